@@ -1,0 +1,1 @@
+"""Drivers turn what the agent wants into one firmware's MAVLink."""

@@ -1,0 +1,55 @@
+"""What the agent's core and any driver say to each other. Heights are above the pad of the last launch."""
+
+from typing import Protocol
+
+from msgspec import Struct
+from pymavlink.dialects.v20.all import MAVLink_message
+
+from roost_protocol.vectors import ZERO, Vec
+
+
+class Idle(Struct, frozen=True):
+    """Stay on the ground, disarmed."""
+
+
+class TakeOff(Struct, frozen=True):
+    height: float
+    speed: float  # the greatest horizontal speed that the flight will ask for
+
+
+class Setpoint(Struct, frozen=True, gc=False):
+    lat: float
+    lon: float
+    height: float
+    velocity: Vec  # east, north, up
+
+
+class Land(Struct, frozen=True):
+    """Come down here."""
+
+
+Want = Idle | TakeOff | Setpoint | Land
+
+
+class Telemetry(Struct, frozen=True, gc=False):
+    heard: bool = False  # the autopilot's heartbeat is fresh
+    fix: tuple[float, float] | None = None  # latitude and longitude, if fresh
+    height: float = 0.0
+    velocity: Vec = ZERO
+    charge: float | None = None
+    armed: bool = False
+    airborne: bool = False  # off the ground, or not yet known to be down
+    steerable: bool = False  # the take-off is over, so setpoints are followed
+    taken_over: bool = False  # the mode changed unasked, and has not been handed back
+    problem: str | None = None  # why it cannot launch, in the autopilot's words where it gave any
+
+
+class Driver(Protocol):
+    """A state machine with no I/O. It retries until acknowledged, but never against a take-over."""
+
+    def receive(self, now: float, message: MAVLink_message) -> None: ...
+
+    def state(self, now: float) -> Telemetry: ...
+
+    def poll(self, now: float, want: Want) -> list[MAVLink_message]:
+        """Called four times a second. Each message has its source ids in its header."""

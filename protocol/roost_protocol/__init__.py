@@ -1,0 +1,1 @@
+"""What the ground and the aircraft must agree on."""

@@ -1,0 +1,37 @@
+"""What an aircraft can do, and the margins that routes keep because of it."""
+
+from msgspec import Struct
+
+CLIMB = 2.2  # m/s; both firmwares allow 2.5 or more by default
+DESCENT = 1.35  # m/s; both allow 1.5
+TOUCHDOWN = 0.5  # m/s, the firmware's own last descent
+ACCELERATION = 1.8  # m/s²; both allow 2.5 or more
+SMOOTHING = 2.0  # s over which the agent spreads each change of velocity
+
+LAUNCH_HEIGHT = 5.0  # the firmware's own take-off ends here
+LAUNCH_TIME = 8.0  # to arm and get there
+LAND_HEIGHT = 8.0  # the firmware's own landing begins here
+LAND_TIME = LAND_HEIGHT / TOUCHDOWN + 5.0
+
+
+class Extent(Struct, frozen=True):
+    """A cylinder round a point: its radius and half its height."""
+
+    horizontal: float
+    vertical: float
+
+
+class Airframe(Struct, frozen=True):
+    speed: float  # greatest airspeed
+    endurance: float  # seconds in the air, from full to empty
+    reserve: float  # charge left at landing, at least
+    accuracy: Extent = Extent(2.0, 1.5)
+
+    @property
+    def tube(self) -> Extent:
+        """How far it may truly be from its route: its position error, plus tracking and clock error."""
+        return Extent(self.accuracy.horizontal + 2.0, self.accuracy.vertical + 1.0)
+
+    def cruise(self, wind: float) -> float:
+        """The ground speed that it can hold in any direction, with some left for catching up."""
+        return 0.95 * (self.speed - wind)

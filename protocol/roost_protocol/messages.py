@@ -1,0 +1,67 @@
+"""Both ends repeat their state, so a lost, doubled or late message needs no special case.
+
+Times are the coordinator's mission time, unless a field says otherwise.
+"""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from roost_protocol.config import Airframe
+from roost_protocol.route import Route
+from roost_protocol.vectors import ZERO, Vec
+from roost_protocol.zones import Zones
+
+OrderId = tuple[int, int]  # the coordinator's epoch, then a number that rises within it
+State = Literal["unknown", "ground", "air", "pilot"]
+
+NO_ORDER: OrderId = (0, 0)
+
+
+class Briefing(Struct, frozen=True):
+    """What an agent must know of its aircraft and the site."""
+
+    id: OrderId
+    origin: tuple[float, float]  # latitude and longitude
+    airframe: Airframe
+    wind_limit: float
+    zones: Zones
+
+
+class Order(Struct, frozen=True):
+    """A route that ends on a pad. It equals the route of `base` until `branch`, and is refused after that time."""
+
+    id: OrderId
+    base: OrderId  # NO_ORDER for an aircraft that waits on its pad
+    branch: float
+    route: Route | None  # None calls off a launch
+    escape_height: float = 0.0  # where to cruise if it must turn home unasked
+
+
+class Beacon(Struct, frozen=True, omit_defaults=True):
+    """From the coordinator, in answer to a report. It carries whatever that report showed to be missing."""
+
+    t: float
+    echo: float  # the `clock` of that report
+    briefing: Briefing | None = None
+    order: Order | None = None
+
+
+class Report(Struct, frozen=True, omit_defaults=True):
+    """From an agent."""
+
+    clock: float  # the agent's own monotonic time
+    t: float | None = None  # None until it has learnt the mission time
+    state: State = "unknown"
+    position: Vec | None = None
+    velocity: Vec = ZERO
+    charge: float | None = None
+    drain: float = 0.0  # charge per second in the air, as measured
+    wait: float = 0.0  # the longest that it could wait here and still get home
+    problem: str | None = None  # why it is not fit to launch
+    briefing: OrderId = NO_ORDER
+    flying: OrderId = NO_ORDER  # the order that it is carrying out
+    answered: OrderId = NO_ORDER  # the latest order that it took or refused
+    refusal: str | None = None  # why it refused or gave up that order
+    late: float = 0.0  # seconds behind its route
+    escape: Route | None = None  # its own way home, once it has left its order
