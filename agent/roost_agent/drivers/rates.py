@@ -1,0 +1,37 @@
+"""Asking for telemetry, and asking again when a reboot or a ground station has stopped it."""
+
+import math
+
+from pymavlink.dialects.v20 import all as mavlink
+from pymavlink.dialects.v20.all import MAVLink_message
+
+from roost_agent.drivers.commands import Exchange
+from roost_agent.drivers.outgoing import Address, Command
+
+_HERTZ = {
+    mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 4,
+    mavlink.MAVLINK_MSG_ID_SYS_STATUS: 2,
+    mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: 2,
+    mavlink.MAVLINK_MSG_ID_HEARTBEAT: 2,
+}
+_REQUESTS = tuple(Command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, (kind, 1e6 / hertz)) for kind, hertz in _HERTZ.items())
+_ROUND_EVERY = 3.0  # s, at the most
+
+
+class Rates:
+    def __init__(self) -> None:
+        self._exchange = Exchange()
+        self._unanswered = list(_REQUESTS)
+        self._next_round = -math.inf
+
+    def poll(self, now: float, to: Address, *, flowing: bool) -> list[MAVLink_message]:
+        if not self._unanswered:
+            if flowing or now < self._next_round:
+                return []
+            self._unanswered = list(_REQUESTS)
+        self._next_round = now + _ROUND_EVERY
+        return self._exchange.pursue(now, to, self._unanswered[0])
+
+    def settle(self, ack: MAVLink_message) -> None:
+        if self._exchange.settle(ack):
+            del self._unanswered[0]
