@@ -1,0 +1,106 @@
+"""Plane geometry for the shapes of a mission. Shapely is slow to import, so it is loaded only once a zone needs it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import pairwise, product
+
+from roost_protocol.vectors import XY, across
+from roost_protocol.zones import Ring, Zones
+
+SAME_SPOT = 1.0  # m; pads or posts any nearer are on top of each other
+
+_SAME_CORNER = 0.001
+_LEAST_AREA = 0.01
+
+
+def simple_ring(points: Sequence[XY]) -> Ring:
+    """The polygon through these points, anticlockwise from the first. Raises ValueError if there is none."""
+    import shapely
+
+    corners: list[XY] = []
+    for point in points:
+        if not corners or across(point, corners[-1]) > _SAME_CORNER:
+            corners.append(point)
+    while len(corners) > 1 and across(corners[0], corners[-1]) <= _SAME_CORNER:
+        corners.pop()
+    if len(corners) < 3:
+        raise ValueError(f"expected at least 3 different points round an area, found {len(corners)}")
+    outline = shapely.LinearRing(corners)
+    if outline.convex_hull.area < _LEAST_AREA:
+        raise ValueError("the points lie on one line; expected an area")
+    if not outline.is_simple:
+        raise ValueError("the outline crosses or touches itself; list the corners in order round the area")
+    return tuple(corners) if outline.is_ccw else (corners[0], *corners[:0:-1])
+
+
+def spaced_on_ring(ring: Ring, count: int) -> tuple[XY, ...]:
+    """Points at equal steps along the outline, from its first corner."""
+    edges = [(a, b, across(a, b)) for a, b in pairwise((*ring, ring[0]))]
+    step = sum(length for _, _, length in edges) / count
+    points: list[XY] = []
+    walked = 0.0
+    for a, b, length in edges:
+        while len(points) < count and (share := (len(points) * step - walked) / length) < 1:
+            points.append((a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share))
+        walked += length
+    return tuple(points)
+
+
+def spaced_on_circle(centre: XY, radius: float, count: int) -> tuple[XY, ...]:
+    """Points at equal steps, anticlockwise from due east."""
+    angles = (math.tau * k / count for k in range(count))
+    return tuple((centre[0] + radius * math.cos(angle), centre[1] + radius * math.sin(angle)) for angle in angles)
+
+
+class Spots:
+    """Points in square cells, to find in constant time whether one is within `reach`."""
+
+    def __init__(self, reach: float, points: Iterable[XY] = ()) -> None:
+        self._reach = reach
+        self._cells: defaultdict[tuple[int, int], list[XY]] = defaultdict(list)
+        for point in points:
+            self.add(point)
+
+    def add(self, point: XY) -> None:
+        self._cells[self._cell(point)].append(point)
+
+    def near(self, point: XY) -> XY | None:
+        column, row = self._cell(point)
+        for cell in product((column - 1, column, column + 1), (row - 1, row, row + 1)):
+            for other in self._cells.get(cell, ()):
+                if across(point, other) < self._reach - _SAME_CORNER:
+                    return other
+        return None
+
+    def _cell(self, point: XY) -> tuple[int, int]:
+        return int(point[0] // self._reach), int(point[1] // self._reach)
+
+
+class Clearance:
+    """Says what keeps an aircraft from a spot."""
+
+    def __init__(self, zones: Zones) -> None:
+        self._zones = zones
+        if zones == Zones():
+            return
+        import shapely
+
+        self._point = shapely.Point
+        self._keep_outs = shapely.STRtree([shapely.Polygon(ring) for ring in zones.keep_outs])
+        self._inside, self._fence = shapely.Polygon(zones.fence), shapely.LinearRing(zones.fence)
+        shapely.prepare([self._inside, self._fence])
+
+    def obstacle(self, spot: XY, margin: float) -> str | None:
+        if self._zones.fence is not None:
+            point = self._point(spot)
+            if not self._inside.intersects(point):
+                return "outside the fence"
+            if self._fence.dwithin(point, margin):
+                return f"within {margin:g} m of the fence"
+        if self._zones.keep_outs:
+            point = self._point(spot)
+            for index in sorted(self._keep_outs.query(point, "dwithin", margin)):
+                inside = self._keep_outs.geometries[index].intersects(point)
+                return f"{'inside' if inside else f'within {margin:g} m of'} airspace.keep_out[{index}]"
+        return None

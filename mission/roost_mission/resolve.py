@@ -1,0 +1,177 @@
+"""Plain data to a `Mission`: reads each part after those that it refers to, and checks what spans several."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
+from roost_mission.geometry import SAME_SPOT, Spots
+from roost_mission.layout import Ground
+from roost_mission.mistakes import KeyPath, Mistakes, dotted, quoted
+from roost_mission.model import Airspace, Mission, Station, Task, Vehicle
+from roost_mission.schema import events, faults, places, site, tasks, values
+from roost_mission.schema.entry import Reader, Refused, Scope, attempt, expected, items, screened
+from roost_protocol.frame import Frame
+from roost_protocol.vectors import XY
+
+T = TypeVar("T")
+
+MOST_ENTRIES = 5000
+
+_REQUIRED = ("origin", "stations", "fleet", "tasks")
+_OPTIONAL = ("name", "terrain", "wind_limit", "duration", "airspace", "tankers", "events", "faults")
+_DEFAULTS = Mission(name="", origin=(0.0, 0.0), stations=(), vehicles=(), tasks=())
+
+
+def resolve(data: object, default_name: str, mistakes: Mistakes) -> Mission:
+    if not isinstance(data, dict):
+        raise mistakes.fatal((), str(expected(f"a mission: a mapping with the keys {', '.join(_REQUIRED)}", data)))
+    return _Resolver(data, mistakes).mission(default_name)
+
+
+class _Resolver:
+    def __init__(self, data: Mapping[str, object], mistakes: Mistakes) -> None:
+        self._data = screened(data, _REQUIRED + _OPTIONAL, _REQUIRED)
+        self._mistakes = mistakes
+        self._scope = Scope()
+
+    def mission(self, default_name: str) -> Mission:
+        for key, value in self._data.items():
+            if isinstance(value, Refused):
+                self._mistakes.add((key,), value.cause)
+        scope = self._scope
+        name = self._read("name", values.text, default_name)
+        origin = self._read("origin", places.LatLon.read)
+        scope.frame = Frame(origin.lat, origin.lon) if origin else None
+        self._read("terrain", site.terrain)
+        scope.wind_limit = self._read("wind_limit", site.wind_speed, _DEFAULTS.wind_limit)
+        scope.duration = self._read("duration", values.time_or_forever)
+        scope.airspace = self._read("airspace", site.airspace, _DEFAULTS.airspace)
+        station_entries = self._entries("stations", site.StationEntry.read, least=1)
+        scope.stations = self._station_ids()
+        self._read("tankers", site.none_yet("tankers"))
+        vehicles = self._vehicles()
+        stations = self._stations(station_entries, scope.airspace or Airspace(), vehicles)
+        work = self._tasks()
+        self._entries("events", events.event)
+        injected = tuple(entry.build() for entry in self._entries("faults", faults.fault).values())
+        if self._mistakes or name is None or origin is None or scope.wind_limit is None or scope.airspace is None:
+            raise self._mistakes.error()
+        return Mission(
+            name=name,
+            origin=(origin.lat, origin.lon),
+            stations=stations,
+            vehicles=vehicles,
+            tasks=work,
+            duration=scope.duration,
+            wind_limit=scope.wind_limit,
+            airspace=scope.airspace,
+            faults=injected,
+        )
+
+    def _read(self, key: str, reader: Reader[T], default: T | None = None) -> T | None:
+        if key not in self._data:
+            return default
+        return attempt(reader, self._data[key], self._scope, (key,), self._mistakes)
+
+    def _entries(self, key: str, reader: Reader[T], least: int = 0) -> dict[KeyPath, T]:
+        """Those of a list that have no mistake, by their place in the file."""
+        listed = self._read(key, lambda value, _: items(value, "entries", least, MOST_ENTRIES)) or []
+        entries: dict[KeyPath, T] = {}
+        for index, value in enumerate(listed):
+            if (entry := attempt(reader, value, self._scope, (key, index), self._mistakes)) is not None:
+                entries[key, index] = entry
+        return entries
+
+    def _station_ids(self) -> dict[str, None] | None:
+        """Taken from the unread entries, since a station with a mistake in it can still be named."""
+        listed = self._data["stations"]
+        if not isinstance(listed, list) or not listed:
+            return None
+        ids = [entry.get("id") if isinstance(entry, dict) else None for entry in listed]
+        names = [name for name in ids if isinstance(name, str)]
+        return dict.fromkeys(names) if len(names) == len(ids) else None
+
+    def _check_unique(self, ids: Iterable[tuple[KeyPath, str]]) -> None:
+        first: dict[str, KeyPath] = {}
+        clashes: dict[KeyPath, str] = {}
+        for path, name in ids:
+            if first.setdefault(name, path) != path:
+                clashes.setdefault(path, name)
+        for path, name in clashes.items():
+            self._mistakes.add((*path, "id"), f"the id {quoted(name)} is already used by {dotted(first[name])}")
+
+    def _vehicles(self) -> tuple[Vehicle, ...]:
+        fleet = self._entries("fleet", site.FleetEntry.read, least=1)
+        if (total := sum(entry.count or 1 for entry in fleet.values())) > site.MOST_VEHICLES:
+            self._mistakes.add(
+                ("fleet",), f"expected a count of at most {site.MOST_VEHICLES:,} in all, found {total:,}"
+            )
+            return ()
+        self._check_unique((path, name) for path, entry in fleet.items() for name in entry.ids)
+        vehicles = []
+        pads_taken: Counter[str] = Counter()
+        for entry in fleet.values():
+            for name in entry.ids:
+                pad = pads_taken[entry.station]
+                vehicles.append(Vehicle(name, entry.station, pad, entry.airframe, entry.charge, entry.firmware))
+                pads_taken[entry.station] += 1
+        if fleet and isinstance(listed := self._data["fleet"], list) and len(fleet) == len(listed):
+            self._scope.vehicles = dict.fromkeys(vehicle.id for vehicle in vehicles)
+        return tuple(vehicles)
+
+    def _stations(
+        self, entries: Mapping[KeyPath, site.StationEntry], airspace: Airspace, vehicles: Iterable[Vehicle]
+    ) -> tuple[Station, ...]:
+        self._check_unique((path, entry.id) for path, entry in entries.items())
+        if (total := sum(entry.pad_count for entry in entries.values())) > site.MOST_PADS:
+            self._mistakes.add(("stations",), f"expected at most {site.MOST_PADS:,} pads in all, found {total:,}")
+            return ()
+        listed = {
+            (*path, "pads", index): pad
+            for path, entry in entries.items()
+            if not isinstance(entry.pads, int)
+            for index, pad in enumerate(entry.pads)
+        }
+        ground = Ground(airspace, vehicles, listed.values())
+        self._check_pads(listed, ground)
+        stations = []
+        for path, entry in entries.items():
+            pads = self._lay_out(path, entry, ground) if isinstance(entry.pads, int) else entry.pads
+            chargers = entry.chargers or len(pads)
+            stations.append(Station(entry.id, entry.at, pads, chargers, entry.full_charge, entry.setup))
+        return tuple(stations)
+
+    def _check_pads(self, pads: Mapping[KeyPath, XY], ground: Ground) -> None:
+        spots = Spots(SAME_SPOT)
+        paths: dict[XY, KeyPath] = {}
+        for path, pad in pads.items():
+            if obstacle := ground.clearance.obstacle(pad, ground.margin):
+                self._mistakes.add(
+                    path, f"the pad is {obstacle}; expected {ground.margin:g} m of free airspace round it"
+                )
+            if (other := spots.near(pad)) is not None:
+                self._mistakes.add(path, f"the pad is on top of {dotted(paths[other])}; expected separate spots")
+            spots.add(pad)
+            paths.setdefault(pad, path)
+
+    def _lay_out(self, path: KeyPath, entry: site.StationEntry, ground: Ground) -> tuple[XY, ...]:
+        if obstacle := ground.clearance.obstacle(entry.at, 0.0):
+            self._mistakes.add((*path, "at"), f"the station is {obstacle}; expected a place where aircraft may fly")
+            return ()
+        pads = ground.lay_out(entry.at, entry.pad_count)
+        if len(pads) < entry.pad_count:
+            self._mistakes.add(
+                (*path, "pads"),
+                f"there is room for only {len(pads)} of {entry.pad_count} pads, {ground.spacing:g} m apart and clear of "
+                "the fence, keep-outs and other stations; list them as points to put them closer",
+            )
+        return pads
+
+    def _tasks(self) -> tuple[Task, ...]:
+        entries = self._entries("tasks", tasks.task)
+        self._check_unique((path, entry.id) for path, entry in entries.items())
+        endless = next((path for path, entry in entries.items() if entry.endless), None)
+        if endless and "duration" not in self._data:
+            cause = f"missing; {dotted(endless)} never finishes, so expected a time such as `2 h`, or `forever`"
+            self._mistakes.add(("duration",), cause)
+        return tuple(entry.build() for entry in entries.values())

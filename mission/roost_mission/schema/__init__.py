@@ -1,0 +1,1 @@
+"""The mission file as users write it."""

@@ -1,0 +1,149 @@
+"""How any part of a mission is read, and how its mistakes are worded.
+
+A `Reader` turns plain data into a checked value, or raises ValueError with the cause. It is given a `Scope`, so a
+name or a height is checked against the rest of the mission along with the fields beside it. Nothing here knows of
+YAML: a JSON object is read in the same way.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Annotated, Any, ClassVar, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict, PlainValidator, TypeAdapter, ValidationError, model_validator
+
+from roost_mission.mistakes import KeyPath, Mistakes, nearest, quoted, unknown
+from roost_mission.model import Airspace
+from roost_protocol.frame import Frame
+
+T = TypeVar("T")
+
+
+@dataclass
+class Scope:
+    """What an entry may refer to. None stands for a part with a mistake in it, against which nothing is checked."""
+
+    frame: Frame | None = None
+    airspace: Airspace | None = None
+    wind_limit: float | None = None
+    duration: float | None = None
+    stations: Collection[str] | None = None
+    vehicles: Collection[str] | None = None
+
+
+Reader = Callable[[object, Scope], T]
+
+
+class Absent(Enum):
+    """Stands in for a key that is not there, so that its reader can say what it expected."""
+
+    MISSING = auto()
+    MISSPELT = auto()  # the misspelling is reported instead
+
+
+@dataclass(frozen=True)
+class Refused:
+    """Stands in for the value of a key that does not belong."""
+
+    cause: str
+
+
+class ReportedElsewhereError(ValueError):
+    """A value cannot be read because of another mistake, which has its own line in the message."""
+
+
+def expected(what: str, value: object) -> ValueError:
+    match value:
+        case Absent.MISSPELT:
+            return ReportedElsewhereError()
+        case Absent.MISSING:
+            return ValueError(f"missing; expected {what}")
+        case None:
+            found = "nothing"
+        case list():
+            found = "a list" if value else "an empty list"
+        case dict():
+            found = "a mapping"
+        case _:
+            found = quoted(str(value))
+    return ValueError(f"expected {what}, found {found}")
+
+
+def not_yet(what: str) -> str:
+    return f"{what} is not supported yet"
+
+
+def screened(
+    data: Mapping[str, object], known: Collection[str], required: Collection[str], planned: Collection[str] = ()
+) -> dict[str, object]:
+    """The data, with a stand-in for each key that should not be there and each that should."""
+    result: dict[str, object] = {key: Absent.MISSING for key in required} | dict(data)
+    for key in [key for key in data if key not in known]:
+        if key in planned:
+            result[key] = Refused(not_yet(quoted(key)))
+            continue
+        result[key] = Refused(unknown("key", key, known))
+        if (meant := nearest(key, known)) and meant not in data:
+            result[meant] = Absent.MISSPELT
+    return result
+
+
+def attempt(reader: Reader[T], value: object, scope: Scope, path: KeyPath, mistakes: Mistakes) -> T | None:
+    """The value as read; or None, with its mistakes noted."""
+    try:
+        return reader(value, scope)
+    except ValidationError as error:
+        for detail in error.errors(include_url=False):
+            if isinstance(detail["input"], Refused):
+                mistakes.add((*path, *detail["loc"]), detail["input"].cause)
+            elif not isinstance(cause := detail.get("ctx", {}).get("error", detail["msg"]), ReportedElsewhereError):
+                mistakes.add((*path, *detail["loc"]), str(cause))
+    except ReportedElsewhereError:
+        pass
+    except ValueError as error:
+        mistakes.add(path, str(error))
+    return None
+
+
+def read_by(reader: Reader[object]) -> PlainValidator:
+    return PlainValidator(lambda value, info: reader(value, info.context))
+
+
+def optional(reader: Reader[T]) -> Reader[T | None]:
+    return lambda value, scope: None if value is None else reader(value, scope)
+
+
+def items(value: object, what: str, least: int, most: int) -> list[object]:
+    """A list, with its items still unread. A key with nothing after it is an empty list."""
+    found = [] if value is None else value
+    if not isinstance(found, list) or len(found) < least:
+        raise expected(f"a list of {what}", value)
+    if len(found) > most:
+        raise ValueError(f"expected at most {most:,} {what}, found {len(found):,}")
+    return found
+
+
+def list_of(reader: Reader[T], what: str, least: int, most: int) -> Reader[tuple[T, ...]]:
+    adapter: TypeAdapter[list[T]] = TypeAdapter(list[Annotated[Any, read_by(reader)]])
+    return lambda value, scope: tuple(adapter.validate_python(items(value, what, least, most), context=scope))
+
+
+class Entry(BaseModel):
+    """A mapping in the file."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    planned: ClassVar[Collection[str]] = ()  # keys that are refused as not supported yet
+
+    @classmethod
+    def read(cls, value: object, scope: Scope) -> Self:
+        return cls.model_validate(value, context=scope)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _screen_keys(cls, value: object) -> object:
+        known = {field.alias or name: field.is_required() for name, field in cls.model_fields.items()}
+        required = [key for key, is_required in known.items() if is_required]
+        if not isinstance(value, dict):
+            raise expected(f"a mapping with the keys {', '.join(required or known)}", value)
+        return screened(value, known, required, cls.planned)

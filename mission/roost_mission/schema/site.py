@@ -1,0 +1,141 @@
+"""The airspace, the stations and the fleet."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import ValidationInfo, field_validator, model_validator
+
+from roost_mission.mistakes import nearest, quoted, unknown
+from roost_mission.model import Airspace
+from roost_mission.schema import places
+from roost_mission.schema.entry import Entry, Reader, Scope, expected, list_of, not_yet, optional, read_by
+from roost_mission.schema.values import FASTEST, Fraction, Id, StationName, Time, amount, one_of, time_span, whole
+from roost_mission.units import FRACTION, LENGTH, SPEED
+from roost_protocol.config import LAND_HEIGHT, Airframe, Extent
+from roost_protocol.vectors import XY
+from roost_protocol.zones import Ring, Zones
+
+MOST_VEHICLES = 5000
+MOST_PADS = 10_000
+MOST_KEEP_OUTS = 1000
+HIGHEST = 10_000.0
+
+_AIRSPACE = Airspace()
+_ACCURACY = Airframe(speed=0.0, endurance=0.0, reserve=0.0).accuracy
+
+height = amount(LENGTH, LAND_HEIGHT, HIGHEST)
+wind_speed = amount(SPEED, 0, FASTEST)
+_pad_count = whole(1, MOST_PADS)
+
+
+def terrain(value: object, _: Scope) -> None:
+    if not isinstance(value, str):
+        raise expected("`flat`", value)
+    if value == "flat":
+        return
+    if "." not in value and nearest(value, ["flat"]):
+        raise ValueError(unknown("terrain", value, ["flat"]))
+    raise ValueError(not_yet(f"terrain from a file ({quoted(value)})") + "; expected `flat`")
+
+
+def none_yet(what: str) -> Reader[None]:
+    def read(value: object, _: Scope) -> None:
+        if value not in (None, []):
+            raise ValueError(f"{what} are not supported yet")
+
+    return read
+
+
+class Separation(Entry):
+    horizontal: Annotated[float, read_by(amount(LENGTH, 0, 1000, above=True))] = _AIRSPACE.separation.horizontal
+    vertical: Annotated[float, read_by(amount(LENGTH, 0, 1000, above=True))] = _AIRSPACE.separation.vertical
+
+
+class AirspaceEntry(Entry):
+    fence: Annotated[Ring | None, read_by(optional(places.fence))] = None
+    keep_out: Annotated[tuple[Ring, ...], read_by(list_of(places.keep_out, "shapes", 0, MOST_KEEP_OUTS))] = ()
+    hazards: Annotated[None, read_by(none_yet("hazards"))] = None
+    floor: Annotated[float, read_by(height)] = _AIRSPACE.floor
+    ceiling: Annotated[float, read_by(height)] = _AIRSPACE.ceiling
+    separation: Annotated[Separation | None, read_by(Separation.read)] = None
+
+    @model_validator(mode="after")
+    def _floor_is_below_ceiling(self) -> Self:
+        if self.floor >= self.ceiling:
+            raise ValueError(f"expected the floor ({self.floor:g} m) below the ceiling ({self.ceiling:g} m)")
+        return self
+
+
+def airspace(value: object, scope: Scope) -> Airspace:
+    entry = AirspaceEntry.read({} if value is None else value, scope)
+    apart = Extent(entry.separation.horizontal, entry.separation.vertical) if entry.separation else _AIRSPACE.separation
+    return Airspace(Zones(entry.keep_out, entry.fence), entry.floor, entry.ceiling, apart)
+
+
+def _pads(value: object, scope: Scope) -> int | tuple[XY, ...]:
+    places.refuse_map_file(value)
+    if isinstance(value, list):
+        return places.points(value, scope)
+    if not isinstance(value, str | int | float):
+        raise expected("a count or a list of points", value)
+    return _pad_count(value, scope)
+
+
+def _how_many(pads: int | tuple[XY, ...]) -> int:
+    return pads if isinstance(pads, int) else len(pads)
+
+
+class StationEntry(Entry):
+    planned = ("service", "dock")
+
+    id: Id
+    at: places.Point
+    pads: Annotated[int | tuple[XY, ...], read_by(_pads)]
+    chargers: Annotated[int | None, read_by(_pad_count)] = None
+    full_charge: Time
+    setup: Time = 0.0
+
+    @field_validator("chargers")
+    @classmethod
+    def _each_has_a_pad(cls, chargers: int, info: ValidationInfo) -> int:
+        if "pads" in info.data and chargers > (pads := _how_many(info.data["pads"])):
+            raise ValueError(f"expected at most one for each pad ({pads}), found {chargers}")
+        return chargers
+
+    @property
+    def pad_count(self) -> int:
+        return _how_many(self.pads)
+
+
+def _airspeed(value: object, scope: Scope) -> float:
+    speed = amount(SPEED, 0, FASTEST, above=True)(value, scope)
+    if scope.wind_limit is not None and speed <= scope.wind_limit:
+        raise expected(f"more than the wind_limit ({SPEED.show(scope.wind_limit)}), to make headway against it", value)
+    return speed
+
+
+class Accuracy(Entry):
+    horizontal: Annotated[float, read_by(amount(LENGTH, 0, 100))] = _ACCURACY.horizontal
+    vertical: Annotated[float, read_by(amount(LENGTH, 0, 100))] = _ACCURACY.vertical
+
+
+class FleetEntry(Entry):
+    planned = ("tanker", "priority")
+
+    id: Id
+    count: Annotated[int | None, read_by(whole(1, MOST_VEHICLES))] = None
+    station: StationName
+    speed: Annotated[float, read_by(_airspeed)]
+    endurance: Annotated[float, read_by(time_span)]
+    reserve: Annotated[float, read_by(amount(FRACTION, 0, 0.99))]
+    charge: Fraction = 1.0
+    firmware: Annotated[Literal["ardupilot"], read_by(one_of("firmware", ["ardupilot"], ["px4"]))] = "ardupilot"
+    accuracy: Annotated[Accuracy | None, read_by(Accuracy.read)] = None
+
+    @property
+    def ids(self) -> list[str]:
+        return [self.id] if self.count is None else [f"{self.id}{n + 1}" for n in range(self.count)]
+
+    @property
+    def airframe(self) -> Airframe:
+        accuracy = Extent(self.accuracy.horizontal, self.accuracy.vertical) if self.accuracy else _ACCURACY
+        return Airframe(self.speed, self.endurance, self.reserve, accuracy)

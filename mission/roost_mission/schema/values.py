@@ -1,0 +1,116 @@
+"""Readers for single values: names, choices and amounts."""
+
+import math
+from collections.abc import Collection, Mapping
+from typing import Annotated, Any, TypeVar
+
+from pydantic import create_model
+
+from roost_mission.mistakes import nearest, quoted, unknown
+from roost_mission.schema.entry import Absent, Entry, Reader, Scope, expected, not_yet, read_by
+from roost_mission.units import FRACTION, TIME, WHOLE, Quantity
+
+E = TypeVar("E", bound=Entry)
+
+LONGEST_TIME = 3650 * 86400.0
+FASTEST = 100.0
+
+
+def text(value: object, _: Scope) -> str:
+    if not isinstance(value, str) or not value.strip() or not value.isprintable():
+        raise expected("printable text on one line", value)
+    return value
+
+
+def one_of(what: str, known: Collection[str], planned: Collection[str] = ()) -> Reader[str]:
+    def read(value: object, _: Scope) -> str:
+        if not isinstance(value, str):
+            raise expected(f"one of {', '.join(known or planned)}", value)
+        if value in planned:
+            raise ValueError(not_yet(f"the {what} {quoted(value)}"))
+        if value not in known:
+            raise ValueError(unknown(what, value, [*known, *planned]))
+        return value
+
+    return read
+
+
+def tagged(key: str, what: str, entries: Mapping[str, type[E]], planned: Collection[str]) -> Reader[E]:
+    """Reads a mapping as whichever entry its `key` names."""
+    tag = Annotated[str, read_by(one_of(what, entries, planned))]
+    fields: dict[str, Any] = {key: (tag, ...)}
+    only_tag = create_model("Tag", __base__=Entry, **fields)
+
+    def read(value: object, scope: Scope) -> E:
+        if not isinstance(value, dict):
+            raise expected(f"a mapping with a `{key}`", value)
+        written = nearest(key, value) or key
+        only_tag.read({written: value.get(written, Absent.MISSING)}, scope)
+        return entries[value[key]].read({name: item for name, item in value.items() if name != key}, scope)
+
+    return read
+
+
+def amount(quantity: Quantity, least: float, most: float, *, above: bool = False) -> Reader[float]:
+    """From `least`, or from just `above` it, to `most`."""
+
+    def read(value: object, _: Scope) -> float:
+        if not isinstance(value, str | int | float):
+            raise expected(quantity.expected, value)
+        number = quantity.parse(str(value))
+        if least <= number <= most and not (above and number == least):
+            return number
+        low, high = quantity.show(least), quantity.show(most)
+        span = f"above {low} and up to {high}" if above else f"from {low} to {high}"
+        cause = f"expected {quantity.name} {span}, found {quoted(str(value))}"
+        if quantity is FRACTION and "%" not in str(value) and 1 <= number <= most * 100:
+            cause += f"; did you mean `{number:g}%`?"
+        raise ValueError(cause)
+
+    return read
+
+
+def whole(least: int, most: int) -> Reader[int]:
+    in_range = amount(WHOLE, least, most)
+
+    def read(value: object, scope: Scope) -> int:
+        number = in_range(value, scope)
+        if not number.is_integer():
+            raise expected(WHOLE.expected, value)
+        return int(number)
+
+    return read
+
+
+time = amount(TIME, 0, LONGEST_TIME)
+time_span = amount(TIME, 0, LONGEST_TIME, above=True)
+
+
+def time_or_forever(value: object, scope: Scope) -> float:
+    if isinstance(value, str) and nearest(value, ["forever"]):
+        one_of("time", ["forever"])(value, scope)
+        return math.inf
+    return time_span(value, scope)
+
+
+def station_name(value: object, scope: Scope) -> str:
+    return _reference("station", value, scope, scope.stations)
+
+
+def vehicle_name(value: object, scope: Scope) -> str:
+    return _reference("vehicle", value, scope, scope.vehicles)
+
+
+def _reference(what: str, value: object, scope: Scope, known: Collection[str] | None) -> str:
+    if not isinstance(value, str):
+        raise expected(f"the id of a {what}", value)
+    if known is not None and value not in known:
+        raise ValueError(unknown(what, value, known))
+    return text(value, scope)
+
+
+Id = Annotated[str, read_by(text)]
+Time = Annotated[float, read_by(time)]
+Fraction = Annotated[float, read_by(amount(FRACTION, 0, 1))]
+StationName = Annotated[str, read_by(station_name)]
+VehicleName = Annotated[str, read_by(vehicle_name)]
