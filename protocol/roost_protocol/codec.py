@@ -1,0 +1,57 @@
+"""Typed structs to and from MessagePack, with a limit on every length that is read."""
+
+import math
+from operator import methodcaller
+from typing import TypeVar
+
+import msgpack
+import msgspec
+
+T = TypeVar("T")
+
+_LONGEST_TEXT = 4096
+_LONGEST_LIST = 16_384
+_MOST_FIELDS = 128
+
+_plain_number = methodcaller("item")  # planners' NumPy scalars stand for floats and ints
+
+
+class MalformedError(ValueError):
+    """The bytes are not what they should be."""
+
+
+def pack(message: msgspec.Struct) -> bytes:
+    packed: bytes = msgpack.packb(msgspec.to_builtins(message, builtin_types=(bytes,), enc_hook=_plain_number))
+    return packed
+
+
+def unpack(data: bytes, kind: type[T], *, longest_list: int = _LONGEST_LIST) -> T:
+    """Unknown fields are ignored."""
+    try:
+        plain = msgpack.unpackb(
+            data,
+            max_str_len=_LONGEST_TEXT,
+            max_bin_len=len(data),
+            max_array_len=longest_list,
+            max_map_len=_MOST_FIELDS,
+            max_ext_len=0,
+        )
+        message = msgspec.convert(plain, kind, builtin_types=(bytes,))
+    except (ValueError, msgpack.UnpackException, msgspec.ValidationError) as error:
+        raise MalformedError(str(error)) from error
+    _refuse_non_finite(plain)
+    return message
+
+
+def _refuse_non_finite(plain: object) -> None:
+    """Every comparison with NaN is false, so one would pass every safety check."""
+    unseen = [plain]
+    while unseen:
+        value = unseen.pop()
+        if type(value) is float:
+            if not math.isfinite(value):
+                raise MalformedError(f"{value} is not a finite number")
+        elif type(value) is list:
+            unseen += value
+        elif type(value) is dict:
+            unseen += value.values()

@@ -1,0 +1,186 @@
+"""Authenticated frames that cannot be replayed, for any transport. No I/O, and nothing on disk.
+
+Each end makes up a random session, and accepts only frames that name it, so nothing recorded before a restart is
+good after it. Within a session, a counter must rise. The coordinator tells an agent its session in an empty hello.
+"""
+
+import hmac
+import secrets
+from collections import Counter
+from collections.abc import Mapping
+from typing import Generic, Literal, TypeVar
+
+from msgspec import Struct
+
+from roost_protocol import codec
+from roost_protocol.errors import InputError
+from roost_protocol.messages import Beacon, Report
+
+VERSION = 1
+LARGEST_FRAME = 512 * 1024
+
+Reason = Literal["wrong key", "unknown vehicle", "replay", "stale session", "version", "garbage", "oversize"]
+
+_KEY_BYTES, _SHORTEST_KEY = 32, 16
+_TAG_BYTES = 32
+_SESSION_BYTES = 16
+_MOST_SESSIONS = 16
+_MOST_ENVELOPE_FIELDS = 16
+_TO_GROUND, _TO_AIRCRAFT = b"roost to ground\0", b"roost to aircraft\0"
+_NO_SESSION = _HELLO = b""
+
+In = TypeVar("In", Report, Beacon)
+
+
+def new_key() -> bytes:
+    return secrets.token_bytes(_KEY_BYTES)
+
+
+class Accepted(Struct, frozen=True):
+    vehicle: str
+    report: Report
+
+
+class Hello(Struct, frozen=True):
+    """To be sent back the way that the frame came. That frame may be a replay, so it proves nothing about routes."""
+
+    vehicle: str
+    frame: bytes
+
+
+class _Versioned(Struct, frozen=True, array_like=True):
+    version: int
+
+
+class _Envelope(_Versioned, frozen=True):
+    vehicle: str
+    sender: bytes
+    receiver: bytes
+    counter: int
+    payload: bytes
+
+
+class _DropError(Exception):
+    def __init__(self, reason: Reason) -> None:
+        self.reason = reason
+
+
+class _Channel(Generic[In]):
+    """One end of the exchange with one vehicle."""
+
+    def __init__(self, vehicle: str, key: bytes, reads: type[In]) -> None:
+        if len(key) < _SHORTEST_KEY:
+            raise InputError(f"the key of {vehicle} has {len(key)} bytes, and needs at least {_SHORTEST_KEY}")
+        self.peer = _NO_SESSION
+        self._vehicle, self._key = vehicle, key
+        self._reads: type[In] = reads
+        self._inward, self._outward = (_TO_GROUND, _TO_AIRCRAFT) if reads is Report else (_TO_AIRCRAFT, _TO_GROUND)
+        self._session = secrets.token_bytes(_SESSION_BYTES)
+        self._sent = 0
+        self._highest: dict[bytes, int] = {}
+
+    def seal(self, payload: bytes, receiver: bytes) -> bytes:
+        self._sent += 1
+        body = codec.pack(_Envelope(VERSION, self._vehicle, self._session, receiver, self._sent, payload))
+        return body + hmac.digest(self._key, self._outward + body, "sha256")
+
+    def authenticate(self, frame: bytes) -> None:
+        tag = hmac.digest(self._key, self._inward + frame[:-_TAG_BYTES], "sha256")
+        if not hmac.compare_digest(tag, frame[-_TAG_BYTES:]):
+            raise _DropError("wrong key")
+
+    def is_addressed(self, envelope: _Envelope) -> bool:
+        return envelope.receiver == self._session
+
+    def accept(self, envelope: _Envelope) -> In | None:
+        """The message of an authentic frame that is addressed to this session; None for a hello."""
+        if envelope.counter <= self._highest.get(envelope.sender, 0):
+            raise _DropError("replay")
+        try:
+            message = None if envelope.payload == _HELLO else codec.unpack(envelope.payload, self._reads)
+        except codec.MalformedError:
+            raise _DropError("garbage") from None
+        self._highest[envelope.sender] = envelope.counter
+        self.peer = envelope.sender
+        if len(self._highest) > _MOST_SESSIONS:
+            # Counters are safe to forget only once no recorded frame names this end any more.
+            self._session = secrets.token_bytes(_SESSION_BYTES)
+            self._highest.clear()
+        return message
+
+
+class GroundWire:
+    """The coordinator's end, for all vehicles."""
+
+    def __init__(self, keys: Mapping[str, bytes]) -> None:
+        self.dropped: Counter[Reason] = Counter()
+        self._channels = {vehicle: _Channel(vehicle, key, Report) for vehicle, key in keys.items()}
+
+    def seal(self, vehicle: str, beacon: Beacon) -> bytes | None:
+        """None if that vehicle has not been heard, or the frame would be too large."""
+        channel = self._channels.get(vehicle)
+        if channel is None or channel.peer == _NO_SESSION:
+            return None
+        return _within_limit(channel.seal(codec.pack(beacon), channel.peer), self.dropped)
+
+    def open(self, frame: bytes) -> Accepted | Hello | None:
+        try:
+            envelope = _read_envelope(frame)
+            channel = self._channels.get(envelope.vehicle)
+            if channel is None:
+                raise _DropError("unknown vehicle")
+            channel.authenticate(frame)
+            if not channel.is_addressed(envelope):
+                if envelope.receiver != _NO_SESSION:
+                    self.dropped["stale session"] += 1
+                return Hello(envelope.vehicle, channel.seal(_HELLO, envelope.sender))
+            report = channel.accept(envelope)
+        except _DropError as drop:
+            self.dropped[drop.reason] += 1
+            return None
+        return None if report is None else Accepted(envelope.vehicle, report)
+
+
+class AgentWire:
+    """One aircraft's end."""
+
+    def __init__(self, vehicle: str, key: bytes) -> None:
+        self.dropped: Counter[Reason] = Counter()
+        self._vehicle = vehicle
+        self._channel = _Channel(vehicle, key, Beacon)
+
+    def seal(self, report: Report) -> bytes | None:
+        """None if the frame would be too large."""
+        return _within_limit(self._channel.seal(codec.pack(report), self._channel.peer), self.dropped)
+
+    def open(self, frame: bytes) -> Beacon | None:
+        try:
+            envelope = _read_envelope(frame)
+            if envelope.vehicle != self._vehicle:
+                raise _DropError("unknown vehicle")
+            self._channel.authenticate(frame)
+            if not self._channel.is_addressed(envelope):
+                raise _DropError("stale session")
+            return self._channel.accept(envelope)
+        except _DropError as drop:
+            self.dropped[drop.reason] += 1
+            return None
+
+
+def _within_limit(frame: bytes, dropped: Counter[Reason]) -> bytes | None:
+    if len(frame) > LARGEST_FRAME:
+        dropped["oversize"] += 1
+        return None
+    return frame
+
+
+def _read_envelope(frame: bytes) -> _Envelope:
+    if len(frame) > LARGEST_FRAME:
+        raise _DropError("oversize")
+    body = frame[:-_TAG_BYTES]
+    try:
+        if codec.unpack(body, _Versioned, longest_list=_MOST_ENVELOPE_FIELDS).version != VERSION:
+            raise _DropError("version")
+        return codec.unpack(body, _Envelope, longest_list=_MOST_ENVELOPE_FIELDS)
+    except codec.MalformedError:
+        raise _DropError("garbage") from None

@@ -1,0 +1,212 @@
+import hmac
+import math
+
+import msgpack
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from roost_protocol.config import Airframe
+from roost_protocol.errors import InputError
+from roost_protocol.messages import Beacon, Briefing, Order, Report
+from roost_protocol.route import Leg, Route
+from roost_protocol.wire import LARGEST_FRAME, Accepted, AgentWire, GroundWire, Hello, new_key
+from roost_protocol.zones import Zones
+
+KEYS = {"a": b"a" * 32, "b": b"b" * 32}
+REPORT = Report(1.5, 20.0, "air", (1.0, 2.0, 30.0), charge=0.5, flying=(1, 2))
+BEACON = Beacon(20.1, 1.5)
+
+
+def introduce(ground, agent):
+    hello = ground.open(agent.seal(REPORT))
+    assert isinstance(hello, Hello)
+    assert agent.open(hello.frame) is None
+    assert ground.open(agent.seal(REPORT)) == Accepted("a", REPORT)
+
+
+def pair():
+    ground, agent = GroundWire(KEYS), AgentWire("a", KEYS["a"])
+    introduce(ground, agent)
+    return ground, agent
+
+
+def rewritten(frame, *, key=KEYS["a"], extra=(), **changes):
+    """A report's frame, taken apart and signed again as the manual describes it."""
+    names = ("version", "vehicle", "sender", "receiver", "counter", "payload")
+    fields = dict(zip(names, msgpack.unpackb(frame[:-32]), strict=True)) | changes
+    body = msgpack.packb([*fields.values(), *extra])
+    return body + hmac.digest(key, b"roost to ground\0" + body, "sha256")
+
+
+def test_first_contact_drops_nothing():
+    ground, agent = pair()
+    assert agent.open(ground.seal("a", BEACON)) == BEACON
+    assert ground.dropped == agent.dropped == {}
+
+
+def test_the_coordinator_never_speaks_first():
+    ground = GroundWire(KEYS)
+    ground.open(AgentWire("a", KEYS["a"]).seal(REPORT))
+    assert ground.seal("a", BEACON) is None
+    assert ground.seal("stranger", BEACON) is None
+
+
+def test_the_largest_order_and_briefing_fit_in_one_frame():
+    ground, agent = pair()
+    route = Route((0.0, 0.0, 0.0), 0.0, tuple(Leg((k / 3, k / 7, 30.0), k + 1.0, "work") for k in range(2000)))
+    zones = Zones(fence=tuple((k / 3, k / 7) for k in range(5000)))
+    briefing = Briefing((1, 1), (47.0, 8.0), Airframe(12.0, 900.0, 0.2), 5.0, zones)
+    beacon = Beacon(1.0, 2.0, briefing, Order((1, 2), (0, 0), 3.0, route))
+    assert agent.open(ground.seal("a", beacon)) == beacon
+
+
+def test_numpy_scalars_are_sent_as_numbers():
+    ground, agent = pair()
+    assert agent.open(ground.seal("a", Beacon(np.float64(20.1), 1.5))) == BEACON
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({"key": new_key()}, "wrong key"),
+        ({"key": KEYS["b"]}, "wrong key"),
+        ({"vehicle": "b"}, "wrong key"),
+        ({"vehicle": "c"}, "unknown vehicle"),
+        ({"version": 2}, "version"),
+        ({"version": 2, "counter": "laid out otherwise"}, "version"),
+        ({"counter": 1}, "replay"),
+        ({"payload": bytes(LARGEST_FRAME)}, "oversize"),
+        ({"payload": msgpack.packb({"clock": "noon"})}, "garbage"),
+        ({"payload": msgpack.packb({"clock": math.nan})}, "garbage"),
+        ({"payload": msgpack.packb({"clock": 1.0, "position": [0.0, math.inf, 0.0]})}, "garbage"),
+        ({"payload": msgpack.packb({"clock": 1.0, "problem": "x" * 5000})}, "garbage"),
+        ({"payload": b"\xdd\xff\xff\xff\xff"}, "garbage"),
+        ({"payload": b"\x91" * 5000}, "garbage"),
+    ],
+)
+def test_a_bad_frame_is_counted_and_does_no_harm(changes, reason):
+    ground, agent = pair()
+    frame = agent.seal(REPORT)
+    assert ground.open(rewritten(frame, **changes)) is None
+    assert ground.dropped == {reason: 1}
+    assert ground.open(frame) == Accepted("a", REPORT)
+
+
+def test_unknown_fields_are_ignored():
+    ground, agent = pair()
+    frame = rewritten(agent.seal(REPORT), payload=msgpack.packb({"clock": 3.0, "mood": ["calm"]}), extra=["more"])
+    assert ground.open(frame) == Accepted("a", Report(3.0))
+
+
+def test_a_frame_is_no_good_in_the_other_direction():
+    ground, agent = pair()
+    assert ground.open(ground.seal("a", BEACON)) is None
+    assert agent.open(agent.seal(REPORT)) is None
+    assert ground.dropped == agent.dropped == {"wrong key": 1}
+
+
+def test_an_agent_refuses_another_vehicles_beacon():
+    ground, _ = pair()
+    other = AgentWire("b", KEYS["b"])
+    assert other.open(ground.seal("a", BEACON)) is None
+    assert other.dropped == {"unknown vehicle": 1}
+
+
+def test_repeated_and_overtaken_frames_are_replays():
+    ground, agent = pair()
+    first, second = ground.seal("a", BEACON), ground.seal("a", BEACON)
+    assert [agent.open(frame) for frame in (second, second, first)] == [BEACON, None, None]
+    assert agent.dropped == {"replay": 2}
+
+
+def test_no_replay_after_the_coordinator_restarts():
+    ground, agent = pair()
+    report, beacon = agent.seal(REPORT), ground.seal("a", BEACON)
+    ground.open(report)
+    agent.open(beacon)
+    ground = GroundWire(KEYS)
+    introduce(ground, agent)
+    assert isinstance(ground.open(report), Hello)
+    assert agent.open(beacon) is None
+    assert (ground.dropped, agent.dropped) == ({"stale session": 2}, {"replay": 1})
+    assert ground.open(agent.seal(REPORT)) == Accepted("a", REPORT)
+
+
+def test_no_replay_after_the_agent_restarts():
+    ground, agent = pair()
+    report, beacon = agent.seal(REPORT), ground.seal("a", BEACON)
+    ground.open(report)
+    agent = AgentWire("a", KEYS["a"])
+    introduce(ground, agent)
+    assert ground.open(report) is None
+    assert agent.open(beacon) is None
+    assert (ground.dropped, agent.dropped) == ({"replay": 1}, {"stale session": 1})
+    assert agent.open(ground.seal("a", BEACON)) == BEACON
+
+
+def test_an_old_first_frame_does_not_turn_beacons_away():
+    ground, agent = pair()
+    assert isinstance(ground.open(AgentWire("a", KEYS["a"]).seal(REPORT)), Hello)
+    assert agent.open(ground.seal("a", BEACON)) == BEACON
+
+
+@pytest.mark.parametrize("restarting", ["agent", "ground"])
+def test_no_replay_once_old_sessions_are_forgotten(restarting):
+    ground, agent = pair()
+    reports, beacons = [], []
+    for _ in range(40):
+        if restarting == "agent":
+            agent = AgentWire("a", KEYS["a"])
+        else:
+            ground = GroundWire(KEYS)
+        for _ in range(3):
+            reports.append(agent.seal(REPORT))
+            answer = ground.open(reports[-1])
+            beacons.append(answer.frame if isinstance(answer, Hello) else ground.seal("a", BEACON))
+            heard = agent.open(beacons[-1])
+        assert not any(isinstance(ground.open(frame), Accepted) for frame in reports)
+        assert not any(agent.open(frame) for frame in beacons)
+    assert heard == BEACON
+    assert (ground if restarting == "agent" else agent).dropped["stale session"] > 0
+
+
+def test_a_frame_too_large_is_not_sent():
+    _, agent = pair()
+    assert agent.seal(Report(0.0, problem="x" * LARGEST_FRAME)) is None
+    assert agent.dropped == {"oversize": 1}
+
+
+def test_a_short_key_is_refused():
+    with pytest.raises(InputError, match="key of a has 3 bytes"):
+        GroundWire({"a": b"abc"})
+
+
+@given(st.binary(max_size=200))
+def test_garbage_is_counted(data):
+    ground, agent = pair()
+    assert ground.open(data) is agent.open(data) is None
+    assert ground.dropped.total() == agent.dropped.total() == 1
+
+
+@given(st.integers(min_value=0), st.integers(1, 255))
+def test_any_changed_byte_is_noticed(place, flip):
+    ground, agent = pair()
+    frame = bytearray(agent.seal(REPORT))
+    frame[place % len(frame)] ^= flip
+    assert ground.open(bytes(frame)) is None
+
+
+ANYTHING = st.recursive(
+    st.none() | st.booleans() | st.integers(-(2**63), 2**64 - 1) | st.floats() | st.text() | st.binary(),
+    lambda inner: st.lists(inner) | st.dictionaries(st.sampled_from(Report.__struct_fields__), inner),
+    max_leaves=10,
+)
+
+
+@given(ANYTHING.map(msgpack.packb) | st.binary(min_size=1))
+def test_an_authentic_payload_is_a_report_or_garbage(payload):
+    ground, agent = pair()
+    opened = ground.open(rewritten(agent.seal(REPORT), payload=payload))
+    assert isinstance(opened, Accepted) or ground.dropped == {"garbage": 1}
