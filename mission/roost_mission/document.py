@@ -19,6 +19,7 @@ from roost_mission.mistakes import KeyPath, Mistakes, quoted
 
 MOST_BYTES = 1_000_000
 MOST_VALUES = 200_000  # counting an alias as all that it stands for
+MOST_KEYS = 100
 DEEPEST = 20
 LONGEST_TEXT = 1000
 
@@ -188,6 +189,8 @@ class _Builder:
             if not isinstance(key, str):
                 raise self._mistakes.fatal(path, "expected a name before the colon", self._line)
             key_line = self._line
+            if len(items) >= MOST_KEYS:
+                raise self._mistakes.fatal(path, f"more than {MOST_KEYS} keys in one mapping", key_line)
             value = self._node(self._next(), (*path, key)).on_line(key_line)
             if key in items:
                 self._mistakes.add((*path, key), f"repeated key; it is first on line {items[key].line}", key_line)

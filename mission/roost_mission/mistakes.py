@@ -1,5 +1,6 @@
 """Gathers what is wrong with a file, so that one message tells all of it."""
 
+from bisect import bisect
 from collections.abc import Callable, Collection
 from difflib import get_close_matches
 
@@ -12,6 +13,7 @@ _LONGEST_QUOTE = 60
 _LONGEST_SOURCE = 300
 _MOST_MISTAKES = 200
 _MOST_CHOICES = 12
+_NEIGHBOURS = 50
 
 
 def _clipped(text: str) -> str:
@@ -25,14 +27,18 @@ def quoted(text: str) -> str:
 
 
 def nearest(name: str, known: Collection[str]) -> str | None:
-    by_lower_case = {choice.lower(): choice for choice in known}
-    close = get_close_matches(name.lower(), by_lower_case, n=1)
-    return by_lower_case[close[0]] if close else None
+    """Comparing is slow, so of thousands of names only the neighbours in the alphabet are tried."""
+    ordered = sorted(known)
+    place = bisect(ordered, name)
+    tried = ordered[max(0, place - _NEIGHBOURS) : place + _NEIGHBOURS]
+    choices = {choice[:_LONGEST_QUOTE].lower(): choice for choice in tried}
+    close = get_close_matches(name[:_LONGEST_QUOTE].lower(), choices, n=1)
+    return choices[close[0]] if close else None
 
 
-def unknown(what: str, name: str, known: Collection[str]) -> str:
+def unknown(what: str, name: str, known: Collection[str], ruled_out: Collection[str] = ()) -> str:
     """The cause for a name that is not one of those known."""
-    if guess := nearest(name, known):
+    if (guess := nearest(name, known)) and guess not in ruled_out:
         return f"unknown {what} {quoted(name)}; did you mean {quoted(guess)}?"
     choices = ", ".join(_clipped(choice) for choice in list(known)[:_MOST_CHOICES])
     return f"unknown {what} {quoted(name)}; expected one of {choices}{', ...' if len(known) > _MOST_CHOICES else ''}"

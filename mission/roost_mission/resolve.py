@@ -16,6 +16,7 @@ from roost_protocol.vectors import XY
 T = TypeVar("T")
 
 MOST_ENTRIES = 5000
+MOST_TASKS = 500
 
 _REQUIRED = ("origin", "stations", "fleet", "tasks")
 _OPTIONAL = ("name", "terrain", "wind_limit", "duration", "airspace", "tankers", "events", "faults")
@@ -73,9 +74,9 @@ class _Resolver:
             return default
         return attempt(reader, self._data[key], self._scope, (key,), self._mistakes)
 
-    def _entries(self, key: str, reader: Reader[T], least: int = 0) -> dict[KeyPath, T]:
+    def _entries(self, key: str, reader: Reader[T], least: int = 0, most: int = MOST_ENTRIES) -> dict[KeyPath, T]:
         """Those of a list that have no mistake, by their place in the file."""
-        listed = self._read(key, lambda value, _: items(value, "entries", least, MOST_ENTRIES)) or []
+        listed = self._read(key, lambda value, _: items(value, "entries", least, most)) or []
         entries: dict[KeyPath, T] = {}
         for index, value in enumerate(listed):
             if (entry := attempt(reader, value, self._scope, (key, index), self._mistakes)) is not None:
@@ -162,13 +163,13 @@ class _Resolver:
         if len(pads) < entry.pad_count:
             self._mistakes.add(
                 (*path, "pads"),
-                f"there is room for only {len(pads)} of {entry.pad_count} pads, {ground.spacing:g} m apart and clear of "
-                "the fence, keep-outs and other stations; list them as points to put them closer",
+                f"there is room for only {len(pads)} of {entry.pad_count} pads, {ground.spacing:g} m apart and clear "
+                "of the fence, keep-outs and other stations; list them as points to put them closer",
             )
         return pads
 
     def _tasks(self) -> tuple[Task, ...]:
-        entries = self._entries("tasks", tasks.task)
+        entries = self._entries("tasks", tasks.task, most=MOST_TASKS)
         self._check_unique((path, entry.id) for path, entry in entries.items())
         endless = next((path for path, entry in entries.items() if entry.endless), None)
         if endless and "duration" not in self._data:

@@ -77,12 +77,12 @@ def screened(
     data: Mapping[str, object], known: Collection[str], required: Collection[str], planned: Collection[str] = ()
 ) -> dict[str, object]:
     """The data, with a stand-in for each key that should not be there and each that should."""
-    result: dict[str, object] = {key: Absent.MISSING for key in required} | dict(data)
+    result: dict[str, object] = {**dict.fromkeys(required, Absent.MISSING), **data}
     for key in [key for key in data if key not in known]:
         if key in planned:
             result[key] = Refused(not_yet(quoted(key)))
             continue
-        result[key] = Refused(unknown("key", key, known))
+        result[key] = Refused(unknown("key", key, known, ruled_out=data))
         if (meant := nearest(key, known)) and meant not in data:
             result[meant] = Absent.MISSPELT
     return result

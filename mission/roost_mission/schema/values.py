@@ -40,11 +40,12 @@ def tagged(key: str, what: str, entries: Mapping[str, type[E]], planned: Collect
     tag = Annotated[str, read_by(one_of(what, entries, planned))]
     fields: dict[str, Any] = {key: (tag, ...)}
     only_tag = create_model("Tag", __base__=Entry, **fields)
+    other_keys = {name for entry in entries.values() for name in entry.model_fields}
 
     def read(value: object, scope: Scope) -> E:
         if not isinstance(value, dict):
             raise expected(f"a mapping with a `{key}`", value)
-        written = nearest(key, value) or key
+        written = nearest(key, value.keys() - other_keys) or key
         only_tag.read({written: value.get(written, Absent.MISSING)}, scope)
         return entries[value[key]].read({name: item for name, item in value.items() if name != key}, scope)
 
@@ -83,7 +84,7 @@ def whole(least: int, most: int) -> Reader[int]:
 
 
 time = amount(TIME, 0, LONGEST_TIME)
-time_span = amount(TIME, 0, LONGEST_TIME, above=True)
+time_span = amount(TIME, 0.001, LONGEST_TIME)
 
 
 def time_or_forever(value: object, scope: Scope) -> float:

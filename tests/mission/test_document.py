@@ -1,0 +1,83 @@
+import json
+import os
+
+import pytest
+
+from roost_mission.document import read_text, read_tree
+from roost_mission.mistakes import Mistakes
+from roost_protocol.errors import InputError
+
+BOMB = "a0: &a0 [x, x, x]\n" + "".join(f"a{n}: &a{n} [*a{n - 1}, *a{n - 1}, *a{n - 1}]\n" for n in range(1, 40))
+
+
+def tree(text):
+    mistakes = Mistakes("m")
+    root = read_tree(text, mistakes)
+    if mistakes:
+        raise mistakes.error()
+    return root
+
+
+def test_values_stay_as_written():
+    data = tree("[no, 1:30, 010, 2026-01-01, ~, 'null', !!str null]").data
+    assert data == ["no", "1:30", "010", "2026-01-01", None, "null", "null"]
+
+
+def test_own_keys_win_a_merge_and_then_the_first_source():
+    root = tree("a: &a {x: 1, y: 1}\nb: &b {y: 2, z: 2}\nc:\n  x: 3\n  <<: [*a, *b]\n")
+    assert root.data["c"] == {"x": "3", "y": "1", "z": "2"}
+    assert [root.line_of(("c", key)) for key in ("x", "y", "z", "absent")] == [4, 1, 2, 3]
+
+
+def test_json_with_tabs_and_escaped_emoji():
+    assert tree(json.dumps({"a": ["🚁", 1e-05]}, indent="\t")).data == {"a": ["🚁", "1e-05"]}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_encodings_and_windows_line_ends(tmp_path, encoding):
+    (tmp_path / "m").write_bytes("a: 1\r\nb: Zürich\r\n".encode(encoding))
+    root = tree(read_text(tmp_path / "m", Mistakes("m")))
+    assert (root.data, root.line_of(("b",))) == ({"a": "1", "b": "Zürich"}, 2)
+
+
+REFUSALS = {
+    "m:1: the file is empty": "# nothing\n",
+    "m:2: a tab": "a:\n\t- 1\n",
+    "m:3: a.b: repeated key; it is first on line 2": "a:\n  b: 1\n  b: 2\n",
+    "m:2: a second document": "a: 1\n---\na: 2\n",
+    "m:2: not valid YAML.*starts on line 1": "a: [1, 2\nb: 3\n",
+    "m:1: a: nested more than 20 deep": "a: " + "[" * 100,
+    "aliases are expanded": BOMB,
+    "m:1: a.0.: the alias `.a` has no complete": "a: &a [*a]",
+    "m:1: a: the YAML tag .*python/tuple": "a: !!python/tuple [1]",
+    "m:1: expected a name before the colon": "[a]: 1",
+    "m:1: <<: expected a mapping to merge": "<<: 3",
+    "m:2: the character U.0000": "a: 1\nb: \0",
+    "m:1: a: text longer than": "a: " + "x" * 2000,
+    "m:101: more than 100 keys": "".join(f"k{n}: 1\n" for n in range(200)),
+    "m: too large": "#" * 1_000_001,
+    "m:1: not valid YAML: a bad directive or escape": 'a: "\\UFFFFFFFF"',
+    "m:1: not valid YAML": "%YAML 1.9\n---\na: 1",
+}
+
+
+@pytest.mark.parametrize("cause", REFUSALS)
+def test_refusals(cause):
+    with pytest.raises(InputError, match=cause):
+        tree(REFUSALS[cause])
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda path: None, "m: cannot be read: No such file"),
+        (os.mkdir, "found a folder"),
+        (os.mkfifo, "found no plain file"),
+        (lambda path: path.write_bytes("a: 1\nb: Zürich".encode("latin-1")), "m:2: not UTF-8"),
+        (lambda path: path.write_bytes(b"#" * 1_000_001), "too large"),
+    ],
+)
+def test_files_that_cannot_be_missions(tmp_path, make, cause):
+    make(tmp_path / "m")
+    with pytest.raises(InputError, match=cause):
+        read_text(tmp_path / "m", Mistakes("m"))
