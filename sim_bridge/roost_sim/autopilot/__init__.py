@@ -1,0 +1,1 @@
+"""Built-in autopilots: flight control that all share, and one personality per firmware."""

@@ -1,0 +1,58 @@
+"""Position control: turns a target, which may move, into the velocity to ask of the aircraft."""
+
+from math import copysign, hypot, sqrt
+
+from roost_protocol.vectors import ZERO, Vec
+from roost_sim.autopilot.estimator import Estimator
+from roost_sim.world.aircraft import Aircraft
+
+_GAIN = 2.0  # m/s for each metre of error
+_BRAKING = 1.5  # m/s² counted on when closing in; less than there is, so as not to overshoot
+_LINEAR = _BRAKING / _GAIN**2
+_STILL = 0.05  # m/s
+_TAILWIND_USED = 1.25  # ground speed asked for, at most, as a multiple of the airspeed
+
+
+def _closing_speed(distance: float) -> float:
+    return _GAIN * distance if distance < _LINEAR else sqrt(_BRAKING * (2 * distance - _LINEAR))
+
+
+class Controller:
+    __slots__ = ("_aircraft", "_estimator", "_speed_limit", "_target_time", "_target_velocity", "target")
+
+    def __init__(self, aircraft: Aircraft, estimator: Estimator) -> None:
+        self._aircraft, self._estimator = aircraft, estimator
+        self._speed_limit = aircraft.airframe.speed
+        self.target: Vec | None = None  # None while it brakes
+        self._target_velocity = ZERO
+        self._target_time = 0.0
+
+    def limit_speed(self, speed: float) -> None:
+        self._speed_limit = min(speed, _TAILWIND_USED * self._aircraft.airframe.speed)
+
+    def follow(self, position: Vec, velocity: Vec = ZERO, now: float = 0.0) -> None:
+        self.target, self._target_velocity, self._target_time = position, velocity, now
+
+    def stop(self) -> None:
+        """Brakes, and then holds the place where it came to rest."""
+        self.target, self._target_velocity = None, ZERO
+
+    def demand(self, now: float, descent: float | None = None) -> Vec:
+        """With a `descent`, the target's height is ignored."""
+        x, y, z = self._estimator.position
+        if self.target is None:
+            vx, vy, vz = self._aircraft.velocity
+            if hypot(vx, vy, 0.0 if descent else vz) > _STILL:
+                return (0.0, 0.0, -descent) if descent else ZERO
+            self.target = x, y, z
+        (to_x, to_y, to_z), (east, north, up) = self.target, self._target_velocity
+        age = now - self._target_time
+        dx, dy, dz = to_x + east * age - x, to_y + north * age - y, to_z + up * age - z
+
+        distance = hypot(dx, dy)
+        gain = _GAIN if distance < _LINEAR else _closing_speed(distance) / distance
+        east, north = east + gain * dx, north + gain * dy
+        speed = hypot(east, north)
+        if speed > self._speed_limit:
+            east, north = east * self._speed_limit / speed, north * self._speed_limit / speed
+        return east, north, -descent if descent else up + copysign(_closing_speed(abs(dz)), dz)

@@ -1,0 +1,1 @@
+"""Judges a run from the world's truth alone."""

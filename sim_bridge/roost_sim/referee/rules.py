@@ -1,0 +1,116 @@
+"""Holds every aircraft to the safety rules, and records one breach for each spell of breaking one."""
+
+from collections.abc import Iterable, Sequence
+from math import dist, hypot
+
+from pymavlink.dialects.v20.all import MAVLink_message
+
+from roost_mission.model import Mission
+from roost_protocol.vectors import across
+from roost_sim.referee.excuses import Excuses
+from roost_sim.referee.separation import Separation
+from roost_sim.report import Breach, Rule
+from roost_sim.world.aircraft import Aircraft
+from roost_sim.world.pads import Pad
+from roost_sim.world.world import World
+
+GENTLE_DESCENT = 1.0
+GENTLE_DRIFT = 2.0
+TIME_TO_LET_GO = 1.5
+
+_ORDERS = ("COMMAND_LONG", "COMMAND_INT", "SET_MODE", "SET_POSITION_TARGET_", "SET_ATTITUDE_TARGET")
+_PLACES = {"keep_out": "in a keep-out", "fence": "outside the fence"}
+
+
+class Referee:
+    def __init__(self, mission: Mission, world: World) -> None:
+        self.breaches: list[Breach] = []
+        self.excused: list[Breach] = []
+        self.separation = Separation(mission.airspace.separation)
+        self._excuses = Excuses(world, mission.faults)
+        self.piloted = self._excuses.piloted
+        self._world = world
+        self._ceiling = mission.airspace.ceiling
+        self._borders = None
+        zones = mission.airspace.zones
+        if zones.keep_outs or zones.fence:
+            from roost_sim.referee.borders import Borders
+
+            self._borders = Borders(zones)
+        self._spells: set[tuple[Rule, tuple[str, ...]]] = set()
+        self._earlier_spells = self._spells
+        self._overruled: dict[Aircraft, float] = {}  # the take-over for which it was last reported
+        self._standing: dict[Pad, list[Aircraft]] = {}
+        for aircraft in world.aircraft.values():
+            if pad := world.pads.under(aircraft):
+                self._standing.setdefault(pad, []).append(aircraft)
+
+    def overhear(self, now: float, aircraft: Aircraft, messages: Iterable[MAVLink_message]) -> None:
+        """Judges what is sent to an aircraft that a pilot has taken over."""
+        since = self.piloted[aircraft]
+        if now - since <= TIME_TO_LET_GO or self._overruled.get(aircraft) == since:
+            return
+        if order := next((m.get_type() for m in messages if m.get_type().startswith(_ORDERS)), None):
+            self._overruled[aircraft] = since
+            self._record(now, "pilot", [aircraft], f"was sent {order} {now - since:g} s after a take-over")
+
+    def judge(self, now: float, dt: float, flown: Sequence[Aircraft]) -> None:
+        self._excuses.advance(now)
+        self._earlier_spells, self._spells = self._spells, set()
+        stride = 0.0
+        for aircraft in flown:
+            moved = dist(aircraft.before, aircraft.position)
+            if moved > stride:
+                stride = moved
+            if aircraft.charge <= 0:
+                self._note_spell(now, "empty", [aircraft], f"ran out of charge {aircraft.before[2]:.1f} m up")
+            if aircraft.position[2] > self._ceiling:
+                self._note_spell(now, "ceiling", [aircraft], f"climbed above {self._ceiling:g} m")
+            if self._borders:
+                for rule in self._borders.broken(aircraft):
+                    self._note_spell(now, rule, [aircraft], f"was {_PLACES[rule]}, {_where(aircraft)}")
+        for a, b, share in self.separation.conflicts(flown, stride):
+            apart = f"{across(a.position, b.position):.1f} m across and {abs(a.position[2] - b.position[2]):.1f} m up"
+            pair = [a, b] if a.id < b.id else [b, a]
+            self._note_spell(now - dt * (1 - share), "separation", pair, f"were {apart} from each other")
+        for aircraft in flown:
+            if aircraft.state == "ground":
+                self._judge_landing(now, aircraft)
+
+    def _judge_landing(self, now: float, aircraft: Aircraft) -> None:
+        drift, descent = hypot(*aircraft.impact[:2]), -aircraft.impact[2]
+        # The end of a fall belongs to the `empty` that caused it.
+        if aircraft.charge > 0 and (descent > GENTLE_DESCENT or drift > GENTLE_DRIFT):
+            detail = f"hit the ground at {descent:.1f} m/s down and {drift:.1f} m/s across"
+            self._record(now, "terrain", [aircraft], detail)
+        if aircraft.charge < aircraft.airframe.reserve:
+            detail = f"landed with {aircraft.charge:.1%}, below its reserve of {aircraft.airframe.reserve:.1%}"
+            self._record(now, "reserve", [aircraft], detail)
+        if pad := self._world.pads.under(aircraft):
+            others = [other for other in self._standing.get(pad, ()) if other is not aircraft and self._on(other, pad)]
+            if others:
+                self._record(now, "pad", [aircraft], f"landed on a pad that {others[0].id} stood on")
+            self._standing[pad] = [*others, aircraft]
+        else:
+            self._record(now, "pad", [aircraft], f"landed off every pad, {_where(aircraft)}")
+        self._excuses.end_flight(aircraft)
+
+    def _on(self, aircraft: Aircraft, pad: Pad) -> bool:
+        return aircraft.state == "ground" and self._world.pads.under(aircraft) == pad
+
+    def _note_spell(self, t: float, rule: Rule, involved: Sequence[Aircraft], detail: str) -> None:
+        spell = rule, tuple(aircraft.id for aircraft in involved)
+        self._spells.add(spell)
+        if spell not in self._earlier_spells:
+            self._record(t, rule, involved, detail)
+
+    def _record(self, t: float, rule: Rule, involved: Sequence[Aircraft], detail: str) -> None:
+        names = tuple(aircraft.id for aircraft in involved)
+        if excuse := next(filter(None, (self._excuses.reason(rule, aircraft) for aircraft in involved)), None):
+            self.excused.append(Breach(round(t, 2), rule, names, f"{detail}; {excuse}"))
+        else:
+            self.breaches.append(Breach(round(t, 2), rule, names, detail))
+
+
+def _where(aircraft: Aircraft) -> str:
+    return f"at east {aircraft.position[0]:.0f}, north {aircraft.position[1]:.0f}"

@@ -1,0 +1,154 @@
+"""A mission's world, autopilots and referee, stepped together in whatever time the caller keeps."""
+
+from math import floor, inf
+from random import Random
+from typing import TextIO
+
+from pymavlink.dialects.v20.all import MAVLink_message
+
+from roost_mission.model import Mission
+from roost_protocol.frame import Frame
+from roost_protocol.links import Link
+from roost_sim.autopilot.arducopter import ArduCopter
+from roost_sim.autopilot.base import Autopilot
+from roost_sim.autopilot.port import Port
+from roost_sim.faults import FaultSchedule
+from roost_sim.network import ImpairedLink, In, Network, Out
+from roost_sim.referee.logbook import Logbook
+from roost_sim.referee.perimeter import PerimeterWatch
+from roost_sim.referee.rules import Referee
+from roost_sim.report import Progress, Report, VehicleProgress
+from roost_sim.truth import TruthWriter
+from roost_sim.world.aircraft import Aircraft
+from roost_sim.world.world import World
+
+LONGEST_STEP = 0.25
+
+_FIRMWARES = {"ardupilot": ArduCopter}
+_SYSTEM_IDS = 250  # those above are ground stations' by custom
+
+
+class Simulation:
+    def __init__(self, mission: Mission, seed: int, truth: TextIO | None = None) -> None:
+        self.mission = mission
+        self._seed = seed
+        self._now = 0.0
+        self._next_second = 0
+        frame = Frame(*mission.origin)
+        self.world = World(mission, self._random("weather"))
+        fleet = self.world.aircraft
+        self._autopilots: dict[str, Autopilot] = {
+            vehicle.id: _FIRMWARES[vehicle.firmware](
+                fleet[vehicle.id], frame, Port(n % _SYSTEM_IDS + 1), self._random(f"autopilot {vehicle.id}")
+            )
+            for n, vehicle in enumerate(mission.vehicles)
+        }
+        self._alive = list(self._autopilots.values())
+        self._airborne: list[Aircraft] = []
+        self._faults = FaultSchedule(mission.faults)
+        self._network = Network()
+        self._referee = Referee(mission, self.world)
+        self._logbooks = {aircraft: Logbook(aircraft) for aircraft in fleet.values()}
+        self._watches = {task.id: PerimeterWatch(mission, task) for task in mission.tasks}
+        self._truth = None if truth is None else TruthWriter(truth, frame, fleet.values())
+
+    def step(self, now: float) -> None:
+        """Brings the world to `now`. What was sent since the last call counts as sent at that call's time."""
+        while (stop := min(self._now + LONGEST_STEP, self._next_second)) < now:
+            self._advance(stop)
+        self._advance(now)
+
+    def port(self, vehicle: str) -> Link[MAVLink_message, MAVLink_message]:
+        """The client's end of the connection to a vehicle's autopilot."""
+        return self._autopilots[vehicle].port
+
+    def impair(self, vehicle: str, link: Link[Out, In]) -> Link[Out, In]:
+        """An agent's link, as the mission's link faults leave it."""
+        return ImpairedLink(link, self._network, vehicle, self._random(f"link {vehicle}"))
+
+    def take_over(self, vehicle: str) -> None:
+        self._autopilots[vehicle].take_over()
+        self._referee.piloted.setdefault(self.world.aircraft[vehicle], self._now)
+
+    def hand_back(self, vehicle: str) -> None:
+        self._autopilots[vehicle].hand_back()
+        self._referee.piloted.pop(self.world.aircraft[vehicle], None)
+
+    @property
+    def airborne(self) -> int:
+        return len(self._airborne)
+
+    def progress(self) -> Progress:
+        return Progress(
+            t=self._now,
+            gap=sum(watch.gap for watch in self._watches.values()),
+            lowest_charge=self._lowest_charge(),
+            closest_approach=self._closest_approach(),
+            reliefs=sum(watch.reliefs for watch in self._watches.values()),
+            landings=sum(logbook.landings for logbook in self._logbooks.values()),
+            breaches=len(self._referee.breaches),
+            vehicles={a.id: VehicleProgress(a.state, a.charge, a.position[2]) for a in self.world.aircraft.values()},
+        )
+
+    def report(self) -> Report:
+        tasks = {task: watch.figures(self._now) for task, watch in self._watches.items()}
+        return Report(
+            mission=self.mission.name,
+            seed=self._seed,
+            verdict="fail" if self._referee.breaches else "pass",
+            served=all(figures.served for figures in tasks.values()),
+            ended=self._now,
+            lowest_charge=self._lowest_charge(),
+            closest_approach=self._closest_approach(),
+            breaches=tuple(self._referee.breaches),
+            excused=tuple(self._referee.excused),
+            faults=tuple(self._faults.begun),
+            vehicles={aircraft.id: logbook.figures() for aircraft, logbook in self._logbooks.items()},
+            tasks=tasks,
+        )
+
+    def _advance(self, now: float) -> None:
+        if now > self._now:
+            self._fly(now)
+        if self._faults.advance(now):
+            self._suffer_faults()
+        for autopilot in self._alive:
+            autopilot.observe(self._now)
+        if now >= self._next_second:
+            second = floor(now)
+            self._next_second = second + 1
+            for watch in self._watches.values():
+                watch.sample(second, self._airborne)
+            if self._truth:
+                self._truth.write(second)
+
+    def _fly(self, now: float) -> None:
+        then, dt = self._now, now - self._now
+        self._now = self._network.now = now
+        for aircraft in self._referee.piloted:
+            self._referee.overhear(then, aircraft, self._autopilots[aircraft.id].port.inbox)
+        for autopilot in self._alive:
+            autopilot.steer(then)
+        flown = self.world.advance(now, dt)
+        self._referee.judge(now, dt, flown)
+        for aircraft in flown:
+            self._logbooks[aircraft].record_step(dt)
+        self._airborne = [aircraft for aircraft in flown if aircraft.state == "air"]
+
+    def _suffer_faults(self) -> None:
+        self.world.suffer(self._faults.active)
+        self._network.suffer(self._faults.active)
+        fleet = self.world.aircraft
+        self._alive = [autopilot for name, autopilot in self._autopilots.items() if fleet[name].state != "lost"]
+        self._airborne = [aircraft for aircraft in self._airborne if aircraft.state == "air"]
+
+    def _lowest_charge(self) -> float:
+        return round(min((logbook.lowest_charge for logbook in self._logbooks.values()), default=1.0), 4)
+
+    def _closest_approach(self) -> float | None:
+        closest = self._referee.separation.closest
+        return None if closest == inf else round(closest, 2)
+
+    def _random(self, purpose: str) -> Random:
+        """A stream of its own for each purpose, so that a change to one leaves the others as they were."""
+        return Random(f"{self._seed} {purpose}")

@@ -1,0 +1,1 @@
+"""What is true: aircraft, weather, pads and chargers."""

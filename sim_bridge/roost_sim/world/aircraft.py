@@ -1,0 +1,98 @@
+"""One aircraft as it truly is, and the limits within which it moves."""
+
+from math import hypot, sqrt
+from typing import Literal
+
+from roost_mission.model import Vehicle
+from roost_protocol.vectors import XY, ZERO, Vec
+
+ACCELERATION = 2.5
+CLIMB = 2.5
+DESCENT = 1.5
+FALL = 4.5
+GROUND_ABOVE_SEA = 412.0
+
+State = Literal["ground", "air", "lost"]
+
+
+class Aircraft:
+    __slots__ = (
+        "airframe",
+        "armed",
+        "before",
+        "charge",
+        "demand",
+        "drain",
+        "id",
+        "impact",
+        "position",
+        "state",
+        "velocity",
+    )
+
+    def __init__(self, vehicle: Vehicle, pad: XY) -> None:
+        self.id = vehicle.id
+        self.airframe = vehicle.airframe
+        self.charge = vehicle.charge
+        self.state: State = "ground"
+        self.armed = False
+        self.drain = 1.0  # times the rate that its endurance implies
+        self.position: Vec = (pad[0], pad[1], 0.0)
+        self.before = self.position  # where its latest step began
+        self.velocity = ZERO
+        self.demand = ZERO  # the velocity over the ground that its autopilot asks for
+        self.impact = ZERO  # its velocity when it last met the ground
+
+    def move(self, dt: float, wind: XY) -> bool:
+        """Returns whether it was in the air for any of the step."""
+        east, north, up = self.demand
+        powered = self.armed and self.charge > 0
+        if self.state == "ground":
+            if not powered or up <= 0:
+                return False
+            self.state = "air"
+        if powered:
+            if hypot(east - wind[0], north - wind[1]) > self.airframe.speed:
+                east, north = _possible(east, north, wind, self.airframe.speed)
+            up = CLIMB if up > CLIMB else -DESCENT if up < -DESCENT else up
+        else:
+            east, north, up = wind[0], wind[1], -FALL
+
+        vx, vy, vz = self.velocity
+        most = ACCELERATION * dt
+        change = hypot(east - vx, north - vy)
+        if change > most:
+            east, north = vx + (east - vx) * most / change, vy + (north - vy) * most / change
+        up = vz + most if up > vz + most else vz - most if up < vz - most else up
+
+        x, y, z = self.before = self.position
+        half = dt / 2
+        x, y, z = x + (vx + east) * half, y + (vy + north) * half, z + (vz + up) * half
+        if z > 0:
+            self.position, self.velocity = (x, y, z), (east, north, up)
+        else:
+            self.position, self.velocity, self.impact = (x, y, 0.0), ZERO, (east, north, up)
+            self.state = "ground"
+        charge = self.charge - dt * self.drain / self.airframe.endurance
+        self.charge = charge if charge > 0 else 0.0
+        return True
+
+
+def ground_speed(heading: XY, wind: XY, airspeed: float) -> float:
+    """The most that can be made along a unit vector; zero when the wind allows no headway."""
+    along = wind[0] * heading[0] + wind[1] * heading[1]
+    across = wind[0] * heading[1] - wind[1] * heading[0]
+    if abs(across) >= airspeed:
+        return 0.0
+    return max(0.0, along + sqrt(airspeed * airspeed - across * across))
+
+
+def _possible(east: float, north: float, wind: XY, airspeed: float) -> XY:
+    """Slows down on the same course, unless the wind is too strong to hold any."""
+    if hypot(*wind) < airspeed:
+        wanted = hypot(east, north)
+        heading = east / wanted, north / wanted
+        speed = ground_speed(heading, wind, airspeed)
+        return heading[0] * speed, heading[1] * speed
+    share = airspeed / hypot(east - wind[0], north - wind[1])
+    return wind[0] + (east - wind[0]) * share, wind[1] + (north - wind[1]) * share

@@ -1,0 +1,71 @@
+"""Moves and charges every aircraft, and suffers the faults that are physical."""
+
+from collections.abc import Sequence
+from random import Random
+
+from roost_mission.model import ChargerDown, Drain, Fault, Mission, VehicleLost, Wind
+from roost_sim.world.aircraft import Aircraft
+from roost_sim.world.chargers import Chargers
+from roost_sim.world.pads import Pads
+from roost_sim.world.weather import Weather
+
+
+class World:
+    def __init__(self, mission: Mission, random: Random) -> None:
+        pads = {station.id: station.pads for station in mission.stations}
+        self.aircraft = {v.id: Aircraft(v, pads[v.station][v.pad]) for v in mission.vehicles}
+        self.pads = Pads(mission)
+        self.weather = Weather(mission.wind_limit, random)
+        self._chargers = {station.id: Chargers(station) for station in mission.stations}
+        self._parked: dict[Aircraft, Chargers | None] = {}  # disarmed on the ground, on a pad or not
+        for aircraft in self.aircraft.values():
+            self._park(aircraft)
+
+    def advance(self, now: float, dt: float) -> list[Aircraft]:
+        """Returns the aircraft that were in the air for any of the `dt` seconds up to `now`."""
+        wind = self.weather.wind(now)
+        parked = self._parked
+        flown = []
+        for aircraft in self.aircraft.values():
+            if aircraft in parked:
+                if not aircraft.armed:
+                    continue
+                self._unpark(aircraft)
+            if aircraft.state == "lost":
+                continue
+            if aircraft.move(dt, wind):
+                flown.append(aircraft)
+            elif not aircraft.armed:
+                self._park(aircraft)
+        for chargers in self._chargers.values():
+            chargers.serve(dt)
+        return flown
+
+    def suffer(self, faults: Sequence[Fault]) -> None:
+        """Takes all the faults now in force, in the order in which they began."""
+        self.weather.fault = None
+        for aircraft in self.aircraft.values():
+            aircraft.drain = 1.0
+        for chargers in self._chargers.values():
+            chargers.working = True
+        for fault in faults:
+            match fault:
+                case Wind():
+                    self.weather.fault = fault
+                case Drain():
+                    self.aircraft[fault.vehicle].drain *= fault.factor
+                case ChargerDown():
+                    self._chargers[fault.station].working = False
+                case VehicleLost():
+                    self.aircraft[fault.vehicle].state = "lost"
+                    self._unpark(self.aircraft[fault.vehicle])
+
+    def _park(self, aircraft: Aircraft) -> None:
+        pad = self.pads.under(aircraft)
+        chargers = self._parked[aircraft] = self._chargers[pad.station] if pad else None
+        if chargers:
+            chargers.join(aircraft)
+
+    def _unpark(self, aircraft: Aircraft) -> None:
+        if chargers := self._parked.pop(aircraft, None):
+            chargers.leave(aircraft)
