@@ -1,1 +1,29 @@
 """roost keeps a fleet of drones at work for longer than one battery lasts."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from roost.problems import solve
+    from roost.rehearsal import rehearse
+    from roost_coordinator.feasibility import assess as check
+    from roost_mission.load import load
+    from roost_protocol.errors import InputError
+
+__all__ = ["InputError", "check", "load", "rehearse", "solve"]
+
+# Loaded on first use, so that an agent on a small computer never loads the ground's libraries.
+_HOMES = {
+    "InputError": ("roost_protocol.errors", "InputError"),
+    "check": ("roost_coordinator.feasibility", "assess"),
+    "load": ("roost_mission.load", "load"),
+    "rehearse": ("roost.rehearsal", "rehearse"),
+    "solve": ("roost.problems", "solve"),
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'roost' has no attribute {name!r}")
+    module, attribute = _HOMES[name]
+    return getattr(import_module(module), attribute)

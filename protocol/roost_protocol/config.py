@@ -32,6 +32,11 @@ class Airframe(Struct, frozen=True):
         """How far it may truly be from its route: its position error, plus tracking and clock error."""
         return Extent(self.accuracy.horizontal + 2.0, self.accuracy.vertical + 1.0)
 
+    @property
+    def on_pad(self) -> float:
+        """How far from its pad it may seem to stand: it landed with one error, and now has another."""
+        return 2 * self.accuracy.horizontal + 1.0
+
     def cruise(self, wind: float) -> float:
         """The ground speed that it can hold in any direction, with some left for catching up."""
         return 0.95 * (self.speed - wind)

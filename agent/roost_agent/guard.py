@@ -1,0 +1,49 @@
+"""Compares the charge with what the way home costs, and turns back unasked while that is still enough."""
+
+import math
+
+from roost_protocol.config import LAND_HEIGHT
+from roost_protocol.energy import GUARD_MARGIN
+from roost_protocol.navigator import Navigator
+from roost_protocol.pacing import braking
+from roost_protocol.route import Route
+from roost_protocol.vectors import XY, Vec
+
+_TURN_BACK = 6.0  # s of slack at which to go: one step of the gauge may come at any moment
+_LOOK_CALM = 10.0  # s between looks at the way home
+_LOOK_WORRIED = 1.0
+
+
+class Guard:
+    """Watches over one order. `left` is always the seconds of flight above the reserve."""
+
+    def __init__(self, pad: XY, escape_height: float) -> None:
+        self.pad = pad
+        self.way_home = 0.0  # its length in seconds, at the last look
+        self._escape_height = escape_height
+        self._looked = -math.inf
+
+    def watch(self, navigator: Navigator, route: Route, t: float, left: float) -> Route | None:
+        """A way to take at once in place of the route, on which the aircraft is at time `t`."""
+        to_finish = route.ends - t
+        worried = left - to_finish < GUARD_MARGIN
+        if t - self._looked < (_LOOK_WORRIED if worried else _LOOK_CALM):
+            return None
+        self._looked = t
+        way = self.escape(navigator, route.position(t), route.velocity(t), left)
+        if way is None:
+            return None
+        self.way_home = way.duration
+        step = navigator.airframe.endurance / 100
+        urgent = worried and left - way.duration < _TURN_BACK + step
+        return way if urgent and way.duration < to_finish - _TURN_BACK else None
+
+    def escape(self, navigator: Navigator, position: Vec, velocity: Vec, left: float) -> Route | None:
+        """At the escape height, where nobody else should be, unless only the present height leaves the reserve."""
+        stop = braking(position, velocity)
+        if not navigator.roadmap.permits(stop):
+            stop = Route(position, 0.0)
+        way = navigator.home(stop.destination, self.pad, self._escape_height)
+        if way and stop.duration + way.duration > left:
+            way = navigator.home(stop.destination, self.pad, max(stop.destination[2], LAND_HEIGHT))
+        return way and stop.then(way)

@@ -1,0 +1,72 @@
+"""Turns a route into setpoints. An aircraft that cannot keep up keeps its path and height, and falls behind in time."""
+
+import math
+
+from roost_protocol.clock import TICK
+from roost_protocol.config import SMOOTHING
+from roost_protocol.route import Route
+from roost_protocol.vectors import ZERO, Vec, add, scale, sub
+
+_HALF = SMOOTHING / 2
+_TELEMETRY_AGE = 0.6  # s by which a position may trail the truth
+_LAG_ALLOWED = 1.5  # m
+_LAG_TO_STOP = 4.0  # m more, at which the route waits altogether
+_CATCH_UP = 0.04  # share of extra speed, within what `Airframe.cruise` leaves over
+
+
+class Guidance:
+    def __init__(self, route: Route, late: float = 0.0) -> None:
+        self.route = route
+        self.late = late
+        self.lands = route.knot(len(route.legs) - 1)[1]
+        lifted = route.legs[0].at if route.legs[0].use == "launch" else route.begins
+        self._steered = route.since(lifted).until(self.lands)
+        self._velocities = [ZERO]  # before each knot, and after the last
+        self._velocities += [scale(sub(leg.to, a), 1 / (leg.at - t)) for a, t, leg in self._steered.spans()]
+        self._velocities.append(ZERO)
+        self._knots = [self._steered.begins, *(leg.at for leg in self._steered.legs), math.inf]
+        self._next = 0
+
+    def await_take_off(self, t: float) -> None:
+        self.late = max(self.late, t - self._steered.begins)
+
+    def follow(self, t: float, position: Vec | None) -> tuple[Vec, Vec]:
+        """Where to be now, and how fast to move. To be called once a tick."""
+        target, velocity = self._smoothed(t - self.late)
+        if velocity == ZERO:
+            if self.late:
+                hold_left = self._knots[self._next] - _HALF - TICK - (t - self.late)
+                self.late -= max(0.0, min(self.late, hold_left))
+            return target, velocity
+        lag = _lag(target, velocity, position) if position else 0.0
+        if lag <= 0 and not self.late:
+            return target, velocity
+        slowed = min(1.0, lag / _LAG_TO_STOP) if lag > 0 else -_CATCH_UP
+        self.late = max(0.0, self.late + slowed * TICK)
+        return target, scale(velocity, 1 - slowed)
+
+    def _smoothed(self, t: float) -> tuple[Vec, Vec]:
+        """The route's mean over `SMOOTHING` seconds round `t`, which has no jumps in velocity."""
+        knots, velocities = self._knots, self._velocities
+        while self._next and knots[self._next - 1] > t - _HALF:
+            self._next -= 1
+        while knots[self._next] <= t - _HALF:
+            self._next += 1
+        n = self._next
+        velocity = velocities[n]
+        point, time = self._steered.knot(max(0, n - 1))
+        position = add(point, velocity, t - time)
+        while (begun := t + _HALF - knots[n]) > 0:
+            change = sub(velocities[n + 1], velocities[n])
+            position = add(position, change, begun * begun / (2 * SMOOTHING))
+            velocity = add(velocity, change, begun / SMOOTHING)
+            n += 1
+        return position, velocity
+
+
+def _lag(target: Vec, velocity: Vec, position: Vec) -> float:
+    """Metres behind the target, beyond what is usual."""
+    speed = math.hypot(*velocity)
+    east, north, up = sub(target, position)
+    behind = (east * velocity[0] + north * velocity[1] + up * velocity[2]) / speed
+    return behind - speed * _TELEMETRY_AGE - _LAG_ALLOWED

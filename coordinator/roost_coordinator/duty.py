@@ -1,0 +1,31 @@
+"""What tasks ask for, and what they are granted."""
+
+from msgspec import Struct
+
+from roost_protocol.config import Extent
+from roost_protocol.route import Route
+
+DutyKey = tuple[str, str, int]  # the task's id, a part of its work, and a turn at that part
+
+
+class Duty(Struct, frozen=True, kw_only=True):
+    """The useful part of a flight. Take-off, transit, return and landing are not the task's concern."""
+
+    key: DutyKey
+    priority: int
+    work: Route  # where to be, and when
+    minimum: float  # the shortest part worth flying, in seconds
+    slides: bool = False  # a late aircraft starts the work late, where it would otherwise miss its beginning
+    leeway: Extent = Extent(0.0, 0.0)  # how far from `work` an aircraft still does the job
+    relieves: float | None = None  # when the aircraft that is there now will leave
+    vehicle: str | None = None
+
+
+class Shift(Struct, frozen=True):
+    """As much of a duty as one flight does."""
+
+    vehicle: str
+    duty: Duty
+    begins: float
+    ends: float
+    delay: float = 0.0  # by which a sliding duty was put off

@@ -1,0 +1,75 @@
+"""What the coordinator knows of each aircraft."""
+
+import math
+from dataclasses import dataclass
+
+from msgspec import Struct
+
+from roost_coordinator.duty import Shift
+from roost_coordinator.ledger import Booking, Pad
+from roost_mission.model import Vehicle
+from roost_protocol.messages import Order, Report
+from roost_protocol.navigator import Navigator
+from roost_protocol.route import Route
+from roost_protocol.vectors import across
+
+SILENCE = 8.0  # s without a report, after which an aircraft is not counted on
+_LIVE = 3.0  # s; a launch wants a fresher one
+_NO_REPORT = Report(-math.inf)
+
+
+class Flight(Struct, frozen=True):
+    order: Order
+    route: Route
+    pad: Pad
+    booking: Booking
+    shift: Shift | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Aircraft:
+    spec: Vehicle
+    navigator: Navigator
+    pad: Pad  # where it stands, or last stood
+    report: Report = _NO_REPORT
+    heard: float = -math.inf
+    flight: Flight | None = None  # the order that its reports name
+    proposed: Flight | None = None  # the one order that it has not answered yet
+    astray: tuple[Route, Booking] | None = None  # where it is going, when that is not by its order
+    landed: float = -math.inf
+    landed_with: float = 1.0
+    rests_until: float = -math.inf
+
+    @property
+    def id(self) -> str:
+        return self.spec.id
+
+    @property
+    def charge(self) -> float:
+        return self.report.charge or 0.0
+
+    @property
+    def plan(self) -> Flight | None:
+        return self.proposed or self.flight
+
+    @property
+    def shift(self) -> Shift | None:
+        """The work that it is expected to do."""
+        plan = self.plan
+        if plan is None or self.report.escape or self.report.state == "pilot":
+            return None
+        return plan.shift
+
+    def in_touch(self, now: float) -> bool:
+        return now - self.heard < SILENCE and self.report.state != "unknown"
+
+    def takes_orders(self, now: float) -> bool:
+        report = self.report
+        controlled = report.state in ("ground", "air") and report.escape is None
+        return controlled and self.proposed is None and now - self.heard < _LIVE and now >= self.rests_until
+
+    def can_launch(self, now: float) -> bool:
+        report = self.report
+        if self.flight or report.state != "ground" or report.problem or report.position is None or report.t is None:
+            return False
+        return self.takes_orders(now) and across(report.position, self.pad.at) <= self.spec.airframe.on_pad

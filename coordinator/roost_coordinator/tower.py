@@ -1,0 +1,188 @@
+"""Issues orders, and keeps the ledger true to what each aircraft says that it is flying.
+
+An order is checked for energy, and has its airspace and pad, before it exists. A revision and the route that it
+revises both stay reserved until a report shows which one is flown.
+"""
+
+import itertools
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
+from msgspec.structs import replace
+
+from roost_coordinator.duty import Duty, Shift
+from roost_coordinator.fleet import Aircraft, Flight
+from roost_coordinator.layers import Layers
+from roost_coordinator.ledger import Ledger
+from roost_coordinator.sortie import Planner, Sortie, Start
+from roost_coordinator.stations import Stations
+from roost_protocol.config import SMOOTHING
+from roost_protocol.energy import time_left, time_to_plan
+from roost_protocol.messages import NO_ORDER, Order, Report
+from roost_protocol.navigator import take_off
+from roost_protocol.route import Route
+from roost_protocol.vectors import across
+
+NOTICE = 3.0  # s from an order to its branch, for it to get through
+
+_CLOCK_DOUBT = 0.5
+_REST_AFTER_REFUSAL = 5.0
+_LATE = 1.0  # s, beyond which the tube no longer covers it
+_UNPLANNED_HOVER = 60.0  # s reserved round an aircraft whose way is unknown
+
+log = logging.getLogger(__name__)
+
+
+class Tower:
+    def __init__(
+        self, epoch: int, fleet: Sequence[Aircraft], ledger: Ledger, stations: Stations, layers: Layers
+    ) -> None:
+        self._ids = ((epoch, number) for number in itertools.count(1))
+        self._fleet, self._ledger, self._stations, self._layers = fleet, ledger, stations, layers
+
+    def send_to_work(self, now: float, aircraft: Aircraft, duty: Duty) -> bool:
+        """From its pad, or off its route."""
+        sortie = self._propose(now, aircraft, duty, now + NOTICE)
+        if sortie is None:
+            return False
+        shift = Shift(aircraft.id, duty, sortie.begins, sortie.ends, sortie.delay)
+        return self._issue(aircraft, sortie, now + NOTICE, shift)
+
+    def revise(self, now: float, aircraft: Aircraft, shift: Shift, duty: Duty, *, at_once: bool) -> bool:
+        """Plan the rest of a shift again, for its duty as that now stands."""
+        branch = now + NOTICE if at_once else max(now + NOTICE, shift.begins + 1.0)
+        sortie = self._propose(now, aircraft, replace(duty, work=duty.work.delayed(shift.delay), slides=False), branch)
+        if sortie is None:
+            return False
+        begins = shift.begins if sortie.begins <= branch else sortie.begins
+        return self._issue(aircraft, sortie, branch, Shift(aircraft.id, duty, begins, sortie.ends, shift.delay))
+
+    def send_home(self, now: float, aircraft: Aircraft) -> bool:
+        flight, branch = aircraft.flight, now + NOTICE
+        if flight is None:
+            return True
+        if aircraft.report.state == "ground":
+            if now >= flight.route.begins:
+                return False
+            order = Order(next(self._ids), flight.order.id, flight.route.begins, None)
+            aircraft.proposed = Flight(order, flight.route, flight.pad, self._ledger.note(aircraft.id, flight.route))
+            return True
+        start = self._start(now, aircraft, branch, time_left(aircraft.spec.airframe, *_energy(aircraft)))
+        sortie = self._planner(aircraft, start).home() if start else None
+        return sortie is not None and self._issue(aircraft, sortie, branch, None)
+
+    def reconcile(self, now: float, aircraft: Aircraft, report: Report) -> None:
+        was_up = aircraft.report.state in ("air", "pilot")
+        changed = report.state != aircraft.report.state
+        aircraft.report, aircraft.heard = report, now if report.t is None else min(now, report.t)
+        if aircraft.proposed:
+            changed |= self._settle(now, aircraft, aircraft.proposed, report)
+        if aircraft.flight and report.state == "ground" and report.flying != aircraft.flight.order.id:
+            if report.refusal and not was_up:
+                self._refused(now, aircraft, report.refusal)
+            self._ledger.release(aircraft.flight.booking)
+            aircraft.flight, changed = None, True
+        if changed:
+            self._hold_pads(aircraft, report)
+        if was_up and report.state == "ground":
+            aircraft.landed, aircraft.landed_with = now, aircraft.charge
+            aircraft.rests_until = now + self._stations.by_id[aircraft.pad.station].setup
+        if aircraft.astray or report.state in ("air", "pilot"):
+            self._track_astray(now, aircraft, report)
+
+    def _settle(self, now: float, aircraft: Aircraft, proposed: Flight, report: Report) -> bool:
+        order = proposed.order
+        if report.flying == order.id:
+            if aircraft.flight:
+                self._ledger.release(aircraft.flight.booking)
+            aircraft.flight = proposed
+        elif report.answered >= order.id or (report.t or 0.0) > order.branch + _CLOCK_DOUBT:
+            if report.answered == order.id and report.refusal:
+                self._refused(now, aircraft, report.refusal)
+            self._ledger.release(proposed.booking)
+        else:
+            return False
+        aircraft.proposed = None
+        return True
+
+    @staticmethod
+    def _refused(now: float, aircraft: Aircraft, reason: str) -> None:
+        log.warning("%.0f s: %s did not take its order: %s", now, aircraft.id, reason)
+        if aircraft.report.state == "ground":
+            aircraft.rests_until = now + _REST_AFTER_REFUSAL
+
+    def _hold_pads(self, aircraft: Aircraft, report: Report) -> None:
+        """The pad that it stands on, and those that its routes end on."""
+        pads = [flight.pad for flight in (aircraft.flight, aircraft.proposed) if flight]
+        if report.state == "ground" and (position := report.position):
+            aircraft.pad = min(self._ledger.pads(aircraft.id), key=lambda pad: across(pad.at, position))
+            self._ledger.hold(aircraft.id, [aircraft.pad, *pads])
+        elif report.state == "air" and pads:
+            self._ledger.hold(aircraft.id, pads)
+
+    def _track_astray(self, now: float, aircraft: Aircraft, report: Report) -> None:
+        route = _route_astray(now, aircraft, report)
+        if route == (aircraft.astray[0] if aircraft.astray else None):
+            return
+        if aircraft.astray:
+            self._ledger.release(aircraft.astray[1])
+        elif report.escape:
+            log.warning("%.0f s: %s turned home by itself", now, aircraft.id)
+        aircraft.astray = (route, self._ledger.note(aircraft.id, route)) if route else None
+
+    def _propose(self, now: float, aircraft: Aircraft, duty: Duty, branch: float) -> Sortie | None:
+        start = self._start(now, aircraft, branch, time_to_plan(aircraft.spec.airframe, *_energy(aircraft)))
+        return self._planner(aircraft, start).for_duty(duty) if start else None
+
+    def _start(self, now: float, aircraft: Aircraft, branch: float, allowance: float) -> Start | None:
+        if aircraft.flight is None:
+            return Start(take_off(aircraft.pad.at).delayed(branch), allowance)
+        route = aircraft.flight.route
+        if route.use(branch) in (None, "launch", "land") or aircraft.report.state != "air":
+            return None
+        stem = route.since(now - aircraft.report.late - SMOOTHING).until(branch)
+        return Start(stem, allowance + SMOOTHING)
+
+    def _planner(self, aircraft: Aircraft, start: Start) -> Planner:
+        conflict, pad_near = partial(self._ledger.conflict, aircraft.id), partial(self._stations.pad_near, aircraft)
+        return Planner(start, aircraft.navigator, self._layers, conflict, pad_near)
+
+    def _issue(self, aircraft: Aircraft, sortie: Sortie, branch: float, shift: Shift | None) -> bool:
+        old, route = aircraft.flight, sortie.route
+        if old is None:
+            branch = route.begins
+        booking = self._ledger.commit(aircraft.id, route, sortie.pad, settled=branch)
+        if booking is None:
+            return False
+        base = old.order.id if old else NO_ORDER
+        order = Order(next(self._ids), base, branch, route, self._escape_height(aircraft, sortie))
+        aircraft.proposed = Flight(order, route, sortie.pad, booking, shift)
+        return True
+
+    def _escape_height(self, aircraft: Aircraft, sortie: Sortie) -> float:
+        """The lowest layer above the route that the fewest other flights to its station would escape at."""
+        plans = (other.plan for other in self._fleet if other is not aircraft)
+        taken = Counter(plan.order.escape_height for plan in plans if plan and plan.pad.station == sortie.pad.station)
+        highest = max(leg.to[2] for leg in sortie.route.legs)
+        above = [height for height in self._layers.heights if height >= highest + self._layers.spacing.vertical]
+        return min(above or self._layers.heights[::-1], key=taken.__getitem__)
+
+
+def _energy(aircraft: Aircraft) -> tuple[float, float]:
+    return aircraft.charge, aircraft.report.drain
+
+
+def _route_astray(now: float, aircraft: Aircraft, report: Report) -> Route | None:
+    flight, noted = aircraft.flight, aircraft.astray[0] if aircraft.astray else None
+    if report.state in ("ground", "unknown") or report.position is None:
+        return None if report.state == "ground" else noted
+    if report.state == "pilot" or flight is None or report.flying != flight.order.id:
+        if noted and now < noted.begins + 2.0:
+            return noted
+        return Route(report.position, now).held(now + _UNPLANNED_HOVER)
+    late = round(report.late / _LATE) * _LATE
+    if report.escape:
+        return report.escape.delayed(late)
+    return flight.route.delayed(late) if late else None

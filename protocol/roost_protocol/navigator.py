@@ -1,0 +1,43 @@
+"""The parts of a flight that both ends plan alike: take-off, transit and landing. Their times count from 0."""
+
+from functools import lru_cache
+
+from roost_protocol.config import LAND_HEIGHT, LAND_TIME, LAUNCH_HEIGHT, LAUNCH_TIME, Airframe
+from roost_protocol.pacing import pace
+from roost_protocol.paths import Roadmap, roadmap
+from roost_protocol.route import Route
+from roost_protocol.vectors import XY, Vec, across, flat, raised
+from roost_protocol.zones import Zones
+
+
+def take_off(pad: XY) -> Route:
+    return Route(raised(pad, 0.0), 0.0).to(raised(pad, LAUNCH_HEIGHT), LAUNCH_TIME, "launch")
+
+
+class Navigator:
+    """Plans for one airframe on one site."""
+
+    def __init__(self, airframe: Airframe, wind_limit: float, zones: Zones) -> None:
+        self.airframe = airframe
+        self.cruise = airframe.cruise(wind_limit)
+        self.roadmap = roadmap(zones, airframe.tube.horizontal)
+
+    def transit(self, start: Vec, goal: Vec, height: float) -> Route | None:
+        """From rest to rest: up or down to the height, across, and up or down again. None if there is no way."""
+        return _transit(self.roadmap, self.cruise, start, goal, height)
+
+    def home(self, start: Vec, pad: XY, height: float) -> Route | None:
+        way = self.transit(start, raised(pad, LAND_HEIGHT), height)
+        return way and way.to(raised(pad, 0.0), way.ends + LAND_TIME, "land")
+
+
+@lru_cache(maxsize=8192)
+def _transit(ways: Roadmap, cruise: float, start: Vec, goal: Vec, height: float) -> Route | None:
+    if across(start, goal) < 0.01:
+        return pace([start, goal], cruise)
+    path = ways.path(flat(start), flat(goal))
+    if path is None:
+        return None
+    # Changing height first would prolong a stay in a keep-out.
+    leaving = [] if len(path) == 2 or ways.is_free(start) else [raised(path[1], start[2])]
+    return pace([start, *leaving, *(raised(turn, height) for turn in path[len(leaving) :]), goal], cruise)

@@ -1,0 +1,90 @@
+"""Gives a path the times at which an aircraft can really fly it.
+
+Speed changes at `ACCELERATION`, and each ramp is cut into chords of steady speed. So velocity never jumps by more
+than `VELOCITY_STEP`, which the agent can spread over `SMOOTHING` seconds while under a metre from the route.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from roost_protocol.config import ACCELERATION, CLIMB, DESCENT, SMOOTHING
+from roost_protocol.route import Leg, Route, Use
+from roost_protocol.vectors import Vec, add, scale, sub
+
+VELOCITY_STEP = ACCELERATION * SMOOTHING
+
+_SAME_PLACE = 0.01
+
+
+def pace(points: Sequence[Vec], cruise: float, use: Use = "move") -> Route:
+    """From rest at time 0, through every point, to rest."""
+    corners = [points[0]]
+    for point in points[1:]:
+        if math.dist(point, corners[-1]) > _SAME_PLACE:
+            corners.append(point)
+    lengths = [math.dist(a, b) for a, b in pairwise(corners)]
+    headings = [scale(sub(b, a), 1 / length) for (a, b), length in zip(pairwise(corners), lengths, strict=True)]
+    limits = [_speed_limit(heading, cruise) for heading in headings]
+    speeds = _corner_speeds(lengths, headings, limits)
+    legs: list[Leg] = []
+    time = 0.0
+    for n, length in enumerate(lengths):
+        point = corners[n]
+        for speed, seconds in _chords(length, speeds[n], speeds[n + 1], limits[n]):
+            point, time = add(point, headings[n], speed * seconds), time + seconds
+            legs.append(Leg(point, time, use))
+        legs[-1] = Leg(corners[n + 1], time, use)
+    return Route(points[0], 0.0, tuple(legs))
+
+
+def braking(point: Vec, velocity: Vec) -> Route:
+    """Straight on to rest, from time 0. From the speed of a ramp's last chord it takes no leg at all."""
+    route, top = Route(point, 0.0), math.hypot(*velocity)
+    if top > VELOCITY_STEP / 2 + 1e-3:
+        for speed, seconds in _ramp(top, 0.0):
+            route = route.to(add(route.destination, velocity, speed / top * seconds), route.ends + seconds)
+    return route
+
+
+def run_up(point: Vec, velocity: Vec) -> Route:
+    """From rest at time 0, so as to reach the point at that velocity: braking, played backwards."""
+    back = braking(point, scale(velocity, -1.0))
+    legs = tuple(Leg(start, back.ends - time) for start, time, _ in back.spans())
+    return Route(back.destination, 0.0, legs[::-1])
+
+
+def _speed_limit(heading: Vec, cruise: float) -> float:
+    east, north, up = heading
+    return 1 / max(math.hypot(east, north) / cruise, up / CLIMB, -up / DESCENT)
+
+
+def _corner_speeds(lengths: list[float], headings: list[Vec], limits: list[float]) -> list[float]:
+    speeds = [0.0] * (len(lengths) + 1)
+    for n in range(1, len(lengths)):
+        turn = max(math.dist(headings[n - 1], headings[n]), 1e-9)
+        # The chords on either side are up to half a step faster than the corner itself.
+        sharp = max(0.0, VELOCITY_STEP / turn - VELOCITY_STEP / 2)
+        curved = math.sqrt(ACCELERATION * (lengths[n - 1] + lengths[n]) / 2 / turn)
+        reachable = math.sqrt(speeds[n - 1] ** 2 + 2 * ACCELERATION * lengths[n - 1])
+        speeds[n] = min(limits[n - 1], limits[n], sharp, curved, reachable)
+    for n in reversed(range(1, len(lengths))):
+        speeds[n] = min(speeds[n], math.sqrt(speeds[n + 1] ** 2 + 2 * ACCELERATION * lengths[n]))
+    return speeds
+
+
+def _chords(length: float, first: float, last: float, limit: float) -> Iterator[tuple[float, float]]:
+    """Speeds, each with the seconds for which it is held."""
+    top = min(limit, math.sqrt(ACCELERATION * length + (first**2 + last**2) / 2))
+    steady = (length - (2 * top**2 - first**2 - last**2) / (2 * ACCELERATION)) / top
+    yield from _ramp(first, top)
+    if steady > 1e-4:
+        yield top, steady
+    yield from _ramp(top, last)
+
+
+def _ramp(first: float, last: float) -> Iterator[tuple[float, float]]:
+    seconds = abs(last - first) / ACCELERATION
+    count = math.ceil(seconds / SMOOTHING - 1e-4)
+    for n in range(count):
+        yield first + (last - first) * (n + 0.5) / count, seconds / count

@@ -1,0 +1,26 @@
+"""The `roost` command. Each command loads what it needs only when it runs."""
+
+import sys
+
+import typer
+
+from roost.cli import flying, planning
+from roost_protocol.errors import InputError
+
+app = typer.Typer(
+    help="Keep a fleet of drones at work for longer than one battery lasts.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (planning.check, flying.rehearse, flying.run, planning.solve):
+    app.command()(command)
+
+
+def main() -> None:
+    try:
+        app(prog_name="roost")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,121 @@
+"""A run in the terminal: its progress on standard error, and its result in words."""
+
+import logging
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from msgspec import Struct
+from msgspec.structs import asdict
+from rich.console import Console, Group
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from roost.simulated import Watch
+from roost_mission.model import Mission
+from roost_sim.report import Progress, Report
+from roost_sim.simulation import Simulation
+
+_REDRAW = 0.2  # s of wall time
+_ROWS = 16
+_FORMS = {"gap": "gap {} s"}
+
+
+@contextmanager
+def progress(mission: Mission, *, table: bool, interval: float | None) -> Iterator[Watch]:
+    """A terminal gets a live display. Anything else gets a line every `interval` seconds of the mission."""
+    console = Console(stderr=True)
+    handler = _Notices(console)
+    logging.getLogger().addHandler(handler)
+    try:
+        if console.is_terminal and (table or interval is None):
+            with Live(console=console, auto_refresh=False, transient=True) as live:
+                yield _redrawing(live, mission, table)
+        else:
+            yield _printing(console, interval or math.inf)
+    finally:
+        logging.getLogger().removeHandler(handler)
+
+
+def summary(report: Report) -> str:
+    rows = [("flown", _clock(report.ended))]
+    rows += [(name, _figures(figures)) for name, figures in report.tasks.items()]
+    rows += [
+        ("lowest charge", f"{report.lowest_charge:.1%}"),
+        ("closest approach", _metres(report.closest_approach)),
+        ("served", "yes" if report.served else "no"),
+        ("verdict", report.verdict),
+    ]
+    for label, breaches in (("breach", report.breaches), ("excused", report.excused)):
+        rows += [(label, f"{_clock(b.t)} {b.rule}, {' and '.join(b.vehicles)}: {b.detail}") for b in breaches[:_ROWS]]
+    return "\n".join([report.mission, *(f"  {label:<17} {value}" for label, value in rows)])
+
+
+class _Notices(logging.Handler):
+    def __init__(self, console: Console) -> None:
+        super().__init__()
+        self._console = console
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._console.print(Text(record.getMessage(), "yellow"), soft_wrap=True)
+
+
+def _redrawing(live: Live, mission: Mission, table: bool) -> Watch:
+    drawn = -math.inf
+    total = mission.duration if mission.duration != math.inf else None
+
+    def watch(now: float, simulation: Simulation) -> None:
+        nonlocal drawn
+        if time.monotonic() - drawn >= _REDRAW:
+            drawn, state = time.monotonic(), simulation.progress()
+            head = Text(mission.name, "bold"), ProgressBar(total, state.t, width=60), Text("\n" + _line(state))
+            live.update(Group(*head, *([_fleet(state)] if table else [])), refresh=True)
+
+    return watch
+
+
+def _printing(console: Console, interval: float) -> Watch:
+    due = interval
+
+    def watch(now: float, simulation: Simulation) -> None:
+        nonlocal due
+        if now >= due:
+            due += interval
+            console.print(Text(_line(simulation.progress())), soft_wrap=True)
+
+    return watch
+
+
+def _line(state: Progress) -> str:
+    aloft = sum(vehicle.state in ("air", "docked") for vehicle in state.vehicles.values())
+    return (
+        f"{_clock(state.t)}  aloft {aloft}  reliefs {state.reliefs}  gap {state.gap:.0f} s"
+        f"  lowest charge {state.lowest_charge:.0%}  closest {_metres(state.closest_approach)}"
+    )
+
+
+def _fleet(state: Progress) -> Table:
+    table = Table("vehicle", "state", "height", "charge", "", box=None)
+    for name, vehicle in list(state.vehicles.items())[:_ROWS]:
+        bar = ProgressBar(1.0, vehicle.charge, width=20, complete_style="green", finished_style="green")
+        table.add_row(Text(name), vehicle.state, f"{vehicle.height:4.0f} m", f"{vehicle.charge:6.0%}", bar)
+    if len(state.vehicles) > _ROWS:
+        table.caption = f"and {len(state.vehicles) - _ROWS} more"
+    return table
+
+
+def _figures(figures: Struct) -> str:
+    shown = asdict(figures).items()
+    return ", ".join(_FORMS.get(name, name + " {}").format(value) for name, value in shown if name != "served")
+
+
+def _clock(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+
+
+def _metres(distance: float | None) -> str:
+    return "-" if distance is None else f"{distance:.1f} m"

@@ -1,0 +1,67 @@
+"""Commands that fly a mission in simulation."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from roost.cli.options import MissionFile, Seed, above_zero
+
+if TYPE_CHECKING:
+    from roost_mission.model import Mission
+    from roost_sim.report import Report
+
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write truth.csv and report.json.")]
+BestEffort = Annotated[bool, typer.Option("--best-effort", help="Fly even if the fleet is not enough.")]
+
+
+def rehearse(mission_file: MissionFile, seed: Seed = 0, out: Out = None, best_effort: BestEffort = False) -> None:
+    """Fly a mission in virtual time, as fast as it goes."""
+    from roost.cli.display import progress
+    from roost.rehearsal import watched_rehearsal
+
+    mission = _cleared(mission_file, best_effort)
+    with progress(mission, table=False, interval=None) as watch:
+        report = watched_rehearsal(mission, seed, out, watch)
+    _conclude(report)
+
+
+def run(
+    mission_file: MissionFile,
+    speed: Annotated[float, typer.Option(metavar="X", callback=above_zero, help="The clock's rate.")] = 1.0,
+    headless: Annotated[bool, typer.Option("--headless", help="Print plain lines, with no live display.")] = False,
+    link: Annotated[str, typer.Option(metavar="URL", help="Where the coordinator listens.")] = "tcp://127.0.0.1:0",
+    seed: Seed = 0,
+    out: Out = None,
+    best_effort: BestEffort = False,
+) -> None:
+    """Fly a mission in simulation, over real sockets."""
+    import asyncio
+
+    from roost.cli.display import progress
+    from roost.live import fly
+
+    mission = _cleared(mission_file, best_effort)
+    with progress(mission, table=not headless, interval=60.0) as watch:
+        report = asyncio.run(fly(mission, link=link, speed=speed, seed=seed, out=out, watch=watch))
+    _conclude(report)
+
+
+def _cleared(path: Path, best_effort: bool) -> "Mission":
+    from roost_coordinator.feasibility import problems
+    from roost_mission.load import load
+
+    mission = load(path)
+    if not best_effort and (found := problems(mission)):
+        for problem in found:
+            typer.echo(f"{path}: not feasible: {problem}", err=True)
+        typer.echo("`roost check` says what is lacking; `--best-effort` flies it anyway.", err=True)
+        raise typer.Exit(1)
+    return mission
+
+
+def _conclude(report: "Report") -> None:
+    from roost.cli.display import summary
+
+    print(summary(report))
+    raise typer.Exit(0 if report.verdict == "pass" and (report.served or report.faults) else 1)

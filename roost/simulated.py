@@ -1,0 +1,42 @@
+"""What every simulated run has, in virtual time or over sockets: its files, its watcher and its end."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import msgspec
+
+from roost_coordinator.core import CoordinatorCore
+from roost_coordinator.feasibility import missing_pads
+from roost_mission.model import Mission
+from roost_protocol.errors import InputError
+from roost_sim.simulation import Simulation
+
+Watch = Callable[[float, Simulation], None]  # called after each step, with the time
+
+
+@contextmanager
+def recorded(mission: Mission, seed: int, out: Path | None) -> Iterator[Simulation]:
+    """`truth.csv` and `report.json` are whole however the run ends."""
+    if lacking := missing_pads(mission):
+        raise InputError("\n".join(lacking))
+    if out is None:
+        yield Simulation(mission, seed)
+        return
+    with ExitStack() as stack:
+        try:
+            out.mkdir(parents=True, exist_ok=True)
+            truth = stack.enter_context((out / "truth.csv").open("w", encoding="utf-8", newline=""))
+            report = stack.enter_context((out / "report.json").open("wb"))
+        except OSError as error:
+            raise InputError(f"{error.filename}: cannot write the results: {error.strerror}") from None
+        simulation = Simulation(mission, seed, truth)
+        try:
+            yield simulation
+        finally:
+            report.write(msgspec.json.format(msgspec.json.encode(simulation.report())) + b"\n")
+
+
+def is_over(now: float, coordinator: CoordinatorCore, simulation: Simulation) -> bool:
+    """Only on a whole second, so that the last rows of `truth.csv` show everyone down."""
+    return now % 1 == 0 and not simulation.airborne and coordinator.done(now)
