@@ -29,8 +29,9 @@ def test_the_estimate_tracks_a_streamed_route(seed):
     bench, client = one(seed, accuracy=ACCURACY)
     client.command(511, 33, 250_000)
     client.take_off(5)
-    client.command(178, 1, 12)
     bench.wait(2)
+    client.port.send(setpoint_message(client.estimate()))
+    client.command(178, 1, 12)
     legs = [(0, 0, 2.2), (9.5, 0, 2.2), (0, 9.5, 0), (0, -9.5, 0), (-6.7, 6.7, -1.35), ZERO, (0, 0, 2.2), (0, 0, -1.35)]
     errors = []
     for position, velocity in trajectory(client.estimate(), legs):
@@ -99,9 +100,27 @@ def test_speed_is_capped_until_raised_in_guided_and_again_after_leaving_it():
     assert cruising_speed(bench, client) == pytest.approx(10)
 
 
+def test_the_first_setpoint_after_take_off_restores_the_cap_but_a_time_out_does_not():
+    bench, client = one(speed=18)
+
+    def streamed_speed():
+        for _ in range(40):
+            client.port.send(setpoint_message(client.truth.position, (15, 0, 0)))
+            bench.wait()
+        return client.truth.velocity[0]
+
+    client.take_off()
+    assert client.command(178, 1, 15) == 0
+    assert streamed_speed() == pytest.approx(10)
+    client.command(178, 1, 15)
+    bench.wait(10)
+    assert streamed_speed() == pytest.approx(15, abs=0.01)
+
+
 def test_wind_sets_the_ground_speed_that_is_possible():
     bench, client = one(faults=(Wind(at=0, speed=2.5, bearing=90),))
     client.take_off()
+    client.head_for(0, 0, 20)
     client.command(178, 1, 30)
     assert cruising_speed(bench, client) == pytest.approx(9.5)
     assert cruising_speed(bench, client, -5000) == pytest.approx(-14.5)

@@ -36,7 +36,9 @@ class Phase(Enum):
     HOLD = auto()
     SPOOL_UP = auto()
     TAKE_OFF = auto()
+    GO_TO = auto()
     TRACK = auto()
+    TIMED_OUT = auto()
     CLIMB_TO_RETURN = auto()
     RETURN = auto()
     WAIT_OVER_HOME = auto()
@@ -82,12 +84,17 @@ class CopterFlight:
         self._begin(Phase.SPOOL_UP, now + SPOOL_UP)
 
     def track(self, position: Vec, velocity: Vec, now: float) -> None:
+        # Each change in the kind of guidance restarts the firmware's controller, at its default speed.
+        if self.phase is not Phase.TRACK and self.phase is not Phase.TIMED_OUT:
+            self.controller.limit_speed(WPNAV_SPEED)
         self.controller.follow(position, velocity, now)
         self.phase, self._until, self._goal = Phase.TRACK, now + GUID_TIMEOUT, None
 
     def go_to(self, position: Vec) -> None:
+        if self.phase is not Phase.GO_TO:
+            self.controller.limit_speed(WPNAV_SPEED)
         self.controller.follow(position)
-        self._begin(Phase.TRACK)
+        self._begin(Phase.GO_TO)
 
     def hold(self) -> None:
         self.controller.stop()
@@ -129,8 +136,9 @@ class CopterFlight:
                 self._begin(Phase.WAIT_OVER_HOME, now + RTL_LOIT_TIME)
             case Phase.WAIT_OVER_HOME:
                 self._begin(Phase.DESCEND)
-            case _:
-                self.hold()
+            case Phase.TRACK:
+                self.controller.stop()
+                self._begin(Phase.TIMED_OUT)
 
     def _fly_to(self, phase: Phase, goal: Vec) -> None:
         self.controller.follow(goal)

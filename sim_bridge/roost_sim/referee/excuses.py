@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from math import inf
 
 from roost_mission.model import Drain, Fault, Wind
-from roost_protocol.vectors import across
+from roost_protocol.vectors import XY, across
 from roost_sim.report import Rule
 from roost_sim.world.aircraft import DESCENT, Aircraft, ground_speed
 from roost_sim.world.weather import air_velocity
@@ -74,7 +74,7 @@ class Excuses:
         return (seconds + extra) / aircraft.airframe.endurance
 
 
-def _transit(aircraft: Aircraft, pad: tuple[float, float], wind: Wind | None, now: float) -> float:
+def _transit(aircraft: Aircraft, pad: XY, wind: Wind | None, now: float) -> float:
     here, airspeed = aircraft.position, aircraft.airframe.speed
     distance = across(here, pad)
     if wind is None or distance == 0:
