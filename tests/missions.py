@@ -45,6 +45,7 @@ def generated(seed):
     posts, radius = random.randint(1, 7), random.uniform(110, 350)
     count = posts + random.randint(1, posts + 2)
     endurance = random.choice([480, 600, 720, 900])
+    aside = random.choice([0, 0, radius + 90])
     blocks = [
         {"at": point, "radius": random.uniform(8, 25)}
         for point in ring(random.randint(0, 3), random.uniform(0.55, 0.7) * radius + 10, random.random() * 6)
@@ -53,6 +54,7 @@ def generated(seed):
         posts,
         count,
         station={
+            "at": at(aside, 0),
             "full_charge": random.choice([0, 120, 240]),
             "setup": random.choice([0, 20, 45]),
             "chargers": random.randint(max(1, count // 3), count),
@@ -70,6 +72,10 @@ def generated(seed):
         airspace={
             "keep_out": blocks,
             "ceiling": random.choice([60, 120]),
-            **({"fence": {"at": at(0, 0), "radius": radius + random.uniform(5, 80)}} if random.random() < 0.4 else {}),
+            **(
+                {"fence": {"at": at(0, 0), "radius": max(radius, aside + 40) + random.uniform(5, 80)}}
+                if random.random() < 0.4
+                else {}
+            ),
         },
     )

@@ -6,9 +6,7 @@ from collections.abc import Iterable
 from roost_coordinator import tasks
 from roost_coordinator.dispatch import Dispatch
 from roost_coordinator.fleet import Aircraft
-from roost_coordinator.layers import Layers
-from roost_coordinator.ledger import Ledger
-from roost_coordinator.stations import Stations
+from roost_coordinator.site import Site
 from roost_coordinator.tower import Tower
 from roost_coordinator.view import View
 from roost_mission.model import Mission
@@ -23,9 +21,7 @@ _REORDERING = 30.0  # s; a report whose clock is further back than this comes fr
 class CoordinatorCore:
     def __init__(self, mission: Mission, epoch: int = 1) -> None:
         self._mission = mission
-        self._layers = Layers(mission)
-        ledger = Ledger(mission.vehicles, mission.airspace.separation)
-        stations = Stations(mission.stations, ledger)
+        self.site = site = Site(mission)
         zones, airframes = mission.airspace.zones, {vehicle.airframe for vehicle in mission.vehicles}
         navigators = {airframe: Navigator(airframe, mission.wind_limit, zones) for airframe in airframes}
         self._briefings = {
@@ -33,13 +29,13 @@ class CoordinatorCore:
             for airframe in airframes
         }
         self.fleet = {
-            spec.id: Aircraft(spec, navigators[spec.airframe], stations.pads[spec.station][spec.pad])
+            spec.id: Aircraft(spec, navigators[spec.airframe], site.stations.pads[spec.station][spec.pad])
             for spec in mission.vehicles
         }
         for aircraft in self.fleet.values():
-            ledger.hold(aircraft.id, [aircraft.pad])
-        self._tower = Tower(epoch, list(self.fleet.values()), ledger, stations, self._layers)
-        self._dispatch = Dispatch(self.fleet, self._tower, ledger, stations, self._layers.floor)
+            site.ledger.hold(aircraft.id, [aircraft.pad])
+        self._tower = Tower(epoch, list(self.fleet.values()), site)
+        self._dispatch = Dispatch(self.fleet, self._tower, site)
         view = self._view(0.0)
         self.tasks = {spec.id: tasks.create(spec, view) for spec in mission.tasks}
         self._next_round = 0.0
@@ -66,7 +62,7 @@ class CoordinatorCore:
         )
 
     def _view(self, now: float) -> View:
-        return View(now, self._mission, self._layers, self.fleet)
+        return View(now, self._mission, self.site.layers, self.fleet)
 
     def _answer(self, now: float, aircraft: Aircraft) -> Beacon | None:
         report, briefing = aircraft.report, self._briefings[aircraft.spec.airframe]

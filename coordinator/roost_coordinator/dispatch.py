@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from roost_coordinator.duty import Duty, DutyKey, Shift
 from roost_coordinator.fleet import Aircraft
-from roost_coordinator.ledger import Ledger
 from roost_coordinator.pool import Pool, Trips
-from roost_coordinator.stations import Stations
+from roost_coordinator.site import Site
 from roost_coordinator.tower import NOTICE, Tower
 from roost_protocol.energy import REVISE_MARGIN, time_left
 
@@ -16,11 +15,9 @@ _RELIEF_IS_NEAR = 120.0
 
 
 class Dispatch:
-    def __init__(
-        self, fleet: Mapping[str, Aircraft], tower: Tower, ledger: Ledger, stations: Stations, floor: float
-    ) -> None:
-        self._fleet, self._tower, self._ledger, self._stations = fleet, tower, ledger, stations
-        self._trips = Trips(stations, floor)
+    def __init__(self, fleet: Mapping[str, Aircraft], tower: Tower, site: Site) -> None:
+        self._fleet, self._tower, self._site = fleet, tower, site
+        self._trips = Trips(site.stations, site.layers.floor)
         self._retry: dict[DutyKey | str, float] = {}
         self._plans_left = 0
 
@@ -28,21 +25,24 @@ class Dispatch:
         self._plans_left = _PLANS_PER_ROUND + len(self._fleet) // 10
         self._retry = {key: time for key, time in self._retry.items() if time > now}
         wanted = {duty.key: duty for duty in duties}
+        self._site.standing.update(duty.work.origin for duty in duties if duty.standing)
         crossed = self._crossed(now)
         for aircraft in self._fleet.values():
             shift = aircraft.shift if aircraft.shift and aircraft.shift.ends > now else None
             duty = wanted.pop(shift.duty.key, None) if shift else None
             if aircraft.flight and aircraft.takes_orders(now) and aircraft.id not in self._retry:
                 self._tend(now, aircraft, shift, duty, aircraft.id in crossed)
-        self._stations.forecast(now, self._fleet.values())
-        pool = Pool(now, self._stations.ready, self._trips)
+        self._site.stations.forecast(now, self._fleet.values())
+        pool = Pool(now, self._site.stations.ready, self._trips)
         for duty in sorted(wanted.values(), key=lambda duty: _urgency(now, duty)):
             self._assign(now, duty, pool)
 
     def _crossed(self, now: float) -> set[str]:
         """Aircraft whose routes lie across the way of one that is off its own."""
         astray = ((aircraft.id, aircraft.astray[0]) for aircraft in self._fleet.values() if aircraft.astray)
-        return {other for name, route in astray for other in self._ledger.in_the_way(name, route.since(now + NOTICE))}
+        return {
+            other for name, route in astray for other in self._site.ledger.in_the_way(name, route.since(now + NOTICE))
+        }
 
     def _tend(self, now: float, aircraft: Aircraft, shift: Shift | None, duty: Duty | None, crossed: bool) -> None:
         """Revise a flight whose duty has changed, whose charge falls short, or whose way is crossed."""

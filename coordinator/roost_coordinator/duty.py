@@ -18,6 +18,7 @@ class Duty(Struct, frozen=True, kw_only=True):
     slides: bool = False  # a late aircraft starts the work late, where it would otherwise miss its beginning
     leeway: Extent = Extent(0.0, 0.0)  # how far from `work` an aircraft still does the job
     relieves: float | None = None  # when the aircraft that is there now will leave
+    standing: bool = False  # it stays on one spot, where others will follow it
     vehicle: str | None = None
 
 

@@ -12,13 +12,20 @@ class Layers:
         self.tube = Extent(max(tube.horizontal for tube in tubes), max(tube.vertical for tube in tubes))
         apart = mission.airspace.separation
         self.spacing = Extent(apart.horizontal + 2 * self.tube.horizontal, apart.vertical + 2 * self.tube.vertical)
+        self.widest_offset = 0.65 * self.spacing.horizontal  # of an aircraft that stands aside for another
+        self.hand_over_width = self.spacing.horizontal + self.widest_offset
         self.top = mission.airspace.ceiling - self.tube.vertical
         self.floor = min(mission.airspace.floor, self.top)
         count = int((self.top - self.floor) / self.spacing.vertical + 1e-9) + 1
         self.heights = [self.floor + n * self.spacing.vertical for n in range(count)]
 
     def for_transit(self, height: float) -> list[float]:
-        """Where to cruise on the way to or from work at this height, best first. Going higher costs time."""
+        """Where to cruise on the way to or from work at this height, best first."""
         level = max(height, self.floor)
         others = (other for other in self.heights if abs(other - level) > 0.5)
-        return [level, *sorted(others, key=lambda other: max(level - other, 2.5 * (other - level)))][:_CHOICES]
+        return [level, *sorted(others, key=lambda other: detour(level, other))][:_CHOICES]
+
+
+def detour(level: float, cruise: float) -> float:
+    """About how many seconds it costs to cruise at another height than the work's. Lower is only less direct."""
+    return (cruise - level) * 1.2 + 1.0 if cruise > level else (level - cruise) * 0.2

@@ -1,63 +1,57 @@
 """Where, within a duty's leeway, an aircraft can work while another is still on the spot."""
 
+import math
+
 from msgspec import Struct
 
 from roost_coordinator.duty import Duty
 from roost_coordinator.layers import Layers
 from roost_protocol.route import Leg, Route
-from roost_protocol.vectors import ZERO, Vec, add, scale
+from roost_protocol.vectors import XY, ZERO, Vec, add, scale
 
 _ASIDE = 6.0  # m, to keep the lower aircraft out of the upper one's downwash
 _SETTLE_SPEED = 1.0  # m/s
-_SETTLE_AFTER = (6.0, 25.0, 70.0)  # s after the other has set off
 
 
 class Placement(Struct, frozen=True):
     offset: Vec = ZERO
-    settles: float | None = None  # when it starts to drift onto the spot itself
-
-    def apply(self, work: Route) -> Route:
-        if self.offset == ZERO:
-            return work
-        if self.settles is None:
-            return _moved(work, self.offset, work.ends, work.ends + 1)
-        settled = self.settles + max(map(abs, self.offset)) / _SETTLE_SPEED
-        return _moved(_with_knot(_with_knot(work, self.settles), settled), self.offset, self.settles, settled)
+    may_settle: bool = False  # it may drift onto the spot itself later, since that leaves room for the next
 
 
-def placements(duty: Duty, layers: Layers) -> list[Placement]:
-    """Best first."""
+def placements(duty: Duty, layers: Layers, homeward: XY) -> list[Placement]:
+    """Best first. Offsets across are square to the way home, so that neither aircraft passes through the other."""
     room_across = duty.leeway.horizontal - layers.tube.horizontal
     room_up = duty.leeway.vertical - layers.tube.vertical
     heights = [duty.work.origin[2], *(leg.to[2] for leg in duty.work.legs)]
     lowest, highest = max(-room_up, min(0.0, layers.floor - min(heights))), min(room_up, layers.top - max(heights))
-    step = layers.spacing.vertical
-    rises = [rise for rise in (-step, step) if lowest <= rise <= highest]
-    if not rises:
-        # The spot has no room beside an aircraft that is on it, so each takes one side for its whole shift.
-        half = layers.spacing.horizontal / 2
-        sides: list[Vec] = []
-        if highest - lowest >= step:
-            below = min(max(lowest, -step / 2), highest - step)
-            sides += [(0.0, 0.0, below), (0.0, 0.0, below + step)]
-        if half <= room_across:
-            sides += [(half, 0.0, 0.0), (-half, 0.0, 0.0), (0.0, half, 0.0), (0.0, -half, 0.0)]
-        return [*map(Placement, sides), Placement()]
-    aside = [_ASIDE, -_ASIDE, 0.0] if room_across >= _ASIDE and duty.relieves is not None else [0.0]
-    offsets = [(east, 0.0, rise) for east in aside for rise in rises]
-    if duty.relieves is None:
-        return [Placement(), *map(Placement, offsets)]
-    settling = [Placement(offset, duty.relieves + wait) for wait in _SETTLE_AFTER for offset in offsets]
-    return [*settling, *map(Placement, offsets), Placement()]
+    bearing = math.atan2(homeward[1], homeward[0])
+    left, step = (-math.sin(bearing), math.cos(bearing), 0.0), layers.spacing.vertical
+    if rises := [rise for rise in (-step, step) if lowest <= rise <= highest]:
+        asides = [_ASIDE, 0.0] if room_across >= _ASIDE and duty.relieves is not None else [0.0]
+        offsets = [add((0.0, 0.0, rise), left, aside) for aside in asides for rise in rises]
+        return [Placement(), *(Placement(offset, not duty.slides) for offset in offsets)]
+    # There is no room beside an aircraft on the spot, so each takes one side for its whole shift.
+    sides: list[Vec] = []
+    if highest - lowest >= step:
+        below = min(max(lowest, -step / 2), highest - step)
+        sides += [(0.0, 0.0, below), (0.0, 0.0, below + step)]
+    if 2 * room_across >= layers.spacing.horizontal:
+        aside = min(room_across - 0.5, layers.widest_offset)
+        sides += [scale(left, aside), scale(left, -aside)]
+    return [*map(Placement, sides), Placement()]
 
 
-def _with_knot(route: Route, t: float) -> Route:
-    return route.until(t).then(route.since(t)) if route.begins < t < route.ends else route
+def displaced(work: Route, offset: Vec, settles: float = math.inf) -> Route:
+    """The work flown at an offset, which fades away from the time `settles`."""
+    if offset == ZERO:
+        return work
+    fading = math.hypot(*offset) / _SETTLE_SPEED
+    for t in (settles, settles + fading):
+        if work.begins < t < work.ends:
+            work = work.until(t).then(work.since(t))
 
-
-def _moved(route: Route, offset: Vec, fades: float, gone: float) -> Route:
     def moved(point: Vec, t: float) -> Vec:
-        return add(point, scale(offset, min(1.0, max(0.0, (gone - t) / (gone - fades)))))
+        return add(point, offset, min(1.0, max(0.0, 1 + (settles - t) / fading)))
 
-    legs = tuple(Leg(moved(leg.to, leg.at), leg.at, leg.use) for leg in route.legs)
-    return Route(moved(route.origin, route.begins), route.begins, legs)
+    legs = tuple(Leg(moved(leg.to, leg.at), leg.at, leg.use) for leg in work.legs)
+    return Route(moved(work.origin, work.begins), work.begins, legs)

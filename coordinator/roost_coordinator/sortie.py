@@ -5,22 +5,28 @@ since a clash on one does not depend on the other.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain, islice
 
 from msgspec import Struct
+from msgspec.structs import replace
 
+from roost_coordinator.approach import WAITS, approaches
 from roost_coordinator.duty import Duty
-from roost_coordinator.layers import Layers
+from roost_coordinator.fleet import Aircraft
+from roost_coordinator.layers import detour
 from roost_coordinator.ledger import Pad
-from roost_coordinator.placement import Placement, placements
-from roost_protocol.navigator import Navigator
-from roost_protocol.pacing import braking, run_up
+from roost_coordinator.placement import Placement, displaced, placements
+from roost_coordinator.site import Site
+from roost_protocol.pacing import braking
 from roost_protocol.route import Route
-from roost_protocol.vectors import Vec, sub
+from roost_protocol.vectors import ZERO, flat, sub
 
-_WAITS = (0.0, 4.0, 8.0, 14.0, 22.0, 32.0, 45.0, 60.0)
-_CUTS = (0.0, 4.0, 8.0, 14.0, 22.0, 40.0)
+_SETTLE_AFTER = (6.0, 25.0, 70.0)  # s after the spot is vacated
+_SORTIES_COMPARED = 5
+_AT_WORK = ("work", "dock")
+_CUTS = (4.0, 8.0, 14.0, 22.0, 40.0, 60.0)
 _TRIES = 120  # looks at the ledger for each half of a route, in one proposal
 _CUT_PENALTY = 4.0  # a second of work is worth this many of other flight
 _ROOM_TO_LEAVE = 12.0  # s before a clash at which work must stop
@@ -56,123 +62,90 @@ class Sortie(Struct, frozen=True):
 class Planner:
     """For one vehicle, one start and one proposal."""
 
-    def __init__(
-        self,
-        start: Start,
-        navigator: Navigator,
-        layers: Layers,
-        conflict: Callable[[Route], float | None],
-        pad_near: Callable[[Vec], Pad],
-    ) -> None:
-        self._start, self._navigator, self._layers = start, navigator, layers
-        self._conflict, self._pad_near = conflict, pad_near
-        self._tries_out = self._tries_home = _TRIES
+    def __init__(self, site: Site, aircraft: Aircraft, start: Start) -> None:
+        self._site, self._start = site, start
+        self._navigator, self._layers = aircraft.navigator, site.layers
+        self._conflict = partial(site.ledger.conflict, aircraft.id)
+        self._pad_near = partial(site.stations.pad_near, aircraft)
+        self._tries_home = _TRIES
 
     def home(self) -> Sortie | None:
         stem = self._start.stem
         return self._finish(stem, stem.ends, stem.ends, stem.ends)
 
     def for_duty(self, duty: Duty) -> Sortie | None:
+        """The first sortie that loses no work to other traffic, or else the one that loses least."""
         best: Sortie | None = None
-        for sortie in self._sorties(duty):
+        for sortie in islice(chain(self._carrying_on(duty), self._arriving(duty)), _SORTIES_COMPARED):
             if best is None or sortie.lost < best.lost:
                 best = sortie
             if best.lost <= (_WELL_DONE if duty.slides else 0.0):
                 break
         return best
 
-    def _sorties(self, duty: Duty) -> Iterator[Sortie]:
-        stem = self._start.stem
-        for placement in self._carrying_on(duty):
-            work = placement.apply(duty.work).since(stem.ends)
-            if self._navigator.roadmap.permits(work) and (sortie := self._work(stem, work, 0.0, 0.0, 0.0)):
-                yield sortie
-        for placement in placements(duty, self._layers):
-            if self._tries_out > 0 and (sortie := self._placed(duty, placement.apply(duty.work))):
-                yield sortie
-
-    def _carrying_on(self, duty: Duty) -> list[Placement]:
+    def _carrying_on(self, duty: Duty) -> Iterator[Sortie]:
         """For an aircraft that is at the work already, and need not stop."""
         stem, work = self._start.stem, duty.work
-        if self._start.grounded or duty.slides or not work.begins <= stem.ends < work.ends:
-            return []
+        if (
+            duty.slides
+            or not work.begins <= stem.ends < work.ends
+            or stem.use(stem.ends - _JUST_BEFORE) not in _AT_WORK
+        ):
+            return
         offset = sub(stem.destination, work.position(stem.ends))
-        across, up = math.hypot(offset[0], offset[1]), abs(offset[2])
-        if across > max(duty.leeway.horizontal, 0.1) or up > max(duty.leeway.vertical, 0.1):
-            return []
-        if stem.legs and stem.legs[-1].use == "move":
-            return []
-        return [Placement(offset, stem.ends), Placement(offset)]
+        if math.hypot(*offset[:2]) > duty.leeway.horizontal + 0.1 or abs(offset[2]) > duty.leeway.vertical + 0.1:
+            return
+        placement = Placement(offset, any(each.may_settle for each in self._placements(duty)))
+        if sortie := self._settled(duty, stem, work.since(stem.ends), placement, duty.minimum):
+            yield sortie
 
-    def _placed(self, duty: Duty, work: Route) -> Sortie | None:
-        if not self._navigator.roadmap.permits(work):
-            return None
-        options = sorted(self._approaches(duty, work), key=lambda option: option[:2])
-        if not options:
-            return None
-        soonest = options[0][0]
-        if not duty.slides:
-            joins = work.begins + soonest
-            clash = self._conflict(work.since(joins).until(joins + duty.minimum))
-            if clash is not None and clash > joins + _WAITS[-1] / 2:
-                return None
-            options = [option for option in options if clash is None or work.begins + option[0] > clash]
-        for late, _, build in islice(options, _TRIES // 4):
-            self._tries_out -= 1
-            way = build()
-            if way is None or self._conflict(way.since(self._start.settled)) is not None:
-                continue
-            rest = work.delayed(late) if duty.slides else work.since(way.ends)
-            minimum = duty.minimum if duty.slides else min(duty.minimum, rest.duration)
-            if sortie := self._work(way, rest, minimum, late if duty.slides else 0.0, late - soonest):
-                return sortie
-        return None
-
-    def _approaches(self, duty: Duty, work: Route) -> Iterator[tuple[float, float, Callable[[], Route | None]]]:
-        """Ways to the work, each as its lateness, its length in seconds, and how to build it."""
-        stem = self._at_rest(self._start.stem)
+    def _arriving(self, duty: Duty) -> Iterator[Sortie]:
+        start = self._start
+        stem = self._at_rest(start.stem)
         if stem is None:
             return
-        for height in self._layers.for_transit(work.origin[2]):
-            for wait in _WAITS:
-                met = self._intercept(stem.destination, stem.ends + wait, work, height, duty.slides)
-                if met is None:
-                    break
-                transit, entry, joins = met
-                slack = joins - stem.ends - transit.duration - entry.duration
-                # While there is time in hand, each wait stands for as early an arrival; after that, for a later start.
-                early = 0.0 if joins > work.begins else wait
-                entry = entry.delayed(joins - entry.duration)
-                yield joins - work.begins, transit.duration + early, self._builder(stem, slack - early, transit, entry)
+        spot_taken: dict[tuple[Placement, float], bool] = {}
+        spent: set[Placement] = set()
+        tries, soonest = _TRIES, math.inf
+        for way in approaches(self._navigator, self._site, duty, self._placements(duty), stem.destination, stem.ends):
+            soonest, joins = min(soonest, way.late), way.work.begins
+            if way.placement in spent and not duty.slides:
+                continue
+            if (spot := (way.placement, joins)) not in spot_taken:
+                spot_taken[spot] = (
+                    self._conflict(way.work.until(joins + min(duty.minimum, _SETTLE_AFTER[0]))) is not None
+                )
+            if spot_taken[spot]:
+                continue
+            if (tries := tries - 1) < 0 or self._tries_home <= 0:
+                return
+            route = way.after(stem, grounded=start.grounded)
+            if self._conflict(route.since(start.settled)) is not None:
+                continue
+            delay = way.late if duty.slides else 0.0
+            work = duty.work.delayed(delay).since(joins)
+            sortie = self._settled(duty, route, work, way.placement, min(duty.minimum, work.duration))
+            if sortie:
+                yield replace(sortie, delay=delay, lost=sortie.lost + (way.late - soonest if duty.relieves else 0.0))
+            spent.add(way.placement)
+            spot_taken[spot] = True
 
-    def _builder(self, stem: Route, wait: float, transit: Route, entry: Route) -> Callable[[], Route | None]:
-        def build() -> Route | None:
-            if entry.legs and not self._navigator.roadmap.permits(entry):
-                return None
-            waited = stem.delayed(wait) if self._start.grounded else stem.held(stem.ends + wait)
-            return waited.then(transit).held(entry.begins).then(entry)
+    def _placements(self, duty: Duty) -> list[Placement]:
+        spot = flat(duty.work.origin)
+        path = self._navigator.roadmap.path(spot, self._site.stations.nearest(spot)) or (spot, spot)
+        return placements(duty, self._layers, (path[1][0] - spot[0], path[1][1] - spot[1]))
 
-        return build
+    def _settled(self, duty: Duty, way: Route, work: Route, placement: Placement, minimum: float) -> Sortie | None:
+        """Fly the work from its offset, and drift onto the spot as soon as that is free for good."""
+        vacated = max(work.begins, duty.relieves or 0.0)
+        for wait in _SETTLE_AFTER if placement.may_settle and placement.offset != ZERO else ():
+            settling = displaced(work, placement.offset, vacated + wait)
+            if self._conflict(settling) is None and self._navigator.roadmap.permits(settling):
+                return self._work(way, settling, minimum)
+        aside = displaced(work, placement.offset)
+        return self._work(way, aside, minimum) if self._navigator.roadmap.permits(aside) else None
 
-    def _intercept(
-        self, here: Vec, leaves: float, work: Route, height: float, slides: bool
-    ) -> tuple[Route, Route, float] | None:
-        """The transit, the run-up and the earliest time at which they join the work."""
-        joins = work.begins
-        for _ in range(12):
-            entry = run_up(work.position(joins), work.velocity(joins))
-            transit = self._navigator.transit(here, entry.origin, height)
-            if transit is None:
-                return None
-            arrives = leaves + transit.duration + entry.duration
-            if slides or arrives <= joins:
-                return transit, entry, max(joins, arrives)
-            joins = arrives + (0.0 if work.position(arrives) == work.position(joins) else 1.0)
-            if joins >= work.ends:
-                return None
-        return None
-
-    def _work(self, way: Route, work: Route, minimum: float, delay: float, lost: float) -> Sortie | None:
+    def _work(self, way: Route, work: Route, minimum: float) -> Sortie | None:
         affordable = self._last_affordable(work, way.begins + self._start.allowance)
         if affordable is None or affordable - work.begins < minimum - _JUST_BEFORE:
             return None
@@ -181,10 +154,7 @@ class Planner:
         if ends - work.begins < minimum - _JUST_BEFORE:
             return None
         sortie = self._finish(way.then(work), work.begins, work.begins + minimum, ends)
-        if sortie is None:
-            return None
-        # A cut to find a way home is as good as any other placement would give.
-        return Sortie(sortie.route, sortie.pad, work.begins, sortie.ends, delay, lost + affordable - ends)
+        return replace(sortie, lost=affordable - ends) if sortie else None
 
     def _last_affordable(self, work: Route, deadline: float) -> float | None:
         t = min(work.ends, deadline)
@@ -203,28 +173,32 @@ class Planner:
     def _finish(self, route: Route, begins: float, earliest: float, latest: float) -> Sortie | None:
         """Leave the route between two times, as late as other traffic allows, and land."""
         deadline = route.begins + self._start.allowance
-        height = route.position(latest)[2]
-        endings = [(wait, 0.0, wait) for wait in _WAITS]
-        endings += [(cut * _CUT_PENALTY, cut, 0.0) for cut in _CUTS[1:] if latest - cut >= earliest]
-        options = [
-            (penalty + max(0.0, cruise - height) * 1.2 + rank, cut, wait, cruise)
+        here = route.position(latest)
+        pad = self._pad_near(here)
+        endings = [(wait, 0.0, wait) for wait in WAITS]
+        endings += [(cut * _CUT_PENALTY, cut, 0.0) for cut in _CUTS if latest - cut >= earliest]
+        options = sorted(
+            (penalty + detour(here[2], cruise), cut, wait, cruise)
             for penalty, cut, wait in endings
-            for rank, cruise in enumerate(self._layers.for_transit(height))
-        ]
-        for _, cut, wait, cruise in sorted(options):
-            stopped = self._at_rest(route.until(latest - cut))
-            if stopped is None:
-                continue
-            pad = self._pad_near(stopped.destination)
-            way = self._navigator.home(stopped.destination, pad.at, cruise)
-            if way is None or stopped.ends + wait + way.duration > deadline:
-                continue
-            if self._tries_home <= 0:
-                return None
-            self._tries_home -= 1
-            whole = stopped.held(stopped.ends + wait).then(way)
-            if self._conflict(whole.since(latest - cut)) is None:
-                return Sortie(whole, pad, begins, latest - cut)
+            for cruise in self._layers.for_transit(here[2])
+        )
+        # The relief may be above or below, though it is not booked yet.
+        sidestep = self._layers.hand_over_width if route.use(latest - _JUST_BEFORE) == "work" else 0.0
+        crowding: dict[float, bool] = {}
+        for courteous in (True, False):
+            for _, cut, wait, cruise in options:
+                stopped = self._at_rest(route.until(latest - cut)) if crowding.get(cruise) != courteous else None
+                way = self._navigator.home(stopped.destination, pad.at, cruise, sidestep) if stopped else None
+                if stopped is None or way is None or stopped.ends + wait + way.duration > deadline:
+                    continue
+                if cruise not in crowding:
+                    crowding[cruise] = self._site.standing.crowds(way, cruise)
+                if crowding[cruise] == courteous or self._tries_home <= 0:
+                    continue
+                self._tries_home -= 1
+                whole = stopped.held(stopped.ends + wait).then(way)
+                if self._conflict(whole.since(latest - cut)) is None:
+                    return Sortie(whole, pad, begins, latest - cut)
         return None
 
     def _at_rest(self, route: Route) -> Route | None:

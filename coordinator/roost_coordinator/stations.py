@@ -53,6 +53,10 @@ class Stations:
             waits += max(0.0, free - max(now, lands))
         self._backlog[station.id] = waits / len(queue) if queue else 0.0
 
+    def nearest(self, point: XY | Vec) -> XY:
+        """The middle pad of the nearest station: the same answer for every aircraft."""
+        return min(self.by_id.values(), key=lambda station: across(station.at, point)).pads[0]
+
     def pad_near(self, aircraft: Aircraft, point: XY | Vec) -> Pad:
         """Its own pad, unless a free one at another station is nearer by more than the longer queue there."""
         own = aircraft.plan.pad if aircraft.plan else aircraft.pad

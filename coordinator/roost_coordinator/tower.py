@@ -8,16 +8,13 @@ import itertools
 import logging
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
 
 from msgspec.structs import replace
 
 from roost_coordinator.duty import Duty, Shift
 from roost_coordinator.fleet import Aircraft, Flight
-from roost_coordinator.layers import Layers
-from roost_coordinator.ledger import Ledger
+from roost_coordinator.site import Site
 from roost_coordinator.sortie import Planner, Sortie, Start
-from roost_coordinator.stations import Stations
 from roost_protocol.config import SMOOTHING
 from roost_protocol.energy import time_left, time_to_plan
 from roost_protocol.messages import NO_ORDER, Order, Report
@@ -36,11 +33,9 @@ log = logging.getLogger(__name__)
 
 
 class Tower:
-    def __init__(
-        self, epoch: int, fleet: Sequence[Aircraft], ledger: Ledger, stations: Stations, layers: Layers
-    ) -> None:
+    def __init__(self, epoch: int, fleet: Sequence[Aircraft], site: Site) -> None:
         self._ids = ((epoch, number) for number in itertools.count(1))
-        self._fleet, self._ledger, self._stations, self._layers = fleet, ledger, stations, layers
+        self._fleet, self._site, self._ledger = fleet, site, site.ledger
 
     def send_to_work(self, now: float, aircraft: Aircraft, duty: Duty) -> bool:
         """From its pad, or off its route."""
@@ -53,7 +48,9 @@ class Tower:
     def revise(self, now: float, aircraft: Aircraft, shift: Shift, duty: Duty, *, at_once: bool) -> bool:
         """Plan the rest of a shift again, for its duty as that now stands."""
         branch = now + NOTICE if at_once else max(now + NOTICE, shift.begins + 1.0)
-        sortie = self._propose(now, aircraft, replace(duty, work=duty.work.delayed(shift.delay), slides=False), branch)
+        owed = 0.0 if duty == shift.duty else max(0.0, shift.begins + duty.minimum - branch)
+        rest = replace(duty, work=duty.work.delayed(shift.delay), slides=False, minimum=owed)
+        sortie = self._propose(now, aircraft, rest, branch)
         if sortie is None:
             return False
         begins = shift.begins if sortie.begins <= branch else sortie.begins
@@ -70,7 +67,7 @@ class Tower:
             aircraft.proposed = Flight(order, flight.route, flight.pad, self._ledger.note(aircraft.id, flight.route))
             return True
         start = self._start(now, aircraft, branch, time_left(aircraft.spec.airframe, *_energy(aircraft)))
-        sortie = self._planner(aircraft, start).home() if start else None
+        sortie = Planner(self._site, aircraft, start).home() if start else None
         return sortie is not None and self._issue(aircraft, sortie, branch, None)
 
     def reconcile(self, now: float, aircraft: Aircraft, report: Report) -> None:
@@ -88,7 +85,7 @@ class Tower:
             self._hold_pads(aircraft, report)
         if was_up and report.state == "ground":
             aircraft.landed, aircraft.landed_with = now, aircraft.charge
-            aircraft.rests_until = now + self._stations.by_id[aircraft.pad.station].setup
+            aircraft.rests_until = now + self._site.stations.by_id[aircraft.pad.station].setup
         if aircraft.astray or report.state in ("air", "pilot"):
             self._track_astray(now, aircraft, report)
 
@@ -134,7 +131,7 @@ class Tower:
 
     def _propose(self, now: float, aircraft: Aircraft, duty: Duty, branch: float) -> Sortie | None:
         start = self._start(now, aircraft, branch, time_to_plan(aircraft.spec.airframe, *_energy(aircraft)))
-        return self._planner(aircraft, start).for_duty(duty) if start else None
+        return Planner(self._site, aircraft, start).for_duty(duty) if start else None
 
     def _start(self, now: float, aircraft: Aircraft, branch: float, allowance: float) -> Start | None:
         if aircraft.flight is None:
@@ -144,10 +141,6 @@ class Tower:
             return None
         stem = route.since(now - aircraft.report.late - SMOOTHING).until(branch)
         return Start(stem, allowance + SMOOTHING)
-
-    def _planner(self, aircraft: Aircraft, start: Start) -> Planner:
-        conflict, pad_near = partial(self._ledger.conflict, aircraft.id), partial(self._stations.pad_near, aircraft)
-        return Planner(start, aircraft.navigator, self._layers, conflict, pad_near)
 
     def _issue(self, aircraft: Aircraft, sortie: Sortie, branch: float, shift: Shift | None) -> bool:
         old, route = aircraft.flight, sortie.route
@@ -166,8 +159,9 @@ class Tower:
         plans = (other.plan for other in self._fleet if other is not aircraft)
         taken = Counter(plan.order.escape_height for plan in plans if plan and plan.pad.station == sortie.pad.station)
         highest = max(leg.to[2] for leg in sortie.route.legs)
-        above = [height for height in self._layers.heights if height >= highest + self._layers.spacing.vertical]
-        return min(above or self._layers.heights[::-1], key=taken.__getitem__)
+        layers = self._site.layers
+        above = [height for height in layers.heights if height >= highest + layers.spacing.vertical]
+        return min(above or layers.heights[::-1], key=taken.__getitem__)
 
 
 def _energy(aircraft: Aircraft) -> tuple[float, float]:

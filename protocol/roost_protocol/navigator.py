@@ -6,7 +6,7 @@ from roost_protocol.config import LAND_HEIGHT, LAND_TIME, LAUNCH_HEIGHT, LAUNCH_
 from roost_protocol.pacing import pace
 from roost_protocol.paths import Roadmap, roadmap
 from roost_protocol.route import Route
-from roost_protocol.vectors import XY, Vec, across, flat, raised
+from roost_protocol.vectors import XY, Vec, across, between, flat, raised
 from roost_protocol.zones import Zones
 
 
@@ -24,20 +24,24 @@ class Navigator:
 
     def transit(self, start: Vec, goal: Vec, height: float) -> Route | None:
         """From rest to rest: up or down to the height, across, and up or down again. None if there is no way."""
-        return _transit(self.roadmap, self.cruise, start, goal, height)
+        return _transit(self.roadmap, self.cruise, start, goal, height, 0.0)
 
-    def home(self, start: Vec, pad: XY, height: float) -> Route | None:
-        way = self.transit(start, raised(pad, LAND_HEIGHT), height)
+    def home(self, start: Vec, pad: XY, height: float, sidestep: float = 0.0) -> Route | None:
+        """With a `sidestep`, it flies level that far before it changes height."""
+        way = _transit(self.roadmap, self.cruise, start, raised(pad, LAND_HEIGHT), height, sidestep)
         return way and way.to(raised(pad, 0.0), way.ends + LAND_TIME, "land")
 
 
 @lru_cache(maxsize=8192)
-def _transit(ways: Roadmap, cruise: float, start: Vec, goal: Vec, height: float) -> Route | None:
+def _transit(ways: Roadmap, cruise: float, start: Vec, goal: Vec, height: float, sidestep: float) -> Route | None:
     if across(start, goal) < 0.01:
         return pace([start, goal], cruise)
     path = ways.path(flat(start), flat(goal))
     if path is None:
         return None
-    # Changing height first would prolong a stay in a keep-out.
-    leaving = [] if len(path) == 2 or ways.is_free(start) else [raised(path[1], start[2])]
-    return pace([start, *leaving, *(raised(turn, height) for turn in path[len(leaving) :]), goal], cruise)
+    first = raised(path[1], start[2])
+    if len(path) > 2 and not ways.is_free(start):
+        level = first  # changing height first would prolong a stay in a keep-out
+    else:
+        level = between(start, first, min(1.0, sidestep / max(across(start, first), 0.01)))
+    return pace([start, level, raised(level, height), *(raised(turn, height) for turn in path[1:]), goal], cruise)

@@ -33,7 +33,11 @@ class Roadmap:
         here, starts, ends = complex(*flat(point)), self._boundary.starts, self._boundary.ends
         out = 1j * (ends - starts) / abs(ends - starts) * (self._margin + _BEYOND_MARGIN)
         beside = nearest_on(np.array([here]), starts, ends) + out
-        spots = np.concatenate([beside[self._free(beside)], self._corners])
+        before = np.concatenate([np.roll(ring, 1) for ring in self._boundary.rings])
+        turns = np.angle((ends - starts) / (starts - before))
+        nooks = starts + out * np.exp(-0.5j * turns) / np.maximum(np.cos(turns / 2), 0.05)
+        spots = np.concatenate([beside, nooks])
+        spots = np.concatenate([spots[self._free(spots)], self._corners])
         return _xy(spots[abs(spots - here).argmin()]) if spots.size else None
 
     def permits(self, route: Route) -> bool:

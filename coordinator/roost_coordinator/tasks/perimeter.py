@@ -129,7 +129,8 @@ class PerimeterTask:
         work = shift.duty.work
         if shift.ends - now > _LAST_MOMENT or shift.ends < work.ends - 1.0:
             return shift.duty
-        return replace(shift.duty, work=work.held(min(work.ends + _EXTENSION, self._ends), "work"))
+        longer = work.held(min(work.ends + _EXTENSION, self._ends), "work")
+        return replace(shift.duty, work=longer, minimum=min(shift.ends + OVERLAP, longer.ends) - shift.begins)
 
     def _coming(self, post: _Post, covered: float | None, now: float) -> Iterator[Duty]:
         """Shifts as far ahead as an aircraft that left now would be away, so that enough are kept back for them."""
@@ -145,6 +146,7 @@ class PerimeterTask:
                 minimum=min(0.35 * post.period, ends - begins),
                 leeway=post.leeway,
                 relieves=covered,
+                standing=True,
             )
             if ends > horizon:
                 return

@@ -1,0 +1,41 @@
+import pytest
+
+import roost
+from tests.missions import at, built, yard
+
+
+def test_it_finds_the_least_that_serves():
+    found = roost.check(built(yard(posts=2, count=6)))
+    assert (found.feasible, found.needed, found.problems) == (True, 4, ())
+
+
+def test_it_names_what_is_lacking():
+    found = roost.check(built(yard(posts=2, count=2)))
+    assert (found.feasible, found.needed) == (False, 4)
+    assert {"it needs 4 vehicles and has 2", "it needs 4 pads and has 2"} <= set(found.problems)
+
+
+def test_too_few_chargers_show_only_in_the_long_run():
+    def mission(duration):
+        return built(yard(posts=2, count=8, station={"chargers": 1, "full_charge": 200}, duration=duration))
+
+    assert roost.check(mission(600)).feasible
+    found = roost.check(mission("12 h"))
+    assert (found.feasible, found.problems[-1]) == (False, "it needs 2 chargers and has 1")
+
+
+def test_every_vehicle_needs_a_pad():
+    assert "3 pads for 5 vehicles" in roost.check(built(yard(station={"pads": 3}))).problems[0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"task": {"posts": [at(2500, 0)]}}, "no vehicle can fly there"),
+        ({"airspace": {"keep_out": [{"at": at(140, 0), "radius": 40}]}}, "keep-out"),
+    ],
+)
+def test_no_fleet_holds_a_post_out_of_reach(changes, cause):
+    found = roost.check(built(yard(**changes)))
+    assert (found.feasible, found.needed) == (False, None)
+    assert cause in found.problems[0]

@@ -1,0 +1,73 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from roost_coordinator.ledger import Ledger, Pad
+from roost_mission.model import Vehicle
+from roost_protocol.config import Airframe, Extent
+from roost_protocol.route import Route
+
+EASTWARD = Route((-100, 0, 30), 0).to((100, 0, 30), 20)
+PAD, OTHER_PAD = Pad("base", (0, 0)), Pad("base", (20, 0))
+
+
+def ledger():
+    return Ledger([Vehicle(name, "base", 0, Airframe(12, 600, 0.2)) for name in "ab"], Extent(10, 5))
+
+
+def northward(height=30, begins=0):
+    return Route((0, -100, height), begins).to((0, 100, height), begins + 20)
+
+
+def test_a_crossing_needs_another_height_or_time():
+    book = ledger()
+    assert book.commit("a", EASTWARD, PAD) is not None
+    assert book.conflict("b", northward()) == pytest.approx(10 - 1.8 / math.sqrt(2), abs=0.01)
+    assert book.conflict("b", northward(39.9)) is not None
+    assert book.conflict("b", northward(40)) is None
+    assert book.conflict("b", northward(begins=3)) is None
+    assert book.conflict("a", northward()) is None
+
+
+def test_airspace_and_pad_are_granted_together_or_not_at_all():
+    book = ledger()
+    first = book.commit("a", EASTWARD, PAD)
+    assert book.commit("b", northward(), OTHER_PAD) is None
+    assert book.is_open_to("a", OTHER_PAD)
+    assert book.commit("b", northward(40), PAD) is None
+    assert book.conflict("a", northward(40)) is None
+    book.release(first)
+    assert book.commit("b", northward(), OTHER_PAD) is not None
+    assert not book.is_open_to("b", PAD)
+
+
+def test_a_landing_fills_its_column_from_start_to_end():
+    book = ledger()
+    book.note("a", Route((0, 0, 8), 0).to((0, 0, 0), 20, "land"))
+    assert book.conflict("b", Route((0, 0, 17), 19).held(20)) == 19
+
+
+points = st.tuples(st.integers(-40, 40), st.integers(-40, 40), st.integers(20, 45))
+routes = st.builds(
+    lambda a, b, c, t, first, second: Route(a, t).to(b, t + first).to(c, t + first + second),
+    *[points] * 3,
+    *[st.integers(1, 9)] * 3,
+)
+
+
+@given(routes, routes)
+def test_the_exact_test_agrees_with_dense_sampling(ours, theirs):
+    book = ledger()
+    book.note("a", theirs)
+    found = book.conflict("b", ours)
+
+    def too_near(t, slack):
+        east, north, up = np.subtract(ours.position(t), theirs.position(t))
+        return math.hypot(east, north) < 18 + slack and abs(up) < 10 + slack
+
+    times = np.arange(max(ours.begins, theirs.begins), min(ours.ends, theirs.ends), 0.02)
+    assert not any(too_near(t, -0.01) for t in times if found is None or t < found)
+    assert found is None or too_near(found, 0.01)

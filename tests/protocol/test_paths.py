@@ -1,0 +1,48 @@
+import pytest
+import shapely
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+from roost_protocol.pacing import pace
+from roost_protocol.paths import Roadmap
+from roost_protocol.zones import Zones, circle
+
+BLOCK = ((-20, -50), (20, -50), (20, 50), (-20, 50))
+SPIKE = ((60, 0), (150, -10), (150, 10))
+NOTCHED = ((-200, -200), (200, -200), (200, 200), (30, 200), (0, 90), (-30, 200), (-200, 200))
+ZONES = Zones((BLOCK, SPIKE, circle((-30, 40), 30, enclosing=True)), NOTCHED)
+OPEN = shapely.Polygon(NOTCHED).difference(shapely.union_all([shapely.Polygon(ring) for ring in ZONES.keep_outs]))
+spots = st.tuples(st.integers(-210, 210), st.integers(-210, 210))
+
+
+@given(spots, spots)
+def test_paths_keep_the_margin(start, goal):
+    roadmap = Roadmap(ZONES, 4)
+    assume(roadmap.is_free(start) and roadmap.is_free(goal) and start != goal)
+    line = shapely.LineString(roadmap.path(start, goal))
+    assert OPEN.contains(line)
+    assert OPEN.boundary.distance(line) >= 4 - 1e-6
+
+
+@given(spots)
+def test_what_is_free(spot):
+    point = shapely.Point(spot)
+    assert Roadmap(ZONES, 4.3).is_free(spot) == (OPEN.contains(point) and OPEN.boundary.distance(point) >= 4.3)
+
+
+def test_it_takes_the_shorter_side():
+    path = Roadmap(Zones((BLOCK,)), 4).path((-100, 10), (100, 10))
+    assert path == ((-100, 10), pytest.approx((-24.5, 54.5)), pytest.approx((24.5, 54.5)), (100, 10))
+
+
+def test_a_keep_out_may_be_left_but_not_entered():
+    roadmap = Roadmap(Zones((BLOCK,)), 4)
+    assert roadmap.path((15, 0), (100, 30)) == ((15, 0), pytest.approx((24.5, 0)), (100, 30))
+    assert roadmap.path((100, 0), (15, 0)) is None
+    assert roadmap.permits(pace([(15, 0, 30), (100, 0, 30)], 9))
+    assert not roadmap.permits(pace([(-100, 0, 30), (100, 0, 30)], 9))
+
+
+def test_a_wall_from_fence_to_fence_has_no_way_round():
+    wall = ((-5, -300), (5, -300), (5, 300), (-5, 300))
+    assert Roadmap(Zones((wall,), NOTCHED), 4).path((-100, 0), (100, 0)) is None
