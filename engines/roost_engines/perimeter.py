@@ -9,6 +9,7 @@ from typing import Annotated
 from msgspec import Meta, Struct
 
 from roost_engines.base import TOLERANCE, Engine, InvalidAnswerError, NonNegative, Positive, Result
+from roost_engines.budget import Budget
 
 
 class Problem(Struct, frozen=True, forbid_unknown_fields=True):
@@ -48,7 +49,7 @@ def replacement_order(posts: int) -> list[int]:
     return [post % posts for post in evens + odds]
 
 
-def solve(problem: Problem) -> Result[Answer]:
+def solve(problem: Problem, _budget: Budget | None = None) -> Result[Answer]:
     if problem.turnaround * (1 - TOLERANCE) > problem.away * problem.longest_interval:
         return Result("infeasible")
     interval = min(problem.turnaround / problem.away, problem.longest_interval)

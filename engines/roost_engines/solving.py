@@ -1,30 +1,65 @@
-"""From a problem as JSON to its solution as JSON."""
+"""From a problem as JSON to its solution as JSON. Every answer is checked and scored apart from its method."""
 
 import importlib
-import time
 from collections.abc import Mapping
 from typing import Any
 
 import msgspec
 
-from roost_engines.base import Engine, ProblemError
+from roost_engines import plugins
+from roost_engines.base import Engine, InvalidAnswerError, ProblemError, Result
+from roost_engines.budget import Budget, Limits
 
-KINDS = ("perimeter",)
+KINDS = ("refuel", "shuffle", "escort", "visit", "search", "perimeter")
+DEFAULT_SECONDS = 5.0
+
+Json = dict[str, Any]
 
 
-def solve(problem: Mapping[str, Any], method: str = "default") -> dict[str, Any]:
+def engine_of(kind: str) -> Engine[Any, Any]:
+    engine: Engine[Any, Any] = importlib.import_module(f"roost_engines.{kind}").ENGINE
+    return engine
+
+
+def prepare(kind: str, method: str) -> None:
+    """Find the method, and do its loading and compiling now. Raises ProblemError if there is none."""
+    engine = engine_of(kind)
+    if plugins.is_plugin(method):
+        plugins.find(method)
+    elif method in engine.methods:
+        engine.warm_up(method)
+    else:
+        choices = ", ".join(engine.methods)
+        raise ProblemError(f"`{kind}` has no method {method!r}; expected one of {choices}, or module:function")
+
+
+def read(problem: object) -> tuple[str, Any]:
+    """Its kind, and the problem in its engine's own type."""
     if not isinstance(problem, Mapping) or problem.get("kind") not in KINDS:
-        raise ProblemError(f"a problem is an object whose `kind` is one of: {', '.join(KINDS)}")
-    engine: Engine[Any, Any] = importlib.import_module(f"roost_engines.{problem['kind']}").ENGINE
-    if method not in engine.methods:
-        raise ProblemError(f"no method `{method}`; choose from: {', '.join(engine.methods)}")
+        raise ProblemError(f"expected an object whose `kind` is one of {', '.join(KINDS)}")
+    fields = {key: value for key, value in problem.items() if key != "kind"}
     try:
-        typed = msgspec.convert({key: value for key, value in problem.items() if key != "kind"}, engine.problem)
+        return problem["kind"], msgspec.convert(fields, engine_of(problem["kind"]).problem)
     except msgspec.ValidationError as error:
         raise ProblemError(str(error)) from None
-    began = time.perf_counter()
-    result = engine.methods[method](typed)
-    solution = {"status": result.status, "method": method, "seconds": time.perf_counter() - began}
-    if result.answer is None:
-        return solution
-    return {**solution, **msgspec.to_builtins(result.answer), **engine.score(typed, result.answer)}
+
+
+def solve(problem: Mapping[str, Any], method: str = "default", limits: Limits | None = None) -> Json:
+    kind, typed = read(problem)
+    prepare(kind, method)
+    engine, limits = engine_of(kind), limits or Limits()
+    if limits.seconds is None and limits.work is None:
+        limits = msgspec.structs.replace(limits, seconds=DEFAULT_SECONDS if method == "default" else 60.0)
+    budget = Budget(limits)
+    try:
+        if plugins.is_plugin(method):
+            result: Result[Any] = plugins.run(method, problem, limits, engine.answer)
+        else:
+            result = engine.methods[method](typed, budget)
+        solution = {"status": result.status, "method": method, "seconds": budget.elapsed}
+        if result.answer is None:
+            return solution
+        return {**solution, **msgspec.to_builtins(result.answer), **engine.score(typed, result.answer)}
+    except (InvalidAnswerError, plugins.FailedError) as error:
+        cause = f"its answer is invalid: {error}" if isinstance(error, InvalidAnswerError) else str(error)
+        return {"status": "unknown", "method": method, "seconds": budget.elapsed, "failed": cause}

@@ -8,6 +8,11 @@ import typer
 
 from roost.cli.options import MissionFile, Seed, above_zero
 
+TimeLimit = Annotated[float | None, typer.Option(metavar="S", callback=above_zero, help="Seconds for each solution.")]
+WorkLimit = Annotated[
+    float | None, typer.Option(metavar="N", callback=above_zero, help="A repeatable limit; 1000 take about a second.")
+]
+
 
 def check(
     mission_file: MissionFile,
@@ -39,12 +44,13 @@ def check(
 def solve(
     problem_file: Annotated[Path, typer.Argument(metavar="PROBLEM", help="A problem, in JSON.")],
     method: Annotated[str, typer.Option(metavar="NAME", help="Which method to use.")] = "default",
-    time_limit: Annotated[float | None, typer.Option(metavar="S", callback=above_zero, help="Seconds.")] = None,
+    time_limit: TimeLimit = None,
+    work_limit: WorkLimit = None,
     seed: Seed = 0,
 ) -> None:
     """Run one planning engine, and print its solution as JSON."""
     from roost import problems
 
-    solution = problems.solve(problem_file, method)
+    solution = problems.solve(problem_file, method, time_limit=time_limit, work_limit=work_limit, seed=seed)
     print(json.dumps(solution))
     raise typer.Exit(0 if solution["status"] in ("optimal", "feasible") else 1)

@@ -1,0 +1,100 @@
+"""Users' own methods, named `module:function`. Each call gets a process of its own, so that it can be stopped."""
+
+import importlib
+import multiprocessing
+import os
+import signal
+import sys
+import traceback
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from roost_engines.base import InvalidAnswerError, ProblemError, Result
+from roost_engines.budget import Limits
+
+A = TypeVar("A")
+
+Method = Callable[[dict[str, Any], Limits], Mapping[str, Any] | None]
+"""Takes a problem as its JSON file states it. Returns the solution's own fields, or None if it found none."""
+
+_GRACE = 1.0  # s past the time limit, and a tenth more
+_LONGEST = 600.0  # s, when there is only a work limit
+
+
+class FailedError(Exception):
+    """A method crashed or overran."""
+
+
+def is_plugin(method: str) -> bool:
+    return ":" in method
+
+
+def find(method: str) -> Method:
+    """The module may be installed, or lie in the working folder."""
+    module, _, name = method.partition(":")
+    if (here := str(Path.cwd())) not in sys.path:
+        sys.path.append(here)
+    try:
+        function: Method = getattr(importlib.import_module(module), name)
+    except (Exception, SystemExit) as error:  # noqa: BLE001 - a user's module may raise anything
+        raise ProblemError(f"cannot load the method {method!r}: {type(error).__name__}: {error}") from None
+    if not callable(function):
+        raise ProblemError(f"the method {method!r} is not a function")
+    return function
+
+
+def run(method: str, problem: Mapping[str, Any], limits: Limits, answer: type[A]) -> Result[A]:
+    """Its claims of `optimal` or `infeasible` are not passed on, since nothing here can check a proof."""
+    context = multiprocessing.get_context("fork") if sys.platform == "linux" else multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe(duplex=False)
+    process = context.Process(target=_serve, args=(method, dict(problem), limits, theirs))
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        process.start()
+    theirs.close()
+    patience = limits.seconds * 1.1 + _GRACE if limits.seconds else _LONGEST
+    try:
+        if not ours.poll(patience):
+            raise FailedError(f"it was stopped after {patience:g} s")
+        failure, found = msgspec.json.decode(ours.recv_bytes())
+    except EOFError:
+        raise FailedError("it ended with no answer") from None
+    finally:
+        _end(process)
+        ours.close()
+    if failure:
+        raise FailedError(failure)
+    if found is None or (isinstance(found, dict) and found.get("status") in ("infeasible", "unknown")):
+        return Result("unknown")
+    try:
+        return Result("feasible", msgspec.convert(found, answer))
+    except msgspec.ValidationError as error:
+        raise InvalidAnswerError(str(error)) from None
+
+
+def _serve(method: str, problem: dict[str, Any], limits: Limits, pipe: Connection) -> None:
+    if hasattr(os, "setpgid"):
+        os.setpgid(0, 0)
+    os.dup2(2, 1)  # standard output is the solution's
+    sys.stdout = sys.stderr
+    try:
+        reply = msgspec.json.encode((None, find(method)(problem, limits)), enc_hook=lambda array: array.tolist())
+    except Exception as error:  # noqa: BLE001 - a user's method may raise anything
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        reply = msgspec.json.encode((f"{type(error).__name__}: {error} ({place.filename}:{place.lineno})", None))
+    sys.stderr.flush()
+    pipe.send_bytes(reply)
+
+
+def _end(process: multiprocessing.process.BaseProcess) -> None:
+    """With any solver that it started."""
+    if process.pid and hasattr(os, "killpg"):
+        with suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
+    process.kill()
+    process.join()
