@@ -7,14 +7,18 @@ if TYPE_CHECKING:
     from roost.problems import solve
     from roost.rehearsal import rehearse
     from roost_coordinator.feasibility import assess as check
+    from roost_engines.budget import Limits
+    from roost_engines.plugins import Method
     from roost_mission.load import load
     from roost_protocol.errors import InputError
 
-__all__ = ["InputError", "check", "load", "rehearse", "solve"]
+__all__ = ["InputError", "Limits", "Method", "check", "load", "rehearse", "solve"]
 
 # Loaded on first use, so that an agent on a small computer never loads the ground's libraries.
 _HOMES = {
     "InputError": ("roost_protocol.errors", "InputError"),
+    "Limits": ("roost_engines.budget", "Limits"),
+    "Method": ("roost_engines.plugins", "Method"),
     "check": ("roost_coordinator.feasibility", "assess"),
     "load": ("roost_mission.load", "load"),
     "rehearse": ("roost.rehearsal", "rehearse"),

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from roost.cli import flying, planning
+from roost.cli import comparing, flying, planning
 from roost_protocol.errors import InputError
 
 app = typer.Typer(
@@ -14,7 +14,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (planning.check, flying.rehearse, flying.run, planning.solve):
+for command in (planning.check, flying.rehearse, flying.run, planning.solve, comparing.compare):
     app.command()(command)
 
 

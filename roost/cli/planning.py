@@ -6,12 +6,8 @@ from typing import Annotated
 
 import typer
 
-from roost.cli.options import MissionFile, Seed, above_zero
-
-TimeLimit = Annotated[float | None, typer.Option(metavar="S", callback=above_zero, help="Seconds for each solution.")]
-WorkLimit = Annotated[
-    float | None, typer.Option(metavar="N", callback=above_zero, help="A repeatable limit; 1000 take about a second.")
-]
+from roost.cli.options import MissionFile, Seed, TimeLimit, WorkLimit, writable
+from roost_protocol.errors import InputError
 
 
 def check(
@@ -43,14 +39,23 @@ def check(
 
 def solve(
     problem_file: Annotated[Path, typer.Argument(metavar="PROBLEM", help="A problem, in JSON.")],
-    method: Annotated[str, typer.Option(metavar="NAME", help="Which method to use.")] = "default",
+    method: Annotated[str, typer.Option(metavar="NAME", help="A name, or module:function.")] = "default",
     time_limit: TimeLimit = None,
     work_limit: WorkLimit = None,
     seed: Seed = 0,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE.svg", help="Draw the routes or the queue.")] = None,
 ) -> None:
     """Run one planning engine, and print its solution as JSON."""
     from roost import problems
+    from roost.plots.solutions import draw
 
+    if plot and plot.suffix.lower() != ".svg":
+        raise InputError(f"--plot: expected the name of an .svg file, found {str(plot)!r}")
     solution = problems.solve(problem_file, method, time_limit=time_limit, work_limit=work_limit, seed=seed)
     print(json.dumps(solution))
+    if "failed" in solution:
+        typer.echo(f"{method} failed: {solution['failed']}", err=True)
+    if plot:
+        with writable(plot) as file:
+            file.write(draw(problems.read(problem_file), solution))
     raise typer.Exit(0 if solution["status"] in ("optimal", "feasible") else 1)

@@ -55,7 +55,7 @@ def test_each_example_is_served(cli, example):
 
 
 def test_the_public_names():
-    assert roost.__all__ == ["InputError", "check", "load", "rehearse", "solve"]
+    assert roost.__all__ == ["InputError", "Limits", "Method", "check", "load", "rehearse", "solve"]
     assert all(callable(getattr(roost, name)) for name in roost.__all__)
 
 

@@ -1,0 +1,1 @@
+"""Pictures, as SVG with no outside parts."""
