@@ -1,0 +1,85 @@
+"""Simulated annealing over who serves each job.
+
+The search may leave out any job, at a weight that rises for as long as it does so. That lets it cross between plans
+of a tight fleet, and steers it back to those that serve everything.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from roost_engines.budget import Budget
+from roost_engines.escort import moves
+from roost_engines.escort.labels import new_fronts
+from roost_engines.escort.moves import NOBODY
+from roost_engines.escort.tables import Floats, Ints, Tables
+
+STEPS_PER_WORK = 20_000
+BATCH = 0.25  # of work, between changes of temperature and weights
+# In typical legs:
+HOTTEST, COLDEST = 0.3, 0.02
+LIGHTEST, HEAVIEST = 0.5, 1e4
+RISE, DECAY = 1.1, 0.99
+NEAR = 0.002
+
+
+class Annealing:
+    """`ceiling` is more than any valid plan costs. Leaving out a job that has no penalty costs that much."""
+
+    def __init__(self, tables: Tables, penalties: Floats, ceiling: float, budget: Budget) -> None:
+        self._tables, self._budget = tables, budget
+        self._leg = typical_leg(tables)
+        rows = len(tables.crafts) + moves.EXTRA_ROWS
+        self._fleet = moves.Fleet(
+            routes=np.zeros((rows, tables.jobs + 2), np.int64),
+            lengths=np.zeros(rows),
+            owners=np.full(tables.jobs, NOBODY),
+            drafted=np.full(moves.DRAFTS, NOBODY),
+            weights=np.minimum(penalties, 2 * self._leg),
+            penalties=np.minimum(penalties, ceiling),
+            stranded=ceiling,
+            best_owners=np.full(tables.jobs, NOBODY),
+            best_cost=np.full(1, np.inf),
+            fronts=new_fronts(tables.jobs + 1),
+            random=np.random.SeedSequence(budget.limits.seed % 2**64).generate_state(1, np.uint64),
+        )
+        moves.measure(tables, self._fleet)
+        for job in range(tables.jobs):
+            budget.spend(0.005 + moves.append_cheapest(tables, self._fleet, job) / STEPS_PER_WORK)
+        moves.measure(tables, self._fleet)
+
+    @property
+    def cost(self) -> float:
+        return float(self._fleet.best_cost[0])
+
+    @property
+    def owners(self) -> Ints:
+        """Of each job, in the best plan so far."""
+        return self._fleet.best_owners.copy()
+
+    def is_back_at(self, cost: float) -> bool:
+        """Whether that is still the best cost, and the search now stands on a plan that serves all and is as good."""
+        fleet = self._fleet
+        length = fleet.lengths[: len(self._tables.crafts)].sum()
+        return bool(self.cost >= cost * (1 - 1e-9) and NOBODY not in fleet.owners and length <= cost * (1 + NEAR))
+
+    def adopt(self, owners: Ints) -> None:
+        self._fleet.owners[:] = owners
+        moves.measure(self._tables, self._fleet)
+
+    def cool(self, progress: Callable[[], float]) -> None:
+        """Go from hot to cold as `progress` goes from 0 to 1."""
+        while (done := progress()) < 1:
+            temperature = self._leg * COLDEST * (HOTTEST / COLDEST) ** (1 - done)
+            moves.wander(self._tables, self._fleet, temperature, int(BATCH * STEPS_PER_WORK))
+            self._reweigh()
+            self._budget.spend(BATCH)
+
+    def _reweigh(self) -> None:
+        fleet = self._fleet
+        weights = fleet.weights * np.where(fleet.owners == NOBODY, RISE, DECAY)
+        np.minimum(weights.clip(LIGHTEST * self._leg, HEAVIEST * self._leg), fleet.penalties, out=fleet.weights)
+
+
+def typical_leg(tables: Tables) -> float:
+    return float(tables.legs[:, : tables.jobs].mean()) or 1.0
