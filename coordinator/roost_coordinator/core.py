@@ -14,6 +14,7 @@ from roost_protocol.messages import Beacon, Briefing, Report
 from roost_protocol.navigator import Navigator
 
 _ROUND = 1.0  # s between rounds of dispatch
+_MUSTER = 10.0  # s at most
 _BEACON_INTERVAL = 0.9
 _REORDERING = 30.0  # s; a report whose clock is further back than this comes from a restarted aircraft
 
@@ -48,7 +49,7 @@ class CoordinatorCore:
             if not 0 <= aircraft.report.clock - report.clock < _REORDERING:
                 self._tower.reconcile(now, aircraft, report)
                 heard[name] = aircraft
-        if now >= self._next_round:
+        if now >= self._next_round and self._mustered(now):
             self._next_round = now + _ROUND
             view = self._view(now)
             self._dispatch.round(now, [duty for task in self.tasks.values() for duty in task.wanted(view)])
@@ -60,6 +61,10 @@ class CoordinatorCore:
             aircraft.plan and (aircraft.in_touch(now) or now < aircraft.plan.route.ends)
             for aircraft in self.fleet.values()
         )
+
+    def _mustered(self, now: float) -> bool:
+        """The first round waits for the whole fleet, lest the work go to whoever happened to start first."""
+        return bool(self._next_round) or now >= _MUSTER or all(each.can_launch(now) for each in self.fleet.values())
 
     def _view(self, now: float) -> View:
         return View(now, self._mission, self.site.layers, self.fleet)

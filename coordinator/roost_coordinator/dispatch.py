@@ -60,7 +60,7 @@ class Dispatch:
 
     def _assign(self, now: float, duty: Duty, pool: Pool) -> None:
         picked = pool.pick(duty)
-        for aircraft in picked if duty.key not in self._retry else ():
+        for aircraft in picked if not duty.tentative and duty.key not in self._retry else ():
             if self._plans_left <= 0:
                 break
             self._plans_left -= 1
@@ -72,9 +72,9 @@ class Dispatch:
             pool.take(picked[0])
 
 
-def _urgency(now: float, duty: Duty) -> tuple[int, bool, float]:
+def _urgency(now: float, duty: Duty) -> tuple[int, bool, bool, float]:
     relief = duty.relieves is not None and duty.relieves - now < _RELIEF_IS_NEAR
-    return -duty.priority, not relief, duty.work.begins
+    return -duty.priority, duty.tentative, not relief, duty.work.begins
 
 
 def _falls_short(now: float, aircraft: Aircraft) -> bool:

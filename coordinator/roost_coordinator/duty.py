@@ -19,6 +19,7 @@ class Duty(Struct, frozen=True, kw_only=True):
     leeway: Extent = Extent(0.0, 0.0)  # how far from `work` an aircraft still does the job
     relieves: float | None = None  # when the aircraft that is there now will leave
     standing: bool = False  # it stays on one spot, where others will follow it
+    tentative: bool = False  # it hangs on a duty that is not granted yet, so it only keeps an aircraft back
     vehicle: str | None = None
 
 

@@ -147,6 +147,7 @@ class PerimeterTask:
                 leeway=post.leeway,
                 relieves=covered,
                 standing=True,
+                tentative=turn > post.turn + 1,
             )
             if ends > horizon:
                 return

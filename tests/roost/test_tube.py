@@ -1,0 +1,29 @@
+import math
+
+import pytest
+
+from roost.rehearsal import watched_rehearsal
+from roost_agent.guidance import Guidance
+from tests.missions import at, built, yard
+
+
+@pytest.mark.parametrize("speed", [6, 12, 20])
+def test_aircraft_truly_stay_in_their_tubes(speed, monkeypatch):
+    routes, worst = [], [0.0, 0.0]
+    follow = Guidance.follow
+    monkeypatch.setattr(Guidance, "follow", lambda self, *given: routes.append(self.route) or follow(self, *given))
+
+    def measure(now, simulation):
+        if routes:
+            planned, true = routes.pop().position(now), simulation.world.aircraft["uav1"].position
+            worst[:] = max(worst[0], math.dist(planned[:2], true[:2])), max(worst[1], abs(planned[2] - true[2]))
+
+    blocks = [{"at": at(70, 0), "radius": 20}, [at(120, -60), at(130, -60), at(125, 50)]]
+    site = yard(
+        count=1, fleet={"speed": speed}, task={"posts": [at(170, 0)]}, airspace={"keep_out": blocks}, duration=150
+    )
+    mission = built(site)
+    assert watched_rehearsal(mission, speed, None, measure).served
+    tube = mission.vehicles[0].airframe.tube
+    assert 0.5 < worst[0] < tube.horizontal
+    assert 0.2 < worst[1] < tube.vertical
