@@ -18,6 +18,7 @@ from roost_engines.search.problem import Answer, Problem
 Points = NDArray[np.complex128]
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 TICKS_PER_UNIT = 1e6
 TICKS_PER_CALL = 5_000_000  # the budget is looked at between calls
@@ -37,7 +38,7 @@ def field_of(problem: Problem) -> Field:
     missed = np.pad(problem.missed(), ((0, 0), (1, 0)))
     rows, columns = np.divmod(np.flatnonzero(missed), missed.shape[1])
     return Field(
-        cells=(columns - 0.5 + 1j * (rows + 0.5)) * problem.cell,
+        cells=np.asarray((columns - 0.5 + 1j * (rows + 0.5)) * problem.cell, np.complex128),
         before=missed.cumsum().reshape(missed.shape),
         cell=float(problem.cell),
         swath=float(problem.swath),
@@ -67,8 +68,14 @@ def length_of(tour: Points) -> float:
     return float(np.abs(np.diff(tour)).sum())
 
 
+def excess_of(field: Field, tour: Points) -> float:
+    """By how much its flights are over the range, in all, and beyond what rounding explains."""
+    flights = np.add.reduceat(np.abs(np.diff(tour, append=field.base)), np.flatnonzero(tour == field.base))
+    return float(np.maximum(flights - field.range - 0.1 * TOLERANCE, 0).sum())
+
+
 def without_repeats(tour: Points) -> Points:
-    return tour[np.append(True, tour[1:] != tour[:-1])]
+    return tour.compress(np.append(True, tour[1:] != tour[:-1]))
 
 
 def _answer(field: Field, tour: Points) -> Answer:

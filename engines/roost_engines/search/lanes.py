@@ -7,14 +7,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from roost_engines.budget import Budget
 from roost_engines.compiled import compiled
-from roost_engines.search.field import TICKS_PER_CALL, Field, Indices, Points, charge
+from roost_engines.search.field import TICKS_PER_CALL, Field, Flags, Indices, Points, charge
 from roost_engines.search.geometry import cross, distance, dot, half_chord, stop_short, swept
-
-Flags = NDArray[np.bool_]
+from roost_engines.search.guides import Guides
 
 HEADINGS = 12
 REFINEMENTS = 7
@@ -26,6 +24,7 @@ class Taste(NamedTuple):
     grain: complex  # cells are taken in their order in this direction
     turn: float  # what one more lane is thought to cost, in strides
     gap: float  # how far a lane goes on over nothing, in strides
+    loyalty: float  # by what factor a lane must beat the guide's; if infinite, no other is tried
 
 
 class Lane(NamedTuple):
@@ -36,23 +35,26 @@ class Lane(NamedTuple):
     aside: float  # from the cell that it grew from
 
 
-def lay_lanes(field: Field, taste: Taste, budget: Budget, until: float) -> Points:
-    """Once `until` of the budget is used, the remaining lanes follow the rows."""
+def lay_lanes(field: Field, guides: Guides, taste: Taste, budget: Budget, until: float) -> Points:
+    """Once `until` of the budget is used, the remaining lanes just follow the guides."""
     count = len(field.cells)
     seeds = np.argsort((field.cells * taste.grain.conjugate()).real, kind="stable")
     wanted, found, ends = np.ones(count, bool), np.empty(count + 1, np.int64), np.empty(2 * count, complex)
     charge(budget, 30_000 + 40 * count)
     rank = size = 0
     while rank < count:
-        rank, size, ticks = _lay_some(field, taste, seeds, wanted, found, ends, rank, size, budget.used >= until)
+        if budget.used >= until:
+            taste = taste._replace(loyalty=math.inf)
+        rank, size, ticks = _lay_some(field, guides, taste, seeds, wanted, found, ends, rank, size)
         charge(budget, ticks)
     return ends[:size]
 
 
-def cut_lanes(field: Field, ends: Points) -> Points:
+def cut_lanes(field: Field, ends: Points, fineness: float) -> Points:
     """Into pieces that are short beside what a flight can do out there, so that flights can be filled."""
     start, along = ends[::2], ends[1::2] - ends[::2]
-    longest = np.maximum(3 * max(field.swath, field.cell), (field.range - 2 * abs(start + along / 2 - field.base)) / 8)
+    leeway = field.range - 2 * abs(start + along / 2 - field.base)
+    longest = np.maximum(2 * max(field.swath, field.cell), leeway / fineness)
     pieces = (abs(along) // longest).astype(np.int64) + 1
     lane = np.repeat(np.arange(len(pieces)), pieces)
     piece = np.arange(len(lane)) - np.repeat(pieces.cumsum() - pieces, pieces)
@@ -104,16 +106,14 @@ def _wanted_beside(
 
 
 @compiled
-def _best_lane(
-    field: Field, taste: Taste, wanted: Flags, found: Indices, seed: complex, hurried: bool
-) -> tuple[Lane, int]:
-    point, radius = stop_short(field, seed), field.swath / 2
-    best, ticks = Lane(0.0, point, point, 0.0, 0.0), 0
-    for heading in range(1 if hurried else HEADINGS):
+def _freest_lane(field: Field, taste: Taste, wanted: Flags, found: Indices, seed: complex) -> tuple[Lane, int]:
+    """The best at any angle, found coarsely and then refined."""
+    best, ticks, radius = Lane(0.0, seed, seed, 0.0, 0.0), 0, field.swath / 2
+    for heading in range(HEADINGS):
         for aside in (radius, -radius, 0.0):
             lane, spent = _grow(field, taste, wanted, found, seed, math.pi * heading / HEADINGS, aside)
             best, ticks = lane if lane.merit > best.merit else best, ticks + spent
-    for refinement in range(0 if hurried else REFINEMENTS):
+    for refinement in range(REFINEMENTS):
         turn, shift = math.pi / HEADINGS / (2 << refinement), radius / (2 + refinement)
         for by_angle, by_side in ((turn, 0.0), (-turn, 0.0), (0.0, shift), (0.0, -shift)):
             if abs(best.aside + by_side) <= radius:
@@ -123,8 +123,24 @@ def _best_lane(
 
 
 @compiled
+def _choose(field: Field, guides: Guides, taste: Taste, wanted: Flags, found: Indices, cell: int) -> tuple[Lane, int]:
+    """A lane that sweeps this cell and fits a flight. It may be a point."""
+    seed, angle, aside = field.cells[cell], guides.angle[cell], guides.aside[cell]
+    point = seed + complex(-math.sin(angle), math.cos(angle)) * aside
+    if guides.weave[cell] and 2 * distance(point, field.base) <= field.range:
+        return Lane(0.0, point, point, angle, aside), 300
+    lane, ticks = _grow(field, taste, wanted, found, seed, angle, aside)
+    if taste.loyalty < math.inf:
+        free, spent = _freest_lane(field, taste, wanted, found, seed)
+        lane, ticks = free if free.merit > taste.loyalty * lane.merit else lane, ticks + spent
+    point = stop_short(field, seed)
+    return lane if lane.merit else Lane(0.0, point, point, angle, aside), ticks
+
+
+@compiled
 def _lay_some(
     field: Field,
+    guides: Guides,
     taste: Taste,
     seeds: Indices,
     wanted: Flags,
@@ -132,12 +148,11 @@ def _lay_some(
     ends: Points,
     rank: int,
     size: int,
-    hurried: bool,
 ) -> tuple[int, int, int]:
     ticks = 0
     while rank < len(seeds) and ticks < TICKS_PER_CALL:
         if wanted[seeds[rank]]:
-            lane, spent = _best_lane(field, taste, wanted, found, field.cells[seeds[rank]], hurried)
+            lane, spent = _choose(field, guides, taste, wanted, found, seeds[rank])
             for index in range(swept(field, lane.start, lane.end, found)[0]):
                 wanted[found[index]] = False
             ends[size], ends[size + 1] = lane.start, lane.end

@@ -4,11 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from roost_engines.budget import Budget
 from roost_engines.compiled import compiled
-from roost_engines.search.field import TICKS_PER_CALL, Field, Floats, Indices, Points, charge
+from roost_engines.search.field import TICKS_PER_CALL, Field, Flags, Floats, Indices, Points, charge
 from roost_engines.search.geometry import distance
 
 HOME = -1
@@ -39,12 +38,12 @@ def link(field: Field, ways: Ways, budget: Budget, until: float) -> Indices:
         looks = len(by_x) if budget.used < until else HURRIED_LOOKS
         size, left, flown, ticks = _extend(field, ways, places, done, order, size, left, flown, looks)
         charge(budget, ticks)
-    return np.append(by_x, HOME)[order[: size + 1]]
+    return np.append(by_x, HOME).take(order[: size + 1])
 
 
 @compiled
 def _nearest(
-    ways: Ways, done: NDArray[np.bool_], here: complex, place: int, base: complex, spare: float, looks: int
+    ways: Ways, done: Flags, here: complex, place: int, base: complex, spare: float, looks: int
 ) -> tuple[int, int]:
     """Looks outwards in x from `place`. Returns the way, or HOME, and the ticks."""
     best, least, ticks = HOME, spare, 30
@@ -67,7 +66,7 @@ def _extend(
     field: Field,
     ways: Ways,
     places: Indices,
-    done: NDArray[np.bool_],
+    done: Flags,
     order: Indices,
     size: int,
     left: int,

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from roost_engines.base import TOLERANCE, Point, Positive, require_size
 
 MOST_ON_A_SIDE = 2_000
-MOST_MISSED = 400_000
+MOST_CELLS = 1_000_000
+MOST_MISSED = 300_000
 FARTHEST = 1e7  # beyond it, rounding would eat the tolerance
 
 Length = Annotated[float, Meta(ge=TOLERANCE, le=FARTHEST)]
@@ -28,6 +29,7 @@ class Problem(Struct, frozen=True, forbid_unknown_fields=True):
         rows, columns = len(self.grid), len(self.grid[0])
         require_size("search", "rows", rows, MOST_ON_A_SIDE)
         require_size("search", "columns", columns, MOST_ON_A_SIDE)
+        require_size("search", "cells", rows * columns, MOST_CELLS)
         for number, row in enumerate(self.grid):
             if len(row) != columns:
                 raise ValueError(f"row {number} of `grid` has {len(row)} cells, but row 0 has {columns}")

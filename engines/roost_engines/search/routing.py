@@ -1,7 +1,7 @@
 """Anneals the order and direction of fixed lanes, and their sharing among flights.
 
 A visit to the base is a lane too, with both ends there. So one list holds all the flights, and reversing a
-stretch of it also swaps the tails of two flights.
+stretch of it also swaps the tails of two flights. A flight may go over the range, at a fine.
 """
 
 import math
@@ -12,7 +12,17 @@ import numpy as np
 from roost_engines.budget import Budget
 from roost_engines.compiled import compiled
 from roost_engines.search.chance import Chance, below, uniform
-from roost_engines.search.field import TICKS_PER_CALL, Field, Floats, Indices, Points, charge, without_repeats
+from roost_engines.search.field import (
+    TICKS_PER_CALL,
+    Field,
+    Floats,
+    Indices,
+    Points,
+    charge,
+    excess_of,
+    length_of,
+    without_repeats,
+)
 from roost_engines.search.geometry import distance, square
 
 NEIGHBOURS = 10
@@ -29,25 +39,34 @@ class Routes(NamedTuple):
     take_off: Indices  # by place: that of the last visit to the base
 
 
-def route(
-    field: Field, ends: Points, heats: tuple[float, float], ticks: float, chance: Chance, budget: Budget, until: float
-) -> Points:
-    """A tour through the lanes, which must come in an order that is within the range."""
+class Effort(NamedTuple):
+    hot: float
+    cold: float
+    fine: float  # for each unit of length over the range
+    ticks: float  # for each lane
+
+
+def route(field: Field, ends: Points, effort: Effort, chance: Chance, budget: Budget, until: float) -> Points:
+    """A tour through the lanes. It keeps their order if it finds none that is about as good."""
     ends = np.append(ends, [field.base] * 2)  # an empty flight, for when one more would help
     count = len(ends) // 2
     order, places = np.arange(0, 2 * count, 2), np.arange(count)
     routes = Routes(ends, order, places, np.zeros(count), np.zeros(count), np.zeros(count, np.int64))
-    if budget.used < until:
-        neighbours = _neighbours(ends, budget)
-        visits = np.flatnonzero(ends == field.base)
-        _measure(routes, field.base, 0, count - 1)
-        stages = max(STAGES, math.ceil(ticks / TICKS_PER_CALL))
-        for stage in range(stages):
-            heat = heats[0] * (heats[1] / heats[0]) ** (stage / (stages - 1))
-            charge(budget, 8_000 + _anneal(field, routes, neighbours, visits, heat, int(ticks / stages), chance))
-            if budget.used >= until:
-                break
-    return without_repeats(ends[np.column_stack([order, order ^ 1]).ravel()])
+    given = without_repeats(ends)
+    if budget.used >= until:
+        return given
+    neighbours, visits = _neighbours(ends, budget), np.flatnonzero(ends == field.base)
+    _measure(routes, field.base, 0, count - 1)
+    stages = max(STAGES, math.ceil(effort.ticks * count / TICKS_PER_CALL))
+    ticks = int(effort.ticks * count / stages)
+    for stage in range(stages):
+        heat = effort.hot * (effort.cold / effort.hot) ** (stage / (stages - 1))
+        charge(budget, 8_000 + _anneal(field, routes, neighbours, visits, heat, effort.fine, ticks, chance))
+        if budget.used >= until:
+            break
+    found = without_repeats(ends[np.column_stack([order, order ^ 1]).ravel()])
+    before, after = (length_of(tour) + effort.fine * excess_of(field, tour) for tour in (given, found))
+    return found if after < before + 4 * effort.cold else given
 
 
 def _neighbours(ends: Points, budget: Budget) -> Indices:
@@ -85,7 +104,7 @@ def _find_neighbours(points: Points, nearest: Indices, squares: Floats) -> int:
 def _measure(routes: Routes, base: complex, first: int, last: int) -> int:
     """Brings the tables up to date after a change between these places. Returns the ticks."""
     ends, order, places, flown, to_fly, take_off = routes
-    first = take_off[max(first - 1, 0)]
+    first = int(take_off[max(first - 1, 0)])
     for place in range(first + 1, len(order)):
         entry = order[place]
         places[entry >> 1] = place
@@ -110,25 +129,30 @@ def _reverse(order: Indices, first: int, last: int) -> None:
 
 
 @compiled
-def _try_reversal(routes: Routes, limit: float, i: int, j: int, allowance: float) -> bool:
+def _overrun(limit: float, one: float, other: float) -> float:
+    return max(0.0, one - limit) + max(0.0, other - limit)
+
+
+@compiled
+def _try_reversal(routes: Routes, limit: float, fine: float, i: int, j: int, allowance: float) -> bool:
     """Cuts the links after places i and j, where i < j, and flies what lies between backwards."""
     ends, order, _, flown, to_fly, take_off = routes
     a, b, c, d = ends[order[i] ^ 1], ends[order[i + 1]], ends[order[j] ^ 1], ends[order[j + 1]]
     rise = distance(a, c) + distance(b, d) - distance(a, b) - distance(c, d)
-    if rise >= allowance:
-        return False
+    one, other = flown[i] + distance(a, b) + to_fly[i + 1], flown[j] + distance(c, d) + to_fly[j + 1]
     if take_off[i] == take_off[j]:
-        longest = flown[i] + distance(a, b) + to_fly[i + 1] + rise
+        over = _overrun(limit, one + rise, 0.0) - _overrun(limit, one, 0.0)
     else:
-        longest = max(flown[i] + distance(a, c) + flown[j], to_fly[i + 1] + distance(b, d) + to_fly[j + 1])
-    if longest > limit:
+        heads, tails = flown[i] + distance(a, c) + flown[j], to_fly[i + 1] + distance(b, d) + to_fly[j + 1]
+        over = _overrun(limit, heads, tails) - _overrun(limit, one, other)
+    if rise + fine * over >= allowance:
         return False
     _reverse(order, i + 1, j)
     return True
 
 
 @compiled
-def _try_shift(routes: Routes, limit: float, first: int, last: int, to: int, allowance: float) -> bool:
+def _try_shift(routes: Routes, limit: float, fine: float, first: int, last: int, to: int, allowance: float) -> bool:
     """Moves a stretch of one flight to after the place `to`, whichever way round is shorter."""
     ends, order, _, flown, to_fly, take_off = routes
     if first < 1 or last > len(order) - 2 or first - 1 <= to <= last or take_off[last] >= first:
@@ -137,10 +161,14 @@ def _try_shift(routes: Routes, limit: float, first: int, last: int, to: int, all
     c, d = ends[order[to] ^ 1], ends[order[to + 1]]
     forwards, backwards = distance(c, head) + distance(tail, d), distance(c, tail) + distance(head, d)
     saved = distance(a, head) + distance(tail, b) - distance(a, b)
-    if min(forwards, backwards) - distance(c, d) - saved >= allowance:
-        return False
-    brought = -saved if take_off[to] == take_off[first] else flown[last] - flown[first - 1] - distance(a, head)
-    if flown[to] + min(forwards, backwards) + to_fly[to + 1] + brought > limit:
+    added = min(forwards, backwards) - distance(c, d)
+    giver, taker = flown[last] + distance(tail, b) + to_fly[last + 1], flown[to] + distance(c, d) + to_fly[to + 1]
+    if take_off[to] == take_off[first]:
+        over = _overrun(limit, giver + added - saved, 0.0) - _overrun(limit, giver, 0.0)
+    else:
+        moved = flown[last] - flown[first - 1] - distance(a, head)
+        over = _overrun(limit, giver - saved - moved, taker + added + moved) - _overrun(limit, giver, taker)
+    if added - saved + fine * over >= allowance:
         return False
     if forwards < backwards:
         _reverse(order, first, last)
@@ -154,16 +182,30 @@ def _try_shift(routes: Routes, limit: float, first: int, last: int, to: int, all
 
 
 @compiled
+def _partner(neighbours: Indices, visits: Indices, end: int, chance: Chance) -> int:
+    kind = uniform(chance)
+    if kind < 0.1:
+        return int(visits[below(chance, len(visits))])
+    return below(chance, len(neighbours)) if kind < 0.25 else int(neighbours[end, below(chance, NEIGHBOURS)])
+
+
+@compiled
 def _anneal(
-    field: Field, routes: Routes, neighbours: Indices, visits: Indices, heat: float, most: int, chance: Chance
+    field: Field,
+    routes: Routes,
+    neighbours: Indices,
+    visits: Indices,
+    heat: float,
+    fine: float,
+    most: int,
+    chance: Chance,
 ) -> int:
-    """Each move tries to link the end of a lane to one nearby, or to the base."""
+    """Each move tries to link the end of a lane to another, most often one nearby."""
     order, places, ticks = routes.order, routes.places, 0
     while ticks < most:
         ticks += 130
         end = below(chance, len(routes.ends))
-        to_base = uniform(chance) < 0.1
-        other = visits[below(chance, len(visits))] if to_base else neighbours[end, below(chance, NEIGHBOURS)]
+        other = _partner(neighbours, visits, end, chance)
         place = places[end >> 1]
         i, j = place - (order[place] == end), places[other >> 1] - (order[places[other >> 1]] == other)
         first, last = min(i, j), max(i, j)
@@ -171,11 +213,11 @@ def _anneal(
             continue
         allowance = -heat * math.log(1 - uniform(chance))
         if uniform(chance) < 0.4:
-            changed = _try_reversal(routes, field.range, first, last, allowance)
+            changed = _try_reversal(routes, field.range, fine, first, last, allowance)
         else:
             more = int(LONGEST_STRETCH * uniform(chance) ** 4)
             head, tail = (place, place + more) if i < place else (place - more, place)
-            changed = _try_shift(routes, field.range, head, tail, j, allowance)
+            changed = _try_shift(routes, field.range, fine, head, tail, j, allowance)
             first, last = min(head, j), max(tail, j)
         if changed:
             ticks += _measure(routes, field.base, first, last)

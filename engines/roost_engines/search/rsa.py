@@ -9,7 +9,7 @@ from roost_engines.budget import Budget
 from roost_engines.search.field import Field, Indices, Points, charge, length_of, solve_with, without_repeats
 from roost_engines.search.linking import HOME, Ways, link
 from roost_engines.search.problem import Answer, Problem
-from roost_engines.search.zones import merged, rectangles_of, zones_of
+from roost_engines.search.zones import halved, lanes_across, merged, rectangles_of, zones_of
 
 MOST_LANES = 500_000
 
@@ -44,15 +44,9 @@ def plan(field: Field, budget: Budget, until: float) -> Points:
     return min(tour, _tour(field, sweeps, budget, until), key=length_of)
 
 
-def _fit(cells: Points, zones: Indices, budget: Budget) -> Points:
-    rectangles = rectangles_of(cells, zones)
-    charge(budget, 150_000 + 50 * len(cells) + 400 * len(rectangles))
-    return rectangles
-
-
 def _merge_all(field: Field, zones: Indices, budget: Budget, until: float) -> Indices:
     while budget.used < until:
-        numbers, ticks = merged(_fit(field.cells, zones, budget))
+        numbers, ticks = merged(rectangles_of(field.cells, zones, budget))
         charge(budget, ticks)
         if numbers.max() == len(numbers) - 1:
             break
@@ -60,18 +54,13 @@ def _merge_all(field: Field, zones: Indices, budget: Budget, until: float) -> In
     return zones
 
 
-def _lanes_across(field: Field, side: Points) -> Indices:
-    lanes: Indices = np.maximum(1, np.ceil(abs(side) / (field.swath / 2 + field.reach))).astype(np.int64)
-    return lanes
-
-
 def _all_sweeps(field: Field, rectangles: Points) -> Sweeps:
     """From each end of each outer lane, and crosswise too where that takes no more lanes."""
     corner, long, short = rectangles.T
-    either = (_lanes_across(field, long) == _lanes_across(field, short)) & (long != 0)
+    either = (lanes_across(field, long) == lanes_across(field, short)) & (long != 0)
     zone = np.append(np.arange(len(corner)), np.flatnonzero(either))
     along, across = np.append(long, short[either]), np.append(short, long[either])
-    lanes = _lanes_across(field, across)
+    lanes = lanes_across(field, across)
     far_end, far_side = np.array([[0], [1], [0], [1]]), np.array([[0], [0], [1], [1]])
     step = across / lanes * (1 - 2 * far_side)
     start = corner[zone] + along * far_end + across * far_side + step / 2
@@ -95,14 +84,13 @@ def _fitting_sweeps(field: Field, zones: Indices, budget: Budget) -> Sweeps:
     cells, first_zone = field.cells, 0
     found = []
     while len(cells):
-        rectangles = _fit(cells, zones, budget)
+        rectangles = rectangles_of(cells, zones, budget)
         sweeps = _within_range(field, rectangles)
         found.append(sweeps._replace(zone=sweeps.zone + first_zone))
         first_zone += len(rectangles)
         unswept = np.bincount(sweeps.zone, minlength=len(rectangles)) == 0
-        cells, zones = cells[unswept[zones]], zones[unswept[zones]]
-        far_half = ((cells - rectangles[zones, 0]) / rectangles[zones, 1]).real > 0.5
-        zones = 2 * (unswept.cumsum() - 1)[zones] + far_half
+        inside, zones = halved(cells, zones, rectangles, unswept, 0.5)
+        cells = cells[inside]
     return Sweeps._make(np.concatenate(column) for column in zip(*found, strict=True))
 
 

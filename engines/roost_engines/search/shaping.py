@@ -128,7 +128,9 @@ def _rework(
         new_size = _remove(trial, size, 1) if turn == 0 and size > 2 else _change(trial, size, field.swath, chance)
         new_length = path_length(trial, 0, new_size - 1)
         ticks += 75
-        if new_length > longest or not accepts(chance, new_length - length + mood.toll * (new_size - size), mood.heat):
+        if new_length > max(longest, length) or not accepts(
+            chance, new_length - length + mood.toll * (new_size - size), mood.heat
+        ):
             continue
         unswept = _first_unswept(orphans, count, trial, new_size, field.reach)
         ticks += 30 + 4 * unswept

@@ -8,8 +8,9 @@ import math
 import numpy as np
 
 from roost_engines.base import TOLERANCE
+from roost_engines.budget import Budget
 from roost_engines.compiled import compiled
-from roost_engines.search.field import Field, Indices, Points
+from roost_engines.search.field import Field, Flags, Indices, Points, charge
 from roost_engines.search.geometry import cross, distance, dot
 
 
@@ -20,12 +21,26 @@ def zones_of(field: Field) -> Indices:
     return _numbered(parents)
 
 
-def rectangles_of(cells: Points, zones: Indices) -> Points:
+def rectangles_of(cells: Points, zones: Indices, budget: Budget) -> Points:
     """The cells must be in row order."""
     stops = np.bincount(zones).cumsum()
     rectangles = np.empty((len(stops), 3), complex)
     _fit_all(cells[np.argsort(zones, kind="stable")], stops, np.empty(2 * len(cells), complex), rectangles)
+    charge(budget, 150_000 + 70 * len(cells) + 400 * len(rectangles))
     return rectangles
+
+
+def lanes_across(field: Field, sides: Points) -> Indices:
+    lanes: Indices = np.maximum(1, np.ceil(abs(sides) / (field.swath / 2 + field.reach))).astype(np.int64)
+    return lanes
+
+
+def halved(cells: Points, zones: Indices, rectangles: Points, chosen: Flags, share: float) -> tuple[Flags, Indices]:
+    """Cuts the chosen zones at this share of their long sides. Returns which cells are theirs, and their new zones."""
+    inside = chosen[zones]
+    zones = zones[inside]
+    beyond = ((cells[inside] - rectangles[zones, 0]) / rectangles[zones, 1]).real > share
+    return inside, 2 * (chosen.cumsum() - 1)[zones] + beyond
 
 
 def merged(rectangles: Points) -> tuple[Indices, int]:
