@@ -14,13 +14,14 @@ from roost_engines.escort.labels import new_fronts
 from roost_engines.escort.moves import NOBODY
 from roost_engines.escort.tables import Floats, Ints, Tables
 
-STEPS_PER_WORK = 20_000
+STEPS_PER_WORK = 14_000
 BATCH = 0.25  # of work, between changes of temperature and weights
 # In typical legs:
 HOTTEST, COLDEST = 0.3, 0.02
-LIGHTEST, HEAVIEST = 0.5, 1e4
-RISE, DECAY = 1.1, 0.99
-NEAR = 0.002
+LIGHTEST, HEAVIEST = 1.5, 1e4
+# For each batch. Weights fade slowly while some job is left out, so that the search learns which ones are hard.
+RISE, FADE, RELAX = 1.2, 0.9997, 0.95
+NEAR = 0.002  # of the cost; the search is never quite at rest
 
 
 class Annealing:
@@ -35,13 +36,13 @@ class Annealing:
             lengths=np.zeros(rows),
             owners=np.full(tables.jobs, NOBODY),
             drafted=np.full(moves.DRAFTS, NOBODY),
-            weights=np.minimum(penalties, 2 * self._leg),
+            weights=np.minimum(penalties, LIGHTEST * self._leg),
             penalties=np.minimum(penalties, ceiling),
             stranded=ceiling,
             best_owners=np.full(tables.jobs, NOBODY),
             best_cost=np.full(1, np.inf),
             fronts=new_fronts(tables.jobs + 1),
-            random=np.random.SeedSequence(budget.limits.seed % 2**64).generate_state(1, np.uint64),
+            random=np.random.SeedSequence(budget.limits.seed % 2**64).generate_state(1, np.uint64).astype(np.uint64),
         )
         moves.measure(tables, self._fleet)
         for job in range(tables.jobs):
@@ -77,7 +78,8 @@ class Annealing:
 
     def _reweigh(self) -> None:
         fleet = self._fleet
-        weights = fleet.weights * np.where(fleet.owners == NOBODY, RISE, DECAY)
+        dropped = fleet.owners == NOBODY
+        weights = fleet.weights * np.where(dropped, RISE, FADE if dropped.any() else RELAX)
         np.minimum(weights.clip(LIGHTEST * self._leg, HEAVIEST * self._leg), fleet.penalties, out=fleet.weights)
 
 

@@ -1,6 +1,6 @@
 """The linear program that picks one route for each vehicle, so that each job is served once or paid for."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -24,7 +24,8 @@ class Master:
         self._known: set[Route] = set()
         self._vehicles = np.zeros(0, np.int64)
         self._served = np.zeros((0, jobs), np.bool_)
-        self._highs = highs = highspy.Highs()
+        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._highs = highs
         highs.silent()
         highs.setOptionValue("presolve", "off")
         ones = np.ones(self._rows)
@@ -67,7 +68,7 @@ class Master:
         self._budget.spend(0.2 + size * (6e-4 + 2.5e-5 * max(0, info.simplex_iteration_count)))
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
-        return np.array(highs.getSolution().row_dual) * self._unit
+        return np.array(highs.getSolution().row_dual, np.float64) * self._unit
 
     def shares(self) -> Floats:
         """How much of each job each vehicle serves in the last solution."""

@@ -20,7 +20,8 @@ FEWEST_FLIGHTS = 2
 SMALL_MODEL = 3_000  # legs
 LARGEST_MODEL = 200_000
 WORK_PER_LEG = 0.02  # to build the model
-WORK_PER_CHECK = 0.002  # for each leg, each time that HiGHS asks whether to stop
+# Each time that HiGHS asks whether to stop. The time between grows about as the square of the number of legs.
+WORK_PER_CHECK = 1e-6
 
 Terms = list[tuple[int, float]]
 
@@ -65,7 +66,7 @@ def _enough_flights(problem: Problem) -> int:
 class Model:
     def __init__(self, problem: Problem, flights: int) -> None:
         self._problem, self._jobs = problem, problem.jobs_in_order()
-        self._highs = highspy.Highs()
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.silent()
         self._columns = 0
         self._rows: list[tuple[float, float, Terms]] = []
@@ -84,7 +85,7 @@ class Model:
             return Result("unknown")
 
         def check(event: Any) -> None:
-            budget.spend(WORK_PER_CHECK * len(self._legs))
+            budget.spend(WORK_PER_CHECK * (1000 + len(self._legs)) ** 2)
             if budget.spent:
                 event.interrupt()
 
@@ -98,7 +99,8 @@ class Model:
         return self._result()
 
     def _load_rows(self) -> None:
-        lower, upper, starts, columns, values = [], [], [], [], []
+        lower, upper, starts, values = [], [], [], []
+        columns: list[int] = []
         for least, most, terms in self._rows:
             lower.append(least)
             upper.append(most)
