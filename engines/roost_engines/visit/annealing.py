@@ -6,7 +6,9 @@ the lengths, and p rises as it cools. The best answer is still judged by its lon
 
 from collections.abc import Iterator
 from itertools import pairwise
+from math import fsum
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,17 +21,27 @@ from roost_engines.visit.network import Floats, Ints, Network, Routes
 from roost_engines.visit.strings import LONGEST_STRING, MOST_STRINGS, insert, rebuild
 from roost_engines.visit.tours import Record, Records, reprice, survey
 
-ROUNDING = 1e-10  # lengths that differ by a smaller share are equal
-
-_STEPS_PER_UNIT = 250_000
+_ROUNDING = 1e-10  # lengths that differ by a smaller share are equal
+_STEPS_PER_UNIT = 180_000
+_STEPS_PER_CALL = 60_000
+_WORK_PER_START, _NODES_PER_UNIT = 0.1, 1_500
+_NODES_THAT_HALVE_SPEED = 2_500  # as the legs outgrow the processor's cache
 _NEIGHBOURS = 48
 _MOVES_PER_BATCH = 50
-_HOT, _COLD = 0.5, 0.01  # in typical legs
-_FIRST_POWER, _LAST_POWER = 4, 400
+_HOT, _COLD = 0.5, 0.025  # in typical legs
+_FIRST_POWER, _LAST_POWER = 6, 400
+
+
+class Plan(NamedTuple):
+    """Sorts best first."""
+
+    longest: float
+    total: float
+    routes: Routes
 
 
 class Annealer:
-    """Holds the present routes, and the best so far."""
+    """Each cooling ends when its `work` is done or the share `until` of the budget is used, and returns its best."""
 
     def __init__(self, network: Network, budget: Budget) -> None:
         self._network, self._budget = network, budget
@@ -42,24 +54,10 @@ class Annealer:
         self._best = np.zeros(len(network.legs), np.int64)  # the node after each
         self._search: Record = np.zeros(1, tours.SEARCH)[0]
         self._search.random = self._random.getrandbits(63)
-        self._search.room, self._search.longest = network.room, np.inf
-        self.start_afresh()
+        self._search.room = network.room
 
-    @property
-    def longest(self) -> float:
-        return float(self._search.longest)
-
-    @property
-    def best(self) -> Routes:
-        after = self._best.tolist()
-        routes: Routes = [[] for _ in self._routes]
-        for vehicle, route in enumerate(routes):
-            node = vehicle
-            while (node := after[node]) != self._network.end(vehicle):
-                route.append(node)
-        return routes
-
-    def start_afresh(self) -> None:
+    def build(self) -> Plan:
+        """Insert the sites in a random order."""
         self._lay([[] for _ in self._routes])
         sites = self._network.site_nodes.tolist()
         self._random.shuffle(sites)
@@ -67,30 +65,39 @@ class Annealer:
         self._search.scale = self._network.legs[0].max() or 1.0
         _fill(self._search, self._network.legs, self._near, self._nodes, self._routes, np.array(sites))
         self._run(0)
+        return self._plan()
 
-    def start_from(self, routes: Routes) -> None:
-        self._lay(routes)
-        self._run(0)
-
-    def balance(self, work: float, until: float, enough: float, warmth: float = 1.0) -> None:
+    def balance(self, routes: Routes, work: float, until: float, enough: float, warmth: float = 1.0) -> Plan:
         """Shorten the longest route, and stop if it reaches `enough`. `warmth` is the share of the cooling to run."""
-        hot, cold = self._temperatures()
+        hot, cold = self._begin(routes)
         for progress in self._stretch(work, until):
-            if self.longest <= enough:
-                return
+            if self._search.longest <= enough:
+                break
             cooled = 1 - warmth * (1 - progress)
             self._search.temperature = hot * (cold / hot) ** cooled
             self._search.power = round(_FIRST_POWER * (_LAST_POWER / _FIRST_POWER) ** cooled)
-            self._run(_STEPS_PER_UNIT // 2)
+            self._run(_STEPS_PER_CALL)
+        return self._plan()
 
-    def tidy(self, work: float, until: float) -> None:
-        """Shorten the best answer's total, without lengthening its longest route."""
-        self.start_from(self.best)
-        hot, cold = self._temperatures()
+    def tidy(self, routes: Routes, work: float, until: float) -> Plan:
+        """Shorten the total, without lengthening the longest route."""
+        hot, cold = self._begin(routes)
         for progress in self._stretch(work, until):
             self._search.temperature = hot / 3 * (cold / hot) ** progress
-            self._search.power, self._search.scale = 0, self.longest
-            self._run(_STEPS_PER_UNIT // 2)
+            self._search.power, self._search.scale = 0, self._search.longest
+            self._run(_STEPS_PER_CALL)
+        return self._plan()
+
+    def _plan(self) -> Plan:
+        """Measured anew, so that no proof rests on lengths that have gathered rounding."""
+        after, legs = self._best.tolist(), self._network.legs[np.arange(len(self._best)), self._best].tolist()
+        routes: Routes = [[] for _ in self._routes]
+        for vehicle, route in enumerate(routes):
+            node, end = vehicle, self._network.end(vehicle)
+            while (node := after[node]) != end:
+                route.append(node)
+        lengths = [fsum(legs[node] for node in (vehicle, *route)) for vehicle, route in enumerate(routes)]
+        return Plan(max(lengths), fsum(lengths), routes)
 
     def _stretch(self, work: float, until: float) -> Iterator[float]:
         """Progress from 0 to 1, until this work is done or this share of the budget is used."""
@@ -102,8 +109,10 @@ class Annealer:
                 return
             yield progress
 
-    def _temperatures(self) -> tuple[float, float]:
-        """Long legs from a far base set how hot to begin, and the spacing of sites how cold to end."""
+    def _begin(self, routes: Routes) -> tuple[float, float]:
+        """Returns the temperatures. Long legs from a far base set the hot one, and the spacing of sites the cold."""
+        self._lay(routes)
+        self._run(0)
         legs, sites = self._network.legs, self._network.site_nodes
         typical = self._search.total / (len(sites) + len(self._routes)) or 1.0
         spacing = legs[sites, self._near[sites, min(2, len(sites) - 1)]].mean()
@@ -115,11 +124,13 @@ class Annealer:
         nodes = self._nodes
         nodes["after"][a], nodes["before"][b], nodes["leg"][a] = b, a, self._network.legs[a, b]
         nodes["route"] = tours.NOWHERE
+        self._search.longest = np.inf
+        self._budget.spend(_WORK_PER_START + len(nodes) / _NODES_PER_UNIT)
 
     def _run(self, steps: int) -> None:
         search = self._search
         _anneal(search, self._network.legs, self._near, self._nodes, self._routes, self._removals, self._best, steps)
-        self._budget.spend(int(search.steps) / _STEPS_PER_UNIT)
+        self._budget.spend(int(search.steps) / _STEPS_PER_UNIT * (1 + len(self._nodes) / _NODES_THAT_HALVE_SPEED))
         search.steps = 0
 
 
@@ -160,8 +171,8 @@ def _keep_if_best(search: Record, nodes: Records, routes: Records, best: Ints) -
     longest = total = 0.0
     for vehicle in range(len(routes)):
         longest, total = max(longest, routes[vehicle].length), total + routes[vehicle].length
-    shorter = longest < search.longest * (1 - ROUNDING)
-    if shorter or (longest <= search.longest * (1 + ROUNDING) and total < search.total * (1 - ROUNDING)):
+    shorter = longest < search.longest * (1 - _ROUNDING)
+    if shorter or (longest <= search.longest * (1 + _ROUNDING) and total < search.total * (1 - _ROUNDING)):
         search.longest, search.total = min(longest, search.longest), total
         for node in range(len(nodes)):
             best[node] = nodes[node].after

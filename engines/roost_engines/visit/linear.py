@@ -10,9 +10,17 @@ from numpy.typing import ArrayLike
 from roost_engines.budget import Budget
 from roost_engines.visit.network import Floats, Ints
 
-# HiGHS reports no effort while it runs, but it asks whether to stop at the same points of every run.
+# HiGHS's effort is counted in nodes, and in the times it asks whether to stop. Both are the same in every run.
 _WORK_PER_CHECK = 0.5
-_ENTRIES_PER_UNIT = 2_000
+_ENTRIES_PER_UNIT = 1_000
+_CHECKS_PER_NODE = 0.3
+# Sub-MIPs and strong branching would be work that nothing counts.
+_PROMPT = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class Outcome(NamedTuple):
@@ -28,6 +36,9 @@ class Model:
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("mip_rel_gap", 0.0)
         self._highs.setOptionValue("random_seed", budget.limits.seed % 2**31)
+        if budget.limits.work:
+            for option, value in _PROMPT.items():
+                self._highs.setOptionValue(option, value)
 
     def binaries(self, *shape: int, cost: ArrayLike = 0.0, upper: ArrayLike = 1.0) -> Ints:
         columns = self.reals(*shape, cost=cost, upper=upper)
@@ -56,13 +67,20 @@ class Model:
         budget, highs = self._budget, self._highs
         work = _WORK_PER_CHECK + highs.getNumNz() / _ENTRIES_PER_UNIT
 
+        nodes = 0
+
         def check(event: Any) -> None:
-            budget.spend(work)
+            nonlocal nodes
+            budget.spend(work * (1 + _CHECKS_PER_NODE * (event.data_out.mip_node_count - nodes)))
+            nodes = event.data_out.mip_node_count
             event.interrupt(budget.spent)
 
         if budget.limits.seconds:
             highs.setOptionValue("time_limit", max(0.0, budget.limits.seconds - budget.elapsed))
-        budget.spend(4 * work)
+        if budget.limits.work:
+            affordable = (budget.limits.work - budget.work_done) / (work * _CHECKS_PER_NODE)
+            highs.setOptionValue("mip_max_nodes", int(np.clip(affordable, 1, 1e9)))
+        budget.spend(2 * work)
         highs.cbMipInterrupt.subscribe(check)
         highs.run()
         highs.cbMipInterrupt.clear()

@@ -68,7 +68,7 @@ def price_and_slope(search: Record, length: float) -> tuple[float, float]:
     """Convex in the length. Summed over routes it ranks answers as their p-norm does."""
     if search.power == 0:
         return length + _OVERRUN * max(0.0, length - search.scale), 1.0
-    weight = raised(length / search.scale, search.power - 1)
+    weight = raised(max(length, 0.0) / search.scale, search.power - 1)
     return length * (weight / search.power + _THRIFT), weight + _THRIFT
 
 
