@@ -99,7 +99,7 @@ def _refuel(title: str, problem: Json, solution: Json) -> Canvas:
     vehicles = {vehicle["id"]: vehicle for vehicle in problem["vehicles"]}
     queue = [vehicles[name] for name in solution["order"]]
     times = list(accumulate((vehicle["service"] for vehicle in queue), initial=0.0))
-    canvas = Canvas(title, [(-0.08 * times[-1], 0), (times[-1], -len(queue))], _ROW * max(1, len(queue)))
+    canvas = Canvas(title, [(-0.15 * times[-1], 0), (times[-1], -len(queue))], _ROW * max(1, len(queue)))
     for n, (vehicle, (begins, ends)) in enumerate(zip(queue, pairwise(times), strict=True)):
         canvas.label((-0.01 * times[-1], -n), f"{vehicle['id']} (priority {vehicle['priority']:g})", anchor="end")
         canvas.line([(0, -n), (begins, -n)], FAINT)
