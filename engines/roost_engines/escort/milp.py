@@ -19,9 +19,10 @@ from roost_engines.escort.rules import SLACK, brought_home, order_is_forced
 FEWEST_FLIGHTS = 2
 SMALL_MODEL = 3_000  # legs
 LARGEST_MODEL = 200_000
+# HiGHS cannot be stopped by a count within its root node, so a root is begun only if the work limit can pay for it.
 WORK_PER_LEG = 0.02  # to build the model
-# Each time that HiGHS asks whether to stop. The time between grows about as the square of the number of legs.
-WORK_PER_CHECK = 1e-6
+ROOT_WORK = 3e-4  # by the square of the number of legs
+NODE_WORK = 0.005  # by the number of legs
 
 Terms = list[tuple[int, float]]
 
@@ -80,22 +81,21 @@ class Model:
     def solve(self, budget: Budget) -> Result[Answer]:
         highs = self._highs
         self._load_rows()
-        budget.spend(WORK_PER_LEG * len(self._legs))
+        legs = len(self._legs)
+        budget.spend(WORK_PER_LEG * legs + ROOT_WORK * legs**2)
         if budget.spent:
             return Result("unknown")
-
-        def check(event: Any) -> None:
-            budget.spend(WORK_PER_CHECK * (1000 + len(self._legs)) ** 2)
-            if budget.spent:
-                event.interrupt()
-
-        highs.cbMipInterrupt.subscribe(check)
+        node_work = NODE_WORK * (100 + legs)
+        if budget.limits.work:
+            nodes = 1 + (budget.limits.work - budget.work_done) / node_work
+            highs.setOptionValue("mip_max_nodes", int(min(nodes, 1e9)))
         highs.setOptionValue("mip_rel_gap", 0.0)
         highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
         highs.setOptionValue("random_seed", budget.limits.seed % 2**31)
         if budget.limits.seconds:
             highs.setOptionValue("time_limit", max(0.0, budget.limits.seconds - budget.elapsed))
         highs.run()
+        budget.spend(node_work * max(0, highs.getInfo().mip_node_count))
         return self._result()
 
     def _load_rows(self) -> None:
