@@ -30,12 +30,12 @@ ANNEAL_UNTIL = 0.96
 
 # In swaths
 TOLL = 0.02  # for each waypoint
-HOT = 0.2
-COLD = 0.01
+HOT = 0.3
+COLD = 0.015
 
 TOLL_PER_HEAT = 0.2  # or heat would breed waypoints
 TRIALS = 25
-PASSES = 5
+PASSES = 4
 PIECES = 16  # that a flight's worth of lane is cut into
 RIVALS = 4
 MOST_PRUNED = 10_000
@@ -44,7 +44,7 @@ MOST_PRUNED = 10_000
 DRAFT_HEAT = 2.0  # in strides
 HOTTEST_ROUTE = 4.0
 DRAFT_TICKS = 60_000
-ROUTE_TICKS = 20_000
+ROUTE_TICKS = 40_000
 FINE = 0.7
 STRICT = 1e6
 
