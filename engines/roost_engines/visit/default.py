@@ -71,6 +71,8 @@ class _Search:
             pass
 
     def refine(self, entrants: int, until: float) -> None:
+        if self.proven:
+            return
         plans, self._plans = self._plans[:entrants], self._plans[entrants:]
         for done, plan in enumerate(plans):
             share = self._budget.used + (until - self._budget.used) / (len(plans) - done)
