@@ -7,7 +7,7 @@ from msgspec import Struct, field
 
 from roost_protocol.config import Airframe, Extent
 from roost_protocol.vectors import XY
-from roost_protocol.zones import Zones
+from roost_protocol.zones import Hazard, Ring, Zones
 
 
 class Airspace(Struct, frozen=True):
@@ -26,6 +26,15 @@ class Station(Struct, frozen=True):
     setup: float = 0.0
 
 
+class Tanker(Struct, frozen=True):
+    id: str
+    track: tuple[XY, ...]  # a loop: from its last point it goes back to its first, where it is at time 0
+    altitude: float
+    speed: float
+    service: float  # seconds for one fill
+    method: str = "default"  # of the `refuel` engine
+
+
 class Vehicle(Struct, frozen=True):
     id: str
     station: str
@@ -33,6 +42,8 @@ class Vehicle(Struct, frozen=True):
     airframe: Airframe
     charge: float = 1.0
     firmware: Literal["ardupilot"] = "ardupilot"
+    tanker: str | None = None
+    priority: float = 1.0  # its weight in the tanker's queue
 
 
 class BaseTask(Struct, frozen=True, kw_only=True, tag_field="kind"):
@@ -40,6 +51,7 @@ class BaseTask(Struct, frozen=True, kw_only=True, tag_field="kind"):
     altitude: float
     priority: int = 0
     start: float = 0.0
+    method: str = "default"
 
 
 class Perimeter(BaseTask, frozen=True, tag="perimeter"):
@@ -47,7 +59,82 @@ class Perimeter(BaseTask, frozen=True, tag="perimeter"):
     shifts: Literal["longest", "shortest"] = "longest"
 
 
-Task = Perimeter
+class Escort(BaseTask, frozen=True, tag="escort"):
+    track: tuple[XY, ...]  # the customer sets off from its first point at `start`
+    speed: float
+
+
+class Visit(BaseTask, frozen=True, tag="visit"):
+    sites: tuple[XY, ...]
+    dwell: float = 0.0
+    max_sites: int | None = None  # in one flight
+    every: float | None = None  # a new round begins this often, from `start` until the mission's duration
+
+
+class Search(BaseTask, frozen=True, tag="search"):
+    area: Ring
+    swath: float
+    holes: tuple[Ring, ...] = ()  # need no searching, but may be flown over
+
+
+Task = Perimeter | Escort | Visit | Search
+
+
+class BaseEvent(Struct, frozen=True, kw_only=True, tag_field="type"):
+    at: float
+
+
+class AddTask(BaseEvent, frozen=True, tag="add_task"):
+    task: Task  # its `start` is no earlier than `at`
+
+
+class CancelTask(BaseEvent, frozen=True, tag="cancel_task"):
+    task: str
+
+
+class Intruder(BaseEvent, frozen=True, tag="intruder"):
+    task: str  # a perimeter
+    track: tuple[XY, ...]
+    speed: float
+
+
+class Reroute(BaseEvent, frozen=True, tag="reroute"):
+    task: str  # an escort
+    track: tuple[XY, ...]
+    speed: float | None = None  # None: as before
+
+
+class ZoneEvent(BaseEvent, frozen=True, kw_only=True):
+    lasts: float | None = None  # None: to the end
+
+    @property
+    def ends(self) -> float:
+        return math.inf if self.lasts is None else self.at + self.lasts
+
+
+class NewKeepOut(ZoneEvent, frozen=True, tag="keep_out"):
+    zone: Ring
+
+
+class NewHazard(ZoneEvent, frozen=True, tag="hazard"):
+    zone: Hazard
+
+
+class Refuel(BaseEvent, frozen=True, tag="refuel"):
+    vehicle: str
+    priority: float | None = None
+
+
+class LeaveQueue(BaseEvent, frozen=True, tag="leave_queue"):
+    vehicle: str
+
+
+class NewPriority(BaseEvent, frozen=True, tag="priority"):
+    vehicle: str
+    priority: float
+
+
+Event = AddTask | CancelTask | Intruder | Reroute | NewKeepOut | NewHazard | Refuel | LeaveQueue | NewPriority
 
 
 class BaseFault(Struct, frozen=True, kw_only=True, tag_field="type", omit_defaults=True):
@@ -101,4 +188,11 @@ class Mission(Struct, frozen=True, kw_only=True):
     duration: float | None = None  # None: until the tasks are done; infinity: for ever
     wind_limit: float = 2.0
     airspace: Airspace = Airspace()
+    tankers: tuple[Tanker, ...] = ()
+    events: tuple[Event, ...] = ()  # in order of time
     faults: tuple[Fault, ...] = ()
+
+    @property
+    def all_tasks(self) -> tuple[Task, ...]:
+        """Those that events add too."""
+        return self.tasks + tuple(event.task for event in self.events if isinstance(event, AddTask))

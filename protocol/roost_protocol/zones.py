@@ -11,9 +11,18 @@ Ring = tuple[XY, ...]  # a simple polygon, anticlockwise, whose last corner is n
 _CIRCLE_CORNERS = 24
 
 
+class Hazard(Struct, frozen=True):
+    """A circle that may be crossed, at a cost."""
+
+    at: XY
+    radius: float
+    risk: float = 1.0  # from 0 to 1
+
+
 class Zones(Struct, frozen=True):
     keep_outs: tuple[Ring, ...] = ()
     fence: Ring | None = None
+    hazards: tuple[Hazard, ...] = ()
 
 
 def circle(centre: XY, radius: float, *, enclosing: bool) -> Ring:
