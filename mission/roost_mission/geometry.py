@@ -14,16 +14,22 @@ _SAME_CORNER = 0.001
 _LEAST_AREA = 0.01
 
 
-def simple_ring(points: Sequence[XY]) -> Ring:
-    """The polygon through these points, anticlockwise from the first. Raises ValueError if there is none."""
-    import shapely
-
+def without_repeats(points: Sequence[XY], *, closed: bool) -> tuple[XY, ...]:
+    """Drops each point that is the same as the one before it. If `closed`, the first comes after the last."""
     corners: list[XY] = []
     for point in points:
         if not corners or across(point, corners[-1]) > _SAME_CORNER:
             corners.append(point)
-    while len(corners) > 1 and across(corners[0], corners[-1]) <= _SAME_CORNER:
+    while closed and len(corners) > 1 and across(corners[0], corners[-1]) <= _SAME_CORNER:
         corners.pop()
+    return tuple(corners)
+
+
+def simple_ring(points: Sequence[XY]) -> Ring:
+    """The polygon through these points, anticlockwise from the first. Raises ValueError if there is none."""
+    import shapely
+
+    corners = without_repeats(points, closed=True)
     if len(corners) < 3:
         raise ValueError(f"expected at least 3 different points round an area, found {len(corners)}")
     outline = shapely.LinearRing(corners)
@@ -31,7 +37,19 @@ def simple_ring(points: Sequence[XY]) -> Ring:
         raise ValueError("the points lie on one line; expected an area")
     if not outline.is_simple:
         raise ValueError("the outline crosses or touches itself; list the corners in order round the area")
-    return tuple(corners) if outline.is_ccw else (corners[0], *corners[:0:-1])
+    return corners if outline.is_ccw else (corners[0], *corners[:0:-1])
+
+
+def surface(ring: Ring, holes: Iterable[Ring] = ()) -> float:
+    """In square metres. Holes may overlap each other and the outline."""
+    import shapely
+
+    return float(shapely.Polygon(ring).difference(shapely.union_all([shapely.Polygon(hole) for hole in holes])).area)
+
+
+def span(ring: Ring) -> float:
+    """From west to east or from south to north, whichever is more."""
+    return max(max(corner[axis] for corner in ring) - min(corner[axis] for corner in ring) for axis in (0, 1))
 
 
 def spaced_on_ring(ring: Ring, count: int) -> tuple[XY, ...]:
@@ -82,7 +100,7 @@ class Clearance:
 
     def __init__(self, zones: Zones) -> None:
         self._zones = zones
-        if zones == Zones():
+        if zones.fence is None and not zones.keep_outs:
             return
         import shapely
 

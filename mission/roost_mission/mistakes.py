@@ -38,6 +38,8 @@ def nearest(name: str, known: Collection[str]) -> str | None:
 
 def unknown(what: str, name: str, known: Collection[str], ruled_out: Collection[str] = ()) -> str:
     """The cause for a name that is not one of those known."""
+    if not known:
+        return f"unknown {what} {quoted(name)}; the mission has none"
     if (guess := nearest(name, known)) and guess not in ruled_out:
         return f"unknown {what} {quoted(name)}; did you mean {quoted(guess)}?"
     choices = ", ".join(_clipped(choice) for choice in list(known)[:_MOST_CHOICES])

@@ -1,15 +1,18 @@
 """Plain data to a `Mission`: reads each part after those that it refers to, and checks what spans several."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
 from typing import TypeVar
+
+from msgspec.structs import replace
 
 from roost_mission.geometry import SAME_SPOT, Spots
 from roost_mission.layout import Ground
 from roost_mission.mistakes import KeyPath, Mistakes, dotted, quoted
-from roost_mission.model import Airspace, Mission, Station, Task, Vehicle
-from roost_mission.schema import events, faults, places, site, tasks, values
+from roost_mission.model import Airspace, Event, Mission, Station, Tanker, Task, Vehicle
+from roost_mission.schema import events, faults, places, site, tankers, tasks, values
 from roost_mission.schema.entry import Reader, Refused, Scope, attempt, expected, items, screened
+from roost_mission.timeline import check_named_tasks
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import XY
 
@@ -17,6 +20,7 @@ T = TypeVar("T")
 
 MOST_ENTRIES = 5000
 MOST_TASKS = 500
+MOST_TANKERS = 100
 
 _REQUIRED = ("origin", "stations", "fleet", "tasks")
 _OPTIONAL = ("name", "terrain", "wind_limit", "duration", "airspace", "tankers", "events", "faults")
@@ -34,6 +38,7 @@ class _Resolver:
         self._data = screened(data, _REQUIRED + _OPTIONAL, _REQUIRED)
         self._mistakes = mistakes
         self._scope = Scope()
+        self._movers: list[tuple[KeyPath, str]] = []  # vehicles, tankers and customers share the ids of truth.csv
 
     def mission(self, default_name: str) -> Mission:
         for key, value in self._data.items():
@@ -48,12 +53,13 @@ class _Resolver:
         scope.duration = self._read("duration", values.time_or_forever)
         scope.airspace = self._read("airspace", site.airspace, _DEFAULTS.airspace)
         station_entries = self._entries("stations", site.StationEntry.read, least=1)
-        scope.stations = self._station_ids()
-        self._read("tankers", site.none_yet("tankers"))
+        scope.stations = self._ids("stations") or None
+        scope.tankers = self._ids("tankers")
         vehicles = self._vehicles()
         stations = self._stations(station_entries, scope.airspace or Airspace(), vehicles)
-        work = self._tasks()
-        self._entries("events", events.event)
+        flown_tankers = self._tankers(vehicles)
+        work, happenings = self._tasks_and_events()
+        self._check_unique(self._movers)
         injected = tuple(entry.build() for entry in self._entries("faults", faults.fault).values())
         if self._mistakes or name is None or origin is None or scope.wind_limit is None or scope.airspace is None:
             raise self._mistakes.error()
@@ -66,6 +72,8 @@ class _Resolver:
             duration=scope.duration,
             wind_limit=scope.wind_limit,
             airspace=scope.airspace,
+            tankers=flown_tankers,
+            events=happenings,
             faults=injected,
         )
 
@@ -83,10 +91,14 @@ class _Resolver:
                 entries[key, index] = entry
         return entries
 
-    def _station_ids(self) -> dict[str, None] | None:
-        """Taken from the unread entries, since a station with a mistake in it can still be named."""
-        listed = self._data["stations"]
-        if not isinstance(listed, list) or not listed:
+    def _all_read(self, key: str, entries: Sized) -> bool:
+        listed = self._data.get(key)
+        return listed is None or (isinstance(listed, list) and len(listed) == len(entries))
+
+    def _ids(self, key: str) -> dict[str, None] | None:
+        """Taken from the unread entries, since one with a mistake in it can still be named."""
+        listed = self._data.get(key) or []
+        if not isinstance(listed, list):
             return None
         ids = [entry.get("id") if isinstance(entry, dict) else None for entry in listed]
         names = [name for name in ids if isinstance(name, str)]
@@ -108,16 +120,28 @@ class _Resolver:
                 ("fleet",), f"expected a count of at most {site.MOST_VEHICLES:,} in all, found {total:,}"
             )
             return ()
-        self._check_unique((path, name) for path, entry in fleet.items() for name in entry.ids)
+        self._movers += ((path, name) for path, entry in fleet.items() for name in entry.ids)
         vehicles = []
         pads_taken: Counter[str] = Counter()
         for entry in fleet.values():
             for name in entry.ids:
                 pad = pads_taken[entry.station]
-                vehicles.append(Vehicle(name, entry.station, pad, entry.airframe, entry.charge, entry.firmware))
+                vehicles.append(
+                    Vehicle(
+                        name,
+                        entry.station,
+                        pad,
+                        entry.airframe,
+                        entry.charge,
+                        entry.firmware,
+                        entry.tanker,
+                        entry.priority,
+                    )
+                )
                 pads_taken[entry.station] += 1
-        if fleet and isinstance(listed := self._data["fleet"], list) and len(fleet) == len(listed):
+        if fleet and self._all_read("fleet", fleet):
             self._scope.vehicles = dict.fromkeys(vehicle.id for vehicle in vehicles)
+        self._scope.without_tanker = {vehicle.id for vehicle in vehicles if vehicle.tanker is None}
         return tuple(vehicles)
 
     def _stations(
@@ -168,11 +192,30 @@ class _Resolver:
             )
         return pads
 
-    def _tasks(self) -> tuple[Task, ...]:
-        entries = self._entries("tasks", tasks.task, most=MOST_TASKS)
+    def _tankers(self, vehicles: tuple[Vehicle, ...]) -> tuple[Tanker, ...]:
+        entries = self._entries("tankers", tankers.TankerEntry.read, most=MOST_TANKERS)
+        self._movers += ((path, entry.id) for path, entry in entries.items())
+        if vehicles and self._scope.airspace is not None:
+            so_far = replace(_DEFAULTS, airspace=self._scope.airspace, vehicles=vehicles)
+            for path, entry in entries.items():
+                tankers.check_room(so_far, entry, path, self._mistakes)
+        return tuple(entry.build() for entry in entries.values())
+
+    def _tasks_and_events(self) -> tuple[tuple[Task, ...], tuple[Event, ...]]:
+        listed = self._entries("tasks", tasks.task, most=MOST_TASKS)
+        timed = dict(sorted(self._entries("events", events.event).items(), key=lambda item: item[1].at))
+        added = {(*path, "task"): entry.task for path, entry in timed.items() if isinstance(entry, events.AddTaskEntry)}
+        self._check_tasks(listed | added)
+        if self._all_read("tasks", listed) and self._all_read("events", timed):
+            check_named_tasks(listed.values(), timed, self._mistakes)
+        return tuple(entry.build() for entry in listed.values()), tuple(entry.build() for entry in timed.values())
+
+    def _check_tasks(self, entries: Mapping[KeyPath, tasks.TaskEntry]) -> None:
+        if len(entries) > MOST_TASKS:
+            self._mistakes.add(("events",), f"expected at most {MOST_TASKS} tasks in all, found {len(entries):,}")
         self._check_unique((path, entry.id) for path, entry in entries.items())
+        self._movers += ((path, entry.id) for path, entry in entries.items() if isinstance(entry, tasks.EscortEntry))
         endless = next((path for path, entry in entries.items() if entry.endless), None)
         if endless and "duration" not in self._data:
             cause = f"missing; {dotted(endless)} never finishes, so expected a time such as `2 h`, or `forever`"
             self._mistakes.add(("duration",), cause)
-        return tuple(entry.build() for entry in entries.values())

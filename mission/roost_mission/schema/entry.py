@@ -28,7 +28,10 @@ class Scope:
     wind_limit: float | None = None
     duration: float | None = None
     stations: Collection[str] | None = None
+    tankers: Collection[str] | None = None
     vehicles: Collection[str] | None = None
+    without_tanker: Collection[str] = ()  # of the vehicles
+    now: float = 0.0  # when the entry takes effect
 
 
 Reader = Callable[[object, Scope], T]

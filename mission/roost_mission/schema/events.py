@@ -1,11 +1,136 @@
-"""Events. None is built yet, so each is refused by its type."""
+"""Events. A new type is one entry class with the fields of its struct, moved from `_PLANNED` to `_TYPES`."""
 
-from roost_mission.schema.entry import Entry, Reader
-from roost_mission.schema.values import tagged
+from dataclasses import replace
+from typing import Annotated, ClassVar
 
-_PLANNED = (
-    *("add_task", "cancel_task", "intruder", "reroute", "keep_out", "hazard", "refuel", "leave_queue", "priority"),
-    *("hold", "resume", "recall", "land", "handback", "ready", "release", "out_of_service", "in_service"),
+from pydantic import Field, ValidationInfo, field_validator
+
+from roost_mission import model
+from roost_mission.mistakes import quoted
+from roost_mission.schema import places, tasks
+from roost_mission.schema.entry import Entry, Scope, optional, read_by
+from roost_mission.schema.values import (
+    GroundSpeed,
+    Lasts,
+    Moment,
+    TaskName,
+    Weight,
+    ground_speed,
+    tagged,
+    vehicle_name,
+    weight,
 )
+from roost_protocol.vectors import XY
+from roost_protocol.zones import Hazard, Ring
 
-event: Reader[Entry] = tagged("type", "event type", {}, _PLANNED)
+
+def _tanker_user(value: object, scope: Scope) -> str:
+    name = vehicle_name(value, scope)
+    if name in scope.without_tanker:
+        raise ValueError(f"the vehicle {quoted(name)} has no `tanker`; expected one that refuels in the air")
+    return name
+
+
+TankerUser = Annotated[str, read_by(_tanker_user)]
+
+
+class EventEntry(Entry):
+    builds: ClassVar[type[model.Event]]
+
+    at: Moment
+
+    def build(self) -> model.Event:
+        return self.builds(**dict(self))
+
+
+class AddTaskEntry(EventEntry):
+    task: tasks.TaskEntry
+
+    @field_validator("task", mode="plain")
+    @classmethod
+    def _starts_no_earlier(cls, value: object, info: ValidationInfo) -> tasks.TaskEntry:
+        assert isinstance(info.context, Scope)
+        at = info.data.get("at", 0.0)
+        task = tasks.task(value, replace(info.context, now=at))
+        return task if "start" in task.model_fields_set else task.model_copy(update={"start": at})
+
+    def build(self) -> model.AddTask:
+        return model.AddTask(at=self.at, task=self.task.build())
+
+
+class TaskEventEntry(EventEntry):
+    """Whether its task exists by then depends on the other events, so `timeline` checks that."""
+
+    task_kind: ClassVar[str | None] = None  # None: any
+
+    task: TaskName
+
+
+class CancelTaskEntry(TaskEventEntry):
+    builds = model.CancelTask
+
+
+class IntruderEntry(TaskEventEntry):
+    builds = model.Intruder
+    task_kind = "perimeter"
+
+    track: Annotated[tuple[XY, ...], read_by(places.track)]
+    speed: GroundSpeed
+
+
+class RerouteEntry(TaskEventEntry):
+    builds = model.Reroute
+    task_kind = "escort"
+
+    track: Annotated[tuple[XY, ...], read_by(places.waypoints)]
+    speed: Annotated[float | None, read_by(optional(ground_speed))] = None
+
+
+class KeepOutEntry(EventEntry):
+    builds = model.NewKeepOut
+
+    zone: Annotated[Ring, read_by(places.outer_ring)]
+    lasts: Lasts = Field(default=None, alias="for")
+
+
+class HazardEntry(EventEntry):
+    builds = model.NewHazard
+
+    zone: Annotated[Hazard, read_by(places.hazard)]
+    lasts: Lasts = Field(default=None, alias="for")
+
+
+class RefuelEntry(EventEntry):
+    builds = model.Refuel
+
+    vehicle: TankerUser
+    priority: Annotated[float | None, read_by(optional(weight))] = None
+
+
+class LeaveQueueEntry(EventEntry):
+    builds = model.LeaveQueue
+
+    vehicle: TankerUser
+
+
+class PriorityEntry(EventEntry):
+    builds = model.NewPriority
+
+    vehicle: TankerUser
+    priority: Weight
+
+
+_TYPES: dict[str, type[EventEntry]] = {
+    "add_task": AddTaskEntry,
+    "cancel_task": CancelTaskEntry,
+    "intruder": IntruderEntry,
+    "reroute": RerouteEntry,
+    "keep_out": KeepOutEntry,
+    "hazard": HazardEntry,
+    "refuel": RefuelEntry,
+    "leave_queue": LeaveQueueEntry,
+    "priority": PriorityEntry,
+}
+_PLANNED = ("hold", "resume", "recall", "land", "handback", "ready", "release", "out_of_service", "in_service")
+
+event = tagged("type", "event type", _TYPES, _PLANNED)

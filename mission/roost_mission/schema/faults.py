@@ -1,21 +1,20 @@
 """Faults. A new type is one entry class with the fields of its struct, moved from `_PLANNED` to `_TYPES`."""
 
-import math
 from typing import Annotated, ClassVar
 
 from pydantic import Field
 
 from roost_mission import model
-from roost_mission.schema.entry import Entry, Scope, optional, read_by
+from roost_mission.schema.entry import Entry, optional, read_by
 from roost_mission.schema.site import wind_speed
 from roost_mission.schema.values import (
     Fraction,
+    Lasts,
     StationName,
     Time,
     VehicleName,
     amount,
     tagged,
-    time_or_forever,
     vehicle_name,
 )
 from roost_mission.units import ANGLE, FACTOR
@@ -23,16 +22,11 @@ from roost_mission.units import ANGLE, FACTOR
 VehicleOrAll = Annotated[str | None, read_by(optional(vehicle_name))]
 
 
-def _lasts(value: object, scope: Scope) -> float | None:
-    lasts = time_or_forever(value, scope)
-    return None if math.isinf(lasts) else lasts
-
-
 class FaultEntry(Entry):
     builds: ClassVar[type[model.Fault]]
 
     at: Time
-    lasts: Annotated[float | None, read_by(optional(_lasts))] = Field(default=None, alias="for")
+    lasts: Lasts = Field(default=None, alias="for")
 
     def build(self) -> model.Fault:
         return self.builds(**dict(self))

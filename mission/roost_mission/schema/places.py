@@ -3,14 +3,14 @@
 import math
 from typing import Annotated
 
-from roost_mission.geometry import simple_ring
+from roost_mission.geometry import simple_ring, without_repeats
 from roost_mission.mistakes import quoted
 from roost_mission.schema.entry import Entry, ReportedElsewhereError, Scope, expected, list_of, not_yet, read_by
-from roost_mission.schema.values import amount
+from roost_mission.schema.values import Fraction, amount
 from roost_mission.units import ANGLE, LENGTH
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import XY
-from roost_protocol.zones import Ring, circle
+from roost_protocol.zones import Hazard, Ring, circle
 
 FARTHEST = 50_000.0
 MOST_POINTS = 10_000
@@ -71,10 +71,10 @@ def refuse_map_file(value: object) -> None:
         raise ValueError(not_yet(f"a shape from a file ({quoted(str(value['file']))})") + "; list its points")
 
 
-def area(value: object, scope: Scope) -> Ring | Circle:
+def _shape(value: object, scope: Scope) -> tuple[XY, ...] | Circle:
     refuse_map_file(value)
     if isinstance(value, list):
-        return simple_ring(points(value, scope))
+        return points(value, scope)
     if not isinstance(value, dict):
         raise expected("a shape: a list of points, or a circle {at, radius}", value)
     if value.keys() & {"lat", "east"} and "radius" not in value:
@@ -82,11 +82,52 @@ def area(value: object, scope: Scope) -> Ring | Circle:
     return Circle.read(value, scope)
 
 
-def keep_out(value: object, scope: Scope) -> Ring:
+def area(value: object, scope: Scope) -> Ring | Circle:
+    shape = _shape(value, scope)
+    return shape if isinstance(shape, Circle) else simple_ring(shape)
+
+
+def outer_ring(value: object, scope: Scope) -> Ring:
     shape = area(value, scope)
     return circle(shape.at, shape.radius, enclosing=True) if isinstance(shape, Circle) else shape
 
 
-def fence(value: object, scope: Scope) -> Ring:
+def inner_ring(value: object, scope: Scope) -> Ring:
     shape = area(value, scope)
     return circle(shape.at, shape.radius, enclosing=False) if isinstance(shape, Circle) else shape
+
+
+def corners(value: object, scope: Scope) -> tuple[XY, ...]:
+    shape = _shape(value, scope)
+    return circle(shape.at, shape.radius, enclosing=False) if isinstance(shape, Circle) else shape
+
+
+def waypoints(value: object, scope: Scope) -> tuple[XY, ...]:
+    """A circle is gone round once, back to where it began."""
+    line = corners(value, scope)
+    return without_repeats(line if isinstance(value, list) else (*line, line[0]), closed=False)
+
+
+def track(value: object, scope: Scope) -> tuple[XY, ...]:
+    return _with_length(waypoints(value, scope))
+
+
+def loop(value: object, scope: Scope) -> tuple[XY, ...]:
+    return _with_length(without_repeats(corners(value, scope), closed=True))
+
+
+def _with_length(line: tuple[XY, ...]) -> tuple[XY, ...]:
+    if len(line) < 2:
+        raise ValueError("expected at least 2 different points along a track, found 1")
+    return line
+
+
+class HazardCircle(Circle):
+    risk: Fraction = 1.0
+
+
+def hazard(value: object, scope: Scope) -> Hazard:
+    refuse_map_file(value)
+    if not isinstance(value, dict):
+        raise expected("a circle {at, radius}, with an optional `risk`", value)
+    return Hazard(**dict(HazardCircle.read(value, scope)))

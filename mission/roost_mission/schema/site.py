@@ -7,16 +7,28 @@ from pydantic import ValidationInfo, field_validator, model_validator
 from roost_mission.mistakes import nearest, quoted, unknown
 from roost_mission.model import Airspace
 from roost_mission.schema import places
-from roost_mission.schema.entry import Entry, Reader, Scope, expected, list_of, not_yet, optional, read_by
-from roost_mission.schema.values import FASTEST, Fraction, Id, StationName, Time, amount, one_of, time_span, whole
+from roost_mission.schema.entry import Entry, Scope, expected, list_of, not_yet, optional, read_by
+from roost_mission.schema.values import (
+    FASTEST,
+    Fraction,
+    Id,
+    StationName,
+    Time,
+    Weight,
+    amount,
+    one_of,
+    tanker_name,
+    time_span,
+    whole,
+)
 from roost_mission.units import FRACTION, LENGTH, SPEED
 from roost_protocol.config import LAND_HEIGHT, Airframe, Extent
 from roost_protocol.vectors import XY
-from roost_protocol.zones import Ring, Zones
+from roost_protocol.zones import Hazard, Ring, Zones
 
 MOST_VEHICLES = 5000
 MOST_PADS = 10_000
-MOST_KEEP_OUTS = 1000
+MOST_ZONES = 1000
 HIGHEST = 10_000.0
 
 _AIRSPACE = Airspace()
@@ -37,12 +49,16 @@ def terrain(value: object, _: Scope) -> None:
     raise ValueError(not_yet(f"terrain from a file ({quoted(value)})") + "; expected `flat`")
 
 
-def none_yet(what: str) -> Reader[None]:
-    def read(value: object, _: Scope) -> None:
-        if value not in (None, []):
-            raise ValueError(f"{what} are not supported yet")
+def _altitude(value: object, scope: Scope) -> float:
+    altitude = height(value, scope)
+    if (air := scope.airspace) is not None and not air.floor <= altitude <= air.ceiling:
+        raise expected(
+            f"a height from the airspace's floor ({air.floor:g} m) to its ceiling ({air.ceiling:g} m)", value
+        )
+    return altitude
 
-    return read
+
+Altitude = Annotated[float, read_by(_altitude)]
 
 
 class Separation(Entry):
@@ -51,9 +67,9 @@ class Separation(Entry):
 
 
 class AirspaceEntry(Entry):
-    fence: Annotated[Ring | None, read_by(optional(places.fence))] = None
-    keep_out: Annotated[tuple[Ring, ...], read_by(list_of(places.keep_out, "shapes", 0, MOST_KEEP_OUTS))] = ()
-    hazards: Annotated[None, read_by(none_yet("hazards"))] = None
+    fence: Annotated[Ring | None, read_by(optional(places.inner_ring))] = None
+    keep_out: Annotated[tuple[Ring, ...], read_by(list_of(places.outer_ring, "shapes", 0, MOST_ZONES))] = ()
+    hazards: Annotated[tuple[Hazard, ...], read_by(list_of(places.hazard, "circles", 0, MOST_ZONES))] = ()
     floor: Annotated[float, read_by(height)] = _AIRSPACE.floor
     ceiling: Annotated[float, read_by(height)] = _AIRSPACE.ceiling
     separation: Annotated[Separation | None, read_by(Separation.read)] = None
@@ -68,7 +84,7 @@ class AirspaceEntry(Entry):
 def airspace(value: object, scope: Scope) -> Airspace:
     entry = AirspaceEntry.read({} if value is None else value, scope)
     apart = Extent(entry.separation.horizontal, entry.separation.vertical) if entry.separation else _AIRSPACE.separation
-    return Airspace(Zones(entry.keep_out, entry.fence), entry.floor, entry.ceiling, apart)
+    return Airspace(Zones(entry.keep_out, entry.fence, entry.hazards), entry.floor, entry.ceiling, apart)
 
 
 def _pads(value: object, scope: Scope) -> int | tuple[XY, ...]:
@@ -119,8 +135,6 @@ class Accuracy(Entry):
 
 
 class FleetEntry(Entry):
-    planned = ("tanker", "priority")
-
     id: Id
     count: Annotated[int | None, read_by(whole(1, MOST_VEHICLES))] = None
     station: StationName
@@ -130,6 +144,8 @@ class FleetEntry(Entry):
     charge: Fraction = 1.0
     firmware: Annotated[Literal["ardupilot"], read_by(one_of("firmware", ["ardupilot"], ["px4"]))] = "ardupilot"
     accuracy: Annotated[Accuracy | None, read_by(Accuracy.read)] = None
+    tanker: Annotated[str | None, read_by(optional(tanker_name))] = None
+    priority: Weight = 1.0
 
     @property
     def ids(self) -> list[str]:

@@ -1,53 +1,44 @@
-"""Tasks. A new kind is one entry class, moved from `_PLANNED` to `_KINDS`."""
+"""Tasks. A new kind is one entry class with the fields of its struct, added to `_KINDS`."""
 
-from abc import abstractmethod
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import ValidationInfo, field_validator
 
-from roost_mission.geometry import SAME_SPOT, Spots, spaced_on_circle, spaced_on_ring
-from roost_mission.model import Perimeter, Task
+from roost_mission import model
+from roost_mission.geometry import SAME_SPOT, Spots, spaced_on_circle, spaced_on_ring, span, surface
 from roost_mission.schema import places
-from roost_mission.schema.entry import Entry, ReportedElsewhereError, Scope, expected, list_of, read_by
-from roost_mission.schema.site import height
-from roost_mission.schema.values import Id, one_of, tagged, time, whole
-from roost_mission.units import TIME
+from roost_mission.schema.entry import Entry, ReportedElsewhereError, Scope, expected, list_of, optional, read_by
+from roost_mission.schema.methods import method_of
+from roost_mission.schema.site import MOST_ZONES, Altitude
+from roost_mission.schema.values import GroundSpeed, Id, Moment, Time, amount, one_of, tagged, time_span, whole
+from roost_mission.units import LENGTH
 from roost_protocol.vectors import XY
 from roost_protocol.zones import Ring
 
 MOST_POSTS = 1000
+LARGEST_SEARCH = 100.0  # km²
+MOST_SWATHS = 2000
 
 _post_count = whole(1, MOST_POSTS)
 _post_list = list_of(places.point, "points", 1, MOST_POSTS)
 
 
-def _altitude(value: object, scope: Scope) -> float:
-    altitude = height(value, scope)
-    if (air := scope.airspace) is not None and not air.floor <= altitude <= air.ceiling:
-        raise expected(
-            f"a height from the airspace's floor ({air.floor:g} m) to its ceiling ({air.ceiling:g} m)", value
-        )
-    return altitude
-
-
-def _start(value: object, scope: Scope) -> float:
-    start = time(value, scope)
-    if scope.duration is not None and start >= scope.duration:
-        raise expected(f"a time before the mission's duration ({TIME.show(scope.duration)}) is over", value)
-    return start
-
-
 class TaskEntry(Entry):
-    planned = ("method",)
-    endless: ClassVar[bool] = False  # it is never done, so the mission must say how long to keep at it
+    kind: ClassVar[str]
+    builds: ClassVar[type[model.Task]]
 
     id: Id
-    altitude: Annotated[float, read_by(_altitude)]
+    altitude: Altitude
     priority: Annotated[int, read_by(whole(-1_000_000, 1_000_000))] = 0
-    start: Annotated[float, read_by(_start)] = 0.0
+    start: Moment = 0.0
 
-    @abstractmethod
-    def build(self) -> Task: ...
+    @property
+    def endless(self) -> bool:
+        """It is never done, so the mission must say how long to keep at it."""
+        return False
+
+    def build(self) -> model.Task:
+        return self.builds(**{name: getattr(self, name) for name in self.builds.__struct_fields__})
 
 
 class CircleOfPosts(places.Circle):
@@ -74,8 +65,10 @@ def _posts(value: object, around: Ring | places.Circle | None, scope: Scope) -> 
 
 
 class PerimeterEntry(TaskEntry):
-    endless = True
+    kind = "perimeter"
+    builds = model.Perimeter
 
+    method: Annotated[str, read_by(method_of(kind))] = "default"
     around: Annotated[Ring | places.Circle | None, read_by(places.area)] = None
     posts: tuple[XY, ...]
     shifts: Annotated[Literal["longest", "shortest"], read_by(one_of("shifts", ["longest", "shortest"]))] = "longest"
@@ -95,18 +88,69 @@ class PerimeterEntry(TaskEntry):
             spots.add(post)
         return posts
 
-    def build(self) -> Perimeter:
-        return Perimeter(
-            id=self.id,
-            altitude=self.altitude,
-            priority=self.priority,
-            start=self.start,
-            posts=self.posts,
-            shifts=self.shifts,
-        )
+    @property
+    def endless(self) -> bool:
+        return True
 
 
-_KINDS: dict[str, type[TaskEntry]] = {"perimeter": PerimeterEntry}
-_PLANNED = ("escort", "visit", "search")
+class EscortEntry(TaskEntry):
+    kind = "escort"
+    builds = model.Escort
 
-task = tagged("kind", "task kind", _KINDS, _PLANNED)
+    method: Annotated[str, read_by(method_of(kind))] = "default"
+    track: Annotated[tuple[XY, ...], read_by(places.track)]
+    speed: GroundSpeed
+
+
+class VisitEntry(TaskEntry):
+    kind = "visit"
+    builds = model.Visit
+
+    method: Annotated[str, read_by(method_of(kind))] = "default"
+    sites: Annotated[tuple[XY, ...], read_by(places.corners)]
+    dwell: Time = 0.0
+    max_sites: Annotated[int | None, read_by(optional(whole(1, places.MOST_POINTS)))] = None
+    every: Annotated[float | None, read_by(optional(time_span))] = None
+
+    @property
+    def endless(self) -> bool:
+        return self.every is not None
+
+
+def _search_area(value: object, scope: Scope) -> Ring:
+    ring = places.outer_ring(value, scope)
+    if (size := surface(ring) / 1e6) > LARGEST_SEARCH:
+        raise ValueError(f"expected at most {LARGEST_SEARCH:g} km², found {size:,.6g} km²")
+    return ring
+
+
+class SearchEntry(TaskEntry):
+    kind = "search"
+    builds = model.Search
+
+    method: Annotated[str, read_by(method_of(kind))] = "default"
+    area: Annotated[Ring, read_by(_search_area)]
+    swath: Annotated[float, read_by(amount(LENGTH, 0.1, 10_000))]
+    holes: Annotated[tuple[Ring, ...], read_by(list_of(places.inner_ring, "shapes", 0, MOST_ZONES))] = ()
+
+    @field_validator("swath")
+    @classmethod
+    def _lanes_are_few_enough(cls, swath: float, info: ValidationInfo) -> float:
+        if "area" in info.data and (width := span(info.data["area"])) > MOST_SWATHS * swath:
+            raise ValueError(
+                f"the area is over {MOST_SWATHS:,} swaths across; expected at least {width / MOST_SWATHS:g} m, "
+                f"found {swath:g} m"
+            )
+        return swath
+
+    @field_validator("holes")
+    @classmethod
+    def _something_is_left(cls, holes: tuple[Ring, ...], info: ValidationInfo) -> tuple[Ring, ...]:
+        if "area" in info.data and not surface(info.data["area"], holes):
+            raise ValueError("the holes cover the whole area; expected something left to search")
+        return holes
+
+
+_KINDS: tuple[type[TaskEntry], ...] = (PerimeterEntry, EscortEntry, VisitEntry, SearchEntry)
+
+task = tagged("kind", "task kind", {entry.kind: entry for entry in _KINDS}, planned=())

@@ -7,8 +7,8 @@ from typing import Annotated, Any, TypeVar
 from pydantic import create_model
 
 from roost_mission.mistakes import nearest, quoted, unknown
-from roost_mission.schema.entry import Absent, Entry, Reader, Scope, expected, not_yet, read_by
-from roost_mission.units import FRACTION, TIME, WHOLE, Quantity
+from roost_mission.schema.entry import Absent, Entry, Reader, Scope, expected, not_yet, optional, read_by
+from roost_mission.units import FACTOR, FRACTION, SPEED, TIME, WHOLE, Quantity
 
 E = TypeVar("E", bound=Entry)
 
@@ -25,7 +25,7 @@ def text(value: object, _: Scope) -> str:
 def one_of(what: str, known: Collection[str], planned: Collection[str] = ()) -> Reader[str]:
     def read(value: object, _: Scope) -> str:
         if not isinstance(value, str):
-            raise expected(f"one of {', '.join(known or planned)}", value)
+            raise expected(f"one of {', '.join(known)}", value)
         if value in planned:
             raise ValueError(not_yet(f"the {what} {quoted(value)}"))
         if value not in known:
@@ -85,6 +85,8 @@ def whole(least: int, most: int) -> Reader[int]:
 
 time = amount(TIME, 0, LONGEST_TIME)
 time_span = amount(TIME, 0.001, LONGEST_TIME)
+ground_speed = amount(SPEED, 0.01, FASTEST)
+weight = amount(FACTOR, 0, 1_000_000, above=True)
 
 
 def time_or_forever(value: object, scope: Scope) -> float:
@@ -94,12 +96,34 @@ def time_or_forever(value: object, scope: Scope) -> float:
     return time_span(value, scope)
 
 
+def _moment(value: object, scope: Scope) -> float:
+    moment = time(value, scope)
+    if scope.duration is not None and moment >= scope.duration:
+        raise expected(f"a time before the mission's duration ({TIME.show(scope.duration)}) is over", value)
+    if moment < scope.now:
+        raise expected(f"a time from the mission's start, no earlier than the event ({TIME.show(scope.now)})", value)
+    return moment
+
+
+def _lasts(value: object, scope: Scope) -> float | None:
+    lasts = time_or_forever(value, scope)
+    return None if math.isinf(lasts) else lasts
+
+
 def station_name(value: object, scope: Scope) -> str:
     return _reference("station", value, scope, scope.stations)
 
 
 def vehicle_name(value: object, scope: Scope) -> str:
     return _reference("vehicle", value, scope, scope.vehicles)
+
+
+def tanker_name(value: object, scope: Scope) -> str:
+    return _reference("tanker", value, scope, scope.tankers)
+
+
+def _task_name(value: object, scope: Scope) -> str:
+    return _reference("task", value, scope, None)
 
 
 def _reference(what: str, value: object, scope: Scope, known: Collection[str] | None) -> str:
@@ -112,6 +136,11 @@ def _reference(what: str, value: object, scope: Scope, known: Collection[str] | 
 
 Id = Annotated[str, read_by(text)]
 Time = Annotated[float, read_by(time)]
+Moment = Annotated[float, read_by(_moment)]
+Lasts = Annotated[float | None, read_by(optional(_lasts))]
+GroundSpeed = Annotated[float, read_by(ground_speed)]
+Weight = Annotated[float, read_by(weight)]
+TaskName = Annotated[str, read_by(_task_name)]
 Fraction = Annotated[float, read_by(amount(FRACTION, 0, 1))]
 StationName = Annotated[str, read_by(station_name)]
 VehicleName = Annotated[str, read_by(vehicle_name)]
