@@ -9,6 +9,8 @@ from roost_sim.world.aircraft import State
 
 FORMAT = 1
 
+_NAMES_SHOWN = 6
+
 Rule = Literal["empty", "reserve", "separation", "keep_out", "fence", "ceiling", "terrain", "pad", "pilot"]
 
 
@@ -19,20 +21,79 @@ class Breach(Struct, frozen=True):
     detail: str
 
 
+class Refusal(Struct, frozen=True):
+    t: float
+    event: str  # its type
+    reason: str
+
+
 class VehicleFigures(Struct, frozen=True):
     state: State
     charge: float
     lowest_charge: float
     flights: int
     landings: int
+    dockings: int
     flight_time: float
     distance: float
+
+    def summary(self) -> str:
+        return f"flights {self.flights}, dockings {self.dockings}, lowest charge {self.lowest_charge:.0%}"
+
+
+class TankerFigures(Struct, frozen=True):
+    dockings: int
+    order: tuple[str, ...]
+
+    def summary(self) -> str:
+        shown = [*self.order[:_NAMES_SHOWN], "..."] if len(self.order) > _NAMES_SHOWN else self.order
+        return f"dockings {self.dockings}" + (f" ({', '.join(shown)})" if shown else "")
 
 
 class PerimeterFigures(Struct, frozen=True, tag_field="kind", tag="perimeter"):
     gap: int
+    gap_for_intruders: int
+    unfollowed: int
     reliefs: int
     served: bool
+
+    def summary(self) -> str:
+        allowed = f" ({self.gap_for_intruders} s for intruders)" if self.gap_for_intruders else ""
+        unfollowed = f", unfollowed {self.unfollowed} s" if self.unfollowed else ""
+        return f"gap {self.gap} s{allowed}, reliefs {self.reliefs}{unfollowed}"
+
+
+class EscortFigures(Struct, frozen=True, tag_field="kind", tag="escort"):
+    gap: int
+    handovers: int
+    served: bool
+
+    def summary(self) -> str:
+        return f"gap {self.gap} s, handovers {self.handovers}"
+
+
+class VisitFigures(Struct, frozen=True, tag_field="kind", tag="visit"):
+    sites: int
+    visited: int
+    finished: int | None
+    rounds: int | None  # None: the task has no `every`
+    served: bool
+
+    def summary(self) -> str:
+        finished = "" if self.finished is None else f" by {self.finished} s"
+        rounds = "" if self.rounds is None else f", rounds {self.rounds}"
+        return f"visited {self.visited} of {self.sites}{finished}{rounds}"
+
+
+class SearchFigures(Struct, frozen=True, tag_field="kind", tag="search"):
+    coverage: float
+    served: bool
+
+    def summary(self) -> str:
+        return f"coverage {self.coverage:.1%}"
+
+
+TaskFigures = PerimeterFigures | EscortFigures | VisitFigures | SearchFigures
 
 
 class Report(Struct, frozen=True, kw_only=True):
@@ -46,9 +107,11 @@ class Report(Struct, frozen=True, kw_only=True):
     closest_approach: float | None
     breaches: tuple[Breach, ...]
     excused: tuple[Breach, ...]
+    refused: tuple[Refusal, ...] = ()
     faults: tuple[Fault, ...]
     vehicles: dict[str, VehicleFigures]
-    tasks: dict[str, PerimeterFigures]
+    tasks: dict[str, TaskFigures]
+    tankers: dict[str, TankerFigures]
 
 
 class VehicleProgress(Struct, frozen=True):

@@ -1,5 +1,6 @@
 """A mission's world, autopilots and referee, stepped together in whatever time the caller keeps."""
 
+from collections import Counter
 from math import floor, inf
 from random import Random
 from typing import TextIO
@@ -15,10 +16,13 @@ from roost_sim.autopilot.port import Port
 from roost_sim.faults import FaultSchedule
 from roost_sim.network import ImpairedLink, In, Network, Out
 from roost_sim.referee.logbook import Logbook
-from roost_sim.referee.perimeter import PerimeterWatch
 from roost_sim.referee.rules import Referee
-from roost_sim.report import Progress, Report, VehicleProgress
+from roost_sim.report import Progress, Report, TankerFigures, VehicleProgress
 from roost_sim.truth import TruthWriter
+from roost_sim.watches.choose import watch_for
+from roost_sim.watches.escort import EscortWatch
+from roost_sim.watches.perimeter import PerimeterWatch
+from roost_sim.watches.sky import Sky
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.world import World
 
@@ -49,8 +53,9 @@ class Simulation:
         self._network = Network()
         self._referee = Referee(mission, self.world)
         self._logbooks = {aircraft: Logbook(aircraft) for aircraft in fleet.values()}
-        self._watches = {task.id: PerimeterWatch(mission, task) for task in mission.tasks}
-        self._truth = None if truth is None else TruthWriter(truth, frame, fleet.values())
+        subjects = self.world.subjects
+        self._watches = {task.id: watch_for(mission, task, subjects) for task in mission.all_tasks}
+        self._truth = None if truth is None else TruthWriter(truth, frame, fleet.values(), subjects.all)
 
     def step(self, now: float) -> None:
         """Brings the world to `now`. What was sent since the last call counts as sent at that call's time."""
@@ -79,12 +84,13 @@ class Simulation:
         return len(self._airborne)
 
     def progress(self) -> Progress:
+        watches = self._watches.values()
         return Progress(
             t=self._now,
-            gap=sum(watch.gap for watch in self._watches.values()),
+            gap=sum(watch.gap for watch in watches if isinstance(watch, PerimeterWatch | EscortWatch)),
             lowest_charge=self._lowest_charge(),
             closest_approach=self._closest_approach(),
-            reliefs=sum(watch.reliefs for watch in self._watches.values()),
+            reliefs=sum(watch.reliefs for watch in watches if isinstance(watch, PerimeterWatch)),
             landings=sum(logbook.landings for logbook in self._logbooks.values()),
             breaches=len(self._referee.breaches),
             vehicles={a.id: VehicleProgress(a.state, a.charge, a.position[2]) for a in self.world.aircraft.values()},
@@ -92,6 +98,8 @@ class Simulation:
 
     def report(self) -> Report:
         tasks = {task: watch.figures(self._now) for task, watch in self._watches.items()}
+        booms = self.world.booms
+        dockings = Counter(vehicle for boom in booms.values() for vehicle in boom.filled)
         return Report(
             mission=self.mission.name,
             seed=self._seed,
@@ -103,8 +111,9 @@ class Simulation:
             breaches=tuple(self._referee.breaches),
             excused=tuple(self._referee.excused),
             faults=tuple(self._faults.begun),
-            vehicles={aircraft.id: logbook.figures() for aircraft, logbook in self._logbooks.items()},
+            vehicles={a.id: logbook.figures(dockings[a.id]) for a, logbook in self._logbooks.items()},
             tasks=tasks,
+            tankers={tanker: TankerFigures(len(boom.filled), tuple(boom.filled)) for tanker, boom in booms.items()},
         )
 
     def _advance(self, now: float) -> None:
@@ -117,8 +126,9 @@ class Simulation:
         if now >= self._next_second:
             second = floor(now)
             self._next_second = second + 1
+            sky = Sky(self._airborne)
             for watch in self._watches.values():
-                watch.sample(second, self._airborne)
+                watch.sample(second, sky)
             if self._truth:
                 self._truth.write(second)
 
@@ -133,14 +143,14 @@ class Simulation:
         self._referee.judge(now, dt, flown)
         for aircraft in flown:
             self._logbooks[aircraft].record_step(dt)
-        self._airborne = [aircraft for aircraft in flown if aircraft.state == "air"]
+        self._airborne = [aircraft for aircraft in flown if aircraft.flying]
 
     def _suffer_faults(self) -> None:
         self.world.suffer(self._faults.active)
         self._network.suffer(self._faults.active)
         fleet = self.world.aircraft
         self._alive = [autopilot for name, autopilot in self._autopilots.items() if fleet[name].state != "lost"]
-        self._airborne = [aircraft for aircraft in self._airborne if aircraft.state == "air"]
+        self._airborne = [aircraft for aircraft in self._airborne if aircraft.flying]
 
     def _lowest_charge(self) -> float:
         return round(min((logbook.lowest_charge for logbook in self._logbooks.values()), default=1.0), 4)

@@ -6,6 +6,7 @@ from typing import TextIO
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import Vec
 from roost_sim.world.aircraft import Aircraft
+from roost_sim.world.subjects import Subject
 
 
 def _quoted(text: str) -> str:
@@ -13,9 +14,10 @@ def _quoted(text: str) -> str:
 
 
 class TruthWriter:
-    def __init__(self, file: TextIO, frame: Frame, fleet: Iterable[Aircraft]) -> None:
+    def __init__(self, file: TextIO, frame: Frame, fleet: Iterable[Aircraft], subjects: Iterable[Subject]) -> None:
         self._file, self._frame = file, frame
         self._names = {aircraft: _quoted(aircraft.id) for aircraft in fleet}
+        self._subjects = [(_quoted(subject.id), subject) for subject in subjects]
         self._places: dict[Aircraft, tuple[Vec, str]] = {}  # formatting is the cost, and many stand still
         file.write("t,id,lat,lon,alt,charge,state\n")
 
@@ -24,8 +26,12 @@ class TruthWriter:
         for aircraft, name in self._names.items():
             place = self._places.get(aircraft)
             if place is None or place[0] is not aircraft.position:
-                x, y, z = aircraft.position
-                lat, lon = self._frame.to_global(x, y)
-                place = self._places[aircraft] = aircraft.position, f"{lat:.8f},{lon:.8f},{z:.3f}"
+                place = self._places[aircraft] = aircraft.position, self._place(aircraft.position)
             rows.append(f"{second},{name},{place[1]},{aircraft.charge:.6f},{aircraft.state}\n")
+        for name, subject in self._subjects:
+            rows.append(f"{second},{name},{self._place(subject.position(second))},1.000000,subject\n")
         self._file.write("".join(rows))
+
+    def _place(self, position: Vec) -> str:
+        lat, lon = self._frame.to_global(position[0], position[1])
+        return f"{lat:.8f},{lon:.8f},{position[2]:.3f}"

@@ -55,7 +55,7 @@ def test_the_report_states_the_faults_that_struck_as_a_mission_file_does():
     faults = Wind(at=1, lasts=5, speed=3, bearing=270), Drain(at=999, vehicle="a", factor=2)
     bench = Bench(mission(faults=faults, tasks=(GATE,), duration=200), seed=7)
     bench.wait(210)
-    parked = {"state": "ground", "charge": 1, "lowest_charge": 1, "flights": 0, "landings": 0}
+    parked = {"state": "ground", "charge": 1, "lowest_charge": 1, "flights": 0, "landings": 0, "dockings": 0}
     assert json.loads(json.dumps(msgspec.to_builtins(bench.simulation.report()))) == {
         "format": 1,
         "mission": "Bench",
@@ -67,9 +67,20 @@ def test_the_report_states_the_faults_that_struck_as_a_mission_file_does():
         "closest_approach": None,
         "breaches": [],
         "excused": [],
+        "refused": [],
         "faults": [{"type": "wind", "at": 1, "for": 5, "speed": 3, "from": 270}],
         "vehicles": {"a": {**parked, "flight_time": 0, "distance": 0}},
-        "tasks": {"gate": {"kind": "perimeter", "gap": 20, "reliefs": 0, "served": False}},
+        "tasks": {
+            "gate": {
+                "kind": "perimeter",
+                "gap": 20,
+                "gap_for_intruders": 0,
+                "unfollowed": 0,
+                "reliefs": 0,
+                "served": False,
+            }
+        },
+        "tankers": {},
     }
 
 

@@ -143,7 +143,7 @@ class ArduCopter:
             return self._arm(now)
         if params[0] != 0:
             return _UNSUPPORTED
-        if self._aircraft.state == "air" and params[1] != _FORCE:
+        if self._aircraft.flying and params[1] != _FORCE:
             return self._refuse("Disarm: vehicle is flying")
         self._flight.disarm()
         return _ACCEPTED
@@ -212,7 +212,7 @@ class ArduCopter:
         flags = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | mavlink.MAV_MODE_FLAG_STABILIZE_ENABLED
         if aircraft.armed:
             flags |= mavlink.MAV_MODE_FLAG_SAFETY_ARMED
-        status = mavlink.MAV_STATE_ACTIVE if aircraft.state == "air" else mavlink.MAV_STATE_STANDBY
+        status = mavlink.MAV_STATE_ACTIVE if aircraft.flying else mavlink.MAV_STATE_STANDBY
         return mavlink.MAVLink_heartbeat_message(
             mavlink.MAV_TYPE_QUADROTOR, mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA, flags, int(self._flight.mode), status, 3
         )

@@ -112,7 +112,7 @@ class Instruments:
     def _battery(self) -> tuple[int, int, int]:
         aircraft = self._aircraft
         charge = aircraft.charge
-        amps = min(_FLYING_AMPS * aircraft.drain, _INT16 // 100) if aircraft.state == "air" else _RESTING_AMPS
+        amps = min(_FLYING_AMPS * aircraft.drain, _INT16 // 100) if aircraft.flying else _RESTING_AMPS
         cell = _CELL_VOLTS[-1][1]
         for (low, low_volts), (high, high_volts) in _CELL_CURVE:
             if charge < high:

@@ -32,7 +32,7 @@ class Excuses:
             fault = self._to_strike.popleft()
             fleet = self._world.aircraft
             exposed = [fleet[fault.vehicle]] if isinstance(fault, Drain) else fleet.values()
-            self._struck[fault] = [aircraft for aircraft in exposed if aircraft.state == "air"]
+            self._struck[fault] = [aircraft for aircraft in exposed if aircraft.flying]
         while self._to_weigh and self._to_weigh[0].at + TIME_TO_NOTICE <= now:
             fault = self._to_weigh.popleft()
             for aircraft in self._struck.pop(fault, ()):

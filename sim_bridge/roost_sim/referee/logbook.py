@@ -27,13 +27,14 @@ class Logbook:
         if aircraft.state == "ground":
             self.landings += 1
 
-    def figures(self) -> VehicleFigures:
+    def figures(self, dockings: int) -> VehicleFigures:
         return VehicleFigures(
             state=self._aircraft.state,
             charge=round(self._aircraft.charge, 4),
             lowest_charge=round(self.lowest_charge, 4),
             flights=self._flights,
             landings=self.landings,
+            dockings=dockings,
             flight_time=round(self._flight_time, 2),
             distance=round(self._distance, 1),
         )

@@ -1,18 +1,24 @@
 """Holds every aircraft to the safety rules, and records one breach for each spell of breaking one."""
 
+from collections import deque
 from collections.abc import Iterable, Sequence
 from math import dist, hypot
+from typing import TYPE_CHECKING
 
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_mission.model import Mission
-from roost_protocol.vectors import across
+from roost_mission.model import Mission, NewKeepOut
+from roost_protocol.vectors import Vec, across
 from roost_sim.referee.excuses import Excuses
 from roost_sim.referee.separation import Separation
+from roost_sim.referee.tankers import tanker_conflicts
 from roost_sim.report import Breach, Rule
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.pads import Pad
 from roost_sim.world.world import World
+
+if TYPE_CHECKING:
+    from roost_sim.referee.closure import Closure
 
 GENTLE_DESCENT = 1.0
 GENTLE_DRIFT = 2.0
@@ -30,14 +36,20 @@ class Referee:
         self._excuses = Excuses(world, mission.faults)
         self.piloted = self._excuses.piloted
         self._world = world
-        self._ceiling = mission.airspace.ceiling
+        self._ceiling, self._limit = mission.airspace.ceiling, mission.airspace.separation
         self._borders = None
         zones = mission.airspace.zones
         if zones.keep_outs or zones.fence:
             from roost_sim.referee.borders import Borders
 
             self._borders = Borders(zones)
-        self._spells: set[tuple[Rule, tuple[str, ...]]] = set()
+        self._closed: list[Closure] = []
+        self._to_close: deque[Closure] = deque()
+        if events := [event for event in mission.events if isinstance(event, NewKeepOut)]:
+            from roost_sim.referee import closure
+
+            self._to_close.extend(closure.Closure(mission, event) for event in events)
+        self._spells: set[tuple[object, ...]] = set()
         self._earlier_spells = self._spells
         self._overruled: dict[Aircraft, float] = {}  # the take-over for which it was last reported
         self._standing: dict[Pad, list[Aircraft]] = {}
@@ -69,13 +81,32 @@ class Referee:
             if self._borders:
                 for rule in self._borders.broken(aircraft):
                     self._note_spell(now, rule, [aircraft], f"was {_PLACES[rule]}, {_where(aircraft)}")
-        for a, b, share in self.separation.conflicts(flown, stride):
-            apart = f"{across(a.position, b.position):.1f} m across and {abs(a.position[2] - b.position[2]):.1f} m up"
-            pair = [a, b] if a.id < b.id else [b, a]
-            self._note_spell(now - dt * (1 - share), "separation", pair, f"were {apart} from each other")
+        self._judge_closures(now, flown)
+        self._judge_separation(now, dt, flown, stride)
         for aircraft in flown:
             if aircraft.state == "ground":
                 self._judge_landing(now, aircraft)
+
+    def _judge_closures(self, now: float, flown: Sequence[Aircraft]) -> None:
+        while self._to_close and self._to_close[0].event.at <= now:
+            self._closed.append(self._to_close.popleft())
+        self._closed = [closure for closure in self._closed if now < closure.event.ends]
+        for closure in self._closed:
+            for aircraft in filter(closure.borders.broken, flown):
+                excuse = closure.excuse(aircraft, now)
+                if self._begins(closure, aircraft, excuse):
+                    detail = f"was in the zone that closed at {closure.event.at:g} s, {_where(aircraft)}"
+                    self._record(now, "keep_out", [aircraft], detail, excuse=excuse)
+
+    def _judge_separation(self, now: float, dt: float, flown: Sequence[Aircraft], stride: float) -> None:
+        for a, b, share in self.separation.conflicts(flown, stride):
+            pair = [a, b] if a.id < b.id else [b, a]
+            self._note_spell(now - dt * (1 - share), "separation", pair, _apart(a.position, b.position))
+        if flown and (booms := self._world.booms.values()):
+            for aircraft, tanker, share in tanker_conflicts(booms, self._limit, now, dt, flown, stride):
+                if self._begins(tanker.id, aircraft):
+                    detail = _apart(aircraft.position, tanker.position(now))
+                    self._record(now - dt * (1 - share), "separation", [aircraft], detail, others=[tanker.id])
 
     def _judge_landing(self, now: float, aircraft: Aircraft) -> None:
         drift, descent = hypot(*aircraft.impact[:2]), -aircraft.impact[2]
@@ -99,17 +130,35 @@ class Referee:
         return aircraft.state == "ground" and self._world.pads.under(aircraft) == pad
 
     def _note_spell(self, t: float, rule: Rule, involved: Sequence[Aircraft], detail: str) -> None:
-        spell = rule, tuple(aircraft.id for aircraft in involved)
-        self._spells.add(spell)
-        if spell not in self._earlier_spells:
+        if self._begins(rule, *involved):
             self._record(t, rule, involved, detail)
 
-    def _record(self, t: float, rule: Rule, involved: Sequence[Aircraft], detail: str) -> None:
-        names = tuple(aircraft.id for aircraft in involved)
-        if excuse := next(filter(None, (self._excuses.reason(rule, aircraft) for aircraft in involved)), None):
+    def _begins(self, *spell: object) -> bool:
+        """Notes that a spell goes on in this step, and returns whether it is new."""
+        self._spells.add(spell)
+        return spell not in self._earlier_spells
+
+    def _record(
+        self,
+        t: float,
+        rule: Rule,
+        involved: Sequence[Aircraft],
+        detail: str,
+        *,
+        others: Sequence[str] = (),
+        excuse: str | None = None,
+    ) -> None:
+        names = (*(aircraft.id for aircraft in involved), *others)
+        if excuse := excuse or next(
+            filter(None, (self._excuses.reason(rule, aircraft) for aircraft in involved)), None
+        ):
             self.excused.append(Breach(round(t, 2), rule, names, f"{detail}; {excuse}"))
         else:
             self.breaches.append(Breach(round(t, 2), rule, names, detail))
+
+
+def _apart(a: Vec, b: Vec) -> str:
+    return f"were {across(a, b):.1f} m across and {abs(a[2] - b[2]):.1f} m up from each other"
 
 
 def _where(aircraft: Aircraft) -> str:

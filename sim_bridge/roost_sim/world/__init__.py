@@ -1,1 +1,1 @@
-"""What is true: aircraft, weather, pads and chargers."""
+"""What is true: aircraft, weather, pads, chargers, tankers and people."""

@@ -12,7 +12,7 @@ DESCENT = 1.5
 FALL = 4.5
 GROUND_ABOVE_SEA = 412.0
 
-State = Literal["ground", "air", "lost"]
+State = Literal["ground", "air", "docked", "lost"]
 
 
 class Aircraft:
@@ -27,12 +27,14 @@ class Aircraft:
         "impact",
         "position",
         "state",
+        "tanker",
         "velocity",
     )
 
     def __init__(self, vehicle: Vehicle, pad: XY) -> None:
         self.id = vehicle.id
         self.airframe = vehicle.airframe
+        self.tanker = vehicle.tanker
         self.charge = vehicle.charge
         self.state: State = "ground"
         self.armed = False
@@ -42,6 +44,10 @@ class Aircraft:
         self.velocity = ZERO
         self.demand = ZERO  # the velocity over the ground that its autopilot asks for
         self.impact = ZERO  # its velocity when it last met the ground
+
+    @property
+    def flying(self) -> bool:
+        return self.state in ("air", "docked")
 
     def move(self, dt: float, wind: XY) -> bool:
         """Returns whether it was in the air for any of the step."""

@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from random import Random
 
 from roost_mission.model import ChargerDown, Drain, Fault, Mission, VehicleLost, Wind
+from roost_mission.service import dock_depth
 from roost_sim.world.aircraft import Aircraft
+from roost_sim.world.boom import Boom
 from roost_sim.world.chargers import Chargers
 from roost_sim.world.pads import Pads
+from roost_sim.world.subjects import Subjects
 from roost_sim.world.weather import Weather
 
 
@@ -16,6 +19,8 @@ class World:
         self.aircraft = {v.id: Aircraft(v, pads[v.station][v.pad]) for v in mission.vehicles}
         self.pads = Pads(mission)
         self.weather = Weather(mission.wind_limit, random)
+        self.subjects = Subjects(mission)
+        self.booms = {t.id: Boom(self.subjects.tankers[t.id], t.service, dock_depth(mission)) for t in mission.tankers}
         self._chargers = {station.id: Chargers(station) for station in mission.stations}
         self._parked: dict[Aircraft, Chargers | None] = {}  # disarmed on the ground, on a pad or not
         for aircraft in self.aircraft.values():
@@ -39,6 +44,8 @@ class World:
                 self._park(aircraft)
         for chargers in self._chargers.values():
             chargers.serve(dt)
+        if self.booms:
+            self._refuel(now, dt, flown)
         return flown
 
     def suffer(self, faults: Sequence[Fault]) -> None:
@@ -59,6 +66,14 @@ class World:
                 case VehicleLost():
                     self.aircraft[fault.vehicle].state = "lost"
                     self._unpark(self.aircraft[fault.vehicle])
+
+    def _refuel(self, now: float, dt: float, flown: Sequence[Aircraft]) -> None:
+        callers: dict[str | None, list[Aircraft]] = {}
+        for aircraft in flown:
+            callers.setdefault(aircraft.tanker, []).append(aircraft)
+        for tanker, boom in self.booms.items():
+            if boom.docked or tanker in callers:
+                boom.serve(now, dt, callers.get(tanker, ()))
 
     def _park(self, aircraft: Aircraft) -> None:
         pad = self.pads.under(aircraft)

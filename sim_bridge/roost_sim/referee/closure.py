@@ -1,0 +1,33 @@
+"""A keep-out that pops up, and how long an aircraft may still be in it. Importing this loads shapely."""
+
+import shapely
+
+from roost_mission.model import LinkDown, Mission, NewKeepOut
+from roost_protocol.zones import Zones
+from roost_sim.referee.borders import Borders
+from roost_sim.world.aircraft import Aircraft
+
+TIME_TO_HEAR = 20.0
+LEAST_TIME_TO_LEAVE = 60.0
+
+
+class Closure:
+    def __init__(self, mission: Mission, event: NewKeepOut) -> None:
+        self.event = event
+        self.borders = Borders(Zones((event.zone,)))
+        zone = shapely.Polygon(event.zone)
+        self._depth = float(shapely.maximum_inscribed_circle(zone, tolerance=0.1).length)
+        pads = [pad for station in mission.stations for pad in station.pads]
+        self._covers_every_pad = bool(shapely.intersects_xy(zone, pads).all())
+        self._wind = mission.wind_limit
+        self._outages = sorted((f for f in mission.faults if isinstance(f, LinkDown)), key=lambda fault: fault.at)
+
+    def excuse(self, aircraft: Aircraft, now: float) -> str | None:
+        if self._covers_every_pad:
+            return "every pad lies in it"
+        told = self.event.at
+        for outage in self._outages:
+            if outage.vehicle in (None, aircraft.id) and outage.at <= told < outage.ends:
+                told = outage.ends
+        allowed = max(LEAST_TIME_TO_LEAVE, TIME_TO_HEAR + self._depth / aircraft.airframe.cruise(self._wind))
+        return "it could not yet have heard of it and left" if now < told + allowed else None

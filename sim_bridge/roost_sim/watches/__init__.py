@@ -1,0 +1,1 @@
+"""Measures how well each task was served, from the truth at whole seconds."""

@@ -1,0 +1,50 @@
+"""What moves in the world and is not ours to fly: tankers, customers and intruders."""
+
+from typing import NamedTuple
+
+from roost_mission.model import Escort, Intruder, Mission, Reroute
+from roost_mission.walks import Walk, circuit, walk
+from roost_protocol.vectors import Vec, raised
+
+
+class Subject(NamedTuple):
+    id: str
+    walk: Walk
+    altitude: float = 0.0
+
+    def position(self, t: float) -> Vec:
+        return raised(self.walk.position(t), self.altitude)
+
+    def velocity(self, t: float, dt: float) -> Vec:
+        """The mean over the `dt` seconds up to `t`."""
+        (x, y), (x1, y1) = self.walk.position(t - dt), self.walk.position(t)
+        return (x1 - x) / dt, (y1 - y) / dt, 0.0
+
+
+class Subjects:
+    def __init__(self, mission: Mission) -> None:
+        self.all: list[Subject] = []
+        self._taken = {vehicle.id for vehicle in mission.vehicles}
+        self.tankers = {tanker.id: self._add(tanker.id, circuit(tanker), tanker.altitude) for tanker in mission.tankers}
+        escorts = [task for task in mission.all_tasks if isinstance(task, Escort)]
+        self.customers = {task.id: self._add(task.id, _whole_walk(mission, task)) for task in escorts}
+        crossings = [event for event in mission.events if isinstance(event, Intruder)]
+        self.intruders = [
+            (event, self._add(f"intruder{n}", walk(event.track, event.speed, event.at)))
+            for n, event in enumerate(crossings, 1)
+        ]
+
+    def _add(self, name: str, way: Walk, altitude: float = 0.0) -> Subject:
+        while name in self._taken:
+            name += "_"
+        self._taken.add(name)
+        self.all.append(Subject(name, way, altitude))
+        return self.all[-1]
+
+
+def _whole_walk(mission: Mission, task: Escort) -> Walk:
+    way = walk(task.track, task.speed, task.start)
+    for event in mission.events:
+        if isinstance(event, Reroute) and event.task == task.id:
+            way = way.rerouted(event)
+    return way
