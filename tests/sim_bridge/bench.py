@@ -18,6 +18,10 @@ STABILIZE, GUIDED, LOITER, RTL, LAND = 0, 4, 5, 6, 9
 EXACT = Extent(0.0, 0.0)
 
 
+def box(west, south, east, north):
+    return (west, south), (east, south), (east, north), (west, north)
+
+
 def mission(
     count=1, *, charge=1.0, speed=12.0, endurance=600.0, accuracy=EXACT, chargers=9, full_charge=100.0, **fields
 ):

@@ -8,7 +8,7 @@ import msgspec
 import pytest
 from msgspec.structs import replace
 
-from roost_mission.model import Drain, Perimeter, Wind
+from roost_mission.model import AddTask, Drain, Escort, Intruder, Perimeter, Reroute, Tanker, Wind
 from roost_protocol.config import Extent
 from roost_sim.simulation import Simulation
 from tests.sim_bridge.bench import FRAME, Bench, mission
@@ -121,3 +121,27 @@ def test_passing_by_is_no_relief(guarded):
     b.fly_to(0, 200, 30)
     a.fly_to(0, 100, 30)
     assert bench.simulation.progress().reliefs == 0
+
+
+def test_subjects_have_a_row_a_second_and_names_of_their_own():
+    escort = Escort(id="walk", altitude=30, start=5, track=((0.0, 0.0), (100.0, 0.0)), speed=2)
+    events = (
+        AddTask(at=2, task=escort),
+        Intruder(at=8, task="gate", track=((0.0, 90.0), (0.0, 80.0)), speed=1),
+        Reroute(at=10, task="walk", track=((10.0, 50.0),), speed=1),
+    )
+    plan = mission(tasks=(GATE,), events=events, tankers=(Tanker("t1", ((0.0, 0.0), (30.0, 0.0)), 80, 4, 40),))
+    truth = io.StringIO()
+    bench = Bench(replace(plan, vehicles=(replace(plan.vehicles[0], id="intruder1"),)), truth=truth)
+    bench.wait(20)
+    tracks = {}
+    for row in csv.DictReader(io.StringIO(truth.getvalue())):
+        if row["state"] == "subject":
+            place = *FRAME.to_local(float(row["lat"]), float(row["lon"])), float(row["alt"])
+            tracks.setdefault(row["id"], []).append(tuple(round(metres, 1) for metres in place))
+    assert {name: track[::10] for name, track in tracks.items()} == {
+        "t1": [(0, 0, 80), (20, 0, 80), (20, 0, 80)],
+        "walk": [(0, 0, 0), (10, 0, 0), (10, 10, 0)],
+        "intruder1_": [(0, 90, 0), (0, 88, 0), (0, 80, 0)],
+    }
+    assert (bench.simulation.progress().gap, bench.simulation.report().tasks["walk"].gap) == (16, 56)

@@ -12,13 +12,9 @@ from roost_protocol.vectors import add, between, sub
 from roost_protocol.zones import Zones
 from roost_sim.referee.separation import Separation, entry, least_distance
 from roost_sim.world.aircraft import Aircraft
-from tests.sim_bridge.bench import Bench, mission, one, setpoint_message
+from tests.sim_bridge.bench import Bench, box, mission, one, setpoint_message
 
 LIMIT = Extent(10.0, 5.0)
-
-
-def box(west, south, east, north):
-    return (west, south), (east, south), (east, north), (west, north)
 
 
 def two(**fields):

@@ -1,4 +1,4 @@
-"""Prints what a step costs for each vehicle: `python -m tests.sim_bridge.speed`."""
+"""Prints what a step costs for each vehicle: `python -m benchmarks.simulation`."""
 
 import io
 from math import isqrt
