@@ -8,6 +8,7 @@ from roost.simulated import Watch, is_over, recorded
 from roost_agent.port import open_autopilot
 from roost_agent.shell import Agent
 from roost_coordinator.shell import Coordinator
+from roost_coordinator.solvers import worker_solver
 from roost_mission.model import Mission
 from roost_protocol.clock import PacedClock
 from roost_protocol.links.connect import open_agent, open_ground
@@ -23,7 +24,8 @@ async def fly(mission: Mission, *, link: str, speed: float, seed: int, out: Path
         ground = await stack.enter_async_context(open_ground(link, keys))
         simulation = stack.enter_context(recorded(mission, seed, out))
         autopilots = stack.enter_context(AutopilotServer(simulation))
-        coordinator = Coordinator(mission, ground)
+        solver = await stack.enter_async_context(worker_solver(mission))
+        coordinator = Coordinator(mission, ground, solver)
         agents = [
             Agent(
                 simulation.impair(name, await stack.enter_async_context(open_agent(ground.url, name, key))),
@@ -37,6 +39,7 @@ async def fly(mission: Mission, *, link: str, speed: float, seed: int, out: Path
                 autopilots.pump()
                 simulation.step(now)
                 autopilots.pump()
+                clock.speed = min(speed, 1.0) if solver.busy else speed  # an engine is no faster for a fast clock
                 watch(now, simulation)
                 if is_over(now, coordinator.core, simulation):
                     clock.stop()

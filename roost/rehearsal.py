@@ -7,6 +7,7 @@ from pathlib import Path
 from roost.simulated import Watch, is_over, recorded
 from roost_agent.shell import Agent
 from roost_coordinator.shell import Coordinator
+from roost_coordinator.solvers import InlineSolver
 from roost_mission.load import load
 from roost_mission.model import Mission
 from roost_protocol.clock import TICK
@@ -26,7 +27,7 @@ def watched_rehearsal(mission: Mission, seed: int, out: Path | None, watch: Watc
         raise InputError(f"{mission.name}: a mission that lasts `forever` cannot be rehearsed; give it a `duration`")
     with recorded(mission, seed, out) as simulation:
         hub = MemoryHub()
-        coordinator = Coordinator(mission, hub.ground)
+        coordinator = Coordinator(mission, hub.ground, InlineSolver(mission))
         names = [vehicle.id for vehicle in mission.vehicles]
         agents = [Agent(simulation.impair(name, hub.agent(name)), simulation.port(name)) for name in names]
         for now in itertools.count(0.0, TICK):

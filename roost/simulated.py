@@ -10,6 +10,7 @@ from roost_coordinator.core import CoordinatorCore
 from roost_coordinator.feasibility import missing_pads
 from roost_mission.model import Mission
 from roost_protocol.errors import InputError
+from roost_sim.report import Refusal
 from roost_sim.simulation import Simulation
 
 Watch = Callable[[float, Simulation], None]  # called after each step, with the time
@@ -39,4 +40,5 @@ def recorded(mission: Mission, seed: int, out: Path | None) -> Iterator[Simulati
 
 def is_over(now: float, coordinator: CoordinatorCore, simulation: Simulation) -> bool:
     """Only on a whole second, so that the last rows of `truth.csv` show everyone down."""
+    simulation.refused = [Refusal(each.t, each.event, each.reason) for each in coordinator.agenda.desk.refusals]
     return now % 1 == 0 and not simulation.airborne and coordinator.done(now)

@@ -8,6 +8,7 @@ from roost_agent.gauge import Gauge
 from roost_agent.guard import Guard
 from roost_agent.guidance import Guidance
 from roost_agent.timekeeper import Timekeeper
+from roost_agent.trail import Trail
 from roost_protocol.config import LAUNCH_HEIGHT
 from roost_protocol.energy import time_left
 from roost_protocol.frame import Frame
@@ -32,6 +33,7 @@ class _Flight(Struct):
     order: OrderId
     guidance: Guidance
     guard: Guard
+    trail: bool
     launched: bool = False
     escape: Route | None = None
     adrift: bool = False  # a pilot has had it, so it may be anywhere
@@ -41,6 +43,7 @@ class AgentCore:
     def __init__(self) -> None:
         self._time = Timekeeper()
         self._gauge = Gauge()
+        self._trail = Trail()
         self._telemetry = Telemetry()
         self._position: Vec | None = None
         self._site: _Site | None = None
@@ -61,6 +64,8 @@ class AgentCore:
 
     def hear(self, now: float, beacon: Beacon) -> None:
         self._time.learn(beacon.echo, beacon.t, now)
+        if beacon.marks_until is not None:
+            self._trail.acknowledge(beacon.marks_until)
         if briefing := beacon.briefing:
             navigator = Navigator(briefing.airframe, briefing.wind_limit, briefing.zones)
             self._site = _Site(briefing.id, Frame(*briefing.origin), navigator)
@@ -76,6 +81,8 @@ class AgentCore:
             return _LAND if self._telemetry.airborne else _IDLE
         if self._telemetry.airborne:
             flight.launched = True
+            if flight.trail and self._position:
+                self._trail.mark(t, self._position)
             return self._fly(flight, site, t)
         if flight.launched:
             self._flight = None
@@ -104,6 +111,7 @@ class AgentCore:
             refusal=self._refusal,
             late=flight.guidance.late if flight else 0.0,
             escape=flight.escape if flight else None,
+            trail=self._trail.oldest(),
         )
 
     def _state(self) -> State:
@@ -123,7 +131,7 @@ class AgentCore:
             return
         guidance = Guidance(order.route, old.guidance.late if old else 0.0)
         guard = Guard(flat(order.route.destination), order.escape_height)
-        self._flight = _Flight(order.id, guidance, guard, launched=bool(old and old.launched))
+        self._flight = _Flight(order.id, guidance, guard, order.trail, launched=bool(old and old.launched))
 
     def _bar_to_launch(self, now: float, overdue: float) -> str | None:
         if self._telemetry.taken_over:

@@ -13,7 +13,9 @@ class Gauge:
         self._falls: deque[tuple[float, float]] = deque(maxlen=64)
 
     def read(self, now: float, charge: float) -> None:
-        if self._last is not None and charge < self._last:
+        if self._last is not None and charge > self._last:
+            self._falls.clear()
+        elif self._last is not None and charge < self._last:
             falls = self._falls
             falls.append((now, charge))
             while len(falls) > 2 and now - falls[1][0] >= _WINDOW:

@@ -17,6 +17,7 @@ from roost_protocol.vectors import Vec
 WAITS = (0.0, 4.0, 8.0, 14.0, 22.0, 32.0, 45.0, 60.0)
 
 _INTERCEPT_STEPS = 12
+_OFF_HEIGHT = 9.0  # s of waiting that is better than a whole sweep at another height
 
 
 class Approach(Struct, frozen=True):
@@ -38,12 +39,11 @@ def approaches(
     """On-time ways come first. With time in hand a wait is spent at the work, and otherwise before leaving."""
 
     @cache
-    def work_at(rank: int) -> Route | None:
-        work = displaced(duty.work, placements[rank].offset)
-        return work if navigator.roadmap.permits(work) else None
+    def work_at(rank: int) -> Route:
+        return displaced(duty.work, placements[rank].offset)
 
     options = sorted(
-        (wait + detour(level, height) + rank / 2, rank, height, wait)
+        (wait + detour(level, height) + rank * (_OFF_HEIGHT if duty.slides else 0.5), rank, height, wait)
         for rank, placement in enumerate(placements)
         for level in [duty.work.origin[2] + placement.offset[2]]
         for height in site.layers.for_transit(level)
@@ -54,8 +54,8 @@ def approaches(
     punctual = None  # whether the best way is on time; if it is not, the others are only a little later
     for _, rank, height, wait in options:
         work = work_at(rank)
-        met = _intercept(navigator, here, ready + wait, work, height, duty.slides) if work else None
-        if work is None or met is None:
+        met = _intercept(navigator, here, ready + wait, work, height, duty.slides)
+        if met is None:
             continue
         transit, entry, joins = met
         late = joins - work.begins

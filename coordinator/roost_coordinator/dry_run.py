@@ -1,12 +1,15 @@
 """Runs the real coordinator against aircraft on paper, which fly their orders exactly and charge a little slowly."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from roost_coordinator.core import CoordinatorCore
-from roost_mission.model import Mission, Station, Vehicle
+from roost_coordinator.solvers import InlineSolver
+from roost_mission.model import Mission, Station, Tanker, Vehicle, Visit
+from roost_mission.service import DOCK_REACH, dock_depth
+from roost_mission.walks import circuit
 from roost_protocol.energy import GAUGE_STEP
-from roost_protocol.messages import NO_ORDER, Beacon, Order, OrderId, Report
+from roost_protocol.messages import MARK_INTERVAL, NO_ORDER, Beacon, Mark, Order, OrderId, Report
 from roost_protocol.vectors import ZERO, Vec, raised
 
 _STEP = 2.5
@@ -25,6 +28,8 @@ class _PaperAircraft:
     briefing: OrderId = NO_ORDER
     airborne: bool = False
     serviced: float = 0.0  # seconds on a charger since it landed
+    docked: float = 0.0  # seconds
+    trail: list[Mark] = field(default_factory=list)
 
     def hear(self, beacon: Beacon) -> None:
         if beacon.briefing:
@@ -38,8 +43,18 @@ class _PaperAircraft:
             return
         self.position, self.airborne, self.serviced = route.position(now), now < route.ends, 0.0
         self.charge -= (min(now, route.ends) - max(now - _STEP, route.begins)) / self.spec.airframe.endurance
+        if self.order and self.order.trail:
+            marks = range(math.floor((now - _STEP) / MARK_INTERVAL) + 1, math.floor(now / MARK_INTERVAL) + 1)
+            self.trail += [(n * MARK_INTERVAL, *route.position(n * MARK_INTERVAL)) for n in marks]
         if not self.airborne:
             self.order = None
+
+    def be_filled(self, now: float, tanker: Tanker, depth: float) -> None:
+        dock = raised(circuit(tanker).position(now), tanker.altitude - depth)
+        near = abs(self.position[2] - dock[2]) < 1.0 and math.dist(self.position, dock) < DOCK_REACH / 2
+        self.docked = self.docked + _STEP if near else 0.0
+        if self.docked > _STEP:
+            self.charge += (1 - self.charge) * _STEP / max(_STEP, tanker.service + 2 * _STEP - self.docked)
 
     def be_served(self, station: Station) -> None:
         self.serviced += _STEP
@@ -48,6 +63,7 @@ class _PaperAircraft:
             self.charge = min(1.0, self.charge + gain)
 
     def report(self, now: float) -> Report:
+        trail, self.trail = tuple(self.trail), []
         return Report(
             now,
             now,
@@ -58,51 +74,70 @@ class _PaperAircraft:
             briefing=self.briefing,
             flying=self.order.id if self.order else NO_ORDER,
             answered=self.answered,
+            trail=trail,
         )
 
 
 def shortfall(mission: Mission) -> str | None:
-    """The first way in which the mission is not served. Of a long one, the first cycles and the mean load are tried."""
-    core = CoordinatorCore(mission)
+    """The first way in which the mission is not served. Endless work is tried for some cycles, then by its load."""
+    core, solver, fleet = CoordinatorCore(mission), InlineSolver(mission), _PaperFleet(mission)
+    desk, now, horizon = core.agenda.desk, _BOOT, _horizon(mission)
+    while not core.finished:
+        fleet.advance(now, core)
+        effects = core.step(now, [(name, each.report(now)) for name, each in fleet.aircraft.items()], solver.receive())
+        for name, beacon in effects.beacons:
+            fleet.aircraft[name].hear(beacon)
+        for solve in effects.solves:
+            solver.send(solve)
+        if found := [*desk.shortfalls.values(), *(f"{each.event} is refused: {each.reason}" for each in desk.refusals)]:
+            return found[0]
+        if core.stalled(now):
+            return "some of the work can never be flown"
+        if now > horizon and all(task.finished or task.endless for task in core.agenda.tasks):
+            return _overload(core, mission)
+        now += _STEP
+    return None
+
+
+def _horizon(mission: Mission) -> float:
     cycle = max(vehicle.airframe.endurance for vehicle in mission.vehicles)
     cycle += max(station.setup + station.full_charge for station in mission.stations)
-    horizon = max((task.start for task in mission.tasks), default=0.0) + _CYCLES * cycle
-    return _flown(core, mission, horizon) or (_overload(core, mission) if horizon < (mission.duration or 0.0) else None)
+    cycle = max([cycle, *(task.every for task in mission.all_tasks if isinstance(task, Visit) and task.every)])
+    changes = [0.0, *(task.start for task in mission.all_tasks), *(event.at for event in mission.events)]
+    return max(changes) + _CYCLES * cycle
 
 
 def _overload(core: CoordinatorCore, mission: Mission) -> str | None:
-    aircraft = sum(task.load.aircraft for task in core.tasks.values())
-    chargers = sum(task.load.chargers for task in core.tasks.values())
+    aircraft = sum(task.load.aircraft for task in core.agenda.tasks)
+    chargers = sum(task.load.chargers for task in core.agenda.tasks)
     if aircraft > len(mission.vehicles) or chargers > sum(station.chargers for station in mission.stations):
         return f"in the long run the work keeps {aircraft:.1f} vehicles and {chargers:.1f} chargers busy"
     return None
 
 
-def _flown(core: CoordinatorCore, mission: Mission, horizon: float) -> str | None:
-    stations = {station.id: station for station in mission.stations}
-    fleet = {
-        spec.id: _PaperAircraft(spec, raised(stations[spec.station].pads[spec.pad], 0.0), spec.charge)
-        for spec in mission.vehicles
-    }
-    queue: dict[_PaperAircraft, None] = {}  # for chargers, in order of landing
-    now = _BOOT
-    while now < horizon and not all(task.finished for task in core.tasks.values()):
-        for aircraft in fleet.values():
+class _PaperFleet:
+    def __init__(self, mission: Mission) -> None:
+        self._stations = {station.id: station for station in mission.stations}
+        self._tankers = {tanker.id: tanker for tanker in mission.tankers}
+        self._depth = dock_depth(mission)
+        self.aircraft = {
+            spec.id: _PaperAircraft(spec, raised(self._stations[spec.station].pads[spec.pad], 0.0), spec.charge)
+            for spec in mission.vehicles
+        }
+        self._queue: dict[_PaperAircraft, None] = {}  # for chargers, in order of landing
+
+    def advance(self, now: float, core: CoordinatorCore) -> None:
+        for aircraft in self.aircraft.values():
             aircraft.fly(now)
+            if aircraft.airborne and aircraft.spec.tanker:
+                aircraft.be_filled(now, self._tankers[aircraft.spec.tanker], self._depth)
             if aircraft.airborne or aircraft.charge >= 1.0:
-                queue.pop(aircraft, None)
+                self._queue.pop(aircraft, None)
             else:
-                queue.setdefault(aircraft)
-        free = {station.id: station.chargers for station in mission.stations}
-        for aircraft in queue:
-            station = stations[core.fleet[aircraft.spec.id].pad.station]
+                self._queue.setdefault(aircraft)
+        free = {name: station.chargers for name, station in self._stations.items()}
+        for aircraft in self._queue:
+            station = self._stations[core.fleet[aircraft.spec.id].pad.station]
             if free[station.id]:
                 free[station.id] -= 1
                 aircraft.be_served(station)
-        for name, beacon in core.step(now, [(name, aircraft.report(now)) for name, aircraft in fleet.items()]):
-            fleet[name].hear(beacon)
-        for task in core.tasks.values():
-            if task.shortfall:
-                return task.shortfall
-        now += _STEP
-    return None

@@ -20,7 +20,20 @@ class Duty(Struct, frozen=True, kw_only=True):
     relieves: float | None = None  # when the aircraft that is there now will leave
     standing: bool = False  # it stays on one spot, where others will follow it
     tentative: bool = False  # it hangs on a duty that is not granted yet, so it only keeps an aircraft back
-    vehicle: str | None = None
+    speed: float = 0.0  # the greatest in `work`
+    vehicle: str | None = None  # the one to send, unless it cannot be in time
+    exclusive: bool = False  # no other will do
+    land_at: str | None = None  # a station, if it has a pad free
+    leaves_below: bool = False  # others work beside it, so its way home starts downward
+
+    @property
+    def rank(self) -> tuple[int, bool]:
+        """At one priority, work that cannot wait goes first."""
+        return self.priority, not self.slides
+
+    def yields_to(self, priority: int, *, slides: bool = True) -> bool:
+        """Whether other work may take its aircraft in mid-flight."""
+        return self.rank < (priority, not slides) and (self.slides or not slides)
 
 
 class Shift(Struct, frozen=True):

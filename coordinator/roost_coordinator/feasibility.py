@@ -90,7 +90,7 @@ def _resized(mission: Mission, count: int) -> Mission:
     """The same mix of vehicles in another number, with pads added where they lack."""
     kinds: dict[object, list[Vehicle]] = defaultdict(list)
     for vehicle in mission.vehicles:
-        kinds[vehicle.station, vehicle.airframe].append(vehicle)
+        kinds[vehicle.station, vehicle.airframe, vehicle.tanker].append(vehicle)
     have = len(mission.vehicles)
     turns = [
         (n / len(kind), k, n) for k, kind in enumerate(kinds.values()) for n in range(len(kind) * -(-count // have))

@@ -8,7 +8,7 @@ from msgspec import Struct
 from roost_coordinator.duty import Shift
 from roost_coordinator.ledger import Booking, Pad
 from roost_mission.model import Vehicle
-from roost_protocol.messages import Order, Report
+from roost_protocol.messages import Mark, Order, Report
 from roost_protocol.navigator import Navigator
 from roost_protocol.route import Route
 from roost_protocol.vectors import across
@@ -39,6 +39,7 @@ class Aircraft:
     landed: float = -math.inf
     landed_with: float = 1.0
     rests_until: float = -math.inf
+    last_mark: Mark = (-math.inf, 0.0, 0.0, 0.0)
 
     @property
     def id(self) -> str:
@@ -72,4 +73,5 @@ class Aircraft:
         report = self.report
         if self.flight or report.state != "ground" or report.problem or report.position is None or report.t is None:
             return False
-        return self.takes_orders(now) and across(report.position, self.pad.at) <= self.spec.airframe.on_pad
+        on_pad = across(report.position, self.pad.at) <= self.spec.airframe.on_pad
+        return on_pad and self.takes_orders(now)

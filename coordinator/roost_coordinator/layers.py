@@ -18,12 +18,20 @@ class Layers:
         self.floor = min(mission.airspace.floor, self.top)
         count = int((self.top - self.floor) / self.spacing.vertical + 1e-9) + 1
         self.heights = [self.floor + n * self.spacing.vertical for n in range(count)]
+        queues = [tanker.altitude - self.spacing.vertical for tanker in mission.tankers]
+        clear = [h for h in self.heights if all(abs(h - queue) >= 2 * self.spacing.vertical for queue in queues)]
+        self.for_escape = clear or self.heights
 
     def for_transit(self, height: float) -> list[float]:
         """Where to cruise on the way to or from work at this height, best first."""
         level = max(height, self.floor)
         others = (other for other in self.heights if abs(other - level) > 0.5)
         return [level, *sorted(others, key=lambda other: detour(level, other))][:_CHOICES]
+
+    def under(self, height: float) -> list[float]:
+        """Where to cruise on the way from a formation: below the lane in which its members pass, if there is room."""
+        lower = [other for other in self.heights if other <= height - 2 * self.spacing.vertical]
+        return lower[::-1][:_CHOICES] or self.for_transit(height - self.spacing.vertical)
 
 
 def detour(level: float, cruise: float) -> float:

@@ -2,12 +2,11 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from msgspec import Struct
 
 from roost_coordinator.airspace import Airspace, Table, sweep
-from roost_mission.model import Vehicle
 from roost_protocol.config import Extent
 from roost_protocol.route import Route
 from roost_protocol.vectors import XY
@@ -23,23 +22,23 @@ class Pad(Struct, frozen=True):
 class Ledger:
     """A vehicle's own bookings never clash, so it can hold both routes of a revision."""
 
-    def __init__(self, vehicles: Sequence[Vehicle], separation: Extent) -> None:
-        self._vehicles = vehicles
-        self._numbers = {vehicle.id: n for n, vehicle in enumerate(vehicles)}
+    def __init__(self, tubes: Mapping[str, Extent], separation: Extent) -> None:
+        self._tubes, self._names = tubes, list(tubes)
+        self._numbers = {name: n for n, name in enumerate(tubes)}
         self._separation = separation
         self._airspace = Airspace()
         self._bookings = itertools.count()
         self._holders: dict[Pad, str] = {}
-        self._held: dict[str, list[Pad]] = {vehicle.id: [] for vehicle in vehicles}
+        self._held: dict[str, list[Pad]] = {name: [] for name in tubes}
 
     def conflict(self, vehicle: str, route: Route) -> float | None:
         """The first time at which the route would come too near another vehicle's."""
         times, _ = self._airspace.meetings(self._sweep(vehicle, route), self._numbers[vehicle])
         return float(times.min()) if times.size else None
 
-    def in_the_way(self, vehicle: str, route: Route) -> list[str]:
-        _, numbers = self._airspace.meetings(self._sweep(vehicle, route), self._numbers[vehicle])
-        return [self._vehicles[n].id for n in sorted(set(numbers.tolist()))]
+    def in_the_way(self, vehicle: str, route: Route) -> list[tuple[str, float]]:
+        times, numbers = self._airspace.meetings(self._sweep(vehicle, route), self._numbers[vehicle])
+        return [(self._names[n], time) for n, time in zip(numbers.tolist(), times.tolist(), strict=True)]
 
     def is_open_to(self, vehicle: str, pad: Pad) -> bool:
         return self._holders.get(pad, vehicle) == vehicle
@@ -73,5 +72,5 @@ class Ledger:
         self._holders.update(dict.fromkeys(pads, vehicle))
 
     def _sweep(self, vehicle: str, route: Route) -> Table:
-        tube, apart = self._vehicles[self._numbers[vehicle]].airframe.tube, self._separation
+        tube, apart = self._tubes[vehicle], self._separation
         return sweep(route, Extent(tube.horizontal + apart.horizontal / 2, tube.vertical + apart.vertical / 2))

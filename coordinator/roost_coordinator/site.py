@@ -1,15 +1,57 @@
 """The parts of the coordinator that all planning consults."""
 
+from msgspec.structs import replace
+
 from roost_coordinator.layers import Layers
 from roost_coordinator.ledger import Ledger
 from roost_coordinator.standing import StandingSpots
 from roost_coordinator.stations import Stations
-from roost_mission.model import Mission
+from roost_mission.model import Mission, NewHazard, NewKeepOut
+from roost_protocol.config import Airframe, Extent
+from roost_protocol.navigator import Navigator
+from roost_protocol.paths import roadmap
+
+_TANKER_TUBE = Extent(2.0, 1.0)
 
 
 class Site:
     def __init__(self, mission: Mission) -> None:
+        self.mission = mission
         self.layers = Layers(mission)
-        self.ledger = Ledger(mission.vehicles, mission.airspace.separation)
+        tubes = {vehicle.id: vehicle.airframe.tube for vehicle in mission.vehicles}
+        self.ledger = Ledger(
+            tubes | {tanker.id: _TANKER_TUBE for tanker in mission.tankers}, mission.airspace.separation
+        )
         self.stations = Stations(mission.stations, self.ledger)
         self.standing = StandingSpots(self.layers)
+        self.notices: list[str] = []  # for the operator
+        self.zones_version = 0
+        self._pop_ups: list[NewKeepOut | NewHazard] = []
+        self._map_zones()
+
+    def navigator(self, airframe: Airframe) -> Navigator:
+        if airframe not in self._navigators:
+            self._navigators[airframe] = Navigator(airframe, self.mission.wind_limit, self.zones)
+        return self._navigators[airframe]
+
+    def add_zone(self, event: NewKeepOut | NewHazard) -> None:
+        self._pop_ups.append(event)
+        self._map_zones()
+
+    def expire_zones(self, now: float) -> None:
+        if any(event.ends <= now for event in self._pop_ups):
+            self._pop_ups = [event for event in self._pop_ups if event.ends > now]
+            self._map_zones()
+
+    def _map_zones(self) -> None:
+        fixed, closures = self.mission.airspace.zones, [each for each in self._pop_ups if isinstance(each, NewKeepOut)]
+        hazards = tuple(event.zone for event in self._pop_ups if isinstance(event, NewHazard))
+        lasting = tuple(event.zone for event in closures if event.ends >= (self.mission.duration or float("inf")))
+        self.zones = replace(
+            fixed, keep_outs=fixed.keep_outs + tuple(event.zone for event in closures), hazards=fixed.hazards + hazards
+        )
+        self.lasting_zones = replace(fixed, keep_outs=fixed.keep_outs + lasting)  # without those that will reopen
+        self.roadmap = roadmap(self.zones, self.layers.tube.horizontal)  # for the aircraft that needs the most room
+        self.stations.close_pads(self.roadmap)
+        self.zones_version += 1
+        self._navigators: dict[Airframe, Navigator] = {}

@@ -5,9 +5,10 @@ since a clash on one does not depend on the other.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain, islice
+from itertools import islice
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -19,13 +20,13 @@ from roost_coordinator.layers import detour
 from roost_coordinator.ledger import Pad
 from roost_coordinator.placement import Placement, displaced, placements
 from roost_coordinator.site import Site
-from roost_protocol.pacing import braking
+from roost_protocol.pacing import VELOCITY_STEP, braking
 from roost_protocol.route import Route
 from roost_protocol.vectors import ZERO, flat, sub
 
 _SETTLE_AFTER = (6.0, 25.0, 70.0)  # s after the spot is vacated
 _SORTIES_COMPARED = 5
-_AT_WORK = ("work", "dock")
+_ON_TRACK = 0.1
 _CUTS = (4.0, 8.0, 14.0, 22.0, 40.0, 60.0)
 _TRIES = 120  # looks at the ledger for each half of a route, in one proposal
 _CUT_PENALTY = 4.0  # a second of work is worth this many of other flight
@@ -68,6 +69,7 @@ class Planner:
         self._conflict = partial(site.ledger.conflict, aircraft.id)
         self._pad_near = partial(site.stations.pad_near, aircraft)
         self._tries_home = _TRIES
+        self._hands_over = self._leaves_below = False
 
     def home(self) -> Sortie | None:
         stem = self._start.stem
@@ -75,29 +77,39 @@ class Planner:
 
     def for_duty(self, duty: Duty) -> Sortie | None:
         """The first sortie that loses no work to other traffic, or else the one that loses least."""
-        best: Sortie | None = None
-        for sortie in islice(chain(self._carrying_on(duty), self._arriving(duty)), _SORTIES_COMPARED):
+        if duty.speed > self._navigator.cruise:
+            return None
+        self._pad_near = partial(self._pad_near, wanted=duty.land_at)
+        self._hands_over, self._leaves_below = duty.leeway.horizontal > 0, duty.leaves_below
+        best, place = None, self._place_at_work(duty)
+        if place:
+            stem = self._start.stem
+            best = self._settled(duty, stem, duty.work.since(stem.ends), place, duty.minimum)
+            if best or duty.minimum:
+                return best
+        for sortie in islice(self._arriving(duty), _SORTIES_COMPARED):
             if best is None or sortie.lost < best.lost:
                 best = sortie
             if best.lost <= (_WELL_DONE if duty.slides else 0.0):
                 break
         return best
 
-    def _carrying_on(self, duty: Duty) -> Iterator[Sortie]:
+    def _place_at_work(self, duty: Duty) -> Placement | None:
         """For an aircraft that is at the work already, and need not stop."""
-        stem, work = self._start.stem, duty.work
+        stem, work, t = self._start.stem, duty.work, self._start.stem.ends
+        if duty.slides or not work.begins <= t < work.ends or stem.use(t - _JUST_BEFORE) != "work":
+            return None
+        offset = sub(stem.destination, work.position(t))
         if (
-            duty.slides
-            or not work.begins <= stem.ends < work.ends
-            or stem.use(stem.ends - _JUST_BEFORE) not in _AT_WORK
+            math.hypot(*offset[:2]) > duty.leeway.horizontal + _ON_TRACK
+            or abs(offset[2]) > duty.leeway.vertical + _ON_TRACK
         ):
-            return
-        offset = sub(stem.destination, work.position(stem.ends))
-        if math.hypot(*offset[:2]) > duty.leeway.horizontal + 0.1 or abs(offset[2]) > duty.leeway.vertical + 0.1:
-            return
-        placement = Placement(offset, any(each.may_settle for each in self._placements(duty)))
-        if sortie := self._settled(duty, stem, work.since(stem.ends), placement, duty.minimum):
-            yield sortie
+            return None
+        if math.dist(stem.velocity(t - _JUST_BEFORE), work.velocity(t)) > VELOCITY_STEP + _ON_TRACK:
+            return None
+        if math.hypot(*offset) < _ON_TRACK:
+            return Placement()
+        return Placement(offset, any(each.may_settle for each in self._placements(duty)))
 
     def _arriving(self, duty: Duty) -> Iterator[Sortie]:
         start = self._start
@@ -105,11 +117,11 @@ class Planner:
         if stem is None:
             return
         spot_taken: dict[tuple[Placement, float], bool] = {}
-        spent: set[Placement] = set()
+        flown: Counter[Placement] = Counter()
         tries, soonest = _TRIES, math.inf
         for way in approaches(self._navigator, self._site, duty, self._placements(duty), stem.destination, stem.ends):
             soonest, joins = min(soonest, way.late), way.work.begins
-            if way.placement in spent and not duty.slides:
+            if flown[way.placement] >= (2 if duty.slides else 1):
                 continue
             if (spot := (way.placement, joins)) not in spot_taken:
                 spot_taken[spot] = (
@@ -127,26 +139,27 @@ class Planner:
             sortie = self._settled(duty, route, work, way.placement, min(duty.minimum, work.duration))
             if sortie:
                 yield replace(sortie, delay=delay, lost=sortie.lost + (way.late - soonest if duty.relieves else 0.0))
-            spent.add(way.placement)
+            flown[way.placement] += 1
             spot_taken[spot] = True
 
     def _placements(self, duty: Duty) -> list[Placement]:
-        spot = flat(duty.work.origin)
-        path = self._navigator.roadmap.path(spot, self._site.stations.nearest(spot)) or (spot, spot)
+        spot, stations = flat(duty.work.origin), self._site.stations
+        path = self._navigator.roadmap.path(spot, stations.pads[stations.nearest_first(spot)[0]][0].at) or (spot, spot)
         return placements(duty, self._layers, (path[1][0] - spot[0], path[1][1] - spot[1]))
 
     def _settled(self, duty: Duty, way: Route, work: Route, placement: Placement, minimum: float) -> Sortie | None:
         """Fly the work from its offset, and drift onto the spot as soon as that is free for good."""
+        closes = self._navigator.roadmap.clear_until(work) - _ROOM_TO_LEAVE
         vacated = max(work.begins, duty.relieves or 0.0)
         for wait in _SETTLE_AFTER if placement.may_settle and placement.offset != ZERO else ():
             settling = displaced(work, placement.offset, vacated + wait)
-            if self._conflict(settling) is None and self._navigator.roadmap.permits(settling):
+            if self._conflict(settling) is None and self._navigator.roadmap.clear_until(settling) >= closes:
                 return self._work(way, settling, minimum)
-        aside = displaced(work, placement.offset)
-        return self._work(way, aside, minimum) if self._navigator.roadmap.permits(aside) else None
+        return self._work(way, displaced(work, placement.offset), minimum)
 
     def _work(self, way: Route, work: Route, minimum: float) -> Sortie | None:
-        affordable = self._last_affordable(work, way.begins + self._start.allowance)
+        open_work = work.until(self._navigator.roadmap.clear_until(work) - _ROOM_TO_LEAVE)
+        affordable = self._last_affordable(open_work, way.begins + self._start.allowance) if open_work.legs else None
         if affordable is None or affordable - work.begins < minimum - _JUST_BEFORE:
             return None
         clash = self._conflict(work.until(affordable))
@@ -154,7 +167,7 @@ class Planner:
         if ends - work.begins < minimum - _JUST_BEFORE:
             return None
         sortie = self._finish(way.then(work), work.begins, work.begins + minimum, ends)
-        return replace(sortie, lost=affordable - ends) if sortie else None
+        return replace(sortie, lost=affordable - ends + work.ends - open_work.ends) if sortie else None
 
     def _last_affordable(self, work: Route, deadline: float) -> float | None:
         t = min(work.ends, deadline)
@@ -162,9 +175,7 @@ class Planner:
             stop = braking(work.position(t), work.velocity(t - _JUST_BEFORE))
             here = stop.destination
             way = self._navigator.home(here, self._pad_near(here).at, max(here[2], self._layers.floor))
-            if way is None:
-                return None
-            excess = t + stop.duration + way.duration - deadline
+            excess = t + stop.duration + way.duration - deadline if way else _ROOM_TO_LEAVE
             if excess <= 0:
                 return t
             t -= excess + _JUST_BEFORE if here == work.origin else max(excess / 2, 1.0)
@@ -177,13 +188,15 @@ class Planner:
         pad = self._pad_near(here)
         endings = [(wait, 0.0, wait) for wait in WAITS]
         endings += [(cut * _CUT_PENALTY, cut, 0.0) for cut in _CUTS if latest - cut >= earliest]
+        heights = self._layers.under(here[2]) if self._leaves_below else self._layers.for_transit(here[2])
         options = sorted(
             (penalty + detour(here[2], cruise), cut, wait, cruise)
             for penalty, cut, wait in endings
-            for cruise in self._layers.for_transit(here[2])
+            for cruise in heights
         )
         # The relief may be above or below, though it is not booked yet.
-        sidestep = self._layers.hand_over_width if route.use(latest - _JUST_BEFORE) == "work" else 0.0
+        at_work = self._hands_over and route.use(latest - _JUST_BEFORE) == "work"
+        sidestep = self._layers.hand_over_width if at_work else 0.0
         crowding: dict[float, bool] = {}
         for courteous in (True, False):
             for _, cut, wait, cruise in options:

@@ -3,11 +3,15 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+import numpy as np
 
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.ledger import Ledger, Pad
 from roost_mission.model import Station
 from roost_protocol.energy import GAUGE_STEP
+from roost_protocol.paths import Roadmap
 from roost_protocol.vectors import XY, Vec, across
 
 FULL = 1 - GAUGE_STEP / 2
@@ -18,7 +22,9 @@ class Stations:
         self.by_id = {station.id: station for station in stations}
         self.pads = {station.id: [Pad(station.id, at) for at in station.pads] for station in stations}
         self.ready: dict[Aircraft, float] = {}  # when each aircraft that can be counted on will next be full
+        self.nearest_first = lru_cache(maxsize=4096)(self._by_distance)
         self._ledger = ledger
+        self._closed: set[Pad] = set()
         self._backlog = dict.fromkeys(self.by_id, 0.0)
 
     def forecast(self, now: float, fleet: Iterable[Aircraft]) -> None:
@@ -26,7 +32,7 @@ class Stations:
         queues: dict[str, list[tuple[float, float, Aircraft]]] = defaultdict(list)
         for aircraft in fleet:
             plan = aircraft.plan
-            if not aircraft.in_touch(now):
+            if not aircraft.in_touch(now) or (plan or aircraft).pad in self._closed:
                 continue
             if plan:
                 lands = max(now, plan.route.ends)
@@ -53,22 +59,27 @@ class Stations:
             waits += max(0.0, free - max(now, lands))
         self._backlog[station.id] = waits / len(queue) if queue else 0.0
 
-    def nearest(self, point: XY | Vec) -> XY:
-        """The middle pad of the nearest station: the same answer for every aircraft."""
-        return min(self.by_id.values(), key=lambda station: across(station.at, point)).pads[0]
+    def close_pads(self, roadmap: Roadmap) -> None:
+        """Those in a keep-out are neither left nor landed on."""
+        pads = [pad for each in self.pads.values() for pad in each]
+        free = roadmap.free(np.array([complex(*pad.at) for pad in pads]))
+        self._closed = {pad for pad, is_free in zip(pads, free, strict=True) if not is_free}
 
-    def pad_near(self, aircraft: Aircraft, point: XY | Vec) -> Pad:
-        """Its own pad, unless a free one at another station is nearer by more than the longer queue there."""
-        own = aircraft.plan.pad if aircraft.plan else aircraft.pad
-        if len(self.by_id) == 1:
+    def pad_near(self, aircraft: Aircraft, point: Vec, wanted: str | None = None) -> Pad:
+        """Its own pad, unless a free one is at the wanted station, or nearer by more than the longer queue there."""
+        own = (aircraft.plan or aircraft).pad
+        if len(self.by_id) == 1 and own not in self._closed:
             return own
 
-        def seconds(station: str) -> float:
-            return across(self.by_id[station].at, point) / aircraft.navigator.cruise + self._backlog[station]
+        def seconds(station: str) -> tuple[bool, float]:
+            flight = across(self.by_id[station].at, point) / aircraft.navigator.cruise
+            return station != wanted, flight + self._backlog[station]
 
-        limit = seconds(own.station)
-        for station in sorted((station for station in self.by_id if seconds(station) < limit), key=seconds):
-            for pad in self.pads[station]:
-                if self._ledger.is_open_to(aircraft.id, pad):
+        for station in sorted(self.by_id, key=seconds):
+            for pad in [own, *self.pads[station]] if station == own.station else self.pads[station]:
+                if pad not in self._closed and self._ledger.is_open_to(aircraft.id, pad):
                     return pad
         return own
+
+    def _by_distance(self, point: XY | Vec) -> list[str]:
+        return sorted(self.by_id, key=lambda station: across(self.by_id[station].at, point))

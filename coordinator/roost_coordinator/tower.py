@@ -5,7 +5,6 @@ revises both stay reserved until a report shows which one is flown.
 """
 
 import itertools
-import logging
 from collections import Counter
 from collections.abc import Sequence
 
@@ -28,8 +27,6 @@ _CLOCK_DOUBT = 0.5
 _REST_AFTER_REFUSAL = 5.0
 _LATE = 1.0  # s, beyond which the tube no longer covers it
 _UNPLANNED_HOVER = 60.0  # s reserved round an aircraft whose way is unknown
-
-log = logging.getLogger(__name__)
 
 
 class Tower:
@@ -104,9 +101,8 @@ class Tower:
         aircraft.proposed = None
         return True
 
-    @staticmethod
-    def _refused(now: float, aircraft: Aircraft, reason: str) -> None:
-        log.warning("%.0f s: %s did not take its order: %s", now, aircraft.id, reason)
+    def _refused(self, now: float, aircraft: Aircraft, reason: str) -> None:
+        self._site.notices.append(f"{aircraft.id} did not take its order: {reason}")
         if aircraft.report.state == "ground":
             aircraft.rests_until = now + _REST_AFTER_REFUSAL
 
@@ -126,7 +122,7 @@ class Tower:
         if aircraft.astray:
             self._ledger.release(aircraft.astray[1])
         elif report.escape:
-            log.warning("%.0f s: %s turned home by itself", now, aircraft.id)
+            self._site.notices.append(f"{aircraft.id} turned home by itself")
         aircraft.astray = (route, self._ledger.note(aircraft.id, route)) if route else None
 
     def _propose(self, now: float, aircraft: Aircraft, duty: Duty, branch: float) -> Sortie | None:
@@ -150,7 +146,8 @@ class Tower:
         if booking is None:
             return False
         base = old.order.id if old else NO_ORDER
-        order = Order(next(self._ids), base, branch, route, self._escape_height(aircraft, sortie))
+        trail = bool((shift and shift.duty.slides) or (old and old.order.trail))
+        order = Order(next(self._ids), base, branch, route, self._escape_height(aircraft, sortie), trail)
         aircraft.proposed = Flight(order, route, sortie.pad, booking, shift)
         return True
 
@@ -160,8 +157,8 @@ class Tower:
         taken = Counter(plan.order.escape_height for plan in plans if plan and plan.pad.station == sortie.pad.station)
         highest = max(leg.to[2] for leg in sortie.route.legs)
         layers = self._site.layers
-        above = [height for height in layers.heights if height >= highest + layers.spacing.vertical]
-        return min(above or layers.heights[::-1], key=taken.__getitem__)
+        above = [height for height in layers.for_escape if height >= highest + layers.spacing.vertical]
+        return min(above or layers.for_escape[::-1], key=taken.__getitem__)
 
 
 def _energy(aircraft: Aircraft) -> tuple[float, float]:

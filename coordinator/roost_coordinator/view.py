@@ -4,69 +4,76 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
-from msgspec import Struct
-
 from roost_coordinator.duty import Shift
 from roost_coordinator.fleet import Aircraft
-from roost_coordinator.layers import Layers
-from roost_mission.model import Mission, Station
-from roost_protocol.config import LAUNCH_HEIGHT, LAUNCH_TIME
-from roost_protocol.energy import time_to_plan
+from roost_coordinator.pool import Claims
+from roost_coordinator.site import Site
+from roost_coordinator.trips import Trip, trip
+from roost_mission.model import Station
+from roost_protocol.messages import Mark
 from roost_protocol.navigator import Navigator
-from roost_protocol.paths import Roadmap, roadmap
-from roost_protocol.vectors import Vec, across, raised
-
-
-class Trip(Struct, frozen=True):
-    """Seconds, for a full aircraft that goes from a station to a point and back."""
-
-    out: float
-    stay: float  # the longest
-    back: float
-    recharge: float  # after the longest stay
-
-
-def trip(navigator: Navigator, station: Station, point: Vec, floor: float) -> Trip | None:
-    pad, height, airframe = station.pads[0], max(point[2], floor), navigator.airframe
-    out, back = navigator.transit(raised(pad, LAUNCH_HEIGHT), point, height), navigator.home(point, pad, height)
-    if out is None or back is None:
-        return None
-    flight = time_to_plan(airframe, 1.0)
-    recharge = station.setup + station.full_charge * flight / airframe.endurance
-    return Trip(
-        LAUNCH_TIME + out.duration, flight - LAUNCH_TIME - out.duration - back.duration, back.duration, recharge
-    )
+from roost_protocol.vectors import Vec, across
 
 
 class View:
-    def __init__(self, now: float, mission: Mission, layers: Layers, fleet: Mapping[str, Aircraft]) -> None:
-        self.now, self.mission, self.layers = now, mission, layers
-        self._fleet = fleet
-
-    @property
-    def roadmap(self) -> Roadmap:
-        """For the aircraft that needs the most room."""
-        return roadmap(self.mission.airspace.zones, self.layers.tube.horizontal)
+    def __init__(
+        self,
+        now: float,
+        site: Site,
+        fleet: Mapping[str, Aircraft],
+        claims: Claims,
+        trails: Mapping[str, Sequence[Mark]],
+    ) -> None:
+        self.now, self.fleet = now, fleet
+        self.mission, self.layers = site.mission, site.layers
+        self.zones, self.lasting_zones, self.roadmap = site.zones, site.lasting_zones, site.roadmap
+        self.trails = trails  # flown since the last round; each starts with the mark that the last one ended on
+        self.work_waits = claims.work_waits  # some work that can be done at any time has no aircraft
+        self._site, self._claims = site, claims
 
     def shifts(self, task: str) -> Sequence[Shift]:
         """The task's work that is granted and not yet over."""
         return self._shifts[task]
 
     def in_touch(self, vehicle: str) -> bool:
-        return self._fleet[vehicle].in_touch(self.now)
+        return self.fleet[vehicle].in_touch(self.now)
 
-    def usual_trip(self, point: Vec) -> Trip | None:
-        """That of the weakest aircraft at the nearest station that can serve the point at all."""
+    def spare(self, priority: int, *, slides: bool) -> dict[Aircraft, float]:
+        """The aircraft that no more important work has claimed, and when each will next be full."""
+        claims = self._claims.duties
+        return {
+            aircraft: max(self.now, ready)
+            for aircraft, ready in self._site.stations.ready.items()
+            if aircraft not in claims or claims[aircraft].rank <= (priority, not slides)
+        }
+
+    def station(self, aircraft: Aircraft) -> Station:
+        """Where it is, or will next be, on the ground."""
+        return self._site.stations.by_id[(aircraft.plan or aircraft).pad.station]
+
+    def trip(self, aircraft: Aircraft, point: Vec) -> Trip | None:
+        return trip(aircraft.navigator, self.station(aircraft), point, self.layers.floor)
+
+    def usual_trip(self, point: Vec, stay: float = 0.0) -> Trip | None:
+        """That of the weakest aircraft at the nearest station that can stay at the point for so long."""
         for station in sorted(self.mission.stations, key=lambda station: across(station.at, point)):
             trips = [trip(navigator, station, point, self.layers.floor) for navigator in self._based[station.id]]
-            if useful := [each for each in trips if each and each.stay > 0]:
+            if useful := [each for each in trips if each and each.stay > stay]:
                 return min(useful, key=lambda each: each.stay)
         return None
+
+    def in_range(self, point: Vec) -> bool:
+        """Of some aircraft, if it were based at the best station."""
+        navigators = {navigator for based in self._based.values() for navigator in based}
+        trips = (
+            trip(each, station, point, self.layers.floor) for station in self.mission.stations for each in navigators
+        )
+        return any(each and each.stay > 0 for each in trips)
 
     @cached_property
     def _shifts(self) -> dict[str, list[Shift]]:
         shifts = defaultdict(list)
-        for aircraft in self._fleet.values():
+        for aircraft in self.fleet.values():
             if (shift := aircraft.shift) and shift.ends > self.now:
                 shifts[shift.duty.key[0]].append(shift)
         return shifts
@@ -74,7 +81,7 @@ class View:
     @cached_property
     def _based(self) -> dict[str, list[Navigator]]:
         based: dict[str, list[Navigator]] = defaultdict(list)
-        for aircraft in self._fleet.values():
+        for aircraft in self.fleet.values():
             if aircraft.navigator not in based[aircraft.spec.station]:
                 based[aircraft.spec.station].append(aircraft.navigator)
         return based

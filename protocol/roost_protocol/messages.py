@@ -14,7 +14,9 @@ from roost_protocol.zones import Zones
 
 OrderId = tuple[int, int]  # the coordinator's epoch, then a number that rises within it
 State = Literal["unknown", "ground", "air", "pilot"]
+Mark = tuple[float, float, float, float]  # a time, and the position then
 
+MARK_INTERVAL = 1.0
 NO_ORDER: OrderId = (0, 0)
 
 
@@ -36,6 +38,7 @@ class Order(Struct, frozen=True):
     branch: float
     route: Route | None  # None calls off a launch
     escape_height: float = 0.0  # where to cruise if it must turn home unasked
+    trail: bool = False  # its work is credited by where it has been
 
 
 class Beacon(Struct, frozen=True, omit_defaults=True):
@@ -45,6 +48,7 @@ class Beacon(Struct, frozen=True, omit_defaults=True):
     echo: float  # the `clock` of that report
     briefing: Briefing | None = None
     order: Order | None = None
+    marks_until: float | None = None  # the time of the latest mark received
 
 
 class Report(Struct, frozen=True, omit_defaults=True):
@@ -65,3 +69,4 @@ class Report(Struct, frozen=True, omit_defaults=True):
     refusal: str | None = None  # why it refused or gave up that order
     late: float = 0.0  # seconds behind its route
     escape: Route | None = None  # its own way home, once it has left its order
+    trail: tuple[Mark, ...] = ()  # the oldest that are not yet acknowledged

@@ -11,7 +11,7 @@ from msgspec import Struct
 
 from roost_protocol.vectors import ZERO, Vec, between, scale, sub
 
-Use = Literal["launch", "move", "work", "dock", "land"]
+Use = Literal["launch", "move", "work", "land"]
 
 _AT = attrgetter("at")
 _INSTANT = 1e-6

@@ -6,8 +6,6 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from msgspec import Struct
-from msgspec.structs import asdict
 from rich.console import Console, Group
 from rich.live import Live
 from rich.progress_bar import ProgressBar
@@ -21,7 +19,6 @@ from roost_sim.simulation import Simulation
 
 _REDRAW = 0.2  # s of wall time
 _ROWS = 16
-_FORMS = {"gap": "gap {} s"}
 
 
 @contextmanager
@@ -42,7 +39,9 @@ def progress(mission: Mission, *, table: bool, interval: float | None) -> Iterat
 
 def summary(report: Report) -> str:
     rows = [("flown", _clock(report.ended))]
-    rows += [(name, _figures(figures)) for name, figures in report.tasks.items()]
+    rows += [(name, figures.summary()) for name, figures in report.tasks.items()]
+    rows += [(name, figures.summary()) for name, figures in report.tankers.items()]
+    rows += [("refused", f"{_clock(each.t)} {each.event}, {each.reason}") for each in report.refused]
     rows += [
         ("lowest charge", f"{report.lowest_charge:.1%}"),
         ("closest approach", _metres(report.closest_approach)),
@@ -105,11 +104,6 @@ def _fleet(state: Progress) -> Table:
     if len(state.vehicles) > _ROWS:
         table.caption = f"and {len(state.vehicles) - _ROWS} more"
     return table
-
-
-def _figures(figures: Struct) -> str:
-    shown = asdict(figures).items()
-    return ", ".join(_FORMS.get(name, name + " {}").format(value) for name, value in shown if name != "served")
 
 
 def _clock(seconds: float) -> str:

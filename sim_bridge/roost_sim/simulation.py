@@ -17,7 +17,7 @@ from roost_sim.faults import FaultSchedule
 from roost_sim.network import ImpairedLink, In, Network, Out
 from roost_sim.referee.logbook import Logbook
 from roost_sim.referee.rules import Referee
-from roost_sim.report import Progress, Report, TankerFigures, VehicleProgress
+from roost_sim.report import Progress, Refusal, Report, TankerFigures, VehicleProgress
 from roost_sim.truth import TruthWriter
 from roost_sim.watches.choose import watch_for
 from roost_sim.watches.escort import EscortWatch
@@ -35,6 +35,7 @@ _SYSTEM_IDS = 250  # those above are ground stations' by custom
 class Simulation:
     def __init__(self, mission: Mission, seed: int, truth: TextIO | None = None) -> None:
         self.mission = mission
+        self.refused: list[Refusal] = []  # by the coordinator, for the report
         self._seed = seed
         self._now = 0.0
         self._next_second = 0
@@ -110,6 +111,7 @@ class Simulation:
             closest_approach=self._closest_approach(),
             breaches=tuple(self._referee.breaches),
             excused=tuple(self._referee.excused),
+            refused=tuple(self.refused),
             faults=tuple(self._faults.begun),
             vehicles={a.id: logbook.figures(dockings[a.id]) for a, logbook in self._logbooks.items()},
             tasks=tasks,

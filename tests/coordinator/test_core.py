@@ -4,20 +4,26 @@ import pytest
 from msgspec.structs import replace
 
 from roost_coordinator.core import CoordinatorCore
+from roost_coordinator.solvers import InlineSolver
 from roost_protocol.messages import NO_ORDER, Report
 from tests.missions import built, yard
 
 
 class Rig:
     def __init__(self):
-        self.core = CoordinatorCore(built(yard(posts=1, count=1, duration=250)))
+        mission = built(yard(posts=1, count=1, duration=250))
+        self.core, self.solver = CoordinatorCore(mission), InlineSolver(mission)
         self.now = 0.0
         self.report = Report(0, 0, "ground", (0, 0, 0), charge=1.0, briefing=(1, 1))
+        self.say()
 
     def say(self, after=1.0, **changes):
         self.now += after
         self.report = replace(self.report, clock=self.now, t=self.now, **changes)
-        return next((beacon.order for _, beacon in self.core.step(self.now, [("uav1", self.report)])), None)
+        effects = self.core.step(self.now, [("uav1", self.report)], self.solver.receive())
+        for solve in effects.solves:
+            self.solver.send(solve)
+        return next((beacon.order for _, beacon in effects.beacons), None)
 
     def launch(self):
         order = self.say()

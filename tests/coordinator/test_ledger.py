@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from roost_coordinator.ledger import Ledger, Pad
-from roost_mission.model import Vehicle
 from roost_protocol.config import Airframe, Extent
 from roost_protocol.route import Route
 
@@ -15,7 +14,7 @@ PAD, OTHER_PAD = Pad("base", (0, 0)), Pad("base", (20, 0))
 
 
 def ledger():
-    return Ledger([Vehicle(name, "base", 0, Airframe(12, 600, 0.2)) for name in "ab"], Extent(10, 5))
+    return Ledger(dict.fromkeys("ab", Airframe(12, 600, 0.2).tube), Extent(10, 5))
 
 
 def northward(height=30, begins=0):

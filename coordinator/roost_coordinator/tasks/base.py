@@ -1,12 +1,18 @@
 """A task restates the duties that it wants. It has no safety code: dispatch and the ledger decide what is flown."""
 
-from collections.abc import Sequence
-from typing import Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 
 from msgspec import Struct
 
 from roost_coordinator.duty import Duty
+from roost_coordinator.enquiries import Enquiries
 from roost_coordinator.view import View
+from roost_mission.model import Event
+
+OVERLAP = 3.0  # s for which a relief and the aircraft that it relieves are both at the work
+LAST_MOMENT = 12.0  # s before the end of a shift
+EXTENSION = 30.0  # s more that an aircraft is then asked for, if its relief is late
 
 
 class Load(Struct, frozen=True):
@@ -16,17 +22,41 @@ class Load(Struct, frozen=True):
     chargers: float = 0.0
 
 
-class Task(Protocol):
+class Refusal(Struct, frozen=True):
+    t: float
+    event: str
+    reason: str
+
+
+class Desk:
+    """Where tasks put their questions to the engines, and their bad news."""
+
+    def __init__(self, enquiries: Enquiries, notify: Callable[[str], None]) -> None:
+        self.enquiries, self.notify = enquiries, notify
+        self.shortfalls: dict[str, str] = {}  # the first of each task
+        self.refusals: list[Refusal] = []
+
+    def fall_short(self, task: str, how: str) -> None:
+        if task not in self.shortfalls:
+            self.shortfalls[task] = f"{task}: {how}"
+            self.notify(self.shortfalls[task])
+
+    def refuse(self, now: float, event: str, reason: str) -> None:
+        self.refusals.append(Refusal(now, event, reason))
+        self.notify(f"{event} refused: {reason}")
+
+
+class Task(ABC):
+    finished = False  # it will want nothing more, unless an event changes that
+    endless = False  # it goes on, in the same way, until the mission's duration
+
+    @abstractmethod
     def wanted(self, view: View) -> Sequence[Duty]:
         """Those being flown too. A flight whose duty is left out goes home, and one whose duty changes is revised."""
 
-    @property
-    def finished(self) -> bool:
-        """It will want nothing more."""
+    def handle(self, event: Event, view: View) -> None:  # noqa: B027 - most events concern few tasks
+        """Every task sees every event."""
 
     @property
-    def shortfall(self) -> str | None:
-        """The first way in which it has not been served, in words for a user."""
-
-    @property
-    def load(self) -> Load: ...
+    def load(self) -> Load:
+        return Load()

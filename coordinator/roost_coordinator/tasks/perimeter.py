@@ -5,32 +5,34 @@ sooner only moves the next shift's start, so the spread comes back by itself.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from msgspec.structs import replace
 
-from roost_coordinator.duty import Duty, Shift
-from roost_coordinator.tasks.base import Load
-from roost_coordinator.view import Trip, View
-from roost_engines import perimeter as engine
-from roost_mission.model import Perimeter
-from roost_mission.service import WATCH, post_due
+from roost_coordinator.duty import Duty, DutyKey, Shift
+from roost_coordinator.enquiries import Json, failure
+from roost_coordinator.tasks.base import EXTENSION, LAST_MOMENT, OVERLAP, Desk, Load, Task
+from roost_coordinator.tasks.follow import Follow
+from roost_coordinator.trips import Trip
+from roost_coordinator.view import View
+from roost_engines.perimeter import replacement_order
+from roost_mission.model import Event, Intruder, Perimeter
+from roost_mission.service import WATCH, intruder_due, neighbours, post_due
+from roost_mission.walks import walk
 from roost_protocol.config import Extent
 from roost_protocol.route import Route
-from roost_protocol.vectors import XY, Vec, across, raised
-
-OVERLAP = 3.0  # s for which the relief and the guard are both on the spot
+from roost_protocol.vectors import Vec, across, raised
 
 _TRAFFIC = 12.0  # s of each flight kept for other traffic
 _SHORTEST_SHIFT = 30.0
-_EXTENSION = 30.0  # s more that a guard is asked for, when its relief is late
-_LAST_MOMENT = 12.0
 
 
 @dataclass(slots=True)
 class _Post:
-    name: str
+    index: int
     spot: Vec
     leeway: Extent
     trip: Trip
@@ -38,18 +40,25 @@ class _Post:
     period: float = 0.0
     relief: float = 0.0  # any one of its relief times
     turn: int = 0  # of the latest shift granted
+    closed: bool = False
+
+    @property
+    def name(self) -> str:
+        return str(self.index + 1)
 
 
-class PerimeterTask:
-    def __init__(self, spec: Perimeter, view: View) -> None:
-        self.finished = False
-        self.shortfall: str | None = None
-        self._spec = spec
+class PerimeterTask(Task):
+    endless = True
+
+    def __init__(self, spec: Perimeter, desk: Desk, view: View) -> None:
+        self._spec, self._desk, self._zones = spec, desk, view.zones
         self._ends = view.mission.duration or math.inf
-        posts = (self._post(number, at, view) for number, at in enumerate(spec.posts, 1))
-        self._posts = [post for post in posts if post]
-        if self._posts:
-            self._spread_reliefs(view)
+        self._time_to_man = {n: post_due(view.mission, spec, at) - spec.start for n, at in enumerate(spec.posts)}
+        places = ((n, self._place(n, view)) for n in range(len(spec.posts)))
+        self._posts = [_Post(n, *place, spec.start + self._time_to_man[n]) for n, place in places if place]
+        self._intruders: list[tuple[Follow, str | None]] = []
+        self._withdrawn: set[DutyKey] = set()
+        self._ticket = desk.enquiries.ask(partial(dict, self._problem(view)), spec.method, 1.0) if self._posts else None
 
     @property
     def load(self) -> Load:
@@ -57,16 +66,54 @@ class PerimeterTask:
         away = sum(_turnaround(trip) * rate for trip, rate in flights)
         return Load(len(flights) + away, sum(trip.recharge * rate for trip, rate in flights))
 
+    def handle(self, event: Event, view: View) -> None:
+        """The fuller of the two guards beside an intruder follows. Its post is then filled as any empty one is."""
+        if not isinstance(event, Intruder) or event.task != self._spec.id:
+            return
+        beside = {str(n + 1) for n in neighbours(self._spec, event.track[0])}
+        guards = [
+            shift
+            for shift in self._shifts(view)
+            if shift.duty.key[1] in beside and shift.begins <= view.now and view.in_touch(shift.vehicle)
+        ]
+        guard = max(guards, key=lambda shift: view.fleet[shift.vehicle].charge, default=None)
+        way, due = walk(event.track, event.speed, event.at), intruder_due(view.mission, self._spec, event)
+        follow = Follow(self._spec, f"intruder {len(self._intruders) + 1}", way, due, view)
+        self._intruders.append((follow, guard.vehicle if guard else None))
+        for post in self._posts:
+            if guard and post.name == guard.duty.key[1] and follow.stretches:
+                self._withdrawn.add(guard.duty.key)
+                post.held_until = view.now + self._time_to_man[post.index]
+
     def wanted(self, view: View) -> Sequence[Duty]:
         self.finished = view.now >= self._ends
-        shifts: dict[str, list[Shift]] = {post.name: [] for post in self._posts}
-        for shift in view.shifts(self._spec.id):
+        if self._ticket is not None:
+            if (solution := self._desk.enquiries.answer(self._ticket)) is None:
+                return []
+            self._spread_reliefs(solution, view)
+        if view.zones is not self._zones:
+            self._move_posts(view)
+        shifts: dict[str, list[Shift]] = defaultdict(list)
+        for shift in self._shifts(view):
             shifts[shift.duty.key[1]].append(shift)
-        return [duty for post in self._posts for duty in self._duties(post, shifts[post.name], view)]
+        held = (post for post in self._posts if not post.closed)
+        return [*self._pursuits(view), *(duty for post in held for duty in self._duties(post, shifts[post.name], view))]
 
-    def _post(self, number: int, at: XY, view: View) -> _Post | None:
+    def _shifts(self, view: View) -> list[Shift]:
+        return [shift for shift in view.shifts(self._spec.id) if shift.duty.key not in self._withdrawn]
+
+    def _pursuits(self, view: View) -> Iterator[Duty]:
+        for follow, guard in self._intruders:
+            if view.now < follow.ends + OVERLAP:
+                yield from follow.granted(view)
+                if duty := follow.duty(view.now, follow.open_from(view.now), follow.ends):
+                    yield replace(duty, vehicle=guard if duty.key[2] == 1 else None)
+                if follow.missed_at is not None:
+                    self._desk.fall_short(self._spec.id, f"an intruder is not followed at {follow.missed_at:.0f} s")
+
+    def _place(self, index: int, view: View) -> tuple[Vec, Extent, Trip] | None:
         """A post on the very edge of a zone, or at the ceiling, is held from as near as is safe."""
-        spec, tube = self._spec, view.layers.tube
+        spec, tube, at = self._spec, view.layers.tube, self._spec.posts[index]
         free, height = view.roadmap.nearest_free(at), min(spec.altitude, view.layers.top)
         leeway = Extent(WATCH.horizontal - across(free, at) if free else 0.0, WATCH.vertical - (spec.altitude - height))
         if free is None or leeway.horizontal < tube.horizontal:
@@ -74,45 +121,59 @@ class PerimeterTask:
         elif leeway.vertical < tube.vertical:
             cause = "it is above the ceiling"
         elif (trip := view.usual_trip(raised(free, height))) and trip.stay >= _SHORTEST_SHIFT + _TRAFFIC:
-            return _Post(str(number), raised(free, height), leeway, trip, post_due(view.mission, spec, at))
+            return raised(free, height), leeway, trip
         else:
             cause = "no vehicle can fly there, stay and come back"
-        self.shortfall = self.shortfall or f"{spec.id}: post {number} cannot be held: {cause}"
+        self._desk.fall_short(spec.id, f"post {index + 1} cannot be held: {cause}")
         return None
 
-    def _spread_reliefs(self, view: View) -> None:
-        posts = self._posts
-        longest = min(post.trip.stay for post in posts) - _TRAFFIC - OVERLAP
-        # Charge is counted here in seconds on the post.
-        problem = engine.Problem(
-            posts=len(posts),
-            spares=max(0, len(view.mission.vehicles) - len(posts)),
-            turnaround=max(_turnaround(post.trip) for post in posts) + _TRAFFIC,
-            full=longest,
-            drain=1.0,
-            reserve=0.0,
-            gapless=True,
-        )
-        answer = engine.solve(problem).answer or engine.Answer(engine.replacement_order(len(posts)), math.inf)
-        period = longest
-        if self._spec.shifts == "shortest":
-            period = min(longest, max(answer.interval * len(posts), 2 * _SHORTEST_SHIFT))
-        manned = max(self._spec.start, view.now) + max(post.trip.out for post in posts)
-        for turn, index in enumerate(answer.order, 1):
+    def _move_posts(self, view: View) -> None:
+        self._zones = view.zones
+        for post in self._posts:
+            place = self._place(post.index, view)
+            post.closed = place is None
+            if place:
+                post.spot, post.leeway, post.trip = place
+
+    def _problem(self, view: View) -> Json:
+        """Charge is counted here in seconds on the post."""
+        return {
+            "kind": "perimeter",
+            "posts": len(self._posts),
+            "spares": max(0, len(view.mission.vehicles) - len(self._posts)),
+            "turnaround": max(_turnaround(post.trip) for post in self._posts) + _TRAFFIC,
+            "full": min(post.trip.stay for post in self._posts) - _TRAFFIC - OVERLAP,
+            "drain": 1.0,
+            "reserve": 0.0,
+            "gapless": True,
+        }
+
+    def _spread_reliefs(self, solution: Json, view: View) -> None:
+        """A fleet that is too small for any interval still takes its turns in the paper's order."""
+        posts, spec, self._ticket = self._posts, self._spec, None
+        if "failed" in solution:
+            self._desk.fall_short(spec.id, str(failure(solution)))
+        period = self._problem(view)["full"]
+        stretch = spec.shifts == "longest" and spec.method == "default"
+        if not stretch:
+            period = min(period, max(solution.get("interval", math.inf) * len(posts), 2 * _SHORTEST_SHIFT))
+        manned = max(spec.start, view.now) + max(post.trip.out for post in posts)
+        for turn, index in enumerate(solution.get("order") or replacement_order(len(posts)), 1):
             post = posts[index]
-            rounds = (post.trip.stay - _TRAFFIC - OVERLAP) // period if self._spec.shifts == "longest" else 1
+            rounds = (post.trip.stay - _TRAFFIC - OVERLAP) // period if stretch else 1
             post.period, post.relief = period * max(1, rounds), manned + period * turn / len(posts)
 
     def _duties(self, post: _Post, shifts: list[Shift], view: View) -> Iterator[Duty]:
         now = view.now
         post.turn = max([post.turn, *(shift.duty.key[2] for shift in shifts)])
+        shifts = [shift for shift in shifts if shift.duty.work.origin == post.spot]
         heard = sorted((shift for shift in shifts if view.in_touch(shift.vehicle)), key=lambda shift: shift.begins)
         self._note_gaps(post, heard, now)
         yield from (shift.duty for shift in shifts if shift not in heard)
         covered = now
         for shift in heard:
             successors = [other for other in heard if other.ends > shift.ends]
-            if any(other.begins + OVERLAP < now for other in successors) and shift.ends - now > _LAST_MOMENT:
+            if any(other.begins + OVERLAP < now for other in successors) and shift.ends - now > LAST_MOMENT:
                 continue
             relieved = shift.ends >= self._ends or any(other.begins <= shift.ends for other in successors)
             yield shift.duty if relieved else self._extended(shift, now)
@@ -123,13 +184,13 @@ class PerimeterTask:
         if begun := [shift.ends for shift in heard if shift.begins <= min(now, post.held_until)]:
             post.held_until = max(begun)
         if post.held_until < min(now, self._ends):
-            self.shortfall = self.shortfall or f"{self._spec.id}: post {post.name} is empty at {post.held_until:.0f} s"
+            self._desk.fall_short(self._spec.id, f"post {post.name} is empty at {post.held_until:.0f} s")
 
     def _extended(self, shift: Shift, now: float) -> Duty:
         work = shift.duty.work
-        if shift.ends - now > _LAST_MOMENT or shift.ends < work.ends - 1.0:
+        if shift.ends - now > LAST_MOMENT or shift.ends < work.ends - 1.0:
             return shift.duty
-        longer = work.held(min(work.ends + _EXTENSION, self._ends), "work")
+        longer = work.held(min(work.ends + EXTENSION, self._ends), "work")
         return replace(shift.duty, work=longer, minimum=min(shift.ends + OVERLAP, longer.ends) - shift.begins)
 
     def _coming(self, post: _Post, covered: float | None, now: float) -> Iterator[Duty]:

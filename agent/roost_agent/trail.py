@@ -1,0 +1,29 @@
+"""Where the aircraft has been, kept until the coordinator has it. So work flown out of touch still counts."""
+
+import math
+from collections import deque
+from itertools import islice
+
+from roost_protocol.messages import MARK_INTERVAL, Mark
+from roost_protocol.vectors import Vec
+
+_KEPT = 4 * 3600
+_PER_REPORT = 24
+
+
+class Trail:
+    def __init__(self) -> None:
+        self._marks: deque[Mark] = deque(maxlen=_KEPT)
+        self._marked = -math.inf
+
+    def mark(self, t: float, position: Vec) -> None:
+        if t - self._marked > MARK_INTERVAL - 0.1:
+            self._marked = t
+            self._marks.append((t, *position))
+
+    def acknowledge(self, until: float) -> None:
+        while self._marks and self._marks[0][0] <= until:
+            self._marks.popleft()
+
+    def oldest(self) -> tuple[Mark, ...]:
+        return tuple(islice(self._marks, _PER_REPORT)) if self._marks else ()

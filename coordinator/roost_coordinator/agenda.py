@@ -1,0 +1,65 @@
+"""All the tasks of a mission, and the events that add, change and cancel them."""
+
+import math
+from collections.abc import Callable, Iterable
+
+from roost_coordinator.duty import Duty
+from roost_coordinator.enquiries import Enquiries
+from roost_coordinator.tasks.base import Desk, Task
+from roost_coordinator.tasks.escort.task import EscortTask
+from roost_coordinator.tasks.perimeter import PerimeterTask
+from roost_coordinator.tasks.tanker.task import TankerTask
+from roost_coordinator.tasks.visit.task import VisitTask
+from roost_coordinator.view import View
+from roost_mission import model
+
+
+class Agenda:
+    def __init__(self, view: View, enquiries: Enquiries, notify: Callable[[str], None]) -> None:
+        self.desk = Desk(enquiries, notify)
+        self._tasks: dict[str, Task] = {}
+        self._escorts: dict[str, EscortTask] = {}  # customers compete for aircraft, so each method plans all of its own
+        self._tankers = [TankerTask(tanker, self.desk, view) for tanker in view.mission.tankers]
+        for spec in view.mission.tasks:
+            self._add(spec, view, on_request=False)
+
+    @property
+    def tasks(self) -> Iterable[Task]:
+        return [*self._tasks.values(), *self._escorts.values(), *self._tankers]
+
+    @property
+    def finished(self) -> bool:
+        return all(task.finished for task in self.tasks)
+
+    def handle(self, event: model.Event, view: View) -> None:
+        if isinstance(event, model.AddTask):
+            self._add(event.task, view, on_request=True)
+        elif isinstance(event, model.CancelTask):
+            self._tasks.pop(event.task, None)
+        for task in self.tasks:
+            task.handle(event, view)
+
+    def wanted(self, view: View) -> list[Duty]:
+        duties = [duty for task in self.tasks for duty in task.wanted(view)]
+        if view.now < (view.mission.duration or math.inf):
+            return duties
+        for name, task in self._tasks.items():
+            if not task.finished:
+                self.desk.fall_short(name, "it is not finished when the mission's duration is over")
+        self._tasks = {}
+        return []
+
+    def _add(self, spec: model.Task, view: View, *, on_request: bool) -> None:
+        match spec:
+            case model.Perimeter():
+                self._tasks[spec.id] = PerimeterTask(spec, self.desk, view)
+            case model.Visit():
+                self._tasks[spec.id] = VisitTask(spec, self.desk, view)
+            case model.Search():
+                from roost_coordinator.tasks.search.task import SearchTask  # it loads Shapely and SciPy
+
+                self._tasks[spec.id] = SearchTask(spec, self.desk, view)
+            case model.Escort():
+                if spec.method not in self._escorts:
+                    self._escorts[spec.method] = EscortTask(spec.method, self.desk)
+                self._escorts[spec.method].add(spec, view, on_request=on_request)

@@ -1,0 +1,66 @@
+"""Which aircraft in the air could take a duty without landing first."""
+
+from collections.abc import Iterable, Mapping
+
+from roost_coordinator.duty import Duty
+from roost_coordinator.fleet import Aircraft
+from roost_coordinator.trips import flight_left, straight, straight_home
+from roost_protocol.vectors import ZERO
+
+_WORTH_TURNING = 90.0  # s of work
+_IN_HAND = 20.0  # s
+_TRIED = 2
+
+
+class Aloft:
+    def __init__(self, now: float, fleet: Iterable[Aircraft], busy: Mapping[Aircraft, Duty]) -> None:
+        self._now, self._busy = now, busy
+        self._flying = [aircraft for aircraft in fleet if aircraft.flight and aircraft.report.state == "air"]
+
+    def pick(self, duty: Duty, kept_back: Mapping[Aircraft, Duty]) -> list[Aircraft]:
+        """Idle ones first, then the nearest."""
+        able = [
+            aircraft
+            for aircraft in self._flying
+            if (aircraft not in kept_back or kept_back[aircraft].rank <= duty.rank or not duty.slides)
+            and self.can_turn_to(duty, aircraft, eager=duty.slides)
+        ]
+        return sorted(able, key=lambda aircraft: (aircraft in self._busy, self._arrival(duty, aircraft)))[:_TRIED]
+
+    def is_idle(self, aircraft: Aircraft) -> bool:
+        return aircraft not in self._busy
+
+    def is_about_to_launch_for_less(self, aircraft: Aircraft, duty: Duty) -> bool:
+        current = self._busy.get(aircraft)
+        return bool(
+            aircraft.report.state == "ground" and current and current.yields_to(duty.priority, slides=duty.slides)
+        )
+
+    def can_turn_to(self, duty: Duty, aircraft: Aircraft, *, eager: bool) -> bool:
+        """An eager one goes even if it must then wait, provided that it can do all the work."""
+        current = self._busy.get(aircraft)
+        if current and not current.yields_to(duty.priority, slides=duty.slides):
+            return False
+        flight = aircraft.flight
+        if flight is None or aircraft.report.state != "air" or not aircraft.takes_orders(self._now):
+            return False
+        if flight.route.use(self._now + _IN_HAND / 4) in (None, "land") or aircraft.navigator.cruise < duty.speed:
+            return False
+        arrives = self._arrival(duty, aircraft)
+        due = arrives + _IN_HAND >= duty.work.begins
+        if not due and (not eager or (current and not duty.slides)):
+            return False
+        seconds = min(duty.work.duration, max(duty.minimum, _WORTH_TURNING)) if due else duty.work.duration
+        home = straight_home(duty.work.position(duty.work.begins + seconds), flight.pad.at, aircraft.navigator.cruise)
+        return duty.exclusive or max(arrives, duty.work.begins) + seconds + home <= self._now + flight_left(aircraft)
+
+    def will_be_free_for(self, duty: Duty, aircraft: Aircraft) -> bool:
+        """Whether it can go straight on from the work that it is doing."""
+        shift, plan = aircraft.shift, aircraft.plan
+        if shift is None or plan is None or aircraft not in self._busy or not aircraft.in_touch(self._now):
+            return False
+        way = straight(plan.route.position(shift.ends), duty.work.origin, aircraft.navigator.cruise)
+        return shift.ends + way <= duty.work.begins < self._now + flight_left(aircraft) - duty.work.duration
+
+    def _arrival(self, duty: Duty, aircraft: Aircraft) -> float:
+        return self._now + straight(aircraft.report.position or ZERO, duty.work.origin, aircraft.navigator.cruise)

@@ -1,0 +1,112 @@
+"""Where the engines run: at once, in virtual time, or in another process, so that the coordinator never waits."""
+
+import asyncio
+import multiprocessing
+import signal
+from collections.abc import AsyncIterator
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from contextlib import asynccontextmanager
+
+from roost_coordinator.enquiries import Json, Solve, Solved
+from roost_engines import plugins, solving
+from roost_engines.base import ProblemError
+from roost_engines.budget import Limits
+from roost_mission.model import Mission
+from roost_protocol.errors import InputError
+from roost_protocol.links import Link
+
+Solver = Link[Solve, Solved]
+
+_PATIENCE = 10.0  # s
+
+
+def prepare(mission: Mission) -> None:
+    """Load and compile every method that the mission names, so that none does it first in flight."""
+    named = [(task.id, str(task.__struct_config__.tag), task.method) for task in mission.all_tasks]
+    named += [(tanker.id, "refuel", tanker.method) for tanker in mission.tankers]
+    named += [(tanker.id, "shuffle", "default") for tanker in mission.tankers]
+    for name, kind, method in named:
+        try:
+            solving.prepare(kind, "default")
+            solving.prepare(kind, method)
+        except ProblemError as error:
+            raise InputError(f"{mission.name}: {name}: {error}") from None
+
+
+class InlineSolver:
+    """With work limits alone, so that one seed gives one run."""
+
+    def __init__(self, mission: Mission) -> None:
+        prepare(mission)
+        self._solved: list[Solved] = []
+
+    def send(self, message: Solve) -> None:
+        seconds = _PATIENCE if plugins.is_plugin(message.method) else None
+        self._solved.append(Solved(message.ticket, _solution(message, seconds)))
+
+    def receive(self) -> list[Solved]:
+        solved, self._solved = self._solved, []
+        return solved
+
+
+class WorkerSolver:
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._worker = self._spawn()
+        self._running: list[tuple[Solve, Future[Json]]] = []
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._running)
+
+    async def ready(self) -> None:
+        await asyncio.wrap_future(self._worker.submit(int))
+
+    def send(self, message: Solve) -> None:
+        try:
+            future = self._worker.submit(_solution, message, _PATIENCE)
+        except BrokenExecutor:
+            self._worker = self._spawn()
+            future = self._worker.submit(_solution, message, _PATIENCE)
+        self._running.append((message, future))
+
+    def receive(self) -> list[Solved]:
+        solved = []
+        while self._running and self._running[0][1].done():
+            solve, future = self._running.pop(0)
+            error = future.exception()
+            solved.append(Solved(solve.ticket, _failed(solve, error) if error else future.result()))
+        return solved
+
+    def close(self) -> None:
+        self._worker.shutdown(cancel_futures=True)
+
+    def _spawn(self) -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker, (self._mission,))
+
+
+@asynccontextmanager
+async def worker_solver(mission: Mission) -> AsyncIterator[WorkerSolver]:
+    prepare(mission)
+    solver = WorkerSolver(mission)
+    try:
+        await solver.ready()
+        yield solver
+    finally:
+        solver.close()
+
+
+def _start_worker(mission: Mission) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the coordinator ends it
+    prepare(mission)
+
+
+def _solution(solve: Solve, seconds: float | None) -> Json:
+    try:
+        return solving.solve(solve.pose(), solve.method, Limits(seconds, solve.work))
+    except ProblemError as error:
+        return _failed(solve, error)
+
+
+def _failed(solve: Solve, error: BaseException) -> Json:
+    return {"status": "unknown", "method": solve.method, "failed": str(error) or type(error).__name__}

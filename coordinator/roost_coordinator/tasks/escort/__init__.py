@@ -1,0 +1,1 @@
+"""Escorts customers: `jobs` poses the problem, `requests` vets new customers, and `task` flies the plan."""

@@ -1,0 +1,133 @@
+"""Keeps an aircraft over someone whose way is known: a customer, or an intruder."""
+
+import math
+
+import numpy as np
+from msgspec.structs import replace
+
+from roost_coordinator.duty import Duty, DutyKey, Shift
+from roost_coordinator.tasks.base import EXTENSION, LAST_MOMENT, OVERLAP
+from roost_coordinator.tasks.smoothing import SAMPLE, as_route, rounded, runs, sampled
+from roost_coordinator.view import View
+from roost_mission.model import BaseTask
+from roost_mission.service import WATCH
+from roost_mission.walks import Walk
+from roost_protocol.config import Extent
+from roost_protocol.pacing import VELOCITY_STEP
+from roost_protocol.route import Route
+
+EARLY = 6.0  # s before the subject sets off
+
+_SHORTEST_TURN = 40.0
+_SETTLING = 1.0  # m/s that a hand-over adds to the subject's speed
+
+
+class Follow:
+    def __init__(self, spec: BaseTask, name: str, walk: Walk, due: float, view: View) -> None:
+        self.spec, self._name = spec, name
+        self._held_until = due
+        self._turn = 0
+        self._restated: dict[DutyKey, Duty] = {}
+        self._dropped: set[DutyKey] = set()
+        self.last: Shift | None = None  # of those granted to aircraft in touch
+        self.missed_at: float | None = None
+        self.track(walk, view)
+
+    def track(self, walk: Walk, view: View) -> None:
+        """Take a new way, or new zones. Whoever is overhead stays; whoever is on the way is planned again."""
+        self.walk, self.ends = walk, min(walk.ends, view.mission.duration or math.inf)
+        self._zones = view.zones
+        height = min(self.spec.altitude, view.layers.top)
+        self.stretches, astray = _shadow(walk, height, max(view.now, walk.begins - EARLY), self.ends, view)
+        self._leeway = Extent(WATCH.horizontal - astray, WATCH.vertical - (self.spec.altitude - height))
+        legs = (math.dist(a, leg.to) / (leg.at - t) for stretch in self.stretches for a, t, leg in stretch.spans())
+        self.speed = max(legs, default=0.0) + _SETTLING
+        for shift in self._shifts(view):
+            stretch = self.stretch_at(view.now)
+            if stretch and max(shift.begins, stretch.begins) <= view.now:
+                self.restate(shift, shift.ends, view.now)
+            else:
+                self._dropped.add(shift.duty.key)
+
+    def stretch_at(self, t: float) -> Route | None:
+        """That which is under way at the time, or else the next."""
+        return next((stretch for stretch in self.stretches if stretch.ends > t + 1.0), None)
+
+    def granted(self, view: View) -> list[Duty]:
+        """To be called once a round."""
+        if view.zones is not self._zones and view.now < self.ends:
+            self.track(self.walk, view)
+        now, shifts = view.now, self._shifts(view)
+        heard = [shift for shift in shifts if view.in_touch(shift.vehicle)]
+        self._turn = max([self._turn, *(shift.duty.key[2] for shift in shifts)])
+        self.last = max(heard, key=lambda shift: shift.ends, default=None)
+        if begun := [shift.ends for shift in heard if shift.begins <= min(now, self._held_until + 1.0)]:
+            self._held_until = max([*begun, min(self._held_until, self.walk.begins)])
+        if self.missed_at is None and self._held_until + 1.0 < min(now, self.ends):
+            self.missed_at = self._held_until
+        for shift in heard:
+            self._stay_if_unrelieved(shift, heard, now)
+        return [self._restated.get(shift.duty.key, shift.duty) for shift in shifts]
+
+    def open_from(self, now: float) -> float:
+        return self.last.ends if self.last else now
+
+    def duty(self, now: float, begins: float, ends: float, ahead: int = 0) -> Duty | None:
+        """For the time from `begins`, which is the end of the shift before it, if there is one."""
+        stretch = self.stretch_at(begins)
+        if stretch is None or ends <= stretch.begins:
+            return None
+        relief = begins > max(now, stretch.begins)
+        work = stretch.since(begins - OVERLAP if relief else begins).until(ends)
+        return Duty(
+            key=(self.spec.id, self._name, self._turn + 1 + ahead),
+            priority=self.spec.priority,
+            work=work,
+            minimum=min(_SHORTEST_TURN, work.duration),
+            speed=self.speed,
+            leeway=self._leeway,
+            relieves=begins if relief else None,
+            tentative=ahead > 0,
+        )
+
+    def restate(self, shift: Shift, ends: float, now: float, land_at: str | None = None) -> None:
+        if stretch := self.stretch_at(max(now, shift.begins)):
+            work = stretch.since(max(now, shift.begins)).until(ends)
+            self._restated[shift.duty.key] = replace(
+                shift.duty, work=work, minimum=0.0, leeway=self._leeway, speed=self.speed, land_at=land_at
+            )
+
+    def _stay_if_unrelieved(self, shift: Shift, others: list[Shift], now: float) -> None:
+        asked = self._restated.get(shift.duty.key, shift.duty).work.ends
+        relief = min((other.begins for other in others if other.ends > shift.ends), default=math.inf)
+        stretch = self.stretch_at(now)
+        if stretch and asked - LAST_MOMENT < now and asked < min(relief, stretch.ends, shift.ends + 1.0):
+            self.restate(shift, min(relief + OVERLAP, asked + EXTENSION), now, shift.duty.land_at)
+
+    def _shifts(self, view: View) -> list[Shift]:
+        own = (shift for shift in view.shifts(self.spec.id) if shift.duty.key[1] == self._name)
+        return [shift for shift in own if shift.duty.key not in self._dropped]
+
+
+def _shadow(walk: Walk, height: float, begins: float, ends: float, view: View) -> tuple[list[Route], float]:
+    """The stretches of the walk over which an aircraft can stay, and how far from the subject they may take it."""
+    if ends <= begins:
+        return [], 0.0
+    first, count = math.floor(begins / SAMPLE), math.ceil(ends / SAMPLE) - math.floor(begins / SAMPLE) + 1
+    true, ours = sampled(walk, first, count), rounded(walk, first, count)
+    if not view.roadmap.free(ours).all():
+        ours = _skirting(ours, view)
+    astray = abs(ours - true)
+    near = astray <= WATCH.horizontal - view.layers.tube.horizontal - 1.0
+    jerks = np.pad(abs(np.diff(ours, 2)) / SAMPLE, 1)
+    good = near & (jerks <= VELOCITY_STEP) & view.roadmap.free(ours)
+    flyable = good[:-1] & good[1:] & view.roadmap.clear(ours[:-1], ours[1:])
+    stretches = [as_route(ours[a : b + 1], np.full(b + 1 - a, height), first + a) for a, b in runs(flyable)]
+    return [stretch.until(ends) for stretch in stretches], float(astray[near].max(initial=0.0))
+
+
+def _skirting(points: np.ndarray, view: View) -> np.ndarray:
+    """Bent round the edges of zones, with a little more room than it needs, so that its chords clear them too."""
+    wide = view.roadmap.widened(1.5)
+    moved = np.array([complex(*(wide.nearest_free((p.real, p.imag)) or (p.real, p.imag))) for p in points])
+    return np.convolve(np.pad(moved, 1, "edge"), np.ones(3) / 3, "valid")

@@ -1,0 +1,107 @@
+"""The places round a moving tanker, and the routes between them.
+
+The dock is straight below the tanker. The slots trail back to one side, so far apart that an aircraft can stop without
+being in the way of those behind it. Under the slots runs a lane, for passing.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+from msgspec import Struct
+
+from roost_coordinator.tasks.smoothing import SAMPLE, as_route, averaged, rounded
+from roost_coordinator.view import View
+from roost_mission.model import Tanker
+from roost_mission.service import dock_depth
+from roost_mission.walks import circuit
+from roost_protocol.boundary import Points
+from roost_protocol.config import CLIMB, DESCENT
+from roost_protocol.route import Route
+from roost_protocol.vectors import Vec, raised
+
+DOCK = -1
+
+_MOST_SLOTS = 6
+_BEHIND = 0.6  # of a slot's distance to the side
+_SWINGS = (5, 10, 20, 40, 0)  # samples over which it follows a turn; with none it keeps one bearing
+_FASTEST_MOVE = 3.5  # m/s
+
+
+class Place(NamedTuple):
+    slot: int
+    below: bool = False
+
+
+class Move(Struct, frozen=True):
+    start: Place
+    goal: Place
+    begins: float
+    ends: float
+
+
+class Formation:
+    def __init__(self, tanker: Tanker, cruise: float, view: View) -> None:
+        self._loop, self._height = circuit(tanker), tanker.altitude - dock_depth(view.mission)
+        self._drop, self._pitch = view.layers.spacing.vertical, view.layers.spacing.horizontal + 2.0
+        self._move_speed = min(_FASTEST_MOVE, max(0.3, (cruise - tanker.speed) / 2))
+        legs = np.diff(np.array([complex(*point) for point in self._loop.points]))
+        self._bearings = np.unwrap(np.angle(np.append(legs, legs[0])))
+        self.passes = self._height - self._drop >= view.layers.floor / 2
+        self._fit(cruise - self._move_speed, view)
+
+    def tanker_at(self, t: float) -> Vec:
+        return raised(self._loop.position(t), self._height)
+
+    @property
+    def step_time(self) -> float:
+        """From one slot to the next."""
+        return self.move(Place(0), Place(DOCK), 0.0).ends
+
+    def move(self, start: Place, goal: Place, earliest: float) -> Move:
+        sliding = 1.5 * abs(goal.slot - start.slot) * abs(self._step) / self._move_speed
+        seconds = self._drop / (DESCENT if goal.below else CLIMB) if goal.below != start.below else sliding
+        begins = math.ceil(earliest / SAMPLE) * SAMPLE
+        return Move(start, goal, begins, begins + math.ceil(seconds / SAMPLE) * SAMPLE)
+
+    def route(self, place: Place, moves: Sequence[Move], begins: float, ends: float) -> Route:
+        """At a place, which the moves lead to."""
+        first = math.floor(begins / SAMPLE)
+        times = np.arange(first, math.ceil(ends / SAMPLE) + 1) * SAMPLE
+        slots, depths = np.full(times.size, place.slot + 1.0), np.full(times.size, float(place.below))
+        for move in moves:
+            to_come = np.clip((move.ends - times) / (move.ends - move.begins), 0.0, 1.0)
+            slots -= (move.goal.slot - move.start.slot) * to_come**2 * (3 - 2 * to_come)
+            depths -= (move.goal.below - move.start.below) * to_come
+        points = rounded(self._loop, first, times.size) + slots * self._step * self._headings(first, times.size)
+        return as_route(points, self._height - depths * self._drop, first)
+
+    def _fit(self, speed: float, view: View) -> None:
+        """The side and the swing that leave room for the most slots, all the way round the tanker's track."""
+        count = math.ceil(self._loop.ends / SAMPLE) + 2
+        centre, best = rounded(self._loop, 0, count), (-1, 0j, _SWINGS[0])
+        for self._swing, side in product(_SWINGS, (-1j, 1j)):
+            step = self._pitch * (side - _BEHIND)
+            slots, offsets = 0, step * self._headings(0, count)
+            while slots < _MOST_SLOTS and _flyable(centre + offsets * (slots + 1), speed, view):
+                slots += 1
+            if slots > best[0]:
+                best = slots, step, self._swing
+        self.slots, self._step, self._swing = best
+
+    def _headings(self, first: int, count: int) -> Points:
+        swing = self._swing
+        if not swing:
+            return np.full(count, np.exp(1j * self._bearings[0]))
+        laps, into = np.divmod(np.arange(first - 2 * swing, first + count + 2 * swing) * SAMPLE, self._loop.ends)
+        legs = np.searchsorted(self._loop.times, into, "right") - 1
+        bearings = self._bearings[legs] + laps * (self._bearings[-1] - self._bearings[0])
+        headings: Points = np.exp(1j * averaged(averaged(bearings, swing), swing))
+        return headings
+
+
+def _flyable(points: Points, speed: float, view: View) -> bool:
+    fastest = max(abs(b - a) for a, b in pairwise(points)) / SAMPLE
+    return bool(fastest <= speed and view.roadmap.widened(1.0).free(points).all())

@@ -1,0 +1,179 @@
+"""Serves one tanker's queue: the refuel engine gives the order, and the shuffle engine the moves that lead to it."""
+
+import itertools
+import math
+from collections import deque
+from collections.abc import Sequence
+from functools import partial
+
+from roost_coordinator.duty import Duty
+from roost_coordinator.enquiries import Json, failure
+from roost_coordinator.fleet import Aircraft
+from roost_coordinator.stations import FULL
+from roost_coordinator.tasks.base import Desk, Task
+from roost_coordinator.tasks.tanker.calls import due, longest_wait
+from roost_coordinator.tasks.tanker.echelon import Echelon
+from roost_coordinator.tasks.tanker.formation import Formation, Place
+from roost_coordinator.tasks.tanker.member import Member
+from roost_coordinator.view import View
+from roost_mission.model import Event, LeaveQueue, NewPriority, Refuel, Tanker
+
+_WORK = 100.0
+_RECONFIGURATION = 0.1  # of what one turn at the dock costs, for each neighbour that changes
+_CHANGE_OVER = 10.0  # s for an aircraft to get clear of the dock
+_TIME_TO_JOIN = 60.0
+_LOOK_EVERY = 5.0
+
+
+class TankerTask(Task):
+    def __init__(self, tanker: Tanker, desk: Desk, view: View) -> None:
+        self._tanker, self._desk = tanker, desk
+        self._fleet = {name: each for name, each in view.fleet.items() if each.spec.tanker == tanker.id}
+        self._weights = {name: aircraft.spec.priority for name, aircraft in self._fleet.items()}
+        cruise = min(aircraft.navigator.cruise for aircraft in (self._fleet or view.fleet).values())
+        self._formation = Formation(tanker, cruise, view)
+        self._cycle = tanker.service + self._formation.step_time + _CHANGE_OVER
+        self._echelon = Echelon(self._formation)
+        self._callers: list[str] = []  # they want fuel, and have no slot yet
+        self._excused: dict[str, float] = {}  # not to be called again before they land
+        self._order: list[str] = []
+        self._moves: deque[Json] = deque()
+        self._ticket: int | None = None
+        self._facts: object = None
+        self._turns = itertools.count(1)
+        self._next_look = 0.0
+        if self._fleet and not self._formation.slots:
+            desk.notify(f"{tanker.id}: no aircraft can keep beside it all round its track, so none will refuel")
+
+    def handle(self, event: Event, view: View) -> None:
+        if not isinstance(event, Refuel | LeaveQueue | NewPriority) or event.vehicle not in self._fleet:
+            return
+        name = event.vehicle
+        if isinstance(event, LeaveQueue):
+            self._dismiss(self._fleet[name])
+            return
+        self._weights[name] = event.priority or self._weights[name]
+        if isinstance(event, Refuel) and not self._formation.slots:
+            self._desk.refuse(view.now, "refuel", f"{name}: it cannot keep beside {self._tanker.id}")
+        elif isinstance(event, Refuel) and name not in self._queued():
+            self._callers.append(name)
+
+    def wanted(self, view: View) -> Sequence[Duty]:
+        echelon, now = self._echelon, view.now
+        self._review(now)
+        if view.work_waits and now >= self._next_look and self._formation.slots:
+            self._call(view)
+        settled = self._arrange(now)
+        echelon.advance(now, may_dock=settled)
+        self.finished = not (self._callers or echelon.members)
+        return [member.duty for member in echelon.members]
+
+    def _queued(self) -> list[str]:
+        return [*(member.aircraft.id for member in self._echelon.members), *self._callers]
+
+    def _dismiss(self, aircraft: Aircraft, cause: str = "") -> None:
+        self._excused[aircraft.id] = aircraft.landed
+        self._callers = [name for name in self._callers if name != aircraft.id]
+        for member in self._echelon.members:
+            if member.aircraft is aircraft:
+                self._echelon.remove(member)
+        if cause:
+            self._desk.notify(f"{aircraft.id} leaves the queue of {self._tanker.id} unfilled: {cause}")
+
+    def _review(self, now: float) -> None:
+        service = self._tanker.service
+        for member in self._echelon.members:
+            member.review(now)
+            aircraft, docked_for = (
+                member.aircraft,
+                now - member.settled_at if member is self._echelon.docked else -math.inf,
+            )
+            if docked_for >= service - 2.0 and aircraft.charge >= FULL:
+                self._echelon.remove(member)
+            elif docked_for > 2 * service + _TIME_TO_JOIN:
+                self._dismiss(aircraft, "no fuel came")
+            elif member.gone and aircraft.in_touch(now) and longest_wait(aircraft, self._formation, now) > self._cycle:
+                self._echelon.remove(member)
+                self._callers.append(aircraft.id)
+            elif member.gone:
+                self._dismiss(aircraft, "it can wait no longer")
+            elif member.arrives == math.inf and now > member.called + _TIME_TO_JOIN:
+                self._dismiss(aircraft, "no way to the tanker is within its charge, or clear")
+
+    def _call(self, view: View) -> None:
+        """Only from work that can wait."""
+        queued, self._next_look = self._queued(), view.now + _LOOK_EVERY
+        workers = [
+            aircraft
+            for name, aircraft in self._fleet.items()
+            if aircraft.report.state == "air" and aircraft.takes_orders(view.now) and name not in queued
+            if self._excused.get(name) != aircraft.landed
+            if not aircraft.shift or aircraft.shift.duty.slides or aircraft.shift.ends < view.now
+        ]
+        busy = self._busy(view.now) + self._cycle * (len(queued) - bool(self._echelon.docked))
+        self._callers += [aircraft.id for aircraft in due(workers, self._formation, view.now, self._cycle, busy)]
+
+    def _busy(self, now: float) -> float:
+        docked = self._echelon.docked
+        return max(0.0, docked.settled_at + self._cycle - now) if docked else 0.0
+
+    def _arrange(self, now: float) -> bool:
+        """Takes the next step towards the engine's order. True once the front of the line is in it."""
+        echelon = self._echelon
+        arrived = [member.aircraft.id for member in echelon.arrived(now)]
+        if self._ticket is not None:
+            if solution := self._desk.enquiries.answer(self._ticket):
+                self._adopt(solution, arrived, now)
+            return False
+        waiting = [*(member.aircraft.id for member in echelon.line), *self._callers]
+        facts = {name: self._weights[name] for name in waiting}, set(arrived)
+        if facts != self._facts:
+            self._moves.clear()
+            if echelon.passing or any(member.goal.slot < 0 for member in echelon.line):
+                return False
+            self._facts, self._order = facts, waiting
+            if len(waiting) > 1:
+                self._ticket = self._desk.enquiries.ask(
+                    partial(dict, self._problem(waiting, now)), self._tanker.method, _WORK
+                )
+                return False
+        self._admit(now)
+        if self._moves and echelon.in_order(now, len(arrived)):
+            move = self._moves.popleft()
+            echelon.shuffle(next(each for each in echelon.line if each.aircraft.id == move["vehicle"]), move["to"])
+        return not self._moves
+
+    def _problem(self, waiting: list[str], now: float) -> Json:
+        """If not all can be served in time, the most urgent go first, and the rest keep their way home."""
+        waits = {name: longest_wait(self._fleet[name], self._formation, now) - self._busy(now) for name in waiting}
+        soonest = {name: turn * self._cycle for turn, name in enumerate(sorted(waiting, key=waits.__getitem__))}
+        weights = [self._weights[name] for name in waiting]
+        return {
+            "kind": "refuel",
+            "vehicles": [
+                {"id": name, "wait": max(waits[name], soonest[name] + 1.0), "service": self._cycle, "priority": weight}
+                for name, weight in zip(waiting, weights, strict=True)
+            ],
+            "previous": waiting,
+            "reconfiguration": _RECONFIGURATION * self._cycle * min(weights) if self._echelon.line else 0.0,
+        }
+
+    def _adopt(self, solution: Json, arrived: list[str], now: float) -> None:
+        self._ticket = None
+        if cause := failure(solution):
+            self._desk.notify(f"{self._tanker.id}: {cause}, so the queue keeps its order")
+        elif "moves" in solution:
+            self._moves = deque(solution["moves"])
+        else:
+            self._order = solution["order"]
+            target = [name for name in self._order if name in arrived]
+            if target != arrived and len(target) == len(arrived) and self._formation.passes:
+                problem = {"kind": "shuffle", "from": arrived, "to": target}
+                self._ticket = self._desk.enquiries.ask(partial(dict, problem), "default", _WORK)
+
+    def _admit(self, now: float) -> None:
+        for name in self._order:
+            if name in self._callers and (slot := self._echelon.free_slot()) is not None:
+                self._callers.remove(name)
+                key = self._tanker.id, name, next(self._turns)
+                self._echelon.line.append(Member(self._fleet[name], key, Place(slot), self._formation, now))

@@ -1,0 +1,63 @@
+"""Revises flights whose duty has changed, whose charge falls short, or whose way is no longer clear."""
+
+import math
+from collections.abc import Mapping
+
+from roost_coordinator.duty import Duty
+from roost_coordinator.fleet import Aircraft, Flight
+from roost_coordinator.site import Site
+from roost_coordinator.tower import NOTICE, Tower
+from roost_protocol.energy import REVISE_MARGIN, time_left
+from roost_protocol.messages import OrderId
+
+_RETRY = 2.0  # s after a revision could not be had
+_TIME_TO_TURN = 15.0
+
+
+class Upkeep:
+    def __init__(self, fleet: Mapping[str, Aircraft], tower: Tower, site: Site) -> None:
+        self._fleet, self._tower, self._site = fleet, tower, site
+        self._retry: dict[Aircraft, float] = {}
+        self._crossed: dict[str, float] = {}
+        self._zones_version = site.zones_version
+        self._closed: dict[OrderId, float] = {}  # when each route planned before a keep-out runs into it
+
+    def look_ahead(self, now: float) -> None:
+        self._crossed = {}
+        for aircraft in self._fleet.values():
+            if aircraft.astray:
+                for other, time in self._site.ledger.in_the_way(aircraft.id, aircraft.astray[0].since(now + NOTICE)):
+                    self._crossed[other] = min(time, self._crossed.get(other, time))
+        if self._zones_version != self._site.zones_version:
+            self._zones_version = self._site.zones_version
+            self._closed = {
+                flight.order.id: aircraft.navigator.roadmap.clear_until(flight.route.since(now))
+                for aircraft in self._fleet.values()
+                for flight in (aircraft.flight, aircraft.proposed)
+                if flight
+            }
+
+    def tend(self, now: float, aircraft: Aircraft, duty: Duty | None) -> None:
+        """`duty` is its duty as that is now wanted, if it is."""
+        flight = aircraft.flight
+        if flight is None or not aircraft.takes_orders(now) or now < self._retry.get(aircraft, now):
+            return
+        shift = flight.shift if flight.shift and flight.shift.ends > now + NOTICE else None
+        blocked = min(self._crossed.get(aircraft.id, math.inf), self._closed.get(flight.order.id, math.inf))
+        unsafe = blocked < math.inf or (shift is not None and _falls_short(now, aircraft, flight))
+        if not (unsafe or (shift and duty != shift.duty)):
+            return
+        # On the way out there is no need to stop: unless that way is blocked, the change can wait for the work.
+        if (
+            shift
+            and duty
+            and self._tower.revise(now, aircraft, shift, duty, at_once=blocked < shift.begins + _TIME_TO_TURN)
+        ):
+            return
+        if not ((unsafe or duty is None) and self._tower.send_home(now, aircraft)):
+            self._retry[aircraft] = now + _RETRY
+
+
+def _falls_short(now: float, aircraft: Aircraft, flight: Flight) -> bool:
+    to_fly = flight.route.ends + aircraft.report.late - max(now, flight.route.begins)
+    return time_left(aircraft.spec.airframe, aircraft.charge, aircraft.report.drain) - to_fly < REVISE_MARGIN
