@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from roost_coordinator.duty import Duty, DutyKey, Shift
 from roost_coordinator.tasks.base import EXTENSION, LAST_MOMENT, OVERLAP
+from roost_coordinator.tasks.cover import Cover
 from roost_coordinator.tasks.smoothing import SAMPLE, as_route, rounded, runs, sampled
 from roost_coordinator.view import View
 from roost_mission.model import BaseTask
@@ -25,7 +26,7 @@ _SETTLING = 1.0  # m/s that a hand-over adds to the subject's speed
 class Follow:
     def __init__(self, spec: BaseTask, name: str, walk: Walk, due: float, view: View) -> None:
         self.spec, self._name = spec, name
-        self._held_until = due
+        self._cover = Cover(due)
         self._turn = 0
         self._restated: dict[DutyKey, Duty] = {}
         self._dropped: set[DutyKey] = set()
@@ -61,10 +62,9 @@ class Follow:
         heard = [shift for shift in shifts if view.in_touch(shift.vehicle)]
         self._turn = max([self._turn, *(shift.duty.key[2] for shift in shifts)])
         self.last = max(heard, key=lambda shift: shift.ends, default=None)
-        if begun := [shift.ends for shift in heard if shift.begins <= min(now, self._held_until + 1.0)]:
-            self._held_until = max([*begun, min(self._held_until, self.walk.begins)])
-        if self.missed_at is None and self._held_until + 1.0 < min(now, self.ends):
-            self.missed_at = self._held_until
+        lapsed = self._cover.lapsed_at(now, heard)
+        if self.missed_at is None and lapsed is not None and lapsed < self.ends - 1.0:
+            self.missed_at = lapsed
         for shift in heard:
             self._stay_if_unrelieved(shift, heard, now)
         return [self._restated.get(shift.duty.key, shift.duty) for shift in shifts]

@@ -15,6 +15,7 @@ from msgspec.structs import replace
 from roost_coordinator.duty import Duty, DutyKey, Shift
 from roost_coordinator.enquiries import Json, failure
 from roost_coordinator.tasks.base import EXTENSION, LAST_MOMENT, OVERLAP, Desk, Load, Task
+from roost_coordinator.tasks.cover import Cover
 from roost_coordinator.tasks.follow import Follow
 from roost_coordinator.trips import Trip
 from roost_coordinator.view import View
@@ -36,7 +37,7 @@ class _Post:
     spot: Vec
     leeway: Extent
     trip: Trip
-    held_until: float  # at first, the time by which it must be reached
+    cover: Cover
     period: float = 0.0
     relief: float = 0.0  # any one of its relief times
     turn: int = 0  # of the latest shift granted
@@ -55,7 +56,7 @@ class PerimeterTask(Task):
         self._ends = view.mission.duration or math.inf
         self._time_to_man = {n: post_due(view.mission, spec, at) - spec.start for n, at in enumerate(spec.posts)}
         places = ((n, self._place(n, view)) for n in range(len(spec.posts)))
-        self._posts = [_Post(n, *place, spec.start + self._time_to_man[n]) for n, place in places if place]
+        self._posts = [_Post(n, *place, Cover(spec.start + self._time_to_man[n])) for n, place in places if place]
         self._intruders: list[tuple[Follow, str | None]] = []
         self._withdrawn: set[DutyKey] = set()
         self._ticket = desk.enquiries.ask(partial(dict, self._problem(view)), spec.method, 1.0) if self._posts else None
@@ -83,7 +84,7 @@ class PerimeterTask(Task):
         for post in self._posts:
             if guard and post.name == guard.duty.key[1] and follow.stretches:
                 self._withdrawn.add(guard.duty.key)
-                post.held_until = view.now + self._time_to_man[post.index]
+                post.cover = Cover(view.now + self._time_to_man[post.index])
 
     def wanted(self, view: View) -> Sequence[Duty]:
         self.finished = view.now >= self._ends
@@ -168,7 +169,8 @@ class PerimeterTask(Task):
         post.turn = max([post.turn, *(shift.duty.key[2] for shift in shifts)])
         shifts = [shift for shift in shifts if shift.duty.work.origin == post.spot]
         heard = sorted((shift for shift in shifts if view.in_touch(shift.vehicle)), key=lambda shift: shift.begins)
-        self._note_gaps(post, heard, now)
+        if (lapsed := post.cover.lapsed_at(now, heard)) is not None and lapsed < self._ends:
+            self._desk.fall_short(self._spec.id, f"post {post.name} is empty at {lapsed:.0f} s")
         yield from (shift.duty for shift in shifts if shift not in heard)
         covered = now
         for shift in heard:
@@ -179,12 +181,6 @@ class PerimeterTask(Task):
             yield shift.duty if relieved else self._extended(shift, now)
             covered = max(covered, shift.ends)
         yield from self._coming(post, covered if heard else None, now)
-
-    def _note_gaps(self, post: _Post, heard: list[Shift], now: float) -> None:
-        if begun := [shift.ends for shift in heard if shift.begins <= min(now, post.held_until)]:
-            post.held_until = max(begun)
-        if post.held_until < min(now, self._ends):
-            self._desk.fall_short(self._spec.id, f"post {post.name} is empty at {post.held_until:.0f} s")
 
     def _extended(self, shift: Shift, now: float) -> Duty:
         work = shift.duty.work

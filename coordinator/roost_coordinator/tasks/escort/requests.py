@@ -69,10 +69,14 @@ class Request:
             elif alone_at is None:
                 self._earliest = min(start, self._earliest or start)
         if self.decided and self._alone_at is not None:
-            outlook = (
-                f"the earliest start is {self._earliest:.0f} s" if self._earliest else "no start within an hour will do"
-            )
-            self.refusal = f"no aircraft can be over the customer at {self._alone_at:.0f} s; {outlook}"
+            self.refusal = f"no aircraft can be over the customer at {self._alone_at:.0f} s; {self._outlook(view)}"
+
+    def _outlook(self, view: View) -> str:
+        if self._earliest:
+            return f"the earliest start is {self._earliest:.0f} s"
+        if len(view.spare(self.spec.priority, slides=False)) < len(view.fleet):
+            return "no start can be promised while other work has the aircraft"
+        return "no start within an hour will do"
 
     def _try(self, start: float, others: Sequence[Follow], view: View) -> None:
         newcomer = following(replace(self.spec, start=start), view)

@@ -6,7 +6,7 @@ being in the way of those behind it. Under the slots runs a lane, for passing.
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise, product
+from itertools import product, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -79,17 +79,20 @@ class Formation:
         return as_route(points, self._height - depths * self._drop, first)
 
     def _fit(self, speed: float, view: View) -> None:
-        """The side and the swing that leave room for the most slots, all the way round the tanker's track."""
-        count = math.ceil(self._loop.ends / SAMPLE) + 2
-        centre, best = rounded(self._loop, 0, count), (-1, 0j, _SWINGS[0])
+        """The side and the swing that leave room for the most slots, all the way round the tanker's track.
+
+        Where zones leave none, a short queue still forms, and is broken off as it comes to them.
+        """
+        count, ways = math.ceil(self._loop.ends / SAMPLE) + 2, view.roadmap.widened(1.0)
+        centre, choices = rounded(self._loop, 0, count), {}
         for self._swing, side in product(_SWINGS, (-1j, 1j)):
             step = self._pitch * (side - _BEHIND)
-            slots, offsets = 0, step * self._headings(0, count)
-            while slots < _MOST_SLOTS and _flyable(centre + offsets * (slots + 1), speed, view):
-                slots += 1
-            if slots > best[0]:
-                best = slots, step, self._swing
-        self.slots, self._step, self._swing = best
+            tracks = (centre + step * self._headings(0, count) * (slot + 1) for slot in range(_MOST_SLOTS))
+            slow = list(takewhile(lambda track: abs(np.diff(track)).max() <= speed * SAMPLE, tracks))
+            free = list(takewhile(lambda track: ways.free(track).all(), slow))
+            choices[step, self._swing] = len(free), min(len(slow), max(len(free), 2))
+        self._step, self._swing = max(choices, key=choices.__getitem__)
+        self.slots = choices[self._step, self._swing][1]
 
     def _headings(self, first: int, count: int) -> Points:
         swing = self._swing
@@ -100,8 +103,3 @@ class Formation:
         bearings = self._bearings[legs] + laps * (self._bearings[-1] - self._bearings[0])
         headings: Points = np.exp(1j * averaged(averaged(bearings, swing), swing))
         return headings
-
-
-def _flyable(points: Points, speed: float, view: View) -> bool:
-    fastest = max(abs(b - a) for a, b in pairwise(points)) / SAMPLE
-    return bool(fastest <= speed and view.roadmap.widened(1.0).free(points).all())
