@@ -118,7 +118,7 @@ def _airspace(random, reach, aside):
         "ceiling": random.choice([60, 120, 120]),
     }
     if random.random() < 0.4:
-        airspace["fence"] = {"at": at(0, 0), "radius": max(reach, aside + 40) + random.uniform(5, 80)}
+        airspace["fence"] = {"at": at(0, 0), "radius": max(reach + 20, aside + 40) + random.uniform(5, 80)}
     return airspace
 
 

@@ -25,7 +25,7 @@ class Aloft:
             if (aircraft not in kept_back or kept_back[aircraft].rank <= duty.rank or not duty.slides)
             and self.can_turn_to(duty, aircraft, eager=duty.slides)
         ]
-        return sorted(able, key=lambda aircraft: (aircraft in self._busy, self._arrival(duty, aircraft)))[:_TRIED]
+        return sorted(able, key=lambda aircraft: (aircraft in self._busy, self.arrival(duty, aircraft)))[:_TRIED]
 
     def is_idle(self, aircraft: Aircraft) -> bool:
         return aircraft not in self._busy
@@ -46,7 +46,7 @@ class Aloft:
             return False
         if flight.route.use(self._now + _IN_HAND / 4) in (None, "land") or aircraft.navigator.cruise < duty.speed:
             return False
-        arrives = self._arrival(duty, aircraft)
+        arrives = self.arrival(duty, aircraft)
         due = arrives + _IN_HAND >= duty.work.begins
         if not due and (not eager or (current and not duty.slides)):
             return False
@@ -62,5 +62,5 @@ class Aloft:
         way = straight(plan.route.position(shift.ends), duty.work.origin, aircraft.navigator.cruise)
         return shift.ends + way <= duty.work.begins < self._now + flight_left(aircraft) - duty.work.duration
 
-    def _arrival(self, duty: Duty, aircraft: Aircraft) -> float:
+    def arrival(self, duty: Duty, aircraft: Aircraft) -> float:
         return self._now + straight(aircraft.report.position or ZERO, duty.work.origin, aircraft.navigator.cruise)

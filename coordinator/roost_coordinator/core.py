@@ -5,7 +5,6 @@ from collections import deque
 from collections.abc import Iterable
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from roost_coordinator.agenda import Agenda
 from roost_coordinator.dispatch import Dispatch
@@ -139,6 +138,6 @@ class CoordinatorCore:
         self._answered[aircraft.id], briefing = now, None
         if unbriefed:
             # An aircraft that turns home by itself takes the shortest way, so it need not know the hazards.
-            mission, zones = self._mission, replace(self.site.zones, hazards=())
+            mission, zones = self._mission, self.site.zones.borders
             briefing = Briefing(briefing_id, mission.origin, aircraft.spec.airframe, mission.wind_limit, zones)
         return Beacon(now, report.clock, briefing, order, aircraft.last_mark[0] if report.trail else None)

@@ -76,8 +76,13 @@ class Dispatch:
                 return []
         if duty.slides and (idle := list(filter(aloft.is_idle, aloft.pick(duty, pool.taken)))):
             return idle
+        if duty.tentative:
+            return pool.pick(duty) or []
+        late = not duty.slides and (arrival := pool.soonest_arrival(duty)) > duty.work.begins
+        if late and (sooner := [each for each in aloft.pick(duty, pool.taken) if aloft.arrival(duty, each) < arrival]):
+            return sooner
         picked = pool.pick(duty)
-        return aloft.pick(duty, pool.taken) if picked is None and not duty.tentative else picked or []
+        return aloft.pick(duty, pool.taken) if picked is None else picked
 
 
 def _urgency(now: float, duty: Duty) -> tuple[int, bool, bool, bool, float]:

@@ -12,7 +12,7 @@ from roost_protocol.energy import GAUGE_STEP
 from roost_protocol.messages import MARK_INTERVAL, NO_ORDER, Beacon, Mark, Order, OrderId, Report
 from roost_protocol.vectors import ZERO, Vec, raised
 
-_STEP = 2.5
+_STEPS = 2.5, 1.0
 _BOOT = 5.0
 _CYCLES = 5
 _SLOW_SERVICE = 6.0  # s added to every service, so that a fleet that passes has something in hand
@@ -23,6 +23,7 @@ class _PaperAircraft:
     spec: Vehicle
     position: Vec
     charge: float
+    step: float
     order: Order | None = None
     answered: OrderId = NO_ORDER
     briefing: OrderId = NO_ORDER
@@ -42,9 +43,9 @@ class _PaperAircraft:
         if route is None or now < route.begins:
             return
         self.position, self.airborne, self.serviced = route.position(now), now < route.ends, 0.0
-        self.charge -= (min(now, route.ends) - max(now - _STEP, route.begins)) / self.spec.airframe.endurance
+        self.charge -= (min(now, route.ends) - max(now - self.step, route.begins)) / self.spec.airframe.endurance
         if self.order and self.order.trail:
-            marks = range(math.floor((now - _STEP) / MARK_INTERVAL) + 1, math.floor(now / MARK_INTERVAL) + 1)
+            marks = range(math.floor((now - self.step) / MARK_INTERVAL) + 1, math.floor(now / MARK_INTERVAL) + 1)
             self.trail += [(n * MARK_INTERVAL, *route.position(n * MARK_INTERVAL)) for n in marks]
         if not self.airborne:
             self.order = None
@@ -52,14 +53,14 @@ class _PaperAircraft:
     def be_filled(self, now: float, tanker: Tanker, depth: float) -> None:
         dock = raised(circuit(tanker).position(now), tanker.altitude - depth)
         near = abs(self.position[2] - dock[2]) < 1.0 and math.dist(self.position, dock) < DOCK_REACH / 2
-        self.docked = self.docked + _STEP if near else 0.0
-        if self.docked > _STEP:
-            self.charge += (1 - self.charge) * _STEP / max(_STEP, tanker.service + 2 * _STEP - self.docked)
+        self.docked = self.docked + self.step if near else 0.0
+        if self.docked > self.step:
+            self.charge += (1 - self.charge) * self.step / max(self.step, tanker.service + 2 * self.step - self.docked)
 
     def be_served(self, station: Station) -> None:
-        self.serviced += _STEP
+        self.serviced += self.step
         if (charging := self.serviced - station.setup - _SLOW_SERVICE) > 0:
-            gain = min(charging, _STEP) / station.full_charge if station.full_charge else 1.0
+            gain = min(charging, self.step) / station.full_charge if station.full_charge else 1.0
             self.charge = min(1.0, self.charge + gain)
 
     def report(self, now: float) -> Report:
@@ -79,8 +80,16 @@ class _PaperAircraft:
 
 
 def shortfall(mission: Mission) -> str | None:
-    """The first way in which the mission is not served. Endless work is tried for some cycles, then by its load."""
-    core, solver, fleet = CoordinatorCore(mission), InlineSolver(mission), _PaperFleet(mission)
+    """The first way in which the mission is not served. Endless work is tried for some cycles, then by its load.
+
+    Where tasks or events meet, the outcome can hang on a second or two, so it must hold at two different paces.
+    """
+    steps = _STEPS if len(mission.tasks) + len(mission.events) > 1 else _STEPS[:1]
+    return next(filter(None, (_flown(mission, step) for step in steps)), None)
+
+
+def _flown(mission: Mission, step: float) -> str | None:
+    core, solver, fleet = CoordinatorCore(mission), InlineSolver(mission), _PaperFleet(mission, step)
     desk, now, horizon = core.agenda.desk, _BOOT, _horizon(mission)
     while not core.finished:
         fleet.advance(now, core)
@@ -95,7 +104,7 @@ def shortfall(mission: Mission) -> str | None:
             return "some of the work can never be flown"
         if now > horizon and all(task.finished or task.endless for task in core.agenda.tasks):
             return _overload(core, mission)
-        now += _STEP
+        now += step
     return None
 
 
@@ -116,12 +125,12 @@ def _overload(core: CoordinatorCore, mission: Mission) -> str | None:
 
 
 class _PaperFleet:
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, step: float) -> None:
         self._stations = {station.id: station for station in mission.stations}
         self._tankers = {tanker.id: tanker for tanker in mission.tankers}
         self._depth = dock_depth(mission)
         self.aircraft = {
-            spec.id: _PaperAircraft(spec, raised(self._stations[spec.station].pads[spec.pad], 0.0), spec.charge)
+            spec.id: _PaperAircraft(spec, raised(self._stations[spec.station].pads[spec.pad], 0.0), spec.charge, step)
             for spec in mission.vehicles
         }
         self._queue: dict[_PaperAircraft, None] = {}  # for chargers, in order of landing

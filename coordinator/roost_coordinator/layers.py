@@ -29,9 +29,9 @@ class Layers:
         return [level, *sorted(others, key=lambda other: detour(level, other))][:_CHOICES]
 
     def under(self, height: float) -> list[float]:
-        """Where to cruise on the way from a formation: below the lane in which its members pass, if there is room."""
-        lower = [other for other in self.heights if other <= height - 2 * self.spacing.vertical]
-        return lower[::-1][:_CHOICES] or self.for_transit(height - self.spacing.vertical)
+        """Where to cruise on the way from a formation: a layer or more below, if there is room."""
+        lower = [other for other in self.heights if other <= height - self.spacing.vertical]
+        return lower[::-1][:_CHOICES] or self.for_transit(height)
 
 
 def detour(level: float, cruise: float) -> float:

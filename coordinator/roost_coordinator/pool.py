@@ -4,6 +4,7 @@ Duties that are not due also take their pick, which keeps an aircraft back from 
 that will be ready last, so those that are ready now stay free.
 """
 
+import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from roost_coordinator.duty import Duty
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.site import Site
 from roost_coordinator.stations import FULL
+from roost_coordinator.tower import NOTICE
 from roost_coordinator.trips import Trip, flight_left, trip
 from roost_protocol.navigator import Navigator
 
@@ -62,6 +64,11 @@ class Pool:
                 return picked
             late.append(offer)
         return self._soonest(duty, late) if late else None
+
+    def soonest_arrival(self, duty: Duty) -> float:
+        """Whatever the charge."""
+        offers = islice(self._offers(duty), _GROUPS_TRIED)
+        return self._now + NOTICE + min((offer.trip.out for offer in offers), default=math.inf)
 
     def pick_named(self, duty: Duty, aircraft: Aircraft) -> list[Aircraft] | None:
         if aircraft not in self._queue_of:

@@ -24,6 +24,11 @@ class Zones(Struct, frozen=True):
     fence: Ring | None = None
     hazards: tuple[Hazard, ...] = ()
 
+    @property
+    def borders(self) -> "Zones":
+        """Without the hazards."""
+        return Zones(self.keep_outs, self.fence)
+
 
 def circle(centre: XY, radius: float, *, enclosing: bool) -> Ring:
     """A polygon wholly outside the circle (for a keep-out) or wholly inside it (for a fence)."""

@@ -20,6 +20,7 @@ from roost_protocol.route import Route
 EARLY = 6.0  # s before the subject sets off
 
 _SHORTEST_TURN = 40.0
+_TIME_TO_RELIEVE = 20.0
 _SETTLING = 1.0  # m/s that a hand-over adds to the subject's speed
 
 
@@ -32,21 +33,32 @@ class Follow:
         self._dropped: set[DutyKey] = set()
         self.last: Shift | None = None  # of those granted to aircraft in touch
         self.missed_at: float | None = None
+        self._shifts: list[Shift] = []
+        self._extended_at = -math.inf
+        self.ends = math.inf
         self.track(walk, view)
 
     def track(self, walk: Walk, view: View) -> None:
-        """Take a new way, or new zones. Whoever is overhead stays; whoever is on the way is planned again."""
+        """Take a new way, or new zones. Whoever is overhead stays; whoever is bound elsewhere is let go."""
+        old_end = self.ends
         self.walk, self.ends = walk, min(walk.ends, view.mission.duration or math.inf)
-        self._zones = view.zones
+        self._zones = view.zones.borders
         height = min(self.spec.altitude, view.layers.top)
         self.stretches, astray = _shadow(walk, height, max(view.now, walk.begins - EARLY), self.ends, view)
         self._leeway = Extent(WATCH.horizontal - astray, WATCH.vertical - (self.spec.altitude - height))
         legs = (math.dist(a, leg.to) / (leg.at - t) for stretch in self.stretches for a, t, leg in stretch.spans())
         self.speed = max(legs, default=0.0) + _SETTLING
-        for shift in self._shifts(view):
-            stretch = self.stretch_at(view.now)
-            if stretch and max(shift.begins, stretch.begins) <= view.now:
-                self.restate(shift, shift.ends, view.now)
+        for shift in self._own(view):
+            t, old = max(view.now, shift.begins), self._asked_of(shift)
+            stretch = self.stretch_at(t)
+            if (
+                stretch
+                and stretch.begins <= t
+                and (t == view.now or math.dist(stretch.position(t), old.work.position(t)) < 1.0)
+            ):
+                self._restate(
+                    shift, self.ends if shift.ends >= old_end - 1.0 else shift.ends, view.now, 0.0, old.land_at
+                )
             else:
                 self._dropped.add(shift.duty.key)
 
@@ -54,20 +66,23 @@ class Follow:
         """That which is under way at the time, or else the next."""
         return next((stretch for stretch in self.stretches if stretch.ends > t + 1.0), None)
 
-    def granted(self, view: View) -> list[Duty]:
-        """To be called once a round."""
-        if view.zones is not self._zones and view.now < self.ends:
+    def review(self, view: View) -> None:
+        """To be called once a round, before all else."""
+        if view.zones.borders != self._zones and view.now < self.ends:
             self.track(self.walk, view)
-        now, shifts = view.now, self._shifts(view)
-        heard = [shift for shift in shifts if view.in_touch(shift.vehicle)]
-        self._turn = max([self._turn, *(shift.duty.key[2] for shift in shifts)])
+        now, self._shifts = view.now, self._own(view)
+        heard = [shift for shift in self._shifts if view.in_touch(shift.vehicle)]
+        self._turn = max([self._turn, *(shift.duty.key[2] for shift in self._shifts)])
         self.last = max(heard, key=lambda shift: shift.ends, default=None)
         lapsed = self._cover.lapsed_at(now, heard)
         if self.missed_at is None and lapsed is not None and lapsed < self.ends - 1.0:
             self.missed_at = lapsed
         for shift in heard:
             self._stay_if_unrelieved(shift, heard, now)
-        return [self._restated.get(shift.duty.key, shift.duty) for shift in shifts]
+
+    @property
+    def granted(self) -> list[Duty]:
+        return list(map(self._asked_of, self._shifts))
 
     def open_from(self, now: float) -> float:
         return self.last.ends if self.last else now
@@ -87,24 +102,31 @@ class Follow:
             speed=self.speed,
             leeway=self._leeway,
             relieves=begins if relief else None,
-            tentative=ahead > 0,
+            tentative=ahead > 0 or (now <= self._extended_at and begins > now + _TIME_TO_RELIEVE),
         )
 
-    def restate(self, shift: Shift, ends: float, now: float, land_at: str | None = None) -> None:
+    def extend(self, shift: Shift, ends: float, now: float, land_at: str | None = None) -> None:
+        self._restate(shift, ends, now, shift.ends + 1.0 - shift.begins, land_at)
+
+    def _restate(self, shift: Shift, ends: float, now: float, minimum: float, land_at: str | None) -> None:
         if stretch := self.stretch_at(max(now, shift.begins)):
             work = stretch.since(max(now, shift.begins)).until(ends)
             self._restated[shift.duty.key] = replace(
-                shift.duty, work=work, minimum=0.0, leeway=self._leeway, speed=self.speed, land_at=land_at
+                shift.duty, work=work, minimum=minimum, leeway=self._leeway, speed=self.speed, land_at=land_at
             )
+            if work.ends > shift.ends + 1.0 and shift == self.last:
+                self._extended_at = now
 
     def _stay_if_unrelieved(self, shift: Shift, others: list[Shift], now: float) -> None:
-        asked = self._restated.get(shift.duty.key, shift.duty).work.ends
+        asked, stretch = self._asked_of(shift), self.stretch_at(now)
         relief = min((other.begins for other in others if other.ends > shift.ends), default=math.inf)
-        stretch = self.stretch_at(now)
-        if stretch and asked - LAST_MOMENT < now and asked < min(relief, stretch.ends, shift.ends + 1.0):
-            self.restate(shift, min(relief + OVERLAP, asked + EXTENSION), now, shift.duty.land_at)
+        if stretch and asked.work.ends < min(now + LAST_MOMENT, relief, stretch.ends, shift.ends + 1.0):
+            self.extend(shift, min(relief + OVERLAP, asked.work.ends + EXTENSION), now, asked.land_at)
 
-    def _shifts(self, view: View) -> list[Shift]:
+    def _asked_of(self, shift: Shift) -> Duty:
+        return self._restated.get(shift.duty.key, shift.duty)
+
+    def _own(self, view: View) -> list[Shift]:
         own = (shift for shift in view.shifts(self.spec.id) if shift.duty.key[1] == self._name)
         return [shift for shift in own if shift.duty.key not in self._dropped]
 

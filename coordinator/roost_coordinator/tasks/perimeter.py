@@ -106,7 +106,8 @@ class PerimeterTask(Task):
     def _pursuits(self, view: View) -> Iterator[Duty]:
         for follow, guard in self._intruders:
             if view.now < follow.ends + OVERLAP:
-                yield from follow.granted(view)
+                follow.review(view)
+                yield from follow.granted
                 if duty := follow.duty(view.now, follow.open_from(view.now), follow.ends):
                     yield replace(duty, vehicle=guard if duty.key[2] == 1 else None)
                 if follow.missed_at is not None:

@@ -54,15 +54,15 @@ class EscortTask(Task):
         self._decide_requests(view)
         follows = self._follows = {name: each for name, each in self._follows.items() if view.now < each.ends + OVERLAP}
         self.finished = not (follows or self._requests)
-        if self._asked and (solution := self._desk.enquiries.answer(self._asked[0])):
-            self._adopt(self._asked[1], solution, view)
-        duties = [duty for follow in follows.values() for duty in follow.granted(view)]
         for name, follow in follows.items():
+            follow.review(view)
             if follow.missed_at is not None:
                 self._desk.fall_short(name, f"the customer is alone at {follow.missed_at:.0f} s")
+        if self._asked and (solution := self._desk.enquiries.answer(self._asked[0])):
+            self._adopt(self._asked[1], solution, view)
         if follows and not self._asked:
             self._plan(view)
-        return [*duties, *(duty for name, follow in follows.items() for duty in self._coming(name, follow, view.now))]
+        return [duty for name, each in follows.items() for duty in (*each.granted, *self._coming(name, each, view.now))]
 
     def _decide_requests(self, view: View) -> None:
         for request in self._requests[:]:
@@ -91,7 +91,7 @@ class EscortTask(Task):
         for name, follow in self._follows.items():
             last, turns = follow.last, self._turns[name]
             if last and turns and turns[0].vehicle == last.vehicle and abs(turns[0].begins - last.ends) < 1.0:
-                follow.restate(last, turns[0].ends, view.now, turns[0].land_at)
+                follow.extend(last, turns[0].ends, view.now, turns[0].land_at)
 
     def _coming(self, name: str, follow: Follow, now: float) -> Iterator[Duty]:
         """The next turn is to be booked, and later ones keep their aircraft back."""

@@ -63,7 +63,7 @@ class SearchTask(Task):
         if self.finished or view.now < self._spec.start:
             return []
         self._record(view)
-        if view.zones is not self._zones:
+        if view.zones.borders != self._zones:
             self._map(view)
         self._review(view)
         if self._asked and (solution := self._desk.enquiries.answer(self._asked[0])):
@@ -85,7 +85,7 @@ class SearchTask(Task):
         return None
 
     def _map(self, view: View) -> None:
-        self._zones, self._facts = view.zones, None
+        self._zones, self._facts = view.zones.borders, None
         self._owed, self._allowed = self.grid.open_cells(view.lasting_zones), self.grid.open_cells(view.zones)
         self._passes[:] = 0
         self._strokes = Sweeps(self._height, view).in_range(self._lanes(view)) if self._on_lanes else []

@@ -56,8 +56,10 @@ class VisitTask(Task):
     def wanted(self, view: View) -> Sequence[Duty]:
         self._visits.update((aircraft.id, aircraft.landed) for aircraft in self._round.credit(view))
         if view.zones is not self._zones:
+            blocked = (view.roadmap.clear_until(errand.duty.work) < math.inf for errand in self._errands.values())
+            self._upset |= view.zones.hazards != self._zones.hazards or any(blocked)
+            self._facts = None
             self._locate(view)
-            self._upset = True
         self._turn_round(view)
         flown = self._review(view)
         if self._asked and (solution := self._desk.enquiries.answer(self._asked[0])):

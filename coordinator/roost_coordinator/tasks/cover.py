@@ -1,0 +1,20 @@
+"""Notices when a post or a subject has no aircraft, by the shifts of those that are in touch."""
+
+from collections.abc import Iterable
+
+from roost_coordinator.duty import Shift
+
+
+class Cover:
+    def __init__(self, due: float) -> None:
+        self._due = due  # by when the first aircraft must be there
+        self._until = due
+
+    def lapsed_at(self, now: float, shifts: Iterable[Shift]) -> float | None:
+        """To be called once a round."""
+        until = max(self._due, min(self._until, now))
+        for shift in sorted(shifts, key=lambda shift: shift.begins):
+            if shift.begins <= until:
+                until = max(until, shift.ends)
+        self._until = until
+        return until if until < now else None
