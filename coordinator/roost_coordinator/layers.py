@@ -1,7 +1,7 @@
 """The heights at which routes cruise: far enough apart that any two may cross."""
 
 from roost_mission.model import Mission
-from roost_protocol.config import Extent
+from roost_protocol.config import DESCENT, Extent
 
 _CHOICES = 6
 
@@ -14,6 +14,7 @@ class Layers:
         self.spacing = Extent(apart.horizontal + 2 * self.tube.horizontal, apart.vertical + 2 * self.tube.vertical)
         self.widest_offset = 0.65 * self.spacing.horizontal  # of an aircraft that stands aside for another
         self.hand_over_width = self.spacing.horizontal + self.widest_offset
+        self.time_to_sink = self.spacing.vertical / DESCENT
         self.top = mission.airspace.ceiling - self.tube.vertical
         self.floor = min(mission.airspace.floor, self.top)
         count = int((self.top - self.floor) / self.spacing.vertical + 1e-9) + 1
@@ -29,9 +30,9 @@ class Layers:
         return [level, *sorted(others, key=lambda other: detour(level, other))][:_CHOICES]
 
     def under(self, height: float) -> list[float]:
-        """Where to cruise on the way from a formation: a layer or more below, if there is room."""
-        lower = [other for other in self.heights if other <= height - self.spacing.vertical]
-        return lower[::-1][:_CHOICES] or self.for_transit(height)
+        """Where to cruise on the way from a formation: two layers or more below, if there is room."""
+        lower = [other for other in self.heights if other <= height - 2 * self.spacing.vertical]
+        return lower[::-1][:_CHOICES] or self.for_transit(height - self.spacing.vertical)
 
 
 def detour(level: float, cruise: float) -> float:

@@ -6,8 +6,9 @@ from msgspec import Struct
 
 from roost_coordinator.duty import Duty
 from roost_coordinator.layers import Layers
+from roost_protocol.config import DESCENT
 from roost_protocol.route import Leg, Route
-from roost_protocol.vectors import XY, ZERO, Vec, add, scale
+from roost_protocol.vectors import XY, ZERO, Vec, add, raised, scale
 
 _ASIDE = 6.0  # m, to keep the lower aircraft out of the upper one's downwash
 _SETTLE_SPEED = 1.0  # m/s
@@ -55,3 +56,12 @@ def displaced(work: Route, offset: Vec, settles: float = math.inf) -> Route:
 
     legs = tuple(Leg(moved(leg.to, leg.at), leg.at, leg.use) for leg in work.legs)
     return Route(moved(work.origin, work.begins), work.begins, legs)
+
+
+def sinking(route: Route, t: float, layers: Layers) -> Route:
+    """Up to the time `t`, and then on along the same track while it drops by a layer. So it clears a formation."""
+    rest = route.since(t).until(t + layers.time_to_sink)
+    if rest.origin[2] - layers.spacing.vertical < layers.floor / 2:
+        return route.until(t)
+    legs = (Leg(raised(leg.to, rest.origin[2] - (leg.at - t) * DESCENT), leg.at) for leg in rest.legs)
+    return route.until(t).then(Route(rest.origin, t, tuple(legs)))

@@ -18,7 +18,7 @@ from roost_coordinator.duty import Duty
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.layers import detour
 from roost_coordinator.ledger import Pad
-from roost_coordinator.placement import Placement, displaced, placements
+from roost_coordinator.placement import Placement, displaced, placements, sinking
 from roost_coordinator.site import Site
 from roost_protocol.pacing import VELOCITY_STEP, braking
 from roost_protocol.route import Route
@@ -119,9 +119,11 @@ class Planner:
         spot_taken: dict[tuple[Placement, float], bool] = {}
         flown: Counter[Placement] = Counter()
         tries, soonest = _TRIES, math.inf
-        for way in approaches(self._navigator, self._site, duty, self._placements(duty), stem.destination, stem.ends):
+        places = self._placements(duty)
+        times_tried = _SORTIES_COMPARED if len(places) == 1 else 1 + duty.slides
+        for way in approaches(self._navigator, self._site, duty, places, stem.destination, stem.ends):
             soonest, joins = min(soonest, way.late), way.work.begins
-            if flown[way.placement] >= (2 if duty.slides else 1):
+            if flown[way.placement] >= times_tried:
                 continue
             if (spot := (way.placement, joins)) not in spot_taken:
                 spot_taken[spot] = (
@@ -183,6 +185,9 @@ class Planner:
 
     def _finish(self, route: Route, begins: float, earliest: float, latest: float) -> Sortie | None:
         """Leave the route between two times, as late as other traffic allows, and land."""
+        latest -= self._layers.time_to_sink if self._leaves_below else 0.0
+        if latest < earliest - _JUST_BEFORE:
+            return None
         deadline = route.begins + self._start.allowance
         here = route.position(latest)
         pad = self._pad_near(here)
@@ -200,7 +205,7 @@ class Planner:
         crowding: dict[float, bool] = {}
         for courteous in (True, False):
             for _, cut, wait, cruise in options:
-                stopped = self._at_rest(route.until(latest - cut)) if crowding.get(cruise) != courteous else None
+                stopped = self._at_rest(self._left(route, latest - cut)) if crowding.get(cruise) != courteous else None
                 way = self._navigator.home(stopped.destination, pad.at, cruise, sidestep) if stopped else None
                 if stopped is None or way is None or stopped.ends + wait + way.duration > deadline:
                     continue
@@ -213,6 +218,9 @@ class Planner:
                 if self._conflict(whole.since(latest - cut)) is None:
                     return Sortie(whole, pad, begins, latest - cut)
         return None
+
+    def _left(self, route: Route, t: float) -> Route:
+        return sinking(route, t, self._layers) if self._leaves_below else route.until(t)
 
     def _at_rest(self, route: Route) -> Route | None:
         stop = braking(route.destination, route.velocity(route.ends - _JUST_BEFORE))

@@ -12,6 +12,7 @@ from msgspec.structs import replace
 
 from roost_coordinator.duty import Duty, Shift
 from roost_coordinator.fleet import Aircraft, Flight
+from roost_coordinator.placement import sinking
 from roost_coordinator.site import Site
 from roost_coordinator.sortie import Planner, Sortie, Start
 from roost_protocol.config import SMOOTHING
@@ -63,7 +64,7 @@ class Tower:
             order = Order(next(self._ids), flight.order.id, flight.route.begins, None)
             aircraft.proposed = Flight(order, flight.route, flight.pad, self._ledger.note(aircraft.id, flight.route))
             return True
-        start = self._start(now, aircraft, branch, time_left(aircraft.spec.airframe, *_energy(aircraft)))
+        start = self._start(now, aircraft, None, branch, time_left(aircraft.spec.airframe, *_energy(aircraft)))
         sortie = Planner(self._site, aircraft, start).home() if start else None
         return sortie is not None and self._issue(aircraft, sortie, branch, None)
 
@@ -126,16 +127,21 @@ class Tower:
         aircraft.astray = (route, self._ledger.note(aircraft.id, route)) if route else None
 
     def _propose(self, now: float, aircraft: Aircraft, duty: Duty, branch: float) -> Sortie | None:
-        start = self._start(now, aircraft, branch, time_to_plan(aircraft.spec.airframe, *_energy(aircraft)))
+        start = self._start(now, aircraft, duty, branch, time_to_plan(aircraft.spec.airframe, *_energy(aircraft)))
         return Planner(self._site, aircraft, start).for_duty(duty) if start else None
 
-    def _start(self, now: float, aircraft: Aircraft, branch: float, allowance: float) -> Start | None:
+    def _start(
+        self, now: float, aircraft: Aircraft, duty: Duty | None, branch: float, allowance: float
+    ) -> Start | None:
         if aircraft.flight is None:
             return Start(take_off(aircraft.pad.at).delayed(branch), allowance)
-        route = aircraft.flight.route
+        route, shift = aircraft.flight.route, aircraft.flight.shift
         if route.use(branch) in (None, "launch", "land") or aircraft.report.state != "air":
             return None
-        stem = route.since(now - aircraft.report.late - SMOOTHING).until(branch)
+        route = route.since(now - aircraft.report.late - SMOOTHING)
+        in_formation = shift and shift.duty.leaves_below and shift.begins <= branch <= shift.ends
+        breaks_off = in_formation and shift and (duty is None or duty.key != shift.duty.key)
+        stem = sinking(route, branch, self._site.layers) if breaks_off else route.until(branch)
         return Start(stem, allowance + SMOOTHING)
 
     def _issue(self, aircraft: Aircraft, sortie: Sortie, branch: float, shift: Shift | None) -> bool:

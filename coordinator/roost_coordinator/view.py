@@ -47,6 +47,11 @@ class View:
             if aircraft not in claims or claims[aircraft].rank <= (priority, not slides)
         }
 
+    def is_at_leisure(self, aircraft: Aircraft) -> bool:
+        """Whether any work that it does, or is kept back for, can wait."""
+        shift, claim = aircraft.shift, self._claims.duties.get(aircraft)
+        return (not shift or shift.duty.slides or shift.ends < self.now) and (not claim or claim.slides)
+
     def station(self, aircraft: Aircraft) -> Station:
         """Where it is, or will next be, on the ground."""
         return self._site.stations.by_id[(aircraft.plan or aircraft).pad.station]

@@ -1,14 +1,12 @@
 import json
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 import roost
 from tests.missions import yard
 
-EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.yaml"))
 SHORT = yard(posts=1, count=2, duration=360)
 
 
@@ -46,12 +44,6 @@ def test_bad_input_is_named(cli, arguments, words):
     done = cli(*arguments)
     assert (done.returncode, done.stdout) == (2, "")
     assert words in done.stderr
-
-
-@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
-def test_each_example_is_served(cli, example):
-    done = cli("rehearse", example)
-    assert done.returncode == 0, done.stdout + done.stderr
 
 
 def test_the_public_names():

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 from roost_coordinator.duty import Shift
 
+_COMING_AND_GOING = 2.0  # s for which aircraft are within reach, though not at work
+
 
 class Cover:
     def __init__(self, due: float) -> None:
@@ -14,7 +16,7 @@ class Cover:
         """To be called once a round."""
         until = max(self._due, min(self._until, now))
         for shift in sorted(shifts, key=lambda shift: shift.begins):
-            if shift.begins <= until:
+            if shift.begins <= until + (_COMING_AND_GOING if until > self._due else 0.0):
                 until = max(until, shift.ends)
         self._until = until
         return until if until < now else None

@@ -12,10 +12,12 @@ import numpy as np
 
 from roost_coordinator.duty import Duty, DutyKey, Shift
 from roost_coordinator.enquiries import Json, failure
+from roost_coordinator.fleet import Aircraft
 from roost_coordinator.tasks.base import Desk, Task
 from roost_coordinator.tasks.search.grid import Grid, Mask
 from roost_coordinator.tasks.search.strokes import Revisit, Stroke, chained, lanes, revisit, useful
 from roost_coordinator.tasks.search.sweeps import Sweeps
+from roost_coordinator.trips import flight_left
 from roost_coordinator.view import View
 from roost_mission.model import Search
 from roost_mission.service import COVERED, WATCH
@@ -69,7 +71,7 @@ class SearchTask(Task):
         if self._asked and (solution := self._desk.enquiries.answer(self._asked[0])):
             self._adopt(solution, *self._asked[1:], view)
         spare = view.spare(self._spec.priority, slides=True)
-        at_hand = sum(full_at < view.now + _SOON for full_at in spare.values())
+        at_hand = sum(_is_at_hand(aircraft, full_at, view.now) for aircraft, full_at in spare.items())
         facts = [(key, shift.ends) for key, shift in self._shifts.items()], at_hand
         if facts != self._facts and not self._asked:
             self._facts = facts
@@ -171,3 +173,11 @@ class SearchTask(Task):
     def _base(self, view: View) -> tuple[float, float]:
         homes = {view.station(aircraft).at for aircraft in view.fleet.values()}
         return min(sorted(homes), key=lambda home: min(across(home, corner) for corner in self._spec.area))
+
+
+def _is_at_hand(aircraft: Aircraft, full_at: float, now: float) -> bool:
+    """Soon full, or soon free with charge to spare."""
+    plan, shift = aircraft.plan, aircraft.shift
+    if plan and shift and now < shift.ends < now + _SOON:
+        return now + flight_left(aircraft) > plan.route.ends + _SOON
+    return full_at < now + _SOON

@@ -7,7 +7,7 @@ from roost_coordinator.fleet import Aircraft
 from roost_coordinator.tasks.tanker.formation import Formation
 from roost_coordinator.trips import flight_left, straight, straight_home
 
-_IN_HAND = 50.0  # s between docking and having to leave for a pad
+_IN_HAND = 40.0  # s between docking and having to leave for a pad
 _JOINING = 25.0
 _FULL_ENOUGH = 0.75  # of the usable charge
 

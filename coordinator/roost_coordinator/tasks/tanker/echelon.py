@@ -1,5 +1,7 @@
 """Keeps the members in the order of the line. Each moves only into a place that is known to be free."""
 
+from itertools import takewhile
+
 from roost_coordinator.tasks.tanker.formation import DOCK, Formation, Place
 from roost_coordinator.tasks.tanker.member import Member
 
@@ -50,10 +52,8 @@ class Echelon:
                 continue
             if member is self.passing:
                 self._pass(now, member, slot)
-            elif member.place.slot != slot:
-                self._step(now, member, member.place.slot + (1 if slot > member.place.slot else -1))
-            elif slot == 0 and may_dock and not self.passing:
-                self._step(now, member, DOCK)
+            else:
+                self._close_up(now, member, DOCK if slot == 0 and may_dock and not self.passing else slot)
 
     def _pass(self, now: float, member: Member, slot: int) -> None:
         place = member.place
@@ -63,9 +63,14 @@ class Echelon:
             member.go(now, Place(place.slot, below=True), Place(slot, below=True))
         elif place.slot != slot:
             member.go(now, Place(slot, below=True))
-        else:
-            self._step(now, member, slot)
-
-    def _step(self, now: float, member: Member, slot: int) -> None:
-        if all(Place(slot) not in (other.place, other.goal) for other in self.members):
+        elif self._is_free(slot):
             member.go(now, Place(slot))
+
+    def _close_up(self, now: float, member: Member, slot: int) -> None:
+        """As far towards the slot as the way is free."""
+        step = 1 if slot > member.place.slot else -1
+        if way := list(takewhile(self._is_free, range(member.place.slot + step, slot + step, step))):
+            member.go(now, Place(way[-1]))
+
+    def _is_free(self, slot: int) -> bool:
+        return all(Place(slot) not in (other.place, other.goal) for other in self.members)

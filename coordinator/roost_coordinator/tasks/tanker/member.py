@@ -9,7 +9,6 @@ from roost_coordinator.fleet import Aircraft
 from roost_coordinator.tasks.tanker.formation import Formation, Move, Place
 from roost_coordinator.tower import NOTICE
 from roost_coordinator.trips import straight
-from roost_protocol.route import Route
 
 PRIORITY = 10**7  # above every task's
 
@@ -77,7 +76,7 @@ class Member:
         self.duty = Duty(
             key=self._key,
             priority=PRIORITY,
-            work=self._work(now, now + journey + _BOOKED_AHEAD),
+            work=formation.route(self.place, (), now, now + journey + _BOOKED_AHEAD),
             minimum=_LEAST_STAY,
             vehicle=self.aircraft.id,
             exclusive=True,
@@ -85,16 +84,7 @@ class Member:
         )
 
     def _restate(self, now: float, at_least_until: float) -> None:
-        ends, shift = max(now + _BOOKED_AHEAD, at_least_until + _LEAST_STAY), self.aircraft.shift
-        self.duty = replace(
-            self.duty, work=self._work(now, ends), minimum=at_least_until - (shift.begins if shift else now)
-        )
+        ends, shift = max(now + _BOOKED_AHEAD, at_least_until + 2 * _LEAST_STAY), self.aircraft.shift
+        work = self._formation.route(self.goal, self._moves + self._pending, now, ends)
+        self.duty = replace(self.duty, work=work, minimum=at_least_until - (shift.begins if shift else now))
         self._stated = now
-
-    def _work(self, now: float, ends: float) -> Route:
-        """It ends in the lane below, so that its way home never bars the others from staying longer."""
-        moves, formation = self._moves + self._pending, self._formation
-        if not formation.passes:
-            return formation.route(self.goal, moves, now, ends)
-        down = formation.move(self.goal, Place(self.goal.slot, below=True), ends)
-        return formation.route(down.goal, [*moves, down] if down.ends > down.begins else moves, now, down.ends)

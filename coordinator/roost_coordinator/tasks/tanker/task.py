@@ -108,7 +108,7 @@ class TankerTask(Task):
             for name, aircraft in self._fleet.items()
             if aircraft.report.state == "air" and aircraft.takes_orders(view.now) and name not in queued
             if self._excused.get(name) != aircraft.landed
-            if not aircraft.shift or aircraft.shift.duty.slides or aircraft.shift.ends < view.now
+            if view.is_at_leisure(aircraft)
         ]
         busy = self._busy(view.now) + self._cycle * (len(queued) - bool(self._echelon.docked))
         self._callers += [aircraft.id for aircraft in due(workers, self._formation, view.now, self._cycle, busy)]
