@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from roost_coordinator.duty import Duty
 from roost_coordinator.enquiries import Enquiries
 from roost_coordinator.tasks.base import Desk, Task
-from roost_coordinator.tasks.escort.task import EscortTask
+from roost_coordinator.tasks.escort.reception import Reception
 from roost_coordinator.tasks.perimeter import PerimeterTask
 from roost_coordinator.tasks.tanker.task import TankerTask
 from roost_coordinator.tasks.visit.task import VisitTask
@@ -18,14 +18,14 @@ class Agenda:
     def __init__(self, view: View, enquiries: Enquiries, notify: Callable[[str], None]) -> None:
         self.desk = Desk(enquiries, notify)
         self._tasks: dict[str, Task] = {}
-        self._escorts: dict[str, EscortTask] = {}  # customers compete for aircraft, so each method plans all of its own
+        self._reception = Reception(self.desk)
         self._tankers = [TankerTask(tanker, self.desk, view) for tanker in view.mission.tankers]
         for spec in view.mission.tasks:
             self._add(spec, view, on_request=False)
 
     @property
     def tasks(self) -> Iterable[Task]:
-        return [*self._tasks.values(), *self._escorts.values(), *self._tankers]
+        return [*self._tasks.values(), self._reception, *self._tankers]
 
     @property
     def finished(self) -> bool:
@@ -59,7 +59,7 @@ class Agenda:
                 from roost_coordinator.tasks.search.task import SearchTask  # it loads Shapely and SciPy
 
                 self._tasks[spec.id] = SearchTask(spec, self.desk, view)
+            case model.Escort() if on_request:
+                self._reception.consider(spec)
             case model.Escort():
-                if spec.method not in self._escorts:
-                    self._escorts[spec.method] = EscortTask(spec.method, self.desk)
-                self._escorts[spec.method].add(spec, view, on_request=on_request)
+                self._reception.promise(spec, view)

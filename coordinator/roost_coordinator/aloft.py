@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from roost_coordinator.duty import Duty
 from roost_coordinator.fleet import Aircraft
+from roost_coordinator.stations import Stations
 from roost_coordinator.trips import flight_left, straight, straight_home
 from roost_protocol.vectors import ZERO
 
@@ -13,8 +14,10 @@ _TRIED = 2
 
 
 class Aloft:
-    def __init__(self, now: float, fleet: Iterable[Aircraft], busy: Mapping[Aircraft, Duty]) -> None:
-        self._now, self._busy = now, busy
+    def __init__(
+        self, now: float, fleet: Iterable[Aircraft], busy: Mapping[Aircraft, Duty], stations: Stations
+    ) -> None:
+        self._now, self._busy, self._stations = now, busy, stations
         self._flying = [aircraft for aircraft in fleet if aircraft.flight and aircraft.report.state == "air"]
 
     def pick(self, duty: Duty, kept_back: Mapping[Aircraft, Duty]) -> list[Aircraft]:
@@ -51,7 +54,8 @@ class Aloft:
         if not due and (not eager or (current and not duty.slides)):
             return False
         seconds = min(duty.work.duration, max(duty.minimum, _WORTH_TURNING)) if due else duty.work.duration
-        home = straight_home(duty.work.position(duty.work.begins + seconds), flight.pad.at, aircraft.navigator.cruise)
+        last = duty.work.position(duty.work.begins + seconds)
+        home = straight_home(last, self._stations.pad_near(aircraft, last, duty.land_at).at, aircraft.navigator.cruise)
         return duty.exclusive or max(arrives, duty.work.begins) + seconds + home <= self._now + flight_left(aircraft)
 
     def will_be_free_for(self, duty: Duty, aircraft: Aircraft) -> bool:

@@ -36,7 +36,7 @@ class Dispatch:
         self._upkeep.look_ahead(now)
         for aircraft, duty in busy.items():
             self._upkeep.tend(now, aircraft, duty)
-        pool, aloft = Pool(now, self._site), Aloft(now, self._fleet.values(), busy)
+        pool, aloft = Pool(now, self._site), Aloft(now, self._fleet.values(), busy, self._site.stations)
         waiting = [
             duty
             for duty in sorted(wanted.values(), key=lambda duty: _urgency(now, duty))

@@ -10,9 +10,11 @@ from roost_coordinator.pool import Claims
 from roost_coordinator.site import Site
 from roost_coordinator.trips import Trip, trip
 from roost_mission.model import Station
-from roost_protocol.messages import Mark
+from roost_protocol.messages import MARK_INTERVAL, Mark
 from roost_protocol.navigator import Navigator
 from roost_protocol.vectors import Vec, across
+
+_FRESH_MARKS = 3  # that may be on their way at any time
 
 
 class View:
@@ -34,6 +36,14 @@ class View:
     def shifts(self, task: str) -> Sequence[Shift]:
         """The task's work that is granted and not yet over."""
         return self._shifts[task]
+
+    def has_trail(self, shift: Shift) -> bool:
+        """Whether all that was flown of a shift is known, now that it is over or broken off."""
+        aircraft = self.fleet[shift.vehicle]
+        caught_up = len(aircraft.report.trail) <= _FRESH_MARKS
+        return (
+            caught_up and not shift.ends <= self.now <= shift.ends + aircraft.report.late + _FRESH_MARKS * MARK_INTERVAL
+        )
 
     def in_touch(self, vehicle: str) -> bool:
         return self.fleet[vehicle].in_touch(self.now)

@@ -65,12 +65,7 @@ def test_an_aircraft_lands_and_charges_at_another_station_than_its_own():
     "method",
     [
         "stah",
-        pytest.param(
-            "rhta",
-            marks=pytest.mark.xfail(
-                strict=True, reason="a turn from the air is costed to the held pad, not to `land_at`"
-            ),
-        ),
+        "rhta",
     ],
 )
 def test_the_methods_of_the_papers_plan_a_walk_without_a_gap(method, monkeypatch):
@@ -136,7 +131,7 @@ def test_a_request_too_many_is_refused_at_once_with_a_start_that_is_then_served(
 @pytest.mark.parametrize(
     ("changes", "reason"),
     [
-        pytest.param({"speed": 20}, "too fast", marks=pytest.mark.xfail(strict=True, reason="blamed on zones")),
+        ({"speed": 20}, "too fast"),
         ({"track": [(9000, 0), (9060, 0)]}, "out of range"),
     ],
 )
@@ -149,7 +144,7 @@ def test_a_request_that_no_start_would_suit_is_refused_with_its_reason(changes, 
     "method",
     [
         "default",
-        pytest.param("stah", marks=pytest.mark.xfail(strict=True, reason="customers of another method are overlooked")),
+        "stah",
     ],
 )
 def test_a_request_never_takes_the_aircraft_of_a_customer_who_was_promised_it(method):
@@ -158,7 +153,6 @@ def test_a_request_never_takes_the_aircraft_of_a_customer_who_was_promised_it(me
     assert (run.report.tasks["walk"].gap, len(run.report.refused)) == (0, 1)
 
 
-@pytest.mark.xfail(strict=True, reason="requests that are still undecided do not see each other")
 def test_two_who_call_together_are_not_both_promised_the_only_aircraft():
     callers = [walk(name, [(60, north), (120, north)], start=100) for name, north in (("one", 100), ("two", -100))]
     events = [{"at": 30, "type": "add_task", "task": task} for task in callers]

@@ -89,20 +89,12 @@ def test_check_asks_for_a_fleet_that_then_serves(data, task):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        pytest.param(
-            job(WALK | {"speed": 20}, count=1),
-            "walk: the customer is too fast",
-            id="escort, fast",
-            marks=pytest.mark.xfail(strict=True, reason="blamed on zones"),
-        ),
+        pytest.param(job(WALK | {"speed": 20}, count=1), "walk: the customer is too fast", id="escort, fast"),
         pytest.param(job(WALK | {"track": FAR}, count=1), "out of range", id="escort, far"),
         pytest.param(job(MASTS, count=1, airspace=CLOSED), "masts: site 1 cannot be visited", id="visit"),
         pytest.param(job(WOOD | {"swath": 4}, count=1), "wood: the swath is too narrow", id="search"),
         pytest.param(
-            job(MASTS, count=1, tankers=[TANKER | {"speed": 11}], **REFUEL),
-            "cannot keep beside t",
-            id="tanker",
-            marks=pytest.mark.xfail(strict=True, reason="the rounded track is slow enough, but far from the tanker"),
+            job(MASTS, count=1, tankers=[TANKER | {"speed": 11}], **REFUEL), "cannot keep beside t", id="tanker"
         ),
     ],
 )

@@ -109,7 +109,6 @@ def test_a_closed_zone_is_searched_once_it_reopens(monkeypatch):
     assert engine_methods(solved) == {"default"}
 
 
-@pytest.mark.xfail(strict=True, reason="a shift is given up at the first silence, and not taken up again")
 @pytest.mark.parametrize("lasts", [40, 100])
 def test_what_was_flown_out_of_touch_is_not_searched_twice(lasts):
     run = Run(job(wood(), count=2, faults=[{"at": 40, "type": "link_down", "vehicle": "uav1", "for": lasts}]))

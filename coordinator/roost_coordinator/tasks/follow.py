@@ -75,7 +75,7 @@ class Follow:
         self._turn = max([self._turn, *(shift.duty.key[2] for shift in self._shifts)])
         self.last = max(heard, key=lambda shift: shift.ends, default=None)
         lapsed = self._cover.lapsed_at(now, heard)
-        if self.missed_at is None and lapsed is not None and lapsed < self.ends - 1.0:
+        if self.missed_at is None and lapsed is not None and lapsed < self.ends - SAMPLE:
             self.missed_at = lapsed
         for shift in heard:
             self._stay_if_unrelieved(shift, heard, now)

@@ -1,1 +1,1 @@
-"""Escorts customers: `jobs` poses the problem, `requests` vets new customers, and `task` flies the plan."""
+"""Escorts customers: `reception` and `requests` vet them, `jobs` poses the problem, and `task` flies the plan."""

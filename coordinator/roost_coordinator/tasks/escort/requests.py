@@ -22,14 +22,14 @@ def following(spec: Escort, view: View) -> Follow:
 
 def obstacle(follow: Follow, view: View) -> str | None:
     """What no number of aircraft would overcome."""
+    if all(aircraft.navigator.cruise < max(follow.speed, follow.walk.speed) for aircraft in view.fleet.values()):
+        return "the customer is too fast for every aircraft"
     covered = max(view.now, follow.walk.begins)
     for stretch in follow.stretches:
         if stretch.begins <= covered + 1.0:
             covered = stretch.ends
     if covered < follow.ends - 1.0:
         return f"at {covered:.0f} s the customer is where no aircraft may follow"
-    if all(aircraft.navigator.cruise < follow.speed for aircraft in view.fleet.values()):
-        return "the customer is too fast for every aircraft"
     for stretch in follow.stretches:
         for step in range(int(stretch.duration / _LOOK_EVERY) + 2):
             t = min(stretch.begins + step * _LOOK_EVERY, stretch.ends)

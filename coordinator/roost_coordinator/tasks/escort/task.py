@@ -10,50 +10,38 @@ from roost_coordinator.duty import Duty
 from roost_coordinator.enquiries import Json, failure
 from roost_coordinator.tasks.base import OVERLAP, Desk, Task
 from roost_coordinator.tasks.escort.jobs import WORK, Posed, Turn, pose
-from roost_coordinator.tasks.escort.requests import Request, following, obstacle
+from roost_coordinator.tasks.escort.requests import following, obstacle
 from roost_coordinator.tasks.follow import Follow
 from roost_coordinator.view import View
 from roost_mission.model import CancelTask, Escort, Event, Reroute
 
 _PLAN_LASTS = 120.0
-_SHORTEST_TURN = 10.0
+_SCRAP = 10.0  # s of a turn that are left to the next
 
 
 class EscortTask(Task):
     def __init__(self, method: str, desk: Desk) -> None:
         self._method, self._desk = method, desk
-        self._follows: dict[str, Follow] = {}
-        self._requests: list[Request] = []
+        self.follows: dict[str, Follow] = {}
         self._turns: dict[str, list[Turn]] = {}
         self._asked: tuple[int, Posed] | None = None
         self._facts: object = None  # on which the latest plan was made
         self._planned_at = -math.inf
 
-    def add(self, spec: Escort, view: View, *, on_request: bool) -> None:
-        """A customer of the mission itself gets what service there is. One who calls in flight may be refused."""
-        self.finished = False
-        if on_request:
-            self._requests.append(Request(spec, list(self._follows.values()), self._desk.enquiries, view))
-            return
-        self._follows[spec.id] = following(spec, view)
-        if cause := obstacle(self._follows[spec.id], view):
+    def add(self, spec: Escort, view: View) -> None:
+        self.follows[spec.id] = following(spec, view)
+        if cause := obstacle(self.follows[spec.id], view):
             self._desk.fall_short(spec.id, cause)
 
     def handle(self, event: Event, view: View) -> None:
         if isinstance(event, CancelTask):
-            self._follows.pop(event.task, None)
-            self._requests = [request for request in self._requests if request.spec.id != event.task]
-        elif isinstance(event, Reroute):
-            for request in [request for request in self._requests if request.spec.id == event.task]:
-                self._requests.remove(request)
-                self.add(request.spec, view, on_request=False)
-            if follow := self._follows.get(event.task):
-                follow.track(follow.walk.rerouted(event), view)
+            self.follows.pop(event.task, None)
+        elif isinstance(event, Reroute) and (follow := self.follows.get(event.task)):
+            follow.track(follow.walk.rerouted(event), view)
 
     def wanted(self, view: View) -> Sequence[Duty]:
-        self._decide_requests(view)
-        follows = self._follows = {name: each for name, each in self._follows.items() if view.now < each.ends + OVERLAP}
-        self.finished = not (follows or self._requests)
+        follows = self.follows = {name: each for name, each in self.follows.items() if view.now < each.ends + OVERLAP}
+        self.finished = not follows
         for name, follow in follows.items():
             follow.review(view)
             if follow.missed_at is not None:
@@ -64,18 +52,8 @@ class EscortTask(Task):
             self._plan(view)
         return [duty for name, each in follows.items() for duty in (*each.granted, *self._coming(name, each, view.now))]
 
-    def _decide_requests(self, view: View) -> None:
-        for request in self._requests[:]:
-            request.advance(list(self._follows.values()), view)
-            if request.decided:
-                self._requests.remove(request)
-                if request.refusal:
-                    self._desk.refuse(view.now, "add_task", f"{request.spec.id}: {request.refusal}")
-                else:
-                    self.add(request.spec, view, on_request=False)
-
     def _plan(self, view: View) -> None:
-        follows = list(self._follows.values())
+        follows = list(self.follows.values())
         booked = [(follow.stretches, follow.last and round(follow.last.ends)) for follow in follows]
         facts = booked, [view.in_touch(name) for name in view.fleet]
         if facts != self._facts or view.now >= self._planned_at + _PLAN_LASTS:
@@ -84,11 +62,11 @@ class EscortTask(Task):
                 self._asked = self._desk.enquiries.ask(partial(dict, posed.problem), self._method, WORK), posed
 
     def _adopt(self, posed: Posed, solution: Json, view: View) -> None:
-        self._asked, self._turns = None, {name: [] for name in self._follows}
+        self._asked, self._turns = None, {name: [] for name in self.follows}
         self._turns |= posed.turns(solution)
         if cause := failure(solution):
             self._desk.notify(f"escort: {cause}, so each customer gets the nearest aircraft")
-        for name, follow in self._follows.items():
+        for name, follow in self.follows.items():
             last, turns = follow.last, self._turns[name]
             if last and turns and turns[0].vehicle == last.vehicle and abs(turns[0].begins - last.ends) < 1.0:
                 follow.extend(last, turns[0].ends, view.now, turns[0].land_at)
@@ -96,7 +74,7 @@ class EscortTask(Task):
     def _coming(self, name: str, follow: Follow, now: float) -> Iterator[Duty]:
         """The next turn is to be booked, and later ones keep their aircraft back."""
         begins, ahead, last = follow.open_from(now), 0, follow.last
-        turns = [turn for turn in self._turns.get(name, ()) if turn.ends > begins + _SHORTEST_TURN]
+        turns = [turn for turn in self._turns.get(name, ()) if turn.ends > begins + _SCRAP]
         if last and turns and turns[0].vehicle == last.vehicle:
             del turns[0]
         for turn in turns or [Turn(None, begins, follow.ends)]:

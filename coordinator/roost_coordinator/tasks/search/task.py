@@ -29,7 +29,7 @@ from roost_protocol.vectors import across
 
 _WORK = 300.0
 _TRACKING = 0.5  # m by which an aircraft may believe itself off a straight line
-_TRAIL_LAG = 3.0
+_PATIENCE = 120.0  # s of silence
 _MOST_PASSES = 3  # by the engine, over one cell
 _NOT_WORTH_A_FLIGHT = 2e-4  # of the area
 _SOON = 90.0  # s within which an aircraft counts as at hand
@@ -105,16 +105,17 @@ class SearchTask(Task):
                     self.grid.paint(self.seen, line, self._sight - accuracy.horizontal)
 
     def _review(self, view: View) -> None:
-        """The share of a silent aircraft waits for the next pass, by when its trail may have come."""
+        """A silent aircraft flies on, so its share is left to it for a while. Then that goes to the next pass."""
         offered = {duty.key for duty in self._offers}
         current = {shift.duty.key: shift for shift in view.shifts(self._spec.id)}
         self._shifts |= {key: shift for key, shift in current.items() if key in offered or key in self._shifts}
         self._offers = [duty for duty in self._offers if duty.key not in current]
         for key, shift in list(self._shifts.items()):
-            silent, lag = not view.in_touch(shift.vehicle), _TRAIL_LAG + view.fleet[shift.vehicle].report.late
-            if silent or (key not in current and not shift.ends <= view.now <= shift.ends + lag):
+            aircraft, silent = view.fleet[shift.vehicle], not view.in_touch(shift.vehicle)
+            given_up = silent and view.now > aircraft.last_mark[0] + _PATIENCE
+            if given_up or (not silent and key not in current and view.has_trail(shift)):
                 del self._shifts[key]
-                self._open &= ~self._swept([shift], math.inf if silent else view.now - lag)
+                self._open &= ~self._swept([shift], math.inf if silent else aircraft.last_mark[0])
 
     def _swept(self, shifts: Sequence[Shift], until: float = math.inf) -> Mask:
         mask = self.grid.blank()

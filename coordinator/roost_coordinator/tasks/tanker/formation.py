@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from msgspec import Struct
 
-from roost_coordinator.tasks.smoothing import SAMPLE, as_route, averaged, rounded
+from roost_coordinator.tasks.smoothing import SAMPLE, as_route, averaged, rounded, sampled
 from roost_coordinator.view import View
 from roost_mission.model import Tanker
 from roost_mission.service import dock_depth
@@ -92,7 +92,8 @@ class Formation:
             free = list(takewhile(lambda track: ways.free(track).all(), slow))
             choices[step, self._swing] = len(free), min(len(slow), max(len(free), 2))
         self._step, self._swing = max(choices, key=choices.__getitem__)
-        self.slots = choices[self._step, self._swing][1]
+        keeps_up = np.median(abs(centre - sampled(self._loop, 0, count))) <= view.layers.tube.horizontal
+        self.slots = choices[self._step, self._swing][1] if keeps_up and self._loop.speed <= speed else 0
 
     def _headings(self, first: int, count: int) -> Points:
         swing = self._swing

@@ -96,7 +96,7 @@ class TankerTask(Task):
                 self._echelon.remove(member)
                 self._callers.append(aircraft.id)
             elif member.gone:
-                self._dismiss(aircraft, "it can wait no longer")
+                self._dismiss(aircraft, "it can wait no longer" if aircraft.in_touch(now) else "it is silent")
             elif member.arrives == math.inf and now > member.called + _TIME_TO_JOIN:
                 self._dismiss(aircraft, "no way to the tanker is within its charge, or clear")
 

@@ -1,10 +1,9 @@
 """As many of an aircraft's sites as one flight can take."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from roost_coordinator.duty import Duty
+from roost_coordinator.duty import Duty, Shift
 from roost_protocol.navigator import Navigator
 from roost_protocol.route import Leg, Route
 from roost_protocol.vectors import XY, Vec
@@ -16,11 +15,11 @@ _IN_HAND = 10.0  # s, for other traffic
 class Errand:
     duty: Duty
     sites: dict[int, float]  # in order, each with the time in the duty's work by which it is done
-    until: float = -math.inf  # the end of its shift
+    shift: Shift | None = None
 
     @property
     def granted(self) -> bool:
-        return self.until > -math.inf
+        return self.shift is not None
 
 
 def tour(

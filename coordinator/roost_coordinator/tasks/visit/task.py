@@ -33,7 +33,6 @@ _WORK = 200.0
 _LEAD = 60.0  # s before its start at which a task is planned
 _PLAN_LASTS = 60.0
 _SETTLING = 1.5  # s added to the dwell
-_TRAIL_LAG = 3.0
 _MOST_MISSES = 3
 _WORTH_STAYING_UP = 60.0
 
@@ -43,6 +42,7 @@ class VisitTask(Task):
         self._spec, self._desk, self.endless = spec, desk, spec.every is not None
         self._round, self._stay = Round(spec, spec.start), spec.dwell + _SETTLING
         self._height = min(spec.altitude, view.layers.top)
+        self._method = spec.method
         self._errands: dict[str, Errand] = {}
         self._visits = Counter[tuple[str, float]]()  # by aircraft, and the landing before that flight
         self._turns = itertools.count(1)
@@ -113,16 +113,16 @@ class VisitTask(Task):
         """Returns the keys of the duties that are being flown."""
         shifts = {shift.duty.key: shift for shift in view.shifts(self._spec.id)}
         for name, errand in list(self._errands.items()):
-            shift, lag = shifts.get(errand.duty.key), _TRAIL_LAG + view.fleet[name].report.late
+            shift = shifts.get(errand.duty.key)
             if shift and view.in_touch(name):
-                errand.until = shift.ends
+                errand.shift = shift
                 errand.sites = {site: t for site, t in errand.sites.items() if t + shift.delay <= shift.ends + 0.5}
                 if not self._round.left & errand.sites.keys() and shift.ends > view.now + 2 * NOTICE:
                     del self._errands[name]
-            elif shift or view.now < errand.until:
+            elif shift or (errand.shift and view.now < errand.shift.ends):
                 self._upset = True
                 del self._errands[name]
-            elif errand.granted and view.now > errand.until + lag:
+            elif errand.shift and view.has_trail(errand.shift):
                 self._note_misses(self._errands.pop(name))
         return set(shifts)
 
@@ -165,7 +165,7 @@ class VisitTask(Task):
             spots = {site: flat(self._spots[site]) for site in sites}
             margin, spec = view.layers.tube.horizontal, self._spec
             problem = partial(pose, view.zones, margin, outsets, spots, cruise, self._stay, spec.max_sites)
-            self._asked = self._desk.enquiries.ask(problem, spec.method, _WORK), aloft
+            self._asked = self._desk.enquiries.ask(problem, self._method, _WORK), aloft
             self._facts, self._planned_at, self._kept, self._upset = facts, view.now, set(kept), False
 
     def _goes_on(self, aircraft: Aircraft, view: View) -> bool:
@@ -185,11 +185,9 @@ class VisitTask(Task):
 
     def _room(self, aircraft: Aircraft) -> int:
         """For sites, in the flight that it is on."""
-        return max(
-            0,
-            (self._spec.max_sites or len(self._spec.sites) * 2)
-            - self._visits[aircraft.id, aircraft.landed] * bool(self._spec.max_sites),
-        )
+        if self._spec.max_sites is None:
+            return len(self._spec.sites)
+        return max(0, self._spec.max_sites - self._visits[aircraft.id, aircraft.landed])
 
     def _outset(self, aircraft: Aircraft, full_at: float, aloft: bool, sites: list[int], view: View) -> Outset:
         if aloft and aircraft.plan:
@@ -201,7 +199,8 @@ class VisitTask(Task):
     def _adopt(self, solution: Json, aloft: set[str], view: View) -> None:
         self._asked = None
         if cause := failure(solution):
-            self._desk.fall_short(self._spec.id, cause)
+            self._desk.fall_short(self._spec.id, f"{cause}, so the default takes over")
+            self._method, self._facts = "default", None
             return
         self._errands = {name: errand for name, errand in self._errands.items() if name in self._kept}
         for name, route in solution["routes"].items():

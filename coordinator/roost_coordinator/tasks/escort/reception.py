@@ -1,0 +1,55 @@
+"""Takes every customer. Those who call in flight are vetted in turn, each against all who were promised before."""
+
+from collections import deque
+from collections.abc import Sequence
+
+from roost_coordinator.duty import Duty
+from roost_coordinator.tasks.base import Desk, Task
+from roost_coordinator.tasks.escort.requests import Request
+from roost_coordinator.tasks.escort.task import EscortTask
+from roost_coordinator.view import View
+from roost_mission.model import CancelTask, Escort, Event, Reroute
+
+
+class Reception(Task):
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+        self._escorts: dict[str, EscortTask] = {}  # customers compete for aircraft, so a method plans all its own
+        self._callers: deque[Escort] = deque()
+        self._request: Request | None = None  # of the first caller
+
+    def promise(self, spec: Escort, view: View) -> None:
+        if spec.method not in self._escorts:
+            self._escorts[spec.method] = EscortTask(spec.method, self._desk)
+        self._escorts[spec.method].add(spec, view)
+
+    def consider(self, spec: Escort) -> None:
+        self._callers.append(spec)
+
+    def handle(self, event: Event, view: View) -> None:
+        named = event.task if isinstance(event, CancelTask | Reroute) else None
+        for spec in [spec for spec in self._callers if spec.id == named]:
+            self._callers.remove(spec)
+            self._request = None
+            self.promise(spec, view)
+        for escort in self._escorts.values():
+            escort.handle(event, view)
+
+    def wanted(self, view: View) -> Sequence[Duty]:
+        self._vet(view)
+        duties = [duty for escort in self._escorts.values() for duty in escort.wanted(view)]
+        self.finished = not self._callers and all(escort.finished for escort in self._escorts.values())
+        return duties
+
+    def _vet(self, view: View) -> None:
+        while self._callers:
+            promised = [follow for escort in self._escorts.values() for follow in escort.follows.values()]
+            request = self._request = self._request or Request(self._callers[0], promised, self._desk.enquiries, view)
+            request.advance(promised, view)
+            if not request.decided:
+                return
+            spec, self._request = self._callers.popleft(), None
+            if request.refusal:
+                self._desk.refuse(view.now, "add_task", f"{spec.id}: {request.refusal}")
+            else:
+                self.promise(spec, view)
