@@ -41,7 +41,7 @@ class Vehicle(Struct, frozen=True):
     pad: int  # where it starts: an index into its station's pads
     airframe: Airframe
     charge: float = 1.0
-    firmware: Literal["ardupilot"] = "ardupilot"
+    firmware: Literal["ardupilot", "px4"] = "ardupilot"
     tanker: str | None = None
     priority: float = 1.0  # its weight in the tanker's queue
 
@@ -134,7 +134,52 @@ class NewPriority(BaseEvent, frozen=True, tag="priority"):
     priority: float
 
 
-Event = AddTask | CancelTask | Intruder | Reroute | NewKeepOut | NewHazard | Refuel | LeaveQueue | NewPriority
+class FleetEvent(BaseEvent, frozen=True, kw_only=True):
+    vehicle: str | None = None  # None: all
+
+
+class Hold(FleetEvent, frozen=True, tag="hold"):
+    pass
+
+
+class Resume(FleetEvent, frozen=True, tag="resume"):
+    pass
+
+
+class Recall(FleetEvent, frozen=True, tag="recall"):
+    pass
+
+
+class LandNow(FleetEvent, frozen=True, tag="land"):
+    pass
+
+
+class Handback(BaseEvent, frozen=True, tag="handback"):
+    vehicle: str
+
+
+class Release(BaseEvent, frozen=True, tag="release"):
+    vehicle: str
+
+
+class ServiceEvent(BaseEvent, frozen=True, kw_only=True):
+    """Names exactly one of the two."""
+
+    vehicle: str | None = None
+    station: str | None = None
+
+
+class OutOfService(ServiceEvent, frozen=True, tag="out_of_service"):
+    pass
+
+
+class InService(ServiceEvent, frozen=True, tag="in_service"):
+    pass
+
+
+WorkEvent = AddTask | CancelTask | Intruder | Reroute | NewKeepOut | NewHazard | Refuel | LeaveQueue | NewPriority
+OperatorEvent = Hold | Resume | Recall | LandNow | Handback | Release | OutOfService | InService
+Event = WorkEvent | OperatorEvent
 
 
 class BaseFault(Struct, frozen=True, kw_only=True, tag_field="type", omit_defaults=True):

@@ -10,8 +10,8 @@ from pymavlink.dialects.v20.all import MAVLink_message
 from roost_mission.model import Mission
 from roost_protocol.frame import Frame
 from roost_protocol.links import Link
-from roost_sim.autopilot.arducopter import ArduCopter
 from roost_sim.autopilot.base import Autopilot
+from roost_sim.autopilot.firmwares import FIRMWARES
 from roost_sim.autopilot.port import Port
 from roost_sim.faults import FaultSchedule
 from roost_sim.network import ImpairedLink, In, Network, Out
@@ -28,7 +28,6 @@ from roost_sim.world.world import World
 
 LONGEST_STEP = 0.25
 
-_FIRMWARES = {"ardupilot": ArduCopter}
 _SYSTEM_IDS = 250  # those above are ground stations' by custom
 
 
@@ -43,7 +42,7 @@ class Simulation:
         self.world = World(mission, self._random("weather"))
         fleet = self.world.aircraft
         self._autopilots: dict[str, Autopilot] = {
-            vehicle.id: _FIRMWARES[vehicle.firmware](
+            vehicle.id: FIRMWARES[vehicle.firmware](
                 fleet[vehicle.id], frame, Port(n % _SYSTEM_IDS + 1), self._random(f"autopilot {vehicle.id}")
             )
             for n, vehicle in enumerate(mission.vehicles)

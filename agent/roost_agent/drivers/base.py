@@ -42,6 +42,26 @@ class Telemetry(Struct, frozen=True, gc=False):
     steerable: bool = False  # the take-off is over, so setpoints are followed
     taken_over: bool = False  # the mode changed unasked, and has not been handed back
     problem: str | None = None  # why it cannot launch, in the autopilot's words where it gave any
+    findings: tuple[str, ...] = ()  # every such reason; `problem` is the first
+    firmware: str | None = None  # "ardupilot" or "px4", once it is known
+
+
+LatLon = tuple[float, float]
+
+
+class Backstop(Struct, frozen=True):
+    """What the autopilot must know to keep safe without the agent. Nothing launches until it has the zones."""
+
+    fence: tuple[LatLon, ...] | None = None
+    keep_outs: tuple[tuple[LatLon, ...], ...] = ()
+    home: LatLon | None = None  # the pad that is held for it, at the height of its launch; may change in the air
+
+
+class DriverMemory(Struct, frozen=True):
+    """What a driver needs to go on after a restart. It changes seldom, since each change is written to disk."""
+
+    zero: float | None = None  # the autopilot's altitude of the pad, while a flight of ours lasts
+    taken_over: bool = False
 
 
 class Driver(Protocol):
@@ -50,6 +70,15 @@ class Driver(Protocol):
     def receive(self, now: float, message: MAVLink_message) -> None: ...
 
     def state(self, now: float) -> Telemetry: ...
+
+    @property
+    def memory(self) -> DriverMemory: ...
+
+    def back_up(self, backstop: Backstop) -> None:
+        """Called whenever it changes."""
+
+    def hand_back(self, now: float) -> None:
+        """An operator says that the pilot has let go, so it may ask for its mode again."""
 
     def poll(self, now: float, want: Want) -> list[MAVLink_message]:
         """Called four times a second. Each message has its source ids in its header."""
