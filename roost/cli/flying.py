@@ -1,5 +1,8 @@
 """Commands that fly a mission in simulation."""
 
+import signal
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +15,7 @@ if TYPE_CHECKING:
     from roost_sim.report import Report
 
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write truth.csv and report.json.")]
+Speed = Annotated[float, typer.Option(metavar="X", callback=above_zero, help="The clock's rate.")]
 BestEffort = Annotated[bool, typer.Option("--best-effort", help="Fly even if the fleet is not enough.")]
 
 
@@ -28,7 +32,7 @@ def rehearse(mission_file: MissionFile, seed: Seed = 0, out: Out = None, best_ef
 
 def run(
     mission_file: MissionFile,
-    speed: Annotated[float, typer.Option(metavar="X", callback=above_zero, help="The clock's rate.")] = 1.0,
+    speed: Speed = 1.0,
     headless: Annotated[bool, typer.Option("--headless", help="Print plain lines, with no live display.")] = False,
     link: Annotated[str, typer.Option(metavar="URL", help="Where the coordinator listens.")] = "tcp://127.0.0.1:0",
     seed: Seed = 0,
@@ -45,6 +49,58 @@ def run(
     with progress(mission, table=not headless, interval=60.0) as watch:
         report = asyncio.run(fly(mission, link=link, speed=speed, seed=seed, out=out, watch=watch))
     _conclude(report)
+
+
+def sim(
+    mission_file: MissionFile,
+    port: Annotated[
+        int, typer.Option(metavar="P", min=0, max=65535, help="Vehicle n listens on P + 10n; 0 picks free ports.")
+    ] = 5760,
+    host: Annotated[str, typer.Option(metavar="ADDRESS", help="The IPv4 address to listen on.")] = "127.0.0.1",
+    speed: Speed = 1.0,
+    seed: Seed = 0,
+    out: Out = None,
+) -> None:
+    """Serve only the simulated world and its autopilots, until interrupted."""
+    with _stop_signals() as stopped:
+        from roost.cli.display import progress, summary
+        from roost.standalone import serve_world
+        from roost_mission.load import load
+
+        mission = load(mission_file)
+        with progress(mission, table=False, interval=60.0) as watch:
+            report = serve_world(
+                mission,
+                host=host,
+                port=port,
+                speed=speed,
+                seed=seed,
+                out=out,
+                announce=_print_addresses,
+                watch=watch,
+                stopped=stopped,
+            )
+    print(summary(report))
+    raise typer.Exit(0 if report.verdict == "pass" else 1)
+
+
+def _print_addresses(addresses: Mapping[str, str]) -> None:
+    print("\n".join(f"{name} {address}" for name, address in addresses.items()), flush=True)
+
+
+@contextmanager
+def _stop_signals() -> Iterator[Callable[[], bool]]:
+    """A signal only sets a flag, so that it cannot cut a row of `truth.csv` in two."""
+    caught: list[int] = []
+    earlier = {
+        number: signal.signal(number, lambda number, frame: caught.append(number))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield lambda: bool(caught)
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
 
 
 def _cleared(path: Path, best_effort: bool) -> "Mission":

@@ -91,29 +91,29 @@ def _new_codec() -> mavlink.MAVLink:
     return codec
 
 
-def _listen(vehicle: str, port: int) -> socket.socket:
+def _listen(vehicle: str, host: str, port: int) -> socket.socket:
     if not 0 <= port <= 65535:
         raise InputError(f"the autopilot of {vehicle} would listen on port {port}, which does not exist")
     try:
-        return socket.create_server((HOST, port))
+        return socket.create_server((host, port))
     except OSError as error:
-        raise InputError(f"the autopilot of {vehicle} cannot listen on {HOST}:{port}: {error.strerror}") from error
+        raise InputError(f"the autopilot of {vehicle} cannot listen on {host}:{port}: {error.strerror}") from error
 
 
 class AutopilotServer:
     """Vehicle n listens on `port` + 10n, or with port 0 on any that is free."""
 
-    def __init__(self, simulation: Simulation, port: int = 0) -> None:
+    def __init__(self, simulation: Simulation, port: int = 0, host: str = HOST) -> None:
         self.addresses: dict[str, str] = {}
         self._lines: list[_Line] = []
         with ExitStack() as opened:
             self._selector = opened.enter_context(selectors.DefaultSelector())
             for n, vehicle in enumerate(simulation.mission.vehicles):
-                listener = opened.enter_context(_listen(vehicle.id, port and port + PORT_STEP * n))
+                listener = opened.enter_context(_listen(vehicle.id, host, port and port + PORT_STEP * n))
                 line = _Line(listener, simulation.port(vehicle.id), self._selector)
                 opened.callback(line.hang_up)
                 self._lines.append(line)
-                self.addresses[vehicle.id] = f"tcp:{HOST}:{listener.getsockname()[1]}"
+                self.addresses[vehicle.id] = f"tcp:{host}:{listener.getsockname()[1]}"
             self._opened = opened.pop_all()
 
     def __enter__(self) -> Self:
