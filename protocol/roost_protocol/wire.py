@@ -2,12 +2,15 @@
 
 Each end makes up a random session, and accepts only frames that name it, so nothing recorded before a restart is
 good after it. Within a session, a counter must rise. The coordinator tells an agent its session in an empty hello.
+A time stamp shows when a frame has waited in a queue; the two clocks need not agree.
 """
 
 import hmac
+import math
 import secrets
-from collections import Counter
-from collections.abc import Mapping
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Mapping
 from typing import Generic, Literal, TypeVar
 
 from msgspec import Struct
@@ -18,13 +21,18 @@ from roost_protocol.messages import Beacon, Report
 
 VERSION = 1
 LARGEST_FRAME = 512 * 1024
+SHORTEST_KEY = 16
+LATE = 3.0  # s more on the way than the quickest frame of its session
+DOUBLED_FOR = 5.0  # s
 
-Reason = Literal["wrong key", "unknown vehicle", "replay", "stale session", "version", "garbage", "oversize"]
+Reason = Literal["wrong key", "unknown vehicle", "replay", "late", "stale session", "version", "garbage", "oversize"]
 
-_KEY_BYTES, _SHORTEST_KEY = 32, 16
+_KEY_BYTES = 32
 _TAG_BYTES = 32
 _SESSION_BYTES = 16
 _MOST_SESSIONS = 16
+_DOUBLED_TURNS = 3  # a last frame from before a restart, overtaken on the way, makes two
+_STEADY = 1.0  # s
 _MOST_ENVELOPE_FIELDS = 16
 _TO_GROUND, _TO_AIRCRAFT = b"roost to ground\0", b"roost to aircraft\0"
 _NO_SESSION = _HELLO = b""
@@ -58,6 +66,7 @@ class _Envelope(_Versioned, frozen=True):
     receiver: bytes
     counter: int
     payload: bytes
+    stamp: float  # the sender's monotonic clock
 
 
 class _DropError(Exception):
@@ -65,27 +74,52 @@ class _DropError(Exception):
         self.reason = reason
 
 
+class _Sender:
+    """What is known of one session of the other end. A lag is our clock on arrival less its clock on sending."""
+
+    def __init__(self) -> None:
+        self.counter = 0
+        self._least_lag = math.inf
+        self._late_lag, self._late_since = math.inf, 0.0
+
+    def is_late(self, now: float, stamp: float) -> bool:
+        """A backlog comes in a burst. A lag that holds steady is a slower path or a clock's drift: the new normal."""
+        lag = now - stamp
+        if lag > self._least_lag + LATE:
+            if abs(lag - self._late_lag) > _STEADY:
+                self._late_lag, self._late_since = lag, now
+            if now - self._late_since < LATE:
+                return True
+            self._least_lag = lag
+        self._least_lag, self._late_lag = min(self._least_lag, lag), math.inf
+        return False
+
+
 class _Channel(Generic[In]):
     """One end of the exchange with one vehicle."""
 
-    def __init__(self, vehicle: str, key: bytes, reads: type[In]) -> None:
-        if len(key) < _SHORTEST_KEY:
-            raise InputError(f"the key of {vehicle} has {len(key)} bytes, and needs at least {_SHORTEST_KEY}")
+    def __init__(self, vehicle: str, key: bytes, reads: type[In], clock: Callable[[], float]) -> None:
+        if len(key) < SHORTEST_KEY:
+            raise InputError(f"the key of {vehicle} has {len(key)} bytes, and needs at least {SHORTEST_KEY}")
         self.peer = _NO_SESSION
-        self._vehicle, self._key = vehicle, key
+        self.key = key
+        self._vehicle, self._clock = vehicle, clock
         self._reads: type[In] = reads
         self._inward, self._outward = (_TO_GROUND, _TO_AIRCRAFT) if reads is Report else (_TO_AIRCRAFT, _TO_GROUND)
         self._session = secrets.token_bytes(_SESSION_BYTES)
         self._sent = 0
-        self._highest: dict[bytes, int] = {}
+        self._senders: dict[bytes, _Sender] = {}
+        self._turns: deque[float] = deque(maxlen=_DOUBLED_TURNS)  # when an earlier session spoke again
 
     def seal(self, payload: bytes, receiver: bytes) -> bytes:
         self._sent += 1
-        body = codec.pack(_Envelope(VERSION, self._vehicle, self._session, receiver, self._sent, payload))
-        return body + hmac.digest(self._key, self._outward + body, "sha256")
+        body = codec.pack(
+            _Envelope(VERSION, self._vehicle, self._session, receiver, self._sent, payload, self._clock())
+        )
+        return body + hmac.digest(self.key, self._outward + body, "sha256")
 
     def authenticate(self, frame: bytes) -> None:
-        tag = hmac.digest(self._key, self._inward + frame[:-_TAG_BYTES], "sha256")
+        tag = hmac.digest(self.key, self._inward + frame[:-_TAG_BYTES], "sha256")
         if not hmac.compare_digest(tag, frame[-_TAG_BYTES:]):
             raise _DropError("wrong key")
 
@@ -94,27 +128,49 @@ class _Channel(Generic[In]):
 
     def accept(self, envelope: _Envelope) -> In | None:
         """The message of an authentic frame that is addressed to this session; None for a hello."""
-        if envelope.counter <= self._highest.get(envelope.sender, 0):
+        now, sender = self._clock(), self._senders.get(envelope.sender) or _Sender()
+        if envelope.counter <= sender.counter:
             raise _DropError("replay")
         try:
             message = None if envelope.payload == _HELLO else codec.unpack(envelope.payload, self._reads)
         except codec.MalformedError:
             raise _DropError("garbage") from None
-        self._highest[envelope.sender] = envelope.counter
+        sender.counter = envelope.counter
+        if sender.is_late(now, envelope.stamp):
+            raise _DropError("late")
+        if envelope.sender != self.peer and envelope.sender in self._senders:
+            self._turns.append(now)
+        self._senders[envelope.sender] = sender
         self.peer = envelope.sender
-        if len(self._highest) > _MOST_SESSIONS:
+        if len(self._senders) > _MOST_SESSIONS:
             # Counters are safe to forget only once no recorded frame names this end any more.
             self._session = secrets.token_bytes(_SESSION_BYTES)
-            self._highest.clear()
+            self._senders.clear()
         return message
+
+    def is_doubled(self) -> bool:
+        return len(self._turns) == _DOUBLED_TURNS and self._clock() - self._turns[0] < DOUBLED_FOR
 
 
 class GroundWire:
     """The coordinator's end, for all vehicles."""
 
-    def __init__(self, keys: Mapping[str, bytes]) -> None:
+    def __init__(self, keys: Mapping[str, bytes], clock: Callable[[], float] = time.monotonic) -> None:
         self.dropped: Counter[Reason] = Counter()
-        self._channels = {vehicle: _Channel(vehicle, key, Report) for vehicle, key in keys.items()}
+        self._clock = clock
+        self._channels: dict[str, _Channel[Report]] = {}
+        self.rekey(keys)
+
+    def rekey(self, keys: Mapping[str, bytes]) -> None:
+        """These keys replace all others. A vehicle whose key is unchanged keeps its session."""
+        kept = {vehicle: channel for vehicle, channel in self._channels.items() if channel.key == keys.get(vehicle)}
+        self._channels = {
+            vehicle: kept.get(vehicle) or _Channel(vehicle, key, Report, self._clock) for vehicle, key in keys.items()
+        }
+
+    def doubled(self) -> set[str]:
+        """The vehicles for which two agents are reporting in turn."""
+        return {vehicle for vehicle, channel in self._channels.items() if channel.is_doubled()}
 
     def seal(self, vehicle: str, beacon: Beacon) -> bytes | None:
         """None if that vehicle has not been heard, or the frame would be too large."""
@@ -144,10 +200,10 @@ class GroundWire:
 class AgentWire:
     """One aircraft's end."""
 
-    def __init__(self, vehicle: str, key: bytes) -> None:
+    def __init__(self, vehicle: str, key: bytes, clock: Callable[[], float] = time.monotonic) -> None:
         self.dropped: Counter[Reason] = Counter()
         self._vehicle = vehicle
-        self._channel = _Channel(vehicle, key, Beacon)
+        self._channel = _Channel(vehicle, key, Beacon, clock)
 
     def seal(self, report: Report) -> bytes | None:
         """None if the frame would be too large."""

@@ -11,7 +11,7 @@ from roost_protocol.config import Airframe
 from roost_protocol.errors import InputError
 from roost_protocol.messages import Beacon, Briefing, Order, Report
 from roost_protocol.route import Leg, Route
-from roost_protocol.wire import LARGEST_FRAME, Accepted, AgentWire, GroundWire, Hello, new_key
+from roost_protocol.wire import DOUBLED_FOR, LARGEST_FRAME, Accepted, AgentWire, GroundWire, Hello, new_key
 from roost_protocol.zones import Zones
 
 KEYS = {"a": b"a" * 32, "b": b"b" * 32}
@@ -34,7 +34,7 @@ def pair():
 
 def rewritten(frame, *, key=KEYS["a"], extra=(), **changes):
     """A report's frame, taken apart and signed again as the manual describes it."""
-    names = ("version", "vehicle", "sender", "receiver", "counter", "payload")
+    names = ("version", "vehicle", "sender", "receiver", "counter", "payload", "stamp")
     fields = dict(zip(names, msgpack.unpackb(frame[:-32]), strict=True)) | changes
     body = msgpack.packb([*fields.values(), *extra])
     return body + hmac.digest(key, b"roost to ground\0" + body, "sha256")
@@ -176,6 +176,83 @@ def test_a_frame_too_large_is_not_sent():
     _, agent = pair()
     assert agent.seal(Report(0.0, problem="x" * LARGEST_FRAME)) is None
     assert agent.dropped == {"oversize": 1}
+
+
+class Watch:
+    now = 0.0
+
+    def __call__(self):
+        return self.now
+
+
+def timed_pair():
+    watch = Watch()
+    ground, agent = GroundWire(KEYS, watch), AgentWire("a", KEYS["a"], lambda: watch.now + 5000)
+    introduce(ground, agent)
+    return watch, ground, agent
+
+
+def test_a_backlog_is_dropped_up_to_its_fresh_end():
+    watch, ground, agent = timed_pair()
+    reports, beacons = [], []
+    for second in range(1, 21):
+        watch.now = float(second)
+        reports.append(agent.seal(Report(watch.now)))
+        beacons.append(ground.seal("a", Beacon(watch.now, 0.0)))
+    watch.now = 20.5
+    assert [opened.report.clock for opened in map(ground.open, reports) if opened] == [18, 19, 20]
+    assert [beacon.t for beacon in map(agent.open, beacons) if beacon] == [18, 19, 20]
+    assert ground.dropped == agent.dropped == {"late": 17}
+
+
+def test_a_clock_that_stood_still_costs_only_a_few_seconds():
+    ours, theirs = Watch(), Watch()
+    ground, agent = GroundWire(KEYS, ours), AgentWire("a", KEYS["a"], theirs)
+    introduce(ground, agent)
+    heard = []
+    for second in range(6):
+        ours.now, theirs.now = 3600.0 + second, float(second)
+        heard.append(ground.open(agent.seal(REPORT)) is not None)
+    assert heard == [False] * 3 + [True] * 3
+
+
+def test_two_agents_with_one_key_are_named_until_one_stops():
+    watch, ground, agent = timed_pair()
+    twin = AgentWire("a", KEYS["a"], watch)
+    introduce(ground, twin)
+    for speaking, doubled in (((agent, twin), {"a"}), ((twin,), set())):
+        for _ in range(2 * int(DOUBLED_FOR)):
+            watch.now += 0.5
+            for wire in speaking:
+                ground.open(wire.seal(REPORT))
+        assert ground.doubled() == doubled
+
+
+def test_restarts_and_replays_are_not_two_agents():
+    watch, ground, agent = timed_pair()
+    recorded = [agent.seal(REPORT) for _ in range(5)]
+    ground.open(recorded[-2])
+    for _ in range(4):
+        agent = AgentWire("a", KEYS["a"], watch)
+        introduce(ground, agent)
+    for frame in reversed(recorded):
+        ground.open(frame)
+        ground.open(agent.seal(REPORT))
+        assert ground.doubled() == set()
+
+
+@pytest.mark.parametrize(("keys", "reason"), [({"b": KEYS["b"]}, "unknown vehicle"), ({"a": new_key()}, "wrong key")])
+def test_a_revoked_or_replaced_key_is_dropped_at_once(keys, reason):
+    ground, agent = pair()
+    ground.rekey(keys)
+    assert ground.open(agent.seal(REPORT)) is ground.seal("a", BEACON) is None
+    assert ground.dropped == {reason: 1}
+
+
+def test_an_unchanged_key_keeps_its_session():
+    ground, agent = pair()
+    ground.rekey({"a": KEYS["a"], "c": new_key()})
+    assert ground.open(agent.seal(REPORT)) == Accepted("a", REPORT)
 
 
 def test_a_short_key_is_refused():

@@ -23,6 +23,12 @@ class ListeningLink(Link[tuple[str, Beacon], tuple[str, Report]], Protocol):
     url: str  # the address really bound
     dropped: Counter[Reason]
 
+    def rekey(self, keys: Mapping[str, bytes]) -> None:
+        """These keys replace all others. A vehicle whose key is unchanged keeps its session."""
+
+    def doubled(self) -> set[str]:
+        """The vehicles for which two agents with one key are live."""
+
 
 @asynccontextmanager
 async def open_ground(url: str, keys: Mapping[str, bytes]) -> AsyncIterator[ListeningLink]:

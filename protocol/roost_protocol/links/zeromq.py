@@ -4,7 +4,7 @@ import functools
 import os
 import resource
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 import zmq
@@ -55,6 +55,12 @@ class ZeroMQGround:
                 case Hello(frame=hello):
                     _offer(self._socket, route, hello)
         return reports
+
+    def rekey(self, keys: Mapping[str, bytes]) -> None:
+        self._wire.rekey(keys)
+
+    def doubled(self) -> set[str]:
+        return self._wire.doubled()
 
     def close(self) -> None:
         self._socket.close()

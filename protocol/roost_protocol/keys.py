@@ -1,0 +1,206 @@
+"""The files that hold a site's secrets: the coordinator's keys, one key per vehicle, and the operator's token."""
+
+import errno
+import fcntl
+import hashlib
+import os
+import secrets
+import shlex
+import stat
+import tempfile
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Literal, TypeVar
+from urllib.parse import quote
+
+import msgspec
+from msgspec import Meta, Struct
+
+from roost_protocol.errors import InputError
+from roost_protocol.wire import SHORTEST_KEY, new_key
+
+FORMAT = 1
+GROUND_FILE, TOKEN_FILE = "coordinator.key", "operator.token"
+
+Outcome = Literal["new", "kept", "renewed", "revoked"]
+
+_LARGEST_FILE = 16 * 1024 * 1024
+_LONGEST_STEM = 120
+_SHORTEST_TOKEN = 16
+
+_Key = Annotated[bytes, Meta(min_length=SHORTEST_KEY)]
+
+
+class _Versioned(Struct):
+    format: int
+
+
+class _GroundFile(_Versioned, tag_field="kind", tag="coordinator"):
+    keys: dict[str, _Key]
+    revoked: list[str]
+
+
+class _AgentFile(_Versioned, tag_field="kind", tag="vehicle"):
+    vehicle: str
+    key: _Key
+
+
+_File = TypeVar("_File", _GroundFile, _AgentFile)
+
+
+def read_ground_keys(folder: Path) -> dict[str, bytes]:
+    """Without revoked vehicles, but with those that have since left the mission."""
+    ground = _read_key_file(folder / GROUND_FILE, _GroundFile)
+    return {vehicle: key for vehicle, key in ground.keys.items() if vehicle not in ground.revoked}
+
+
+def read_agent_key(path: Path) -> tuple[str, bytes]:
+    """The vehicle's id, and its key."""
+    agent = _read_key_file(path, _AgentFile)
+    return agent.vehicle, agent.key
+
+
+def read_token(folder: Path) -> str:
+    path = folder / TOKEN_FILE
+    token = read_private(path).strip()
+    if len(token) < _SHORTEST_TOKEN or not all(0x20 < byte < 0x7F for byte in token):
+        raise InputError(f"{path}: expected one line of at least {_SHORTEST_TOKEN} ASCII characters, without spaces")
+    return token.decode()
+
+
+def read_private(path: Path) -> bytes:
+    """The contents of a file that only its owner can reach."""
+    try:
+        mode = path.stat().st_mode
+        if not stat.S_ISREG(mode):
+            raise InputError(f"{path}: is not a file")
+        if mode & 0o077:
+            raise InputError(f"{path}: is open to other users; run: chmod 600 {shlex.quote(str(path))}")
+        with path.open("rb") as file:
+            return file.read(_LARGEST_FILE)
+    except OSError as error:
+        hint = "; `roost keys` writes it" if error.errno == errno.ENOENT and path.suffix in (".key", ".token") else ""
+        raise InputError(f"{path}: cannot be read: {error.strerror}{hint}") from None
+
+
+def agent_key_path(folder: Path, vehicle: str) -> Path:
+    """`ID.key`, with whatever a file system would take for more than a name percent-encoded."""
+    stem = quote(vehicle, safe="")
+    if stem.startswith(".") or f"{stem.lower()}.key" == GROUND_FILE:
+        stem = f"%{ord(stem[0]):02X}{stem[1:]}"
+    if len(stem) > _LONGEST_STEM:
+        stem = f"{stem[:_LONGEST_STEM]}+{hashlib.sha256(vehicle.encode()).hexdigest()[:16]}"
+    return folder / f"{stem}.key"
+
+
+def write_keys(
+    folder: Path, vehicles: Iterable[str], *, revoke: Collection[str] = (), renew: Collection[str] = ()
+) -> dict[str, Outcome]:
+    """Adds what the folder lacks, and changes only the keys that are named. Says what became of each vehicle's."""
+    try:
+        with _locked(folder):
+            return _update(folder, list(vehicles), revoke, renew)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+
+
+def _update(folder: Path, vehicles: list[str], revoke: Collection[str], renew: Collection[str]) -> dict[str, Outcome]:
+    ground_path, token_path = folder / GROUND_FILE, folder / TOKEN_FILE
+    ground = _read_key_file(ground_path, _GroundFile) if ground_path.exists() else _GroundFile(FORMAT, {}, [])
+    for vehicle in (*revoke, *renew):
+        if vehicle in revoke and vehicle in renew:
+            raise InputError(f"{vehicle}: either revoke its key or renew it; renewing revokes the old one")
+        if vehicle not in (*vehicles, *ground.keys, *ground.revoked):
+            raise InputError(f"{vehicle}: neither the mission nor {ground_path} has this vehicle")
+    if token_path.exists():
+        read_token(folder)
+
+    ground.revoked = sorted({*ground.revoked, *revoke} - {*renew})
+    outcomes: dict[str, Outcome] = {}
+    for vehicle in dict.fromkeys((*vehicles, *revoke, *renew)):
+        if vehicle in ground.revoked:
+            ground.keys.pop(vehicle, None)
+            outcomes[vehicle] = "revoked"
+        elif vehicle in renew:
+            ground.keys[vehicle], outcomes[vehicle] = new_key(), "renewed"
+        else:
+            known = _known_key(folder, vehicle, ground.keys.get(vehicle))
+            ground.keys[vehicle], outcomes[vehicle] = known or new_key(), "kept" if known else "new"
+
+    # The coordinator's file goes first, since another run can restore the others from it.
+    _write_key_file(ground_path, ground)
+    for vehicle, outcome in outcomes.items():
+        path = agent_key_path(folder, vehicle)
+        if outcome == "revoked":
+            path.unlink(missing_ok=True)
+        elif outcome == "renewed" or not path.exists():
+            _write_key_file(path, _AgentFile(FORMAT, vehicle, ground.keys[vehicle]))
+    if not token_path.exists():
+        _write_private(token_path, f"{secrets.token_hex(32)}\n".encode())
+    return outcomes
+
+
+def _known_key(folder: Path, vehicle: str, on_ground: bytes | None) -> bytes | None:
+    """Either of a key's two files is enough to restore the other."""
+    path = agent_key_path(folder, vehicle)
+    if not path.exists():
+        return on_ground
+    owner, key = read_agent_key(path)
+    if owner != vehicle:
+        raise InputError(f"{path}: holds the key of {owner}, not of {vehicle}")
+    if on_ground not in (None, key):
+        raise InputError(f"{path}: is not the key that {GROUND_FILE} has for {vehicle}; move it away, or renew it")
+    return key
+
+
+def _read_key_file(path: Path, kind: type[_File]) -> _File:
+    data = read_private(path)
+    try:
+        version = msgspec.json.decode(data, type=_Versioned).format
+        if version != FORMAT:
+            raise InputError(f"{path}: has format {version}, and this version of roost reads format {FORMAT}")
+        found = msgspec.json.decode(data, type=_GroundFile | _AgentFile)
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+        raise InputError(f"{path}: is damaged, or is not from `roost keys`: {error}") from None
+    if not isinstance(found, kind):
+        whose = (
+            "a vehicle's key, not the coordinator's" if kind is _GroundFile else "the coordinator's keys, not ID.key"
+        )
+        raise InputError(f"{path}: holds {whose}")
+    return found
+
+
+def _write_key_file(path: Path, contents: _Versioned) -> None:
+    data = msgspec.json.format(msgspec.json.encode(contents)) + b"\n"
+    if not path.exists() or path.read_bytes() != data or path.stat().st_mode & 0o077:
+        _write_private(path, data)
+
+
+def _write_private(path: Path, data: bytes) -> None:
+    """A reader sees the old file or the new one, whenever the power fails."""
+    descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=".", suffix=".part")
+    draft = Path(name)
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(descriptor)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    # A folder that has other uses, such as /tmp, is not ours to close.
+    if all(entry.suffix in (".key", ".token", ".part") for entry in folder.iterdir()):
+        folder.chmod(0o700)
+    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
