@@ -25,7 +25,7 @@ LONGEST_TEXT = 1000
 
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _HARMLESS_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "seq", "map")}
-_TOO_LARGE = f"too large; a mission file holds at most {MOST_BYTES:,} bytes"
+_TOO_LARGE = f"too large; a file holds at most {MOST_BYTES:,} bytes"
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -51,17 +51,19 @@ class Node:
         return Node(self.data, line, self.children, self.size)
 
 
-def read_text(path: Path, mistakes: Mistakes) -> str:
+def read_text(path: Path, mistakes: Mistakes, holds: str = "a mission") -> str:
     try:
         # Opening a pipe or a device could block for ever.
         if not stat.S_ISREG(path.stat().st_mode):
-            raise mistakes.fatal(
-                (), f"expected a mission file, found {'a folder' if path.is_dir() else 'no plain file'}"
-            )
+            raise mistakes.fatal((), f"expected {holds} file, found {'a folder' if path.is_dir() else 'no plain file'}")
         with path.open("rb") as file:
             raw = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise mistakes.fatal((), f"cannot be read: {error.strerror}") from None
+    return decoded(raw, mistakes)
+
+
+def decoded(raw: bytes, mistakes: Mistakes) -> str:
     if len(raw) > MOST_BYTES:
         raise mistakes.fatal((), _TOO_LARGE)
     encoding = _encoding(raw)
@@ -81,13 +83,13 @@ def _encoding(raw: bytes) -> str:
     return "utf-8"
 
 
-def read_tree(text: str, mistakes: Mistakes) -> Node:
+def read_tree(text: str, mistakes: Mistakes, holds: str = "a mission") -> Node:
     if len(text) > MOST_BYTES:
         raise mistakes.fatal((), _TOO_LARGE)
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     try:
         with warnings.catch_warnings(action="ignore"):
-            return _Builder(text, mistakes).document()
+            return _Builder(text, mistakes).document(holds)
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise mistakes.fatal((), f"the character U+{error.character:04X} is not allowed in YAML", line) from None
@@ -112,14 +114,14 @@ class _Builder:
         self._values = 0
         self._line = 1
 
-    def document(self) -> Node:
+    def document(self, holds: str) -> Node:
         self._next()
         if not isinstance(self._next(), events.DocumentStartEvent):
-            raise self._mistakes.fatal((), "the file is empty; expected a mission", 1)
+            raise self._mistakes.fatal((), f"the file is empty; expected {holds}", 1)
         root = self._node(self._next(), ())
         self._next()
         if isinstance(self._next(), events.DocumentStartEvent):
-            raise self._mistakes.fatal((), "a second document starts here; a file holds one mission", self._line)
+            raise self._mistakes.fatal((), f"a second document starts here; expected only {holds}", self._line)
         return root
 
     def _next(self) -> events.Event:

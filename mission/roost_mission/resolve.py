@@ -24,12 +24,20 @@ MOST_TANKERS = 100
 
 _REQUIRED = ("origin", "stations", "fleet", "tasks")
 _OPTIONAL = ("name", "terrain", "wind_limit", "duration", "airspace", "tankers", "events", "faults")
+_STATED_FOR_FLIGHT = {
+    "terrain": "`terrain: flat` if the ground is level with the origin",
+    "wind_limit": "the strongest wind to fly in, such as `wind_limit: 5 m/s`",
+}
 _DEFAULTS = Mission(name="", origin=(0.0, 0.0), stations=(), vehicles=(), tasks=())
 
 
-def resolve(data: object, default_name: str, mistakes: Mistakes) -> Mission:
+def resolve(data: object, default_name: str, mistakes: Mistakes, *, for_flight: bool = False) -> Mission:
     if not isinstance(data, dict):
         raise mistakes.fatal((), str(expected(f"a mission: a mapping with the keys {', '.join(_REQUIRED)}", data)))
+    if for_flight:
+        for key, wanted in _STATED_FOR_FLIGHT.items():
+            if key not in data:
+                mistakes.add((key,), f"missing; a real flight assumes nothing here, so expected {wanted}")
     return _Resolver(data, mistakes).mission(default_name)
 
 

@@ -20,13 +20,13 @@ def check_named_tasks(tasks: Iterable[TaskEntry], events: Mapping[KeyPath, Event
         if isinstance(event, AddTaskEntry):
             absent.pop(event.task.id, None)
         elif isinstance(event, TaskEventEntry):
-            if cause := _wrong_task(event, kinds, absent):
+            if cause := wrong_task(event, kinds, absent):
                 mistakes.add((*path, "task"), cause)
             elif isinstance(event, CancelTaskEntry):
                 absent[event.task] = f"is already cancelled, by {dotted(path)} at {TIME.show(event.at)}"
 
 
-def _wrong_task(event: TaskEventEntry, kinds: Mapping[str, str], absent: Mapping[str, str]) -> str | None:
+def wrong_task(event: TaskEventEntry, kinds: Mapping[str, str], absent: Mapping[str, str]) -> str | None:
     name = event.task
     if name not in kinds:
         return unknown("task", name, kinds)

@@ -1,9 +1,9 @@
 """Events. A new type is one entry class with the fields of its struct, moved from `_PLANNED` to `_TYPES`."""
 
 from dataclasses import replace
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Self
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from roost_mission import model
 from roost_mission.mistakes import quoted
@@ -14,8 +14,11 @@ from roost_mission.schema.values import (
     Lasts,
     Moment,
     TaskName,
+    VehicleName,
+    VehicleOrAll,
     Weight,
     ground_speed,
+    station_name,
     tagged,
     vehicle_name,
     weight,
@@ -120,6 +123,60 @@ class PriorityEntry(EventEntry):
     priority: Weight
 
 
+class FleetEventEntry(EventEntry):
+    vehicle: VehicleOrAll = None
+
+
+class HoldEntry(FleetEventEntry):
+    builds = model.Hold
+
+
+class ResumeEntry(FleetEventEntry):
+    builds = model.Resume
+
+
+class RecallEntry(FleetEventEntry):
+    builds = model.Recall
+
+
+class LandEntry(EventEntry):
+    builds = model.LandNow
+
+    # A name left empty by accident must not bring the whole fleet down.
+    vehicle: Annotated[str | None, read_by(vehicle_name)] = None
+
+
+class HandbackEntry(EventEntry):
+    builds = model.Handback
+
+    vehicle: VehicleName
+
+
+class ReleaseEntry(EventEntry):
+    builds = model.Release
+
+    vehicle: VehicleName
+
+
+class ServiceEventEntry(EventEntry):
+    vehicle: Annotated[str | None, read_by(optional(vehicle_name))] = None
+    station: Annotated[str | None, read_by(optional(station_name))] = None
+
+    @model_validator(mode="after")
+    def _names_one(self) -> Self:
+        if (self.vehicle is None) == (self.station is None):
+            raise ValueError(f"expected a `vehicle` or a `station`, found {'both' if self.vehicle else 'neither'}")
+        return self
+
+
+class OutOfServiceEntry(ServiceEventEntry):
+    builds = model.OutOfService
+
+
+class InServiceEntry(ServiceEventEntry):
+    builds = model.InService
+
+
 _TYPES: dict[str, type[EventEntry]] = {
     "add_task": AddTaskEntry,
     "cancel_task": CancelTaskEntry,
@@ -130,7 +187,15 @@ _TYPES: dict[str, type[EventEntry]] = {
     "refuel": RefuelEntry,
     "leave_queue": LeaveQueueEntry,
     "priority": PriorityEntry,
+    "hold": HoldEntry,
+    "resume": ResumeEntry,
+    "recall": RecallEntry,
+    "land": LandEntry,
+    "handback": HandbackEntry,
+    "release": ReleaseEntry,
+    "out_of_service": OutOfServiceEntry,
+    "in_service": InServiceEntry,
 }
-_PLANNED = ("hold", "resume", "recall", "land", "handback", "ready", "release", "out_of_service", "in_service")
+_PLANNED = ("ready",)
 
 event = tagged("type", "event type", _TYPES, _PLANNED)

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from roost_mission import model
-from roost_mission.schema.entry import Entry, optional, read_by
+from roost_mission.schema.entry import Entry, read_by
 from roost_mission.schema.site import wind_speed
 from roost_mission.schema.values import (
     Fraction,
@@ -13,13 +13,11 @@ from roost_mission.schema.values import (
     StationName,
     Time,
     VehicleName,
+    VehicleOrAll,
     amount,
     tagged,
-    vehicle_name,
 )
 from roost_mission.units import ANGLE, FACTOR
-
-VehicleOrAll = Annotated[str | None, read_by(optional(vehicle_name))]
 
 
 class FaultEntry(Entry):

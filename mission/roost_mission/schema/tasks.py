@@ -31,6 +31,7 @@ class TaskEntry(Entry):
     altitude: Altitude
     priority: Annotated[int, read_by(whole(-1_000_000, 1_000_000))] = 0
     start: Moment = 0.0
+    method: str = "default"  # each kind has its own reader
 
     @property
     def endless(self) -> bool:
