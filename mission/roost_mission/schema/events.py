@@ -1,4 +1,4 @@
-"""Events. A new type is one entry class with the fields of its struct, moved from `_PLANNED` to `_TYPES`."""
+"""Events. A new type is one entry class with the fields of its struct, moved from `_PLANNED` to `TYPES`."""
 
 from dataclasses import replace
 from typing import Annotated, ClassVar, Self
@@ -177,7 +177,7 @@ class InServiceEntry(ServiceEventEntry):
     builds = model.InService
 
 
-_TYPES: dict[str, type[EventEntry]] = {
+TYPES: dict[str, type[EventEntry]] = {
     "add_task": AddTaskEntry,
     "cancel_task": CancelTaskEntry,
     "intruder": IntruderEntry,
@@ -198,4 +198,4 @@ _TYPES: dict[str, type[EventEntry]] = {
 }
 _PLANNED = ("ready",)
 
-event = tagged("type", "event type", _TYPES, _PLANNED)
+event = tagged("type", "event type", TYPES, _PLANNED)

@@ -1,4 +1,4 @@
-"""Tasks. A new kind is one entry class with the fields of its struct, added to `_KINDS`."""
+"""Tasks. A new kind is one entry class with the fields of its struct, added to `KINDS`."""
 
 from typing import Annotated, ClassVar, Literal
 
@@ -152,6 +152,6 @@ class SearchEntry(TaskEntry):
         return holes
 
 
-_KINDS: tuple[type[TaskEntry], ...] = (PerimeterEntry, EscortEntry, VisitEntry, SearchEntry)
+KINDS: tuple[type[TaskEntry], ...] = (PerimeterEntry, EscortEntry, VisitEntry, SearchEntry)
 
-task = tagged("kind", "task kind", {entry.kind: entry for entry in _KINDS}, planned=())
+task = tagged("kind", "task kind", {entry.kind: entry for entry in KINDS}, planned=())

@@ -1,0 +1,45 @@
+"""The OpenAPI document. FastAPI lists the routes; the schemas come from the structs and the mission's entries."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.openapi.utils import get_openapi
+from msgspec.json import schema_components
+
+from roost_coordinator.api.replies import Preflight, Recorded, Refusal, Started
+from roost_coordinator.operations import Status
+from roost_mission.schema.json_schema import event_schemas
+
+_HOME = "#/components/schemas/"
+_REFUSALS = {
+    400: "The body is not JSON, is nested too deep, or holds a number that is not finite",
+    401: "The token is missing or wrong",
+    408: "The body came too slowly",
+    409: "The event is well formed, but cannot be carried out now",
+    413: "The body is too large",
+    422: "The event has a mistake",
+    507: "The journal cannot be written; `detail` says whether the command was carried out all the same",
+}
+
+
+def json_of(schema: str) -> dict[str, Any]:
+    return {"content": {"application/json": {"schema": {"$ref": _HOME + schema}}}}
+
+
+def answers(reply: type | None, *refusals: int) -> dict[int | str, dict[str, Any]]:
+    """For a route that wants the token."""
+    listed: dict[int | str, dict[str, Any]] = {200: json_of(reply.__name__)} if reply else {}
+    for code in sorted((401, *refusals)):
+        listed[code] = {"description": _REFUSALS[code], **json_of(Refusal.__name__)}
+    return listed
+
+
+def describe(app: FastAPI) -> dict[str, Any]:
+    document = get_openapi(title=app.title, version=app.version, routes=app.routes)
+    _, replies = schema_components((Status, Preflight, Started, Recorded, Refusal), ref_template=_HOME + "{name}")
+    document["components"] = {
+        "schemas": replies | event_schemas(_HOME),
+        "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+    }
+    document["security"] = [{"token": []}]
+    return document

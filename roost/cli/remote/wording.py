@@ -1,0 +1,60 @@
+"""The coordinator's answers, as text for a terminal."""
+
+from collections.abc import Mapping
+
+from roost_coordinator.api.replies import Preflight
+from roost_coordinator.operations import Status, VehicleStatus
+
+_HEADINGS = ("vehicle", "state", "height", "charge", "heard", "duty", "restraint", "problems")
+
+
+def harmless(text: str) -> str:
+    """With whatever a terminal would act on spelt out."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def status_table(status: Status) -> str:
+    rows = [_HEADINGS, *(tuple(map(harmless, _row(vehicle))) for vehicle in status.vehicles)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [f"{status.mission}: {status.phase}" + ("" if status.t is None else f", at {_clock(status.t)}")]
+    lines += ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    if dropped := [f"{count} {reason}" for reason, count in status.dropped.items() if count]:
+        lines.append(f"dropped frames: {', '.join(dropped)}")
+    lines += [f"{'-' if notice.t is None else _clock(notice.t):>7}  {notice.text}" for notice in status.notices]
+    return "\n".join(map(harmless, lines))
+
+
+def checklist(preflight: Preflight) -> str:
+    lines = []
+    for vehicle in preflight.vehicles:
+        lines.append(f"{vehicle.id}: {'ready' if vehicle.ready else 'not ready'}")
+        lines += [f"  - {problem}" for problem in vehicle.problems]
+    lines.append(f"{sum(vehicle.ready for vehicle in preflight.vehicles)} of {len(preflight.vehicles)} ready")
+    return "\n".join(map(harmless, lines))
+
+
+def receipt(event: Mapping[str, object]) -> str:
+    named = [event.get(key) for key in ("type", "vehicle", "station", "task")]
+    return harmless("recorded: " + " ".join(name for name in named if isinstance(name, str)))
+
+
+def _row(vehicle: VehicleStatus) -> tuple[str, ...]:
+    return (
+        vehicle.id,
+        vehicle.state,
+        _shown("{:z.0f} m", vehicle.alt),
+        _shown("{:.0%}", vehicle.charge),
+        _shown("{:z.0f} s ago", vehicle.heard),
+        vehicle.duty or "-",
+        vehicle.restraint or "-",
+        "; ".join(vehicle.problems),
+    )
+
+
+def _shown(form: str, value: float | None) -> str:
+    return "-" if value is None else form.format(value)
+
+
+def _clock(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
