@@ -4,7 +4,7 @@ from math import copysign, hypot, sqrt
 
 from roost_protocol.vectors import ZERO, Vec
 from roost_sim.autopilot.estimator import Estimator
-from roost_sim.world.aircraft import Aircraft
+from roost_sim.world.aircraft import CLIMB, DESCENT, Aircraft
 
 _GAIN = 2.0  # m/s for each metre of error
 _BRAKING = 1.5  # m/s² counted on when closing in; less than there is, so as not to overshoot
@@ -18,11 +18,21 @@ def _closing_speed(distance: float) -> float:
 
 
 class Controller:
-    __slots__ = ("_aircraft", "_estimator", "_speed_limit", "_target_time", "_target_velocity", "target")
+    __slots__ = (
+        "_aircraft",
+        "_estimator",
+        "_speed_limit",
+        "_target_time",
+        "_target_velocity",
+        "climb",
+        "sink",
+        "target",
+    )
 
     def __init__(self, aircraft: Aircraft, estimator: Estimator) -> None:
         self._aircraft, self._estimator = aircraft, estimator
         self._speed_limit = aircraft.airframe.speed
+        self.climb, self.sink = CLIMB, DESCENT
         self.target: Vec | None = None  # None while it brakes
         self._target_velocity = ZERO
         self._target_time = 0.0
@@ -55,4 +65,5 @@ class Controller:
         speed = hypot(east, north)
         if speed > self._speed_limit:
             east, north = east * self._speed_limit / speed, north * self._speed_limit / speed
-        return east, north, -descent if descent else up + copysign(_closing_speed(abs(dz)), dz)
+        up = -descent if descent else up + copysign(_closing_speed(abs(dz)), dz)
+        return east, north, self.climb if up > self.climb else -self.sink if up < -self.sink else up

@@ -6,6 +6,7 @@ from math import atan2, degrees, hypot
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_protocol.frame import Frame
+from roost_protocol.vectors import Vec
 from roost_sim.autopilot.estimator import Estimator
 from roost_sim.world.aircraft import GROUND_ABOVE_SEA, Aircraft
 
@@ -58,6 +59,14 @@ class Instruments:
             0,
         )
 
+    def home_position(self, now: float, home: Vec) -> mavlink.MAVLink_message | None:
+        if now < self.fix_time:
+            return None
+        x, y, z = home
+        lat, lon = self._frame.to_global(x, y)
+        place = round(lat * 1e7), round(lon * 1e7), int((GROUND_ABOVE_SEA + z) * 1000)
+        return mavlink.MAVLink_home_position_message(*place, y, x, -z, [1, 0, 0, 0], 0, 0, 0, int(now * 1e6))
+
     def gps(self, now: float) -> mavlink.MAVLink_message:
         boot_us = int(now * 1e6)
         if now < self.fix_time:
@@ -93,7 +102,7 @@ class Instruments:
             _PRESENT, _PRESENT, healthy, 300, millivolts, centiamps, percent, 0, 0, 0, 0, 0, 0
         )
 
-    def battery_status(self, now: float) -> mavlink.MAVLink_message:
+    def battery_status(self, now: float, state: int = mavlink.MAV_BATTERY_CHARGE_STATE_OK) -> mavlink.MAVLink_message:
         millivolts, centiamps, percent = self._battery()
         used = (1 - self._aircraft.charge) * _FLYING_AMPS * self._aircraft.airframe.endurance  # coulombs
         return mavlink.MAVLink_battery_status_message(
@@ -106,7 +115,7 @@ class Instruments:
             current_consumed=min(int(used / 3.6), _INT32),
             energy_consumed=min(int(used * _CELLS * _MEAN_CELL_VOLTS / 100), _INT32),
             battery_remaining=percent,
-            charge_state=mavlink.MAV_BATTERY_CHARGE_STATE_OK,
+            charge_state=state,
         )
 
     def _battery(self) -> tuple[int, int, int]:

@@ -8,7 +8,7 @@ from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_sim.autopilot.port import Port
 
-Source = Callable[[float], MAVLink_message]
+Source = Callable[[float], MAVLink_message | None]  # None while there is nothing to tell
 
 
 @dataclass(slots=True)
@@ -19,33 +19,41 @@ class _Stream:
 
 
 class Streams:
-    __slots__ = ("_port", "_running", "_sources", "due")
+    __slots__ = ("_port", "_presets", "_running", "_sources", "due")
 
-    def __init__(self, port: Port, sources: dict[int, Source]) -> None:
+    def __init__(self, port: Port, sources: dict[int, Source], presets: dict[int, float]) -> None:
+        """`presets` are the intervals of what comes unasked."""
         self.due = inf
-        self._port, self._sources = port, sources
+        self._port, self._sources, self._presets = port, sources, presets
         self._running: dict[int, _Stream] = {}
+        for kind in presets:
+            self.set_interval(kind, 0, 0.0)
 
-    def offers(self, kind: float) -> bool:
-        return kind in self._sources
-
-    def repeat(self, kind: int, interval: float, now: float) -> None:
-        """An infinite interval stops it."""
+    def set_interval(self, kind: float, microseconds: float, now: float) -> bool:
+        """As command 511 has it: 0 is the preset, and -1 stops it. Returns whether that made sense."""
+        if kind not in self._sources or not (microseconds >= 0 or microseconds == -1):
+            return False
+        interval = inf if microseconds == -1 else microseconds / 1e6 or self._presets.get(int(kind), inf)
         if interval == inf:
-            self._running.pop(kind, None)
+            self._running.pop(int(kind), None)
         else:
             self.send_once(kind, now)
-            self._running[kind].interval = interval
+            self._running[int(kind)].interval = interval
+        return True
 
-    def send_once(self, kind: int, now: float) -> None:
-        self._running.setdefault(kind, _Stream(self._sources[kind])).due = self.due = now
+    def send_once(self, kind: float, now: float) -> bool:
+        if kind not in self._sources:
+            return False
+        self._running.setdefault(int(kind), _Stream(self._sources[int(kind)])).due = self.due = now
+        return True
 
     def send_due(self, now: float) -> None:
         soonest, emit = inf, self._port.emit
         for stream in self._running.values():
             due = stream.due
             if due <= now:
-                emit(stream.source(now))
+                if (message := stream.source(now)) is not None:
+                    emit(message)
                 due += stream.interval
                 stream.due = due if due > now else now
             if due < soonest:

@@ -1,0 +1,68 @@
+"""ArduCopter's parameters, under the names and in the units of each release."""
+
+from collections.abc import Mapping
+
+from roost_sim.autopilot.parameters import INT8, INT16, INT32, REAL, Parameters
+from roost_sim.autopilot.port import Port
+
+_FACTORY: dict[str, tuple[int, float]] = {
+    "SYSID_THISMAV": (INT16, 1),
+    "SYSID_MYGCS": (INT16, 255),
+    "FS_GCS_ENABLE": (INT8, 0),
+    "FS_GCS_TIMEOUT": (REAL, 5),
+    "FS_OPTIONS": (INT32, 16),
+    "FS_THR_ENABLE": (INT8, 1),
+    "FS_EKF_ACTION": (INT8, 1),
+    "BATT_FS_LOW_ACT": (INT8, 0),
+    "BATT_FS_CRT_ACT": (INT8, 0),
+    "FENCE_ENABLE": (INT8, 0),
+    "FENCE_TYPE": (INT8, 7),
+    "FENCE_ACTION": (INT8, 1),
+    "FENCE_ALT_MAX": (REAL, 100),
+    "FENCE_RADIUS": (REAL, 300),
+    "FENCE_MARGIN": (REAL, 2),
+    "RALLY_LIMIT_KM": (REAL, 0.3),
+    "RALLY_INCL_HOME": (INT8, 1),
+    "GUID_TIMEOUT": (REAL, 3),
+    "DISARM_DELAY": (INT8, 10),
+    "WPNAV_SPEED": (REAL, 1000),
+    "WPNAV_SPEED_UP": (REAL, 250),
+    "WPNAV_SPEED_DN": (REAL, 150),
+    "WPNAV_ACCEL": (REAL, 250),
+    "LAND_SPEED": (INT16, 50),
+    "RTL_ALT": (INT32, 1500),
+    "RTL_LOIT_TIME": (INT32, 5000),
+}
+_FOR_ROOST = {"SYSID_MYGCS": 253, "FS_GCS_ENABLE": 1, "FS_GCS_TIMEOUT": 45}
+
+_RENAMING_RELEASE = (4, 7)
+_RENAMED = {"SYSID_THISMAV": "MAV_SYSID", "SYSID_MYGCS": "MAV_GCS_SYSID"}
+_RENAMED_TO_METRES = {
+    "WPNAV_SPEED": "WP_SPD",
+    "WPNAV_SPEED_UP": "WP_SPD_UP",
+    "WPNAV_SPEED_DN": "WP_SPD_DN",
+    "WPNAV_ACCEL": "WP_ACC",
+    "LAND_SPEED": "LAND_SPD_MS",
+    "RTL_ALT": "RTL_ALT_M",
+}
+
+
+class CopterParameters(Parameters):
+    def __init__(self, port: Port, release: tuple[int, int], *, factory: bool) -> None:
+        self._renamed = _RENAMED | _RENAMED_TO_METRES if release >= _RENAMING_RELEASE else {}
+        changes = {"SYSID_THISMAV": port.system} | ({} if factory else _FOR_ROOST)
+        table = {}
+        for name, (kind, default) in _FACTORY.items():
+            value = changes.get(name, default)
+            in_metres = name in self._renamed and name in _RENAMED_TO_METRES
+            table[self._renamed.get(name, name)] = (REAL, value / 100) if in_metres else (kind, value)
+        super().__init__(port, table, {}, bytewise=False)
+
+    def settings(self) -> Mapping[str, float]:
+        """By the older names, but with metres for centimetres."""
+        return {
+            name: self.values[self._renamed[name]]
+            if name in self._renamed
+            else self.values[name] / (100 if name in _RENAMED_TO_METRES else 1)
+            for name in _FACTORY
+        }

@@ -1,0 +1,167 @@
+"""What both firmwares do alike on a MAVLink link."""
+
+from abc import ABC, abstractmethod
+from random import Random
+
+from pymavlink.dialects.v20 import all as mavlink
+
+from roost_protocol.frame import Frame
+from roost_protocol.vectors import Vec
+from roost_sim.autopilot.commands import ACCEPTED, UNSUPPORTED, Command, Params, acknowledge, params_of
+from roost_sim.autopilot.estimator import Estimator
+from roost_sim.autopilot.flight import Flight, Phase
+from roost_sim.autopilot.instruments import Instruments
+from roost_sim.autopilot.parameters import Parameters
+from roost_sim.autopilot.port import Port
+from roost_sim.autopilot.streams import Source, Streams
+from roost_sim.autopilot.uploads import Manners, Uploads
+from roost_sim.world.aircraft import GROUND_ABOVE_SEA, Aircraft
+
+IGNORE_POSITION = 0b000111
+IGNORE_VELOCITY = 0b111000
+SANE_SPEED = 1000.0
+SANE_HEIGHT = 100_000.0
+
+_CAPABILITIES = (
+    mavlink.MAV_PROTOCOL_CAPABILITY_MISSION_INT
+    | mavlink.MAV_PROTOCOL_CAPABILITY_COMMAND_INT
+    | mavlink.MAV_PROTOCOL_CAPABILITY_SET_POSITION_TARGET_GLOBAL_INT
+    | mavlink.MAV_PROTOCOL_CAPABILITY_MAVLINK2
+    | mavlink.MAV_PROTOCOL_CAPABILITY_MISSION_FENCE
+    | mavlink.MAV_PROTOCOL_CAPABILITY_MISSION_RALLY
+)
+
+Message = mavlink.MAVLink_message
+
+
+class Personality(ABC):
+    _flight: Flight
+    _streams: Streams
+    _commands: dict[int, Command]
+
+    def __init__(
+        self, aircraft: Aircraft, frame: Frame, port: Port, random: Random, parameters: Parameters, manners: Manners
+    ) -> None:
+        self.port = port
+        self._aircraft, self._frame, self._parameters = aircraft, frame, parameters
+        self._estimator = Estimator(aircraft, random)
+        self._instruments = Instruments(aircraft, self._estimator, frame, fix_time=random.uniform(1.5, 3.0))
+        self._uploads = Uploads(port, frame, manners)
+
+    def steer(self, now: float) -> None:
+        inbox = self.port.inbox
+        while inbox:
+            message = inbox.popleft()
+            # Not `message.id`: messages with a field of that name hide their kind behind it.
+            kind = message.get_type()
+            if kind == "SET_POSITION_TARGET_GLOBAL_INT":
+                self._obey_setpoint(message, now)
+            elif kind == "HEARTBEAT":
+                self._hear_heartbeat(message, now)
+            else:
+                self._receive(kind, message, now)
+        if self._uploads.transfer:
+            self._uploads.chase(now)
+        if self._aircraft.armed:
+            self._fly(now)
+
+    def observe(self, now: float) -> None:
+        if now >= self._streams.due:
+            self._estimator.update(now)
+            self._streams.send_due(now)
+        elif self._aircraft.armed:
+            self._estimator.update(now)
+
+    @abstractmethod
+    def _fly(self, now: float) -> None:
+        """Runs the failsafes and the flight control of an armed aircraft."""
+
+    @abstractmethod
+    def _obey_setpoint(self, message: Message, now: float) -> None: ...
+
+    @abstractmethod
+    def _hear_heartbeat(self, message: Message, now: float) -> None: ...
+
+    @abstractmethod
+    def _obey_set_mode(self, message: Message, now: float) -> None: ...
+
+    @abstractmethod
+    def _apply_parameters(self) -> None: ...
+
+    @abstractmethod
+    def _pre_arm_problem(self, now: float) -> str | None: ...
+
+    @abstractmethod
+    def _heartbeat(self, now: float) -> Message: ...
+
+    @abstractmethod
+    def _version(self, now: float) -> Message: ...
+
+    def _receive(self, kind: str, message: Message, now: float) -> None:
+        match kind:
+            case "COMMAND_LONG" | "COMMAND_INT":
+                self._estimator.update(now)
+                obey = self._commands.get(message.command)
+                acknowledge(self.port, message, obey(params_of(message), now) if obey else UNSUPPORTED)
+            case "SET_MODE":
+                self._obey_set_mode(message, now)
+            case "PARAM_REQUEST_READ":
+                self._parameters.read(message)
+            case "PARAM_REQUEST_LIST":
+                self._parameters.list_all()
+            case "PARAM_SET":
+                self._parameters.write(message)
+                self._apply_parameters()
+            case _:
+                self._uploads.receive(message, now)
+
+    def _locate(self, lat: float, lon: float, height: float, datum: float = -GROUND_ABOVE_SEA) -> Vec | None:
+        """`datum` is the level that `height` counts from: by default, the sea."""
+        if not (abs(lat) <= 90 and abs(lon) <= 180 and abs(height) < SANE_HEIGHT):
+            return None
+        x, y = self._frame.to_local(lat, lon)
+        return x, y, height + datum
+
+    def _say(self, text: str) -> None:
+        self.port.emit(mavlink.MAVLink_statustext_message(mavlink.MAV_SEVERITY_CRITICAL, text.encode()))
+
+    def _send_version(self, params: Params, now: float) -> int:
+        self._streams.send_once(mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION, now)
+        return ACCEPTED
+
+    def _telemetry(self) -> dict[int, Source]:
+        instruments = self._instruments
+        return {
+            mavlink.MAVLINK_MSG_ID_HEARTBEAT: self._heartbeat,
+            mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION: self._version,
+            mavlink.MAVLINK_MSG_ID_SYS_STATUS: self._system_status,
+            mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: instruments.gps,
+            mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: self._global_position,
+            mavlink.MAVLINK_MSG_ID_BATTERY_STATUS: instruments.battery_status,
+            mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: self._landed_state,
+            mavlink.MAVLINK_MSG_ID_HOME_POSITION: lambda now: instruments.home_position(now, self._flight.home),
+        }
+
+    def _version_message(self, release: tuple[int, int], parameter_encoding: int) -> Message:
+        version = release[0] << 24 | release[1] << 16 | mavlink.FIRMWARE_VERSION_TYPE_OFFICIAL
+        no_hash = [0] * 8
+        return mavlink.MAVLink_autopilot_version_message(
+            _CAPABILITIES | parameter_encoding, version, 0, 0, 0, no_hash, no_hash, no_hash, 0, 0, self.port.system
+        )
+
+    def _system_status(self, now: float) -> Message:
+        return self._instruments.system_status(now, checks_pass=self._pre_arm_problem(now) is None)
+
+    def _global_position(self, now: float) -> Message | None:
+        return self._instruments.global_position(now, self._flight.home[2])
+
+    def _landed_state(self, now: float) -> Message:
+        if self._aircraft.state == "ground":
+            state = mavlink.MAV_LANDED_STATE_ON_GROUND
+        elif self._flight.phase is Phase.TAKE_OFF:
+            state = mavlink.MAV_LANDED_STATE_TAKEOFF
+        elif self._flight.phase is Phase.DESCEND:
+            state = mavlink.MAV_LANDED_STATE_LANDING
+        else:
+            state = mavlink.MAV_LANDED_STATE_IN_AIR
+        return mavlink.MAVLink_extended_sys_state_message(mavlink.MAV_VTOL_STATE_MC, state)
