@@ -1,26 +1,18 @@
-"""Opens the link that a URL names."""
+"""Opens the link that a URL names, and loads only that link's library."""
 
-import asyncio
-import socket
 from collections import Counter
-from collections.abc import AsyncIterator, Mapping
-from contextlib import asynccontextmanager, closing
+from collections.abc import Mapping
+from contextlib import AbstractAsyncContextManager
 from typing import Protocol
-from urllib.parse import urlsplit
-
-import zmq
 
 from roost_protocol.errors import InputError
 from roost_protocol.links import AgentLink, Link
-from roost_protocol.links.zeromq import ZeroMQAgent, ZeroMQGround
 from roost_protocol.messages import Beacon, Report
-from roost_protocol.wire import AgentWire, GroundWire, Reason
-
-_BIND_TRIES, _BIND_PAUSE = 10, 0.03  # ZeroMQ frees a port a moment after its socket is closed
+from roost_protocol.wire import Reason
 
 
 class ListeningLink(Link[tuple[str, Beacon], tuple[str, Report]], Protocol):
-    url: str  # the address really bound
+    url: str  # where agents find it, without user or password
     dropped: Counter[Reason]
 
     def rekey(self, keys: Mapping[str, bytes]) -> None:
@@ -30,63 +22,29 @@ class ListeningLink(Link[tuple[str, Beacon], tuple[str, Report]], Protocol):
         """The vehicles for which two agents with one key are live."""
 
 
-@asynccontextmanager
-async def open_ground(url: str, keys: Mapping[str, bytes]) -> AsyncIterator[ListeningLink]:
-    """Port 0 picks a free port, and host `*` listens on every interface."""
-    host, port = _split(url)
-    address = "0.0.0.0" if host == "*" else await _resolve(url, host)
-    with closing(await _listen(url, _join(address, port), GroundWire(keys))) as link:
-        yield link
+def open_ground(url: str, keys: Mapping[str, bytes]) -> AbstractAsyncContextManager[ListeningLink]:
+    """A broker need not be there yet."""
+    if _is_mqtt(url):
+        from roost_protocol.links import mqtt
+
+        return mqtt.open_ground(url, keys)
+    from roost_protocol.links import zeromq_url
+
+    return zeromq_url.open_ground(url, keys)
 
 
-@asynccontextmanager
-async def open_agent(url: str, vehicle: str, key: bytes) -> AsyncIterator[AgentLink]:
-    """The coordinator need not be there yet."""
-    host, port = _split(url)
-    if host == "*" or port == 0:
-        raise InputError(f"link {url}: an agent needs the coordinator's own host and port")
-    try:
-        link = ZeroMQAgent(_join(host, port), AgentWire(vehicle, key))
-    except zmq.ZMQError as error:
-        raise InputError(f"link {url}: cannot connect: {zmq.strerror(error.errno or 0)}") from error
-    with closing(link):
-        yield link
+def open_agent(url: str, vehicle: str, key: bytes) -> AbstractAsyncContextManager[AgentLink]:
+    """Neither the coordinator nor a broker need be there yet."""
+    if _is_mqtt(url):
+        from roost_protocol.links import mqtt
+
+        return mqtt.open_agent(url, vehicle, key)
+    from roost_protocol.links import zeromq_url
+
+    return zeromq_url.open_agent(url, vehicle, key)
 
 
-def _split(url: str) -> tuple[str, int]:
-    malformed = InputError(f"link {url}: expected tcp://HOST:PORT, with a port up to 65535")
-    try:
-        parts = urlsplit(url)
-        port = parts.port
-    except ValueError:
-        raise malformed from None
-    if parts.netloc and parts.scheme not in ("tcp", ""):
-        raise InputError(f"link {url}: {parts.scheme}:// is not supported; use tcp://HOST:PORT")
-    if not parts.hostname or port is None or "@" in url or url != f"tcp://{parts.netloc}":
-        raise malformed
-    return parts.hostname, port
-
-
-def _join(host: str, port: int) -> str:
-    return f"tcp://[{host}]:{port}" if ":" in host else f"tcp://{host}:{port}"
-
-
-async def _resolve(url: str, host: str) -> str:
-    """ZeroMQ binds only to addresses. A name means IPv4, as it does to an agent."""
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    try:
-        found = await asyncio.get_running_loop().getaddrinfo(host, None, family=family, type=socket.SOCK_STREAM)
-    except (OSError, UnicodeError) as error:
-        raise InputError(f"link {url}: cannot find the host {host}") from error
-    return str(found[0][4][0])
-
-
-async def _listen(url: str, endpoint: str, wire: GroundWire) -> ZeroMQGround:
-    for _ in range(_BIND_TRIES):
-        try:
-            return ZeroMQGround(endpoint, wire)
-        except zmq.ZMQError as error:
-            if error.errno != zmq.EADDRINUSE:
-                raise InputError(f"link {url}: cannot listen: {zmq.strerror(error.errno or 0)}") from error
-        await asyncio.sleep(_BIND_PAUSE)
-    raise InputError(f"link {url}: the port is in use")
+def _is_mqtt(url: str) -> bool:
+    if not url.startswith(("tcp://", "mqtt://", "mqtts://")):
+        raise InputError("link: expected tcp://HOST:PORT, mqtt://HOST:PORT or mqtts://HOST:PORT")
+    return url.startswith("mqtt")

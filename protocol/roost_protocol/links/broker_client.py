@@ -1,0 +1,115 @@
+"""One connection to an MQTT broker. All that relies on the insides of aiomqtt 2 is here.
+
+aiomqtt takes several turns of the event loop for each message, and says goodbye politely. A link is polled by a busy
+loop, and must be able to walk away from a frozen connection.
+"""
+
+import logging
+import secrets
+import select
+import socket
+import ssl
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import aiomqtt
+from paho.mqtt.client import MQTTMessage
+
+from roost_protocol.links.broker_url import Broker
+
+KEEPALIVE = 5  # s; a frozen connection is given up after about two of these
+
+_MOST_UNSENT_BYTES = 4 * 1024 * 1024
+_MOST_READS = 4096
+
+_unheard = logging.Logger("paho", logging.CRITICAL)  # it would repeat itself at every attempt
+
+
+class HungUpError(aiomqtt.MqttError):
+    """The broker closed the connection before it answered."""
+
+
+class BrokerClient(aiomqtt.Client):
+    def __init__(self, broker: Broker, deliver: Callable[[str, bytes], None]) -> None:
+        super().__init__(
+            broker.host,
+            broker.port,
+            username=broker.user,
+            password=broker.password,
+            tls_context=broker.tls,
+            # Under one name, two agents with one key would throw each other out, and neither would be noticed.
+            identifier=f"roost{secrets.token_hex(8)}",
+            clean_session=True,
+            keepalive=KEEPALIVE,
+            timeout=KEEPALIVE,
+            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+            logger=_unheard,
+        )
+        self._deliver = deliver
+        self._unsent_bytes = 0
+        self._aborted = False
+
+    def offer(self, topic: str, frame: bytes) -> None:
+        if not self._client.want_write():
+            self._unsent_bytes = 0
+        if self._unsent_bytes < _MOST_UNSENT_BYTES and self._client.socket() is not None:
+            self._unsent_bytes += len(topic) + len(frame)
+            self._client.publish(topic, frame)
+            self._client.loop_write()
+
+    def deliver_waiting(self) -> None:
+        for _ in range(_MOST_READS):
+            if not _is_readable(self._client.socket()):
+                return
+            try:
+                self._client.loop_read()
+            except Exception as error:  # noqa: BLE001 - paho raises all sorts on a malformed packet
+                if not self._disconnected.done():
+                    self._disconnected.set_exception(error)
+                return
+
+    def abort(self) -> None:
+        self._aborted = True
+        self._loop.call_soon(self._close)  # after the callbacks that are already due for this socket
+
+    def _close(self) -> None:
+        self._client._sock_close()
+        for outcome in (self._connected, self._disconnected):
+            if outcome.done() and not outcome.cancelled():
+                outcome.exception()  # or asyncio reports that nobody looked
+
+    def _on_message(self, client: Any, userdata: Any, message: MQTTMessage) -> None:
+        if not message.retain:
+            with suppress(UnicodeError):
+                self._deliver(message.topic, bytes(message.payload))
+
+    def _on_disconnect(self, *details: Any, **named: Any) -> None:
+        if not self._connected.done():
+            self._connected.set_exception(HungUpError())
+        elif not self._connected.cancelled():
+            super()._on_disconnect(*details, **named)
+
+    def _on_socket_open(self, client: Any, userdata: Any, sock: Any) -> None:
+        """In the thread that dials, which cannot be cancelled."""
+        if self._aborted:
+            sock.close()
+            raise ConnectionAbortedError
+        super()._on_socket_open(client, userdata, sock)
+
+    def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
+        def watch() -> None:
+            if client.socket() is sock and client.want_write():
+                self._loop.add_writer(sock.fileno(), client.loop_write)
+
+        self._loop.call_soon_threadsafe(watch)
+
+
+def _is_readable(connection: Any) -> bool:
+    if connection is None:
+        return False
+    if isinstance(connection, ssl.SSLSocket) and connection.pending():
+        return True
+    poller = select.poll()
+    poller.register(connection, select.POLLIN)
+    return bool(poller.poll(0))

@@ -1,0 +1,120 @@
+"""A subscription at an MQTT broker that outlasts its connections, and says once what is wrong with them."""
+
+import asyncio
+import logging
+import ssl
+from collections import deque
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+import aiomqtt
+
+from roost_protocol.links.broker_client import BrokerClient, HungUpError
+from roost_protocol.links.broker_url import Broker
+from roost_protocol.wire import LARGEST_FRAME
+
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0  # s between attempts
+_QUEUED_PER_TOPIC = 32
+_MOST_TOPICS = 4096
+_MOST_QUEUED_BYTES = 32 * LARGEST_FRAME
+_BAD_PASSWORD, _NOT_AUTHORISED = 134, 135
+
+log = logging.getLogger(__name__)
+
+
+class _SubscriptionRefusedError(aiomqtt.MqttError):
+    pass
+
+
+class Mailbox:
+    def __init__(self, broker: Broker, subscription: str) -> None:
+        self._broker, self._subscription = broker, subscription
+        self._client: BrokerClient | None = None
+        self._inbox: dict[str, deque[bytes]] = {}
+        self._queued_bytes = 0
+        self._troubles: set[str] = set()
+
+    def post(self, topic: str, frame: bytes) -> None:
+        """Dropped while there is no connection: a frame that waited for one would be stale."""
+        if self._client is not None:
+            self._client.offer(topic, frame)
+
+    def collect(self) -> list[bytes]:
+        if self._client is not None:
+            self._client.deliver_waiting()
+        inbox, self._inbox, self._queued_bytes = self._inbox, {}, 0
+        return [frame for queue in inbox.values() for frame in queue]
+
+    async def stay_connected(self) -> None:
+        pause = _FIRST_PAUSE
+        while True:
+            client = BrokerClient(self._broker, self._deliver)
+            try:
+                await self._serve(client)
+            except (aiomqtt.MqttError, ValueError) as error:
+                if self._client is not None:
+                    pause = _FIRST_PAUSE
+                self._tell("lost the connection to the broker" if self._client else _explain(error))
+            finally:
+                self._client = None
+                client.abort()
+            await asyncio.sleep(pause)
+            pause = min(2 * pause, _LONGEST_PAUSE)
+
+    async def _serve(self, client: BrokerClient) -> None:
+        await client.__aenter__()  # left by `abort`, since a proper exit waits for the broker
+        for granted in await client.subscribe(self._subscription):
+            if not isinstance(granted, int) and granted.is_failure:
+                raise _SubscriptionRefusedError(self._subscription)
+        if self._troubles:
+            log.warning("link %s: connected", self._broker.name)
+        self._troubles.clear()
+        self._client = client
+        await anext(client.messages)  # they go to `_deliver` instead, so this ends only with the connection
+
+    def _deliver(self, topic: str, payload: bytes) -> None:
+        """Each topic has its own queue, so that a talkative vehicle pushes out only its own frames."""
+        if self._queued_bytes >= _MOST_QUEUED_BYTES or (topic not in self._inbox and len(self._inbox) >= _MOST_TOPICS):
+            return
+        queue = self._inbox.setdefault(topic, deque())
+        queue.append(payload[: LARGEST_FRAME + 1])  # enough for the wire to count it as oversize
+        self._queued_bytes += len(queue[-1])
+        if len(queue) > _QUEUED_PER_TOPIC:
+            self._queued_bytes -= len(queue.popleft())
+
+    def _tell(self, trouble: str) -> None:
+        if trouble not in self._troubles:
+            self._troubles.add(trouble)
+            log.warning("link %s: %s; still trying", self._broker.name, trouble)
+
+
+@asynccontextmanager
+async def open_mailbox(broker: Broker, subscription: str) -> AsyncIterator[Mailbox]:
+    mailbox = Mailbox(broker, subscription)
+    connecting = asyncio.create_task(mailbox.stay_connected())
+    try:
+        yield mailbox
+    finally:
+        while connecting.cancel():  # before Python 3.12, `wait_for` can swallow a cancellation
+            await asyncio.wait([connecting], timeout=0.1)
+        if not connecting.cancelled():
+            connecting.result()
+
+
+def _explain(error: Exception) -> str:
+    match error, error.__context__:
+        case aiomqtt.MqttCodeError(rc=code), _ if code in (_BAD_PASSWORD, _NOT_AUTHORISED):
+            return "the broker refuses this user and password"
+        case aiomqtt.MqttCodeError(rc=code), _:
+            return f"the broker refuses the connection ({code})"
+        case _SubscriptionRefusedError(), _:
+            return f"the broker does not let this user read {error}"
+        case HungUpError(), _:
+            return "the broker hangs up; it may want mqtts://, or a client certificate that it trusts"
+        case _, ssl.SSLCertVerificationError(verify_message=why):
+            return f"the broker's certificate is not trusted ({why.rstrip('.')}); check `ca`, the host and the date"
+        case _, ssl.SSLError() | ConnectionResetError() | BrokenPipeError():
+            return "TLS with the broker failed; it may want mqtt://, or a client certificate that it trusts"
+        case _, OSError(strerror=str(why)):
+            return f"cannot reach the broker ({why})"
+    return "the broker does not answer"

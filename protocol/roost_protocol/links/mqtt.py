@@ -1,0 +1,68 @@
+"""Frames through an MQTT broker, on the topics PREFIX/ID/report and PREFIX/ID/beacon."""
+
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager
+from urllib.parse import quote
+
+from roost_protocol.links.broker_url import Broker, BrokerUrl, read_broker
+from roost_protocol.links.mailbox import Mailbox, open_mailbox
+from roost_protocol.messages import Beacon, Report
+from roost_protocol.wire import Accepted, AgentWire, GroundWire, Hello
+
+
+class MqttGround:
+    def __init__(self, broker: Broker, mailbox: Mailbox, wire: GroundWire) -> None:
+        self._broker, self._mailbox, self._wire = broker, mailbox, wire
+        self.url: str = BrokerUrl.of(broker)
+        self.dropped = wire.dropped
+
+    def send(self, message: tuple[str, Beacon]) -> None:
+        vehicle, beacon = message
+        if frame := self._wire.seal(vehicle, beacon):
+            self._mailbox.post(_topic(self._broker, vehicle, "beacon"), frame)
+
+    def receive(self) -> list[tuple[str, Report]]:
+        reports = []
+        for frame in self._mailbox.collect():
+            match self._wire.open(frame):
+                case Accepted(vehicle, report):
+                    reports.append((vehicle, report))
+                case Hello(vehicle, hello):
+                    self._mailbox.post(_topic(self._broker, vehicle, "beacon"), hello)
+        return reports
+
+    def rekey(self, keys: Mapping[str, bytes]) -> None:
+        self._wire.rekey(keys)
+
+    def doubled(self) -> set[str]:
+        return self._wire.doubled()
+
+
+class MqttAgent:
+    def __init__(self, topic: str, mailbox: Mailbox, wire: AgentWire) -> None:
+        self._topic, self._mailbox, self._wire = topic, mailbox, wire
+
+    def send(self, message: Report) -> None:
+        if frame := self._wire.seal(message):
+            self._mailbox.post(self._topic, frame)
+
+    def receive(self) -> list[Beacon]:
+        return [beacon for beacon in map(self._wire.open, self._mailbox.collect()) if beacon is not None]
+
+
+@asynccontextmanager
+async def open_ground(url: str, keys: Mapping[str, bytes]) -> AsyncIterator[MqttGround]:
+    broker, wire = read_broker(url), GroundWire(keys)
+    async with open_mailbox(broker, f"{broker.prefix}/+/report") as mailbox:
+        yield MqttGround(broker, mailbox, wire)
+
+
+@asynccontextmanager
+async def open_agent(url: str, vehicle: str, key: bytes) -> AsyncIterator[MqttAgent]:
+    broker, wire = read_broker(url), AgentWire(vehicle, key)
+    async with open_mailbox(broker, _topic(broker, vehicle, "beacon")) as mailbox:
+        yield MqttAgent(_topic(broker, vehicle, "report"), mailbox, wire)
+
+
+def _topic(broker: Broker, vehicle: str, kind: str) -> str:
+    return f"{broker.prefix}/{quote(vehicle, safe='')}/{kind}"
