@@ -1,11 +1,14 @@
+import os
+import select
 import socket
+import termios
 import time
+from contextlib import contextmanager
 
 import pytest
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_agent import port as port_module
-from roost_agent.port import open_autopilot
+from roost_agent.port import open_autopilot, peer
 from roost_protocol.errors import InputError
 
 
@@ -113,7 +116,7 @@ def test_reconnects_and_forgets_half_a_frame(server, port, autopilot):
 
 
 def test_gives_up_a_silent_connection(server, port, autopilot, monkeypatch):
-    monkeypatch.setattr(port_module, "_SILENCE", 0.05)
+    monkeypatch.setattr(peer, "SILENCE", 0.05)
     with accept(server, port):
         assert autopilot.recv(1) == b""
 
@@ -133,11 +136,142 @@ def test_an_autopilot_that_does_not_read_gets_whole_frames_or_none(port, autopil
     assert 100 < len(got) < 20_000
 
 
+def decoded(data):
+    return [message.custom_mode for message in mavlink.MAVLink(None).parse_buffer(data)]
+
+
+def udp_socket():
+    made = socket.socket(type=socket.SOCK_DGRAM)
+    made.bind(("127.0.0.1", 0))
+    made.settimeout(5)
+    return made
+
+
+@pytest.fixture(params=["udpin", "udp", "tcpin"])
+def listening(request):
+    """A port that listens, and two senders joined to it."""
+    kind = socket.SOCK_STREAM if request.param == "tcpin" else socket.SOCK_DGRAM
+    with socket.socket(type=kind) as spare:
+        spare.bind(("127.0.0.1", 0))
+        place = spare.getsockname()
+    address = f"{request.param}:127.0.0.1:{place[1]}"
+    with open_autopilot(address) as port, socket.socket(type=kind) as first, socket.socket(type=kind) as second:
+        for sender in (first, second):
+            sender.connect(place)
+            sender.settimeout(5)
+        yield address, port, first, second
+
+
+def test_senders_are_not_mixed_and_each_message_keeps_its_bytes(listening):
+    _, port, first, second = listening
+    frames = frame(1), frame(2, force_mavlink1=True)
+    for part in (slice(0, 7), slice(7, None)):
+        assert port.receive() == []
+        first.send(frames[0][part])
+        second.send(frames[1][part])
+    got = []
+    for _ in patiently():
+        got += [bytes(message.get_msgbuf()) for message in port.receive()]
+        if len(got) == 2:
+            break
+    assert sorted(got) == list(frames)
+
+
+def test_only_the_first_autopilot_is_answered_until_it_falls_silent(listening, monkeypatch):
+    _, port, first, second = listening
+    camera = mavlink.MAVLink_heartbeat_message(30, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, 4, 3)
+    for sender, data in ((second, camera.pack(mavlink.MAVLink(None, 7, 100))), (first, frame(1)), (second, frame(2))):
+        sender.send(data)
+        modes(port, 1)
+    port.send(heartbeat(3))
+    assert decoded(first.recv(100)) == [3]
+    monkeypatch.setattr(peer, "SILENCE", 0.3)
+    for _ in patiently():
+        second.send(frame(2))
+        port.receive()
+        port.send(heartbeat(4))
+        if select.select([second], [], [], 0)[0]:
+            break
+    assert decoded(second.recv(len(frame(4)))) == [4]
+
+
+def test_a_port_in_use_is_named(listening):
+    address = listening[0]
+    with pytest.raises(InputError, match=f"{address}: the port is in use"), open_autopilot(address):
+        pass
+
+
+def test_udpout_speaks_first_and_not_as_a_ground_station():
+    with udp_socket() as autopilot, open_autopilot(f"udpout:127.0.0.1:{autopilot.getsockname()[1]}") as port:
+        assert port.receive() == []
+        data, agent = autopilot.recvfrom(100)
+        (knock,) = mavlink.MAVLink(None).parse_buffer(data)
+        assert (knock.type, knock.get_srcSystem()) == (mavlink.MAV_TYPE_ONBOARD_CONTROLLER, 254)
+        autopilot.sendto(frame(1), agent)
+        assert modes(port, 1) == [1]
+        port.send(heartbeat(2))
+        assert decoded(autopilot.recv(100)) == [2]
+        autopilot.close()
+        port.send(heartbeat(3))
+        assert port.receive() == []
+
+
+@contextmanager
+def plugged(device, port):
+    """A pseudo-terminal under the device's name, once the port has opened it."""
+    board, line = os.openpty()
+    device.symlink_to(os.ttyname(line))
+    try:
+        for _ in patiently():
+            port.receive()
+            if termios.tcgetattr(line)[4] == termios.B921600:
+                break
+        yield board
+    finally:
+        device.unlink()
+        os.close(board)
+        os.close(line)
+
+
+def test_a_serial_device_may_come_late_and_be_plugged_in_again(tmp_path, caplog):
+    device = tmp_path / "ttyACM0"
+    with open_autopilot(f"{device},921600") as port:
+        for mode in (0x0D0A, 0x1103):  # bytes that a terminal would change or act on
+            port.send(heartbeat(1))
+            assert port.receive() == []
+            with plugged(device, port) as board:
+                os.write(board, frame(mode) + b"\xfd\xf0")
+                assert modes(port, 1) == [mode]
+                port.send(heartbeat(mode))
+                assert decoded(os.read(board, 100)) == [mode]
+    assert caplog.messages[0] == f"autopilot {device}: there is no such device; still trying"
+
+
+def test_a_full_serial_line_does_not_block(tmp_path):
+    with open_autopilot(f"{tmp_path}/tty,921600") as port, plugged(tmp_path / "tty", port) as board:
+        for mode in range(10_000):
+            port.send(heartbeat(mode))
+        os.write(board, frame(5))
+        assert modes(port, 1) == [5]
+
+
+def test_a_serial_device_in_use_is_named_once(tmp_path, caplog):
+    address = f"{tmp_path}/tty,921600"
+    with open_autopilot(address) as port, plugged(tmp_path / "tty", port), open_autopilot(address) as second:
+        time.sleep(0.15)
+        assert second.receive() == []
+    assert caplog.text.count("another program has it open") == 1
+
+
 @pytest.mark.parametrize(
     ("address", "cause"),
     [
-        ("udpin:127.0.0.1:14550", "UDP and serial ports are not supported"),
-        ("/dev/ttyAMA0", "UDP and serial ports are not supported"),
+        ("udpin:14550", "expected tcp:HOST:PORT .or tcpin, udpin"),
+        ("/dev/ttyAMA0,fast", "/dev/DEVICE,BAUD"),
+        ("/dev/ttyAMA0,0", "/dev/DEVICE,BAUD"),
+        ("", "/dev/DEVICE,BAUD"),
+        ("/", "/dev/DEVICE,BAUD"),
+        ("/dev,57600", "/dev is not a serial device"),
         ("tcp:127.0.0.1", "expected tcp:HOST:PORT"),
         ("tcp://127.0.0.1:5760", "expected tcp:HOST:PORT"),
         ("tcp:127.0.0.1:70000", "from 1 to 65535"),
