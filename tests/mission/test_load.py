@@ -78,14 +78,15 @@ def test_optional_keys():
         changed(
             ("1 h", "forever"),
             ("pads: 3", "pads: 3, chargers: 2, setup: 1 min"),
-            ("count: 3", "charge: 50%, firmware: ardupilot, accuracy: {horizontal: 10 cm}"),
+            ("count: 3", "charge: 50%, firmware: px4, accuracy: {horizontal: 10 cm}"),
             add="    priority: -2\n    start: 1 min\n    shifts: shortest\n"
             "airspace: {floor: 10, separation: {vertical: 8}, hazards: []}\ntankers: []\nevents: []\nfaults:\n",
         )
     )
     (station,), (task,) = mission.stations, mission.tasks
     assert (mission.duration, station.chargers, station.setup) == (math.inf, 2, 60)
-    assert mission.vehicles == (model.Vehicle("uav", "base", 0, Airframe(12, 1200, 0.2, Extent(0.1, 1.5)), 0.5),)
+    airframe = Airframe(12, 1200, 0.2, Extent(0.1, 1.5))
+    assert mission.vehicles == (model.Vehicle("uav", "base", 0, airframe, 0.5, firmware="px4"),)
     assert (task.priority, task.start, task.shifts) == (-2, 60, "shortest")
     assert mission.airspace == model.Airspace(floor=10, separation=Extent(10, 8))
 
@@ -154,7 +155,6 @@ MISTAKES = {
     "7: fleet[0].count: expected a whole number such as": ("count: 3", "count: 2.5"),
     "7: fleet[0].station: unknown station `bass`; did you mean `base`?": ("station: base", "station: bass"),
     "7: fleet[0].id: expected printable text on one line, found `a\\x1b`": ("id: uav", 'id: "a\\e"'),
-    "7: fleet[0].firmware: the firmware `px4` is not supported yet": ("count: 3", "firmware: px4"),
     "8: fleet[1].id: the id `uav2` is already used by fleet[0]": ("tasks:", TWIN),
     "6: fleat: unknown key `fleat`; did you mean `fleet`?": ("fleet", "fleat"),
     "3: duraton: unknown key": ("duration", "duraton"),

@@ -23,7 +23,16 @@ def box(west, south, east, north):
 
 
 def mission(
-    count=1, *, charge=1.0, speed=12.0, endurance=600.0, accuracy=EXACT, chargers=9, full_charge=100.0, **fields
+    count=1,
+    *,
+    charge=1.0,
+    speed=12.0,
+    endurance=600.0,
+    accuracy=EXACT,
+    chargers=9,
+    full_charge=100.0,
+    firmware="ardupilot",
+    **fields,
 ):
     """Vehicles a, b, ... on pads 30 m apart, eastwards from the origin, with one pad to spare."""
     pads = tuple((30.0 * n, 0.0) for n in range(count + 1))
@@ -32,15 +41,37 @@ def mission(
         name="Bench",
         origin=ORIGIN,
         stations=(Station("base", (0.0, 0.0), pads, chargers, full_charge, setup=10.0),),
-        vehicles=tuple(Vehicle(chr(ord("a") + n), "base", n, airframe, charge) for n in range(count)),
+        vehicles=tuple(
+            Vehicle(chr(ord("a") + n), "base", n, airframe, charge, firmware=firmware) for n in range(count)
+        ),
         **{"tasks": (), **fields},
     )
 
 
-def command_message(number, *params, system=0):
-    message = mavlink.MAVLink_command_long_message(system, 1, number, 0, *params, *[0] * (7 - len(params)))
-    message._header.srcSystem, message._header.srcComponent = 255, 191
+def sent_by(system, message):
+    message._header.srcSystem, message._header.srcComponent = system, 191
     return message
+
+
+def command_message(number, *params, system=0):
+    return sent_by(255, mavlink.MAVLink_command_long_message(system, 1, number, 0, *params, *[0] * (7 - len(params))))
+
+
+def heartbeat_message(system, kind):
+    return sent_by(system, mavlink.MAVLink_heartbeat_message(kind, 8, 0, 0, 4, 3))
+
+
+def item(command, point, size=0):
+    lat, lon = FRAME.to_global(*point)
+    return command, size, round(lat * 1e7), round(lon * 1e7)
+
+
+def polygon(command, corners):
+    return [item(command, corner, len(corners)) for corner in corners]
+
+
+def item_message(kind, seq, command, size, lat, lon):
+    return mavlink.MAVLink_mission_item_int_message(0, 0, seq, 0, command, 0, 0, size, 0, 0, 0, lat, lon, 0, kind)
 
 
 def setpoint_message(position, velocity=ZERO, *, frame=6, mask=3520):
@@ -59,6 +90,9 @@ class Bench:
 
     def wait(self, seconds=STEP):
         for _ in range(round(seconds / STEP)):
+            for client in self.clients:
+                for message in client.repeated.values():
+                    client.port.send(message)
             self.now += STEP
             self.simulation.step(self.now)
             for client in self.clients:
@@ -85,6 +119,7 @@ class Client:
         self.port = bench.simulation.port(vehicle)
         self.truth = bench.simulation.world.aircraft[vehicle]
         self.heard = []
+        self.repeated = {}  # sent at every step
 
     def all(self, kind):
         return [message for message in self.heard if message.get_type() == kind]
@@ -103,6 +138,29 @@ class Client:
     def ask(self, kind):
         assert self.command(512, getattr(mavlink, f"MAVLINK_MSG_ID_{kind}")) == 0
         return self.last(kind)
+
+    def exchange(self, message, kind):
+        """Returns the answers of that kind."""
+        before = len(self.all(kind))
+        self.port.send(message)
+        self.bench.wait()
+        return self.all(kind)[before:]
+
+    def read(self, name):
+        answers = self.exchange(mavlink.MAVLink_param_request_read_message(0, 0, name.encode(), -1), "PARAM_VALUE")
+        return answers[0].param_value if answers else None
+
+    def write(self, name, value, kind=mavlink.MAV_PARAM_TYPE_REAL32):
+        answers = self.exchange(mavlink.MAVLink_param_set_message(0, 0, name.encode(), value, kind), "PARAM_VALUE")
+        return answers[0].param_value if answers else None
+
+    def upload(self, kind, items):
+        """Returns the result."""
+        answers = self.exchange(mavlink.MAVLink_mission_count_message(0, 0, len(items), kind), "MISSION_ACK")
+        while not answers:
+            seq = next(m.seq for m in reversed(self.heard) if m.get_type().startswith("MISSION_REQUEST"))
+            answers = self.exchange(item_message(kind, seq, *items[seq]), "MISSION_ACK")
+        return answers[0].type
 
     def estimate(self):
         position = self.last("GLOBAL_POSITION_INT")

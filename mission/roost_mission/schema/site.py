@@ -142,7 +142,7 @@ class FleetEntry(Entry):
     endurance: Annotated[float, read_by(time_span)]
     reserve: Annotated[float, read_by(amount(FRACTION, 0, 0.99))]
     charge: Fraction = 1.0
-    firmware: Annotated[Literal["ardupilot"], read_by(one_of("firmware", ["ardupilot"], ["px4"]))] = "ardupilot"
+    firmware: Annotated[Literal["ardupilot", "px4"], read_by(one_of("firmware", ["ardupilot", "px4"]))] = "ardupilot"
     accuracy: Annotated[Accuracy | None, read_by(Accuracy.read)] = None
     tanker: Annotated[str | None, read_by(optional(tanker_name))] = None
     priority: Weight = 1.0

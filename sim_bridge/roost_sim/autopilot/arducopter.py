@@ -4,6 +4,7 @@ from math import hypot, inf, isfinite
 from random import Random
 
 from pymavlink.dialects.v20 import all as mavlink
+from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import Vec
@@ -16,7 +17,6 @@ from roost_sim.autopilot.personality import (
     IGNORE_VELOCITY,
     SANE_HEIGHT,
     SANE_SPEED,
-    Message,
     Personality,
 )
 from roost_sim.autopilot.port import Port
@@ -98,7 +98,7 @@ class ArduCopter(Personality):
                 self._fail_safe("Fence Breached", mode)
         self._flight.steer(now)
 
-    def _hear_heartbeat(self, message: Message, now: float) -> None:
+    def _hear_heartbeat(self, message: MAVLink_message, now: float) -> None:
         if message.get_srcSystem() == self._settings["SYSID_MYGCS"]:
             self._gcs_heard = now
 
@@ -121,7 +121,7 @@ class ArduCopter(Personality):
         else:
             self._flight.disarm()
 
-    def _obey_setpoint(self, message: Message, now: float) -> None:
+    def _obey_setpoint(self, message: MAVLink_message, now: float) -> None:
         flight = self._flight
         if flight.mode is not Mode.GUIDED:
             return
@@ -138,13 +138,13 @@ class ArduCopter(Personality):
         else:
             flight.hold()
 
-    def _target_of(self, setpoint: Message) -> Vec | None:
+    def _target_of(self, setpoint: MAVLink_message) -> Vec | None:
         lat, lon, frame = setpoint.lat_int / 1e7, setpoint.lon_int / 1e7, setpoint.coordinate_frame
         if frame in _ABOVE_SEA:
             return self._locate(lat, lon, setpoint.alt)
         return self._locate(lat, lon, setpoint.alt, self._flight.home[2]) if frame in _ABOVE_HOME else None
 
-    def _obey_set_mode(self, message: Message, now: float) -> None:
+    def _obey_set_mode(self, message: MAVLink_message, now: float) -> None:
         self._set_mode((message.base_mode, message.custom_mode), now)
 
     def _set_mode(self, params: Params, now: float) -> int:
@@ -229,10 +229,10 @@ class ArduCopter(Personality):
         self._say(reason)
         return FAILED
 
-    def _version(self, now: float) -> Message:
+    def _version(self, now: float) -> MAVLink_message:
         return self._version_message(self._release, mavlink.MAV_PROTOCOL_CAPABILITY_PARAM_ENCODE_C_CAST)
 
-    def _heartbeat(self, now: float) -> Message:
+    def _heartbeat(self, now: float) -> MAVLink_message:
         aircraft = self._aircraft
         flags = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | mavlink.MAV_MODE_FLAG_STABILIZE_ENABLED
         if aircraft.armed:

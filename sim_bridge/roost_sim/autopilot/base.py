@@ -18,4 +18,4 @@ class Autopilot(Protocol):
         """The pilot switches to a mode that hovers."""
 
     def hand_back(self) -> None:
-        """The pilot switches to the mode that obeys setpoints."""
+        """The pilot switches to the mode that obeys setpoints, or to a hover if the firmware refuses that."""

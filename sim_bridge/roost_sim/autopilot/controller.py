@@ -35,13 +35,17 @@ class Controller:
         self.climb, self.sink = CLIMB, DESCENT
         self.target: Vec | None = None  # None while it brakes
         self._target_velocity = ZERO
-        self._target_time = 0.0
+        self._target_time: float | None = None  # None if the target does not move on
 
     def limit_speed(self, speed: float) -> None:
         self._speed_limit = min(speed, _TAILWIND_USED * self._aircraft.airframe.speed)
 
     def follow(self, position: Vec, velocity: Vec = ZERO, now: float = 0.0) -> None:
         self.target, self._target_velocity, self._target_time = position, velocity, now
+
+    def lean(self, position: Vec, velocity: Vec) -> None:
+        """Adds `velocity` to its correction, while the target stays where it is."""
+        self.target, self._target_velocity, self._target_time = position, velocity, None
 
     def stop(self) -> None:
         """Brakes, and then holds the place where it came to rest."""
@@ -56,7 +60,7 @@ class Controller:
                 return (0.0, 0.0, -descent) if descent else ZERO
             self.target = x, y, z
         (to_x, to_y, to_z), (east, north, up) = self.target, self._target_velocity
-        age = now - self._target_time
+        age = 0.0 if self._target_time is None else now - self._target_time
         dx, dy, dz = to_x + east * age - x, to_y + north * age - y, to_z + up * age - z
 
         distance = hypot(dx, dy)

@@ -102,15 +102,18 @@ class Instruments:
             _PRESENT, _PRESENT, healthy, 300, millivolts, centiamps, percent, 0, 0, 0, 0, 0, 0
         )
 
-    def battery_status(self, now: float, state: int = mavlink.MAV_BATTERY_CHARGE_STATE_OK) -> mavlink.MAVLink_message:
+    def battery_status(
+        self, now: float, state: int = mavlink.MAV_BATTERY_CHARGE_STATE_OK, *, by_cell: bool = False
+    ) -> mavlink.MAVLink_message:
         millivolts, centiamps, percent = self._battery()
+        cells = [millivolts // _CELLS] * _CELLS if by_cell else [millivolts]
         used = (1 - self._aircraft.charge) * _FLYING_AMPS * self._aircraft.airframe.endurance  # coulombs
         return mavlink.MAVLink_battery_status_message(
             id=0,
             battery_function=mavlink.MAV_BATTERY_FUNCTION_UNKNOWN,
             type=mavlink.MAV_BATTERY_TYPE_UNKNOWN,
             temperature=_INT16,
-            voltages=[millivolts] + [_UNKNOWN] * 9,
+            voltages=cells + [_UNKNOWN] * (10 - len(cells)),
             current_battery=centiamps,
             current_consumed=min(int(used / 3.6), _INT32),
             energy_consumed=min(int(used * _CELLS * _MEAN_CELL_VOLTS / 100), _INT32),

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from random import Random
 
 from pymavlink.dialects.v20 import all as mavlink
+from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import Vec
@@ -30,8 +31,6 @@ _CAPABILITIES = (
     | mavlink.MAV_PROTOCOL_CAPABILITY_MISSION_FENCE
     | mavlink.MAV_PROTOCOL_CAPABILITY_MISSION_RALLY
 )
-
-Message = mavlink.MAVLink_message
 
 
 class Personality(ABC):
@@ -77,13 +76,13 @@ class Personality(ABC):
         """Runs the failsafes and the flight control of an armed aircraft."""
 
     @abstractmethod
-    def _obey_setpoint(self, message: Message, now: float) -> None: ...
+    def _obey_setpoint(self, message: MAVLink_message, now: float) -> None: ...
 
     @abstractmethod
-    def _hear_heartbeat(self, message: Message, now: float) -> None: ...
+    def _hear_heartbeat(self, message: MAVLink_message, now: float) -> None: ...
 
     @abstractmethod
-    def _obey_set_mode(self, message: Message, now: float) -> None: ...
+    def _obey_set_mode(self, message: MAVLink_message, now: float) -> None: ...
 
     @abstractmethod
     def _apply_parameters(self) -> None: ...
@@ -92,12 +91,12 @@ class Personality(ABC):
     def _pre_arm_problem(self, now: float) -> str | None: ...
 
     @abstractmethod
-    def _heartbeat(self, now: float) -> Message: ...
+    def _heartbeat(self, now: float) -> MAVLink_message: ...
 
     @abstractmethod
-    def _version(self, now: float) -> Message: ...
+    def _version(self, now: float) -> MAVLink_message: ...
 
-    def _receive(self, kind: str, message: Message, now: float) -> None:
+    def _receive(self, kind: str, message: MAVLink_message, now: float) -> None:
         match kind:
             case "COMMAND_LONG" | "COMMAND_INT":
                 self._estimator.update(now)
@@ -142,20 +141,20 @@ class Personality(ABC):
             mavlink.MAVLINK_MSG_ID_HOME_POSITION: lambda now: instruments.home_position(now, self._flight.home),
         }
 
-    def _version_message(self, release: tuple[int, int], parameter_encoding: int) -> Message:
+    def _version_message(self, release: tuple[int, int], parameter_encoding: int) -> MAVLink_message:
         version = release[0] << 24 | release[1] << 16 | mavlink.FIRMWARE_VERSION_TYPE_OFFICIAL
         no_hash = [0] * 8
         return mavlink.MAVLink_autopilot_version_message(
             _CAPABILITIES | parameter_encoding, version, 0, 0, 0, no_hash, no_hash, no_hash, 0, 0, self.port.system
         )
 
-    def _system_status(self, now: float) -> Message:
+    def _system_status(self, now: float) -> MAVLink_message:
         return self._instruments.system_status(now, checks_pass=self._pre_arm_problem(now) is None)
 
-    def _global_position(self, now: float) -> Message | None:
+    def _global_position(self, now: float) -> MAVLink_message | None:
         return self._instruments.global_position(now, self._flight.home[2])
 
-    def _landed_state(self, now: float) -> Message:
+    def _landed_state(self, now: float) -> MAVLink_message:
         if self._aircraft.state == "ground":
             state = mavlink.MAV_LANDED_STATE_ON_GROUND
         elif self._flight.phase is Phase.TAKE_OFF:

@@ -47,6 +47,11 @@ class Streams:
         self._running.setdefault(int(kind), _Stream(self._sources[int(kind)])).due = self.due = now
         return True
 
+    def hasten(self, kind: int, now: float) -> None:
+        """Sends news at once, unless the stream was stopped."""
+        if kind in self._running:
+            self.send_once(kind, now)
+
     def send_due(self, now: float) -> None:
         soonest, emit = inf, self._port.emit
         for stream in self._running.values():

@@ -6,6 +6,7 @@ from math import isfinite
 from typing import NamedTuple
 
 from pymavlink.dialects.v20 import all as mavlink
+from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import XY
@@ -23,13 +24,11 @@ _GLOBAL_FRAMES = (
     mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT,
 )
 
-Message = mavlink.MAVLink_message
-
 
 class Manners(NamedTuple):
     """Where firmwares differ in an upload."""
 
-    request: type[Message]
+    request: type[MAVLink_message]
     room: Mapping[int, int]  # items, by type of list
     ask_again: float  # s
     give_up: float
@@ -43,10 +42,10 @@ class _Transfer:
     count: int
     heard: float
     asked: float = 0.0
-    items: list[Message] = field(default_factory=list)
+    items: list[MAVLink_message] = field(default_factory=list)
 
 
-def _sender(message: Message) -> tuple[int, int]:
+def _sender(message: MAVLink_message) -> tuple[int, int]:
     return message.get_srcSystem(), message.get_srcComponent()
 
 
@@ -58,9 +57,9 @@ class Uploads:
         self.rally_points: list[XY] = []
         self.transfer: _Transfer | None = None
         self._port, self._frame, self._manners = port, frame, manners
-        self._lists: dict[int, list[Message]] = {FENCE: [], RALLY: []}
+        self._lists: dict[int, list[MAVLink_message]] = {FENCE: [], RALLY: []}
 
-    def receive(self, message: Message, now: float) -> None:
+    def receive(self, message: MAVLink_message, now: float) -> None:
         match message.get_type():
             case "MISSION_COUNT":
                 self._begin(message, now)
@@ -83,7 +82,7 @@ class Uploads:
         elif now - transfer.asked > self._manners.ask_again:
             self._proceed(transfer, now)
 
-    def _begin(self, message: Message, now: float) -> None:
+    def _begin(self, message: MAVLink_message, now: float) -> None:
         if message.mission_type not in self._lists:
             self._answer(message, mavlink.MAV_MISSION_UNSUPPORTED)
         elif self.transfer and self.transfer.sender != _sender(message):
@@ -94,7 +93,7 @@ class Uploads:
             self.transfer = _Transfer(_sender(message), message.mission_type, message.count, now)
             self._proceed(self.transfer, now)
 
-    def _take_item(self, item: Message, now: float) -> None:
+    def _take_item(self, item: MAVLink_message, now: float) -> None:
         transfer = self.transfer
         if transfer is None or (transfer.sender, transfer.kind) != (_sender(item), item.mission_type):
             self._answer(item, mavlink.MAV_MISSION_ERROR)
@@ -120,7 +119,7 @@ class Uploads:
             stored = self._store(transfer.kind, transfer.items)
             self._end(transfer, mavlink.MAV_MISSION_ACCEPTED if stored else mavlink.MAV_MISSION_ERROR)
 
-    def _store(self, kind: int, items: list[Message]) -> bool:
+    def _store(self, kind: int, items: list[MAVLink_message]) -> bool:
         if kind == RALLY:
             self.rally_points = [self._frame.to_local(item.x / 1e7, item.y / 1e7) for item in items]
         elif fence := Geofence.of(items, self._frame):
@@ -130,7 +129,7 @@ class Uploads:
         self._lists[kind] = items
         return True
 
-    def _clear(self, message: Message) -> None:
+    def _clear(self, message: MAVLink_message) -> None:
         if self.transfer:
             self._answer(message, mavlink.MAV_MISSION_ERROR)
             return
@@ -139,7 +138,7 @@ class Uploads:
                 self._store(kind, [])
         self._answer(message, mavlink.MAV_MISSION_ACCEPTED)
 
-    def _give_item(self, request: Message) -> None:
+    def _give_item(self, request: MAVLink_message) -> None:
         items = self._lists.get(request.mission_type, [])
         if request.seq >= len(items):
             self._answer(request, mavlink.MAV_MISSION_INVALID_SEQUENCE)
@@ -152,5 +151,5 @@ class Uploads:
         self.transfer = None
         self._port.emit(mavlink.MAVLink_mission_ack_message(*transfer.sender, result, transfer.kind))
 
-    def _answer(self, message: Message, result: int) -> None:
+    def _answer(self, message: MAVLink_message, result: int) -> None:
         self._port.emit(mavlink.MAVLink_mission_ack_message(*_sender(message), result, message.mission_type))

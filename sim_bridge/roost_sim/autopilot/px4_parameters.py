@@ -1,0 +1,45 @@
+"""PX4's parameters."""
+
+from roost_sim.autopilot.parameters import INT32, REAL, Parameters, Table
+from roost_sim.autopilot.port import Port
+
+_FACTORY: Table = {
+    "MAV_SYS_ID": (INT32, 1),
+    "COM_OF_LOSS_T": (REAL, 1),
+    "COM_OBL_RC_ACT": (INT32, 0),
+    "COM_DL_LOSS_T": (INT32, 10),
+    "COM_DLL_EXCEPT": (INT32, 0),
+    "NAV_DLL_ACT": (INT32, 0),
+    "COM_FAIL_ACT_T": (REAL, 5),
+    "COM_RC_IN_MODE": (INT32, 3),
+    "COM_RC_OVERRIDE": (INT32, 1),
+    "COM_RCL_EXCEPT": (INT32, 0),
+    "NAV_RCL_ACT": (INT32, 2),
+    "COM_LOW_BAT_ACT": (INT32, 0),
+    "BAT_LOW_THR": (REAL, 0.15),
+    "BAT_CRIT_THR": (REAL, 0.07),
+    "BAT_EMERGEN_THR": (REAL, 0.05),
+    "COM_DISARM_LAND": (REAL, 2),
+    "COM_DISARM_PRFLT": (REAL, 10),
+    "GF_ACTION": (INT32, 2),
+    "GF_MAX_HOR_DIST": (REAL, 0),
+    "GF_MAX_VER_DIST": (REAL, 0),
+    "MIS_TAKEOFF_ALT": (REAL, 2.5),
+    "RTL_RETURN_ALT": (REAL, 60),
+    "RTL_LAND_DELAY": (REAL, 0),
+    "MPC_XY_VEL_MAX": (REAL, 12),
+    "MPC_XY_CRUISE": (REAL, 5),
+    "MPC_Z_VEL_MAX_UP": (REAL, 3),
+    "MPC_Z_VEL_MAX_DN": (REAL, 1.5),
+    "MPC_TKO_SPEED": (REAL, 1.5),
+    "MPC_LAND_SPEED": (REAL, 0.7),
+}
+_FOR_ROOST = {"COM_OBL_RC_ACT": 5, "COM_DL_LOSS_T": 45, "NAV_DLL_ACT": 2}
+
+
+def px4_parameters(port: Port, airspeed: float, *, factory: bool) -> Parameters:
+    changes: dict[str, float] = {"MAV_SYS_ID": port.system}
+    if not factory:
+        # No command raises the limit in OFFBOARD, so the parameter has to suit the airframe.
+        changes |= {**_FOR_ROOST, "MPC_XY_VEL_MAX": max(_FACTORY["MPC_XY_VEL_MAX"][1], airspeed)}
+    return Parameters(port, _FACTORY, changes, bytewise=True)
