@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test lint
+.PHONY: demo test sitl lint
 
 demo: $(READY)
 	$(BIN)/roost run examples/perimeter.yaml --speed 15 --out out/demo
 
 test: lint
 	$(BIN)/pytest -q -n auto
+
+sitl: $(READY)
+	$(BIN)/pytest -v -rs tests/firmware/test_flight.py
 
 lint: $(READY)
 	$(BIN)/ruff check .

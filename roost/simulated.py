@@ -1,6 +1,6 @@
 """What every simulated run has, in virtual time or over sockets: its files, its watcher and its end."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -12,17 +12,24 @@ from roost_mission.model import Mission
 from roost_protocol.errors import InputError
 from roost_sim.report import Refusal
 from roost_sim.simulation import Simulation
+from roost_sim.world.aircraft import Aircraft
 
 Watch = Callable[[float, Simulation], None]  # called after each step, with the time
 
 
-@contextmanager
-def recorded(mission: Mission, seed: int, out: Path | None) -> Iterator[Simulation]:
-    """`truth.csv` and `report.json` are whole however the run ends."""
+def require_pads(mission: Mission) -> None:
     if lacking := missing_pads(mission):
         raise InputError("\n".join(lacking))
+
+
+@contextmanager
+def recorded(
+    mission: Mission, seed: int, out: Path | None, replicas: Mapping[str, Aircraft] | None = None
+) -> Iterator[Simulation]:
+    """`truth.csv` and `report.json` are whole however the run ends."""
+    require_pads(mission)
     if out is None:
-        yield Simulation(mission, seed)
+        yield Simulation(mission, seed, None, replicas)
         return
     with ExitStack() as stack:
         try:
@@ -31,7 +38,7 @@ def recorded(mission: Mission, seed: int, out: Path | None) -> Iterator[Simulati
             report = stack.enter_context((out / "report.json").open("wb"))
         except OSError as error:
             raise InputError(f"{error.filename}: cannot write the results: {error.strerror}") from None
-        simulation = Simulation(mission, seed, truth)
+        simulation = Simulation(mission, seed, truth, replicas)
         try:
             yield simulation
         finally:

@@ -1,6 +1,7 @@
 """Commands that fly a mission in simulation."""
 
 import signal
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -35,6 +36,9 @@ def run(
     speed: Speed = 1.0,
     headless: Annotated[bool, typer.Option("--headless", help="Print plain lines, with no live display.")] = False,
     link: Annotated[str, typer.Option(metavar="URL", help="Where the coordinator listens.")] = "tcp://127.0.0.1:0",
+    sitl: Annotated[
+        Path | None, typer.Option(metavar="BINARY", help="Real firmware in place of the built-in autopilot.")
+    ] = None,
     seed: Seed = 0,
     out: Out = None,
     best_effort: BestEffort = False,
@@ -46,8 +50,9 @@ def run(
     from roost.live import fly
 
     mission = _cleared(mission_file, best_effort)
+    _unwind_on(signal.SIGTERM, signal.SIGHUP)
     with progress(mission, table=not headless, interval=60.0) as watch:
-        report = asyncio.run(fly(mission, link=link, speed=speed, seed=seed, out=out, watch=watch))
+        report = asyncio.run(fly(mission, link=link, speed=speed, seed=seed, out=out, watch=watch, sitl=sitl))
     _conclude(report)
 
 
@@ -86,6 +91,13 @@ def sim(
 
 def _print_addresses(addresses: Mapping[str, str]) -> None:
     print("\n".join(f"{name} {address}" for name, address in addresses.items()), flush=True)
+
+
+def _unwind_on(*numbers: signal.Signals) -> None:
+    """By default these end a process on the spot, which would leave its firmware instances running."""
+    for number in numbers:
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, lambda number, frame: sys.exit(128 + number))
 
 
 @contextmanager

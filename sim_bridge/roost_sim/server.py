@@ -101,19 +101,19 @@ def _listen(vehicle: str, host: str, port: int) -> socket.socket:
 
 
 class AutopilotServer:
-    """Vehicle n listens on `port` + 10n, or with port 0 on any that is free."""
+    """Vehicle n listens on `port` + 10n, or with port 0 on any that is free. Tankers follow the vehicles."""
 
     def __init__(self, simulation: Simulation, port: int = 0, host: str = HOST) -> None:
         self.addresses: dict[str, str] = {}
         self._lines: list[_Line] = []
         with ExitStack() as opened:
             self._selector = opened.enter_context(selectors.DefaultSelector())
-            for n, vehicle in enumerate(simulation.mission.vehicles):
-                listener = opened.enter_context(_listen(vehicle.id, host, port and port + PORT_STEP * n))
-                line = _Line(listener, simulation.port(vehicle.id), self._selector)
+            for n, name in enumerate(simulation.with_autopilots):
+                listener = opened.enter_context(_listen(name, host, port and port + PORT_STEP * n))
+                line = _Line(listener, simulation.port(name), self._selector)
                 opened.callback(line.hang_up)
                 self._lines.append(line)
-                self.addresses[vehicle.id] = f"tcp:{host}:{listener.getsockname()[1]}"
+                self.addresses[name] = f"tcp:{host}:{listener.getsockname()[1]}"
             self._opened = opened.pop_all()
 
     def __enter__(self) -> Self:

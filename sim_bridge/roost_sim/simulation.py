@@ -1,6 +1,7 @@
 """A mission's world, autopilots and referee, stepped together in whatever time the caller keeps."""
 
 from collections import Counter
+from collections.abc import Mapping
 from math import floor, inf
 from random import Random
 from typing import TextIO
@@ -13,6 +14,7 @@ from roost_protocol.links import Link
 from roost_sim.autopilot.base import Autopilot
 from roost_sim.autopilot.firmwares import FIRMWARES
 from roost_sim.autopilot.port import Port
+from roost_sim.autopilot.tanker import TankerAutopilot
 from roost_sim.faults import FaultSchedule
 from roost_sim.network import ImpairedLink, In, Network, Out
 from roost_sim.referee.logbook import Logbook
@@ -32,22 +34,29 @@ _SYSTEM_IDS = 250  # those above are ground stations' by custom
 
 
 class Simulation:
-    def __init__(self, mission: Mission, seed: int, truth: TextIO | None = None) -> None:
+    def __init__(
+        self, mission: Mission, seed: int, truth: TextIO | None = None, replicas: Mapping[str, Aircraft] | None = None
+    ) -> None:
+        """`replicas` are the whole fleet, flown from outside, so that no autopilot is built for them."""
         self.mission = mission
         self.refused: list[Refusal] = []  # by the coordinator, for the report
         self._seed = seed
         self._now = 0.0
         self._next_second = 0
         frame = Frame(*mission.origin)
-        self.world = World(mission, self._random("weather"))
+        self.world = World(mission, self._random("weather"), replicas)
         fleet = self.world.aircraft
         self._autopilots: dict[str, Autopilot] = {
             vehicle.id: FIRMWARES[vehicle.firmware](
                 fleet[vehicle.id], frame, Port(n % _SYSTEM_IDS + 1), self._random(f"autopilot {vehicle.id}")
             )
-            for n, vehicle in enumerate(mission.vehicles)
+            for n, vehicle in enumerate(() if replicas else mission.vehicles)
         }
-        self._alive = list(self._autopilots.values())
+        self._tankers = {
+            tanker.id: TankerAutopilot(tanker, frame, Port(n % _SYSTEM_IDS + 1))
+            for n, tanker in enumerate(self.world.subjects.tankers.values(), len(fleet))
+        }
+        self._alive: list[Autopilot | TankerAutopilot] = [*self._autopilots.values(), *self._tankers.values()]
         self._airborne: list[Aircraft] = []
         self._faults = FaultSchedule(mission.faults)
         self._network = Network()
@@ -63,9 +72,14 @@ class Simulation:
             self._advance(stop)
         self._advance(now)
 
-    def port(self, vehicle: str) -> Link[MAVLink_message, MAVLink_message]:
-        """The client's end of the connection to a vehicle's autopilot."""
-        return self._autopilots[vehicle].port
+    @property
+    def with_autopilots(self) -> list[str]:
+        """All that have an autopilot: the vehicles, then the tankers."""
+        return [*self._autopilots, *self._tankers]
+
+    def port(self, name: str) -> Link[MAVLink_message, MAVLink_message]:
+        """The client's end of the connection to a vehicle's or a tanker's autopilot."""
+        return (self._autopilots.get(name) or self._tankers[name]).port
 
     def impair(self, vehicle: str, link: Link[Out, In]) -> Link[Out, In]:
         """An agent's link, as the mission's link faults leave it."""
@@ -151,6 +165,7 @@ class Simulation:
         self._network.suffer(self._faults.active)
         fleet = self.world.aircraft
         self._alive = [autopilot for name, autopilot in self._autopilots.items() if fleet[name].state != "lost"]
+        self._alive += self._tankers.values()
         self._airborne = [aircraft for aircraft in self._airborne if aircraft.flying]
 
     def _lowest_charge(self) -> float:

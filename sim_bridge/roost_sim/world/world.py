@@ -1,6 +1,6 @@
 """Moves and charges every aircraft, and suffers the faults that are physical."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from random import Random
 
 from roost_mission.model import ChargerDown, Drain, Fault, Mission, VehicleLost, Wind
@@ -14,9 +14,9 @@ from roost_sim.world.weather import Weather
 
 
 class World:
-    def __init__(self, mission: Mission, random: Random) -> None:
+    def __init__(self, mission: Mission, random: Random, fleet: Mapping[str, Aircraft] | None = None) -> None:
         pads = {station.id: station.pads for station in mission.stations}
-        self.aircraft = {v.id: Aircraft(v, pads[v.station][v.pad]) for v in mission.vehicles}
+        self.aircraft = dict(fleet or {v.id: Aircraft(v, pads[v.station][v.pad]) for v in mission.vehicles})
         self.pads = Pads(mission)
         self.weather = Weather(mission.wind_limit, random)
         self.subjects = Subjects(mission)

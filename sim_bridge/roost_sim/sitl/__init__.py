@@ -1,0 +1,1 @@
+"""Real firmware in place of the built-in autopilots."""
