@@ -15,12 +15,12 @@ MOSQUITTO = shutil.which("mosquitto", path=f"{os.environ['PATH']}:/usr/sbin")
 needs_mosquitto = pytest.mark.skipif(MOSQUITTO is None, reason="Mosquitto is not installed")
 
 
-async def until(condition):
+async def until(condition, pause=0.005):
     async with asyncio.timeout(30):
         while True:
             if result := condition():
                 return result
-            await asyncio.sleep(0.005)
+            await asyncio.sleep(pause)
 
 
 async def converse(ground, agents):
@@ -39,7 +39,7 @@ async def converse(ground, agents):
 
     for agent in agents.values():
         agent.receive()
-    await until(exchange)
+    await until(exchange, pause=min(0.01 * len(agents), 0.25))  # or a slow broker falls ever further behind
 
 
 async def collect(link, count, wanted):
