@@ -2,11 +2,12 @@
 
 import itertools
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+from roost.programs import Programs, running
 from roost.simulated import Watch, is_over, recorded
-from roost_agent.shell import Agent
-from roost_coordinator.shell import Coordinator
 from roost_coordinator.solvers import InlineSolver
 from roost_mission.load import load
 from roost_mission.model import Mission
@@ -14,10 +15,11 @@ from roost_protocol.clock import TICK
 from roost_protocol.errors import InputError
 from roost_protocol.links.memory import MemoryHub
 from roost_sim.report import Report
+from roost_sim.simulation import Simulation
 
 
 def rehearse(mission: Mission | str | Path, seed: int = 0, out: str | Path | None = None) -> Report:
-    """One seed gives one run. With `out`, that folder gets `truth.csv` and `report.json`."""
+    """One seed gives one run. With `out`, that folder gets `truth.csv`, `report.json` and the journal."""
     loaded = mission if isinstance(mission, Mission) else load(mission)
     return watched_rehearsal(loaded, seed, None if out is None else Path(out), lambda _now, _simulation: None)
 
@@ -25,17 +27,20 @@ def rehearse(mission: Mission | str | Path, seed: int = 0, out: str | Path | Non
 def watched_rehearsal(mission: Mission, seed: int, out: Path | None, watch: Watch) -> Report:
     if mission.duration == math.inf:
         raise InputError(f"{mission.name}: a mission that lasts `forever` cannot be rehearsed; give it a `duration`")
-    with recorded(mission, seed, out) as simulation:
-        hub = MemoryHub()
-        coordinator = Coordinator(mission, hub.ground, InlineSolver(mission))
-        names = [vehicle.id for vehicle in mission.vehicles]
-        agents = [Agent(simulation.impair(name, hub.agent(name)), simulation.port(name)) for name in names]
+    with staged(mission, seed, out) as (simulation, programs):
         for now in itertools.count(0.0, TICK):
             simulation.step(now)
-            for agent in agents:
-                agent.tick(now)
-            coordinator.tick(now)
+            programs.tick(now)
             watch(now, simulation)
-            if is_over(now, coordinator.core, simulation):
+            if programs.is_up and is_over(now, programs.coordinator.core, simulation):
                 break
         return simulation.report()
+
+
+@contextmanager
+def staged(mission: Mission, seed: int, out: Path | None) -> Iterator[tuple[Simulation, Programs]]:
+    with recorded(mission, seed, out) as simulation:
+        hub, names = MemoryHub(), [vehicle.id for vehicle in mission.vehicles]
+        ends = {name: (simulation.impair(name, hub.agent(name)), simulation.port(name)) for name in names}
+        with running(mission, hub.ground, ends, InlineSolver(mission), out) as programs:
+            yield simulation, programs

@@ -1,18 +1,22 @@
 """The agent as a state machine: beacons and telemetry go in; reports, and what the driver should do, come out."""
 
+import math
+
 from msgspec import Struct
+from msgspec.structs import replace
 
 from roost_agent import orders
-from roost_agent.drivers.base import Idle, Land, Setpoint, TakeOff, Telemetry, Want
+from roost_agent.drivers.base import Backstop, Idle, Land, Setpoint, TakeOff, Telemetry, Want
 from roost_agent.gauge import Gauge
 from roost_agent.guard import Guard
 from roost_agent.guidance import Guidance
+from roost_agent.memory import FlightMemory
 from roost_agent.timekeeper import Timekeeper
 from roost_agent.trail import Trail
 from roost_protocol.config import LAUNCH_HEIGHT
 from roost_protocol.energy import time_left
 from roost_protocol.frame import Frame
-from roost_protocol.messages import NO_ORDER, Beacon, Order, OrderId, Report, State
+from roost_protocol.messages import NO_ORDER, Beacon, Briefing, Order, OrderId, Report, State
 from roost_protocol.navigator import Navigator
 from roost_protocol.route import Route
 from roost_protocol.vectors import ZERO, Vec, flat
@@ -24,24 +28,26 @@ _IDLE, _LAND = Idle(), Land()
 
 
 class _Site(Struct, frozen=True):
-    briefing: OrderId
+    briefing: Briefing
     frame: Frame
     navigator: Navigator
 
 
 class _Flight(Struct):
-    order: OrderId
+    order: Order
     guidance: Guidance
     guard: Guard
-    trail: bool
     launched: bool = False
     escape: Route | None = None
     adrift: bool = False  # a pilot has had it, so it may be anywhere
+    interrupted: bool = False  # by a restart, so it is behind its route
 
 
 class AgentCore:
-    def __init__(self) -> None:
-        self._time = Timekeeper()
+    def __init__(self, memory: FlightMemory | None = None) -> None:
+        self.memory = memory  # a new object whenever it changes, as is the next
+        self.backstop: Backstop | None = None
+        self._time = Timekeeper(memory.offset if memory else None)
         self._gauge = Gauge()
         self._trail = Trail()
         self._telemetry = Telemetry()
@@ -50,6 +56,10 @@ class AgentCore:
         self._flight: _Flight | None = None
         self._answered = NO_ORDER
         self._refusal: str | None = None
+        self._lifting = False  # it has asked for a take-off, and has not been seen down since
+        self._taken_over_at = math.inf
+        if memory:
+            self._recall(memory)
 
     def sense(self, now: float, telemetry: Telemetry) -> None:
         if self._site is None or telemetry.fix is None:
@@ -59,38 +69,50 @@ class AgentCore:
         if telemetry.airborne and telemetry.charge is not None:
             self._gauge.read(now, telemetry.charge)
         elif self._telemetry.airborne and not telemetry.airborne:
-            self._gauge = Gauge()
+            self._gauge, self._lifting = Gauge(), False
+        if telemetry.taken_over != self._telemetry.taken_over:
+            self._taken_over_at = now if telemetry.taken_over else math.inf
         self._telemetry = telemetry
 
     def hear(self, now: float, beacon: Beacon) -> None:
         self._time.learn(beacon.echo, beacon.t, now)
         if beacon.marks_until is not None:
             self._trail.acknowledge(beacon.marks_until)
-        if briefing := beacon.briefing:
-            navigator = Navigator(briefing.airframe, briefing.wind_limit, briefing.zones)
-            self._site = _Site(briefing.id, Frame(*briefing.origin), navigator)
-        if beacon.order and self._site and beacon.order.id > self._answered:
+        if beacon.briefing:
+            self._brief(beacon.briefing)
+        if beacon.order and self._site and beacon.order.id > max(self._answered, self._flying):
             self._refusal = orders.refusal(beacon.order, self.report(now), self._site.navigator)
             self._answered = beacon.order.id
             if self._refusal is None:
                 self._take(beacon.order)
 
+    def is_handed_back(self, beacon: Beacon) -> bool:
+        """Once for each take-over, and only if the operator spoke after it began."""
+        began = self._time.mission_time(self._taken_over_at)
+        if beacon.handed_back is None or began is None or beacon.handed_back < began:
+            return False
+        self._taken_over_at = beacon.echo + beacon.handed_back - beacon.t + 1.0
+        return True
+
     def steer(self, now: float) -> Want:
         flight, site, t = self._flight, self._site, self._time.mission_time(now)
         if flight is None or site is None or t is None:
-            return _LAND if self._telemetry.airborne else _IDLE
+            return _LAND if self._telemetry.airborne and self._lifting else _IDLE
+        if flight.interrupted and not self._telemetry.heard:
+            return _IDLE
         if self._telemetry.airborne:
             flight.launched = True
-            if flight.trail and self._position:
+            if flight.order.trail and self._position:
                 self._trail.mark(t, self._position)
             return self._fly(flight, site, t)
         if flight.launched:
-            self._flight = None
+            self._set_flight(None)
         elif t >= flight.guidance.route.begins:
             self._refusal = self._bar_to_launch(now, t - flight.guidance.route.begins)
             if self._refusal is None:
+                self._lifting = True
                 return TakeOff(LAUNCH_HEIGHT, site.navigator.airframe.speed)
-            self._flight = None
+            self._set_flight(None)
         return _IDLE
 
     def report(self, now: float) -> Report:
@@ -105,14 +127,27 @@ class AgentCore:
             drain=self._gauge.drain,
             wait=max(0.0, self._left(site) - flight.guard.way_home) if site and flight and flight.launched else 0.0,
             problem=telemetry.problem,
-            briefing=site.briefing if site else NO_ORDER,
-            flying=flight.order if flight else NO_ORDER,
+            findings=telemetry.findings,
+            firmware=telemetry.firmware,
+            doubt=round(min(self._time.doubt, _LIVE_LINK), 2),
+            briefing=site.briefing.id if site else NO_ORDER,
+            flying=self._flying,
             answered=self._answered,
             refusal=self._refusal,
             late=flight.guidance.late if flight else 0.0,
             escape=flight.escape if flight else None,
             trail=self._trail.oldest(),
         )
+
+    def condition(self, now: float) -> str:
+        """In words, for the log."""
+        link = "in touch with" if now - self._time.heard < _LIVE_LINK else "waiting for"
+        states = {"unknown": "no autopilot is heard", "ground": "on the ground", "air": "flying", "pilot": "taken over"}
+        return "; ".join([states[self._state()], f"{link} the coordinator", *self._telemetry.findings])
+
+    @property
+    def _flying(self) -> OrderId:
+        return self._flight.order.id if self._flight else NO_ORDER
 
     def _state(self) -> State:
         if not self._telemetry.heard:
@@ -124,14 +159,41 @@ class AgentCore:
     def _left(self, site: _Site) -> float:
         return time_left(site.navigator.airframe, self._telemetry.charge or 0.0, self._gauge.drain)
 
+    def _recall(self, memory: FlightMemory) -> None:
+        """It counts as launched, so an agent that finds itself on the ground drops it."""
+        self._brief(memory.briefing)
+        self._take(memory.order)
+        if flight := self._flight:
+            flight.launched = flight.interrupted = True
+            flight.escape = memory.escape
+            flight.guidance = Guidance(memory.escape) if memory.escape else flight.guidance
+        self.memory = memory
+
+    def _brief(self, briefing: Briefing) -> None:
+        frame, zones = Frame(*briefing.origin), briefing.backstop
+        self._site = _Site(briefing, frame, Navigator(briefing.airframe, briefing.wind_limit, briefing.zones))
+        fence, *keep_outs = (
+            tuple(frame.to_global(*at) for at in ring) for ring in (zones.fence or (), *zones.keep_outs)
+        )
+        self.backstop = Backstop(fence or None, tuple(keep_outs))
+        self._set_flight(self._flight)
+
     def _take(self, order: Order) -> None:
-        old = self._flight
-        if order.route is None:
-            self._flight = None
-            return
-        guidance = Guidance(order.route, old.guidance.late if old else 0.0)
-        guard = Guard(flat(order.route.destination), order.escape_height)
-        self._flight = _Flight(order.id, guidance, guard, order.trail, launched=bool(old and old.launched))
+        old, flight = self._flight, None
+        if order.route:
+            guidance = Guidance(order.route, old.guidance.late if old else 0.0)
+            guard = Guard(flat(order.route.destination), order.escape_height)
+            flight = _Flight(order, guidance, guard, launched=bool(old and old.launched))
+        self._set_flight(flight)
+
+    def _set_flight(self, flight: _Flight | None) -> None:
+        self._flight, site = flight, self._site
+        self.memory = (
+            FlightMemory(site.briefing, flight.order, flight.escape, self._time.offset) if flight and site else None
+        )
+        home = site.frame.to_global(*flight.guard.pad) if flight and site else None
+        if self.backstop and self.backstop.home != home:
+            self.backstop = replace(self.backstop, home=home)
 
     def _bar_to_launch(self, now: float, overdue: float) -> str | None:
         if self._telemetry.taken_over:
@@ -146,6 +208,11 @@ class AgentCore:
         if self._telemetry.taken_over:
             flight.adrift = True
             return _IDLE
+        if flight.interrupted:
+            if self._position is None or not self._telemetry.steerable:
+                return _IDLE
+            flight.interrupted = False
+            flight.adrift |= not flight.guidance.rejoin(t, self._position, site.navigator.airframe.tube)
         if flight.adrift:
             way = self._position and flight.guard.escape(site.navigator, self._position, ZERO, self._left(site))
             if not way:
@@ -164,8 +231,8 @@ class AgentCore:
         (east, north, height), velocity = flight.guidance.follow(t, self._position)
         return Setpoint(*site.frame.to_global(east, north), height, velocity)
 
-    @staticmethod
-    def _turn_home(flight: _Flight, way: Route, t: float) -> None:
+    def _turn_home(self, flight: _Flight, way: Route, t: float) -> None:
         flight.escape = way.delayed(t)
         flight.guidance = Guidance(flight.escape)
         flight.adrift = False
+        self._set_flight(flight)

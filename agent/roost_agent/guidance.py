@@ -3,7 +3,7 @@
 import math
 
 from roost_protocol.clock import TICK
-from roost_protocol.config import SMOOTHING
+from roost_protocol.config import SMOOTHING, Extent
 from roost_protocol.route import Route
 from roost_protocol.vectors import ZERO, Vec, add, scale, sub
 
@@ -11,6 +11,8 @@ _HALF = SMOOTHING / 2
 _TELEMETRY_AGE = 0.6  # s by which a position may trail the truth
 _LAG_ALLOWED = 1.5  # m
 _LAG_TO_STOP = 4.0  # m more, at which the route waits altogether
+_LONGEST_STOP = 90.0  # s; by then the autopilot has long gone home
+_SAME_PLACE = 0.5
 _CATCH_UP = 0.04  # share of extra speed, within what `Airframe.cruise` leaves over
 
 
@@ -29,6 +31,15 @@ class Guidance:
 
     def await_take_off(self, t: float) -> None:
         self.late = max(self.late, t - self._steered.begins)
+
+    def rejoin(self, t: float, position: Vec, tube: Extent) -> bool:
+        """After a stop. It goes on from the latest point of the route that it is at, if there is one."""
+        times = [min(t, self._steered.ends) - n * TICK for n in range(round(_LONGEST_STOP / TICK))]
+        distances = [math.dist(self._steered.position(time), position) for time in times]
+        nearest = min(distances)
+        at = next(time for time, distance in zip(times, distances, strict=True) if distance <= nearest + _SAME_PLACE)
+        self.late = t - at
+        return nearest <= 2 * tube.horizontal
 
     def follow(self, t: float, position: Vec | None) -> tuple[Vec, Vec]:
         """Where to be now, and how fast to move. To be called once a tick."""

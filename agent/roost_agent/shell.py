@@ -1,12 +1,13 @@
-"""Joins the agent's core to its link, its driver and the clock."""
+"""Joins the agent's core to its link, its driver, its store and the clock."""
 
 import math
 
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_agent.core import AgentCore
-from roost_agent.drivers.arducopter import ArduCopter
-from roost_agent.drivers.base import Driver
+from roost_agent.drivers.base import Backstop, Driver
+from roost_agent.drivers.detect import AnyAutopilot
+from roost_agent.memory import AgentMemory, Store
 from roost_protocol.clock import TICK, Clock
 from roost_protocol.links import AgentLink, Link
 
@@ -14,25 +15,42 @@ REPORT_INTERVAL = 0.5
 
 
 class Agent:
-    def __init__(self, link: AgentLink, autopilot: Link[MAVLink_message, MAVLink_message]) -> None:
-        self._link = link
-        self._autopilot = autopilot
-        self._core = AgentCore()
-        self._driver: Driver = ArduCopter()
+    def __init__(
+        self, link: AgentLink, autopilot: Link[MAVLink_message, MAVLink_message], store: Store | None = None
+    ) -> None:
+        self._link, self._autopilot, self._store = link, autopilot, store
+        self._saved = store.load() if store else AgentMemory()
+        self.core = AgentCore(self._saved.flight)
+        self._driver: Driver = AnyAutopilot(self._saved.driver)
+        self._backstop: Backstop | None = None
         self._reported = -math.inf
 
     def tick(self, now: float) -> None:
-        core, driver = self._core, self._driver
+        core, driver = self.core, self._driver
         for message in self._autopilot.receive():
             driver.receive(now, message)
         core.sense(now, driver.state(now))
-        for beacon in self._link.receive():
-            core.hear(now, beacon)
-        for message in driver.poll(now, core.steer(now)):
+        self.listen(now)
+        want = core.steer(now)
+        if core.backstop is not self._backstop and core.backstop:
+            self._backstop = core.backstop
+            driver.back_up(core.backstop)
+        messages = driver.poll(now, want)
+        if self._store and (core.memory is not self._saved.flight or driver.memory != self._saved.driver):
+            self._saved = AgentMemory(core.memory, driver.memory)
+            self._store.save(self._saved)
+        for message in messages:
             self._autopilot.send(message)
         if now - self._reported > REPORT_INTERVAL - TICK / 2:
             self._reported = now
             self._link.send(core.report(now))
+
+    def listen(self, now: float) -> None:
+        """Called between ticks too, it sets the clock better: a beacon that waits looks like a slow link."""
+        for beacon in self._link.receive():
+            self.core.hear(now, beacon)
+            if self.core.is_handed_back(beacon):
+                self._driver.hand_back(now)
 
     async def serve(self, clock: Clock) -> None:
         async for now in clock.ticks():

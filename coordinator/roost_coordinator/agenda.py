@@ -1,7 +1,9 @@
 """All the tasks of a mission, and the events that add, change and cancel them."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+
+import msgspec
 
 from roost_coordinator.duty import Duty
 from roost_coordinator.enquiries import Enquiries
@@ -17,19 +19,42 @@ from roost_mission import model
 class Agenda:
     def __init__(self, view: View, enquiries: Enquiries, notify: Callable[[str], None]) -> None:
         self.desk = Desk(enquiries, notify)
+        self._saved: dict[str, bytes] = {}
         self._tasks: dict[str, Task] = {}
         self._reception = Reception(self.desk)
-        self._tankers = [TankerTask(tanker, self.desk, view) for tanker in view.mission.tankers]
+        self._tankers = {tanker.id: TankerTask(tanker, self.desk, view) for tanker in view.mission.tankers}
         for spec in view.mission.tasks:
             self._add(spec, view, on_request=False)
 
     @property
     def tasks(self) -> Iterable[Task]:
-        return [*self._tasks.values(), self._reception, *self._tankers]
+        return self._by_name.values()
 
     @property
     def finished(self) -> bool:
         return all(task.finished for task in self.tasks)
+
+    @property
+    def is_vetting(self) -> bool:
+        return self._reception.is_vetting
+
+    def progress(self) -> dict[str, bytes]:
+        """Of the tasks for which it has changed since the last call."""
+        news = {name: msgspec.msgpack.encode(task.progress()) for name, task in self._by_name.items()}
+        news = {name: packed for name, packed in news.items() if packed != self._saved.get(name)}
+        self._saved |= news
+        return news
+
+    def resume(self, progress: Mapping[str, bytes], view: View) -> None:
+        for name, task in self._by_name.items():
+            if name in progress and (saved := msgspec.msgpack.decode(progress[name])) is not None:
+                task.resume(saved, view)
+        self.desk.refusals.clear()
+
+    @property
+    def _by_name(self) -> dict[str, Task]:
+        tasks: dict[str, Task] = {f"task {name}": task for name, task in self._tasks.items()}
+        return tasks | {"escorts": self._reception} | {f"tanker {name}": task for name, task in self._tankers.items()}
 
     def handle(self, event: model.Event, view: View) -> None:
         if isinstance(event, model.AddTask):

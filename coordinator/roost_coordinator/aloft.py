@@ -45,7 +45,12 @@ class Aloft:
         if current and not current.yields_to(duty.priority, slides=duty.slides):
             return False
         flight = aircraft.flight
-        if flight is None or aircraft.report.state != "air" or not aircraft.takes_orders(self._now):
+        if (
+            flight is None
+            or not aircraft.available
+            or aircraft.report.state != "air"
+            or not aircraft.takes_orders(self._now)
+        ):
             return False
         if flight.route.use(self._now + _IN_HAND / 4) in (None, "land") or aircraft.navigator.cruise < duty.speed:
             return False

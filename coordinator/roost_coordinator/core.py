@@ -1,91 +1,130 @@
-"""The coordinator as a state machine: the time, reports and solutions go in; beacons and problems come out."""
+"""The coordinator as a state machine: the time, reports, commands and solutions go in; effects come out."""
 
 import math
-from collections import deque
-from collections.abc import Iterable
+from bisect import insort
+from collections.abc import Collection, Iterable
+from operator import attrgetter
 
 from msgspec import Struct
 
+from roost_coordinator import restraints
 from roost_coordinator.agenda import Agenda
+from roost_coordinator.backstop import loosened
 from roost_coordinator.dispatch import Dispatch
 from roost_coordinator.enquiries import Enquiries, Solve, Solved
 from roost_coordinator.fleet import Aircraft
+from roost_coordinator.holdings import Registry
+from roost_coordinator.memory import Checkpoint, Holdings, Memory
 from roost_coordinator.site import Site
 from roost_coordinator.tower import Tower
-from roost_coordinator.traffic import Traffic
 from roost_coordinator.view import View
-from roost_mission.model import Mission, NewHazard, NewKeepOut
+from roost_mission.model import Event, Mission, NewHazard, NewKeepOut, OperatorEvent, ZoneEvent
 from roost_protocol.messages import Beacon, Briefing, Mark, Report
 
 _ROUND = 1.0  # s between rounds of dispatch
 _MUSTER = 10.0  # s at most
+_PROGRESS_INTERVAL = 5.0
 _PATIENCE = 600.0
 _BEACON_INTERVAL = 0.9
 _REORDERING = 30.0  # s; a report whose clock is further back than this comes from a restarted aircraft
 
 
 class Effects(Struct, frozen=True):
+    """The first two are to be on disk before any beacon is sent."""
+
+    holdings: dict[str, Holdings]
+    checkpoint: Checkpoint | None
     beacons: list[tuple[str, Beacon]]
     solves: list[Solve]
     notices: list[str]
 
 
+class SupersededError(Exception):
+    def __init__(self, vehicle: str, epoch: int) -> None:
+        super().__init__(f"{vehicle} takes orders from a later coordinator, of epoch {epoch}, so this one stops")
+        self.epoch = epoch
+
+
 class CoordinatorCore:
-    def __init__(self, mission: Mission, epoch: int = 1) -> None:
-        self._mission, self._epoch = mission, epoch
+    def __init__(self, mission: Mission, memory: Memory | None = None) -> None:
+        memory = memory or Memory()
+        self._mission, self.epoch, self._began = mission, memory.epoch, max(0.0, memory.now)
         self.site = site = Site(mission)
         self.fleet = {
             spec.id: Aircraft(spec, site.navigator(spec.airframe), site.stations.pads[spec.station][spec.pad])
             for spec in mission.vehicles
         }
-        for aircraft in self.fleet.values():
-            site.ledger.hold(aircraft.id, [aircraft.pad])
-        self._tower = Tower(epoch, list(self.fleet.values()), site)
+        self._tower, self._registry = Tower(self.epoch, list(self.fleet.values()), site), Registry(site.ledger)
         self._dispatch = Dispatch(self.fleet, self._tower, site)
-        self._traffic = Traffic(mission, site.ledger)
-        self._enquiries = Enquiries()
+        self._enquiries = Enquiries(self.epoch)
         self._trails: dict[str, list[Mark]] = {}
-        self.agenda = Agenda(self._view(0.0), self._enquiries, site.notices.append)
-        self.busy_until = 0.0  # the end of the latest route that was ever granted
-        self._events = deque(mission.events)
-        reopenings = (event.ends for event in mission.events if isinstance(event, NewKeepOut) and event.lasts)
-        starts = (task.start for task in mission.all_tasks)
-        self._last_change = max([0.0, *starts, *reopenings, *(event.at for event in mission.events)])
-        self._next_round = 0.0
+        self.agenda = Agenda(self._view(self._began), self._enquiries, site.notices.append)
+        self.events = sorted([*mission.events, *memory.commands], key=attrgetter("at"))
+        self._handled = 0
+        self.may_launch = True
+        self._busy_until = self._began  # the end of the latest route that was ever granted
+        self._last_round = self._progress_noted = -math.inf
         self._opened = False
         self._answered = dict.fromkeys(self.fleet, -math.inf)
+        self._doubled: set[str] = set()
+        self._recall(memory)
 
     def step(self, now: float, reports: Iterable[tuple[str, Report]], solved: Iterable[Solved] = ()) -> Effects:
-        heard = {}
-        for name, report in reports:
-            aircraft = self.fleet[name]
-            if not 0 <= aircraft.report.clock - report.clock < _REORDERING:
-                self._tower.reconcile(now, aircraft, report)
-                heard[name] = aircraft
-                if report.trail:
-                    self._note_trail(aircraft, report.trail)
+        heard = {name: self.fleet[name] for name, report in reports if self._hear(now, self.fleet[name], report)}
         for each in solved:
             self._enquiries.deliver(each)
-        solves = self._round(now) if now >= self._next_round and self._mustered(now) else []
+        solves: list[Solve] = []
+        checkpoint = None
+        if now >= max(0.0, self._last_round + _ROUND) and self._mustered(now):
+            solves, checkpoint = self._round(now)
+        changed = self.fleet if checkpoint else heard
+        holdings = {name: news for name, aircraft in changed.items() if (news := self._registry.change(aircraft))}
         beacons = [(name, beacon) for name, aircraft in heard.items() if (beacon := self._answer(now, aircraft))]
         notices, self.site.notices[:] = self.site.notices[:], []
-        return Effects(beacons, solves, notices)
+        return Effects(holdings, checkpoint, beacons, solves, notices)
+
+    def command(self, event: Event, *, recorded: bool = True) -> None:
+        """An operator's event holds at once, even before the start."""
+        if recorded:
+            insort(self.events, event, lo=self._handled, key=attrgetter("at"))
+        if isinstance(event, OperatorEvent):
+            restraints.impose(event, self.fleet, self.site, self._tower)
+
+    def note_doubled(self, vehicles: set[str]) -> None:
+        for name in vehicles ^ self._doubled:
+            self.fleet[name].doubled = name in vehicles
+            if name in vehicles:
+                self.site.notices.append(f"two agents use the key of {name}, so neither is heeded")
+        self._doubled = set(vehicles)
+
+    def clock_stepped(self, seconds: float) -> None:
+        for aircraft in self.fleet.values():
+            aircraft.received += seconds
+
+    @property
+    def is_deciding(self) -> bool:
+        """Whether an event that is due may yet be refused."""
+        return bool(self._due(self._last_round + _ROUND)) or self.agenda.is_vetting
+
+    @property
+    def is_past_duration(self) -> bool:
+        return self._last_round >= (self._mission.duration or math.inf)
 
     @property
     def finished(self) -> bool:
         """No more work will be asked for."""
-        if not self._next_round:
-            return False
-        return self._next_round - _ROUND >= (self._mission.duration or math.inf) or (
-            not self._events and self.agenda.finished
-        )
+        idle = self._opened and self._handled == len(self.events) and self.agenda.finished
+        return self.is_past_duration or idle
 
     def stalled(self, now: float) -> bool:
         """Work is left, but nothing has flown for longer than the whole fleet takes to charge."""
         mission = self._mission
+        if mission.duration is not None or now < self._busy_until + _PATIENCE:
+            return False
+        changes = [event.at + (event.lasts or 0.0 if isinstance(event, ZoneEvent) else 0.0) for event in self.events]
+        quiet_since = max([self._busy_until, *changes, *(task.start for task in mission.all_tasks)])
         turns = math.ceil(len(mission.vehicles) / min(station.chargers for station in mission.stations))
-        patience = _PATIENCE + turns * max(station.setup + station.full_charge for station in mission.stations)
-        return mission.duration is None and now > max(self.busy_until, self._last_change) + patience
+        return now > quiet_since + _PATIENCE + turns * max(each.setup + each.full_charge for each in mission.stations)
 
     def done(self, now: float) -> bool:
         """The work is over, and each aircraft is down or has been silent until after its route's end."""
@@ -94,44 +133,80 @@ class CoordinatorCore:
             for aircraft in self.fleet.values()
         )
 
-    def _round(self, now: float) -> list[Solve]:
-        site, self._next_round = self.site, now + _ROUND
-        due = [self._events.popleft() for _ in range(sum(event.at <= now for event in self._events))]
-        version = site.zones_version
-        site.expire_zones(now)
-        for event in due:
+    def _recall(self, memory: Memory) -> None:
+        """Past events are gone over again, and then what was saved corrects what they gave."""
+        self._handle(self.events[: memory.checkpoint.events], self._began)
+        self._handled = memory.checkpoint.events
+        for command in memory.commands if memory.now < 0 else ():
+            self.command(command, recorded=False)
+        self._registry.restore(self.fleet, memory.holdings)
+        self.agenda.resume(memory.checkpoint.progress, self._view(self._began))
+
+    def _hear(self, now: float, aircraft: Aircraft, report: Report) -> bool:
+        if aircraft.doubled or 0 <= aircraft.report.clock - report.clock < _REORDERING:
+            return False
+        if report.answered[0] > self.epoch:
+            raise SupersededError(aircraft.id, report.answered[0])
+        self._tower.reconcile(now, aircraft, report)
+        for mark in report.trail:
+            if mark[0] > aircraft.last_mark[0]:
+                self._trails.setdefault(aircraft.id, [aircraft.last_mark]).append(mark)
+                aircraft.last_mark = mark
+        return True
+
+    def _round(self, now: float) -> tuple[list[Solve], Checkpoint]:
+        self._last_round, due = now, self._due(now)
+        for traffic in self.site.traffic:
+            traffic.advance(now)
+        self.site.stations.forecast(now, self.fleet.values(), may_launch=self.may_launch)
+        self._handle([event for event in due if not self._is_objected_to(event, now)], now)
+        self._handled += len(due)
+        view, self._trails = self._view(now), {}
+        vetting, duties = self.agenda.is_vetting, self.agenda.wanted(view)
+        # Nor may the fleet go to whichever task happens to have its first plan soonest.
+        self._opened = self._opened or not self._enquiries.unanswered or now >= self._began + 2 * _MUSTER
+        if self._opened:
+            self._dispatch.round(now, duties)
+        ends = (aircraft.proposed.route.ends for aircraft in self.fleet.values() if aircraft.proposed)
+        self._busy_until = max([self._busy_until, *ends])
+        progress = {}
+        if due or vetting or now >= self._progress_noted + _PROGRESS_INTERVAL:
+            self._progress_noted, progress = now, self.agenda.progress()
+        return self._enquiries.end_round(), Checkpoint(self._handled, progress)
+
+    def _due(self, now: float) -> list[Event]:
+        return [event for event in self.events[self._handled :] if event.at <= now]
+
+    def _is_objected_to(self, event: Event, now: float) -> bool:
+        if event in self._mission.events and (cause := restraints.objection(event, self.fleet, now)):
+            self.agenda.desk.refuse(now, str(event.__struct_config__.tag), cause)
+            return True
+        return False
+
+    def _handle(self, events: Collection[Event], now: float) -> None:
+        site, version = self.site, self.site.zones_version
+        for event in events:
             if isinstance(event, NewKeepOut | NewHazard):
                 site.add_zone(event)
+            restraints.impose(event, self.fleet, site, self._tower)
+        site.expire_zones(now)
         for aircraft in self.fleet.values() if version != site.zones_version else ():
             aircraft.navigator = site.navigator(aircraft.spec.airframe)
-        self._traffic.advance(now)
-        site.stations.forecast(now, self.fleet.values())
-        view, self._trails = self._view(now), {}
-        for event in due:
-            self.agenda.handle(event, view)
-        duties = self.agenda.wanted(view)
-        # Nor may the fleet go to whichever task happens to have its first plan soonest.
-        self._opened = self._opened or not self._enquiries.unanswered or now >= 2 * _MUSTER
-        self._dispatch.round(now, duties if self._opened else [])
-        ends = (aircraft.proposed.route.ends for aircraft in self.fleet.values() if aircraft.proposed)
-        self.busy_until = max([self.busy_until, *ends])
-        return self._enquiries.end_round()
+        for event in events:
+            self.agenda.handle(event, self._view(now))
 
     def _mustered(self, now: float) -> bool:
-        """The first round waits for the whole fleet, lest the work go to whoever happened to start first."""
-        return bool(self._next_round) or now >= _MUSTER or all(each.can_launch(now) for each in self.fleet.values())
+        """The first round waits for the whole fleet, lest the work go to whoever happened to report first."""
+        if self._last_round >= 0 or now >= self._began + _MUSTER:
+            return True
+        awaited = (each for each in self.fleet.values() if each.available)
+        return all(each.can_launch(now) or (each.flight and each.in_touch(now)) for each in awaited)
 
     def _view(self, now: float) -> View:
         return View(now, self.site, self.fleet, self._dispatch.claims, self._trails)
 
-    def _note_trail(self, aircraft: Aircraft, trail: Iterable[Mark]) -> None:
-        for mark in trail:
-            if mark[0] > aircraft.last_mark[0]:
-                self._trails.setdefault(aircraft.id, [aircraft.last_mark]).append(mark)
-                aircraft.last_mark = mark
-
     def _answer(self, now: float, aircraft: Aircraft) -> Beacon | None:
-        report, briefing_id = aircraft.report, (self._epoch, self.site.zones_version)
+        report, briefing_id = aircraft.report, (self.epoch, self.site.zones_version)
         unbriefed, order = report.briefing != briefing_id, aircraft.proposed.order if aircraft.proposed else None
         if not (unbriefed or order or now - self._answered[aircraft.id] >= _BEACON_INTERVAL):
             return None
@@ -139,5 +214,9 @@ class CoordinatorCore:
         if unbriefed:
             # An aircraft that turns home by itself takes the shortest way, so it need not know the hazards.
             mission, zones = self._mission, self.site.zones.borders
-            briefing = Briefing(briefing_id, mission.origin, aircraft.spec.airframe, mission.wind_limit, zones)
-        return Beacon(now, report.clock, briefing, order, aircraft.last_mark[0] if report.trail else None)
+            backstop = loosened(mission.airspace.zones)
+            briefing = Briefing(
+                briefing_id, mission.origin, aircraft.spec.airframe, mission.wind_limit, zones, backstop
+            )
+        marks_until = aircraft.last_mark[0] if report.trail else None
+        return Beacon(now, report.clock, briefing, order, marks_until, aircraft.handed_back)

@@ -31,7 +31,8 @@ class Dispatch:
         busy: dict[Aircraft, Duty] = {}
         for aircraft in self._fleet.values():
             shift = aircraft.shift
-            if shift and shift.ends > now and (duty := wanted.pop(shift.duty.key, None)) and shift.ends > now + NOTICE:
+            duty = wanted.pop(shift.duty.key, None) if shift and shift.ends > now else None
+            if shift and duty and shift.ends > now + NOTICE and aircraft.available:
                 busy[aircraft] = duty
         self._upkeep.look_ahead(now)
         for aircraft, duty in busy.items():
@@ -43,7 +44,9 @@ class Dispatch:
             if not self._assign(now, duty, pool, aloft)
         ]
         for aircraft in self._fleet.values():
-            if aircraft.flight and aircraft not in busy:
+            if aircraft.flight and not aircraft.available:
+                self._upkeep.restrain(now, aircraft)
+            elif aircraft.flight and aircraft not in busy:
                 self._upkeep.tend(now, aircraft, None)
         claims = busy | {each: duty for each, duty in pool.taken.items() if duty.rank >= busy.get(each, duty).rank}
         self.claims = Claims(claims, any(duty.slides for duty in waiting))

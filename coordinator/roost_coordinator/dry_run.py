@@ -3,9 +3,11 @@
 import math
 from dataclasses import dataclass, field
 
+from msgspec.structs import replace
+
 from roost_coordinator.core import CoordinatorCore
 from roost_coordinator.solvers import InlineSolver
-from roost_mission.model import Mission, Station, Tanker, Vehicle, Visit
+from roost_mission.model import FleetEvent, Handback, Mission, Release, Station, Tanker, Vehicle, Visit
 from roost_mission.service import DOCK_REACH, dock_depth
 from roost_mission.walks import circuit
 from roost_protocol.energy import GAUGE_STEP
@@ -84,6 +86,8 @@ def shortfall(mission: Mission) -> str | None:
 
     Where tasks or events meet, the outcome can hang on a second or two, so it must hold at two different paces.
     """
+    planned = tuple(event for event in mission.events if not isinstance(event, FleetEvent | Handback | Release))
+    mission = replace(mission, events=planned)
     steps = _STEPS if len(mission.tasks) + len(mission.events) > 1 else _STEPS[:1]
     return next(filter(None, (_flown(mission, step) for step in steps)), None)
 

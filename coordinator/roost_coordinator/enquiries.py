@@ -8,6 +8,7 @@ from msgspec import Struct
 
 Json = dict[str, Any]
 
+_SERIALS_PER_EPOCH = 10**9
 _THOROUGH = 20  # times the work, for a method that is not ours to tune
 
 
@@ -24,16 +25,16 @@ class Solved(Struct, frozen=True):
 
 
 class Enquiries:
-    def __init__(self) -> None:
-        self._tickets = itertools.count(1)
+    def __init__(self, epoch: int) -> None:
+        self.serials = itertools.count((epoch - 1) * _SERIALS_PER_EPOCH + 1)  # none is given twice, across restarts
         self._asked: list[Solve] = []
         self._answers: dict[int, Json] = {}
-        self.unanswered = 0
+        self.unanswered: set[int] = set()
 
     def ask(self, pose: Callable[[], Json], method: str, work: float) -> int:
-        solve = Solve(next(self._tickets), pose, method, work if method == "default" else work * _THOROUGH)
+        solve = Solve(next(self.serials), pose, method, work if method == "default" else work * _THOROUGH)
         self._asked.append(solve)
-        self.unanswered += 1
+        self.unanswered.add(solve.ticket)
         return solve.ticket
 
     def answer(self, ticket: int | None) -> Json | None:
@@ -42,7 +43,7 @@ class Enquiries:
 
     def deliver(self, solved: Solved) -> None:
         self._answers[solved.ticket] = solved.solution
-        self.unanswered -= 1
+        self.unanswered.discard(solved.ticket)
 
     def end_round(self) -> list[Solve]:
         asked, self._asked, self._answers = self._asked, [], {}

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 from msgspec import Struct
 
@@ -14,8 +15,11 @@ from roost_protocol.route import Route
 from roost_protocol.vectors import across
 
 SILENCE = 8.0  # s without a report, after which an aircraft is not counted on
+CLOCK_DOUBT = 0.5
 _LIVE = 3.0  # s; a launch wants a fresher one
 _NO_REPORT = Report(-math.inf)
+
+Restraint = Literal["hold", "recall", "land"]
 
 
 class Flight(Struct, frozen=True):
@@ -32,7 +36,8 @@ class Aircraft:
     navigator: Navigator
     pad: Pad  # where it stands, or last stood
     report: Report = _NO_REPORT
-    heard: float = -math.inf
+    heard: float = -math.inf  # when that report was made
+    received: float = -math.inf
     flight: Flight | None = None  # the order that its reports name
     proposed: Flight | None = None  # the one order that it has not answered yet
     astray: tuple[Route, Booking] | None = None  # where it is going, when that is not by its order
@@ -40,6 +45,10 @@ class Aircraft:
     landed_with: float = 1.0
     rests_until: float = -math.inf
     last_mark: Mark = (-math.inf, 0.0, 0.0, 0.0)
+    restraint: Restraint | None = None
+    in_service: bool = True
+    handed_back: float | None = None
+    doubled: bool = False  # two agents use its key
 
     @property
     def id(self) -> str:
@@ -61,6 +70,13 @@ class Aircraft:
             return None
         return plan.shift
 
+    @property
+    def available(self) -> bool:
+        return self.in_service and not self.restraint and not self.doubled
+
+    def is_heard(self, now: float) -> bool:
+        return now - self.received < SILENCE
+
     def in_touch(self, now: float) -> bool:
         return now - self.heard < SILENCE and self.report.state != "unknown"
 
@@ -72,6 +88,8 @@ class Aircraft:
     def can_launch(self, now: float) -> bool:
         report = self.report
         if self.flight or report.state != "ground" or report.problem or report.position is None or report.t is None:
+            return False
+        if not self.available or report.firmware not in (None, self.spec.firmware) or report.doubt > CLOCK_DOUBT:
             return False
         on_pad = across(report.position, self.pad.at) <= self.spec.airframe.on_pad
         return on_pad and self.takes_orders(now)

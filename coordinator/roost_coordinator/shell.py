@@ -1,30 +1,96 @@
-"""Joins the coordinator's core to its link, its solver and the clock."""
+"""Joins the coordinator's core to its link, its solver, its journal and the clock."""
 
 import logging
+from collections import deque
 
-from roost_coordinator.core import CoordinatorCore
+from msgspec.structs import replace
+
+from roost_coordinator.core import CoordinatorCore, Effects, SupersededError
+from roost_coordinator.journal import Journal, Sample, UnwritableError
+from roost_coordinator.memory import Checkpoint, Holdings, Memory
 from roost_coordinator.solvers import Solver
 from roost_mission.model import Mission
 from roost_protocol.clock import Clock
 from roost_protocol.links import GroundLink
+from roost_protocol.messages import NO_ORDER
 
 log = logging.getLogger(__name__)
 
+_NOTICES_KEPT = 50
+
 
 class Coordinator:
-    def __init__(self, mission: Mission, link: GroundLink, solver: Solver) -> None:
-        self.core = CoordinatorCore(mission)
+    """Before the mission's start the time is negative, and nothing is granted."""
+
+    def __init__(
+        self,
+        mission: Mission,
+        link: GroundLink,
+        solver: Solver,
+        journal: Journal | None = None,
+        now: float = 0.0,
+        least_epoch: int = 1,
+    ) -> None:
+        self.mission, self.journal, self.now = mission, journal, now
+        self.core = CoordinatorCore(mission, journal.recall(now, least_epoch) if journal else Memory(least_epoch, now))
+        self.notices: deque[tuple[float, str]] = deque(maxlen=_NOTICES_KEPT)
         self._link, self._solver = link, solver
+        self._holdings: dict[str, Holdings] = {}  # these two are what the journal has not taken yet
+        self._checkpoint: Checkpoint | None = None
 
     def tick(self, now: float) -> None:
-        effects = self.core.step(now, self._link.receive(), self._solver.receive())
-        for beacon in effects.beacons:
-            self._link.send(beacon)
+        self.now = now
+        try:
+            effects = self.core.step(now, self._link.receive(), self._solver.receive())
+        except SupersededError as error:
+            if now >= 0 or self.journal is None:
+                raise
+            self.core = CoordinatorCore(self.mission, self.journal.recall(now, error.epoch + 1))
+            return
+        if self.journal:
+            self._record(self.journal, now, effects)
+        for name, beacon in effects.beacons:
+            launch = beacon.order and beacon.order.base == NO_ORDER
+            self._link.send((name, replace(beacon, order=None) if launch and name in self._holdings else beacon))
         for solve in effects.solves:
             self._solver.send(solve)
         for notice in effects.notices:
-            log.warning("%.0f s: %s", now, notice)
+            self.notify(notice)
 
     async def serve(self, clock: Clock) -> None:
         async for now in clock.ticks():
             self.tick(now)
+
+    def notify(self, notice: str) -> None:
+        self.notices.append((self.now, notice))
+        log.warning("%s%s", f"{self.now:.0f} s: " if self.now >= 0 else "", notice)
+
+    def _record(self, journal: Journal, now: float, effects: Effects) -> None:
+        self._holdings |= effects.holdings
+        if checkpoint := effects.checkpoint:
+            unwritten = self._checkpoint.progress if self._checkpoint else {}
+            self._checkpoint = replace(checkpoint, progress=unwritten | checkpoint.progress)
+        if not (effects.holdings or checkpoint or effects.notices):
+            return
+        try:
+            journal.note_step(
+                now, self._holdings, self._checkpoint, effects.notices, self._samples(now) if checkpoint else ()
+            )
+        except UnwritableError as error:
+            if self.core.may_launch:
+                self.notify(f"{error}. Nothing launches until it can; `recall` still works")
+            self.core.may_launch = False
+            return
+        if not self.core.may_launch:
+            self.notify("the journal can be written again")
+        self.core.may_launch, self._holdings, self._checkpoint = True, {}, None
+
+    def _samples(self, now: float) -> list[Sample]:
+        """Of those in the air, and now and then of the others."""
+        everyone = int(now) % 10 == 0
+        return [
+            (aircraft.heard, name, report.state, east, north, up, report.charge)
+            for name, aircraft in self.core.fleet.items()
+            if ((report := aircraft.report).state != "ground" or everyone) and aircraft.received > now - 1.0
+            for east, north, up in [report.position or (None, None, None)]
+        ]

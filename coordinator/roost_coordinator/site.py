@@ -6,12 +6,12 @@ from roost_coordinator.layers import Layers
 from roost_coordinator.ledger import Ledger
 from roost_coordinator.standing import StandingSpots
 from roost_coordinator.stations import Stations
+from roost_coordinator.tankers import TUBE, TankerTrack
+from roost_coordinator.traffic import Traffic
 from roost_mission.model import Mission, NewHazard, NewKeepOut
-from roost_protocol.config import Airframe, Extent
+from roost_protocol.config import Airframe
 from roost_protocol.navigator import Navigator
 from roost_protocol.paths import roadmap
-
-_TANKER_TUBE = Extent(2.0, 1.0)
 
 
 class Site:
@@ -19,10 +19,11 @@ class Site:
         self.mission = mission
         self.layers = Layers(mission)
         tubes = {vehicle.id: vehicle.airframe.tube for vehicle in mission.vehicles}
-        self.ledger = Ledger(
-            tubes | {tanker.id: _TANKER_TUBE for tanker in mission.tankers}, mission.airspace.separation
-        )
+        self.ledger = Ledger(tubes | {tanker.id: TUBE for tanker in mission.tankers}, mission.airspace.separation)
         self.stations = Stations(mission.stations, self.ledger)
+        self.tankers = {tanker.id: TankerTrack(tanker) for tanker in mission.tankers}
+        longest_flight = max(vehicle.airframe.endurance for vehicle in mission.vehicles)
+        self.traffic = [Traffic(track, self.ledger, longest_flight) for track in self.tankers.values()]
         self.standing = StandingSpots(self.layers)
         self.notices: list[str] = []  # for the operator
         self.zones_version = 0

@@ -2,10 +2,12 @@
 
 import asyncio
 import multiprocessing
+import os
 import signal
-from collections.abc import AsyncIterator
+import threading
+from collections.abc import AsyncIterator, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, contextmanager
 
 from roost_coordinator.enquiries import Json, Solve, Solved
 from roost_engines import plugins, solving
@@ -18,6 +20,7 @@ from roost_protocol.links import Link
 Solver = Link[Solve, Solved]
 
 _PATIENCE = 10.0  # s
+_PROCESSES = multiprocessing.get_context("spawn")
 
 
 def prepare(mission: Mission) -> None:
@@ -60,7 +63,7 @@ class WorkerSolver:
         return bool(self._running)
 
     async def ready(self) -> None:
-        await asyncio.wrap_future(self._worker.submit(int))
+        await asyncio.wrap_future(self._prepared)
 
     def send(self, message: Solve) -> None:
         try:
@@ -79,15 +82,16 @@ class WorkerSolver:
         return solved
 
     def close(self) -> None:
-        self._worker.shutdown(cancel_futures=True)
+        self._worker.shutdown(wait=False, cancel_futures=True)
 
     def _spawn(self) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker, (self._mission,))
+        worker = ProcessPoolExecutor(1, _PROCESSES, _start_worker)
+        self._prepared = worker.submit(prepare, self._mission)
+        return worker
 
 
 @asynccontextmanager
 async def worker_solver(mission: Mission) -> AsyncIterator[WorkerSolver]:
-    prepare(mission)
     solver = WorkerSolver(mission)
     try:
         await solver.ready()
@@ -96,9 +100,34 @@ async def worker_solver(mission: Mission) -> AsyncIterator[WorkerSolver]:
         solver.close()
 
 
-def _start_worker(mission: Mission) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the coordinator ends it
-    prepare(mission)
+@contextmanager
+def compiling_the_rest() -> Iterator[None]:
+    """On a new install, so that a task which is sent in flight does not wait for its engine."""
+    process = _PROCESSES.Process(target=_compile_all, daemon=True)
+    process.start()
+    try:
+        yield
+    finally:
+        process.terminate()
+
+
+def _compile_all() -> None:
+    _start_worker()
+    os.nice(19)
+    for kind in solving.KINDS:
+        solving.prepare(kind, "default")
+
+
+def _start_worker() -> None:
+    """It ends with the coordinator, even one that is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_outlive_nobody, daemon=True).start()
+
+
+def _outlive_nobody() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(0)
 
 
 def _solution(solve: Solve, seconds: float | None) -> Json:

@@ -31,6 +31,7 @@ _CUTS = (4.0, 8.0, 14.0, 22.0, 40.0, 60.0)
 _TRIES = 120  # looks at the ledger for each half of a route, in one proposal
 _CUT_PENALTY = 4.0  # a second of work is worth this many of other flight
 _ROOM_TO_LEAVE = 12.0  # s before a clash at which work must stop
+_SHORTEST_WAIT = 10.0
 _JUST_BEFORE = 1e-3
 _WELL_DONE = 15.0  # s of work lost that is not worth another try
 
@@ -74,6 +75,28 @@ class Planner:
     def home(self) -> Sortie | None:
         stem = self._start.stem
         return self._finish(stem, stem.ends, stem.ends, stem.ends)
+
+    def waiting(self) -> Sortie | None:
+        stem = self._at_rest(self._start.stem)
+        if stem is None:
+            return None
+        wait = Route(stem.destination, stem.ends).held(stem.ends + self._start.allowance, "work")
+        return (
+            self._work(stem, wait, _SHORTEST_WAIT) if self._conflict(stem.since(self._start.settled)) is None else None
+        )
+
+    def down(self) -> Sortie | None:
+        """Straight down, unless that is among the pads, where others may stand."""
+        stem = self._at_rest(self._start.stem)
+        if stem is None or self._site.stations.is_near_a_pad(stem.destination, self._layers.spacing.horizontal):
+            return self.home()
+        here = stem.destination
+        way = self._navigator.home(here, flat(here), here[2])
+        for wait in WAITS if way else ():
+            route = stem.held(stem.ends + wait).then(way or stem)
+            if route.duration <= self._start.allowance and self._conflict(route.since(self._start.settled)) is None:
+                return Sortie(route, self._pad_near(here), stem.ends, stem.ends)
+        return None
 
     def for_duty(self, duty: Duty) -> Sortie | None:
         """The first sortie that loses no work to other traffic, or else the one that loses least."""

@@ -25,14 +25,15 @@ class Stations:
         self.nearest_first = lru_cache(maxsize=4096)(self._by_distance)
         self._ledger = ledger
         self._closed: set[Pad] = set()
+        self._out_of_service: set[str] = set()
         self._backlog = dict.fromkeys(self.by_id, 0.0)
 
-    def forecast(self, now: float, fleet: Iterable[Aircraft]) -> None:
+    def forecast(self, now: float, fleet: Iterable[Aircraft], *, may_launch: bool) -> None:
         self.ready = {}
         queues: dict[str, list[tuple[float, float, Aircraft]]] = defaultdict(list)
-        for aircraft in fleet:
+        for aircraft in fleet if may_launch else ():
             plan = aircraft.plan
-            if not aircraft.in_touch(now) or (plan or aircraft).pad in self._closed:
+            if not (aircraft.in_touch(now) and aircraft.available) or self.is_closed((plan or aircraft).pad):
                 continue
             if plan:
                 lands = max(now, plan.route.ends)
@@ -65,10 +66,28 @@ class Stations:
         free = roadmap.free(np.array([complex(*pad.at) for pad in pads]))
         self._closed = {pad for pad, is_free in zip(pads, free, strict=True) if not is_free}
 
+    def set_service(self, station: str, in_service: bool) -> None:
+        self._out_of_service = self._out_of_service - {station} if in_service else self._out_of_service | {station}
+
+    def is_closed(self, pad: Pad) -> bool:
+        return pad.station in self._out_of_service or pad in self._closed
+
+    def pad_under(self, aircraft: Aircraft, point: Vec) -> Pad | None:
+        """If it may have it."""
+        near = (
+            pad
+            for pad in self.pads[self.nearest_first(point)[0]]
+            if across(pad.at, point) <= aircraft.spec.airframe.on_pad
+        )
+        return next((pad for pad in near if self._ledger.is_open_to(aircraft.id, pad)), None)
+
+    def is_near_a_pad(self, point: Vec, distance: float) -> bool:
+        return any(across(pad.at, point) < distance for pads in self.pads.values() for pad in pads)
+
     def pad_near(self, aircraft: Aircraft, point: Vec, wanted: str | None = None) -> Pad:
         """Its own pad, unless a free one is at the wanted station, or nearer by more than the longer queue there."""
         own = (aircraft.plan or aircraft).pad
-        if len(self.by_id) == 1 and own not in self._closed:
+        if len(self.by_id) == 1 and not self.is_closed(own):
             return own
 
         def seconds(station: str) -> tuple[bool, float]:
@@ -77,7 +96,7 @@ class Stations:
 
         for station in sorted(self.by_id, key=seconds):
             for pad in [own, *self.pads[station]] if station == own.station else self.pads[station]:
-                if pad not in self._closed and self._ledger.is_open_to(aircraft.id, pad):
+                if not self.is_closed(pad) and self._ledger.is_open_to(aircraft.id, pad):
                     return pad
         return own
 

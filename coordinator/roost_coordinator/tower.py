@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from roost_coordinator.duty import Duty, Shift
-from roost_coordinator.fleet import Aircraft, Flight
+from roost_coordinator.fleet import CLOCK_DOUBT, Aircraft, Flight
 from roost_coordinator.placement import sinking
 from roost_coordinator.site import Site
 from roost_coordinator.sortie import Planner, Sortie, Start
@@ -23,8 +23,8 @@ from roost_protocol.route import Route
 from roost_protocol.vectors import across
 
 NOTICE = 3.0  # s from an order to its branch, for it to get through
+HOLDING = ""  # in place of a task's id
 
-_CLOCK_DOUBT = 0.5
 _REST_AFTER_REFUSAL = 5.0
 _LATE = 1.0  # s, beyond which the tube no longer covers it
 _UNPLANNED_HOVER = 60.0  # s reserved round an aircraft whose way is unknown
@@ -68,10 +68,36 @@ class Tower:
         sortie = Planner(self._site, aircraft, start).home() if start else None
         return sortie is not None and self._issue(aircraft, sortie, branch, None)
 
+    def hold(self, now: float, aircraft: Aircraft) -> bool:
+        """Where it can next stop, for as long as its charge and other traffic allow."""
+        start = self._start(now, aircraft, None, now + NOTICE, time_to_plan(aircraft.spec.airframe, *_energy(aircraft)))
+        sortie = Planner(self._site, aircraft, start).waiting() if start else None
+        if sortie is None:
+            return False
+        work = sortie.route.since(sortie.begins).until(sortie.ends)
+        duty = Duty(key=(HOLDING, aircraft.id, 0), priority=0, work=work, minimum=0.0)
+        return self._issue(aircraft, sortie, now + NOTICE, Shift(aircraft.id, duty, sortie.begins, sortie.ends))
+
+    def bring_down(self, now: float, aircraft: Aircraft) -> bool:
+        start = self._start(now, aircraft, None, now + NOTICE, time_left(aircraft.spec.airframe, *_energy(aircraft)))
+        sortie = Planner(self._site, aircraft, start).down() if start else None
+        return sortie is not None and self._issue(aircraft, sortie, now + NOTICE, None)
+
+    def forget(self, aircraft: Aircraft) -> None:
+        """It is gone, so its airspace and its pad are free."""
+        bookings = [flight.booking for flight in (aircraft.flight, aircraft.proposed) if flight]
+        for booking in bookings + ([aircraft.astray[1]] if aircraft.astray else []):
+            self._ledger.release(booking)
+        aircraft.flight = aircraft.proposed = aircraft.astray = None
+        self._ledger.hold(aircraft.id, [])
+
     def reconcile(self, now: float, aircraft: Aircraft, report: Report) -> None:
         was_up = aircraft.report.state in ("air", "pilot")
         changed = report.state != aircraft.report.state
-        aircraft.report, aircraft.heard = report, now if report.t is None else min(now, report.t)
+        aircraft.report, aircraft.received = report, now
+        aircraft.heard = now if report.t is None else min(now, report.t)
+        if report.state != "pilot":
+            aircraft.handed_back = None
         if aircraft.proposed:
             changed |= self._settle(now, aircraft, aircraft.proposed, report)
         if aircraft.flight and report.state == "ground" and report.flying != aircraft.flight.order.id:
@@ -79,7 +105,7 @@ class Tower:
                 self._refused(now, aircraft, report.refusal)
             self._ledger.release(aircraft.flight.booking)
             aircraft.flight, changed = None, True
-        if changed:
+        if changed or (report.state == "ground" and self._is_off_its_pad(aircraft)):
             self._hold_pads(aircraft, report)
         if was_up and report.state == "ground":
             aircraft.landed, aircraft.landed_with = now, aircraft.charge
@@ -93,7 +119,7 @@ class Tower:
             if aircraft.flight:
                 self._ledger.release(aircraft.flight.booking)
             aircraft.flight = proposed
-        elif report.answered >= order.id or (report.t or 0.0) > order.branch + _CLOCK_DOUBT:
+        elif report.answered >= order.id or (report.t or 0.0) > order.branch + CLOCK_DOUBT:
             if report.answered == order.id and report.refusal:
                 self._refused(now, aircraft, report.refusal)
             self._ledger.release(proposed.booking)
@@ -107,12 +133,20 @@ class Tower:
         if aircraft.report.state == "ground":
             aircraft.rests_until = now + _REST_AFTER_REFUSAL
 
+    def _is_off_its_pad(self, aircraft: Aircraft) -> bool:
+        position = aircraft.report.position
+        return position is not None and across(position, aircraft.pad.at) > aircraft.spec.airframe.on_pad
+
     def _hold_pads(self, aircraft: Aircraft, report: Report) -> None:
         """The pad that it stands on, and those that its routes end on."""
         pads = [flight.pad for flight in (aircraft.flight, aircraft.proposed) if flight]
         if report.state == "ground" and (position := report.position):
-            aircraft.pad = min(self._ledger.pads(aircraft.id), key=lambda pad: across(pad.at, position))
-            self._ledger.hold(aircraft.id, [aircraft.pad, *pads])
+            held = min(self._ledger.pads(aircraft.id), key=lambda pad: across(pad.at, position), default=None)
+            if held is None or across(held.at, position) > aircraft.spec.airframe.on_pad:
+                held = self._site.stations.pad_under(aircraft, position) or held
+            if held:
+                aircraft.pad = held
+                self._ledger.hold(aircraft.id, [held, *pads])
         elif report.state == "air" and pads:
             self._ledger.hold(aircraft.id, pads)
 

@@ -1,11 +1,12 @@
-"""Keeps the tankers' way reserved for as far ahead as any flight can be booked."""
+"""Keeps a tanker's way reserved for as far ahead as any flight can be booked."""
 
 import math
 from collections import deque
 
+import numpy as np
+
 from roost_coordinator.ledger import Booking, Ledger
-from roost_mission.model import Mission
-from roost_mission.walks import Walk, circuit
+from roost_coordinator.tankers import TankerTrack
 from roost_protocol.route import Leg, Route
 from roost_protocol.vectors import raised
 
@@ -13,26 +14,35 @@ _SLAB = 300.0  # s reserved at a time
 
 
 class Traffic:
-    def __init__(self, mission: Mission, ledger: Ledger) -> None:
-        self._ledger = ledger
-        self._tankers = [(tanker, circuit(tanker)) for tanker in mission.tankers]
-        self._ahead = 2 * max(vehicle.airframe.endurance for vehicle in mission.vehicles) + _SLAB
-        self._until = 0.0
+    def __init__(self, track: TankerTrack, ledger: Ledger, longest_flight: float) -> None:
+        self.name, self._track, self._ledger = track.tanker.id, track, ledger
+        self.surprises: list[Route] = []  # its ways that flights may have been booked without
+        self._ahead = 2 * longest_flight + _SLAB
+        self._revision, self._until = track.revision, -math.inf
         self._booked: deque[tuple[float, Booking]] = deque()
+        self._astray: Booking | None = None
 
     def advance(self, now: float) -> None:
-        while self._booked and self._booked[0][0] < now:
-            self._ledger.release(self._booked.popleft()[1])
-        while self._tankers and self._until < now + self._ahead:
-            begins, self._until = self._until, self._until + _SLAB
-            for tanker, loop in self._tankers:
-                route = _stretch(loop, tanker.altitude, begins, self._until)
-                self._booked.append((self._until, self._ledger.note(tanker.id, route)))
+        track, ledger = self._track, self._ledger
+        if self._revision != track.revision:
+            self._revision, self._until = track.revision, -math.inf
+        while self._booked and (self._booked[0][0] < now or self._until < now):
+            ledger.release(self._booked.popleft()[1])
+        while self._until < now + self._ahead:
+            begins = max(self._until, now)
+            self._until = begins + _SLAB
+            self._booked.append((self._until, ledger.note(self.name, self._stretch(begins, self._until))))
+        if self._astray is not None:
+            ledger.release(self._astray)
+        self._astray = ledger.note(self.name, track.astray) if track.astray else None
+        self.surprises = [self._stretch(now, now + _SLAB / 4)] if track.revision else []
+        self.surprises += [track.astray] if track.astray else []
 
-
-def _stretch(loop: Walk, height: float, begins: float, ends: float) -> Route:
-    laps = range(math.floor(begins / loop.ends), math.ceil(ends / loop.ends))
-    turns = sorted({lap * loop.ends + time for lap in laps for time in loop.times[:-1]})
-    times = [*(time for time in turns if begins + 1e-3 < time < ends - 1e-3), ends]
-    legs = tuple(Leg(raised(loop.position(time), height), time) for time in times)
-    return Route(raised(loop.position(begins), height), begins, legs)
+    def _stretch(self, begins: float, ends: float) -> Route:
+        track, loop = self._track, self._track.loop
+        lag = ends - float(track.loop_times(np.array([ends]))[0])
+        laps = range(math.floor((begins - lag) / loop.ends), math.ceil((ends - lag) / loop.ends))
+        turns = sorted({lag + lap * loop.ends + time for lap in laps for time in loop.times[:-1]})
+        times = [*(time for time in turns if begins + 1e-3 < time < ends - 1e-3), ends]
+        legs = tuple(Leg(raised(track.position(time), track.tanker.altitude), time) for time in times)
+        return Route(raised(track.position(begins), track.tanker.altitude), begins, legs)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from roost_coordinator.duty import Duty
 from roost_coordinator.fleet import Aircraft, Flight
 from roost_coordinator.site import Site
-from roost_coordinator.tower import NOTICE, Tower
+from roost_coordinator.tower import HOLDING, NOTICE, Tower
 from roost_protocol.energy import REVISE_MARGIN, time_left
 from roost_protocol.messages import OrderId
 
@@ -18,16 +18,18 @@ class Upkeep:
     def __init__(self, fleet: Mapping[str, Aircraft], tower: Tower, site: Site) -> None:
         self._fleet, self._tower, self._site = fleet, tower, site
         self._retry: dict[Aircraft, float] = {}
+        self._brought_down: dict[Aircraft, OrderId] = {}
         self._crossed: dict[str, float] = {}
         self._zones_version = site.zones_version
         self._closed: dict[OrderId, float] = {}  # when each route planned before a keep-out runs into it
 
     def look_ahead(self, now: float) -> None:
         self._crossed = {}
-        for aircraft in self._fleet.values():
-            if aircraft.astray:
-                for other, time in self._site.ledger.in_the_way(aircraft.id, aircraft.astray[0].since(now + NOTICE)):
-                    self._crossed[other] = min(time, self._crossed.get(other, time))
+        strays = [(aircraft.id, aircraft.astray[0]) for aircraft in self._fleet.values() if aircraft.astray]
+        strays += [(traffic.name, route) for traffic in self._site.traffic for route in traffic.surprises]
+        for name, route in strays:
+            for other, time in self._site.ledger.in_the_way(name, route.since(now + NOTICE)):
+                self._crossed[other] = min(time, self._crossed.get(other, time))
         if self._zones_version != self._site.zones_version:
             self._zones_version = self._site.zones_version
             self._closed = {
@@ -37,10 +39,32 @@ class Upkeep:
                 if flight
             }
 
+    def restrain(self, now: float, aircraft: Aircraft) -> None:
+        """For one that may take no duty."""
+        flight, restraint = aircraft.flight, aircraft.restraint
+        if flight is None or not self._may_revise(now, aircraft):
+            return
+        shift = flight.shift if flight.shift and flight.shift.ends > now + NOTICE else None
+        if aircraft.report.state != "air" or restraint not in ("hold", "land"):
+            self.tend(now, aircraft, None)
+        elif restraint == "hold" and shift and shift.duty.key[0] == HOLDING:
+            self.tend(now, aircraft, shift.duty)
+        elif restraint == "hold":
+            if not self._tower.hold(now, aircraft):
+                self.tend(now, aircraft, shift.duty if shift else None)
+        elif self._brought_down.get(aircraft) != flight.order.id:
+            if self._tower.bring_down(now, aircraft) and aircraft.proposed:
+                self._brought_down[aircraft] = aircraft.proposed.order.id
+            else:
+                self.tend(now, aircraft, None)
+
+    def _may_revise(self, now: float, aircraft: Aircraft) -> bool:
+        return aircraft.takes_orders(now) and now >= self._retry.get(aircraft, now)
+
     def tend(self, now: float, aircraft: Aircraft, duty: Duty | None) -> None:
         """`duty` is its duty as that is now wanted, if it is."""
         flight = aircraft.flight
-        if flight is None or not aircraft.takes_orders(now) or now < self._retry.get(aircraft, now):
+        if flight is None or not self._may_revise(now, aircraft):
             return
         shift = flight.shift if flight.shift and flight.shift.ends > now + NOTICE else None
         blocked = min(self._crossed.get(aircraft.id, math.inf), self._closed.get(flight.order.id, math.inf))

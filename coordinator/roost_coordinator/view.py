@@ -29,6 +29,7 @@ class View:
         self.now, self.fleet = now, fleet
         self.mission, self.layers = site.mission, site.layers
         self.zones, self.lasting_zones, self.roadmap = site.zones, site.lasting_zones, site.roadmap
+        self.tankers = site.tankers
         self.trails = trails  # flown since the last round; each starts with the mark that the last one ended on
         self.work_waits = claims.work_waits  # some work that can be done at any time has no aircraft
         self._site, self._claims = site, claims
@@ -60,7 +61,11 @@ class View:
     def is_at_leisure(self, aircraft: Aircraft) -> bool:
         """Whether any work that it does, or is kept back for, can wait."""
         shift, claim = aircraft.shift, self._claims.duties.get(aircraft)
-        return (not shift or shift.duty.slides or shift.ends < self.now) and (not claim or claim.slides)
+        return (
+            aircraft.available
+            and (not shift or shift.duty.slides or shift.ends < self.now)
+            and (not claim or claim.slides)
+        )
 
     def station(self, aircraft: Aircraft) -> Station:
         """Where it is, or will next be, on the ground."""

@@ -3,9 +3,23 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator
+from contextlib import suppress
+from pathlib import Path
 from typing import Protocol
 
 TICK = 0.25  # s between setpoints, and between steps of the simulated world
+
+
+def uptime() -> float:
+    """Seconds since boot, with any sleep counted where the system can. No step of the wall clock moves it."""
+    return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
+
+
+def boot_id() -> str | None:
+    """Two uptimes can be compared if this is the same for both."""
+    with suppress(OSError):
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    return None
 
 
 class Clock(Protocol):

@@ -28,6 +28,7 @@ class Briefing(Struct, frozen=True):
     airframe: Airframe
     wind_limit: float
     zones: Zones
+    backstop: Zones = Zones()  # for the autopilot itself
 
 
 class Order(Struct, frozen=True):
@@ -49,6 +50,7 @@ class Beacon(Struct, frozen=True, omit_defaults=True):
     briefing: Briefing | None = None
     order: Order | None = None
     marks_until: float | None = None  # the time of the latest mark received
+    handed_back: float | None = None  # when an operator said that the pilot has let go
 
 
 class Report(Struct, frozen=True, omit_defaults=True):
@@ -63,6 +65,9 @@ class Report(Struct, frozen=True, omit_defaults=True):
     drain: float = 0.0  # charge per second in the air, as measured
     wait: float = 0.0  # the longest that it could wait here and still get home
     problem: str | None = None  # why it is not fit to launch
+    findings: tuple[str, ...] = ()  # every such reason
+    firmware: str | None = None
+    doubt: float = 0.0  # by which `t` may be wrong
     briefing: OrderId = NO_ORDER
     flying: OrderId = NO_ORDER  # the order that it is carrying out
     answered: OrderId = NO_ORDER  # the latest order that it took or refused

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from roost.cli import comparing, flying, planning
+from roost.cli import comparing, flying, keys, operating, planning, programs
 from roost_protocol.errors import InputError
 
 app = typer.Typer(
@@ -14,7 +14,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (planning.check, flying.rehearse, flying.run, planning.solve, comparing.compare):
+for command in (
+    *(planning.check, flying.rehearse, flying.run, planning.solve, comparing.compare),
+    *(keys.keys, programs.coordinator, programs.agent, flying.sim),
+    *(operating.status, operating.preflight, operating.start),
+    *(operating.hold, operating.resume, operating.recall, operating.send),
+):
     app.command()(command)
 
 

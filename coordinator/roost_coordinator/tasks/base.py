@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from msgspec import Struct
 
@@ -32,6 +33,7 @@ class Desk:
     """Where tasks put their questions to the engines, and their bad news."""
 
     def __init__(self, enquiries: Enquiries, notify: Callable[[str], None]) -> None:
+        self.turns = enquiries.serials  # for keys that no earlier flight has
         self.enquiries, self.notify = enquiries, notify
         self.shortfalls: dict[str, str] = {}  # the first of each task
         self.refusals: list[Refusal] = []
@@ -56,6 +58,13 @@ class Task(ABC):
 
     def handle(self, event: Event, view: View) -> None:  # noqa: B027 - most events concern few tasks
         """Every task sees every event."""
+
+    def progress(self) -> object:
+        """What a restart could not work out from the events and the shifts, as data that MessagePack takes."""
+        return None
+
+    def resume(self, progress: Any, view: View) -> None:  # noqa: B027
+        """After a restart, once it has seen the past events again."""
 
     @property
     def load(self) -> Load:

@@ -27,7 +27,7 @@ _SETTLING = 1.0  # m/s that a hand-over adds to the subject's speed
 class Follow:
     def __init__(self, spec: BaseTask, name: str, walk: Walk, due: float, view: View) -> None:
         self.spec, self._name = spec, name
-        self._cover = Cover(due)
+        self._cover = Cover(max(due, view.now))
         self._turn = 0
         self._restated: dict[DutyKey, Duty] = {}
         self._dropped: set[DutyKey] = set()
@@ -136,7 +136,7 @@ def _shadow(walk: Walk, height: float, begins: float, ends: float, view: View) -
     if ends <= begins:
         return [], 0.0
     first, count = math.floor(begins / SAMPLE), math.ceil(ends / SAMPLE) - math.floor(begins / SAMPLE) + 1
-    true, ours = sampled(walk, first, count), rounded(walk, first, count)
+    true, ours = sampled(walk.position, first, count), rounded(walk, first, count)
     if not view.roadmap.free(ours).all():
         ours = _skirting(ours, view)
     astray = abs(ours - true)

@@ -28,6 +28,7 @@ from roost_protocol.route import Route
 from roost_protocol.vectors import Vec, across, raised
 
 _TRAFFIC = 12.0  # s of each flight kept for other traffic
+_NEWS = 3.0  # s; an older event is being gone over again, after a restart
 _SHORTEST_SHIFT = 30.0
 
 
@@ -56,7 +57,9 @@ class PerimeterTask(Task):
         self._ends = view.mission.duration or math.inf
         self._time_to_man = {n: post_due(view.mission, spec, at) - spec.start for n, at in enumerate(spec.posts)}
         places = ((n, self._place(n, view)) for n in range(len(spec.posts)))
-        self._posts = [_Post(n, *place, Cover(spec.start + self._time_to_man[n])) for n, place in places if place]
+        self._posts = [
+            _Post(n, *place, Cover(max(spec.start, view.now) + self._time_to_man[n])) for n, place in places if place
+        ]
         self._intruders: list[tuple[Follow, str | None]] = []
         self._withdrawn: set[DutyKey] = set()
         self._ticket = desk.enquiries.ask(partial(dict, self._problem(view)), spec.method, 1.0) if self._posts else None
@@ -71,11 +74,12 @@ class PerimeterTask(Task):
         """The fuller of the two guards beside an intruder follows. Its post is then filled as any empty one is."""
         if not isinstance(event, Intruder) or event.task != self._spec.id:
             return
+        is_news = view.now - event.at < _NEWS
         beside = {str(n + 1) for n in neighbours(self._spec, event.track[0])}
         guards = [
             shift
             for shift in self._shifts(view)
-            if shift.duty.key[1] in beside and shift.begins <= view.now and view.in_touch(shift.vehicle)
+            if is_news and shift.duty.key[1] in beside and shift.begins <= view.now and view.in_touch(shift.vehicle)
         ]
         guard = max(guards, key=lambda shift: view.fleet[shift.vehicle].charge, default=None)
         way, due = walk(event.track, event.speed, event.at), intruder_due(view.mission, self._spec, event)

@@ -1,7 +1,7 @@
 """Subjects turn at once, and aircraft cannot. These are their ways, sampled on one grid of times and rounded off."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -9,19 +9,21 @@ import numpy as np
 from roost_mission.walks import Walk
 from roost_protocol.boundary import Floats, Points
 from roost_protocol.route import Leg, Route
+from roost_protocol.vectors import XY
 
 SAMPLE = 2.0  # s
 
 _GENTLE_STEP = 2.2  # m/s between samples, which leaves some for an aircraft's own moves
 
 
-def sampled(walk: Walk, first: int, count: int) -> Points:
-    return np.array([complex(*walk.position(n * SAMPLE)) for n in range(first, first + count)])
+def sampled(position: Callable[[float], XY], first: int, count: int) -> Points:
+    return np.array([complex(*position(n * SAMPLE)) for n in range(first, first + count)])
 
 
-def rounded(walk: Walk, first: int, count: int) -> Points:
+def rounded(walk: Walk, first: int, count: int, position: Callable[[float], XY] | None = None) -> Points:
+    """With a `position` of its own, for one who does not keep to the walk's times."""
     reach = _reach(walk)
-    return averaged(sampled(walk, first - reach, count + 2 * reach), reach)
+    return averaged(sampled(position or walk.position, first - reach, count + 2 * reach), reach)
 
 
 def averaged(values: np.ndarray, reach: int) -> np.ndarray:
@@ -47,7 +49,9 @@ def runs(holds: np.ndarray) -> Iterator[tuple[int, int]]:
 
 @lru_cache(maxsize=64)
 def _reach(walk: Walk) -> int:
-    points = sampled(walk, math.floor(walk.begins / SAMPLE) - 2, math.ceil((walk.ends - walk.begins) / SAMPLE) + 6)
+    points = sampled(
+        walk.position, math.floor(walk.begins / SAMPLE) - 2, math.ceil((walk.ends - walk.begins) / SAMPLE) + 6
+    )
     velocities = np.diff(points) / SAMPLE
     sharpest = float(abs(velocities[2:] - velocities[:-2]).max())
     return max(0, math.ceil((sharpest / _GENTLE_STEP - 1) / 2))

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from typing import Any
 
 from roost_coordinator.duty import Duty
 from roost_coordinator.tasks.base import Desk, Task
@@ -17,6 +18,7 @@ class Reception(Task):
         self._escorts: dict[str, EscortTask] = {}  # customers compete for aircraft, so a method plans all its own
         self._callers: deque[Escort] = deque()
         self._request: Request | None = None  # of the first caller
+        self._verdicts: dict[str, bool] = {}
 
     def promise(self, spec: Escort, view: View) -> None:
         if spec.method not in self._escorts:
@@ -31,7 +33,8 @@ class Reception(Task):
         for spec in [spec for spec in self._callers if spec.id == named]:
             self._callers.remove(spec)
             self._request = None
-            self.promise(spec, view)
+            if isinstance(event, Reroute):
+                self.promise(spec, view)
         for escort in self._escorts.values():
             escort.handle(event, view)
 
@@ -41,6 +44,21 @@ class Reception(Task):
         self.finished = not self._callers and all(escort.finished for escort in self._escorts.values())
         return duties
 
+    @property
+    def is_vetting(self) -> bool:
+        return bool(self._callers)
+
+    def progress(self) -> object:
+        return self._verdicts
+
+    def resume(self, progress: Any, view: View) -> None:
+        self._verdicts = progress
+        for spec in [spec for spec in self._callers if progress.get(spec.id)]:
+            self._callers.remove(spec)
+            self.promise(spec, view)
+        for name in [name for name, promised in progress.items() if not promised]:
+            self.handle(CancelTask(at=view.now, task=name), view)
+
     def _vet(self, view: View) -> None:
         while self._callers:
             promised = [follow for escort in self._escorts.values() for follow in escort.follows.values()]
@@ -49,6 +67,7 @@ class Reception(Task):
             if not request.decided:
                 return
             spec, self._request = self._callers.popleft(), None
+            self._verdicts[spec.id] = not request.refusal
             if request.refusal:
                 self._desk.refuse(view.now, "add_task", f"{spec.id}: {request.refusal}")
             else:

@@ -35,6 +35,11 @@ class Grid:
         self.cell = float(max(fine, math.sqrt(length * width / _MOST_CELLS)))
         self.shape = math.ceil(width / self.cell), math.ceil(length / self.cell)
 
+    @property
+    def layout(self) -> list[float]:
+        """Equal for two grids whose cells are the same."""
+        return [self._corner.real, self._corner.imag, self._along.real, self._along.imag, self.cell, *self.shape]
+
     def blank(self) -> Mask:
         return np.zeros(self.shape, bool)
 

@@ -6,7 +6,9 @@ afresh from the cells that no flight has passed or will pass, so a flight that i
 
 import itertools
 import math
+import zlib
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -52,7 +54,6 @@ class SearchTask(Task):
         self._on_lanes = True
         self._shifts: dict[DutyKey, Shift] = {}
         self._offers: list[Duty] = []
-        self._turns = itertools.count(1)
         self._asked: tuple[int, Revisit, Mask] | None = None
         self._facts: object = None
         if cause := self._obstacle(view):
@@ -78,6 +79,18 @@ class SearchTask(Task):
             self._offer(at_hand, view)
         flown = [shift.duty for shift in view.shifts(self._spec.id) if shift.duty.key in self._shifts]
         return [*flown, *(duty for duty in self._offers if duty.key not in self._shifts)]
+
+    def progress(self) -> object:
+        return {
+            "grid": self.grid.layout,
+            "seen": zlib.compress(np.packbits(self.seen).tobytes(), 1),
+            "finished": self.finished,
+        }
+
+    def resume(self, progress: Any, view: View) -> None:
+        if progress["grid"] == self.grid.layout:
+            bits = np.unpackbits(np.frombuffer(zlib.decompress(progress["seen"]), np.uint8), count=self.seen.size)
+            self.seen, self.finished = bits.reshape(self.grid.shape).astype(bool), progress["finished"]
 
     def _obstacle(self, view: View) -> str | None:
         if self._radius < self.grid.cell / 2:
@@ -134,7 +147,7 @@ class SearchTask(Task):
             chain = [] if scraps else chained(chain, complex(*self._base(view)))
         self._offers = [
             Duty(
-                key=(spec.id, "sweep", next(self._turns)),
+                key=(spec.id, "sweep", next(self._desk.turns)),
                 priority=spec.priority,
                 work=work.delayed(view.now),
                 minimum=min(_SHORTEST_SHIFT, work.duration),

@@ -16,7 +16,6 @@ from roost_coordinator.tasks.smoothing import SAMPLE, as_route, averaged, rounde
 from roost_coordinator.view import View
 from roost_mission.model import Tanker
 from roost_mission.service import dock_depth
-from roost_mission.walks import circuit
 from roost_protocol.boundary import Points
 from roost_protocol.config import CLIMB, DESCENT
 from roost_protocol.route import Route
@@ -44,7 +43,8 @@ class Move(Struct, frozen=True):
 
 class Formation:
     def __init__(self, tanker: Tanker, cruise: float, view: View) -> None:
-        self._loop, self._height = circuit(tanker), tanker.altitude - dock_depth(view.mission)
+        self.track = view.tankers[tanker.id]
+        self._loop, self._height = self.track.loop, tanker.altitude - dock_depth(view.mission)
         self._drop, self._pitch = view.layers.spacing.vertical, view.layers.spacing.horizontal + 2.0
         self._move_speed = min(_FASTEST_MOVE, max(0.3, (cruise - tanker.speed) / 2))
         legs = np.diff(np.array([complex(*point) for point in self._loop.points]))
@@ -53,7 +53,7 @@ class Formation:
         self._fit(cruise - self._move_speed, view)
 
     def tanker_at(self, t: float) -> Vec:
-        return raised(self._loop.position(t), self._height)
+        return raised(self.track.position(t), self._height)
 
     @property
     def step_time(self) -> float:
@@ -75,7 +75,8 @@ class Formation:
             to_come = np.clip((move.ends - times) / (move.ends - move.begins), 0.0, 1.0)
             slots -= (move.goal.slot - move.start.slot) * to_come**2 * (3 - 2 * to_come)
             depths -= (move.goal.below - move.start.below) * to_come
-        points = rounded(self._loop, first, times.size) + slots * self._step * self._headings(first, times.size)
+        centre = rounded(self._loop, first, times.size, self.track.position)
+        points = centre + slots * self._step * self._headings(first, times.size)
         return as_route(points, self._height - depths * self._drop, first)
 
     def _fit(self, speed: float, view: View) -> None:
@@ -92,14 +93,15 @@ class Formation:
             free = list(takewhile(lambda track: ways.free(track).all(), slow))
             choices[step, self._swing] = len(free), min(len(slow), max(len(free), 2))
         self._step, self._swing = max(choices, key=choices.__getitem__)
-        keeps_up = np.median(abs(centre - sampled(self._loop, 0, count))) <= view.layers.tube.horizontal
+        keeps_up = np.median(abs(centre - sampled(self._loop.position, 0, count))) <= view.layers.tube.horizontal
         self.slots = choices[self._step, self._swing][1] if keeps_up and self._loop.speed <= speed else 0
 
     def _headings(self, first: int, count: int) -> Points:
         swing = self._swing
         if not swing:
             return np.full(count, np.exp(1j * self._bearings[0]))
-        laps, into = np.divmod(np.arange(first - 2 * swing, first + count + 2 * swing) * SAMPLE, self._loop.ends)
+        times = self.track.loop_times(np.arange(first - 2 * swing, first + count + 2 * swing) * SAMPLE)
+        laps, into = np.divmod(times, self._loop.ends)
         legs = np.searchsorted(self._loop.times, into, "right") - 1
         bearings = self._bearings[legs] + laps * (self._bearings[-1] - self._bearings[0])
         headings: Points = np.exp(1j * averaged(averaged(bearings, swing), swing))

@@ -31,6 +31,7 @@ class Member:
         self.gone = False
         self._moves: list[Move] = []
         self._pending: list[Move] = []
+        self._follows = formation.track.revision  # that of the route which it flies
         self._offer(now)
 
     @property
@@ -59,8 +60,12 @@ class Member:
         if self._pending and shift.duty == self.duty:
             self._moves = [move for move in self._moves if move.ends > now - NOTICE] + self._pending
             self.place, self.settled_at = self.goal, self._pending[-1].ends
+        if shift.duty == self.duty:
+            self._follows = self._stated_for
         self._pending, self.duty = [], shift.duty
-        if self.arrives <= now and shift.ends < now + _RENEWED_AT and now >= self._stated + _RENEWAL_INTERVAL:
+        if self._follows != self._formation.track.revision and shift.begins < now + _LEAST_STAY:
+            self._restate(now, now)
+        elif self.arrives <= now and shift.ends < now + _RENEWED_AT and now >= self._stated + _RENEWAL_INTERVAL:
             self._restate(now, shift.ends + 1.0)
 
     def go(self, now: float, *places: Place) -> None:
@@ -72,7 +77,7 @@ class Member:
     def _offer(self, now: float) -> None:
         here, formation = self.aircraft.report.position or (0.0, 0.0, 0.0), self._formation
         journey = 3 * straight(here, formation.tanker_at(now), self.aircraft.navigator.cruise)
-        self._stated = now
+        self._stated, self._stated_for = now, formation.track.revision
         self.duty = Duty(
             key=self._key,
             priority=PRIORITY,
@@ -87,4 +92,4 @@ class Member:
         ends, shift = max(now + _BOOKED_AHEAD, at_least_until + 2 * _LEAST_STAY), self.aircraft.shift
         work = self._formation.route(self.goal, self._moves + self._pending, now, ends)
         self.duty = replace(self.duty, work=work, minimum=at_least_until - (shift.begins if shift else now))
-        self._stated = now
+        self._stated, self._stated_for = now, self._formation.track.revision

@@ -1,17 +1,17 @@
 """Serves one tanker's queue: the refuel engine gives the order, and the shuffle engine the moves that lead to it."""
 
-import itertools
 import math
 from collections import deque
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from roost_coordinator.duty import Duty
 from roost_coordinator.enquiries import Json, failure
 from roost_coordinator.fleet import Aircraft
-from roost_coordinator.stations import FULL
 from roost_coordinator.tasks.base import Desk, Task
 from roost_coordinator.tasks.tanker.calls import due, longest_wait
+from roost_coordinator.tasks.tanker.docking import Docking
 from roost_coordinator.tasks.tanker.echelon import Echelon
 from roost_coordinator.tasks.tanker.formation import Formation, Place
 from roost_coordinator.tasks.tanker.member import Member
@@ -36,11 +36,11 @@ class TankerTask(Task):
         self._echelon = Echelon(self._formation)
         self._callers: list[str] = []  # they want fuel, and have no slot yet
         self._excused: dict[str, float] = {}  # not to be called again before they land
+        self._docking: Docking | None = None
         self._order: list[str] = []
         self._moves: deque[Json] = deque()
         self._ticket: int | None = None
         self._facts: object = None
-        self._turns = itertools.count(1)
         self._next_look = 0.0
         if self._fleet and not self._formation.slots:
             desk.notify(f"{tanker.id}: no aircraft can keep beside it all round its track, so none will refuel")
@@ -61,12 +61,22 @@ class TankerTask(Task):
     def wanted(self, view: View) -> Sequence[Duty]:
         echelon, now = self._echelon, view.now
         self._review(now)
+        self._dock(now)
+        if not self._is_safe(now):
+            self.finished = not self._callers
+            return []
         if view.work_waits and now >= self._next_look and self._formation.slots:
             self._call(view)
         settled = self._arrange(now)
-        echelon.advance(now, may_dock=settled)
+        echelon.advance(now, may_dock=settled and not self._docking)
         self.finished = not (self._callers or echelon.members)
         return [member.duty for member in echelon.members]
+
+    def progress(self) -> object:
+        return self._queued()
+
+    def resume(self, progress: Any, view: View) -> None:
+        self._callers = progress
 
     def _queued(self) -> list[str]:
         return [*(member.aircraft.id for member in self._echelon.members), *self._callers]
@@ -78,27 +88,49 @@ class TankerTask(Task):
             if member.aircraft is aircraft:
                 self._echelon.remove(member)
         if cause:
-            self._desk.notify(f"{aircraft.id} leaves the queue of {self._tanker.id} unfilled: {cause}")
+            self._desk.notify(f"{aircraft.id} leaves the queue of {self._tanker.id}: {cause}")
 
     def _review(self, now: float) -> None:
-        service = self._tanker.service
         for member in self._echelon.members:
             member.review(now)
-            aircraft, docked_for = (
-                member.aircraft,
-                now - member.settled_at if member is self._echelon.docked else -math.inf,
-            )
-            if docked_for >= service - 2.0 and aircraft.charge >= FULL:
-                self._echelon.remove(member)
-            elif docked_for > 2 * service + _TIME_TO_JOIN:
-                self._dismiss(aircraft, "no fuel came")
+            aircraft = member.aircraft
+            if not aircraft.available:
+                self._dismiss(aircraft)
             elif member.gone and aircraft.in_touch(now) and longest_wait(aircraft, self._formation, now) > self._cycle:
-                self._echelon.remove(member)
-                self._callers.append(aircraft.id)
+                self._call_again(member)
             elif member.gone:
                 self._dismiss(aircraft, "it can wait no longer" if aircraft.in_touch(now) else "it is silent")
             elif member.arrives == math.inf and now > member.called + _TIME_TO_JOIN:
                 self._dismiss(aircraft, "no way to the tanker is within its charge, or clear")
+
+    def _call_again(self, member: Member) -> None:
+        self._echelon.remove(member)
+        self._callers.append(member.aircraft.id)
+
+    def _dock(self, now: float) -> None:
+        docked = self._echelon.docked
+        if docked and not self._docking:
+            self._docking = Docking(docked, self._formation, self._tanker.service)
+        if docking := self._docking:
+            if docking.member is not docked:
+                docking.break_off(now)
+            if cause := docking.advance(now):
+                self._dismiss(docking.member.aircraft, cause)
+            if docking.step in ("leaving", "clear"):
+                self._echelon.remove(docking.member)
+            self._docking = None if docking.step == "clear" else docking
+
+    def _is_safe(self, now: float) -> bool:
+        """While it is not, the queue breaks up, and those in it keep their claim."""
+        trouble = self._formation.track.trouble(now)
+        if trouble and self._echelon.members:
+            self._desk.notify(f"{self._tanker.id}: {trouble}, so its queue breaks up")
+            for member in self._echelon.members:
+                self._call_again(member)
+        if trouble:
+            self._ticket, self._facts = None, None
+            self._callers = [name for name in self._callers if self._fleet[name].plan]
+        return not trouble
 
     def _call(self, view: View) -> None:
         """Only from work that can wait."""
@@ -175,5 +207,5 @@ class TankerTask(Task):
         for name in self._order:
             if name in self._callers and (slot := self._echelon.free_slot()) is not None:
                 self._callers.remove(name)
-                key = self._tanker.id, name, next(self._turns)
+                key = self._tanker.id, name, next(self._desk.turns)
                 self._echelon.line.append(Member(self._fleet[name], key, Place(slot), self._formation, now))

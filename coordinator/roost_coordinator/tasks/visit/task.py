@@ -9,6 +9,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any
 
 from msgspec.structs import replace
 
@@ -45,7 +46,6 @@ class VisitTask(Task):
         self._method = spec.method
         self._errands: dict[str, Errand] = {}
         self._visits = Counter[tuple[str, float]]()  # by aircraft, and the landing before that flight
-        self._turns = itertools.count(1)
         self._asked: tuple[int, set[str]] | None = None  # and the aircraft that go on without landing
         self._facts: object = None
         self._planned_at = -math.inf
@@ -71,6 +71,14 @@ class VisitTask(Task):
             for errand in self._errands.values()
             if errand.duty.key in flown or not errand.granted
         ]
+
+    def progress(self) -> object:
+        return {"sites": self._spec.sites, "round": self._round.begins, "left": sorted(self._round.left)}
+
+    def resume(self, progress: Any, view: View) -> None:
+        if tuple(map(tuple, progress["sites"])) == self._spec.sites:
+            self._round = Round(self._spec, progress["round"])
+            self._round.left = set(progress["left"])
 
     def _locate(self, view: View) -> None:
         """A site under a keep-out that will reopen waits for that."""
@@ -221,7 +229,7 @@ class VisitTask(Task):
             return None
         begins = max(view.now, self._round.begins)
         duty = Duty(
-            key=(spec.id, aircraft.id, next(self._turns)),
+            key=(spec.id, aircraft.id, next(self._desk.turns)),
             priority=spec.priority,
             work=found[0].delayed(begins),
             minimum=self._stay,

@@ -1,0 +1,86 @@
+"""What an agent keeps on disk, so that after a restart in the air it picks up its route."""
+
+import logging
+import os
+from pathlib import Path
+from typing import Protocol
+
+import msgspec
+from msgspec import Struct
+
+from roost_agent.drivers.base import DriverMemory
+from roost_protocol.clock import boot_id
+from roost_protocol.errors import InputError
+from roost_protocol.messages import Briefing, Order
+from roost_protocol.route import Route
+
+FORMAT = 1
+
+log = logging.getLogger(__name__)
+
+
+class FlightMemory(Struct, frozen=True):
+    briefing: Briefing
+    order: Order
+    escape: Route | None
+    offset: float | None  # from its own clock to mission time
+
+
+class AgentMemory(Struct, frozen=True):
+    flight: FlightMemory | None = None
+    driver: DriverMemory = DriverMemory()
+
+
+class Store(Protocol):
+    def load(self) -> AgentMemory: ...
+
+    def save(self, memory: AgentMemory) -> None: ...
+
+
+class _Stored(Struct, frozen=True):
+    format: int
+    vehicle: str
+    boot: str | None
+    memory: AgentMemory
+
+
+class FileStore:
+    """A file that is damaged or cannot be written is no reason to stop: the aircraft may be in the air."""
+
+    def __init__(self, folder: Path, vehicle: str) -> None:
+        self._path, self._vehicle, self._failing = folder / "agent.json", vehicle, False
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot keep the agent's state there: {error.strerror}") from None
+
+    def load(self) -> AgentMemory:
+        try:
+            stored = msgspec.json.decode(self._path.read_bytes(), type=_Stored)
+        except FileNotFoundError:
+            return AgentMemory()
+        except (OSError, msgspec.DecodeError) as error:
+            log.warning("%s: cannot be read (%s); a flight under way is left to the autopilot", self._path, error)
+            return AgentMemory()
+        if stored.format > FORMAT:
+            raise InputError(f"{self._path}: its format is {stored.format}, and this roost reads up to {FORMAT}")
+        if stored.vehicle != self._vehicle:
+            raise InputError(f"{self._path}: it is the state of {stored.vehicle}, and the key is of {self._vehicle}")
+        memory = stored.memory
+        if memory.flight and (stored.boot is None or stored.boot != boot_id()):
+            return AgentMemory(msgspec.structs.replace(memory.flight, offset=None), memory.driver)
+        return memory
+
+    def save(self, memory: AgentMemory) -> None:
+        draft = self._path.with_suffix(".new")
+        try:
+            with draft.open("wb") as file:
+                file.write(msgspec.json.encode(_Stored(FORMAT, self._vehicle, boot_id(), memory)))
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(self._path)
+            self._failing = False
+        except OSError as error:
+            if not self._failing:
+                log.warning("%s: cannot be written (%s); a restart would lose the route", self._path, error.strerror)
+            self._failing = True

@@ -1,0 +1,34 @@
+"""One aircraft's agent, as a program of its own."""
+
+import logging
+from pathlib import Path
+
+from roost_agent.memory import FileStore
+from roost_agent.port import open_autopilot
+from roost_agent.shell import Agent
+from roost_protocol.clock import TICK, uptime
+from roost_protocol.keys import read_agent_key
+from roost_protocol.links.connect import open_agent
+from roost_protocol.service import beats
+
+log = logging.getLogger(__name__)
+
+_LISTEN_INTERVAL = 0.025
+
+
+async def serve(key_file: Path, link_url: str, autopilot_address: str, state: Path) -> None:
+    vehicle, key = read_agent_key(key_file)
+    store = FileStore(state, vehicle)
+    with open_autopilot(autopilot_address) as autopilot:
+        async with open_agent(link_url, vehicle, key) as link:
+            agent, next_tick, told = Agent(link, autopilot, store), uptime(), ""
+            async for _ in beats(_LISTEN_INTERVAL):
+                now = uptime()
+                if now < next_tick - _LISTEN_INTERVAL / 2:
+                    agent.listen(now)
+                    continue
+                next_tick = max(next_tick + TICK, now)
+                agent.tick(now)
+                if (condition := agent.core.condition(now)) != told:
+                    told = condition
+                    log.warning("%s: %s", vehicle, condition)

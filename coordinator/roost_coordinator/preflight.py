@@ -1,0 +1,52 @@
+"""Says in words all that keeps an aircraft from launching."""
+
+from collections.abc import Iterator
+
+from roost_coordinator.fleet import CLOCK_DOUBT, Aircraft
+from roost_coordinator.stations import Stations
+from roost_coordinator.trips import flight_left
+from roost_protocol.vectors import across
+
+_SHORTEST_FLIGHT = 60.0
+
+
+def problems(aircraft: Aircraft, stations: Stations, now: float) -> Iterator[str]:
+    report, silence = aircraft.report, now - aircraft.received
+    if aircraft.doubled:
+        yield "two agents use its key; stop one, and give each aircraft its own key file"
+    elif aircraft.received == float("-inf"):
+        yield "its agent has not been heard"
+    elif not aircraft.is_heard(now):
+        yield f"its agent has been silent for {silence:.0f} s"
+    elif report.state == "unknown":
+        yield from report.findings or ["its agent does not hear the autopilot"]
+    else:
+        yield from report.findings
+        yield from _of_agent(aircraft)
+        if report.state == "ground":
+            yield from _on_the_ground(aircraft, stations)
+
+
+def _of_agent(aircraft: Aircraft) -> Iterator[str]:
+    report, wanted = aircraft.report, aircraft.spec.firmware
+    if report.firmware not in (None, wanted):
+        yield f"its firmware is {report.firmware}, and the mission says {wanted}"
+    if report.t is None:
+        yield "its clock is not set yet"
+    elif report.doubt > CLOCK_DOUBT:
+        yield f"the link is so slow that its clock may be {report.doubt:.1f} s off; the limit is {CLOCK_DOUBT} s"
+    if report.state == "pilot":
+        yield "a pilot or a failsafe has control; send `handback` when that is over"
+
+
+def _on_the_ground(aircraft: Aircraft, stations: Stations) -> Iterator[str]:
+    report, pad, airframe = aircraft.report, aircraft.pad, aircraft.spec.airframe
+    if report.position is None:
+        yield from [] if report.findings else ["it has no position fix"]
+    elif (distance := across(report.position, pad.at)) > airframe.on_pad:
+        east, north = pad.at
+        yield f"it is {distance:.0f} m from its pad, which is at east {east:.0f}, north {north:.0f}, and on no free one"
+    elif stations.is_closed(pad):
+        yield "its pad is in a keep-out, or its station is out of service"
+    if report.charge is not None and flight_left(aircraft) < _SHORTEST_FLIGHT:
+        yield f"its charge of {report.charge:.0%} is too little, with a reserve of {airframe.reserve:.0%}"

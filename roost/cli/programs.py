@@ -1,0 +1,68 @@
+"""The programs that run in the field until they are stopped."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from roost.cli.options import MissionFile
+from roost_protocol.errors import InputError
+
+if TYPE_CHECKING:
+    from roost_mission.model import Mission
+
+State = Annotated[Path, typer.Option(metavar="DIR", help="Where it keeps what it needs after a restart.")]
+
+
+def coordinator(
+    mission_file: MissionFile,
+    keys: Annotated[Path, typer.Option(metavar="DIR", help="As `roost keys` wrote it.")],
+    state: State,
+    link: Annotated[str, typer.Option(metavar="URL", help="Where agents join.")] = "tcp://127.0.0.1:5555",
+    http: Annotated[str, typer.Option(metavar="PORT", help="The API's port on loopback, or HOST:PORT.")] = "8080",
+    tanker: Annotated[list[str] | None, typer.Option(metavar="ID=ADDRESS", help="A tanker's autopilot.")] = None,
+) -> None:
+    """Run the ground station. Nothing arms before `roost start`."""
+    import asyncio
+
+    from roost.ground import serve
+    from roost_coordinator.core import SupersededError
+    from roost_coordinator.feasibility import missing_pads
+    from roost_mission.load import load
+    from roost_protocol.service import log_to_standard_error
+
+    mission = load(mission_file, for_flight=True)
+    if lacking := missing_pads(mission):
+        raise InputError("\n".join(f"{mission_file}: {each}" for each in lacking))
+    log_to_standard_error()
+    try:
+        asyncio.run(serve(mission, keys, state, link, http, _tanker_addresses(mission, tanker or [])))
+    except SupersededError as error:
+        raise InputError(f"{state}: {error}") from None
+
+
+def agent(
+    key: Annotated[Path, typer.Option(metavar="FILE", help="This vehicle's key file.")],
+    link: Annotated[str, typer.Option(metavar="URL", help="The coordinator, or the broker.")],
+    autopilot: Annotated[str, typer.Option(metavar="ADDRESS", help="Such as /dev/ttyAMA0,921600 or udpin:HOST:PORT.")],
+    state: State,
+) -> None:
+    """Run one aircraft's agent, on its companion computer."""
+    import asyncio
+
+    from roost_agent.program import serve
+    from roost_protocol.service import log_to_standard_error
+
+    log_to_standard_error()
+    asyncio.run(serve(key, link, autopilot, state))
+
+
+def _tanker_addresses(mission: "Mission", given: list[str]) -> dict[str, str]:
+    names = [tanker.id for tanker in mission.tankers]
+    addresses = {name: address for name, _, address in (each.rpartition("=") for each in given)}
+    for name in addresses.keys() - names:
+        raise InputError(f"--tanker: expected ID=ADDRESS for a tanker of the mission, found the id {name!r}")
+    for name in names:
+        if name not in addresses:
+            raise InputError(f"--tanker: the position of {name} must come from its autopilot; give {name}=ADDRESS")
+    return addresses

@@ -1,0 +1,111 @@
+"""The ground station, as a program of its own."""
+
+import asyncio
+import logging
+import statistics
+import time
+from collections.abc import Mapping
+from contextlib import AsyncExitStack, closing, suppress
+from pathlib import Path
+
+from roost_agent.lookout import Lookout
+from roost_agent.port import open_autopilot
+from roost_coordinator.api.server import serve_api
+from roost_coordinator.control import Control
+from roost_coordinator.journal import Journal, UnwritableError
+from roost_coordinator.mission_clock import MissionClock
+from roost_coordinator.shell import Coordinator
+from roost_coordinator.solvers import compiling_the_rest, worker_solver
+from roost_mission.model import Mission
+from roost_protocol.clock import uptime
+from roost_protocol.errors import InputError
+from roost_protocol.frame import Frame
+from roost_protocol.keys import read_ground_keys, read_token
+from roost_protocol.links.connect import ListeningLink, open_ground
+from roost_protocol.service import beats
+
+log = logging.getLogger(__name__)
+
+_TICK = 0.025
+_KEYS_READ_EVERY = 1.0
+_ASKING_THE_TIME = 2.5  # s
+
+
+async def serve(
+    mission: Mission, keys: Path, state: Path, link_url: str, http: str, tankers: Mapping[str, str]
+) -> None:
+    """`tankers` gives the address of each tanker's autopilot."""
+    keyring, token = _Keyring(keys, mission), read_token(keys)
+    async with AsyncExitStack() as stack:
+        journal = stack.enter_context(closing(Journal(state, mission)))
+        link = await stack.enter_async_context(open_ground(link_url, keyring.keys))
+        ports = {name: stack.enter_context(open_autopilot(address)) for name, address in tankers.items()}
+        lookouts = {name: Lookout(port, Frame(*mission.origin)) for name, port in ports.items()}
+        solver = await stack.enter_async_context(worker_solver(mission))
+        clock = MissionClock(journal)
+        if clock.is_a_guess:
+            await _ask_the_fleet(clock, link)
+        # A new journal's epoch must pass that of any earlier one which the agents remember.
+        coordinator = Coordinator(mission, link, solver, journal, clock.now(), least_epoch=int(time.time()))
+
+        def start() -> None:
+            if not clock.started:
+                before = clock.now()
+                clock.start()
+                coordinator.core.clock_stepped(clock.now() - before)
+                tick()
+
+        def tick() -> None:
+            now, core = clock.now(), coordinator.core
+            for name, lookout in lookouts.items():
+                core.site.tankers[name].look(now, lookout.look(now))
+            core.note_doubled(link.doubled())
+            coordinator.tick(now)
+
+        url = await stack.enter_async_context(serve_api(Control(coordinator, link.dropped, start), token, http))
+        log.warning("%s: agents join at %s, operators at %s", mission.name, link.url, url)
+        log.warning(f"Going on from {clock.now():.0f} s" if clock.started else "Nothing arms before `roost start`")
+        if not clock.started:
+            stack.enter_context(compiling_the_rest())
+        async for _ in beats(_TICK):
+            if notice := keyring.refresh(link):
+                coordinator.notify(notice)
+            tick()
+
+
+async def _ask_the_fleet(clock: MissionClock, link: ListeningLink) -> None:
+    """After a reboot the wall clock may be wrong, but the agents have kept the time."""
+    offsets, until = [], uptime() + _ASKING_THE_TIME
+    while uptime() < until:
+        offsets += [report.t - uptime() for _, report in link.receive() if report.t and report.t >= clock.last_known]
+        await asyncio.sleep(_TICK)
+    with suppress(UnwritableError):
+        clock.set(uptime() + statistics.median(offsets) if offsets else clock.now())
+
+
+class _Keyring:
+    """Read again and again, so that a key that is revoked stops working at once."""
+
+    def __init__(self, folder: Path, mission: Mission) -> None:
+        self._folder, self._names = folder, {vehicle.id for vehicle in mission.vehicles}
+        self.keys, self._read_at, self._failure = self._read(), uptime(), ""
+        for name in sorted(self._names - self.keys.keys()):
+            log.warning("%s has no key in %s, or a revoked one, and cannot join", name, folder)
+
+    def refresh(self, link: ListeningLink) -> str | None:
+        if uptime() - self._read_at < _KEYS_READ_EVERY:
+            return None
+        self._read_at, earlier, self._failure = uptime(), self._failure, ""
+        try:
+            keys = self._read()
+        except InputError as error:
+            self._failure = f"{error}; the keys stay as they were"
+            return self._failure if self._failure != earlier else None
+        changed = sorted(name for name in self._names if keys.get(name) != self.keys.get(name))
+        if changed:
+            self.keys = keys
+            link.rekey(keys)
+        return f"keys changed or revoked: {', '.join(changed)}" if changed else None
+
+    def _read(self) -> dict[str, bytes]:
+        return {name: key for name, key in read_ground_keys(self._folder).items() if name in self._names}
