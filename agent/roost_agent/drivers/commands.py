@@ -4,7 +4,7 @@ from msgspec import Struct
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_agent.drivers.outgoing import Address, Command
+from roost_agent.drivers.outgoing import Address, Command, is_for_agent
 
 _RESEND_AFTER = 0.45  # s; under two ticks, so that jitter does not make it three
 _LAST_CONFIRMATION = 255
@@ -43,8 +43,7 @@ class Exchange:
         command = self._pending
         if command is None or ack.command != command.id or ack.result == mavlink.MAV_RESULT_IN_PROGRESS:
             return None
-        to_another_system = ack.target_system not in (0, ack.get_srcSystem())
-        if to_another_system or ack.target_component not in (0, mavlink.MAV_COMP_ID_ONBOARD_COMPUTER):
+        if not is_for_agent(ack):
             return None
         self._pending = None
         return Answer(command, ack.result == mavlink.MAV_RESULT_ACCEPTED, self._confirmation > 0)

@@ -4,7 +4,11 @@ from msgspec import Struct
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_agent.drivers.base import Setpoint
+from roost_agent.drivers.base import LatLon, Setpoint
+
+# Neither the vehicle's system id nor a ground station's 255, so that a failsafe can watch the agent alone.
+AGENT_SYSTEM = 253
+AGENT_COMPONENT: int = mavlink.MAV_COMP_ID_ONBOARD_COMPUTER
 
 _POSITION_AND_VELOCITY = 3520  # a type mask names the fields to ignore
 
@@ -12,28 +16,33 @@ _POSITION_AND_VELOCITY = 3520  # a type mask names the fields to ignore
 class Command(Struct, frozen=True):
     id: int
     params: tuple[float, ...] = ()
+    mode: int | None = None  # the flight mode that it leads to
+    place: tuple[LatLon, float] | None = None  # with its altitude above sea level
 
 
 class Address(Struct, frozen=True):
-    """An autopilot. The agent speaks to it as the onboard computer of the same system."""
+    """An autopilot."""
 
     system: int
     component: int
 
-    def heartbeat(self) -> MAVLink_message:
-        kind, autopilot = mavlink.MAV_TYPE_ONBOARD_CONTROLLER, mavlink.MAV_AUTOPILOT_INVALID
-        return self._from_agent(mavlink.MAVLink_heartbeat_message(kind, autopilot, 0, 0, mavlink.MAV_STATE_ACTIVE, 3))
-
     def command(self, command: Command, confirmation: int) -> MAVLink_message:
         params = command.params + (0.0,) * (7 - len(command.params))
-        return self._from_agent(
-            mavlink.MAVLink_command_long_message(self.system, self.component, command.id, confirmation, *params)
-        )
+        if command.place is None:
+            return self.message(mavlink.MAVLink_command_long_message, command.id, confirmation, *params)
+        # COMMAND_LONG's floats would round a position by up to a metre.
+        point, altitude = command.place
+        fields = (mavlink.MAV_FRAME_GLOBAL, command.id, 0, 0, *params[:4], *scaled(point), altitude)
+        return self.message(mavlink.MAVLink_command_int_message, *fields)
+
+    def message(self, kind: type[MAVLink_message], *fields: object) -> MAVLink_message:
+        """For any kind whose first two fields are its target."""
+        return _from_agent(kind(self.system, self.component, *fields))
 
     def setpoint(self, setpoint: Setpoint, pad_altitude: float) -> MAVLink_message:
-        """Above sea level, since home moves at each arming."""
+        """Above sea level, since home moves."""
         east, north, up = setpoint.velocity
-        return self._from_agent(
+        return _from_agent(
             mavlink.MAVLink_set_position_target_global_int_message(
                 0,
                 self.system,
@@ -54,7 +63,21 @@ class Address(Struct, frozen=True):
             )
         )
 
-    def _from_agent(self, message: MAVLink_message) -> MAVLink_message:
-        header = message._header
-        header.srcSystem, header.srcComponent = self.system, mavlink.MAV_COMP_ID_ONBOARD_COMPUTER
-        return message
+
+def heartbeat(kind: int) -> MAVLink_message:
+    no_autopilot, active = mavlink.MAV_AUTOPILOT_INVALID, mavlink.MAV_STATE_ACTIVE
+    return _from_agent(mavlink.MAVLink_heartbeat_message(kind, no_autopilot, 0, 0, active, 3))
+
+
+def scaled(point: LatLon) -> tuple[int, int]:
+    return round(point[0] * 1e7), round(point[1] * 1e7)
+
+
+def is_for_agent(answer: MAVLink_message) -> bool:
+    return answer.target_system in (0, AGENT_SYSTEM) and answer.target_component in (0, AGENT_COMPONENT)
+
+
+def _from_agent(message: MAVLink_message) -> MAVLink_message:
+    header = message._header
+    header.srcSystem, header.srcComponent = AGENT_SYSTEM, AGENT_COMPONENT
+    return message

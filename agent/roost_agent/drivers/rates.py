@@ -1,7 +1,5 @@
 """Asking for telemetry, and asking again when a reboot or a ground station has stopped it."""
 
-import math
-
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
@@ -11,18 +9,20 @@ from roost_agent.drivers.outgoing import Address, Command
 _HERTZ = {
     mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 4,
     mavlink.MAVLINK_MSG_ID_SYS_STATUS: 2,
+    mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: 1,
     mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: 2,
-    mavlink.MAVLINK_MSG_ID_HEARTBEAT: 2,
+    mavlink.MAVLINK_MSG_ID_HEARTBEAT: 2,  # a refusal does no harm: a take-over is then seen up to 1 s late
 }
 _REQUESTS = tuple(Command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, (kind, 1e6 / hertz)) for kind, hertz in _HERTZ.items())
 _ROUND_EVERY = 3.0  # s, at the most
 
 
 class Rates:
-    def __init__(self) -> None:
+    def __init__(self, now: float = 0.0, *, asked: bool = False) -> None:
+        """`asked` says that an agent before this one has probably done so."""
         self._exchange = Exchange()
-        self._unanswered = list(_REQUESTS)
-        self._next_round = -math.inf
+        self._unanswered = [] if asked else list(_REQUESTS)
+        self._next_round = now + _ROUND_EVERY
 
     def poll(self, now: float, to: Address, *, flowing: bool) -> list[MAVLink_message]:
         if not self._unanswered:

@@ -9,20 +9,29 @@ from roost_protocol.vectors import ZERO, Vec
 
 _POSITION_LIFE = 1.5  # s
 _STATUS_LIFE = 3.0
+_GPS_LIFE = 4.0
 _WARNING_LIFE = 35.0  # ArduCopter repeats a failing pre-arm check every 30 s
+_REORDERING = 1000  # ms by which a position may arrive out of turn
+UNKNOWN = 65535
 
 
 class Readings:
     def __init__(self) -> None:
         self.altitude = 0.0  # above sea level
+        self.altitude_known = False
         self.home_altitude = 0.0
         self.velocity: Vec = ZERO
+        self.millivolts = UNKNOWN
+        self.clock_fell = False  # the autopilot's clock has gone back; whoever acts on that clears it
         self.sensors_enabled = 0
         self.sensors_healthy = 0
         self._fix: tuple[float, float] | None = None
         self._charge: float | None = None
         self._landed: bool | None = None
+        self._gps: MAVLink_message | None = None
+        self._boot_ms = 0
         self._warning = ""
+        self._gps_until = -math.inf
         self._position_until = self._status_until = self._landed_until = self._warning_until = -math.inf
 
     def take(self, now: float, message: MAVLink_message) -> None:
@@ -30,13 +39,17 @@ class Readings:
         if kind == mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT:
             # An autopilot that has no position yet sends zeros.
             self._fix = (message.lat / 1e7, message.lon / 1e7) if message.lat or message.lon else None
-            self.altitude = message.alt / 1000
+            self.altitude, self.altitude_known = message.alt / 1000, True
             self.home_altitude = (message.alt - message.relative_alt) / 1000
             self.velocity = (message.vy / 100, message.vx / 100, -message.vz / 100)
             self._position_until = now + _POSITION_LIFE
+            if message.time_boot_ms < self._boot_ms - _REORDERING:
+                self.clock_fell = True
+            self._boot_ms = message.time_boot_ms
         elif kind == mavlink.MAVLINK_MSG_ID_SYS_STATUS:
             percent = message.battery_remaining
             self._charge = percent / 100 if 0 <= percent <= 100 else None
+            self.millivolts = message.voltage_battery
             self.sensors_enabled = message.onboard_control_sensors_enabled
             self.sensors_healthy = message.onboard_control_sensors_health
             self._status_until = now + _STATUS_LIFE
@@ -44,20 +57,33 @@ class Readings:
             known = message.landed_state != mavlink.MAV_LANDED_STATE_UNDEFINED
             self._landed = message.landed_state == mavlink.MAV_LANDED_STATE_ON_GROUND if known else None
             self._landed_until = now + _STATUS_LIFE
+        elif kind == mavlink.MAVLINK_MSG_ID_GPS_RAW_INT:
+            self._gps, self._gps_until = message, now + _GPS_LIFE
         elif kind == mavlink.MAVLINK_MSG_ID_STATUSTEXT and message.severity <= mavlink.MAV_SEVERITY_WARNING:
-            self._warning, self._warning_until = message.text, now + _WARNING_LIFE
+            self._warning, self._warning_until = message.text.strip(), now + _WARNING_LIFE
 
     def fix(self, now: float) -> tuple[float, float] | None:
         return self._fix if now < self._position_until else None
 
+    def position_age(self, now: float) -> float:
+        return now - self._position_until + _POSITION_LIFE
+
     def charge(self, now: float) -> float | None:
         return self._charge if now < self._status_until else None
+
+    def gps(self, now: float) -> MAVLink_message | None:
+        return self._gps if now < self._gps_until else None
 
     def landed(self, now: float) -> bool | None:
         return self._landed if now < self._landed_until else None
 
     def flowing(self, now: float) -> bool:
-        return now < self._position_until and now < self._status_until and now < self._landed_until
+        return (
+            now < self._position_until
+            and now < self._status_until
+            and now < self._landed_until
+            and now < self._gps_until
+        )
 
     def explained(self, now: float, problem: str) -> str:
         """With the autopilot's last warning, if that is recent."""

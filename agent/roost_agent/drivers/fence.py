@@ -1,0 +1,63 @@
+"""Uploads the fence and the keep-outs by MAVLink's mission protocol. An upload replaces what the autopilot had."""
+
+import math
+
+from pymavlink.dialects.v20 import all as mavlink
+from pymavlink.dialects.v20.all import MAVLink_message
+
+from roost_agent.drivers.base import Backstop, LatLon
+from roost_agent.drivers.outgoing import Address, is_for_agent, scaled
+
+_FENCE = mavlink.MAV_MISSION_TYPE_FENCE
+_START_AGAIN_AFTER = 1.5  # s of silence
+_AFTER_REFUSAL = 10.0
+
+
+class FenceUpload:
+    def __init__(self, backstop: Backstop) -> None:
+        polygons = [(mavlink.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_EXCLUSION, each) for each in backstop.keep_outs]
+        if backstop.fence:
+            polygons.insert(0, (mavlink.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION, backstop.fence))
+        self.vertices: list[tuple[int, int, LatLon]] = [
+            (kind, len(polygon), point) for kind, polygon in polygons for point in polygon
+        ]
+        self.done = False
+        self._refusal: str | None = None
+        self._requested: int | None = None
+        self._sent: int | None = None  # how many vertices, since the count
+        self._start_at = -math.inf
+
+    def finding(self) -> str | None:
+        if self.done:
+            return None
+        if self._refusal:
+            return f"the autopilot refused a fence of {len(self.vertices)} vertices: {self._refusal}"
+        return "the fence is not yet uploaded"
+
+    def take(self, now: float, message: MAVLink_message) -> None:
+        if self.done or self._sent is None or message.mission_type != _FENCE or not is_for_agent(message):
+            return
+        if message._header.msgId != mavlink.MAVLINK_MSG_ID_MISSION_ACK:
+            if message.seq < len(self.vertices):
+                self._requested = message.seq
+        elif message.type == mavlink.MAV_MISSION_ACCEPTED:
+            self.done = self._sent == len(self.vertices)  # or else it answers an earlier upload
+        elif message.type != mavlink.MAV_MISSION_INVALID_SEQUENCE:  # a vertex came twice, and the upload goes on
+            result = mavlink.enums["MAV_MISSION_RESULT"].get(message.type)
+            words = result.name.removeprefix("MAV_MISSION_").replace("_", " ").lower() if result else "error"
+            self._start_at = now + (_AFTER_REFUSAL if self._refusal else _START_AGAIN_AFTER)
+            self._refusal, self._requested, self._sent = words, None, None
+
+    def poll(self, now: float, to: Address) -> list[MAVLink_message]:
+        if self.done:
+            return []
+        if self._requested is not None:
+            index, self._requested = self._requested, None
+            self._sent, self._start_at = max(self._sent or 0, index + 1), now + _START_AGAIN_AFTER
+            kind, corners, point = self.vertices[index]
+            fields = (index, mavlink.MAV_FRAME_GLOBAL, kind, 0, 0, corners, 0, 0, 0, *scaled(point), 0, _FENCE)
+            return [to.message(mavlink.MAVLink_mission_item_int_message, *fields)]
+        if now < self._start_at:
+            return []
+        self._sent, self._start_at = 0, now + _START_AGAIN_AFTER
+        return [to.message(mavlink.MAVLink_mission_count_message, len(self.vertices), _FENCE)]

@@ -1,0 +1,134 @@
+"""Flies PX4: it arms in HOLD, climbs in TAKEOFF, and follows setpoints in OFFBOARD.
+
+When setpoints stop, a failsafe holds the aircraft, and ends by itself when they start again. So the driver never
+commands its way out of such a HOLD. It only streams, which cannot override a pilot or any other failsafe.
+"""
+
+import math
+
+from pymavlink.dialects.v20 import all as mavlink
+from pymavlink.dialects.v20.all import MAVLink_message
+
+from roost_agent.drivers.base import DriverMemory, Idle, Setpoint, Want
+from roost_agent.drivers.firmware import LONGEST_HOVER, SHORTEST_HOVER, Firmware
+from roost_agent.drivers.multirotor import CLIMBING, FLYING, GROUND, LIFTING, NO_MEMORY, Multirotor
+from roost_agent.drivers.outgoing import Command
+from roost_agent.drivers.parameters import Name, Rule, between, one_of, speed_limit
+from roost_protocol.config import CLIMB, DESCENT, TOUCHDOWN
+from roost_protocol.vectors import ZERO
+
+_AUTO = 4 << 16
+_OFFBOARD = 6 << 16
+_TAKEOFF, _HOLD, _RETURN, _LAND = (_AUTO | sub << 24 for sub in (2, 3, 5, 6))
+_LEFT_BY_A_FLIGHT = (_OFFBOARD, _TAKEOFF, _RETURN, _LAND)
+_OFFBOARD_EXCEPTED = 4
+
+_STREAM_GAP = 0.7  # s; a longer one may count as a lost stream
+_STREAM_FIRST = 1.0  # s before OFFBOARD is allowed
+_TIME_TO_RESUME = 3.0  # s of streaming, after which a HOLD must have another cause
+_TAKE_OFF_SLACK = 2.0  # m short of its height, within which a take-off may end by itself
+
+_RETURNS = "so that the aircraft returns if its agent dies"
+_RULES = (
+    one_of(["COM_OBL_RC_ACT"], {5: "Hold"}, "so that the aircraft hovers while its agent restarts"),
+    one_of(["NAV_DLL_ACT"], {2: "Return"}, _RETURNS),
+    between("COM_DL_LOSS_T", SHORTEST_HOVER, LONGEST_HOVER, "so that an agent has about 45 s to restart"),
+    between("COM_OF_LOSS_T", 0.5, 5, "so that the aircraft stops when setpoints do", required=False),
+    Rule(
+        (Name("COM_DLL_EXCEPT"),),
+        lambda bits: not int(bits) & _OFFBOARD_EXCEPTED,
+        "without bit 2 (Offboard)",
+        (),
+        _RETURNS,
+        required=False,
+    ),
+    speed_limit((Name("MPC_Z_VEL_MAX_UP"),), CLIMB),
+    speed_limit((Name("MPC_Z_VEL_MAX_DN"),), DESCENT),
+    speed_limit((Name("MPC_LAND_SPEED"),), TOUCHDOWN),
+)
+_FENCE_ACTS = (one_of(["GF_ACTION"], {2: "Hold", 3: "Return", 5: "Land"}, "so that the fence acts", required=False),)
+
+
+def _switch_to(mode: int) -> Command:
+    main, sub = mode >> 16 & 0xFF, mode >> 24
+    return Command(mavlink.MAV_CMD_DO_SET_MODE, (mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, main, sub), mode)
+
+
+class PX4(Multirotor):
+    FIRMWARE = Firmware(
+        name="px4",
+        title="PX4",
+        autopilot=mavlink.MAV_AUTOPILOT_PX4,
+        oldest=(1, 14),
+        watches=mavlink.MAV_TYPE_GCS,  # the loss of an onboard computer only warns
+        bytewise_integers=True,
+        always_checks_prearm=True,
+        rules=_RULES,
+        fence_rules=lambda zones, _values: _FENCE_ACTS if zones else (),
+    )
+    LAUNCH_MODE = _switch_to(_HOLD)
+    STEERED_MODE = _switch_to(_OFFBOARD)
+    LAND = Command(mavlink.MAV_CMD_NAV_LAND, (0, 0, 0, math.nan, math.nan, math.nan, math.nan), _LAND)
+
+    def __init__(self, memory: DriverMemory = NO_MEMORY) -> None:
+        super().__init__(memory)
+        self._stream_began = self._streamed_at = -math.inf
+
+    def _take_off(self) -> Command:
+        """Its height is above sea level. NaN keeps the heading and the place."""
+        altitude = self._zero() + self._climb_height
+        return Command(mavlink.MAV_CMD_NAV_TAKEOFF, (0, 0, 0, math.nan, math.nan, math.nan, altitude), _TAKEOFF)
+
+    def _setpoint(self, now: float, want: Want) -> Setpoint | None:
+        steered = self._phase is FLYING and not self._taken_over
+        setpoint = want if steered and isinstance(want, Setpoint) else self._stand_in(now, want)
+        if setpoint:
+            # While no position comes in, the port may be down, and nothing goes out either.
+            if self._readings.position_age(now) > _STREAM_GAP or now - self._streamed_at > _STREAM_GAP:
+                self._stream_began = now
+            self._streamed_at = now
+        return setpoint
+
+    def _stand_in(self, now: float, want: Want) -> Setpoint | None:
+        """OFFBOARD needs a stream before it begins, and until it has ended."""
+        if not self._taken_over:
+            if isinstance(want, Idle) or self._phase is GROUND or self._mode == _LAND:
+                return None
+            if self._phase in (LIFTING, CLIMBING) and self._launch_point:
+                return Setpoint(*self._launch_point, self._climb_height, ZERO)
+        fix = self._readings.fix(now)
+        return Setpoint(*fix, self._readings.altitude - self._zero(), ZERO) if fix else None
+
+    def _steered_mode(self, now: float) -> Command | None:
+        streaming = now - self._streamed_at <= _STREAM_GAP and now - self._stream_began >= _STREAM_FIRST
+        return self.STEERED_MODE if streaming else None
+
+    def _at_rest(self) -> Command | None:
+        """The pre-arm checks are for the present mode, and fail in these. A pilot's mode is left alone."""
+        return self.LAUNCH_MODE if self._mode in _LEFT_BY_A_FLIGHT else None
+
+    def _awaits_agent(self, beat: MAVLink_message) -> bool:
+        return beat.custom_mode == _OFFBOARD or _is_failsafe_hold(beat)
+
+    def _follows_by_itself(self, now: float, beat: MAVLink_message) -> bool:
+        if self._mode == _TAKEOFF:
+            there = self._readings.altitude - self._zero() >= self._climb_height - _TAKE_OFF_SLACK
+            ended = there and beat.custom_mode == _HOLD and not _is_failsafe_hold(beat)
+            self._climbed |= ended
+            return bool(ended)
+        if self._mode == _OFFBOARD:
+            return _is_failsafe_hold(beat) and self._stream_lapsed(now)
+        return self._mode == _HOLD and beat.custom_mode == _OFFBOARD and self._phase is FLYING
+
+    def _hear(self, now: float, beat: MAVLink_message) -> None:
+        super()._hear(now, beat)
+        held = self._mode == _HOLD and self._phase is FLYING and self._armed and not self._taken_over
+        if held and not (_is_failsafe_hold(beat) and self._stream_lapsed(now)):
+            self._let_go()
+
+    def _stream_lapsed(self, now: float) -> bool:
+        return now - self._streamed_at > _STREAM_GAP or now - self._stream_began < _TIME_TO_RESUME
+
+
+def _is_failsafe_hold(beat: MAVLink_message) -> bool:
+    return bool(beat.custom_mode == _HOLD and beat.system_status == mavlink.MAV_STATE_CRITICAL)
