@@ -34,6 +34,8 @@ _MANNERS = Manners(
 )
 _LINK_LOSS_ACTIONS: dict[float, Mode] = {4: Mode.LAND, 5: Mode.LAND, 7: Mode.BRAKE}  # any other returns
 _CONTINUE_LANDING, _CONTINUE_PILOTED = 8, 16  # bits of FS_OPTIONS
+_INERTIAL = mavlink.EKF_ATTITUDE | mavlink.EKF_VELOCITY_VERT | mavlink.EKF_POS_VERT_ABS
+_POSITIONED = mavlink.EKF_VELOCITY_HORIZ | mavlink.EKF_POS_HORIZ_REL | mavlink.EKF_POS_HORIZ_ABS
 _WATCH_EVERY = 0.5  # s between looks at the link and the fence
 
 
@@ -63,6 +65,7 @@ class ArduCopter(Personality):
         self._apply_parameters()
         sources = self._telemetry()
         sources[mavlink.MAVLINK_MSG_ID_FENCE_STATUS] = lambda now: self._fence.status(self._estimator.position, now)
+        sources[mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT] = self._estimator_status
         self._streams = Streams(port, sources, presets={mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0})
         self._commands = {
             mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH: lambda params, now: self._switch(Mode.RTL),
@@ -231,6 +234,10 @@ class ArduCopter(Personality):
 
     def _version(self, now: float) -> MAVLink_message:
         return self._version_message(self._release, mavlink.MAV_PROTOCOL_CAPABILITY_PARAM_ENCODE_C_CAST)
+
+    def _estimator_status(self, now: float) -> MAVLink_message:
+        flags = _INERTIAL | (_POSITIONED if now >= self._instruments.fix_time else mavlink.EKF_CONST_POS_MODE)
+        return mavlink.MAVLink_ekf_status_report_message(flags, 0, 0, 0, 0, 0)
 
     def _heartbeat(self, now: float) -> MAVLink_message:
         aircraft = self._aircraft
