@@ -138,7 +138,7 @@ class Multirotor(ABC):
             charge,
             self._armed,
             airborne,
-            phase is FLYING and not self._taken_over,
+            phase is FLYING and not self._taken_over and readings.status_known,  # an unread charge looks empty
             self._taken_over,
             findings[0] if findings else None,
             findings,

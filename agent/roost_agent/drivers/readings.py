@@ -18,7 +18,7 @@ UNKNOWN = 65535
 class Readings:
     def __init__(self) -> None:
         self.altitude = 0.0  # above sea level
-        self.altitude_known = False
+        self.altitude_known = self.status_known = False
         self.home_altitude = 0.0
         self.velocity: Vec = ZERO
         self.millivolts = UNKNOWN
@@ -52,7 +52,7 @@ class Readings:
             self.millivolts = message.voltage_battery
             self.sensors_enabled = message.onboard_control_sensors_enabled
             self.sensors_healthy = message.onboard_control_sensors_health
-            self._status_until = now + _STATUS_LIFE
+            self._status_until, self.status_known = now + _STATUS_LIFE, True
         elif kind == mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE:
             known = message.landed_state != mavlink.MAV_LANDED_STATE_UNDEFINED
             self._landed = message.landed_state == mavlink.MAV_LANDED_STATE_ON_GROUND if known else None

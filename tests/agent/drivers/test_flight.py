@@ -170,3 +170,12 @@ def test_a_restart_on_the_ground_forgets_the_flight(rig):
 def test_a_restart_before_lift_off_does_not_fly(rig):
     bench = rig.met_in_the_air(rig.STEERED, landed=ON_GROUND)
     assert [m.command for m in only("COMMAND_LONG", bench.run(THERE))] == [NAV_LAND]
+
+
+def test_a_restart_is_not_steerable_until_the_charge_is_known(rig):
+    bench = rig.met_in_the_air(rig.STEERED, streaming=False)
+    bench.run(Idle())
+    assert (bench.state.airborne, bench.state.steerable, bench.state.taken_over) == (True, False, False)
+    bench.streaming = True
+    bench.run(Idle())
+    assert bench.state.steerable
