@@ -46,6 +46,17 @@ class BrokerUrl(str):
         return url
 
 
+class _TidySocket(ssl.SSLSocket):
+    """paho leaves its socket open after a failed handshake, and a link tries again for ever."""
+
+    def do_handshake(self, block: bool = False) -> None:
+        try:
+            super().do_handshake(block)
+        except OSError:
+            self.close()
+            raise
+
+
 def read_broker(url: str) -> Broker:
     """What the URL leaves out comes from the variables `ROOST_MQTT_*`."""
     if isinstance(url, BrokerUrl):
@@ -97,6 +108,7 @@ def _tls(authority: str | None, certificate: str | None, key: str | None) -> ssl
         context = ssl.create_default_context(cafile=authority)
     except OSError as error:
         raise InputError(f"{authority}: {_cause(error, 'a CA certificate')}") from None
+    context.sslsocket_class = _TidySocket
     if certificate is None:
         if key is not None:
             raise InputError(f"{key}: a client key needs its certificate, as `cert`")
