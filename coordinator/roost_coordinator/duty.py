@@ -24,7 +24,7 @@ class Duty(Struct, frozen=True, kw_only=True):
     vehicle: str | None = None  # the one to send, unless it cannot be in time
     exclusive: bool = False  # no other will do
     land_at: str | None = None  # a station, if it has a pad free
-    leaves_below: bool = False  # others work beside it, so its way home starts downward
+    in_formation: bool = False  # others work beside it, so it drifts onto a changed track, and leaves downward
 
     @property
     def rank(self) -> tuple[int, bool]:

@@ -27,6 +27,7 @@ from roost_protocol.vectors import ZERO, flat, sub
 _SETTLE_AFTER = (6.0, 25.0, 70.0)  # s after the spot is vacated
 _SORTIES_COMPARED = 5
 _ON_TRACK = 0.1
+_LEASH = 8.0  # m from its track, within which a member of a formation need not stop and join again
 _CUTS = (4.0, 8.0, 14.0, 22.0, 40.0, 60.0)
 _TRIES = 120  # looks at the ledger for each half of a route, in one proposal
 _CUT_PENALTY = 4.0  # a second of work is worth this many of other flight
@@ -70,7 +71,7 @@ class Planner:
         self._conflict = partial(site.ledger.conflict, aircraft.id)
         self._pad_near = partial(site.stations.pad_near, aircraft)
         self._tries_home = _TRIES
-        self._hands_over = self._leaves_below = False
+        self._hands_over = self._in_formation = False
 
     def home(self) -> Sortie | None:
         stem = self._start.stem
@@ -103,7 +104,7 @@ class Planner:
         if duty.speed > self._navigator.cruise:
             return None
         self._pad_near = partial(self._pad_near, wanted=duty.land_at)
-        self._hands_over, self._leaves_below = duty.leeway.horizontal > 0, duty.leaves_below
+        self._hands_over, self._in_formation = duty.leeway.horizontal > 0, duty.in_formation
         best, place = None, self._place_at_work(duty)
         if place:
             stem = self._start.stem
@@ -123,7 +124,7 @@ class Planner:
         if duty.slides or not work.begins <= t < work.ends or stem.use(t - _JUST_BEFORE) != "work":
             return None
         offset = sub(stem.destination, work.position(t))
-        if (
+        if not (duty.in_formation and math.hypot(*offset) <= _LEASH) and (
             math.hypot(*offset[:2]) > duty.leeway.horizontal + _ON_TRACK
             or abs(offset[2]) > duty.leeway.vertical + _ON_TRACK
         ):
@@ -175,6 +176,8 @@ class Planner:
     def _settled(self, duty: Duty, way: Route, work: Route, placement: Placement, minimum: float) -> Sortie | None:
         """Fly the work from its offset, and drift onto the spot as soon as that is free for good."""
         closes = self._navigator.roadmap.clear_until(work) - _ROOM_TO_LEAVE
+        if duty.in_formation:
+            return self._work(way, displaced(work, placement.offset, work.begins), minimum)
         vacated = max(work.begins, duty.relieves or 0.0)
         for wait in _SETTLE_AFTER if placement.may_settle and placement.offset != ZERO else ():
             settling = displaced(work, placement.offset, vacated + wait)
@@ -208,7 +211,7 @@ class Planner:
 
     def _finish(self, route: Route, begins: float, earliest: float, latest: float) -> Sortie | None:
         """Leave the route between two times, as late as other traffic allows, and land."""
-        latest -= self._layers.time_to_sink if self._leaves_below else 0.0
+        latest -= self._layers.time_to_sink if self._in_formation else 0.0
         if latest < earliest - _JUST_BEFORE:
             return None
         deadline = route.begins + self._start.allowance
@@ -216,7 +219,7 @@ class Planner:
         pad = self._pad_near(here)
         endings = [(wait, 0.0, wait) for wait in WAITS]
         endings += [(cut * _CUT_PENALTY, cut, 0.0) for cut in _CUTS if latest - cut >= earliest]
-        heights = self._layers.under(here[2]) if self._leaves_below else self._layers.for_transit(here[2])
+        heights = self._layers.under(here[2]) if self._in_formation else self._layers.for_transit(here[2])
         options = sorted(
             (penalty + detour(here[2], cruise), cut, wait, cruise)
             for penalty, cut, wait in endings
@@ -243,7 +246,7 @@ class Planner:
         return None
 
     def _left(self, route: Route, t: float) -> Route:
-        return sinking(route, t, self._layers) if self._leaves_below else route.until(t)
+        return sinking(route, t, self._layers) if self._in_formation else route.until(t)
 
     def _at_rest(self, route: Route) -> Route | None:
         stop = braking(route.destination, route.velocity(route.ends - _JUST_BEFORE))

@@ -1,4 +1,4 @@
-"""Where each tanker is taken to be: on its track, as far behind its timetable as its own autopilot shows."""
+"""Where each tanker is taken to be: on its track, at the place and the pace that its own autopilot shows."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from roost_mission.model import Tanker
 from roost_mission.walks import circuit
-from roost_protocol.boundary import Floats, nearest_on
+from roost_protocol.boundary import nearest_on
 from roost_protocol.config import Extent
 from roost_protocol.route import Route
 from roost_protocol.vectors import XY, Vec, add
@@ -14,8 +14,7 @@ from roost_protocol.vectors import XY, Vec, add
 TUBE = Extent(12.0, 1.9)  # a tanker within this of where it is taken to be is on its track
 
 _WORTH_CORRECTING = 1.5  # m along the track
-_CORRECTING_AFTER = 4.0  # s, for the routes of those that follow it to be revised
-_CORRECTING_SPEED = 0.8  # m/s
+_PACE_WEIGHT = 0.03  # of one sighting
 _SILENCE = 5.0
 _STRAYS_FOR = 30.0  # s for which one that is off its track is taken to fly straight on
 
@@ -26,7 +25,8 @@ class TankerTrack:
         self.revision = 0
         self.astray: Route | None = None
         self._sighted: float | None = None  # None: it has no autopilot, and keeps its timetable
-        self._times, self._lags = [0.0], [0.0]
+        self.pace, self.lag = 1.0, 0.0  # its time on the loop is pace × t - lag
+        self._measured_pace = 1.0
         self._corners = np.array([complex(*point) for point in self.loop.points])
 
     def look(self, now: float, seen: tuple[Vec, Vec] | None) -> None:
@@ -42,33 +42,28 @@ class TankerTrack:
             return "its autopilot is not heard"
         return "it is off its track or its altitude" if self.astray else None
 
-    def loop_times(self, times: np.ndarray) -> Floats:
-        on_the_loop: Floats = times - np.interp(times, self._times, self._lags)
-        return on_the_loop
-
     def position(self, t: float) -> XY:
-        return self.loop.position(float(self.loop_times(np.array([t]))[0]))
+        return self.loop.position(self.pace * t - self.lag)
 
     def _sight(self, now: float, position: Vec, velocity: Vec) -> None:
         self._sighted = now
-        off_track, lag = self._located(now, complex(*position[:2]), complex(*velocity[:2]))
-        error = abs(lag - float(np.interp(now, self._times, self._lags))) * self.tanker.speed
-        off_height = abs(position[2] - self.tanker.altitude)
+        pace = min(2.0, max(0.5, math.hypot(*velocity[:2]) / self.tanker.speed))
+        self._measured_pace += (pace - self._measured_pace) * _PACE_WEIGHT
+        off_track, on_the_loop = self._located(complex(*position[:2]), complex(*velocity[:2]))
+        ahead = math.remainder(on_the_loop - (self.pace * now - self.lag), self.loop.ends)
+        error, off_height = abs(ahead) * self.tanker.speed, abs(position[2] - self.tanker.altitude)
         self.astray = None
         if max(off_track, error) > TUBE.horizontal or off_height > TUBE.vertical:
             self.astray = Route(position, now).to(add(position, velocity, _STRAYS_FOR), now + _STRAYS_FOR)
-            if error > TUBE.horizontal:
-                self._times, self._lags, self.revision = [now], [lag], self.revision + 1
-        elif error > _WORTH_CORRECTING and now >= self._times[-1]:
-            begins = now + _CORRECTING_AFTER
-            self._times, self._lags = [begins, begins + error / _CORRECTING_SPEED], [self._lags[-1], lag]
-            self.revision += 1
+        if error > _WORTH_CORRECTING:
+            self.lag += (self._measured_pace - self.pace) * now - ahead
+            self.pace, self.revision = self._measured_pace, self.revision + 1
 
-    def _located(self, now: float, here: complex, velocity: complex) -> tuple[float, float]:
-        """Its distance from the track, and its lag. Where two legs are near, its heading tells which it is on."""
-        starts, ends, lap = self._corners[:-1], self._corners[1:], self.loop.ends
+    def _located(self, here: complex, velocity: complex) -> tuple[float, float]:
+        """Its distance from the track, and its time on the loop. Where two legs are near, its heading tells which."""
+        starts, ends = self._corners[:-1], self._corners[1:]
         nearest = nearest_on(np.array([here]), starts, ends)
         against = 1 - np.cos(np.angle(velocity) - np.angle(ends - starts))
         leg = int((abs(nearest - here) + against * TUBE.horizontal / 4).argmin())
-        lag = now - self.loop.times[leg] - abs(nearest[leg] - starts[leg]) / self.tanker.speed
-        return float(abs(nearest[leg] - here)), float(lag - round((lag - self._lags[-1]) / lap) * lap)
+        along = float(abs(nearest[leg] - starts[leg]))
+        return float(abs(nearest[leg] - here)), self.loop.times[leg] + along / self.tanker.speed

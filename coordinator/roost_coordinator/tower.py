@@ -173,7 +173,7 @@ class Tower:
         if route.use(branch) in (None, "launch", "land") or aircraft.report.state != "air":
             return None
         route = route.since(now - aircraft.report.late - SMOOTHING)
-        in_formation = shift and shift.duty.leaves_below and shift.begins <= branch <= shift.ends
+        in_formation = shift and shift.duty.in_formation and shift.begins <= branch <= shift.ends
         breaks_off = in_formation and shift and (duty is None or duty.key != shift.duty.key)
         stem = sinking(route, branch, self._site.layers) if breaks_off else route.until(branch)
         return Start(stem, allowance + SMOOTHING)

@@ -3,8 +3,6 @@
 import math
 from collections import deque
 
-import numpy as np
-
 from roost_coordinator.ledger import Booking, Ledger
 from roost_coordinator.tankers import TankerTrack
 from roost_protocol.route import Leg, Route
@@ -40,9 +38,11 @@ class Traffic:
 
     def _stretch(self, begins: float, ends: float) -> Route:
         track, loop = self._track, self._track.loop
-        lag = ends - float(track.loop_times(np.array([ends]))[0])
-        laps = range(math.floor((begins - lag) / loop.ends), math.ceil((ends - lag) / loop.ends))
-        turns = sorted({lag + lap * loop.ends + time for lap in laps for time in loop.times[:-1]})
+        first, last = ((track.pace * t - track.lag) / loop.ends for t in (begins, ends))
+        on_the_loop = {
+            lap * loop.ends + t for lap in range(math.floor(first), math.ceil(last)) for t in loop.times[:-1]
+        }
+        turns = [(t + track.lag) / track.pace for t in sorted(on_the_loop)]
         times = [*(time for time in turns if begins + 1e-3 < time < ends - 1e-3), ends]
         legs = tuple(Leg(raised(track.position(time), track.tanker.altitude), time) for time in times)
         return Route(raised(track.position(begins), track.tanker.altitude), begins, legs)

@@ -69,6 +69,8 @@ class Upkeep:
         shift = flight.shift if flight.shift and flight.shift.ends > now + NOTICE else None
         blocked = min(self._crossed.get(aircraft.id, math.inf), self._closed.get(flight.order.id, math.inf))
         unsafe = blocked < math.inf or (shift is not None and _falls_short(now, aircraft, flight))
+        stations = self._site.stations
+        unsafe |= stations.is_closed(flight.pad) and stations.pad_near(aircraft, flight.route.destination) != flight.pad
         if not (unsafe or (shift and duty != shift.duty)):
             return
         # On the way out there is no need to stop: unless that way is blocked, the change can wait for the work.

@@ -100,7 +100,7 @@ class Formation:
         swing = self._swing
         if not swing:
             return np.full(count, np.exp(1j * self._bearings[0]))
-        times = self.track.loop_times(np.arange(first - 2 * swing, first + count + 2 * swing) * SAMPLE)
+        times = np.arange(first - 2 * swing, first + count + 2 * swing) * SAMPLE * self.track.pace - self.track.lag
         laps, into = np.divmod(times, self._loop.ends)
         legs = np.searchsorted(self._loop.times, into, "right") - 1
         bearings = self._bearings[legs] + laps * (self._bearings[-1] - self._bearings[0])

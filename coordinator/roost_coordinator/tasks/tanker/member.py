@@ -53,18 +53,19 @@ class Member:
             if now > self._stated + _OFFER_LASTS:
                 self._offer(now)
             return
-        if self.arrives == math.inf:
-            self.arrives = self.settled_at = shift.begins
+        if self.arrives != shift.begins:
+            self.arrives = shift.begins
+            self.settled_at = max([shift.begins, *(move.ends for move in self._moves)])
         if aircraft.proposed:
             return
         if self._pending and shift.duty == self.duty:
             self._moves = [move for move in self._moves if move.ends > now - NOTICE] + self._pending
-            self.place, self.settled_at = self.goal, self._pending[-1].ends
+            self.place, self.settled_at = self.goal, max(self.arrives, self._pending[-1].ends)
         if shift.duty == self.duty:
             self._follows = self._stated_for
         self._pending, self.duty = [], shift.duty
         if self._follows != self._formation.track.revision and shift.begins < now + _LEAST_STAY:
-            self._restate(now, now)
+            self._restate(now, min(shift.ends, max(now, shift.begins) + _LEAST_STAY))
         elif self.arrives <= now and shift.ends < now + _RENEWED_AT and now >= self._stated + _RENEWAL_INTERVAL:
             self._restate(now, shift.ends + 1.0)
 
@@ -85,7 +86,7 @@ class Member:
             minimum=_LEAST_STAY,
             vehicle=self.aircraft.id,
             exclusive=True,
-            leaves_below=True,
+            in_formation=True,
         )
 
     def _restate(self, now: float, at_least_until: float) -> None:
