@@ -156,7 +156,7 @@ class Firmware:
             self.autopilot.send(self.setting(parameter, value))
         self.asked = set()
         self.has_flown = False
-        self.now = self.last_heard = 0.0
+        self.now = self.next_word_by = 0.0
 
     def setting(self, name, value):
         whole = self.is_px4 and name.endswith(("_ACT", "_ACTION", "_MODE", "_EXCEPT", "DL_LOSS_T"))
@@ -170,13 +170,15 @@ class Firmware:
         while True:
             self.step()
             # Without a word from its agent it slows down, so that a busy machine does not fail a test.
-            waiting = self.aircraft.armed and self.now - self.last_heard > 0.4
+            waiting = self.aircraft.armed and self.now > self.next_word_by
             due = max(due, time.monotonic() - 0.005) + STEP / (min(self.speed, 3.0) if waiting else self.speed)
             time.sleep(max(0.0, due - time.monotonic()))
 
     def step(self):
-        for message in self.first.receive():
-            self.last_heard = self.now
+        if heard := self.first.receive():
+            steered = any(message.get_type().startswith("SET_POSITION") for message in heard)
+            self.next_word_by = self.now + (0.4 if steered else 1.2)
+        for message in heard:
             self.autopilot.send(message)
         for message in self.second.receive():
             assert message.get_type() == "COMMAND_LONG", "the referee may only ask"

@@ -118,7 +118,7 @@ async def test_firmware_that_crashes_in_flight_ends_the_run_with_whole_files(tmp
 
 async def refusal(data, binary):
     with pytest.raises(InputError) as caught:
-        async with fleet.launched(built(data), binary, 1.0, None):
+        async with fleet.launched(built(data), binary, 25, None):
             pass
     return str(caught.value)
 

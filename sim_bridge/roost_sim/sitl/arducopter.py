@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_sim.sitl.firmware import FAILSAFE_DELAY, FENCE_SLACK, SPEED_SLACK, Launch, Placement, Sighting
+from roost_sim.sitl.firmware import FAILSAFE_DELAY, SPEED_SLACK, Launch, Placement, Sighting
 from roost_sim.world.aircraft import GROUND_ABOVE_SEA
 
 AGENT_SYSTEM = 253
@@ -83,10 +83,9 @@ def _parameters(placement: Placement) -> dict[str, float]:
         "MAV_GCS_SYSID": AGENT_SYSTEM,
         "FS_GCS_ENABLE": 1,  # return
         "FS_GCS_TIMEOUT": FAILSAFE_DELAY,
-        "FENCE_ENABLE": 1,
-        "FENCE_TYPE": 5,  # a ceiling and the uploaded zones, without the circle round home
+        "FENCE_ENABLE": 0,  # the agent turns it on once it has uploaded zones
+        "FENCE_TYPE": 4,  # those zones, without the circle round home
         "FENCE_ACTION": 1,
-        "FENCE_ALT_MAX": placement.ceiling + FENCE_SLACK,
         "WPNAV_SPEED": speed * 100,
         "WP_SPD": speed,
         "BATT_MONITOR": 4,

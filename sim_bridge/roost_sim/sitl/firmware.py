@@ -12,7 +12,6 @@ from roost_protocol.vectors import Vec
 
 LOOPBACK = "127.0.0.1"
 FAILSAFE_DELAY = 45  # s that an aircraft hovers without its agent, before it returns
-FENCE_SLACK = 10.0  # m above the mission's ceiling, so that the agent acts first
 SPEED_SLACK = 1.25  # times the airspeed, which leaves room to catch up
 
 
@@ -23,7 +22,6 @@ class Placement(NamedTuple):
     number: int  # the firmware derives its ports from this
     lat: float
     lon: float
-    ceiling: float
     speed: float  # of its clock
 
 

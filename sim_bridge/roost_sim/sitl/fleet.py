@@ -150,7 +150,7 @@ async def launched(mission: Mission, binary: Path, speed: float, folder: Path | 
         for vehicle in mission.vehicles:
             number = stack.enter_context(claimed_number(firmware))
             lat, lon = frame.to_global(*pads[vehicle.station][vehicle.pad])
-            placement = Placement(vehicle, number, lat, lon, mission.airspace.ceiling, speed)
+            placement = Placement(vehicle, number, lat, lon, speed)
             instance = Instance(binary, firmware.launch(binary, placement), folder / quote(vehicle.id, safe=""))
             stack.callback(instance.close)
             members.append(_Member(placement, instance, stack.enter_context(closing(Feed(firmware, number)))))

@@ -7,7 +7,7 @@ from pathlib import Path
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_protocol.errors import InputError
-from roost_sim.sitl.firmware import FAILSAFE_DELAY, FENCE_SLACK, SPEED_SLACK, Launch, Placement, Sighting
+from roost_sim.sitl.firmware import FAILSAFE_DELAY, SPEED_SLACK, Launch, Placement, Sighting
 from roost_sim.world.aircraft import GROUND_ABOVE_SEA
 
 _OUR_SCRIPT = "roost.sh"
@@ -85,7 +85,6 @@ def _parameters(placement: Placement) -> dict[str, float]:
         "COM_DL_LOSS_T": FAILSAFE_DELAY,
         "NAV_DLL_ACT": 2,  # return
         "GF_ACTION": 3,  # return
-        "GF_MAX_VER_DIST": placement.ceiling + FENCE_SLACK,
         "MPC_XY_VEL_MAX": min(SPEED_SLACK * airframe.speed, _FASTEST),
         "SIM_BAT_MIN_PCT": 0,
         "SIM_BAT_DRAIN": airframe.endurance,
