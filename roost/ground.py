@@ -62,7 +62,7 @@ async def serve(
             core.note_doubled(link.doubled())
             coordinator.tick(now)
 
-        url = await stack.enter_async_context(serve_api(Control(coordinator, link.dropped, start), token, http))
+        url = await stack.enter_async_context(serve_api(Control(lambda: coordinator, link.dropped, start), token, http))
         log.warning("%s: agents join at %s, operators at %s", mission.name, link.url, url)
         log.warning(f"Going on from {clock.now():.0f} s" if clock.started else "Nothing arms before `roost start`")
         if not clock.started:

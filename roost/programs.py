@@ -40,16 +40,13 @@ class Programs:
         self.start_coordinator(0.0)
 
     def tick(self, now: float) -> None:
-        self.tick_agents(now)
-        self.tick_coordinator(now)
-
-    def tick_agents(self, now: float) -> None:
         for name, (link, autopilot) in self._ends.items():
             if agent := self.agents.get(name):
                 agent.tick(now)
             else:
                 link.receive()
                 autopilot.receive()
+        self.tick_coordinator(now)
 
     def tick_coordinator(self, now: float) -> None:
         if self.is_up:

@@ -21,7 +21,7 @@ class Stage:
 
     @property
     def control(self):
-        return Control(self.programs.coordinator, Counter(), lambda: None)
+        return Control(lambda: self.programs.coordinator, Counter(), lambda: None)
 
     @property
     def aloft(self):

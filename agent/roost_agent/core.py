@@ -22,6 +22,8 @@ from roost_protocol.route import Route
 from roost_protocol.vectors import ZERO, Vec, flat
 
 _LIVE_LINK = 6.0  # s since a report was answered
+_CLOCK_STEP = 2.0
+_TIME_TO_HEAR = 10.0  # s after a reboot in the air, before it goes home without knowing the time
 _TIME_TO_LIFT = 4.0  # s after its launch time; any later, its airspace is another's
 _TIME_TO_CLIMB = 20.0  # s late, after which a take-off counts as failed
 _IDLE, _LAND = Idle(), Land()
@@ -57,7 +59,8 @@ class AgentCore:
         self._answered = NO_ORDER
         self._refusal: str | None = None
         self._lifting = False  # it has asked for a take-off, and has not been seen down since
-        self._taken_over_at = math.inf
+        self._taken_over_at = self._began = math.inf
+        self._seen_down = False
         if memory:
             self._recall(memory)
 
@@ -66,7 +69,10 @@ class AgentCore:
             self._position = None
         else:
             self._position = (*self._site.frame.to_local(*telemetry.fix), telemetry.height)
-        if telemetry.airborne and telemetry.charge is not None:
+        self._seen_down |= telemetry.heard and not telemetry.armed
+        if telemetry.charge is None and telemetry.airborne and self._site:
+            telemetry = replace(telemetry, charge=self._gauge.reckoned(now, self._site.navigator.airframe))
+        elif telemetry.airborne and telemetry.charge is not None:
             self._gauge.read(now, telemetry.charge)
         elif self._telemetry.airborne and not telemetry.airborne:
             self._gauge, self._lifting = Gauge(), False
@@ -75,7 +81,10 @@ class AgentCore:
         self._telemetry = telemetry
 
     def hear(self, now: float, beacon: Beacon) -> None:
+        before = self._time.offset
         self._time.learn(beacon.echo, beacon.t, now)
+        if before is not None and self._time.offset is not None and abs(self._time.offset - before) > _CLOCK_STEP:
+            self._clock_stepped(self._time.offset - before)
         if beacon.marks_until is not None:
             self._trail.acknowledge(beacon.marks_until)
         if beacon.briefing:
@@ -86,6 +95,11 @@ class AgentCore:
             if self._refusal is None:
                 self._take(beacon.order)
 
+    @property
+    def is_a_stranger(self) -> bool:
+        """It has started in the air, and knows nothing of the flight."""
+        return self._telemetry.airborne and not self._seen_down and self._flight is None
+
     def is_handed_back(self, beacon: Beacon) -> bool:
         """Once for each take-over, and only if the operator spoke after it began."""
         began = self._time.mission_time(self._taken_over_at)
@@ -95,6 +109,9 @@ class AgentCore:
         return True
 
     def steer(self, now: float) -> Want:
+        self._began = min(self._began, now)
+        if self._flight and self._time.offset is None and now > self._began + _TIME_TO_HEAR:
+            self._time.offset, self._flight.adrift = 0.0, True
         flight, site, t = self._flight, self._site, self._time.mission_time(now)
         if flight is None or site is None or t is None:
             return _LAND if self._telemetry.airborne and self._lifting else _IDLE
@@ -158,6 +175,15 @@ class AgentCore:
 
     def _left(self, site: _Site) -> float:
         return time_left(site.navigator.airframe, self._telemetry.charge or 0.0, self._gauge.drain)
+
+    def _clock_stepped(self, seconds: float) -> None:
+        """It flies on just as it would have, and tells the coordinator that way in the new time."""
+        if (flight := self._flight) and flight.launched:
+            flight.escape = flight.guidance.route.delayed(seconds)
+            flight.guidance = Guidance(flight.escape, flight.guidance.late)
+            flight.guard = Guard(flight.guard.pad, flight.order.escape_height)
+        self._set_flight(flight if flight and flight.launched else None)
+        self._trail = Trail()
 
     def _recall(self, memory: FlightMemory) -> None:
         """It counts as launched, so an agent that finds itself on the ground drops it."""

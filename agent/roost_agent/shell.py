@@ -8,7 +8,7 @@ from roost_agent.core import AgentCore
 from roost_agent.drivers.base import Backstop, Driver
 from roost_agent.drivers.detect import AnyAutopilot
 from roost_agent.memory import AgentMemory, Store
-from roost_protocol.clock import TICK, Clock
+from roost_protocol.clock import TICK
 from roost_protocol.links import AgentLink, Link
 
 REPORT_INTERVAL = 0.5
@@ -22,6 +22,7 @@ class Agent:
         self._saved = store.load() if store else AgentMemory()
         self.core = AgentCore(self._saved.flight)
         self._driver: Driver = AnyAutopilot(self._saved.driver)
+        self._pilot_had_it = self._saved.driver.taken_over
         self._backstop: Backstop | None = None
         self._reported = -math.inf
 
@@ -39,7 +40,8 @@ class Agent:
         if self._store and (core.memory is not self._saved.flight or driver.memory != self._saved.driver):
             self._saved = AgentMemory(core.memory, driver.memory)
             self._store.save(self._saved)
-        for message in messages:
+        # Its heartbeat would keep the autopilot's failsafe from bringing home a flight that nobody steers.
+        for message in () if core.is_a_stranger and not self._pilot_had_it else messages:
             self._autopilot.send(message)
         if now - self._reported > REPORT_INTERVAL - TICK / 2:
             self._reported = now
@@ -51,7 +53,3 @@ class Agent:
             self.core.hear(now, beacon)
             if self.core.is_handed_back(beacon):
                 self._driver.hand_back(now)
-
-    async def serve(self, clock: Clock) -> None:
-        async for now in clock.ticks():
-            self.tick(now)

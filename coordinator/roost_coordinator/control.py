@@ -20,9 +20,16 @@ _VERDICT_WAIT, _VERDICT_POLL = 15.0, 0.05
 
 
 class Control:
-    def __init__(self, coordinator: Coordinator, dropped: Mapping[Reason, int], start: Callable[[], None]) -> None:
-        self._coordinator, self._dropped, self._start = coordinator, dropped, start
-        self._frame = Frame(*coordinator.mission.origin)
+    def __init__(
+        self, coordinator: Callable[[], Coordinator], dropped: Mapping[Reason, int], start: Callable[[], None]
+    ) -> None:
+        self._present, self._dropped, self._start = coordinator, dropped, start
+        self._frame = Frame(*coordinator().mission.origin)
+
+    @property
+    def _coordinator(self) -> Coordinator:
+        """In a simulation it may be killed and made anew."""
+        return self._present()
 
     @property
     def mission(self) -> Mission:

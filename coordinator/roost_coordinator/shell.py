@@ -10,7 +10,6 @@ from roost_coordinator.journal import Journal, Sample, UnwritableError
 from roost_coordinator.memory import Checkpoint, Holdings, Memory
 from roost_coordinator.solvers import Solver
 from roost_mission.model import Mission
-from roost_protocol.clock import Clock
 from roost_protocol.links import GroundLink
 from roost_protocol.messages import NO_ORDER
 
@@ -56,10 +55,6 @@ class Coordinator:
             self._solver.send(solve)
         for notice in effects.notices:
             self.notify(notice)
-
-    async def serve(self, clock: Clock) -> None:
-        async for now in clock.ticks():
-            self.tick(now)
 
     def notify(self, notice: str) -> None:
         self.notices.append((self.now, notice))

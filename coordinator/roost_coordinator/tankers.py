@@ -25,7 +25,7 @@ class TankerTrack:
         self.revision = 0
         self.astray: Route | None = None
         self._sighted: float | None = None  # None: it has no autopilot, and keeps its timetable
-        self.pace, self.lag = 1.0, 0.0  # its time on the loop is pace × t - lag
+        self.pace, self.lag = 1.0, 0.0  # its time on the loop is pace * t - lag
         self._measured_pace = 1.0
         self._corners = np.array([complex(*point) for point in self.loop.points])
 

@@ -39,6 +39,7 @@ def run(
     sitl: Annotated[
         Path | None, typer.Option(metavar="BINARY", help="Real firmware in place of the built-in autopilot.")
     ] = None,
+    http: Annotated[str | None, typer.Option(metavar="PORT", help="Serve the operator's API on loopback.")] = None,
     seed: Seed = 0,
     out: Out = None,
     best_effort: BestEffort = False,
@@ -52,7 +53,9 @@ def run(
     mission = _cleared(mission_file, best_effort)
     _unwind_on(signal.SIGTERM, signal.SIGHUP)
     with progress(mission, table=not headless, interval=60.0) as watch:
-        report = asyncio.run(fly(mission, link=link, speed=speed, seed=seed, out=out, watch=watch, sitl=sitl))
+        report = asyncio.run(
+            fly(mission, link=link, speed=speed, seed=seed, out=out, watch=watch, sitl=sitl, http=http)
+        )
     _conclude(report)
 
 

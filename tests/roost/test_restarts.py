@@ -3,7 +3,9 @@
 import math
 
 import pytest
+from msgspec.structs import replace
 
+from roost_agent.memory import AgentMemory
 from tests.missions import at, ring, yard
 from tests.stage import on_stage
 from tests.truth import job
@@ -90,12 +92,44 @@ def test_an_agent_restarted_in_the_air_picks_up_its_route(firmware, when):
 
 
 def test_an_agent_restarted_on_the_ground_drops_its_order():
-    data = yard(posts=1, count=1, task={"start": 70}, faults=[{"at": 30, "type": "link_down"}])
-    with on_stage(data) as stage:
+    with on_stage(yard(posts=1, count=1, task={"start": 70})) as stage:
         stage.until(lambda: stage.core.fleet["uav1"].flight, 30)
+        stage.programs.kill_coordinator()
         stage.restart_agent("uav1", after=1)
+        assert stage.programs.agents["uav1"].core.memory
         stage.run(2)
         assert stage.programs.agents["uav1"].core.memory is None
+
+
+@pytest.mark.parametrize("forgotten", ["everything", "the time"])
+def test_an_agent_that_cannot_pick_up_its_route_still_gets_home(forgotten):
+    with on_stage(yard(posts=1, count=1, duration=300)) as stage:
+        stage.run(70)
+        stage.programs.kill_coordinator()
+        disk = stage.programs._disks["uav1"]
+        timeless = replace(disk.load(), flight=replace(disk.load().flight, offset=None))
+        disk.save(timeless if forgotten == "the time" else AgentMemory())
+        stage.restart_agent("uav1")
+        stage.until(lambda: not stage.aloft, 160)
+        assert stage.simulation.report().breaches == ()
+
+
+def test_a_coordinator_with_another_time_does_not_move_an_aircraft_off_its_route():
+    def flight(step):
+        with on_stage(yard(posts=1, count=1, duration=200)) as stage:
+            stage.run(30)
+            if step:
+                stage.programs.start_coordinator(step)
+                stage.programs.tick_coordinator = lambda now: stage.programs.coordinator.tick(now + step)
+            stage.run(8)
+            midway = stage.truth["uav1"].position
+            stage.until(lambda: not stage.aloft, 400)
+            assert stage.simulation.report().breaches == ()
+            return midway, stage.now
+
+    (here, lands), (there, lands_too) = flight(0), flight(-1e9)
+    assert math.dist(here, there) < 1
+    assert lands == pytest.approx(lands_too, abs=2)
 
 
 @pytest.mark.parametrize("firmware", ["ardupilot", "px4"])
