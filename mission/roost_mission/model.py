@@ -221,7 +221,39 @@ class ChargerDown(BaseFault, frozen=True, tag="charger_down"):
     station: str
 
 
-Fault = LinkDown | LinkNoise | VehicleLost | Drain | Wind | ChargerDown
+class CoordinatorCrash(BaseFault, frozen=True, tag="coordinator_crash"):
+    pass
+
+
+class DiskFull(BaseFault, frozen=True, tag="disk_full"):
+    pass
+
+
+class AgentCrash(BaseFault, frozen=True, tag="agent_crash"):
+    vehicle: str
+
+
+class Pilot(BaseFault, frozen=True, tag="pilot"):
+    vehicle: str
+
+
+class ClockSkew(BaseFault, frozen=True, tag="clock_skew"):
+    vehicle: str
+    offset: float  # seconds by which its agent's clock steps, and steps back at the end
+
+
+class GpsLost(BaseFault, frozen=True, tag="gps_lost"):
+    vehicle: str
+
+
+class FalseFull(BaseFault, frozen=True, tag="false_full"):
+    vehicle: str
+    charge: float  # that its next pack truly holds
+
+
+WorldFault = VehicleLost | Drain | Wind | ChargerDown | Pilot | GpsLost | FalseFull
+ProgramFault = CoordinatorCrash | DiskFull | AgentCrash | ClockSkew
+Fault = LinkDown | LinkNoise | WorldFault | ProgramFault
 
 
 class Mission(Struct, frozen=True, kw_only=True):

@@ -5,7 +5,6 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Protocol
 
 TICK = 0.25  # s between setpoints, and between steps of the simulated world
 
@@ -20,11 +19,6 @@ def boot_id() -> str | None:
     with suppress(OSError):
         return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
     return None
-
-
-class Clock(Protocol):
-    def ticks(self) -> AsyncIterator[float]:
-        """The time, once every `TICK`, until the clock stops."""
 
 
 class PacedClock:
