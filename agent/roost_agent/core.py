@@ -9,7 +9,7 @@ from roost_agent import orders
 from roost_agent.drivers.base import Backstop, Idle, Land, Setpoint, TakeOff, Telemetry, Want
 from roost_agent.gauge import Gauge
 from roost_agent.guard import Guard
-from roost_agent.guidance import Guidance
+from roost_agent.guidance import WARNING, Guidance
 from roost_agent.memory import FlightMemory
 from roost_agent.timekeeper import Timekeeper
 from roost_agent.trail import Trail
@@ -50,7 +50,7 @@ class AgentCore:
         self.memory = memory  # a new object whenever it changes, as is the next
         self.backstop: Backstop | None = None
         self._time = Timekeeper(memory.offset if memory else None)
-        self._gauge = Gauge()
+        self._gauge = Gauge(memory.shortfall if memory else 0.0)
         self._trail = Trail()
         self._telemetry = Telemetry()
         self._position: Vec | None = None
@@ -70,12 +70,9 @@ class AgentCore:
         else:
             self._position = (*self._site.frame.to_local(*telemetry.fix), telemetry.height)
         self._seen_down |= telemetry.heard and not telemetry.armed
-        if telemetry.charge is None and telemetry.airborne and self._site:
-            telemetry = replace(telemetry, charge=self._gauge.reckoned(now, self._site.navigator.airframe))
-        elif telemetry.airborne and telemetry.charge is not None:
-            self._gauge.read(now, telemetry.charge)
-        elif self._telemetry.airborne and not telemetry.airborne:
-            self._gauge, self._lifting = Gauge(), False
+        self._gauge.read(now, telemetry, self._site.briefing.airframe.endurance if self._site else math.inf)
+        if self._telemetry.airborne and not telemetry.airborne:
+            self._lifting = False
         if telemetry.taken_over != self._telemetry.taken_over:
             self._taken_over_at = now if telemetry.taken_over else math.inf
         self._telemetry = telemetry
@@ -118,10 +115,12 @@ class AgentCore:
         if flight.interrupted and not self._telemetry.heard:
             return _IDLE
         if self._telemetry.airborne:
-            flight.launched = True
+            if not flight.launched:
+                flight.launched = True
+                self._set_flight(flight)
             if flight.order.trail and self._position:
                 self._trail.mark(t, self._position)
-            return self._fly(flight, site, t)
+            return self._fly(flight, site, t, now)
         if flight.launched:
             self._set_flight(None)
         elif t >= flight.guidance.route.begins:
@@ -140,8 +139,10 @@ class AgentCore:
             state=self._state(),
             position=self._position,
             velocity=telemetry.velocity,
-            charge=telemetry.charge,
-            drain=self._gauge.drain,
+            charge=self._gauge.charge,
+            drain=self._drain(site) if site else 0.0,
+            wind=self._gauge.excess_wind(site.briefing.wind_limit) if site else 0.0,
+            topped_up=self._gauge.topped_up,
             wait=max(0.0, self._left(site) - flight.guard.way_home) if site and flight and flight.launched else 0.0,
             problem=telemetry.problem,
             findings=telemetry.findings,
@@ -151,7 +152,7 @@ class AgentCore:
             flying=self._flying,
             answered=self._answered,
             refusal=self._refusal,
-            late=flight.guidance.late if flight else 0.0,
+            late=flight.guidance.late + flight.guidance.pause if flight else 0.0,
             escape=flight.escape if flight else None,
             trail=self._trail.oldest(),
         )
@@ -174,11 +175,14 @@ class AgentCore:
         return "air" if self._telemetry.airborne else "ground"
 
     def _left(self, site: _Site) -> float:
-        return time_left(site.navigator.airframe, self._telemetry.charge or 0.0, self._gauge.drain)
+        return time_left(site.navigator.airframe, self._gauge.charge or 0.0, self._drain(site))
+
+    def _drain(self, site: _Site) -> float:
+        return self._gauge.drain(site.briefing.airframe, site.briefing.wind_limit)
 
     def _clock_stepped(self, seconds: float) -> None:
         """It flies on just as it would have, and tells the coordinator that way in the new time."""
-        if (flight := self._flight) and flight.launched:
+        if (flight := self._flight) and flight.launched and not flight.interrupted:
             flight.escape = flight.guidance.route.delayed(seconds)
             flight.guidance = Guidance(flight.escape, flight.guidance.late)
             flight.guard = Guard(flight.guard.pad, flight.order.escape_height)
@@ -215,7 +219,9 @@ class AgentCore:
     def _set_flight(self, flight: _Flight | None) -> None:
         self._flight, site = flight, self._site
         self.memory = (
-            FlightMemory(site.briefing, flight.order, flight.escape, self._time.offset) if flight and site else None
+            FlightMemory(site.briefing, flight.order, flight.escape, self._time.offset, self._gauge.shortfall)
+            if flight and site
+            else None
         )
         home = site.frame.to_global(*flight.guard.pad) if flight and site else None
         if self.backstop and self.backstop.home != home:
@@ -230,7 +236,7 @@ class AgentCore:
             return "the link was down at launch time"
         return None
 
-    def _fly(self, flight: _Flight, site: _Site, t: float) -> Want:
+    def _fly(self, flight: _Flight, site: _Site, t: float, now: float) -> Want:
         if self._telemetry.taken_over:
             flight.adrift = True
             return _IDLE
@@ -243,7 +249,8 @@ class AgentCore:
             way = self._position and flight.guard.escape(site.navigator, self._position, ZERO, self._left(site))
             if not way:
                 return _LAND
-            self._turn_home(flight, way, t)
+            spare = self._left(site) - way.duration
+            self._turn_home(flight, Route(way.origin, 0.0).held(min(WARNING, spare)).then(way), t)
         on_route = t - flight.guidance.late
         if on_route >= flight.guidance.lands:
             return _LAND
@@ -255,6 +262,8 @@ class AgentCore:
         if way := flight.guard.watch(site.navigator, flight.guidance.route, on_route, self._left(site)):
             self._turn_home(flight, way, t)
         (east, north, height), velocity = flight.guidance.follow(t, self._position)
+        if headway := flight.guidance.headway:
+            self._gauge.feel_wind(now, site.navigator.airframe.speed - headway)
         return Setpoint(*site.frame.to_global(east, north), height, velocity)
 
     def _turn_home(self, flight: _Flight, way: Route, t: float) -> None:

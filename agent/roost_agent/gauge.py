@@ -1,34 +1,74 @@
-"""Measures the drain from the moments at which the autopilot's percentage falls."""
+"""What the charge truly is and how fast it goes, from the autopilot's percentage, the voltage and the wind."""
 
+import math
 from collections import deque
 
+from roost_agent import pack
+from roost_agent.drivers.base import Telemetry
 from roost_protocol.config import Airframe
 
 _WINDOW = 12.0  # s; shorter reacts sooner, longer is steadier
 _TIMING = 0.75  # s by which a fall may be seen late
+_WIND_MEMORY = 30.0  # s for which the strongest wind is taken to last
+_WIND_DOUBT = 0.3  # m/s
+_LEAST_HEADWAY = 0.4  # of the cruise; in more wind than that, all it can do is turn home
 
 
 class Gauge:
-    def __init__(self) -> None:
-        self.drain = 0.0  # never more than the true rate, so jitter raises no alarm
+    def __init__(self, shortfall: float = 0.0) -> None:
+        self.shortfall = shortfall
+        self.charge: float | None = None
+        self.topped_up = False
+        self._wind, self._wind_at = 0.0, -math.inf
+        self._rate = 0.0  # never more than the true one, so jitter raises no alarm
         self._last: float | None = None
         self._read_at = 0.0
         self._falls: deque[tuple[float, float]] = deque(maxlen=64)
 
-    def read(self, now: float, charge: float) -> None:
-        if self._last is not None and charge > self._last:
+    def read(self, now: float, telemetry: Telemetry, endurance: float) -> None:
+        percentage = telemetry.charge
+        if telemetry.airborne:
+            self.feel_wind(now, telemetry.wind)
+            if percentage is not None:
+                self._note_fall(now, percentage)
+            elif self._last is not None:
+                percentage = self._last - (now - self._read_at) * max(self._rate, 1 / endurance)
+        elif telemetry.heard and percentage is not None:
+            self._rest(percentage, None if telemetry.armed else telemetry.volts)
+        self.topped_up = self.shortfall > 0 and percentage is not None and percentage >= 1.0
+        self.charge = None if percentage is None else max(0.0, percentage - self.shortfall)
+
+    def feel_wind(self, now: float, speed: float) -> None:
+        if speed >= self._wind or now > self._wind_at + _WIND_MEMORY:
+            self._wind, self._wind_at = speed, now
+
+    def excess_wind(self, limit: float) -> float:
+        """Its speed, or 0 if routes allow for it."""
+        return round(self._wind, 1) if self._wind > limit + _WIND_DOUBT else 0.0
+
+    def drain(self, airframe: Airframe, wind_limit: float) -> float:
+        """A route is taken to be all against the wind."""
+        if self._wind <= wind_limit + _WIND_DOUBT:
+            return self._rate
+        headway = max(_LEAST_HEADWAY, (airframe.speed - self._wind) / airframe.cruise(wind_limit))
+        return max(self._rate, 1 / airframe.endurance) / min(1.0, headway)
+
+    def _rest(self, percentage: float, volts: float | None) -> None:
+        if self._last is not None:
+            self._last, self._rate, self._wind = None, 0.0, 0.0
             self._falls.clear()
-        elif self._last is not None and charge < self._last:
+        if volts is not None and (lacking := pack.shortfall(percentage, volts)) is not None:
+            self.shortfall = lacking
+
+    def _note_fall(self, now: float, percentage: float) -> None:
+        if self._last is not None and percentage > self._last:
+            self._falls.clear()
+        elif self._last is not None and percentage < self._last:
             falls = self._falls
-            falls.append((now, charge))
+            falls.append((now, percentage))
             while len(falls) > 2 and now - falls[1][0] >= _WINDOW:
                 falls.popleft()
             then, before = falls[0]
             if len(falls) > 1:
-                self.drain = (before - charge) / (now - then + _TIMING)
-        self._last, self._read_at = charge, now
-
-    def reckoned(self, now: float, airframe: Airframe) -> float | None:
-        """While the autopilot does not say."""
-        rate = max(self.drain, 1 / airframe.endurance)
-        return None if self._last is None else max(0.0, self._last - (now - self._read_at) * rate)
+                self._rate = (before - percentage) / (now - then + _TIMING)
+        self._last, self._read_at = percentage, now

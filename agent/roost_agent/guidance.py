@@ -11,6 +11,8 @@ _HALF = SMOOTHING / 2
 _TELEMETRY_AGE = 0.6  # s by which a position may trail the truth
 _LAG_ALLOWED = 1.5  # m
 _LAG_TO_STOP = 4.0  # m more, at which the route waits altogether
+WARNING = 5.0  # s for which an aircraft waits after a stop, so that others can be moved out of its way
+_HELD_BACK = 8.0  # s of falling behind on one leg that show a headwind, and not a slow start
 _LONGEST_STOP = 90.0  # s; by then the autopilot has long gone home
 _SAME_PLACE = 0.5
 _CATCH_UP = 0.04  # share of extra speed, within what `Airframe.cruise` leaves over
@@ -28,6 +30,9 @@ class Guidance:
         self._velocities.append(ZERO)
         self._knots = [self._steered.begins, *(leg.at for leg in self._steered.legs), math.inf]
         self._next = 0
+        self.pause = 0.0
+        self.headway: float | None = None  # the speed that it makes good, while that is too little
+        self._behind_for = 0.0
 
     def await_take_off(self, t: float) -> None:
         self.late = max(self.late, t - self._steered.begins)
@@ -38,12 +43,16 @@ class Guidance:
         distances = [math.dist(self._steered.position(time), position) for time in times]
         nearest = min(distances)
         at = next(time for time, distance in zip(times, distances, strict=True) if distance <= nearest + _SAME_PLACE)
-        self.late = t - at
+        self.late, self.pause = t - at, WARNING
         return nearest <= 2 * tube.horizontal
 
     def follow(self, t: float, position: Vec | None) -> tuple[Vec, Vec]:
         """Where to be now, and how fast to move. To be called once a tick."""
         target, velocity = self._smoothed(t - self.late)
+        self.headway, behind_for, self._behind_for = None, self._behind_for, 0.0
+        if self.pause > 0:
+            self.pause, self.late = self.pause - TICK, self.late + TICK
+            return target, ZERO
         if velocity == ZERO:
             if self.late:
                 hold_left = self._knots[self._next] - _HALF - TICK - (t - self.late)
@@ -54,6 +63,9 @@ class Guidance:
             return target, velocity
         slowed = min(1.0, lag / _LAG_TO_STOP) if lag > 0 else -_CATCH_UP
         self.late = max(0.0, self.late + slowed * TICK)
+        if slowed > 0 and not velocity[2]:
+            self._behind_for = behind_for + TICK
+            self.headway = math.hypot(*velocity) * (1 - slowed) if behind_for >= _HELD_BACK else None
         return target, scale(velocity, 1 - slowed)
 
     def _smoothed(self, t: float) -> tuple[Vec, Vec]:

@@ -24,6 +24,7 @@ class FlightMemory(Struct, frozen=True):
     order: Order
     escape: Route | None
     offset: float | None  # from its own clock to mission time
+    shortfall: float = 0.0  # of its pack, against its gauge
 
 
 class AgentMemory(Struct, frozen=True):

@@ -8,6 +8,7 @@ from roost_agent.core import AgentCore
 from roost_agent.drivers.base import Backstop, Driver
 from roost_agent.drivers.detect import AnyAutopilot
 from roost_agent.memory import AgentMemory, Store
+from roost_agent.steady import SteadyClock
 from roost_protocol.clock import TICK
 from roost_protocol.links import AgentLink, Link
 
@@ -24,14 +25,17 @@ class Agent:
         self._driver: Driver = AnyAutopilot(self._saved.driver)
         self._pilot_had_it = self._saved.driver.taken_over
         self._backstop: Backstop | None = None
+        self._clock = SteadyClock()
         self._reported = -math.inf
 
     def tick(self, now: float) -> None:
         core, driver = self.core, self._driver
-        for message in self._autopilot.receive():
+        heard = self._autopilot.receive()
+        now = self._clock.read(now, heard)
+        for message in heard:
             driver.receive(now, message)
         core.sense(now, driver.state(now))
-        self.listen(now)
+        self._listen(now)
         want = core.steer(now)
         if core.backstop is not self._backstop and core.backstop:
             self._backstop = core.backstop
@@ -48,7 +52,10 @@ class Agent:
             self._link.send(core.report(now))
 
     def listen(self, now: float) -> None:
-        """Called between ticks too, it sets the clock better: a beacon that waits looks like a slow link."""
+        """Between ticks, to set the clock better: a beacon that waits looks like a slow link."""
+        self._listen(now + self._clock.correction)
+
+    def _listen(self, now: float) -> None:
         for beacon in self._link.receive():
             self.core.hear(now, beacon)
             if self.core.is_handed_back(beacon):

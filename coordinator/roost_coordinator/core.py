@@ -7,7 +7,7 @@ from operator import attrgetter
 
 from msgspec import Struct
 
-from roost_coordinator import restraints
+from roost_coordinator import restraints, strays
 from roost_coordinator.agenda import Agenda
 from roost_coordinator.backstop import loosened
 from roost_coordinator.dispatch import Dispatch
@@ -24,6 +24,7 @@ from roost_protocol.messages import Beacon, Briefing, Mark, Report
 _ROUND = 1.0  # s between rounds of dispatch
 _MUSTER = 10.0  # s at most
 _PROGRESS_INTERVAL = 5.0
+_WIND_DROPS = 20.0  # s after the last report of a wind over the limit
 _PATIENCE = 600.0
 _BEACON_INTERVAL = 0.9
 _REORDERING = 30.0  # s; a report whose clock is further back than this comes from a restarted aircraft
@@ -64,6 +65,7 @@ class CoordinatorCore:
         self.may_launch = True
         self._busy_until = self._began  # the end of the latest route that was ever granted
         self._last_round = self._progress_noted = -math.inf
+        self._windy_until = -math.inf
         self._opened = False
         self._answered = dict.fromkeys(self.fleet, -math.inf)
         self._doubled: set[str] = set()
@@ -148,6 +150,10 @@ class CoordinatorCore:
         if report.answered[0] > self.epoch:
             raise SupersededError(aircraft.id, report.answered[0])
         self._tower.reconcile(now, aircraft, report)
+        if report.wind:
+            if now > self._windy_until:
+                self.site.notices.append(f"{aircraft.id} finds a wind of {report.wind:g} m/s, so nothing launches")
+            self._windy_until = now + _WIND_DROPS
         for mark in report.trail:
             if mark[0] > aircraft.last_mark[0]:
                 self._trails.setdefault(aircraft.id, [aircraft.last_mark]).append(mark)
@@ -158,7 +164,10 @@ class CoordinatorCore:
         self._last_round, due = now, self._due(now)
         for traffic in self.site.traffic:
             traffic.advance(now)
-        self.site.stations.forecast(now, self.fleet.values(), may_launch=self.may_launch)
+        for aircraft in self.fleet.values():
+            if aircraft.report.state != "ground":
+                strays.track(now, aircraft, self.site)
+        self.site.stations.forecast(now, self.fleet.values(), may_launch=self.may_launch and now > self._windy_until)
         self._handle([event for event in due if not self._is_objected_to(event, now)], now)
         self._handled += len(due)
         view, self._trails = self._view(now), {}

@@ -9,6 +9,7 @@ from msgspec import Struct
 from roost_coordinator.duty import Shift
 from roost_coordinator.ledger import Booking, Pad
 from roost_mission.model import Vehicle
+from roost_protocol.energy import GAUGE_STEP
 from roost_protocol.messages import Mark, Order, Report
 from roost_protocol.navigator import Navigator
 from roost_protocol.route import Route
@@ -16,6 +17,7 @@ from roost_protocol.vectors import across
 
 SILENCE = 8.0  # s without a report, after which an aircraft is not counted on
 CLOCK_DOUBT = 0.5
+FULL = 1 - GAUGE_STEP / 2
 _LIVE = 3.0  # s; a launch wants a fresher one
 _NO_REPORT = Report(-math.inf)
 
@@ -30,6 +32,14 @@ class Flight(Struct, frozen=True):
     shift: Shift | None = None
 
 
+class Stray(Struct, frozen=True):
+    """Where an aircraft may be, other than on its route."""
+
+    cause: object
+    routes: tuple[Route, ...]
+    bookings: tuple[Booking, ...]
+
+
 @dataclass(slots=True, eq=False)
 class Aircraft:
     spec: Vehicle
@@ -40,7 +50,9 @@ class Aircraft:
     received: float = -math.inf
     flight: Flight | None = None  # the order that its reports name
     proposed: Flight | None = None  # the one order that it has not answered yet
-    astray: tuple[Route, Booking] | None = None  # where it is going, when that is not by its order
+    astray: Stray | None = None
+    escaping: bool = False
+    last_fix: Report = _NO_REPORT  # the latest with a position
     landed: float = -math.inf
     landed_with: float = 1.0
     rests_until: float = -math.inf
@@ -57,6 +69,11 @@ class Aircraft:
     @property
     def charge(self) -> float:
         return self.report.charge or 0.0
+
+    @property
+    def is_full(self) -> bool:
+        """As full as it will get."""
+        return self.charge >= FULL or self.report.topped_up
 
     @property
     def plan(self) -> Flight | None:

@@ -16,7 +16,6 @@ from msgspec.structs import replace
 from roost_coordinator.duty import Duty
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.site import Site
-from roost_coordinator.stations import FULL
 from roost_coordinator.tower import NOTICE
 from roost_coordinator.trips import Trip, flight_left, trip
 from roost_protocol.navigator import Navigator
@@ -126,6 +125,6 @@ class Pool:
         able = [
             aircraft
             for aircraft in offer.queue
-            if aircraft.can_launch(self._now) and (aircraft.charge >= FULL or flight_left(aircraft) >= needed)
+            if aircraft.can_launch(self._now) and (aircraft.is_full or flight_left(aircraft) >= needed)
         ]
         return sorted(able, key=lambda aircraft: -aircraft.charge)[:_TRIED]

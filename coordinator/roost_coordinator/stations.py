@@ -10,11 +10,8 @@ import numpy as np
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.ledger import Ledger, Pad
 from roost_mission.model import Station
-from roost_protocol.energy import GAUGE_STEP
 from roost_protocol.paths import Roadmap
 from roost_protocol.vectors import XY, Vec, across
-
-FULL = 1 - GAUGE_STEP / 2
 
 
 class Stations:
@@ -39,7 +36,7 @@ class Stations:
                 lands = max(now, plan.route.ends)
                 used = (lands - max(now, plan.route.begins)) / aircraft.spec.airframe.endurance
                 queues[plan.pad.station].append((lands, aircraft.charge - used, aircraft))
-            elif aircraft.charge < FULL and aircraft.report.state == "ground":
+            elif not aircraft.is_full and aircraft.report.state == "ground":
                 queues[aircraft.pad.station].append((aircraft.landed, aircraft.charge, aircraft))
             elif aircraft.can_launch(max(now, aircraft.heard)):
                 self.ready[aircraft] = now

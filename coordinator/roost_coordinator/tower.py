@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
+from roost_coordinator import strays
 from roost_coordinator.duty import Duty, Shift
 from roost_coordinator.fleet import CLOCK_DOUBT, Aircraft, Flight
 from roost_coordinator.placement import sinking
@@ -19,15 +20,12 @@ from roost_protocol.config import SMOOTHING
 from roost_protocol.energy import time_left, time_to_plan
 from roost_protocol.messages import NO_ORDER, Order, Report
 from roost_protocol.navigator import take_off
-from roost_protocol.route import Route
 from roost_protocol.vectors import across
 
 NOTICE = 3.0  # s from an order to its branch, for it to get through
 HOLDING = ""  # in place of a task's id
 
 _REST_AFTER_REFUSAL = 5.0
-_LATE = 1.0  # s, beyond which the tube no longer covers it
-_UNPLANNED_HOVER = 60.0  # s reserved round an aircraft whose way is unknown
 
 
 class Tower:
@@ -86,14 +84,18 @@ class Tower:
     def forget(self, aircraft: Aircraft) -> None:
         """It is gone, so its airspace and its pad are free."""
         bookings = [flight.booking for flight in (aircraft.flight, aircraft.proposed) if flight]
-        for booking in bookings + ([aircraft.astray[1]] if aircraft.astray else []):
+        strays.clear(aircraft, self._site)
+        for booking in bookings:
             self._ledger.release(booking)
-        aircraft.flight = aircraft.proposed = aircraft.astray = None
+        aircraft.flight = aircraft.proposed = None
+        aircraft.report = aircraft.last_fix = Report(aircraft.report.clock)
         self._ledger.hold(aircraft.id, [])
 
     def reconcile(self, now: float, aircraft: Aircraft, report: Report) -> None:
         was_up = aircraft.report.state in ("air", "pilot")
         changed = report.state != aircraft.report.state
+        if report.topped_up and not aircraft.report.topped_up and report.state == "ground":
+            self._site.notices.append(f"{aircraft.id} reads full, but by its voltage it holds {report.charge or 0:.0%}")
         aircraft.report, aircraft.received = report, now
         aircraft.heard = now if report.t is None else min(now, report.t)
         if report.state != "pilot":
@@ -110,8 +112,8 @@ class Tower:
         if was_up and report.state == "ground":
             aircraft.landed, aircraft.landed_with = now, aircraft.charge
             aircraft.rests_until = now + self._site.stations.by_id[aircraft.pad.station].setup
-        if aircraft.astray or report.state in ("air", "pilot"):
-            self._track_astray(now, aircraft, report)
+        if aircraft.astray or report.state != "ground":
+            strays.track(now, aircraft, self._site)
 
     def _settle(self, now: float, aircraft: Aircraft, proposed: Flight, report: Report) -> bool:
         order = proposed.order
@@ -149,16 +151,6 @@ class Tower:
                 self._ledger.hold(aircraft.id, [held, *pads])
         elif report.state == "air" and pads:
             self._ledger.hold(aircraft.id, pads)
-
-    def _track_astray(self, now: float, aircraft: Aircraft, report: Report) -> None:
-        route = _route_astray(now, aircraft, report)
-        if route == (aircraft.astray[0] if aircraft.astray else None):
-            return
-        if aircraft.astray:
-            self._ledger.release(aircraft.astray[1])
-        elif report.escape:
-            self._site.notices.append(f"{aircraft.id} turned home by itself")
-        aircraft.astray = (route, self._ledger.note(aircraft.id, route)) if route else None
 
     def _propose(self, now: float, aircraft: Aircraft, duty: Duty, branch: float) -> Sortie | None:
         start = self._start(now, aircraft, duty, branch, time_to_plan(aircraft.spec.airframe, *_energy(aircraft)))
@@ -203,17 +195,3 @@ class Tower:
 
 def _energy(aircraft: Aircraft) -> tuple[float, float]:
     return aircraft.charge, aircraft.report.drain
-
-
-def _route_astray(now: float, aircraft: Aircraft, report: Report) -> Route | None:
-    flight, noted = aircraft.flight, aircraft.astray[0] if aircraft.astray else None
-    if report.state in ("ground", "unknown") or report.position is None:
-        return None if report.state == "ground" else noted
-    if report.state == "pilot" or flight is None or report.flying != flight.order.id:
-        if noted and now < noted.begins + 2.0:
-            return noted
-        return Route(report.position, now).held(now + _UNPLANNED_HOVER)
-    late = round(report.late / _LATE) * _LATE
-    if report.escape:
-        return report.escape.delayed(late)
-    return flight.route.delayed(late) if late else None

@@ -25,9 +25,9 @@ class Upkeep:
 
     def look_ahead(self, now: float) -> None:
         self._crossed = {}
-        strays = [(aircraft.id, aircraft.astray[0]) for aircraft in self._fleet.values() if aircraft.astray]
+        strays = [(each.id, route) for each in self._fleet.values() if each.astray for route in each.astray.routes]
         strays += [(traffic.name, route) for traffic in self._site.traffic for route in traffic.surprises]
-        for name, route in strays:
+        for name, route in strays if any(each.takes_orders(now) for each in self._fleet.values()) else ():
             for other, time in self._site.ledger.in_the_way(name, route.since(now + NOTICE)):
                 self._crossed[other] = min(time, self._crossed.get(other, time))
         if self._zones_version != self._site.zones_version:

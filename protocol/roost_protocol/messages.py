@@ -62,7 +62,9 @@ class Report(Struct, frozen=True, omit_defaults=True):
     position: Vec | None = None
     velocity: Vec = ZERO
     charge: float | None = None
-    drain: float = 0.0  # charge per second in the air, as measured
+    drain: float = 0.0  # charge per second of its route, as measured; more in a wind that makes it late
+    wind: float = 0.0  # as measured, if that is over the limit
+    topped_up: bool = False  # its gauge says full, so it will charge no further, but its voltage says less
     wait: float = 0.0  # the longest that it could wait here and still get home
     problem: str | None = None  # why it is not fit to launch
     findings: tuple[str, ...] = ()  # every such reason

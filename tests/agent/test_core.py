@@ -5,7 +5,6 @@ from msgspec.structs import replace
 
 from roost_agent.core import AgentCore
 from roost_agent.drivers.base import Idle, Land, Setpoint, TakeOff, Telemetry
-from roost_agent.gauge import Gauge
 from roost_agent.guidance import Guidance
 from roost_agent.timekeeper import Timekeeper
 from roost_protocol.config import Airframe
@@ -79,14 +78,6 @@ def test_an_aircraft_that_is_held_back_waits_on_its_path_and_says_so():
     targets = [guidance.follow(40 + tick / 4, stuck)[0] for tick in range(40)]
     assert guidance.late == pytest.approx(9, abs=0.5)
     assert all(target[1:] == pytest.approx((0, 30), abs=0.01) and target[0] < stuck[0] + 12 for target in targets)
-
-
-def test_the_gauge_finds_the_drain_from_whole_percents_and_never_overstates_it():
-    gauge = Gauge()
-    for tick in range(120):
-        gauge.read(tick / 2, int(100 - tick / 2 / 4.3) / 100)
-        assert gauge.drain <= 1 / 430
-    assert gauge.drain == pytest.approx(1 / 430, rel=0.1)
 
 
 def test_the_quickest_exchange_sets_the_clock():

@@ -44,6 +44,8 @@ class Telemetry(Struct, frozen=True, gc=False):
     problem: str | None = None  # why it cannot launch, in the autopilot's words where it gave any
     findings: tuple[str, ...] = ()  # every such reason; `problem` is the first
     firmware: str | None = None  # "ardupilot" or "px4", once it is known
+    volts: float | None = None
+    wind: float = 0.0  # its speed, if the autopilot estimates it
 
 
 LatLon = tuple[float, float]

@@ -143,6 +143,8 @@ class Multirotor(ABC):
             findings[0] if findings else None,
             findings,
             None if self._address is None else self.FIRMWARE.name,
+            readings.volts,
+            readings.wind(now),
         )
 
     def poll(self, now: float, want: Want) -> list[MAVLink_message]:

@@ -12,6 +12,8 @@ _HERTZ = {
     mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: 1,
     mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: 2,
     mavlink.MAVLINK_MSG_ID_HEARTBEAT: 2,  # a refusal does no harm: a take-over is then seen up to 1 s late
+    mavlink.MAVLINK_MSG_ID_WIND: 0.5,  # each firmware has one of these two, and refuses the other
+    mavlink.MAVLINK_MSG_ID_WIND_COV: 0.5,
 }
 _REQUESTS = tuple(Command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, (kind, 1e6 / hertz)) for kind, hertz in _HERTZ.items())
 _ROUND_EVERY = 3.0  # s, at the most

@@ -10,6 +10,7 @@ from roost_protocol.vectors import ZERO, Vec
 _POSITION_LIFE = 1.5  # s
 _STATUS_LIFE = 3.0
 _GPS_LIFE = 4.0
+_WIND_LIFE = 10.0
 _WARNING_LIFE = 35.0  # ArduCopter repeats a failing pre-arm check every 30 s
 _REORDERING = 1000  # ms by which a position may arrive out of turn
 UNKNOWN = 65535
@@ -21,7 +22,7 @@ class Readings:
         self.altitude_known = self.status_known = False
         self.home_altitude = 0.0
         self.velocity: Vec = ZERO
-        self.millivolts = UNKNOWN
+        self.volts: float | None = None
         self.clock_fell = False  # the autopilot's clock has gone back; whoever acts on that clears it
         self.sensors_enabled = 0
         self.sensors_healthy = 0
@@ -30,6 +31,7 @@ class Readings:
         self._landed: bool | None = None
         self._gps: MAVLink_message | None = None
         self._boot_ms = 0
+        self._wind, self._wind_until = 0.0, -math.inf
         self._warning = ""
         self._gps_until = -math.inf
         self._position_until = self._status_until = self._landed_until = self._warning_until = -math.inf
@@ -49,7 +51,7 @@ class Readings:
         elif kind == mavlink.MAVLINK_MSG_ID_SYS_STATUS:
             percent = message.battery_remaining
             self._charge = percent / 100 if 0 <= percent <= 100 else None
-            self.millivolts = message.voltage_battery
+            self.volts = message.voltage_battery / 1000 if 0 < message.voltage_battery < UNKNOWN else None
             self.sensors_enabled = message.onboard_control_sensors_enabled
             self.sensors_healthy = message.onboard_control_sensors_health
             self._status_until, self.status_known = now + _STATUS_LIFE, True
@@ -59,6 +61,9 @@ class Readings:
             self._landed_until = now + _STATUS_LIFE
         elif kind == mavlink.MAVLINK_MSG_ID_GPS_RAW_INT:
             self._gps, self._gps_until = message, now + _GPS_LIFE
+        elif kind in (mavlink.MAVLINK_MSG_ID_WIND, mavlink.MAVLINK_MSG_ID_WIND_COV):
+            speed = message.speed if kind == mavlink.MAVLINK_MSG_ID_WIND else math.hypot(message.wind_x, message.wind_y)
+            self._wind, self._wind_until = speed if 0 <= speed < math.inf else 0.0, now + _WIND_LIFE
         elif kind == mavlink.MAVLINK_MSG_ID_STATUSTEXT and message.severity <= mavlink.MAV_SEVERITY_WARNING:
             self._warning, self._warning_until = message.text.strip(), now + _WARNING_LIFE
 
@@ -70,6 +75,9 @@ class Readings:
 
     def charge(self, now: float) -> float | None:
         return self._charge if now < self._status_until else None
+
+    def wind(self, now: float) -> float:
+        return self._wind if now < self._wind_until else 0.0
 
     def gps(self, now: float) -> MAVLink_message | None:
         return self._gps if now < self._gps_until else None

@@ -199,7 +199,7 @@ def test_after_a_reboot_all_is_done_again(bench, silence):
     bench.run(Idle(), 2)
     bench.streaming = True
     bench.run(Idle(), 4)
-    assert (len(bench.fence), len(bench.rates)) == (7, 5)
+    assert (len(bench.fence), len(bench.rates)) == (7, 7)
     bench.launch()
 
 

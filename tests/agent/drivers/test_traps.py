@@ -6,6 +6,7 @@ import pytest
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_agent.drivers.base import Idle, Land
+from roost_agent.gauge import Gauge
 from tests.agent.drivers.bench import (
     ARM,
     NAV_TAKEOFF,
@@ -81,7 +82,7 @@ def test_6_nor_is_another_systems_telemetry(flying):
 
 
 def test_7_rates_are_asked_for_and_again_when_they_stop(bench):
-    wanted = {33: 250_000, 1: 500_000, 24: 1_000_000, 245: 500_000, 0: 500_000}
+    wanted = {33: 250_000, 1: 500_000, 24: 1_000_000, 245: 500_000, 0: 500_000, 168: 2_000_000, 231: 2_000_000}
     assert bench.rates == wanted
     bench.rates, bench.streaming = {}, False
     bench.run(Idle(), 4)
@@ -96,9 +97,11 @@ def test_8_a_float_stored_in_px4s_integer_is_seen_for_what_it_is():
 @pytest.mark.parametrize(
     ("millivolts", "doubted"), [(15_200, True), (22_800, True), (45_600, True), (16_700, False), (65_535, False)]
 )
-def test_9_a_half_full_pack_that_reads_full_is_named(rig, millivolts, doubted):
+def test_9_a_half_full_pack_that_reads_full_is_seen_through(rig, millivolts, doubted):
     bench = rig.ready(percent=100, millivolts=millivolts)
-    assert ("the battery reads 100% but has only" in (bench.state.problem or "")) == doubted
+    gauge = Gauge()
+    gauge.read(0.0, bench.state, 600.0)
+    assert (gauge.charge < 0.45, gauge.charge > 0.95) == (doubted, not doubted)
 
 
 def test_10_each_launch_takes_a_new_zero(flying):

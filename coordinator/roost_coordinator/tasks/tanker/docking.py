@@ -2,7 +2,6 @@
 
 from typing import Literal
 
-from roost_coordinator.stations import FULL
 from roost_coordinator.tasks.tanker.formation import Formation
 from roost_coordinator.tasks.tanker.member import Member
 from roost_protocol.config import Extent
@@ -30,7 +29,7 @@ class Docking:
                 self.break_off(now)
                 return "it did not get into position"
         elif self.step == "in position":
-            if waited >= self._service - 2.0 and self.member.aircraft.charge >= FULL:
+            if waited >= self._service - 2.0 and self.member.aircraft.is_full:
                 self.break_off(now)
             elif waited > 2 * self._service + _PATIENCE:
                 self.break_off(now)

@@ -1,0 +1,84 @@
+"""Reserves where an aircraft may be, when that is not, or may not be, on its route."""
+
+import math
+
+from roost_coordinator.fleet import Aircraft, Stray
+from roost_coordinator.site import Site
+from roost_protocol.messages import Report
+from roost_protocol.route import Route
+from roost_protocol.vectors import Vec, add, raised
+
+_LATE = 1.0  # s, beyond which the tube no longer covers it
+_MISSED = 1.9  # s without a report, after which its agent may be dead
+_FLIES_ON = 3.5  # s, on a dead agent's last setpoint
+_BRAKING = 2.5  # m/s²
+_SPOT_SPACING = 6.0  # m
+_HOVER = 50.0  # s, until its autopilot gives up on the agent
+_RENEWAL = 2.0
+_BLIND_DESCENT = 1.0  # m/s, at the slowest
+
+
+def track(now: float, aircraft: Aircraft, site: Site) -> None:
+    """On each report, and once a round."""
+    report, old = aircraft.report, aircraft.astray
+    if report.position:
+        aircraft.last_fix = report
+    cause = _cause(now, aircraft)
+    if cause == (old.cause if old else None):
+        return
+    if old:
+        clear(aircraft, site)
+    if report.escape and not aircraft.escaping:
+        site.notices.append(f"{aircraft.id} turned home by itself")
+    aircraft.escaping = report.escape is not None
+    if routes := _routes(now, aircraft) if cause else ():
+        aircraft.astray = Stray(cause, routes, tuple(site.ledger.note(aircraft.id, route) for route in routes))
+
+
+def clear(aircraft: Aircraft, site: Site) -> None:
+    for booking in aircraft.astray.bookings if aircraft.astray else ():
+        site.ledger.release(booking)
+    aircraft.astray = None
+
+
+def _cause(now: float, aircraft: Aircraft) -> object:
+    """It changes whenever the reservation must."""
+    report, flight = aircraft.report, aircraft.flight
+    if report.state == "ground" or (flight is None and report.state == "unknown") or not aircraft.last_fix.position:
+        return None
+    if _is_unsteered(now, aircraft):
+        return "unsteered", aircraft.last_fix.clock
+    if _is_unplanned(aircraft):
+        return "unplanned", now // _RENEWAL
+    return (report.flying, report.escape, late) if (late := round(report.late / _LATE)) or report.escape else None
+
+
+def _routes(now: float, aircraft: Aircraft) -> tuple[Route, ...]:
+    report, fix, flight = aircraft.report, aircraft.last_fix, aircraft.flight
+    spots = _stopping_places(fix)
+    if report.state in ("air", "pilot") and report.position is None:
+        ends = now + _HOVER + max(0.0, spots[0][2]) / _BLIND_DESCENT
+        return tuple(Route(spot, now).to(raised(spot, 0.0), ends, "land") for spot in spots)
+    hovers = tuple(Route(spot, now).held(now + _HOVER) for spot in spots)
+    if flight is None or _is_unplanned(aircraft):
+        return hovers
+    way = (report.escape or flight.route).delayed(round(report.late / _LATE) * _LATE)
+    return (way, *hovers) if _is_unsteered(now, aircraft) else (way,)
+
+
+def _is_unsteered(now: float, aircraft: Aircraft) -> bool:
+    """A dead agent and a dead link look the same from here, so both its route and its hover are kept clear."""
+    report = aircraft.report
+    return now - aircraft.received > _MISSED or report.state == "unknown" or report.position is None
+
+
+def _is_unplanned(aircraft: Aircraft) -> bool:
+    flight = aircraft.flight
+    return aircraft.report.state == "pilot" or flight is None or aircraft.report.flying != flight.order.id
+
+
+def _stopping_places(fix: Report) -> list[Vec]:
+    here, speed = fix.position or (0.0, 0.0, 0.0), math.hypot(*fix.velocity)
+    seconds = (0.0 if fix.state == "pilot" else _FLIES_ON) + speed / _BRAKING / 2
+    count = max(1, math.ceil(speed * seconds / _SPOT_SPACING))
+    return [add(here, fix.velocity, seconds * n / count) for n in range(count + 1)]

@@ -1,0 +1,47 @@
+import pytest
+
+from roost_agent.drivers.base import Telemetry
+from roost_agent.gauge import Gauge
+from roost_protocol.config import Airframe
+
+AIRFRAME = Airframe(speed=12.0, endurance=600.0, reserve=0.2)
+
+
+def flying(charge, **rest):
+    return Telemetry(heard=True, armed=True, airborne=True, charge=charge, **rest)
+
+
+def test_it_finds_the_drain_from_whole_percents_and_never_overstates_it():
+    gauge = Gauge()
+    for tick in range(120):
+        gauge.read(tick / 2, flying(int(100 - tick / 2 / 4.3) / 100), 600.0)
+        assert gauge.drain(AIRFRAME, 2.0) <= 1 / 430
+    assert gauge.drain(AIRFRAME, 2.0) == pytest.approx(1 / 430, rel=0.1)
+
+
+def test_a_wind_over_the_limit_makes_each_second_of_route_cost_more_until_it_has_dropped():
+    gauge = Gauge()
+    gauge.read(0.0, flying(0.9, wind=2.1), 600.0)
+    assert (gauge.drain(AIRFRAME, 2.0), gauge.excess_wind(2.0)) == (0.0, 0.0)
+    gauge.read(1.0, flying(0.9, wind=5.0), 600.0)
+    gauge.read(9.0, flying(0.9, wind=1.0), 600.0)
+    assert (gauge.drain(AIRFRAME, 2.0), gauge.excess_wind(2.0)) == (pytest.approx(9.5 / 7 / 600), 5.0)
+    gauge.read(40.0, flying(0.9, wind=1.0), 600.0)
+    assert gauge.excess_wind(2.0) == 0.0
+
+
+def test_what_the_voltage_showed_at_rest_is_taken_off_for_the_whole_flight_and_not_the_next():
+    gauge = Gauge()
+    gauge.read(0.0, Telemetry(heard=True, charge=1.0, volts=4 * 3.95), 600.0)
+    assert (gauge.charge, gauge.topped_up) == (pytest.approx(0.66, abs=0.011), True)
+    gauge.read(60.0, flying(0.9, volts=4 * 3.6), 600.0)
+    assert gauge.charge == pytest.approx(0.56, abs=0.011)
+    gauge.read(900.0, Telemetry(heard=True, charge=1.0, volts=4 * 4.2), 600.0)
+    assert (gauge.charge, gauge.topped_up) == (1.0, False)
+
+
+def test_a_charge_that_is_not_reported_is_reckoned():
+    gauge = Gauge()
+    gauge.read(0.0, flying(0.8), 600.0)
+    gauge.read(30.0, flying(None), 600.0)
+    assert gauge.charge == pytest.approx(0.75)
