@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from roost.airfield import open_airfield
 from roost.programs import Programs, running
-from roost.simulated import Watch, is_over
+from roost.simulated import Watch
 from roost_agent.port import open_autopilot
 from roost_coordinator.solvers import worker_solver
 from roost_mission.model import Mission
@@ -46,7 +46,7 @@ async def fly(
             )
             for name, key in keys.items()
         }
-        programs = stack.enter_context(running(mission, ground, ends, solver, out))
+        programs = stack.enter_context(running(simulation, ground, ends, solver, out, may_inject=False))
         if http is not None:
             await stack.enter_async_context(_api(programs, ground, http))
 
@@ -56,7 +56,7 @@ async def fly(
                 programs.tick(now)
                 clock.speed = min(speed, 1.0) if solver.busy else speed  # an engine is no faster for a fast clock
                 watch(now, simulation)
-                if programs.is_up and is_over(now, programs.coordinator.core, simulation):
+                if programs.is_over(now):
                     clock.stop()
 
         await _together(simulate(), clock.run())

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from roost.programs import Programs, running
-from roost.simulated import Watch, is_over, recorded
+from roost.simulated import Watch, recorded
 from roost_coordinator.solvers import InlineSolver
 from roost_mission.load import load
 from roost_mission.model import Mission
@@ -32,7 +32,7 @@ def watched_rehearsal(mission: Mission, seed: int, out: Path | None, watch: Watc
             simulation.step(now)
             programs.tick(now)
             watch(now, simulation)
-            if programs.is_up and is_over(now, programs.coordinator.core, simulation):
+            if programs.is_over(now):
                 break
         return simulation.report()
 
@@ -42,5 +42,5 @@ def staged(mission: Mission, seed: int, out: Path | None) -> Iterator[tuple[Simu
     with recorded(mission, seed, out) as simulation:
         hub, names = MemoryHub(), [vehicle.id for vehicle in mission.vehicles]
         ends = {name: (simulation.impair(name, hub.agent(name)), simulation.port(name)) for name in names}
-        with running(mission, hub.ground, ends, InlineSolver(mission), out) as programs:
+        with running(simulation, hub.ground, ends, InlineSolver(mission), out) as programs:
             yield simulation, programs

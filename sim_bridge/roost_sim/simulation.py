@@ -1,14 +1,14 @@
 """A mission's world, autopilots and referee, stepped together in whatever time the caller keeps."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import floor, inf
 from random import Random
 from typing import TextIO
 
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_mission.model import Mission
+from roost_mission.model import Fault, Mission, Pilot
 from roost_protocol.frame import Frame
 from roost_protocol.links import Link
 from roost_sim.autopilot.base import Autopilot
@@ -59,6 +59,8 @@ class Simulation:
         self._alive: list[Autopilot | TankerAutopilot] = [*self._autopilots.values(), *self._tankers.values()]
         self._airborne: list[Aircraft] = []
         self._faults = FaultSchedule(mission.faults)
+        self._piloting: set[str] = set()  # by a fault
+        self._left_hovering: list[str] = []
         self._network = Network()
         self._referee = Referee(mission, self.world)
         self._logbooks = {aircraft: Logbook(aircraft) for aircraft in fleet.values()}
@@ -71,6 +73,22 @@ class Simulation:
         while (stop := min(self._now + LONGEST_STEP, self._next_second)) < now:
             self._advance(stop)
         self._advance(now)
+
+    def inject(self, fault: Fault) -> None:
+        """The run goes on exactly as if the mission had stated it."""
+        if fault.at < self._now:
+            raise ValueError(f"a fault at {fault.at:g} s is in the past: the time is {self._now:g} s")
+        self._faults.add(fault)
+
+    @property
+    def faults(self) -> tuple[Fault, ...]:
+        """Those in force, in the order in which they began."""
+        return self._faults.active
+
+    @property
+    def awaiting_handback(self) -> list[str]:
+        """Those whose pilot could not return control by the mode switch, and has asked the operator to."""
+        return self._left_hovering
 
     @property
     def with_autopilots(self) -> list[str]:
@@ -87,6 +105,7 @@ class Simulation:
 
     def take_over(self, vehicle: str) -> None:
         self._autopilots[vehicle].take_over()
+        self._left_hovering = [name for name in self._left_hovering if name != vehicle]
         self._referee.piloted.setdefault(self.world.aircraft[vehicle], self._now)
 
     def hand_back(self, vehicle: str) -> None:
@@ -133,9 +152,11 @@ class Simulation:
 
     def _advance(self, now: float) -> None:
         if now > self._now:
+            # As the clock leaves a fault's time, not as it gets there, so that one injected at that time is no later.
+            earlier = len(self._faults.begun)
+            if self._faults.advance(self._now):
+                self._suffer_faults(self._faults.begun[earlier:])
             self._fly(now)
-        if self._faults.advance(now):
-            self._suffer_faults()
         for autopilot in self._alive:
             autopilot.observe(self._now)
         if now >= self._next_second:
@@ -159,14 +180,34 @@ class Simulation:
         for aircraft in flown:
             self._logbooks[aircraft].record_step(dt)
         self._airborne = [aircraft for aircraft in flown if aircraft.flying]
+        if self._left_hovering:
+            self._left_hovering = [name for name in self._left_hovering if self._is_unsteered(name)]
 
-    def _suffer_faults(self) -> None:
+    def _is_unsteered(self, vehicle: str) -> bool:
+        return self.world.aircraft[vehicle].flying and not self._autopilots[vehicle].obeys_setpoints
+
+    def _suffer_faults(self, begun: Sequence[Fault]) -> None:
         self.world.suffer(self._faults.active)
         self._network.suffer(self._faults.active)
+        self._suffer_pilots(begun)
+        self._referee.suffer(self._faults.active, begun)
         fleet = self.world.aircraft
         self._alive = [autopilot for name, autopilot in self._autopilots.items() if fleet[name].state != "lost"]
         self._alive += self._tankers.values()
         self._airborne = [aircraft for aircraft in self._airborne if aircraft.flying]
+
+    def _suffer_pilots(self, begun: Sequence[Fault]) -> None:
+        """A pilot leaves alone what is on the ground, or has no position to hover at."""
+        fleet = self.world.aircraft
+        for name in sorted(self._piloting - {fault.vehicle for fault in self.faults if isinstance(fault, Pilot)}):
+            self._piloting.remove(name)
+            if fleet[name] in self._referee.piloted:
+                self.hand_back(name)
+                self._left_hovering.append(name)
+        for fault in begun:
+            if isinstance(fault, Pilot) and fleet[fault.vehicle].flying and fleet[fault.vehicle].has_gps:
+                self._piloting.add(fault.vehicle)
+                self.take_over(fault.vehicle)
 
     def _lowest_charge(self) -> float:
         return round(min((logbook.lowest_charge for logbook in self._logbooks.values()), default=1.0), 4)

@@ -188,7 +188,6 @@ MISTAKES = {
     "4: airspace.keep_out[0]: expected a shape, found one point": zone("keep_out", points((0, 0))),
     "4: terrain: terrain from a file (`hill.tif`) is not supported yet": top("terrain: hill.tif"),
     "4: events[0].type: the event type `ready` is not supported yet": top("events: [{at: 1, type: ready}]"),
-    "4: faults[0].type: the fault type `pilot` is not supported yet": top("faults: [{at: 1, type: pilot}]"),
     "4: faults[0].vehicle: unknown vehicle `uav4`": top("faults: [{at: 1, type: link_down, vehicle: uav4}]"),
     "4: faults[0].from: missing; expected an angle": top("faults: [{at: 1, type: wind, speed: 4}]"),
 }

@@ -1,4 +1,4 @@
-"""Faults. A new type is one entry class with the fields of its struct, moved from `_PLANNED` to `_TYPES`."""
+"""Faults. A new type is one entry class with the fields of its struct, named in `_TYPES`."""
 
 from typing import Annotated, ClassVar
 
@@ -17,7 +17,9 @@ from roost_mission.schema.values import (
     amount,
     tagged,
 )
-from roost_mission.units import ANGLE, FACTOR
+from roost_mission.units import ANGLE, FACTOR, TIME
+
+_LONGEST_SKEW = 3600.0
 
 
 class FaultEntry(Entry):
@@ -70,6 +72,46 @@ class ChargerDownEntry(FaultEntry):
     station: StationName
 
 
+class CoordinatorCrashEntry(FaultEntry):
+    builds = model.CoordinatorCrash
+
+
+class DiskFullEntry(FaultEntry):
+    builds = model.DiskFull
+
+
+class AgentCrashEntry(FaultEntry):
+    builds = model.AgentCrash
+
+    vehicle: VehicleName
+
+
+class PilotEntry(FaultEntry):
+    builds = model.Pilot
+
+    vehicle: VehicleName
+
+
+class ClockSkewEntry(FaultEntry):
+    builds = model.ClockSkew
+
+    vehicle: VehicleName
+    offset: Annotated[float, read_by(amount(TIME, -_LONGEST_SKEW, _LONGEST_SKEW))]
+
+
+class GpsLostEntry(FaultEntry):
+    builds = model.GpsLost
+
+    vehicle: VehicleName
+
+
+class FalseFullEntry(FaultEntry):
+    builds = model.FalseFull
+
+    vehicle: VehicleName
+    charge: Fraction
+
+
 _TYPES: dict[str, type[FaultEntry]] = {
     "link_down": LinkDownEntry,
     "link_noise": LinkNoiseEntry,
@@ -77,7 +119,13 @@ _TYPES: dict[str, type[FaultEntry]] = {
     "drain": DrainEntry,
     "wind": WindEntry,
     "charger_down": ChargerDownEntry,
+    "coordinator_crash": CoordinatorCrashEntry,
+    "disk_full": DiskFullEntry,
+    "agent_crash": AgentCrashEntry,
+    "pilot": PilotEntry,
+    "clock_skew": ClockSkewEntry,
+    "gps_lost": GpsLostEntry,
+    "false_full": FalseFullEntry,
 }
-_PLANNED = ("coordinator_crash", "agent_crash", "pilot", "clock_skew", "gps_lost", "disk_full", "false_full")
 
-fault = tagged("type", "fault type", _TYPES, _PLANNED)
+fault = tagged("type", "fault type", _TYPES, planned=())

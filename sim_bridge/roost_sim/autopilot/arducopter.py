@@ -26,6 +26,7 @@ from roost_sim.world.aircraft import Aircraft
 
 _MODES: dict[float, Mode] = {mode.value: mode for mode in Mode}
 _UNARMABLE = (Mode.LAND, Mode.RTL, Mode.BRAKE)
+_WITHOUT_POSITION = (Mode.STABILIZE, Mode.ALT_HOLD, Mode.LAND)
 _PILOTED = (Mode.STABILIZE, Mode.ALT_HOLD, Mode.LOITER, Mode.POSHOLD)
 _ABOVE_SEA = (mavlink.MAV_FRAME_GLOBAL_INT, mavlink.MAV_FRAME_GLOBAL)
 _ABOVE_HOME = (mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT, mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT)
@@ -83,10 +84,14 @@ class ArduCopter(Personality):
         }
 
     def take_over(self) -> None:
-        self._flight.switch(Mode.LOITER)
+        self._switch(Mode.LOITER)
 
     def hand_back(self) -> None:
-        self._flight.switch(Mode.GUIDED)
+        self._switch(Mode.GUIDED)
+
+    @property
+    def obeys_setpoints(self) -> bool:
+        return self._flight.mode is Mode.GUIDED
 
     def _apply_parameters(self) -> None:
         self._settings = self._parameters.settings()
@@ -94,7 +99,10 @@ class ArduCopter(Personality):
         self._fence.tune(self._settings)
 
     def _fly(self, now: float) -> None:
-        if now >= self._next_watch:
+        if not self._aircraft.has_gps:
+            if self._flight.mode is not Mode.LAND:
+                self._fail_safe("EKF Failsafe: changed to LAND Mode", Mode.LAND)
+        elif now >= self._next_watch:
             self._next_watch = now + _WATCH_EVERY
             self._watch_link(now)
             if self._fence.enabled and (mode := self._fence.action(self._estimator.position, now)):
@@ -157,6 +165,8 @@ class ArduCopter(Personality):
         return self._refuse("No such mode") if mode is None else self._switch(mode)
 
     def _switch(self, mode: Mode) -> int:
+        if self._aircraft.armed and not self._aircraft.has_gps and mode not in _WITHOUT_POSITION:
+            return self._refuse(f"Mode change to {mode.name} failed: requires position")
         self._flight.switch(mode)
         return ACCEPTED
 
@@ -181,7 +191,7 @@ class ArduCopter(Personality):
         return ACCEPTED
 
     def _pre_arm_problem(self, now: float) -> str | None:
-        if now < self._instruments.fix_time:
+        if not self._instruments.has_fix(now):
             return "Need Position Estimate"
         if self._aircraft.charge <= 0:
             return "Battery below minimum arming voltage"
@@ -211,7 +221,7 @@ class ArduCopter(Personality):
     def _set_home(self, params: Params, now: float) -> int:
         here = params[0] == 1 or params[4] == params[5] == 0
         home = self._estimator.position if here else self._locate(params[4], params[5], params[6])
-        if home is None or now < self._instruments.fix_time:
+        if home is None or not self._instruments.has_fix(now):
             return FAILED
         self._flight.home, self._flight.home_is_fixed = home, True
         return ACCEPTED
@@ -236,7 +246,7 @@ class ArduCopter(Personality):
         return self._version_message(self._release, mavlink.MAV_PROTOCOL_CAPABILITY_PARAM_ENCODE_C_CAST)
 
     def _estimator_status(self, now: float) -> MAVLink_message:
-        flags = _INERTIAL | (_POSITIONED if now >= self._instruments.fix_time else mavlink.EKF_CONST_POS_MODE)
+        flags = _INERTIAL | (_POSITIONED if self._instruments.has_fix(now) else mavlink.EKF_CONST_POS_MODE)
         return mavlink.MAVLink_ekf_status_report_message(flags, 0, 0, 0, 0, 0)
 
     def _heartbeat(self, now: float) -> MAVLink_message:
@@ -245,7 +255,7 @@ class ArduCopter(Personality):
         if aircraft.armed:
             flags |= mavlink.MAV_MODE_FLAG_SAFETY_ARMED
         status = mavlink.MAV_STATE_ACTIVE if aircraft.flying else mavlink.MAV_STATE_STANDBY
-        if self._gcs_is_lost(now):
+        if self._gcs_is_lost(now) or (aircraft.armed and not aircraft.has_gps):
             status = mavlink.MAV_STATE_CRITICAL
         return mavlink.MAVLink_heartbeat_message(
             mavlink.MAV_TYPE_QUADROTOR, mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA, flags, int(self._flight.mode), status, 3

@@ -19,3 +19,6 @@ class Autopilot(Protocol):
 
     def hand_back(self) -> None:
         """The pilot switches to the mode that obeys setpoints, or to a hover if the firmware refuses that."""
+
+    @property
+    def obeys_setpoints(self) -> bool: ...

@@ -62,6 +62,8 @@ class Flight(ABC):
             self._sit(now)
             return
         self._idle_since = now
+        if not aircraft.has_gps:
+            self.controller.stop()
         aircraft.demand = self.controller.demand(now, self._descent() if self.phase is Phase.DESCEND else None)
 
     @abstractmethod

@@ -34,19 +34,24 @@ _PRESENT = _SENSORS | _POSITIONING | mavlink.MAV_SYS_STATUS_PREARM_CHECK
 
 
 class Instruments:
-    __slots__ = ("_aircraft", "_estimator", "_frame", "fix_time")
+    __slots__ = ("_aircraft", "_estimator", "_fix_time", "_frame")
 
     def __init__(self, aircraft: Aircraft, estimator: Estimator, frame: Frame, fix_time: float) -> None:
-        self.fix_time = fix_time
+        self._fix_time = fix_time
         self._aircraft, self._estimator, self._frame = aircraft, estimator, frame
+
+    def has_fix(self, now: float) -> bool:
+        return now >= self._fix_time and self._aircraft.has_gps
 
     def global_position(self, now: float, home_height: float) -> mavlink.MAVLink_message:
         boot_ms = int(now * 1000) & 0xFFFFFFFF
-        if now < self.fix_time:
+        if now < self._fix_time:
             return mavlink.MAVLink_global_position_int_message(boot_ms, 0, 0, 0, 0, 0, 0, 0, 0)
         x, y, z = self._estimator.position
         lat, lon = self._frame.to_global(x, y)
         east, north, up = self._aircraft.velocity
+        if not self._aircraft.has_gps:  # the barometer still gives a height
+            lat = lon = east = north = 0.0
         return mavlink.MAVLink_global_position_int_message(
             boot_ms,
             round(lat * 1e7),
@@ -60,7 +65,7 @@ class Instruments:
         )
 
     def home_position(self, now: float, home: Vec) -> mavlink.MAVLink_message | None:
-        if now < self.fix_time:
+        if now < self._fix_time:
             return None
         x, y, z = home
         lat, lon = self._frame.to_global(x, y)
@@ -69,7 +74,7 @@ class Instruments:
 
     def gps(self, now: float) -> mavlink.MAVLink_message:
         boot_us = int(now * 1e6)
-        if now < self.fix_time:
+        if not self.has_fix(now):
             no_fix = mavlink.GPS_FIX_TYPE_NO_FIX
             return mavlink.MAVLink_gps_raw_int_message(boot_us, no_fix, 0, 0, 0, _UNKNOWN, _UNKNOWN, 0, 0, 0)
         x, y, z = self._estimator.position
@@ -93,7 +98,7 @@ class Instruments:
 
     def system_status(self, now: float, *, checks_pass: bool) -> mavlink.MAVLink_message:
         healthy = _SENSORS
-        if now >= self.fix_time:
+        if self.has_fix(now):
             healthy |= _POSITIONING
         if checks_pass:
             healthy |= mavlink.MAV_SYS_STATUS_PREARM_CHECK
@@ -107,7 +112,7 @@ class Instruments:
     ) -> mavlink.MAVLink_message:
         millivolts, centiamps, percent = self._battery()
         cells = [millivolts // _CELLS] * _CELLS if by_cell else [millivolts]
-        used = (1 - self._aircraft.charge) * _FLYING_AMPS * self._aircraft.airframe.endurance  # coulombs
+        used = (1 - self._aircraft.shown_charge) * _FLYING_AMPS * self._aircraft.airframe.endurance  # coulombs
         return mavlink.MAVLink_battery_status_message(
             id=0,
             battery_function=mavlink.MAV_BATTERY_FUNCTION_UNKNOWN,
@@ -130,4 +135,4 @@ class Instruments:
             if charge < high:
                 cell = low_volts + (high_volts - low_volts) * (charge - low) / (high - low)
                 break
-        return int((_CELLS * cell - _PACK_OHMS * amps) * 1000), int(amps * 100), int(charge * 100)
+        return int((_CELLS * cell - _PACK_OHMS * amps) * 1000), int(amps * 100), int(aircraft.shown_charge * 100)

@@ -82,11 +82,15 @@ class Px4(Personality):
         super().observe(now)
 
     def take_over(self) -> None:
-        self._intend(Mode.POSCTL)
+        self._switch(Mode.POSCTL, self._now)
 
     def hand_back(self) -> None:
         # An agent that has let go streams nothing, and without a stream the firmware refuses OFFBOARD.
-        self._intend(Mode.HOLD if self._failsafes.stream_is_lost(self._now) else Mode.OFFBOARD)
+        self._switch(Mode.HOLD if self._failsafes.stream_is_lost(self._now) else Mode.OFFBOARD, self._now)
+
+    @property
+    def obeys_setpoints(self) -> bool:
+        return self._flight.mode is Mode.OFFBOARD
 
     def _apply_parameters(self) -> None:
         self._flight.tune()
@@ -160,7 +164,7 @@ class Px4(Personality):
         self._flight.intend(mode)
 
     def _obstacle_to(self, mode: Mode, now: float) -> str | None:
-        if now < self._instruments.fix_time and mode not in _WITHOUT_POSITION:
+        if not self._instruments.has_fix(now) and mode not in (*_WITHOUT_POSITION, Mode.LAND):
             return "No valid position estimate"
         if mode is Mode.OFFBOARD and self._failsafes.stream_is_lost(now):
             return "No offboard signal"
@@ -172,7 +176,7 @@ class Px4(Personality):
             return "Mode not suitable for arming"
         if self._settings["NAV_DLL_ACT"] > 0 and failsafes.link_is_lost(now):
             return "No connection to the GCS"
-        if self._aircraft.charge <= 0 or self._aircraft.charge < self._settings["BAT_CRIT_THR"]:
+        if self._aircraft.charge <= 0 or self._aircraft.shown_charge < self._settings["BAT_CRIT_THR"]:
             return "Low battery"
         if self._settings["GF_ACTION"] and failsafes.fence_is_breached():
             return "Vehicle outside geofence"
@@ -215,7 +219,7 @@ class Px4(Personality):
         home = self._estimator.position if here else self._locate(*params[4:])
         if home is None:
             return DENIED
-        if now < self._instruments.fix_time:
+        if not self._instruments.has_fix(now):
             return REJECTED
         self._flight.home, self._flight.home_is_fixed = home, not here
         self._streams.hasten(mavlink.MAVLINK_MSG_ID_HOME_POSITION, now)
@@ -237,7 +241,7 @@ class Px4(Personality):
         return self._version_message(_RELEASE, mavlink.MAV_PROTOCOL_CAPABILITY_PARAM_ENCODE_BYTEWISE)
 
     def _global_position(self, now: float) -> MAVLink_message | None:
-        return super()._global_position(now) if now >= self._instruments.fix_time else None
+        return super()._global_position(now) if self._instruments.has_fix(now) else None
 
     def _system_status(self, now: float) -> MAVLink_message:
         status = super()._system_status(now)

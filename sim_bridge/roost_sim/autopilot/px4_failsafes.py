@@ -62,7 +62,7 @@ class Px4Failsafes:
 
     def charge_state(self) -> int:
         for threshold, state in _CHARGE_STATES:
-            if self._aircraft.charge < self._settings[threshold]:
+            if self._aircraft.shown_charge < self._settings[threshold]:
                 return int(state)
         return int(mavlink.MAV_BATTERY_CHARGE_STATE_OK)
 
@@ -73,7 +73,9 @@ class Px4Failsafes:
         self._latched, self._causes = None, {}
 
     def action(self, now: float) -> Mode | None:
-        if now >= self._next_watch:
+        if not self._aircraft.has_gps:
+            self._latched, self._hold_until = Mode.LAND, now
+        elif now >= self._next_watch:
             self._next_watch = now + _WATCH_EVERY
             self._watch(now)
         action = self._latched
@@ -98,7 +100,7 @@ class Px4Failsafes:
         self._latched = max(action, self._latched or action, key=_GRAVITY.index)
 
     def _present_causes(self, now: float) -> dict[str, Mode | None]:
-        settings, intended, charge = self._settings, self._flight.intended, self._aircraft.charge
+        settings, intended, charge = self._settings, self._flight.intended, self._aircraft.shown_charge
         causes: dict[str, Mode | None] = {}
         if self.link_is_lost(now):
             excepted = intended is Mode.LAND or int(settings["COM_DLL_EXCEPT"]) & _LINK_EXCEPTIONS.get(intended, 0)

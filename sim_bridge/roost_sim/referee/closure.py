@@ -2,9 +2,10 @@
 
 import shapely
 
-from roost_mission.model import LinkDown, Mission, NewKeepOut
+from roost_mission.model import Mission, NewKeepOut
 from roost_protocol.zones import Zones
 from roost_sim.referee.borders import Borders
+from roost_sim.referee.outages import Outages
 from roost_sim.world.aircraft import Aircraft
 
 TIME_TO_HEAR = 20.0
@@ -12,7 +13,7 @@ LEAST_TIME_TO_LEAVE = 60.0
 
 
 class Closure:
-    def __init__(self, mission: Mission, event: NewKeepOut) -> None:
+    def __init__(self, mission: Mission, event: NewKeepOut, outages: Outages) -> None:
         self.event = event
         self.borders = Borders(Zones((event.zone,)))
         zone = shapely.Polygon(event.zone)
@@ -20,14 +21,12 @@ class Closure:
         pads = [pad for station in mission.stations for pad in station.pads]
         self._covers_every_pad = bool(shapely.intersects_xy(zone, pads).all())
         self._wind = mission.wind_limit
-        self._outages = sorted((f for f in mission.faults if isinstance(f, LinkDown)), key=lambda fault: fault.at)
+        self._outages = outages
 
     def excuse(self, aircraft: Aircraft, now: float) -> str | None:
         if self._covers_every_pad:
             return "every pad lies in it"
-        told = self.event.at
-        for outage in self._outages:
-            if outage.vehicle in (None, aircraft.id) and outage.at <= told < outage.ends:
-                told = outage.ends
+        told = self._outages.next_in_touch(aircraft.id, self.event.at)
         allowed = max(LEAST_TIME_TO_LEAVE, TIME_TO_HEAR + self._depth / aircraft.airframe.cruise(self._wind))
-        return "it could not yet have heard of it and left" if now < told + allowed else None
+        due = self._outages.after_flying_for(aircraft.id, allowed, told)
+        return "it could not yet have heard of it and left" if now < due else None

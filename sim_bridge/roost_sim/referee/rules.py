@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_mission.model import Mission, NewKeepOut
+from roost_mission.model import Fault, Mission, NewKeepOut
 from roost_protocol.vectors import Vec, across
 from roost_sim.referee.excuses import Excuses
 from roost_sim.referee.separation import Separation
@@ -33,7 +33,7 @@ class Referee:
         self.breaches: list[Breach] = []
         self.excused: list[Breach] = []
         self.separation = Separation(mission.airspace.separation)
-        self._excuses = Excuses(world, mission.faults)
+        self._excuses = Excuses(world, mission.wind_limit)
         self.piloted = self._excuses.piloted
         self._world = world
         self._ceiling, self._limit = mission.airspace.ceiling, mission.airspace.separation
@@ -48,7 +48,7 @@ class Referee:
         if events := [event for event in mission.events if isinstance(event, NewKeepOut)]:
             from roost_sim.referee import closure
 
-            self._to_close.extend(closure.Closure(mission, event) for event in events)
+            self._to_close.extend(closure.Closure(mission, event, self._excuses.outages) for event in events)
         self._spells: set[tuple[object, ...]] = set()
         self._earlier_spells = self._spells
         self._overruled: dict[Aircraft, float] = {}  # the take-over for which it was last reported
@@ -56,6 +56,9 @@ class Referee:
         for aircraft in world.aircraft.values():
             if pad := world.pads.under(aircraft):
                 self._standing.setdefault(pad, []).append(aircraft)
+
+    def suffer(self, active: Sequence[Fault], begun: Sequence[Fault]) -> None:
+        self._excuses.suffer(active, begun)
 
     def overhear(self, now: float, aircraft: Aircraft, messages: Iterable[MAVLink_message]) -> None:
         """Judges what is sent to an aircraft that a pilot has taken over."""
@@ -67,7 +70,7 @@ class Referee:
             self._record(now, "pilot", [aircraft], f"was sent {order} {now - since:g} s after a take-over")
 
     def judge(self, now: float, dt: float, flown: Sequence[Aircraft]) -> None:
-        self._excuses.advance(now)
+        self._excuses.advance(now, flown)
         self._earlier_spells, self._spells = self._spells, set()
         stride = 0.0
         for aircraft in flown:
@@ -149,9 +152,7 @@ class Referee:
         excuse: str | None = None,
     ) -> None:
         names = (*(aircraft.id for aircraft in involved), *others)
-        if excuse := excuse or next(
-            filter(None, (self._excuses.reason(rule, aircraft) for aircraft in involved)), None
-        ):
+        if excuse := excuse or self._excuses.reason(rule, involved, t):
             self.excused.append(Breach(round(t, 2), rule, names, f"{detail}; {excuse}"))
         else:
             self.breaches.append(Breach(round(t, 2), rule, names, detail))

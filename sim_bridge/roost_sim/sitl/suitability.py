@@ -4,7 +4,7 @@ import os
 import shutil
 from pathlib import Path
 
-from roost_mission.model import LinkDown, LinkNoise, Mission
+from roost_mission.model import Mission, WorldFault
 from roost_protocol.errors import InputError
 from roost_sim.sitl.arducopter import ArduCopterSitl
 from roost_sim.sitl.firmware import Firmware
@@ -42,7 +42,7 @@ def firmware_for(mission: Mission, binary: Path) -> Firmware:
 
 def _beyond(mission: Mission, firmware: Firmware) -> list[str]:
     beyond = [f"the tanker {tanker.id}" for tanker in mission.tankers]
-    physical = {fault.__struct_config__.tag for fault in mission.faults if not isinstance(fault, LinkDown | LinkNoise)}
+    physical = {fault.__struct_config__.tag for fault in mission.faults if isinstance(fault, WorldFault)}
     beyond += sorted(f"the fault `{kind}`" for kind in physical)
     if firmware.refills_on_disarm and any(vehicle.charge < 1 for vehicle in mission.vehicles):
         beyond.append(f"a `charge` below 100%, since {firmware.name} fills its battery whenever it is disarmed")

@@ -11,6 +11,7 @@ CLIMB = 2.5
 DESCENT = 1.5
 FALL = 4.5
 GROUND_ABOVE_SEA = 412.0
+BLIND_DRIFT = 0.15  # the share of the wind that carries an aircraft with no position
 
 State = Literal["ground", "air", "docked", "lost"]
 
@@ -23,8 +24,10 @@ class Aircraft:
         "charge",
         "demand",
         "drain",
+        "has_gps",
         "id",
         "impact",
+        "overstated",
         "position",
         "state",
         "tanker",
@@ -39,6 +42,8 @@ class Aircraft:
         self.state: State = "ground"
         self.armed = False
         self.drain = 1.0  # times the rate that its endurance implies
+        self.overstated = 0.0  # how much more charge its gauge shows than it has
+        self.has_gps = True
         self.position: Vec = (pad[0], pad[1], 0.0)
         self.before = self.position  # where its latest step began
         self.velocity = ZERO
@@ -49,6 +54,10 @@ class Aircraft:
     def flying(self) -> bool:
         return self.state in ("air", "docked")
 
+    @property
+    def shown_charge(self) -> float:
+        return min(1.0, self.charge + self.overstated)
+
     def move(self, dt: float, wind: XY) -> bool:
         """Returns whether it was in the air for any of the step."""
         east, north, up = self.demand
@@ -58,6 +67,8 @@ class Aircraft:
                 return False
             self.state = "air"
         if powered:
+            if not self.has_gps:
+                east, north = wind[0] * BLIND_DRIFT, wind[1] * BLIND_DRIFT
             if hypot(east - wind[0], north - wind[1]) > self.airframe.speed:
                 east, north = _possible(east, north, wind, self.airframe.speed)
             up = CLIMB if up > CLIMB else -DESCENT if up < -DESCENT else up

@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from random import Random
 
-from roost_mission.model import ChargerDown, Drain, Fault, Mission, VehicleLost, Wind
+from roost_mission.model import ChargerDown, Drain, Fault, GpsLost, Mission, VehicleLost, Wind
 from roost_mission.service import dock_depth
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.boom import Boom
 from roost_sim.world.chargers import Chargers
+from roost_sim.world.false_packs import FalsePacks
 from roost_sim.world.pads import Pads
 from roost_sim.world.subjects import Subjects
 from roost_sim.world.weather import Weather
@@ -21,7 +22,8 @@ class World:
         self.weather = Weather(mission.wind_limit, random)
         self.subjects = Subjects(mission)
         self.booms = {t.id: Boom(self.subjects.tankers[t.id], t.service, dock_depth(mission)) for t in mission.tankers}
-        self._chargers = {station.id: Chargers(station) for station in mission.stations}
+        self._false_packs = FalsePacks()
+        self._chargers = {station.id: Chargers(station, self._false_packs) for station in mission.stations}
         self._parked: dict[Aircraft, Chargers | None] = {}  # disarmed on the ground, on a pad or not
         for aircraft in self.aircraft.values():
             self._park(aircraft)
@@ -51,8 +53,9 @@ class World:
     def suffer(self, faults: Sequence[Fault]) -> None:
         """Takes all the faults now in force, in the order in which they began."""
         self.weather.fault = None
+        self._false_packs.suffer(faults)
         for aircraft in self.aircraft.values():
-            aircraft.drain = 1.0
+            aircraft.drain, aircraft.has_gps = 1.0, True
         for chargers in self._chargers.values():
             chargers.working = True
         for fault in faults:
@@ -63,6 +66,8 @@ class World:
                     self.aircraft[fault.vehicle].drain *= fault.factor
                 case ChargerDown():
                     self._chargers[fault.station].working = False
+                case GpsLost():
+                    self.aircraft[fault.vehicle].has_gps = False
                 case VehicleLost():
                     self.aircraft[fault.vehicle].state = "lost"
                     self._unpark(self.aircraft[fault.vehicle])
@@ -71,6 +76,8 @@ class World:
         callers: dict[str | None, list[Aircraft]] = {}
         for aircraft in flown:
             callers.setdefault(aircraft.tanker, []).append(aircraft)
+            if aircraft.state == "docked":
+                aircraft.overstated = 0.0
         for tanker, boom in self.booms.items():
             if boom.docked or tanker in callers:
                 boom.serve(now, dt, callers.get(tanker, ()))
