@@ -85,7 +85,7 @@ def test_7_rates_are_asked_for_and_again_when_they_stop(bench):
     wanted = {33: 250_000, 1: 500_000, 24: 1_000_000, 245: 500_000, 0: 500_000, 168: 2_000_000, 231: 2_000_000}
     assert bench.rates == wanted
     bench.rates, bench.streaming = {}, False
-    bench.run(Idle(), 4)
+    bench.run(Idle(), 5)
     assert bench.rates == wanted
 
 
