@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Literal
 
 from roost.programs import Programs, running
 from roost.simulated import Watch, recorded
@@ -18,23 +19,49 @@ from roost_sim.report import Report
 from roost_sim.simulation import Simulation
 
 
-def rehearse(mission: Mission | str | Path, seed: int = 0, out: str | Path | None = None) -> Report:
-    """One seed gives one run. With `out`, that folder gets `truth.csv`, `report.json` and the journal."""
+def rehearse(
+    mission: Mission | str | Path, seed: int = 0, out: str | Path | None = None, faults: Literal["random"] | None = None
+) -> Report:
+    """One seed gives one run. With `out`, that folder gets `truth.csv`, `report.json` and the journal.
+
+    `faults="random"` adds the faults that a campaign gives that seed.
+    """
+    if faults not in (None, "random"):
+        raise InputError(f"faults: expected 'random' or None, found {faults!r}")
     loaded = mission if isinstance(mission, Mission) else load(mission)
-    return watched_rehearsal(loaded, seed, None if out is None else Path(out), lambda _now, _simulation: None)
+    folder = None if out is None else Path(out)
+    if faults:
+        from roost.campaign.trials import Trials
+
+        return Trials(loaded).report(seed, folder)
+    return watched_rehearsal(loaded, seed, folder, unwatched)
+
+
+def unwatched(now: float, simulation: Simulation) -> None:
+    pass
+
+
+def require_an_end(mission: Mission) -> None:
+    if mission.duration == math.inf:
+        raise InputError(f"{mission.name}: a mission that lasts `forever` cannot be rehearsed; give it a `duration`")
 
 
 def watched_rehearsal(mission: Mission, seed: int, out: Path | None, watch: Watch) -> Report:
-    if mission.duration == math.inf:
-        raise InputError(f"{mission.name}: a mission that lasts `forever` cannot be rehearsed; give it a `duration`")
+    require_an_end(mission)
     with staged(mission, seed, out) as (simulation, programs):
-        for now in itertools.count(0.0, TICK):
-            simulation.step(now)
-            programs.tick(now)
+        for now in steps(simulation, programs):
             watch(now, simulation)
-            if programs.is_over(now):
-                break
         return simulation.report()
+
+
+def steps(simulation: Simulation, programs: Programs) -> Iterator[float]:
+    """The time after each step, until the run is over."""
+    for now in itertools.count(0.0, TICK):
+        simulation.step(now)
+        programs.tick(now)
+        yield now
+        if programs.is_over(now):
+            return
 
 
 @contextmanager

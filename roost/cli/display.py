@@ -3,22 +3,26 @@
 import logging
 import math
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 
+import msgspec
 from rich.console import Console, Group
 from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
+from roost.campaign.outcome import Outcome
+from roost.campaign.results import Results
 from roost.simulated import Watch
-from roost_mission.model import Mission
+from roost_mission.model import Fault, Mission
 from roost_sim.report import Progress, Report
 from roost_sim.simulation import Simulation
 
 _REDRAW = 0.2  # s of wall time
 _ROWS = 16
+_CAMPAIGN_LINE = 10.0  # s of wall time between plain lines
 
 
 @contextmanager
@@ -50,7 +54,82 @@ def summary(report: Report) -> str:
     ]
     for label, breaches in (("breach", report.breaches), ("excused", report.excused)):
         rows += [(label, f"{_clock(b.t)} {b.rule}, {' and '.join(b.vehicles)}: {b.detail}") for b in breaches[:_ROWS]]
-    return "\n".join([report.mission, *(f"  {label:<17} {value}" for label, value in rows)])
+    return _labelled(report.mission, rows)
+
+
+def trial_summary(mission: Mission, outcome: Outcome) -> str:
+    rows = [("fault", _fault(fault)) for fault in outcome.faults]
+    rows += [("aimed at", f"{_clock(m.at)} {m.kind}, {' and '.join(m.vehicles[:2])}") for m in outcome.aimed_at]
+    overtime = f", with the duration raised to {_clock(outcome.overtime)}" if outcome.overtime else ""
+    rows += [("service", outcome.service + overtime)]
+    rows += [("failed", str(failure)) for failure in outcome.failures[:_ROWS]]
+    return _labelled(summary(outcome.report) if outcome.report else mission.name, rows)
+
+
+@contextmanager
+def campaign_progress(results: Results) -> Iterator[Callable[[], None]]:
+    """Each failure and each shrunk case gets a line as it comes."""
+    console, began = Console(stderr=True), time.monotonic()
+    printed, told = -math.inf, set[str]()
+
+    def changed() -> None:
+        nonlocal printed
+        news = [f"seed {seed} fails: {outcome.failures[0]}" for seed, outcome in results.failed.items()]
+        news += [f"seed {seed} is shrunk to {_count(len(o.faults), 'fault')}" for seed, o in results.shrunk.items()]
+        for line in [line for line in news if line not in told]:
+            told.add(line)
+            console.print(Text(line, "red"), soft_wrap=True)
+        state = _campaign_line(results, time.monotonic() - began)
+        if console.is_terminal:
+            bar = ProgressBar(len(results.seeds), results.runs, width=60)
+            live.update(Group(Text(results.mission, "bold"), bar, Text("\n" + state)), refresh=True)
+        elif time.monotonic() >= printed + _CAMPAIGN_LINE:
+            printed = time.monotonic()
+            console.print(Text(state), soft_wrap=True)
+
+    live = Live(console=console, auto_refresh=False, transient=True)
+    with live if console.is_terminal else nullcontext():
+        changed()
+        yield changed
+
+
+def campaign_summary(results: Results) -> str:
+    rows = [
+        ("runs", f"{results.runs} of {len(results.seeds)}" + (", interrupted" if results.interrupted else "")),
+        ("faults", str(results.faults.total())),
+        ("aimed at", ", ".join(f"{kind} {count}" for kind, count in sorted(results.aimed_at.items())) or "-"),
+        ("service", ", ".join(f"{state} {count}" for state, count in sorted(results.service.items())) or "-"),
+        ("failed", str(len(results.failed))),
+    ]
+    for seed in sorted(results.failed)[:_ROWS]:
+        case = results.shrunk.get(seed, results.failed[seed])
+        rows += [(f"seed {seed}", str(case.failures[0]))]
+        rows += [("", f"{results.case(seed)}: {_count(len(case.faults), 'fault')}")]
+    return _labelled(results.mission, [*rows, ("results", str(results.folder / "runs.csv"))])
+
+
+def _campaign_line(results: Results, elapsed: float) -> str:
+    line, left = (
+        f"runs {results.runs} of {len(results.seeds)}  failed {len(results.failed)}",
+        len(results.seeds) - results.runs,
+    )
+    if left and results.runs:
+        return f"{line}  about {_clock(elapsed * left / results.runs)} to go"
+    return f"{line}  shrunk {len(results.shrunk)}" if results.failed else line
+
+
+def _labelled(head: str, rows: list[tuple[str, str]]) -> str:
+    return "\n".join([head, *(f"  {label:<17} {value}" for label, value in rows)])
+
+
+def _fault(fault: Fault) -> str:
+    fields = msgspec.to_builtins(fault)
+    at, kind = fields.pop("at"), fields.pop("type")
+    return ", ".join([f"{_clock(at)} {kind}", *(f"{name} {value}" for name, value in fields.items())])
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 class _Notices(logging.Handler):

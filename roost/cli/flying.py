@@ -4,12 +4,14 @@ import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
-from roost.cli.options import MissionFile, Seed, above_zero
+from roost.cli.options import MissionFile, Seed, above_zero, seed_range
+from roost_protocol.errors import InputError
 
 if TYPE_CHECKING:
     from roost_mission.model import Mission
@@ -20,15 +22,70 @@ Speed = Annotated[float, typer.Option(metavar="X", callback=above_zero, help="Th
 BestEffort = Annotated[bool, typer.Option("--best-effort", help="Fly even if the fleet is not enough.")]
 
 
-def rehearse(mission_file: MissionFile, seed: Seed = 0, out: Out = None, best_effort: BestEffort = False) -> None:
+class Faults(StrEnum):
+    RANDOM = "random"
+    LISTED = "listed"
+
+
+def rehearse(
+    mission_file: MissionFile,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Fixes all that is random. Default 0.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write the results.")] = None,
+    faults: Annotated[
+        Faults | None,
+        typer.Option(help="Add random faults, or take only those listed in the file; then judge recovery too."),
+    ] = None,
+    seeds: Annotated[str | None, typer.Option(metavar="A..B", help="A campaign: a run for each seed.")] = None,
+    no_shrink: Annotated[bool, typer.Option("--no-shrink", help="Keep all the faults of a failed seed.")] = False,
+    best_effort: BestEffort = False,
+) -> None:
     """Fly a mission in virtual time, as fast as it goes."""
     from roost.cli.display import progress
     from roost.rehearsal import watched_rehearsal
 
+    if seeds is not None:
+        if faults is not Faults.RANDOM or seed is not None:
+            raise InputError("--seeds: it goes with `--faults random`, and in place of --seed")
+        _campaign(mission_file, seed_range(seeds), out or Path("campaign"), not no_shrink, best_effort)
+    if no_shrink:
+        raise InputError("--no-shrink: only a campaign shrinks; give --seeds A..B")
     mission = _cleared(mission_file, best_effort)
+    if faults:
+        _trial(mission, seed or 0, faults, out)
     with progress(mission, table=False, interval=None) as watch:
-        report = watched_rehearsal(mission, seed, out, watch)
+        report = watched_rehearsal(mission, seed or 0, out, watch)
     _conclude(report)
+
+
+def _trial(mission: "Mission", seed: int, faults: Faults, out: Path | None) -> NoReturn:
+    from roost.campaign.trials import Trials
+    from roost.cli.display import progress, trial_summary
+
+    trials = Trials(mission)
+    with progress(mission, table=False, interval=None) as watch:
+        outcome = trials.judged(seed, mission.faults if faults is Faults.LISTED else None, out, watch)
+    typer.echo(outcome.traceback, err=True, nl=False)
+    print(trial_summary(mission, outcome))
+    raise typer.Exit(1 if outcome.failures else 0)
+
+
+def _campaign(path: Path, seeds: range, out: Path, shrink: bool, best_effort: bool) -> NoReturn:
+    from roost.campaign.case_file import CaseWriter
+    from roost.campaign.conduct import conduct
+    from roost.campaign.results import Results
+    from roost.campaign.trials import Trials
+    from roost.cli.display import campaign_progress, campaign_summary
+
+    mission = _cleared(path, best_effort)
+    cases, trials = CaseWriter(path, mission.name, best_effort=best_effort), Trials(mission)
+    results = Results(out, mission.name, seeds, cases)
+    _unwind_on(signal.SIGTERM, signal.SIGHUP)
+    with campaign_progress(results) as changed:
+        conduct(trials, results, shrink=shrink, changed=changed)
+    print(campaign_summary(results))
+    raise typer.Exit(1 if results.failed else 128 + signal.SIGINT if results.interrupted else 0)
 
 
 def run(

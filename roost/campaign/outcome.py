@@ -1,0 +1,40 @@
+"""What one seed's run came to."""
+
+import traceback
+from pathlib import Path
+
+from msgspec import Struct
+
+from roost.campaign.moments import Moment
+from roost.campaign.recovery import Service
+from roost_mission.model import Fault
+from roost_sim.report import Breach, Report
+
+
+class Failure(Struct, frozen=True):
+    way: str  # two runs that share this fail in the same way
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.way}: {self.detail}"
+
+
+class Outcome(Struct, frozen=True, kw_only=True):
+    seed: int
+    faults: tuple[Fault, ...]  # those that began, the mission's own too
+    failures: tuple[Failure, ...]
+    service: Service = "unjudged"
+    aimed_at: tuple[Moment, ...] = ()
+    report: Report | None = None  # None: an exception ended the run
+    traceback: str = ""
+    overtime: float | None = None  # the longer duration, if it was flown again with one
+
+
+def of_breach(breach: Breach) -> Failure:
+    return Failure(breach.rule, f"{' and '.join(breach.vehicles)} at {breach.t:.1f} s, {breach.detail}")
+
+
+def of_exception(error: Exception, now: float) -> Failure:
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    place = f"{Path(frame.filename).name}:{frame.lineno}"
+    return Failure(f"{type(error).__name__} in {frame.name}", f"{error} ({place}, at {now:.1f} s)")

@@ -1,0 +1,148 @@
+"""Judges from the simulated world whether service came back after the last fault."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from roost.campaign.spares import vehicle_of
+from roost_mission.model import Escort, Fault, Mission, Perimeter, Search, Task, Visit
+from roost_sim.report import SearchFigures, VisitFigures
+from roost_sim.simulation import Simulation
+from roost_sim.watches.base import owed_until
+from roost_sim.watches.escort import EscortWatch
+from roost_sim.watches.perimeter import PerimeterWatch
+from roost_sim.watches.sky import Sky
+
+Service = Literal["back", "unjudged", "cut short", "not back"]
+
+_WORST_LAST: tuple[Service, ...] = ("back", "unjudged", "cut short", "not back")
+_ESCORTED_AGAIN = 60.0  # s
+_READINGS = 4  # of work done, in the time allowed; each is costly for a search
+_LEAST_GAIN = 0.001  # of a search's area
+
+
+class Finding(NamedTuple):
+    service: Service
+    task: str = ""
+    detail: str = ""
+
+    @property
+    def is_back(self) -> bool:
+        return self.service == "back"
+
+
+def time_allowed(mission: Mission) -> float:
+    charge = max(station.setup + station.full_charge for station in mission.stations)
+    return 2 * (max(vehicle.airframe.endurance for vehicle in mission.vehicles) + charge)
+
+
+def longest_flight(mission: Mission) -> float:
+    return max(vehicle.airframe.endurance * (1 - vehicle.airframe.reserve) for vehicle in mission.vehicles)
+
+
+def calm_from(faults: Sequence[Fault]) -> float:
+    """A fault of one vehicle that never ends is that vehicle's loss, and is over as soon as it begins."""
+    return max((f.at if f.ends == math.inf and vehicle_of(f) else f.ends for f in faults), default=0.0)
+
+
+class Recovery:
+    def __init__(self, simulation: Simulation) -> None:
+        self.calm = 0.0
+        self._simulation, self._mission = simulation, simulation.mission
+        self._allowed, self._now = time_allowed(self._mission), 0
+        mission, subjects, tasks = self._mission, simulation.world.subjects, self._mission.all_tasks
+        self._posts = {t.id: PerimeterWatch(mission, t, subjects.intruders) for t in tasks if isinstance(t, Perimeter)}
+        self._walks = {t.id: EscortWatch(mission, t, subjects.customers[t.id]) for t in tasks if isinstance(t, Escort)}
+        self._gaps = dict.fromkeys([*self._posts, *self._walks], 0)
+        self._lapsed = dict.fromkeys(self._gaps, -math.inf)
+        self._jobs = [task for task in tasks if isinstance(task, Visit | Search)]
+        self._readings: list[tuple[float, dict[str, tuple[float, bool]]]] = []  # since the calm: work done, and if all
+
+    @property
+    def overtime(self) -> float:
+        """A duration at which nothing is left undecided."""
+        periods = (2 * task.every for task in self._jobs if isinstance(task, Visit) and task.every)
+        begun = max([self.calm, *(task.start for task in self._jobs)])
+        return math.ceil(begun + self._allowed + max([longest_flight(self._mission), *periods]) + 1)
+
+    def sample(self, second: int, faults: Sequence[Fault]) -> None:
+        self._now = second
+        if (calm := calm_from([fault for fault in faults if fault.at <= second])) != self.calm:
+            self.calm, self._readings = calm, []
+        if self._gaps:
+            self._note_lapses(second)
+        due = self._readings[-1][0] + self._allowed / _READINGS if self._readings else self.calm
+        if self._jobs and second >= due:
+            self._readings.append((second, self._work_done()))
+
+    def finding(self) -> Finding:
+        """The worst among the tasks, if the run ends now."""
+        if self.calm == math.inf:
+            return Finding("unjudged", detail="a fault never ends")
+        readings = [*self._readings, (self._now, self._work_done())] if self._jobs else []
+        findings = [
+            self._of_presence(task) if isinstance(task, Perimeter | Escort) else self._of_job(task, readings)
+            for task in self._mission.all_tasks
+        ]
+        return max(findings, key=lambda finding: _WORST_LAST.index(finding.service), default=Finding("back"))
+
+    def _note_lapses(self, second: int) -> None:
+        sky = Sky(aircraft for aircraft in self._simulation.world.aircraft.values() if aircraft.flying)
+        gaps = {}
+        for name, posts in self._posts.items():
+            posts.sample(second, sky)
+            gaps[name] = posts.gap - posts.figures(second).gap_for_intruders
+        for name, walk in self._walks.items():
+            walk.sample(second, sky)
+            gaps[name] = walk.gap
+        self._lapsed |= {name: second for name, gap in gaps.items() if gap > self._gaps[name]}
+        self._gaps = gaps
+
+    def _work_done(self) -> dict[str, tuple[float, bool]]:
+        done: dict[str, tuple[float, bool]] = {}
+        for name, figures in self._simulation.report().tasks.items():
+            if isinstance(figures, SearchFigures):
+                done[name] = figures.coverage, figures.served
+            elif isinstance(figures, VisitFigures):
+                done[name] = figures.visited if figures.rounds is None else figures.rounds, figures.served
+        return done
+
+    def _of_presence(self, task: Perimeter | Escort) -> Finding:
+        lapsed, owed = self._lapsed[task.id], owed_until(self._mission, task)
+        if lapsed > self.calm + self._allowed:
+            what = "a post was empty" if isinstance(task, Perimeter) else "the customer was alone"
+            return Finding("not back", task.id, f"{what} at {lapsed:.0f} s, {self._since_calm(lapsed)}")
+        proof = longest_flight(self._mission)
+        if isinstance(task, Escort):
+            owed, proof = min(owed, self._simulation.world.subjects.customers[task.id].walk.ends), _ESCORTED_AGAIN
+        if min(owed, self._now) - max(lapsed, self.calm) >= proof or (owed <= self.calm and self._ends_by_itself(owed)):
+            return Finding("back")
+        return self._undecided(task, owed)
+
+    def _of_job(self, task: Visit | Search, readings: list[tuple[float, dict[str, tuple[float, bool]]]]) -> Finding:
+        owed, every = owed_until(self._mission, task), task.every if isinstance(task, Visit) else None
+        # The first round after a fault may be one that the fault spoilt.
+        allowed = self._allowed + (2 * every if every else 0.0)
+        since, gained, done = max(self.calm, task.start), False, readings[0][1][task.id][0]
+        for t, work in readings:
+            amount, served = work[task.id]
+            if served and not every:
+                return Finding("back")
+            if amount >= done + _LEAST_GAIN:
+                since, gained, done = t, True, amount
+            elif min(t, owed) - since >= allowed:
+                detail = f"no work was done from {since:.0f} s to {min(t, owed):.0f} s, {self._since_calm(t)}"
+                return Finding("not back", task.id, detail)
+        if self._now < owed - 1:
+            return Finding("not back", task.id, f"the run ended at {self._now} s with work left")
+        return Finding("back") if gained else self._undecided(task, owed)
+
+    def _undecided(self, task: Task, owed: float) -> Finding:
+        service: Service = "unjudged" if self._ends_by_itself(owed) else "cut short"
+        return Finding(service, task.id, "it ended before the time allowed")
+
+    def _ends_by_itself(self, owed: float) -> bool:
+        return owed != self._mission.duration
+
+    def _since_calm(self, t: float) -> str:
+        return f"{t - self.calm:.0f} s after the last fault ({self._allowed:.0f} s are allowed)"

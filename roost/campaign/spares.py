@@ -1,0 +1,53 @@
+"""Which vehicles faults take away for good, and whether the rest are enough."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterable
+
+from msgspec.structs import replace
+
+from roost_coordinator.feasibility import problems
+from roost_mission.model import Fault, GpsLost, Mission, Vehicle, VehicleLost
+
+
+def vehicle_of(fault: Fault) -> str | None:
+    name: str | None = getattr(fault, "vehicle", None)
+    return name
+
+
+def gone(faults: Iterable[Fault]) -> set[str]:
+    """One that lands where it is reaches no charger, and one whose fault never ends cannot be counted on."""
+    return {
+        name
+        for fault in faults
+        if (name := vehicle_of(fault)) and (isinstance(fault, VehicleLost | GpsLost) or fault.ends == math.inf)
+    }
+
+
+class Spares:
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._enough: dict[frozenset[str], bool] = {frozenset(): True}
+
+    def enough_without(self, names: Collection[str]) -> bool:
+        missing = self._last_of_their_kinds(names)
+        if missing not in self._enough:
+            mission = self._mission
+            vehicles = tuple(vehicle for vehicle in mission.vehicles if vehicle.id not in missing)
+            events = tuple(event for event in mission.events if getattr(event, "vehicle", None) not in missing)
+            self._enough[missing] = bool(vehicles) and not problems(replace(mission, vehicles=vehicles, events=events))
+        return self._enough[missing]
+
+    def _last_of_their_kinds(self, names: Collection[str]) -> frozenset[str]:
+        """Like vehicles stand in for each other, so that a whole campaign needs only a few dry runs."""
+        wanted = Counter(_kind(vehicle) for vehicle in self._mission.vehicles if vehicle.id in names)
+        chosen = []
+        for vehicle in reversed(self._mission.vehicles):
+            if wanted[_kind(vehicle)]:
+                wanted[_kind(vehicle)] -= 1
+                chosen.append(vehicle.id)
+        return frozenset(chosen)
+
+
+def _kind(vehicle: Vehicle) -> object:
+    return vehicle.station, vehicle.airframe, vehicle.tanker

@@ -1,0 +1,144 @@
+"""Flies one seed of a mission, under random faults or given ones, and says whether it failed."""
+
+import logging
+import math
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from roost.campaign.outcome import Failure, Outcome, of_breach, of_exception
+from roost.campaign.recovery import Finding, Recovery, time_allowed
+from roost.campaign.saboteur import Saboteur
+from roost.campaign.spares import Spares, gone
+from roost.programs import Programs
+from roost.rehearsal import require_an_end, staged, steps, unwatched, watched_rehearsal
+from roost.simulated import Watch, require_pads
+from roost_coordinator.solvers import prepare
+from roost_mission.model import Fault, Mission, Perimeter
+from roost_protocol.clock import TICK
+from roost_protocol.errors import InputError
+from roost_sim.report import Report
+from roost_sim.simulation import Simulation
+from roost_sim.watches.base import cancelled_at
+
+_SLOWEST = 4  # times the mission's length; a run that goes on for longer is stuck
+
+
+class Trials:
+    def __init__(self, mission: Mission) -> None:
+        require_an_end(mission)
+        require_pads(mission)
+        prepare(mission)
+        self.mission = mission
+        self._length, self._spares = _length(mission), Spares(mission)
+
+    def judged(
+        self, seed: int, faults: Sequence[Fault] | None = None, out: Path | None = None, watch: Watch = unwatched
+    ) -> Outcome:
+        """`faults` stand in place of the mission's own. With None, random ones are added to its own."""
+        mission = self.mission if faults is None else replace(self.mission, faults=tuple(faults))
+        saboteur = Saboteur(mission, self._length, self._spares, seed) if faults is None else None
+        flight = _Flight(mission, self._length, saboteur)
+        outcome = self._outcome(flight, seed, out, watch)
+        if outcome.service == "cut short" and not outcome.failures:
+            longer = _Flight(replace(mission, duration=flight.overtime, faults=outcome.faults), flight.overtime, None)
+            longer.may_stop_from = flight.now
+            with _no_notices():
+                again = self._outcome(longer, seed, out and out / "overtime", unwatched)
+            outcome = replace(
+                outcome,
+                failures=again.failures,
+                service=again.service,
+                overtime=flight.overtime,
+                traceback=again.traceback,
+            )
+        return replace(
+            outcome,
+            service="unjudged" if outcome.service == "cut short" else outcome.service,
+            aimed_at=tuple(saboteur.aimed_at) if saboteur else (),
+        )
+
+    def report(self, seed: int, out: Path | None) -> Report:
+        """Of a run under random faults. An exception is let out."""
+        saboteur = Saboteur(self.mission, self._length, self._spares, seed)
+        return _Flight(self.mission, self._length, saboteur).fly(seed, out, unwatched)
+
+    def _outcome(self, flight: "_Flight", seed: int, out: Path | None, watch: Watch) -> Outcome:
+        try:
+            report = flight.fly(seed, out, watch)
+        except Exception as error:
+            if isinstance(error, InputError) and not flight.now:
+                raise
+            flight.now += TICK  # the step that raised it may have begun a fault
+            failure = of_exception(error, flight.now)
+            return Outcome(seed=seed, faults=flight.begun, failures=(failure,), traceback=traceback.format_exc())
+        failures, finding = [of_breach(breach) for breach in report.breaches], flight.finding
+        if flight.is_stuck:
+            failures.append(Failure("no end", f"the run was still going at {flight.now:.0f} s"))
+        if not finding.is_back and not self._spares.enough_without(gone(flight.begun)):
+            finding = Finding("unjudged")
+        if finding.service == "not back":
+            failures.append(Failure(f"service of {finding.task}", finding.detail))
+        return Outcome(seed=seed, faults=flight.begun, failures=tuple(failures), service=finding.service, report=report)
+
+
+class _Flight:
+    def __init__(self, mission: Mission, length: float, saboteur: Saboteur | None) -> None:
+        self._mission, self._saboteur, self._faults = mission, saboteur, list(mission.faults)
+        self._patience = _SLOWEST * length + 2 * time_allowed(mission)
+        self.now = self.overtime = 0.0
+        self.may_stop_from = math.inf  # as soon as service is back
+        self.is_stuck = False
+        self.finding = Finding("unjudged")
+
+    @property
+    def begun(self) -> tuple[Fault, ...]:
+        return tuple(sorted((fault for fault in self._faults if fault.at <= self.now), key=lambda fault: fault.at))
+
+    def fly(self, seed: int, out: Path | None, watch: Watch) -> Report:
+        with staged(self._mission, seed, out) as (simulation, programs):
+            recovery = Recovery(simulation)
+            for now in steps(simulation, programs):
+                self.now = now
+                watch(now, simulation)
+                if now % 1:
+                    continue
+                recovery.sample(int(now), self._faults)
+                self._sabotage(simulation, programs)
+                self.is_stuck = now > self._patience + (recovery.calm if recovery.calm < math.inf else 0.0)
+                if self.is_stuck or (now >= self.may_stop_from and now % 60 == 0 and recovery.finding().is_back):
+                    break
+            self.finding = recovery.finding()
+            self.overtime = recovery.overtime if self.finding.service == "cut short" else 0.0
+            return simulation.report()
+
+    def _sabotage(self, simulation: Simulation, programs: Programs) -> None:
+        if self._saboteur:
+            booked = list(programs.coordinator.core.fleet.values()) if programs.is_up else []
+            aloft = [name for name, aircraft in simulation.world.aircraft.items() if aircraft.flying]
+            for fault in self._saboteur.strike(self.now, booked, aloft):
+                self._faults.append(fault)
+                simulation.inject(fault)
+
+
+def _length(mission: Mission) -> float:
+    """How long it takes with no faults."""
+    held_to_the_end = (isinstance(t, Perimeter) and cancelled_at(mission, t) == math.inf for t in mission.all_tasks)
+    if mission.duration and any(held_to_the_end):
+        return mission.duration
+    with _no_notices():
+        ended = watched_rehearsal(replace(mission, faults=()), 0, None, unwatched).ended
+    return min(ended, mission.duration or math.inf)
+
+
+@contextmanager
+def _no_notices() -> Iterator[None]:
+    earlier = logging.root.manager.disable
+    logging.disable()
+    try:
+        yield
+    finally:
+        logging.disable(earlier)
