@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 
 Ends = tuple[AgentLink, Link[MAVLink_message, MAVLink_message]]
 
-_RESTART_DELAY = 2.0
+_RESTART_DELAY = 1.0  # s, as in its systemd unit
 _OPERATOR_REPEATS = 2.0
 _LAST_LAUNCH = 30.0  # s after the coordinator's death, by when no agent takes off any more
 

@@ -48,7 +48,7 @@ def require_an_end(mission: Mission) -> None:
 
 def watched_rehearsal(mission: Mission, seed: int, out: Path | None, watch: Watch) -> Report:
     require_an_end(mission)
-    with staged(mission, seed, out) as (simulation, programs):
+    with staged(mission, seed, out, may_inject=False) as (simulation, programs):
         for now in steps(simulation, programs):
             watch(now, simulation)
         return simulation.report()
@@ -65,9 +65,11 @@ def steps(simulation: Simulation, programs: Programs) -> Iterator[float]:
 
 
 @contextmanager
-def staged(mission: Mission, seed: int, out: Path | None) -> Iterator[tuple[Simulation, Programs]]:
+def staged(
+    mission: Mission, seed: int, out: Path | None, *, may_inject: bool = True
+) -> Iterator[tuple[Simulation, Programs]]:
     with recorded(mission, seed, out) as simulation:
         hub, names = MemoryHub(), [vehicle.id for vehicle in mission.vehicles]
         ends = {name: (simulation.impair(name, hub.agent(name)), simulation.port(name)) for name in names}
-        with running(simulation, hub.ground, ends, InlineSolver(mission), out) as programs:
+        with running(simulation, hub.ground, ends, InlineSolver(mission), out, may_inject=may_inject) as programs:
             yield simulation, programs

@@ -1,4 +1,4 @@
-"""What every simulated run has, in virtual time or over sockets: its files, its watcher and its end."""
+"""What every simulated run has, in virtual time or over sockets: its files and its watcher."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -6,11 +6,9 @@ from pathlib import Path
 
 import msgspec
 
-from roost_coordinator.core import CoordinatorCore
 from roost_coordinator.feasibility import missing_pads
 from roost_mission.model import Mission
 from roost_protocol.errors import InputError
-from roost_sim.report import Refusal
 from roost_sim.simulation import Simulation
 from roost_sim.world.aircraft import Aircraft
 
@@ -43,9 +41,3 @@ def recorded(
             yield simulation
         finally:
             report.write(msgspec.json.format(msgspec.json.encode(simulation.report())) + b"\n")
-
-
-def is_over(now: float, coordinator: CoordinatorCore, simulation: Simulation) -> bool:
-    """Only on a whole second, so that the last rows of `truth.csv` show everyone down."""
-    simulation.refused = [Refusal(each.t, each.event, each.reason) for each in coordinator.agenda.desk.refusals]
-    return now % 1 == 0 and not simulation.airborne and coordinator.done(now)

@@ -133,6 +133,13 @@ def test_faults_read_back_as_they_are_reported():
         model.Drain(at=4, vehicle="uav3", factor=1.4),
         model.Wind(at=5, speed=4, bearing=270),
         model.ChargerDown(at=6, station="base"),
+        model.CoordinatorCrash(at=7, lasts=5),
+        model.DiskFull(at=8),
+        model.AgentCrash(at=9, vehicle="uav1"),
+        model.Pilot(at=10, vehicle="uav1"),
+        model.ClockSkew(at=11, vehicle="uav1", offset=-3600),
+        model.GpsLost(at=12, vehicle="uav1"),
+        model.FalseFull(at=13, vehicle="uav1", charge=0.6),
     )
     assert parse(changed(add=f"faults: {json.dumps(msgspec.to_builtins(faults))}")).faults == faults
 
@@ -189,6 +196,7 @@ MISTAKES = {
     "4: terrain: terrain from a file (`hill.tif`) is not supported yet": top("terrain: hill.tif"),
     "4: events[0].type: the event type `ready` is not supported yet": top("events: [{at: 1, type: ready}]"),
     "4: faults[0].vehicle: unknown vehicle `uav4`": top("faults: [{at: 1, type: link_down, vehicle: uav4}]"),
+    "4: faults[0].offset: expected a time from": top("faults: [{at: 1, type: clock_skew, vehicle: uav1, offset: 2 h}]"),
     "4: faults[0].from: missing; expected an angle": top("faults: [{at: 1, type: wind, speed: 4}]"),
 }
 

@@ -11,6 +11,7 @@ from roost_sim.report import Rule
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.world import World
 
+_TIME_TO_BE_TOLD = 5.0  # s from the end of an outage until an order can have moved it
 _NEED_A_POSITION = ("pad", "keep_out", "fence")
 
 
@@ -66,4 +67,4 @@ class Excuses:
 
     def _is_out_of_touch(self, aircraft: Aircraft, now: float) -> bool:
         unheard = self.outages.last_out_of_touch(aircraft.id, now)
-        return self._strays.is_helpless(aircraft) or now <= unheard + TIME_TO_NOTICE
+        return self._strays.is_helpless(aircraft) or now <= unheard + _TIME_TO_BE_TOLD
