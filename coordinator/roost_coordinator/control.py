@@ -12,7 +12,7 @@ from roost_coordinator.operations import Notice, Phase, RefusedError, Status, Un
 from roost_coordinator.restraints import objection
 from roost_coordinator.shell import Coordinator
 from roost_mission.load import parse_event
-from roost_mission.model import Hold, LandNow, Mission, OperatorEvent, Recall
+from roost_mission.model import Handback, Hold, LandNow, Mission, OperatorEvent, Recall
 from roost_protocol.frame import Frame
 from roost_protocol.wire import Reason
 
@@ -67,7 +67,7 @@ class Control:
             if coordinator.journal:
                 coordinator.journal.note_command(command)
         except UnwritableError as error:
-            if not isinstance(command, Hold | Recall | LandNow):
+            if not isinstance(command, Hold | Recall | LandNow | Handback):
                 raise UnrecordedError(f"{error}. The event is not carried out") from None
             core.command(command, recorded=False)
             raise UnrecordedError(f"{error}. The event is carried out, but a restart would forget it") from None

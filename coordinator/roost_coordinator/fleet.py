@@ -76,6 +76,11 @@ class Aircraft:
         return self.charge >= FULL or self.report.topped_up
 
     @property
+    def needs_another_pack(self) -> bool:
+        """Its pack charges no further, and holds too little to be counted on."""
+        return self.report.topped_up and self.charge < self.spec.airframe.half_usable
+
+    @property
     def plan(self) -> Flight | None:
         return self.proposed or self.flight
 
@@ -89,7 +94,7 @@ class Aircraft:
 
     @property
     def available(self) -> bool:
-        return self.in_service and not self.restraint and not self.doubled
+        return self.in_service and not (self.restraint or self.doubled or (self.needs_another_pack and not self.flight))
 
     def is_heard(self, now: float) -> bool:
         return now - self.received < SILENCE

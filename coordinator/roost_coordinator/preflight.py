@@ -48,5 +48,7 @@ def _on_the_ground(aircraft: Aircraft, stations: Stations) -> Iterator[str]:
         yield f"it is {distance:.0f} m from its pad, which is at east {east:.0f}, north {north:.0f}, and on no free one"
     elif stations.is_closed(pad):
         yield "its pad is in a keep-out, or its station is out of service"
-    if report.charge is not None and flight_left(aircraft) < _SHORTEST_FLIGHT:
+    if aircraft.needs_another_pack:
+        yield f"its pack reads full, but by its voltage it holds {aircraft.charge:.0%}; give it another"
+    elif report.charge is not None and flight_left(aircraft) < _SHORTEST_FLIGHT:
         yield f"its charge of {report.charge:.0%} is too little, with a reserve of {airframe.reserve:.0%}"

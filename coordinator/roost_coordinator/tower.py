@@ -25,6 +25,7 @@ from roost_protocol.vectors import across
 NOTICE = 3.0  # s from an order to its branch, for it to get through
 HOLDING = ""  # in place of a task's id
 
+_CRUISED = 2.5  # a layer that is in use is worse than one which two others might escape at
 _REST_AFTER_REFUSAL = 5.0
 
 
@@ -184,13 +185,23 @@ class Tower:
         return True
 
     def _escape_height(self, aircraft: Aircraft, sortie: Sortie) -> float:
-        """The lowest layer above the route that the fewest other flights to its station would escape at."""
+        """The lowest layer above the route that other flights to its station use least, to cruise or to escape.
+
+        The layer next above counts as used, since a relief that is not booked yet may come in it.
+        """
+        layers, highest = self._site.layers, max(leg.to[2] for leg in sortie.route.legs)
         plans = (other.plan for other in self._fleet if other is not aircraft)
-        taken = Counter(plan.order.escape_height for plan in plans if plan and plan.pad.station == sortie.pad.station)
-        highest = max(leg.to[2] for leg in sortie.route.legs)
-        layers = self._site.layers
+        neighbours = [plan for plan in plans if plan and plan.pad.station == sortie.pad.station]
+        escapes = Counter(plan.order.escape_height for plan in neighbours)
+        cruises = {round(leg.to[2]) for plan in neighbours for leg in plan.route.legs} | {
+            highest + layers.spacing.vertical
+        }
+
+        def use(height: float) -> float:
+            return escapes[height] + _CRUISED * any(abs(height - other) < layers.spacing.vertical for other in cruises)
+
         above = [height for height in layers.for_escape if height >= highest + layers.spacing.vertical]
-        return min(above or layers.for_escape[::-1], key=taken.__getitem__)
+        return min(above or layers.for_escape[::-1], key=use)
 
 
 def _energy(aircraft: Aircraft) -> tuple[float, float]:

@@ -37,6 +37,11 @@ class Airframe(Struct, frozen=True):
         """How far from its pad it may seem to stand: it landed with one error, and now has another."""
         return 2 * self.accuracy.horizontal + 1.0
 
+    @property
+    def half_usable(self) -> float:
+        """The charge halfway between full and the reserve."""
+        return (1 + self.reserve) / 2
+
     def cruise(self, wind: float) -> float:
         """The ground speed that it can hold in any direction, with some left for catching up."""
         return 0.95 * (self.speed - wind)

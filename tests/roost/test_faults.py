@@ -118,9 +118,6 @@ def test_an_agents_clock_steps_and_steps_back(offset):
         assert stage.finish().breaches == ()
 
 
-MEETS_ITS_RELIEF = pytest.mark.xfail(strict=True, reason="handed back out of touch, it turns home into its relief")
-
-
 @pytest.mark.parametrize(
     ("firmware", "meanwhile"),
     [
@@ -128,7 +125,7 @@ MEETS_ITS_RELIEF = pytest.mark.xfail(strict=True, reason="handed back out of tou
         ("px4", []),
         ("px4", [fault("coordinator_crash", 85, 15)]),
         ("px4", [fault("link_down", 85, 15)]),
-        pytest.param("ardupilot", [fault("link_down", 85, 15)], marks=MEETS_ITS_RELIEF),
+        ("ardupilot", [fault("link_down", 85, 15)]),
     ],
 )
 def test_a_pilot_hovers_and_hands_back(firmware, meanwhile):

@@ -67,6 +67,7 @@ class ArduCopter(Personality):
         sources = self._telemetry()
         sources[mavlink.MAVLINK_MSG_ID_FENCE_STATUS] = lambda now: self._fence.status(self._estimator.position, now)
         sources[mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT] = self._estimator_status
+        sources[mavlink.MAVLINK_MSG_ID_WIND] = self._instruments.wind
         self._streams = Streams(port, sources, presets={mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0})
         self._commands = {
             mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH: lambda params, now: self._switch(Mode.RTL),

@@ -40,6 +40,18 @@ class Instruments:
         self._fix_time = fix_time
         self._aircraft, self._estimator, self._frame = aircraft, estimator, frame
 
+    def wind(self, now: float) -> mavlink.MAVLink_message | None:
+        """As ArduPilot gives it. It is estimated from drag, so only in the air."""
+        east, north = self._aircraft.wind
+        message = mavlink.MAVLink_wind_message(degrees(atan2(-east, -north)), hypot(east, north), 0.0)
+        return message if self._aircraft.flying else None
+
+    def wind_covariance(self, now: float) -> mavlink.MAVLink_message | None:
+        """As PX4 gives it."""
+        east, north = self._aircraft.wind
+        message = mavlink.MAVLink_wind_cov_message(int(now * 1e6), north, east, 0.0, 0.1, 0.0, 0.0, 0.0, 0.0)
+        return message if self._aircraft.flying else None
+
     def has_fix(self, now: float) -> bool:
         return now >= self._fix_time and self._aircraft.has_gps
 

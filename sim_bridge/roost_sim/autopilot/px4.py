@@ -61,6 +61,7 @@ class Px4(Personality):
         sources = self._telemetry()
         sources[mavlink.MAVLINK_MSG_ID_BATTERY_STATUS] = self._battery_status
         sources[mavlink.MAVLINK_MSG_ID_CURRENT_MODE] = self._current_mode
+        sources[mavlink.MAVLINK_MSG_ID_WIND_COV] = self._instruments.wind_covariance
         self._streams = Streams(port, sources, _PRESETS)
         self._commands = {
             mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH: lambda params, now: self._switch(Mode.RTL, now),

@@ -32,6 +32,7 @@ class Aircraft:
         "state",
         "tanker",
         "velocity",
+        "wind",
     )
 
     def __init__(self, vehicle: Vehicle, pad: XY) -> None:
@@ -42,6 +43,7 @@ class Aircraft:
         self.state: State = "ground"
         self.armed = False
         self.drain = 1.0  # times the rate that its endurance implies
+        self.wind: XY = (0.0, 0.0)  # that it last flew in
         self.overstated = 0.0  # how much more charge its gauge shows than it has
         self.has_gps = True
         self.position: Vec = (pad[0], pad[1], 0.0)
@@ -66,6 +68,7 @@ class Aircraft:
             if not powered or up <= 0:
                 return False
             self.state = "air"
+        self.wind = wind
         if powered:
             if not self.has_gps:
                 east, north = wind[0] * BLIND_DRIFT, wind[1] * BLIND_DRIFT
