@@ -24,6 +24,7 @@ class _Burst:
     opens: float
     aim: Kind | None
     latest: float  # when it stops waiting for a moment
+    patient: bool = False  # it waits even after that, for a moment of any kind
 
 
 class Saboteur:
@@ -44,7 +45,7 @@ class Saboteur:
         self._waiting = [_Burst(random.randint(3, 4), random.uniform(0, last), aims[0], last)]
         for aim in aims[1:]:
             end = last if timed else length
-            self._waiting.append(_Burst(random.randint(1, 3), random.uniform(0, 0.9 * end), aim, end))
+            self._waiting.append(_Burst(random.randint(1, 3), random.uniform(0, 0.9 * end), aim, end, not timed))
 
     def strike(self, now: float, booked: Sequence[Aircraft], aloft: Sequence[str]) -> list[Fault]:
         """Called each second. The faults begin after `now`."""
@@ -54,7 +55,7 @@ class Saboteur:
                 self.aimed_at.append(moment)
                 # The first is the one that relieves, docks or lands.
                 self._release(burst, max(now + 0.25, moment.at - _BEFORE), [moment.vehicles[0], *moment.vehicles])
-            elif burst.aim is None or now >= burst.latest:
+            elif burst.aim is None or (now >= burst.latest and not burst.patient):
                 self._release(burst, now + 0.25, [*aloft, self._random.choice(self._mission.vehicles).id])
         return self._faults[known:]
 
