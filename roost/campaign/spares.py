@@ -7,7 +7,10 @@ from collections.abc import Collection, Iterable
 from msgspec.structs import replace
 
 from roost_coordinator.feasibility import problems
-from roost_mission.model import Fault, GpsLost, Mission, Vehicle, VehicleLost
+from roost_mission.model import FalseFull, Fault, GpsLost, Mission, Vehicle, VehicleLost
+from roost_sim.report import Report
+
+_WEAK_PACK = 0.7
 
 
 def vehicle_of(fault: Fault) -> str | None:
@@ -22,6 +25,12 @@ def gone(faults: Iterable[Fault]) -> set[str]:
         for fault in faults
         if (name := vehicle_of(fault)) and (isinstance(fault, VehicleLost | GpsLost) or fault.ends == math.inf)
     }
+
+
+def left_with_a_bad_pack(faults: Iterable[Fault], report: Report) -> set[str]:
+    """A pack is changed only after a flight, so one that is too weak for any stays until a person comes."""
+    packs = (fault for fault in faults if isinstance(fault, FalseFull) and fault.charge < _WEAK_PACK)
+    return {fault.vehicle for fault in packs if abs(report.vehicles[fault.vehicle].charge - fault.charge) < 1e-3}
 
 
 class Spares:

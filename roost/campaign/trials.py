@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from roost.campaign.outcome import Failure, Outcome, of_breach, of_exception
 from roost.campaign.recovery import Finding, Recovery, time_allowed
 from roost.campaign.saboteur import Saboteur
-from roost.campaign.spares import Spares, gone
+from roost.campaign.spares import Spares, gone, left_with_a_bad_pack
 from roost.programs import Programs
 from roost.rehearsal import require_an_end, staged, steps, unwatched, watched_rehearsal
 from roost.simulated import Watch, require_pads
@@ -78,7 +78,8 @@ class Trials:
         failures, finding = [of_breach(breach) for breach in report.breaches], flight.finding
         if flight.is_stuck:
             failures.append(Failure("no end", f"the run was still going at {flight.now:.0f} s"))
-        if not finding.is_back and not self._spares.enough_without(gone(flight.begun)):
+        missing = gone(flight.begun) | left_with_a_bad_pack(flight.begun, report)
+        if not finding.is_back and not self._spares.enough_without(missing):
             finding = Finding("unjudged")
         if finding.service == "not back":
             failures.append(Failure(f"service of {finding.task}", finding.detail))
