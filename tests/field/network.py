@@ -45,7 +45,6 @@ class Network:
 
     def lose(self, percent: int) -> None:
         """Of the packets on the radio, each way."""
-        chance = f"numgen random mod 100 < {percent}" if percent < 100 else ""
         rules = f"""
             flush ruleset
             table ip weather {{
@@ -53,12 +52,16 @@ class Network:
                 }}
                 chain input {{
                     type filter hook input priority 0;
-                    iifname "radio" {chance} counter name "lost" drop
+                    iifname "radio" numgen random mod 100 >= {100 - percent} counter name "lost" drop
                 }}
             }}
         """
         for name in self._radios:
             subprocess.run([*self.hosts[name], _NFT, "-f", "-"], input=rules, text=True, check=True)
+
+    def heal(self) -> None:
+        for name in self._radios:
+            subprocess.run([*self.hosts[name], _NFT, "flush", "ruleset"], check=True)
 
     def lost(self, name: str) -> int:
         """Packets, since the loss was last set."""

@@ -78,7 +78,8 @@ def test_a_coordinator_killed_in_flight_comes_back_and_leaves_no_orphans(tmp_pat
 def test_two_aircraft_dock_in_turn_with_a_tanker_known_from_its_autopilot(tmp_path: Path) -> None:
     track = [at(-30, 45), at(370, 45), at(370, 300), at(-30, 300)]
     tanker = {"id": "bowser", "track": track, "altitude": 45, "speed": 1.5, "service": 6}
-    mission = watch(posts=0, count=2, fleet={"tanker": "bowser", "charge": 0.8}, tankers=[tanker], tasks=[])
+    fleet, slow_pads = {"tanker": "bowser", "charge": 0.8}, {"full_charge": 7200}
+    mission = watch(posts=0, count=2, station=slow_pads, fleet=fleet, tankers=[tanker], tasks=[])
     with Site(tmp_path, mission) as site:
         site.bring_up()
         site.operate("start")
@@ -91,6 +92,7 @@ def test_two_aircraft_dock_in_turn_with_a_tanker_known_from_its_autopilot(tmp_pa
             return len(filled) == 2
 
         site.await_status("both filled", 125, both_filled)
+        time.sleep(3)
         report, truth = site.judge()
         assert sorted(report["tankers"]["bowser"]["order"]) == site.fleet
         first, second = sorted([int(row["t"]) for row in truth[n] if row["state"] == "docked"] for n in site.fleet)
