@@ -69,7 +69,7 @@ async def serve(
             stack.enter_context(compiling_the_rest())
         async for _ in beats(_TICK):
             if notice := keyring.refresh(link):
-                coordinator.notify(notice)
+                coordinator.core.site.notices.append(notice)
             tick()
 
 

@@ -14,6 +14,8 @@ from roost_protocol.links import AgentLink, Link
 
 REPORT_INTERVAL = 0.5
 
+_CALLS, _CALL_INTERVAL = 20, 0.04  # at the start, since the first reports only connect and earn a session
+
 
 class Agent:
     def __init__(
@@ -25,6 +27,7 @@ class Agent:
         self._driver: Driver = AnyAutopilot(self._saved.driver)
         self._pilot_had_it = self._saved.driver.taken_over
         self._backstop: Backstop | None = None
+        self._calls_left = _CALLS
         self._clock = SteadyClock()
         self._reported = -math.inf
 
@@ -53,7 +56,11 @@ class Agent:
 
     def listen(self, now: float) -> None:
         """Between ticks, to set the clock better: a beacon that waits looks like a slow link."""
-        self._listen(now + self._clock.correction)
+        now += self._clock.correction
+        self._listen(now)
+        if self._calls_left and self.core.backstop is None and now - self._reported > _CALL_INTERVAL:
+            self._calls_left, self._reported = self._calls_left - 1, now
+            self._link.send(self.core.report(now))
 
     def _listen(self, now: float) -> None:
         for beacon in self._link.receive():

@@ -99,5 +99,5 @@ class Control:
             heard=round(now - aircraft.received, 1) if report.clock > float("-inf") else None,
             duty=(shift.duty.key[0] or None) if shift and shift.ends > now else None,
             restraint=aircraft.restraint if aircraft.in_service else "out of service",
-            problems=tuple(preflight.problems(aircraft, self._coordinator.core.site.stations, now)),
+            problems=tuple(preflight.problems(aircraft, self._coordinator.core.site, now)),
         )

@@ -93,7 +93,7 @@ class Journal:
             many("REPLACE INTO holdings VALUES (?, ?)", ((name, _pack(each)) for name, each in holdings.items()))
             proposed = ((now, name, _pack(each.proposed)) for name, each in holdings.items() if each.proposed)
             many("INSERT INTO orders VALUES (?, ?, ?)", proposed)
-            many("INSERT INTO notices VALUES (?, ?)", ((now, text) for text in notices))
+            many("INSERT INTO notices VALUES (?, ?)", ((max(0.0, now), text) for text in notices))
             many("INSERT INTO telemetry VALUES (?, ?, ?, ?, ?, ?, ?)", samples)
             if checkpoint:
                 many("REPLACE INTO progress VALUES (?, ?)", checkpoint.progress.items())

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from roost_coordinator.fleet import CLOCK_DOUBT, Aircraft
+from roost_coordinator.site import Site
 from roost_coordinator.stations import Stations
 from roost_coordinator.trips import flight_left
 from roost_protocol.vectors import across
@@ -10,21 +11,23 @@ from roost_protocol.vectors import across
 _SHORTEST_FLIGHT = 60.0
 
 
-def problems(aircraft: Aircraft, stations: Stations, now: float) -> Iterator[str]:
+def problems(aircraft: Aircraft, site: Site, now: float) -> Iterator[str]:
     report, silence = aircraft.report, now - aircraft.received
     if aircraft.doubled:
         yield "two agents use its key; stop one, and give each aircraft its own key file"
     elif aircraft.received == float("-inf"):
         yield "its agent has not been heard"
     elif not aircraft.is_heard(now):
-        yield f"its agent has been silent for {silence:.0f} s"
+        yield f"its agent has been silent for {silence:.0f} s; or its key is no longer good"
     elif report.state == "unknown":
         yield from report.findings or ["its agent does not hear the autopilot"]
     else:
         yield from report.findings
         yield from _of_agent(aircraft)
         if report.state == "ground":
-            yield from _on_the_ground(aircraft, stations)
+            yield from _on_the_ground(aircraft, site.stations)
+    if (tanker := aircraft.spec.tanker) and site.tankers[tanker].is_unheard(now):
+        yield f"the autopilot of its tanker {tanker} is not heard, so it would get no fuel"
 
 
 def _of_agent(aircraft: Aircraft) -> Iterator[str]:

@@ -54,9 +54,9 @@ class Coordinator:
         for solve in effects.solves:
             self._solver.send(solve)
         for notice in effects.notices:
-            self.notify(notice)
+            self._notify(notice)
 
-    def notify(self, notice: str) -> None:
+    def _notify(self, notice: str) -> None:
         self.notices.append((self.now, notice))
         log.warning("%s%s", f"{self.now:.0f} s: " if self.now >= 0 else "", notice)
 
@@ -73,11 +73,11 @@ class Coordinator:
             )
         except UnwritableError as error:
             if self.core.may_launch:
-                self.notify(f"{error}. Nothing launches until it can; `recall` still works")
+                self._notify(f"{error}. Nothing launches until it can; `recall` still works")
             self.core.may_launch = False
             return
         if not self.core.may_launch:
-            self.notify("the journal can be written again")
+            self._notify("the journal can be written again")
         self.core.may_launch, self._holdings, self._checkpoint = True, {}, None
 
     def _samples(self, now: float) -> list[Sample]:

@@ -33,12 +33,17 @@ class TankerTrack:
         """With its position and velocity, if its autopilot has news."""
         if seen and now >= 0:
             self._sight(now, *seen)
+        elif seen:
+            self._sighted = now
         elif self._sighted is None:
             self._sighted = -math.inf
 
+    def is_unheard(self, now: float) -> bool:
+        return self._sighted is not None and now - self._sighted > _SILENCE
+
     def trouble(self, now: float) -> str | None:
         """Why nobody may fly close to it."""
-        if self._sighted is not None and now - self._sighted > _SILENCE:
+        if self.is_unheard(now):
             return "its autopilot is not heard"
         return "it is off its track or its altitude" if self.astray else None
 

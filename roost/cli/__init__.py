@@ -29,3 +29,9 @@ def main() -> None:
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
+    except ModuleNotFoundError as error:
+        print(
+            f"this command needs {error.name}; if only the agent is installed here, install all of roost",
+            file=sys.stderr,
+        )
+        sys.exit(2)

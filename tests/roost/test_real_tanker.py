@@ -60,6 +60,13 @@ def test_the_queue_breaks_up_when_the_tanker_cannot_be_trusted(sighting, cause):
         assert stage.simulation.report().breaches == ()
 
 
+def test_a_tanker_that_is_not_heard_is_named_and_refuel_is_refused():
+    with on_stage(queue()) as stage:
+        fly(stage, 25, lambda *_: None)
+        assert "its tanker t is not heard" in stage.control.status().vehicles[0].problems[-1]
+        assert stage.core.agenda.desk.refusals[0].reason == "uav1: the autopilot of t is not heard"
+
+
 def test_one_that_gets_no_fuel_gives_up_the_dock_to_the_next():
     with on_stage(queue()) as stage:
         stage.simulation.world.booms["t"]._catches = lambda aircraft, *_: False

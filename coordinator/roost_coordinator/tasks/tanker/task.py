@@ -55,6 +55,8 @@ class TankerTask(Task):
         self._weights[name] = event.priority or self._weights[name]
         if isinstance(event, Refuel) and not self._formation.slots:
             self._desk.refuse(view.now, "refuel", f"{name}: it cannot keep beside {self._tanker.id}")
+        elif isinstance(event, Refuel) and self._formation.track.is_unheard(view.now):
+            self._desk.refuse(view.now, "refuel", f"{name}: the autopilot of {self._tanker.id} is not heard")
         elif isinstance(event, Refuel) and name not in self._queued():
             self._callers.append(name)
 
