@@ -25,14 +25,22 @@ def pack(message: msgspec.Struct) -> bytes:
     return packed
 
 
-def unpack(data: bytes, kind: type[T], *, longest_list: int = _LONGEST_LIST) -> T:
+def unpack_flat(data: bytes, kind: type[T]) -> T:
+    """For a struct with no list or map in it. What is unknown is skipped unbuilt, so a stranger's bytes cost little."""
+    try:
+        return msgspec.msgpack.decode(data, type=kind)
+    except (ValueError, RecursionError, msgspec.DecodeError) as error:
+        raise MalformedError(str(error)) from error
+
+
+def unpack(data: bytes, kind: type[T]) -> T:
     """Unknown fields are ignored."""
     try:
         plain = msgpack.unpackb(
             data,
             max_str_len=_LONGEST_TEXT,
             max_bin_len=len(data),
-            max_array_len=longest_list,
+            max_array_len=_LONGEST_LIST,
             max_map_len=_MOST_FIELDS,
             max_ext_len=0,
         )

@@ -18,6 +18,7 @@ from msgspec import Struct
 from roost_protocol import codec
 from roost_protocol.errors import InputError
 from roost_protocol.messages import Beacon, Report
+from roost_protocol.plausibility import is_plausible
 
 VERSION = 1
 LARGEST_FRAME = 512 * 1024
@@ -25,7 +26,19 @@ SHORTEST_KEY = 16
 LATE = 3.0  # s more on the way than the quickest frame of its session
 DOUBLED_FOR = 5.0  # s
 
-Reason = Literal["wrong key", "unknown vehicle", "replay", "late", "stale session", "version", "garbage", "oversize"]
+Reason = Literal[
+    "wrong key",
+    "unknown vehicle",
+    "replay",
+    "late",
+    "stale session",
+    "version",
+    "garbage",
+    "implausible",
+    "oversize",
+    "flood",
+]
+Author = tuple[str, bool]  # whose key signed a frame, and whether the frame is new: anyone can repeat an old one
 
 _KEY_BYTES = 32
 _TAG_BYTES = 32
@@ -33,7 +46,6 @@ _SESSION_BYTES = 16
 _MOST_SESSIONS = 16
 _DOUBLED_TURNS = 3  # a last frame from before a restart, overtaken on the way, makes two
 _STEADY = 1.0  # s
-_MOST_ENVELOPE_FIELDS = 16
 _TO_GROUND, _TO_AIRCRAFT = b"roost to ground\0", b"roost to aircraft\0"
 _NO_SESSION = _HELLO = b""
 
@@ -126,6 +138,10 @@ class _Channel(Generic[In]):
     def is_addressed(self, envelope: _Envelope) -> bool:
         return envelope.receiver == self._session
 
+    def is_new(self, envelope: _Envelope) -> bool:
+        sender = self._senders.get(envelope.sender)
+        return self.is_addressed(envelope) and envelope.counter > (sender.counter if sender else 0)
+
     def accept(self, envelope: _Envelope) -> In | None:
         """The message of an authentic frame that is addressed to this session; None for a hello."""
         now, sender = self._clock(), self._senders.get(envelope.sender) or _Sender()
@@ -136,6 +152,8 @@ class _Channel(Generic[In]):
         except codec.MalformedError:
             raise _DropError("garbage") from None
         sender.counter = envelope.counter
+        if message is not None and not is_plausible(message):
+            raise _DropError("implausible")
         if sender.is_late(now, envelope.stamp):
             raise _DropError("late")
         if envelope.sender != self.peer and envelope.sender in self._senders:
@@ -179,13 +197,13 @@ class GroundWire:
             return None
         return _within_limit(channel.seal(codec.pack(beacon), channel.peer), self.dropped)
 
+    def author(self, frame: bytes) -> Author | None:
+        """Leaves the payload packed. None if the frame is not authentic, and then it is counted as dropped."""
+        return _author(frame, self._channels, self.dropped)
+
     def open(self, frame: bytes) -> Accepted | Hello | None:
         try:
-            envelope = _read_envelope(frame)
-            channel = self._channels.get(envelope.vehicle)
-            if channel is None:
-                raise _DropError("unknown vehicle")
-            channel.authenticate(frame)
+            envelope, channel = _authenticated(frame, self._channels)
             if not channel.is_addressed(envelope):
                 if envelope.receiver != _NO_SESSION:
                     self.dropped["stale session"] += 1
@@ -209,12 +227,12 @@ class AgentWire:
         """None if the frame would be too large."""
         return _within_limit(self._channel.seal(codec.pack(report), self._channel.peer), self.dropped)
 
+    def author(self, frame: bytes) -> Author | None:
+        return _author(frame, {self._vehicle: self._channel}, self.dropped)
+
     def open(self, frame: bytes) -> Beacon | None:
         try:
-            envelope = _read_envelope(frame)
-            if envelope.vehicle != self._vehicle:
-                raise _DropError("unknown vehicle")
-            self._channel.authenticate(frame)
+            envelope, _ = _authenticated(frame, {self._vehicle: self._channel})
             if not self._channel.is_addressed(envelope):
                 raise _DropError("stale session")
             return self._channel.accept(envelope)
@@ -230,13 +248,33 @@ def _within_limit(frame: bytes, dropped: Counter[Reason]) -> bytes | None:
     return frame
 
 
+def _author(frame: bytes, channels: Mapping[str, _Channel[In]], dropped: Counter[Reason]) -> Author | None:
+    try:
+        envelope, channel = _authenticated(frame, channels)
+    except _DropError as drop:
+        dropped[drop.reason] += 1
+        return None
+    return envelope.vehicle, channel.is_new(envelope)
+
+
+def _authenticated(frame: bytes, channels: Mapping[str, _Channel[In]]) -> tuple[_Envelope, _Channel[In]]:
+    envelope = _read_envelope(frame)
+    channel = channels.get(envelope.vehicle)
+    if channel is None:
+        raise _DropError("unknown vehicle")
+    channel.authenticate(frame)
+    if len(envelope.sender) != _SESSION_BYTES or not math.isfinite(envelope.stamp):
+        raise _DropError("garbage")
+    return envelope, channel
+
+
 def _read_envelope(frame: bytes) -> _Envelope:
     if len(frame) > LARGEST_FRAME:
         raise _DropError("oversize")
     body = frame[:-_TAG_BYTES]
     try:
-        if codec.unpack(body, _Versioned, longest_list=_MOST_ENVELOPE_FIELDS).version != VERSION:
+        if codec.unpack_flat(body, _Versioned).version != VERSION:
             raise _DropError("version")
-        return codec.unpack(body, _Envelope, longest_list=_MOST_ENVELOPE_FIELDS)
+        return codec.unpack_flat(body, _Envelope)
     except codec.MalformedError:
         raise _DropError("garbage") from None

@@ -10,13 +10,13 @@ import select
 import socket
 import ssl
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 import aiomqtt
 from paho.mqtt.client import MQTTMessage
 
 from roost_protocol.links.broker_url import Broker
+from roost_protocol.links.inbox import BYTES_PER_READ
 
 KEEPALIVE = 5  # s; a frozen connection is given up after about two of these
 
@@ -31,7 +31,7 @@ class HungUpError(aiomqtt.MqttError):
 
 
 class BrokerClient(aiomqtt.Client):
-    def __init__(self, broker: Broker, deliver: Callable[[str, bytes], None]) -> None:
+    def __init__(self, broker: Broker, deliver: Callable[[bytes], None]) -> None:
         super().__init__(
             broker.host,
             broker.port,
@@ -47,7 +47,7 @@ class BrokerClient(aiomqtt.Client):
             logger=_unheard,
         )
         self._deliver = deliver
-        self._unsent_bytes = 0
+        self._unsent_bytes = self._read_bytes = 0
         self._aborted = False
 
     def offer(self, topic: str, frame: bytes) -> None:
@@ -59,8 +59,9 @@ class BrokerClient(aiomqtt.Client):
             self._client.loop_write()
 
     def deliver_waiting(self) -> None:
+        self._read_bytes = 0
         for _ in range(_MOST_READS):
-            if not _is_readable(self._client.socket()):
+            if self._read_bytes >= BYTES_PER_READ or not _is_readable(self._client.socket()):
                 return
             try:
                 self._client.loop_read()
@@ -80,9 +81,9 @@ class BrokerClient(aiomqtt.Client):
                 outcome.exception()  # or asyncio reports that nobody looked
 
     def _on_message(self, client: Any, userdata: Any, message: MQTTMessage) -> None:
+        self._read_bytes += len(message.payload)
         if not message.retain:
-            with suppress(UnicodeError):
-                self._deliver(message.topic, bytes(message.payload))
+            self._deliver(bytes(message.payload))
 
     def _on_disconnect(self, *details: Any, **named: Any) -> None:
         if not self._connected.done():

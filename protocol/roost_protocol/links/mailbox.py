@@ -3,7 +3,6 @@
 import asyncio
 import logging
 import ssl
-from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
@@ -11,12 +10,9 @@ import aiomqtt
 
 from roost_protocol.links.broker_client import BrokerClient, HungUpError
 from roost_protocol.links.broker_url import Broker
-from roost_protocol.wire import LARGEST_FRAME
+from roost_protocol.links.inbox import Inbox
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0  # s between attempts
-_QUEUED_PER_TOPIC = 32
-_MOST_TOPICS = 4096
-_MOST_QUEUED_BYTES = 32 * LARGEST_FRAME
 _BAD_PASSWORD, _NOT_AUTHORISED = 134, 135
 
 log = logging.getLogger(__name__)
@@ -27,11 +23,10 @@ class _SubscriptionRefusedError(aiomqtt.MqttError):
 
 
 class Mailbox:
-    def __init__(self, broker: Broker, subscription: str) -> None:
+    def __init__(self, broker: Broker, subscription: str, inbox: Inbox) -> None:
         self._broker, self._subscription = broker, subscription
         self._client: BrokerClient | None = None
-        self._inbox: dict[str, deque[bytes]] = {}
-        self._queued_bytes = 0
+        self._inbox = inbox
         self._troubles: set[str] = set()
 
     def post(self, topic: str, frame: bytes) -> None:
@@ -42,13 +37,12 @@ class Mailbox:
     def collect(self) -> list[bytes]:
         if self._client is not None:
             self._client.deliver_waiting()
-        inbox, self._inbox, self._queued_bytes = self._inbox, {}, 0
-        return [frame for queue in inbox.values() for frame in queue]
+        return [frame for frame, _ in self._inbox.take()]
 
     async def stay_connected(self) -> None:
         pause = _FIRST_PAUSE
         while True:
-            client = BrokerClient(self._broker, self._deliver)
+            client = BrokerClient(self._broker, self._inbox.put)
             try:
                 await self._serve(client)
             except (aiomqtt.MqttError, ValueError) as error:
@@ -70,17 +64,7 @@ class Mailbox:
             log.warning("link %s: connected", self._broker.name)
         self._troubles.clear()
         self._client = client
-        await anext(client.messages)  # they go to `_deliver` instead, so this ends only with the connection
-
-    def _deliver(self, topic: str, payload: bytes) -> None:
-        """Each topic has its own queue, so that a talkative vehicle pushes out only its own frames."""
-        if self._queued_bytes >= _MOST_QUEUED_BYTES or (topic not in self._inbox and len(self._inbox) >= _MOST_TOPICS):
-            return
-        queue = self._inbox.setdefault(topic, deque())
-        queue.append(payload[: LARGEST_FRAME + 1])  # enough for the wire to count it as oversize
-        self._queued_bytes += len(queue[-1])
-        if len(queue) > _QUEUED_PER_TOPIC:
-            self._queued_bytes -= len(queue.popleft())
+        await anext(client.messages)  # they go to the inbox instead, so this ends only with the connection
 
     def _tell(self, trouble: str) -> None:
         if trouble not in self._troubles:
@@ -89,8 +73,8 @@ class Mailbox:
 
 
 @asynccontextmanager
-async def open_mailbox(broker: Broker, subscription: str) -> AsyncIterator[Mailbox]:
-    mailbox = Mailbox(broker, subscription)
+async def open_mailbox(broker: Broker, subscription: str, inbox: Inbox) -> AsyncIterator[Mailbox]:
+    mailbox = Mailbox(broker, subscription, inbox)
     connecting = asyncio.create_task(mailbox.stay_connected())
     try:
         yield mailbox

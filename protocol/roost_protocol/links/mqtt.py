@@ -5,6 +5,7 @@ from contextlib import asynccontextmanager
 from urllib.parse import quote
 
 from roost_protocol.links.broker_url import Broker, BrokerUrl, read_broker
+from roost_protocol.links.inbox import Inbox
 from roost_protocol.links.mailbox import Mailbox, open_mailbox
 from roost_protocol.messages import Beacon, Report
 from roost_protocol.wire import Accepted, AgentWire, GroundWire, Hello
@@ -53,14 +54,14 @@ class MqttAgent:
 @asynccontextmanager
 async def open_ground(url: str, keys: Mapping[str, bytes]) -> AsyncIterator[MqttGround]:
     broker, wire = read_broker(url), GroundWire(keys)
-    async with open_mailbox(broker, f"{broker.prefix}/+/report") as mailbox:
+    async with open_mailbox(broker, f"{broker.prefix}/+/report", Inbox(wire.author, wire.dropped)) as mailbox:
         yield MqttGround(broker, mailbox, wire)
 
 
 @asynccontextmanager
 async def open_agent(url: str, vehicle: str, key: bytes) -> AsyncIterator[MqttAgent]:
     broker, wire = read_broker(url), AgentWire(vehicle, key)
-    async with open_mailbox(broker, _topic(broker, vehicle, "beacon")) as mailbox:
+    async with open_mailbox(broker, _topic(broker, vehicle, "beacon"), Inbox(wire.author, wire.dropped)) as mailbox:
         yield MqttAgent(_topic(broker, vehicle, "report"), mailbox, wire)
 
 

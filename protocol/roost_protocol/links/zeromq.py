@@ -9,6 +9,7 @@ from contextlib import suppress
 
 import zmq
 
+from roost_protocol.links.inbox import BYTES_PER_READ, Inbox
 from roost_protocol.messages import Beacon, Report
 from roost_protocol.wire import LARGEST_FRAME, Accepted, AgentWire, GroundWire, Hello
 
@@ -24,6 +25,7 @@ _OPEN_FILES = 8192  # an agent that shares the coordinator's process takes three
 class ZeroMQGround:
     def __init__(self, url: str, wire: GroundWire) -> None:
         self._wire = wire
+        self._inbox = Inbox(wire.author, wire.dropped)
         self._routes: dict[str, bytes] = {}
         self._socket = _new_socket(zmq.ROUTER, url)
         self._socket.backlog = _MOST_SOCKETS
@@ -43,11 +45,13 @@ class ZeroMQGround:
             _offer(self._socket, self._routes[vehicle], frame)
 
     def receive(self) -> list[tuple[str, Report]]:
-        reports = []
         for route, frame, *surplus in _drain(self._socket, _GROUND_BATCH):
             if surplus:
                 self.dropped["garbage"] += 1
-                continue
+            else:
+                self._inbox.put(frame, route)
+        reports = []
+        for frame, route in self._inbox.take():
             match self._wire.open(frame):
                 case Accepted(vehicle, report):
                     self._routes[vehicle] = route
@@ -130,6 +134,11 @@ def _offer(socket: zmq.Socket[bytes], *parts: bytes) -> None:
 
 
 def _drain(socket: zmq.Socket[bytes], most: int) -> Iterator[list[bytes]]:
+    """ZeroMQ takes from its peers in turn, so a read that a flood cuts short has still served the others."""
+    taken = 0
     with suppress(zmq.Again):
         for _ in range(most):
-            yield socket.recv_multipart(zmq.NOBLOCK)
+            parts = socket.recv_multipart(zmq.NOBLOCK)
+            yield parts
+            if (taken := taken + sum(map(len, parts))) >= BYTES_PER_READ:
+                return

@@ -1,0 +1,104 @@
+"""Bounds on what a message may say. They are wider than any mission, and keep the arithmetic of both cores finite."""
+
+import math
+
+from roost_protocol.messages import Beacon, Briefing, OrderId, Report
+from roost_protocol.route import Route
+from roost_protocol.zones import Ring, Zones
+
+LARGEST = 1e9  # of a time, or of any number that has no bound of its own
+FARTHEST = 1e7  # m along an axis; an aircraft on the wrong side of the Earth can still say so
+FASTEST = 200.0  # m/s; a mission's greatest airspeed, in its greatest wind
+MOST_ESCAPE_LEGS = 4096
+MOST_MARKS = 256
+MOST_FINDINGS = 64
+
+_SHORTEST_LEG = 5e-7  # s; shorter than any that `Route.to` makes, and not lost when LARGEST is added
+_FASTEST_LEG = 1000.0  # m/s
+_LEG_SLACK = 1.0  # m
+_SHORTEST_EDGE = 1e-100  # m; its square is not zero
+_LAST_ID = 2**53
+
+
+def is_plausible(message: Report | Beacon) -> bool:
+    return _is_report(message) if isinstance(message, Report) else _is_beacon(message)
+
+
+def _is_report(report: Report) -> bool:
+    escape = report.escape
+    return (
+        _within(LARGEST, report.clock, report.t, report.drain, report.wind, report.wait, report.doubt, report.late)
+        and _within(FARTHEST, *report.position or ())
+        and math.hypot(*report.velocity) <= FASTEST
+        and 0 <= (report.charge or 0) <= 1
+        and min(report.drain, report.wind) >= 0
+        and _are_ids(report.briefing, report.flying, report.answered)
+        and len(report.findings) <= MOST_FINDINGS
+        and len(report.trail) <= MOST_MARKS
+        and all(_within(LARGEST, t) and _within(FARTHEST, *position) for t, *position in report.trail)
+        and (escape is None or (0 < len(escape.legs) <= MOST_ESCAPE_LEGS and _is_route(escape)))
+    )
+
+
+def _is_beacon(beacon: Beacon) -> bool:
+    order = beacon.order
+    if not _within(LARGEST, beacon.t, beacon.echo, beacon.marks_until, beacon.handed_back):
+        return False
+    if beacon.briefing and not _is_briefing(beacon.briefing):
+        return False
+    return order is None or (
+        _are_ids(order.id, order.base)
+        and _within(LARGEST, order.branch)
+        and _within(FARTHEST, order.escape_height)
+        and (order.route is None or _is_route(order.route))
+    )
+
+
+def _is_briefing(briefing: Briefing) -> bool:
+    (lat, lon), airframe = briefing.origin, briefing.airframe
+    return (
+        _are_ids(briefing.id)
+        and abs(lat) <= 90
+        and abs(lon) <= 180
+        and 0 <= briefing.wind_limit <= airframe.speed - 1 / LARGEST
+        and airframe.speed <= FASTEST
+        and 1 / LARGEST <= airframe.endurance <= LARGEST
+        and 0 <= airframe.reserve <= 1
+        and all(0 <= error <= FARTHEST for error in (airframe.accuracy.horizontal, airframe.accuracy.vertical))
+        and _are_zones(briefing.zones)
+        and _are_zones(briefing.backstop)
+    )
+
+
+def _are_zones(zones: Zones) -> bool:
+    rings = zones.keep_outs if zones.fence is None else (zones.fence, *zones.keep_outs)
+    return all(map(_is_ring, rings)) and all(
+        _within(FARTHEST, *each.at) and 0 < each.radius <= FARTHEST and 0 <= each.risk <= 1 for each in zones.hazards
+    )
+
+
+def _is_ring(ring: Ring) -> bool:
+    return len(ring) >= 3 and all(
+        _within(FARTHEST, *corner) and math.dist(ring[n - 1], corner) >= _SHORTEST_EDGE for n, corner in enumerate(ring)
+    )
+
+
+def _is_route(route: Route) -> bool:
+    return (
+        _within(LARGEST, route.begins, route.ends)
+        and _within(FARTHEST, *route.origin)
+        and all(
+            leg.at - time >= _SHORTEST_LEG
+            and _within(FARTHEST, *leg.to)
+            and math.dist(point, leg.to) <= _FASTEST_LEG * (leg.at - time) + _LEG_SLACK
+            for point, time, leg in route.spans()
+        )
+    )
+
+
+def _are_ids(*ids: OrderId) -> bool:
+    return all(0 <= epoch <= _LAST_ID and 0 <= number <= _LAST_ID for epoch, number in ids)
+
+
+def _within(bound: float, *values: float | None) -> bool:
+    return all(value is None or -bound <= value <= bound for value in values)
