@@ -1,9 +1,10 @@
+import math
 import os
 import select
 import socket
 import termios
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import pytest
 from pymavlink.dialects.v20 import all as mavlink
@@ -193,6 +194,26 @@ def test_only_the_first_autopilot_is_answered_until_it_falls_silent(listening, m
         if select.select([second], [], [], 0)[0]:
             break
     assert decoded(second.recv(len(frame(4)))) == [4]
+
+
+def test_a_crowd_neither_shuts_out_the_autopilot_nor_displaces_it(listening, monkeypatch):
+    monkeypatch.setattr(peer, "SILENCE", math.inf)
+    _, port, autopilot, _ = listening
+    camera = mavlink.MAVLink_heartbeat_message(30, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, 4, 3)
+    with ExitStack() as stack:
+
+        def join(data):
+            sender = stack.enter_context(socket.socket(type=autopilot.type))
+            sender.settimeout(5)
+            sender.connect(autopilot.getpeername())
+            sender.send(data)
+            modes(port, 1)
+            return sender
+
+        crowd = [camera.pack(mavlink.MAVLink(None, 7, 100))] * (peer.MOST_PEERS + 1)
+        late = [join(data) for data in [*crowd, frame(1), *crowd]][len(crowd)]
+        port.send(heartbeat(3))
+        assert decoded(late.recv(100)) == [3]
 
 
 def test_a_port_in_use_is_named(listening):

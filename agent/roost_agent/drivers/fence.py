@@ -38,7 +38,7 @@ class FenceUpload:
         if self.done or self._sent is None or message.mission_type != _FENCE or not is_for_agent(message):
             return
         if message._header.msgId != mavlink.MAVLINK_MSG_ID_MISSION_ACK:
-            if message.seq < len(self.vertices):
+            if message.seq < len(self.vertices) and message.seq <= self._sent:  # none may be skipped
                 self._requested = message.seq
         elif message.type == mavlink.MAV_MISSION_ACCEPTED:
             self.done = self._sent == len(self.vertices)  # or else it answers an earlier upload

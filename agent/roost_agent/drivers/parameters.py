@@ -66,6 +66,8 @@ class Parameters:
         self._ask_at: dict[str, float] = {}
 
     def take(self, message: MAVLink_message) -> None:
+        if message.param_id not in self._asked:
+            return
         value = message.param_value
         if self._bytewise and message.param_type == mavlink.MAV_PARAM_TYPE_INT32:
             (value,) = struct.unpack("<i", struct.pack("<f", value))

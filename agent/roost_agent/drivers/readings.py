@@ -5,6 +5,7 @@ import math
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
+from roost_protocol.plausibility import FASTEST
 from roost_protocol.vectors import ZERO, Vec
 
 _POSITION_LIFE = 1.5  # s
@@ -38,7 +39,7 @@ class Readings:
 
     def take(self, now: float, message: MAVLink_message) -> None:
         kind = message._header.msgId  # some messages hide `id` behind a field of that name
-        if kind == mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT:
+        if kind == mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT and _is_possible(message):
             # An autopilot that has no position yet sends zeros.
             self._fix = (message.lat / 1e7, message.lon / 1e7) if message.lat or message.lon else None
             self.altitude, self.altitude_known = message.alt / 1000, True
@@ -63,7 +64,7 @@ class Readings:
             self._gps, self._gps_until = message, now + _GPS_LIFE
         elif kind in (mavlink.MAVLINK_MSG_ID_WIND, mavlink.MAVLINK_MSG_ID_WIND_COV):
             speed = message.speed if kind == mavlink.MAVLINK_MSG_ID_WIND else math.hypot(message.wind_x, message.wind_y)
-            self._wind, self._wind_until = speed if 0 <= speed < math.inf else 0.0, now + _WIND_LIFE
+            self._wind, self._wind_until = speed if 0 <= speed <= FASTEST else 0.0, now + _WIND_LIFE
         elif kind == mavlink.MAVLINK_MSG_ID_STATUSTEXT and message.severity <= mavlink.MAV_SEVERITY_WARNING:
             self._warning, self._warning_until = message.text.strip(), now + _WARNING_LIFE
 
@@ -96,3 +97,9 @@ class Readings:
     def explained(self, now: float, problem: str) -> str:
         """With the autopilot's last warning, if that is recent."""
         return f"{problem}: {self._warning}" if now < self._warning_until else problem
+
+
+def _is_possible(position: MAVLink_message) -> bool:
+    """A report that repeated an impossible one would be dropped, and the aircraft would seem silent."""
+    on_earth = abs(position.lat) <= 90e7 and abs(position.lon) <= 180e7
+    return bool(on_earth and math.hypot(position.vx, position.vy, position.vz) / 100 < FASTEST)

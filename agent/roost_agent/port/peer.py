@@ -21,15 +21,15 @@ class Peer:
 
     def __init__(self) -> None:
         self.autopilot_since = math.inf
-        self._heard = time.monotonic()
+        self.heard = time.monotonic()
         self._dialect = mavlink.MAVLink(None)
         self._unread = bytearray()
 
     def is_silent(self) -> bool:
-        return time.monotonic() - self._heard > SILENCE
+        return time.monotonic() - self.heard > SILENCE
 
     def parse(self, data: bytes) -> list[MAVLink_message]:
-        self._heard = time.monotonic()
+        self.heard = time.monotonic()
         unread = self._unread
         unread += data
         messages: list[MAVLink_message] = []
@@ -37,6 +37,9 @@ class Peer:
             del unread[: start.start()]
             if len(unread) < mavlink.HEADER_LEN_V1 or len(unread) < (length := _frame_length(unread)):
                 return messages
+            if not _may_be_a_frame(unread):
+                del unread[0]
+                continue
             message = self._decode(unread[:length])
             if message is None:
                 del unread[0]
@@ -56,8 +59,7 @@ class Peer:
             and message.autopilot != mavlink.MAV_AUTOPILOT_INVALID
         ):
             self.autopilot_since = min(self.autopilot_since, time.monotonic())
-        # The checksum of an unknown message cannot be checked, so it may be noise.
-        return None if isinstance(message, mavlink.MAVLink_unknown) else message
+        return message
 
 
 P = TypeVar("P", bound=Peer)
@@ -67,6 +69,21 @@ def addressees(peers: Collection[P]) -> list[P]:
     """Only the first autopilot heard, so that one which joins by mistake is never flown. Until then, everyone."""
     first = min(peers, key=lambda peer: peer.autopilot_since, default=None)
     return list(peers) if first is None or first.autopilot_since == math.inf else [first]
+
+
+def bystander(peers: Collection[P]) -> P:
+    """Who makes way when there are too many: the longest silent of those that are not answered as the autopilot."""
+    first = min(peers, key=lambda peer: peer.autopilot_since)
+    others = [peer for peer in peers if peer is not first or peer.autopilot_since == math.inf]
+    return min(others, key=lambda peer: peer.heard)
+
+
+def _may_be_a_frame(start: bytearray) -> bool:
+    """Spares noise the checksum, which is slow. That of an unknown message cannot be checked at all."""
+    if start[0] == mavlink.PROTOCOL_MARKER_V1:
+        kind = mavlink.mavlink_map.get(start[5])
+        return kind is not None and start[1] <= kind.unpacker.size
+    return start[2] <= mavlink.MAVLINK_IFLAG_SIGNED and int.from_bytes(start[7:10], "little") in mavlink.mavlink_map
 
 
 def _frame_length(start: bytearray) -> int:

@@ -7,7 +7,7 @@ from typing import Any
 
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_agent.port.peer import MOST_PEERS, addressees
+from roost_agent.port.peer import MOST_PEERS, addressees, bystander
 from roost_agent.port.stream import UNSENT_BYTES, Reopening, Stream
 
 
@@ -56,9 +56,11 @@ class TcpIn:
             connection.write(frame)
 
     def read(self) -> list[MAVLink_message]:
-        if len(self._connections) < MOST_PEERS:
-            with suppress(OSError):
-                self._connections.append(_Connection(self._server.accept()[0]))
+        with suppress(OSError):
+            newcomer = _Connection(self._server.accept()[0])
+            if len(self._connections) >= MOST_PEERS:
+                bystander(self._connections).close()
+            self._connections.append(newcomer)
         messages = [message for connection in self._connections for message in connection.read()]
         self._connections = [connection for connection in self._connections if not connection.ended]
         return messages

@@ -9,7 +9,7 @@ from typing import Any
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_agent.port.peer import MOST_PEERS, Peer, addressees
+from roost_agent.port.peer import MOST_PEERS, Peer, addressees, bystander
 
 _LARGEST_DATAGRAM = 65_535
 _MOST_DATAGRAMS, _MOST_BYTES = 512, 65_536  # in one read
@@ -39,10 +39,11 @@ class _Udp:
                 data, place = self._socket.recvfrom(_LARGEST_DATAGRAM)
             except OSError:
                 break
-            sender = self._senders.get(place) or _Sender(place)
-            if len(self._senders) < MOST_PEERS:
-                self._senders[place] = sender
-            messages += sender.parse(data)
+            if place not in self._senders:
+                if len(self._senders) >= MOST_PEERS:
+                    del self._senders[bystander(self._senders.values()).place]
+                self._senders[place] = _Sender(place)
+            messages += self._senders[place].parse(data)
             if (taken := taken + len(data)) >= _MOST_BYTES:
                 break
         self._senders = {place: sender for place, sender in self._senders.items() if not sender.is_silent()}
