@@ -1,0 +1,27 @@
+import sqlite3
+from contextlib import closing
+
+from roost_coordinator import journal as journal_module
+from roost_coordinator.journal import FILE, Journal
+from roost_coordinator.memory import Checkpoint
+from tests.coordinator.test_core import Rig
+from tests.missions import built, yard
+
+
+def test_old_rows_are_trimmed_and_the_file_stops_growing(tmp_path, monkeypatch):
+    most = {"telemetry": 2000, "orders": 50, "notices": 100}
+    assert most.keys() == journal_module._MOST_ROWS.keys()
+    monkeypatch.setattr(journal_module, "_MOST_ROWS", most)
+    rig, mission, sizes = Rig(), built(yard()), []
+    holdings = rig.core.step(2.0, [("uav1", rig.report)], rig.solver.receive()).holdings
+    assert holdings["uav1"].proposed
+    for period in range(6):
+        with closing(Journal(tmp_path, mission, durable=False)) as journal:
+            for t in range(200 * period, 200 * (period + 1)):
+                samples = [(t + 0.5, "uav1", "air", 1.5, 2.5, 3.5, 0.5)] * 20
+                journal.note_step(t, holdings, Checkpoint(0, {}), ["a notice"], samples)
+        sizes.append((tmp_path / FILE).stat().st_size)
+    assert sizes[-1] <= 1.05 * sizes[1]
+    with closing(sqlite3.connect(tmp_path / FILE)) as db:
+        for table, rows in most.items():
+            assert db.execute(f"SELECT count(*), round(max(t) - 0.1) FROM {table}").fetchone() == (rows, 1199)
