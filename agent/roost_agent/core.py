@@ -245,6 +245,7 @@ class AgentCore:
                 return _IDLE
             flight.interrupted = False
             flight.adrift |= not flight.guidance.rejoin(t, self._position, site.navigator.airframe.tube)
+            flight.adrift |= flight.guidance.route.ends + flight.guidance.late + WARNING - t > self._left(site)
         if flight.adrift:
             way = self._position and flight.guard.escape(site.navigator, self._position, ZERO, self._left(site))
             if not way:

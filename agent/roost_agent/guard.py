@@ -10,6 +10,8 @@ from roost_protocol.route import Route
 from roost_protocol.vectors import XY, Vec
 
 _TURN_BACK = 6.0  # s of slack at which to go: one step of the gauge may come at any moment
+_IN_HAND = 2.0
+_WORTH_LEAVING = 2.0  # s that a way of its own must save
 _LOOK_CALM = 10.0  # s between looks at the way home
 _LOOK_WORRIED = 1.0
 
@@ -36,14 +38,18 @@ class Guard:
         self.way_home = way.duration
         step = navigator.airframe.endurance / 100
         urgent = worried and left - way.duration < _TURN_BACK + step
-        return way if urgent and way.duration < to_finish - _TURN_BACK else None
+        return way if urgent and way.duration < to_finish - _WORTH_LEAVING else None
 
     def escape(self, navigator: Navigator, position: Vec, velocity: Vec, left: float) -> Route | None:
-        """At the escape height, where nobody else should be, unless only the present height leaves the reserve."""
+        """At the escape height, where nobody else should be. If that leaves no reserve, at the present height; and if
+        that leaves none, as fast as it can fly."""
         stop = braking(position, velocity)
         if not navigator.roadmap.permits(stop):
             stop = Route(position, 0.0)
-        way = navigator.home(stop.destination, self.pad, self._escape_height)
-        if way and stop.duration + way.duration > left:
-            way = navigator.home(stop.destination, self.pad, max(stop.destination[2], LAND_HEIGHT))
+        here, way = stop.destination, None
+        level = max(here[2], LAND_HEIGHT)
+        for pilot, height in ((navigator, self._escape_height), (navigator, level), (navigator.hurried, level)):
+            way = pilot.home(here, self.pad, height)
+            if way is None or stop.duration + way.duration + _IN_HAND <= left:
+                break
         return way and stop.then(way)

@@ -68,6 +68,7 @@ class CoordinatorCore:
         self._windy_until = -math.inf
         self._opened = False
         self._answered = dict.fromkeys(self.fleet, -math.inf)
+        self._defectors: set[Aircraft] = set()
         self._doubled: set[str] = set()
         self._recall(memory)
 
@@ -148,17 +149,26 @@ class CoordinatorCore:
         if aircraft.doubled or 0 <= aircraft.report.clock - report.clock < _REORDERING:
             return False
         if report.answered[0] > self.epoch:
-            raise SupersededError(aircraft.id, report.answered[0])
+            self._note_later_epoch(now, aircraft, report.answered[0])
+            return False
         self._tower.reconcile(now, aircraft, report)
-        if report.wind:
+        if report.wind and report.state != "ground":
             if now > self._windy_until:
                 self.site.notices.append(f"{aircraft.id} finds a wind of {report.wind:g} m/s, so nothing launches")
             self._windy_until = now + _WIND_DROPS
         for mark in report.trail:
-            if mark[0] > aircraft.last_mark[0]:
+            if aircraft.last_mark[0] < mark[0] <= now + _MUSTER:
                 self._trails.setdefault(aircraft.id, [aircraft.last_mark]).append(mark)
                 aircraft.last_mark = mark
         return True
+
+    def _note_later_epoch(self, now: float, aircraft: Aircraft, epoch: int) -> None:
+        """One faulty aircraft must not stop a running mission, so that takes two."""
+        if now < 0 or len(self._defectors | {aircraft}) >= min(2, len(self.fleet)):
+            raise SupersededError(aircraft.id, epoch)
+        if aircraft not in self._defectors:
+            self._defectors.add(aircraft)
+            self.site.notices.append(f"{aircraft.id} has taken orders from a later coordinator, and is not heeded")
 
     def _round(self, now: float) -> tuple[list[Solve], Checkpoint]:
         self._last_round, due = now, self._due(now)

@@ -30,6 +30,7 @@ class Flight(Struct, frozen=True):
     pad: Pad
     booking: Booking
     shift: Shift | None = None
+    launched_with: float = 1.0  # its charge then
 
 
 class Stray(Struct, frozen=True):

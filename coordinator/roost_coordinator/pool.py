@@ -24,6 +24,8 @@ BOOK_AHEAD = 45.0  # s before a launch; the ledger may need it to be earlier
 _LAST_CALL = 12.0  # s before a launch, at which to stop waiting for a full charge
 _GROUPS_TRIED = 8
 _TRIED = 2
+_NEARLY_FULL = 0.9
+_FLIGHTS_PER_SHORT_ONE = 8
 
 
 class Claims(Struct):
@@ -114,10 +116,17 @@ class Pool:
         for offer in sorted(offers, key=lambda offer: offer.trip.out):
             arrives = self._now + offer.trip.out
             due = duty.work.begins - arrives <= _LAST_CALL and arrives <= arrives_full
-            if due and (able := self._able(offer, duty.work.duration if duty.slides else duty.minimum)):
+            able = self._able(offer, duty.work.duration if duty.slides else duty.minimum) if due else []
+            if able := [each for each in able if duty.slides or each.is_full or self._may_cut_short(each)]:
                 return able
         self.take(best.queue[0], duty)
         return None
+
+    def _may_cut_short(self, aircraft: Aircraft) -> bool:
+        """Short flights need more aircraft, which makes flights shorter still. So only a few may be short at once."""
+        plans = [plan for other in self._ready if (plan := other.plan) and plan.shift and not plan.shift.duty.slides]
+        short = sum(plan.launched_with < _NEARLY_FULL for plan in plans)
+        return aircraft.charge >= _NEARLY_FULL or short <= len(plans) // _FLIGHTS_PER_SHORT_ONE
 
     def _able(self, offer: _Offer, seconds: float) -> list[Aircraft]:
         """Those that could leave now, and are full or can work that long."""

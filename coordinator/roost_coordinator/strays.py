@@ -13,6 +13,7 @@ _MISSED = 1.9  # s without a report, after which its agent may be dead
 _FLIES_ON = 3.5  # s, on a dead agent's last setpoint
 _BRAKING = 2.5  # m/s²
 _SPOT_SPACING = 6.0  # m
+_MOST_SPOTS = 32
 _HOVER = 50.0  # s, until its autopilot gives up on the agent
 _RENEWAL = 2.0
 _BLIND_DESCENT = 1.0  # m/s, at the slowest
@@ -80,5 +81,5 @@ def _is_unplanned(aircraft: Aircraft) -> bool:
 def _stopping_places(fix: Report) -> list[Vec]:
     here, speed = fix.position or (0.0, 0.0, 0.0), math.hypot(*fix.velocity)
     seconds = (0.0 if fix.state == "pilot" else _FLIES_ON) + speed / _BRAKING / 2
-    count = max(1, math.ceil(speed * seconds / _SPOT_SPACING))
+    count = min(_MOST_SPOTS, max(1, math.ceil(speed * seconds / _SPOT_SPACING)))
     return [add(here, fix.velocity, seconds * n / count) for n in range(count + 1)]

@@ -181,7 +181,9 @@ class Tower:
         base = old.order.id if old else NO_ORDER
         trail = bool((shift and shift.duty.slides) or (old and old.order.trail))
         order = Order(next(self._ids), base, branch, route, self._escape_height(aircraft, sortie), trail)
-        aircraft.proposed = Flight(order, route, sortie.pad, booking, shift)
+        aircraft.proposed = Flight(
+            order, route, sortie.pad, booking, shift, old.launched_with if old else aircraft.charge
+        )
         return True
 
     def _escape_height(self, aircraft: Aircraft, sortie: Sortie) -> float:

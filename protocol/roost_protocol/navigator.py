@@ -1,6 +1,6 @@
 """The parts of a flight that both ends plan alike: take-off, transit and landing. Their times count from 0."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from roost_protocol.config import LAND_HEIGHT, LAND_TIME, LAUNCH_HEIGHT, LAUNCH_TIME, Airframe
 from roost_protocol.pacing import pace
@@ -18,9 +18,14 @@ class Navigator:
     """Plans for one airframe on one site."""
 
     def __init__(self, airframe: Airframe, wind_limit: float, zones: Zones) -> None:
-        self.airframe = airframe
+        self.airframe, self._zones = airframe, zones
         self.cruise = airframe.cruise(wind_limit)
         self.roadmap = roadmap(zones, airframe.tube.horizontal)
+
+    @cached_property
+    def hurried(self) -> "Navigator":
+        """It allows for no wind, so it may fall behind its routes."""
+        return Navigator(self.airframe, 0.0, self._zones)
 
     def transit(self, start: Vec, goal: Vec, height: float) -> Route | None:
         """From rest to rest: up or down to the height, across, and up or down again. None if there is no way."""
@@ -32,7 +37,7 @@ class Navigator:
         return way and way.to(raised(pad, 0.0), way.ends + LAND_TIME, "land")
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=2048)
 def _transit(ways: Roadmap, cruise: float, start: Vec, goal: Vec, height: float, sidestep: float) -> Route | None:
     if across(start, goal) < 0.01:
         return pace([start, goal], cruise)

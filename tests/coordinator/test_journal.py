@@ -107,7 +107,9 @@ def test_a_later_epoch_stops_a_running_coordinator_and_is_passed_by_a_waiting_on
         coordinator = Coordinator(MISSION, hub.ground, InlineSolver(MISSION), journal, now)
         hub.agent("uav1").send(Report(1.0, answered=(9, 4)))
         if now > 0:
-            with pytest.raises(SupersededError, match="uav1"):
+            coordinator.tick(now)
+            hub.agent("uav2").send(Report(1.0, answered=(9, 5)))
+            with pytest.raises(SupersededError, match="uav2"):
                 coordinator.tick(now)
         else:
             coordinator.tick(now)

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from roost_agent.drivers.base import Setpoint
 from roost_agent.drivers.outgoing import Address
-from roost_coordinator.core import CoordinatorCore, SupersededError
+from roost_coordinator.core import CoordinatorCore
 from roost_coordinator.solvers import InlineSolver
 from roost_protocol.config import Airframe, Extent
 from roost_protocol.messages import Beacon, Briefing, Report
@@ -175,14 +175,12 @@ def test_whatever_a_beacon_says_the_agent_goes_on_steering(faults, charge):
         core.report(now)
 
 
-@pytest.mark.xfail(strict=True, raises=SupersededError, reason="one report of a later epoch is believed")
 def test_one_aircraft_alone_does_not_stop_the_coordinator():
     fleet = Fleet()
     fleet.step()
     assert "uav2" in fleet.step(answered=(99, 1))
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="a wind is believed of an aircraft that has not flown")
 def test_a_parked_aircraft_that_reports_a_wind_does_not_ground_the_rest():
     fleet = Fleet()
     for _ in range(30):
@@ -190,14 +188,12 @@ def test_a_parked_aircraft_that_reports_a_wind_does_not_ground_the_rest():
     assert "uav2" in fleet.orders
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="a stop is reserved every 6 m, however long it is")
 def test_a_great_speed_makes_few_reservations():
     fleet = Fleet()
     fleet.step(state="pilot", velocity=(FASTEST, 0.0, 0.0))
     assert len(fleet.core.fleet["uav1"].astray.bookings) < 100
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="a mark is taken whatever its time")
 def test_a_mark_from_the_future_does_not_hide_the_later_trail():
     fleet = Fleet()
     fleet.step(trail=((1e8, 0.0, 0.0, 0.0),))

@@ -6,7 +6,6 @@ flight is lost: then they are planned again too, from where they are.
 
 import itertools
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -45,7 +44,7 @@ class VisitTask(Task):
         self._height = min(spec.altitude, view.layers.top)
         self._method = spec.method
         self._errands: dict[str, Errand] = {}
-        self._visits = Counter[tuple[str, float]]()  # by aircraft, and the landing before that flight
+        self._visits: dict[Aircraft, tuple[float, int]] = {}  # since which landing, and how many
         self._asked: tuple[int, set[str]] | None = None  # and the aircraft that go on without landing
         self._facts: object = None
         self._planned_at = -math.inf
@@ -54,7 +53,8 @@ class VisitTask(Task):
         self._locate(view)
 
     def wanted(self, view: View) -> Sequence[Duty]:
-        self._visits.update((aircraft.id, aircraft.landed) for aircraft in self._round.credit(view))
+        for aircraft in self._round.credit(view):
+            self._visits[aircraft] = aircraft.landed, self._visited(aircraft) + 1
         if view.zones is not self._zones:
             blocked = (view.roadmap.clear_until(errand.duty.work) < math.inf for errand in self._errands.values())
             self._upset |= view.zones.hazards != self._zones.hazards or any(blocked)
@@ -195,7 +195,11 @@ class VisitTask(Task):
         """For sites, in the flight that it is on."""
         if self._spec.max_sites is None:
             return len(self._spec.sites)
-        return max(0, self._spec.max_sites - self._visits[aircraft.id, aircraft.landed])
+        return max(0, self._spec.max_sites - self._visited(aircraft))
+
+    def _visited(self, aircraft: Aircraft) -> int:
+        landed, count = self._visits.get(aircraft, (None, 0))
+        return count if landed == aircraft.landed else 0
 
     def _outset(self, aircraft: Aircraft, full_at: float, aloft: bool, sites: list[int], view: View) -> Outset:
         if aloft and aircraft.plan:
