@@ -8,7 +8,7 @@ demo: $(READY)
 	$(BIN)/roost run examples/perimeter.yaml --speed 15 --out out/demo
 
 test: lint
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n 3 --dist worksteal
 
 sitl: $(READY)
 	$(BIN)/pytest -v -rs tests/firmware/test_flight.py

@@ -185,7 +185,7 @@ class AgentCore:
         if (flight := self._flight) and flight.launched and not flight.interrupted:
             flight.escape = flight.guidance.route.delayed(seconds)
             flight.guidance = Guidance(flight.escape, flight.guidance.late)
-            flight.guard = Guard(flight.guard.pad, flight.order.escape_height)
+            flight.guard = self._guard(flight.escape, flight.order)
         self._set_flight(flight if flight and flight.launched else None)
         self._trail = Trail()
 
@@ -212,9 +212,14 @@ class AgentCore:
         old, flight = self._flight, None
         if order.route:
             guidance = Guidance(order.route, old.guidance.late if old else 0.0)
-            guard = Guard(flat(order.route.destination), order.escape_height)
+            guard = self._guard(order.route, order)
             flight = _Flight(order, guidance, guard, launched=bool(old and old.launched))
         self._set_flight(flight)
+
+    def _guard(self, route: Route, order: Order) -> Guard:
+        return Guard(
+            flat(route.destination), order.escape_height, self._site.briefing.floor if self._site else math.inf
+        )
 
     def _set_flight(self, flight: _Flight | None) -> None:
         self._flight, site = flight, self._site

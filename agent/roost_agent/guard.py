@@ -2,6 +2,7 @@
 
 import math
 
+from roost_agent.dash import dash
 from roost_protocol.config import LAND_HEIGHT
 from roost_protocol.energy import GUARD_MARGIN
 from roost_protocol.navigator import Navigator
@@ -19,10 +20,10 @@ _LOOK_WORRIED = 1.0
 class Guard:
     """Watches over one order. `left` is always the seconds of flight above the reserve."""
 
-    def __init__(self, pad: XY, escape_height: float) -> None:
+    def __init__(self, pad: XY, escape_height: float, floor: float) -> None:
         self.pad = pad
         self.way_home = 0.0  # its length in seconds, at the last look
-        self._escape_height = escape_height
+        self._escape_height, self._floor = escape_height, floor
         self._looked = -math.inf
 
     def watch(self, navigator: Navigator, route: Route, t: float, left: float) -> Route | None:
@@ -41,15 +42,13 @@ class Guard:
         return way if urgent and way.duration < to_finish - _WORTH_LEAVING else None
 
     def escape(self, navigator: Navigator, position: Vec, velocity: Vec, left: float) -> Route | None:
-        """At the escape height, where nobody else should be. If that leaves no reserve, at the present height; and if
-        that leaves none, as fast as it can fly."""
+        """At the escape height, where nobody else should be; or at the present one, if only that leaves the reserve."""
         stop = braking(position, velocity)
         if not navigator.roadmap.permits(stop):
             stop = Route(position, 0.0)
-        here, way = stop.destination, None
-        level = max(here[2], LAND_HEIGHT)
-        for pilot, height in ((navigator, self._escape_height), (navigator, level), (navigator.hurried, level)):
-            way = pilot.home(here, self.pad, height)
-            if way is None or stop.duration + way.duration + _IN_HAND <= left:
-                break
-        return way and stop.then(way)
+        here, seconds = stop.destination, left - _IN_HAND
+        for height in (self._escape_height, max(here[2], LAND_HEIGHT)):
+            way = navigator.home(here, self.pad, height)
+            if way is None or stop.duration + way.duration <= seconds:
+                return way and stop.then(way)
+        return dash(navigator.hurried, position, velocity, self.pad, seconds, self._floor)

@@ -235,7 +235,13 @@ class CoordinatorCore:
             mission, zones = self._mission, self.site.zones.borders
             backstop = loosened(mission.airspace.zones)
             briefing = Briefing(
-                briefing_id, mission.origin, aircraft.spec.airframe, mission.wind_limit, zones, backstop
+                briefing_id,
+                mission.origin,
+                aircraft.spec.airframe,
+                mission.wind_limit,
+                zones,
+                backstop,
+                self.site.layers.floor,
             )
         marks_until = aircraft.last_mark[0] if report.trail else None
         return Beacon(now, report.clock, briefing, order, marks_until, aircraft.handed_back)

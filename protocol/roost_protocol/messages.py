@@ -29,6 +29,7 @@ class Briefing(Struct, frozen=True):
     wind_limit: float
     zones: Zones
     backstop: Zones = Zones()  # for the autopilot itself
+    floor: float = 20.0
 
 
 class Order(Struct, frozen=True):

@@ -293,7 +293,8 @@ class Multirotor(ABC):
             self._let_go()
             return
         self._phase = FLYING
-        if self._taken_over:
+        # A take-over left the steered mode, so whoever chose that again has handed back.
+        if self._taken_over and self._mode != self.STEERED_MODE.mode:
             return
         if self._mode == self.LAND.mode:
             self._phase = LANDING

@@ -139,6 +139,11 @@ def test_a_restart_takes_control_from_the_hover(rig):
     assert setpoints(bench.run(THERE))[0].alt == 430.0
 
 
+def test_a_restart_takes_control_that_was_handed_back_meanwhile(rig):
+    bench = rig.met_in_the_air(rig.STEERED, DriverMemory(400.0, taken_over=True))
+    assert setpoints(bench.run(THERE, 1))
+
+
 def test_a_restart_goes_on_landing(rig):
     bench = rig.met_in_the_air(rig.LAND)
     assert kinds(bench.run(THERE, 2)) == {"HEARTBEAT"}
@@ -150,7 +155,7 @@ def test_a_restart_goes_on_landing(rig):
     [
         ("PILOT", MID_FLIGHT, 20.0),
         ("RETURN", MID_FLIGHT, 20.0),
-        ("STEERED", DriverMemory(400.0, taken_over=True), 20.0),
+        ("PILOT", DriverMemory(400.0, taken_over=True), 20.0),
         ("STEERED", DriverMemory(), 30.0),
     ],
 )

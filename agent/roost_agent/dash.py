@@ -1,0 +1,52 @@
+"""The last resort when the reserve is at stake: home at full speed, without stopping first, and sinking on the way."""
+
+import math
+
+from roost_protocol.config import DESCENT, LAND_HEIGHT, LAND_TIME, TOUCHDOWN
+from roost_protocol.navigator import Navigator
+from roost_protocol.pacing import VELOCITY_STEP, braking, pace
+from roost_protocol.route import Route
+from roost_protocol.vectors import XY, Vec, across, add, between, flat, raised, scale, sub
+
+_ABOVE_THE_GROUND = 2.0  # m at least, where the firmware's slow landing begins
+_SEARCH_STEP = 0.25  # s
+
+
+def dash(navigator: Navigator, position: Vec, velocity: Vec, pad: XY, seconds: float, floor: float) -> Route | None:
+    """It keeps its height for as long as that lets it be down in so many seconds."""
+    level = _flown(navigator, position, velocity, pad, 0.0)
+    if level is None or level.duration <= seconds:
+        return level
+    return _flown(navigator, position, velocity, pad, min((level.duration - seconds) * DESCENT, position[2] - floor))
+
+
+def _flown(navigator: Navigator, position: Vec, velocity: Vec, pad: XY, drop: float) -> Route | None:
+    path = navigator.roadmap.path(flat(position), pad)
+    if path is None:
+        return None
+    first = sub(raised(path[1], position[2]), position)
+    length, speed = math.hypot(*first), math.hypot(*velocity)
+    ahead = scale(first, speed / max(length, 0.01))
+    stop = braking(position, velocity)
+    if math.dist(ahead, velocity) <= VELOCITY_STEP and length > 2 * math.dist(position, stop.destination) > 0:
+        # From rest at a point behind, it would pass here at about its present speed.
+        behind = add(position, first, -math.dist(position, stop.destination) / length)
+        way = _landing(navigator, [behind, *(raised(turn, position[2]) for turn in path[1:])], drop)
+        steps = (n * _SEARCH_STEP for n in range(round(2 * stop.duration / _SEARCH_STEP)))
+        passes = min(steps, key=lambda t: math.dist(way.position(t), position))
+        return way.since(passes).delayed(-passes)
+    if not navigator.roadmap.permits(stop):
+        stop = Route(position, 0.0)
+    here = stop.destination
+    path = navigator.roadmap.path(flat(here), pad)
+    return stop.then(_landing(navigator, [raised(turn, here[2]) for turn in path], drop)) if path else None
+
+
+def _landing(navigator: Navigator, points: list[Vec], drop: float) -> Route:
+    *way, over_pad = points
+    if drop > 0:
+        glide = min(1.0, drop / DESCENT * navigator.cruise / max(across(way[-1], over_pad), 0.01))
+        way, over_pad = [*way, between(over_pad, way[-1], glide)], raised(over_pad, over_pad[2] - drop)
+    low = min(over_pad[2], LAND_HEIGHT, navigator.airframe.tube.vertical + _ABOVE_THE_GROUND)
+    route = pace([*way, over_pad, raised(over_pad, low)], navigator.cruise)
+    return route.to(raised(over_pad, 0.0), route.ends + LAND_TIME - (LAND_HEIGHT - low) / TOUCHDOWN, "land")
