@@ -185,7 +185,7 @@ class CoordinatorCore:
         # Nor may the fleet go to whichever task happens to have its first plan soonest.
         self._opened = self._opened or not self._enquiries.unanswered or now >= self._began + 2 * _MUSTER
         if self._opened:
-            self._dispatch.round(now, duties)
+            self._dispatch.round(now, duties, sum(task.load.aircraft for task in self.agenda.tasks))
         ends = (aircraft.proposed.route.ends for aircraft in self.fleet.values() if aircraft.proposed)
         self._busy_until = max([self._busy_until, *ends])
         progress = {}

@@ -23,7 +23,7 @@ class Dispatch:
         self._retry: dict[DutyKey, float] = {}
         self._plans_left = 0
 
-    def round(self, now: float, duties: Sequence[Duty]) -> None:
+    def round(self, now: float, duties: Sequence[Duty], load: float) -> None:
         self._plans_left = _PLANS_PER_ROUND + len(self._fleet) // 10
         self._retry = {key: time for key, time in self._retry.items() if time > now}
         self._site.standing.update(duty.work.origin for duty in duties if duty.standing)
@@ -37,7 +37,7 @@ class Dispatch:
         self._upkeep.look_ahead(now)
         for aircraft, duty in busy.items():
             self._upkeep.tend(now, aircraft, duty)
-        pool, aloft = Pool(now, self._site), Aloft(now, self._fleet.values(), busy, self._site.stations)
+        pool, aloft = Pool(now, self._site, load), Aloft(now, self._fleet.values(), busy, self._site.stations)
         waiting = [
             duty
             for duty in sorted(wanted.values(), key=lambda duty: _urgency(now, duty))

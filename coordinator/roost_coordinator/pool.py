@@ -24,8 +24,7 @@ BOOK_AHEAD = 45.0  # s before a launch; the ledger may need it to be earlier
 _LAST_CALL = 12.0  # s before a launch, at which to stop waiting for a full charge
 _GROUPS_TRIED = 8
 _TRIED = 2
-_NEARLY_FULL = 0.9
-_FLIGHTS_PER_SHORT_ONE = 8
+_SLACK_SPENT = 0.5  # on short flights; the rest pays off what a fault has cost
 
 
 class Claims(Struct):
@@ -44,9 +43,11 @@ class Pool:
     """The aircraft that no duty has yet taken in this round. A pick is a list of those to try now, best first. It is
     empty if it is too early for any, and None if nobody can be in time."""
 
-    def __init__(self, now: float, site: Site) -> None:
+    def __init__(self, now: float, site: Site, load: float) -> None:
+        """`load` is how many aircraft the endless work keeps busy, if all launch full."""
         self.taken: dict[Aircraft, Duty] = {}
         self._now, self._site, self._ready = now, site, site.stations.ready
+        self._slack = len(self._ready) - load
         self._queues: dict[str, dict[Navigator, list[Aircraft]]] = defaultdict(lambda: defaultdict(list))
         self._queue_of: dict[Aircraft, list[Aircraft]] = {}
         for aircraft in sorted(self._ready, key=lambda aircraft: (self._ready[aircraft], aircraft.landed)):
@@ -117,16 +118,17 @@ class Pool:
             arrives = self._now + offer.trip.out
             due = duty.work.begins - arrives <= _LAST_CALL and arrives <= arrives_full
             able = self._able(offer, duty.work.duration if duty.slides else duty.minimum) if due else []
-            if able := [each for each in able if duty.slides or each.is_full or self._may_cut_short(each)]:
+            if able := [each for each in able if duty.slides or each.is_full or self._may_cut_short(each, offer.trip)]:
                 return able
         self.take(best.queue[0], duty)
         return None
 
-    def _may_cut_short(self, aircraft: Aircraft) -> bool:
-        """Short flights need more aircraft, which makes flights shorter still. So only a few may be short at once."""
+    def _may_cut_short(self, aircraft: Aircraft, way: Trip) -> bool:
+        """Short flights need a larger fleet, or they grow shorter still. So they must fit in its slack."""
         plans = [plan for other in self._ready if (plan := other.plan) and plan.shift and not plan.shift.duty.slides]
-        short = sum(plan.launched_with < _NEARLY_FULL for plan in plans)
-        return aircraft.charge >= _NEARLY_FULL or short <= len(plans) // _FLIGHTS_PER_SHORT_ONE
+        charges = [aircraft.charge, *(plan.launched_with for plan in plans)]
+        extra = sum(way.extra_aircraft((1 - charge) * aircraft.spec.airframe.endurance) for charge in charges)
+        return extra <= _SLACK_SPENT * self._slack
 
     def _able(self, offer: _Offer, seconds: float) -> list[Aircraft]:
         """Those that could leave now, and are full or can work that long."""

@@ -6,7 +6,7 @@ from roost_coordinator.fleet import Aircraft, Stray
 from roost_coordinator.site import Site
 from roost_protocol.messages import Report
 from roost_protocol.route import Route
-from roost_protocol.vectors import Vec, add, raised
+from roost_protocol.vectors import ZERO, Vec, add, raised
 
 _LATE = 1.0  # s, beyond which the tube no longer covers it
 _MISSED = 1.9  # s without a report, after which its agent may be dead
@@ -16,6 +16,7 @@ _SPOT_SPACING = 6.0  # m
 _MOST_SPOTS = 32
 _HOVER = 50.0  # s, until its autopilot gives up on the agent
 _RENEWAL = 2.0
+_LEVEL = 0.3  # m
 _BLIND_DESCENT = 1.0  # m/s, at the slowest
 
 
@@ -56,7 +57,7 @@ def _cause(now: float, aircraft: Aircraft) -> object:
 
 def _routes(now: float, aircraft: Aircraft) -> tuple[Route, ...]:
     report, fix, flight = aircraft.report, aircraft.last_fix, aircraft.flight
-    spots = _stopping_places(fix)
+    spots = _stopping_places(fix, _last_place(aircraft))
     if report.state in ("air", "pilot") and report.position is None:
         ends = now + _HOVER + max(0.0, spots[0][2]) / _BLIND_DESCENT
         return tuple(Route(spot, now).to(raised(spot, 0.0), ends, "land") for spot in spots)
@@ -78,8 +79,19 @@ def _is_unplanned(aircraft: Aircraft) -> bool:
     return aircraft.report.state == "pilot" or flight is None or aircraft.report.flying != flight.order.id
 
 
-def _stopping_places(fix: Report) -> list[Vec]:
-    here, speed = fix.position or (0.0, 0.0, 0.0), math.hypot(*fix.velocity)
+def _last_place(aircraft: Aircraft) -> Vec:
+    """At its route's height, if it was there: the tube covers that difference, and the next layer stays open."""
+    fix, flight = aircraft.last_fix, aircraft.flight
+    here = fix.position or ZERO
+    if flight is None or fix.t is None or fix.state == "pilot":
+        return here
+    height = flight.route.position(fix.t - fix.late)[2]
+    return raised(here, height) if abs(height - here[2]) <= _LEVEL else here
+
+
+def _stopping_places(fix: Report, here: Vec) -> list[Vec]:
+    speed = math.hypot(*fix.velocity)
     seconds = (0.0 if fix.state == "pilot" else _FLIES_ON) + speed / _BRAKING / 2
     count = min(_MOST_SPOTS, max(1, math.ceil(speed * seconds / _SPOT_SPACING)))
-    return [add(here, fix.velocity, seconds * n / count) for n in range(count + 1)]
+    velocity = fix.velocity if abs(fix.velocity[2]) * seconds > _LEVEL else raised(fix.velocity, 0.0)
+    return [add(here, velocity, seconds * n / count) for n in range(count + 1)]

@@ -20,6 +20,12 @@ class Trip(Struct, frozen=True):
     back: float
     recharge: float  # after the longest stay
 
+    def extra_aircraft(self, lacking: float) -> float:
+        """How many more it takes to hold the point, if each stay is shorter by so many seconds."""
+        travel = self.out + self.back
+        overhead = travel * (1 + self.recharge / (travel + self.stay))
+        return overhead / max(self.stay - lacking, self.stay / 4) - overhead / self.stay
+
 
 def trip(navigator: Navigator, station: Station, point: Vec, floor: float) -> Trip | None:
     return _trip(navigator, station.pads[0], station.setup, station.full_charge, point, floor)

@@ -36,7 +36,7 @@ def test_too_small_a_fleet_flies_only_at_best_effort(cli, tmp_path):
         (("rehearse", SHORT | {"duration": "forever"}), "forever"),
         (("rehearse", SHORT, "--out", "given.json"), "cannot write"),
         (("run", SHORT, "--speed", "nan"), "--speed"),
-        (("run", SHORT, "--link", "pigeon://loft"), "pigeon"),
+        (("run", SHORT, "--link", "pigeon://loft"), "link: expected tcp://"),
         (("solve", {"kind": "perimeter", "posts": 0}), "given.json"),
     ],
 )

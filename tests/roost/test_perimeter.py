@@ -7,8 +7,10 @@ import pytest
 
 import roost
 from roost_coordinator.feasibility import problems
+from roost_mission.model import VehicleLost
 from roost_protocol.frame import Frame
 from tests.missions import at, built, ring, yard
+from tests.stage import on_stage
 
 
 def last_places(mission, out):
@@ -64,6 +66,14 @@ def test_out_of_touch_the_guard_gets_it_home():
     report = roost.rehearse(built(yard(posts=1, count=1, faults=faults)))
     assert (report.breaches, report.excused) == ((), ())
     assert 0.2 < report.vehicles["uav1"].lowest_charge < 0.3
+
+
+def test_a_booked_relief_leaves_at_once_when_its_guard_is_lost():
+    with on_stage(yard(posts=1, count=3)) as stage:
+        stage.until(lambda: sum(bool(each.flight) for each in stage.core.fleet.values()) == 2, 400)
+        lost, due = stage.now, max(each.shift.begins for each in stage.core.fleet.values() if each.shift)
+        stage.simulation.inject(VehicleLost(at=lost, vehicle=stage.aloft[0]))
+        assert stage.finish().tasks["ring"].gap < due - lost - 20
 
 
 def test_a_lost_guard_is_replaced():

@@ -119,6 +119,7 @@ def test_a_coordinator_with_another_time_does_not_move_an_aircraft_off_its_route
         with on_stage(yard(posts=1, count=1, duration=200)) as stage:
             stage.run(30)
             if step:
+                stage.programs.kill_coordinator()
                 stage.programs.start_coordinator(step)
                 stage.programs.tick_coordinator = lambda now: stage.programs.coordinator.tick(now + step)
             stage.run(8)

@@ -30,6 +30,7 @@ from roost_protocol.vectors import Vec, across, raised
 _TRAFFIC = 12.0  # s of each flight kept for other traffic
 _NEWS = 3.0  # s; an older event is being gone over again, after a restart
 _SHORTEST_SHIFT = 30.0
+_WORTH_HURRYING = 12.0
 
 
 @dataclass(slots=True)
@@ -177,6 +178,9 @@ class PerimeterTask(Task):
         if (lapsed := post.cover.lapsed_at(now, heard)) is not None and lapsed < self._ends:
             self._desk.fall_short(self._spec.id, f"post {post.name} is empty at {lapsed:.0f} s")
         yield from (shift.duty for shift in shifts if shift not in heard)
+        if heard and _is_in_no_hurry(heard[0], post, now):
+            self._withdrawn.add(heard[0].duty.key)
+            return  # for one round, in which its airspace is freed
         covered = now
         for shift in heard:
             successors = [other for other in heard if other.ends > shift.ends]
@@ -185,7 +189,7 @@ class PerimeterTask(Task):
             relieved = shift.ends >= self._ends or any(other.begins <= shift.ends for other in successors)
             yield shift.duty if relieved else self._extended(shift, now)
             covered = max(covered, shift.ends)
-        yield from self._coming(post, covered if heard else None, now)
+        yield from self._coming(post, covered if shifts else None, now)
 
     def _extended(self, shift: Shift, now: float) -> Duty:
         work = shift.duty.work
@@ -220,6 +224,11 @@ class PerimeterTask(Task):
         ends = post.relief + math.ceil((soonest - post.relief) / post.period) * post.period
         # Stay to the very end if the charge allows, in place of a relief for a last few moments.
         return self._ends if self._ends - begins <= post.trip.stay - _TRAFFIC else min(ends, self._ends)
+
+
+def _is_in_no_hurry(first: Shift, post: _Post, now: float) -> bool:
+    """A relief whose guard is gone, and that would wait on its pad for the guard's time to be up."""
+    return first.duty.relieves is not None and first.duty.work.begins > now + post.trip.out + _WORTH_HURRYING
 
 
 def _turnaround(trip: Trip) -> float:
