@@ -2,10 +2,12 @@
 
 import json
 import math
+from pathlib import Path
 from random import Random
 
 from roost_mission.load import parse
 
+EXAMPLES = sorted((Path(__file__).parents[1] / "examples").glob("*.yaml"))
 PLACES = [(47.1, 8.2), (-33.4, 151.0), (-16.8, 179.9995), (64.9, -147.7), (1.3, 103.8), (-54.8, -68.3)]
 
 

@@ -1,6 +1,7 @@
 """Joins the coordinator's core to its link, its solver, its journal and the clock."""
 
 import logging
+import math
 from collections import deque
 
 from msgspec.structs import replace
@@ -16,6 +17,7 @@ from roost_protocol.messages import NO_ORDER
 log = logging.getLogger(__name__)
 
 _NOTICES_KEPT = 50
+_BATCH = 5.0  # s of telemetry to a write, while nothing else has changed
 
 
 class Coordinator:
@@ -36,6 +38,8 @@ class Coordinator:
         self._link, self._solver = link, solver
         self._holdings: dict[str, Holdings] = {}  # these two are what the journal has not taken yet
         self._checkpoint: Checkpoint | None = None
+        self._telemetry: list[Sample] = []
+        self._written, self._events_written = -math.inf, -1
 
     def tick(self, now: float) -> None:
         self.now = now
@@ -65,12 +69,12 @@ class Coordinator:
         if checkpoint := effects.checkpoint:
             unwritten = self._checkpoint.progress if self._checkpoint else {}
             self._checkpoint = replace(checkpoint, progress=unwritten | checkpoint.progress)
-        if not (effects.holdings or checkpoint or effects.notices):
+            self._telemetry += self._samples(now)
+        if not (effects.holdings or effects.notices or (checkpoint and self._is_due(now, checkpoint))):
             return
+        samples, self._telemetry = self._telemetry, []
         try:
-            journal.note_step(
-                now, self._holdings, self._checkpoint, effects.notices, self._samples(now) if checkpoint else ()
-            )
+            journal.note_step(now, self._holdings, self._checkpoint, effects.notices, samples)
         except UnwritableError as error:
             if self.core.may_launch:
                 self._notify(f"{error}. Nothing launches until it can; `recall` still works")
@@ -78,7 +82,13 @@ class Coordinator:
             return
         if not self.core.may_launch:
             self._notify("the journal can be written again")
+        if self._checkpoint:
+            self._written, self._events_written = now, self._checkpoint.events
         self.core.may_launch, self._holdings, self._checkpoint = True, {}, None
+
+    def _is_due(self, now: float, checkpoint: Checkpoint) -> bool:
+        news = checkpoint.progress or checkpoint.events != self._events_written or not self.core.may_launch
+        return bool(news) or now >= self._written + _BATCH
 
     def _samples(self, now: float) -> list[Sample]:
         """Of those in the air, and now and then of the others."""

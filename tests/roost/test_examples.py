@@ -1,10 +1,7 @@
-from pathlib import Path
-
 import pytest
 
 import roost
-
-EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.yaml"))
+from tests.missions import EXAMPLES
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)

@@ -167,7 +167,7 @@ def test_a_false_pack_is_fitted_and_breaks_no_rule():
 
 def test_the_programs_suffer_faults_over_real_sockets_too(caplog):
     faults = [
-        fault("disk_full", 15, 4),
+        fault("disk_full", 12, 7),
         fault("coordinator_crash", 20, 3),
         fault("agent_crash", 25, 3, vehicle="uav1"),
         fault("pilot", 35, 5, vehicle="uav1"),

@@ -17,7 +17,7 @@ from roost.campaign.trials import Trials
 from roost.campaign.workers import Job, Workers
 from roost.cli import app
 from roost_coordinator.shell import Coordinator
-from tests.missions import at, built, yard
+from tests.missions import EXAMPLES, at, built, yard
 
 SMALL = yard(count=2, task={"posts": [at(60, 0)]}, duration=120, fleet={"endurance": 240}, station={"full_charge": 0})
 
@@ -104,3 +104,11 @@ def test_flags_that_do_not_go_together_are_refused(flags):
     error = CliRunner().invoke(app, ["rehearse", "none.yaml", *flags.split()]).exception
     assert isinstance(error, roost.InputError)
     assert str(error).startswith("--")
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
+def test_each_example_survives_random_faults(example, seed):
+    outcome = Trials(roost.load(example)).judged(seed)
+    assert len(outcome.faults) >= 3
+    assert (outcome.failures, outcome.traceback) == ((), "")

@@ -34,6 +34,7 @@ class Grid:
         fine = max(spec.swath - 2 * error, 1.0) / _CELLS_PER_SWATH
         self.cell = float(max(fine, math.sqrt(length * width / _MOST_CELLS)))
         self.shape = math.ceil(width / self.cell), math.ceil(length / self.cell)
+        self._centres = (np.arange(max(self.shape)) + 0.5) * self.cell
 
     @property
     def layout(self) -> list[float]:
@@ -67,10 +68,12 @@ class Grid:
 
     def passed(self, mask: Mask, start: complex, end: complex, radius: float) -> Floats:
         """How far along a line it passes each set cell, in order."""
-        found = [along[near & mask[window]] for window, near, along in self._beside(start, end, radius)]
+        found = [along[near & mask[window]] for window, near, along in self._beside(start, end, radius, mask)]
         return np.sort(np.concatenate([np.empty(0), *found]))
 
-    def _beside(self, start: complex, end: complex, radius: float) -> Iterator[tuple[Window, Mask, Floats]]:
+    def _beside(
+        self, start: complex, end: complex, radius: float, only: Mask | None = None
+    ) -> Iterator[tuple[Window, Mask, Floats]]:
         start, end = (complex(point / self._along - self._corner) for point in (start, end))
         length = abs(end - start)
         heading = (end - start) / length if length else 1 + 0j
@@ -78,12 +81,13 @@ class Grid:
         for piece in range(pieces):
             a, b = (start + (end - start) * n / pieces for n in (piece, piece + 1))
             rows, columns = self._span(a.imag, b.imag, radius, 0), self._span(a.real, b.real, radius, 1)
-            if rows and columns:
-                centres = np.arange(columns.start, columns.stop) + 1j * np.arange(rows.start, rows.stop)[:, None]
-                offsets = (centres * self.cell + (0.5 + 0.5j) * self.cell - start) / heading
-                along = np.clip(offsets.real, 0.0, length)
+            if rows and columns and (only is None or only[rows.start : rows.stop, columns.start : columns.stop].any()):
                 window = slice(rows.start, rows.stop), slice(columns.start, columns.stop)
-                yield window, abs(offsets - along) <= radius, along
+                x, y = self._centres[window[1]] - start.real, self._centres[window[0], None] - start.imag
+                ahead, aside = x * heading.real + y * heading.imag, y * heading.real - x * heading.imag
+                along = np.minimum(np.maximum(ahead, 0.0), length)
+                ahead -= along
+                yield window, ahead * ahead + aside * aside <= radius * radius, along
 
     def _span(self, a: float, b: float, radius: float, axis: int) -> range:
         first, last = (min(a, b) - radius) / self.cell - 0.5, (max(a, b) + radius) / self.cell - 0.5

@@ -46,6 +46,7 @@ class SearchTask(Task):
         error = max(vehicle.airframe.accuracy.horizontal for vehicle in view.mission.vehicles)
         self.grid = Grid(spec, error)
         self.seen = self.grid.blank()
+        self._packed = b""  # `seen`, until that changes
         self._sight = spec.swath / 2 - self.grid.cell / math.sqrt(2)  # for an aircraft with no error
         self._radius = self._sight - error - _TRACKING
         self._open = ~self.seen  # to be flown over in this pass
@@ -81,16 +82,14 @@ class SearchTask(Task):
         return [*flown, *(duty for duty in self._offers if duty.key not in self._shifts)]
 
     def progress(self) -> object:
-        return {
-            "grid": self.grid.layout,
-            "seen": zlib.compress(np.packbits(self.seen).tobytes(), 1),
-            "finished": self.finished,
-        }
+        self._packed = self._packed or zlib.compress(np.packbits(self.seen).tobytes(), 1)
+        return {"grid": self.grid.layout, "seen": self._packed, "finished": self.finished}
 
     def resume(self, progress: Any, view: View) -> None:
         if progress["grid"] == self.grid.layout:
             bits = np.unpackbits(np.frombuffer(zlib.decompress(progress["seen"]), np.uint8), count=self.seen.size)
             self.seen, self.finished = bits.reshape(self.grid.shape).astype(bool), progress["finished"]
+            self._packed = b""
 
     def _obstacle(self, view: View) -> str | None:
         if self._radius < self.grid.cell / 2:
@@ -116,6 +115,7 @@ class SearchTask(Task):
                 if after[0] - before[0] <= 2 * MARK_INTERVAL and off_height <= WATCH.vertical - accuracy.vertical:
                     line = np.array([complex(*before[1:3]), complex(*after[1:3])])
                     self.grid.paint(self.seen, line, self._sight - accuracy.horizontal)
+                    self._packed = b""
 
     def _review(self, view: View) -> None:
         """A silent aircraft flies on, so its share is left to it for a while. Then that goes to the next pass."""
