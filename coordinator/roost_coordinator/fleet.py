@@ -82,6 +82,11 @@ class Aircraft:
         return self.report.topped_up and self.charge < self.spec.airframe.half_usable
 
     @property
+    def is_off_its_pad(self) -> bool:
+        position = self.report.position
+        return position is not None and across(position, self.pad.at) > self.spec.airframe.on_pad
+
+    @property
     def plan(self) -> Flight | None:
         return self.proposed or self.flight
 
@@ -114,5 +119,4 @@ class Aircraft:
             return False
         if not self.available or report.firmware not in (None, self.spec.firmware) or report.doubt > CLOCK_DOUBT:
             return False
-        on_pad = across(report.position, self.pad.at) <= self.spec.airframe.on_pad
-        return on_pad and self.takes_orders(now)
+        return not self.is_off_its_pad and self.takes_orders(now)

@@ -32,6 +32,8 @@ class Stations:
             plan = aircraft.plan
             if not (aircraft.in_touch(now) and aircraft.available) or self.is_closed((plan or aircraft).pad):
                 continue
+            if aircraft.report.position is None or (not plan and aircraft.is_off_its_pad):
+                continue  # it may never reach a charger
             if plan:
                 lands = max(now, plan.route.ends)
                 used = (lands - max(now, plan.route.begins)) / aircraft.spec.airframe.endurance

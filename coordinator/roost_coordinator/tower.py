@@ -108,7 +108,7 @@ class Tower:
                 self._refused(now, aircraft, report.refusal)
             self._ledger.release(aircraft.flight.booking)
             aircraft.flight, changed = None, True
-        if changed or (report.state == "ground" and self._is_off_its_pad(aircraft)):
+        if changed or (report.state == "ground" and aircraft.is_off_its_pad):
             self._hold_pads(aircraft, report)
         if was_up and report.state == "ground":
             aircraft.landed, aircraft.landed_with = now, aircraft.charge
@@ -135,10 +135,6 @@ class Tower:
         self._site.notices.append(f"{aircraft.id} did not take its order: {reason}")
         if aircraft.report.state == "ground":
             aircraft.rests_until = now + _REST_AFTER_REFUSAL
-
-    def _is_off_its_pad(self, aircraft: Aircraft) -> bool:
-        position = aircraft.report.position
-        return position is not None and across(position, aircraft.pad.at) > aircraft.spec.airframe.on_pad
 
     def _hold_pads(self, aircraft: Aircraft, report: Report) -> None:
         """The pad that it stands on, and those that its routes end on."""

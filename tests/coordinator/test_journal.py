@@ -84,6 +84,22 @@ def test_an_order_is_on_disk_before_it_is_sent(tmp_path):
     assert all(sent)
 
 
+def test_a_launch_that_could_not_be_written_is_not_sent(tmp_path):
+    with on_stage(yard(posts=1), tmp_path) as stage:
+        coordinator, step = stage.programs.coordinator, stage.core.step
+
+        def fill_the_disk_at_the_first_order(*inputs):
+            effects = step(*inputs)
+            if any(each.proposed for each in effects.holdings.values()):
+                coordinator.journal.refuse_writes(True)
+            return effects
+
+        coordinator.core.step = fill_the_disk_at_the_first_order
+        stage.run(40)
+        assert "cannot be written" in stage.notices
+        assert stage.aloft == []
+
+
 def test_while_it_cannot_be_written_nothing_launches_and_recall_works(tmp_path):
     with on_stage(yard(duration=900), tmp_path) as stage:
         stage.run(50)

@@ -57,3 +57,10 @@ def test_a_relief_keeps_clear_of_a_guard_whose_agent_dies_as_it_should_leave():
     with on_stage(data) as stage:
         report = stage.finish()
     assert [each for each in report.breaches + report.excused if each.rule == "separation"] == []
+
+
+def test_an_aircraft_that_came_down_in_the_field_is_not_waited_for():
+    with on_stage(yard(posts=1, count=3, faults=[fault("gps_lost", 100, 90, vehicle="uav1")])) as stage:
+        stage.run(250)
+        assert stage.core.fleet["uav1"].in_touch(stage.now)
+        assert sorted(aircraft.id for aircraft in stage.core.site.stations.ready) == ["uav2", "uav3"]
