@@ -41,8 +41,8 @@ class _Flight(Struct):
     guard: Guard
     launched: bool = False
     escape: Route | None = None
-    adrift: bool = False  # a pilot has had it, so it may be anywhere
-    interrupted: bool = False  # by a restart, so it is behind its route
+    adrift: bool = False  # it cannot go on along its route
+    interrupted: bool = False  # by a restart or a pilot, so it is behind its route or off it
 
 
 class AgentCore:
@@ -243,7 +243,7 @@ class AgentCore:
 
     def _fly(self, flight: _Flight, site: _Site, t: float, now: float) -> Want:
         if self._telemetry.taken_over:
-            flight.adrift = True
+            flight.interrupted = True
             return _IDLE
         if flight.interrupted:
             if self._position is None or not self._telemetry.steerable:

@@ -1,6 +1,7 @@
 """The last resort when the reserve is at stake: home at full speed, without stopping first, and sinking on the way."""
 
 import math
+from itertools import pairwise
 
 from roost_protocol.config import DESCENT, LAND_HEIGHT, LAND_TIME, TOUCHDOWN
 from roost_protocol.navigator import Navigator
@@ -43,10 +44,20 @@ def _flown(navigator: Navigator, position: Vec, velocity: Vec, pad: XY, drop: fl
 
 
 def _landing(navigator: Navigator, points: list[Vec], drop: float) -> Route:
-    *way, over_pad = points
-    if drop > 0:
-        glide = min(1.0, drop / DESCENT * navigator.cruise / max(across(way[-1], over_pad), 0.01))
-        way, over_pad = [*way, between(over_pad, way[-1], glide)], raised(over_pad, over_pad[2] - drop)
+    *way, over_pad = _gliding(points, drop, drop / DESCENT * navigator.cruise) if drop > 0 else points
     low = min(over_pad[2], LAND_HEIGHT, navigator.airframe.tube.vertical + _ABOVE_THE_GROUND)
     route = pace([*way, over_pad, raised(over_pad, low)], navigator.cruise)
     return route.to(raised(over_pad, 0.0), route.ends + LAND_TIME - (LAND_HEIGHT - low) / TOUCHDOWN, "land")
+
+
+def _gliding(points: list[Vec], drop: float, length: float) -> list[Vec]:
+    """The level path, sinking evenly over its last metres."""
+    length = left = max(0.01, min(length, sum(across(a, b) for a, b in pairwise(points))))
+    *level, point = points
+    glide = []
+    while level:
+        glide.append(raised(point, point[2] - drop * left / length))
+        if (leg := across(point, level[-1])) >= left:
+            return [*level, between(point, level[-1], left / leg), *reversed(glide)]
+        left, point = left - leg, level.pop()
+    return [point, *reversed(glide)]

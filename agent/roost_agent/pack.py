@@ -6,7 +6,7 @@ from itertools import pairwise
 _CELL_COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14)
 _FULLEST_CELL = 4.4  # V
 _RESTING_CELL = ((3.27, 0.0), (3.69, 0.1), (3.77, 0.3), (3.84, 0.5), (3.95, 0.7), (4.02, 0.8), (4.2, 1.0))
-_NEARLY_FULL = 0.9  # lower down the curve is too flat to argue with a gauge
+_LEAST_CHECKED = 0.5  # lower down the curve is too flat to argue with a gauge
 _AGREES_WITHIN = 0.015
 _DOUBT = 1.15
 
@@ -15,7 +15,7 @@ _DOUBT = 1.15
 def shortfall(percentage: float, volts: float) -> float | None:
     """By how much a lithium pack at rest holds less than it is said to. None if there is no telling."""
     cells = next((count for count in _CELL_COUNTS if volts <= count * _FULLEST_CELL), None)
-    if percentage < _NEARLY_FULL or cells is None or volts < cells * _RESTING_CELL[0][0]:
+    if percentage < _LEAST_CHECKED or cells is None or volts < cells * _RESTING_CELL[0][0]:
         return None
     lacking = percentage - _charge(volts / cells)
     return round(lacking * _DOUBT, 2) if lacking > _AGREES_WITHIN else 0.0

@@ -10,6 +10,7 @@ from roost_protocol.config import DESCENT
 from roost_protocol.route import Leg, Route
 from roost_protocol.vectors import XY, ZERO, Vec, add, raised, scale
 
+_WELL_ASIDE = 15.0  # m, so that an aircraft that sinks or climbs unasked passes the other
 _ASIDE = 6.0  # m, to keep the lower aircraft out of the upper one's downwash
 _SETTLE_SPEED = 1.0  # m/s
 
@@ -28,7 +29,8 @@ def placements(duty: Duty, layers: Layers, homeward: XY) -> list[Placement]:
     bearing = math.atan2(homeward[1], homeward[0])
     left, step = (-math.sin(bearing), math.cos(bearing), 0.0), layers.spacing.vertical
     if rises := [rise for rise in (-step, step) if lowest <= rise <= highest]:
-        asides = [_ASIDE, 0.0] if room_across >= _ASIDE and duty.relieves is not None else [0.0]
+        widest = min(_WELL_ASIDE, room_across)
+        asides = [*((widest, -widest) if widest > _ASIDE else ()), *((_ASIDE,) if widest >= _ASIDE else ()), 0.0]
         offsets = [add((0.0, 0.0, rise), left, aside) for aside in asides for rise in rises]
         return [Placement(), *(Placement(offset, not duty.slides) for offset in offsets)]
     # There is no room beside an aircraft on the spot, so each takes one side for its whole shift.

@@ -6,11 +6,12 @@ revises both stay reserved until a report shows which one is flown.
 
 import itertools
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from msgspec.structs import replace
 
 from roost_coordinator import strays
+from roost_coordinator.dodging import sidesteps
 from roost_coordinator.duty import Duty, Shift
 from roost_coordinator.fleet import CLOCK_DOUBT, Aircraft, Flight
 from roost_coordinator.placement import sinking
@@ -20,11 +21,12 @@ from roost_protocol.config import SMOOTHING
 from roost_protocol.energy import time_left, time_to_plan
 from roost_protocol.messages import NO_ORDER, Order, Report
 from roost_protocol.navigator import take_off
-from roost_protocol.vectors import across
+from roost_protocol.vectors import Vec, across
 
 NOTICE = 3.0  # s from an order to its branch, for it to get through
 HOLDING = ""  # in place of a task's id
 
+_ALARM = 1.5  # s in its place, when an order that is lost does no more harm than none
 _CRUISED = 2.5  # a layer that is in use is worse than one which two others might escape at
 _REST_AFTER_REFUSAL = 5.0
 
@@ -81,6 +83,14 @@ class Tower:
         start = self._start(now, aircraft, None, now + NOTICE, time_left(aircraft.spec.airframe, *_energy(aircraft)))
         sortie = Planner(self._site, aircraft, start).down() if start else None
         return sortie is not None and self._issue(aircraft, sortie, now + NOTICE, None)
+
+    def dodge(self, now: float, aircraft: Aircraft, strays: Mapping[str, Vec]) -> bool:
+        """Out from among strays that are too near for any clear route, and then home."""
+        start = self._start(now, aircraft, None, now + _ALARM, time_left(aircraft.spec.airframe, *_energy(aircraft)))
+        for stem in sidesteps(self._site, aircraft, start.stem, strays) if start else ():
+            if start and (sortie := Planner(self._site, aircraft, Start(stem, start.allowance)).home()):
+                return self._issue(aircraft, sortie, now + _ALARM, None, settled=stem.ends)
+        return False
 
     def forget(self, aircraft: Aircraft) -> None:
         """It is gone, so its airspace and its pad are free."""
@@ -167,11 +177,13 @@ class Tower:
         stem = sinking(route, branch, self._site.layers) if breaks_off else route.until(branch)
         return Start(stem, allowance + SMOOTHING)
 
-    def _issue(self, aircraft: Aircraft, sortie: Sortie, branch: float, shift: Shift | None) -> bool:
+    def _issue(
+        self, aircraft: Aircraft, sortie: Sortie, branch: float, shift: Shift | None, settled: float = 0.0
+    ) -> bool:
         old, route = aircraft.flight, sortie.route
         if old is None:
             branch = route.begins
-        booking = self._ledger.commit(aircraft.id, route, sortie.pad, settled=branch)
+        booking = self._ledger.commit(aircraft.id, route, sortie.pad, settled=max(branch, settled))
         if booking is None:
             return False
         base = old.order.id if old else NO_ORDER

@@ -1,6 +1,7 @@
 """Revises flights whose duty has changed, whose charge falls short, or whose way is no longer clear."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 
 from roost_coordinator.duty import Duty
@@ -9,9 +10,12 @@ from roost_coordinator.site import Site
 from roost_coordinator.tower import HOLDING, NOTICE, Tower
 from roost_protocol.energy import REVISE_MARGIN, time_left
 from roost_protocol.messages import OrderId
+from roost_protocol.vectors import Vec
 
 _RETRY = 2.0  # s after a revision could not be had
 _TIME_TO_TURN = 15.0
+_TIME_TO_DODGE = 12.0
+_DODGE = 8.0  # s for which it is then left alone
 
 
 class Upkeep:
@@ -20,16 +24,19 @@ class Upkeep:
         self._retry: dict[Aircraft, float] = {}
         self._brought_down: dict[Aircraft, OrderId] = {}
         self._crossed: dict[str, float] = {}
+        self._threats: dict[str, dict[str, Vec]] = {}  # the strays that each is about to meet, and where they will be
         self._zones_version = site.zones_version
         self._closed: dict[OrderId, float] = {}  # when each route planned before a keep-out runs into it
 
     def look_ahead(self, now: float) -> None:
-        self._crossed = {}
+        self._crossed, self._threats = {}, defaultdict(dict)
         strays = [(each.id, route) for each in self._fleet.values() if each.astray for route in each.astray.routes]
         strays += [(traffic.name, route) for traffic in self._site.traffic for route in traffic.surprises]
         for name, route in strays if any(each.takes_orders(now) for each in self._fleet.values()) else ():
             for other, time in self._site.ledger.in_the_way(name, route.since(now + NOTICE)):
                 self._crossed[other] = min(time, self._crossed.get(other, time))
+                if time < now + _TIME_TO_DODGE and name in self._fleet and self._fleet[name].is_heard(now):
+                    self._threats[other].setdefault(name, route.position(time))
         if self._zones_version != self._site.zones_version:
             self._zones_version = self._site.zones_version
             self._closed = {
@@ -80,8 +87,10 @@ class Upkeep:
             and self._tower.revise(now, aircraft, shift, duty, at_once=blocked < shift.begins + _TIME_TO_TURN)
         ):
             return
-        if not ((unsafe or duty is None) and self._tower.send_home(now, aircraft)):
-            self._retry[aircraft] = now + _RETRY
+        if (unsafe or duty is None) and self._tower.send_home(now, aircraft):
+            return
+        threats = self._threats.get(aircraft.id)
+        self._retry[aircraft] = now + (_DODGE if threats and self._tower.dodge(now, aircraft, threats) else _RETRY)
 
 
 def _falls_short(now: float, aircraft: Aircraft, flight: Flight) -> bool:

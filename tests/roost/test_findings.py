@@ -1,5 +1,7 @@
 """Cases that campaigns have found, cut down to the faults that matter."""
 
+import math
+
 import pytest
 
 from tests.missions import at, yard
@@ -56,7 +58,7 @@ def test_a_relief_keeps_clear_of_a_guard_whose_agent_dies_as_it_should_leave():
     data["faults"] = [fault("agent_crash", way_home_begins(data) - 1, 30, vehicle="uav1")]
     with on_stage(data) as stage:
         report = stage.finish()
-    assert [each for each in report.breaches + report.excused if each.rule == "separation"] == []
+    assert meetings(report) == []
 
 
 def test_an_aircraft_that_came_down_in_the_field_is_not_waited_for():
@@ -64,3 +66,45 @@ def test_an_aircraft_that_came_down_in_the_field_is_not_waited_for():
         stage.run(250)
         assert stage.core.fleet["uav1"].in_touch(stage.now)
         assert sorted(aircraft.id for aircraft in stage.core.site.stations.ready) == ["uav2", "uav3"]
+
+
+def meetings(report):
+    return [each for each in report.breaches + report.excused if each.rule == "separation"]
+
+
+@pytest.mark.parametrize("victim", ["uav1", "uav2"])
+@pytest.mark.parametrize("when", [-2, 3])
+def test_one_that_sinks_blind_in_a_hand_over_passes_the_other(victim, when):
+    data = yard(posts=1, count=2, duration=700)
+    data["faults"] = [fault("gps_lost", way_home_begins(data) - 3 + when, 200, vehicle=victim)]
+    with on_stage(data) as stage:
+        assert meetings(stage.finish()) == []
+
+
+def test_one_that_works_under_a_blind_aircraft_steps_aside():
+    data = yard(posts=1, count=2, duration=200, faults=[fault("gps_lost", 90, 200, vehicle="uav2")])
+    data["tasks"].append(data["tasks"][0] | {"id": "above", "altitude": 46})
+    with on_stage(data) as stage:
+        stage.run(89)
+        below, above = (stage.truth[name].position for name in ("uav1", "uav2"))
+        assert below[2] < above[2]
+        assert math.dist(below[:2], above[:2]) < 6
+        assert meetings(stage.finish()) == []
+
+
+def test_a_relief_that_a_pilot_stopped_out_of_touch_stays_in_its_layer():
+    data = yard(posts=1, count=2, duration=700)
+    due = way_home_begins(data)
+    data["faults"] = [fault("link_down", due - 14, 200, vehicle="uav2"), fault("pilot", due - 11, 3, vehicle="uav2")]
+    with on_stage(data) as stage:
+        stage.run(due + 60)
+        assert stage.truth["uav2"].position == pytest.approx((140, 0, 30), abs=4)
+        assert meetings(stage.finish()) == []
+
+
+def test_a_false_pack_is_found_before_it_reads_full():
+    faults = [fault("false_full", 1, 900, vehicle="uav1", charge=0.35)]
+    with on_stage(yard(posts=1, count=1, duration=900, station={"full_charge": 400}, faults=faults)) as stage:
+        stage.until(lambda: stage.truth["uav1"].overstated and stage.truth["uav1"].shown_charge > 0.7, 800)
+        assert stage.core.fleet["uav1"].charge < 0.36
+        assert stage.finish().breaches == ()

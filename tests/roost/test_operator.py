@@ -93,18 +93,21 @@ def test_a_station_out_of_service_launches_nothing_and_takes_no_landing():
 
 
 @FIRMWARES
-def test_handback_returns_control_and_the_aircraft_comes_home(firmware):
-    with on_stage(yard(posts=1, count=2, fleet={"firmware": firmware})) as stage:
+@pytest.mark.parametrize("moved", [False, True])
+def test_after_handback_it_flies_on_or_from_elsewhere_comes_home(firmware, moved):
+    with on_stage(yard(posts=1, count=1, fleet={"firmware": firmware})) as stage:
         stage.run(70)
         with pytest.raises(RefusedError, match="uav1 has not been taken over"):
             stage.send("handback", vehicle="uav1")
+        if moved:
+            stage.truth["uav1"].position = (140.0, 60.0, 30.0)
         stage.simulation.take_over("uav1")
         stage.run(30)
         assert stage.control.status().vehicles[0].state == "pilot"
         assert stage.simulation.report().breaches == ()
         stage.send("handback", vehicle="uav1")
-        stage.until(lambda: "uav1" not in stage.aloft, 160)
-        assert math.hypot(*stage.truth["uav1"].position) < 25
+        stage.run(130)
+        assert math.dist(stage.truth["uav1"].position, (0, 0, 0) if moved else (140, 0, 30)) < 6
 
 
 def test_release_frees_the_pad_of_one_that_is_gone():
