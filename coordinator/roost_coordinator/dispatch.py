@@ -49,7 +49,7 @@ class Dispatch:
             elif aircraft.flight and aircraft not in busy:
                 self._upkeep.tend(now, aircraft, None)
         claims = busy | {each: duty for each, duty in pool.taken.items() if duty.rank >= busy.get(each, duty).rank}
-        self.claims = Claims(claims, any(duty.slides for duty in waiting))
+        self.claims = Claims(claims, any(duty.slides for duty in waiting), pool.slack <= 0)
 
     def _assign(self, now: float, duty: Duty, pool: Pool, aloft: Aloft) -> bool:
         named = self._fleet[duty.vehicle] if duty.vehicle and duty.exclusive else None

@@ -24,6 +24,7 @@ BOOK_AHEAD = 45.0  # s before a launch; the ledger may need it to be earlier
 _LAST_CALL = 12.0  # s before a launch, at which to stop waiting for a full charge
 _GROUPS_TRIED = 8
 _TRIED = 2
+_UNCOUNTED = 0.3  # of an aircraft, for the waits that a load leaves out
 _SLACK_SPENT = 0.5  # on short flights; the rest pays off what a fault has cost
 
 
@@ -32,6 +33,7 @@ class Claims(Struct):
 
     duties: dict[Aircraft, Duty] = {}  # flown, or kept back for
     work_waits: bool = False
+    is_tight: bool = False
 
 
 class _Offer(Struct, frozen=True):
@@ -47,7 +49,7 @@ class Pool:
         """`load` is how many aircraft the endless work keeps busy, if all launch full."""
         self.taken: dict[Aircraft, Duty] = {}
         self._now, self._site, self._ready = now, site, site.stations.ready
-        self._slack = len(self._ready) - load
+        self.slack = len(self._ready) - load - _UNCOUNTED
         self._queues: dict[str, dict[Navigator, list[Aircraft]]] = defaultdict(lambda: defaultdict(list))
         self._queue_of: dict[Aircraft, list[Aircraft]] = {}
         for aircraft in sorted(self._ready, key=lambda aircraft: (self._ready[aircraft], aircraft.landed)):
@@ -128,7 +130,7 @@ class Pool:
         plans = [plan for other in self._ready if (plan := other.plan) and plan.shift and not plan.shift.duty.slides]
         charges = [aircraft.charge, *(plan.launched_with for plan in plans)]
         extra = sum(way.extra_aircraft((1 - charge) * aircraft.spec.airframe.endurance) for charge in charges)
-        return extra <= _SLACK_SPENT * self._slack
+        return extra <= _SLACK_SPENT * self.slack
 
     def _able(self, offer: _Offer, seconds: float) -> list[Aircraft]:
         """Those that could leave now, and are full or can work that long."""

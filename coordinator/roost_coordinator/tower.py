@@ -121,6 +121,10 @@ class Tower:
         if changed or (report.state == "ground" and aircraft.is_off_its_pad):
             self._hold_pads(aircraft, report)
         if was_up and report.state == "ground":
+            if report.position is None:
+                self._site.notices.append(
+                    f"{aircraft.id} has landed with no position: find it, and clear it off any pad"
+                )
             aircraft.landed, aircraft.landed_with = now, aircraft.charge
             aircraft.rests_until = now + self._site.stations.by_id[aircraft.pad.station].setup
         if aircraft.astray or report.state != "ground":

@@ -32,6 +32,7 @@ class View:
         self.tankers = site.tankers
         self.trails = trails  # flown since the last round; each starts with the mark that the last one ended on
         self.work_waits = claims.work_waits  # some work that can be done at any time has no aircraft
+        self.fleet_is_tight = claims.is_tight  # the endless work leaves no aircraft to spare
         self._site, self._claims = site, claims
 
     def shifts(self, task: str) -> Sequence[Shift]:

@@ -189,7 +189,7 @@ class PerimeterTask(Task):
             relieved = shift.ends >= self._ends or any(other.begins <= shift.ends for other in successors)
             yield shift.duty if relieved else self._extended(shift, now)
             covered = max(covered, shift.ends)
-        yield from self._coming(post, covered if shifts else None, now)
+        yield from self._coming(post, covered if shifts else None, view)
 
     def _extended(self, shift: Shift, now: float) -> Duty:
         work = shift.duty.work
@@ -198,12 +198,16 @@ class PerimeterTask(Task):
         longer = work.held(min(work.ends + EXTENSION, self._ends), "work")
         return replace(shift.duty, work=longer, minimum=min(shift.ends + OVERLAP, longer.ends) - shift.begins)
 
-    def _coming(self, post: _Post, covered: float | None, now: float) -> Iterator[Duty]:
+    def _coming(self, post: _Post, covered: float | None, view: View) -> Iterator[Duty]:
         """Shifts as far ahead as an aircraft that left now would be away, so that enough are kept back for them."""
+        now = view.now
         turn, horizon = post.turn, now + post.period + _turnaround(post.trip)
         while (covered or now) < self._ends:
             begins = max(self._spec.start, now) if covered is None else covered - OVERLAP
             ends = self._shift_end(post, max(begins, now + post.trip.out), covered is not None)
+            if view.fleet_is_tight and covered is not None:
+                # An early relief must leave early too. With none to spare that never ends, and one gap ends it.
+                begins = max(begins, ends - post.trip.stay)
             turn += 1
             yield Duty(
                 key=(self._spec.id, post.name, turn),
