@@ -9,13 +9,12 @@ from typing import Any
 import msgspec
 
 from roost_coordinator.memory import Checkpoint, Holdings, Memory
+from roost_coordinator.samples import Sample
 from roost_mission.model import Event, Mission
 from roost_protocol.errors import InputError
 
 FILE = "journal.sqlite"
 FORMAT = 1
-
-Sample = tuple[float, str, str, float | None, float | None, float | None, float | None]
 
 _APPLICATION = int.from_bytes(b"rost")
 _MOST_ROWS = {"telemetry": 20_000_000, "orders": 200_000, "notices": 100_000}
@@ -26,7 +25,9 @@ CREATE TABLE holdings (vehicle TEXT PRIMARY KEY, holdings BLOB NOT NULL);
 CREATE TABLE progress (task TEXT PRIMARY KEY, progress BLOB NOT NULL);
 CREATE TABLE orders (t REAL NOT NULL, vehicle TEXT NOT NULL, grant_ BLOB NOT NULL);
 CREATE TABLE notices (t REAL NOT NULL, text TEXT NOT NULL);
-CREATE TABLE telemetry (t REAL, vehicle TEXT, state TEXT, east REAL, north REAL, up REAL, charge REAL);
+CREATE TABLE telemetry (
+    t REAL, vehicle TEXT, state TEXT, east REAL, north REAL, up REAL, charge REAL, activity TEXT, task TEXT, order_ INT
+);
 """
 
 
@@ -94,7 +95,7 @@ class Journal:
             proposed = ((now, name, _pack(each.proposed)) for name, each in holdings.items() if each.proposed)
             many("INSERT INTO orders VALUES (?, ?, ?)", proposed)
             many("INSERT INTO notices VALUES (?, ?)", ((max(0.0, now), text) for text in notices))
-            many("INSERT INTO telemetry VALUES (?, ?, ?, ?, ?, ?, ?)", samples)
+            many("INSERT INTO telemetry VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", samples)
             if checkpoint:
                 many("REPLACE INTO progress VALUES (?, ?)", checkpoint.progress.items())
                 self._set("events", checkpoint.events)

@@ -7,8 +7,9 @@ from collections import deque
 from msgspec.structs import replace
 
 from roost_coordinator.core import CoordinatorCore, Effects, SupersededError
-from roost_coordinator.journal import Journal, Sample, UnwritableError
+from roost_coordinator.journal import Journal, UnwritableError
 from roost_coordinator.memory import Checkpoint, Holdings, Memory
+from roost_coordinator.samples import Sample, samples_of
 from roost_coordinator.solvers import Solver
 from roost_mission.model import Mission
 from roost_protocol.links import GroundLink
@@ -69,7 +70,7 @@ class Coordinator:
         if checkpoint := effects.checkpoint:
             unwritten = self._checkpoint.progress if self._checkpoint else {}
             self._checkpoint = replace(checkpoint, progress=unwritten | checkpoint.progress)
-            self._telemetry += self._samples(now)
+            self._telemetry += samples_of(self.core.fleet.values(), now)
         if not (effects.holdings or effects.notices or (checkpoint and self._is_due(now, checkpoint))):
             return
         samples, self._telemetry = self._telemetry, []
@@ -89,13 +90,3 @@ class Coordinator:
     def _is_due(self, now: float, checkpoint: Checkpoint) -> bool:
         news = checkpoint.progress or checkpoint.events != self._events_written or not self.core.may_launch
         return bool(news) or now >= self._written + _BATCH
-
-    def _samples(self, now: float) -> list[Sample]:
-        """Of those in the air, and now and then of the others."""
-        everyone = int(now) % 10 == 0
-        return [
-            (aircraft.heard, name, report.state, east, north, up, report.charge)
-            for name, aircraft in self.core.fleet.items()
-            if ((report := aircraft.report).state != "ground" or everyone) and aircraft.received > now - 1.0
-            for east, north, up in [report.position or (None, None, None)]
-        ]

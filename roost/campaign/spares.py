@@ -34,9 +34,9 @@ def left_with_a_bad_pack(faults: Iterable[Fault], report: Report) -> set[str]:
 
 
 class Spares:
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, *, known_to_serve: bool = True) -> None:
         self._mission = mission
-        self._enough: dict[frozenset[str], bool] = {frozenset(): True}
+        self._enough: dict[frozenset[str], bool] = {frozenset(): True} if known_to_serve else {}
 
     def enough_without(self, names: Collection[str]) -> bool:
         missing = self._last_of_their_kinds(names)

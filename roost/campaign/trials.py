@@ -34,6 +34,7 @@ class Trials:
         prepare(mission)
         self.mission = mission
         self._length, self._spares = _length(mission), Spares(mission)
+        self._spares_for_overtime = Spares(replace(mission, duration=math.inf), known_to_serve=False)
 
     def judged(
         self, seed: int, faults: Sequence[Fault] | None = None, out: Path | None = None, watch: Watch = unwatched
@@ -79,7 +80,8 @@ class Trials:
         if flight.is_stuck:
             failures.append(Failure("no end", f"the run was still going at {flight.now:.0f} s"))
         missing = gone(flight.begun) | left_with_a_bad_pack(flight.begun, report)
-        if not finding.is_back and not self._spares.enough_without(missing):
+        spares = self._spares if flight.may_stop_from == math.inf else self._spares_for_overtime
+        if not finding.is_back and not spares.enough_without(missing):
             finding = Finding("unjudged")
         if finding.service == "not back":
             failures.append(Failure(f"service of {finding.task}", finding.detail))

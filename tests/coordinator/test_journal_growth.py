@@ -18,7 +18,7 @@ def test_old_rows_are_trimmed_and_the_file_stops_growing(tmp_path, monkeypatch):
     for period in range(6):
         with closing(Journal(tmp_path, mission, durable=False)) as journal:
             for t in range(200 * period, 200 * (period + 1)):
-                samples = [(t + 0.5, "uav1", "air", 1.5, 2.5, 3.5, 0.5)] * 20
+                samples = [(t + 0.5, "uav1", "air", 1.5, 2.5, 3.5, 0.5, "working", "ring", 1)] * 20
                 journal.note_step(t, holdings, Checkpoint(0, {}), ["a notice"], samples)
         sizes.append((tmp_path / FILE).stat().st_size)
     assert sizes[-1] <= 1.05 * sizes[1]

@@ -1,0 +1,1 @@
+"""A finished run or flight, read back from its folder."""

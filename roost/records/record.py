@@ -1,0 +1,35 @@
+"""What is known of a finished run or flight."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roost_coordinator.console.picture import Span
+from roost_mission.model import Mission
+from roost_protocol.route import Route
+from roost_sim.report import Report
+
+
+@dataclass(frozen=True, slots=True)
+class Track:
+    """A row for each known moment, in order of time. Telemetry has holes where an aircraft was silent."""
+
+    t: NDArray[np.float64]
+    position: NDArray[np.float64]  # east, north and up; NaN with no fix
+    charge: NDArray[np.float64]  # NaN if unknown
+    flying: NDArray[np.bool_]
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    mission: Mission  # with the operator's commands among its events
+    started: datetime | None  # in UTC; None for a simulation
+    ended: float
+    report: Report | None  # the referee's; None for a real flight, whose tracks are then telemetry and not truth
+    vehicles: dict[str, Track]
+    subjects: dict[str, Track]  # customers, intruders and tankers
+    spans: dict[str, tuple[Span, ...]]
+    routes: dict[str, list[tuple[float, Route]]]  # those that were flown, each from when it was first
+    notices: list[tuple[float, str]]
