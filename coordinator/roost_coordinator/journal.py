@@ -8,26 +8,16 @@ from typing import Any
 
 import msgspec
 
+from roost_coordinator import journal_format
+from roost_coordinator.journal_format import FILE
 from roost_coordinator.memory import Checkpoint, Holdings, Memory
 from roost_coordinator.samples import Sample
 from roost_mission.model import Event, Mission
 from roost_protocol.errors import InputError
 
-FILE = "journal.sqlite"
-FORMAT = 1
-
-_APPLICATION = int.from_bytes(b"rost")
 _MOST_ROWS = {"telemetry": 20_000_000, "orders": 200_000, "notices": 100_000}
-_TABLES = """
-CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
-CREATE TABLE commands (t REAL NOT NULL, event TEXT NOT NULL);
-CREATE TABLE holdings (vehicle TEXT PRIMARY KEY, holdings BLOB NOT NULL);
-CREATE TABLE progress (task TEXT PRIMARY KEY, progress BLOB NOT NULL);
-CREATE TABLE orders (t REAL NOT NULL, vehicle TEXT NOT NULL, grant_ BLOB NOT NULL);
-CREATE TABLE notices (t REAL NOT NULL, text TEXT NOT NULL);
-CREATE TABLE telemetry (
-    t REAL, vehicle TEXT, state TEXT, east REAL, north REAL, up REAL, charge REAL, activity TEXT, task TEXT, order_ INT
-);
+_NOTE_ORDER = """
+INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET taken = excluded.taken WHERE taken IS NULL
 """
 
 
@@ -46,7 +36,7 @@ class Journal:
         with self._opening():
             self._db = sqlite3.connect(self.path, timeout=1.0, isolation_level=None)
             try:
-                self._open(_identity(mission), durable)
+                self._open(mission, durable)
             except BaseException:
                 self.close()
                 raise
@@ -58,11 +48,10 @@ class Journal:
         """Begins a new epoch."""
         with self._opening():
             epoch, rows = max(least_epoch, (self.fact("epoch") or 0) + 1), self._db.execute
-            commands = [row[0] for row in rows("SELECT event FROM commands ORDER BY rowid")]
             memory = Memory(
                 epoch,
                 now,
-                msgspec.json.decode(f"[{','.join(commands)}]", type=tuple[Event, ...]),
+                journal_format.commands(self._db),
                 Checkpoint(self.fact("events") or 0, dict(rows("SELECT task, progress FROM progress"))),
                 {name: msgspec.msgpack.decode(data, type=Holdings) for name, data in rows("SELECT * FROM holdings")},
             )
@@ -70,8 +59,11 @@ class Journal:
         return memory
 
     def fact(self, name: str) -> Any:
-        row = self._db.execute("SELECT value FROM facts WHERE name = ?", (name,)).fetchone()
-        return row and msgspec.json.decode(row[0])
+        return journal_format.fact(self._db, name)
+
+    def samples(self, since: float) -> Iterator[Sample]:
+        """In the order in which they were written."""
+        return journal_format.samples(self._db, since)
 
     def note_fact(self, name: str, value: object) -> None:
         with self._writing():
@@ -92,10 +84,9 @@ class Journal:
         many = self._db.executemany
         with self._writing():
             many("REPLACE INTO holdings VALUES (?, ?)", ((name, _pack(each)) for name, each in holdings.items()))
-            proposed = ((now, name, _pack(each.proposed)) for name, each in holdings.items() if each.proposed)
-            many("INSERT INTO orders VALUES (?, ?, ?)", proposed)
+            many(_NOTE_ORDER, _orders(now, holdings))
             many("INSERT INTO notices VALUES (?, ?)", ((max(0.0, now), text) for text in notices))
-            many("INSERT INTO telemetry VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", samples)
+            many("INSERT INTO telemetry VALUES (max(?, 0.0), ?, ?, ?, ?, ?, ?, ?, ?, ?)", samples)
             if checkpoint:
                 many("REPLACE INTO progress VALUES (?, ?)", checkpoint.progress.items())
                 self._set("events", checkpoint.events)
@@ -103,29 +94,17 @@ class Journal:
                 for table, most in _MOST_ROWS.items():
                     self._db.execute(f"DELETE FROM {table} WHERE rowid <= (SELECT max(rowid) FROM {table}) - {most}")
 
-    def _open(self, identity: dict[str, object], durable: bool) -> None:
-        db = self._db
+    def _open(self, mission: Mission, durable: bool) -> None:
+        db, identity = self._db, _identity(mission)
         db.execute("PRAGMA locking_mode = EXCLUSIVE")
         db.execute("BEGIN EXCLUSIVE")
-        application, version = (
-            db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")
-        )
         if not db.execute("SELECT count(*) FROM sqlite_schema").fetchone()[0]:
-            for statement in [
-                *_TABLES.split(";"),
-                f"PRAGMA application_id = {_APPLICATION}",
-                f"PRAGMA user_version = {FORMAT}",
-            ]:
-                db.execute(statement)
-            self._set("mission", identity)
-        elif application != _APPLICATION:
-            raise InputError(f"{self.path}: it is not a journal of roost")
-        elif version > FORMAT:
-            raise InputError(
-                f"{self.path}: its format is {version}, and this roost reads up to {FORMAT}; upgrade roost"
-            )
-        if changed := [part for part, value in self.fact("mission").items() if identity.get(part) != value]:
+            journal_format.create(db)
+            self._set("identity", identity)
+        journal_format.check(db, self.path)
+        if changed := [part for part, value in self.fact("identity").items() if identity.get(part) != value]:
             raise InputError(f"{self.path}: it is of a mission with other {changed[0]}; give a new folder to --state")
+        journal_format.note_mission(db, self.fact("t") or 0.0, mission)
         db.execute("COMMIT")
         db.execute("PRAGMA journal_mode = WAL")
         db.execute(f"PRAGMA synchronous = {'FULL' if durable else 'OFF'}")
@@ -170,6 +149,13 @@ def discard_simulated(folder: Path) -> None:
     if flown:
         raise InputError(f"{path}: it is the journal of a real flight; give another folder to --out")
     path.unlink()
+
+
+def _orders(now: float, holdings: Mapping[str, Holdings]) -> Iterator[tuple[object, ...]]:
+    for name, each in holdings.items():
+        for grant, taken in ((each.flight, now), (each.proposed, None)):
+            if grant:
+                yield now, name, *grant.order.id, taken, _pack(grant)
 
 
 def _pack(value: object) -> bytes:

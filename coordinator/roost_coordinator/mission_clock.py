@@ -30,6 +30,7 @@ class MissionClock:
 
     def start(self) -> None:
         if not self.started:
+            self._journal.note_fact("started", time.time())
             self.set(0.0)
 
     def set(self, t: float) -> None:

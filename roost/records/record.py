@@ -1,7 +1,8 @@
 """What is known of a finished run or flight."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +12,15 @@ from roost_mission.model import Mission
 from roost_protocol.route import Route
 from roost_sim.report import Report
 
+SubjectKind = Literal["customer", "intruder", "tanker"]
+
 
 @dataclass(frozen=True, slots=True)
 class Track:
-    """A row for each known moment, in order of time. Telemetry has holes where an aircraft was silent."""
+    """A row for each known moment, in order of time. Telemetry has holes where an aircraft was silent.
+
+    One that was never heard has no rows, and the truth of one that was lost ends there.
+    """
 
     t: NDArray[np.float64]
     position: NDArray[np.float64]  # east, north and up; NaN with no fix
@@ -33,3 +39,8 @@ class Record:
     spans: dict[str, tuple[Span, ...]]
     routes: dict[str, list[tuple[float, Route]]]  # those that were flown, each from when it was first
     notices: list[tuple[float, str]]
+    kinds: dict[str, SubjectKind] = field(default_factory=dict)  # of the subjects
+    earlier: tuple[tuple[float, Mission], ...] = ()  # each until when it held, if the file was changed at a restart
+
+    def mission_at(self, t: float) -> Mission:
+        return next((mission for until, mission in self.earlier if t < until), self.mission)

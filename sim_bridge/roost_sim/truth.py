@@ -8,6 +8,8 @@ from roost_protocol.vectors import Vec
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.subjects import Subject
 
+HEADER = "t,id,lat,lon,alt,charge,state\n"
+
 
 def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if set(text) & set(',"\r\n') else text
@@ -19,7 +21,7 @@ class TruthWriter:
         self._names = {aircraft: _quoted(aircraft.id) for aircraft in fleet}
         self._subjects = [(_quoted(subject.id), subject) for subject in subjects]
         self._places: dict[Aircraft, tuple[Vec, str]] = {}  # formatting is the cost, and many stand still
-        file.write("t,id,lat,lon,alt,charge,state\n")
+        file.write(HEADER)
 
     def write(self, second: int) -> None:
         rows = []

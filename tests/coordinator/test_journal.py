@@ -6,7 +6,8 @@ import pytest
 import roost
 from roost_coordinator import mission_clock
 from roost_coordinator.core import SupersededError
-from roost_coordinator.journal import FILE, Journal
+from roost_coordinator.journal import Journal
+from roost_coordinator.journal_format import FILE
 from roost_coordinator.mission_clock import MissionClock
 from roost_coordinator.operations import UnrecordedError
 from roost_coordinator.shell import Coordinator

@@ -1,8 +1,11 @@
 import sqlite3
 from contextlib import closing
 
+from msgspec.structs import replace
+
 from roost_coordinator import journal as journal_module
-from roost_coordinator.journal import FILE, Journal
+from roost_coordinator.journal import Journal
+from roost_coordinator.journal_format import FILE
 from roost_coordinator.memory import Checkpoint
 from tests.coordinator.test_core import Rig
 from tests.missions import built, yard
@@ -14,12 +17,13 @@ def test_old_rows_are_trimmed_and_the_file_stops_growing(tmp_path, monkeypatch):
     monkeypatch.setattr(journal_module, "_MOST_ROWS", most)
     rig, mission, sizes = Rig(), built(yard()), []
     holdings = rig.core.step(2.0, [("uav1", rig.report)], rig.solver.receive()).holdings
-    assert holdings["uav1"].proposed
+    grant = holdings["uav1"].proposed
     for period in range(6):
         with closing(Journal(tmp_path, mission, durable=False)) as journal:
             for t in range(200 * period, 200 * (period + 1)):
                 samples = [(t + 0.5, "uav1", "air", 1.5, 2.5, 3.5, 0.5, "working", "ring", 1)] * 20
-                journal.note_step(t, holdings, Checkpoint(0, {}), ["a notice"], samples)
+                anew = replace(holdings["uav1"], proposed=replace(grant, order=replace(grant.order, id=(1, t))))
+                journal.note_step(t, {"uav1": anew}, Checkpoint(0, {}), ["a notice"], samples)
         sizes.append((tmp_path / FILE).stat().st_size)
     assert sizes[-1] <= 1.05 * sizes[1]
     with closing(sqlite3.connect(tmp_path / FILE)) as db:

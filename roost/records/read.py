@@ -1,0 +1,111 @@
+"""Makes a `Record` of the folder of a simulated run (`--out`) or of a real flight (`--state`)."""
+
+import sqlite3
+from datetime import UTC, datetime
+from itertools import islice, pairwise
+from operator import attrgetter, itemgetter
+from pathlib import Path
+
+import numpy as np
+from msgspec.structs import replace
+
+from roost.records import snapshot
+from roost.records.record import Record
+from roost.records.results import read_report, read_truth
+from roost.records.subjects import kinds_of, track_of
+from roost.records.tracks import BATCH, Sorter
+from roost_coordinator import journal_format
+from roost_coordinator.console.spans import spans
+from roost_coordinator.journal_format import FILE
+from roost_mission.model import Event, Mission
+from roost_protocol.errors import InputError
+from roost_protocol.frame import Frame
+from roost_protocol.route import Route
+from roost_sim.report import Report
+from roost_sim.world.subjects import Subjects
+
+
+def read(folder: Path) -> Record:
+    """The folder is left as it is. Of a flight that is still going, this gives what has been written so far."""
+    path = _journal_in(folder)
+    with snapshot.opened(path) as db:
+        versions, commands = journal_format.missions(db), journal_format.commands(db)
+        if not versions:
+            raise InputError(f"{path}: it is damaged: it holds no mission")
+        mission, report, started = versions[-1][1], None, None
+        if anchor := journal_format.fact(db, "anchor"):
+            started, rows = _start(db, anchor), _telemetry(db)
+            ended = max(journal_format.fact(db, "t") or 0.0, commands[-1].at if commands else 0.0)
+        elif journal_format.fact(db, "t") is None and not (folder / "report.json").exists():
+            raise InputError(f"{path}: its mission was never started, so there is nothing to show")
+        else:
+            report = _report_of(mission, folder / "report.json")
+            ended, rows = report.ended, read_truth(folder / "truth.csv", Frame(*mission.origin), report.ended)
+        # With the commands last, intruders keep the numbers that they have in truth.csv.
+        subjects = Subjects(replace(mission, events=mission.events + commands))
+        names, past = [vehicle.id for vehicle in mission.vehicles], spans(journal_format.samples(db))
+        return Record(
+            mission=_commanded(mission, commands),
+            started=started,
+            ended=ended,
+            report=report,
+            vehicles={name: rows.take(name) for name in names},
+            subjects={each.id: track_of(each, rows.take(each.id), ended) for each in subjects.all},
+            spans={name: tuple(past.get(name, ())) for name in names},
+            routes=_routes(db, names),
+            notices=sorted([*journal_format.notices(db), *_changes(versions)], key=itemgetter(0)),
+            kinds=kinds_of(subjects),
+            earlier=tuple((until, _commanded(old, commands)) for (_, old), (until, _) in pairwise(versions)),
+        )
+
+
+def _journal_in(folder: Path) -> Path:
+    wanted = "give the `--out` of `roost run` or `roost rehearse`, or the `--state` of `roost coordinator`"
+    try:
+        if not folder.is_dir():
+            raise InputError(f"{folder}: {'it is not a folder' if folder.exists() else 'no such folder'}; {wanted}")
+        if not (folder / FILE).exists():
+            raise InputError(f"{folder}: it has no {FILE}; {wanted}")
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+    return folder / FILE
+
+
+def _start(db: sqlite3.Connection, anchor: dict[str, float]) -> datetime:
+    """The anchor is set anew after a reboot, when the wall clock may be wrong, so the first one is preferred."""
+    return datetime.fromtimestamp(journal_format.fact(db, "started") or anchor["wall"] - anchor["t"], UTC)
+
+
+def _report_of(mission: Mission, path: Path) -> Report:
+    report = read_report(path)
+    if (report.mission, list(report.vehicles)) != (mission.name, [vehicle.id for vehicle in mission.vehicles]):
+        raise InputError(f"{path}: it is of another mission than the {FILE} beside it")
+    return report
+
+
+def _telemetry(db: sqlite3.Connection) -> Sorter:
+    sorter = Sorter()
+    rows = db.execute("SELECT vehicle, t, east, north, up, charge, state IN ('air', 'pilot') FROM telemetry")
+    while batch := list(islice(rows, BATCH)):
+        names, *columns = zip(*batch, strict=True)
+        sorter.add(np.array([[sorter.numbers[name] for name in names], *columns], dtype=float).T)
+    return sorter
+
+
+def _commanded(mission: Mission, commands: tuple[Event, ...]) -> Mission:
+    return replace(mission, events=tuple(sorted(mission.events + commands, key=attrgetter("at"))))
+
+
+def _routes(db: sqlite3.Connection, names: list[str]) -> dict[str, list[tuple[float, Route]]]:
+    routes: dict[str, list[tuple[float, Route]]] = {name: [] for name in names}
+    for name, taken, route in sorted(journal_format.taken_routes(db), key=itemgetter(1)):
+        routes.setdefault(name, []).append((taken, route))
+    return routes
+
+
+def _changes(versions: list[tuple[float, Mission]]) -> list[tuple[float, str]]:
+    changes = []
+    for (_, old), (t, new) in pairwise(versions):
+        parts = ", ".join(part for part in new.__struct_fields__ if getattr(old, part) != getattr(new, part))
+        changes += [(t, f"the coordinator was started again with other {parts}")] if t > 0 and parts else []
+    return changes
