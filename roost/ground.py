@@ -11,6 +11,8 @@ from pathlib import Path
 from roost_agent.lookout import Lookout
 from roost_agent.port import open_autopilot
 from roost_coordinator.api.server import serve_api
+from roost_coordinator.console.live import LivePictures
+from roost_coordinator.console.tiles import Tiles
 from roost_coordinator.control import Control
 from roost_coordinator.journal import Journal, UnwritableError
 from roost_coordinator.mission_clock import MissionClock
@@ -32,7 +34,7 @@ _ASKING_THE_TIME = 2.5  # s
 
 
 async def serve(
-    mission: Mission, keys: Path, state: Path, link_url: str, http: str, tankers: Mapping[str, str]
+    mission: Mission, keys: Path, state: Path, link_url: str, http: str, tankers: Mapping[str, str], tiles: Tiles
 ) -> None:
     """`tankers` gives the address of each tanker's autopilot."""
     keyring, token = _Keyring(keys, mission), read_token(keys)
@@ -62,7 +64,9 @@ async def serve(
             core.note_doubled(link.doubled())
             coordinator.tick(now)
 
-        url = await stack.enter_async_context(serve_api(Control(lambda: coordinator, link.dropped, start), token, http))
+        control = Control(lambda: coordinator, link.dropped, start)
+        pictures = LivePictures(control, "flight")
+        url = await stack.enter_async_context(serve_api(control, token, http, pictures=pictures, tiles=tiles))
         log.warning("%s: agents join at %s, operators at %s", mission.name, link.url, url)
         log.warning(f"Going on from {clock.now():.0f} s" if clock.started else "Nothing arms before `roost start`")
         if not clock.started:
@@ -71,6 +75,7 @@ async def serve(
             if notice := keyring.refresh(link):
                 coordinator.core.site.notices.append(notice)
             tick()
+            pictures.follow()
 
 
 async def _ask_the_fleet(clock: MissionClock, link: ListeningLink) -> None:

@@ -1,25 +1,21 @@
 """Flies a mission in simulation over real sockets: ZeroMQ or MQTT to the agents, and MAVLink to their autopilots."""
 
 import asyncio
-import logging
-from collections.abc import AsyncIterator, Coroutine
-from contextlib import AsyncExitStack, asynccontextmanager
+from collections.abc import Coroutine
+from contextlib import AsyncExitStack
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from roost.airfield import open_airfield
-from roost.programs import Programs, running
+from roost.programs import running
 from roost.simulated import Watch
 from roost_agent.port import open_autopilot
+from roost_coordinator.console.tiles import Tiles
 from roost_coordinator.solvers import worker_solver
 from roost_mission.model import Mission
 from roost_protocol.errors import InputError
-from roost_protocol.keys import read_token, write_keys
-from roost_protocol.links.connect import ListeningLink, open_agent, open_ground
+from roost_protocol.links.connect import open_agent, open_ground
 from roost_protocol.wire import new_key
 from roost_sim.report import Report
-
-log = logging.getLogger(__name__)
 
 
 async def fly(
@@ -32,7 +28,10 @@ async def fly(
     watch: Watch,
     sitl: Path | None = None,
     http: str | None = None,
+    tiles: Tiles | None = None,
+    browse: bool = False,
 ) -> Report:
+    """With `http` it serves the console there, and may `browse` to it."""
     keys = {vehicle.id: new_key() for vehicle in mission.vehicles}
     async with AsyncExitStack() as stack:
         ground = await stack.enter_async_context(open_ground(link, keys))
@@ -46,35 +45,30 @@ async def fly(
             )
             for name, key in keys.items()
         }
-        programs = stack.enter_context(running(simulation, ground, ends, solver, out, may_inject=False))
+        programs = stack.enter_context(running(simulation, ground, ends, solver, out, may_inject=http is not None))
+        pictures = None
         if http is not None:
-            await stack.enter_async_context(_api(programs, ground, http))
+            from roost.live_console import Injector, serve_console  # it loads FastAPI
+
+            inject = Injector(simulation, programs, real_firmware=sitl is not None)
+            console = serve_console(programs.control(ground.dropped), inject, http, tiles, browse=browse)
+            pictures = await stack.enter_async_context(console)
 
         async def simulate() -> None:
             async for now in clock.ticks():
                 airfield.step(now)
                 programs.tick(now)
+                if pictures:
+                    pictures.follow()
                 clock.speed = min(speed, 1.0) if solver.busy else speed  # an engine is no faster for a fast clock
                 watch(now, simulation)
                 if programs.is_over(now):
                     clock.stop()
 
         await _together(simulate(), clock.run())
+        if pictures:
+            pictures.end()
         return simulation.report()
-
-
-@asynccontextmanager
-async def _api(programs: Programs, ground: ListeningLink, address: str) -> AsyncIterator[None]:
-    """With a token of its own, which lasts as long as the run."""
-    from roost_coordinator.api.server import serve_api
-    from roost_coordinator.control import Control
-
-    with TemporaryDirectory(prefix="roost-") as folder:
-        write_keys(Path(folder), [])
-        control = Control(lambda: programs.coordinator, ground.dropped, lambda: None)
-        async with serve_api(control, read_token(Path(folder)), address) as url:
-            log.warning("For the operator's commands: --url %s --keys %s", url, folder)
-            yield
 
 
 async def _together(*programs: Coroutine[None, None, None]) -> None:

@@ -19,6 +19,7 @@ from roost_coordinator.solvers import Solver
 from roost_mission.model import AgentCrash, ClockSkew, CoordinatorCrash, DiskFull, Fault
 from roost_protocol.errors import InputError
 from roost_protocol.links import AgentLink, GroundLink, Link
+from roost_protocol.wire import Reason
 from roost_sim.report import Refusal
 from roost_sim.simulation import Simulation
 
@@ -60,13 +61,14 @@ class Programs:
         self._skews: dict[str, float] = {}
         self._disk_is_full = self._has_crashed = False
         self._restart_at = math.inf
-        self._last_up = self._operator_spoke = 0.0
+        self.now = self._last_up = self._operator_spoke = 0.0
         self._earlier_refusals: list[Refusal] = []
         self.agents = {name: Agent(*ends[name], self._disks[name]) for name in ends}
         self.is_up = False
         self.start_coordinator(0.0)
 
     def tick(self, now: float) -> None:
+        self.now = now
         if self._simulation.faults is not self._faults:
             self._suffer(now, self._simulation.faults)
         if now >= self._restart_at:
@@ -93,6 +95,9 @@ class Programs:
                 self._send_handback(name)
         if refusals := self.coordinator.core.agenda.desk.refusals:
             self._simulation.refused = self._earlier_refusals + [Refusal(r.t, r.event, r.reason) for r in refusals]
+
+    def control(self, dropped: Mapping[Reason, int]) -> Control:
+        return Control(lambda: self.coordinator, dropped, lambda: None, lambda: None if self.is_up else self.now)
 
     def is_over(self, now: float) -> bool:
         """Only on a whole second, so that the last rows of `truth.csv` show everyone down."""
@@ -165,7 +170,7 @@ class Programs:
 
     def _send_handback(self, vehicle: str) -> None:
         """By the API's own way in, which answers an operator's event without waiting."""
-        sending = Control(lambda: self.coordinator, {}, lambda: None).send({"type": "handback", "vehicle": vehicle})
+        sending = self.control({}).send({"type": "handback", "vehicle": vehicle})
         with closing(sending), suppress(StopIteration, RefusedError, UnrecordedError):
             sending.send(None)
 

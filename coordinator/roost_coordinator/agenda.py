@@ -38,6 +38,18 @@ class Agenda:
     def is_vetting(self) -> bool:
         return self._reception.is_vetting
 
+    @property
+    def turned_away(self) -> list[str]:
+        """The escorts that were refused."""
+        return self._reception.turned_away
+
+    def task(self, name: str) -> Task | None:
+        """A perimeter, a visit or a search."""
+        return self._tasks.get(name)
+
+    def queue(self, tanker: str) -> list[str]:
+        return self._tankers[tanker].queue
+
     def progress(self) -> dict[str, bytes]:
         """Of the tasks for which it has changed since the last call."""
         news = {name: msgspec.msgpack.encode(task.progress()) for name, task in self._by_name.items()}

@@ -21,27 +21,44 @@ _VERDICT_WAIT, _VERDICT_POLL = 15.0, 0.05
 
 class Control:
     def __init__(
-        self, coordinator: Callable[[], Coordinator], dropped: Mapping[Reason, int], start: Callable[[], None]
+        self,
+        coordinator: Callable[[], Coordinator],
+        dropped: Mapping[Reason, int],
+        start: Callable[[], None],
+        outage: Callable[[], float | None] = lambda: None,
     ) -> None:
-        self._present, self._dropped, self._start = coordinator, dropped, start
+        """`outage` gives the time, while a simulation has killed the coordinator."""
+        self._present, self._dropped, self._start, self._outage = coordinator, dropped, start, outage
         self._frame = Frame(*coordinator().mission.origin)
 
     @property
-    def _coordinator(self) -> Coordinator:
+    def coordinator(self) -> Coordinator:
         """In a simulation it may be killed and made anew."""
         return self._present()
 
     @property
+    def is_up(self) -> bool:
+        return self._outage() is None
+
+    @property
+    def now(self) -> float:
+        return self._outage() or self.coordinator.now
+
+    @property
+    def phase(self) -> Phase:
+        now = self.coordinator.now
+        return "waiting" if now < 0 else "done" if self.coordinator.core.done(now) else "running"
+
+    @property
     def mission(self) -> Mission:
-        return replace(self._coordinator.mission, events=tuple(self._coordinator.core.events))
+        return replace(self.coordinator.mission, events=tuple(self.coordinator.core.events))
 
     def status(self) -> Status:
-        coordinator = self._coordinator
-        core, now = coordinator.core, coordinator.now
-        phase: Phase = "waiting" if now < 0 else "done" if core.done(now) else "running"
+        coordinator = self.coordinator
+        core, now = coordinator.core, self.now
         return Status(
             mission=coordinator.mission.name,
-            phase=phase,
+            phase=self.phase,
             t=None if now < 0 else round(now, 1),
             epoch=core.epoch,
             vehicles=tuple(self._vehicle(aircraft, now) for aircraft in core.fleet.values()),
@@ -50,13 +67,15 @@ class Control:
         )
 
     def start(self) -> None:
+        self._require_up()
         try:
             self._start()
         except UnwritableError as error:
             raise UnrecordedError(f"{error}. The mission has not started") from None
 
     async def send(self, event: object) -> None:
-        coordinator = self._coordinator
+        self._require_up()
+        coordinator = self.coordinator
         core, now = coordinator.core, coordinator.now
         command = parse_event(event, self.mission, max(0.0, now))
         if cause := objection(command, core.fleet, now):
@@ -75,10 +94,16 @@ class Control:
         if now >= 0 and not isinstance(command, OperatorEvent):
             await self._await_verdict(len(core.agenda.desk.refusals), command)
 
+    def _require_up(self) -> None:
+        if not self.is_up:
+            raise RefusedError(
+                "the coordinator is down, so the command is not carried out; send it again when it is back"
+            )
+
     async def _await_verdict(self, earlier: int, command: object) -> None:
-        core = self._coordinator.core
+        core = self.coordinator.core
         for _ in range(round(_VERDICT_WAIT / _VERDICT_POLL)):
-            if not core.is_deciding:
+            if not (core.is_deciding and self.is_up):
                 break
             await asyncio.sleep(_VERDICT_POLL)
         subject = getattr(getattr(command, "task", None), "id", None) or getattr(command, "vehicle", None)
@@ -99,5 +124,5 @@ class Control:
             heard=round(now - aircraft.received, 1) if report.clock > float("-inf") else None,
             duty=(shift.duty.key[0] or None) if shift and shift.ends > now else None,
             restraint=aircraft.restraint if aircraft.in_service else "out of service",
-            problems=tuple(preflight.problems(aircraft, self._coordinator.core.site, now)),
+            problems=tuple(preflight.problems(aircraft, self.coordinator.core.site, now)),
         )

@@ -1,5 +1,6 @@
 """What an operator can see and do. The API knows the coordinator only by this."""
 
+from collections.abc import Callable
 from typing import Literal, Protocol
 
 from msgspec import Struct
@@ -7,6 +8,7 @@ from msgspec import Struct
 from roost_mission.model import Mission
 
 Phase = Literal["waiting", "running", "done"]
+Inject = Callable[[object], None]  # takes a fault as plain data, without `at`; raises InputError or RefusedError
 
 
 class RefusedError(Exception):
@@ -53,7 +55,7 @@ class Operations(Protocol):
     def status(self) -> Status: ...
 
     def start(self) -> None:
-        """Does nothing if it has started. Raises UnrecordedError."""
+        """Does nothing if it has started. Raises RefusedError or UnrecordedError."""
 
     async def send(self, event: object) -> None:
         """An event as plain data, without `at`. Raises InputError, RefusedError or UnrecordedError."""

@@ -8,6 +8,8 @@ from roost_coordinator.stations import Stations
 from roost_coordinator.trips import flight_left
 from roost_protocol.vectors import across
 
+LOW_CHARGE = "its charge of"  # how that problem begins
+
 _SHORTEST_FLIGHT = 60.0
 
 
@@ -54,4 +56,4 @@ def _on_the_ground(aircraft: Aircraft, stations: Stations) -> Iterator[str]:
     if aircraft.needs_another_pack:
         yield f"its pack reads full, but by its voltage it holds {aircraft.charge:.0%}; give it another"
     elif report.charge is not None and flight_left(aircraft) < _SHORTEST_FLIGHT:
-        yield f"its charge of {report.charge:.0%} is too little, with a reserve of {airframe.reserve:.0%}"
+        yield f"{LOW_CHARGE} {report.charge:.0%} is too little, with a reserve of {airframe.reserve:.0%}"

@@ -1,9 +1,9 @@
-"""An event that an operator sends, checked against the mission as it stands by then."""
+"""An event or a fault that an operator sends, checked against the mission as it stands by then."""
 
 from roost_mission.mistakes import Mistakes, quoted
-from roost_mission.model import AddTask, CancelTask, Event, Mission
+from roost_mission.model import AddTask, CancelTask, Event, Fault, Mission
 from roost_mission.resolve import MOST_TASKS
-from roost_mission.schema import events, tasks
+from roost_mission.schema import events, faults, tasks
 from roost_mission.schema.entry import Scope, attempt, expected
 from roost_mission.timeline import wrong_task
 from roost_mission.units import TIME
@@ -28,6 +28,17 @@ def resolve_event(data: object, mission: Mission, now: float, mistakes: Mistakes
         kinds = {task.id: str(task.__struct_config__.tag) for task in mission.all_tasks}
         if cause := wrong_task(entry, kinds, _absent_tasks(mission, now)):
             mistakes.add(("task",), cause)
+    if mistakes or entry is None:
+        raise mistakes.error()
+    return entry.build()
+
+
+def resolve_fault(data: object, mission: Mission, now: float, mistakes: Mistakes) -> Fault:
+    if not isinstance(data, dict):
+        raise mistakes.fatal((), str(expected("a mapping with a `type`", data)))
+    if "at" in data:
+        mistakes.add(("at",), "a fault that is sent begins at once; leave `at` out")
+    entry = attempt(faults.fault, data | {"at": now}, _scope(mission), (), mistakes)
     if mistakes or entry is None:
         raise mistakes.error()
     return entry.build()

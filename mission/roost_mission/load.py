@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from roost_mission.document import read_text, read_tree
-from roost_mission.live_event import resolve_event
+from roost_mission.live_event import resolve_event, resolve_fault
 from roost_mission.mistakes import Mistakes
-from roost_mission.model import Event, Mission
+from roost_mission.model import Event, Fault, Mission
 from roost_mission.plain import as_written
 from roost_mission.resolve import resolve
 
@@ -27,3 +27,9 @@ def parse_event(data: object, mission: Mission, now: float) -> Event:
     """One event as plain data without `at`, to take effect `now`. `mission.events` holds all that came before it."""
     mistakes = Mistakes("event")
     return resolve_event(as_written(data, mistakes), mission, now, mistakes)
+
+
+def parse_fault(data: object, mission: Mission, now: float) -> Fault:
+    """One fault as plain data without `at`, to begin `now`."""
+    mistakes = Mistakes("fault")
+    return resolve_fault(as_written(data, mistakes), mission, now, mistakes)

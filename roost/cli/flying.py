@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
-from roost.cli.options import MissionFile, Seed, above_zero, seed_range
+from roost.cli.options import MapTiles, MissionFile, Seed, above_zero, seed_range
 from roost_protocol.errors import InputError
 
 if TYPE_CHECKING:
@@ -91,12 +91,15 @@ def _campaign(path: Path, seeds: range, out: Path, shrink: bool, best_effort: bo
 def run(
     mission_file: MissionFile,
     speed: Speed = 1.0,
-    headless: Annotated[bool, typer.Option("--headless", help="Print plain lines, with no live display.")] = False,
+    headless: Annotated[bool, typer.Option("--headless", help="Plain lines, and no console without --http.")] = False,
     link: Annotated[str, typer.Option(metavar="URL", help="Where the coordinator listens.")] = "tcp://127.0.0.1:0",
     sitl: Annotated[
         Path | None, typer.Option(metavar="BINARY", help="Real firmware in place of the built-in autopilot.")
     ] = None,
-    http: Annotated[str | None, typer.Option(metavar="PORT", help="Serve the operator's API on loopback.")] = None,
+    http: Annotated[
+        str | None, typer.Option(metavar="PORT", help="The console's and API's port. Default: a free one.")
+    ] = None,
+    tiles: MapTiles = None,
     seed: Seed = 0,
     out: Out = None,
     best_effort: BestEffort = False,
@@ -106,12 +109,25 @@ def run(
 
     from roost.cli.display import progress
     from roost.live import fly
+    from roost_coordinator.console.tiles import open_tiles
 
     mission = _cleared(mission_file, best_effort)
     _unwind_on(signal.SIGTERM, signal.SIGHUP)
-    with progress(mission, table=not headless, interval=60.0) as watch:
+    address = "0" if http is None and not headless else http
+    with open_tiles(tiles) as base_map, progress(mission, table=not headless, interval=60.0) as watch:
         report = asyncio.run(
-            fly(mission, link=link, speed=speed, seed=seed, out=out, watch=watch, sitl=sitl, http=http)
+            fly(
+                mission,
+                link=link,
+                speed=speed,
+                seed=seed,
+                out=out,
+                watch=watch,
+                sitl=sitl,
+                http=address,
+                tiles=base_map,
+                browse=not headless,
+            )
         )
     _conclude(report)
 

@@ -20,6 +20,10 @@ def above_zero(value: float | None) -> float | None:
 
 MissionFile = Annotated[Path, typer.Argument(metavar="MISSION", help="A mission file, in YAML or JSON.")]
 Seed = Annotated[int, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Fixes all that is random.")]
+MapTiles = Annotated[
+    str | None,
+    typer.Option("--tiles", metavar="URL|FILE", help="The console's map: a URL with {z}/{x}/{y}, or an MBTiles file."),
+]
 TimeLimit = Annotated[float | None, typer.Option(metavar="S", callback=above_zero, help="Seconds for each solution.")]
 WorkLimit = Annotated[
     float | None, typer.Option(metavar="N", callback=above_zero, help="A repeatable limit; 1000 take about a second.")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from roost.cli.options import MissionFile
+from roost.cli.options import MapTiles, MissionFile
 from roost_protocol.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,13 +19,15 @@ def coordinator(
     keys: Annotated[Path, typer.Option(metavar="DIR", help="As `roost keys` wrote it.")],
     state: State,
     link: Annotated[str, typer.Option(metavar="URL", help="Where agents join.")] = "tcp://127.0.0.1:5555",
-    http: Annotated[str, typer.Option(metavar="PORT", help="The API's port on loopback, or HOST:PORT.")] = "8080",
+    http: Annotated[str, typer.Option(metavar="PORT", help="The console's and API's port, or HOST:PORT.")] = "8080",
     tanker: Annotated[list[str] | None, typer.Option(metavar="ID=ADDRESS", help="A tanker's autopilot.")] = None,
+    tiles: MapTiles = None,
 ) -> None:
     """Run the ground station. Nothing arms before `roost start`."""
     import asyncio
 
     from roost.ground import serve
+    from roost_coordinator.console.tiles import open_tiles
     from roost_coordinator.core import SupersededError
     from roost_coordinator.feasibility import missing_pads
     from roost_mission.load import load
@@ -36,7 +38,8 @@ def coordinator(
         raise InputError("\n".join(f"{mission_file}: {each}" for each in lacking))
     log_to_standard_error()
     try:
-        asyncio.run(serve(mission, keys, state, link, http, _tanker_addresses(mission, tanker or [])))
+        with open_tiles(tiles) as base_map:
+            asyncio.run(serve(mission, keys, state, link, http, _tanker_addresses(mission, tanker or []), base_map))
     except SupersededError as error:
         raise InputError(f"{state}: {error}") from None
 

@@ -6,18 +6,25 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 from msgspec.json import schema_components
 
-from roost_coordinator.api.replies import Preflight, Recorded, Refusal, Started
+from roost_coordinator.api.replies import Injected, Preflight, Recorded, Refusal, Started
+from roost_coordinator.console.picture import Coverage, Layout, Paths, Picture, Timeline
+from roost_coordinator.console.tiles import BaseMap
 from roost_coordinator.operations import Status
-from roost_mission.schema.json_schema import event_schemas
+from roost_mission.schema.json_schema import event_schemas, fault_schema
+
+Answers = dict[int | str, dict[str, Any]]
 
 _HOME = "#/components/schemas/"
+_REPLIES = (Status, Preflight, Started, Recorded, Injected, Refusal)
+_VIEWS = (Layout, Picture, Paths, Timeline, Coverage, BaseMap)
 _REFUSALS = {
     400: "The body is not JSON, is nested too deep, or holds a number that is not finite",
     401: "The token is missing or wrong",
     408: "The body came too slowly",
-    409: "The event is well formed, but cannot be carried out now",
+    409: "It cannot be done now, or not in a replay",
     413: "The body is too large",
-    422: "The event has a mistake",
+    422: "The request has a mistake",
+    503: "Too many streams are open",
     507: "The journal cannot be written; `detail` says whether the command was carried out all the same",
 }
 
@@ -26,9 +33,9 @@ def json_of(schema: str) -> dict[str, Any]:
     return {"content": {"application/json": {"schema": {"$ref": _HOME + schema}}}}
 
 
-def answers(reply: type | None, *refusals: int) -> dict[int | str, dict[str, Any]]:
+def answers(reply: type | None, *refusals: int) -> Answers:
     """For a route that wants the token."""
-    listed: dict[int | str, dict[str, Any]] = {200: json_of(reply.__name__)} if reply else {}
+    listed: Answers = {200: json_of(reply.__name__)} if reply else {}
     for code in sorted((401, *refusals)):
         listed[code] = {"description": _REFUSALS[code], **json_of(Refusal.__name__)}
     return listed
@@ -36,9 +43,9 @@ def answers(reply: type | None, *refusals: int) -> dict[int | str, dict[str, Any
 
 def describe(app: FastAPI) -> dict[str, Any]:
     document = get_openapi(title=app.title, version=app.version, routes=app.routes)
-    _, replies = schema_components((Status, Preflight, Started, Recorded, Refusal), ref_template=_HOME + "{name}")
+    _, replies = schema_components((*_REPLIES, *_VIEWS), ref_template=_HOME + "{name}")
     document["components"] = {
-        "schemas": replies | event_schemas(_HOME),
+        "schemas": replies | event_schemas(_HOME) | {"Fault": fault_schema()},
         "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
     }
     document["security"] = [{"token": []}]

@@ -1,4 +1,4 @@
-"""A status as Prometheus metrics."""
+"""A status and a picture as Prometheus metrics."""
 
 from collections.abc import Callable, Iterator
 from typing import get_args
@@ -7,6 +7,7 @@ from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector, CollectorRegistry
 
+from roost_coordinator.console.picture import Level, Picture
 from roost_coordinator.operations import Phase, Status, VehicleStatus
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
@@ -20,19 +21,32 @@ _PER_VEHICLE: tuple[tuple[str, str, Callable[[VehicleStatus], float | None]], ..
 )
 
 
-def exposition(status: Status) -> bytes:
+def exposition(status: Status, picture: Picture | None) -> bytes:
     registry = CollectorRegistry()
-    registry.register(_Snapshot(status))
+    registry.register(_Snapshot(status, picture))
     return generate_latest(registry)
 
 
 class _Snapshot(Collector):
-    def __init__(self, status: Status) -> None:
-        self._status = status
+    def __init__(self, status: Status, picture: Picture | None) -> None:
+        self._status, self._picture = status, picture
 
     def collect(self) -> Iterator[Metric]:
         yield from _of_mission(self._status)
         yield from _of_fleet(self._status.vehicles)
+        if self._picture:
+            yield from _of_work(self._picture)
+
+
+def _of_work(picture: Picture) -> Iterator[Metric]:
+    served = GaugeMetricFamily("roost_task_served", "1 while the task is served", labels=["task"])
+    for name in dict.fromkeys(task.id for task in picture.tasks):  # a tanker may share a task's id
+        served.add_metric([name], all(task.served for task in picture.tasks if task.id == name))
+    yield served
+    alerts = GaugeMetricFamily("roost_alerts", "Alerts that are active", labels=["level"])
+    for level in get_args(Level):
+        alerts.add_metric([level], sum(alert.active and alert.level == level for alert in picture.alerts))
+    yield alerts
 
 
 def _of_mission(status: Status) -> Iterator[Metric]:

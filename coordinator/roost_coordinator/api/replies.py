@@ -1,8 +1,15 @@
 """What the API answers with, beside the `Status` of `operations`."""
 
-from msgspec import Struct
+from fastapi import Response
+from msgspec import Struct, json
 
 from roost_coordinator.operations import Phase, Status
+
+FRESH = {
+    "Cache-Control": "no-store",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
 
 
 class VehicleCheck(Struct, frozen=True):
@@ -24,8 +31,16 @@ class Recorded(Struct, frozen=True):
     recorded: bool
 
 
+class Injected(Struct, frozen=True):
+    injected: bool
+
+
 class Refusal(Struct, frozen=True):
     detail: str
+
+
+def as_json(reply: Struct) -> Response:
+    return Response(json.encode(reply), headers=FRESH, media_type="application/json")
 
 
 def preflight_of(status: Status) -> Preflight:

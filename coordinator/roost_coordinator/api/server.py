@@ -8,8 +8,13 @@ from contextlib import asynccontextmanager, contextmanager
 
 import uvicorn
 
-from roost_coordinator.api.routes import application
-from roost_coordinator.operations import Operations
+from roost_coordinator.api.pages import add_pages
+from roost_coordinator.api.routes import add_faults, add_operations, application
+from roost_coordinator.api.stream import Peer, Stream
+from roost_coordinator.api.views import add_map, add_pictures
+from roost_coordinator.console.picture import Pictures
+from roost_coordinator.console.tiles import Tiles
+from roost_coordinator.operations import Inject, Operations
 from roost_mission.mistakes import quoted
 from roost_protocol.errors import InputError
 
@@ -19,10 +24,22 @@ _LAST_ANSWERS = 2  # s that requests in progress get at the end
 
 
 @asynccontextmanager
-async def serve_api(operations: Operations, token: str, address: str) -> AsyncIterator[str]:
-    """`address` is `PORT`, on loopback, or `HOST:PORT`. Port 0 picks a free one. Yields the URL."""
+async def serve_api(
+    operations: Operations | None,
+    token: str,
+    address: str,
+    *,
+    pictures: Pictures | None = None,
+    tiles: Tiles | None = None,
+    inject: Inject | None = None,
+) -> AsyncIterator[str]:
+    """`address` is `PORT`, on loopback, or `HOST:PORT`. Port 0 picks a free one. Yields the URL.
+
+    With no `operations` it is a replay, which only shows its pictures.
+    """
+    app, tiles = application(token), tiles or Tiles()
     config = uvicorn.Config(
-        application(operations, token),
+        app,
         lifespan="off",
         ws="none",
         log_config=None,
@@ -32,7 +49,14 @@ async def serve_api(operations: Operations, token: str, address: str) -> AsyncIt
         server_header=False,
         timeout_graceful_shutdown=_LAST_ANSWERS,
     )
-    server = _Guest(config)
+    server, stream = _Guest(config), None
+    add_operations(app, operations, pictures)
+    add_faults(app, inject)
+    if pictures:
+        stream = Stream(pictures, server.hang_up)
+        add_pictures(app, pictures, stream)
+    add_map(app, tiles)
+    add_pages(app, tiles.host)
     with _listening(address) as listener:
         host, port = listener.getsockname()[:2]
         serving = asyncio.create_task(server.serve([listener]))
@@ -44,6 +68,8 @@ async def serve_api(operations: Operations, token: str, address: str) -> AsyncIt
             yield f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
         finally:
             server.should_exit = True
+            if stream:
+                await stream.close()
             await serving
 
 
@@ -52,6 +78,12 @@ class _Guest(uvicorn.Server):
     def capture_signals(self) -> Iterator[None]:
         """They belong to whoever owns the loop."""
         yield
+
+    def hang_up(self, peer: Peer) -> None:
+        """Closing would wait until the peer had read all that is buffered."""
+        for connection in list(self.server_state.connections):
+            if getattr(connection, "client", None) == peer:
+                connection.transport.abort()
 
 
 def _listening(address: str) -> socket.socket:

@@ -102,6 +102,7 @@ class Picture(Struct, frozen=True):
     subjects: tuple[Subject, ...]
     tasks: tuple[TaskNow, ...]
     alerts: tuple[Alert, ...]  # the active ones, gravest first, and then the latest others
+    stale: bool = False  # the coordinator is down, so all of this is as last heard
 
 
 Waypoint = tuple[float, float, float, float]  # time, latitude, longitude and height

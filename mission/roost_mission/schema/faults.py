@@ -1,4 +1,4 @@
-"""Faults. A new type is one entry class with the fields of its struct, named in `_TYPES`."""
+"""Faults. A new type is one entry class with the fields of its struct, named in `TYPES`."""
 
 from typing import Annotated, ClassVar
 
@@ -112,7 +112,7 @@ class FalseFullEntry(FaultEntry):
     charge: Fraction
 
 
-_TYPES: dict[str, type[FaultEntry]] = {
+TYPES: dict[str, type[FaultEntry]] = {
     "link_down": LinkDownEntry,
     "link_noise": LinkNoiseEntry,
     "vehicle_lost": VehicleLostEntry,
@@ -128,4 +128,4 @@ _TYPES: dict[str, type[FaultEntry]] = {
     "false_full": FalseFullEntry,
 }
 
-fault = tagged("type", "fault type", _TYPES, planned=())
+fault = tagged("type", "fault type", TYPES, planned=())

@@ -1,9 +1,9 @@
-"""Events as JSON Schema, for the API's description. The keys come from the entries; ranges are left to the readers."""
+"""Events and faults as JSON Schema, for the API. The keys come from the entries; ranges are left to the readers."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from roost_mission.schema import events, places, tasks
+from roost_mission.schema import events, faults, places, tasks
 from roost_mission.schema.entry import Entry
 from roost_mission.units import ANGLE, FACTOR, FRACTION, LENGTH, SPEED, TIME, WHOLE, Quantity
 
@@ -45,6 +45,19 @@ def event_schemas(home: str) -> dict[str, Schema]:
             ]
         },
     }
+
+
+def fault_schema() -> Schema:
+    """Without `at`."""
+    values: dict[str, Schema] = {
+        **dict.fromkeys(("vehicle", "station"), _TEXT),
+        **dict.fromkeys(("for", "delay", "offset"), _amount(TIME)),
+        **dict.fromkeys(("loss", "charge"), _amount(FRACTION)),
+        "factor": _amount(FACTOR),
+        "speed": _amount(SPEED),
+        "from": _amount(ANGLE),
+    }
+    return {"oneOf": [_tagged("type", tag, entry, values) for tag, entry in faults.TYPES.items()]}
 
 
 def _amount(quantity: Quantity) -> Schema:

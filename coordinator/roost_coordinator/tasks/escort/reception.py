@@ -48,6 +48,10 @@ class Reception(Task):
     def is_vetting(self) -> bool:
         return bool(self._callers)
 
+    @property
+    def turned_away(self) -> list[str]:
+        return [name for name, promised in self._verdicts.items() if not promised]
+
     def progress(self) -> object:
         return self._verdicts
 

@@ -46,6 +46,7 @@ class SearchTask(Task):
         error = max(vehicle.airframe.accuracy.horizontal for vehicle in view.mission.vehicles)
         self.grid = Grid(spec, error)
         self.seen = self.grid.blank()
+        self._owed = self.grid.blank()
         self._packed = b""  # `seen`, until that changes
         self._sight = spec.swath / 2 - self.grid.cell / math.sqrt(2)  # for an aircraft with no error
         self._radius = self._sight - error - _TRACKING
@@ -80,6 +81,11 @@ class SearchTask(Task):
             self._offer(at_hand, view)
         flown = [shift.duty for shift in view.shifts(self._spec.id) if shift.duty.key in self._shifts]
         return [*flown, *(duty for duty in self._offers if duty.key not in self._shifts)]
+
+    @property
+    def owed(self) -> Mask:
+        """The cells that are to be searched."""
+        return self._owed
 
     def progress(self) -> object:
         self._packed = self._packed or zlib.compress(np.packbits(self.seen).tobytes(), 1)

@@ -74,6 +74,11 @@ class TankerTask(Task):
         self.finished = not (self._callers or echelon.members)
         return [member.duty for member in echelon.members]
 
+    @property
+    def queue(self) -> list[str]:
+        """The one at the dock first, and last those that have no slot yet."""
+        return self._queued()
+
     def progress(self) -> object:
         return self._queued()
 

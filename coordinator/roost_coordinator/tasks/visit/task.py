@@ -6,7 +6,7 @@ flight is lost: then they are planned again too, from where they are.
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -71,6 +71,11 @@ class VisitTask(Task):
             for errand in self._errands.values()
             if errand.duty.key in flown or not errand.granted
         ]
+
+    @property
+    def sites_left(self) -> Container[int]:
+        """In this round."""
+        return self._round.left
 
     def progress(self) -> object:
         return {"sites": self._spec.sites, "round": self._round.begins, "left": sorted(self._round.left)}

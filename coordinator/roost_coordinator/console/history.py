@@ -1,0 +1,43 @@
+"""What the fleet has lately done, within bounds."""
+
+from collections import deque
+from collections.abc import Iterable
+
+from roost_coordinator.console.layout import place
+from roost_coordinator.console.picture import Paths, Span, Waypoint
+from roost_coordinator.console.spans import Chronicle
+from roost_coordinator.journal import Journal
+from roost_coordinator.samples import Sample
+from roost_mission.model import Mission
+from roost_protocol.frame import Frame
+
+_TRAIL = 90  # s, and as many points
+_PAST = 7200.0  # s of the timeline
+_MOST_SPANS = 200  # of one vehicle
+_MOST_RECALLED = 100_000  # samples, lest a large fleet wait for its restarted coordinator
+
+
+class History:
+    def __init__(self, mission: Mission) -> None:
+        self._frame = Frame(*mission.origin)
+        self._chronicle = Chronicle({tanker.id for tanker in mission.tankers}, _MOST_SPANS)
+        self._trails = {vehicle.id: deque[Waypoint](maxlen=_TRAIL) for vehicle in mission.vehicles}
+
+    def recall(self, journal: Journal, now: float) -> None:
+        self.add(journal.samples(now - min(_PAST, _MOST_RECALLED / len(self._trails))), now)
+
+    def add(self, samples: Iterable[Sample], now: float) -> None:
+        for sample in samples:
+            self._chronicle.add(sample)
+            t, vehicle, state, east, north, up = sample[:6]
+            if t > now - _TRAIL and state != "ground" and east is not None and north is not None and up is not None:
+                self._trails[vehicle].append((round(t, 1), *place(self._frame, east, north), round(up, 1)))
+
+    def trails(self, now: float) -> Paths:
+        for trail in self._trails.values():
+            while trail and trail[0][0] < now - _TRAIL:
+                trail.popleft()
+        return Paths({vehicle: tuple(trail) for vehicle, trail in self._trails.items() if trail})
+
+    def spans(self, now: float) -> dict[str, tuple[Span, ...]]:
+        return self._chronicle.spans(now - _PAST, now)

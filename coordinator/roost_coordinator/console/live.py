@@ -1,0 +1,105 @@
+"""The pictures of a running coordinator. They only read it."""
+
+import math
+
+from msgspec.structs import replace
+
+from roost_coordinator.console.alerts import AlertBook
+from roost_coordinator.console.history import History
+from roost_coordinator.console.layout import layout_of, layout_version
+from roost_coordinator.console.picture import Coverage, Layout, Mode, Paths, Picture, TaskNow, Timeline
+from roost_coordinator.console.plans import Routes, planned_spans
+from roost_coordinator.console.troubles import COORDINATOR_DOWN, troubles
+from roost_coordinator.console.vehicles import vehicle_now
+from roost_coordinator.console.work import Work
+from roost_coordinator.control import Control
+from roost_coordinator.samples import samples_of
+from roost_mission.model import CancelTask, Mission
+from roost_protocol.frame import Frame
+
+
+class LivePictures:
+    def __init__(self, control: Control, mode: Mode) -> None:
+        self._control, self._mode = control, mode
+        mission, journal = control.mission, control.coordinator.journal
+        self._frame = Frame(*mission.origin)
+        self._history, self._work, self._routes = History(mission), Work(mission), Routes(self._frame)
+        self._book = AlertBook()
+        self._second = -math.inf
+        self._last_notice: tuple[float, str] | None = None
+        self._has_ended = False
+        if journal and control.now > 0:
+            self._history.recall(journal, control.now)
+
+    def follow(self) -> None:
+        """To be called after each tick. Once a second it notes what could not be worked out later."""
+        control = self._control
+        if (second := math.floor(control.now)) != self._second:
+            self._second = second
+            if control.is_up and second >= 0:
+                self._history.add(samples_of(control.coordinator.core.fleet.values(), control.now), control.now)
+            self._review()
+
+    def end(self) -> None:
+        """A simulation can be over with no coordinator to say so."""
+        self._has_ended = True
+
+    def layout(self, t: float | None) -> Layout:
+        return layout_of(self._mission, max(0.0, self._control.now), self._mode)
+
+    def picture(self, t: float | None) -> Picture:
+        control, tasks = self._control, self._review()
+        core, now, is_up = control.coordinator.core, control.now, control.is_up
+        fleet = core.fleet.values()
+        return Picture(
+            t=None if now < 0 else round(now, 2),
+            phase="done" if self._has_ended else control.phase,
+            layout=layout_version(self._mission, max(0.0, now)),
+            routes=self._routes.version(fleet),
+            coverage=self._work.coverage_version(now),
+            vehicles=tuple(vehicle_now(aircraft, core.site, self._frame, now, watched=is_up) for aircraft in fleet),
+            subjects=self._work.subjects(core, now),
+            tasks=tasks,
+            alerts=self._book.alerts(),
+            stale=not is_up,
+        )
+
+    def routes(self, t: float | None) -> Paths:
+        return self._routes.ahead(self._control.coordinator.core.fleet.values(), self._control.now)
+
+    def trails(self, t: float | None) -> Paths:
+        return self._history.trails(self._control.now)
+
+    def timeline(self, t: float | None) -> Timeline:
+        core, now = self._control.coordinator.core, self._control.now
+        past, coming = self._history.spans(now), planned_spans(core.fleet.values(), core.site.stations.ready, now)
+        return Timeline({name: (*past.get(name, ()), *coming[name]) for name in core.fleet})
+
+    def coverage(self, t: float | None) -> Coverage:
+        self._review()
+        return self._work.coverage(self._control.now)
+
+    @property
+    def _mission(self) -> Mission:
+        """A customer who was turned away is shown as one who cancelled."""
+        mission, refused = self._control.mission, self._control.coordinator.core.agenda.turned_away
+        return replace(mission, events=(*(CancelTask(at=0.0, task=name) for name in refused), *mission.events))
+
+    def _review(self) -> tuple[TaskNow, ...]:
+        control = self._control
+        core, now = control.coordinator.core, control.now
+        self._note_notices()
+        self._work.follow(self._mission, core, max(0.0, now))
+        tasks, lapses = self._work.standing(core, now)
+        if not control.is_up:
+            self._book.review([COORDINATOR_DOWN], now)
+            return tuple(TaskNow(task.id, False, "not known while the coordinator is down") for task in tasks)
+        self._book.review(troubles(core, lapses, now), now)
+        return tasks
+
+    def _note_notices(self) -> None:
+        notices = list(self._control.coordinator.notices)
+        known = next((n + 1 for n, notice in enumerate(notices) if notice is self._last_notice), 0)
+        for notice in notices[known:]:
+            self._book.note(*notice)
+            self._last_notice = notice

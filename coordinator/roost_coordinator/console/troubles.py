@@ -1,0 +1,142 @@
+"""What is wrong at this moment, and what roost does about it, in plain words."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from roost_coordinator import preflight
+from roost_coordinator.console.alerts import Trouble
+from roost_coordinator.console.picture import Level
+from roost_coordinator.console.work import Lapse
+from roost_coordinator.core import CoordinatorCore
+from roost_coordinator.duty import Shift
+from roost_coordinator.fleet import Aircraft
+from roost_coordinator.site import Site
+
+COORDINATOR_DOWN = Trouble(
+    "coordinator",
+    "",
+    "alarm",
+    "The coordinator is down, so this picture is stale",
+    "Each aircraft flies its route to the end and lands. Commands are refused until the coordinator is back.",
+)
+
+_BOOTING = 15.0  # s for which an aircraft on the ground may be unfit, as after a pack swap
+_CHANGING_OVER = 3.0  # s
+_RESTRAINTS = {
+    "hold": ("are on hold", "is on hold", "It waits while its charge allows, and then comes home."),
+    "recall": ("are recalled", "is recalled", "It comes home."),
+    "land": ("were told to land", "was told to land", "It comes down where it is."),
+}
+
+
+def troubles(core: CoordinatorCore, lapses: Iterable[Lapse], now: float) -> Iterator[Trouble]:
+    yield from _of_site(core, now)
+    for aircraft in core.fleet.values():
+        if aircraft.restraint:
+            several, one, action = _RESTRAINTS[aircraft.restraint]
+            yield _about(aircraft, several, "info", one, f"{action} It does not launch until you resume.")
+        if trouble := _of_aircraft(aircraft, core.site, now):
+            yield trouble
+    yield from _of_work(core, lapses, now)
+
+
+def _of_site(core: CoordinatorCore, now: float) -> Iterator[Trouble]:
+    if not core.may_launch:
+        action = "Nothing launches. Flights go on, and hold, recall and land still work. Free some space on the disk."
+        yield Trouble("journal", "", "alarm", "The journal cannot be written: the disk may be full", action)
+    aloft = (each.report for each in core.fleet.values() if each.report.state != "ground" and each.is_heard(now))
+    if wind := max((report.wind for report in aloft), default=0.0):
+        text = f"The wind is {wind:g} m/s, over the limit of {core.site.mission.wind_limit:g} m/s"
+        action = "Nothing launches until it drops. Aircraft may run late, and turn home early if they must."
+        yield Trouble("wind", "", "warning", text, action)
+    for name, track in core.site.tankers.items():
+        if cause := track.trouble(now):
+            action = "Nobody docks. Aircraft land to refill until it is back on its track."
+            yield Trouble("tankers are out of use", name, "warning", f"{name} is out of use: {cause}", action)
+
+
+def _of_aircraft(aircraft: Aircraft, site: Site, now: float) -> Trouble | None:
+    report = aircraft.report
+    if report.state == "ground" or aircraft.received == -math.inf or (report.state == "unknown" and not aircraft.plan):
+        return _on_the_ground(aircraft, site, now) if aircraft.in_service else None
+    if not aircraft.is_heard(now):
+        return _silent(aircraft, now)
+    if report.state == "unknown":
+        action = "Its autopilot's failsafe brings it home. Others keep clear, and its work goes to another."
+        return _about(aircraft, "have lost their autopilots", "alarm", "does not hear its autopilot", action)
+    if report.position is None:
+        action = "Its autopilot lands it where it is, and others keep clear. Send someone to fetch it."
+        return _about(aircraft, "have no GPS", "alarm", "has no GPS", action)
+    if report.state == "pilot":
+        action = "roost sends it nothing, keeps others clear and gives its work to another. Hand it back when ready."
+        return _about(aircraft, "are taken over", "warning", "is flown by a pilot or a failsafe", action)
+    if report.escape:
+        text = "has turned home by itself" + (f": {report.refusal}" if report.refusal else "")
+        action = f"It lands in {_time(report.escape.ends - now)}. Others keep clear, and its work goes to another."
+        return _about(aircraft, "have turned home", "warning", text, action)
+    return None
+
+
+def _silent(aircraft: Aircraft, now: float) -> Trouble:
+    text, route = f"has been silent for {_time(now - aircraft.received)}", aircraft.report.escape
+    route = route or (aircraft.flight.route if aircraft.flight else None)
+    if route and now < route.ends:
+        action = (
+            f"It flies its route and lands by itself in {_time(route.ends - now)}. "
+            "Its way is kept clear, and its work goes to another."
+        )
+        return _about(aircraft, "are silent", "warning", text, action)
+    action = "It should be down by now: look for it. Its pad is held until it is heard, or you release it."
+    return _about(aircraft, "are silent", "alarm", text, action)
+
+
+def _on_the_ground(aircraft: Aircraft, site: Site, now: float) -> Trouble | None:
+    report = aircraft.report
+    if report.topped_up and aircraft.is_heard(now):
+        text = f"has a pack that reads full, but by its voltage holds {aircraft.charge:.0%}"
+        action = (
+            "It stays down. Give it another pack." if aircraft.needs_another_pack else "Its flights are cut to fit."
+        )
+        return _about(aircraft, "have false packs", "warning", text, action)
+    # Too little charge is no trouble: it is what chargers are for.
+    problems = [each for each in preflight.problems(aircraft, site, now) if not each.startswith(preflight.LOW_CHARGE)]
+    if not problems:
+        return None
+    text, action = f"cannot launch: {'; '.join(problems)}", "It stays down, and its work goes to the others."
+    return _about(aircraft, "cannot launch", "warning", text, action)._replace(patience=_BOOTING)
+
+
+def _of_work(core: CoordinatorCore, lapses: Iterable[Lapse], now: float) -> Iterator[Trouble]:
+    granted: dict[tuple[str, str], list[Shift]] = defaultdict(list)
+    for aircraft in core.fleet.values():
+        if (shift := aircraft.shift) and shift.ends + aircraft.report.late > now:
+            granted[shift.duty.key[:2]].append(shift)
+    for task, part, text in lapses:
+        kind = "posts are empty" if part.isdigit() else "people are not followed"
+        action = _remedy(core, granted[task, part], now)
+        yield Trouble(kind, f"{task} {part}", "alarm", text, action, patience=_CHANGING_OVER)
+
+
+def _remedy(core: CoordinatorCore, shifts: list[Shift], now: float) -> str:
+    heard = [shift for shift in shifts if core.fleet[shift.vehicle].in_touch(now)]
+    unheard = [shift.vehicle for shift in shifts if shift not in heard and shift.begins <= now]
+    doubt = f"{unheard[0]} may still be there, but is not heard. " if unheard else ""
+    if first := min(heard, key=lambda shift: shift.begins, default=None):
+        wait = first.begins + core.fleet[first.vehicle].report.late - now
+        return f"{doubt}{first.vehicle} is on its way" + (f", and is there in {_time(wait)}." if wait >= 1 else ".")
+    if all(aircraft.restraint for aircraft in core.fleet.values()):
+        return f"{doubt}Nothing launches until you resume."
+    if not (ready := core.site.stations.ready):
+        return f"{doubt}No aircraft can launch now. One goes as soon as it can."
+    if (wait := min(ready.values()) - now) >= 1:
+        return f"{doubt}No aircraft is free. The next is charged in {_time(wait)}."
+    return f"{doubt}An aircraft goes as soon as one is free and has a safe route."
+
+
+def _about(aircraft: Aircraft, of_several: str, level: Level, text: str, action: str) -> Trouble:
+    return Trouble(f"aircraft {of_several}", aircraft.id, level, f"{aircraft.id} {text}", action, aircraft.id)
+
+
+def _time(seconds: float) -> str:
+    return f"{max(0.0, seconds):.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"

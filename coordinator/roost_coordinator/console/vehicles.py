@@ -1,0 +1,38 @@
+"""An aircraft as the console lists it."""
+
+import math
+
+from roost_coordinator import preflight
+from roost_coordinator.console.layout import place
+from roost_coordinator.console.picture import VehicleNow
+from roost_coordinator.fleet import Aircraft
+from roost_coordinator.samples import activity_of
+from roost_coordinator.site import Site
+from roost_protocol.energy import time_left
+from roost_protocol.frame import Frame
+
+_MOVING = 0.5  # m/s
+
+
+def vehicle_now(aircraft: Aircraft, site: Site, frame: Frame, now: float, *, watched: bool) -> VehicleNow:
+    """Nothing is `watched` while the coordinator is down."""
+    report, ever_heard = aircraft.report, aircraft.received > -math.inf
+    position, (east, north, _) = report.position or aircraft.last_fix.position, report.velocity
+    activity, task = activity_of(aircraft, aircraft.heard)
+    left = None
+    if report.state in ("air", "pilot") and report.charge is not None:
+        left = round(max(0.0, time_left(aircraft.spec.airframe, report.charge, report.drain) - (now - aircraft.heard)))
+    return VehicleNow(
+        id=aircraft.id,
+        at=place(frame, position[0], position[1]) if position else None,
+        alt=round(position[2], 1) if position else None,
+        course=round(math.degrees(math.atan2(east, north))) % 360 if math.hypot(east, north) > _MOVING else None,
+        charge=report.charge,
+        time_left=left,
+        activity=activity,
+        task=task,
+        heard=round(now - aircraft.received, 1) if ever_heard else None,
+        silent=not (watched and aircraft.is_heard(now)),
+        restraint=aircraft.restraint if aircraft.in_service else "out of service",
+        problems=tuple(preflight.problems(aircraft, site, now)),
+    )

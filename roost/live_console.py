@@ -1,0 +1,51 @@
+"""The console of a simulated run, which can inject faults too."""
+
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from roost.programs import Programs
+from roost_coordinator.api.invitation import invite
+from roost_coordinator.api.server import serve_api
+from roost_coordinator.console.live import LivePictures
+from roost_coordinator.console.tiles import Tiles
+from roost_coordinator.control import Control
+from roost_coordinator.operations import Inject, RefusedError
+from roost_mission.load import parse_fault
+from roost_mission.model import WorldFault
+from roost_mission.resolve import MOST_ENTRIES
+from roost_protocol.keys import read_token, write_keys
+from roost_sim.simulation import Simulation
+
+log = logging.getLogger(__name__)
+
+
+class Injector:
+    def __init__(self, simulation: Simulation, programs: Programs, *, real_firmware: bool = False) -> None:
+        self._simulation, self._programs, self._real_firmware = simulation, programs, real_firmware
+        self._count = 0
+
+    def __call__(self, data: object) -> None:
+        fault = parse_fault(data, self._simulation.mission, self._programs.now)
+        if self._real_firmware and isinstance(fault, WorldFault):
+            raise RefusedError(f"--sitl cannot simulate the fault `{fault.__struct_config__.tag}`")
+        if self._count >= MOST_ENTRIES:
+            raise RefusedError(f"the run has had {MOST_ENTRIES:,} faults, which is the most")
+        self._count += 1
+        self._simulation.inject(fault)
+
+
+@asynccontextmanager
+async def serve_console(
+    control: Control, inject: Inject, address: str, tiles: Tiles | None, *, browse: bool
+) -> AsyncIterator[LivePictures]:
+    """With a token of its own, which lasts as long as the run."""
+    with TemporaryDirectory(prefix="roost-") as folder:
+        write_keys(Path(folder), [])
+        token, pictures = read_token(Path(folder)), LivePictures(control, "simulation")
+        async with serve_api(control, token, address, pictures=pictures, tiles=tiles, inject=inject) as url:
+            log.warning("For the operator's commands: --url %s --keys %s", url, folder)
+            invite(url, token, browse=browse)
+            yield pictures
