@@ -175,10 +175,12 @@ class AgentCore:
         return "air" if self._telemetry.airborne else "ground"
 
     def _left(self, site: _Site) -> float:
-        return time_left(site.navigator.airframe, self._gauge.charge or 0.0, self._drain(site))
+        evades = bool(self._flight and self._flight.order.evades)
+        return time_left(site.navigator.airframe, self._gauge.charge or 0.0, self._drain(site), evades=evades)
 
     def _drain(self, site: _Site) -> float:
-        return self._gauge.drain(site.briefing.airframe, site.briefing.wind_limit)
+        exposed = self._flight.guard.exposed if self._flight else 1.0
+        return self._gauge.drain(site.briefing.airframe, site.briefing.wind_limit, exposed)
 
     def _clock_stepped(self, seconds: float) -> None:
         """It flies on just as it would have, and tells the coordinator that way in the new time."""

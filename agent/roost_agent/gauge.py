@@ -46,12 +46,12 @@ class Gauge:
         """Its speed, or 0 if routes allow for it."""
         return round(self._wind, 1) if self._wind > limit + _WIND_DOUBT else 0.0
 
-    def drain(self, airframe: Airframe, wind_limit: float) -> float:
-        """A route is taken to be all against the wind."""
+    def drain(self, airframe: Airframe, wind_limit: float, exposed: float = 1.0) -> float:
+        """The `exposed` share of a route's time is taken to be all against the wind."""
         if self._wind <= wind_limit + _WIND_DOUBT:
             return self._rate
         headway = max(_LEAST_HEADWAY, (airframe.speed - self._wind) / airframe.cruise(wind_limit))
-        return max(self._rate, 1 / airframe.endurance) / min(1.0, headway)
+        return max(self._rate, 1 / airframe.endurance) * (1 + exposed * (1 / min(1.0, headway) - 1))
 
     def _rest(self, percentage: float, volts: float | None) -> None:
         if self._last is not None:

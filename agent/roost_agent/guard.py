@@ -8,7 +8,7 @@ from roost_protocol.energy import GUARD_MARGIN
 from roost_protocol.navigator import Navigator
 from roost_protocol.pacing import braking
 from roost_protocol.route import Route
-from roost_protocol.vectors import XY, Vec
+from roost_protocol.vectors import XY, Vec, across
 
 _TURN_BACK = 6.0  # s of slack at which to go: one step of the gauge may come at any moment
 _IN_HAND = 2.0
@@ -23,6 +23,7 @@ class Guard:
     def __init__(self, pad: XY, escape_height: float, floor: float) -> None:
         self.pad = pad
         self.way_home = 0.0  # its length in seconds, at the last look
+        self.exposed = 1.0  # the share of that which a wind can slow
         self._escape_height, self._floor = escape_height, floor
         self._looked = -math.inf
 
@@ -37,6 +38,7 @@ class Guard:
         if way is None:
             return None
         self.way_home = way.duration
+        self.exposed = sum(leg.at - t for start, t, leg in way.spans() if across(start, leg.to)) / way.duration
         step = navigator.airframe.endurance / 100
         urgent = worried and left - way.duration < _TURN_BACK + step
         return way if urgent and way.duration < to_finish - _WORTH_LEAVING else None

@@ -24,7 +24,8 @@ def refusal(order: Order, own: Report, navigator: Navigator) -> str | None:
         return fault
     if own.state == "ground" and across(own.position, order.route.origin) > navigator.airframe.on_pad:
         return "it is not on the pad where the route starts"
-    return _unsafe(order.route, order.branch, own, own.t, own.charge, navigator)
+    left = time_left(navigator.airframe, own.charge, own.drain, evades=order.evades)
+    return _unsafe(order.route, order.branch, own, own.t, left, navigator)
 
 
 def _malformed(route: Route, *, launch: bool) -> str | None:
@@ -37,8 +38,8 @@ def _malformed(route: Route, *, launch: bool) -> str | None:
     return None
 
 
-def _unsafe(route: Route, branch: float, own: Report, t: float, charge: float, navigator: Navigator) -> str | None:
-    if route.ends + own.late - max(t, route.begins) > time_left(navigator.airframe, charge, own.drain):
+def _unsafe(route: Route, branch: float, own: Report, t: float, left: float, navigator: Navigator) -> str | None:
+    if route.ends + own.late - max(t, route.begins) > left:
         return "its charge is too little for the route"
     # Nothing can change where it flies before it has had time to stop.
     stopped = branch + (navigator.cruise / ACCELERATION if own.state == "air" else 0.0)

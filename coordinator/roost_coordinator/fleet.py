@@ -19,6 +19,7 @@ SILENCE = 8.0  # s without a report, after which an aircraft is not counted on
 CLOCK_DOUBT = 0.5
 FULL = 1 - GAUGE_STEP / 2
 _LIVE = 3.0  # s; a launch wants a fresher one
+_LAG_IN_WIND = 2.0
 _NO_REPORT = Report(-math.inf)
 
 Restraint = Literal["hold", "recall", "land"]
@@ -85,6 +86,12 @@ class Aircraft:
     def is_off_its_pad(self) -> bool:
         position = self.report.position
         return position is not None and across(position, self.pad.at) > self.spec.airframe.on_pad
+
+    @property
+    def lag(self) -> float:
+        """Seconds by which a wind may put it behind before it says that it is late. A formation is slow enough."""
+        in_formation = self.flight and self.flight.shift and self.flight.shift.duty.in_formation
+        return _LAG_IN_WIND if self.report.wind and not in_formation else 0.0
 
     @property
     def plan(self) -> Flight | None:

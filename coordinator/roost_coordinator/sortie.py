@@ -68,7 +68,8 @@ class Planner:
     def __init__(self, site: Site, aircraft: Aircraft, start: Start) -> None:
         self._site, self._start = site, start
         self._navigator, self._layers = aircraft.navigator, site.layers
-        self._vehicle, self._late = aircraft.id, aircraft.report.late
+        self._vehicle, late = aircraft.id, aircraft.report.late
+        self._delays = [delay for delay in {late, late + aircraft.lag} if delay > 0.5]
         self._pad_near = partial(site.stations.pad_near, aircraft)
         self._tries_home = _TRIES
         self._hands_over = self._in_formation = False
@@ -121,8 +122,10 @@ class Planner:
     def _conflict(self, route: Route) -> float | None:
         """A late aircraft may stay as late as it is, or catch up."""
         clash = self._site.ledger.conflict(self._vehicle, route)
-        later = self._site.ledger.conflict(self._vehicle, route.delayed(self._late)) if self._late > 0.5 else None
-        return clash if later is None else min(later - self._late, clash or math.inf)
+        for delay in self._delays:
+            if (later := self._site.ledger.conflict(self._vehicle, route.delayed(delay))) is not None:
+                clash = min(later - delay, clash or math.inf)
+        return clash
 
     def _place_at_work(self, duty: Duty) -> Placement | None:
         """For an aircraft that is at the work already, and need not stop."""

@@ -52,7 +52,8 @@ def _cause(now: float, aircraft: Aircraft) -> object:
         return "unsteered", aircraft.last_fix.clock
     if _is_unplanned(aircraft):
         return "unplanned", now // _RENEWAL
-    return (report.flying, report.escape, late) if (late := round(report.late / _LATE)) or report.escape else None
+    late, lag = round(report.late / _LATE), aircraft.lag
+    return (report.flying, report.escape, late, lag) if late or lag or report.escape else None
 
 
 def _routes(now: float, aircraft: Aircraft) -> tuple[Route, ...]:
@@ -65,7 +66,8 @@ def _routes(now: float, aircraft: Aircraft) -> tuple[Route, ...]:
     if flight is None or _is_unplanned(aircraft):
         return hovers
     way = (report.escape or flight.route).delayed(round(report.late / _LATE) * _LATE)
-    return (way, *hovers) if _is_unsteered(now, aircraft) else (way,)
+    ways = (way, way.delayed(aircraft.lag)) if aircraft.lag else (way,)
+    return (*ways, *hovers) if _is_unsteered(now, aircraft) else ways
 
 
 def _is_unsteered(now: float, aircraft: Aircraft) -> bool:

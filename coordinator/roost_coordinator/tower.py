@@ -55,7 +55,7 @@ class Tower:
         begins = shift.begins if sortie.begins <= branch else sortie.begins
         return self._issue(aircraft, sortie, branch, Shift(aircraft.id, duty, begins, sortie.ends, shift.delay))
 
-    def send_home(self, now: float, aircraft: Aircraft) -> bool:
+    def send_home(self, now: float, aircraft: Aircraft, *, evades: bool = False) -> bool:
         flight, branch = aircraft.flight, now + NOTICE
         if flight is None:
             return True
@@ -65,9 +65,10 @@ class Tower:
             order = Order(next(self._ids), flight.order.id, flight.route.begins, None)
             aircraft.proposed = Flight(order, flight.route, flight.pad, self._ledger.note(aircraft.id, flight.route))
             return True
-        start = self._start(now, aircraft, None, branch, time_left(aircraft.spec.airframe, *_energy(aircraft)))
+        left = time_left(aircraft.spec.airframe, *_energy(aircraft), evades=evades)
+        start = self._start(now, aircraft, None, branch, left)
         sortie = Planner(self._site, aircraft, start).home() if start else None
-        return sortie is not None and self._issue(aircraft, sortie, branch, None)
+        return sortie is not None and self._issue(aircraft, sortie, branch, None, evades=evades)
 
     def hold(self, now: float, aircraft: Aircraft) -> bool:
         """Where it can next stop, for as long as its charge and other traffic allow."""
@@ -86,10 +87,11 @@ class Tower:
 
     def dodge(self, now: float, aircraft: Aircraft, strays: Mapping[str, Vec]) -> bool:
         """Out from among strays that are too near for any clear route, and then home."""
-        start = self._start(now, aircraft, None, now + _ALARM, time_left(aircraft.spec.airframe, *_energy(aircraft)))
+        left = time_left(aircraft.spec.airframe, *_energy(aircraft), evades=True)
+        start = self._start(now, aircraft, None, now + _ALARM, left)
         for stem in sidesteps(self._site, aircraft, start.stem, strays) if start else ():
             if start and (sortie := Planner(self._site, aircraft, Start(stem, start.allowance)).home()):
-                return self._issue(aircraft, sortie, now + _ALARM, None, settled=stem.ends)
+                return self._issue(aircraft, sortie, now + _ALARM, None, settled=stem.ends, evades=True)
         return False
 
     def forget(self, aircraft: Aircraft) -> None:
@@ -182,7 +184,14 @@ class Tower:
         return Start(stem, allowance + SMOOTHING)
 
     def _issue(
-        self, aircraft: Aircraft, sortie: Sortie, branch: float, shift: Shift | None, settled: float = 0.0
+        self,
+        aircraft: Aircraft,
+        sortie: Sortie,
+        branch: float,
+        shift: Shift | None,
+        *,
+        settled: float = 0.0,
+        evades: bool = False,
     ) -> bool:
         old, route = aircraft.flight, sortie.route
         if old is None:
@@ -192,7 +201,7 @@ class Tower:
             return False
         base = old.order.id if old else NO_ORDER
         trail = bool((shift and shift.duty.slides) or (old and old.order.trail))
-        order = Order(next(self._ids), base, branch, route, self._escape_height(aircraft, sortie), trail)
+        order = Order(next(self._ids), base, branch, route, self._escape_height(aircraft, sortie), trail, evades)
         aircraft.proposed = Flight(
             order, route, sortie.pad, booking, shift, old.launched_with if old else aircraft.charge
         )

@@ -14,6 +14,7 @@ from roost_protocol.vectors import Vec
 
 _RETRY = 2.0  # s after a revision could not be had
 _TIME_TO_TURN = 15.0
+_TIME_TO_EVADE = 30.0
 _TIME_TO_DODGE = 12.0
 _DODGE = 8.0  # s for which it is then left alone
 
@@ -88,6 +89,10 @@ class Upkeep:
         ):
             return
         if (unsafe or duty is None) and self._tower.send_home(now, aircraft):
+            return
+        if self._crossed.get(aircraft.id, math.inf) < now + _TIME_TO_EVADE and self._tower.send_home(
+            now, aircraft, evades=True
+        ):
             return
         threats = self._threats.get(aircraft.id)
         self._retry[aircraft] = now + (_DODGE if threats and self._tower.dodge(now, aircraft, threats) else _RETRY)

@@ -9,9 +9,12 @@ REVISE_MARGIN = 4.0  # with less, the coordinator shortens the work
 GUARD_MARGIN = 1.0  # with less, the agent stops trusting its route
 
 
-def time_left(airframe: Airframe, charge: float, drain: float = 0.0) -> float:
-    """Seconds in the air until the reserve, at the rated drain or the measured one, whichever is worse."""
-    return (charge - airframe.reserve) / max(drain, 1 / airframe.endurance)
+def time_left(airframe: Airframe, charge: float, drain: float = 0.0, *, evades: bool = False) -> float:
+    """Seconds in the air until the reserve, at the rated drain or the measured one, whichever is worse.
+
+    Separation comes before the reserve, so one that evades another may spend half of it.
+    """
+    return (charge - airframe.reserve / (2 if evades else 1)) / max(drain, 1 / airframe.endurance)
 
 
 def time_to_plan(airframe: Airframe, charge: float, drain: float = 0.0) -> float:

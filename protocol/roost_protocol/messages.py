@@ -41,6 +41,7 @@ class Order(Struct, frozen=True):
     route: Route | None  # None calls off a launch
     escape_height: float = 0.0  # where to cruise if it must turn home unasked
     trail: bool = False  # its work is credited by where it has been
+    evades: bool = False  # it gets out of another's way, for which it may spend some of the reserve
 
 
 class Beacon(Struct, frozen=True, omit_defaults=True):

@@ -45,3 +45,9 @@ def test_a_charge_that_is_not_reported_is_reckoned():
     gauge.read(0.0, flying(0.8), 600.0)
     gauge.read(30.0, flying(None), 600.0)
     assert gauge.charge == pytest.approx(0.75)
+
+
+def test_wind_counts_only_against_the_part_of_the_way_that_it_can_slow():
+    gauge = Gauge()
+    gauge.feel_wind(0.0, 5.0)
+    assert gauge.drain(AIRFRAME, 2.0, exposed=0.5) == pytest.approx((9.5 / 7 + 1) / 2 / 600)

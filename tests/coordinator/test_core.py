@@ -75,3 +75,12 @@ def test_a_report_that_was_overtaken_changes_nothing():
     order = rig.launch()
     rig.core.step(rig.now, [("uav1", replace(rig.report, clock=rig.now - 1, state="ground", flying=NO_ORDER))])
     assert rig.core.fleet["uav1"].flight.order == order
+
+
+def test_in_a_strong_wind_a_route_is_reserved_late_as_well():
+    rig = Rig()
+    route = rig.launch().route
+    just_after = route.delayed(2.0).since(route.ends + 0.5)
+    assert not rig.is_reserved(just_after)
+    rig.say(wind=4.0)
+    assert rig.is_reserved(just_after)

@@ -108,3 +108,17 @@ def test_a_false_pack_is_found_before_it_reads_full():
         stage.until(lambda: stage.truth["uav1"].overstated and stage.truth["uav1"].shown_charge > 0.7, 800)
         assert stage.core.fleet["uav1"].charge < 0.36
         assert stage.finish().breaches == ()
+
+
+def test_the_reserve_is_spent_only_to_get_out_of_anothers_way():
+    with on_stage(yard(posts=1, count=1, duration=300)) as stage:
+        stage.run(80)
+        aircraft, tower, agent = stage.core.fleet["uav1"], stage.core._tower, stage.programs.agents["uav1"].core
+        agent._gauge.shortfall = aircraft.charge - 0.3
+        agent._flight.guard.watch = lambda *_: None
+        stage.run(1)
+        assert not tower.send_home(stage.now, aircraft)
+        assert tower.send_home(stage.now, aircraft, evades=True)
+        stage.run(2)
+        assert aircraft.flight.order.evades
+        assert not aircraft.report.escape
