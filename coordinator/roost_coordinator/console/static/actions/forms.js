@@ -1,0 +1,49 @@
+// What the dialog and the drawing form share: their fields, and how they send.
+import { Refusal } from "../data/api.js";
+import { element, find, setText } from "../dom.js";
+
+const RECEIPT_STAYS = 5000; // ms
+const UNANSWERED = "The coordinator did not answer, so this may or may not have arrived. Check before you send it again.";
+
+let receiptTimer;
+
+/** A field is {name, label}, and either `options` as [value, text] pairs or the properties of an input. */
+export function field({ label, options, wide, ...properties }) {
+  const control = options
+    ? element("select", {}, ...options.map(([value, text]) => element("option", { value }, text)))
+    : element("input", { type: "number", step: "any", min: 0, required: true, autocomplete: "off" });
+  return element("label", { className: wide ? "field wide" : "field" }, label, Object.assign(control, properties));
+}
+
+/** By name. A field that is left empty is left out. */
+export function valuesOf(form) {
+  const filled = [...form.elements].filter((control) => control.name && control.value !== "");
+  return Object.fromEntries(filled.map(({ name, type, value }) => [name, type === "number" ? Number(value) : value]));
+}
+
+export const showRefusal = (form, text) => setText(find(".refusal", form), text);
+
+/** Whether it was taken. If not, the form stays as it is and shows why. It is never sent twice by itself. */
+export async function submit(form, send, receipt) {
+  if (form.ariaBusy === "true") return false;
+  form.ariaBusy = "true";
+  showRefusal(form, "");
+  try {
+    await send();
+    showReceipt(receipt);
+    return true;
+  } catch (cause) {
+    const reason = cause instanceof Refusal ? `The coordinator says: ${cause.message}` : UNANSWERED;
+    if (form.offsetParent) showRefusal(form, reason);
+    else showReceipt(reason); // the form was closed while it waited
+    return false;
+  } finally {
+    form.ariaBusy = "false";
+  }
+}
+
+function showReceipt(text) {
+  setText(find("#receipt"), text);
+  clearTimeout(receiptTimer);
+  receiptTimer = setTimeout(() => setText(find("#receipt"), ""), RECEIPT_STAYS);
+}

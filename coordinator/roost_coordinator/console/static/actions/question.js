@@ -1,0 +1,22 @@
+import { find, setText } from "../dom.js";
+import { showRefusal, submit, valuesOf } from "./forms.js";
+
+/** Asks before it sends. The focus starts on Cancel, so that a stray Enter commands nothing. */
+export function ask({ title, text, verb, grave = false, fields = [], send, receipt }) {
+  const [dialog, form, confirm, cancel] = ["", " form", "-confirm", "-cancel"].map((part) => find(`#question${part}`));
+  setText(find("#question-title"), title);
+  setText(find("#question-text"), text);
+  setText(confirm, verb);
+  confirm.className = grave ? "primary grave" : "primary";
+  find(".fields", form).replaceChildren(...fields);
+  showRefusal(form, "");
+  form.ariaBusy = "false"; // an unanswered command must not hold up the next
+  cancel.onclick = () => dialog.close();
+  const onsubmit = async (event) => {
+    event.preventDefault();
+    const taken = await submit(form, () => send(valuesOf(form)), receipt);
+    if (taken && form.onsubmit === onsubmit) dialog.close();
+  };
+  form.onsubmit = onsubmit;
+  dialog.showModal();
+}

@@ -1,0 +1,38 @@
+import { setUpCommands } from "./actions/commands.js";
+import { setUpDrawing } from "./actions/drawing.js";
+import { setUpFaults } from "./actions/faults.js";
+import { get, untilAnswered } from "./data/api.js";
+import { followLive } from "./data/live.js";
+import { signIn } from "./data/session.js";
+import { find } from "./dom.js";
+import { setUpMap } from "./map/chart.js";
+import { setUpAlerts } from "./panels/alerts.js";
+import { setUpFleet } from "./panels/fleet.js";
+import { setUpHeadline } from "./panels/headline.js";
+import { setUpMasthead } from "./panels/masthead.js";
+import { setUpReplay } from "./panels/replay.js";
+import { setUpTasks } from "./panels/tasks.js";
+import { setUpTimeline } from "./panels/timeline.js";
+import { setUpTheme } from "./theme.js";
+
+await setUpTheme();
+await signIn();
+find("#console").hidden = false;
+setUpHeadline();
+
+const [layout, background] = await untilAnswered(() => Promise.all([get("layout"), get("map")]));
+const map = setUpMap(layout.origin, background);
+setUpMasthead();
+setUpTasks();
+setUpFleet();
+setUpAlerts();
+setUpTimeline();
+
+if (layout.mode === "replay") {
+  setUpReplay(layout.ends);
+} else {
+  setUpCommands();
+  setUpDrawing(map);
+  if (layout.mode === "simulation") setUpFaults();
+  followLive();
+}

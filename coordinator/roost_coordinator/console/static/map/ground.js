@@ -1,0 +1,77 @@
+// What stays put: zones, tasks and pads.
+import { palette } from "../theme.js";
+import { Labels } from "./labels.js";
+import { disc, line, polygon, stroke } from "./strokes.js";
+import * as symbols from "./symbols.js";
+
+const TASKS = {
+  perimeter(pen, points, { done }) {
+    polygon(pen, [points]);
+    stroke(pen, palette.good, { width: 1, alpha: 0.2 });
+    points.forEach((at, index) => symbols.post(pen, at, done.has(index)));
+  },
+  visit(pen, points, { done }) {
+    points.forEach((at, index) => symbols.site(pen, at, done.has(index)));
+  },
+  search(pen, points, { holes }) {
+    polygon(pen, [points, ...holes]);
+    symbols.searchArea(pen);
+  },
+  escort(pen, points) {
+    line(pen, points);
+    symbols.track(pen, palette.subject);
+  },
+  tanker(pen, points) {
+    polygon(pen, [points]);
+    symbols.track(pen, palette.warning);
+  },
+};
+
+/** Returns the boxes that its labels take. */
+export function drawGround(pen, view, { layout, picture, coverage }) {
+  const pixels = (places) => places.map(view.xy);
+  const labels = new Labels(pen, view);
+  for (const patch of coverage.flatMap((search) => search.patches)) {
+    polygon(pen, patch.map(pixels));
+    symbols.searched(pen);
+  }
+  drawZones(pen, view, layout, labels);
+  for (const task of layout.tasks) {
+    const points = pixels(task.places);
+    const done = new Set(picture.tasks.find(({ id }) => id === task.id)?.done);
+    TASKS[task.kind](pen, points, { done, holes: task.holes.map(pixels) });
+    if (points.length) nameTask(labels, task, points);
+  }
+  for (const station of layout.stations) {
+    const [pads, radius] = [pixels(station.pads), Math.min(10, Math.max(2, 8 * view.pixelsPerMetre))];
+    for (const at of pads) symbols.pad(pen, at, radius);
+    labels.above([view.xy(station.at), ...pads].map(([x, y]) => [x, y - radius]), station.id, palette.muted);
+  }
+  return labels.taken;
+}
+
+function nameTask(labels, { id, kind }, points) {
+  if (kind === "search") return labels.above(points, id, palette.info);
+  if (kind !== "perimeter" && kind !== "visit") return; // a customer or a tanker carries its own name
+  const [x, y] = points.reduce((highest, point) => (point[1] < highest[1] ? point : highest));
+  labels.above([[x, y - (kind === "perimeter" ? 16 : 8)]], id, palette.muted);
+}
+
+function drawZones(pen, view, { fence, keep_outs, hazards }, labels) {
+  if (fence) {
+    polygon(pen, [fence.map(view.xy)]);
+    symbols.fence(pen);
+  }
+  for (const { at, radius } of hazards) {
+    const [[x, y], reach] = [view.xy(at), radius * view.pixelsPerMetre];
+    disc(pen, [x, y], reach);
+    symbols.hazard(pen);
+    labels.above([[x, y - reach]], "hazard", palette.warning);
+  }
+  for (const zone of keep_outs) {
+    const corners = zone.map(view.xy);
+    polygon(pen, [corners]);
+    symbols.keepOut(pen);
+    labels.above(corners, "keep-out", palette.alarm);
+  }
+}

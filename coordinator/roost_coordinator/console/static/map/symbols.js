@@ -1,0 +1,124 @@
+// How each thing looks, on the map and in its key. No two differ by colour alone.
+import { font, palette } from "../theme.js";
+import { ACTIVITIES, isGrounded } from "../words.js";
+import { disc, fill, hatching, line, polygon, stroke } from "./strokes.js";
+
+const DART = [[0, -10], [7, 8], [0, 4], [-7, 8]];
+const DIAMOND = [[0, -8], [8, 0], [0, 8], [-8, 0]];
+const SQUARE = [[-4, -4], [4, -4], [4, 4], [-4, 4]];
+const HEXAGON = [[-11, 0], [-6, -9], [6, -9], [11, 0], [6, 9], [-6, 9]];
+
+function figure(pen, [x, y], corners, { degrees = 0, size = 1 } = {}) {
+  const [sin, cos] = [Math.sin, Math.cos].map((of) => size * of((degrees * Math.PI) / 180));
+  polygon(pen, [corners.map(([across, down]) => [x + across * cos - down * sin, y + across * sin + down * cos])]);
+}
+
+function solid(pen, colour) {
+  stroke(pen, palette.ground, { width: 3 });
+  fill(pen, colour);
+}
+
+function letter(pen, [x, y], text, colour) {
+  Object.assign(pen, { font: font(11, 800), textAlign: "center", textBaseline: "middle", fillStyle: colour });
+  pen.fillText(text, x, y + 0.5);
+}
+
+export const toneOf = (vehicle) => palette[ACTIVITIES[vehicle.silent ? "unknown" : vehicle.activity].tone];
+
+export function aircraft(pen, at, vehicle, size = 1) {
+  const colour = toneOf(vehicle);
+  if (vehicle.silent || vehicle.activity === "unknown") {
+    disc(pen, at, 9);
+    fill(pen, palette.ground);
+    stroke(pen, colour, { dash: [3, 2.5] });
+    return letter(pen, at, "?", colour);
+  }
+  if (isGrounded(vehicle)) {
+    figure(pen, at, SQUARE, { size });
+    return vehicle.activity === "ready" ? solid(pen, colour) : stroke(pen, colour);
+  }
+  if (vehicle.activity === "pilot" || vehicle.activity === "holding") {
+    disc(pen, at, 8);
+    solid(pen, colour);
+    return letter(pen, at, vehicle.activity === "pilot" ? "P" : "II", palette.ground);
+  }
+  if (vehicle.course === null) disc(pen, at, 5.5 * size);
+  else figure(pen, at, DART, { degrees: vehicle.course, size: size * (vehicle.activity === "working" ? 0.8 : 1) });
+  if (vehicle.activity === "returning") {
+    fill(pen, palette.ground);
+    return stroke(pen, colour, { width: 2 });
+  }
+  solid(pen, colour);
+  if (vehicle.activity === "working") {
+    disc(pen, at, 11 * size);
+    stroke(pen, colour);
+  }
+}
+
+export function selection(pen, at) {
+  disc(pen, at, 19);
+  stroke(pen, palette.ink, { width: 2 });
+}
+
+export function customer(pen, at) {
+  figure(pen, at, DIAMOND, { size: 0.9 });
+  solid(pen, palette.subject);
+}
+
+export function intruder(pen, at) {
+  figure(pen, at, DIAMOND, { size: 1.3 });
+  solid(pen, palette.alarm);
+  letter(pen, at, "!", palette.ground);
+}
+
+export function tanker(pen, at) {
+  figure(pen, at, HEXAGON);
+  solid(pen, palette.warning);
+  letter(pen, at, "T", palette.ground);
+}
+
+export function post(pen, at, held) {
+  figure(pen, at, SQUARE, { size: 3.6 });
+  if (held) fill(pen, palette.good, 0.12);
+  stroke(pen, held ? palette.good : palette.warning, held ? { width: 1, alpha: 0.7 } : { dash: [4, 3] });
+}
+
+export function site(pen, at, visited) {
+  disc(pen, at, 7);
+  fill(pen, visited ? palette.good : palette.ground);
+  if (visited) figureOfTick(pen, at);
+  stroke(pen, visited ? palette.ground : palette.ink, { width: visited ? 2 : 1.5 });
+}
+
+function figureOfTick(pen, [x, y]) {
+  line(pen, [[x - 3.5, y], [x - 1, y + 3], [x + 3.5, y - 2.5]]);
+}
+
+export function pad(pen, at, radius = 8) {
+  disc(pen, at, radius);
+  stroke(pen, palette.resting, { width: 1, alpha: 0.8 });
+}
+
+// These paint the path that the pen already holds.
+
+export function keepOut(pen) {
+  fill(pen, hatching(pen, palette.alarm), 0.45);
+  stroke(pen, palette.alarm);
+}
+
+export function hazard(pen) {
+  fill(pen, palette.warning, 0.08);
+  stroke(pen, palette.warning, { dash: [2, 4] });
+}
+
+export function searchArea(pen) {
+  fill(pen, palette.info, 0.06);
+  stroke(pen, palette.info, { width: 1, alpha: 0.8 });
+}
+
+export const searched = (pen) => fill(pen, palette.good, 0.22);
+export const fence = (pen) => stroke(pen, palette.muted, { dash: [12, 4, 2, 4] });
+export const track = (pen, colour) => stroke(pen, colour, { width: 6, alpha: 0.22 });
+export const route = (pen, colour, alpha = 0.75, width = 1.25) => stroke(pen, colour, { width, dash: [5, 5], alpha });
+export const trail = (pen, colour, alpha = 0.5, width = 2) => stroke(pen, colour, { width, alpha });
+export const queueLink = (pen) => stroke(pen, palette.warning, { dash: [1.5, 3] });

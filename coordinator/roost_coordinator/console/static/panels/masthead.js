@@ -1,0 +1,14 @@
+import { watch } from "../data/store.js";
+import { find, setText } from "../dom.js";
+import { clock } from "../words.js";
+
+const MODES = { flight: "Real flight", simulation: "Simulation", replay: "Replay" };
+
+export function setUpMasthead() {
+  watch(["layout", "picture"], ({ layout, picture }) => {
+    setText(find("#mission"), layout.mission);
+    setText(find("#mode"), MODES[layout.mode]);
+    setText(find("#clock b"), picture.t === null ? "Not started" : clock(picture.t));
+    setText(find("#clock span"), picture.t === null || layout.ends === null ? "" : `of ${clock(layout.ends)}`);
+  });
+}

@@ -1,0 +1,39 @@
+// What opens under the selected aircraft: its plan in words, and all its commands.
+import { COMMANDS, command, commandsFor } from "../actions/commands.js";
+import { ofVehicle, state, watch } from "../data/store.js";
+import { element, keyedList, setText } from "../dom.js";
+import { age, capitalised, clock, doing, isAirborne } from "../words.js";
+
+const SPANS_AHEAD = 3;
+
+export function particularsPanel() {
+  const [facts, buttons] = [element("p"), element("div", { className: "buttons" })];
+  const showButtons = keyedList(buttons, (type) => type, newButton);
+  watch(["picture", "timeline", "selected"], ({ picture, selected }) => {
+    const vehicle = picture.vehicles.find(({ id }) => id === selected);
+    if (!vehicle) return;
+    setText(facts, [whereabouts(vehicle), ...vehicle.problems.map(capitalised), ...plan(vehicle)].filter(Boolean).join("\n"));
+    showButtons(commandsFor(vehicle));
+  });
+  return element("div", { id: "particulars" }, facts, buttons);
+}
+
+function newButton(type) {
+  const { verb, grave } = COMMANDS[type];
+  const node = element("button", { className: grave ? "grave" : "", onclick: () => command(type, state.selected) }, verb);
+  return { node, show: () => node.setAttribute("aria-label", `${verb} ${state.selected}`) };
+}
+
+function whereabouts(vehicle) {
+  if (!vehicle.at) return "";
+  const height = isAirborne(vehicle) && vehicle.alt !== null ? `, ${Math.round(vehicle.alt)} m up` : "";
+  const place = vehicle.at.map((degrees) => degrees.toFixed(5)).join(", ");
+  return `${vehicle.silent ? `Last heard ${age(vehicle.heard)} ago` : doing(vehicle)} at ${place}${height}`;
+}
+
+function plan({ id }) {
+  return ofVehicle(state.timeline, id)
+    .filter((span) => span.begins > state.picture.t)
+    .slice(0, SPANS_AHEAD)
+    .map((span) => `${clock(span.begins)} · ${doing(span)}${span.relieves ? `, relieving ${span.relieves}` : ""}`);
+}

@@ -1,0 +1,28 @@
+import { cancelTask } from "../actions/commands.js";
+import { state, watch } from "../data/store.js";
+import { element, find, icon, keyedList, setAttribute, setIcon, setText } from "../dom.js";
+
+export function setUpTasks() {
+  const show = keyedList(find("#tasks ul"), (task) => task.id, newRow);
+  watch(["picture", "layout"], ({ picture }) => {
+    find("#tasks").hidden = !picture.tasks.length;
+    show(picture.tasks);
+  });
+}
+
+function newRow({ id }) {
+  const [mark, summary] = [icon(), element("span")];
+  const label = `Cancel ${id}`;
+  const cancel = element("button", { className: "quiet", ariaLabel: label, title: label }, icon("close"));
+  cancel.onclick = () => cancelTask(id);
+  const node = element("li", {}, mark, element("b", { className: "clipped", title: id }, id), summary, cancel);
+  const show = (task) => {
+    const { layout, picture } = state;
+    setAttribute(node, "data-tone", task.served ? "good" : "resting");
+    setIcon(mark, task.served ? "good" : "pending");
+    setText(summary, task.summary);
+    const kind = layout.tasks.find((plan) => plan.id === id)?.kind ?? "tanker";
+    cancel.hidden = layout.mode === "replay" || picture.phase === "done" || kind === "tanker";
+  };
+  return { node, show };
+}

@@ -1,0 +1,52 @@
+export const ACTIVITIES = {
+  ready: { label: "Ready", tone: "resting" },
+  charging: { label: "Charging", tone: "resting" },
+  outbound: { label: "Flying out", tone: "info" },
+  working: { label: "Working", tone: "good" },
+  holding: { label: "Holding", tone: "warning" },
+  returning: { label: "Flying home", tone: "homeward" },
+  pilot: { label: "Pilot flying", tone: "warning" },
+  unknown: { label: "Silent", tone: "alarm" },
+};
+
+const RESTRAINTS = { hold: "on hold", recall: "recalled", land: "told to land" };
+export const NO_FIGURE = "–";
+
+export const restraintOf = (vehicle) => RESTRAINTS[vehicle.restraint] ?? vehicle.restraint;
+export const isGrounded = (vehicle) => vehicle.activity === "ready" || vehicle.activity === "charging";
+export const isAirborne = (vehicle) => !isGrounded(vehicle) && vehicle.activity !== "unknown";
+export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+export const percent = (share) => (share === null ? NO_FIGURE : `${Math.round(share * 100)}%`);
+
+export function clock(seconds) {
+  if (seconds === null) return NO_FIGURE;
+  const whole = Math.max(0, Math.floor(seconds));
+  const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
+  const padded = (number) => String(number).padStart(2, "0");
+  return `${hours ? `${hours}:${padded(minutes)}` : minutes}:${padded(whole % 60)}`;
+}
+
+export function age(seconds) {
+  if (seconds === null) return "never";
+  if (seconds < 1) return "<1 s";
+  if (seconds < 100) return `${Math.floor(seconds)} s`;
+  return seconds < 6000 ? `${Math.floor(seconds / 60)} min` : `${Math.floor(seconds / 3600)} h`;
+}
+
+export const length = (metres) => (metres < 1000 ? `${Math.round(metres)} m` : `${+(metres / 1000).toFixed(1)} km`);
+
+export function doing({ activity, task }) {
+  if (task && activity === "outbound") return `Flying to ${task}`;
+  if (task && activity === "working") return `Working on ${task}`;
+  return ACTIVITIES[activity].label;
+}
+
+export function duty(vehicle) {
+  if (vehicle.heard === null) return "Not heard yet";
+  if (vehicle.silent) return "Silent";
+  if (vehicle.restraint) return capitalised(restraintOf(vehicle)) + (isAirborne(vehicle) ? ", in the air" : "");
+  return isUnfit(vehicle) ? "Cannot launch" : doing(vehicle);
+}
+
+export const isUnfit = (vehicle) => vehicle.activity === "ready" && vehicle.problems.length > 0;

@@ -1,0 +1,40 @@
+"""Flies the examples and photographs their consoles: python -m docs.screenshots [FOLDER [NAME ...]]
+
+With no arguments it retakes the manual's two pictures. With FOLDER it takes each example there, at each screen size.
+"""
+
+import sys
+from pathlib import Path
+
+from playwright.sync_api import Browser
+
+from tests.console.rig import SCREENS, Console, chromium, serving
+
+DOCS = Path(__file__).resolve().parent
+SPEED = 10
+MOMENTS = {"perimeter": 325, "escort": 340, "intruder": 235, "search": 150, "tanker": 110, "visit": 85}  # s
+
+
+def photograph(browser: Browser, example: str, files: dict[str, Path]) -> None:
+    """`files` is by screen."""
+    with serving("run", DOCS.parent / "examples" / f"{example}.yaml", "--speed", SPEED) as served:
+        consoles = [Console(browser, served, screen, reduced_motion="reduce").open() for screen in files]
+        served.await_time(MOMENTS[example], patience=600)
+        for console, file in zip(consoles, files.values(), strict=True):
+            console.page.screenshot(path=file)
+            console.close()
+            print(file, *console.errors, sep="\n  ")
+
+
+def main(folder: str | None = None, *examples: str) -> None:
+    with chromium() as browser:
+        if folder is None:
+            photograph(browser, "perimeter", {"desktop": DOCS / "console.png"})
+            photograph(browser, "search", {"portrait": DOCS / "console-tablet.png"})
+            return
+        for example in examples or MOMENTS:
+            photograph(browser, example, {screen: Path(folder, f"{example}-{screen}.png") for screen in SCREENS})
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
