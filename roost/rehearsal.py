@@ -22,7 +22,7 @@ from roost_sim.simulation import Simulation
 def rehearse(
     mission: Mission | str | Path, seed: int = 0, out: str | Path | None = None, faults: Literal["random"] | None = None
 ) -> Report:
-    """One seed gives one run. With `out`, that folder gets `truth.csv`, `report.json` and the journal.
+    """One seed gives one run. With `out`, that folder gets `truth.csv`, the reports and the journal.
 
     `faults="random"` adds the faults that a campaign gives that seed.
     """

@@ -22,9 +22,17 @@ def require_pads(mission: Mission) -> None:
 
 @contextmanager
 def recorded(
-    mission: Mission, seed: int, out: Path | None, replicas: Mapping[str, Aircraft] | None = None
+    mission: Mission,
+    seed: int,
+    out: Path | None,
+    replicas: Mapping[str, Aircraft] | None = None,
+    *,
+    journalled: bool = True,
 ) -> Iterator[Simulation]:
-    """`truth.csv` and `report.json` are whole however the run ends."""
+    """`truth.csv` and `report.json` are whole however the run ends, and `report.html` is then made from them.
+
+    A `journalled` run must have closed its journal in `out` by then.
+    """
     require_pads(mission)
     if out is None:
         yield Simulation(mission, seed, None, replicas)
@@ -33,11 +41,17 @@ def recorded(
         try:
             out.mkdir(parents=True, exist_ok=True)
             truth = stack.enter_context((out / "truth.csv").open("w", encoding="utf-8", newline=""))
-            report = stack.enter_context((out / "report.json").open("wb"))
+            summary = stack.enter_context((out / "report.json").open("wb"))
         except OSError as error:
             raise InputError(f"{error.filename}: cannot write the results: {error.strerror}") from None
         simulation = Simulation(mission, seed, truth, replicas)
         try:
             yield simulation
         finally:
-            report.write(msgspec.json.format(msgspec.json.encode(simulation.report())) + b"\n")
+            report = simulation.report()
+            summary.write(msgspec.json.format(msgspec.json.encode(report)) + b"\n")
+            stack.close()
+            if report.ended > 0:
+                from roost.report.simulation import leave_page
+
+                leave_page(out, mission, report, journalled=journalled)

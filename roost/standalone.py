@@ -31,7 +31,10 @@ def serve_world(
     """Its clients keep their own time, so after a stall the world catches up, where `PacedClock` would slow down."""
     if any(isinstance(fault, LinkDown | LinkNoise) for fault in mission.faults):
         _log.warning("link faults have no effect here: the agents' link does not pass through the simulated world")
-    with recorded(mission, seed, out) as simulation, AutopilotServer(simulation, port, host) as autopilots:
+    with (
+        recorded(mission, seed, out, journalled=False) as simulation,
+        AutopilotServer(simulation, port, host) as autopilots,
+    ):
         began, now, warned = time.monotonic(), 0.0, False
         announce(autopilots.addresses)
         while not stopped():

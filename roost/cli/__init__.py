@@ -20,7 +20,7 @@ for command in (
     *(operating.status, operating.preflight, operating.start),
     *(operating.hold, operating.resume, operating.recall, operating.send),
 ):
-    app.command()(command)
+    app.command(cls=planning.BarePlot if command is planning.check else None)(command)
 
 
 def main() -> None:

@@ -2,17 +2,35 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from roost.cli.options import MissionFile, Seed, TimeLimit, WorkLimit, writable
 from roost_protocol.errors import InputError
+
+if TYPE_CHECKING:
+    from roost_mission.model import Mission
+
+
+class BarePlot(TyperCommand):
+    """Lets `--plot` go without a value, which Typer's options cannot."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        def is_bare(word: str, following: str) -> bool:
+            return word == "--plot" and (following[:1] == "-" or following.endswith((".yaml", ".yml", ".json")))
+
+        words = ["--plot=" if is_bare(*pair) else pair[0] for pair in zip(args, [*args[1:], "-"], strict=False)]
+        return super().parse_args(ctx, words)
 
 
 def check(
     mission_file: MissionFile,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    plot: Annotated[
+        str | None, typer.Option(metavar="[FILE.svg]", help="Draw the site; by default under the mission file's name.")
+    ] = None,
 ) -> None:
     """Validate a mission, and say whether its fleet is enough."""
     import msgspec
@@ -20,8 +38,11 @@ def check(
     from roost_coordinator.feasibility import assess
     from roost_mission.load import load
 
+    drawing = None if plot is None else _svg(Path(plot or f"{mission_file.stem}.svg"))
     mission = load(mission_file)
     found = assess(mission)
+    if drawing:
+        _draw_site(drawing, mission, list(found.problems))
     if as_json:
         print(json.dumps(msgspec.to_builtins(found)))
     else:
@@ -49,8 +70,7 @@ def solve(
     from roost import problems
     from roost.plots.solutions import draw
 
-    if plot and plot.suffix.lower() != ".svg":
-        raise InputError(f"--plot: expected the name of an .svg file, found {str(plot)!r}")
+    plot = plot and _svg(plot)
     solution = problems.solve(problem_file, method, time_limit=time_limit, work_limit=work_limit, seed=seed)
     print(json.dumps(solution))
     if "failed" in solution:
@@ -59,3 +79,17 @@ def solve(
         with writable(plot) as file:
             file.write(draw(problems.read(problem_file), solution))
     raise typer.Exit(0 if solution["status"] in ("optimal", "feasible") else 1)
+
+
+def _draw_site(path: Path, mission: "Mission", problems: list[str]) -> None:
+    from roost.plots.site import site_plan
+
+    with writable(path) as file:
+        file.write(site_plan(mission, problems))
+    typer.echo(f"The site is drawn in {path}", err=True)
+
+
+def _svg(path: Path) -> Path:
+    if path.suffix.lower() != ".svg":
+        raise InputError(f"--plot: expected the name of an .svg file, found {str(path)!r}")
+    return path

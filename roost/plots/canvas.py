@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from roost.plots.markup import printable
+
 XY = Sequence[float]
 
 INK, FAINT, ALARM = "#1f2933", "#cbd2d9", "#c81e1e"
@@ -27,7 +29,7 @@ class Canvas:
         self._legend = 0
         self._root = Element("svg", {"xmlns": "http://www.w3.org/2000/svg", "font-family": "sans-serif"})
         self._add("rect", width="100%", height="100%", fill="white")
-        self._add("text", x=_MARGIN, y=_HEAD + 4, fill=INK, font_size=17).text = _printable(title)
+        self._add("text", x=_MARGIN, y=_HEAD + 4, fill=INK, font_size=17).text = printable(title)
 
     def line(self, points: Iterable[XY], stroke: str, width: float = 2.0, *, dashed: bool = False) -> None:
         dashes = "5 4" if dashed else "none"
@@ -51,14 +53,14 @@ class Canvas:
 
     def label(self, at: XY, text: str, fill: str = INK, *, above: float = -4, anchor: str = "middle") -> None:
         x, y = self._pixels(at)
-        self._add("text", x=x, y=y - above, fill=fill, font_size=12, text_anchor=anchor).text = _printable(text)
+        self._add("text", x=x, y=y - above, fill=fill, font_size=12, text_anchor=anchor).text = printable(text)
 
     def key(self, text: str, fill: str) -> None:
         if self._legend < _LEGEND_MOST:
             row, column = divmod(self._legend, _LEGEND_COLUMNS)
             x, y = _MARGIN + column * (_WIDTH - 2 * _MARGIN) / _LEGEND_COLUMNS, self._bottom + (row - 1) * _LEGEND_ROW
             self._add("rect", x=x, y=y - 9, width=14, height=9, fill=fill)
-            self._add("text", x=x + 20, y=y, fill=INK, font_size=12).text = _printable(text)
+            self._add("text", x=x + 20, y=y, fill=INK, font_size=12).text = printable(text)
             self._legend += 1
 
     def svg(self) -> str:
@@ -76,7 +78,3 @@ class Canvas:
 
     def _add(self, tag: str, **attributes: object) -> Element:
         return SubElement(self._root, tag, {name.replace("_", "-"): str(value) for name, value in attributes.items()})
-
-
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else "?" for character in text)

@@ -1,0 +1,112 @@
+"""Draws where a fleet flew, over its site."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roost.plots import pens
+from roost.plots.canvas import ALARM, colour
+from roost.plots.markup import add
+from roost.plots.paths import Points, path_data, runs, thinned
+from roost.plots.pens import Pen
+from roost.plots.sheet import Sheet
+from roost.plots.site import draw_site, places_of
+from roost.plots.times import Clock
+from roost.records.record import Record, Track
+from roost_coordinator.console.picture import Span
+from roost_mission.model import Search
+from roost_mission.service import WATCH
+from roost_protocol.vectors import XY
+from roost_sim.watches.base import cancelled_at
+
+LONGEST_HOLE = 3.5  # s between two positions that may still be joined by a line
+
+_MOST_NAMED = 8  # aircraft; there are as many colours
+_LEAST_WORK_NAMED = 30  # seconds of work on the move; at a post the timeline tells who was there
+_MOST_POINTS = 24_000
+_SEARCHED = Pen("Searched", fill="#c4e5d1")
+_LOST = Pen("Lost", "white", 1, ALARM, symbol=pens.CROSS)
+_LAST_HEARD = _LOST._replace(meaning="Last heard in the air")
+
+
+def flown_map(record: Record, heading: Sequence[str] = ()) -> Sheet:
+    flown = {name: track for name, track in record.vehicles.items() if _aloft(track).any()}
+    extent = list(places_of(record.mission))
+    for track in flown.values():
+        places = track.position[_aloft(track), :2]
+        extent += [places.min(axis=0), places.max(axis=0)]
+    sheet, clock = Sheet(extent, heading), Clock(record.started, record.ended)
+    for name, track in flown.items():
+        _mark_loss(sheet, record, name, track, clock)
+    draw_site(sheet, record.mission, clock)
+    for number, task in enumerate(record.mission.all_tasks):
+        if isinstance(task, Search):
+            _draw_coverage(sheet, record, task, f"search{number}")
+    for number, (name, track) in enumerate(flown.items()):
+        ink = colour(number) if len(flown) <= _MOST_NAMED else None
+        _draw_track(sheet, name, track, record.spans.get(name, ()), ink, _MOST_POINTS // len(flown))
+    return sheet
+
+
+def place_at(track: Track, t: float) -> XY | None:
+    """The last known by then."""
+    known = np.flatnonzero((track.t <= t) & ~np.isnan(track.position[:, 0]))
+    return (float(track.position[known[-1], 0]), float(track.position[known[-1], 1])) if known.size else None
+
+
+def _draw_track(sheet: Sheet, name: str, track: Track, spans: Sequence[Span], ink: str | None, most: int) -> None:
+    working = np.zeros(len(track.t), bool)
+    for span in spans:
+        if span.activity == "working":
+            working[slice(*np.searchsorted(track.t, (span.begins, span.ends)))] = True
+    aloft, pixels = _aloft(track), sheet.pixels(track.position[:, :2])
+    thin, thick = Pen("", ink or "#6f9fc4", 1.1 if ink else 0.7), Pen("", ink or pens.BLUE, 2.8 if ink else 1.8)
+    for pen, wanted, meaning in ((thin, aloft, "Flown"), (thick, aloft & working, "At work")):
+        if lines := thinned(_lines(track, pixels, wanted), most // 2):
+            sheet.draw("tracks" if pen is thin else "work", pen, path_data(lines, digits=1 if ink else 0), name)
+            sheet.explain(pen._replace(meaning=meaning, stroke=pens.MUTED if ink else pen.stroke))
+    if ink:
+        sheet.explain(thick._replace(meaning=f"{name} "))  # the space tells it from any other meaning
+        steps = np.diff(pixels, axis=0, append=pixels[-1:])
+        moving = aloft & (np.hypot(*steps.T) > 0.7 * sheet.scale)
+        along = np.flatnonzero(moving & working)
+        if along.size > _LEAST_WORK_NAMED:
+            east, north, _ = track.position[along[len(along) * 2 // 5]].tolist()
+            sheet.label((east, north), name, pens.MUTED, clear=(-3.0, -3.0))
+
+
+def _draw_coverage(sheet: Sheet, record: Record, task: Search, clip: str) -> None:
+    lines: list[Points] = []
+    for track in record.vehicles.values():
+        owed = (track.t >= task.start) & (track.t <= cancelled_at(record.mission, task))
+        level = np.abs(track.position[:, 2] - task.altitude) <= WATCH.vertical
+        lines += _lines(track, sheet.pixels(track.position[:, :2]), _aloft(track) & owed & level)
+    layer = sheet.layers["coverage"]
+    add(add(layer, "clipPath", id=clip), "path", d=sheet.outline([task.area, *task.holes]), clip_rule="evenodd")
+    swath = Pen("", _SEARCHED.fill, task.swath * sheet.scale).draw(layer, path_data(thinned(lines, _MOST_POINTS)))
+    swath.attrib |= {"clip-path": f"url(#{clip})", "stroke-linecap": "round"}
+    sheet.explain(_SEARCHED)
+
+
+def _mark_loss(sheet: Sheet, record: Record, name: str, track: Track, clock: Clock) -> None:
+    if record.report:
+        is_lost, pen, words = record.report.vehicles[name].state == "lost", _LOST, "lost"
+    else:
+        is_lost, pen, words = (
+            bool(track.flying[-1] and track.t[-1] < record.ended - LONGEST_HOLE),
+            _LAST_HEARD,
+            "last heard",
+        )
+    if is_lost and (place := place_at(track, record.ended)):
+        sheet.mark(pen, [place])
+        sheet.label(place, f"{name} {words} at {clock.at(track.t[-1])}", ALARM)
+
+
+def _aloft(track: Track) -> NDArray[np.bool_]:
+    return np.asarray(track.flying & ~np.isnan(track.position[:, 0]))
+
+
+def _lines(track: Track, pixels: Points, wanted: NDArray[np.bool_]) -> list[Points]:
+    joined = wanted[:-1] & wanted[1:] & (np.diff(track.t) <= LONGEST_HOLE)
+    return [pixels[start : stop + 1] for start, stop in runs(joined)]

@@ -1,0 +1,1 @@
+"""report.html: a finished run or flight, for a person."""

@@ -1,0 +1,83 @@
+"""Puts report.html together. It has no script, and asks for nothing beyond itself."""
+
+from importlib.resources import files
+from pathlib import Path
+from xml.etree.ElementTree import Element, tostring
+
+from roost.plots.canvas import ALARM
+from roost.plots.flown import flown_map, place_at
+from roost.plots.markup import add, root
+from roost.plots.pens import TRIANGLE, Pen
+from roost.records.record import Record
+from roost.report.blocks import section
+from roost.report.charge import add_charge
+from roost.report.figures import add_aircraft, add_tasks
+from roost.report.findings import Findings, findings_of
+from roost.report.incidents import add_incidents
+from roost.report.timeline import add_timeline
+from roost.report.verdict import add_verdict
+from roost_mission.service import VISIT, WATCH
+from roost_protocol.errors import InputError
+
+FILE = "report.html"
+
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+_BREACH = Pen("Breach", "white", 1, ALARM, symbol=TRIANGLE)
+_MOST_BREACHES = 20  # on the map
+
+
+def write(record: Record, path: Path) -> None:
+    text = html(record)
+    try:
+        path.write_bytes(text.encode())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def html(record: Record) -> str:
+    findings, document = findings_of(record), root("html", lang="en")
+    head = add(document, "head")
+    add(head, "meta", charset="utf-8")
+    add(head, "meta", http_equiv="Content-Security-Policy", content=_POLICY)
+    add(head, "meta", name="viewport", content="width=device-width, initial-scale=1")
+    add(head, "title", f"{record.mission.name}: report")
+    add(head, "link", rel="icon", href="data:,")
+    add(head, "style").text = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
+    page = add(add(document, "body"), "main")
+    parts = add_verdict, add_tasks, _add_map, add_timeline, add_charge, add_incidents, add_aircraft, _add_definitions
+    for add_part in parts:
+        add_part(page, findings)
+    return f"<!DOCTYPE html>\n{tostring(document, encoding='unicode', method='html')}\n"
+
+
+def _add_map(page: Element, findings: Findings) -> None:
+    sheet = flown_map(findings.record)
+    for breach in findings.report.breaches[:_MOST_BREACHES]:
+        if place := place_at(findings.record.vehicles[breach.vehicles[0]], breach.t + 1):
+            sheet.mark(_BREACH, [place])
+            sheet.label(place, f"breach at {findings.clock.at(breach.t)}", ALARM)
+    section(page, "Map").append(sheet.finished("The site from above, with the tracks that were flown"))
+
+
+def _add_definitions(page: Element, findings: Findings) -> None:
+    airspace = findings.record.mission.airspace
+    apart = airspace.separation
+    terms = {
+        "Gap": f"Seconds with no aircraft within {WATCH.horizontal:g} m of a post or a customer. A post counts from"
+        " when it was first reached, or could have been.",
+        "Visited": f"An aircraft stayed within {VISIT.horizontal:g} m of the site for the time asked.",
+        "Coverage": "The share of a search area, less its keep-outs, that an aircraft passed within half a swath of.",
+        "Height": f"For all three, only aircraft within {WATCH.vertical:g} m of the task's height count.",
+        "Safety": f"Aircraft keep {apart.horizontal:g} m apart across or {apart.vertical:g} m"
+        f" in height, below {airspace.ceiling:g} m, inside the fence and out of keep-outs. Each lands on a pad, above"
+        " its reserve.",
+    }
+    if findings.from_telemetry:
+        terms["Not judged"] = (
+            "Telemetry does not show hard landings, whether a pad was free, distance from a tanker, or what was sent to"
+            " a piloted aircraft. Customers and intruders are taken to have kept to their announced ways."
+        )
+    listing = add(section(page, "Definitions"), "dl", class_="terms")
+    for term, meaning in terms.items():
+        add(listing, "dt", term)
+        add(listing, "dd", meaning)

@@ -1,0 +1,137 @@
+"""Judges a real flight: its telemetry is played to the simulation's referee and watches, in place of the truth."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from math import floor, inf
+from random import Random
+
+import numpy as np
+from msgspec.structs import replace
+
+from roost.plots.flown import LONGEST_HOLE
+from roost.plots.paths import runs
+from roost.records.record import Record, Track
+from roost.report.seconds import aloft_at
+from roost_protocol.vectors import ZERO, Vec
+from roost_sim.referee.rules import Referee
+from roost_sim.report import Report, TankerFigures, VehicleFigures
+from roost_sim.watches.choose import watch_for
+from roost_sim.watches.sky import Sky
+from roost_sim.world.aircraft import Aircraft
+from roost_sim.world.subjects import Subjects
+from roost_sim.world.world import World
+
+Fix = tuple[Aircraft, Vec, float]  # with its charge
+
+_BATCH = 600  # seconds whose fixes are in memory at once
+_FULL, _LEAST_FILL = 0.98, 0.03
+
+
+def judged(record: Record) -> Report:
+    mission, subjects = record.mission, Subjects(record.mission)
+    # The journal holds where a tanker was meant to be, which is no ground for a breach.
+    world = World(replace(mission, tankers=()), Random(0))
+    for aircraft in world.aircraft.values():
+        _forget(aircraft)
+    referee = Referee(mission, world)
+    watches = {task.id: watch_for(mission, task, subjects) for task in mission.all_tasks}
+    piloted = [(world.aircraft[n], s) for n, spans in record.spans.items() for s in spans if s.activity == "pilot"]
+    earlier: set[Aircraft] = set()
+    for second, fixes, landings in _moments(record, world.aircraft):
+        airborne = [_moved(*fix, joined=fix[0] in earlier) for fix in fixes]
+        earlier = set(airborne)
+        landed = [_moved(*fix, joined=False) for fix in landings if fix[0] not in earlier]
+        for aircraft in landed:
+            aircraft.state = "ground"
+        referee.piloted.clear()
+        referee.piloted.update((each, span.begins) for each, span in piloted if span.begins <= second <= span.ends + 1)
+        referee.judge(second, 1.0, airborne + landed)
+        for aircraft in landed:
+            _forget(aircraft)
+        sky = Sky(airborne)
+        for watch in watches.values():
+            watch.sample(second, sky)
+    tasks = {name: watch.figures(record.ended) for name, watch in watches.items()}
+    fills = {each.id: _fills(record.vehicles[each.id]) if each.tanker else [] for each in mission.vehicles}
+    vehicles = {name: _figures(track, len(fills[name])) for name, track in record.vehicles.items()}
+    turns = sorted((t, each.id, each.tanker) for each in mission.vehicles for t in fills[each.id])
+    orders = {tanker.id: tuple(name for _, name, by in turns if by == tanker.id) for tanker in mission.tankers}
+    return Report(
+        mission=mission.name,
+        seed=0,
+        verdict="fail" if referee.breaches else "pass",
+        served=all(figures.served for figures in tasks.values()),
+        ended=record.ended,
+        lowest_charge=min((figures.lowest_charge for figures in vehicles.values()), default=1.0),
+        closest_approach=None if referee.separation.closest == inf else referee.separation.closest,
+        breaches=tuple(referee.breaches),
+        excused=tuple(referee.excused),
+        faults=(),
+        vehicles=vehicles,
+        tasks=tasks,
+        tankers={name: TankerFigures(len(order), order) for name, order in orders.items()},
+    )
+
+
+def _moments(record: Record, fleet: dict[str, Aircraft]) -> Iterator[tuple[int, list[Fix], list[Fix]]]:
+    """Each second, those heard in the air, and those first heard on the ground again."""
+    last, landings = floor(record.ended), defaultdict[int, list[Fix]](list)
+    for name, track in record.vehicles.items():
+        for row in (np.flatnonzero(track.flying[:-1] & ~track.flying[1:]) + 1).tolist():
+            if not np.isnan(track.position[row]).any():
+                east, north, _ = track.position[row].tolist()
+                landings[min(last, floor(track.t[row]) + 1)].append(
+                    (fleet[name], (east, north, 0.0), track.charge[row])
+                )
+    for first in range(0, last + 1, _BATCH):
+        seconds, fixes = range(first, min(first + _BATCH, last + 1)), defaultdict[int, list[Fix]](list)
+        for name, track in record.vehicles.items():
+            aloft = aloft_at(track, np.array(seconds, float))
+            for t, (x, y, z), charge in zip(
+                aloft.t.tolist(), aloft.position.tolist(), aloft.charge.tolist(), strict=True
+            ):
+                fixes[int(t)].append((fleet[name], (x, y, z), charge))
+        yield from ((second, fixes[second], landings.pop(second, [])) for second in seconds)
+
+
+def _moved(aircraft: Aircraft, position: Vec, charge: float, *, joined: bool) -> Aircraft:
+    """An unknown charge is NaN, which breaks no rule."""
+    before = aircraft.position if joined else position
+    aircraft.before, aircraft.position, aircraft.charge, aircraft.state = before, position, charge, "air"
+    aircraft.velocity = (position[0] - before[0], position[1] - before[1], position[2] - before[2]) if joined else ZERO
+    return aircraft
+
+
+def _forget(aircraft: Aircraft) -> None:
+    """On the ground it may be carried off unheard, so it does not count as standing on a pad."""
+    aircraft.state = "lost"
+
+
+def _fills(track: Track) -> list[float]:
+    """When its charge, having risen in the air, came to full."""
+    known = track.flying & ~np.isnan(track.charge)
+    t, charge, flight = track.t[known], track.charge[known], np.cumsum(~track.flying)[known]
+    fills, earlier = [], 0
+    for start, stop in runs(charge >= _FULL):
+        since = max(earlier, int(np.searchsorted(flight, flight[start])))
+        if charge[start:stop].max() - charge[since : start + 1].min() >= _LEAST_FILL:
+            fills.append(float(t[start]))
+        earlier = stop
+    return fills
+
+
+def _figures(track: Track, dockings: int) -> VehicleFigures:
+    flying, flights = track.flying, runs(track.flying)
+    landings = [stop for _, stop in flights if stop < len(flying)]
+    charges, holes = track.charge[~np.isnan(track.charge)], np.diff(track.t)
+    heard = flying[:-1] & (holes <= LONGEST_HOLE)
+    return VehicleFigures(
+        state="air" if flying[-1:].any() else "ground",
+        charge=float(charges[-1]) if charges.size else np.nan,
+        lowest_charge=float(np.nanmin(np.concatenate([track.charge[flying], track.charge[landings], [1.0]]))),
+        flights=len(flights),
+        landings=len(landings),
+        dockings=dockings,
+        flight_time=float(holes[heard].sum()),
+        distance=float(np.nansum(np.linalg.norm(np.diff(track.position, axis=0), axis=1)[heard])),
+    )

@@ -1,0 +1,92 @@
+"""The top of the page: what was flown, how it is known, and whether it was safe and served."""
+
+from xml.etree.ElementTree import Element
+
+from roost.plots.markup import add
+from roost.plots.times import lasting
+from roost.report.blocks import SIGNS, Tone
+from roost.report.findings import Findings
+from roost.report.wording import counted, listed
+
+Verdict = tuple[Tone, str, str]  # with a headline and its grounds
+
+_TELEMETRY = (
+    "These figures come from telemetry: what the aircraft reported of themselves, which is only as good as their own"
+    " positions and gauges. Time in which one was unheard is counted and shown, and never filled in."
+)
+_SIMULATION = (
+    "This was a simulation. A referee measured these figures from the simulated world's true positions and charges."
+)
+
+
+def add_verdict(page: Element, findings: Findings) -> None:
+    record, report = findings.record, findings.report
+    header = add(page, "header")
+    add(header, "p", "Flight report" if findings.from_telemetry else "Simulation report", class_="kicker")
+    add(header, "h1", record.mission.name)
+    when = f"Started {record.started:%Y-%m-%d %H:%M:%S} UTC" if record.started else f"Seed {report.seed}"
+    lat, lon = record.mission.origin
+    where = f"{abs(lat):.4f}° {'NS'[lat < 0]}, {abs(lon):.4f}° {'EW'[lon < 0]}"
+    add(header, "p", " · ".join([when, lasting(record.ended), where]), class_="lead")
+    cards = add(header, "div", id="verdict", class_="cards")
+    for tone, headline, grounds in (_safety(findings), _service(findings)):
+        card = add(cards, "div", class_=tone)
+        add(card, "strong", SIGNS[tone] + headline)
+        add(card, "p", grounds)
+    figures = add(header, "dl", class_="figures")
+    for name, value in _headline_figures(findings).items():
+        pair = add(figures, "div")
+        add(pair, "dt", name)
+        add(pair, "dd", value)
+    add(header, "p", _TELEMETRY if findings.from_telemetry else _SIMULATION, class_="source")
+
+
+def _safety(findings: Findings) -> Verdict:
+    report, unheard = findings.report, int(findings.anyone_unheard.sum())
+    remarks = f" {counted(len(report.excused), 'breach', 'breaches')} that no system could have prevented: excused."
+    remarks *= bool(report.excused)
+    if lost := [name for name, figures in report.vehicles.items() if figures.state == "lost"]:
+        remarks += f" {listed(lost)} {'was' if len(lost) == 1 else 'were'} lost to a simulated fault."
+    if report.breaches:
+        count, first = counted(len(report.breaches), "breach", "breaches"), findings.clock.at(report.breaches[0].t)
+        return "bad", "Safety: fail", f"{count} of the safety rules, from {first}. See the incidents.{remarks}"
+    if not findings.from_telemetry:
+        return (
+            "good",
+            "Safety: pass",
+            f"No {'unexcused breach' if report.excused else 'breach'} of a safety rule.{remarks}",
+        )
+    if unheard:
+        doubt = f"For {lasting(unheard)} at least one aircraft was unheard, and is not judged."
+        return "warn", "Safety: no breach heard", doubt + remarks
+    return "good", "Safety: no breach heard", f"Every flight was heard from take-off to its end.{remarks}"
+
+
+def _service(findings: Findings) -> Verdict:
+    tasks = findings.report.tasks
+    short = [name for name, figures in tasks.items() if not figures.served]
+    if not tasks:
+        return "plain", "Service: no tasks", "The mission had no task to serve."
+    if not short:
+        return "good", "Service: in full", f"Every task was served: {listed(list(tasks))}."
+    if findings.anyone_unheard.any():
+        return (
+            "warn",
+            "Service: not shown in full",
+            f"What was heard does not show that {listed(short)} got all it asked.",
+        )
+    faults = f", under {counted(len(findings.report.faults), 'simulated fault')}" * bool(findings.report.faults)
+    return "bad", "Service: fell short", f"Not served in full{faults}: {listed(short)}."
+
+
+def _headline_figures(findings: Findings) -> dict[str, str]:
+    report = findings.report
+    fleet = report.vehicles.values()
+    flown = sum(each.flights > 0 for each in fleet)
+    return {
+        "Aircraft flown": f"{flown} of {len(fleet)}",
+        "Flights": f"{sum(each.flights for each in fleet):,}",
+        "Time in the air": lasting(sum(each.flight_time for each in fleet)),
+        "Lowest charge": f"{report.lowest_charge:.1%}" if flown else "none",
+        "Closest approach": "none" if report.closest_approach is None else f"{report.closest_approach:.1f} m",
+    }

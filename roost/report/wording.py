@@ -1,0 +1,86 @@
+"""Events, faults and rules in plain words."""
+
+from collections.abc import Sequence
+
+import msgspec
+
+from roost.plots.times import lasting
+from roost_mission.model import AddTask, Event, Fault
+from roost_sim.report import Breach, Rule
+
+_RULES: dict[Rule, str] = {
+    "empty": "Out of charge",
+    "reserve": "Below the reserve",
+    "separation": "Too close",
+    "keep_out": "In a keep-out",
+    "fence": "Outside the fence",
+    "ceiling": "Above the ceiling",
+    "terrain": "Hard landing",
+    "pad": "Not on a free pad",
+    "pilot": "Pilot overruled",
+}
+_EVENTS = {
+    "cancel_task": "The task {task} was cancelled",
+    "intruder": "An intruder was reported at {task}, moving at {speed:g} m/s",
+    "reroute": "The customer {task} took a new way",
+    "keep_out": "A zone was closed to flight{lasts}",
+    "hazard": "A hazard was declared{lasts}",
+    "refuel": "{vehicle} was sent to refuel",
+    "leave_queue": "{vehicle} was told to leave the tanker's queue",
+    "priority": "{vehicle} was given priority {priority:g} in the tanker's queue",
+    "hold": "{vehicle} was told to hold",
+    "resume": "{vehicle} was told to resume",
+    "recall": "{vehicle} was recalled",
+    "land": "{vehicle} was told to land at once",
+    "handback": "The pilot handed {vehicle} back",
+    "release": "{vehicle} was given up, and its pad freed",
+    "out_of_service": "{vehicle} was taken out of service",
+    "in_service": "{vehicle} was put back in service",
+}
+_FAULTS = {
+    "link_down": "{vehicle} lost its radio link{lasts}",
+    "link_noise": "{vehicle} had a poor link{lasts}: {loss:.0%} of messages lost, and delays of up to {delay:.1f} s",
+    "vehicle_lost": "{vehicle} was lost",
+    "drain": "{vehicle} used its charge {factor:.3g} times as fast{lasts}",
+    "wind": "The wind blew at {speed:.3g} m/s from {from:.0f}°{lasts}",
+    "charger_down": "The chargers at {station} failed{lasts}",
+    "coordinator_crash": "The ground station's program was down{lasts}",
+    "disk_full": "The ground station's disk was full{lasts}",
+    "agent_crash": "The program on board {vehicle} was down{lasts}",
+    "pilot": "A pilot took control of {vehicle}{lasts}",
+    "clock_skew": "The clock of {vehicle} was off by {offset:.3g} s{lasts}",
+    "gps_lost": "{vehicle} lost its satellite position{lasts}",
+    "false_full": "The next pack of {vehicle} was set to read full while it held {charge:.0%}",
+}
+
+
+def of_event(event: Event) -> str:
+    if isinstance(event, AddTask):
+        return f"The {event.task.__struct_config__.tag} task {event.task.id} was added"
+    fields = msgspec.to_builtins(event)
+    who = fields.get("vehicle") or (f"The station {fields['station']}" if fields.get("station") else "The whole fleet")
+    return _EVENTS[fields["type"]].format_map(fields | {"vehicle": who, "lasts": _lasts(fields.get("lasts"))})
+
+
+def of_fault(fault: Fault) -> str:
+    fields = {"loss": 0.0, "delay": 0.0} | msgspec.to_builtins(fault)
+    who = fields.get("vehicle") or "The whole fleet"
+    return str(_FAULTS[fields["type"]].format_map(fields | {"vehicle": who, "lasts": _lasts(fault.lasts)}))
+
+
+def of_breach(breach: Breach, *, excused: bool = False) -> str:
+    what, _, reason = breach.detail.partition("; ") if excused else (breach.detail, "", "")
+    return f"{_RULES[breach.rule]}: {listed(breach.vehicles)} {what}" + (f". Excused: {reason}" if reason else "")
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    shown = [*names[: most - 1], f"{len(names) - most + 1} more"] if len(names) > most else list(names)
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
+def _lasts(seconds: float | None) -> str:
+    return " from then on" if seconds is None else f" for {lasting(seconds)}"
