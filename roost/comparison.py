@@ -1,6 +1,5 @@
 """Runs methods side by side, over a folder of problems and a range of seeds."""
 
-import csv
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import version
@@ -12,6 +11,7 @@ from msgspec import Struct
 from msgspec.structs import astuple, replace
 
 from roost import problems
+from roost.spreadsheet import write_rows
 from roost_engines import plugins, solving
 from roost_engines.base import ProblemError
 from roost_engines.budget import Limits
@@ -90,14 +90,8 @@ def summarise(trials: Sequence[Trial]) -> Summary:
 
 
 def write_csv(trials: Sequence[Trial], file: TextIO) -> None:
-    writer, release = csv.writer(file), version("roost")
-    writer.writerow([*Trial.__struct_fields__, "roost"])
-    writer.writerows([*map(_as_text, astuple(trial)), release] for trial in trials)
-
-
-def _as_text(value: object) -> object:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    release = version("roost")
+    write_rows(file, [[*Trial.__struct_fields__, "roost"], *([*astuple(trial), release] for trial in trials)])
 
 
 def _gap(cost: float, best: float) -> float:

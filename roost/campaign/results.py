@@ -1,6 +1,5 @@
 """A campaign's files, kept whole and up to date as its runs finish."""
 
-import csv
 import io
 import json
 import math
@@ -10,6 +9,7 @@ from pathlib import Path
 
 from roost.campaign.case_file import CaseWriter
 from roost.campaign.outcome import Outcome
+from roost.spreadsheet import write_rows
 from roost_protocol.errors import InputError
 
 FORMAT = 1
@@ -56,7 +56,7 @@ class Results:
 
     def save(self) -> None:
         table = io.StringIO()
-        csv.writer(table).writerows([_COLUMNS, *(self._rows[seed] for seed in sorted(self._rows))])
+        write_rows(table, [_COLUMNS, *(self._rows[seed] for seed in sorted(self._rows))])
         self._write(self.folder / "runs.csv", table.getvalue())
         summary = {
             "format": FORMAT,
@@ -81,7 +81,7 @@ class Results:
         row += (
             [len(report.excused), report.lowest_charge, report.closest_approach, report.ended] if report else [""] * 4
         )
-        return [_as_text(cell) for cell in (*row, outcome.overtime)]
+        return [*row, outcome.overtime]
 
     def _write_case(self, outcome: Outcome) -> None:
         self._write(self.case(outcome.seed), self._cases.text(outcome, self.case(outcome.seed)))
@@ -98,8 +98,3 @@ class Results:
 
 def _types(outcome: Outcome) -> list[str]:
     return [str(fault.__struct_config__.tag) for fault in outcome.faults]
-
-
-def _as_text(cell: object) -> object:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from roost.cli import comparing, flying, keys, operating, planning, programs
+from roost.cli import comparing, flying, keys, operating, planning, programs, records
 from roost_protocol.errors import InputError
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ for command in (
     *(keys.keys, programs.coordinator, programs.agent, flying.sim),
     *(operating.status, operating.preflight, operating.start),
     *(operating.hold, operating.resume, operating.recall, operating.send),
+    *(records.replay, records.export, records.report),
 ):
     app.command(cls=planning.BarePlot if command is planning.check else None)(command)
 

@@ -43,7 +43,7 @@ def read(folder: Path) -> Record:
             ended, rows = report.ended, read_truth(folder / "truth.csv", Frame(*mission.origin), report.ended)
         # With the commands last, intruders keep the numbers that they have in truth.csv.
         subjects = Subjects(replace(mission, events=mission.events + commands))
-        names, past = [vehicle.id for vehicle in mission.vehicles], spans(journal_format.samples(db))
+        names, past = [vehicle.id for vehicle in mission.vehicles], spans(journal_format.samples(db), subjects.tankers)
         return Record(
             mission=_commanded(mission, commands),
             started=started,

@@ -1,0 +1,68 @@
+"""Commands that read the folder of a finished run or flight."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from roost.cli.options import MapTiles
+from roost_protocol.errors import InputError
+
+Folder = Annotated[
+    Path, typer.Argument(metavar="DIR", help="The --out of `run` or `rehearse`, or the --state of `coordinator`.")
+]
+
+_RECORDS = "journal.sqlite", "journal.sqlite-wal", "truth.csv", "report.json"
+
+
+class Format(StrEnum):
+    GPX = "gpx"
+    GEOJSON = "geojson"
+    CSV = "csv"
+
+
+def replay(
+    folder: Folder,
+    http: Annotated[str, typer.Option(metavar="PORT", help="The console's port. Default: a free one.")] = "0",
+    tiles: MapTiles = None,
+) -> None:
+    """Show a run or a flight in the console, until interrupted."""
+    import asyncio
+
+    from roost.records.read import read
+    from roost.replay.serving import serve
+    from roost_coordinator.console.tiles import open_tiles
+
+    with open_tiles(tiles) as base_map:
+        asyncio.run(serve(read(folder), http, base_map))
+
+
+def export(
+    folder: Folder,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write. Default: DIR/export.")] = None,
+    formats: Annotated[list[Format] | None, typer.Option("--format", help="May be repeated. Default: all.")] = None,
+) -> None:
+    """Write a run's or a flight's tracks as GPX, GeoJSON and CSV."""
+    from roost.records.export import files
+    from roost.records.read import read
+
+    for path in files.export(read(folder), out or folder / "export", dict.fromkeys(formats or Format)):
+        print(path)
+
+
+def report(
+    folder: Folder,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Where to write. Default: DIR/report.html.")] = None,
+) -> None:
+    """Write the report of a run or a flight, as one offline page."""
+    from roost.records.read import read
+    from roost.report import page
+
+    record, path = read(folder), out or folder / page.FILE
+    if path.name in _RECORDS:
+        raise InputError(
+            f"{path}: that is the name of a record, which the page must not replace; give another to --out"
+        )
+    page.write(record, path)
+    print(path)

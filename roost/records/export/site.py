@@ -1,0 +1,53 @@
+"""The parts of a mission that have a place, in metres from its origin."""
+
+from collections.abc import Iterator, Mapping
+
+import shapely
+
+from roost_mission.model import Escort, Mission, NewHazard, NewKeepOut, Perimeter, Task, Visit
+from roost_protocol.zones import Hazard
+
+Part = tuple[shapely.Geometry, Mapping[str, object]]  # a shape and its properties
+
+
+def parts_of_site(mission: Mission) -> Iterator[Part]:
+    yield from _zones(mission)
+    for station in mission.stations:
+        yield shapely.Point(station.at), {"kind": "station", "name": station.id}
+        for n, pad in enumerate(station.pads, 1):
+            yield shapely.Point(pad), {"kind": "pad", "name": station.id, "number": n}
+    for tanker in mission.tankers:
+        lap = shapely.LineString([*tanker.track, tanker.track[0]])
+        yield lap, {"kind": "tanker", "name": tanker.id, "height_above_ground": tanker.altitude}
+    for task in mission.all_tasks:
+        for shape, about in _places(task):
+            yield shape, {**about, "name": task.id, "height_above_ground": task.altitude, "from": task.start}
+
+
+def _zones(mission: Mission) -> Iterator[Part]:
+    zones = mission.airspace.zones
+    if zones.fence:
+        yield shapely.Polygon(zones.fence), {"kind": "fence"}
+    yield from ((shapely.Polygon(ring), {"kind": "keep_out"}) for ring in zones.keep_outs)
+    yield from ((_disc(hazard), {"kind": "hazard"}) for hazard in zones.hazards)
+    for event in mission.events:
+        if isinstance(event, NewKeepOut | NewHazard):
+            shape = _disc(event.zone) if isinstance(event, NewHazard) else shapely.Polygon(event.zone)
+            until = None if event.lasts is None else event.ends
+            yield shape, {"kind": event.__struct_config__.tag, "from": event.at, "until": until}
+
+
+def _disc(hazard: Hazard) -> shapely.Geometry:
+    return shapely.Point(hazard.at).buffer(hazard.radius)
+
+
+def _places(task: Task) -> Iterator[Part]:
+    if isinstance(task, Perimeter | Visit):
+        kind, points = ("post", task.posts) if isinstance(task, Perimeter) else ("site", task.sites)
+        yield from ((shapely.Point(point), {"kind": kind, "number": n}) for n, point in enumerate(points, 1))
+    elif isinstance(task, Escort):
+        yield shapely.LineString(task.track), {"kind": "escort"}
+    else:
+        holes = shapely.union_all([shapely.Polygon(hole) for hole in task.holes])
+        area = shapely.Polygon(task.area)
+        yield area if holes.is_empty or holes.covers(area) else area.difference(holes), {"kind": "search"}

@@ -1,0 +1,1 @@
+"""A finished run or flight, shown in the console."""

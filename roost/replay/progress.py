@@ -1,0 +1,105 @@
+"""When each site was visited and each cell of a search seen, worked out once so that any moment is quick to show."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+from msgspec.structs import replace
+from numpy.typing import NDArray
+
+from roost.plots.paths import runs
+from roost.records.record import Record
+from roost.report.seconds import all_seconds, aloft_at
+from roost_coordinator.console.coverage import searched, share_of
+from roost_coordinator.console.picture import Searched
+from roost_coordinator.tasks.search.grid import Grid, Mask
+from roost_mission.model import Mission, NewKeepOut, Search, Task, Visit
+from roost_mission.service import VISIT, WATCH
+from roost_protocol.boundary import Points
+from roost_protocol.frame import Frame
+from roost_protocol.zones import Zones
+from roost_sim.watches.base import cancelled_at
+
+_LEAST_STEP, _MOST_STEPS = 3, 2000  # a search's coverage grows in steps of so many seconds
+_SWATHS_ACROSS = 33  # at most, as far as the size of a cell goes
+_STRAIGHT = 0.01  # of the swath
+
+
+class Visits:
+    def __init__(self, record: Record, task: Visit) -> None:
+        self._task, sites = task, shapely.STRtree(shapely.points(task.sites))
+        over = np.zeros((len(task.sites), len(all_seconds(record))), bool)
+        for seconds, places in _at_work(record, task):
+            moments, near = sites.query(shapely.points(places.real, places.imag), "dwithin", VISIT.horizontal)
+            over[near, seconds[moments]] = True
+        self._dwell = max(1, math.floor(task.dwell))
+        self._stays = [[(first, end) for first, end in runs(row) if end - first >= self._dwell] for row in over]
+
+    def done(self, t: float) -> tuple[int, ...]:
+        """In the round that is under way."""
+        task = self._task
+        since = t - (t - task.start) % task.every if task.every else task.start
+        return tuple(
+            site
+            for site, stays in enumerate(self._stays)
+            if any(max(first, since) + self._dwell <= min(end, t + 1) for first, end in stays)
+        )
+
+
+class Sweep:
+    def __init__(self, record: Record, task: Search) -> None:
+        self._task, self._owed = task, dict[Zones, Mask]()
+        side = math.sqrt(shapely.Polygon(task.area).oriented_envelope.area)
+        self._grid = Grid(replace(task, swath=max(task.swath, side / _SWATHS_ACROSS)), 0.0)
+        self._seen_at, seen = np.full(self._grid.shape, np.inf, np.float32), self._grid.blank()
+        for until, lines in sorted(self._strokes(record).items()):
+            before = seen.copy()
+            for line in lines:
+                self._grid.paint(seen, line, task.swath / 2)
+            self._seen_at[seen ^ before] = until
+
+    def share(self, mission: Mission, t: float) -> float:
+        return share_of(self._seen_at <= t, self._owed_at(mission, t))
+
+    def searched(self, mission: Mission, t: float, frame: Frame) -> Searched:
+        return searched(self._task.id, self._grid, self._seen_at <= t, self._owed_at(mission, t), frame)
+
+    def _owed_at(self, mission: Mission, t: float) -> Mask:
+        fixed = mission.airspace.zones
+        closed = (
+            event.zone for event in mission.events if isinstance(event, NewKeepOut) and event.at <= t < event.ends
+        )
+        zones = Zones((*fixed.keep_outs, *closed), fixed.fence)
+        if zones not in self._owed:
+            self._owed = {zones: self._grid.open_cells(zones)}
+        return self._owed[zones]
+
+    def _strokes(self, record: Record) -> dict[int, list[Points]]:
+        """By the time at which their step ends."""
+        step, strokes = max(_LEAST_STEP, math.ceil(record.ended / _MOST_STEPS)), defaultdict(list)
+        for seconds, places in _at_work(record, self._task):
+            joined = np.diff(seconds) == 1
+            for first, end in runs(joined):
+                cuts = first + np.flatnonzero(seconds[first:end] % step == 0)
+                for begin, stop in zip([first, *cuts], [*cuts, end], strict=True):
+                    if stop > begin:
+                        until = min(math.floor(record.ended), math.ceil(seconds[stop] / step) * step)
+                        strokes[until].append(self._straightened(places[begin : stop + 1]))
+        return strokes
+
+    def _straightened(self, line: Points) -> Points:
+        ends = line[[0, -1]]
+        aside = ((line - ends[0]) * np.exp(-1j * np.angle(ends[1] - ends[0]))).imag
+        return ends if abs(aside).max() <= _STRAIGHT * self._task.swath else line
+
+
+def _at_work(record: Record, task: Task) -> Iterator[tuple[NDArray[np.intp], Points]]:
+    """For each aircraft, the whole seconds at which it was at the task's altitude, and where."""
+    seconds = all_seconds(record)
+    seconds = seconds[(seconds >= task.start) & (seconds <= cancelled_at(record.mission, task))]
+    for track in record.vehicles.values():
+        aloft = aloft_at(track, seconds)
+        level = abs(aloft.position[:, 2] - task.altitude) <= WATCH.vertical
+        yield aloft.t[level].astype(np.intp), aloft.position[level, 0] + 1j * aloft.position[level, 1]
