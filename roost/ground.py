@@ -4,7 +4,7 @@ import asyncio
 import logging
 import statistics
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import AsyncExitStack, closing, suppress
 from pathlib import Path
 
@@ -67,6 +67,7 @@ async def serve(
         control = Control(lambda: coordinator, link.dropped, start)
         pictures = LivePictures(control, "flight")
         url = await stack.enter_async_context(serve_api(control, token, http, pictures=pictures, tiles=tiles))
+        follow = _harmless(pictures.follow)
         log.warning("%s: agents join at %s, operators at %s", mission.name, link.url, url)
         log.warning(f"Going on from {clock.now():.0f} s" if clock.started else "Nothing arms before `roost start`")
         if not clock.started:
@@ -75,7 +76,22 @@ async def serve(
             if notice := keyring.refresh(link):
                 coordinator.core.site.notices.append(notice)
             tick()
-            pictures.follow()
+            follow()
+
+
+def _harmless(follow: Callable[[], None]) -> Callable[[], None]:
+    """A mistake in what is only shown must not stop the coordinator."""
+    has_failed = False
+
+    def guarded() -> None:
+        nonlocal has_failed
+        try:
+            follow()
+        except Exception:
+            log.log(logging.DEBUG if has_failed else logging.ERROR, "the console's history has a gap", exc_info=True)
+            has_failed = True
+
+    return guarded
 
 
 async def _ask_the_fleet(clock: MissionClock, link: ListeningLink) -> None:

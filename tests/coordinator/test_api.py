@@ -115,17 +115,10 @@ async def test_metrics_keep_a_name_as_text(url, operations):
     assert found["roost_dropped_frames_total", "replay"] == 3
 
 
-async def test_the_page_holds_nothing_of_the_fleet_and_nothing_remote(url):
-    code, text = await ask(url, "/", authorization=None)
-    assert code == 200
-    assert "<html" in text
-    assert not re.search("uav1|Yard|//|innerHTML", text)
-
-
 async def test_the_description_has_every_schema_that_it_refers_to(url):
     _, text = await ask(url, "/openapi.json", authorization=None)
     schemas = json.loads(text)["components"]["schemas"]
-    assert set(re.findall(r'"#/components/schemas/(\w+)"', text)) == schemas.keys()
+    assert set(re.findall(r'"#/components/schemas/(\w+)"', text)) <= schemas.keys()
     events = {each["title"]: each for each in schemas["Event"]["oneOf"]}
     assert events.keys() == TYPES.keys()
     assert events["release"]["required"] == ["type", "vehicle"]

@@ -6,11 +6,14 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 
 
-def test_the_wheel_holds_every_module(tmp_path):
+def test_the_wheel_holds_every_module_and_the_console(tmp_path):
     command = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
     subprocess.run(command, check=True, capture_output=True)
     [wheel] = tmp_path.glob("*.whl")
     packages = [ROOT / "roost", *ROOT.glob("[a-z]*/roost_*")]
     modules = {path.relative_to(package.parent).as_posix() for package in packages for path in package.rglob("*.py")}
+    static = ROOT / "coordinator/roost_coordinator/console/static"
+    pages = {path.relative_to(ROOT / "coordinator").as_posix() for path in static.rglob("*") if path.is_file()}
     with zipfile.ZipFile(wheel) as archive:
         assert {name for name in archive.namelist() if name.endswith(".py")} == modules
+        assert "roost_coordinator/console/static/index.html" in pages <= set(archive.namelist())

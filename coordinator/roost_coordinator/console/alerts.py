@@ -33,7 +33,9 @@ class AlertBook:
         present = {(trouble.kind, trouble.subject): trouble for trouble in troubles}
         self._began = {key: self._began.get(key, now) for key in present}
         over = {key: alert for key, alert in self._active.items() if key not in present}
-        self._history += (replace(alert, action="That is over.", active=False) for alert in _merged(over))
+        for alert in _merged(over):
+            lasted = "" if alert.t is None else f"Lasted {now - alert.t:.0f} s."
+            self._history.append(replace(alert, action=lasted, active=False))
         self._active = {
             key: Alert(_shown(self._began[key]), each.level, each.text, each.action, each.vehicle, active=True)
             for key, each in present.items()

@@ -1,7 +1,9 @@
 """What the fleet has lately done, within bounds."""
 
+import sqlite3
 from collections import deque
 from collections.abc import Iterable
+from contextlib import suppress
 
 from roost_coordinator.console.layout import place
 from roost_coordinator.console.picture import Paths, Span, Waypoint
@@ -24,7 +26,8 @@ class History:
         self._trails = {vehicle.id: deque[Waypoint](maxlen=_TRAIL) for vehicle in mission.vehicles}
 
     def recall(self, journal: Journal, now: float) -> None:
-        self.add(journal.samples(now - min(_PAST, _MOST_RECALLED / len(self._trails))), now)
+        with suppress(sqlite3.Error):  # damaged telemetry is no reason not to fly
+            self.add(journal.samples(now - min(_PAST, _MOST_RECALLED / len(self._trails))), now)
 
     def add(self, samples: Iterable[Sample], now: float) -> None:
         for sample in samples:

@@ -13,6 +13,7 @@ from roost_mission.service import WATCH
 
 _SILENCE_ON_THE_GROUND = 25.0  # s; there a sample is taken only now and then
 _HAND_OVER = 60.0  # s at most between one's coming and the other's going
+_OUTLASTS = 2.0  # s at least, since two that are both at work are not sampled at one moment
 _SAME_WORK = 2 * WATCH.horizontal + 5.0  # m between the two
 
 
@@ -102,5 +103,6 @@ def _distance(a: Sample, b: Sample) -> float:
 def _span(entry: _Entry, ends: float) -> Span:
     """A neighbour that stayed on was not relieved."""
     stint, other = entry
-    relieved = other.last.vehicle if other and other.ends <= min(stint.begins + _HAND_OVER, stint.ends) else None
+    gone_by = min(stint.begins + _HAND_OVER, stint.ends - _OUTLASTS)
+    relieved = other.last.vehicle if other and other.ends <= gone_by else None
     return Span(round(stint.begins, 1), round(ends, 1), stint.activity, stint.task, relieves=relieved)

@@ -10,7 +10,7 @@ from roost_coordinator.console.picture import Level
 from roost_coordinator.console.work import Lapse
 from roost_coordinator.core import CoordinatorCore
 from roost_coordinator.duty import Shift
-from roost_coordinator.fleet import Aircraft
+from roost_coordinator.fleet import SILENCE, Aircraft
 from roost_coordinator.site import Site
 
 COORDINATOR_DOWN = Trouble(
@@ -22,7 +22,7 @@ COORDINATOR_DOWN = Trouble(
 )
 
 _BOOTING = 15.0  # s for which an aircraft on the ground may be unfit, as after a pack swap
-_CHANGING_OVER = 3.0  # s
+_BLIP = 3.0  # s
 _RESTRAINTS = {
     "hold": ("are on hold", "is on hold", "It waits while its charge allows, and then comes home."),
     "recall": ("are recalled", "is recalled", "It comes home."),
@@ -58,16 +58,17 @@ def _of_site(core: CoordinatorCore, now: float) -> Iterator[Trouble]:
 
 def _of_aircraft(aircraft: Aircraft, site: Site, now: float) -> Trouble | None:
     report = aircraft.report
-    if report.state == "ground" or aircraft.received == -math.inf or (report.state == "unknown" and not aircraft.plan):
-        return _on_the_ground(aircraft, site, now) if aircraft.in_service else None
-    if not aircraft.is_heard(now):
+    is_under_way = aircraft.flight is not None and now >= aircraft.flight.route.begins
+    if not aircraft.is_heard(now) and (is_under_way or report.state in ("air", "pilot")):
         return _silent(aircraft, now)
+    if report.state == "ground" or (report.state == "unknown" and not is_under_way):
+        return _on_the_ground(aircraft, site, now) if aircraft.in_service else None
     if report.state == "unknown":
-        action = "Its autopilot's failsafe brings it home. Others keep clear, and its work goes to another."
+        action = "Its work goes to another. If its autopilot's failsafe does not bring it home, look for it."
         return _about(aircraft, "have lost their autopilots", "alarm", "does not hear its autopilot", action)
     if report.position is None:
         action = "Its autopilot lands it where it is, and others keep clear. Send someone to fetch it."
-        return _about(aircraft, "have no GPS", "alarm", "has no GPS", action)
+        return _about(aircraft, "have no GPS", "alarm", "has no GPS", action, _BLIP)
     if report.state == "pilot":
         action = "roost sends it nothing, keeps others clear and gives its work to another. Hand it back when ready."
         return _about(aircraft, "are taken over", "warning", "is flown by a pilot or a failsafe", action)
@@ -79,16 +80,19 @@ def _of_aircraft(aircraft: Aircraft, site: Site, now: float) -> Trouble | None:
 
 
 def _silent(aircraft: Aircraft, now: float) -> Trouble:
-    text, route = f"has been silent for {_time(now - aircraft.received)}", aircraft.report.escape
-    route = route or (aircraft.flight.route if aircraft.flight else None)
+    if aircraft.received == -math.inf:
+        text, patience = "has not been heard since the coordinator restarted", SILENCE
+    else:
+        text, patience = f"has been silent for {_time(now - aircraft.received)}", 0.0
+    route = aircraft.report.escape or (aircraft.flight.route if aircraft.flight else None)
     if route and now < route.ends:
         action = (
-            f"It flies its route and lands by itself in {_time(route.ends - now)}. "
+            f"It should finish its route and land by itself in {_time(route.ends - now)}. "
             "Its way is kept clear, and its work goes to another."
         )
-        return _about(aircraft, "are silent", "warning", text, action)
+        return _about(aircraft, "are silent", "warning", text, action, patience)
     action = "It should be down by now: look for it. Its pad is held until it is heard, or you release it."
-    return _about(aircraft, "are silent", "alarm", text, action)
+    return _about(aircraft, "are silent", "alarm", text, action, patience)
 
 
 def _on_the_ground(aircraft: Aircraft, site: Site, now: float) -> Trouble | None:
@@ -104,7 +108,7 @@ def _on_the_ground(aircraft: Aircraft, site: Site, now: float) -> Trouble | None
     if not problems:
         return None
     text, action = f"cannot launch: {'; '.join(problems)}", "It stays down, and its work goes to the others."
-    return _about(aircraft, "cannot launch", "warning", text, action)._replace(patience=_BOOTING)
+    return _about(aircraft, "cannot launch", "warning", text, action, _BOOTING)
 
 
 def _of_work(core: CoordinatorCore, lapses: Iterable[Lapse], now: float) -> Iterator[Trouble]:
@@ -115,7 +119,7 @@ def _of_work(core: CoordinatorCore, lapses: Iterable[Lapse], now: float) -> Iter
     for task, part, text in lapses:
         kind = "posts are empty" if part.isdigit() else "people are not followed"
         action = _remedy(core, granted[task, part], now)
-        yield Trouble(kind, f"{task} {part}", "alarm", text, action, patience=_CHANGING_OVER)
+        yield Trouble(kind, f"{task} {part}", "alarm", text, action, patience=_BLIP)
 
 
 def _remedy(core: CoordinatorCore, shifts: list[Shift], now: float) -> str:
@@ -134,8 +138,8 @@ def _remedy(core: CoordinatorCore, shifts: list[Shift], now: float) -> str:
     return f"{doubt}An aircraft goes as soon as one is free and has a safe route."
 
 
-def _about(aircraft: Aircraft, of_several: str, level: Level, text: str, action: str) -> Trouble:
-    return Trouble(f"aircraft {of_several}", aircraft.id, level, f"{aircraft.id} {text}", action, aircraft.id)
+def _about(aircraft: Aircraft, of_several: str, level: Level, text: str, action: str, patience: float = 0.0) -> Trouble:
+    return Trouble(f"aircraft {of_several}", aircraft.id, level, f"{aircraft.id} {text}", action, aircraft.id, patience)
 
 
 def _time(seconds: float) -> str:
