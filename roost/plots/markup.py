@@ -15,7 +15,11 @@ def root(tag: str, **attributes: object) -> Element:
 
 
 def printable(text: str) -> str:
-    return text if text.isprintable() else "".join(each if each.isprintable() else "?" for each in text)
+    return (
+        text
+        if text.isprintable()
+        else "".join(each if each.isprintable() or each == "\N{NO-BREAK SPACE}" else "?" for each in text)
+    )
 
 
 def _spelt(attributes: dict[str, object]) -> dict[str, str]:

@@ -1,16 +1,20 @@
-"""When each post and customer had an aircraft overhead, by the referee's definition."""
+"""When each post, customer and site had an aircraft overhead, by the referee's definition."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from math import floor
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from roost.plots.paths import runs
 from roost.records.record import Record
 from roost.report.seconds import all_seconds, aloft_at
-from roost_mission.model import Escort, Perimeter
-from roost_mission.service import WATCH, post_due
-from roost_sim.watches.base import owed_until
+from roost_mission.model import Escort, Perimeter, Visit
+from roost_mission.service import VISIT, WATCH, post_due
+from roost_mission.walks import Walk
+from roost_protocol.vectors import XY
+from roost_sim.watches.base import cancelled_at, owed_until
 from roost_sim.world.subjects import Subjects
 
 
@@ -28,33 +32,46 @@ def covers(record: Record) -> list[Cover]:
         if isinstance(task, Perimeter):
             found += _posts(record, task)
         elif isinstance(task, Escort):
-            found.append(_customer(record, task, customers[task.id].walk.times, customers[task.id].walk.points))
+            found.append(_customer(record, task, customers[task.id].walk))
     return found
 
 
-def _posts(record: Record, task: Perimeter) -> Iterator[Cover]:
-    seconds = all_seconds(record)
-    held = np.zeros((len(task.posts), len(seconds)), bool)
-    posts = np.array([complex(*post) for post in task.posts])
-    for times, places in _at_altitude(record, task.altitude):
+def missed_sites(record: Record, task: Visit) -> list[XY]:
+    seconds, dwell = all_seconds(record), max(1, floor(task.dwell))
+    owed = (seconds >= task.start) & (seconds <= cancelled_at(record.mission, task))
+    stays = (runs(present & owed) for present in _presence(record, task.sites, task.altitude, VISIT.horizontal))
+    return [site for site, each in zip(task.sites, stays, strict=True) if all(b - a < dwell for a, b in each)]
+
+
+def _presence(record: Record, spots: Sequence[XY], altitude: float, reach: float) -> NDArray[np.bool_]:
+    """A row for each spot, and a column for each second."""
+    present = np.zeros((len(spots), len(all_seconds(record))), bool)
+    targets = np.array([complex(*spot) for spot in spots])
+    for times, places in _at_altitude(record, altitude):
         order = np.argsort(places.real)
         times, places = times[order], places[order]
-        firsts, lasts = (np.searchsorted(places.real, posts.real + side * WATCH.horizontal) for side in (-1, 1))
+        firsts, lasts = (np.searchsorted(places.real, targets.real + side * reach) for side in (-1, 1))
         for n in np.flatnonzero(lasts > firsts).tolist():
             near = slice(firsts[n], lasts[n])
-            held[n, times[near][np.abs(places[near] - posts[n]) <= WATCH.horizontal]] = True
+            present[n, times[near][np.abs(places[near] - targets[n]) <= reach]] = True
+    return present
+
+
+def _posts(record: Record, task: Perimeter) -> Iterator[Cover]:
+    seconds, held = all_seconds(record), _presence(record, task.posts, task.altitude, WATCH.horizontal)
     owed = (seconds >= task.start) & (seconds <= owed_until(record.mission, task) - 1)
     for number, (post, present) in enumerate(zip(task.posts, held & owed, strict=True), 1):
         due = np.logical_or.accumulate(present) | (seconds >= post_due(record.mission, task, post))
         yield Cover(task.id, f"{task.id}, post {number}", present, owed & due & ~present)
 
 
-def _customer(record: Record, task: Escort, times: tuple[float, ...], way: tuple[tuple[float, float], ...]) -> Cover:
+def _customer(record: Record, task: Escort, walk: Walk) -> Cover:
     seconds = all_seconds(record)
-    where, held = np.interp(seconds, times, [complex(*point) for point in way]), np.zeros(len(seconds), bool)
+    where = np.interp(seconds, walk.times, [complex(*point) for point in walk.points])
+    held = np.zeros(len(seconds), bool)
     for moments, places in _at_altitude(record, task.altitude):
         held[moments[np.abs(places - where[moments]) <= WATCH.horizontal]] = True
-    owed = (seconds >= task.start) & (seconds <= min(times[-1], owed_until(record.mission, task) - 1))
+    owed = (seconds >= task.start) & (seconds <= min(walk.ends, owed_until(record.mission, task) - 1))
     return Cover(task.id, task.id, held & owed, owed & ~held)
 
 

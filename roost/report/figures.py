@@ -58,7 +58,7 @@ def add_aircraft(page: Element, findings: Findings) -> None:
 
 
 def _asked(task: Task) -> str:
-    height = f"{task.altitude:g} m up"
+    height = f"{task.altitude:g}\N{NO-BREAK SPACE}m\N{NO-BREAK SPACE}up"
     match task:
         case Perimeter():
             return f"Hold {counted(len(task.posts), 'post')}, {height}"

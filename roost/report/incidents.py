@@ -1,17 +1,19 @@
 """All that happened out of the ordinary, in order of time."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from operator import attrgetter
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from roost.plots.times import lasting
+from roost.plots.times import Clock, lasting
 from roost.report.blocks import Badge, note, section, table
 from roost.report.findings import Findings
 from roost.report.wording import counted, listed, of_breach, of_event, of_fault
 
 _MOST_OF_A_KIND = 100
+_MOMENT = re.compile(r"(?<=\bat )(\d{1,8}(?:\.\d+)?) s\b")  # as the coordinator and the referee write one
 
 BREACH, EXCUSED = Badge("bad", "Breach"), Badge("warn", "Excused")
 FAULT, REFUSAL, UNHEARD = Badge("warn", "Fault"), Badge("warn", "Refused"), Badge("warn", "Unheard")
@@ -43,10 +45,14 @@ def add_incidents(page: Element, findings: Findings) -> None:
     totals = [counted(counts[kind], *nouns) for kind, nouns in _NOUNS.items() if counts[kind]]
     made = section(page, "Incidents", f"{listed(totals, len(_NOUNS))}." if totals else "There were none.")
     if shown:
-        rows = ((findings.clock.at(max(t, 0.0)), kind, f"{text.rstrip('.')}.") for t, kind, text in shown)
+        rows = ((findings.clock.at(max(t, 0.0)), kind, _sentence(text, findings.clock)) for t, kind, text in shown)
         table(made, {"UTC" if findings.clock.started else "Time": "time", "Kind": "", "What happened": "wide"}, rows)
     if len(shown) < counts.total():
         note(made, f"Only the first {_MOST_OF_A_KIND} of each kind are listed.")
+
+
+def _sentence(text: str, clock: Clock) -> str:
+    return _MOMENT.sub(lambda found: clock.at(float(found[1])), text).rstrip(".") + "."
 
 
 def _incidents(findings: Findings) -> Iterator[Incident]:
@@ -59,11 +65,19 @@ def _incidents(findings: Findings) -> Iterator[Incident]:
         yield Incident(
             refusal.t, REFUSAL, f"The request “{refusal.event.replace('_', ' ')}” was refused: {refusal.reason}"
         )
-    for name, periods in findings.unheard.items():
-        for begins, ends in periods:
-            until = "to the end" if ends >= record.ended else f"until {findings.clock.at(ends)}"
-            yield Incident(begins, UNHEARD, f"No position came from {name} for {lasting(ends - begins)}, {until}")
+    yield from _silences(findings)
     refusals = {(round(refusal.t), refusal.reason) for refusal in report.refused}
     for t, text in record.notices:
         if not any(abs(t - at) <= 2 and reason in text for at, reason in refusals):
             yield Incident(t, NOTICE, text)
+
+
+def _silences(findings: Findings) -> Iterator[Incident]:
+    """One for all the aircraft that fell silent and came back together."""
+    together = defaultdict[tuple[int, int], list[str]](list)
+    for name, periods in findings.unheard.items():
+        for begins, ends in periods:
+            together[round(begins), round(ends)].append(name)
+    for (first, last), names in together.items():
+        until = "to the end" if last >= round(findings.record.ended) else f"until {findings.clock.at(last)}"
+        yield Incident(first, UNHEARD, f"No position came from {listed(names)} for {lasting(last - first)}, {until}")

@@ -7,22 +7,26 @@ from xml.etree.ElementTree import Element, tostring
 from roost.plots.canvas import ALARM
 from roost.plots.flown import flown_map, place_at
 from roost.plots.markup import add, root
-from roost.plots.pens import TRIANGLE, Pen
+from roost.plots.pens import TRIANGLE, Pen, disc
 from roost.records.record import Record
 from roost.report.blocks import section
 from roost.report.charge import add_charge
+from roost.report.cover import missed_sites
 from roost.report.figures import add_aircraft, add_tasks
 from roost.report.findings import Findings, findings_of
 from roost.report.incidents import add_incidents
 from roost.report.timeline import add_timeline
 from roost.report.verdict import add_verdict
+from roost_mission.model import Visit
 from roost_mission.service import VISIT, WATCH
 from roost_protocol.errors import InputError
+from roost_sim.report import VisitFigures
 
 FILE = "report.html"
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _BREACH = Pen("Breach", "white", 1, ALARM, symbol=TRIANGLE)
+_MISSED = Pen("Not visited", ALARM, 2, symbol=disc(8))
 _MOST_BREACHES = 20  # on the map
 
 
@@ -52,6 +56,10 @@ def html(record: Record) -> str:
 
 def _add_map(page: Element, findings: Findings) -> None:
     sheet = flown_map(findings.record)
+    for task in findings.record.mission.all_tasks:
+        figures = findings.report.tasks.get(task.id)
+        if isinstance(task, Visit) and isinstance(figures, VisitFigures) and figures.visited < figures.sites:
+            sheet.mark(_MISSED, missed_sites(findings.record, task))
     for breach in findings.report.breaches[:_MOST_BREACHES]:
         if place := place_at(findings.record.vehicles[breach.vehicles[0]], breach.t + 1):
             sheet.mark(_BREACH, [place])

@@ -45,13 +45,14 @@ class Strips:
         for begins, ends in periods:
             left, right = round(self.x(begins), 1), round(self.x(ends), 1)
             if bars and left <= bars[-1][1] + 0.3:
-                bars[-1][1] = max(bars[-1][1], right)
+                bars[-1] = [min(bars[-1][0], left), max(bars[-1][1], right)]
             else:
                 bars.append([left, max(right, left + narrowest)])
         if bars:
+            paint = pen.stroke if pen.fill == "none" else pen.fill
             lefts = [0.0, *(right for _, right in bars)]
             steps = (
                 f"m{round(left - at, 1):g} 0h{round(right - left, 1):g}"
                 for at, (left, right) in zip(lefts, bars, strict=False)
             )
-            add(self.svg, "path", d=f"M0 {y:g}{''.join(steps)}", stroke=pen.fill, stroke_width=height)
+            add(self.svg, "path", d=f"M0 {y:g}{''.join(steps)}", stroke=paint, stroke_width=height)

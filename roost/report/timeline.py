@@ -1,6 +1,7 @@
 """What each aircraft did when, who relieved whom, and when each post and customer was covered."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from operator import attrgetter
 from typing import TypeVar
 from xml.etree.ElementTree import Element
@@ -24,7 +25,7 @@ Row = TypeVar("Row")
 
 UNHEARD = Pen("Unheard", "#7b8794", 0.7, "url(#unheard)")
 
-_TRANSIT = Pen("In transit", fill="#7fb0d8")
+_TRANSIT = Pen("In transit", "#7fb0d8", 6)
 _BARS = {  # with each one's share of the row's height
     "charging": (Pen("Charging", GREEN, 0.7, "url(#charging)"), 0.45),
     "outbound": (_TRANSIT, 0.3),
@@ -35,8 +36,8 @@ _BARS = {  # with each one's share of the row's height
     "unknown": (UNHEARD, 0.75),
 }
 _IN_THE_AIR = _BARS["working"][0]._replace(meaning="In the air")
-_RELIEF = Pen("Takes over from the aircraft at the line's other end", INK, 1.2, "white", symbol=disc(3.5))
-_HELD, _GAP = Pen("Covered", fill="#8fc7a6"), Pen("Gap", fill=ALARM)
+_RELIEF = Pen("Relieves the aircraft that its line leads to", INK, 1.2, "white", symbol=disc(3.5))
+_HELD, _GAP = Pen("Covered", "#8fc7a6", 6), Pen("Gap", fill=ALARM)
 _DOUBTFUL = UNHEARD._replace(meaning="Gap while an aircraft was unheard")
 
 _ROWS = 36  # in one chart, so that it fits a printed page
@@ -48,8 +49,11 @@ def add_timeline(page: Element, findings: Findings) -> None:
     journalled = any(record.spans.values())
     made = section(page, "Timeline", "What each aircraft was doing, as the ground station knew it." * journalled)
     spans = record.spans if journalled else {name: _from_truth(track) for name, track in record.vehicles.items()}
-    reliefs = [(name, span) for name, each in spans.items() for span in each if span.relieves and span.begins >= 0]
-    reliefs = sorted(((n, s) for n, s in reliefs if s.activity == "working"), key=lambda each: each[1].begins)
+    for name, periods in findings.unheard.items():
+        if periods and periods[-1][1] >= record.ended:
+            spans = spans | {name: (*spans.get(name, ()), Span(*periods[-1], "unknown"))}
+    reliefs = [(name, span) for name, each in spans.items() for span in _reliefs(each)]
+    reliefs.sort(key=lambda relief: relief[1].begins)
     linked = reliefs if len(reliefs) <= _MOST_RELIEFS and len(spans) <= _ROWS else []
     seen = {span.activity for each in spans.values() for span in each}
     pens = dict.fromkeys(pen for activity, (pen, _) in _BARS.items() if activity in seen)
@@ -105,6 +109,14 @@ def _add_covers(parent: Element, findings: Findings) -> None:
             chart.bars(y, round(pitch * 0.35), _HELD, runs(cover.held))
             chart.bars(y, round(pitch * 0.75), _DOUBTFUL, runs(cover.gap & doubt), narrowest=2)
             chart.bars(y, round(pitch * 0.75), _GAP, runs(cover.gap & ~doubt), narrowest=2)
+
+
+def _reliefs(spans: Sequence[Span]) -> Iterator[Span]:
+    """Work that goes on after a silence relieves nobody anew."""
+    heard = [span for span in spans if span.activity != "unknown"]
+    for before, span in pairwise([None, *heard]):
+        if span.relieves and not (before and (before.activity, before.task) == (span.activity, span.task)):
+            yield span
 
 
 def _from_truth(track: Track) -> tuple[Span, ...]:

@@ -73,7 +73,7 @@ def _service(findings: Findings) -> Verdict:
         return (
             "warn",
             "Service: not shown in full",
-            f"What was heard does not show that {listed(short)} got all it asked.",
+            f"What was heard does not prove full service for: {listed(short)}.",
         )
     faults = f", under {counted(len(findings.report.faults), 'simulated fault')}" * bool(findings.report.faults)
     return "bad", "Service: fell short", f"Not served in full{faults}: {listed(short)}."
