@@ -23,7 +23,8 @@ from roost_sim.watches.base import cancelled_at
 LONGEST_HOLE = 3.5  # s between two positions that may still be joined by a line
 
 _MOST_NAMED = 8  # aircraft; there are as many colours
-_LEAST_WORK_NAMED = 30  # seconds of work on the move; at a post the timeline tells who was there
+_LEAST_WORK_NAMED = 70  # pixels; at a post the timeline tells who was there
+_MOST_LABELS = 3  # on one aircraft's track
 _MOST_POINTS = 24_000
 _SEARCHED = Pen("Searched", fill="#c4e5d1")
 _LOST = Pen("Lost", "white", 1, ALARM, symbol=pens.CROSS)
@@ -68,11 +69,11 @@ def _draw_track(sheet: Sheet, name: str, track: Track, spans: Sequence[Span], in
             sheet.explain(pen._replace(meaning=meaning, stroke=pens.MUTED if ink else pen.stroke))
     if ink:
         sheet.explain(thick._replace(meaning=f"{name} "))  # the space tells it from any other meaning
-        steps = np.diff(pixels, axis=0, append=pixels[-1:])
-        moving = aloft & (np.hypot(*steps.T) > 0.7 * sheet.scale)
-        along = np.flatnonzero(moving & working)
-        if along.size > _LEAST_WORK_NAMED:
-            east, north, _ = track.position[along[len(along) * 2 // 5]].tolist()
+        for start, stop in runs(aloft & working)[:_MOST_LABELS]:
+            along = np.cumsum(np.hypot(*np.diff(pixels[start:stop], axis=0).T))
+            if np.ptp(pixels[start:stop], axis=0).max() < _LEAST_WORK_NAMED:
+                continue
+            east, north, _ = track.position[start + np.searchsorted(along, 0.45 * along[-1])].tolist()
             sheet.label((east, north), name, pens.MUTED, clear=(-3.0, -3.0))
 
 

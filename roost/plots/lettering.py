@@ -15,13 +15,14 @@ def width_of(text: str, size: float = SIZE) -> float:
     return size * sum(map(_ems, text))
 
 
-def shortened(text: str, room: float, size: float = SIZE) -> str:
+def shortened(text: str, room: float, size: float = SIZE, *, tail: int = 0) -> str:
+    """The last `tail` characters are kept, where names differ only in a number."""
     if width_of(text, size) <= room:
         return text
-    kept = text[: int(room / size * 3)]
-    while kept and width_of(kept + "…", size) > room:
+    kept, ending = text[: int(room / size * 3)], "…" + text[len(text) - tail :]
+    while kept and width_of(kept + ending, size) > room:
         kept = kept[:-1]
-    return kept + "…"
+    return kept + ending
 
 
 class Room:

@@ -1,6 +1,7 @@
 """Draws what a mission states. What its events bring later has a broken outline, or is hollow, and says when."""
 
 from collections.abc import Iterator, Sequence
+from math import ceil
 
 import numpy as np
 
@@ -83,9 +84,11 @@ def draw_site(sheet: Sheet, mission: Mission, clock: Clock) -> None:
             turn = subjects.customers[event.task].walk.position(event.at)
             sheet.label(turn, f"{event.task} rerouted at {clock.at(event.at)}", pens.VIOLET)
     for task in mission.all_tasks:
-        if isinstance(task, Perimeter | Visit) and len(spots := _places_of_task(task)) <= _MOST_NUMBERED:
-            for number, spot in enumerate(spots[1:], 2):
-                sheet.label(spot, f"{_noun(task)} {number}")
+        if isinstance(task, Perimeter | Visit):
+            spots = _places_of_task(task)
+            step = 1 if len(spots) <= _MOST_NUMBERED else 10 * ceil(len(spots) / 10 / _MOST_NUMBERED)
+            for number in range(max(2, step), len(spots) + 1, step):
+                sheet.label(spots[number - 1], f"{_noun(task)} {number}")
 
 
 def _draw_station(sheet: Sheet, station: Station) -> None:

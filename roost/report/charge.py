@@ -46,7 +46,7 @@ def _draw_row(chart: Strips, row: int, name: str, track: Track, reserve: float, 
     top = AXIS + row * _PITCH
     add(chart.svg, "rect", x=LEFT, y=top, width=RIGHT - LEFT, height=_HEIGHT, fill=BLUE, fill_opacity=0.05)
     ink = ALARM if lowest is not None and lowest < reserve else None
-    chart.name(top + _HEIGHT / 2, name, "not flown" if lowest is None else f"{lowest:.1%}", ink)
+    chart.name(top + _HEIGHT / 2 - 2, name, "not flown" if lowest is None else f"{lowest:.1%}", ink)
     level = top + _HEIGHT * (1 - reserve)
     _RESERVE.draw(chart.svg, f"M{LEFT} {level:.1f}H{RIGHT}")
     for y, text in ((top + 7, "100%"), (max(level + 4, top + 18), f"{reserve:.0%}")):

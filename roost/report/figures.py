@@ -98,6 +98,10 @@ def _caveats(findings: Findings, task: Task) -> Iterator[str]:
     doubtful = sum(int((each.gap & findings.anyone_unheard).sum()) for each in findings.covers if each.task == task.id)
     if doubtful:
         yield f"An aircraft was unheard during {lasting(doubtful)} of the gap, and may have been there."
+    if isinstance(task, Perimeter):
+        unreached = sum(not each.held.any() for each in findings.covers if each.task == task.id)
+        if unreached:
+            yield f"{counted(unreached, 'post')} never {'heard to be ' * findings.from_telemetry}reached."
     if (cancelled := cancelled_at(mission, task)) <= ended:
         yield f"Cancelled at {findings.clock.at(cancelled)}."
     elif isinstance(task, Perimeter) and ended + 1 < (mission.duration or 0.0) < float("inf"):

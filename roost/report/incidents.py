@@ -13,7 +13,7 @@ from roost.report.findings import Findings
 from roost.report.wording import counted, listed, of_breach, of_event, of_fault
 
 _MOST_OF_A_KIND = 100
-_MOMENT = re.compile(r"(?<=\bat )(\d{1,8}(?:\.\d+)?) s\b")  # as the coordinator and the referee write one
+_MOMENT = re.compile(r"(?:(?<=\bat )|(?<=start is ))(\d{1,8}(?:\.\d+)?) s\b")
 
 BREACH, EXCUSED = Badge("bad", "Breach"), Badge("warn", "Excused")
 FAULT, REFUSAL, UNHEARD = Badge("warn", "Fault"), Badge("warn", "Refused"), Badge("warn", "Unheard")

@@ -34,7 +34,7 @@ class Strips:
         return LEFT + (RIGHT - LEFT) * min(max(t / self.ended, 0.0), 1.0)
 
     def name(self, y: float, name: str, figure: str, ink: str | None = None) -> None:
-        text = add(self.svg, "text", shown := shortened(name, LEFT - 8), x=0, y=y + 4.5)
+        text = add(self.svg, "text", shown := shortened(name, LEFT - 8, tail=4), x=0, y=y + 4.5)
         if shown != name:
             add(text, "title", name)
         add(self.svg, "text", figure, x=WIDTH, y=y + 4.5, text_anchor="end", fill=ink, font_weight=ink and 600)

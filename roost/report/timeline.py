@@ -1,7 +1,6 @@
 """What each aircraft did when, who relieved whom, and when each post and customer was covered."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from operator import attrgetter
 from typing import TypeVar
 from xml.etree.ElementTree import Element
@@ -32,7 +31,7 @@ _BARS = {  # with each one's share of the row's height
     "returning": (_TRANSIT, 0.3),
     "holding": (Pen("Holding", AMBER, 0.7, "url(#risky)"), 0.75),
     "working": (Pen("Working", fill=BLUE), 0.75),
-    "pilot": (Pen("With a pilot", VIOLET, 0.7, "url(#piloted)"), 0.75),
+    "pilot": (Pen("Pilot or failsafe", VIOLET, 0.7, "url(#piloted)"), 0.75),
     "unknown": (UNHEARD, 0.75),
 }
 _IN_THE_AIR = _BARS["working"][0]._replace(meaning="In the air")
@@ -78,7 +77,7 @@ def _draw_aircraft(
     parent: Element, findings: Findings, spans: dict[str, Sequence[Span]], reliefs: Sequence[tuple[str, Span]]
 ) -> None:
     pitch = _pitch(len(findings.record.vehicles))
-    chart = Strips(parent, "What each aircraft was doing", findings.clock, pitch * len(spans), "in the air")
+    chart = Strips(parent, "What each aircraft was doing", findings.clock, pitch * len(spans), "aloft")
     ys = {name: AXIS + pitch * (n + 0.5) for n, name in enumerate(spans)}
     links = [(chart.x(span.begins), ys[name], ys[span.relieves]) for name, span in reliefs if span.relieves in ys]
     add(
@@ -114,7 +113,7 @@ def _add_covers(parent: Element, findings: Findings) -> None:
 def _reliefs(spans: Sequence[Span]) -> Iterator[Span]:
     """Work that goes on after a silence relieves nobody anew."""
     heard = [span for span in spans if span.activity != "unknown"]
-    for before, span in pairwise([None, *heard]):
+    for before, span in zip([None, *heard], heard, strict=False):
         if span.relieves and not (before and (before.activity, before.task) == (span.activity, span.task)):
             yield span
 

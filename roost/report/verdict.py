@@ -43,23 +43,20 @@ def add_verdict(page: Element, findings: Findings) -> None:
 
 def _safety(findings: Findings) -> Verdict:
     report, unheard = findings.report, int(findings.anyone_unheard.sum())
-    remarks = f" {counted(len(report.excused), 'breach', 'breaches')} that no system could have prevented: excused."
+    remarks = f" Excused: {counted(len(report.excused), 'breach', 'breaches')} that no system could have prevented."
     remarks *= bool(report.excused)
     if lost := [name for name, figures in report.vehicles.items() if figures.state == "lost"]:
         remarks += f" {listed(lost)} {'was' if len(lost) == 1 else 'were'} lost to a simulated fault."
     if report.breaches:
         count, first = counted(len(report.breaches), "breach", "breaches"), findings.clock.at(report.breaches[0].t)
         return "bad", "Safety: fail", f"{count} of the safety rules, from {first}. See the incidents.{remarks}"
+    tone: Tone = "warn" if remarks else "good"
     if not findings.from_telemetry:
-        return (
-            "good",
-            "Safety: pass",
-            f"No {'unexcused breach' if report.excused else 'breach'} of a safety rule.{remarks}",
-        )
+        return tone, "Safety: pass", f"No {'unexcused ' * bool(report.excused)}breach of a safety rule.{remarks}"
     if unheard:
         doubt = f"For {lasting(unheard)} at least one aircraft was unheard, and is not judged."
         return "warn", "Safety: no breach heard", doubt + remarks
-    return "good", "Safety: no breach heard", f"Every flight was heard from take-off to its end.{remarks}"
+    return tone, "Safety: no breach heard", f"No aircraft went unheard in the air.{remarks}"
 
 
 def _service(findings: Findings) -> Verdict:

@@ -24,7 +24,7 @@ _EVENTS = {
     "intruder": "An intruder was reported at {task}, moving at {speed:g} m/s",
     "reroute": "The customer {task} took a new way",
     "keep_out": "A zone was closed to flight{lasts}",
-    "hazard": "A hazard was declared{lasts}",
+    "hazard": "A zone was declared hazardous{lasts}",
     "refuel": "{vehicle} was sent to refuel",
     "leave_queue": "{vehicle} was told to leave the tanker's queue",
     "priority": "{vehicle} was given priority {priority:g} in the tanker's queue",
