@@ -2,7 +2,7 @@
 
 import signal
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Awaitable, Callable, Iterator, Mapping
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
@@ -105,30 +105,26 @@ def run(
     best_effort: BestEffort = False,
 ) -> None:
     """Fly a mission in simulation, over real sockets."""
-    import asyncio
-
     from roost.cli.display import progress
     from roost.live import fly
     from roost_coordinator.console.tiles import open_tiles
 
     mission = _cleared(mission_file, best_effort)
-    _unwind_on(signal.SIGTERM, signal.SIGHUP)
     address = "0" if http is None and not headless else http
     with open_tiles(tiles) as base_map, progress(mission, table=not headless, interval=60.0) as watch:
-        report = asyncio.run(
-            fly(
-                mission,
-                link=link,
-                speed=speed,
-                seed=seed,
-                out=out,
-                watch=watch,
-                sitl=sitl,
-                http=address,
-                tiles=base_map,
-                browse=not headless,
-            )
+        flight = fly(
+            mission,
+            link=link,
+            speed=speed,
+            seed=seed,
+            out=out,
+            watch=watch,
+            sitl=sitl,
+            http=address,
+            tiles=base_map,
+            browse=not headless,
         )
+        report = _flown_unless(flight, signal.SIGTERM, signal.SIGHUP)
     _conclude(report)
 
 
@@ -170,10 +166,34 @@ def _print_addresses(addresses: Mapping[str, str]) -> None:
 
 
 def _unwind_on(*numbers: signal.Signals) -> None:
-    """By default these end a process on the spot, which would leave its firmware instances running."""
+    """By default these end a process on the spot, which would leave its workers running."""
     for number in numbers:
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, lambda number, frame: sys.exit(128 + number))
+
+
+def _flown_unless(flight: Awaitable["Report"], *numbers: signal.Signals) -> "Report":
+    """These signals cancel it, so that its firmware is stopped. An exit raised in a request would be swallowed."""
+    import asyncio
+
+    caught: list[int] = []
+
+    async def cancellable() -> "Report":
+        flying = asyncio.ensure_future(flight)
+
+        def cancel(number: int) -> None:
+            caught.append(number)
+            flying.cancel()
+
+        for number in numbers:
+            if signal.getsignal(number) == signal.SIG_DFL:
+                asyncio.get_running_loop().add_signal_handler(number, cancel, number)
+        return await flying
+
+    try:
+        return asyncio.run(cancellable())
+    except asyncio.CancelledError:
+        raise typer.Exit(128 + caught[0]) from None
 
 
 @contextmanager

@@ -1,15 +1,8 @@
 """What the API answers with, beside the `Status` of `operations`."""
 
-from fastapi import Response
-from msgspec import Struct, json
+from msgspec import Struct
 
 from roost_coordinator.operations import Phase, Status
-
-FRESH = {
-    "Cache-Control": "no-store",
-    "Cross-Origin-Resource-Policy": "same-origin",
-    "X-Content-Type-Options": "nosniff",
-}
 
 
 class VehicleCheck(Struct, frozen=True):
@@ -37,10 +30,6 @@ class Injected(Struct, frozen=True):
 
 class Refusal(Struct, frozen=True):
     detail: str
-
-
-def as_json(reply: Struct) -> Response:
-    return Response(json.encode(reply), headers=FRESH, media_type="application/json")
 
 
 def preflight_of(status: Status) -> Preflight:

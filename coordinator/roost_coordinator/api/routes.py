@@ -12,7 +12,8 @@ from roost_coordinator.api.body import json_body
 from roost_coordinator.api.description import answers, describe, json_of
 from roost_coordinator.api.guard import TokenGuard
 from roost_coordinator.api.pages import PUBLIC_FOLDER
-from roost_coordinator.api.replies import FRESH, Injected, Preflight, Recorded, Started, as_json, preflight_of
+from roost_coordinator.api.replies import Injected, Preflight, Recorded, Started, preflight_of
+from roost_coordinator.api.responses import FRESH, as_json
 from roost_coordinator.console.picture import Pictures
 from roost_coordinator.operations import Inject, Operations, RefusedError, Status, UnrecordedError
 from roost_protocol.errors import InputError

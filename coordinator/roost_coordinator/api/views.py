@@ -9,7 +9,7 @@ from fastapi import FastAPI, HTTPException, Query, Response
 from msgspec import Struct
 
 from roost_coordinator.api.description import Answers, answers, json_of
-from roost_coordinator.api.replies import FRESH, as_json
+from roost_coordinator.api.responses import FRESH, as_json
 from roost_coordinator.api.stream import MEDIA_TYPE, Listening, Stream
 from roost_coordinator.console.picture import Coverage, Layout, Paths, Picture, Pictures, Timeline
 from roost_coordinator.console.tiles import BaseMap, Tiles
