@@ -36,7 +36,8 @@ _KEEP_PANNING = """() => {
     let presses = 0;
     const map = document.querySelector("#map");
     map.focus();
-    setInterval(() => map.dispatchEvent(new KeyboardEvent("keydown", {keyCode: presses++ % 2 ? 37 : 39, bubbles: true})), 300);
+    const press = keyCode => map.dispatchEvent(new KeyboardEvent("keydown", {keyCode, bubbles: true}));
+    setInterval(() => press(presses++ % 2 ? 37 : 39), 300);
 }"""
 
 

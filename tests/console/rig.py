@@ -19,7 +19,7 @@ from playwright.sync_api import Browser, Locator, Page, sync_playwright
 from tests.field.rig import FIRST_START, ROOST
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-PATIENCE = 60.0  # s; a test that passes waits only as long as it must
+PATIENCE = 40.0  # s; a test that passes waits only as long as it must
 SCREENS = {
     "desktop": {"viewport": {"width": 1440, "height": 900}},
     "landscape": {"viewport": {"width": 1080, "height": 810}, "has_touch": True},
@@ -47,8 +47,8 @@ def until(condition, patience=PATIENCE):
 class Served:
     """The API, asked from outside the browser."""
 
-    def __init__(self, url: str, token: str, process: subprocess.Popen) -> None:
-        self.url, self.token, self.process = url, token, process
+    def __init__(self, url: str, token: str) -> None:
+        self.url, self.token = url, token
 
     def ask(self, route: str, body: object = None):
         headers = {"Authorization": f"Bearer {self.token}", "Content-Type": "application/json"}
@@ -77,7 +77,7 @@ def serving(*arguments: object) -> Iterator[Served]:
             return re.search(r"(http://\S+)/#token=(\S+)\n", log.read_text())
 
         try:
-            yield Served(*until(address, FIRST_START).groups(), process)
+            yield Served(*until(address, FIRST_START).groups())
         finally:
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)  # with its solver
@@ -114,3 +114,20 @@ class Console:
 
     def confirm(self, verb: str) -> None:
         self.page.get_by_role("dialog").get_by_role("button", name=verb, exact=True).click()
+
+    @property
+    def headline(self) -> Locator:
+        return self.page.locator("#headline h2")
+
+    def shown(self, part: str):
+        """What the canvases are drawn from."""
+        return self.page.evaluate("async part => (await import('/static/data/store.js')).state[part]", part)
+
+    def spot(self, right: float, down: float) -> tuple[float, float]:
+        """On the page, so many pixels from the middle of the map."""
+        box = self.page.locator("#map").bounding_box()
+        return box["x"] + box["width"] / 2 + right, box["y"] + box["height"] / 2 + down
+
+    def drawing(self, sheet: str) -> str:
+        index = ["ground", "paths", "traffic"].index(sheet)
+        return self.page.locator("#map > canvas").nth(index).evaluate("canvas => canvas.toDataURL()")

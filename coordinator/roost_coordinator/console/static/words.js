@@ -1,3 +1,5 @@
+import { state } from "./data/store.js";
+
 export const ACTIVITIES = {
   ready: { label: "Ready", tone: "resting" },
   charging: { label: "Charging", tone: "resting" },
@@ -10,11 +12,14 @@ export const ACTIVITIES = {
 };
 
 const RESTRAINTS = { hold: "on hold", recall: "recalled", land: "told to land" };
+const WORK = { perimeter: "Guarding", escort: "Escorting", visit: "Visiting", search: "Searching", tanker: "Refuelling at" };
 export const NO_FIGURE = "–";
 
 export const restraintOf = (vehicle) => RESTRAINTS[vehicle.restraint] ?? vehicle.restraint;
 export const isGrounded = (vehicle) => vehicle.activity === "ready" || vehicle.activity === "charging";
 export const isAirborne = (vehicle) => !isGrounded(vehicle) && vehicle.activity !== "unknown";
+/** Its figures are old: either it is not heard, or its agent is and has nothing from the autopilot. */
+export const isInDoubt = (vehicle) => vehicle.silent || vehicle.activity === "unknown";
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 export const percent = (share) => (share === null ? NO_FIGURE : `${Math.round(share * 100)}%`);
@@ -36,17 +41,22 @@ export function age(seconds) {
 
 export const length = (metres) => (metres < 1000 ? `${Math.round(metres)} m` : `${+(metres / 1000).toFixed(1)} km`);
 
+/** Undefined for a task that has been cancelled. */
+export const kindOf = (task) => state.layout.tasks.find(({ id }) => id === task)?.kind;
+
 export function doing({ activity, task }) {
   if (task && activity === "outbound") return `Flying to ${task}`;
-  if (task && activity === "working") return `Working on ${task}`;
+  if (task && activity === "working") return `${WORK[kindOf(task)] ?? "Working on"} ${task}`;
   return ACTIVITIES[activity].label;
 }
 
+export const isUnfit = (vehicle) => vehicle.activity === "ready" && vehicle.problems.length > 0;
+
 export function duty(vehicle) {
   if (vehicle.heard === null) return "Not heard yet";
-  if (vehicle.silent) return "Silent";
+  if (isInDoubt(vehicle)) return vehicle.silent ? "Silent" : "No autopilot";
   if (vehicle.restraint) return capitalised(restraintOf(vehicle)) + (isAirborne(vehicle) ? ", in the air" : "");
+  const turn = state.picture.subjects.map(({ queue }) => queue.indexOf(vehicle.id)).find((index) => index > 0);
+  if (turn && vehicle.activity === "working") return `Queueing, no. ${turn + 1}`;
   return isUnfit(vehicle) ? "Cannot launch" : doing(vehicle);
 }
-
-export const isUnfit = (vehicle) => vehicle.activity === "ready" && vehicle.problems.length > 0;

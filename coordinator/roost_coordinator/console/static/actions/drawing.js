@@ -31,7 +31,7 @@ export function setUpDrawing(map) {
     event.preventDefault();
     action();
   });
-  form.onkeydown = (event) => event.key === "Escape" && finish();
+  form.addEventListener("keydown", (event) => event.key === "Escape" && finish());
 }
 
 function begin(shape, surface) {

@@ -48,7 +48,10 @@ function paintOnChange(map, motion, gridded) {
       showScale(view);
       groundLabels = drawGround(pen, view, state);
     },
-    paths: (pen, view) => drawPaths(pen, view, state, motion),
+    paths(pen, view) {
+      drawPaths(pen, view, state, motion);
+      for (const [left, top, right, bottom] of groundLabels) pen.clearRect(left, top, right - left, bottom - top);
+    },
     traffic(pen, view) {
       drawTraffic(pen, view, state, motion, groundLabels);
       if (state.draft) drawDraft(pen, view, state.draft);
@@ -57,12 +60,17 @@ function paintOnChange(map, motion, gridded) {
   const sheets = Object.entries(painters).map(([name, paint]) => ({ name, paint, canvas: element("canvas") }));
   map.getContainer().append(...sheets.map(({ canvas }) => canvas));
 
-  const outdated = new Set();
+  const outdated = new Set(Object.keys(painters));
+  const origins = new Map(); // where each sheet had the origin when it was painted
   const paintSoon = oncePerFrame(() => {
     if (!state.picture) return;
     const [view, gliding] = [viewOf(map, motion.origin), motion.share < 1];
     for (const { name, paint, canvas } of sheets) {
-      if (outdated.delete(name)) paint(freshContext(canvas, view.width, view.height), view);
+      if (outdated.delete(name)) {
+        paint(freshContext(canvas, view.width, view.height), view);
+        origins.set(name, view.origin);
+      }
+      canvas.style.translate = view.origin.map((now, axis) => `${now - origins.get(name)[axis]}px`).join(" ");
     }
     if (gliding) repaint("traffic");
   });
@@ -79,10 +87,11 @@ function paintOnChange(map, motion, gridded) {
     progress = JSON.stringify(picture.tasks.map(({ done }) => done));
     if (progress !== before) repaint("ground");
   });
-  watch(["layout", "coverage", "theme"], () => repaint("ground", "traffic"));
-  watch(["routes", "trails", "selected", "theme"], () => repaint("paths"));
+  watch(["layout", "coverage", "theme"], () => repaint(...Object.keys(painters)));
+  watch(["routes", "trails", "selected"], () => repaint("paths"));
   watch(["selected", "draft"], () => repaint("traffic"));
-  map.on("move zoom resize", () => repaint(...Object.keys(painters)));
+  map.on("move", () => repaint("ground", "traffic")); // paths are the slowest to paint, so meanwhile they only slide
+  map.on("moveend zoom resize", () => repaint(...Object.keys(painters)));
 }
 
 /** Shows the whole site, also as it or the window changes, until the operator moves the map. */
@@ -103,6 +112,10 @@ function keepFramed(map, origin) {
     frame();
   };
   watch(["layout"], frame);
+  watch(["picture"], ({ picture }) => {
+    const inView = map.getBounds();
+    if (following && placesOf(picture).some((place) => !inView.contains(unwrapped(place, origin)))) frame();
+  });
   new ResizeObserver(frame).observe(map.getContainer());
   watch(["selected"], ({ picture, selected }) => {
     const at = picture.vehicles.find(({ id }) => id === selected)?.at;
@@ -110,14 +123,16 @@ function keepFramed(map, origin) {
   });
 }
 
+const placesOf = ({ vehicles, subjects }) => [...vehicles, ...subjects].map(({ at }) => at).filter(Boolean);
+
 function extent({ layout, picture }) {
   const work = [
     ...layout.stations.flatMap(({ at, pads }) => [at, ...pads]),
     ...layout.tasks.flatMap(({ places }) => places),
-    ...[...picture.vehicles, ...picture.subjects].map(({ at }) => at).filter(Boolean),
+    ...placesOf(picture),
   ];
   // A fence far beyond the work would shrink it to a dot.
-  const surroundings = L.latLngBounds(work.map((place) => unwrapped(place, layout.origin))).pad(1);
+  const surroundings = L.latLngBounds(work.map((place) => unwrapped(place, layout.origin))).pad(0.2);
   const zones = [layout.fence ?? [], ...layout.keep_outs].flat();
   return [...work, ...zones.filter((place) => surroundings.contains(unwrapped(place, layout.origin)))];
 }

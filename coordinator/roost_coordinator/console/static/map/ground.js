@@ -5,10 +5,11 @@ import { disc, line, polygon, stroke } from "./strokes.js";
 import * as symbols from "./symbols.js";
 
 const TASKS = {
-  perimeter(pen, points, { done }) {
+  perimeter(pen, points, { done, pixelsPerMetre }) {
+    const halfWidth = Math.min(15, Math.max(9, 40 * pixelsPerMetre));
     polygon(pen, [points]);
     stroke(pen, palette.good, { width: 1, alpha: 0.2 });
-    points.forEach((at, index) => symbols.post(pen, at, done.has(index)));
+    points.forEach((at, index) => symbols.post(pen, at, done.has(index), halfWidth));
   },
   visit(pen, points, { done }) {
     points.forEach((at, index) => symbols.site(pen, at, done.has(index)));
@@ -39,7 +40,7 @@ export function drawGround(pen, view, { layout, picture, coverage }) {
   for (const task of layout.tasks) {
     const points = pixels(task.places);
     const done = new Set(picture.tasks.find(({ id }) => id === task.id)?.done);
-    TASKS[task.kind](pen, points, { done, holes: task.holes.map(pixels) });
+    TASKS[task.kind](pen, points, { done, holes: task.holes.map(pixels), pixelsPerMetre: view.pixelsPerMetre });
     if (points.length) nameTask(labels, task, points);
   }
   for (const station of layout.stations) {
@@ -51,10 +52,9 @@ export function drawGround(pen, view, { layout, picture, coverage }) {
 }
 
 function nameTask(labels, { id, kind }, points) {
-  if (kind === "search") return labels.above(points, id, palette.info);
-  if (kind !== "perimeter" && kind !== "visit") return; // a customer or a tanker carries its own name
+  if (kind === "escort" || kind === "tanker") return; // what moves along them carries the name
   const [x, y] = points.reduce((highest, point) => (point[1] < highest[1] ? point : highest));
-  labels.above([[x, y - (kind === "perimeter" ? 16 : 8)]], id, palette.muted);
+  labels.above([[x, y - (kind === "perimeter" ? 16 : 8)]], id, kind === "search" ? palette.info : palette.muted);
 }
 
 function drawZones(pen, view, { fence, keep_outs, hazards }, labels) {

@@ -18,6 +18,11 @@ const asLine = (paint, tone) => (pen) => {
 
 const asPoint = (paint, ...details) => (pen) => paint(pen, MIDDLE, ...details);
 
+const asSubject = (paint) => (pen) => {
+  pen.scale(0.6, 0.6);
+  paint(pen, [25, 25]);
+};
+
 const ENTRIES = [
   ...Object.entries(ACTIVITIES).map(([activity, { label }]) => [label, asPoint(symbols.aircraft, { activity, course: 45 })]),
   ["Trail", asLine(symbols.trail, "info")],
@@ -28,9 +33,9 @@ const ENTRIES = [
   ["Site to visit", asPoint(symbols.site, false)],
   ["Searched", asArea(symbols.searched)],
   ["To search", asArea(symbols.searchArea)],
-  ["Customer", asPoint(symbols.customer)],
-  ["Intruder", asPoint(symbols.intruder)],
-  ["Tanker", asPoint(symbols.tanker)],
+  ["Customer", asSubject(symbols.customer)],
+  ["Intruder", asSubject(symbols.intruder)],
+  ["Tanker", asSubject(symbols.tanker)],
   ["Its queue", asLine(symbols.queueLink)],
   ["Keep-out", asArea(symbols.keepOut)],
   ["Hazard", asArea(symbols.hazard)],

@@ -1,32 +1,26 @@
 import { font, palette } from "../theme.js";
+import { sprite } from "./sprites.js";
 
 const [HEIGHT, PADDING] = [16, 3]; // px
-const MOST_SPRITES = 2000;
-const sprites = new Map(); // outlined text is slow to draw, and quick to copy
+const ruler = document.createElement("canvas").getContext("2d");
 
 export function shortened(text, most) {
   const letters = [...text];
   return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;
 }
 
-function sprite(text, colour) {
-  const ratio = window.devicePixelRatio;
-  const key = `${ratio} ${colour} ${palette.ground} ${text}`;
-  if (!sprites.has(key)) {
-    if (sprites.size > MOST_SPRITES) sprites.clear();
-    const image = document.createElement("canvas");
-    const pen = image.getContext("2d");
-    pen.font = font(12, 600);
-    const width = Math.ceil(pen.measureText(text).width) + 2 * PADDING;
-    Object.assign(image, { width: Math.ceil(width * ratio), height: Math.ceil(HEIGHT * ratio) });
-    pen.scale(ratio, ratio);
-    Object.assign(pen, { font: font(12, 600), textBaseline: "middle", lineJoin: "round", lineWidth: 4 });
-    Object.assign(pen, { strokeStyle: palette.ground, fillStyle: colour });
-    pen.strokeText(text, PADDING, HEIGHT / 2);
-    pen.fillText(text, PADDING, HEIGHT / 2);
-    sprites.set(key, { image, width });
-  }
-  return sprites.get(key);
+function lettering(text, colour) {
+  return sprite(`label ${colour} ${text}`, () => {
+    const words = shortened(text, 32);
+    ruler.font = font(12, 600);
+    const paint = (pen) => {
+      Object.assign(pen, { font: ruler.font, textBaseline: "middle", lineJoin: "round", lineWidth: 4 });
+      Object.assign(pen, { strokeStyle: palette.ground, fillStyle: colour });
+      pen.strokeText(words, PADDING, HEIGHT / 2);
+      pen.fillText(words, PADDING, HEIGHT / 2);
+    };
+    return { width: Math.ceil(ruler.measureText(words).width) + 2 * PADDING, height: HEIGHT, paint };
+  });
 }
 
 /** Puts each label on a free side of its point, and leaves out one that has none. The first served get the best. */
@@ -41,7 +35,7 @@ export class Labels {
 
   add([x, y], text, colour, { gap = 15, always = false } = {}) {
     if (x < 0 || y < 0 || x > this.view.width || y > this.view.height) return;
-    const { image, width } = sprite(shortened(text, 32), colour);
+    const { image, width } = lettering(text, colour);
     const corners = [
       [x + gap, y - HEIGHT / 2],
       [x - gap - width, y - HEIGHT / 2],
@@ -58,7 +52,7 @@ export class Labels {
   /** Centred over the highest of the points. */
   above(points, text, colour) {
     const [xs, top] = [points.map(([x]) => x), Math.min(...points.map(([, y]) => y))];
-    const { width } = sprite(shortened(text, 32), colour);
+    const { width } = lettering(text, colour);
     const middle = (Math.min(...xs) + Math.max(...xs)) / 2;
     this.add([middle - width / 2, top - HEIGHT + 4], text, colour, { gap: 0 });
   }

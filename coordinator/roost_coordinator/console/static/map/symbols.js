@@ -1,12 +1,13 @@
 // How each thing looks, on the map and in its key. No two differ by colour alone.
 import { font, palette } from "../theme.js";
-import { ACTIVITIES, isGrounded } from "../words.js";
+import { ACTIVITIES, isGrounded, isInDoubt } from "../words.js";
 import { disc, fill, hatching, line, polygon, stroke } from "./strokes.js";
 
 const DART = [[0, -10], [7, 8], [0, 4], [-7, 8]];
-const DIAMOND = [[0, -8], [8, 0], [0, 8], [-8, 0]];
+const DIAMOND = [[0, -18], [18, 0], [0, 18], [-18, 0]];
+const TRIANGLE = [[0, -22], [20, 13], [-20, 13]];
 const SQUARE = [[-4, -4], [4, -4], [4, 4], [-4, 4]];
-const HEXAGON = [[-11, 0], [-6, -9], [6, -9], [11, 0], [6, 9], [-6, 9]];
+const HEXAGON = [[-17, 0], [-9, -15], [9, -15], [17, 0], [9, 15], [-9, 15]];
 
 function figure(pen, [x, y], corners, { degrees = 0, size = 1 } = {}) {
   const [sin, cos] = [Math.sin, Math.cos].map((of) => size * of((degrees * Math.PI) / 180));
@@ -27,7 +28,7 @@ export const toneOf = (vehicle) => palette[ACTIVITIES[vehicle.silent ? "unknown"
 
 export function aircraft(pen, at, vehicle, size = 1) {
   const colour = toneOf(vehicle);
-  if (vehicle.silent || vehicle.activity === "unknown") {
+  if (isInDoubt(vehicle)) {
     disc(pen, at, 9);
     fill(pen, palette.ground);
     stroke(pen, colour, { dash: [3, 2.5] });
@@ -60,25 +61,21 @@ export function selection(pen, at) {
   stroke(pen, palette.ink, { width: 2 });
 }
 
-export function customer(pen, at) {
-  figure(pen, at, DIAMOND, { size: 0.9 });
-  solid(pen, palette.subject);
+// A subject has an outline wide enough to show round the aircraft that is over it.
+
+function subject(pen, at, outline, colour, initial) {
+  figure(pen, at, outline);
+  fill(pen, palette.ground, 0.7);
+  stroke(pen, colour, { width: 2 });
+  letter(pen, at, initial, colour);
 }
 
-export function intruder(pen, at) {
-  figure(pen, at, DIAMOND, { size: 1.3 });
-  solid(pen, palette.alarm);
-  letter(pen, at, "!", palette.ground);
-}
+export const customer = (pen, at) => subject(pen, at, DIAMOND, palette.subject, "C");
+export const intruder = (pen, at) => subject(pen, at, TRIANGLE, palette.alarm, "!");
+export const tanker = (pen, at) => subject(pen, at, HEXAGON, palette.warning, "T");
 
-export function tanker(pen, at) {
-  figure(pen, at, HEXAGON);
-  solid(pen, palette.warning);
-  letter(pen, at, "T", palette.ground);
-}
-
-export function post(pen, at, held) {
-  figure(pen, at, SQUARE, { size: 3.6 });
+export function post(pen, at, held, halfWidth = 13) {
+  figure(pen, at, SQUARE, { size: halfWidth / 4 });
   if (held) fill(pen, palette.good, 0.12);
   stroke(pen, held ? palette.good : palette.warning, held ? { width: 1, alpha: 0.7 } : { dash: [4, 3] });
 }
@@ -86,11 +83,11 @@ export function post(pen, at, held) {
 export function site(pen, at, visited) {
   disc(pen, at, 7);
   fill(pen, visited ? palette.good : palette.ground);
-  if (visited) figureOfTick(pen, at);
+  if (visited) tick(pen, at);
   stroke(pen, visited ? palette.ground : palette.ink, { width: visited ? 2 : 1.5 });
 }
 
-function figureOfTick(pen, [x, y]) {
+function tick(pen, [x, y]) {
   line(pen, [[x - 3.5, y], [x - 1, y + 3], [x + 3.5, y - 2.5]]);
 }
 

@@ -20,7 +20,8 @@ function newRow({ t, level, text, vehicle, active }) {
   node.dataset.tone = level;
   if (vehicle !== null && active) {
     const select = () => update({ selected: vehicle });
-    Object.assign(node, { tabIndex: 0, onclick: select, onkeydown: (event) => event.key === "Enter" && select() });
+    Object.assign(node, { tabIndex: 0, onclick: select });
+    node.addEventListener("keydown", (event) => event.key === "Enter" && select());
   }
   return { node, show: (alert) => setText(action, alert.action) };
 }

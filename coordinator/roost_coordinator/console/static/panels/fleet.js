@@ -1,7 +1,7 @@
 import { COMMANDS, command, likeliestCommand } from "../actions/commands.js";
 import { state, toggleSelected, update, watch } from "../data/store.js";
 import { element, find, icon, keyedList, setAttribute, setIcon, setText } from "../dom.js";
-import { ACTIVITIES, NO_FIGURE, age, clock, duty, isAirborne, isUnfit, percent } from "../words.js";
+import { ACTIVITIES, NO_FIGURE, age, clock, duty, isAirborne, isInDoubt, isUnfit, percent } from "../words.js";
 import { particularsPanel } from "./particulars.js";
 
 const list = find("#fleet ul");
@@ -51,7 +51,7 @@ function newRow({ id }) {
     { className: "summary", onclick: () => toggleSelected(id), onfocus: () => (tabStop = id) },
     mark,
     span("", element("b", { className: "clipped", title: id }, id), doing),
-    element("span", { className: "charge", title: `Reserve ${percent(reserve)}` }, span("gauge", level, reserveMark), charge),
+    element("span", { className: "charge", title: `Reserve ${percent(reserve)}` }, charge, span("gauge", level, reserveMark)),
     left,
     link,
   );
@@ -65,6 +65,7 @@ function newRow({ id }) {
     setAttribute(node, "data-tone", ACTIVITIES[activity].tone);
     node.classList.toggle("selected", selected);
     node.classList.toggle("silent", vehicle.silent);
+    node.classList.toggle("doubtful", isInDoubt(vehicle));
     node.classList.toggle("notable", Boolean(vehicle.restraint) || isUnfit(vehicle));
     node.classList.toggle("low", isAirborne(vehicle) && vehicle.charge !== null && vehicle.charge <= reserve);
     setAttribute(summary, "aria-expanded", selected);

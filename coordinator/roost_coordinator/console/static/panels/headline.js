@@ -1,7 +1,7 @@
 // The one thing that the operator most needs to know.
 import { watchAlways } from "../data/store.js";
 import { find, setAttribute, setIcon, setText } from "../dom.js";
-import { age, counted, isAirborne, isUnfit, restraintOf } from "../words.js";
+import { age, counted, isAirborne, isInDoubt, isUnfit, kindOf, restraintOf } from "../words.js";
 
 export function setUpHeadline() {
   watchAlways(["picture", "staleFor"], (state) => {
@@ -65,8 +65,9 @@ function atWork({ tasks, vehicles }) {
 }
 
 function groupOf(vehicle) {
-  if (vehicle.silent || vehicle.activity === "unknown") return "silent";
+  if (isInDoubt(vehicle)) return "silent";
   if (vehicle.activity === "outbound" || vehicle.activity === "returning") return "in transit";
+  if (kindOf(vehicle.task) === "tanker") return "at a tanker";
   if (vehicle.activity === "pilot") return "with a pilot";
   if (isUnfit(vehicle) || (vehicle.restraint && !isAirborne(vehicle))) return "grounded";
   return vehicle.activity;
@@ -74,7 +75,7 @@ function groupOf(vehicle) {
 
 function census(vehicles) {
   const groups = vehicles.map(groupOf);
-  const order = ["working", "in transit", "holding", "with a pilot", "charging", "ready", "grounded", "silent"];
+  const order = ["working", "in transit", "at a tanker", "holding", "with a pilot", "charging", "ready", "grounded", "silent"];
   const sizes = order.map((name) => [groups.filter((group) => group === name).length, name]);
   return `${sizes.filter(([size]) => size).map((pair) => pair.join(" ")).join(", ")}.`;
 }

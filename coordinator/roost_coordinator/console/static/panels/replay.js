@@ -33,7 +33,7 @@ export function setUpReplay(ends) {
 
   slider.max = Math.ceil(ends);
   slider.oninput = () => goTo(slider.valueAsNumber, false);
-  slider.onkeydown = (event) => event.key === " " && play.click();
+  slider.addEventListener("keydown", (event) => event.key === " " && play.click());
   play.onclick = () => {
     if (t === ends) goTo(0, false);
     setPlaying(player === null);

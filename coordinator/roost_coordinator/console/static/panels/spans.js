@@ -2,6 +2,7 @@
 import { font, palette } from "../theme.js";
 import { ACTIVITIES } from "../words.js";
 
+const OUTLINED = new Set(["working", "outbound", "returning"]); // while only planned
 const FORMS = {
   working: block,
   outbound: (pen, left, right, y) => wedge(pen, left, right, y),
@@ -32,25 +33,39 @@ function crosses(pen, left, right, y) {
   for (let x = Math.round(left), up = true; x < right - 1; x += 4, up = !up) pen.rect(x, up ? y - 4 : y, 4, 4);
 }
 
-export function drawSpan(pen, { activity, planned }, left, right, y, caption = "") {
-  const colour = palette[ACTIVITIES[activity].tone];
-  pen.fillStyle = pen.strokeStyle = colour;
-  pen.beginPath();
-  FORMS[activity](pen, left, right, y);
-  pen.globalAlpha = planned ? 0.25 : 0.85;
-  pen.fill();
-  pen.globalAlpha = 1;
-  if (planned && ["working", "outbound", "returning"].includes(activity)) {
-    pen.lineWidth = 1;
-    pen.setLineDash([3, 2]);
-    pen.stroke();
-    pen.setLineDash([]);
-  }
+/** A span that is under way is solid as far as `nowX`, and planned beyond. */
+export function drawSpan(pen, { activity, task, planned, underWay }, left, right, y, nowX) {
+  const solidTo = planned ? left : underWay ? Math.min(nowX, right) : right;
+  const paint = (from, to, isPlan) => {
+    if (to <= from) return;
+    pen.save();
+    pen.beginPath();
+    pen.rect(from, y - 8, to - from, 16);
+    pen.clip();
+    pen.fillStyle = pen.strokeStyle = palette[ACTIVITIES[activity].tone];
+    pen.beginPath();
+    FORMS[activity](pen, left, right, y);
+    if (isPlan && OUTLINED.has(activity)) {
+      pen.setLineDash([3, 2]);
+      pen.stroke();
+    }
+    pen.globalAlpha = !isPlan ? 0.9 : OUTLINED.has(activity) ? 0.2 : 0.4;
+    pen.fill();
+    pen.restore();
+  };
+  paint(left, solidTo, false);
+  paint(solidTo, right, true);
+  if (activity !== "working" || !task) return;
+  if (!caption(pen, task, left, solidTo, y, palette.ground)) caption(pen, task, solidTo, right, y, palette.ink);
+}
+
+/** Whether there was room for it. */
+function caption(pen, text, left, right, y, colour) {
   pen.font = font(10.5, 600);
-  if (caption && pen.measureText(caption).width < right - left - 12) {
-    pen.fillStyle = planned ? palette.ink : palette.ground;
-    pen.fillText(caption, left + 7, y + 0.5);
-  }
+  if (pen.measureText(text).width > right - left - 12) return false;
+  pen.fillStyle = colour;
+  pen.fillText(text, left + 7, y + 0.5);
+  return true;
 }
 
 /** From the aircraft that leaves to the one that takes over. */

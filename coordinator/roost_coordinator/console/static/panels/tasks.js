@@ -1,6 +1,7 @@
-import { cancelTask } from "../actions/commands.js";
-import { state, watch } from "../data/store.js";
+import { cancelTask, takesCommands } from "../actions/commands.js";
+import { watch } from "../data/store.js";
 import { element, find, icon, keyedList, setAttribute, setIcon, setText } from "../dom.js";
+import { kindOf } from "../words.js";
 
 export function setUpTasks() {
   const show = keyedList(find("#tasks ul"), (task) => task.id, newRow);
@@ -17,12 +18,10 @@ function newRow({ id }) {
   cancel.onclick = () => cancelTask(id);
   const node = element("li", {}, mark, element("b", { className: "clipped", title: id }, id), summary, cancel);
   const show = (task) => {
-    const { layout, picture } = state;
     setAttribute(node, "data-tone", task.served ? "good" : "resting");
     setIcon(mark, task.served ? "good" : "pending");
     setText(summary, task.summary);
-    const kind = layout.tasks.find((plan) => plan.id === id)?.kind ?? "tanker";
-    cancel.hidden = layout.mode === "replay" || picture.phase === "done" || kind === "tanker";
+    cancel.hidden = !takesCommands() || kindOf(id) === "tanker";
   };
   return { node, show };
 }

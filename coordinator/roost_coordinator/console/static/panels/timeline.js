@@ -3,10 +3,10 @@ import { ofVehicle, state, toggleSelected, watch } from "../data/store.js";
 import { element, find, freshContext, oncePerFrame, setText } from "../dom.js";
 import { shortened } from "../map/labels.js";
 import { font, palette } from "../theme.js";
-import { ACTIVITIES, clock, doing } from "../words.js";
+import { ACTIVITIES, clock, doing, isAirborne } from "../words.js";
 import { drawRelief, drawSpan } from "./spans.js";
 
-const [AXIS, ROW, NAMES, MARGIN] = [22, 20, 86, 18]; // px
+const [AXIS, ROW, NAMES, MARGIN] = [22, 20, 86, 26]; // px
 const TICKS = [30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400]; // s
 const FIT_AT_MOST = 1800; // s either side of now, while live
 
@@ -68,14 +68,13 @@ function period({ layout, picture, timeline }) {
     return [begins, begins + chosen];
   }
   if (layout.mode === "replay") return [0, Math.max(layout.ends, 1)];
-  const planned = Object.values(timeline).map((spans) => spans.at(-1)?.ends ?? 0);
+  const planned = Object.values(timeline).map((spans) => spans.findLast(isAirborne)?.ends ?? 0);
   const ends = Math.min(Math.max(now + 60, ...planned), now + FIT_AT_MOST);
   return [Math.max(0, now - FIT_AT_MOST), Math.ceil(ends / 300) * 300];
 }
 
 function draw({ layout, picture, timeline, selected }) {
   const { clientWidth: width, clientHeight: height, scrollTop } = scroller;
-  canvas.style.height = `${height}px`;
   const pen = freshContext(canvas, width, height);
   const [begins, ends] = period(state);
   const xOf = (t) => NAMES + ((Math.max(begins, Math.min(ends, t)) - begins) / (ends - begins)) * (width - NAMES - MARGIN);
@@ -96,9 +95,7 @@ function draw({ layout, picture, timeline, selected }) {
     pen.font = font(12, id === selected ? 700 : 500);
     pen.fillStyle = id === selected ? palette.ink : palette.muted;
     pen.fillText(shortened(id, 10), 14, y, NAMES - 20);
-    for (const span of spansOf(id)) {
-      drawSpan(pen, span, xOf(span.begins), xOf(span.ends), y, span.activity === "working" ? span.task : "");
-    }
+    for (const span of spansOf(id)) drawSpan(pen, span, xOf(span.begins), xOf(span.ends), y, xOf(picture.t ?? 0));
   }
   for (const [id, y] of rows) {
     for (const span of spansOf(id).filter(isRelief)) {

@@ -1,0 +1,160 @@
+"""An operator at a simulation. The tests share one run, and each leaves the fleet at work."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+from shapely import LineString, Polygon
+
+from tests.console.rig import SCREENS, until
+from tests.missions import at, yard
+
+SQUARE = [(-70, -70), (70, -70), (70, 90), (-70, 90)]  # px from the middle of the map
+
+
+@pytest.fixture(scope="module")
+def run(flying):
+    mission = yard(count=3, task={"posts": [at(200, 0)], "altitude": 20}, fleet={"endurance": 3600}, duration="forever")
+    with flying(mission, "--speed", 20) as served:
+        yield served
+
+
+def guard_of(run):
+    """Once it is alone in the air."""
+
+    def settled():
+        aloft = [each for each in run.vehicles().values() if each["activity"] not in ("ready", "charging")]
+        return len(aloft) == 1 and aloft[0]["activity"] == "working" and aloft[0]["id"]
+
+    return until(settled)
+
+
+def test_a_relief_is_foretold_and_then_seen(flying, tab):
+    task = {"posts": [at(60, 0)], "altitude": 20}
+    mission = yard(count=2, task=task, fleet={"endurance": 300}, station={"full_charge": 0}, duration="forever")
+    with flying(mission, "--speed", 20) as served:
+        console = tab(served, reduced_motion="no-preference").open()
+        foretold = r"Next: (\w+) relieves (\w+) at"
+        relief, guard = until(lambda: re.match(foretold, console.page.locator("#relief").inner_text())).groups()
+
+        expect(console.row(relief)).to_contain_text("Guarding ring")
+        expect(console.row(guard)).to_contain_text(re.compile("Flying home|Charging|Ready"))
+        expect(console.headline).to_have_text("All is well")
+        expect(console.page.locator("#tasks")).to_contain_text("1 of 1 posts held")
+        until(lambda: any(s["relieves"] == guard and not s["planned"] for s in console.shown("timeline")[relief]))
+        console.close()
+
+
+def test_a_recall_takes_one_click_and_a_confirmation(run, tab):
+    console, guard = tab(run).open(), guard_of(run)
+    console.button(f"Recall {guard}").click()
+    console.page.keyboard.press("Enter")  # on Cancel
+    expect(console.page.get_by_role("dialog")).to_be_hidden()
+    assert run.vehicles()[guard]["restraint"] is None
+
+    console.button(f"Recall {guard}").click()
+    console.confirm("Recall")
+    expect(console.headline).to_have_text(f"{guard} is recalled")
+    expect(console.row(guard).locator("small")).to_have_text("Recalled")
+    assert run.vehicles()[guard]["activity"] in ("charging", "ready")
+
+    console.button("Resume all").click()
+    console.confirm("Resume")
+    expect(console.headline).to_have_text("All is well")
+
+
+def test_routes_go_round_a_keep_out_that_is_drawn_across_them(run, tab):
+    console, guard = tab(run).open(), guard_of(run)
+
+    def way_home():
+        return LineString([point[1:3] for point in until(lambda: console.shown("routes").get(guard))])
+
+    direct, bare = way_home(), console.drawing("ground")
+    console.button("Keep-out").click()
+    for corner in SQUARE:
+        console.page.mouse.click(*console.spot(*corner))
+    console.button("Send keep-out").click()
+    zone = Polygon(until(lambda: console.shown("layout")["keep_outs"])[0])
+
+    assert direct.intersects(zone)
+    until(lambda: not way_home().intersects(zone))
+    until(lambda: console.drawing("ground") != bare)
+    expect(console.page.locator("#draft")).to_be_hidden()
+
+
+def test_a_refusal_shows_its_reason_and_keeps_what_a_finger_drew(run, tab):
+    console = tab(run, "portrait", failing=["status of 422"]).open()
+    console.button("Search area").tap()
+    for corner in [(-60, 100), (60, 100), (0, 150)]:
+        expect(console.button("Send search area")).to_be_disabled()
+        console.page.touchscreen.tap(*console.spot(*corner))
+    console.page.get_by_label("Name").fill("wood")
+    console.page.get_by_label("Height (m)").fill("500")
+    console.button("Send search area").tap()
+    expect(console.page.locator("#draft .refusal")).to_contain_text(re.compile("altitude.*120"))
+    expect(console.page.locator("#draft-size")).to_contain_text("3 points")
+
+    console.page.get_by_label("Height (m)").fill("50")
+    console.button("Send search area").tap()
+    console.button("Cancel wood").tap()
+    console.confirm("End the task")
+    expect(console.page.locator("#tasks")).not_to_contain_text("wood")
+
+
+def test_the_keyboard_alone_draws_a_path_and_commands_an_aircraft(run, tab):
+    console = tab(run).open()
+    keyboard = console.page.keyboard
+
+    def tab_to(target):
+        until(lambda: keyboard.press("Tab") or target.evaluate("node => node === document.activeElement"))
+
+    tab_to(console.button("Escort path"))
+    keyboard.press("Enter")
+    for key in ["Shift+ArrowUp", "Shift+ArrowUp", "Enter", "ArrowUp", "Enter"]:  # well north of any keep-out
+        keyboard.press(key)
+        expect(console.page.locator(".leaflet-pan-anim")).to_have_count(0)
+    tab_to(console.page.get_by_label("Sets off in (min)"))
+    keyboard.type("60\n")
+    expect(console.page.locator("#tasks")).to_contain_text("escort-1")
+    start, *_, end = until(lambda: [task for task in run.ask("layout")["tasks"] if task["kind"] == "escort"])[0][
+        "places"
+    ]
+    assert end[0] > start[0]
+    run.ask("events", {"type": "cancel_task", "task": "escort-1"})
+
+    tab_to(console.row("uav1").locator(".summary"))
+    for key in ["ArrowDown", "ArrowDown", "Enter"]:
+        keyboard.press(key)
+    tab_to(console.button("Hold uav3"))
+    for key in ["Enter", "Tab", "Enter"]:
+        keyboard.press(key)
+    until(lambda: run.vehicles()["uav3"]["restraint"] == "hold")
+    run.ask("events", {"type": "resume"})
+
+
+def test_an_injected_link_fault_makes_one_aircraft_look_stale(run, tab):
+    console, guard = tab(run).open(), guard_of(run)
+    console.button("Inject fault").click()
+    console.page.locator("[name=vehicle]").select_option(guard)
+    console.page.get_by_label("For (s)").fill("90")
+    console.confirm("Inject")
+
+    expect(console.page.locator("#fleet .silent")).to_contain_text(guard)
+    expect(console.page.locator("#alerts .active").filter(has_text=f"{guard} has been silent")).to_contain_text(
+        "by itself"
+    )
+    expect(console.page.locator("#banner")).to_have_attribute("data-tone", re.compile("warning|alarm"))
+    expect(console.page.locator("#fleet .silent")).to_have_count(0)
+
+
+def test_a_tablet_shows_all_without_scrolling_and_with_room_for_fingers(run, tab):
+    page = tab(run, "landscape").open().page
+    page.locator("#fleet .summary").first.tap()
+    for screen in ["landscape", "portrait"]:
+        page.set_viewport_size(SCREENS[screen]["viewport"])
+        for part in ["#headline", "#map", "#fleet", "#alerts", "#timeline"]:
+            expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
+        boxes = page.locator("button:visible, select:visible").evaluate_all(
+            "controls => controls.map(control => [control.offsetWidth, control.offsetHeight])"
+        )
+        assert min(map(min, boxes)) >= 44
