@@ -15,7 +15,7 @@ from roost.records.results import read_report, read_truth
 from roost.records.subjects import kinds_of, track_of
 from roost.records.tracks import BATCH, Sorter
 from roost_coordinator import journal_format
-from roost_coordinator.console.spans import spans
+from roost_coordinator.console.spans import Chronicle
 from roost_coordinator.journal_format import FILE
 from roost_mission.model import Event, Mission
 from roost_protocol.errors import InputError
@@ -43,7 +43,10 @@ def read(folder: Path) -> Record:
             ended, rows = report.ended, read_truth(folder / "truth.csv", Frame(*mission.origin), report.ended)
         # With the commands last, intruders keep the numbers that they have in truth.csv.
         subjects = Subjects(replace(mission, events=mission.events + commands))
-        names, past = [vehicle.id for vehicle in mission.vehicles], spans(journal_format.samples(db), subjects.tankers)
+        chronicle = Chronicle(subjects.tankers)
+        for sample in journal_format.samples(db):
+            chronicle.add(sample)
+        names, past = [vehicle.id for vehicle in mission.vehicles], chronicle.spans(now=ended)
         return Record(
             mission=_commanded(mission, commands),
             started=started,
@@ -51,7 +54,7 @@ def read(folder: Path) -> Record:
             report=report,
             vehicles={name: rows.take(name) for name in names},
             subjects={each.id: track_of(each, rows.take(each.id), ended) for each in subjects.all},
-            spans={name: tuple(past.get(name, ())) for name in names},
+            spans={name: past.get(name, ()) for name in names},
             routes=_routes(db, names),
             notices=sorted([*journal_format.notices(db), *_changes(versions)], key=itemgetter(0)),
             kinds=kinds_of(subjects),

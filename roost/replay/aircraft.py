@@ -53,7 +53,7 @@ class Flown:
         row, unheard = _row(track, t), max(0.0, t - span.ends)
         flying, charge = bool(track.flying[row]), float(track.charge[row])
         silent = unheard > (SILENCE if flying else _SILENCE_ON_THE_GROUND)
-        has_landed = unheard > 0 and not flying and span.activity == "returning"
+        has_landed = not flying and span.activity == "returning"
         fixes = int(self._fixes.searchsorted(np.int32(row), "right"))
         position, (east, north, _) = motion(track, int(self._fixes[fixes - 1]), t) if fixes else (None, ZERO)
         left = time_left(self._airframe, charge) - max(0.0, t - float(track.t[row]))

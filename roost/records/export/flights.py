@@ -17,6 +17,7 @@ from roost_protocol.frame import Frame
 SIMULATED_START = datetime(2000, 1, 1, tzinfo=UTC)  # a simulation has no date, and map programs want one
 
 _SILENCE = 5.0  # s between two fixes, beyond which no line joins them
+_SILENCE_ON_THE_GROUND = 15.0  # s; there a sample is taken only now and then
 
 
 class Fix(NamedTuple):
@@ -74,6 +75,8 @@ def _stretches(record: Record, track: Track, rows: NDArray[np.intp], spans: tupl
         begun = bisect_right(spans, t, key=attrgetter("begins"))
         doing = (spans[begun - 1].activity, spans[begun - 1].task) if begun else (None, None)
         known = round(charge, 4) if charge >= 0 else None
-        fixes.append(Fix(round(t, 3), time, round(lat, 7), round(lon, 7), round(up, 2), known, *doing))
-    breaks = (np.flatnonzero(np.diff(track.t[rows]) > _SILENCE) + 1).tolist()
+        height = round(up, 2) or 0.0  # never -0.0
+        fixes.append(Fix(round(t, 3), time, round(lat, 7), round(lon, 7), height, known, *doing))
+    longest = np.where(track.flying[rows[:-1]], _SILENCE, _SILENCE_ON_THE_GROUND)
+    breaks = (np.flatnonzero(np.diff(track.t[rows]) > longest) + 1).tolist()
     return [fixes[first:end] for first, end in pairwise([0, *breaks, len(fixes)]) if end > first]
