@@ -71,6 +71,9 @@ class Coordinator:
             unwritten = self._checkpoint.progress if self._checkpoint else {}
             self._checkpoint = replace(checkpoint, progress=unwritten | checkpoint.progress)
             self._telemetry += samples_of(self.core.fleet.values(), now)
+        elif effects.holdings:  # the last landing may have no round after it
+            changed = (self.core.fleet[name] for name in effects.holdings)
+            self._telemetry += samples_of((aircraft for aircraft in changed if aircraft.landed == now), now)
         if not (effects.holdings or effects.notices or (checkpoint and self._is_due(now, checkpoint))):
             return
         samples, self._telemetry = self._telemetry, []

@@ -148,3 +148,9 @@ def test_mission_time_runs_on_through_a_restart_and_a_step_of_the_wall_clock(tmp
         world |= {"uptime": 8.0, "wall": 5090.0, "boot": "b"}
         clock = MissionClock(journal)
         assert (clock.now(), clock.is_a_guess) == (90.0, True)
+
+
+def test_the_last_landing_is_on_record(tmp_path):
+    roost.rehearse(built(yard(posts=1, count=1, duration=100)), out=tmp_path)
+    with closing(sqlite3.connect(tmp_path / FILE)) as db:
+        assert db.execute("SELECT state FROM telemetry ORDER BY t DESC").fetchone() == ("ground",)
