@@ -174,8 +174,7 @@ class AgentCore:
             return "pilot"
         return "air" if self._telemetry.airborne else "ground"
 
-    def _left(self, site: _Site) -> float:
-        evades = bool(self._flight and self._flight.order.evades)
+    def _left(self, site: _Site, *, evades: bool = False) -> float:
         return time_left(site.navigator.airframe, self._gauge.charge or 0.0, self._drain(site), evades=evades)
 
     def _drain(self, site: _Site) -> float:
@@ -267,7 +266,8 @@ class AgentCore:
             if flight.guidance.late > _TIME_TO_CLIMB:
                 flight.guidance.lands = on_route
             return TakeOff(LAUNCH_HEIGHT, site.navigator.airframe.speed)
-        if way := flight.guard.watch(site.navigator, flight.guidance.route, on_route, self._left(site)):
+        left = self._left(site, evades=flight.order.evades and flight.escape is None)
+        if way := flight.guard.watch(site.navigator, flight.guidance.route, on_route, left):
             self._turn_home(flight, way, t)
         (east, north, height), velocity = flight.guidance.follow(t, self._position)
         if headway := flight.guidance.headway:

@@ -36,7 +36,7 @@ class Upkeep:
         for name, route in strays if any(each.takes_orders(now) for each in self._fleet.values()) else ():
             for other, time in self._site.ledger.in_the_way(name, route.since(now + NOTICE)):
                 self._crossed[other] = min(time, self._crossed.get(other, time))
-                if time < now + _TIME_TO_DODGE and name in self._fleet and self._fleet[name].is_heard(now):
+                if time < now + _TIME_TO_DODGE and name in self._fleet and _is_seen_astray(now, self._fleet[name]):
                     self._threats[other].setdefault(name, route.position(time))
         if self._zones_version != self._site.zones_version:
             self._zones_version = self._site.zones_version
@@ -96,6 +96,13 @@ class Upkeep:
             return
         threats = self._threats.get(aircraft.id)
         self._retry[aircraft] = now + (_DODGE if threats and self._tower.dodge(now, aircraft, threats) else _RETRY)
+
+
+def _is_seen_astray(now: float, aircraft: Aircraft) -> bool:
+    """A dodge is for where one is known to go, and not for where it only might be."""
+    report = aircraft.report
+    off = report.escape or report.late > 1.0 or report.state != "air" or report.position is None
+    return bool(off) and aircraft.is_heard(now)
 
 
 def _falls_short(now: float, aircraft: Aircraft, flight: Flight) -> bool:
