@@ -65,6 +65,11 @@ class Journal:
         """In the order in which they were written."""
         return journal_format.samples(self._db, since)
 
+    def notices(self, most: int) -> list[tuple[float, str]]:
+        """The latest, oldest first."""
+        with self._opening():
+            return self._db.execute("SELECT t, text FROM notices ORDER BY rowid DESC LIMIT ?", (most,)).fetchall()[::-1]
+
     def note_fact(self, name: str, value: object) -> None:
         with self._writing():
             self._set(name, value)

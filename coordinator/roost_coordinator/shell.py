@@ -35,7 +35,7 @@ class Coordinator:
     ) -> None:
         self.mission, self.journal, self.now = mission, journal, now
         self.core = CoordinatorCore(mission, journal.recall(now, least_epoch) if journal else Memory(least_epoch, now))
-        self.notices: deque[tuple[float, str]] = deque(maxlen=_NOTICES_KEPT)
+        self.notices: deque[tuple[float, str]] = deque(journal.notices(_NOTICES_KEPT) if journal else (), _NOTICES_KEPT)
         self._link, self._solver = link, solver
         self._holdings: dict[str, Holdings] = {}  # these two are what the journal has not taken yet
         self._checkpoint: Checkpoint | None = None

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from roost.plots.times import Clock
 from roost.records.record import Record
 from roost.report.cover import Cover, covers
-from roost.report.seconds import Period, all_seconds, as_heard, silences
+from roost.report.seconds import Period, all_seconds, silences
 from roost.report.telemetry import judged
 from roost_sim.report import Report
 
@@ -28,7 +28,6 @@ class Findings:
 
 
 def findings_of(record: Record) -> Findings:
-    record = as_heard(record)
     unheard, anyone = silences(record), np.zeros(len(all_seconds(record)), bool)
     for periods in unheard.values():
         for begins, ends in periods:

@@ -1,6 +1,5 @@
 """A track at whole seconds, and the times at which telemetry has nothing to say of it."""
 
-from dataclasses import replace
 from math import floor
 
 import numpy as np
@@ -9,11 +8,9 @@ from numpy.typing import NDArray
 from roost.plots.flown import LONGEST_HOLE
 from roost.plots.paths import runs
 from roost.records.record import Record, Track
-from roost.records.tracks import part_of
 
 Period = tuple[float, float]
 
-_ROUNDING = 0.1  # s, of a span's ends
 _LONGEST_HOLE_ON_THE_GROUND = 13.0  # s; there the journal keeps a sample every 10 s
 
 
@@ -34,20 +31,6 @@ def aloft_at(track: Track, seconds: NDArray[np.float64]) -> Track:
 
 def all_seconds(record: Record) -> NDArray[np.float64]:
     return np.arange(floor(record.ended) + 1.0)
-
-
-def as_heard(record: Record) -> Record:
-    """An agent that has lost its autopilot still reports. That is no landing, and its charge is only a guess."""
-    if record.report:
-        return record
-    vehicles = {}
-    for name, track in record.vehicles.items():
-        unknown = np.zeros(len(track.t), bool)
-        for span in record.spans.get(name, ()):
-            if span.activity == "unknown":
-                unknown[slice(*np.searchsorted(track.t, (span.begins - _ROUNDING, span.ends + _ROUNDING)))] = True
-        vehicles[name] = part_of(track, np.flatnonzero(~unknown | track.flying | ~np.isnan(track.position[:, 0])))
-    return replace(record, vehicles=vehicles)
 
 
 def silences(record: Record) -> dict[str, list[Period]]:

@@ -143,3 +143,10 @@ def test_a_restart_does_not_take_the_aircraft_from_its_pilot(firmware):
         stage.run(30)
         assert stage.control.status().vehicles[0].state == "pilot"
         assert stage.simulation.report().breaches == ()
+
+
+def test_notices_outlive_a_restart(tmp_path):
+    with on_stage(yard(faults=[{"at": 60, "type": "wind", "speed": 4, "from": 0, "for": 10}]), tmp_path) as stage:
+        stage.run(80)
+        stage.restart_coordinator()
+        assert "finds a wind" in stage.notices

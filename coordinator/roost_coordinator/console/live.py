@@ -26,7 +26,7 @@ class LivePictures:
         self._history, self._work, self._routes = History(mission), Work(mission), Routes(self._frame)
         self._book = AlertBook()
         self._second = -math.inf
-        self._last_notice: tuple[float, str] | None = None
+        self._last_notice = -math.inf
         self._has_ended = False
         if journal and control.now > 0:
             self._history.recall(journal, control.now)
@@ -98,8 +98,6 @@ class LivePictures:
         return tasks
 
     def _note_notices(self) -> None:
-        notices = list(self._control.coordinator.notices)
-        known = next((n + 1 for n, notice in enumerate(notices) if notice is self._last_notice), 0)
-        for notice in notices[known:]:
-            self._book.note(*notice)
-            self._last_notice = notice
+        for t, text in [notice for notice in self._control.coordinator.notices if notice[0] > self._last_notice]:
+            self._book.note(t, text)
+            self._last_notice = t
