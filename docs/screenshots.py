@@ -12,7 +12,7 @@ from tests.console.rig import SCREENS, Console, chromium, serving
 
 DOCS = Path(__file__).resolve().parent
 SPEED = 10
-MOMENTS = {"perimeter": 325, "escort": 340, "intruder": 235, "search": 150, "tanker": 110, "visit": 85}  # s
+MOMENTS = {"perimeter": 353, "escort": 375, "intruder": 235, "search": 150, "tanker": 110, "visit": 85}  # s
 
 
 def photograph(browser: Browser, example: str, files: dict[str, Path]) -> None:

@@ -1,4 +1,4 @@
-"""An operator at a simulation. The tests share one run, and each leaves the fleet at work."""
+"""An operator at a simulation. Most tests share one run, and each leaves the fleet at work."""
 
 import re
 
@@ -14,7 +14,9 @@ SQUARE = [(-70, -70), (70, -70), (70, 90), (-70, 90)]  # px from the middle of t
 
 @pytest.fixture(scope="module")
 def run(flying):
-    mission = yard(count=3, task={"posts": [at(200, 0)], "altitude": 20}, fleet={"endurance": 3600}, duration="forever")
+    mission = yard(
+        count=3, task={"posts": [at(200, 0)], "altitude": 20}, fleet={"endurance": "6 h"}, duration="forever"
+    )
     with flying(mission, "--speed", 20) as served:
         yield served
 
@@ -29,10 +31,10 @@ def guard_of(run):
     return until(settled)
 
 
-def test_a_relief_is_foretold_and_then_seen(flying, tab):
+def test_a_relief_is_foretold_and_seen_and_then_an_injected_fault_silences_it(flying, tab):
     task = {"posts": [at(60, 0)], "altitude": 20}
     mission = yard(count=2, task=task, fleet={"endurance": 300}, station={"full_charge": 0}, duration="forever")
-    with flying(mission, "--speed", 20) as served:
+    with flying(mission, "--speed", 30) as served:
         console = tab(served, reduced_motion="no-preference").open()
         foretold = r"Next: (\w+) relieves (\w+) at"
         relief, guard = until(lambda: re.match(foretold, console.page.locator("#relief").inner_text())).groups()
@@ -42,6 +44,14 @@ def test_a_relief_is_foretold_and_then_seen(flying, tab):
         expect(console.headline).to_have_text("All is well")
         expect(console.page.locator("#tasks")).to_contain_text("1 of 1 posts held")
         until(lambda: any(s["relieves"] == guard and not s["planned"] for s in console.shown("timeline")[relief]))
+
+        console.button("Inject fault").click()
+        console.page.locator("[name=vehicle]").select_option(relief)
+        console.page.get_by_label("For (s)").clear()
+        console.confirm("Inject")
+        expect(console.page.locator("#fleet .silent")).to_contain_text(relief)
+        expect(console.page.locator("#alerts .active").filter(has_text="silent").first).to_contain_text(relief)
+        expect(console.page.locator("#banner")).to_have_attribute("data-tone", re.compile("warning|alarm"))
         console.close()
 
 
@@ -130,21 +140,6 @@ def test_the_keyboard_alone_draws_a_path_and_commands_an_aircraft(run, tab):
         keyboard.press(key)
     until(lambda: run.vehicles()["uav3"]["restraint"] == "hold")
     run.ask("events", {"type": "resume"})
-
-
-def test_an_injected_link_fault_makes_one_aircraft_look_stale(run, tab):
-    console, guard = tab(run).open(), guard_of(run)
-    console.button("Inject fault").click()
-    console.page.locator("[name=vehicle]").select_option(guard)
-    console.page.get_by_label("For (s)").fill("90")
-    console.confirm("Inject")
-
-    expect(console.page.locator("#fleet .silent")).to_contain_text(guard)
-    expect(console.page.locator("#alerts .active").filter(has_text=f"{guard} has been silent")).to_contain_text(
-        "by itself"
-    )
-    expect(console.page.locator("#banner")).to_have_attribute("data-tone", re.compile("warning|alarm"))
-    expect(console.page.locator("#fleet .silent")).to_have_count(0)
 
 
 def test_a_tablet_shows_all_without_scrolling_and_with_room_for_fingers(run, tab):

@@ -12,7 +12,13 @@ export const ACTIVITIES = {
 };
 
 const RESTRAINTS = { hold: "on hold", recall: "recalled", land: "told to land" };
-const WORK = { perimeter: "Guarding", escort: "Escorting", visit: "Visiting", search: "Searching", tanker: "Refuelling at" };
+const WORK = {
+  perimeter: "Guarding",
+  escort: "Escorting",
+  visit: "Visiting",
+  search: "Searching",
+  tanker: "Refuelling at",
+};
 export const NO_FIGURE = "–";
 
 export const restraintOf = (vehicle) => RESTRAINTS[vehicle.restraint] ?? vehicle.restraint;

@@ -6,14 +6,44 @@ import { ask } from "./question.js";
 
 // In `title`, % stands for who is commanded.
 export const COMMANDS = {
-  hold: { verb: "Hold", icon: "holding", effect: "Wait in place while charge allows, and then fly home. No launch until you resume." },
-  resume: { verb: "Resume", icon: "play", effect: "Go back to work. This may launch aircraft, so see that the pads are clear." },
-  recall: { verb: "Recall", icon: "returning", effect: "Leave the work, fly home and land. No launch until you resume." },
-  land: { verb: "Land", icon: "land", grave: true, title: "Land % now", effect: "Come straight down on whatever is below, without flying home. No launch until you resume." },
-  handback: { verb: "Take back", title: "Take % back from its pilot", effect: "roost steers it again. Agree this with the pilot first." },
-  release: { verb: "Release", grave: true, effect: "Count it as gone, and free its pad and airspace. Do this only if you know that it is down." },
+  hold: {
+    verb: "Hold",
+    icon: "holding",
+    effect: "Wait in place while charge allows, and then fly home. No launch until you resume.",
+  },
+  resume: {
+    verb: "Resume",
+    icon: "play",
+    effect: "Go back to work. This may launch aircraft, so see that the pads are clear.",
+  },
+  recall: {
+    verb: "Recall",
+    icon: "returning",
+    effect: "Leave the work, fly home and land. No launch until you resume.",
+  },
+  land: {
+    verb: "Land",
+    icon: "land",
+    grave: true,
+    title: "Land % now",
+    effect: "Come straight down on whatever is below, without flying home. No launch until you resume.",
+  },
+  handback: {
+    verb: "Take back",
+    title: "Take % back from its pilot",
+    effect: "roost steers it again. Agree this with the pilot first.",
+  },
+  release: {
+    verb: "Release",
+    grave: true,
+    effect: "Count it as gone, and free its pad and airspace. Do this only if you know that it is down.",
+  },
   refuel: { verb: "Refuel", effect: "Join the tanker's queue now." },
-  out_of_service: { verb: "Stand down", title: "Take % out of service", effect: "roost stops using it until you return it to service." },
+  out_of_service: {
+    verb: "Stand down",
+    title: "Take % out of service",
+    effect: "roost stops using it until you return it to service.",
+  },
   in_service: { verb: "Reinstate", title: "Return % to service", effect: "roost may launch it again." },
 };
 
@@ -28,7 +58,14 @@ export function command(type, vehicle) {
 export function cancelTask(task) {
   const send = () => post("events", { type: "cancel_task", task });
   const text = "Its aircraft take other work or fly home. This cannot be undone.";
-  ask({ title: `Cancel the task ${task}?`, text, verb: "End the task", grave: true, send, receipt: `Recorded: ${task} is cancelled` });
+  ask({
+    title: `Cancel the task ${task}?`,
+    text,
+    verb: "End the task",
+    grave: true,
+    send,
+    receipt: `Recorded: ${task} is cancelled`,
+  });
 }
 
 function start() {
@@ -42,7 +79,8 @@ const isOutOfService = (vehicle) => vehicle.restraint === "out of service";
 export function commandsFor(vehicle) {
   if (!takesCommands()) return [];
   return [
-    ...["hold", "resume", "recall", "land"],
+    ...["hold", "recall", "land"].map((type) => (type === vehicle.restraint ? "resume" : type)),
+    isOutOfService(vehicle) && "resume", // that hides any other restraint
     vehicle.activity === "pilot" && "handback",
     vehicle.silent && "release",
     state.picture.subjects.some(({ kind }) => kind === "tanker") && "refuel",
@@ -61,7 +99,12 @@ export function setUpCommands() {
   const starter = element("button", { className: "primary", hidden: true, onclick: start }, icon("play"), "Start");
   const buttons = ["hold", "resume", "recall", "land"].map((type) => {
     const { verb, grave, icon: name } = COMMANDS[type];
-    return element("button", { className: grave ? "grave" : "", onclick: () => command(type, null) }, icon(name), `${verb} all`);
+    return element(
+      "button",
+      { className: grave ? "grave" : "", onclick: () => command(type, null) },
+      icon(name),
+      `${verb} all`,
+    );
   });
   find("#fleet-commands").append(starter, ...buttons);
   // They stay usable while the picture is stale: a recall may well get through when the stream does not.

@@ -60,7 +60,10 @@ function add(latlng) {
 async function send(event) {
   event.preventDefault();
   const { shape, points } = state.draft;
-  const body = shape.event(points.map(([lat, lon]) => ({ lat, lon })), valuesOf(form));
+  const body = shape.event(
+    points.map(([lat, lon]) => ({ lat, lon })),
+    valuesOf(form),
+  );
   const taken = await submit(form, () => post("events", body), `Recorded: the ${shape.label.toLowerCase()}`);
   if (taken && state.draft?.shape === shape) finish();
 }

@@ -15,7 +15,13 @@ const lasting = (value) => number("for", "For (s)", value, { required: false, pl
 
 const FAULTS = {
   link_down: ["The link goes down", oneOrAll, lasting(60)],
-  link_noise: ["The link is noisy", oneOrAll, number("loss", "Share lost (0 to 1)", 0.3, { max: 1 }), number("delay", "Longest delay (s)", 1), lasting(60)],
+  link_noise: [
+    "The link is noisy",
+    oneOrAll,
+    number("loss", "Share lost (0 to 1)", 0.3, { max: 1 }),
+    number("delay", "Longest delay (s)", 1),
+    lasting(60),
+  ],
   vehicle_lost: ["An aircraft vanishes", one],
   gps_lost: ["An aircraft loses GPS", one, lasting("")],
   pilot: ["A pilot takes over", one, lasting(30)],

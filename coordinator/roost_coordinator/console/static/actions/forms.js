@@ -3,7 +3,8 @@ import { Refusal } from "../data/api.js";
 import { element, find, setText } from "../dom.js";
 
 const RECEIPT_STAYS = 5000; // ms
-const UNANSWERED = "The coordinator did not answer, so this may or may not have arrived. Check before you send it again.";
+const UNANSWERED =
+  "The coordinator did not answer, so this may or may not have arrived. Check before you send it again.";
 
 let receiptTimer;
 
@@ -33,7 +34,10 @@ export async function submit(form, send, receipt) {
     showReceipt(receipt);
     return true;
   } catch (cause) {
-    const reason = cause instanceof Refusal ? `The coordinator says: ${cause.message}` : UNANSWERED;
+    const reason =
+      cause instanceof Refusal
+        ? `The coordinator says: ${cause.message.replace(/^(event|fault): /gm, "")}`
+        : UNANSWERED;
     if (form.offsetParent) showRefusal(form, reason);
     else showReceipt(reason); // the form was closed while it waited
     return false;

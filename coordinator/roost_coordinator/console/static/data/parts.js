@@ -13,7 +13,8 @@ const CONTENTS = {
 function joined(spans) {
   const seam = spans.findIndex((span) => span.planned);
   const [past, planned] = [spans[seam - 1], spans[seam]];
-  if (!past || past.activity !== planned.activity || past.task !== planned.task || planned.begins > past.ends + 1) return spans;
+  if (!past || past.activity !== planned.activity || past.task !== planned.task || planned.begins > past.ends + 1)
+    return spans;
   const whole = { ...past, ends: planned.ends, relieves: past.relieves ?? planned.relieves, underWay: true };
   return [...spans.slice(0, seam - 1), whole, ...spans.slice(seam + 1)];
 }

@@ -14,7 +14,7 @@ export async function showMoment(t, { flowing }) {
   wanted = { t, flowing };
   if (busy) return;
   busy = true;
-  for (let shown = null; shown !== wanted; ) {
+  for (let shown = null; shown !== wanted;) {
     const moment = wanted;
     const changes = await fetchMoment(moment.t).catch(() => null);
     if (changes) {

@@ -12,6 +12,7 @@ import { drawTraffic } from "./traffic.js";
 import { unwrapped, viewOf } from "./view.js";
 
 const REACH = 24; // px from an aircraft within which a tap selects it
+const CLEAR_OF_CONTROLS = { paddingTopLeft: [64, 88], paddingBottomRight: [100, 54] };
 const OPTIONS = {
   zoomControl: false,
   attributionControl: false,
@@ -102,7 +103,7 @@ function keepFramed(map, origin) {
     map.invalidateSize();
     if (following && state.picture && !state.draft) {
       const places = extent(state).map((place) => unwrapped(place, origin));
-      map.fitBounds(places, { paddingTopLeft: [48, 84], paddingBottomRight: [64, 44], maxZoom: 18.5, animate: false });
+      map.fitBounds(places, { ...CLEAR_OF_CONTROLS, maxZoom: 18.5, animate: false });
     }
     framing = false;
   }
@@ -119,7 +120,7 @@ function keepFramed(map, origin) {
   new ResizeObserver(frame).observe(map.getContainer());
   watch(["selected"], ({ picture, selected }) => {
     const at = picture.vehicles.find(({ id }) => id === selected)?.at;
-    if (at) map.panInside(unwrapped(at, origin), { padding: [40, 40] });
+    if (at) map.panInside(unwrapped(at, origin), { padding: [30, 30] });
   });
 }
 

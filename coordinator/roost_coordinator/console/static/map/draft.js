@@ -16,7 +16,10 @@ export function drawDraft(pen, view, { shape, points }) {
   const [x, y] = [view.width / 2, view.height / 2];
   pen.beginPath();
   for (const [across, down] of [[1, 0], [-1, 0], [0, 1], [0, -1]]) {
-    trace(pen, [4, 16].map((reach) => [x + across * reach, y + down * reach]));
+    trace(
+      pen,
+      [4, 16].map((reach) => [x + across * reach, y + down * reach]),
+    );
   }
   stroke(pen, palette.ground, { width: 5 });
   stroke(pen, palette.ink, { width: 2 });

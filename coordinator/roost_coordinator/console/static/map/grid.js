@@ -7,7 +7,10 @@ const NARROWEST = 56; // px
 /** In metres: 1, 2 or 5 times a power of ten. */
 function stepOf({ pixelsPerMetre }) {
   const decade = 10 ** Math.floor(Math.log10(NARROWEST / pixelsPerMetre));
-  return Math.max(1, [1, 2, 5, 10].map((factor) => factor * decade).find((step) => step * pixelsPerMetre >= NARROWEST));
+  return Math.max(
+    1,
+    [1, 2, 5, 10].map((factor) => factor * decade).find((step) => step * pixelsPerMetre >= NARROWEST),
+  );
 }
 
 /** Its lines run through the mission's origin, so they can be read against `east` and `north` in the file. */

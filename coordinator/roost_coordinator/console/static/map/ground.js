@@ -46,7 +46,11 @@ export function drawGround(pen, view, { layout, picture, coverage }) {
   for (const station of layout.stations) {
     const [pads, radius] = [pixels(station.pads), Math.min(10, Math.max(2, 8 * view.pixelsPerMetre))];
     for (const at of pads) symbols.pad(pen, at, radius);
-    labels.above([view.xy(station.at), ...pads].map(([x, y]) => [x, y - radius]), station.id, palette.muted);
+    labels.above(
+      [view.xy(station.at), ...pads].map(([x, y]) => [x, y - radius]),
+      station.id,
+      palette.muted,
+    );
   }
   return labels.taken;
 }

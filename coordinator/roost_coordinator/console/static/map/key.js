@@ -16,7 +16,10 @@ const asLine = (paint, tone) => (pen) => {
   paint(pen, palette[tone]);
 };
 
-const asPoint = (paint, ...details) => (pen) => paint(pen, MIDDLE, ...details);
+const asPoint =
+  (paint, ...details) =>
+  (pen) =>
+    paint(pen, MIDDLE, ...details);
 
 const asSubject = (paint) => (pen) => {
   pen.scale(0.6, 0.6);
@@ -24,7 +27,10 @@ const asSubject = (paint) => (pen) => {
 };
 
 const ENTRIES = [
-  ...Object.entries(ACTIVITIES).map(([activity, { label }]) => [label, asPoint(symbols.aircraft, { activity, course: 45 })]),
+  ...Object.entries(ACTIVITIES).map(([activity, { label }]) => [
+    label,
+    asPoint(symbols.aircraft, { activity, course: 45 }),
+  ]),
   ["Trail", asLine(symbols.trail, "info")],
   ["Planned route", asLine(symbols.route, "info")],
   ["Post, held", asPoint(symbols.post, true)],

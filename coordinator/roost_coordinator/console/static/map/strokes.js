@@ -43,7 +43,8 @@ export function hatching(pen, colour) {
   if (!hatches.has(colour)) {
     const tile = Object.assign(document.createElement("canvas"), { width: 8, height: 8 });
     const tilePen = tile.getContext("2d");
-    for (const shift of [-8, 0, 8]) trace(tilePen, [[shift - 1, 9], [shift + 9, -1]]);
+    for (const shift of [-8, 0, 8])
+      trace(tilePen, [[shift - 1, 9], [shift + 9, -1]]);
     stroke(tilePen, colour, { width: 1.2 });
     hatches.set(colour, pen.createPattern(tile, "repeat"));
   }

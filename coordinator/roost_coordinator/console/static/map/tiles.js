@@ -20,7 +20,12 @@ const GuardedTiles = L.TileLayer.extend({
 
 export function addTiles(map, { tiles, attribution, min_zoom, max_zoom }) {
   // Far below its least zoom, a screen would take thousands of tiles.
-  const options = { minZoom: min_zoom - 2, maxZoom: map.getMaxZoom(), minNativeZoom: min_zoom, maxNativeZoom: max_zoom };
+  const options = {
+    minZoom: min_zoom - 2,
+    maxZoom: map.getMaxZoom(),
+    minNativeZoom: min_zoom,
+    maxNativeZoom: max_zoom,
+  };
   const isOurs = tiles.startsWith("/api/");
   (isOurs ? new GuardedTiles(tiles.slice(1), options) : L.tileLayer(tiles, options)).addTo(map);
   setText(find("#attribution"), attribution ?? ""); // Leaflet's own control would take it as HTML

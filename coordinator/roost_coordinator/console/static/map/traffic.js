@@ -12,7 +12,8 @@ const SUBJECT_TONES = { customer: "subject", intruder: "alarm", tanker: "warning
 
 export function drawTraffic(pen, view, { picture, selected }, motion, groundLabels) {
   const share = motion.share;
-  const located = (things) => things.filter(({ at }) => at).map((thing) => [thing, view.xy(motion.placeOf(thing, share))]);
+  const located = (things) =>
+    things.filter(({ at }) => at).map((thing) => [thing, view.xy(motion.placeOf(thing, share))]);
   const inView = ([, [x, y]]) => x > -20 && y > -20 && x < view.width + 20 && y < view.height + 20;
   const [fleet, subjects] = [located(picture.vehicles), located(picture.subjects)];
   const urgency = (vehicle) => (vehicle.id === selected ? 3 : isInDoubt(vehicle) ? 2 : Number(isAirborne(vehicle)));
@@ -43,7 +44,11 @@ export function drawTraffic(pen, view, { picture, selected }, motion, groundLabe
 function stampAircraft(pen, [x, y], { activity, silent, course }, size) {
   const look = { activity, silent, course: course === null ? null : 10 * Math.round(course / 10) };
   const paint = (spritePen) => symbols.aircraft(spritePen, [STAMP / 2, STAMP / 2], look, size);
-  const { image } = sprite(`aircraft ${activity} ${silent} ${look.course} ${size}`, () => ({ width: STAMP, height: STAMP, paint }));
+  const { image } = sprite(`aircraft ${activity} ${silent} ${look.course} ${size}`, () => ({
+    width: STAMP,
+    height: STAMP,
+    paint,
+  }));
   const onPixel = (edge) => Math.round(edge * window.devicePixelRatio) / window.devicePixelRatio;
   pen.drawImage(image, onPixel(x - STAMP / 2), onPixel(y - STAMP / 2), STAMP, STAMP);
 }

@@ -12,7 +12,10 @@ export function setUpFleet() {
   const show = keyedList(list, (vehicle) => vehicle.id, newRow);
   watch(["picture", "selected"], ({ picture, selected }) => {
     tabStop = selected ?? tabStop ?? picture.vehicles[0]?.id;
-    setText(find("#fleet h2 span"), `${picture.vehicles.filter(isAirborne).length} of ${picture.vehicles.length} flying`);
+    setText(
+      find("#fleet h2 span"),
+      `${picture.vehicles.filter(isAirborne).length} of ${picture.vehicles.length} flying`,
+    );
     show(picture.vehicles);
   });
   watch(["selected"], () => {
@@ -51,7 +54,12 @@ function newRow({ id }) {
     { className: "summary", onclick: () => toggleSelected(id), onfocus: () => (tabStop = id) },
     mark,
     span("", element("b", { className: "clipped", title: id }, id), doing),
-    element("span", { className: "charge", title: `Reserve ${percent(reserve)}` }, charge, span("gauge", level, reserveMark)),
+    element(
+      "span",
+      { className: "charge", title: `Reserve ${percent(reserve)}` },
+      charge,
+      span("gauge", level, reserveMark),
+    ),
     left,
     link,
   );

@@ -21,15 +21,19 @@ export function setUpHeadline() {
 
 function headline({ layout, picture, staleFor }) {
   if (staleFor !== null) return disconnected(layout);
-  if (!picture) return { tone: "resting", icon: "pending", title: "Connecting…", detail: "Waiting for the coordinator." };
-  return trouble(picture) ?? atRest(picture) ?? restrained(picture) ?? atWork(picture);
+  if (!picture)
+    return { tone: "resting", icon: "pending", title: "Connecting…", detail: "Waiting for the coordinator." };
+  return trouble(picture) ?? atRest(picture) ?? intruded(picture) ?? restrained(picture) ?? atWork(picture);
 }
 
 function disconnected(layout) {
   const [title, advice] =
     layout?.mode === "replay"
       ? ["No connection to the replay", "Is roost replay still running?"]
-      : ["No connection to the coordinator", "If it is down, aircraft fly their last orders and come home by themselves."];
+      : [
+          "No connection to the coordinator",
+          "If it is down, aircraft fly their last orders and come home by themselves.",
+        ];
   return { tone: "alarm", icon: "lost", title, detail: `Trying again. ${advice}` };
 }
 
@@ -49,10 +53,18 @@ function atRest({ phase, vehicles }) {
   return { tone: "info", icon: "pending", title: "Ready to start", detail };
 }
 
+function intruded({ subjects, tasks }) {
+  const intruders = subjects.filter(({ kind }) => kind === "intruder");
+  if (!intruders.length) return null;
+  const rings = tasks.filter(({ id }) => kindOf(id) === "perimeter").map(({ id, summary }) => `${id}: ${summary}.`);
+  return { tone: "warning", title: `${counted(intruders.length, "intruder")} on site`, detail: rings.join(" ") };
+}
+
 function restrained({ vehicles }) {
   const held = vehicles.filter((vehicle) => vehicle.restraint && vehicle.restraint !== "out of service");
   if (!held.length) return null;
-  const who = held.length === 1 ? `${held[0].id} is` : `${held.length === vehicles.length ? "All" : held.length} aircraft are`;
+  const who =
+    held.length === 1 ? `${held[0].id} is` : `${held.length === vehicles.length ? "All" : held.length} aircraft are`;
   const how = [...new Set(held.map(restraintOf))].join(" or ");
   return { tone: "info", icon: "holding", title: `${who} ${how}`, detail: `Until you resume. ${census(vehicles)}` };
 }
@@ -60,7 +72,10 @@ function restrained({ vehicles }) {
 function atWork({ tasks, vehicles }) {
   const unserved = tasks.filter((task) => !task.served);
   if (!unserved.length) return { tone: "good", title: "All is well", detail: census(vehicles) };
-  const title = unserved.length === 1 ? `${unserved[0].id}: ${unserved[0].summary}` : `${unserved.length} tasks are not being served`;
+  const title =
+    unserved.length === 1
+      ? `${unserved[0].id}: ${unserved[0].summary}`
+      : `${unserved.length} tasks are not being served`;
   return { tone: "info", icon: "pending", title, detail: `No alerts. ${census(vehicles)}` };
 }
 
@@ -75,7 +90,20 @@ function groupOf(vehicle) {
 
 function census(vehicles) {
   const groups = vehicles.map(groupOf);
-  const order = ["working", "in transit", "at a tanker", "holding", "with a pilot", "charging", "ready", "grounded", "silent"];
+  const order = [
+    "working",
+    "in transit",
+    "at a tanker",
+    "holding",
+    "with a pilot",
+    "charging",
+    "ready",
+    "grounded",
+    "silent",
+  ];
   const sizes = order.map((name) => [groups.filter((group) => group === name).length, name]);
-  return `${sizes.filter(([size]) => size).map((pair) => pair.join(" ")).join(", ")}.`;
+  return `${sizes
+    .filter(([size]) => size)
+    .map((pair) => pair.join(" "))
+    .join(", ")}.`;
 }

@@ -12,7 +12,8 @@ export function particularsPanel() {
   watch(["picture", "timeline", "selected"], ({ picture, selected }) => {
     const vehicle = picture.vehicles.find(({ id }) => id === selected);
     if (!vehicle) return;
-    setText(facts, [whereabouts(vehicle), ...vehicle.problems.map(capitalised), ...plan(vehicle)].filter(Boolean).join("\n"));
+    const problems = isAirborne(vehicle) ? [] : vehicle.problems; // they are about launching
+    setText(facts, [whereabouts(vehicle), ...problems.map(capitalised), ...plan(vehicle)].filter(Boolean).join("\n"));
     showButtons(commandsFor(vehicle));
   });
   return element("div", { id: "particulars" }, facts, buttons);
@@ -20,7 +21,11 @@ export function particularsPanel() {
 
 function newButton(type) {
   const { verb, grave } = COMMANDS[type];
-  const node = element("button", { className: grave ? "grave" : "", onclick: () => command(type, state.selected) }, verb);
+  const node = element(
+    "button",
+    { className: grave ? "grave" : "", onclick: () => command(type, state.selected) },
+    verb,
+  );
   return { node, show: () => node.setAttribute("aria-label", `${verb} ${state.selected}`) };
 }
 

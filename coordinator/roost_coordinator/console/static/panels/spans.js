@@ -34,7 +34,7 @@ function crosses(pen, left, right, y) {
 }
 
 /** A span that is under way is solid as far as `nowX`, and planned beyond. */
-export function drawSpan(pen, { activity, task, planned, underWay }, left, right, y, nowX) {
+export function drawSpan(pen, { activity, task, planned, underWay }, left, right, y, nowX = left) {
   const solidTo = planned ? left : underWay ? Math.min(nowX, right) : right;
   const paint = (from, to, isPlan) => {
     if (to <= from) return;
@@ -54,9 +54,10 @@ export function drawSpan(pen, { activity, task, planned, underWay }, left, right
     pen.restore();
   };
   paint(left, solidTo, false);
-  paint(solidTo, right, true);
+  const plannedFrom = Math.max(solidTo, nowX);
+  paint(plannedFrom, right, true);
   if (activity !== "working" || !task) return;
-  if (!caption(pen, task, left, solidTo, y, palette.ground)) caption(pen, task, solidTo, right, y, palette.ink);
+  if (!caption(pen, task, left, solidTo, y, palette.ground)) caption(pen, task, plannedFrom, right, y, palette.ink);
 }
 
 /** Whether there was room for it. */

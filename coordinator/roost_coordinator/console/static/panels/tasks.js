@@ -18,8 +18,8 @@ function newRow({ id }) {
   cancel.onclick = () => cancelTask(id);
   const node = element("li", {}, mark, element("b", { className: "clipped", title: id }, id), summary, cancel);
   const show = (task) => {
-    setAttribute(node, "data-tone", task.served ? "good" : "resting");
-    setIcon(mark, task.served ? "good" : "pending");
+    setAttribute(node, "data-tone", task.served ? "good" : "warning");
+    setIcon(mark, task.served ? "good" : "warning");
     setText(summary, task.summary);
     cancel.hidden = !takesCommands() || kindOf(id) === "tanker";
   };

@@ -16,7 +16,10 @@ export function setUpTimeline() {
   const redraw = oncePerFrame(() => state.picture && draw(state));
   watch(["picture", "timeline", "selected", "theme"], redraw);
   watch(["picture", "timeline"], () => setText(find("#relief"), nearestRelief(state)));
-  watch(["layout"], ({ layout }) => (canvas.parentElement.style.height = `${AXIS + ROW * layout.vehicles.length + 6}px`));
+  watch(
+    ["layout"],
+    ({ layout }) => (canvas.parentElement.style.height = `${AXIS + ROW * layout.vehicles.length + 6}px`),
+  );
   watch(["layout", "theme"], drawKey);
   watch(["selected"], revealSelected);
   new ResizeObserver(redraw).observe(scroller);
@@ -77,7 +80,8 @@ function draw({ layout, picture, timeline, selected }) {
   const { clientWidth: width, clientHeight: height, scrollTop } = scroller;
   const pen = freshContext(canvas, width, height);
   const [begins, ends] = period(state);
-  const xOf = (t) => NAMES + ((Math.max(begins, Math.min(ends, t)) - begins) / (ends - begins)) * (width - NAMES - MARGIN);
+  const xOf = (t) =>
+    NAMES + ((Math.max(begins, Math.min(ends, t)) - begins) / (ends - begins)) * (width - NAMES - MARGIN);
   const rows = new Map(layout.vehicles.map(({ id }, index) => [id, AXIS + (index + 0.5) * ROW - scrollTop]));
   const inView = (y) => y > AXIS - ROW && y < height + ROW;
   const spansOf = (id) => ofVehicle(timeline, id).filter((span) => span.ends > begins && span.begins < ends);
@@ -130,7 +134,13 @@ function drawKey({ layout }) {
     return element("li", {}, sample, label);
   };
   const spanEntry = (label, span) => entry(label, (pen) => drawSpan(pen, span, 1, 15, 8));
-  const labels = { working: "Working", outbound: "Out", returning: "Home", charging: "Charging", unknown: ACTIVITIES.unknown.label };
+  const labels = {
+    working: "Working",
+    outbound: "Out",
+    returning: "Home",
+    charging: "Charging",
+    unknown: ACTIVITIES.unknown.label,
+  };
   find("#timeline-key").replaceChildren(
     ...Object.entries(labels).map(([activity, label]) => spanEntry(label, { activity })),
     ...(layout.mode === "replay" ? [] : [spanEntry("Planned", { activity: "working", planned: true })]),
