@@ -15,6 +15,7 @@ WARNING = 5.0  # s for which an aircraft waits after a stop, so that others can 
 _HELD_BACK = 8.0  # s of falling behind on one leg that show a headwind, and not a slow start
 _LONGEST_STOP = 90.0  # s; by then the autopilot has long gone home
 _SAME_PLACE = 0.5
+_ROUNDING = 1e-6
 _CATCH_UP = 0.04  # share of extra speed, within what `Airframe.cruise` leaves over
 
 
@@ -26,7 +27,7 @@ class Guidance:
         lifted = route.legs[0].at if route.legs[0].use == "launch" else route.begins
         self._steered = route.since(lifted).until(self.lands)
         self._velocities = [ZERO]  # before each knot, and after the last
-        self._velocities += [scale(sub(leg.to, a), 1 / (leg.at - t)) for a, t, leg in self._steered.spans()]
+        self._velocities += [_velocity(a, leg.to, leg.at - t) for a, t, leg in self._steered.spans()]
         self._velocities.append(ZERO)
         self._knots = [self._steered.begins, *(leg.at for leg in self._steered.legs), math.inf]
         self._next = 0
@@ -85,6 +86,11 @@ class Guidance:
             velocity = add(velocity, change, begun / SMOOTHING)
             n += 1
         return position, velocity
+
+
+def _velocity(start: Vec, end: Vec, seconds: float) -> Vec:
+    """A hold whose ends differ by a rounding error is still a hold, in which lost time is made up."""
+    return ZERO if math.dist(start, end) < _ROUNDING else scale(sub(end, start), 1 / seconds)
 
 
 def _lag(target: Vec, velocity: Vec, position: Vec) -> float:

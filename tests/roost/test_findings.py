@@ -4,6 +4,8 @@ import math
 
 import pytest
 
+from roost_agent.guidance import Guidance
+from roost_protocol.route import Route
 from tests.missions import at, yard
 from tests.stage import on_stage
 
@@ -122,3 +124,18 @@ def test_the_reserve_is_spent_only_to_get_out_of_anothers_way():
         stage.run(2)
         assert aircraft.flight.order.evades
         assert not aircraft.report.escape
+
+
+def test_a_late_relief_catches_up_on_its_post():
+    post = (140.0, 0.0, 30.0)
+    route = Route(post, 0.0).to((140.0, 1e-14, 30.0), 300.0, "work").to((140.0, 0.0, 0.0), 400.0, "land")
+    guidance = Guidance(route, late=30.0)
+    guidance.follow(60.0, post)
+    assert guidance.late == 0
+
+
+def test_a_piloted_aircraft_that_vanishes_is_sent_nothing():
+    faults = [fault("pilot", 70, 9, vehicle="uav1"), {"type": "vehicle_lost", "at": 70.2, "vehicle": "uav1"}]
+    with on_stage(yard(posts=1, count=1, duration=100, faults=faults)) as stage:
+        stage.run(80)
+        assert stage.simulation.report().breaches == ()

@@ -63,7 +63,8 @@ class Referee:
     def overhear(self, now: float, aircraft: Aircraft, messages: Iterable[MAVLink_message]) -> None:
         """Judges what is sent to an aircraft that a pilot has taken over."""
         since = self.piloted[aircraft]
-        if now - since <= TIME_TO_LET_GO or self._overruled.get(aircraft) == since:
+        # One that has vanished reads nothing, so what was sent to it in good time would seem to come again and again.
+        if now - since <= TIME_TO_LET_GO or self._overruled.get(aircraft) == since or aircraft.state == "lost":
             return
         if order := next((m.get_type() for m in messages if m.get_type().startswith(_ORDERS)), None):
             self._overruled[aircraft] = since
