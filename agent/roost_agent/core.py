@@ -269,7 +269,8 @@ class AgentCore:
         left = self._left(site, evades=flight.order.evades and flight.escape is None)
         if way := flight.guard.watch(site.navigator, flight.guidance.route, on_route, left):
             self._turn_home(flight, way, t)
-        (east, north, height), velocity = flight.guidance.follow(t, self._position)
+        windy = self._gauge.excess_wind(site.briefing.wind_limit) > 0
+        (east, north, height), velocity = flight.guidance.follow(t, self._position, windy=windy)
         if headway := flight.guidance.headway:
             self._gauge.feel_wind(now, site.navigator.airframe.speed - headway)
         return Setpoint(*site.frame.to_global(east, north), height, velocity)

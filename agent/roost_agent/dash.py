@@ -9,7 +9,7 @@ from roost_protocol.pacing import VELOCITY_STEP, braking, pace
 from roost_protocol.route import Route
 from roost_protocol.vectors import XY, Vec, across, add, between, flat, raised, scale, sub
 
-_ABOVE_THE_GROUND = 2.0  # m at least, where the firmware's slow landing begins
+_ABOVE_THE_GROUND = 1.0  # m at least, where the firmware's slow landing begins
 _SEARCH_STEP = 0.25  # s
 
 
@@ -45,7 +45,7 @@ def _flown(navigator: Navigator, position: Vec, velocity: Vec, pad: XY, drop: fl
 
 def _landing(navigator: Navigator, points: list[Vec], drop: float) -> Route:
     *way, over_pad = _gliding(points, drop, drop / DESCENT * navigator.cruise) if drop > 0 else points
-    low = min(over_pad[2], LAND_HEIGHT, navigator.airframe.tube.vertical + _ABOVE_THE_GROUND)
+    low = min(over_pad[2], LAND_HEIGHT, navigator.airframe.accuracy.vertical + _ABOVE_THE_GROUND)
     route = pace([*way, over_pad, raised(over_pad, low)], navigator.cruise)
     return route.to(raised(over_pad, 0.0), route.ends + LAND_TIME - (LAND_HEIGHT - low) / TOUCHDOWN, "land")
 

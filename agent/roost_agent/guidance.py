@@ -10,6 +10,7 @@ from roost_protocol.vectors import ZERO, Vec, add, scale, sub
 _HALF = SMOOTHING / 2
 _TELEMETRY_AGE = 0.6  # s by which a position may trail the truth
 _LAG_ALLOWED = 1.5  # m
+_SHARE_IN_WIND = 0.4
 _LAG_TO_STOP = 4.0  # m more, at which the route waits altogether
 WARNING = 5.0  # s for which an aircraft waits after a stop, so that others can be moved out of its way
 _HELD_BACK = 8.0  # s of falling behind on one leg that show a headwind, and not a slow start
@@ -47,8 +48,11 @@ class Guidance:
         self.late, self.pause = t - at, WARNING
         return nearest <= 2 * tube.horizontal
 
-    def follow(self, t: float, position: Vec | None) -> tuple[Vec, Vec]:
-        """Where to be now, and how fast to move. To be called once a tick."""
+    def follow(self, t: float, position: Vec | None, *, windy: bool = False) -> tuple[Vec, Vec]:
+        """Where to be now, and how fast to move. To be called once a tick.
+
+        In a wind the target waits sooner, since an aircraft that chases it from far behind overshoots where it stops.
+        """
         target, velocity = self._smoothed(t - self.late)
         self.headway, behind_for, self._behind_for = None, self._behind_for, 0.0
         if self.pause > 0:
@@ -59,7 +63,7 @@ class Guidance:
                 hold_left = self._knots[self._next] - _HALF - TICK - (t - self.late)
                 self.late -= max(0.0, min(self.late, hold_left))
             return target, velocity
-        lag = _lag(target, velocity, position) if position else 0.0
+        lag = _lag(target, velocity, position, _SHARE_IN_WIND if windy else 1.0) if position else 0.0
         if lag <= 0 and not self.late:
             return target, velocity
         slowed = min(1.0, lag / _LAG_TO_STOP) if lag > 0 else -_CATCH_UP
@@ -93,9 +97,9 @@ def _velocity(start: Vec, end: Vec, seconds: float) -> Vec:
     return ZERO if math.dist(start, end) < _ROUNDING else scale(sub(end, start), 1 / seconds)
 
 
-def _lag(target: Vec, velocity: Vec, position: Vec) -> float:
-    """Metres behind the target, beyond what is usual."""
+def _lag(target: Vec, velocity: Vec, position: Vec, share: float) -> float:
+    """Metres behind the target, beyond that share of what is usual."""
     speed = math.hypot(*velocity)
     east, north, up = sub(target, position)
     behind = (east * velocity[0] + north * velocity[1] + up * velocity[2]) / speed
-    return behind - speed * _TELEMETRY_AGE - _LAG_ALLOWED
+    return behind - share * (speed * _TELEMETRY_AGE + _LAG_ALLOWED)

@@ -26,6 +26,7 @@ _MUSTER = 10.0  # s at most
 _PROGRESS_INTERVAL = 5.0
 _WIND_DROPS = 20.0  # s after the last report of a wind over the limit
 _PATIENCE = 600.0
+_PATIENCE_WITH_FAULTS = 7200.0
 _BEACON_INTERVAL = 0.9
 _REORDERING = 30.0  # s; a report whose clock is further back than this comes from a restarted aircraft
 
@@ -65,7 +66,7 @@ class CoordinatorCore:
         self.may_launch = True
         self._busy_until = self._began  # the end of the latest route that was ever granted
         self._last_round = self._progress_noted = -math.inf
-        self._windy_until = -math.inf
+        self._windy_until = self._hindered = -math.inf
         self._opened = False
         self._answered = dict.fromkeys(self.fleet, -math.inf)
         self._defectors: set[Aircraft] = set()
@@ -124,6 +125,8 @@ class CoordinatorCore:
         mission = self._mission
         if mission.duration is not None or now < self._busy_until + _PATIENCE:
             return False
+        if now < min(self._hindered + _PATIENCE, self._busy_until + _PATIENCE_WITH_FAULTS):
+            return False
         changes = [event.at + (event.lasts or 0.0 if isinstance(event, ZoneEvent) else 0.0) for event in self.events]
         quiet_since = max([self._busy_until, *changes, *(task.start for task in mission.all_tasks)])
         turns = math.ceil(len(mission.vehicles) / min(station.chargers for station in mission.stations))
@@ -178,6 +181,8 @@ class CoordinatorCore:
             if aircraft.report.state != "ground":
                 strays.track(now, aircraft, self.site)
         self.site.stations.forecast(now, self.fleet.values(), may_launch=self.may_launch and now > self._windy_until)
+        if max(self.site.stations.ready.values(), default=math.inf) > now:  # by a fault, or by a wait for charge
+            self._hindered = now
         self._handle([event for event in due if not self._is_objected_to(event, now)], now)
         self._handled += len(due)
         view, self._trails = self._view(now), {}

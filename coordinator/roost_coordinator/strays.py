@@ -49,7 +49,7 @@ def _cause(now: float, aircraft: Aircraft) -> object:
     if report.state == "ground" or (flight is None and report.state == "unknown") or not aircraft.last_fix.position:
         return None
     if _is_unsteered(now, aircraft):
-        return "unsteered", aircraft.last_fix.clock
+        return "unsteered", aircraft.last_fix.clock, report.state
     if _is_unplanned(aircraft):
         return "unplanned", now // _RENEWAL
     late, lag = round(report.late / _LATE), aircraft.lag

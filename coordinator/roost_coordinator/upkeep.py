@@ -16,7 +16,7 @@ _RETRY = 2.0  # s after a revision could not be had
 _TIME_TO_TURN = 15.0
 _TIME_TO_EVADE = 30.0
 _TIME_TO_DODGE = 12.0
-_DODGE = 8.0  # s for which it is then left alone
+_DODGE = 6.0  # s for which it is then left alone
 
 
 class Upkeep:
@@ -80,6 +80,7 @@ class Upkeep:
         stations = self._site.stations
         unsafe |= stations.is_closed(flight.pad) and stations.pad_near(aircraft, flight.route.destination) != flight.pad
         if not (unsafe or (shift and duty != shift.duty)):
+            self._save_the_reserve(now, aircraft, flight)
             return
         # On the way out there is no need to stop: unless that way is blocked, the change can wait for the work.
         if (
@@ -96,6 +97,12 @@ class Upkeep:
             return
         threats = self._threats.get(aircraft.id)
         self._retry[aircraft] = now + (_DODGE if threats and self._tower.dodge(now, aircraft, threats) else _RETRY)
+
+    def _save_the_reserve(self, now: float, aircraft: Aircraft, flight: Flight) -> None:
+        """What it evades may have gone since."""
+        if flight.order.evades and _falls_short(now, aircraft, flight):
+            self._tower.send_home(now, aircraft)
+            self._retry[aircraft] = now + _RETRY
 
 
 def _is_seen_astray(now: float, aircraft: Aircraft) -> bool:

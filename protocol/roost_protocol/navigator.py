@@ -24,8 +24,10 @@ class Navigator:
 
     @cached_property
     def hurried(self) -> "Navigator":
-        """It allows for no wind, so it may fall behind its routes."""
-        return Navigator(self.airframe, 0.0, self._zones)
+        """It allows for no wind and keeps no speed in hand, so it may fall behind its routes."""
+        navigator = Navigator(self.airframe, 0.0, self._zones)
+        navigator.cruise = self.airframe.speed
+        return navigator
 
     def transit(self, start: Vec, goal: Vec, height: float) -> Route | None:
         """From rest to rest: up or down to the height, across, and up or down again. None if there is no way."""

@@ -139,3 +139,19 @@ def test_a_piloted_aircraft_that_vanishes_is_sent_nothing():
     with on_stage(yard(posts=1, count=1, duration=100, faults=faults)) as stage:
         stage.run(80)
         assert stage.simulation.report().breaches == ()
+
+
+@pytest.mark.parametrize("kind", ["disk_full", "link_down"])
+def test_a_long_fault_does_not_end_a_mission_with_work_left(kind):
+    data = yard(count=1, faults=[fault(kind, 0.5, 1000)])
+    data["tasks"] = [{"kind": "visit", "id": "mast", "altitude": 30, "sites": [at(60, 0)]}]
+    del data["duration"]
+    with on_stage(data) as stage:
+        assert stage.finish().served
+
+
+def test_one_that_a_wind_holds_back_does_not_overshoot_its_stop():
+    faults = [fault("wind", 30, 300, speed=4, **{"from": 45})]
+    with on_stage(yard(count=1, duration=200, task={"posts": [at(400, 0)]}, faults=faults)) as stage:
+        easts = [stage.step() or stage.core.fleet["uav1"].report.position for _ in range(600)]
+    assert 400 <= max(position[0] for position in easts if position) < 403

@@ -11,7 +11,7 @@ from tests.missions import at, built, yard
 def test_aircraft_truly_stay_in_their_tubes(speed, monkeypatch):
     routes, worst = [], [0.0, 0.0]
     follow = Guidance.follow
-    monkeypatch.setattr(Guidance, "follow", lambda self, *given: routes.append(self.route) or follow(self, *given))
+    monkeypatch.setattr(Guidance, "follow", lambda self, *a, **k: routes.append(self.route) or follow(self, *a, **k))
 
     def measure(now, simulation):
         if routes:
