@@ -17,6 +17,8 @@ _MOST_SPOTS = 32
 _HOVER = 50.0  # s, until its autopilot gives up on the agent
 _RENEWAL = 2.0
 _LEVEL = 0.3  # m
+_BLIND_RENEWAL = 10.0
+_SLOW_TOUCHDOWN = 12.0  # s more
 _BLIND_DESCENT = 1.0  # m/s, at the slowest
 
 
@@ -49,7 +51,7 @@ def _cause(now: float, aircraft: Aircraft) -> object:
     if report.state == "ground" or (flight is None and report.state == "unknown") or not aircraft.last_fix.position:
         return None
     if _is_unsteered(now, aircraft):
-        return "unsteered", aircraft.last_fix.clock, report.state
+        return "unsteered", aircraft.last_fix.clock, report.state, _is_blind(report) and now // _BLIND_RENEWAL
     if _is_unplanned(aircraft):
         return "unplanned", now // _RENEWAL
     late, lag = round(report.late / _LATE), aircraft.lag
@@ -59,8 +61,9 @@ def _cause(now: float, aircraft: Aircraft) -> object:
 def _routes(now: float, aircraft: Aircraft) -> tuple[Route, ...]:
     report, fix, flight = aircraft.report, aircraft.last_fix, aircraft.flight
     spots = _stopping_places(fix, _last_place(aircraft))
-    if report.state in ("air", "pilot") and report.position is None:
-        ends = now + _HOVER + max(0.0, spots[0][2]) / _BLIND_DESCENT
+    if _is_blind(report):
+        ends = (fix.t or now) + _SLOW_TOUCHDOWN + max(0.0, spots[0][2]) / _BLIND_DESCENT
+        ends = max(ends, now + _BLIND_RENEWAL + _RENEWAL)
         return tuple(Route(spot, now).to(raised(spot, 0.0), ends, "land") for spot in spots)
     hovers = tuple(Route(spot, now).held(now + _HOVER) for spot in spots)
     if flight is None or _is_unplanned(aircraft):
@@ -68,6 +71,10 @@ def _routes(now: float, aircraft: Aircraft) -> tuple[Route, ...]:
     way = (report.escape or flight.route).delayed(round(report.late / _LATE) * _LATE)
     ways = (way, way.delayed(aircraft.lag)) if aircraft.lag else (way,)
     return (*ways, *hovers) if _is_unsteered(now, aircraft) else ways
+
+
+def _is_blind(report: Report) -> bool:
+    return report.state in ("air", "pilot") and report.position is None
 
 
 def _is_unsteered(now: float, aircraft: Aircraft) -> bool:

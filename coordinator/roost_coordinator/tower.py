@@ -87,11 +87,15 @@ class Tower:
 
     def dodge(self, now: float, aircraft: Aircraft, strays: Mapping[str, Vec]) -> bool:
         """Out from among strays that are too near for any clear route, and then home."""
-        left = time_left(aircraft.spec.airframe, *_energy(aircraft), evades=True)
+        airframe = aircraft.spec.airframe
+        left = time_left(airframe, *_energy(aircraft), evades=True)
         start = self._start(now, aircraft, None, now + _ALARM, left)
         for stem in sidesteps(self._site, aircraft, start.stem, strays) if start else ():
             if start and (sortie := Planner(self._site, aircraft, Start(stem, start.allowance)).home()):
-                return self._issue(aircraft, sortie, now + _ALARM, None, settled=stem.ends, evades=True)
+                short = (
+                    sortie.route.ends + aircraft.report.late - now > time_left(airframe, *_energy(aircraft)) - _ALARM
+                )
+                return self._issue(aircraft, sortie, now + _ALARM, None, settled=stem.ends, evades=short)
         return False
 
     def forget(self, aircraft: Aircraft) -> None:
