@@ -7,6 +7,7 @@ import sys
 import threading
 from contextlib import asynccontextmanager, closing
 from http.client import HTTPConnection
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
@@ -170,6 +171,13 @@ async def test_the_page_is_public_cannot_be_framed_and_may_load_only_its_tiles()
             assert (await ask(url, f"/{script}", token=None)).headers["content-type"].startswith("text/javascript")
             for name in ("../picture.py", "%2e%2e/picture.py", "", "%00"):
                 assert (await ask(url, f"/static/{name}", token=None)).status == 404
+
+
+async def test_the_console_s_folder_is_listed_once(monkeypatch):
+    async with serve_api(None, TOKEN, "0") as url:
+        await ask(url, "/")
+        monkeypatch.delattr(Path, "rglob")
+        assert [(await ask(url, f"/static/{name}")).status for name in ("main.js", "absent.js")] == [200, 404]
 
 
 async def test_a_replay_shows_any_moment_and_takes_no_command():

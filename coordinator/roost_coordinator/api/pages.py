@@ -1,6 +1,7 @@
 """The console's files. They show nothing of the fleet, so they want no token."""
 
 import asyncio
+from functools import cache
 from pathlib import Path
 
 from fastapi import FastAPI, HTTPException, Response
@@ -49,6 +50,11 @@ def add_pages(app: FastAPI, tile_host: str) -> None:
 
 
 def _read(name: str) -> bytes | None:
-    """The name is only compared, so it cannot lead out of the folder."""
-    listed = (path for path in _FILES.rglob("*") if path.relative_to(_FILES).as_posix() == name and path.is_file())
-    return next((path.read_bytes() for path in listed), None)
+    """The name is only looked up, so it cannot lead out of the folder."""
+    path = _listing().get(name)
+    return path.read_bytes() if path else None
+
+
+@cache
+def _listing() -> dict[str, Path]:
+    return {path.relative_to(_FILES).as_posix(): path for path in _FILES.rglob("*") if path.is_file()}
