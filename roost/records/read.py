@@ -90,7 +90,8 @@ def _telemetry(db: sqlite3.Connection) -> Sorter:
     """An agent that has lost its autopilot still reports. That is no landing, and its charge is only a guess."""
     sorter = Sorter()
     rows = db.execute(
-        "SELECT vehicle, t, east, north, up, charge, state IN ('air', 'pilot') FROM telemetry WHERE state != 'unknown'"
+        "SELECT vehicle, max(t, 0), east, north, up, charge, state IN ('air', 'pilot') FROM telemetry"
+        " WHERE state != 'unknown'"
     )
     while batch := list(islice(rows, BATCH)):
         names, *columns = zip(*batch, strict=True)

@@ -47,6 +47,8 @@ def _safety(findings: Findings) -> Verdict:
     remarks *= bool(report.excused)
     if lost := [name for name, figures in report.vehicles.items() if figures.state == "lost"]:
         remarks += f" {listed(lost)} {'was' if len(lost) == 1 else 'were'} lost to a simulated fault."
+    if findings.from_telemetry and (aloft := [name for name, each in report.vehicles.items() if each.state == "air"]):
+        remarks += f" The record has no landing for {listed(aloft)}, last heard in the air."
     if report.breaches:
         count, first = counted(len(report.breaches), "breach", "breaches"), findings.clock.at(report.breaches[0].t)
         return "bad", "Safety: fail", f"{count} of the safety rules, from {first}. See the incidents.{remarks}"

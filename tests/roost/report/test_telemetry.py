@@ -47,6 +47,17 @@ def test_an_agent_that_lost_its_autopilot_has_not_landed(busy_folder, as_flown):
     assert findings.report.vehicles[name].lowest_charge > 0.5
 
 
+def test_a_record_that_ends_in_the_air_says_so_in_its_verdict(busy_folder, as_flown):
+    cut = "DELETE FROM telemetry WHERE t > 100", "UPDATE facts SET value = '100' WHERE name = 't'"
+    assert "has no landing for" in html(as_flown(busy_folder, *cut))
+    assert "has no landing for" not in html(as_flown(busy_folder))
+
+
+def test_a_report_from_before_the_start_is_dated_at_the_start(busy_folder, as_flown):
+    record = as_flown(busy_folder, "UPDATE telemetry SET t = -1e6 WHERE t < 10 AND state = 'ground'")
+    assert min(track.t[0] for track in record.vehicles.values()) == 0
+
+
 def test_a_silence_is_counted_and_not_filled_in(busy_folder, as_flown):
     whole = findings_of(as_flown(busy_folder)).report
     record = as_flown(busy_folder, f"DELETE FROM telemetry WHERE vehicle = {GUARD} AND t > 110 AND t < 150")
