@@ -2,13 +2,19 @@
 
 import math
 from bisect import bisect_right
+from functools import partial
 from operator import attrgetter, itemgetter
 
 import numpy as np
 
 from roost.records.record import Record, Track
-from roost_coordinator.console.layout import place
+from roost_coordinator.console.alerts import Trouble
+from roost_coordinator.console.history import TRAIL
+from roost_coordinator.console.layout import place, waypoint
 from roost_coordinator.console.picture import Span, VehicleNow, Waypoint
+from roost_coordinator.console.spans import SILENCE_ON_THE_GROUND
+from roost_coordinator.console.vehicles import course
+from roost_coordinator.console.wording import PILOTED, about, roughly
 from roost_coordinator.fleet import SILENCE
 from roost_mission import model
 from roost_protocol.config import LAUNCH_TIME
@@ -17,15 +23,13 @@ from roost_protocol.frame import Frame
 from roost_protocol.route import Route
 from roost_protocol.vectors import ZERO, Vec, between, scale, sub
 
-_TRAIL = 90.0  # s
-_MOVING = 0.5  # m/s
-_SILENCE_ON_THE_GROUND = 25.0  # s; there a sample is taken only now and then
 _BEFORE_ANY_SAMPLE = Span(0.0, 0.0, "ready")
 
 
 class Flown:
     def __init__(self, record: Record, vehicle: model.Vehicle, frame: Frame) -> None:
         self.id, self._airframe, self._frame = vehicle.id, vehicle.airframe, frame
+        self._waypoint = partial(waypoint, frame)
         self._track, self._routes = record.vehicles[vehicle.id], record.routes[vehicle.id]
         self._fixes = np.flatnonzero(np.isfinite(self._track.position[:, 0])).astype(np.int32)
         self._spans = [span for span in record.spans[vehicle.id] if span.activity != "unknown"]
@@ -46,13 +50,28 @@ class Flown:
         later = self._spans[bisect_right(self._spans, t, key=attrgetter("begins")) :]
         return next((span.begins for span in later if span.task != task), math.inf)
 
+    def trouble(self, t: float, shown: VehicleNow) -> tuple[float, Trouble] | None:
+        """With the time at which it began."""
+        if shown.silent:
+            later = bisect_right(self._spans, t, key=attrgetter("begins"))
+            heard = self._spans[later].begins if later < len(self._spans) else None
+            action = f"It is heard again in {roughly(heard - t)}." if heard else "It is not heard again."
+            silence = t if shown.heard is None else shown.heard
+            text = f"has been silent for {roughly(silence)}"
+            return round(max(0.0, t - silence + SILENCE)), about(self.id, "are silent", "warning", text, action)
+        if shown.activity == "pilot":
+            span = self.span(t)
+            action = f"roost sends it nothing and keeps others clear, for {roughly(span.ends - t)} more."
+            return span.begins, about(self.id, "are taken over", "warning", PILOTED, action)
+        return None
+
     def now(self, t: float) -> VehicleNow:
         track, span = self._track, self.span(t)
         if not len(track.t):
             return VehicleNow(self.id, None, None, None, None, None, "unknown", None, None, True, None, ())
         row, unheard = _row(track, t), max(0.0, t - span.ends)
         flying, charge = bool(track.flying[row]), float(track.charge[row])
-        silent = unheard > (SILENCE if flying else _SILENCE_ON_THE_GROUND)
+        silent = unheard > (SILENCE if flying else SILENCE_ON_THE_GROUND)
         has_landed = not flying and span.activity == "returning"
         fixes = int(self._fixes.searchsorted(np.int32(row), "right"))
         position, (east, north, _) = motion(track, int(self._fixes[fixes - 1]), t) if fixes else (None, ZERO)
@@ -61,7 +80,7 @@ class Flown:
             id=self.id,
             at=place(self._frame, *position[:2]) if position else None,
             alt=round(position[2], 1) if position else None,
-            course=round(math.degrees(math.atan2(east, north))) % 360 if math.hypot(east, north) > _MOVING else None,
+            course=course(east, north),
             charge=None if math.isnan(charge) else round(charge, 3),
             time_left=round(max(0.0, left)) if flying and not math.isnan(charge) else None,
             activity="charging" if has_landed else span.activity,
@@ -92,13 +111,10 @@ class Flown:
     def trail(self, t: float, step: int) -> tuple[Waypoint, ...]:
         """Every so many fixes, and the last."""
         track = self._track
-        rows = np.arange(*track.t.searchsorted([t - _TRAIL, t], "right"))
+        rows = np.arange(*track.t.searchsorted([t - TRAIL, t], "right"))
         rows = rows[track.flying[rows] & np.isfinite(track.position[rows, 0])]
         rows = rows[(rows % step == 0) | (rows == rows.max(initial=0))]
         return tuple(map(self._waypoint, track.t[rows].tolist(), track.position[rows].tolist()))
-
-    def _waypoint(self, t: float, point: Vec) -> Waypoint:
-        return round(t, 1), *place(self._frame, point[0], point[1]), round(point[2], 1)
 
     def _restraint(self, t: float) -> str | None:
         service = next((event for event in reversed(self._services) if event.at <= t), None)

@@ -1,27 +1,28 @@
-"""What had happened by any moment of a record: notices, commands, faults, breaches and silences."""
+"""What had happened by any moment of a record: notices, commands, faults and breaches."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from operator import attrgetter
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from roost.plots.times import lasting
 from roost.records.record import Record
-from roost.report.wording import listed, of_breach, of_event, of_fault
-from roost_coordinator.console.picture import Alert, Level, VehicleNow
-from roost_coordinator.fleet import SILENCE
+from roost.report.wording import of_breach, of_event, of_fault
+from roost_coordinator.console.alerts import HISTORY, Trouble, gravest_first
+from roost_coordinator.console.notices import Notice, plainly
+from roost_coordinator.console.picture import Alert, Level
 
-_HISTORY = 30
 _BREACH_STANDS = 30.0  # s for which one counts as active, so that it is not missed at speed
-_GRAVEST_FIRST: Sequence[Level] = "alarm", "warning", "info"
+_FAULT = "The simulation does this on purpose, to see what roost does about it."
+_BREACH = "This breaks a safety rule, so the run's verdict is fail."
 
 
 class _Incident(NamedTuple):
     begins: float
     ends: float
     alert: Alert
+    notice: Notice | None = None
 
 
 class Log:
@@ -29,39 +30,39 @@ class Log:
         self._all = sorted(_incidents(record), key=attrgetter("begins"))
         self._lasting = [each for each in self._all if each.ends > each.begins]
 
-    def alerts(self, t: float, others: Iterable[Alert]) -> tuple[Alert, ...]:
-        """With `others` among the active ones."""
-        active = [replace(each.alert, active=True) for each in self._lasting if each.begins <= t < each.ends]
-        active = sorted([*active, *others], key=lambda alert: (_GRAVEST_FIRST.index(alert.level), alert.t or 0.0))
+    def alerts(self, t: float, troubles: Iterable[tuple[float, Trouble]]) -> tuple[Alert, ...]:
+        """Each of the `troubles` of that moment comes with the time at which it began."""
+        active = {trouble.key: trouble.since(began) for began, trouble in troubles}
+        texts = [alert.text for alert in active.values()]
+        for n, each in enumerate(self._lasting):
+            if each.begins <= t < each.ends:
+                active[f"incident {n}", ""] = replace(each.alert, active=True)  # no two are alike, so none is merged
         begun = bisect_right(self._all, t, key=attrgetter("begins"))
-        latest = self._all[max(0, begun - _HISTORY - len(active)) : begun]
-        return *active, *[each.alert for each in reversed(latest) if each.ends <= t][:_HISTORY]
-
-
-def troubles(vehicles: Sequence[VehicleNow], t: float) -> Iterator[Alert]:
-    if silent := [each for each in vehicles if each.silent]:
-        longest, one = max(each.heard or t for each in silent), silent[0].id if len(silent) == 1 else None
-        text = f"{listed([each.id for each in silent])} {'has' if one else 'have'} been silent for "
-        text += lasting(longest) if one else f"up to {lasting(longest)}"
-        yield Alert(round(max(0.0, t - longest + SILENCE)), "warning", text, "", one, active=True)
-    for each in vehicles:
-        if each.activity == "pilot" and not each.silent:
-            yield Alert(None, "warning", f"{each.id} is flown by a pilot or a failsafe", "", each.id, active=True)
+        latest = reversed(self._all[max(0, begun - HISTORY - len(active)) : begun])
+        past = [
+            each for each in latest if each.ends <= t and not (each.notice and any(map(each.notice.repeats, texts)))
+        ]
+        return *gravest_first(active), *(replace(each.alert, action="") for each in past[:HISTORY])
 
 
 def _incidents(record: Record) -> Iterator[_Incident]:
-    yield from (_incident(t, t, "info", text) for t, text in record.notices)
+    for t, text in record.notices:
+        notice = plainly(text)
+        yield _incident(t, t, "info", notice.text)._replace(notice=notice)
     for event in record.mission.events:
         yield _incident(event.at, event.at, "info", of_event(event), getattr(event, "vehicle", None))
     if report := record.report:
         for fault in report.faults:
             text = f"Simulated fault: {of_fault(fault)}"
-            yield _incident(fault.at, fault.ends, "warning", text, getattr(fault, "vehicle", None))
+            yield _incident(fault.at, fault.ends, "warning", text, getattr(fault, "vehicle", None), action=_FAULT)
         for breach in report.breaches:
-            yield _incident(breach.t, breach.t + _BREACH_STANDS, "alarm", of_breach(breach), *breach.vehicles[:1])
+            ends = breach.t + _BREACH_STANDS
+            yield _incident(breach.t, ends, "alarm", of_breach(breach), *breach.vehicles[:1], action=_BREACH)
         for breach in report.excused:
             yield _incident(breach.t, breach.t, "warning", of_breach(breach, excused=True), *breach.vehicles[:1])
 
 
-def _incident(begins: float, ends: float, level: Level, text: str, vehicle: str | None = None) -> _Incident:
-    return _Incident(begins, ends, Alert(round(begins, 1), level, text, "", vehicle))
+def _incident(
+    begins: float, ends: float, level: Level, text: str, vehicle: str | None = None, *, action: str = ""
+) -> _Incident:
+    return _Incident(begins, ends, Alert(round(begins, 1), level, text, action, vehicle))

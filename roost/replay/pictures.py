@@ -6,10 +6,12 @@ from msgspec.structs import replace
 
 from roost.records.record import Record
 from roost.replay.aircraft import Flown, whereabouts
-from roost.replay.alerts import Log, troubles
+from roost.replay.alerts import Log
+from roost.replay.intruders import Intruders
 from roost.replay.work import Work
 from roost_coordinator.console.layout import layout_of, layout_version, place
 from roost_coordinator.console.picture import Coverage, Layout, Paths, Picture, Subject, TaskNow, Timeline
+from roost_coordinator.console.wording import queued
 from roost_protocol.frame import Frame
 
 _FULL_TRAILS = 50  # aircraft; the trails of a larger fleet are thinned
@@ -19,7 +21,7 @@ class Replay:
     def __init__(self, record: Record) -> None:
         self._record, self._frame = record, Frame(*record.mission.origin)
         self._fleet = [Flown(record, vehicle, self._frame) for vehicle in record.mission.vehicles]
-        self._work, self._log = Work(record), Log(record)
+        self._work, self._intruders, self._log = Work(record), Intruders(record), Log(record)
 
     def layout(self, t: float | None) -> Layout:
         t = self._within(t)
@@ -30,7 +32,8 @@ class Replay:
         t = self._within(t)
         vehicles, subjects = tuple(each.now(t) for each in self._fleet), tuple(self._subjects(t))
         tankers = (each for each in subjects if each.kind == "tanker")
-        queues = (TaskNow(each.id, True, f"{len(each.queue) or 'nobody'} in the queue") for each in tankers)
+        queues = (TaskNow(each.id, True, queued(len(each.queue))) for each in tankers)
+        troubles = filter(None, (each.trouble(t, shown) for each, shown in zip(self._fleet, vehicles, strict=True)))
         return Picture(
             t=t,
             phase="done" if t >= self._record.ended else "running",
@@ -40,7 +43,7 @@ class Replay:
             vehicles=vehicles,
             subjects=subjects,
             tasks=(*self._work.tasks(t), *queues),
-            alerts=self._log.alerts(t, [*self._work.lapses(t), *troubles(vehicles, t)]),
+            alerts=self._log.alerts(t, [*self._work.lapses(t), *self._intruders.troubles(t), *troubles]),
         )
 
     def routes(self, t: float | None) -> Paths:

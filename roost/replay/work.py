@@ -4,17 +4,21 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-import numpy as np
+from msgspec.structs import replace
 
 from roost.records.record import Record
+from roost.replay.gaps import gap_round
 from roost.replay.progress import Sweep, Visits
 from roost.report.cover import Cover, covers
-from roost.report.wording import listed
+from roost_coordinator.console import wording
+from roost_coordinator.console.alerts import Trouble
 from roost_coordinator.console.layout import tasks_at, walkers_at
-from roost_coordinator.console.picture import Alert, Coverage, TaskNow
+from roost_coordinator.console.picture import Coverage, TaskNow
 from roost_mission import model
 from roost_mission.service import COVERED
 from roost_protocol.frame import Frame
+
+_INSTANT = 0.001  # s
 
 
 class Work:
@@ -30,20 +34,15 @@ class Work:
     def tasks(self, t: float) -> list[TaskNow]:
         return [self._task_now(task, t) for task in tasks_at(self._mission, t)]
 
-    def lapses(self, t: float) -> Iterator[Alert]:
-        second = int(t)
+    def lapses(self, t: float) -> Iterator[tuple[float, Trouble]]:
+        """Each with the time at which it began."""
         for task in tasks_at(self._mission, t):
-            gaps = {n: cover.gap for n, cover in enumerate(self._covers[task.id], 1) if cover.gap[second]}
-            if not gaps:
-                continue
-            began = min(int(np.flatnonzero(~gap[:second]).max(initial=-1)) + 1 for gap in gaps.values())
-            if isinstance(task, model.Escort):
-                text = f"The customer of {task.id} has no escort"
-            elif len(gaps) == 1:
-                text = f"Post {min(gaps)} of {task.id} is empty"
-            else:
-                text = f"Posts {listed([str(post) for post in gaps])} of {task.id} are empty"
-            yield Alert(began, "alarm", text, "", active=True)
+            for number, cover in enumerate(self._covers[task.id], 1):
+                if cover.gap[int(t)]:
+                    is_escort = isinstance(task, model.Escort)
+                    trouble = wording.lone_customer(task.id) if is_escort else wording.empty_post(task.id, number)
+                    began, action = gap_round(cover.gap, cover.held, t)
+                    yield began, trouble._replace(action=action)
 
     def coverage_version(self, t: float) -> int:
         return sum(1 + round(1e4 * sweep.share(self._mission, t)) for sweep in self._sweeps_at(t))
@@ -56,27 +55,27 @@ class Work:
 
     def _task_now(self, task: model.Task, t: float) -> TaskNow:
         if t < task.start:
-            return TaskNow(task.id, True, f"starts in {task.start - t:.0f} s")
+            return wording.not_begun(task, t)
         in_time = t < self._last_due
         if isinstance(task, model.Visit):
-            done = self._visits[task.id].done(t if in_time or not task.every else self._last_due - 1)
-            served = in_time or bool(task.every) or len(done) == len(task.sites)
-            return TaskNow(task.id, served, f"{len(done)} of {len(task.sites)} sites visited", done)
+            return self._visit(task, t if in_time or not task.every else self._last_due - 1, in_time=in_time)
         if isinstance(task, model.Search):
             share = self._sweeps[task.id].share(self._mission, t)
-            return TaskNow(task.id, in_time or share >= COVERED, f"{share:.0%} searched")
+            return wording.search_now(task, share, served=in_time or share >= COVERED)
         if t >= (self._mission.duration or math.inf):
             return TaskNow(task.id, True, "over")
         parts = self._covers[task.id]
         held = tuple(n for n, cover in enumerate(parts) if cover.held[int(t)])
         served = not any(cover.gap[int(t)] for cover in parts)
         if isinstance(task, model.Escort):
-            return TaskNow(task.id, served, self._escort_summary(task, t, escorted=bool(held)))
-        starting = ", starting up" if served and len(held) < len(parts) else ""
-        return TaskNow(task.id, served, f"{len(held)} of {len(parts)} posts held{starting}", held)
+            way = next(each.walk for each in walkers_at(self._mission, t) if each.task == task.id)
+            return replace(wording.escort_now(task, way, t, escorted=bool(held)), served=served)
+        return TaskNow(task.id, served, wording.posts_held(len(held), len(parts), any_due=not served), held)
 
-    def _escort_summary(self, task: model.Escort, t: float, *, escorted: bool) -> str:
-        way = next(each.walk for each in walkers_at(self._mission, t) if each.task == task.id)
-        if t >= way.ends:
-            return "the customer has arrived"
-        return f"{'escorted' if escorted else 'alone'}, {(t - way.begins) / (way.ends - way.begins):.0%} of the way"
+    def _visit(self, task: model.Visit, t: float, *, in_time: bool) -> TaskNow:
+        visits = self._visits[task.id]
+        done, is_behind = visits.done(t), not in_time
+        if task.every:
+            last_round = t - (t - task.start) % task.every - _INSTANT
+            is_behind = last_round >= task.start and len(visits.done(last_round)) < len(task.sites)
+        return wording.visit_now(task, done, served=len(done) == len(task.sites) or not is_behind)

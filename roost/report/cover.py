@@ -43,6 +43,15 @@ def missed_sites(record: Record, task: Visit) -> list[XY]:
     return [site for site, each in zip(task.sites, stays, strict=True) if all(b - a < dwell for a, b in each)]
 
 
+def followed(record: Record, walk: Walk, altitude: float) -> NDArray[np.bool_]:
+    """For each whole second."""
+    where = np.interp(all_seconds(record), walk.times, [complex(*point) for point in walk.points])
+    held = np.zeros(len(where), bool)
+    for moments, places in _at_altitude(record, altitude):
+        held[moments[np.abs(places - where[moments]) <= WATCH.horizontal]] = True
+    return held
+
+
 def _presence(record: Record, spots: Sequence[XY], altitude: float, reach: float) -> NDArray[np.bool_]:
     """A row for each spot, and a column for each second."""
     present = np.zeros((len(spots), len(all_seconds(record))), bool)
@@ -67,10 +76,7 @@ def _posts(record: Record, task: Perimeter) -> Iterator[Cover]:
 
 def _customer(record: Record, task: Escort, walk: Walk) -> Cover:
     seconds = all_seconds(record)
-    where = np.interp(seconds, walk.times, [complex(*point) for point in walk.points])
-    held = np.zeros(len(seconds), bool)
-    for moments, places in _at_altitude(record, task.altitude):
-        held[moments[np.abs(places - where[moments]) <= WATCH.horizontal]] = True
+    held = followed(record, walk, task.altitude)
     owed = (seconds >= task.start) & (seconds <= min(walk.ends, owed_until(record.mission, task) - 1))
     return Cover(task.id, task.id, held & owed, owed & ~held)
 

@@ -1,3 +1,4 @@
+import re
 from contextlib import contextmanager
 
 import msgspec
@@ -12,6 +13,7 @@ from roost_coordinator.console.layout import layout_of
 from roost_coordinator.console.live import LivePictures
 from roost_coordinator.console.picture import Span
 from roost_coordinator.console.spans import spans
+from roost_coordinator.console.wording import empty_post
 from roost_coordinator.operations import RefusedError
 from roost_coordinator.samples import Sample
 from roost_coordinator.tasks.search.grid import Grid
@@ -104,6 +106,70 @@ def test_a_fault_is_told_with_what_is_done_about_it(fault, words):
         stage.inject({key: value for key, value in ({"vehicle": stage.aloft[0]} | fault).items() if value is not None})
         stage.until(lambda: all(each in stage.active for each in words), 60)
         assert all(alert.action and alert.t >= 60 for alert in stage.picture.alerts if alert.active)
+        stage.run(6)
+        notices = [alert.text for alert in stage.picture.alerts if alert.level == "info"]
+        assert notices == ["uav1 did not take its order: its charge is too little for the route"] * ("factor" in fault)
+
+
+def test_a_notice_that_no_alert_tells_is_shown_in_plain_words():
+    book = AlertBook()
+    book.note(10, "fence: post 3 is empty at 9 s")
+    book.note(10, "fence: post 4 is empty at 9 s")
+    for now in (10, 13, 16):
+        book.review([empty_post("fence", 4)._replace(patience=3)], now)
+    shown = [(alert.text, alert.active) for alert in book.alerts()]
+    assert shown == [("Post 4 of fence is empty", True), ("Post 3 of fence is empty", False)]
+
+
+def test_an_intruder_is_an_alert_while_on_site_and_says_who_follows():
+    crossing = {"at": 60, "type": "intruder", "task": "ring", "speed": 2, "track": [at(140, 60), at(140, 180)]}
+    with watched(yard(posts=1, count=2, events=[crossing])) as stage:
+        stage.run(62)
+        assert re.match(r"intruder1 has crossed ring. uav\d is on its way", stage.active)
+        stage.until(lambda: re.search(r"intruder1 has crossed ring. uav\d follows", stage.active), 50)
+        stage.send("cancel_task", task="ring")
+        stage.run(1)
+        assert "No aircraft follows" in stage.active
+        stage.until(lambda: not stage.active, 60)
+
+
+def test_a_visit_that_missed_a_round_is_served_again_by_the_next():
+    task = {"kind": "visit", "id": "masts", "sites": [at(40, 0)], "altitude": 20, "every": 90}
+    events = [{"at": 0, "type": "hold"}, {"at": 92, "type": "resume"}]
+    with watched(yard(count=1, tasks=[task], events=events)) as stage:
+        served = []
+        for seconds in (85, 10, 70, 20):
+            stage.run(seconds)
+            served.append(stage.picture.tasks[0].served)
+        assert (served, list(stage.core.agenda.desk.shortfalls)) == ([True, False, True, True], ["masts"])
+
+
+def test_work_that_is_left_at_the_end_is_not_served():
+    tasks = [
+        {"kind": "visit", "id": "masts", "sites": [at(40, 0)], "altitude": 20},
+        {"kind": "search", "id": "wood", "area": {"at": at(0, 180), "radius": 70}, "swath": 40, "altitude": 50},
+    ]
+    with watched(yard(count=1, tasks=tasks, duration=10)) as stage:
+        stage.run(8)
+        assert [task.served for task in stage.picture.tasks] == [True, True]
+        stage.run(4)
+        assert [task.served for task in stage.picture.tasks] == [False, False]
+
+
+def test_a_report_from_before_the_start_is_no_silence():
+    samples = [Sample(t, "uav1", "ground", 0, 0, 0, 1, "ready", None, None) for t in (-1e6, 6)]
+    assert spans(samples) == {"uav1": (Span(0, 6, "ready"),)}
+
+
+def test_one_that_joins_a_guard_to_the_end_relieves_nobody():
+    with watched(yard(posts=1, count=2, duration=200)) as stage:
+        stage.run(60)
+        [guard] = stage.aloft
+        stage.inject({"type": "pilot", "vehicle": guard, "for": 20})
+        stage.run(90)
+        rows = stage.pictures.timeline(None).by_vehicle
+        stays = any(span.planned and span.activity == "working" for span in rows[guard])
+        assert not (stays and any(span.relieves for row in rows.values() for span in row if span.planned))
 
 
 def test_a_false_pack_and_a_silent_agent_are_told():

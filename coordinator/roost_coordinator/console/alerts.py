@@ -6,11 +6,16 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from roost_coordinator.console.notices import Notice, plainly
 from roost_coordinator.console.picture import Alert, Level
 
+HISTORY = 30
+
 _GRAVITY: dict[Level, int] = {"alarm": 0, "warning": 1, "info": 2}
-_HISTORY = 30
 _MOST_ALIKE = 4  # active alerts; more are given as one
+_ECHO = 5.0  # s by which a notice may come before or after the alert that says the same
+
+Key = tuple[str, str]
 
 
 class Trouble(NamedTuple):
@@ -22,39 +27,74 @@ class Trouble(NamedTuple):
     vehicle: str | None = None
     patience: float = 0.0  # s for which it must last, to be worth telling
 
+    @property
+    def key(self) -> Key:
+        return self.kind, self.subject
+
+    def since(self, t: float) -> Alert:
+        return Alert(_shown(t), self.level, self.text, self.action, self.vehicle, active=True)
+
 
 class AlertBook:
     def __init__(self) -> None:
-        self._began: dict[tuple[str, str], float] = {}
-        self._active: dict[tuple[str, str], Alert] = {}
-        self._history: deque[Alert] = deque(maxlen=_HISTORY)
+        self._began: dict[Key, float] = {}
+        self._active: dict[Key, Alert] = {}
+        self._history: deque[Alert] = deque(maxlen=HISTORY)
+        self._lately: dict[Key, tuple[float, str]] = {}  # when each was last active, and its text
+        self._echoes: deque[tuple[float, Notice]] = deque(maxlen=HISTORY)  # shown only if no alert says the same
 
     def review(self, troubles: Iterable[Trouble], now: float) -> None:
-        present = {(trouble.kind, trouble.subject): trouble for trouble in troubles}
+        present = {trouble.key: trouble for trouble in troubles}
         self._began = {key: self._began.get(key, now) for key in present}
         over = {key: alert for key, alert in self._active.items() if key not in present}
         for alert in _merged(over):
             lasted = "" if alert.t is None else f"Lasted {now - alert.t:.0f} s."
             self._history.append(replace(alert, action=lasted, active=False))
         self._active = {
-            key: Alert(_shown(self._began[key]), each.level, each.text, each.action, each.vehicle, active=True)
+            key: each.since(self._began[key])
             for key, each in present.items()
             if now >= self._began[key] + each.patience
         }
+        self._lately = {key: last for key, last in self._lately.items() if now <= last[0] + _ECHO}
+        self._lately |= {key: (now, alert.text) for key, alert in self._active.items()}
+        self._settle_echoes(now)
 
-    def note(self, t: float, notice: str) -> None:
-        self._history.append(Alert(_shown(t), "info", notice, ""))
+    def note(self, t: float, text: str) -> None:
+        if (notice := plainly(text)).echo:
+            self._echoes.append((t, notice))
+        else:
+            self._remember(t, notice)
 
     def alerts(self) -> tuple[Alert, ...]:
-        active = sorted(_merged(self._active), key=lambda alert: (_GRAVITY[alert.level], alert.t or 0.0))
-        return (*active, *sorted(self._history, key=lambda alert: alert.t or 0.0)[::-1])
+        return (*gravest_first(self._active), *sorted(self._history, key=lambda alert: alert.t or 0.0)[::-1])
+
+    def _settle_echoes(self, now: float) -> None:
+        for t, notice in list(self._echoes):
+            is_told = any(notice.repeats(text) for _, text in self._lately.values())
+            if is_told or not t <= now < t + _ECHO:
+                self._echoes.remove((t, notice))
+                if not is_told:
+                    self._remember(t, notice)
+
+    def _remember(self, t: float, notice: Notice) -> None:
+        if self._history and self._history[-1].text == notice.text and not self._history[-1].action:
+            self._history.pop()  # lest one that comes again and again push out all else
+        self._history.append(Alert(_shown(t), "info", notice.text, ""))
+
+
+def gravest_first(alerts: dict[Key, Alert]) -> list[Alert]:
+    return sorted(_merged(alerts), key=_rank)
+
+
+def _rank(alert: Alert) -> tuple[int, float]:
+    return _GRAVITY[alert.level], alert.t or 0.0
 
 
 def _shown(t: float) -> float | None:
     return None if t < 0 else round(t, 1)
 
 
-def _merged(alerts: dict[tuple[str, str], Alert]) -> list[Alert]:
+def _merged(alerts: dict[Key, Alert]) -> list[Alert]:
     by_kind: dict[str, dict[str, Alert]] = defaultdict(dict)
     for (kind, subject), alert in alerts.items():
         by_kind[kind][subject] = alert
@@ -65,6 +105,6 @@ def _merged(alerts: dict[tuple[str, str], Alert]) -> list[Alert]:
 
 
 def _as_one(kind: str, subjects: Sequence[str], alerts: Sequence[Alert]) -> Alert:
-    first = min(alerts, key=lambda alert: (_GRAVITY[alert.level], alert.t or 0.0))
+    first = min(alerts, key=_rank)
     text = f"{len(subjects)} {kind}: {', '.join(subjects[:_MOST_ALIKE])} and {len(subjects) - _MOST_ALIKE} more"
     return replace(first, text=text, action=f"{first.text}. {first.action}", vehicle=None)

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
 
-from roost_coordinator.console.layout import place
+from roost_coordinator.console.layout import waypoint
 from roost_coordinator.console.picture import Paths, Span, Waypoint
 from roost_coordinator.console.spans import Chronicle
 from roost_coordinator.journal import Journal
@@ -13,7 +13,8 @@ from roost_coordinator.samples import Sample
 from roost_mission.model import Mission
 from roost_protocol.frame import Frame
 
-_TRAIL = 90  # s, and as many points
+TRAIL = 90  # s, and as many points
+
 _PAST = 7200.0  # s of the timeline
 _MOST_SPANS = 200  # of one vehicle
 _MOST_RECALLED = 100_000  # samples, lest a large fleet wait for its restarted coordinator
@@ -23,7 +24,7 @@ class History:
     def __init__(self, mission: Mission) -> None:
         self._frame = Frame(*mission.origin)
         self._chronicle = Chronicle({tanker.id for tanker in mission.tankers}, _MOST_SPANS)
-        self._trails = {vehicle.id: deque[Waypoint](maxlen=_TRAIL) for vehicle in mission.vehicles}
+        self._trails = {vehicle.id: deque[Waypoint](maxlen=TRAIL) for vehicle in mission.vehicles}
 
     def recall(self, journal: Journal, now: float) -> None:
         with suppress(sqlite3.Error):  # damaged telemetry is no reason not to fly
@@ -33,12 +34,12 @@ class History:
         for sample in samples:
             self._chronicle.add(sample)
             t, vehicle, state, east, north, up = sample[:6]
-            if t > now - _TRAIL and state != "ground" and east is not None and north is not None and up is not None:
-                self._trails[vehicle].append((round(t, 1), *place(self._frame, east, north), round(up, 1)))
+            if t > now - TRAIL and state != "ground" and east is not None and north is not None and up is not None:
+                self._trails[vehicle].append(waypoint(self._frame, t, (east, north, up)))
 
     def trails(self, now: float) -> Paths:
         for trail in self._trails.values():
-            while trail and trail[0][0] < now - _TRAIL:
+            while trail and trail[0][0] < now - TRAIL:
                 trail.popleft()
         return Paths({vehicle: tuple(trail) for vehicle, trail in self._trails.items() if trail})
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from roost_coordinator.console.picture import Circle, Layout, Mode, Place, StationPlan, TaskPlan, VehiclePlan
+from roost_coordinator.console.picture import Circle, Layout, Mode, Place, StationPlan, TaskPlan, VehiclePlan, Waypoint
 from roost_mission import model
 from roost_mission.walks import Walk, walk
 from roost_protocol.frame import Frame
-from roost_protocol.vectors import XY
+from roost_protocol.vectors import XY, Vec
 
 _DIGITS = 7  # of a degree: a centimetre
 
@@ -23,6 +23,11 @@ class Walker(NamedTuple):
 def place(frame: Frame, east: float, north: float) -> Place:
     lat, lon = frame.to_global(east, north)
     return round(lat, _DIGITS), round(lon, _DIGITS)
+
+
+def waypoint(frame: Frame, t: float, point: Vec) -> Waypoint:
+    east, north, up = map(float, point)
+    return round(float(t), 1), *place(frame, east, north), round(up, 1)
 
 
 def places(frame: Frame, points: Iterable[XY]) -> tuple[Place, ...]:

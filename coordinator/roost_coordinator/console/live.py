@@ -90,11 +90,11 @@ class LivePictures:
         core, now = control.coordinator.core, control.now
         self._note_notices()
         self._work.follow(self._mission, core, max(0.0, now))
-        tasks, lapses = self._work.standing(core, now)
+        tasks, needs = self._work.standing(core, now)
         if not control.is_up:
             self._book.review([COORDINATOR_DOWN], now)
             return tuple(TaskNow(task.id, False, "not known while the coordinator is down") for task in tasks)
-        self._book.review(troubles(core, lapses, now), now)
+        self._book.review(troubles(core, needs, now), now)
         return tasks
 
     def _note_notices(self) -> None:

@@ -3,15 +3,16 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
+from itertools import pairwise
 
-from roost_coordinator.console.layout import place
+from roost_coordinator.console.layout import waypoint
 from roost_coordinator.console.picture import Paths, Span, Waypoint
+from roost_coordinator.console.spans import OUTLASTS
 from roost_coordinator.duty import Shift
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.samples import Activity
 from roost_protocol.frame import Frame
 from roost_protocol.route import Route
-from roost_protocol.vectors import Vec
 
 
 def route_of(aircraft: Aircraft) -> Route | None:
@@ -45,14 +46,10 @@ class Routes:
             route, t = self._routes.get(aircraft.id), now - aircraft.report.late
             if route and t < route.ends:
                 if aircraft.id not in self._mapped:
-                    self._mapped[aircraft.id] = tuple(self._waypoint(leg.at, leg.to) for leg in route.legs)
-                here = self._waypoint(max(t, route.begins), route.position(t))
+                    self._mapped[aircraft.id] = tuple(waypoint(self._frame, leg.at, leg.to) for leg in route.legs)
+                here = waypoint(self._frame, max(t, route.begins), route.position(t))
                 paths[aircraft.id] = (here, *self._mapped[aircraft.id][route.index(t) :])
         return Paths(paths)
-
-    def _waypoint(self, t: float, point: Vec) -> Waypoint:
-        east, north, up = map(float, point)
-        return round(float(t), 1), *place(self._frame, east, north), round(up, 1)
 
 
 def planned_spans(fleet: Collection[Aircraft], ready: Mapping[Aircraft, float], now: float) -> dict[str, list[Span]]:
@@ -85,7 +82,7 @@ def _stages(aircraft: Aircraft, full_at: float) -> Iterator[tuple[Activity, str 
 
 
 def _reliefs(fleet: Collection[Aircraft]) -> dict[str, str]:
-    """Whom each takes over from, of those who are still to leave their work."""
+    """Whom each takes over from, of those who are still to leave their work. One that stays as long is not relieved."""
     turns: dict[tuple[str, str], list[Shift]] = defaultdict(list)
     for aircraft in fleet:
         if (shift := aircraft.shift) and not shift.duty.slides:
@@ -93,5 +90,5 @@ def _reliefs(fleet: Collection[Aircraft]) -> dict[str, str]:
     relieved: dict[str, str] = {}
     for shifts in turns.values():
         shifts.sort(key=lambda shift: shift.begins)
-        relieved |= {shifts[n].vehicle: shifts[n - 1].vehicle for n in range(1, len(shifts))}
+        relieved |= {new.vehicle: old.vehicle for old, new in pairwise(shifts) if old.ends < new.ends - OUTLASTS}
     return relieved

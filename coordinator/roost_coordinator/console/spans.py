@@ -11,9 +11,10 @@ from roost_coordinator.fleet import SILENCE
 from roost_coordinator.samples import Activity, Sample
 from roost_mission.service import WATCH
 
-_SILENCE_ON_THE_GROUND = 25.0  # s; there a sample is taken only now and then
+SILENCE_ON_THE_GROUND = 25.0  # s; there a sample is taken only now and then
+OUTLASTS = 2.0  # s by which a relief stays longer, at least, since two are not sampled at one moment
+
 _HAND_OVER = 60.0  # s at most between one's coming and the other's going
-_OUTLASTS = 2.0  # s at least, since two that are both at work are not sampled at one moment
 _SAME_WORK = 2 * WATCH.horizontal + 5.0  # m between the two
 
 
@@ -41,6 +42,8 @@ class Chronicle:
         self._work: dict[str, _Stint] = {}  # the latest of each vehicle
 
     def add(self, sample: Sample) -> None:
+        if sample.t < 0:  # reported before the start, when the clock was another
+            sample = sample._replace(t=0.0)
         if (entries := self._entries.get(sample.vehicle)) is None:
             entries = self._entries[sample.vehicle] = deque(maxlen=self._most)
         if entries:
@@ -91,7 +94,7 @@ def spans(samples: Iterable[Sample], tankers: Container[str] = ()) -> dict[str, 
 
 
 def _is_a_gap(last: Sample, t: float) -> bool:
-    return t - last.t > (_SILENCE_ON_THE_GROUND if last.state == "ground" else SILENCE)
+    return t - last.t > (SILENCE_ON_THE_GROUND if last.state == "ground" else SILENCE)
 
 
 def _distance(a: Sample, b: Sample) -> float:
@@ -103,6 +106,6 @@ def _distance(a: Sample, b: Sample) -> float:
 def _span(entry: _Entry, ends: float) -> Span:
     """A neighbour that stayed on was not relieved."""
     stint, other = entry
-    gone_by = min(stint.begins + _HAND_OVER, stint.ends - _OUTLASTS)
+    gone_by = min(stint.begins + _HAND_OVER, stint.ends - OUTLASTS)
     relieved = other.last.vehicle if other and other.ends <= gone_by else None
     return Span(round(stint.begins, 1), round(ends, 1), stint.activity, stint.task, relieves=relieved)

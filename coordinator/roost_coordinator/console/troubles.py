@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 
 from roost_coordinator import preflight
 from roost_coordinator.console.alerts import Trouble
-from roost_coordinator.console.picture import Level
-from roost_coordinator.console.work import Lapse
+from roost_coordinator.console.wording import PILOTED, about, roughly
+from roost_coordinator.console.work import Need
 from roost_coordinator.core import CoordinatorCore
 from roost_coordinator.duty import Shift
 from roost_coordinator.fleet import SILENCE, Aircraft
@@ -30,15 +30,15 @@ _RESTRAINTS = {
 }
 
 
-def troubles(core: CoordinatorCore, lapses: Iterable[Lapse], now: float) -> Iterator[Trouble]:
+def troubles(core: CoordinatorCore, needs: Iterable[Need], now: float) -> Iterator[Trouble]:
     yield from _of_site(core, now)
     for aircraft in core.fleet.values():
         if aircraft.restraint:
             several, one, action = _RESTRAINTS[aircraft.restraint]
-            yield _about(aircraft, several, "info", one, f"{action} It does not launch until you resume.")
+            yield about(aircraft.id, several, "info", one, f"{action} It does not launch until you resume.")
         if trouble := _of_aircraft(aircraft, core.site, now):
             yield trouble
-    yield from _of_work(core, lapses, now)
+    yield from _of_work(core, needs, now)
 
 
 def _of_site(core: CoordinatorCore, now: float) -> Iterator[Trouble]:
@@ -65,17 +65,17 @@ def _of_aircraft(aircraft: Aircraft, site: Site, now: float) -> Trouble | None:
         return _on_the_ground(aircraft, site, now) if aircraft.in_service else None
     if report.state == "unknown":
         action = "Its work goes to another. If its autopilot's failsafe does not bring it home, look for it."
-        return _about(aircraft, "have lost their autopilots", "alarm", "does not hear its autopilot", action)
+        return about(aircraft.id, "have lost their autopilots", "alarm", "does not hear its autopilot", action)
     if report.position is None:
         action = "Its autopilot lands it where it is, and others keep clear. Send someone to fetch it."
-        return _about(aircraft, "have no GPS", "alarm", "has no GPS", action, _BLIP)
+        return about(aircraft.id, "have no GPS", "alarm", "has no GPS", action, _BLIP)
     if report.state == "pilot":
         action = "roost sends it nothing, keeps others clear and gives its work to another. Hand it back when ready."
-        return _about(aircraft, "are taken over", "warning", "is flown by a pilot or a failsafe", action)
+        return about(aircraft.id, "are taken over", "warning", PILOTED, action)
     if report.escape:
         text = "has turned home by itself" + (f": {report.refusal}" if report.refusal else "")
-        action = f"It lands in {_time(report.escape.ends - now)}. Others keep clear, and its work goes to another."
-        return _about(aircraft, "have turned home", "warning", text, action)
+        action = f"It lands in {roughly(report.escape.ends - now)}. Others keep clear, and its work goes to another."
+        return about(aircraft.id, "have turned home", "warning", text, action)
     return None
 
 
@@ -83,16 +83,16 @@ def _silent(aircraft: Aircraft, now: float) -> Trouble:
     if aircraft.received == -math.inf:
         text, patience = "has not been heard since the coordinator restarted", SILENCE
     else:
-        text, patience = f"has been silent for {_time(now - aircraft.received)}", 0.0
+        text, patience = f"has been silent for {roughly(now - aircraft.received)}", 0.0
     route = aircraft.report.escape or (aircraft.flight.route if aircraft.flight else None)
     if route and now < route.ends:
         action = (
-            f"It should finish its route and land by itself in {_time(route.ends - now)}. "
+            f"It should finish its route and land by itself in {roughly(route.ends - now)}. "
             "Its way is kept clear, and its work goes to another."
         )
-        return _about(aircraft, "are silent", "warning", text, action, patience)
+        return about(aircraft.id, "are silent", "warning", text, action, patience)
     action = "It should be down by now: look for it. Its pad is held until it is heard, or you release it."
-    return _about(aircraft, "are silent", "alarm", text, action, patience)
+    return about(aircraft.id, "are silent", "alarm", text, action, patience)
 
 
 def _on_the_ground(aircraft: Aircraft, site: Site, now: float) -> Trouble | None:
@@ -102,24 +102,29 @@ def _on_the_ground(aircraft: Aircraft, site: Site, now: float) -> Trouble | None
         action = (
             "It stays down. Give it another pack." if aircraft.needs_another_pack else "Its flights are cut to fit."
         )
-        return _about(aircraft, "have false packs", "warning", text, action)
+        return about(aircraft.id, "have false packs", "warning", text, action)
     # Too little charge is no trouble: it is what chargers are for.
     problems = [each for each in preflight.problems(aircraft, site, now) if not each.startswith(preflight.LOW_CHARGE)]
     if not problems:
         return None
     text, action = f"cannot launch: {'; '.join(problems)}", "It stays down, and its work goes to the others."
-    return _about(aircraft, "cannot launch", "warning", text, action, _BOOTING)
+    return about(aircraft.id, "cannot launch", "warning", text, action, _BOOTING)
 
 
-def _of_work(core: CoordinatorCore, lapses: Iterable[Lapse], now: float) -> Iterator[Trouble]:
+def _of_work(core: CoordinatorCore, needs: Iterable[Need], now: float) -> Iterator[Trouble]:
     granted: dict[tuple[str, str], list[Shift]] = defaultdict(list)
     for aircraft in core.fleet.values():
         if (shift := aircraft.shift) and shift.ends + aircraft.report.late > now:
             granted[shift.duty.key[:2]].append(shift)
-    for task, part, text in lapses:
-        kind = "posts are empty" if part.isdigit() else "people are not followed"
-        action = _remedy(core, granted[task, part], now)
-        yield Trouble(kind, f"{task} {part}", "alarm", text, action, patience=_BLIP)
+    for trouble, duty, is_met in needs:
+        if duty is None:
+            action = "No aircraft follows, since that task is not under way."
+        elif is_met:
+            there = [shift.vehicle for shift in granted[duty] if shift.begins <= now]
+            action = f"{there[0] if there else 'An aircraft'} follows."
+        else:
+            action = _remedy(core, granted[duty], now)
+        yield trouble._replace(action=action, patience=_BLIP if trouble.level == "alarm" else 0.0)
 
 
 def _remedy(core: CoordinatorCore, shifts: list[Shift], now: float) -> str:
@@ -128,19 +133,11 @@ def _remedy(core: CoordinatorCore, shifts: list[Shift], now: float) -> str:
     doubt = f"{unheard[0]} may still be there, but is not heard. " if unheard else ""
     if first := min(heard, key=lambda shift: shift.begins, default=None):
         wait = first.begins + core.fleet[first.vehicle].report.late - now
-        return f"{doubt}{first.vehicle} is on its way" + (f", and is there in {_time(wait)}." if wait >= 1 else ".")
+        return f"{doubt}{first.vehicle} is on its way" + (f", and is there in {roughly(wait)}." if wait >= 1 else ".")
     if all(aircraft.restraint for aircraft in core.fleet.values()):
         return f"{doubt}Nothing launches until you resume."
     if not (ready := core.site.stations.ready):
         return f"{doubt}No aircraft can launch now. One goes as soon as it can."
     if (wait := min(ready.values()) - now) >= 1:
-        return f"{doubt}No aircraft is free. The next is charged in {_time(wait)}."
+        return f"{doubt}No aircraft is free. The next is charged in {roughly(wait)}."
     return f"{doubt}An aircraft goes as soon as one is free and has a safe route."
-
-
-def _about(aircraft: Aircraft, of_several: str, level: Level, text: str, action: str, patience: float = 0.0) -> Trouble:
-    return Trouble(f"aircraft {of_several}", aircraft.id, level, f"{aircraft.id} {text}", action, aircraft.id, patience)
-
-
-def _time(seconds: float) -> str:
-    return f"{max(0.0, seconds):.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"

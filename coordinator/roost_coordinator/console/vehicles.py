@@ -14,6 +14,11 @@ from roost_protocol.frame import Frame
 _MOVING = 0.5  # m/s
 
 
+def course(east: float, north: float) -> int | None:
+    """Of a velocity."""
+    return round(math.degrees(math.atan2(east, north))) % 360 if math.hypot(east, north) > _MOVING else None
+
+
 def vehicle_now(aircraft: Aircraft, site: Site, frame: Frame, now: float, *, watched: bool) -> VehicleNow:
     """Nothing is `watched` while the coordinator is down."""
     report, ever_heard = aircraft.report, aircraft.received > -math.inf
@@ -26,7 +31,7 @@ def vehicle_now(aircraft: Aircraft, site: Site, frame: Frame, now: float, *, wat
         id=aircraft.id,
         at=place(frame, position[0], position[1]) if position else None,
         alt=round(position[2], 1) if position else None,
-        course=round(math.degrees(math.atan2(east, north))) % 360 if math.hypot(east, north) > _MOVING else None,
+        course=course(east, north),
         charge=report.charge,
         time_left=left,
         activity=activity,

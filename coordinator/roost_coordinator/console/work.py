@@ -6,33 +6,36 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
+from roost_coordinator.console import wording
+from roost_coordinator.console.alerts import Trouble
 from roost_coordinator.console.layout import Walker, layout_version, place, tasks_at, walkers_at
 from roost_coordinator.console.picture import Coverage, Searched, Subject, TaskNow
+from roost_coordinator.console.rounds import Rounds
 from roost_coordinator.core import CoordinatorCore
 from roost_coordinator.tasks.base import Task
-from roost_coordinator.tasks.visit.task import VisitTask
 from roost_mission import model
-from roost_mission.service import WATCH, intruder_due, post_due
+from roost_mission.service import COVERED, WATCH, intruder_due, post_due
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import XY
 
 if TYPE_CHECKING:
     from roost_coordinator.tasks.search.task import SearchTask
+    from roost_coordinator.tasks.visit.task import VisitTask
 
 _SHARE_LASTS = 3.0  # s
 
 
-class Lapse(NamedTuple):
-    """Something that should have an aircraft over it, and has none that is heard."""
+class Need(NamedTuple):
+    """A post or a customer with no aircraft that is heard, or an intruder."""
 
-    task: str
-    part: str  # as in the key of a duty
-    text: str
+    trouble: Trouble  # with no action yet
+    duty: tuple[str, str] | None  # how the keys of the duties that answer it begin; None if no task will
+    is_met: bool = False
 
 
 class Standing(NamedTuple):
     tasks: tuple[TaskNow, ...]
-    lapses: list[Lapse]
+    needs: list[Need]
 
 
 class _Sky:
@@ -55,7 +58,8 @@ class Work:
         self._posts_due: dict[str, list[float]] = {}
         self._intruders_due: dict[str, float] = {}
         self._tasks: dict[str, Task] = {}  # the agenda lets go of them at the mission's duration
-        self._shares: dict[str, tuple[float, float]] = {}  # when each was measured, and what it was
+        self._rounds: dict[str, Rounds] = {}
+        self._shares: dict[str, tuple[float, bool, float]] = {}  # when measured, whether finished, and the share
         self._searched: dict[str, tuple[float, Searched]] = {}
 
     def follow(self, mission: model.Mission, core: CoordinatorCore, now: float) -> None:
@@ -65,6 +69,7 @@ class Work:
             self._note_dues(now)
         tasks = ((spec.id, core.agenda.task(spec.id) or self._tasks.get(spec.id)) for spec in self._specs)
         self._tasks = {name: task for name, task in tasks if task}
+        self._rounds = {name: each for name, each in self._rounds.items() if each.task is self._tasks.get(name)}
 
     def subjects(self, core: CoordinatorCore, now: float) -> tuple[Subject, ...]:
         frame, t = self._frame, max(0.0, now)
@@ -81,12 +86,15 @@ class Work:
         return (*walkers, *tankers)
 
     def standing(self, core: CoordinatorCore, now: float) -> Standing:
-        sky, lapses = _Sky(core, now), list[Lapse]()
-        tasks = [self._task_now(spec, sky, now, lapses, core) for spec in self._specs]
+        sky, needs = _Sky(core, now), list[Need]()
+        tasks = [self._task_now(spec, sky, now, needs, core) for spec in self._specs]
         for name, track in core.site.tankers.items():
-            trouble, queued = track.trouble(now), len(core.agenda.queue(name))
-            tasks.append(TaskNow(name, not trouble, trouble or f"{queued or 'nobody'} in the queue"))
-        return Standing(tuple(tasks), lapses)
+            trouble = track.trouble(now)
+            tasks.append(TaskNow(name, not trouble, trouble or wording.queued(len(core.agenda.queue(name)))))
+        guarded = {spec.id for spec in self._specs if spec.start <= now and not self._is_over(now)}
+        intruders = (each for each in self._walkers if each.kind == "intruder" and 0 <= now < each.walk.ends)
+        needs += (Need(wording.intrusion(each), None) for each in intruders if each.task not in guarded)
+        return Standing(tuple(tasks), needs)
 
     def coverage_version(self, now: float) -> int:
         return sum(1 + round(1e4 * self._share(name, task, now)) for name, task in self._searches())
@@ -112,48 +120,55 @@ class Work:
         for walker, event in zip(intruders, events, strict=True):
             self._intruders_due[walker.id] = intruder_due(mission, rings[event.task], event)
 
-    def _task_now(self, spec: model.Task, sky: _Sky, now: float, lapses: list[Lapse], core: CoordinatorCore) -> TaskNow:
+    def _is_over(self, now: float) -> bool:
+        return now >= (self._mission.duration or math.inf)
+
+    def _task_now(self, spec: model.Task, sky: _Sky, now: float, needs: list[Need], core: CoordinatorCore) -> TaskNow:
         if now < spec.start:
-            return TaskNow(spec.id, True, "waits for the start" if now < 0 else f"starts in {spec.start - now:.0f} s")
-        task, in_time = self._tasks.get(spec.id), spec.id not in core.agenda.desk.shortfalls
+            return wording.not_begun(spec, now)
+        if isinstance(spec, model.Visit | model.Search) and spec.id not in self._tasks:
+            summary = "over" if self._is_over(now) else "starting up"
+            return TaskNow(spec.id, spec.id not in core.agenda.desk.shortfalls, summary)
         if isinstance(spec, model.Visit):
-            left = task.sites_left if isinstance(task, VisitTask) else range(len(spec.sites))
-            done = tuple(site for site in range(len(spec.sites)) if site not in left)
-            return TaskNow(spec.id, in_time, f"{len(done)} of {len(spec.sites)} sites visited", done)
+            return self._visit(spec, cast("VisitTask", self._tasks[spec.id]), now)
         if isinstance(spec, model.Search):
-            share = self._share(spec.id, cast("SearchTask", task), now) if task else 0.0
-            return TaskNow(spec.id, in_time, f"{share:.0%} searched")
-        if now >= (self._mission.duration or math.inf):
+            task = cast("SearchTask", self._tasks[spec.id])
+            share, goes_on = self._share(spec.id, task, now), not (task.finished or self._is_over(now))
+            return wording.search_now(spec, share, served=goes_on or share >= COVERED)
+        if self._is_over(now):
             return TaskNow(spec.id, True, "over")
         if isinstance(spec, model.Perimeter):
-            return self._perimeter(spec, sky, now, lapses)
-        return self._escort(spec, sky, now, lapses)
+            return self._perimeter(spec, sky, now, needs)
+        return self._escort(spec, sky, now, needs)
 
-    def _perimeter(self, spec: model.Perimeter, sky: _Sky, now: float, lapses: list[Lapse]) -> TaskNow:
-        held, earlier = sky.watched(spec.posts, spec.altitude), len(lapses)
+    def _visit(self, spec: model.Visit, task: "VisitTask", now: float) -> TaskNow:
+        rounds = self._rounds.setdefault(spec.id, Rounds(task, len(spec.sites)))
+        done = tuple(site for site in range(len(spec.sites)) if site not in task.sites_left)
+        return wording.visit_now(spec, done, served=not rounds.is_behind(is_over=self._is_over(now)))
+
+    def _perimeter(self, spec: model.Perimeter, sky: _Sky, now: float, needs: list[Need]) -> TaskNow:
+        held = sky.watched(spec.posts, spec.altitude)
         empty = sorted({post for post, due in enumerate(self._posts_due[spec.id]) if due <= now}.difference(held))
-        lapses += (Lapse(spec.id, str(post + 1), f"Post {post + 1} of {spec.id} is empty") for post in empty)
-        summary = f"{len(held)} of {len(spec.posts)} posts held"
-        if len(held) < len(spec.posts) and not empty:
-            summary += ", starting up"
+        needs += (Need(wording.empty_post(spec.id, post + 1), (spec.id, str(post + 1))) for post in empty)
+        served, summary = not empty, wording.posts_held(len(held), len(spec.posts), any_due=bool(empty))
         intruders = (each for each in self._walkers if each.kind == "intruder" and each.task == spec.id)
         for number, intruder in enumerate(intruders, 1):
             if now < intruder.walk.ends:
-                followed = sky.watched([intruder.walk.position(now)], spec.altitude)
+                followed = bool(sky.watched([intruder.walk.position(now)], spec.altitude))
+                duty = spec.id, f"intruder {number}"
                 summary += f"; {intruder.id} is {'' if followed else 'not '}followed"
+                needs.append(Need(wording.intrusion(intruder), duty, followed))
                 if not followed and now >= self._intruders_due[intruder.id]:
-                    lapses.append(Lapse(spec.id, f"intruder {number}", f"{intruder.id} at {spec.id} is not followed"))
-        return TaskNow(spec.id, len(lapses) == earlier, summary, tuple(held))
+                    needs.append(Need(wording.unfollowed(intruder), duty))
+                    served = False
+        return TaskNow(spec.id, served, summary, tuple(held))
 
-    def _escort(self, spec: model.Escort, sky: _Sky, now: float, lapses: list[Lapse]) -> TaskNow:
+    def _escort(self, spec: model.Escort, sky: _Sky, now: float, needs: list[Need]) -> TaskNow:
         way = next(each.walk for each in self._walkers if each.kind == "customer" and each.task == spec.id)
-        if now >= way.ends:
-            return TaskNow(spec.id, True, "the customer has arrived")
-        escorted = bool(sky.watched([way.position(now)], spec.altitude))
-        if not escorted:
-            lapses.append(Lapse(spec.id, "customer", f"The customer of {spec.id} has no escort"))
-        along = (now - way.begins) / (way.ends - way.begins)
-        return TaskNow(spec.id, escorted, f"{'escorted' if escorted else 'alone'}, {along:.0%} of the way")
+        standing = wording.escort_now(spec, way, now, escorted=bool(sky.watched([way.position(now)], spec.altitude)))
+        if not standing.served:
+            needs.append(Need(wording.lone_customer(spec.id), (spec.id, "customer")))
+        return standing
 
     def _searches(self) -> Iterator[tuple[str, "SearchTask"]]:
         for spec in self._specs:
@@ -163,6 +178,8 @@ class Work:
     def _share(self, name: str, task: "SearchTask", now: float) -> float:
         from roost_coordinator.console.coverage import share_of
 
-        if name not in self._shares or now >= self._shares[name][0] + _SHARE_LASTS:
-            self._shares[name] = now, share_of(task.seen, task.owed)
-        return self._shares[name][1]
+        measured, finished, share = self._shares.get(name, (-math.inf, False, 0.0))
+        if now >= measured + _SHARE_LASTS or finished != task.finished:
+            share = share_of(task.seen, task.owed)
+            self._shares[name] = now, task.finished, share
+        return share

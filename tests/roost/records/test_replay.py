@@ -33,7 +33,7 @@ def active(picture):
     return [alert.text for alert in picture.alerts if alert.active]
 
 
-def drawn(ways, spans=(), **changes):
+def drawn(ways, spans=(), notices=(), **changes):
     """A replay of aircraft that fly at 30 m through the given (t, east, north)."""
     mission, t = built(yard(count=len(ways), duration=100, **changes)), np.arange(101.0)
     names, tracks = [vehicle.id for vehicle in mission.vehicles], []
@@ -44,7 +44,9 @@ def drawn(ways, spans=(), **changes):
     subjects = {tanker.id: tracks[0] for tanker in mission.tankers}
     vehicles, routes = dict(zip(names, tracks, strict=True)), {name: [] for name in names}
     kinds = dict.fromkeys(subjects, "tanker")
-    return Replay(Record(mission, None, 100.0, None, vehicles, subjects, spans, routes, [], kinds))
+    if mission.events:
+        subjects["intruder1"], kinds["intruder1"] = tracks[0], "intruder"
+    return Replay(Record(mission, None, 100.0, None, vehicles, subjects, spans, routes, list(notices), kinds))
 
 
 def test_a_moment_shows_the_aircraft_its_trail_and_its_route(replay, record):
@@ -80,6 +82,8 @@ def test_faults_and_silences_are_active_while_they_last(replay):
     assert active(replay.picture(59)) == active(replay.picture(95)) == []
     fault, silence = active(replay.picture(75))
     assert ("radio link" in fault, silence.startswith(f"{GUARD} has been silent")) == (True, True)
+    assert all(alert.action for alert in replay.picture(75).alerts if alert.active)
+    assert re.fullmatch(r"It is heard again in \d s.", replay.picture(75).alerts[1].action)
     assert [alert.t for alert in replay.picture(95).alerts if alert.t >= 50] == [60, 50]
 
 
@@ -101,7 +105,33 @@ def test_telemetry_stays_where_it_was_last_heard(flight):
 def test_an_empty_post_is_an_alarm():
     replay = drawn([[(0, 140, 0), (50, 140, 0), (60, 0, 0)]], posts=1)
     assert (replay.picture(50).tasks[0].done, replay.picture(70).tasks[0].served) == ((0,), False)
-    assert [(alert.t, alert.text) for alert in replay.picture(70).alerts] == [(52, "Post 1 of ring is empty")]
+    [alert] = replay.picture(70).alerts
+    assert (alert.t, alert.text, alert.action) == (52, "Post 1 of ring is empty", "No aircraft comes.")
+
+
+def test_a_gap_says_how_it_ends_and_its_notice_is_shown_only_afterwards():
+    way = [(0, 140, 0), (50, 140, 0), (60, 0, 0), (70, 0, 0), (80, 140, 0)]
+    replay = drawn([way], notices=[(54, "ring: post 1 is empty at 52 s")], posts=1)
+    shown = [(alert.text, alert.action) for t in (70, 90) for alert in replay.picture(t).alerts]
+    assert shown == [("Post 1 of ring is empty", "An aircraft is there in 9 s."), ("Post 1 of ring is empty", "")]
+
+
+def test_an_intruder_is_a_warning_and_an_alarm_too_when_nobody_follows():
+    crossing = {"at": 5, "type": "intruder", "task": "ring", "speed": 1, "track": [at(140, 0), at(140, 90)]}
+    replay = drawn([[(0, 140, 0)]], posts=1, events=[crossing])
+    assert [active(replay.picture(t)) for t in (4, 10, 60, 99)] == [
+        [],
+        ["intruder1 has crossed ring"],
+        ["intruder1 at ring is not followed", "intruder1 has crossed ring"],
+        [],
+    ]
+    assert [replay.picture(t).alerts[0].action for t in (10, 60)] == ["An aircraft follows.", "No aircraft comes."]
+
+
+def test_a_visit_that_missed_a_round_is_served_again_by_the_next():
+    task = {"kind": "visit", "id": "masts", "sites": [at(50, 0)], "altitude": 30, "every": 40}
+    replay = drawn([[(0, 0, 0), (50, 0, 0), (60, 50, 0), (70, 0, 0)]], tasks=[task])
+    assert [replay.picture(t).tasks[0].served for t in (39, 41, 65, 85)] == [True, False, True, True]
 
 
 def test_a_site_is_visited_after_its_dwell_and_not_by_passing_over():

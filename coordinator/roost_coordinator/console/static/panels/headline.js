@@ -23,7 +23,7 @@ function headline({ layout, picture, staleFor }) {
   if (staleFor !== null) return disconnected(layout);
   if (!picture)
     return { tone: "resting", icon: "pending", title: "Connecting…", detail: "Waiting for the coordinator." };
-  return trouble(picture) ?? atRest(picture) ?? intruded(picture) ?? restrained(picture) ?? atWork(picture);
+  return trouble(picture) ?? atRest(picture) ?? restrained(picture) ?? atWork(picture);
 }
 
 function disconnected(layout) {
@@ -51,13 +51,6 @@ function atRest({ phase, vehicles }) {
   const detail = `${vehicles.length - unready.length} of ${vehicles.length} aircraft are ready. Nothing arms before you start.`;
   if (unready.length) return { tone: "warning", title: `${unready.length} aircraft cannot launch yet`, detail };
   return { tone: "info", icon: "pending", title: "Ready to start", detail };
-}
-
-function intruded({ subjects, tasks }) {
-  const intruders = subjects.filter(({ kind }) => kind === "intruder");
-  if (!intruders.length) return null;
-  const rings = tasks.filter(({ id }) => kindOf(id) === "perimeter").map(({ id, summary }) => `${id}: ${summary}.`);
-  return { tone: "warning", title: `${counted(intruders.length, "intruder")} on site`, detail: rings.join(" ") };
 }
 
 function restrained({ vehicles }) {
