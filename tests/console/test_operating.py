@@ -1,5 +1,6 @@
 """An operator at a simulation. Most tests share one run, and each leaves the fleet at work."""
 
+import json
 import re
 
 import pytest
@@ -153,3 +154,25 @@ def test_a_tablet_shows_all_without_scrolling_and_with_room_for_fingers(run, tab
             "controls => controls.map(control => [control.offsetWidth, control.offsetHeight])"
         )
         assert min(map(min, boxes)) >= 44
+
+
+def test_land_take_back_and_release_reach_the_coordinator(run, tab):
+    """Only the page believes that a parked aircraft is piloted and silent, so two are refused, with their reasons."""
+    picture = run.ask("picture")
+    parked = next(each for each in picture["vehicles"] if each["activity"] in ("ready", "charging"))
+    parked |= {"activity": "pilot", "silent": True}
+    console, name = tab(run, failing=["status of 409"]), parked["id"]
+    console.page.route("**/api/stream", lambda route: route.fulfill(body=f"data: {json.dumps(picture)}\n\n"))
+    console.open().row(name).locator(".summary").click()
+
+    def command(verb):
+        console.page.locator("#particulars").get_by_role("button", name=f"{verb} {name}").click()
+        console.confirm(verb)
+
+    for verb, reason in {"Take back": "has not been taken over", "Release": "is in touch"}.items():
+        command(verb)
+        expect(console.page.get_by_role("dialog")).to_contain_text(f"{name} {reason}")
+        console.confirm("Cancel")
+    command("Land")
+    until(lambda: run.vehicles()[name]["restraint"] == "land")
+    run.ask("events", {"type": "resume"})
