@@ -155,3 +155,9 @@ def test_one_that_a_wind_holds_back_does_not_overshoot_its_stop():
     with on_stage(yard(count=1, duration=200, task={"posts": [at(400, 0)]}, faults=faults)) as stage:
         easts = [stage.step() or stage.core.fleet["uav1"].report.position for _ in range(600)]
     assert 400 <= max(position[0] for position in easts if position) < 403
+
+
+def test_one_guard_is_enough_once_a_pilot_has_handed_back():
+    with on_stage(yard(posts=1, count=2, duration=300, faults=[fault("pilot", 70, 20, vehicle="uav1")])) as stage:
+        stage.run(250)
+        assert len(stage.aloft) == 1

@@ -183,7 +183,7 @@ class PerimeterTask(Task):
             return  # for one round, in which its airspace is freed
         covered = now
         for shift in heard:
-            successors = [other for other in heard if other.ends > shift.ends]
+            successors = [other for other in heard if (other.ends, other.begins) > (shift.ends, shift.begins)]
             if any(other.begins + OVERLAP < now for other in successors) and shift.ends - now > LAST_MOMENT:
                 continue
             relieved = shift.ends >= self._ends or any(other.begins <= shift.ends for other in successors)
