@@ -60,7 +60,7 @@ class AgentCore:
         self._refusal: str | None = None
         self._lifting = False  # it has asked for a take-off, and has not been seen down since
         self._taken_over_at = self._began = math.inf
-        self._seen_down = False
+        self._seen_down = self._order_is_asked = False
         if memory:
             self._recall(memory)
 
@@ -84,6 +84,7 @@ class AgentCore:
             self._clock_stepped(self._time.offset - before)
         if beacon.marks_until is not None:
             self._trail.acknowledge(beacon.marks_until)
+        self._order_is_asked = beacon.asks_order
         if beacon.briefing:
             self._brief(beacon.briefing)
         if beacon.order and self._site and beacon.order.id > max(self._answered, self._flying):
@@ -155,6 +156,7 @@ class AgentCore:
             late=flight.guidance.late + flight.guidance.pause if flight else 0.0,
             escape=flight.escape if flight else None,
             trail=self._trail.oldest(),
+            order=flight.order if flight and self._order_is_asked else None,
         )
 
     def condition(self, now: float) -> str:

@@ -224,7 +224,10 @@ class CoordinatorCore:
         if self._last_round >= 0 or now >= self._began + _MUSTER:
             return True
         awaited = (each for each in self.fleet.values() if each.available)
-        return all(each.can_launch(now) or (each.flight and each.in_touch(now)) for each in awaited)
+        return all(
+            each.can_launch(now) or (each.flight and each.in_touch(now) and not each.flies_unknown_order)
+            for each in awaited
+        )
 
     def _view(self, now: float) -> View:
         return View(now, self.site, self.fleet, self._dispatch.claims, self._trails)
@@ -232,7 +235,8 @@ class CoordinatorCore:
     def _answer(self, now: float, aircraft: Aircraft) -> Beacon | None:
         report, briefing_id = aircraft.report, (self.epoch, self.site.zones_version)
         unbriefed, order = report.briefing != briefing_id, aircraft.proposed.order if aircraft.proposed else None
-        if not (unbriefed or order or now - self._answered[aircraft.id] >= _BEACON_INTERVAL):
+        asks_order = aircraft.flies_unknown_order
+        if not (unbriefed or order or asks_order or now - self._answered[aircraft.id] >= _BEACON_INTERVAL):
             return None
         self._answered[aircraft.id], briefing = now, None
         if unbriefed:
@@ -249,4 +253,4 @@ class CoordinatorCore:
                 self.site.layers.floor,
             )
         marks_until = aircraft.last_mark[0] if report.trail else None
-        return Beacon(now, report.clock, briefing, order, marks_until, aircraft.handed_back)
+        return Beacon(now, report.clock, briefing, order, marks_until, aircraft.handed_back, asks_order)

@@ -10,7 +10,7 @@ from roost_coordinator.duty import Shift
 from roost_coordinator.ledger import Booking, Pad
 from roost_mission.model import Vehicle
 from roost_protocol.energy import GAUGE_STEP
-from roost_protocol.messages import Mark, Order, Report
+from roost_protocol.messages import NO_ORDER, Mark, Order, Report
 from roost_protocol.navigator import Navigator
 from roost_protocol.route import Route
 from roost_protocol.vectors import across
@@ -86,6 +86,12 @@ class Aircraft:
     def is_off_its_pad(self) -> bool:
         position = self.report.position
         return position is not None and across(position, self.pad.at) > self.spec.airframe.on_pad
+
+    @property
+    def flies_unknown_order(self) -> bool:
+        """It was sent while the journal could not be written, and the coordinator has restarted since."""
+        known = (NO_ORDER, *(flight.order.id for flight in (self.flight, self.proposed) if flight))
+        return self.flight is not None and self.report.flying not in known
 
     @property
     def lag(self) -> float:

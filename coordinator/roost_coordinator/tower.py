@@ -117,6 +117,8 @@ class Tower:
         aircraft.heard = now if report.t is None else min(now, report.t)
         if report.state != "pilot":
             aircraft.handed_back = None
+        if report.order and report.order.id == report.flying and aircraft.flies_unknown_order:
+            changed |= self._adopt(aircraft, report.order)
         if aircraft.proposed:
             changed |= self._settle(now, aircraft, aircraft.proposed, report)
         if aircraft.flight and report.state == "ground" and report.flying != aircraft.flight.order.id:
@@ -135,6 +137,15 @@ class Tower:
             aircraft.rests_until = now + self._site.stations.by_id[aircraft.pad.station].setup
         if aircraft.astray or report.state != "ground":
             strays.track(now, aircraft, self._site)
+
+    def _adopt(self, aircraft: Aircraft, order: Order) -> bool:
+        old, route = aircraft.flight, order.route
+        if old is None or route is None:
+            return False
+        self._ledger.release(old.booking)
+        pad = self._site.stations.pad_under(aircraft, route.destination) or old.pad
+        aircraft.flight = Flight(order, route, pad, self._ledger.note(aircraft.id, route))
+        return True
 
     def _settle(self, now: float, aircraft: Aircraft, proposed: Flight, report: Report) -> bool:
         order = proposed.order

@@ -53,6 +53,7 @@ class Beacon(Struct, frozen=True, omit_defaults=True):
     order: Order | None = None
     marks_until: float | None = None  # the time of the latest mark received
     handed_back: float | None = None  # when an operator said that the pilot has let go
+    asks_order: bool = False  # the report named an order that it does not know
 
 
 class Report(Struct, frozen=True, omit_defaults=True):
@@ -79,3 +80,4 @@ class Report(Struct, frozen=True, omit_defaults=True):
     late: float = 0.0  # seconds behind its route
     escape: Route | None = None  # its own way home, once it has left its order
     trail: tuple[Mark, ...] = ()  # the oldest that are not yet acknowledged
+    order: Order | None = None  # the one that it is carrying out, while it is asked for

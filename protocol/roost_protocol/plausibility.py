@@ -2,7 +2,7 @@
 
 import math
 
-from roost_protocol.messages import Beacon, Briefing, OrderId, Report
+from roost_protocol.messages import Beacon, Briefing, Order, OrderId, Report
 from roost_protocol.route import Route
 from roost_protocol.zones import Ring, Zones
 
@@ -25,7 +25,7 @@ def is_plausible(message: Report | Beacon) -> bool:
 
 
 def _is_report(report: Report) -> bool:
-    escape = report.escape
+    routes = report.escape, report.order.route if report.order else None
     return (
         _within(LARGEST, report.clock, report.t, report.drain, report.wind, report.wait, report.doubt, report.late)
         and _within(FARTHEST, *report.position or ())
@@ -36,16 +36,21 @@ def _is_report(report: Report) -> bool:
         and len(report.findings) <= MOST_FINDINGS
         and len(report.trail) <= MOST_MARKS
         and all(_within(LARGEST, t) and _within(FARTHEST, *position) for t, *position in report.trail)
-        and (escape is None or (0 < len(escape.legs) <= MOST_ESCAPE_LEGS and _is_route(escape)))
+        and all(0 < len(route.legs) <= MOST_ESCAPE_LEGS for route in routes if route)
+        and (report.escape is None or _is_route(report.escape))
+        and _is_order(report.order)
     )
 
 
 def _is_beacon(beacon: Beacon) -> bool:
-    order = beacon.order
     if not _within(LARGEST, beacon.t, beacon.echo, beacon.marks_until, beacon.handed_back):
         return False
     if beacon.briefing and not _is_briefing(beacon.briefing):
         return False
+    return _is_order(beacon.order)
+
+
+def _is_order(order: Order | None) -> bool:
     return order is None or (
         _are_ids(order.id, order.base)
         and _within(LARGEST, order.branch)

@@ -161,3 +161,14 @@ def test_one_guard_is_enough_once_a_pilot_has_handed_back():
     with on_stage(yard(posts=1, count=2, duration=300, faults=[fault("pilot", 70, 20, vehicle="uav1")])) as stage:
         stage.run(250)
         assert len(stage.aloft) == 1
+
+
+def test_a_route_that_was_never_written_is_learnt_after_a_restart():
+    faults = [fault("disk_full", 70, 12), fault("coordinator_crash", 80, 4)]
+    data = yard(posts=1, count=1, faults=faults, events=[{"at": 75, "type": "recall"}])
+    with on_stage(data) as stage:
+        stage.run(90)
+        flown = stage.programs.agents["uav1"].core._flight.order
+        assert flown.id[0] < stage.core.epoch
+        assert flown.branch > 75
+        assert stage.core.fleet["uav1"].flight.order == flown
