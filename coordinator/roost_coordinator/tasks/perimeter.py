@@ -204,9 +204,10 @@ class PerimeterTask(Task):
         turn, horizon = post.turn, now + post.period + _turnaround(post.trip)
         while (covered or now) < self._ends:
             begins = max(self._spec.start, now) if covered is None else covered - OVERLAP
-            ends = self._shift_end(post, max(begins, now + post.trip.out), covered is not None)
-            if view.fleet_is_tight and covered is not None:
-                # An early relief must leave early too. With none to spare that never ends, and one gap ends it.
+            # A flight that is early or short makes the next one so. With none to spare, only a gap ends that.
+            keeps_in_step = view.fleet_is_tight and turn > 0
+            ends = self._shift_end(post, max(begins, now + post.trip.out), covered is not None or keeps_in_step)
+            if keeps_in_step:
                 begins = max(begins, ends - post.trip.stay)
             turn += 1
             yield Duty(
