@@ -50,7 +50,7 @@ def _cause(now: float, aircraft: Aircraft) -> object:
     report, flight = aircraft.report, aircraft.flight
     if report.state == "ground" or (flight is None and report.state == "unknown") or not aircraft.last_fix.position:
         return None
-    if _is_unsteered(now, aircraft):
+    if is_unsteered(now, aircraft):
         return "unsteered", aircraft.last_fix.clock, report.state, _is_blind(report) and now // _BLIND_RENEWAL
     if _is_unplanned(aircraft):
         return "unplanned", now // _RENEWAL
@@ -70,14 +70,14 @@ def _routes(now: float, aircraft: Aircraft) -> tuple[Route, ...]:
         return hovers
     way = (report.escape or flight.route).delayed(round(report.late / _LATE) * _LATE)
     ways = (way, way.delayed(aircraft.lag)) if aircraft.lag else (way,)
-    return (*ways, *hovers) if _is_unsteered(now, aircraft) else ways
+    return (*ways, *hovers) if is_unsteered(now, aircraft) else ways
 
 
 def _is_blind(report: Report) -> bool:
     return report.state in ("air", "pilot") and report.position is None
 
 
-def _is_unsteered(now: float, aircraft: Aircraft) -> bool:
+def is_unsteered(now: float, aircraft: Aircraft) -> bool:
     """A dead agent and a dead link look the same from here, so both its route and its hover are kept clear."""
     report = aircraft.report
     return now - aircraft.received > _MISSED or report.state == "unknown" or report.position is None

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from roost_coordinator.duty import Duty
 from roost_coordinator.fleet import Aircraft, Flight
 from roost_coordinator.site import Site
+from roost_coordinator.strays import is_unsteered
 from roost_coordinator.tower import HOLDING, NOTICE, Tower
 from roost_protocol.energy import REVISE_MARGIN, time_left
 from roost_protocol.messages import OrderId
@@ -106,9 +107,9 @@ class Upkeep:
 
 
 def _is_seen_astray(now: float, aircraft: Aircraft) -> bool:
-    """A dodge is for where one is known to go, and not for where it only might be."""
+    """A dodge is for one that is off its route or has just fallen silent, and not for the lag that a wind may bring."""
     report = aircraft.report
-    off = report.escape or report.late > 1.0 or report.state != "air" or report.position is None
+    off = report.escape or report.late > 1.0 or report.state == "pilot" or is_unsteered(now, aircraft)
     return bool(off) and aircraft.is_heard(now)
 
 

@@ -171,10 +171,11 @@ class Simulation:
     def _fly(self, now: float) -> None:
         then, dt = self._now, now - self._now
         self._now = self._network.now = now
-        for aircraft in self._referee.piloted:
-            self._referee.overhear(then, aircraft, self._autopilots[aircraft.id].port.inbox)
+        crossed = self._overhear(then) if self._referee.piloted else ()
         for autopilot in self._alive:
             autopilot.steer(then)
+        for name in crossed:
+            self._autopilots[name].take_over()
         flown = self.world.advance(now, dt)
         self._referee.judge(now, dt, flown)
         for aircraft in flown:
@@ -182,6 +183,16 @@ class Simulation:
         self._airborne = [aircraft for aircraft in flown if aircraft.flying]
         if self._left_hovering:
             self._left_hovering = [name for name in self._left_hovering if self._is_unsteered(name)]
+
+    def _overhear(self, now: float) -> list[str]:
+        """Those whose pilot must switch again, since a command that crossed the take-over may undo it."""
+        crossed = []
+        for aircraft in self._referee.piloted:
+            inbox = self._autopilots[aircraft.id].port.inbox
+            self._referee.overhear(now, aircraft, inbox)
+            if aircraft.flying and aircraft.has_gps and any(each.get_type() == "COMMAND_LONG" for each in inbox):
+                crossed.append(aircraft.id)
+        return crossed
 
     def _is_unsteered(self, vehicle: str) -> bool:
         return self.world.aircraft[vehicle].flying and not self._autopilots[vehicle].obeys_setpoints

@@ -5,6 +5,7 @@ import math
 import pytest
 
 from roost_agent.guidance import Guidance
+from roost_mission.model import Pilot
 from roost_protocol.route import Route
 from tests.missions import at, yard
 from tests.stage import on_stage
@@ -172,3 +173,21 @@ def test_a_route_that_was_never_written_is_learnt_after_a_restart():
         assert flown.id[0] < stage.core.epoch
         assert flown.branch > 75
         assert stage.core.fleet["uav1"].flight.order == flown
+
+
+@pytest.mark.parametrize("when", [-0.25, 0.0, 0.25])
+def test_a_take_over_that_crosses_the_command_to_land_is_handed_back(when):
+    with on_stage(yard(posts=1, count=1, duration=100)) as stage:
+        stage.run(20)
+        lands = stage.programs.agents["uav1"].core._flight.guidance.lands
+        stage.simulation.inject(Pilot("uav1", at=lands + when, lasts=2))
+        stage.until(lambda: not stage.aloft, 200)
+        assert stage.simulation.report().breaches == ()
+
+
+@pytest.mark.parametrize("when", [1, 2, 3])
+def test_a_relief_does_not_settle_onto_a_guard_whose_agent_died_as_it_left(when):
+    data = yard(posts=1, count=2, duration=420)
+    data["faults"] = [fault("agent_crash", way_home_begins(data) + when, 30, vehicle="uav1")]
+    with on_stage(data) as stage:
+        assert meetings(stage.finish()) == []
