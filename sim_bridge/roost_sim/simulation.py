@@ -18,7 +18,7 @@ from roost_sim.autopilot.tanker import TankerAutopilot
 from roost_sim.faults import FaultSchedule
 from roost_sim.network import ImpairedLink, In, Network, Out
 from roost_sim.referee.logbook import Logbook
-from roost_sim.referee.rules import Referee
+from roost_sim.referee.rules import TIME_TO_LET_GO, Referee
 from roost_sim.report import Progress, Refusal, Report, TankerFigures, VehicleProgress
 from roost_sim.truth import TruthWriter
 from roost_sim.watches.choose import watch_for
@@ -187,10 +187,11 @@ class Simulation:
     def _overhear(self, now: float) -> list[str]:
         """Those whose pilot must switch again, since a command that crossed the take-over may undo it."""
         crossed = []
-        for aircraft in self._referee.piloted:
+        for aircraft, since in self._referee.piloted.items():
             inbox = self._autopilots[aircraft.id].port.inbox
             self._referee.overhear(now, aircraft, inbox)
-            if aircraft.flying and aircraft.has_gps and any(each.get_type() == "COMMAND_LONG" for each in inbox):
+            may_cross = now - since <= TIME_TO_LET_GO and aircraft.flying and aircraft.has_gps
+            if may_cross and any(each.get_type() == "COMMAND_LONG" for each in inbox):
                 crossed.append(aircraft.id)
         return crossed
 
