@@ -20,7 +20,7 @@ def parse(text: str, source: str | Path = "<mission>", *, for_flight: bool = Fal
     mistakes = Mistakes(str(source))
     root = read_tree(text, mistakes)
     mistakes.line_of = root.line_of
-    return resolve(root.data, Path(source).stem, mistakes, for_flight=for_flight)
+    return resolve(root.data, Path(source), mistakes, for_flight=for_flight)
 
 
 def parse_event(data: object, mission: Mission, now: float) -> Event:

@@ -6,6 +6,7 @@ from typing import Literal
 from msgspec import Struct, field
 
 from roost_protocol.config import Airframe, Extent
+from roost_protocol.terrain import Terrain
 from roost_protocol.vectors import XY
 from roost_protocol.zones import Hazard, Ring, Zones
 
@@ -264,6 +265,7 @@ class Mission(Struct, frozen=True, kw_only=True):
     tasks: tuple[Task, ...]
     duration: float | None = None  # None: until the tasks are done; infinity: for ever
     wind_limit: float = 2.0
+    terrain: Terrain | None = None  # None: level with the origin
     airspace: Airspace = Airspace()
     tankers: tuple[Tanker, ...] = ()
     events: tuple[Event, ...] = ()  # in order of time

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sized
+from pathlib import Path
 from typing import TypeVar
 
 from msgspec.structs import replace
@@ -10,7 +11,7 @@ from roost_mission.geometry import SAME_SPOT, Spots
 from roost_mission.layout import Ground
 from roost_mission.mistakes import KeyPath, Mistakes, dotted, quoted
 from roost_mission.model import Airspace, Event, Mission, Station, Tanker, Task, Vehicle
-from roost_mission.schema import events, faults, places, site, tankers, tasks, values
+from roost_mission.schema import events, faults, places, site, tankers, tasks, terrain, values
 from roost_mission.schema.entry import Reader, Refused, Scope, attempt, expected, items, screened
 from roost_mission.timeline import check_named_tasks
 from roost_protocol.frame import Frame
@@ -31,21 +32,21 @@ _STATED_FOR_FLIGHT = {
 _DEFAULTS = Mission(name="", origin=(0.0, 0.0), stations=(), vehicles=(), tasks=())
 
 
-def resolve(data: object, default_name: str, mistakes: Mistakes, *, for_flight: bool = False) -> Mission:
+def resolve(data: object, source: Path, mistakes: Mistakes, *, for_flight: bool = False) -> Mission:
     if not isinstance(data, dict):
         raise mistakes.fatal((), str(expected(f"a mission: a mapping with the keys {', '.join(_REQUIRED)}", data)))
     if for_flight:
         for key, wanted in _STATED_FOR_FLIGHT.items():
             if key not in data:
                 mistakes.add((key,), f"missing; a real flight assumes nothing here, so expected {wanted}")
-    return _Resolver(data, mistakes).mission(default_name)
+    return _Resolver(data, source.parent, mistakes).mission(source.stem)
 
 
 class _Resolver:
-    def __init__(self, data: Mapping[str, object], mistakes: Mistakes) -> None:
+    def __init__(self, data: Mapping[str, object], folder: Path, mistakes: Mistakes) -> None:
         self._data = screened(data, _REQUIRED + _OPTIONAL, _REQUIRED)
         self._mistakes = mistakes
-        self._scope = Scope()
+        self._scope = Scope(folder=folder)
         self._movers: list[tuple[KeyPath, str]] = []  # vehicles, tankers and customers share the ids of truth.csv
 
     def mission(self, default_name: str) -> Mission:
@@ -56,7 +57,7 @@ class _Resolver:
         name = self._read("name", values.text, default_name)
         origin = self._read("origin", places.LatLon.read)
         scope.frame = Frame(origin.lat, origin.lon) if origin else None
-        self._read("terrain", site.terrain)
+        self._read("terrain", terrain.terrain)
         scope.wind_limit = self._read("wind_limit", site.wind_speed, _DEFAULTS.wind_limit)
         scope.duration = self._read("duration", values.time_or_forever)
         scope.airspace = self._read("airspace", site.airspace, _DEFAULTS.airspace)

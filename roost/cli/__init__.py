@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from roost.cli import comparing, flying, keys, operating, planning, programs, records
+from roost.cli import comparing, flying, keys, maps, operating, planning, programs, records, starting
 from roost_protocol.errors import InputError
 
 app = typer.Typer(
@@ -15,6 +15,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
+    *(starting.init, starting.schema, maps.shapes),
     *(planning.check, flying.rehearse, flying.run, planning.solve, comparing.compare),
     *(keys.keys, programs.coordinator, programs.agent, flying.sim),
     *(operating.status, operating.preflight, operating.start),

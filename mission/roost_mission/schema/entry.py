@@ -8,6 +8,7 @@ YAML: a JSON object is read in the same way.
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, TypeAdapter, ValidationError, model_validator
@@ -23,6 +24,7 @@ T = TypeVar("T")
 class Scope:
     """What an entry may refer to. None stands for a part with a mistake in it, against which nothing is checked."""
 
+    folder: Path | None = None  # of the mission file; None for what is sent, which may name no file
     frame: Frame | None = None
     airspace: Airspace | None = None
     wind_limit: float | None = None

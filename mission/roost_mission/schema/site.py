@@ -4,10 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
-from roost_mission.mistakes import nearest, quoted, unknown
 from roost_mission.model import Airspace
 from roost_mission.schema import places
-from roost_mission.schema.entry import Entry, Scope, expected, list_of, not_yet, optional, read_by
+from roost_mission.schema.entry import Entry, Scope, expected, list_of, optional, read_by
 from roost_mission.schema.values import (
     FASTEST,
     Fraction,
@@ -37,16 +36,6 @@ _ACCURACY = Airframe(speed=0.0, endurance=0.0, reserve=0.0).accuracy
 height = amount(LENGTH, LAND_HEIGHT, HIGHEST)
 wind_speed = amount(SPEED, 0, FASTEST)
 _pad_count = whole(1, MOST_PADS)
-
-
-def terrain(value: object, _: Scope) -> None:
-    if not isinstance(value, str):
-        raise expected("`flat`", value)
-    if value == "flat":
-        return
-    if "." not in value and nearest(value, ["flat"]):
-        raise ValueError(unknown("terrain", value, ["flat"]))
-    raise ValueError(not_yet(f"terrain from a file ({quoted(value)})") + "; expected `flat`")
 
 
 def _altitude(value: object, scope: Scope) -> float:
