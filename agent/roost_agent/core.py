@@ -19,6 +19,7 @@ from roost_protocol.frame import Frame
 from roost_protocol.messages import NO_ORDER, Beacon, Briefing, Order, OrderId, Report, State
 from roost_protocol.navigator import Navigator
 from roost_protocol.route import Route
+from roost_protocol.terrain import FLAT, ground_of
 from roost_protocol.vectors import ZERO, Vec, flat
 
 _LIVE_LINK = 6.0  # s since a report was answered
@@ -55,6 +56,8 @@ class AgentCore:
         self._telemetry = Telemetry()
         self._position: Vec | None = None
         self._site: _Site | None = None
+        self._ground = FLAT
+        self._datum = memory.datum if memory else 0.0  # the ground at its launch, above the origin
         self._flight: _Flight | None = None
         self._answered = NO_ORDER
         self._refusal: str | None = None
@@ -68,7 +71,10 @@ class AgentCore:
         if self._site is None or telemetry.fix is None:
             self._position = None
         else:
-            self._position = (*self._site.frame.to_local(*telemetry.fix), telemetry.height)
+            east, north = self._site.frame.to_local(*telemetry.fix)
+            below = self._ground.height(east, north)
+            self._datum = self._datum if telemetry.airborne else below
+            self._position = east, north, telemetry.height + self._datum - below
         self._seen_down |= telemetry.heard and not telemetry.armed
         self._gauge.read(now, telemetry, self._site.briefing.airframe.endurance if self._site else math.inf)
         if self._telemetry.airborne and not telemetry.airborne:
@@ -187,7 +193,7 @@ class AgentCore:
         """It flies on just as it would have, and tells the coordinator that way in the new time."""
         if (flight := self._flight) and flight.launched and not flight.interrupted:
             flight.escape = flight.guidance.route.delayed(seconds)
-            flight.guidance = Guidance(flight.escape, flight.guidance.late)
+            flight.guidance = Guidance(flight.escape, self._ground, flight.guidance.late)
             flight.guard = self._guard(flight.escape, flight.order)
         self._set_flight(flight if flight and flight.launched else None)
         self._trail = Trail()
@@ -199,22 +205,27 @@ class AgentCore:
         if flight := self._flight:
             flight.launched = flight.interrupted = True
             flight.escape = memory.escape
-            flight.guidance = Guidance(memory.escape) if memory.escape else flight.guidance
+            flight.guidance = Guidance(memory.escape, self._ground) if memory.escape else flight.guidance
         self.memory = memory
 
     def _brief(self, briefing: Briefing) -> None:
-        frame, zones = Frame(*briefing.origin), briefing.backstop
-        self._site = _Site(briefing, frame, Navigator(briefing.airframe, briefing.wind_limit, briefing.zones))
+        if briefing.same_terrain:
+            if self._site is None or self._site.briefing.id[0] != briefing.id[0]:
+                return
+            briefing = replace(briefing, terrain=self._site.briefing.terrain, same_terrain=False)
+        frame, zones, self._ground = Frame(*briefing.origin), briefing.backstop, ground_of(briefing.terrain)
+        navigator = Navigator(briefing.airframe, briefing.wind_limit, briefing.zones, self._ground)
+        self._site = _Site(briefing, frame, navigator)
         fence, *keep_outs = (
             tuple(frame.to_global(*at) for at in ring) for ring in (zones.fence or (), *zones.keep_outs)
         )
-        self.backstop = Backstop(fence or None, tuple(keep_outs))
+        self.backstop = Backstop(fence or None, tuple(keep_outs), return_height=briefing.return_height)
         self._set_flight(self._flight)
 
     def _take(self, order: Order) -> None:
         old, flight = self._flight, None
         if order.route:
-            guidance = Guidance(order.route, old.guidance.late if old else 0.0)
+            guidance = Guidance(order.route, self._ground, old.guidance.late if old else 0.0)
             guard = self._guard(order.route, order)
             flight = _Flight(order, guidance, guard, launched=bool(old and old.launched))
         self._set_flight(flight)
@@ -227,13 +238,15 @@ class AgentCore:
     def _set_flight(self, flight: _Flight | None) -> None:
         self._flight, site = flight, self._site
         self.memory = (
-            FlightMemory(site.briefing, flight.order, flight.escape, self._time.offset, self._gauge.shortfall)
+            FlightMemory(
+                site.briefing, flight.order, flight.escape, self._time.offset, self._gauge.shortfall, self._datum
+            )
             if flight and site
             else None
         )
         home = site.frame.to_global(*flight.guard.pad) if flight and site else None
         if self.backstop and self.backstop.home != home:
-            self.backstop = replace(self.backstop, home=home)
+            self.backstop = replace(self.backstop, home=home, home_height=0.0)
 
     def _bar_to_launch(self, now: float, overdue: float) -> str | None:
         if self._telemetry.taken_over:
@@ -253,12 +266,14 @@ class AgentCore:
                 return _IDLE
             flight.interrupted = False
             flight.adrift |= not flight.guidance.rejoin(t, self._position, site.navigator.airframe.tube)
-            flight.adrift |= flight.guidance.route.ends + flight.guidance.late + WARNING - t > self._left(site)
+            flight.adrift |= site.navigator.cost_from(
+                flight.guidance.route, t - flight.guidance.late
+            ) + WARNING > self._left(site)
         if flight.adrift:
             way = self._position and flight.guard.escape(site.navigator, self._position, ZERO, self._left(site))
             if not way:
                 return _LAND
-            spare = self._left(site) - way.duration
+            spare = self._left(site) - site.navigator.cost(way)
             self._turn_home(flight, Route(way.origin, 0.0).held(min(WARNING, spare)).then(way), t)
         on_route = t - flight.guidance.late
         if on_route >= flight.guidance.lands:
@@ -275,10 +290,19 @@ class AgentCore:
         (east, north, height), velocity = flight.guidance.follow(t, self._position, windy=windy)
         if headway := flight.guidance.headway:
             self._gauge.feel_wind(now, site.navigator.airframe.speed - headway)
-        return Setpoint(*site.frame.to_global(east, north), height, velocity)
+        if not self._ground.is_flat:
+            self._heed_the_hills(flight, east, north)
+        return Setpoint(*site.frame.to_global(east, north), height - self._datum, velocity)
+
+    def _heed_the_hills(self, flight: _Flight, east: float, north: float) -> None:
+        """Home takes the height of its pad only now, since a take-off's height counts from home."""
+        self._gauge.follow_ground(self._ground.height(east, north))
+        home_height = round(self._ground.height(*flight.guard.pad) - self._datum, 1)
+        if self.backstop and self.backstop.home_height != home_height:
+            self.backstop = replace(self.backstop, home_height=home_height)
 
     def _turn_home(self, flight: _Flight, way: Route, t: float) -> None:
         flight.escape = way.delayed(t)
-        flight.guidance = Guidance(flight.escape)
+        flight.guidance = Guidance(flight.escape, self._ground)
         flight.adrift = False
         self._set_flight(flight)

@@ -9,16 +9,15 @@ from roost_protocol.pacing import VELOCITY_STEP, braking, pace
 from roost_protocol.route import Route
 from roost_protocol.vectors import XY, Vec, across, add, between, flat, raised, scale, sub
 
-_ABOVE_THE_GROUND = 1.0  # m at least, where the firmware's slow landing begins
 _SEARCH_STEP = 0.25  # s
 
 
 def dash(navigator: Navigator, position: Vec, velocity: Vec, pad: XY, seconds: float, floor: float) -> Route | None:
     """It keeps its height for as long as that lets it be down in so many seconds."""
     level = _flown(navigator, position, velocity, pad, 0.0)
-    if level is None or level.duration <= seconds:
+    if level is None or (excess := navigator.cost(level) - seconds) <= 0:
         return level
-    return _flown(navigator, position, velocity, pad, min((level.duration - seconds) * DESCENT, position[2] - floor))
+    return _flown(navigator, position, velocity, pad, min(excess * DESCENT, position[2] - floor))
 
 
 def _flown(navigator: Navigator, position: Vec, velocity: Vec, pad: XY, drop: float) -> Route | None:
@@ -45,8 +44,8 @@ def _flown(navigator: Navigator, position: Vec, velocity: Vec, pad: XY, drop: fl
 
 def _landing(navigator: Navigator, points: list[Vec], drop: float) -> Route:
     *way, over_pad = _gliding(points, drop, drop / DESCENT * navigator.cruise) if drop > 0 else points
-    low = min(over_pad[2], LAND_HEIGHT, navigator.airframe.accuracy.vertical + _ABOVE_THE_GROUND)
-    route = pace([*way, over_pad, raised(over_pad, low)], navigator.cruise)
+    low = min(over_pad[2], LAND_HEIGHT, navigator.ground.margin(navigator.airframe.tube))
+    route = pace([*way, over_pad, raised(over_pad, low)], navigator.cruise, ground=navigator.ground)
     return route.to(raised(over_pad, 0.0), route.ends + LAND_TIME - (LAND_HEIGHT - low) / TOUCHDOWN, "land")
 
 

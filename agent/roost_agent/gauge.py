@@ -6,6 +6,7 @@ from collections import deque
 from roost_agent import pack
 from roost_agent.drivers.base import Telemetry
 from roost_protocol.config import Airframe
+from roost_protocol.terrain import CLIMB_COST
 
 _WINDOW = 12.0  # s; shorter reacts sooner, longer is steadier
 _TIMING = 0.75  # s by which a fall may be seen late
@@ -22,7 +23,8 @@ class Gauge:
         self._wind, self._wind_at = 0.0, -math.inf
         self._rate = 0.0  # never more than the true one, so jitter raises no alarm
         self._last: float | None = None
-        self._read_at = 0.0
+        self._read_at = self._toll = 0.0
+        self._ground: float | None = None
         self._falls: deque[tuple[float, float]] = deque(maxlen=64)
 
     def read(self, now: float, telemetry: Telemetry, endurance: float) -> None:
@@ -37,6 +39,12 @@ class Gauge:
             self._rest(percentage, None if telemetry.armed else telemetry.volts)
         self.topped_up = self.shortfall > 0 and percentage is not None and percentage >= 1.0
         self.charge = None if percentage is None else max(0.0, percentage - self.shortfall)
+
+    def follow_ground(self, height: float) -> None:
+        """Routes already pay for their climbs, so the drain that is measured leaves those out."""
+        if self._ground is not None and height > self._ground:
+            self._toll += CLIMB_COST * (height - self._ground)
+        self._ground = height
 
     def feel_wind(self, now: float, speed: float) -> None:
         if speed >= self._wind or now > self._wind_at + _WIND_MEMORY:
@@ -55,7 +63,7 @@ class Gauge:
 
     def _rest(self, percentage: float, volts: float | None) -> None:
         if self._last is not None:
-            self._last, self._rate, self._wind = None, 0.0, 0.0
+            self._last, self._rate, self._wind, self._ground = None, 0.0, 0.0, None
             self._falls.clear()
         if volts is not None and (lacking := pack.shortfall(percentage, volts)) is not None:
             self.shortfall = lacking
@@ -64,11 +72,11 @@ class Gauge:
         if self._last is not None and percentage > self._last:
             self._falls.clear()
         elif self._last is not None and percentage < self._last:
-            falls = self._falls
-            falls.append((now, percentage))
-            while len(falls) > 2 and now - falls[1][0] >= _WINDOW:
+            falls, effort = self._falls, now + self._toll
+            falls.append((effort, percentage))
+            while len(falls) > 2 and effort - falls[1][0] >= _WINDOW:
                 falls.popleft()
             then, before = falls[0]
             if len(falls) > 1:
-                self._rate = (before - percentage) / (now - then + _TIMING)
+                self._rate = (before - percentage) / (effort - then + _TIMING)
         self._last, self._read_at = percentage, now

@@ -22,26 +22,25 @@ class Guard:
 
     def __init__(self, pad: XY, escape_height: float, floor: float) -> None:
         self.pad = pad
-        self.way_home = 0.0  # its length in seconds, at the last look
+        self.way_home = 0.0  # its cost in seconds, at the last look
         self.exposed = 1.0  # the share of that which a wind can slow
         self._escape_height, self._floor = escape_height, floor
-        self._looked = -math.inf
+        self._looked, self._toll = -math.inf, 0.0
 
     def watch(self, navigator: Navigator, route: Route, t: float, left: float) -> Route | None:
         """A way to take at once in place of the route, on which the aircraft is at time `t`."""
-        to_finish = route.ends - t
-        worried = left - to_finish < GUARD_MARGIN
-        if t - self._looked < (_LOOK_WORRIED if worried else _LOOK_CALM):
+        if t - self._looked < (_LOOK_WORRIED if left - (route.ends - t) - self._toll < GUARD_MARGIN else _LOOK_CALM):
             return None
-        self._looked = t
+        self._looked, to_finish = t, navigator.cost_from(route, t)
+        self._toll, worried = to_finish - (route.ends - t), left - to_finish < GUARD_MARGIN
         way = self.escape(navigator, route.position(t), route.velocity(t), left)
         if way is None:
             return None
-        self.way_home = way.duration
+        self.way_home = navigator.cost(way)
         self.exposed = sum(leg.at - t for start, t, leg in way.spans() if across(start, leg.to)) / way.duration
         step = navigator.airframe.endurance / 100
-        urgent = worried and left - way.duration < _TURN_BACK + step
-        return way if urgent and way.duration < to_finish - _WORTH_LEAVING else None
+        urgent = worried and left - self.way_home < _TURN_BACK + step
+        return way if urgent and self.way_home < to_finish - _WORTH_LEAVING else None
 
     def escape(self, navigator: Navigator, position: Vec, velocity: Vec, left: float) -> Route | None:
         """At the escape height, where nobody else should be; or at the present one, if only that leaves the reserve."""
@@ -49,8 +48,11 @@ class Guard:
         if not navigator.roadmap.permits(stop):
             stop = Route(position, 0.0)
         here, seconds = stop.destination, left - _IN_HAND
-        for height in (self._escape_height, max(here[2], LAND_HEIGHT)):
+        lowest = LAND_HEIGHT if navigator.ground.is_flat else self._floor
+        for height in (self._escape_height, max(here[2], lowest)):
             way = navigator.home(here, self.pad, height)
-            if way is None or stop.duration + way.duration <= seconds:
+            if way is None or navigator.cost(stop) + navigator.cost(way) <= seconds:
                 return way and stop.then(way)
+        if way and not navigator.ground.is_flat and here[2] < lowest - navigator.airframe.tube.vertical:
+            return stop.then(way)  # a dash from here might not clear the ground
         return dash(navigator.hurried, position, velocity, self.pad, seconds, self._floor)

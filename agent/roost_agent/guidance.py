@@ -5,6 +5,7 @@ import math
 from roost_protocol.clock import TICK
 from roost_protocol.config import SMOOTHING, Extent
 from roost_protocol.route import Route
+from roost_protocol.terrain import Ground
 from roost_protocol.vectors import ZERO, Vec, add, scale, sub
 
 _HALF = SMOOTHING / 2
@@ -21,12 +22,12 @@ _CATCH_UP = 0.04  # share of extra speed, within what `Airframe.cruise` leaves o
 
 
 class Guidance:
-    def __init__(self, route: Route, late: float = 0.0) -> None:
-        self.route = route
+    def __init__(self, route: Route, ground: Ground, late: float = 0.0) -> None:
+        self.route, self._ground = route, ground
         self.late = late
         self.lands = route.knot(len(route.legs) - 1)[1]
         lifted = route.legs[0].at if route.legs[0].use == "launch" else route.begins
-        self._steered = route.since(lifted).until(self.lands)
+        self._steered = ground.draped(route.since(lifted).until(self.lands))
         self._velocities = [ZERO]  # before each knot, and after the last
         self._velocities += [_velocity(a, leg.to, leg.at - t) for a, t, leg in self._steered.spans()]
         self._velocities.append(ZERO)
@@ -42,14 +43,14 @@ class Guidance:
     def rejoin(self, t: float, position: Vec, tube: Extent) -> bool:
         """After a stop. It goes on from the latest point of the route that it is at, if there is one."""
         times = [min(t, self._steered.ends) - n * TICK for n in range(round(_LONGEST_STOP / TICK))]
-        distances = [math.dist(self._steered.position(time), position) for time in times]
+        distances = [math.dist(self._steered.position(time), self._ground.lifted(position)) for time in times]
         nearest = min(distances)
         at = next(time for time, distance in zip(times, distances, strict=True) if distance <= nearest + _SAME_PLACE)
         self.late, self.pause = t - at, WARNING
         return nearest <= 2 * tube.horizontal
 
     def follow(self, t: float, position: Vec | None, *, windy: bool = False) -> tuple[Vec, Vec]:
-        """Where to be now, and how fast to move. To be called once a tick.
+        """Where to be now, with its height above the origin, and how fast to move. To be called once a tick.
 
         In a wind the target waits sooner, since an aircraft that chases it from far behind overshoots where it stops.
         """
@@ -63,12 +64,13 @@ class Guidance:
                 hold_left = self._knots[self._next] - _HALF - TICK - (t - self.late)
                 self.late -= max(0.0, min(self.late, hold_left))
             return target, velocity
-        lag = _lag(target, velocity, position, _SHARE_IN_WIND if windy else 1.0) if position else 0.0
+        share = _SHARE_IN_WIND if windy else 1.0
+        lag = _lag(target, velocity, self._ground.lifted(position), share) if position else 0.0
         if lag <= 0 and not self.late:
             return target, velocity
         slowed = min(1.0, lag / _LAG_TO_STOP) if lag > 0 else -_CATCH_UP
         self.late = max(0.0, self.late + slowed * TICK)
-        if slowed > 0 and not velocity[2]:
+        if slowed > 0 and not self.route.velocity(t - self.late)[2]:
             self._behind_for = behind_for + TICK
             self.headway = math.hypot(*velocity) * (1 - slowed) if behind_for >= _HELD_BACK else None
         return target, scale(velocity, 1 - slowed)

@@ -25,6 +25,7 @@ class FlightMemory(Struct, frozen=True):
     escape: Route | None
     offset: float | None  # from its own clock to mission time
     shortfall: float = 0.0  # of its pack, against its gauge
+    datum: float = 0.0  # the ground at its launch, above the origin
 
 
 class AgentMemory(Struct, frozen=True):

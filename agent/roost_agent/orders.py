@@ -39,7 +39,7 @@ def _malformed(route: Route, *, launch: bool) -> str | None:
 
 
 def _unsafe(route: Route, branch: float, own: Report, t: float, left: float, navigator: Navigator) -> str | None:
-    if route.ends + own.late - max(t, route.begins) > left:
+    if navigator.cost_from(route, t - own.late) > left:
         return "its charge is too little for the route"
     # Nothing can change where it flies before it has had time to stop.
     stopped = branch + (navigator.cruise / ACCELERATION if own.state == "air" else 0.0)

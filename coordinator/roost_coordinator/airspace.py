@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from roost_protocol.config import Extent
 from roost_protocol.route import Route
+from roost_protocol.terrain import FLAT, Ground
 
 Table = NDArray[np.float64]  # a row per field below, a column per leg
 
@@ -16,12 +17,15 @@ _FIELDS = 16
 _GRAZE = 1e-3  # cylinders may touch
 
 
-def sweep(route: Route, size: Extent) -> Table:
-    """The cylinders of a route. A launch or a landing fills its whole column, since the firmware sets its pace."""
+def sweep(route: Route, size: Extent, ground: Ground = FLAT) -> Table:
+    """The cylinders of a route. A launch or a landing fills its whole column, since the firmware sets its pace.
+
+    Heights are above the ground, so on a slope a cylinder is taller by what the ground rises within its radius.
+    """
     radius = size.horizontal - _GRAZE
     rows = []
-    for (x, y, z), t, leg in route.spans():
-        (x1, y1, z1), seconds, half = leg.to, leg.at - t, size.vertical - _GRAZE
+    for ((x, y, z), t, leg), slope in zip(route.spans(), ground.slopes(route, radius), strict=True):
+        (x1, y1, z1), seconds, half = leg.to, leg.at - t, size.vertical + slope * radius - _GRAZE
         if leg.use in ("launch", "land"):
             half += abs(z1 - z) / 2
             z = z1 = (z + z1) / 2

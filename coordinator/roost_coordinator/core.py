@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from roost_coordinator import restraints, strays
 from roost_coordinator.agenda import Agenda
-from roost_coordinator.backstop import loosened
+from roost_coordinator.briefing import brief
 from roost_coordinator.dispatch import Dispatch
 from roost_coordinator.enquiries import Enquiries, Solve, Solved
 from roost_coordinator.fleet import Aircraft
@@ -19,7 +19,7 @@ from roost_coordinator.site import Site
 from roost_coordinator.tower import Tower
 from roost_coordinator.view import View
 from roost_mission.model import Event, Mission, NewHazard, NewKeepOut, OperatorEvent, ZoneEvent
-from roost_protocol.messages import Beacon, Briefing, Mark, Report
+from roost_protocol.messages import Beacon, Mark, Report
 
 _ROUND = 1.0  # s between rounds of dispatch
 _MUSTER = 10.0  # s at most
@@ -238,19 +238,7 @@ class CoordinatorCore:
         asks_order = aircraft.flies_unknown_order
         if not (unbriefed or order or asks_order or now - self._answered[aircraft.id] >= _BEACON_INTERVAL):
             return None
-        self._answered[aircraft.id], briefing = now, None
-        if unbriefed:
-            # An aircraft that turns home by itself takes the shortest way, so it need not know the hazards.
-            mission, zones = self._mission, self.site.zones.borders
-            backstop = loosened(mission.airspace.zones)
-            briefing = Briefing(
-                briefing_id,
-                mission.origin,
-                aircraft.spec.airframe,
-                mission.wind_limit,
-                zones,
-                backstop,
-                self.site.layers.floor,
-            )
+        self._answered[aircraft.id] = now
+        briefing = brief(briefing_id, aircraft, self.site) if unbriefed else None
         marks_until = aircraft.last_mark[0] if report.trail else None
         return Beacon(now, report.clock, briefing, order, marks_until, aircraft.handed_back, asks_order)

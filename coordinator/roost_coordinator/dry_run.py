@@ -12,7 +12,8 @@ from roost_mission.service import DOCK_REACH, dock_depth
 from roost_mission.walks import circuit
 from roost_protocol.energy import GAUGE_STEP
 from roost_protocol.messages import MARK_INTERVAL, NO_ORDER, Beacon, Mark, Order, OrderId, Report
-from roost_protocol.vectors import ZERO, Vec, raised
+from roost_protocol.terrain import CLIMB_COST, Ground
+from roost_protocol.vectors import ZERO, Vec, flat, raised
 
 _STEPS = 2.5, 1.0
 _BOOT = 5.0
@@ -40,12 +41,15 @@ class _PaperAircraft:
         if beacon.order:
             self.order, self.answered = beacon.order if beacon.order.route else None, beacon.order.id
 
-    def fly(self, now: float) -> None:
+    def fly(self, now: float, ground: Ground) -> None:
         route = self.order.route if self.order else None
         if route is None or now < route.begins:
             return
+        below = ground.height(*flat(self.position))
         self.position, self.airborne, self.serviced = route.position(now), now < route.ends, 0.0
-        self.charge -= (min(now, route.ends) - max(now - self.step, route.begins)) / self.spec.airframe.endurance
+        climb = max(0.0, ground.height(*flat(self.position)) - below)
+        seconds = min(now, route.ends) - max(now - self.step, route.begins) + CLIMB_COST * climb
+        self.charge -= seconds / self.spec.airframe.endurance
         if self.order and self.order.trail:
             marks = range(math.floor((now - self.step) / MARK_INTERVAL) + 1, math.floor(now / MARK_INTERVAL) + 1)
             self.trail += [(n * MARK_INTERVAL, *route.position(n * MARK_INTERVAL)) for n in marks]
@@ -141,7 +145,7 @@ class _PaperFleet:
 
     def advance(self, now: float, core: CoordinatorCore) -> None:
         for aircraft in self.aircraft.values():
-            aircraft.fly(now)
+            aircraft.fly(now, core.site.ground)
             if aircraft.airborne and aircraft.spec.tanker:
                 aircraft.be_filled(now, self._tankers[aircraft.spec.tanker], self._depth)
             if aircraft.airborne or aircraft.charge >= 1.0:

@@ -2,26 +2,39 @@
 
 from roost_mission.model import Mission
 from roost_protocol.config import DESCENT, Extent
+from roost_protocol.route import Route
+from roost_protocol.terrain import Ground, ground_of
+from roost_protocol.vectors import raised
 
 _CHOICES = 6
+_USUAL_SLOPE = 0.5  # over steeper ground the ledger keeps neighbouring layers from crossing
 
 
 class Layers:
     def __init__(self, mission: Mission) -> None:
-        tubes = [vehicle.airframe.tube for vehicle in mission.vehicles]
-        self.tube = Extent(max(tube.horizontal for tube in tubes), max(tube.vertical for tube in tubes))
+        self._ground = ground = ground_of(mission.terrain)
+        self.tubes = tubes = _tubes(mission, ground)
+        self.tube = Extent(
+            max(each.horizontal for each in tubes.values()), max(each.vertical for each in tubes.values())
+        )
         apart = mission.airspace.separation
-        self.spacing = Extent(apart.horizontal + 2 * self.tube.horizontal, apart.vertical + 2 * self.tube.vertical)
+        across, self._level_step = apart.horizontal + 2 * self.tube.horizontal, apart.vertical + 2 * self.tube.vertical
+        self.spacing = Extent(across, self._level_step + across * min(ground.steepest, _USUAL_SLOPE))
         self.widest_offset = 0.65 * self.spacing.horizontal  # of an aircraft that stands aside for another
         self.hand_over_width = self.spacing.horizontal + self.widest_offset
         self.time_to_sink = self.spacing.vertical / DESCENT
-        self.top = mission.airspace.ceiling - self.tube.vertical
+        self.top = mission.airspace.ceiling - ground.margin(self.tube)
         self.floor = min(mission.airspace.floor, self.top)
         count = int((self.top - self.floor) / self.spacing.vertical + 1e-9) + 1
         self.heights = [self.floor + n * self.spacing.vertical for n in range(count)]
         queues = [tanker.altitude - self.spacing.vertical for tanker in mission.tankers]
         clear = [h for h in self.heights if all(abs(h - queue) >= 2 * self.spacing.vertical for queue in queues)]
         self.for_escape = clear or self.heights
+
+    def at_work(self, work: Route) -> tuple[float, float]:
+        """The step in height between two aircraft at this work, and by how much one may be off its own height."""
+        slope = max(self._ground.slopes(work, self.hand_over_width + self.spacing.horizontal), default=0.0)
+        return self._level_step + self.spacing.horizontal * slope, self.tube.vertical + self.tube.horizontal * slope
 
     def for_transit(self, height: float) -> list[float]:
         """Where to cruise on the way to or from work at this height, best first."""
@@ -33,6 +46,17 @@ class Layers:
         """Where to cruise on the way from a formation: two layers or more below, if there is room."""
         lower = [other for other in self.heights if other <= height - 2 * self.spacing.vertical]
         return lower[::-1][:_CHOICES] or self.for_transit(height - self.spacing.vertical)
+
+
+def _tubes(mission: Mission, ground: Ground) -> dict[str, Extent]:
+    """An aircraft takes its height from the ground where it thinks that it stands, which on a slope adds an error."""
+    pads = (Route(raised(pad, 0.0), 0.0).held(1.0) for station in mission.stations for pad in station.pads)
+    slope = 0.0 if ground.is_flat else max(ground.slopes(pad, 0.0)[0] for pad in pads)
+    airframes = {vehicle.id: vehicle.airframe for vehicle in mission.vehicles}
+    return {
+        name: Extent(each.tube.horizontal, each.tube.vertical + each.accuracy.horizontal * slope)
+        for name, each in airframes.items()
+    }
 
 
 def detour(level: float, cruise: float) -> float:

@@ -9,6 +9,7 @@ from msgspec import Struct
 from roost_coordinator.airspace import Airspace, Table, sweep
 from roost_protocol.config import Extent
 from roost_protocol.route import Route
+from roost_protocol.terrain import FLAT, Ground
 from roost_protocol.vectors import XY
 
 Booking = int
@@ -22,10 +23,10 @@ class Pad(Struct, frozen=True):
 class Ledger:
     """A vehicle's own bookings never clash, so it can hold both routes of a revision."""
 
-    def __init__(self, tubes: Mapping[str, Extent], separation: Extent) -> None:
+    def __init__(self, tubes: Mapping[str, Extent], separation: Extent, ground: Ground = FLAT) -> None:
         self._tubes, self._names = tubes, list(tubes)
         self._numbers = {name: n for n, name in enumerate(tubes)}
-        self._separation = separation
+        self._separation, self._ground = separation, ground
         self._airspace = Airspace()
         self._bookings = itertools.count()
         self._holders: dict[Pad, str] = {}
@@ -73,4 +74,6 @@ class Ledger:
 
     def _sweep(self, vehicle: str, route: Route) -> Table:
         tube, apart = self._tubes[vehicle], self._separation
-        return sweep(route, Extent(tube.horizontal + apart.horizontal / 2, tube.vertical + apart.vertical / 2))
+        return sweep(
+            route, Extent(tube.horizontal + apart.horizontal / 2, tube.vertical + apart.vertical / 2), self._ground
+        )

@@ -23,11 +23,12 @@ class Placement(Struct, frozen=True):
 def placements(duty: Duty, layers: Layers, homeward: XY) -> list[Placement]:
     """Best first. Offsets across are square to the way home, so that neither aircraft passes through the other."""
     room_across = duty.leeway.horizontal - layers.tube.horizontal
-    room_up = duty.leeway.vertical - layers.tube.vertical
+    step, error = layers.at_work(duty.work)
+    room_up = max(0.0, duty.leeway.vertical - error)
     heights = [duty.work.origin[2], *(leg.to[2] for leg in duty.work.legs)]
     lowest, highest = max(-room_up, min(0.0, layers.floor - min(heights))), min(room_up, layers.top - max(heights))
     bearing = math.atan2(homeward[1], homeward[0])
-    left, step = (-math.sin(bearing), math.cos(bearing), 0.0), layers.spacing.vertical
+    left = -math.sin(bearing), math.cos(bearing), 0.0
     if rises := [rise for rise in (-step, step) if lowest <= rise <= highest]:
         widest = min(_WELL_ASIDE, room_across)
         asides = [*((widest, -widest) if widest > _ASIDE else ()), *((_ASIDE,) if widest >= _ASIDE else ()), 0.0]

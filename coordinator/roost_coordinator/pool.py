@@ -134,7 +134,7 @@ class Pool:
 
     def _able(self, offer: _Offer, seconds: float) -> list[Aircraft]:
         """Those that could leave now, and are full or can work that long."""
-        needed = offer.trip.out + seconds + offer.trip.back
+        needed = offer.trip.out + seconds + offer.trip.back + offer.trip.toll
         able = [
             aircraft
             for aircraft in offer.queue

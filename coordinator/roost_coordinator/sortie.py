@@ -20,7 +20,7 @@ from roost_coordinator.layers import detour
 from roost_coordinator.ledger import Pad
 from roost_coordinator.placement import Placement, displaced, placements, sinking
 from roost_coordinator.site import Site
-from roost_protocol.pacing import VELOCITY_STEP, braking
+from roost_protocol.pacing import VELOCITY_STEP, braking, stopping
 from roost_protocol.route import Route
 from roost_protocol.vectors import ZERO, flat, sub
 
@@ -96,7 +96,10 @@ class Planner:
         way = self._navigator.home(here, flat(here), here[2])
         for wait in WAITS if way else ():
             route = stem.held(stem.ends + wait).then(way or stem)
-            if route.duration <= self._start.allowance and self._conflict(route.since(self._start.settled)) is None:
+            if (
+                self._navigator.cost(route) <= self._start.allowance
+                and self._conflict(route.since(self._start.settled)) is None
+            ):
                 return Sortie(route, self._pad_near(here), stem.ends, stem.ends)
         return None
 
@@ -195,8 +198,12 @@ class Planner:
         return self._work(way, displaced(work, placement.offset), minimum)
 
     def _work(self, way: Route, work: Route, minimum: float) -> Sortie | None:
-        open_work = work.until(self._navigator.roadmap.clear_until(work) - _ROOM_TO_LEAVE)
-        affordable = self._last_affordable(open_work, way.begins + self._start.allowance) if open_work.legs else None
+        ground = self._navigator.ground
+        open_work = work.until(
+            min(self._navigator.roadmap.clear_until(work), ground.too_steep_at(work)) - _ROOM_TO_LEAVE
+        )
+        deadline = way.begins + self._start.allowance - ground.toll(way)
+        affordable = self._last_affordable(open_work, deadline) if open_work.legs else None
         if affordable is None or affordable - work.begins < minimum - _JUST_BEFORE:
             return None
         clash = self._conflict(work.until(affordable))
@@ -207,12 +214,13 @@ class Planner:
         return replace(sortie, lost=affordable - ends + work.ends - open_work.ends) if sortie else None
 
     def _last_affordable(self, work: Route, deadline: float) -> float | None:
-        t = min(work.ends, deadline)
+        t, navigator = min(work.ends, deadline), self._navigator
         while t >= work.begins:
             stop = braking(work.position(t), work.velocity(t - _JUST_BEFORE))
             here = stop.destination
-            way = self._navigator.home(here, self._pad_near(here).at, max(here[2], self._layers.floor))
-            excess = t + stop.duration + way.duration - deadline if way else _ROOM_TO_LEAVE
+            way = navigator.home(here, self._pad_near(here).at, max(here[2], self._layers.floor))
+            climbed = 0.0 if navigator.ground.is_flat else navigator.ground.toll(work.until(t))
+            excess = t + climbed + navigator.cost(stop) + navigator.cost(way) - deadline if way else _ROOM_TO_LEAVE
             if excess <= 0:
                 return t
             t -= excess + _JUST_BEFORE if here == work.origin else max(excess / 2, 1.0)
@@ -223,7 +231,6 @@ class Planner:
         latest -= self._layers.time_to_sink if self._in_formation else 0.0
         if latest < earliest - _JUST_BEFORE:
             return None
-        deadline = route.begins + self._start.allowance
         here = route.position(latest)
         pad = self._pad_near(here)
         endings = [(wait, 0.0, wait) for wait in WAITS]
@@ -238,11 +245,12 @@ class Planner:
         at_work = self._hands_over and route.use(latest - _JUST_BEFORE) == "work"
         sidestep = self._layers.hand_over_width if at_work else 0.0
         crowding: dict[float, bool] = {}
+        cost = self._navigator.cost
         for courteous in (True, False):
             for _, cut, wait, cruise in options:
                 stopped = self._at_rest(self._left(route, latest - cut)) if crowding.get(cruise) != courteous else None
                 way = self._navigator.home(stopped.destination, pad.at, cruise, sidestep) if stopped else None
-                if stopped is None or way is None or stopped.ends + wait + way.duration > deadline:
+                if stopped is None or way is None or cost(stopped) + wait + cost(way) > self._start.allowance:
                     continue
                 if cruise not in crowding:
                     crowding[cruise] = self._site.standing.crowds(way, cruise)
@@ -258,7 +266,7 @@ class Planner:
         return sinking(route, t, self._layers) if self._in_formation else route.until(t)
 
     def _at_rest(self, route: Route) -> Route | None:
-        stop = braking(route.destination, route.velocity(route.ends - _JUST_BEFORE))
+        stop = stopping(route)
         roadmap = self._navigator.roadmap
         if stop.legs and roadmap.is_free(stop.origin) and not roadmap.permits(stop):
             return None

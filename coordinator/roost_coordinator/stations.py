@@ -36,7 +36,7 @@ class Stations:
                 continue  # it may never reach a charger
             if plan:
                 lands = max(now, plan.route.ends)
-                used = (lands - max(now, plan.route.begins)) / aircraft.spec.airframe.endurance
+                used = max(0.0, aircraft.navigator.cost_from(plan.route, now)) / aircraft.spec.airframe.endurance
                 queues[plan.pad.station].append((lands, aircraft.charge - used, aircraft))
             elif not aircraft.is_full and aircraft.report.state == "ground":
                 queues[aircraft.pad.station].append((aircraft.landed, aircraft.charge, aircraft))

@@ -17,6 +17,7 @@ from roost_coordinator.fleet import CLOCK_DOUBT, Aircraft, Flight
 from roost_coordinator.placement import sinking
 from roost_coordinator.site import Site
 from roost_coordinator.sortie import Planner, Sortie, Start
+from roost_coordinator.trips import spare_time
 from roost_protocol.config import SMOOTHING
 from roost_protocol.energy import time_left, time_to_plan
 from roost_protocol.messages import NO_ORDER, Order, Report
@@ -87,14 +88,13 @@ class Tower:
 
     def dodge(self, now: float, aircraft: Aircraft, strays: Mapping[str, Vec]) -> bool:
         """Out from among strays that are too near for any clear route, and then home."""
-        airframe = aircraft.spec.airframe
-        left = time_left(airframe, *_energy(aircraft), evades=True)
+        left = time_left(aircraft.spec.airframe, *_energy(aircraft), evades=True)
         start = self._start(now, aircraft, None, now + _ALARM, left)
-        for stem in sidesteps(self._site, aircraft, start.stem, strays) if start else ():
-            if start and (sortie := Planner(self._site, aircraft, Start(stem, start.allowance)).home()):
-                short = (
-                    sortie.route.ends + aircraft.report.late - now > time_left(airframe, *_energy(aircraft)) - _ALARM
-                )
+        if start is None:
+            return False
+        for stem in sidesteps(self._site, aircraft, start.stem, strays):
+            if sortie := Planner(self._site, aircraft, Start(stem, start.allowance)).home():
+                short = spare_time(now, aircraft, sortie.route) < _ALARM
                 return self._issue(aircraft, sortie, now + _ALARM, None, settled=stem.ends, evades=short)
         return False
 

@@ -7,8 +7,9 @@ from msgspec import Struct
 from roost_coordinator.fleet import Aircraft
 from roost_mission.model import Station
 from roost_protocol.config import ACCELERATION, CLIMB, DESCENT, LAND_HEIGHT, LAND_TIME, LAUNCH_HEIGHT, LAUNCH_TIME
-from roost_protocol.energy import time_to_plan
+from roost_protocol.energy import time_left, time_to_plan
 from roost_protocol.navigator import Navigator
+from roost_protocol.route import Route
 from roost_protocol.vectors import XY, Vec, across, raised
 
 
@@ -19,6 +20,7 @@ class Trip(Struct, frozen=True):
     stay: float  # the longest
     back: float
     recharge: float  # after the longest stay
+    toll: float = 0.0  # for the climbs, both ways
 
     def extra_aircraft(self, lacking: float) -> float:
         """How many more it takes to hold the point, if each stay is shorter by so many seconds."""
@@ -39,7 +41,11 @@ def _trip(navigator: Navigator, pad: XY, setup: float, full_charge: float, point
     if out is None or back is None:
         return None
     flight, there = time_to_plan(airframe, 1.0), LAUNCH_TIME + out.duration
-    return Trip(there, flight - there - back.duration, back.duration, setup + full_charge * flight / airframe.endurance)
+    toll, recharge = (
+        navigator.ground.toll(out) + navigator.ground.toll(back),
+        setup + full_charge * flight / airframe.endurance,
+    )
+    return Trip(there, flight - there - back.duration - toll, back.duration, recharge, toll)
 
 
 def straight(start: Vec, goal: Vec, cruise: float) -> float:
@@ -55,3 +61,9 @@ def straight_home(start: Vec, pad: XY, cruise: float) -> float:
 def flight_left(aircraft: Aircraft) -> float:
     """The longest route that may be planned on its present charge."""
     return time_to_plan(aircraft.spec.airframe, aircraft.charge, aircraft.report.drain)
+
+
+def spare_time(now: float, aircraft: Aircraft, route: Route) -> float:
+    """The seconds of flight above its reserve that it will have left, at the end of the route."""
+    left = time_left(aircraft.spec.airframe, aircraft.charge, aircraft.report.drain)
+    return left - aircraft.navigator.cost_from(route, now - aircraft.report.late)

@@ -9,7 +9,8 @@ from roost_coordinator.fleet import Aircraft, Flight
 from roost_coordinator.site import Site
 from roost_coordinator.strays import is_unsteered
 from roost_coordinator.tower import HOLDING, NOTICE, Tower
-from roost_protocol.energy import REVISE_MARGIN, time_left
+from roost_coordinator.trips import spare_time
+from roost_protocol.energy import REVISE_MARGIN
 from roost_protocol.messages import OrderId
 from roost_protocol.vectors import Vec
 
@@ -114,5 +115,4 @@ def _is_seen_astray(now: float, aircraft: Aircraft) -> bool:
 
 
 def _falls_short(now: float, aircraft: Aircraft, flight: Flight) -> bool:
-    to_fly = flight.route.ends + aircraft.report.late - max(now, flight.route.begins)
-    return time_left(aircraft.spec.airframe, aircraft.charge, aircraft.report.drain) - to_fly < REVISE_MARGIN
+    return spare_time(now, aircraft, flight.route) < REVISE_MARGIN

@@ -27,7 +27,7 @@ class View:
         trails: Mapping[str, Sequence[Mark]],
     ) -> None:
         self.now, self.fleet = now, fleet
-        self.mission, self.layers = site.mission, site.layers
+        self.mission, self.layers, self.ground = site.mission, site.layers, site.ground
         self.zones, self.lasting_zones, self.roadmap = site.zones, site.lasting_zones, site.roadmap
         self.tankers = site.tankers
         self.trails = trails  # flown since the last round; each starts with the mark that the last one ended on

@@ -1,7 +1,8 @@
 """What counts as serving a task. The planner aims at these limits and the referee holds it to them."""
 
 from roost_mission.model import Intruder, Mission, Perimeter
-from roost_protocol.config import CLIMB, Extent
+from roost_protocol.config import CLIMB, DESCENT, Extent
+from roost_protocol.terrain import ground_of
 from roost_protocol.vectors import XY, across
 
 WATCH = Extent(20.0, 15.0)  # an aircraft this near to a post, at the task's altitude, holds it; or escorts a customer
@@ -20,7 +21,11 @@ def post_due(mission: Mission, task: Perimeter, post: XY) -> float:
     """When a post could have been reached, so that its gap counts from then at the latest."""
     stations = {station.id: station.at for station in mission.stations}
     starts = {(stations[vehicle.station], vehicle.airframe.cruise(mission.wind_limit)) for vehicle in mission.vehicles}
-    flight = min(across(at, post) / cruise for at, cruise in starts)
+    ground = ground_of(mission.terrain)
+    flight = min(
+        max(across(at, post) / cruise, sum(max(rise / CLIMB, -rise / DESCENT) for rise in ground.rises(at, post)))
+        for at, cruise in starts
+    )
     return task.start + max(_LEAST_TIME_TO_MAN, _LAUNCH_QUEUE + task.altitude / CLIMB + _DETOUR * flight)
 
 

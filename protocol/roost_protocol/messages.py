@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from roost_protocol.config import Airframe
 from roost_protocol.route import Route
+from roost_protocol.terrain import Terrain
 from roost_protocol.vectors import ZERO, Vec
 from roost_protocol.zones import Zones
 
@@ -30,6 +31,9 @@ class Briefing(Struct, frozen=True):
     zones: Zones
     backstop: Zones = Zones()  # for the autopilot itself
     floor: float = 20.0
+    terrain: Terrain | None = None
+    same_terrain: bool = False  # as in an earlier briefing of this epoch, so it is left out
+    return_height: float = 0.0  # above home, from which the autopilot's own return clears the ground
 
 
 class Order(Struct, frozen=True):

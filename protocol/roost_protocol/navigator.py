@@ -6,6 +6,7 @@ from roost_protocol.config import LAND_HEIGHT, LAND_TIME, LAUNCH_HEIGHT, LAUNCH_
 from roost_protocol.pacing import pace
 from roost_protocol.paths import Roadmap, roadmap
 from roost_protocol.route import Route
+from roost_protocol.terrain import FLAT, Ground
 from roost_protocol.vectors import XY, Vec, across, between, flat, raised
 from roost_protocol.zones import Zones
 
@@ -17,30 +18,41 @@ def take_off(pad: XY) -> Route:
 class Navigator:
     """Plans for one airframe on one site."""
 
-    def __init__(self, airframe: Airframe, wind_limit: float, zones: Zones) -> None:
-        self.airframe, self._zones = airframe, zones
+    def __init__(self, airframe: Airframe, wind_limit: float, zones: Zones, ground: Ground = FLAT) -> None:
+        self.airframe, self.ground, self._zones = airframe, ground, zones
         self.cruise = airframe.cruise(wind_limit)
         self.roadmap = roadmap(zones, airframe.tube.horizontal)
 
     @cached_property
     def hurried(self) -> "Navigator":
         """It allows for no wind and keeps no speed in hand, so it may fall behind its routes."""
-        navigator = Navigator(self.airframe, 0.0, self._zones)
+        navigator = Navigator(self.airframe, 0.0, self._zones, self.ground)
         navigator.cruise = self.airframe.speed
         return navigator
 
+    def cost(self, route: Route) -> float:
+        """In seconds of level flight."""
+        return route.duration + self.ground.toll(route)
+
+    def cost_from(self, route: Route, t: float) -> float:
+        """Of what is left at that time. One that has not begun costs nothing while it waits."""
+        toll = 0.0 if self.ground.is_flat else self.ground.toll(route.since(t))
+        return route.ends - max(t, route.begins) + toll
+
     def transit(self, start: Vec, goal: Vec, height: float) -> Route | None:
         """From rest to rest: up or down to the height, across, and up or down again. None if there is no way."""
-        return _transit(self.roadmap, self.cruise, start, goal, height, 0.0)
+        return _transit(self.roadmap, self.ground, self.cruise, start, goal, height, 0.0)
 
     def home(self, start: Vec, pad: XY, height: float, sidestep: float = 0.0) -> Route | None:
         """With a `sidestep`, it flies level that far before it changes height."""
-        way = _transit(self.roadmap, self.cruise, start, raised(pad, LAND_HEIGHT), height, sidestep)
+        way = _transit(self.roadmap, self.ground, self.cruise, start, raised(pad, LAND_HEIGHT), height, sidestep)
         return way and way.to(raised(pad, 0.0), way.ends + LAND_TIME, "land")
 
 
 @lru_cache(maxsize=2048)
-def _transit(ways: Roadmap, cruise: float, start: Vec, goal: Vec, height: float, sidestep: float) -> Route | None:
+def _transit(
+    ways: Roadmap, ground: Ground, cruise: float, start: Vec, goal: Vec, height: float, sidestep: float
+) -> Route | None:
     if across(start, goal) < 0.01:
         return pace([start, goal], cruise)
     path = ways.path(flat(start), flat(goal))
@@ -51,4 +63,5 @@ def _transit(ways: Roadmap, cruise: float, start: Vec, goal: Vec, height: float,
         level = first  # changing height first would prolong a stay in a keep-out
     else:
         level = between(start, first, min(1.0, sidestep / max(across(start, first), 0.01)))
-    return pace([start, level, raised(level, height), *(raised(turn, height) for turn in path[1:]), goal], cruise)
+    points = [start, level, raised(level, height), *(raised(turn, height) for turn in path[1:]), goal]
+    return pace(points, cruise, ground=ground)

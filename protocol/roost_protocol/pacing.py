@@ -6,26 +6,30 @@ than `VELOCITY_STEP`, which the agent can spread over `SMOOTHING` seconds while 
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from roost_protocol.config import ACCELERATION, CLIMB, DESCENT, SMOOTHING
 from roost_protocol.route import Leg, Route, Use
-from roost_protocol.vectors import Vec, add, scale, sub
+from roost_protocol.terrain import FLAT, Ground
+from roost_protocol.vectors import Vec, add, between, scale, sub
 
 VELOCITY_STEP = ACCELERATION * SMOOTHING
 
 _SAME_PLACE = 0.01
+_JUST_BEFORE = 1e-3
+_GEAR = 0.88  # speeds on a slope are powers of this, so that a route has few legs
 
 
-def pace(points: Sequence[Vec], cruise: float, use: Use = "move") -> Route:
+def pace(points: Sequence[Vec], cruise: float, use: Use = "move", ground: Ground = FLAT) -> Route:
     """From rest at time 0, through every point, to rest."""
-    corners = [points[0]]
+    corners, limits = [points[0]], []
     for point in points[1:]:
         if math.dist(point, corners[-1]) > _SAME_PLACE:
-            corners.append(point)
+            for corner, limit in stretches(corners[-1], point, cruise, ground):
+                corners.append(corner)
+                limits.append(limit)
     lengths = [math.dist(a, b) for a, b in pairwise(corners)]
     headings = [scale(sub(b, a), 1 / length) for (a, b), length in zip(pairwise(corners), lengths, strict=True)]
-    limits = [_speed_limit(heading, cruise) for heading in headings]
     speeds = _corner_speeds(lengths, headings, limits)
     legs: list[Leg] = []
     time = 0.0
@@ -47,6 +51,11 @@ def braking(point: Vec, velocity: Vec) -> Route:
     return route
 
 
+def stopping(route: Route) -> Route:
+    """Braking from the end of a route."""
+    return braking(route.destination, route.velocity(route.ends - _JUST_BEFORE))
+
+
 def run_up(point: Vec, velocity: Vec) -> Route:
     """From rest at time 0, so as to reach the point at that velocity: braking, played backwards."""
     back = braking(point, scale(velocity, -1.0))
@@ -54,8 +63,23 @@ def run_up(point: Vec, velocity: Vec) -> Route:
     return Route(back.destination, 0.0, legs[::-1])
 
 
-def _speed_limit(heading: Vec, cruise: float) -> float:
-    east, north, up = heading
+def stretches(start: Vec, end: Vec, cruise: float, ground: Ground) -> Iterator[tuple[Vec, float]]:
+    """The end of each part of a straight line, and the greatest speed at which it keeps its height there."""
+    length = math.dist(start, end)
+    east, north, up = scale(sub(end, start), 1 / length)
+    top = _speed_limit(east, north, up, cruise)
+    if ground.is_flat:
+        yield end, top
+        return
+    rises = ground.rises(start, end)
+    limits = (_speed_limit(east, north, up + rise * len(rises) / length, cruise) for rise in rises)
+    done = 0
+    for gear, parts in groupby(max(0, math.ceil(math.log(limit / top, _GEAR) - 1e-9)) for limit in limits):
+        done += len(list(parts))
+        yield end if done == len(rises) else between(start, end, done / len(rises)), top * _GEAR**gear
+
+
+def _speed_limit(east: float, north: float, up: float, cruise: float) -> float:
     return 1 / max(math.hypot(east, north) / cruise, up / CLIMB, -up / DESCENT)
 
 

@@ -4,6 +4,7 @@ import math
 
 from roost_protocol.messages import Beacon, Briefing, Order, OrderId, Report
 from roost_protocol.route import Route
+from roost_protocol.terrain import MOST_POSTS, Terrain
 from roost_protocol.zones import Ring, Zones
 
 LARGEST = 1e9  # of a time, or of any number that has no bound of its own
@@ -72,6 +73,19 @@ def _is_briefing(briefing: Briefing) -> bool:
         and all(0 <= error <= FARTHEST for error in (airframe.accuracy.horizontal, airframe.accuracy.vertical))
         and _are_zones(briefing.zones)
         and _are_zones(briefing.backstop)
+        and _within(FARTHEST, briefing.floor, briefing.return_height)
+        and (briefing.terrain is None or _is_terrain(briefing.terrain))
+    )
+
+
+def _is_terrain(terrain: Terrain) -> bool:
+    return (
+        terrain.columns >= 2
+        and terrain.rows >= 2
+        and len(terrain.heights) == 2 * terrain.columns * terrain.rows <= 2 * MOST_POSTS
+        and 1 <= terrain.spacing <= FARTHEST
+        and terrain.roughness >= 0
+        and _within(FARTHEST, *terrain.corner, terrain.elevation, terrain.roughness)
     )
 
 

@@ -10,6 +10,7 @@ from roost_agent.timekeeper import Timekeeper
 from roost_protocol.config import Airframe
 from roost_protocol.messages import NO_ORDER, Beacon, Briefing, Order
 from roost_protocol.navigator import Navigator, take_off
+from roost_protocol.terrain import FLAT
 from roost_protocol.zones import Zones, circle
 
 ORIGIN = (47.0, 8.0)
@@ -74,7 +75,7 @@ def test_the_guard_turns_back_only_when_the_way_home_takes_all_that_is_left(char
 
 def test_an_aircraft_that_is_held_back_waits_on_its_path_and_says_so():
     route = order().route
-    guidance, stuck = Guidance(route), route.position(40)
+    guidance, stuck = Guidance(route, FLAT), route.position(40)
     targets = [guidance.follow(40 + tick / 4, stuck)[0] for tick in range(40)]
     assert guidance.late == pytest.approx(9, abs=0.5)
     assert all(target[1:] == pytest.approx((0, 30), abs=0.01) and target[0] < stuck[0] + 12 for target in targets)

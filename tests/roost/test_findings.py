@@ -7,6 +7,7 @@ import pytest
 from roost_agent.guidance import Guidance
 from roost_mission.model import Pilot
 from roost_protocol.route import Route
+from roost_protocol.terrain import FLAT
 from tests.missions import at, yard
 from tests.stage import on_stage
 
@@ -130,7 +131,7 @@ def test_the_reserve_is_spent_only_to_get_out_of_anothers_way():
 def test_a_late_relief_catches_up_on_its_post():
     post = (140.0, 0.0, 30.0)
     route = Route(post, 0.0).to((140.0, 1e-14, 30.0), 300.0, "work").to((140.0, 0.0, 0.0), 400.0, "land")
-    guidance = Guidance(route, late=30.0)
+    guidance = Guidance(route, FLAT, late=30.0)
     guidance.follow(60.0, post)
     assert guidance.late == 0
 

@@ -53,6 +53,7 @@ class ArduCopter(Multirotor):
         bytewise_integers=False,
         always_checks_prearm=False,
         rules=_RULES,
+        return_height=(Name("RTL_ALT_M"), Name("RTL_ALT", _CM)),
         fence_rules=_fence_rules,
     )
     STEERED_MODE = Command(mavlink.MAV_CMD_DO_SET_MODE, (mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, _GUIDED), _GUIDED)

@@ -56,7 +56,13 @@ class Backstop(Struct, frozen=True):
 
     fence: tuple[LatLon, ...] | None = None
     keep_outs: tuple[tuple[LatLon, ...], ...] = ()
-    home: LatLon | None = None  # the pad that is held for it, at the height of its launch; may change in the air
+    home: LatLon | None = None  # the pad that is held for it; may change in the air
+    home_height: float = 0.0
+    return_height: float = 0.0  # above home, at least
+
+    @property
+    def for_preflight(self) -> object:
+        return self.fence, self.keep_outs, self.return_height
 
 
 class DriverMemory(Struct, frozen=True):

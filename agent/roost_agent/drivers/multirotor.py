@@ -88,9 +88,9 @@ class Multirotor(ABC):
 
     def back_up(self, backstop: Backstop) -> None:
         old, self._backstop = self._backstop, backstop
-        if old is None or (old.fence, old.keep_outs) != (backstop.fence, backstop.keep_outs):
+        if old is None or old.for_preflight != backstop.for_preflight:
             self._preflight.upload(backstop)
-        if old is None or old.home != backstop.home:
+        if old is None or (old.home, old.home_height) != (backstop.home, backstop.home_height):
             self._move_home()
 
     def hand_back(self, now: float) -> None:
@@ -273,7 +273,7 @@ class Multirotor(ABC):
     def _move_home(self) -> None:
         point = (self._backstop and self._backstop.home) or self._launch_point
         if point and self._pad_altitude is not None:
-            self._home.move(point, self._pad_altitude)
+            self._home.move(point, self._pad_altitude + (self._backstop.home_height if self._backstop else 0.0))
         elif point and self._launch_point:
             self._home.move(point, self._readings.altitude)
 

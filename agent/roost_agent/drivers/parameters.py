@@ -51,6 +51,11 @@ def speed_limit(names: tuple[Name, ...], least: float) -> Rule:
     return Rule(names, lambda value: value >= least - _FLOAT_ERROR, "at least {}", (least,), why, required=False)
 
 
+def return_height(names: tuple[Name, ...], least: float) -> Rule:
+    why = "so that the autopilot's own return clears the highest ground of the site"
+    return Rule(names, lambda value: value >= least - _FLOAT_ERROR, "at least {}", (least,), why)
+
+
 def assigned(name: str, value: int, why: str) -> Rule:
     return Rule((Name(name),), lambda found: found == value, "{}", (value,), why, assign=value)
 

@@ -8,7 +8,7 @@ from roost_agent.drivers.commands import Exchange
 from roost_agent.drivers.fence import FenceUpload
 from roost_agent.drivers.firmware import Firmware
 from roost_agent.drivers.outgoing import Address, Command
-from roost_agent.drivers.parameters import Parameters, Rule
+from roost_agent.drivers.parameters import Parameters, Rule, return_height
 
 _ASK_VERSION = Command(mavlink.MAV_CMD_REQUEST_MESSAGE, (mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION,))
 _MULTIROTORS = (
@@ -38,11 +38,16 @@ class Preflight:
         self._version: tuple[int, ...] | None = None
         self._exchange = Exchange()
         self._parameters = Parameters(bytewise=firmware.bytewise_integers)
-        self._fence = None if backstop is None else FenceUpload(backstop)
+        self._fence: FenceUpload | None = None
+        self._site_rules: tuple[Rule, ...] = ()
         self._findings: list[str] | None = None
+        if backstop:
+            self.upload(backstop)
 
     def upload(self, backstop: Backstop) -> None:
         self._fence, self.busy, self._findings = FenceUpload(backstop), True, None
+        least = backstop.return_height
+        self._site_rules = (return_height(self._firmware.return_height, least),) if least else ()
 
     def reread(self) -> None:
         """A change made over another link may not have been announced on this one."""
@@ -85,7 +90,7 @@ class Preflight:
         firmware, fence = self._firmware, self._fence
         if fence is None or not fence.done:
             return firmware.rules
-        return firmware.rules + firmware.fence_rules(bool(fence.vertices), self._parameters.values)
+        return firmware.rules + self._site_rules + firmware.fence_rules(bool(fence.vertices), self._parameters.values)
 
     def _unsupported(self) -> str | None:
         if self._vehicle_type not in _MULTIROTORS:

@@ -64,6 +64,7 @@ class PX4(Multirotor):
         bytewise_integers=True,
         always_checks_prearm=True,
         rules=_RULES,
+        return_height=(Name("RTL_RETURN_ALT"),),
         fence_rules=lambda zones, _values: _FENCE_ACTS if zones else (),
     )
     LAUNCH_MODE = _switch_to(_HOLD)

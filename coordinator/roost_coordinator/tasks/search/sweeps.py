@@ -1,5 +1,6 @@
 """Cuts a chain of strokes into the work of single flights."""
 
+import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -9,7 +10,7 @@ import numpy as np
 from roost_coordinator.tasks.search.strokes import Stroke
 from roost_coordinator.view import View
 from roost_protocol.config import ACCELERATION
-from roost_protocol.pacing import pace
+from roost_protocol.pacing import pace, stretches
 from roost_protocol.route import Route
 from roost_protocol.vectors import Vec
 
@@ -38,7 +39,7 @@ class Sweeps:
     def cut(self, chain: Sequence[Stroke], aircraft: int) -> Iterator[Route]:
         """Each from time 0. Work that the aircraft at hand can finish is shared evenly among them."""
         left = deque(chain)
-        whole = sum(abs(b - a) for a, b in pairwise(point for stroke in chain for point in stroke)) / self.cruise
+        whole = sum(self._seconds(a, b) for a, b in pairwise(point for stroke in chain for point in stroke))
         whole += self._turn * len(chain)
         share = whole / max(1, min(aircraft, int(whole / _SHORTEST)))
         while left:
@@ -49,8 +50,8 @@ class Sweeps:
         points, spent, first_stay = [left[0][0]], 0.0, self._stay(left[0][0])
         while left:
             start, end = left[0]
-            to_start = abs(start - points[-1]) / self.cruise + self._turn
-            seconds = abs(end - start) / self.cruise
+            to_start = self._seconds(points[-1], start) + self._turn
+            seconds = self._seconds(start, end)
             room = min(share, (first_stay + self._stay(end)) / 2 - _IN_HAND) - spent - to_start
             if len(points) == 1:
                 room = max(room, _LEAST_STAY / 2)
@@ -71,8 +72,17 @@ class Sweeps:
             if path is None:
                 return None
             corners += [(east, north, self._height) for east, north in path]
-        route = pace(corners, self.cruise, "work")
+        route = pace(corners, self.cruise, "work", self._view.ground)
         return route.held(route.ends + _LAST_LOOK, "work")
+
+    def _seconds(self, start: complex, end: complex) -> float:
+        """Of level flight, that a straight line costs."""
+        ground, here, seconds = self._view.ground, self._point(start), 0.0
+        if ground.is_flat or start == end:
+            return abs(end - start) / self.cruise
+        for point, speed in stretches(here, self._point(end), self.cruise, ground):
+            here, seconds = point, seconds + math.dist(here, point) / speed
+        return seconds + ground.toll(Route(self._point(start), 0.0).to(here, seconds))
 
     def _stay(self, point: complex) -> float:
         trip = self._view.usual_trip(self._point(point), _LEAST_STAY)

@@ -34,7 +34,7 @@ def tour(
     """The work from time 0, and when each site is done. With the ways there and back, it fits in `seconds`."""
     work: Route | None = None
     done: dict[int, float] = {}
-    out = 0.0
+    spent = 0.0
     for site, spot in spots:
         height = max(spot[2], floor)
         way, home = (
@@ -44,7 +44,7 @@ def tour(
         if (
             way is None
             or home is None
-            or out + (work.ends if work else 0) + way.duration + stay + home.duration > seconds - _IN_HAND
+            or spent + navigator.cost(way) + stay + navigator.cost(home) > seconds - _IN_HAND
         ):
             if work:
                 break
@@ -52,7 +52,8 @@ def tour(
         if work:
             work = work.then(Route(way.origin, 0.0, tuple(Leg(leg.to, leg.at, "work") for leg in way.legs)))
         else:
-            work, out = Route(spot, 0.0), way.duration
+            work = Route(spot, 0.0)
+        spent += navigator.cost(way) + stay
         work = work.held(work.ends + stay, "work")
         done[site] = work.ends
     return (work, done) if work else None
