@@ -5,6 +5,7 @@ from roost_mission.model import AddTask, CancelTask, Event, Fault, Mission
 from roost_mission.resolve import MOST_TASKS
 from roost_mission.schema import events, faults, tasks
 from roost_mission.schema.entry import Scope, attempt, expected
+from roost_mission.terrain.site import beyond_grid, places_of
 from roost_mission.timeline import wrong_task
 from roost_mission.units import TIME
 from roost_protocol.frame import Frame
@@ -28,9 +29,14 @@ def resolve_event(data: object, mission: Mission, now: float, mistakes: Mistakes
         kinds = {task.id: str(task.__struct_config__.tag) for task in mission.all_tasks}
         if cause := wrong_task(entry, kinds, _absent_tasks(mission, now)):
             mistakes.add(("task",), cause)
-    if mistakes or entry is None:
+    if entry is None:
         raise mistakes.error()
-    return entry.build()
+    event = entry.build()
+    if mission.terrain and (cause := beyond_grid(mission.terrain, Frame(*mission.origin), places_of([event]))):
+        mistakes.add(("task" if isinstance(event, AddTask) else "track",), cause)
+    if mistakes:
+        raise mistakes.error()
+    return event
 
 
 def resolve_fault(data: object, mission: Mission, now: float, mistakes: Mistakes) -> Fault:

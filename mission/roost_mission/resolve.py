@@ -1,7 +1,7 @@
 """Plain data to a `Mission`: reads each part after those that it refers to, and checks what spans several."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from pathlib import Path
 from typing import TypeVar
 
@@ -13,8 +13,10 @@ from roost_mission.mistakes import KeyPath, Mistakes, dotted, quoted
 from roost_mission.model import Airspace, Event, Mission, Station, Tanker, Task, Vehicle
 from roost_mission.schema import events, faults, places, site, tankers, tasks, terrain, values
 from roost_mission.schema.entry import Reader, Refused, Scope, attempt, expected, items, screened
+from roost_mission.terrain.site import places_of
 from roost_mission.timeline import check_named_tasks
 from roost_protocol.frame import Frame
+from roost_protocol.terrain import Terrain
 from roost_protocol.vectors import XY
 
 T = TypeVar("T")
@@ -57,7 +59,7 @@ class _Resolver:
         name = self._read("name", values.text, default_name)
         origin = self._read("origin", places.LatLon.read)
         scope.frame = Frame(origin.lat, origin.lon) if origin else None
-        self._read("terrain", terrain.terrain)
+        terrain_files = self._read("terrain", terrain.terrain)
         scope.wind_limit = self._read("wind_limit", site.wind_speed, _DEFAULTS.wind_limit)
         scope.duration = self._read("duration", values.time_or_forever)
         scope.airspace = self._read("airspace", site.airspace, _DEFAULTS.airspace)
@@ -70,6 +72,7 @@ class _Resolver:
         work, happenings = self._tasks_and_events()
         self._check_unique(self._movers)
         injected = tuple(entry.build() for entry in self._entries("faults", faults.fault).values())
+        grid = self._terrain(terrain_files, stations, vehicles, (*flown_tankers, *work, *happenings))
         if self._mistakes or name is None or origin is None or scope.wind_limit is None or scope.airspace is None:
             raise self._mistakes.error()
         return Mission(
@@ -80,6 +83,7 @@ class _Resolver:
             tasks=work,
             duration=scope.duration,
             wind_limit=scope.wind_limit,
+            terrain=grid,
             airspace=scope.airspace,
             tankers=flown_tankers,
             events=happenings,
@@ -209,6 +213,29 @@ class _Resolver:
             for path, entry in entries.items():
                 tankers.check_room(so_far, entry, path, self._mistakes)
         return tuple(entry.build() for entry in entries.values())
+
+    def _terrain(
+        self,
+        files: Sequence[Path] | None,
+        stations: Sequence[Station],
+        vehicles: Iterable[Vehicle],
+        others: Iterable[Tanker | Task | Event],
+    ) -> Terrain | None:
+        frame, airspace = self._scope.frame, self._scope.airspace
+        pads = list(places_of(stations))
+        if not files or frame is None or not pads:
+            return None
+        from roost_mission.terrain.grid import read_terrain
+
+        fence = airspace.zones.fence if airspace else None
+        try:
+            grid = read_terrain(files, frame, [*pads, *places_of(others)], fence, stations[0].at)
+        except ValueError as error:
+            self._mistakes.add(("terrain",), str(error))
+            return None
+        if airspace:
+            terrain.check_floor(grid, airspace, vehicles, self._mistakes)
+        return grid
 
     def _tasks_and_events(self) -> tuple[tuple[Task, ...], tuple[Event, ...]]:
         listed = self._entries("tasks", tasks.task, most=MOST_TASKS)

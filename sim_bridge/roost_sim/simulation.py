@@ -13,6 +13,7 @@ from roost_protocol.frame import Frame
 from roost_protocol.links import Link
 from roost_sim.autopilot.base import Autopilot
 from roost_sim.autopilot.firmwares import FIRMWARES
+from roost_sim.autopilot.headroom import headroom_for
 from roost_sim.autopilot.port import Port
 from roost_sim.autopilot.tanker import TankerAutopilot
 from roost_sim.faults import FaultSchedule
@@ -46,9 +47,14 @@ class Simulation:
         frame = Frame(*mission.origin)
         self.world = World(mission, self._random("weather"), replicas)
         fleet = self.world.aircraft
+        headroom = headroom_for(mission)
         self._autopilots: dict[str, Autopilot] = {
             vehicle.id: FIRMWARES[vehicle.firmware](
-                fleet[vehicle.id], frame, Port(n % _SYSTEM_IDS + 1), self._random(f"autopilot {vehicle.id}")
+                fleet[vehicle.id],
+                frame,
+                Port(n % _SYSTEM_IDS + 1),
+                self._random(f"autopilot {vehicle.id}"),
+                headroom=headroom,
             )
             for n, vehicle in enumerate(() if replicas else mission.vehicles)
         }
@@ -126,7 +132,7 @@ class Simulation:
             reliefs=sum(watch.reliefs for watch in watches if isinstance(watch, PerimeterWatch)),
             landings=sum(logbook.landings for logbook in self._logbooks.values()),
             breaches=len(self._referee.breaches),
-            vehicles={a.id: VehicleProgress(a.state, a.charge, a.position[2]) for a in self.world.aircraft.values()},
+            vehicles={a.id: VehicleProgress(a.state, a.charge, a.height) for a in self.world.aircraft.values()},
         )
 
     def report(self) -> Report:

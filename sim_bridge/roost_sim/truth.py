@@ -28,12 +28,12 @@ class TruthWriter:
         for aircraft, name in self._names.items():
             place = self._places.get(aircraft)
             if place is None or place[0] is not aircraft.position:
-                place = self._places[aircraft] = aircraft.position, self._place(aircraft.position)
+                place = self._places[aircraft] = aircraft.position, self._place(aircraft.position, aircraft.level)
             rows.append(f"{second},{name},{place[1]},{aircraft.charge:.6f},{aircraft.state}\n")
         for name, subject in self._subjects:
             rows.append(f"{second},{name},{self._place(subject.position(second))},1.000000,subject\n")
         self._file.write("".join(rows))
 
-    def _place(self, position: Vec) -> str:
+    def _place(self, position: Vec, level: float = 0.0) -> str:
         lat, lon = self._frame.to_global(position[0], position[1])
-        return f"{lat:.8f},{lon:.8f},{position[2]:.3f}"
+        return f"{lat:.8f},{lon:.8f},{position[2] - level:.3f}"

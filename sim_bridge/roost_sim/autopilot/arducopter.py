@@ -12,6 +12,7 @@ from roost_sim.autopilot.commands import ACCEPTED, DENIED, FAILED, FORCE, UNSUPP
 from roost_sim.autopilot.copter_fence import CopterFence
 from roost_sim.autopilot.copter_flight import CopterFlight, Mode
 from roost_sim.autopilot.copter_parameters import CopterParameters
+from roost_sim.autopilot.headroom import Headroom
 from roost_sim.autopilot.personality import (
     IGNORE_POSITION,
     IGNORE_VELOCITY,
@@ -55,8 +56,10 @@ class ArduCopter(Personality):
         *,
         factory: bool = False,
         release: tuple[int, int] = (4, 6),
+        headroom: Headroom | None = None,
     ) -> None:
-        super().__init__(aircraft, frame, port, random, CopterParameters(port, release, factory=factory), _MANNERS)
+        parameters = CopterParameters(port, release, headroom, factory=factory)
+        super().__init__(aircraft, frame, port, random, parameters, _MANNERS)
         self._release = release
         self._flight = CopterFlight(aircraft, self._estimator, self._uploads)
         self._fence = CopterFence(self._flight, self._uploads)
@@ -207,7 +210,7 @@ class ArduCopter(Personality):
     def _take_off(self, params: Params, now: float) -> int:
         aircraft, flight, height = self._aircraft, self._flight, params[6]
         ready = flight.mode is Mode.GUIDED and aircraft.armed and aircraft.state == "ground"
-        if not (ready and max(0.0, self._estimator.position[2] - flight.home[2]) < height < SANE_HEIGHT):
+        if not (ready and self._estimator.position[2] - flight.home[2] < height < SANE_HEIGHT):
             return FAILED
         flight.take_off(height, now)
         return ACCEPTED
@@ -218,6 +221,13 @@ class ArduCopter(Personality):
             return FAILED
         self._flight.controller.limit_speed(params[1])
         return ACCEPTED
+
+    def _params_of(self, command: MAVLink_message) -> Params:
+        """Unlike PX4, it heeds the frame of a new home's altitude."""
+        params = super()._params_of(command)
+        if command.command == mavlink.MAV_CMD_DO_SET_HOME and getattr(command, "frame", None) in _ABOVE_HOME:
+            return (*params[:6], params[6] + self._flight.home[2] - self._sea_level)
+        return params
 
     def _set_home(self, params: Params, now: float) -> int:
         here = params[0] == 1 or params[4] == params[5] == 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from roost_sim.autopilot.headroom import Headroom
 from roost_sim.autopilot.parameters import INT8, INT16, INT32, REAL, Parameters
 from roost_sim.autopilot.port import Port
 
@@ -48,9 +49,11 @@ _RENAMED_TO_METRES = {
 
 
 class CopterParameters(Parameters):
-    def __init__(self, port: Port, release: tuple[int, int], *, factory: bool) -> None:
+    def __init__(self, port: Port, release: tuple[int, int], headroom: Headroom | None, *, factory: bool) -> None:
         self._renamed = _RENAMED | _RENAMED_TO_METRES if release >= _RENAMING_RELEASE else {}
-        changes = {"SYSID_THISMAV": port.system} | ({} if factory else _FOR_ROOST)
+        changes: dict[str, float] = {"SYSID_THISMAV": port.system, **({} if factory else _FOR_ROOST)}
+        if headroom and not factory:
+            changes |= {"RTL_ALT": headroom.return_height * 100, "FENCE_ALT_MAX": headroom.fence_height}
         table = {}
         for name, (kind, default) in _FACTORY.items():
             value = changes.get(name, default)

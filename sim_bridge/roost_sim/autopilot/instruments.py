@@ -8,7 +8,8 @@ from pymavlink.dialects.v20 import all as mavlink
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import Vec
 from roost_sim.autopilot.estimator import Estimator
-from roost_sim.world.aircraft import GROUND_ABOVE_SEA, Aircraft
+from roost_sim.world.aircraft import Aircraft
+from roost_sim.world.ground import origin_above_sea
 
 _CELLS = 6
 _CELL_VOLTS = ((0.0, 3.3), (0.1, 3.65), (0.5, 3.83), (0.8, 4.02), (1.0, 4.2))  # by charge, at rest
@@ -34,10 +35,10 @@ _PRESENT = _SENSORS | _POSITIONING | mavlink.MAV_SYS_STATUS_PREARM_CHECK
 
 
 class Instruments:
-    __slots__ = ("_aircraft", "_estimator", "_fix_time", "_frame")
+    __slots__ = ("_aircraft", "_elevation", "_estimator", "_fix_time", "_frame")
 
     def __init__(self, aircraft: Aircraft, estimator: Estimator, frame: Frame, fix_time: float) -> None:
-        self._fix_time = fix_time
+        self._fix_time, self._elevation = fix_time, origin_above_sea(aircraft.ground)
         self._aircraft, self._estimator, self._frame = aircraft, estimator, frame
 
     def wind(self, now: float) -> mavlink.MAVLink_message | None:
@@ -68,7 +69,7 @@ class Instruments:
             boot_ms,
             round(lat * 1e7),
             round(lon * 1e7),
-            int((GROUND_ABOVE_SEA + z) * 1000),
+            int((self._elevation + z) * 1000),
             int((z - home_height) * 1000),
             int(north * 100),
             int(east * 100),
@@ -81,7 +82,7 @@ class Instruments:
             return None
         x, y, z = home
         lat, lon = self._frame.to_global(x, y)
-        place = round(lat * 1e7), round(lon * 1e7), int((GROUND_ABOVE_SEA + z) * 1000)
+        place = round(lat * 1e7), round(lon * 1e7), int((self._elevation + z) * 1000)
         return mavlink.MAVLink_home_position_message(*place, y, x, -z, [1, 0, 0, 0], 0, 0, 0, int(now * 1e6))
 
     def gps(self, now: float) -> mavlink.MAVLink_message:
@@ -98,7 +99,7 @@ class Instruments:
             fix_type=mavlink.GPS_FIX_TYPE_3D_FIX,
             lat=round(lat * 1e7),
             lon=round(lon * 1e7),
-            alt=int((GROUND_ABOVE_SEA + z) * 1000),
+            alt=int((self._elevation + z) * 1000),
             eph=80,
             epv=120,
             vel=int(hypot(east, north) * 100),

@@ -16,7 +16,8 @@ from roost_sim.autopilot.parameters import Parameters
 from roost_sim.autopilot.port import Port
 from roost_sim.autopilot.streams import Source, Streams
 from roost_sim.autopilot.uploads import Manners, Uploads
-from roost_sim.world.aircraft import GROUND_ABOVE_SEA, Aircraft
+from roost_sim.world.aircraft import Aircraft
+from roost_sim.world.ground import origin_above_sea
 
 IGNORE_POSITION = 0b000111
 IGNORE_VELOCITY = 0b111000
@@ -43,6 +44,7 @@ class Personality(ABC):
     ) -> None:
         self.port = port
         self._aircraft, self._frame, self._parameters = aircraft, frame, parameters
+        self._sea_level = -origin_above_sea(aircraft.ground)
         self._estimator = Estimator(aircraft, random)
         self._instruments = Instruments(aircraft, self._estimator, frame, fix_time=random.uniform(1.5, 3.0))
         self._uploads = Uploads(port, frame, manners)
@@ -101,7 +103,7 @@ class Personality(ABC):
             case "COMMAND_LONG" | "COMMAND_INT":
                 self._estimator.update(now)
                 obey = self._commands.get(message.command)
-                acknowledge(self.port, message, obey(params_of(message), now) if obey else UNSUPPORTED)
+                acknowledge(self.port, message, obey(self._params_of(message), now) if obey else UNSUPPORTED)
             case "SET_MODE":
                 self._obey_set_mode(message, now)
             case "PARAM_REQUEST_READ":
@@ -114,12 +116,15 @@ class Personality(ABC):
             case _:
                 self._uploads.receive(message, now)
 
-    def _locate(self, lat: float, lon: float, height: float, datum: float = -GROUND_ABOVE_SEA) -> Vec | None:
+    def _params_of(self, command: MAVLink_message) -> Params:
+        return params_of(command)
+
+    def _locate(self, lat: float, lon: float, height: float, datum: float | None = None) -> Vec | None:
         """`datum` is the level that `height` counts from: by default, the sea."""
         if not (abs(lat) <= 90 and abs(lon) <= 180 and abs(height) < SANE_HEIGHT):
             return None
         x, y = self._frame.to_local(lat, lon)
-        return x, y, height + datum
+        return x, y, height + (self._sea_level if datum is None else datum)
 
     def _say(self, text: str) -> None:
         self.port.emit(mavlink.MAVLink_statustext_message(mavlink.MAV_SEVERITY_CRITICAL, text.encode()))

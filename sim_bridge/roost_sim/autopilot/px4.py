@@ -9,6 +9,7 @@ from pymavlink.dialects.v20.all import MAVLink_message
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import ZERO, raised
 from roost_sim.autopilot.commands import ACCEPTED, DENIED, FAILED, FORCE, REJECTED, UNSUPPORTED, Params
+from roost_sim.autopilot.headroom import Headroom
 from roost_sim.autopilot.personality import IGNORE_POSITION, IGNORE_VELOCITY, SANE_SPEED, Personality
 from roost_sim.autopilot.port import Port
 from roost_sim.autopilot.px4_failsafes import Px4Failsafes
@@ -16,7 +17,7 @@ from roost_sim.autopilot.px4_flight import UNARMABLE, Mode, Px4Flight, custom_mo
 from roost_sim.autopilot.px4_parameters import px4_parameters
 from roost_sim.autopilot.streams import Streams
 from roost_sim.autopilot.uploads import FENCE, RALLY, Manners
-from roost_sim.world.aircraft import GROUND_ABOVE_SEA, Aircraft
+from roost_sim.world.aircraft import Aircraft
 
 _RELEASE = (1, 16)
 _AUTO = 4
@@ -48,8 +49,17 @@ class Px4(Personality):
 
     _flight: Px4Flight
 
-    def __init__(self, aircraft: Aircraft, frame: Frame, port: Port, random: Random, *, factory: bool = False) -> None:
-        parameters = px4_parameters(port, aircraft.airframe.speed, factory=factory)
+    def __init__(
+        self,
+        aircraft: Aircraft,
+        frame: Frame,
+        port: Port,
+        random: Random,
+        *,
+        factory: bool = False,
+        headroom: Headroom | None = None,
+    ) -> None:
+        parameters = px4_parameters(port, aircraft.airframe.speed, headroom, factory=factory)
         super().__init__(aircraft, frame, port, random, parameters, _MANNERS)
         self._settings = parameters.values
         self._flight = Px4Flight(aircraft, self._estimator, self._uploads, self._settings)
@@ -135,10 +145,10 @@ class Px4(Personality):
 
     def _datum(self, frame: int) -> float | None:
         if frame == mavlink.MAV_FRAME_GLOBAL_INT:
-            return -GROUND_ABOVE_SEA
+            return self._sea_level
         if frame == mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT:
             return self._flight.home[2]
-        return 0.0 if frame == mavlink.MAV_FRAME_GLOBAL_TERRAIN_ALT_INT else None
+        return self._aircraft.level if frame == mavlink.MAV_FRAME_GLOBAL_TERRAIN_ALT_INT else None
 
     def _obey_set_mode(self, message: MAVLink_message, now: float) -> None:
         self._set_mode((message.base_mode, message.custom_mode >> 16 & 0xFF, message.custom_mode >> 24), now)
@@ -203,7 +213,7 @@ class Px4(Personality):
     def _take_off(self, params: Params, now: float) -> int:
         flight, here = self._flight, self._estimator.position
         lat, lon, altitude = params[4:]
-        height = altitude - GROUND_ABOVE_SEA if isfinite(altitude) else here[2] + self._settings["MIS_TAKEOFF_ALT"]
+        height = altitude + self._sea_level if isfinite(altitude) else here[2] + self._settings["MIS_TAKEOFF_ALT"]
         place = self._locate(lat, lon, 0.0) if isfinite(lat) and isfinite(lon) else here
         if place is None:
             return DENIED

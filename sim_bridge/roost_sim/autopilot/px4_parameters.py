@@ -1,5 +1,6 @@
 """PX4's parameters."""
 
+from roost_sim.autopilot.headroom import Headroom
 from roost_sim.autopilot.parameters import INT32, REAL, Parameters, Table
 from roost_sim.autopilot.port import Port
 
@@ -37,9 +38,11 @@ _FACTORY: Table = {
 _FOR_ROOST = {"COM_OBL_RC_ACT": 5, "COM_DL_LOSS_T": 45, "NAV_DLL_ACT": 2}
 
 
-def px4_parameters(port: Port, airspeed: float, *, factory: bool) -> Parameters:
+def px4_parameters(port: Port, airspeed: float, headroom: Headroom | None, *, factory: bool) -> Parameters:
     changes: dict[str, float] = {"MAV_SYS_ID": port.system}
     if not factory:
         # No command raises the limit in OFFBOARD, so the parameter has to suit the airframe.
         changes |= {**_FOR_ROOST, "MPC_XY_VEL_MAX": max(_FACTORY["MPC_XY_VEL_MAX"][1], airspeed)}
+        if headroom:
+            changes["RTL_RETURN_ALT"] = max(_FACTORY["RTL_RETURN_ALT"][1], headroom.return_height)
     return Parameters(port, _FACTORY, changes, bytewise=True)

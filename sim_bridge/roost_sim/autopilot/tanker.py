@@ -8,7 +8,7 @@ from roost_protocol.frame import Frame
 from roost_sim.autopilot.commands import ACCEPTED, DENIED, FAILED, UNSUPPORTED, acknowledge
 from roost_sim.autopilot.port import Port
 from roost_sim.autopilot.streams import Streams
-from roost_sim.world.aircraft import GROUND_ABOVE_SEA
+from roost_sim.world.ground import origin_above_sea
 from roost_sim.world.subjects import Subject
 
 _AUTO = 3
@@ -52,15 +52,15 @@ class TankerAutopilot:
         )
 
     def _global_position(self, now: float) -> mavlink.MAVLink_message:
-        x, y, height = self._subject.position(now)
+        x, y, z = self._subject.true_position(now)
         east, north, up = self._subject.velocity(now, _VELOCITY_OVER)
         lat, lon = self._frame.to_global(x, y)
         return mavlink.MAVLink_global_position_int_message(
             time_boot_ms=int(now * 1000) & 0xFFFFFFFF,
             lat=round(lat * 1e7),
             lon=round(lon * 1e7),
-            alt=round((GROUND_ABOVE_SEA + height) * 1000),
-            relative_alt=round(height * 1000),
+            alt=round((origin_above_sea(self._subject.ground) + z) * 1000),
+            relative_alt=round(self._subject.altitude * 1000),
             vx=round(north * 100),
             vy=round(east * 100),
             vz=round(up * -100),

@@ -44,6 +44,8 @@ class Excuses:
             return f"a pilot had control of {aircraft.id}"
         if rule in _NEED_A_POSITION and aircraft in self._blinded:
             return f"{aircraft.id} had lost its position"
+        if rule == "terrain" and aircraft.ground and aircraft in self._blinded:
+            return f"{aircraft.id} had lost its position, and its autopilot did not know how high the ground was"
         return self._shortfalls.reason(rule, aircraft)
 
     def end_flight(self, aircraft: Aircraft) -> None:

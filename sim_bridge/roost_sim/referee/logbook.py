@@ -22,7 +22,7 @@ class Logbook:
         self._distance += dist(aircraft.before, aircraft.position)
         if aircraft.charge < self.lowest_charge:
             self.lowest_charge = aircraft.charge
-        if aircraft.before[2] == 0:
+        if aircraft.before[2] == aircraft.level_before:
             self._flights += 1
         if aircraft.state == "ground":
             self.landings += 1

@@ -20,8 +20,6 @@ from roost_sim.world.world import World
 if TYPE_CHECKING:
     from roost_sim.referee.closure import Closure
 
-GENTLE_DESCENT = 1.0
-GENTLE_DRIFT = 2.0
 TIME_TO_LET_GO = 1.5
 
 _ORDERS = ("COMMAND_LONG", "COMMAND_INT", "SET_MODE", "SET_POSITION_TARGET_", "SET_ATTITUDE_TARGET")
@@ -79,8 +77,9 @@ class Referee:
             if moved > stride:
                 stride = moved
             if aircraft.charge <= 0:
-                self._note_spell(now, "empty", [aircraft], f"ran out of charge {aircraft.before[2]:.1f} m up")
-            if aircraft.position[2] > self._ceiling:
+                height = aircraft.before[2] - aircraft.level_before
+                self._note_spell(now, "empty", [aircraft], f"ran out of charge {height:.1f} m up")
+            if aircraft.position[2] - aircraft.level > self._ceiling:
                 self._note_spell(now, "ceiling", [aircraft], f"climbed above {self._ceiling:g} m")
             if self._borders:
                 for rule in self._borders.broken(aircraft):
@@ -109,13 +108,13 @@ class Referee:
         if flown and (booms := self._world.booms.values()):
             for aircraft, tanker, share in tanker_conflicts(booms, self._limit, now, dt, flown, stride):
                 if self._begins(tanker.id, aircraft):
-                    detail = _apart(aircraft.position, tanker.position(now))
+                    detail = _apart(aircraft.position, tanker.true_position(now))
                     self._record(now - dt * (1 - share), "separation", [aircraft], detail, others=[tanker.id])
 
     def _judge_landing(self, now: float, aircraft: Aircraft) -> None:
-        drift, descent = hypot(*aircraft.impact[:2]), -aircraft.impact[2]
         # The end of a fall belongs to the `empty` that caused it.
-        if aircraft.charge > 0 and (descent > GENTLE_DESCENT or drift > GENTLE_DRIFT):
+        if aircraft.charge > 0 and aircraft.crashed:
+            drift, descent = hypot(*aircraft.impact[:2]), max(0.0, -aircraft.impact[2])
             detail = f"hit the ground at {descent:.1f} m/s down and {drift:.1f} m/s across"
             self._record(now, "terrain", [aircraft], detail)
         if aircraft.charge < aircraft.airframe.reserve:

@@ -34,7 +34,7 @@ class Shortfalls:
 
     def advance(self, now: float, flown: Sequence[Aircraft]) -> None:
         for aircraft in flown:
-            if aircraft.overstated and aircraft.before[2] == 0:
+            if aircraft.overstated and aircraft.before[2] == aircraft.level_before:
                 self._to_weigh.append(_Blow(now, aircraft, None))
         while self._to_weigh and self._to_weigh[0].at + TIME_TO_NOTICE <= now:
             self._weigh(self._to_weigh.pop(0), now)

@@ -15,7 +15,7 @@ def tanker_conflicts(
     booms: Collection[Boom], limit: Extent, now: float, dt: float, flown: Sequence[Aircraft], stride: float
 ) -> Iterator[tuple[Aircraft, Subject, float]]:
     """Each pair, with the share of the step at which it was first too near. No aircraft moved over `stride`."""
-    steps = [(boom, boom.tanker.position(now - dt), boom.tanker.position(now)) for boom in booms]
+    steps = [(boom, boom.tanker.true_position(now - dt), boom.tanker.true_position(now)) for boom in booms]
     reach = limit.horizontal + stride + dt * max(boom.tanker.walk.speed for boom in booms)
     grid = Grid(((flat(step[2]), step) for step in steps), reach)
     for aircraft in flown:

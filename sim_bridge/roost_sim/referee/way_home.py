@@ -4,8 +4,10 @@ from collections.abc import Iterable, Sequence
 from math import inf
 
 from roost_mission.model import AgentCrash, Drain, Fault, Pilot, Wind
+from roost_protocol.terrain import CLIMB_COST
 from roost_protocol.vectors import XY, across
-from roost_sim.world.aircraft import DESCENT, Aircraft, ground_speed
+from roost_sim.world.aircraft import CLIMB, DESCENT, Aircraft, ground_speed
+from roost_sim.world.ground import Ground
 from roost_sim.world.pads import Pad
 from roost_sim.world.weather import air_velocity
 
@@ -20,14 +22,30 @@ def cost_home(aircraft: Aircraft, pads: Iterable[Pad], faults: Sequence[Fault], 
     if leaves == inf:
         return inf
     wind = next((fault for fault in reversed(faults) if isinstance(fault, Wind) and fault.ends > leaves), None)
-    transit = min(_transit(aircraft, pad.at, wind, leaves) for pad in pads)
-    slow = min(aircraft.position[2], _SLOW_HEIGHT)
-    seconds = leaves - now + max(transit, (aircraft.position[2] - slow) / DESCENT) + slow / _SLOW_DESCENT
+    transits = [(_transit(aircraft, pad.at, wind, leaves), pad.at) for pad in pads]
+    slow = min(aircraft.height, _SLOW_HEIGHT)
+    if aircraft.ground is None:
+        flight = max(min(transits)[0], (aircraft.height - slow) / DESCENT)
+    else:
+        flight = _over_hills(aircraft, aircraft.ground, transits, slow)
+    seconds = leaves - now + flight + slow / _SLOW_DESCENT
     if seconds == inf:
         return inf
     drains = [fault for fault in faults if isinstance(fault, Drain) and fault.vehicle == aircraft.id]
     extra = sum((fault.factor - 1) * min(seconds, max(0.0, fault.ends - now)) for fault in drains)
     return (seconds + extra) / aircraft.airframe.endurance
+
+
+def _over_hills(aircraft: Aircraft, ground: Ground, transits: Iterable[tuple[float, XY]], clearance: float) -> float:
+    """The least seconds of flight to `clearance` above a pad, passing as far above the highest ground on the way."""
+    here, least = aircraft.position, inf
+    for transit, pad in sorted(transits):
+        if transit >= least:
+            break
+        climb = max(0.0, ground.crest(here, pad) + clearance - here[2])
+        descent = here[2] + climb - ground.level(*pad) - clearance
+        least = min(least, max(transit, climb / CLIMB + descent / DESCENT) + CLIMB_COST * climb)
+    return least
 
 
 def _holds_until(fault: Fault, aircraft: Aircraft) -> float:

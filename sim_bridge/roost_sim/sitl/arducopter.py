@@ -7,7 +7,7 @@ from pathlib import Path
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_sim.sitl.firmware import FAILSAFE_DELAY, SPEED_SLACK, Launch, Placement, Sighting
-from roost_sim.world.aircraft import GROUND_ABOVE_SEA
+from roost_sim.world.ground import FLAT_ABOVE_SEA
 
 AGENT_SYSTEM = 253
 
@@ -47,7 +47,7 @@ class ArduCopterSitl:
         arguments = [
             "-w",
             *("--model", "quad"),
-            *("--home", f"{placement.lat:.8f},{placement.lon:.8f},{GROUND_ABOVE_SEA:g},0"),
+            *("--home", f"{placement.lat:.8f},{placement.lon:.8f},{FLAT_ABOVE_SEA:g},0"),
             *("--speedup", f"{placement.speed:g}"),
             *("-I", str(placement.number)),
             *("--sysid", str(placement.number + 1)),

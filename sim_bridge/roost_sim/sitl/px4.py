@@ -8,7 +8,7 @@ from pymavlink.dialects.v20 import all as mavlink
 
 from roost_protocol.errors import InputError
 from roost_sim.sitl.firmware import FAILSAFE_DELAY, SPEED_SLACK, Launch, Placement, Sighting
-from roost_sim.world.aircraft import GROUND_ABOVE_SEA
+from roost_sim.world.ground import FLAT_ABOVE_SEA
 
 _OUR_SCRIPT = "roost.sh"
 _ITS_SCRIPT = "init.d-posix/rcS"
@@ -52,7 +52,7 @@ class Px4Sitl:
             "PX4_SIM_SPEED_FACTOR": f"{placement.speed:g}",
             "PX4_HOME_LAT": f"{placement.lat:.8f}",
             "PX4_HOME_LON": f"{placement.lon:.8f}",
-            "PX4_HOME_ALT": f"{GROUND_ABOVE_SEA:g}",
+            "PX4_HOME_ALT": f"{FLAT_ABOVE_SEA:g}",
         }
         # After its own script, which would undo them. One that this version lacks must not end the start-up.
         settings = "".join(f"param set {name} {value:g} || true\n" for name, value in _parameters(placement).items())

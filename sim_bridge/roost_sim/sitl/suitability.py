@@ -42,6 +42,8 @@ def firmware_for(mission: Mission, binary: Path) -> Firmware:
 
 def _beyond(mission: Mission, firmware: Firmware) -> list[str]:
     beyond = [f"the tanker {tanker.id}" for tanker in mission.tankers]
+    if mission.terrain is not None:
+        beyond.append("`terrain` from a file, since its ground is level")
     physical = {fault.__struct_config__.tag for fault in mission.faults if isinstance(fault, WorldFault)}
     beyond += sorted(f"the fault `{kind}`" for kind in physical)
     if firmware.refills_on_disarm and any(vehicle.charge < 1 for vehicle in mission.vehicles):

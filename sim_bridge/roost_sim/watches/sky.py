@@ -18,7 +18,11 @@ class Sky:
             self._cells.setdefault((x // _CELL, y // _CELL), []).append(aircraft)
 
     def at(self, altitude: float) -> list[Aircraft]:
-        return [aircraft for aircraft in self._working if abs(aircraft.position[2] - altitude) <= WATCH.vertical]
+        return [
+            aircraft
+            for aircraft in self._working
+            if abs(aircraft.position[2] - aircraft.level - altitude) <= WATCH.vertical
+        ]
 
     def over(self, point: XY, altitude: float) -> list[Aircraft]:
         west, south = (point[0] - WATCH.horizontal) // _CELL, (point[1] - WATCH.horizontal) // _CELL
@@ -26,6 +30,6 @@ class Sky:
             aircraft
             for cell in ((west, south), (west + 1, south), (west, south + 1), (west + 1, south + 1))
             for aircraft in self._cells.get(cell, ())
-            if abs(aircraft.position[2] - altitude) <= WATCH.vertical
+            if abs(aircraft.position[2] - aircraft.level - altitude) <= WATCH.vertical
             and across(aircraft.position, point) <= WATCH.horizontal
         ]

@@ -4,29 +4,39 @@ from math import hypot, sqrt
 from typing import Literal
 
 from roost_mission.model import Vehicle
-from roost_protocol.vectors import XY, ZERO, Vec
+from roost_protocol.terrain import CLIMB_COST
+from roost_protocol.vectors import XY, ZERO, Vec, across
+from roost_sim.world.ground import Ground
 
 ACCELERATION = 2.5
 CLIMB = 2.5
 DESCENT = 1.5
 FALL = 4.5
-GROUND_ABOVE_SEA = 412.0
+GENTLE_DESCENT = 1.0
+GENTLE_DRIFT = 2.0
 BLIND_DRIFT = 0.15  # the share of the wind that carries an aircraft with no position
+
+_TAKE_OFF_RUN = 5.0  # m from where it stood, within which it may brush a slope as it climbs
+_BRUSHING_HEIGHT = 0.01
 
 State = Literal["ground", "air", "docked", "lost"]
 
 
 class Aircraft:
     __slots__ = (
+        "_stood",
         "airframe",
         "armed",
         "before",
         "charge",
         "demand",
         "drain",
+        "ground",
         "has_gps",
         "id",
         "impact",
+        "level",
+        "level_before",
         "overstated",
         "position",
         "state",
@@ -35,7 +45,7 @@ class Aircraft:
         "wind",
     )
 
-    def __init__(self, vehicle: Vehicle, pad: XY) -> None:
+    def __init__(self, vehicle: Vehicle, pad: XY, ground: Ground | None = None) -> None:
         self.id = vehicle.id
         self.airframe = vehicle.airframe
         self.tanker = vehicle.tanker
@@ -46,7 +56,10 @@ class Aircraft:
         self.wind: XY = (0.0, 0.0)  # that it last flew in
         self.overstated = 0.0  # how much more charge its gauge shows than it has
         self.has_gps = True
-        self.position: Vec = (pad[0], pad[1], 0.0)
+        self.ground = ground  # None: flat
+        self.level = self.level_before = ground.level(*pad) if ground else 0.0  # of the ground below it
+        self.position: Vec = (pad[0], pad[1], self.level)  # above the ground at the origin
+        self._stood = self.position
         self.before = self.position  # where its latest step began
         self.velocity = ZERO
         self.demand = ZERO  # the velocity over the ground that its autopilot asks for
@@ -57,8 +70,27 @@ class Aircraft:
         return self.state in ("air", "docked")
 
     @property
+    def height(self) -> float:
+        """Above the ground below it."""
+        return self.position[2] - self.level
+
+    @property
+    def crashed(self) -> bool:
+        """Whether its last meeting with the ground was anything but a gentle landing."""
+        east, north, up = self.impact
+        met_slope = up >= 0 and self.level > self.level_before
+        return met_slope or -up > GENTLE_DESCENT or hypot(east, north) > GENTLE_DRIFT
+
+    @property
     def shown_charge(self) -> float:
         return min(1.0, self.charge + self.overstated)
+
+    def put(self, east: float, north: float, height: float, *, joined: bool) -> None:
+        """Places it `height` above the ground. If `joined`, it flew straight there from where it was."""
+        level = self.ground.level(east, north) if self.ground else 0.0
+        position = east, north, level + height
+        self.before, self.level_before = (self.position, self.level) if joined else (position, level)
+        self.position, self.level = position, level
 
     def move(self, dt: float, wind: XY) -> bool:
         """Returns whether it was in the air for any of the step."""
@@ -67,7 +99,7 @@ class Aircraft:
         if self.state == "ground":
             if not powered or up <= 0:
                 return False
-            self.state = "air"
+            self.state, self._stood = "air", self.position
         self.wind = wind
         if powered:
             if not self.has_gps:
@@ -88,7 +120,9 @@ class Aircraft:
         x, y, z = self.before = self.position
         half = dt / 2
         x, y, z = x + (vx + east) * half, y + (vy + north) * half, z + (vz + up) * half
-        if z > 0:
+        if self.ground is not None:
+            dt += CLIMB_COST * self._move_over(self.ground, (x, y, z), (east, north, up))
+        elif z > 0:
             self.position, self.velocity = (x, y, z), (east, north, up)
         else:
             self.position, self.velocity, self.impact = (x, y, 0.0), ZERO, (east, north, up)
@@ -96,6 +130,27 @@ class Aircraft:
         charge = self.charge - dt * self.drain / self.airframe.endurance
         self.charge = charge if charge > 0 else 0.0
         return True
+
+    def _move_over(self, ground: Ground, end: Vec, velocity: Vec) -> float:
+        """Returns the height that it gained in following the ground up."""
+        level = ground.level(end[0], end[1])
+        self.level_before = self.level
+        contact = ground.contact(self.before, end, end[2] - level)
+        if contact is None:
+            self.position, self.velocity, self.level = end, velocity, level
+        elif self._is_lifting_off(velocity):
+            self.position = end[0], end[1], max(end[2], level + _BRUSHING_HEIGHT)
+            self.velocity, self.level = velocity, level
+        else:
+            self.position, self.velocity, self.impact, self.level = contact, ZERO, velocity, contact[2]
+            self.state = "ground"
+            if self.crashed:
+                self.armed = False
+        return max(0.0, min(self.position[2] - self.before[2], self.level - self.level_before))
+
+    def _is_lifting_off(self, velocity: Vec) -> bool:
+        east, north, up = velocity
+        return up > 0 and hypot(east, north) <= GENTLE_DRIFT and across(self.before, self._stood) <= _TAKE_OFF_RUN
 
 
 def ground_speed(heading: XY, wind: XY, airspeed: float) -> float:

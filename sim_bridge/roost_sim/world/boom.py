@@ -26,7 +26,7 @@ class Boom:
 
     def serve(self, now: float, dt: float, callers: Iterable[Aircraft]) -> None:
         """`callers` are this tanker's own aircraft that flew in the `dt` seconds up to `now`."""
-        tanker = self.tanker.position(now)
+        tanker = self.tanker.true_position(now)
         if self.docked:
             self._keep(self.docked, now, tanker)
         if not self.docked:

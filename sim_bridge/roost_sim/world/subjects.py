@@ -5,25 +5,34 @@ from typing import NamedTuple
 from roost_mission.model import Escort, Intruder, Mission, Reroute
 from roost_mission.walks import Walk, circuit, walk
 from roost_protocol.vectors import Vec, raised
+from roost_sim.world.ground import Ground, true_ground
 
 
 class Subject(NamedTuple):
     id: str
     walk: Walk
     altitude: float = 0.0
+    ground: Ground | None = None
 
     def position(self, t: float) -> Vec:
+        """With its height above the ground below it."""
         return raised(self.walk.position(t), self.altitude)
+
+    def true_position(self, t: float) -> Vec:
+        """With its height above the ground at the origin."""
+        east, north = self.walk.position(t)
+        return east, north, self.altitude + self.ground.level(east, north) if self.ground else self.altitude
 
     def velocity(self, t: float, dt: float) -> Vec:
         """The mean over the `dt` seconds up to `t`."""
-        (x, y), (x1, y1) = self.walk.position(t - dt), self.walk.position(t)
-        return (x1 - x) / dt, (y1 - y) / dt, 0.0
+        (x, y, z), (x1, y1, z1) = self.true_position(t - dt), self.true_position(t)
+        return (x1 - x) / dt, (y1 - y) / dt, (z1 - z) / dt
 
 
 class Subjects:
     def __init__(self, mission: Mission) -> None:
         self.all: list[Subject] = []
+        self._ground = true_ground(mission.terrain)
         self._taken = {vehicle.id for vehicle in mission.vehicles}
         self.tankers = {tanker.id: self._add(tanker.id, circuit(tanker), tanker.altitude) for tanker in mission.tankers}
         escorts = [task for task in mission.all_tasks if isinstance(task, Escort)]
@@ -38,7 +47,7 @@ class Subjects:
         while name in self._taken:
             name += "_"
         self._taken.add(name)
-        self.all.append(Subject(name, way, altitude))
+        self.all.append(Subject(name, way, altitude, self._ground))
         return self.all[-1]
 
 

@@ -9,6 +9,7 @@ from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.boom import Boom
 from roost_sim.world.chargers import Chargers
 from roost_sim.world.false_packs import FalsePacks
+from roost_sim.world.ground import true_ground
 from roost_sim.world.pads import Pads
 from roost_sim.world.subjects import Subjects
 from roost_sim.world.weather import Weather
@@ -17,7 +18,8 @@ from roost_sim.world.weather import Weather
 class World:
     def __init__(self, mission: Mission, random: Random, fleet: Mapping[str, Aircraft] | None = None) -> None:
         pads = {station.id: station.pads for station in mission.stations}
-        self.aircraft = dict(fleet or {v.id: Aircraft(v, pads[v.station][v.pad]) for v in mission.vehicles})
+        ground = true_ground(mission.terrain)
+        self.aircraft = dict(fleet or {v.id: Aircraft(v, pads[v.station][v.pad], ground) for v in mission.vehicles})
         self.pads = Pads(mission)
         self.weather = Weather(mission.wind_limit, random)
         self.subjects = Subjects(mission)

@@ -1,0 +1,1 @@
+"""Terrain files to the grid that a mission carries."""
