@@ -5,6 +5,7 @@ is 90, `010` is 8) are never made. The tree is built from the parser's events, s
 """
 
 import codecs
+import re
 import stat
 import warnings
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from ruamel.yaml.error import MarkedYAMLError
 from ruamel.yaml.reader import ReaderError
 
 from roost_mission.mistakes import KeyPath, Mistakes, quoted
+from roost_mission.syntax import syntax_mistake
 
 MOST_BYTES = 1_000_000
 MOST_VALUES = 200_000  # counting an alias as all that it stands for
@@ -25,8 +27,14 @@ LONGEST_TEXT = 1000
 
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _HARMLESS_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "seq", "map")}
-_TOO_LARGE = f"too large; a file holds at most {MOST_BYTES:,} bytes"
+_TOO_LARGE = f"too large; a file holds at most {MOST_BYTES:,} bytes, so keep long shapes in a map file"
+_CURLY_QUOTES = frozenset("\u2018\u2019\u201a\u201c\u201d\u201e")
+_WIDE_OR_UNBROKEN_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
+_TAB = re.compile(r"(?P<indent>^[ \t]++(?=[^#\n]))|\t", re.MULTILINE)
+_SWALLOWED_KEY = re.compile(r" [a-z_]+:")
+_DECIMAL_COMMA = re.compile(r"[0-9],[0-9]")
 _BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -40,6 +48,7 @@ class Node:
     line: int
     children: dict[str | int, "Node"] = field(default_factory=dict)
     size: int = 1
+    depth: int = 0
 
     def line_of(self, path: KeyPath) -> int:
         """The line of that key, or else of the nearest thing that would hold it."""
@@ -48,7 +57,7 @@ class Node:
         return self.line
 
     def on_line(self, line: int) -> "Node":
-        return Node(self.data, line, self.children, self.size)
+        return Node(self.data, line, self.children, self.size, self.depth)
 
 
 def read_text(path: Path, mistakes: Mistakes, holds: str = "a mission") -> str:
@@ -70,6 +79,8 @@ def decoded(raw: bytes, mistakes: Mistakes) -> str:
     try:
         return raw.decode(encoding)
     except UnicodeDecodeError as error:
+        if encoding == "utf-8" and not raw.startswith(codecs.BOM_UTF8):
+            return raw.decode("cp1252", "replace")
         line = raw[: error.start].decode(encoding, "replace").count("\n") + 1
         raise mistakes.fatal((), f"not {encoding.upper()} text; save the file as UTF-8", line) from None
 
@@ -86,29 +97,47 @@ def _encoding(raw: bytes) -> str:
 def read_tree(text: str, mistakes: Mistakes, holds: str = "a mission") -> Node:
     if len(text) > MOST_BYTES:
         raise mistakes.fatal((), _TOO_LARGE)
-    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    # Parsing as far as the limit takes seconds, and most files that pass it show it in their separators.
+    if text.count(",") + text.count("- ") > MOST_VALUES:
+        raise mistakes.fatal((), f"more than {MOST_VALUES:,} values; keep long shapes in a map file")
+    text = _plainly_spaced(text)
     try:
         with warnings.catch_warnings(action="ignore"):
             return _Builder(text, mistakes).document(holds)
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
-        raise mistakes.fatal((), f"the character U+{error.character:04X} is not allowed in YAML", line) from None
+        cause = f"the character U+{error.character:04X} is not allowed in YAML; expected {holds} as plain text"
+        raise mistakes.fatal((), cause, line) from None
     except MarkedYAMLError as error:
-        raise mistakes.fatal((), _syntax_cause(error, text), error.problem_mark.line + 1) from None
+        raise mistakes.fatal((), *syntax_mistake(error, text)) from None
 
 
-def _syntax_cause(error: MarkedYAMLError, text: str) -> str:
-    if text[error.problem_mark.index :].startswith("\t"):
-        return "a tab, which YAML does not allow here; use spaces"
-    cause = f"not valid YAML: {error.problem[:200]}"
-    if error.context_mark is not None:
-        cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
-    return cause
+def _plainly_spaced(text: str) -> str:
+    """What looks like a space or a line end becomes one. A tab that indents stays, since its width is unknown."""
+    lines = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return _TAB.sub(lambda found: found["indent"] or " ", _WIDE_OR_UNBROKEN_SPACE.sub(" ", lines))
+
+
+def _unquoted(text: str) -> str | None:
+    """The text inside a word processor's quotes. The closing one may be lost to a `,` or a `#`."""
+    if text[:1] not in _CURLY_QUOTES or _CURLY_QUOTES.intersection(text[1:-1]):
+        return None
+    return text.strip("".join(_CURLY_QUOTES))
+
+
+def _rejoined(items: dict[str | int, Node], decimals: str) -> bool:
+    """To YAML, `{speed: 1,5}` is a speed of 1 and a key `5`. Made one value again, it gets the right message."""
+    last = next(reversed(items.values()), None)
+    if last is None or not isinstance(last.data, str):
+        return False
+    last.data = f"{last.data},{decimals}"[:LONGEST_TEXT]
+    return True
 
 
 class _Builder:
     def __init__(self, text: str, mistakes: Mistakes) -> None:
         self._events: Iterator[events.Event] = YAML(typ="safe", pure=True).parse(text)
+        self._text = text
         self._mistakes = mistakes
         self._anchors: dict[str, Node] = {}
         self._values = 0
@@ -135,8 +164,7 @@ class _Builder:
         return event
 
     def _node(self, event: events.Event, path: KeyPath) -> Node:
-        if len(path) > DEEPEST:
-            raise self._mistakes.fatal(path[:1], f"nested more than {DEEPEST} deep", self._line)
+        self._check_depth(path)
         if isinstance(event, events.AliasEvent):
             return self._alias(event.anchor, path)
         assert isinstance(event, events.ScalarEvent | events.CollectionStartEvent)
@@ -150,8 +178,17 @@ class _Builder:
         else:
             node = self._mapping(path)
         if event.anchor is not None:
-            self._anchors[event.anchor] = node
+            self._anchor(event.anchor, node, path)
         return node
+
+    def _check_depth(self, path: KeyPath, below: int = 0) -> None:
+        if len(path) + below > DEEPEST:
+            raise self._mistakes.fatal(path[:1], f"nested more than {DEEPEST} deep", self._line)
+
+    def _anchor(self, anchor: str, node: Node, path: KeyPath) -> None:
+        if (first := self._anchors.setdefault(anchor, node)) is not node:
+            cause = f"repeated anchor {quoted('&' + anchor)}; it is first on line {first.line}, so rename one"
+            self._mistakes.add(path, cause, node.line)
 
     def _count(self, values: int, path: KeyPath) -> None:
         self._values += values
@@ -164,6 +201,7 @@ class _Builder:
             raise self._mistakes.fatal(path, cause, self._line)
         node = self._anchors[anchor]
         self._count(node.size, path)
+        self._check_depth(path, node.depth)
         return node.on_line(self._line)
 
     def _scalar(self, event: events.ScalarEvent, path: KeyPath) -> Node:
@@ -172,6 +210,13 @@ class _Builder:
             raise self._mistakes.fatal(path, f"text longer than {LONGEST_TEXT} characters", self._line)
         if not event.style and event.tag is None and text in _NULLS:
             return Node(None, self._line)
+        if not event.style and (inside := _unquoted(text)) is not None:
+            cause = f"{quoted(text)} has curly quotes, which YAML takes as part of the text; use straight ones"
+            self._mistakes.add(path, cause, self._line)
+            text = inside
+        if not event.style and event.end_mark.line >= self._line and _SWALLOWED_KEY.search(text):
+            cause = f"the text runs on into the next line, as {quoted(text)}; check that line's indentation and colon"
+            self._mistakes.add(path, cause, self._line)
         # JSON escapes some characters as two halves, which the parser leaves apart.
         return Node(text.encode("utf-16", "surrogatepass").decode("utf-16", "replace"), self._line)
 
@@ -181,7 +226,11 @@ class _Builder:
         while not isinstance(event := self._next(), events.SequenceEndEvent):
             index = len(items)
             items[index] = self._node(event, (*path, index))
-        return Node([item.data for item in items.values()], line, items, 1 + self._values - before)
+        return self._collection([item.data for item in items.values()], line, items, before)
+
+    def _collection(self, data: object, line: int, items: dict[str | int, Node], values_before: int) -> Node:
+        depth = max((1 + item.depth for item in items.values()), default=0)
+        return Node(data, line, items, 1 + self._values - values_before, depth)
 
     def _mapping(self, path: KeyPath) -> Node:
         line, before = self._line, self._values
@@ -194,6 +243,8 @@ class _Builder:
             if len(items) >= MOST_KEYS:
                 raise self._mistakes.fatal(path, f"more than {MOST_KEYS} keys in one mapping", key_line)
             value = self._node(self._next(), (*path, key)).on_line(key_line)
+            if value.data is None and self._follows_decimal_comma(event) and _rejoined(items, key):
+                continue
             if key in items:
                 self._mistakes.add((*path, key), f"repeated key; it is first on line {items[key].line}", key_line)
             else:
@@ -201,7 +252,10 @@ class _Builder:
         if "<<" in items:
             inherited = self._merged(items.pop("<<"), (*path, "<<"))
             items = inherited | items
-        return Node({key: item.data for key, item in items.items()}, line, items, 1 + self._values - before)
+        return self._collection({key: item.data for key, item in items.items()}, line, items, before)
+
+    def _follows_decimal_comma(self, key: events.Event) -> bool:
+        return _DECIMAL_COMMA.match(self._text, key.start_mark.index - 2) is not None
 
     def _merged(self, merge: Node, path: KeyPath) -> dict[str | int, Node]:
         items: dict[str | int, Node] = {}

@@ -1,5 +1,6 @@
 """Gathers what is wrong with a file, so that one message tells all of it."""
 
+import unicodedata
 from bisect import bisect
 from collections.abc import Callable, Collection
 from difflib import get_close_matches
@@ -14,6 +15,7 @@ _LONGEST_SOURCE = 300
 _MOST_MISTAKES = 200
 _MOST_CHOICES = 20
 _NEIGHBOURS = 50
+_SHORTEST_STEM = 3
 
 
 def _clipped(text: str) -> str:
@@ -31,9 +33,20 @@ def nearest(name: str, known: Collection[str]) -> str | None:
     ordered = sorted(known)
     place = bisect(ordered, name)
     tried = ordered[max(0, place - _NEIGHBOURS) : place + _NEIGHBOURS]
-    choices = {choice[:_LONGEST_QUOTE].lower(): choice for choice in tried}
-    close = get_close_matches(name[:_LONGEST_QUOTE].lower(), choices, n=1)
+    choices = {_folded(choice): choice for choice in tried}
+    typed = _folded(name)
+    close = get_close_matches(typed, choices, n=1) or [choice for choice in choices if _abbreviates(typed, choice)]
     return choices[close[0]] if close else None
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name[:_LONGEST_QUOTE]).lower()
+
+
+def _abbreviates(one: str, other: str) -> bool:
+    """As `alt` does `altitude`, either way round."""
+    short, long = sorted((one, other), key=len)
+    return len(short) >= _SHORTEST_STEM and long.startswith(short)
 
 
 def unknown(what: str, name: str, known: Collection[str], ruled_out: Collection[str] = ()) -> str:

@@ -23,6 +23,19 @@ def test_values_stay_as_written():
     assert data == ["no", "1:30", "010", "2026-01-01", None, "null", "null"]
 
 
+def test_whatever_looks_like_a_space_is_one():
+    assert tree("a:\u00a0x\u202fy\t# note\n\t\nb:\n\u00a0\u00a0c:\t1\n").data == {"a": "x y", "b": {"c": "1"}}
+
+
+def test_a_decimal_comma_does_not_split_a_value_in_braces():
+    assert tree("{a: 1,5 m, b: 2,c: 3}").data == {"a": "1,5 m", "b": "2", "c": "3"}
+
+
+def test_curly_quotes_within_text_are_text():
+    names = ["Bob\u2019s gate", "\u201cBig\u201d quarry"]
+    assert tree(f"[{', '.join(names)}]").data == names
+
+
 def test_own_keys_win_a_merge_and_then_the_first_source():
     root = tree("a: &a {x: 1, y: 1}\nb: &b {y: 2, z: 2}\nc:\n  x: 3\n  <<: [*a, *b]\n")
     assert root.data["c"] == {"x": "3", "y": "1", "z": "2"}
@@ -33,7 +46,7 @@ def test_json_with_tabs_and_escaped_emoji():
     assert tree(json.dumps({"a": ["🚁", 1e-05]}, indent="\t")).data == {"a": ["🚁", "1e-05"]}
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 def test_encodings_and_windows_line_ends(tmp_path, encoding):
     (tmp_path / "m").write_bytes("a: 1\r\nb: Zürich\r\n".encode(encoding))
     root = tree(read_text(tmp_path / "m", Mistakes("m")))
@@ -55,6 +68,19 @@ REFUSALS = {
     "m:2: the character U.0000": "a: 1\nb: \0",
     "m:1: a: text longer than": "a: " + "x" * 2000,
     "m:101: more than 100 keys": "".join(f"k{n}: 1\n" for n in range(200)),
+    "m:2: b: repeated anchor `&x`; it is first on line 1": "a: &x 1\nb: &x 2\nc: *x",
+    "m:2: b: nested more than": f"a: &a {'[' * 15}{']' * 15}\nb: {'[' * 15}*a{']' * 15}",
+    "m: more than 200,000 values": "[" + "1," * 300_000,
+    "m:1: a: .* has curly quotes": "a: \u201cGate #2\u201d",
+    "m:1: a: the text runs on": "a: Gate\n  duration:7 min",
+    "m:1: .*Markdown code fence": "```yaml\na: 1\n```",
+    "m:2: .*comments start with": '{\n  // note\n  "a": 1\n}',
+    "m:2: .*a space after the colon": "a: 1\nb:2\n\nc: 3",
+    "m:2: .*with a colon and a space": "a: 1\nb 2\nc: 3",
+    "m:2: .*in place of the `=`": "a: 1\nb = 2\nc: 3",
+    "m:2: .*a space after the `-`": "a:\n  -b: 1\n   c: 2",
+    "m:1: .*a closing quote is missing": 'a: "x\nb: 2\n',
+    "m:1: .*write paths with `/`": 'a: "C:\\maps"',
     "m: too large": "#" * 1_000_001,
     "m:1: not valid YAML: a bad directive or escape": 'a: "\\UFFFFFFFF"',
     "m:1: not valid YAML": "%YAML 1.9\n---\na: 1",
@@ -73,7 +99,7 @@ def test_refusals(cause):
         (lambda path: None, "m: cannot be read: No such file"),
         (os.mkdir, "found a folder"),
         (os.mkfifo, "found no plain file"),
-        (lambda path: path.write_bytes("a: 1\nb: Zürich".encode("latin-1")), "m:2: not UTF-8"),
+        (lambda path: path.write_bytes(b"\xef\xbb\xbfa: 1\nb: Z\xfcrich"), "m:2: not UTF-8"),
         (lambda path: path.write_bytes(b"#" * 1_000_001), "too large"),
     ],
 )

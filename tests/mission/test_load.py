@@ -168,6 +168,11 @@ MISTAKES = {
     "3: duration: unknown time `for ever`; did you mean `forever`?": ("1 h", "for ever"),
     "1: duration: missing; tasks[0] never finishes": ("duration: 1 h\n", ""),
     "2: origin.lat: expected an angle from -90": ("47.4", "147.4"),
+    "2: origin.lat: expected N or S, found `8°30'E`; are lat and lon swapped?": ("47.4", "8°30'E"),
+    "2: origin.longitude: unknown key `longitude`; did you mean `lon`?": ("lon", "longitude"),
+    "7: fleet[0].speed: expected a speed such as `10 m/s`, found `12,5`; write decimals": ("12", "12,5"),
+    "7: fleet[0].speed:12: expected a space after the colon": ("speed: 12", "speed:12"),
+    "4: faults[0].from: expected degrees without N": top("faults: [{at: 1, type: wind, speed: 4, from: 20 W}]"),
     "5: stations[0].chargers: expected at most one for each pad (3)": ("pads: 3", "pads: 3, chargers: 4"),
     "5: stations[0].dock: `dock` is not supported yet": ("pads: 3", "pads: 3, dock: x"),
     "5: stations[0].pads[1]: the pad is on top of stations[0].pads[0]": (
@@ -184,7 +189,6 @@ MISTAKES = {
     "12: tasks[0].posts: a count of posts needs `around`": (POSTS, "posts: 4"),
     "12: tasks[0].around: expected a shape": (POSTS, "around: 3\n    posts: 4"),
     "12: tasks[0].posts.count: missing": (POSTS, "posts: {at: {east: 0, north: 0}, radius: 50}"),
-    "12: tasks[0].posts: a shape from a file (`yard.kml`) is not supported yet": (POSTS, "posts: {file: yard.kml}"),
     "12: tasks[0].posts: posts[1] is on top of posts[0]": (POSTS, f"posts: {points((9, 9), (9, 9))}"),
     "12: tasks[0].posts[0]: expected either {lat, lon} or {east, north}": ("east: 90", "lat: 47"),
     "12: tasks[0].posts[0].alt: unknown key `alt`; expected one of": (POSTS, "posts: [{lat: 47, lon: 8, alt: 9}]"),
@@ -193,7 +197,6 @@ MISTAKES = {
     "4: airspace.fence: the points lie on one line": zone("fence", points((0, 0), (5, 5), (9, 9))),
     "4: airspace.fence: expected at least 3 different points": zone("fence", points((0, 0), (5, 5), (0, 0))),
     "4: airspace.keep_out[0]: expected a shape, found one point": zone("keep_out", points((0, 0))),
-    "4: terrain: terrain from a file (`hill.tif`) is not supported yet": top("terrain: hill.tif"),
     "4: events[0].type: the event type `ready` is not supported yet": top("events: [{at: 1, type: ready}]"),
     "4: faults[0].vehicle: unknown vehicle `uav4`": top("faults: [{at: 1, type: link_down, vehicle: uav4}]"),
     "4: faults[0].offset: expected a time from": top("faults: [{at: 1, type: clock_skew, vehicle: uav1, offset: 2 h}]"),
@@ -233,6 +236,24 @@ def test_all_mistakes_are_told_at_once_in_order():
         ["m.yaml:7", "fleet[0].speed"],
         ["m.yaml:12", "tasks[0].id"],
     ]
+
+
+def test_a_misspelt_kind_hides_no_other_mistake():
+    lines = told(changed(("perimeter", "perimiter"), ("altitude", "alt"))).splitlines()
+    assert [line.rpartition(" ")[2] for line in lines] == ["`perimeter`?", "`altitude`?"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_as_windows_saves_it(tmp_path, encoding):
+    text = changed(("Gate", "Café"), ("47.4", "47°24\u2019N"), ("8.5", "E 8° 30\u2019"), (": ", ":\u00a0"))
+    (tmp_path / "GATE.YAML").write_text(text, encoding, newline="\r\n")
+    assert load(tmp_path / "GATE.YAML") == parse(changed(("Gate", "Café")))
+
+
+def test_a_name_may_hold_joined_emoji_but_an_id_may_not():
+    pilot = "👩\u200d🔧"
+    assert parse(changed(("Gate", pilot))).name == f"{pilot} watch"
+    assert "tasks[0].id: expected printable text" in told(changed(("id: gate", f"id: {pilot}")))
 
 
 def test_the_message_is_bounded():

@@ -20,6 +20,14 @@ from roost_mission.units import ANGLE, FRACTION, LENGTH, SPEED, TIME
         (FRACTION, "20 %", 0.2),
         (ANGLE, "090°", 90),
         (ANGLE, "008.5456", 8.5456),
+        (ANGLE, "47°23'51.72\"N", 47.3977),
+        (ANGLE, "S 47° 23.862\u2032", -47.3977),
+        (ANGLE, "008 32 44.16 W", -8.5456),
+        (ANGLE, "8:32:44.16E", 8.5456),
+        (ANGLE, "8\u00ba32\u201944.16\u2019\u2019", 8.5456),
+        (ANGLE, "-0°30'", -0.5),
+        (ANGLE, "33.9° S", -33.9),
+        (ANGLE, "\u221233.9", -33.9),
     ],
 )
 def test_converts_to_si(quantity, text, value):
@@ -31,6 +39,9 @@ def test_converts_to_si(quantity, text, value):
     [
         ("6 m", "which is a length"),
         ("6 minuts", "did you mean `minutes`"),
+        ("1,5 h", "decimals with a point$"),
+        ("1,500", "thousands with no separator"),
+        ("1h30", "one number and one unit"),
         ("010", "octal"),
         ("1e999", "too large"),
         *((text, "expected a time such as") for text in ("1:30", "no", "nan", ".inf", "0x10", "1_000", "1,5", "")),
@@ -39,6 +50,20 @@ def test_converts_to_si(quantity, text, value):
 def test_refuses_what_could_be_misread(text, cause):
     with pytest.raises(ValueError, match=cause):
         TIME.parse(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("47°60'", "below 60"),
+        ("47.5°30'", "only in the last part"),
+        ("-47°30'S", "found both"),
+        *((text, "expected an angle such as") for text in ("47 23", "47:23", "47°23'51s", "47,5")),
+    ],
+)
+def test_refuses_angles_that_could_be_misread(text, cause):
+    with pytest.raises(ValueError, match=cause):
+        ANGLE.parse(text)
 
 
 @given(st.floats(allow_nan=False, allow_infinity=False))

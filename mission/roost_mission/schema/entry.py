@@ -5,19 +5,31 @@ name or a height is checked against the rest of the mission along with the field
 YAML: a JSON object is read in the same way.
 """
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, PlainValidator, TypeAdapter, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    PlainValidator,
+    TypeAdapter,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 
 from roost_mission.mistakes import KeyPath, Mistakes, nearest, quoted, unknown
 from roost_mission.model import Airspace
+from roost_mission.units import Quantity
 from roost_protocol.frame import Frame
 
 T = TypeVar("T")
+
+_UNSPACED = re.compile(r"(\w+):(.+)")
 
 
 @dataclass
@@ -57,12 +69,30 @@ class ReportedElsewhereError(ValueError):
     """A value cannot be read because of another mistake, which has its own line in the message."""
 
 
-def expected(what: str, value: object) -> ValueError:
+@dataclass(frozen=True)
+class Form:
+    """What a reader takes, as far as the type of its result does not show it."""
+
+    quantity: Quantity | None = None
+    least: float = 0.0
+    most: float = 0.0
+    words: tuple[str, ...] = ()
+
+
+class MissingError(ValueError):
+    """A reader's answer to `Absent.MISSING`. The JSON Schema is made from these answers."""
+
+    def __init__(self, what: str, form: Form | None) -> None:
+        super().__init__(f"missing; expected {what}")
+        self.what, self.form = what, form
+
+
+def expected(what: str, value: object, form: Form | None = None) -> ValueError:
     match value:
         case Absent.MISSPELT:
             return ReportedElsewhereError()
         case Absent.MISSING:
-            return ValueError(f"missing; expected {what}")
+            return MissingError(what, form)
         case None:
             found = "nothing"
         case list():
@@ -87,6 +117,10 @@ def screened(
         if key in planned:
             result[key] = Refused(not_yet(quoted(key)))
             continue
+        if (unspaced := _UNSPACED.match(key)) and unspaced[1] in known:
+            result[key] = Refused(f"expected a space after the colon, as in {quoted(': '.join(unspaced.groups()))}")
+            result[unspaced[1]] = data.get(unspaced[1], Absent.MISSPELT)
+            continue
         result[key] = Refused(unknown("key", key, known, ruled_out=data))
         if (meant := nearest(key, known)) and meant not in data:
             result[meant] = Absent.MISSPELT
@@ -110,8 +144,19 @@ def attempt(reader: Reader[T], value: object, scope: Scope, path: KeyPath, mista
     return None
 
 
+@dataclass(frozen=True)
+class Reading:
+    """A reader in the form that pydantic calls."""
+
+    reader: Reader[object]
+
+    def __call__(self, value: object, info: ValidationInfo) -> object:
+        assert isinstance(info.context, Scope)
+        return self.reader(value, info.context)
+
+
 def read_by(reader: Reader[object]) -> PlainValidator:
-    return PlainValidator(lambda value, info: reader(value, info.context))
+    return PlainValidator(Reading(reader))
 
 
 def optional(reader: Reader[T]) -> Reader[T | None]:

@@ -1,80 +1,191 @@
-"""Events and faults as JSON Schema, for the API. The keys come from the entries; ranges are left to the readers."""
+"""Mission files, events and faults as JSON Schema, for editors and the API.
+
+Keys come from the entry classes. A value's structure comes from its field's type, and the rest from what its reader
+says when the key is missing. Whatever depends on other parts of a mission is left to the readers.
+"""
 
 from collections.abc import Mapping
-from typing import Any
+from types import NoneType, UnionType
+from typing import Any, Union, get_args, get_origin
 
-from roost_mission.schema import events, faults, places, tasks
-from roost_mission.schema.entry import Entry
-from roost_mission.units import ANGLE, FACTOR, FRACTION, LENGTH, SPEED, TIME, WHOLE, Quantity
+from pydantic import PlainValidator
+from pydantic.fields import FieldInfo
+
+from roost_mission.schema import events, faults, places, site, tankers, tasks, values
+from roost_mission.schema.entry import Absent, Entry, Form, MissingError, Reader, Reading, Scope
+from roost_mission.schema.meanings import meaning
+from roost_mission.schema.methods import METHODS
+from roost_protocol.vectors import XY
+from roost_protocol.zones import Hazard, Ring
 
 Schema = dict[str, Any]
 
-_TEXT = {"type": "string"}
+_TEXT = {"type": ["string", "number"]}  # `id: 7` is text to us, and a number to an editor
+_COUNT = {"type": ["integer", "string"], "minimum": 1}
+_NOTHING = {"type": "null"}
+_MAP_FILE = {
+    "type": "object",
+    "properties": {
+        "file": {"type": "string", "description": "A map file, relative to the mission file"},
+        "name": _TEXT | {"description": "The feature to take, as `roost shapes` lists it"},
+    },
+    "required": ["file"],
+    "additionalProperties": False,
+}
+
+
+def mission_schema() -> Schema:
+    """In draft 7, which editors know best."""
+    writer = _Writer("#/definitions/", in_file=True)
+    keys = {
+        "name": _TEXT,
+        "origin": writer.mapping(places.LatLon),
+        "terrain": {"anyOf": [{"const": "flat"}, {"type": "string", "pattern": r"\.\w+$"}]},
+        "wind_limit": writer.value(float, site.wind_speed),
+        "duration": writer.value(float, values.time_or_forever),
+        "airspace": _or_nothing(writer.mapping(site.AirspaceEntry)),
+        "stations": _list(writer.mapping(site.StationEntry, "stations"), least=1),
+        "tankers": _or_nothing(_list(writer.mapping(tankers.TankerEntry, "tankers"))),
+        "fleet": _list(writer.mapping(site.FleetEntry, "fleet"), least=1),
+        "tasks": _or_nothing(_list(writer.named("Task"))),
+        "events": _or_nothing(_list(writer.named("Event"))),
+        "faults": _or_nothing(_list(writer.tagged("type", faults.TYPES))),
+    }
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "roost mission",
+        "type": "object",
+        "properties": {key: _described(schema, meaning("", key)) for key, schema in keys.items()},
+        "required": ["origin", "stations", "fleet", "tasks"],
+        "additionalProperties": False,
+        "definitions": writer.definitions(),
+    }
 
 
 def event_schemas(home: str) -> dict[str, Schema]:
     """`Event`, without `at`, and all that it refers to. `home` is where they will be in the document."""
-
-    def named(name: str) -> Schema:
-        return {"$ref": home + name}
-
-    points = {"type": "array", "items": named("Point"), "minItems": 1}
-    values: dict[str, Schema] = {
-        **dict.fromkeys(("id", "vehicle", "station", "task", "method"), _TEXT),
-        **dict.fromkeys(("zone", "track", "around", "sites", "area"), named("Shape")),
-        **dict.fromkeys(("start", "dwell", "every", "for"), _amount(TIME)),
-        **dict.fromkeys(("altitude", "swath", "radius", "east", "north"), _amount(LENGTH)),
-        **dict.fromkeys(("lat", "lon"), _amount(ANGLE)),
-        **dict.fromkeys(("count", "max_sites", "priority"), _amount(WHOLE)),
-        "at": named("Point"),
-        "speed": _amount(SPEED),
-        "risk": _amount(FRACTION),
-        "holes": {"type": "array", "items": named("Shape")},
-        "shifts": {"enum": ["longest", "shortest"]},
-    }
-    values["posts"] = {"anyOf": [_amount(WHOLE), points, _mapping(tasks.CircleOfPosts, values)]}
-    exceptions = {"add_task": {"task": named("Task")}, "hazard": {"zone": _mapping(places.HazardCircle, values)}}
-    of_events = values | {"priority": _amount(FACTOR)}
-    return {
-        "Point": {"oneOf": [_mapping(places.LatLon, values), _mapping(places.EastNorth, values)]},
-        "Shape": {"oneOf": [points, _mapping(places.Circle, values)]},
-        "Task": {"oneOf": [_tagged("kind", entry.kind, entry, values) for entry in tasks.KINDS]},
-        "Event": {
-            "oneOf": [
-                _tagged("type", tag, entry, of_events | exceptions.get(tag, {})) for tag, entry in events.TYPES.items()
-            ]
-        },
-    }
+    return _Writer(home, in_file=False).definitions()
 
 
 def fault_schema() -> Schema:
     """Without `at`."""
-    values: dict[str, Schema] = {
-        **dict.fromkeys(("vehicle", "station"), _TEXT),
-        **dict.fromkeys(("for", "delay", "offset"), _amount(TIME)),
-        **dict.fromkeys(("loss", "charge"), _amount(FRACTION)),
-        "factor": _amount(FACTOR),
-        "speed": _amount(SPEED),
-        "from": _amount(ANGLE),
-    }
-    return {"oneOf": [_tagged("type", tag, entry, values) for tag, entry in faults.TYPES.items()]}
+    return _Writer("", in_file=False).tagged("type", faults.TYPES)
 
 
-def _amount(quantity: Quantity) -> Schema:
-    return {"type": ["number", "string"], "description": quantity.expected}
+class _Writer:
+    def __init__(self, home: str, *, in_file: bool) -> None:
+        """What is sent, and so not `in_file`, has no time of its own and may name no map file."""
+        self._home = home
+        self._in_file = in_file
+        self._files = [_MAP_FILE] if in_file else []
+
+    def named(self, name: str) -> Schema:
+        return {"$ref": self._home + name}
+
+    def definitions(self) -> dict[str, Schema]:
+        return {
+            "Point": {"oneOf": [self.mapping(places.LatLon), self.mapping(places.EastNorth)]},
+            "Shape": {"oneOf": [self._points(), self.mapping(places.Circle), *self._files]},
+            "Task": self.tagged("kind", {entry.kind: entry for entry in tasks.KINDS}),
+            "Event": self.tagged("type", events.TYPES),
+        }
+
+    def mapping(self, entry: type[Entry], holder: str = "", without: str = "") -> Schema:
+        fields = {field.alias or name: field for name, field in entry.model_fields.items() if name != without}
+        return {
+            "type": "object",
+            "properties": {key: self._field(holder, key, field) for key, field in fields.items()},
+            "required": [key for key, field in fields.items() if field.is_required()],
+            "additionalProperties": False,
+        }
+
+    def tagged(self, key: str, entries: Mapping[str, type[Entry]]) -> Schema:
+        options = []
+        for tag, entry in entries.items():
+            schema = self.mapping(entry, tag, without="" if self._in_file else "at")
+            properties = {key: {"const": tag}, **schema["properties"]}
+            options.append(schema | {"title": tag, "properties": properties, "required": [key, *schema["required"]]})
+        return {"oneOf": options}
+
+    def value(self, result: Any, reader: Reader[object] | None) -> Schema:
+        missing = reader and _answer(reader, Absent.MISSING)
+        if not isinstance(missing, MissingError):
+            return self._structure(result)
+        schema = _single(missing.form, whole=int in _members(result)) if missing.form else self._structure(result)
+        return _described(schema, f"Expects {missing.what}")
+
+    def _field(self, holder: str, key: str, field: FieldInfo) -> Schema:
+        calls = (each.func for each in field.metadata if isinstance(each, PlainValidator))
+        reader = next((call.reader for call in calls if isinstance(call, Reading)), None)
+        schema = self.value(field.annotation, reader)
+        if key == "posts":
+            schema = {"anyOf": [_COUNT, self._points(), self.mapping(tasks.CircleOfPosts), *self._files]}
+        elif key == "method":
+            schema |= {"examples": list(METHODS["refuel" if holder == "tankers" else holder])}
+        if reader and _answer(reader, None) is None:
+            schema = _or_nothing(schema)
+        if isinstance(field.default, str | int | float):
+            schema = schema | {"default": field.default}
+        return _described(schema, field.description or meaning(holder, key))
+
+    def _points(self) -> Schema:
+        return _list(self.named("Point"), least=1)
+
+    def _structure(self, result: Any) -> Schema:
+        members = _members(result)
+        if Ring in members:
+            return {"anyOf": [_COUNT, self._points(), *self._files]} if int in members else self.named("Shape")
+        if len(members) > 1:
+            return {"anyOf": [self._structure(member) for member in members]}
+        return self._one_type(*members)
+
+    def _one_type(self, result: Any) -> Schema:
+        known = {str: _TEXT, XY: self.named("Point"), tasks.TaskEntry: self.named("Task")}
+        if result in known:
+            return known[result]
+        if result is Hazard:
+            return self.mapping(places.HazardCircle)
+        if get_origin(result) is tuple:
+            return _list(self._structure(get_args(result)[0]))
+        return self.mapping(result) if isinstance(result, type) and issubclass(result, Entry) else {}
 
 
-def _mapping(entry: type[Entry], values: Mapping[str, Schema], without: str = "") -> Schema:
-    fields = {field.alias or name: field for name, field in entry.model_fields.items() if name != without}
+def _answer(reader: Reader[object], value: object) -> ValueError | None:
+    try:
+        reader(value, Scope())
+    except ValueError as error:
+        return error
+    return None
+
+
+def _members(result: Any) -> list[Any]:
+    listed = get_args(result) if get_origin(result) in (Union, UnionType) else [result]
+    return [member for member in listed if member is not NoneType]
+
+
+def _single(form: Form, *, whole: bool) -> Schema:
+    if form.quantity is None:
+        return {"enum": list(form.words)}
     return {
-        "type": "object",
-        "properties": {key: values[key] for key in fields},
-        "required": [key for key, field in fields.items() if field.is_required()],
-        "additionalProperties": False,
+        "type": ["integer" if whole else "number", "string"],
+        "minimum": form.least,
+        "maximum": form.most,
+        "pattern": "|".join((form.quantity.pattern, *(f"^{word}$" for word in form.words))),
+        "examples": [*([] if whole else [form.quantity.example]), *form.words],
     }
 
 
-def _tagged(key: str, tag: str, entry: type[Entry], values: Mapping[str, Schema]) -> Schema:
-    schema = _mapping(entry, values, without="at")
-    properties = {key: {"const": tag}, **schema["properties"]}
-    return schema | {"title": tag, "properties": properties, "required": [key, *schema["required"]]}
+def _list(item: Schema, least: int = 0) -> Schema:
+    return {"type": "array", "items": item, "minItems": least}
+
+
+def _or_nothing(schema: Schema) -> Schema:
+    if isinstance(types := schema.get("type"), str | list):
+        return schema | {"type": [*([types] if isinstance(types, str) else types), "null"]}
+    return _described({"anyOf": [schema, _NOTHING]}, schema.get("description"))
+
+
+def _described(schema: Schema, words: str | None) -> Schema:
+    """Puts these words before any that it has."""
+    description = ". ".join(filter(None, (words, schema.get("description"))))
+    return schema | {"description": description} if description else schema

@@ -1,31 +1,59 @@
 """Readers for single values: names, choices and amounts."""
 
 import math
+import unicodedata
 from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import cache
 from typing import Annotated, Any, TypeVar
 
-from pydantic import create_model
+from pydantic import Field, create_model
 
+from roost_mission.degrees import check_hemisphere
 from roost_mission.mistakes import nearest, quoted, unknown
-from roost_mission.schema.entry import Absent, Entry, Reader, Scope, expected, not_yet, optional, read_by
-from roost_mission.units import FACTOR, FRACTION, SPEED, TIME, WHOLE, Quantity
+from roost_mission.schema.entry import (
+    Absent,
+    Entry,
+    Form,
+    MissingError,
+    Reader,
+    Scope,
+    expected,
+    not_yet,
+    optional,
+    read_by,
+)
+from roost_mission.units import ANGLE, FACTOR, FRACTION, SPEED, TIME, WHOLE, Quantity
 
 E = TypeVar("E", bound=Entry)
 
 LONGEST_TIME = 3650 * 86400.0
 FASTEST = 100.0
 
+_JOINERS = "\u200c\u200d"  # part of Persian and Indic spelling, and of some emoji
+
 
 def text(value: object, _: Scope) -> str:
-    if not isinstance(value, str) or not value.strip() or not value.isprintable():
+    if not isinstance(value, str) or not value.strip() or not all(map(_belongs_in_text, value)):
         raise expected("printable text on one line", value)
     return value
+
+
+def _belongs_in_text(character: str) -> bool:
+    return character.isprintable() or character in _JOINERS or unicodedata.category(character) == "Zs"
+
+
+def _identifier(value: object, scope: Scope) -> str:
+    """Stricter than text, since two ids must not differ only in what cannot be seen."""
+    if isinstance(value, str) and not value.isprintable():
+        raise expected("printable text on one line", value)
+    return text(value, scope)
 
 
 def one_of(what: str, known: Collection[str], planned: Collection[str] = ()) -> Reader[str]:
     def read(value: object, _: Scope) -> str:
         if not isinstance(value, str):
-            raise expected(f"one of {', '.join(known)}", value)
+            raise expected(f"one of {', '.join(known)}", value, Form(words=tuple(known)))
         if value in planned:
             raise ValueError(not_yet(f"the {what} {quoted(value)}"))
         if value not in known:
@@ -37,16 +65,23 @@ def one_of(what: str, known: Collection[str], planned: Collection[str] = ()) -> 
 
 def tagged(key: str, what: str, entries: Mapping[str, type[E]], planned: Collection[str]) -> Reader[E]:
     """Reads a mapping as whichever entry its `key` names."""
-    tag = Annotated[str, read_by(one_of(what, entries, planned))]
-    fields: dict[str, Any] = {key: (tag, ...)}
-    only_tag = create_model("Tag", __base__=Entry, **fields)
+    tag: dict[str, Any] = {"tag": (Annotated[str, read_by(one_of(what, entries, planned))], Field(alias=key))}
     other_keys = {name for entry in entries.values() for name in entry.model_fields}
+
+    @cache
+    def with_tag(entry: type[Entry]) -> type[Entry]:
+        return create_model("Tagged", __base__=entry, **tag)
 
     def read(value: object, scope: Scope) -> E:
         if not isinstance(value, dict):
             raise expected(f"a mapping with a `{key}`", value)
-        written = nearest(key, value.keys() - other_keys) or key
-        only_tag.read({written: value.get(written, Absent.MISSING)}, scope)
+        written = key if key in value else nearest(key, value.keys() - other_keys) or key
+        name = value.get(written, Absent.MISSING)
+        if written != key or not isinstance(name, str) or name not in entries:
+            # Either of these raises. Where it is clear what was meant, the other keys' mistakes are told too.
+            if isinstance(name, str) and (meant := nearest(name, [*entries, *planned]) or "") in entries:
+                with_tag(entries[meant]).read(value, scope)
+            with_tag(Entry).read({written: name}, scope)
         return entries[value[key]].read({name: item for name, item in value.items() if name != key}, scope)
 
     return read
@@ -57,8 +92,10 @@ def amount(quantity: Quantity, least: float, most: float, *, above: bool = False
 
     def read(value: object, _: Scope) -> float:
         if not isinstance(value, str | int | float):
-            raise expected(quantity.expected, value)
+            raise expected(quantity.expected, value, Form(quantity, least, most))
         number = quantity.parse(str(value))
+        if quantity is ANGLE:
+            check_hemisphere(str(value), least, most)
         if least <= number <= most and not (above and number == least):
             return number
         low, high = quantity.show(least), quantity.show(most)
@@ -93,7 +130,11 @@ def time_or_forever(value: object, scope: Scope) -> float:
     if isinstance(value, str) and nearest(value, ["forever"]):
         one_of("time", ["forever"])(value, scope)
         return math.inf
-    return time_span(value, scope)
+    try:
+        return time_span(value, scope)
+    except MissingError as error:
+        form = error.form and replace(error.form, words=("forever",))
+        raise MissingError(f"{error.what}, or `forever`", form) from None
 
 
 def _moment(value: object, scope: Scope) -> float:
@@ -131,10 +172,10 @@ def _reference(what: str, value: object, scope: Scope, known: Collection[str] | 
         raise expected(f"the id of a {what}", value)
     if known is not None and value not in known:
         raise ValueError(unknown(what, value, known))
-    return text(value, scope)
+    return _identifier(value, scope)
 
 
-Id = Annotated[str, read_by(text)]
+Id = Annotated[str, read_by(_identifier)]
 Time = Annotated[float, read_by(time)]
 Moment = Annotated[float, read_by(_moment)]
 Lasts = Annotated[float | None, read_by(optional(_lasts))]
