@@ -1,0 +1,33 @@
+"""GPX 1.0 and 1.1."""
+
+from collections.abc import Iterator
+
+from roost_mission.mistakes import quoted
+from roost_mission.shapes.feature import Feature, MapError, Position, line, point, position
+from roost_mission.shapes.markup import Element
+
+TAGS = frozenset(("wpt", "rte", "rtept", "trk", "trkseg", "trkpt", "name"))
+
+
+def read(root: Element) -> Iterator[Feature]:
+    for element in root.children:
+        name = element.name
+        if element.tag == "wpt":
+            yield point(name, _position(element))
+        elif element.tag == "rte":
+            yield from line(name, [_position(stop) for stop in element.each("rtept")])
+        elif element.tag == "trk":
+            segments = ([_position(fix) for fix in segment.each("trkpt")] for segment in element.each("trkseg"))
+            for n, fixes in enumerate(fixes for fixes in segments if len(fixes) > 1):
+                yield from line(name, fixes, continues=n > 0)
+
+
+def _position(element: Element) -> Position:
+    lat, lon = element.attributes.get("lat", ""), element.attributes.get("lon", "")
+    try:
+        return position(float(lat.replace(",", ".")), float(lon.replace(",", ".")))
+    except ValueError:
+        cause = f"expected `lat` and `lon` in decimal degrees, found {quoted(lat)} and {quoted(lon)}"
+    except MapError as error:
+        cause = str(error)
+    raise MapError(f"line {element.line}: {cause}")

@@ -1,0 +1,84 @@
+"""KML, as Google Earth and its kin save it."""
+
+import re
+from collections.abc import Iterator
+
+from msgspec.structs import replace
+
+from roost_mission.mistakes import quoted
+from roost_mission.shapes.feature import Feature, MapError, Position, line, place, point, polygon, position
+from roost_mission.shapes.limits import MOST_POINTS, at_most
+from roost_mission.shapes.markup import Element
+
+ROOTS = ("kml", "document", "folder", "placemark")
+_GROUPS = ("multigeometry", "multitrack", "multipoint", "multilinestring", "multipolygon", "geometrycollection")
+_BOUNDARIES = ("outerboundaryis", "innerboundaryis")
+TAGS = frozenset(
+    (
+        *ROOTS,
+        *_GROUPS,
+        *_BOUNDARIES,
+        "name",
+        "point",
+        "linestring",
+        "linearring",
+        "polygon",
+        "track",
+        "coord",
+        "coordinates",
+    )
+)
+
+
+def read(container: Element, folders: tuple[str, ...] = ()) -> Iterator[Feature]:
+    if container.tag == "placemark":
+        yield from (replace(feature, folders=folders) for feature in _features(container.name, container))
+        return
+    inner = (*folders, container.name) if container.name else folders
+    for child in container.children:
+        if child.tag in ROOTS:
+            yield from read(child, inner)
+
+
+def _features(name: str, parent: Element) -> Iterator[Feature]:
+    resumed = False
+    for element in parent.children:
+        if element.tag in _GROUPS:
+            yield from _features(name, element)
+            continue
+        with place(f"line {element.line}"):
+            for feature in _geometry(name, element):
+                yield replace(feature, continues=resumed)
+                resumed = parent.tag == "multitrack"
+
+
+def _geometry(name: str, element: Element) -> Iterator[Feature]:
+    match element.tag:
+        case "point":
+            yield from (point(name, at) for at in _coordinates(element)[:1])
+        case "linestring" | "linearring":
+            yield from line(name, _coordinates(element))
+        case "track":
+            texts = (coord.text.replace(",", " ").split() for coord in element.each("coord"))
+            yield from line(name, [_position(numbers) for numbers in texts if numbers])
+        case "polygon":
+            sides = (side for tag in _BOUNDARIES for side in element.each(tag))
+            yield from polygon(name, [_coordinates(ring) for side in sides for ring in side.each("linearring")])
+
+
+def _coordinates(element: Element) -> list[Position]:
+    text = " ".join(child.text for child in element.each("coordinates"))
+    at_most(MOST_POINTS, "points", text.count(",") // 2)
+    # The standard forbids spaces beside the commas, but Google Earth takes them.
+    tuples = re.sub(" ?, ?", ",", " ".join(text.split())).split()
+    return [_position(each.rstrip(",").split(",")) for each in tuples]
+
+
+def _position(numbers: list[str]) -> Position:
+    try:
+        lon, lat, *height = map(float, numbers)
+        if len(height) <= 1:
+            return position(lat, lon)
+    except ValueError:
+        pass
+    raise MapError(f"expected longitude,latitude and perhaps a height, found {quoted(','.join(numbers))}")
