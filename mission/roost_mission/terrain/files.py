@@ -14,7 +14,7 @@ import numpy as np
 import rasterio
 from numpy.typing import NDArray
 from rasterio._err import CPLE_BaseError
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader, MemoryFile
 
 from roost_mission.mistakes import quoted
@@ -75,15 +75,16 @@ def opened(path: Path) -> Iterator[HeightFile]:
         try:
             with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
                 dataset = stack.enter_context(_open(path, name, stack))
-        except (RasterioError, CPLE_BaseError, UnicodeError):
+            _check_is_heights(dataset, name)
+            unit = _unit(dataset, name)
+        except (RasterioError, CPLE_BaseError, CRSError, UnicodeError):
             raise ValueError(
                 f"{name} is not a GeoTIFF or an SRTM .hgt file, or is damaged; convert other kinds with "
                 "`gdal_translate -of GTiff`"
             ) from None
         except OSError as error:
             raise ValueError(f"cannot read {name}: {error.strerror}") from None
-        _check_is_heights(dataset, name)
-        yield HeightFile(name, dataset, _unit(dataset, name))
+        yield HeightFile(name, dataset, unit)
 
 
 def _open(path: Path, name: str, stack: ExitStack) -> DatasetReader:

@@ -20,6 +20,7 @@ _WGS84 = "EPSG:4326"
 _DEGREE = 3
 _KNOTS = 7  # each way
 _SEAM = 0.01  # of a cell, by which tiles that touch are taken to overlap
+_NO_SPREAD = 1e-6  # cells; a whole site takes less only where a file's placing is nonsense
 _BATCH = 100_000  # cells
 
 
@@ -92,7 +93,7 @@ class Patch:
 
     def _nearest(self, x: Floats, y: Floats) -> NDArray[np.float32]:
         row, column = np.rint(y).clip(0, len(self._rows) - 1), np.rint(x).clip(0, len(self._columns) - 1)
-        return self._heights[row.astype(int), column.astype(int)]
+        return np.asarray(self._heights[row.astype(int), column.astype(int)])
 
     def _holds(self, x: Floats, y: Floats) -> NDArray[np.bool_]:
         rim = 0.5 + _SEAM
@@ -115,7 +116,7 @@ def patch_of(file: HeightFile, frame: Frame, box: Box) -> Patch | None:
         x = np.unwrap(x, period=360)
         x += 360 * round(((dataset.bounds.left + dataset.bounds.right) / 2 - x.mean()) / 360)
     cells = np.reshape((~dataset.transform)[:6], (2, 3)) @ np.array([x, y, np.ones_like(x)]) - 0.5
-    if not np.isfinite(cells).all():
+    if not np.isfinite(cells).all() or np.ptp(cells, axis=1).min() < _NO_SPREAD:
         return None
     columns, rows = (
         range(max(0, floor(each.min()) - 1), min(count, ceil(each.max()) + 2))
