@@ -1,17 +1,35 @@
 """Plane geometry for the shapes of a mission. Shapely is slow to import, so it is loaded only once a zone needs it."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise, product
 
+from roost_protocol.frame import Frame
 from roost_protocol.vectors import XY, across
 from roost_protocol.zones import Ring, Zones
 
 SAME_SPOT = 1.0  # m; pads or posts any nearer are on top of each other
+FARTHEST = 50_000.0  # m from the origin
 
 _SAME_CORNER = 0.001
 _LEAST_AREA = 0.01
+_EARTH_RADIUS = 6_371_000.0
+_LIGHT_ENOUGH = 1000  # corners
+_THINNING = 0.1  # m
+_THINNED_AT_ONCE = 500  # corners; in one piece, the time may grow with their square
+
+
+def great_circle(origin: Frame, lat: float, lon: float) -> float:
+    """The flat frame folds the far side of the Earth back onto the origin, so it cannot measure this."""
+    a, b, turn = math.radians(origin.lat), math.radians(lat), math.radians(lon - origin.lon)
+    haversine = math.sin((b - a) / 2) ** 2 + math.cos(a) * math.cos(b) * math.sin(turn / 2) ** 2
+    return 2 * _EARTH_RADIUS * math.asin(min(1.0, math.sqrt(abs(haversine))))
+
+
+def too_far(distance: float) -> str:
+    return f"{distance / 1000:,.1f} km from the origin; expected at most {FARTHEST / 1000:g} km"
 
 
 def without_repeats(points: Sequence[XY], *, closed: bool) -> tuple[XY, ...]:
@@ -25,8 +43,11 @@ def without_repeats(points: Sequence[XY], *, closed: bool) -> tuple[XY, ...]:
     return tuple(corners)
 
 
-def simple_ring(points: Sequence[XY]) -> Ring:
-    """The polygon through these points, anticlockwise from the first. Raises ValueError if there is none."""
+def simple_ring(points: Sequence[XY], frame: Frame | None = None) -> Ring:
+    """The polygon through these points, anticlockwise from the first. Raises ValueError if there is none.
+
+    With a `frame`, a crossing is told in degrees.
+    """
     import shapely
 
     corners = without_repeats(points, closed=True)
@@ -36,8 +57,45 @@ def simple_ring(points: Sequence[XY]) -> Ring:
     if outline.convex_hull.area < _LEAST_AREA:
         raise ValueError("the points lie on one line; expected an area")
     if not outline.is_simple:
-        raise ValueError("the outline crosses or touches itself; list the corners in order round the area")
+        east, north = map(float, re.split(r"[][ ]", shapely.is_valid_reason(outline).partition("[")[2])[:2])
+        where = f"east {east:.0f}, north {north:.0f}"
+        if frame is not None:
+            where = "lat {:.6f}, lon {:.6f}".format(*frame.to_global(east, north))
+        raise ValueError(f"the outline crosses or touches itself at {where}; list the corners in order round the area")
     return corners if outline.is_ccw else (corners[0], *corners[:0:-1])
+
+
+def lightened(ring: Ring, outward: int) -> Ring:
+    """A long ring with fewer corners, wholly outside it (+1) or inside it (-1). If there is none, the ring itself."""
+    import shapely
+
+    if len(ring) <= _LIGHT_ENOUGH:
+        return ring
+    closed = (*ring, ring[0])
+    pieces = (closed[n : n + _THINNED_AT_ONCE + 1] for n in range(0, len(ring), _THINNED_AT_ONCE))
+    lines = (shapely.LineString(piece).simplify(_THINNING, preserve_topology=False) for piece in pieces)
+    kept = [corner for line in lines for corner in line.coords[:-1]]
+    if not 3 <= len(kept) <= len(ring) / 2 or not (thinned := shapely.Polygon(kept)).is_valid:
+        return ring
+    moved = thinned.buffer(outward * 1.1 * _THINNING, join_style="mitre", mitre_limit=2)
+    whole = shapely.Polygon(ring)
+    if (
+        moved.geom_type != "Polygon"
+        or moved.is_empty
+        or not (moved.covers(whole) if outward > 0 else whole.covers(moved))
+    ):
+        return ring
+    corners = simple_ring(moved.exterior.coords[:])
+    first = min(range(len(corners)), key=lambda n: across(corners[n], ring[0]))
+    return corners[first:] + corners[:first]
+
+
+def enclosing_circle(ring: Ring) -> tuple[XY, float]:
+    """The centre and radius of the smallest."""
+    import shapely
+
+    centre = shapely.minimum_bounding_circle(shapely.Polygon(ring)).centroid
+    return (centre.x, centre.y), max(across((centre.x, centre.y), corner) for corner in ring)
 
 
 def surface(ring: Ring, holes: Iterable[Ring] = ()) -> float:

@@ -1,5 +1,7 @@
 """The edges of the keep-outs and the fence, for asking about many points or lines at once."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +9,10 @@ from roost_protocol.zones import Zones
 
 Points = NDArray[np.complex128]  # east + north * 1j
 Floats = NDArray[np.float64]
+
+_FEW_EDGES = 64
+_BUNDLE = 24  # edges
+_PAIRS_AT_ONCE = 16_384
 
 
 def nearest_on(points: Points, starts: Points, ends: Points) -> Points:
@@ -20,8 +26,28 @@ def _side(points: Points, starts: Points, ends: Points) -> Floats:
     return ((points - starts) * (ends - starts).conj()).imag
 
 
+def _distance(points: Points, starts: Points, ends: Points) -> Floats:
+    return np.asarray(np.abs(points - nearest_on(points, starts, ends)))
+
+
+def _winding(points: Points, starts: Points, ends: Points) -> NDArray[np.int64]:
+    """What the edges along the last axis add to each point's winding number."""
+    start_below, end_below = starts.imag <= points.imag, ends.imag <= points.imag
+    left = _side(points, starts, ends) > 0
+    return np.asarray((start_below & ~end_below & left).sum(axis=1) - (~start_below & end_below & ~left).sum(axis=1))
+
+
+def _gap(a: Points, b: Points, starts: Points, ends: Points) -> Floats:
+    """From each line to the nearest of the edges along the last axis. An edge's end is another's start."""
+    crosses = (_side(a, starts, ends) * _side(b, starts, ends) < 0) & (_side(starts, a, b) * _side(ends, a, b) < 0)
+    return np.asarray(np.where(crosses, 0.0, _distance(starts, a, b)).min(axis=1, initial=np.inf))
+
+
 class Boundary:
-    """Each edge runs with open airspace on its left."""
+    """Each edge runs with open airspace on its left.
+
+    Consecutive edges are bundled, each bundle inside a circle, so that a question looks only at the edges near it.
+    """
 
     def __init__(self, zones: Zones) -> None:
         outlines = [ring[::-1] for ring in zones.keep_outs] + ([zones.fence] if zones.fence else [])
@@ -29,22 +55,54 @@ class Boundary:
         self.starts: Points = np.concatenate([np.empty(0, complex), *self.rings])
         self.ends: Points = np.concatenate([np.empty(0, complex), *(np.roll(ring, -1) for ring in self.rings)])
         self._open_winding = 1 if zones.fence else 0
+        self._is_small = len(self.starts) <= _FEW_EDGES
+        if not self._is_small:
+            self._bundle()
 
     def is_open(self, points: Points) -> NDArray[np.bool_]:
         """Inside the fence and outside every keep-out. Each keep-out round a point takes one off its winding number."""
         column = points[:, None]
-        start_below, end_below = self.starts.imag <= column.imag, self.ends.imag <= column.imag
-        left = _side(column, self.starts, self.ends) > 0
-        winding = (start_below & ~end_below & left).sum(axis=1) - (~start_below & end_below & ~left).sum(axis=1)
+        if self._is_small:
+            return np.asarray(_winding(column, self.starts, self.ends) == self._open_winding)
+        winding = np.zeros(len(points), np.int64)
+        for rows, starts, ends in self._near(len(points), lambda part: np.abs(column[part].imag - self._centres.imag)):
+            np.add.at(winding, rows, _winding(column[rows], starts, ends))
         return np.asarray(winding == self._open_winding)
 
-    def distance(self, points: Points) -> Floats:
+    def points_keep(self, margin: float, points: Points) -> NDArray[np.bool_]:
+        """Which points are that far from every edge."""
         column = points[:, None]
-        return np.asarray(abs(column - nearest_on(column, self.starts, self.ends)).min(axis=1, initial=np.inf))
+        if self._is_small:
+            return np.asarray(_distance(column, self.starts, self.ends).min(axis=1, initial=np.inf) >= margin)
+        keeps = np.ones(len(points), bool)
+        for rows, starts, ends in self._near(len(points), lambda part: abs(column[part] - self._centres) - margin):
+            keeps[rows[_distance(column[rows], starts, ends).min(axis=1) < margin]] = False
+        return keeps
 
-    def clearance(self, starts: Points, ends: Points) -> Floats:
-        """For each line, its least distance from any edge."""
-        a, b, c, d = starts[:, None], ends[:, None], self.starts, self.ends
-        crosses = (_side(a, c, d) * _side(b, c, d) < 0) & (_side(c, a, b) * _side(d, a, b) < 0)
-        from_corners = np.where(crosses, 0.0, abs(c - nearest_on(c, a, b))).min(axis=1, initial=np.inf)
-        return np.asarray(np.minimum(from_corners, np.minimum(self.distance(starts), self.distance(ends))))
+    def lines_keep(self, margin: float, starts: Points, ends: Points) -> NDArray[np.bool_]:
+        """Which lines are that far from every edge. The arguments broadcast."""
+        keeps = self.points_keep(margin, starts) & self.points_keep(margin, ends)
+        if self._is_small:
+            return keeps & (_gap(starts[:, None], ends[:, None], self.starts, self.ends) >= margin)
+        a, b = np.broadcast_arrays(starts[:, None], ends[:, None])
+        for rows, *edges in self._near(len(a), lambda part: _distance(self._centres, a[part], b[part]) - margin):
+            keeps[rows[_gap(a[rows], b[rows], *edges) < margin]] = False
+        return keeps
+
+    def _bundle(self) -> None:
+        # A ring's last bundle is filled up with edges of no length, at its first corner.
+        filled = [np.r_[ring, np.full(-len(ring) % _BUNDLE + 1, ring[0])] for ring in self.rings]
+        self._bundled_starts = np.concatenate([ring[:-1] for ring in filled]).reshape(-1, _BUNDLE)
+        self._bundled_ends = np.concatenate([ring[1:] for ring in filled]).reshape(-1, _BUNDLE)
+        corners = np.hstack([self._bundled_starts, self._bundled_ends[:, -1:]])
+        self._centres: Points = corners.mean(axis=1)
+        self._radii: Floats = abs(corners - self._centres[:, None]).max(axis=1) + 1e-6
+
+    def _near(
+        self, count: int, from_centres: Callable[[slice], Floats]
+    ) -> Iterator[tuple[NDArray[np.intp], Points, Points]]:
+        """Pairs of a question and a bundle that may matter to it, in batches that bound the memory."""
+        step = max(1, _PAIRS_AT_ONCE // len(self._centres))
+        for first in range(0, count, step):
+            rows, bundles = np.nonzero(from_centres(slice(first, first + step)) <= self._radii)
+            yield first + rows, self._bundled_starts[bundles], self._bundled_ends[bundles]

@@ -2,12 +2,13 @@
 
 Hazards are weighed as in Kim, Gu and Postlethwaite, "Real-time optimal mission scheduling and flight path selection":
 a square round each adds four corners, and a line costs its length times (κ + (1 - κ) times its mean risk).
+
+Zones with thousands of corners are searched by a coarser outline, and by their own corners only near the two ends.
+Every line is still tested against every true edge.
 """
 
-import cmath
 import heapq
 import math
-from collections.abc import Iterator
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -15,11 +16,14 @@ from numpy.typing import NDArray
 
 from roost_protocol.boundary import Boundary, Floats, Points, nearest_on
 from roost_protocol.route import Route
+from roost_protocol.turning import coarse_spots, exact_spots, is_intricate
 from roost_protocol.vectors import XY, Vec, flat
 from roost_protocol.zones import Zones
 
 _BEYOND_MARGIN = 0.5
 _KAPPA = 0.2
+_NEAR_AN_END = 24  # corners
+_TRIED_AT_ONCE = 256
 
 
 class Roadmap:
@@ -27,6 +31,7 @@ class Roadmap:
         self._boundary = Boundary(zones)
         self._zones, self._margin = zones, margin
         self._unbounded = not self._boundary.rings
+        self._is_intricate = is_intricate(self._boundary.rings)
         self._sight: dict[int, Floats] = {}
 
     def widened(self, extra: float) -> "Roadmap":
@@ -38,15 +43,14 @@ class Roadmap:
     def nearest_free(self, point: XY | Vec) -> XY | None:
         if self.is_free(point):
             return flat(point)
-        here, starts, ends = complex(*flat(point)), self._boundary.starts, self._boundary.ends
-        out = 1j * (ends - starts) / abs(ends - starts) * (self._margin + _BEYOND_MARGIN)
-        beside = nearest_on(np.array([here]), starts, ends) + out
-        before = np.concatenate([np.roll(ring, 1) for ring in self._boundary.rings])
-        turns = np.angle((ends - starts) / (starts - before))
-        nooks = starts + out * np.exp(-0.5j * turns) / np.maximum(np.cos(turns / 2), 0.05)
-        spots = np.concatenate([beside, nooks])
-        spots = np.concatenate([spots[self.free(spots)], self.corners])
-        return _xy(spots[abs(spots - here).argmin()]) if spots.size else None
+        here = complex(*flat(point))
+        beside = nearest_on(np.array([here]), self._boundary.starts, self._boundary.ends) + self._off_edges
+        spots = np.concatenate([beside, self._nooks, self.corners])
+        spots = spots[np.argsort(abs(spots - here), kind="stable")]
+        for first in range(0, len(spots), _TRIED_AT_ONCE):
+            if (free := self.free(spots[first : first + _TRIED_AT_ONCE])).any():
+                return _xy(spots[first + free.argmax()])
+        return None
 
     def permits(self, route: Route) -> bool:
         """Whether the route keeps the margin. It may start where it should not be, if it leaves and stays out."""
@@ -92,17 +96,17 @@ class Roadmap:
         cheapest, last = float(self.costs(start, np.array([goal]))[0]), -1
         if cheapest <= abs(goal - start) + 1e-9:
             return []
-        corners = self.corners
+        corners = np.concatenate([self.corners, self._corners_near(start), self._corners_near(goal)])
         best, to_goal, at_least = self.costs(start, corners), self.costs(goal, corners), abs(corners - goal)
         came_from = np.full(len(corners), -1)
         queue = sorted((best[n] + at_least[n], int(n)) for n in np.flatnonzero(best < np.inf))
         while queue and queue[0][0] < cheapest - 1e-9:
-            _, n = heapq.heappop(queue)
+            estimate, n = heapq.heappop(queue)
+            if estimate > best[n] + at_least[n]:
+                continue
             if best[n] + to_goal[n] < cheapest:
                 cheapest, last = best[n] + to_goal[n], n
-            if n not in self._sight:
-                self._sight[n] = self.costs(corners[n], corners)
-            through = best[n] + self._sight[n]
+            through = best[n] + self._from_corner(n, corners)
             for m in np.flatnonzero(through < best - 1e-9):
                 best[m], came_from[m] = through[m], n
                 heapq.heappush(queue, (best[m] + at_least[m], int(m)))
@@ -111,6 +115,20 @@ class Roadmap:
             turns.append(_xy(corners[last]))
             last = int(came_from[last])
         return turns[::-1] if cheapest < math.inf else None
+
+    def _corners_near(self, end: complex) -> Points:
+        if not self._is_intricate:
+            return np.empty(0, complex)
+        return self._fine_corners[np.argsort(abs(self._fine_corners - end), kind="stable")[:_NEAR_AN_END]]
+
+    def _from_corner(self, n: int, corners: Points) -> Floats:
+        """`corners` begins with the roadmap's own, between which the costs are kept."""
+        own = len(self.corners)
+        if n >= own:
+            return self.costs(corners[n], corners)
+        if n not in self._sight:
+            self._sight[n] = self.costs(corners[n], self.corners)
+        return self._sight[n] if own == len(corners) else np.r_[self._sight[n], self.costs(corners[n], corners[own:])]
 
     def costs(self, point: complex, others: Points) -> Floats:
         """Of the straight lines from one point to others, in metres of safe flight; infinity where blocked."""
@@ -125,15 +143,15 @@ class Roadmap:
 
     def clear(self, starts: Points, ends: Points) -> NDArray[np.bool_]:
         """Which lines keep the margin from every edge."""
-        return self._boundary.clearance(starts, ends) >= self._margin
+        return self._boundary.lines_keep(self._margin, starts, ends)
 
     def free(self, points: Points) -> NDArray[np.bool_]:
-        return self._boundary.is_open(points) & (self._boundary.distance(points) >= self._margin)
+        return self._boundary.is_open(points) & self._boundary.points_keep(self._margin, points)
 
     @cached_property
     def corners(self) -> Points:
         reach = self._margin + _BEYOND_MARGIN
-        round_zones = (spot for ring in self._boundary.rings for spot in _round_corners(ring, reach))
+        round_zones = (coarse_spots if self._is_intricate else exact_spots)(self._boundary.rings, reach)
         round_hazards = (
             complex(*hazard.at) + corner * (hazard.radius + reach)
             for hazard in self._zones.hazards
@@ -142,6 +160,23 @@ class Roadmap:
         spots = np.array([*round_zones, *round_hazards], complex)
         return spots[self.free(spots)]
 
+    @cached_property
+    def _fine_corners(self) -> Points:
+        spots = np.concatenate([exact_spots(self._boundary.rings, self._margin + _BEYOND_MARGIN), self._nooks])
+        return spots[self.free(spots)]
+
+    @cached_property
+    def _off_edges(self) -> Points:
+        along = self._boundary.ends - self._boundary.starts
+        return 1j * along / abs(along) * (self._margin + _BEYOND_MARGIN)
+
+    @cached_property
+    def _nooks(self) -> Points:
+        starts, ends = self._boundary.starts, self._boundary.ends
+        before = np.concatenate([np.roll(ring, 1) for ring in self._boundary.rings])
+        turns = np.angle((ends - starts) / (starts - before))
+        return np.asarray(starts + self._off_edges * np.exp(-0.5j * turns) / np.maximum(np.cos(turns / 2), 0.05))
+
 
 @lru_cache(maxsize=16)
 def roadmap(zones: Zones, margin: float) -> Roadmap:
@@ -149,17 +184,6 @@ def roadmap(zones: Zones, margin: float) -> Roadmap:
 
 
 _cached_path = lru_cache(maxsize=4096)(Roadmap.search)
-
-
-def _round_corners(ring: Points, reach: float) -> Iterator[complex]:
-    """Points by which a path can pass each corner: one for each right angle that it must turn."""
-    for before, corner, after in zip(np.roll(ring, 1), ring, np.roll(ring, -1), strict=True):
-        outward = cmath.phase(corner - before) + math.pi / 2
-        turn = cmath.phase((after - corner) / (corner - before))
-        if turn < 0:
-            count = math.ceil(-turn / (math.pi / 2 + 1e-6))
-            half = turn / count / 2
-            yield from (corner + cmath.rect(reach / math.cos(half), outward + half * (2 * n + 1)) for n in range(count))
 
 
 def ground_track(route: Route) -> Points:

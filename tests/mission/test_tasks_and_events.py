@@ -163,7 +163,7 @@ CANCEL = event("cancel_task", task="masts")
 ADD = event("add_task", task=MASTS)
 MISTAKES = {
     "tasks[0].track: expected at least 2 different points": one(WALK, track=points((1, 1), (1, 1))),
-    "tasks[0].track: a shape from a file (`a.gpx`) is not supported yet": one(WALK, track={"file": "a.gpx"}),
+    "tasks[0].track: `a.gpx`: cannot be read": one(WALK, track={"file": "a.gpx"}),
     "tasks[0].speed: expected a speed from 0.01 m/s": one(WALK, speed=0),
     "tasks[0].sites: expected a list of points, found an empty list": one(MASTS, sites=[]),
     "tasks[0].max_sites: expected a whole number from 1": one(MASTS, max_sites=0),

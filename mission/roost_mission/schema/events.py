@@ -92,7 +92,7 @@ class RerouteEntry(TaskEventEntry):
 class KeepOutEntry(EventEntry):
     builds = model.NewKeepOut
 
-    zone: Annotated[Ring, read_by(places.outer_ring)]
+    zone: Annotated[Ring, read_by(places.keep_out)]
     lasts: Lasts = Field(default=None, alias="for")
 
 

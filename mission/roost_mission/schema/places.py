@@ -1,21 +1,30 @@
 """Readers for points and shapes, which come out in metres from the origin."""
 
 import math
-from typing import Annotated
+from itertools import chain
+from typing import Annotated, TypeVar
 
-from roost_mission.geometry import simple_ring, without_repeats
-from roost_mission.mistakes import quoted
-from roost_mission.schema.entry import Entry, ReportedElsewhereError, Scope, expected, list_of, not_yet, read_by
+from roost_mission.geometry import FARTHEST, enclosing_circle, great_circle, simple_ring, too_far, without_repeats
+from roost_mission.schema.entry import (
+    Entry,
+    Reader,
+    ReportedElsewhereError,
+    Scope,
+    expected,
+    list_of,
+    optional,
+    read_by,
+)
+from roost_mission.schema.map_files import Area, MapFile, names_file
 from roost_mission.schema.values import Fraction, amount
 from roost_mission.units import ANGLE, LENGTH
-from roost_protocol.frame import Frame
 from roost_protocol.vectors import XY
 from roost_protocol.zones import Hazard, Ring, circle
 
-FARTHEST = 50_000.0
-MOST_POINTS = 10_000
+T = TypeVar("T")
 
-_EARTH_RADIUS = 6_371_000.0
+MOST_POINTS = 10_000
+MOST_ZONES = 1000
 
 
 class LatLon(Entry):
@@ -34,77 +43,126 @@ def point(value: object, scope: Scope) -> XY:
     if not any(key.lower().startswith(("la", "lo", "ln")) for key in value):
         offset = EastNorth.read(value, scope)
         if (distance := math.hypot(offset.east, offset.north)) > FARTHEST:
-            raise ValueError(_too_far(distance))
+            raise ValueError(too_far(distance))
         return offset.east, offset.north
     if value.keys() & EastNorth.model_fields:
         raise ValueError("expected either {lat, lon} or {east, north}, found a mix of the two")
     place = LatLon.read(value, scope)
     if scope.frame is None:
         raise ReportedElsewhereError
-    # The flat frame folds the far side of the Earth back onto the origin, so it cannot measure this.
-    if (distance := _great_circle(scope.frame, place)) > FARTHEST:
-        raise ValueError(f"{_too_far(distance)}; are lat and lon swapped, here or in `origin`?")
+    if (distance := great_circle(scope.frame, place.lat, place.lon)) > FARTHEST:
+        raise ValueError(f"{too_far(distance)}; are lat and lon swapped, here or in `origin`?")
     return scope.frame.to_local(place.lat, place.lon)
-
-
-def _too_far(distance: float) -> str:
-    return f"{distance / 1000:,.1f} km from the origin; expected at most {FARTHEST / 1000:g} km"
-
-
-def _great_circle(origin: Frame, place: LatLon) -> float:
-    a, b, turn = math.radians(origin.lat), math.radians(place.lat), math.radians(place.lon - origin.lon)
-    haversine = math.sin((b - a) / 2) ** 2 + math.cos(a) * math.cos(b) * math.sin(turn / 2) ** 2
-    return 2 * _EARTH_RADIUS * math.asin(min(1.0, math.sqrt(haversine)))
 
 
 Point = Annotated[XY, read_by(point)]
 points = list_of(point, "points", 1, MOST_POINTS)
+_radius = amount(LENGTH, 0.1, FARTHEST)
 
 
 class Circle(Entry):
     at: Point
-    radius: Annotated[float, read_by(amount(LENGTH, 0.1, FARTHEST))]
+    radius: Annotated[float, read_by(_radius)]
 
 
-def refuse_map_file(value: object) -> None:
-    if isinstance(value, dict) and "file" in value:
-        raise ValueError(not_yet(f"a shape from a file ({quoted(str(value['file']))})") + "; list its points")
+def spots_in_file(value: object, scope: Scope, most: int = MOST_POINTS) -> tuple[XY, ...]:
+    with MapFile.read(value, scope).opened(scope) as chart:
+        return chart.spots(most)
 
 
-def _shape(value: object, scope: Scope) -> tuple[XY, ...] | Circle:
-    refuse_map_file(value)
+def _typed_shape(value: object, scope: Scope) -> tuple[XY, ...] | Circle:
     if isinstance(value, list):
         return points(value, scope)
     if not isinstance(value, dict):
-        raise expected("a shape: a list of points, or a circle {at, radius}", value)
+        raise expected("a shape: a list of points, a circle {at, radius}, or a map {file}", value)
     if value.keys() & {"lat", "east"} and "radius" not in value:
         raise ValueError("expected a shape, found one point; a shape's points go in a list of their own")
     return Circle.read(value, scope)
 
 
-def area(value: object, scope: Scope) -> Ring | Circle:
-    shape = _shape(value, scope)
+def _typed_area(value: object, scope: Scope) -> Ring | Circle:
+    shape = _typed_shape(value, scope)
     return shape if isinstance(shape, Circle) else simple_ring(shape)
 
 
-def outer_ring(value: object, scope: Scope) -> Ring:
-    shape = area(value, scope)
-    return circle(shape.at, shape.radius, enclosing=True) if isinstance(shape, Circle) else shape
+def _typed_ring(value: object, scope: Scope, *, enclosing: bool) -> Ring:
+    shape = _typed_area(value, scope)
+    return circle(shape.at, shape.radius, enclosing=enclosing) if isinstance(shape, Circle) else shape
 
 
-def inner_ring(value: object, scope: Scope) -> Ring:
-    shape = area(value, scope)
+def _typed_corners(value: object, scope: Scope) -> tuple[XY, ...]:
+    shape = _typed_shape(value, scope)
     return circle(shape.at, shape.radius, enclosing=False) if isinstance(shape, Circle) else shape
 
 
-def corners(value: object, scope: Scope) -> tuple[XY, ...]:
-    shape = _shape(value, scope)
-    return circle(shape.at, shape.radius, enclosing=False) if isinstance(shape, Circle) else shape
+def outline(value: object, scope: Scope) -> Ring | Circle:
+    return area(value, scope).outline if names_file(value) else _typed_area(value, scope)
+
+
+def area(value: object, scope: Scope) -> Area:
+    if not names_file(value):
+        return Area(_typed_ring(value, scope, enclosing=True))
+    with MapFile.read(value, scope).opened(scope) as chart:
+        return chart.area()
+
+
+def fence(value: object, scope: Scope) -> Area:
+    if not names_file(value):
+        return Area(_typed_ring(value, scope, enclosing=False))
+    with MapFile.read(value, scope).opened(scope) as chart:
+        return chart.fence()
+
+
+def keep_out(value: object, scope: Scope) -> Ring:
+    if not names_file(value):
+        return _typed_ring(value, scope, enclosing=True)
+    with MapFile.read(value, scope).opened(scope) as chart:
+        return _sendable(chart.area("exclusion").outline)
+
+
+def _sendable(ring: Ring) -> Ring:
+    if len(ring) > MOST_POINTS:
+        raise ValueError(f"expected at most {MOST_POINTS:,} corners, found {len(ring):,}; simplify the outline")
+    return ring
+
+
+def _rings(*, enclosing: bool) -> Reader[tuple[Ring, ...]]:
+    def read(value: object, scope: Scope) -> tuple[Ring, ...]:
+        if not names_file(value):
+            return (_typed_ring(value, scope, enclosing=enclosing),)
+        with MapFile.read(value, scope).opened(scope) as chart:
+            return chart.outlines(+1 if enclosing else -1, MOST_ZONES)
+
+    return read
+
+
+def _zones(reader: Reader[tuple[T, ...]], what: str) -> Reader[tuple[T, ...]]:
+    """A list in which a file stands for all that it holds. A file alone needs no list round it."""
+    listed = list_of(reader, what, 0, MOST_ZONES)
+
+    def read(value: object, scope: Scope) -> tuple[T, ...]:
+        found = reader(value, scope) if names_file(value) else tuple(chain.from_iterable(listed(value, scope)))
+        if len(found) > MOST_ZONES:
+            raise ValueError(f"expected at most {MOST_ZONES:,} {what}, found {len(found):,}")
+        return found
+
+    return read
+
+
+keep_outs = _zones(_rings(enclosing=True), "shapes")
+holes = _zones(_rings(enclosing=False), "shapes")
+
+
+def sites(value: object, scope: Scope) -> tuple[XY, ...]:
+    return spots_in_file(value, scope) if names_file(value) else _typed_corners(value, scope)
 
 
 def waypoints(value: object, scope: Scope) -> tuple[XY, ...]:
     """A circle is gone round once, back to where it began."""
-    line = corners(value, scope)
+    if names_file(value):
+        with MapFile.read(value, scope).opened(scope) as chart:
+            return without_repeats(chart.line(), closed=False)
+    line = _typed_corners(value, scope)
     return without_repeats(line if isinstance(value, list) else (*line, line[0]), closed=False)
 
 
@@ -113,7 +171,7 @@ def track(value: object, scope: Scope) -> tuple[XY, ...]:
 
 
 def loop(value: object, scope: Scope) -> tuple[XY, ...]:
-    return _with_length(without_repeats(corners(value, scope), closed=True))
+    return _with_length(without_repeats(waypoints(value, scope), closed=True))
 
 
 def _with_length(line: tuple[XY, ...]) -> tuple[XY, ...]:
@@ -126,8 +184,32 @@ class HazardCircle(Circle):
     risk: Fraction = 1.0
 
 
-def hazard(value: object, scope: Scope) -> Hazard:
-    refuse_map_file(value)
+class HazardFile(MapFile):
+    """With a `radius`, a circle round each point; without, the smallest circle round each area."""
+
+    radius: Annotated[float | None, read_by(optional(_radius))] = None
+    risk: Fraction = 1.0
+
+
+def _hazards(value: object, scope: Scope) -> tuple[Hazard, ...]:
     if not isinstance(value, dict):
         raise expected("a circle {at, radius}, with an optional `risk`", value)
-    return Hazard(**dict(HazardCircle.read(value, scope)))
+    if not names_file(value):
+        return (Hazard(**dict(HazardCircle.read(value, scope))),)
+    entry = HazardFile.read(value, scope)
+    with entry.opened(scope) as chart:
+        if entry.radius is not None:
+            return tuple(Hazard(at, entry.radius, entry.risk) for at in chart.spots(MOST_ZONES))
+        if chart.has_only_points:
+            raise ValueError("holds only points; add the `radius` of the hazard round each")
+        return tuple(Hazard(*enclosing_circle(ring), entry.risk) for ring in chart.outlines(+1, MOST_ZONES))
+
+
+hazards = _zones(_hazards, "circles")
+
+
+def hazard(value: object, scope: Scope) -> Hazard:
+    first, *others = _hazards(value, scope)
+    if others:
+        raise ValueError(f"the file holds {len(others) + 1} hazards where one is wanted; pick one with `name`")
+    return first

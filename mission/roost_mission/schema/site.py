@@ -6,7 +6,8 @@ from pydantic import ValidationInfo, field_validator, model_validator
 
 from roost_mission.model import Airspace
 from roost_mission.schema import places
-from roost_mission.schema.entry import Entry, Scope, expected, list_of, optional, read_by
+from roost_mission.schema.entry import Entry, Scope, expected, optional, read_by
+from roost_mission.schema.map_files import Area, names_file
 from roost_mission.schema.values import (
     FASTEST,
     Fraction,
@@ -27,7 +28,7 @@ from roost_protocol.zones import Hazard, Ring, Zones
 
 MOST_VEHICLES = 5000
 MOST_PADS = 10_000
-MOST_ZONES = 1000
+MOST_CORNERS = 15_000  # of the fence and keep-outs together, so that a briefing fits one frame
 HIGHEST = 10_000.0
 
 _AIRSPACE = Airspace()
@@ -56,9 +57,9 @@ class Separation(Entry):
 
 
 class AirspaceEntry(Entry):
-    fence: Annotated[Ring | None, read_by(optional(places.inner_ring))] = None
-    keep_out: Annotated[tuple[Ring, ...], read_by(list_of(places.outer_ring, "shapes", 0, MOST_ZONES))] = ()
-    hazards: Annotated[tuple[Hazard, ...], read_by(list_of(places.hazard, "circles", 0, MOST_ZONES))] = ()
+    fence: Annotated[Area | None, read_by(optional(places.fence))] = None
+    keep_out: Annotated[tuple[Ring, ...], read_by(places.keep_outs)] = ()
+    hazards: Annotated[tuple[Hazard, ...], read_by(places.hazards)] = ()
     floor: Annotated[float, read_by(height)] = _AIRSPACE.floor
     ceiling: Annotated[float, read_by(height)] = _AIRSPACE.ceiling
     separation: Annotated[Separation | None, read_by(Separation.read)] = None
@@ -73,11 +74,25 @@ class AirspaceEntry(Entry):
 def airspace(value: object, scope: Scope) -> Airspace:
     entry = AirspaceEntry.read({} if value is None else value, scope)
     apart = Extent(entry.separation.horizontal, entry.separation.vertical) if entry.separation else _AIRSPACE.separation
-    return Airspace(Zones(entry.keep_out, entry.fence, entry.hazards), entry.floor, entry.ceiling, apart)
+    return Airspace(_zones(entry), entry.floor, entry.ceiling, apart)
+
+
+def _zones(entry: AirspaceEntry) -> Zones:
+    """What a fence's file leaves out of it is kept out of, whether or not `keep_out` names the file too."""
+    fence, gaps = entry.fence or (None, ())
+    listed = set(entry.keep_out)
+    keep_outs = (*entry.keep_out, *(gap for gap in gaps if gap not in listed))
+    if (corners := len(fence or ()) + sum(map(len, keep_outs))) > MOST_CORNERS:
+        raise ValueError(
+            f"expected at most {MOST_CORNERS:,} corners in the fence and keep-outs together, found {corners:,}; "
+            "simplify their outlines"
+        )
+    return Zones(keep_outs, fence, entry.hazards)
 
 
 def _pads(value: object, scope: Scope) -> int | tuple[XY, ...]:
-    places.refuse_map_file(value)
+    if names_file(value):
+        return places.spots_in_file(value, scope)
     if isinstance(value, list):
         return places.points(value, scope)
     if not isinstance(value, str | int | float):

@@ -2,14 +2,16 @@
 
 from typing import Annotated, ClassVar, Literal
 
+from msgspec.structs import replace
 from pydantic import ValidationInfo, field_validator
 
 from roost_mission import model
 from roost_mission.geometry import SAME_SPOT, Spots, spaced_on_circle, spaced_on_ring, span, surface
 from roost_mission.schema import places
 from roost_mission.schema.entry import Entry, ReportedElsewhereError, Scope, expected, list_of, optional, read_by
+from roost_mission.schema.map_files import Area, names_file
 from roost_mission.schema.methods import method_of
-from roost_mission.schema.site import MOST_ZONES, Altitude
+from roost_mission.schema.site import Altitude
 from roost_mission.schema.values import GroundSpeed, Id, Moment, Time, amount, one_of, tagged, time_span, whole
 from roost_mission.units import LENGTH
 from roost_protocol.vectors import XY
@@ -47,12 +49,13 @@ class CircleOfPosts(places.Circle):
 
 
 def _posts(value: object, around: Ring | places.Circle | None, scope: Scope) -> tuple[XY, ...]:
-    places.refuse_map_file(value)
     if isinstance(value, list | dict):
         if around is not None:
             raise expected("a count, since there is an `around`", value)
         if isinstance(value, list):
             return _post_list(value, scope)
+        if names_file(value):
+            return places.spots_in_file(value, scope, MOST_POSTS)
         ring = CircleOfPosts.read(value, scope)
         return spaced_on_circle(ring.at, ring.radius, ring.count)
     if not isinstance(value, str | int | float):
@@ -70,7 +73,7 @@ class PerimeterEntry(TaskEntry):
     builds = model.Perimeter
 
     method: Annotated[str, read_by(method_of(kind))] = "default"
-    around: Annotated[Ring | places.Circle | None, read_by(places.area)] = None
+    around: Annotated[Ring | places.Circle | None, read_by(places.outline)] = None
     posts: tuple[XY, ...]
     shifts: Annotated[Literal["longest", "shortest"], read_by(one_of("shifts", ["longest", "shortest"]))] = "longest"
 
@@ -108,7 +111,7 @@ class VisitEntry(TaskEntry):
     builds = model.Visit
 
     method: Annotated[str, read_by(method_of(kind))] = "default"
-    sites: Annotated[tuple[XY, ...], read_by(places.corners)]
+    sites: Annotated[tuple[XY, ...], read_by(places.sites)]
     dwell: Time = 0.0
     max_sites: Annotated[int | None, read_by(optional(whole(1, places.MOST_POINTS)))] = None
     every: Annotated[float | None, read_by(optional(time_span))] = None
@@ -118,11 +121,11 @@ class VisitEntry(TaskEntry):
         return self.every is not None
 
 
-def _search_area(value: object, scope: Scope) -> Ring:
-    ring = places.outer_ring(value, scope)
-    if (size := surface(ring) / 1e6) > LARGEST_SEARCH:
+def _search_area(value: object, scope: Scope) -> Area:
+    area = places.area(value, scope)
+    if (size := surface(area.outline) / 1e6) > LARGEST_SEARCH:
         raise ValueError(f"expected at most {LARGEST_SEARCH:g} km², found {size:,.6g} km²")
-    return ring
+    return area
 
 
 class SearchEntry(TaskEntry):
@@ -130,14 +133,14 @@ class SearchEntry(TaskEntry):
     builds = model.Search
 
     method: Annotated[str, read_by(method_of(kind))] = "default"
-    area: Annotated[Ring, read_by(_search_area)]
+    area: Annotated[Area, read_by(_search_area)]
     swath: Annotated[float, read_by(amount(LENGTH, 0.1, 10_000))]
-    holes: Annotated[tuple[Ring, ...], read_by(list_of(places.inner_ring, "shapes", 0, MOST_ZONES))] = ()
+    holes: Annotated[tuple[Ring, ...], read_by(places.holes)] = ()
 
     @field_validator("swath")
     @classmethod
     def _lanes_are_few_enough(cls, swath: float, info: ValidationInfo) -> float:
-        if "area" in info.data and (width := span(info.data["area"])) > MOST_SWATHS * swath:
+        if "area" in info.data and (width := span(info.data["area"].outline)) > MOST_SWATHS * swath:
             raise ValueError(
                 f"the area is over {MOST_SWATHS:,} swaths across; expected at least {width / MOST_SWATHS:g} m, "
                 f"found {swath:g} m"
@@ -147,9 +150,12 @@ class SearchEntry(TaskEntry):
     @field_validator("holes")
     @classmethod
     def _something_is_left(cls, holes: tuple[Ring, ...], info: ValidationInfo) -> tuple[Ring, ...]:
-        if "area" in info.data and not surface(info.data["area"], holes):
+        if "area" in info.data and not surface(info.data["area"].outline, (*info.data["area"].gaps, *holes)):
             raise ValueError("the holes cover the whole area; expected something left to search")
         return holes
+
+    def build(self) -> model.Task:
+        return replace(super().build(), area=self.area.outline, holes=(*self.holes, *self.area.gaps))
 
 
 KINDS: tuple[type[TaskEntry], ...] = (PerimeterEntry, EscortEntry, VisitEntry, SearchEntry)

@@ -1,0 +1,122 @@
+"""Which of a file's features a mission means. Each chooser raises ValueError where that is not plain."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import chain
+
+from msgspec.structs import replace
+
+from roost_mission.mistakes import nearest, quoted
+from roost_mission.shapes.feature import Feature, Kind, Role, labels
+
+_MOST_LISTED = 12
+
+
+class Selection:
+    """The features of a file, or those that answer to a name: their own, their label, or that of a folder."""
+
+    def __init__(self, features: Sequence[Feature], name: str | None) -> None:
+        if not features:
+            raise ValueError("holds no points, lines or polygons; links and overlays are not read")
+        self._all, self._is_named = features, name is not None
+        self._chosen = features if name is None else self._answering(name)
+
+    @property
+    def has_only_points(self) -> bool:
+        return all(each.kind == "point" for each in self._chosen)
+
+    def one_area(self, role: Role | None) -> Feature:
+        """One with the `role` is preferred, and an exclusion is not taken for anything else unless it is named."""
+        polygons = self._of("polygon")
+        if not self._is_named:
+            usable = [each for each in polygons if each.role != ("inclusion" if role == "exclusion" else "exclusion")]
+            if polygons and not usable:
+                raise self._wrong_role(polygons)
+            polygons = [each for each in usable if each.role == role] or usable
+        lines = self._lines()
+        return self._only(polygons or list(filter(_is_closed, lines)) or lines or [self._points_in_order()])
+
+    def all_areas(self) -> list[Feature]:
+        """To keep out of: the exclusions of an autopilot's plan, or else each polygon and each closed line."""
+        polygons = self._of("polygon")
+        if not self._is_named and any(each.role for each in polygons):
+            if exclusions := [each for each in polygons if each.role == "exclusion"]:
+                return exclusions
+            raise self._wrong_role(polygons)
+        lines = self._lines()
+        return polygons + list(filter(_is_closed, lines)) or lines or [self._points_in_order()]
+
+    def one_line(self) -> Feature:
+        return self._only(self._lines() or self._of("polygon") or [self._points_in_order()])
+
+    def spots(self) -> list[Feature]:
+        """Its points, or else the one line or polygon whose corners stand for them."""
+        return self._of("point") or [self.one_line()]
+
+    def other_exclusions(self, than: Feature) -> list[Feature]:
+        return [each for each in self._all if each.role == "exclusion" and each is not than]
+
+    def _answering(self, name: str) -> list[Feature]:
+        wanted, features = _folded(name), self._all
+        found = (
+            [each for each in features if each.name == name]
+            or [each for each in features if _folded(each.name) == wanted]
+            or [each for each in features if wanted in map(_folded, each.folders)]
+            or [each for each, label in zip(features, labels(features), strict=True) if label == wanted]
+        )
+        if found:
+            return found
+        known = {*(each.name for each in features), *chain.from_iterable(each.folders for each in features)}
+        guess = nearest(name, known)
+        way_out = f"did you mean {quoted(guess)}?" if guess else f"it has {self._listed(features)}"
+        raise ValueError(f"has nothing named {quoted(name)}; {way_out}")
+
+    def _of(self, kind: Kind) -> list[Feature]:
+        return [each for each in self._chosen if each.kind == kind]
+
+    def _lines(self) -> list[Feature]:
+        """The segments of a recording that was paused are one line."""
+        runs: list[list[Feature]] = []
+        for each in self._of("line"):
+            if each.continues and runs:
+                runs[-1].append(each)
+            else:
+                runs.append([each])
+        return [_joined(run) for run in runs]
+
+    def _points_in_order(self) -> Feature:
+        return replace(_joined(self._of("point")), name="", kind="line")
+
+    def _only(self, candidates: list[Feature]) -> Feature:
+        if len(candidates) > 1:
+            found = f"{len(candidates):,} {candidates[0].kind}s"
+            raise ValueError(f"holds {found} where one is wanted; pick one with `name`: {self._listed(candidates)}")
+        return candidates[0]
+
+    def _wrong_role(self, polygons: list[Feature]) -> ValueError:
+        side = "out of" if polygons[0].role == "exclusion" else "inside"
+        return ValueError(
+            f"holds only areas to stay {side}; to use one here, give its `name`: {self._listed(polygons)}"
+        )
+
+    def _listed(self, features: Sequence[Feature]) -> str:
+        """A name that several share cannot pick one, so it is shown beside the label that can."""
+        uses = Counter(each.name for each in features)
+        label = {id(each.points[0]): text for each, text in zip(self._all, labels(self._all), strict=True)}
+        shown = [
+            quoted(each.name) if uses[each.name] == 1 else f"`{label[id(each.points[0])]}` ({quoted(each.name)})"
+            for each in features[:_MOST_LISTED]
+        ]
+        return ", ".join(shown) + (", ... (see `roost shapes`)" if len(features) > _MOST_LISTED else "")
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _is_closed(line: Feature) -> bool:
+    return len(line.points) > 3 and line.points[0] == line.points[-1]
+
+
+def _joined(features: list[Feature]) -> Feature:
+    return replace(features[0], points=tuple(chain.from_iterable(each.points for each in features)))
