@@ -62,9 +62,12 @@ def test_rejects_a_stray_key_in_any_mapping():
     [
         (FENCE, "fence: {file: site.kml, name: Fence}", True),
         (FENCE, "fence:", True),
+        ("swath: 30", "swath: 30, holes: {file: ponds.kml}", True),
+        ("{at: {east: -150, north: 150}, radius: 40,", "{file: masts.csv, radius: 40,", True),
         ("posts: 4", "posts: {file: posts.csv}", True),
         ("pads: 12", "pads: {file: pads.csv}", True),
         ("terrain: flat", "terrain: N47E008.hgt", True),
+        ("terrain: flat", "terrain: [N47E008.hgt, N47E009.hgt]", True),
         ("2 h", "forever", True),
         ("25 min", "25 Minutes", True),
         ("47.3977", "47°23'52\"N", True),

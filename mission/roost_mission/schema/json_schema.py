@@ -13,6 +13,7 @@ from pydantic.fields import FieldInfo
 
 from roost_mission.schema import events, faults, places, site, tankers, tasks, values
 from roost_mission.schema.entry import Absent, Entry, Form, MissingError, Reader, Reading, Scope
+from roost_mission.schema.map_files import Area, MapFile
 from roost_mission.schema.meanings import meaning
 from roost_mission.schema.methods import METHODS
 from roost_protocol.vectors import XY
@@ -22,16 +23,8 @@ Schema = dict[str, Any]
 
 _TEXT = {"type": ["string", "number"]}  # `id: 7` is text to us, and a number to an editor
 _COUNT = {"type": ["integer", "string"], "minimum": 1}
+_PATH = {"type": "string", "pattern": r"\.\w+$"}
 _NOTHING = {"type": "null"}
-_MAP_FILE = {
-    "type": "object",
-    "properties": {
-        "file": {"type": "string", "description": "A map file, relative to the mission file"},
-        "name": _TEXT | {"description": "The feature to take, as `roost shapes` lists it"},
-    },
-    "required": ["file"],
-    "additionalProperties": False,
-}
 
 
 def mission_schema() -> Schema:
@@ -40,7 +33,7 @@ def mission_schema() -> Schema:
     keys = {
         "name": _TEXT,
         "origin": writer.mapping(places.LatLon),
-        "terrain": {"anyOf": [{"const": "flat"}, {"type": "string", "pattern": r"\.\w+$"}]},
+        "terrain": {"anyOf": [{"const": "flat"}, _PATH, _list(_PATH, least=1)]},
         "wind_limit": writer.value(float, site.wind_speed),
         "duration": writer.value(float, values.time_or_forever),
         "airspace": _or_nothing(writer.mapping(site.AirspaceEntry)),
@@ -77,7 +70,6 @@ class _Writer:
         """What is sent, and so not `in_file`, has no time of its own and may name no map file."""
         self._home = home
         self._in_file = in_file
-        self._files = [_MAP_FILE] if in_file else []
 
     def named(self, name: str) -> Schema:
         return {"$ref": self._home + name}
@@ -85,7 +77,7 @@ class _Writer:
     def definitions(self) -> dict[str, Schema]:
         return {
             "Point": {"oneOf": [self.mapping(places.LatLon), self.mapping(places.EastNorth)]},
-            "Shape": {"oneOf": [self._points(), self.mapping(places.Circle), *self._files]},
+            "Shape": {"oneOf": [self._points(), self.mapping(places.Circle), *self._files()]},
             "Task": self.tagged("kind", {entry.kind: entry for entry in tasks.KINDS}),
             "Event": self.tagged("type", events.TYPES),
         }
@@ -119,7 +111,7 @@ class _Writer:
         reader = next((call.reader for call in calls if isinstance(call, Reading)), None)
         schema = self.value(field.annotation, reader)
         if key == "posts":
-            schema = {"anyOf": [_COUNT, self._points(), self.mapping(tasks.CircleOfPosts), *self._files]}
+            schema = {"anyOf": [_COUNT, self._points(), self.mapping(tasks.CircleOfPosts), *self._files()]}
         elif key == "method":
             schema |= {"examples": list(METHODS["refuel" if holder == "tankers" else holder])}
         if reader and _answer(reader, None) is None:
@@ -128,13 +120,16 @@ class _Writer:
             schema = schema | {"default": field.default}
         return _described(schema, field.description or meaning(holder, key))
 
+    def _files(self, entry: type[MapFile] = MapFile) -> list[Schema]:
+        return [self.mapping(entry, "map")] if self._in_file else []
+
     def _points(self) -> Schema:
         return _list(self.named("Point"), least=1)
 
     def _structure(self, result: Any) -> Schema:
         members = _members(result)
-        if Ring in members:
-            return {"anyOf": [_COUNT, self._points(), *self._files]} if int in members else self.named("Shape")
+        if Ring in members or Area in members:
+            return {"anyOf": [_COUNT, self._points(), *self._files()]} if int in members else self.named("Shape")
         if len(members) > 1:
             return {"anyOf": [self._structure(member) for member in members]}
         return self._one_type(*members)
@@ -144,9 +139,12 @@ class _Writer:
         if result in known:
             return known[result]
         if result is Hazard:
-            return self.mapping(places.HazardCircle)
+            return {"oneOf": [self.mapping(places.HazardCircle), *self._files(places.HazardFile)]}
         if get_origin(result) is tuple:
-            return _list(self._structure(get_args(result)[0]))
+            item = get_args(result)[0]
+            # A file stands for all the zones that it holds, so it needs no list round it.
+            alone = self._files(places.HazardFile if item is Hazard else MapFile) if item in (Ring, Hazard) else []
+            return {"anyOf": [_list(self._structure(item)), *alone]}
         return self.mapping(result) if isinstance(result, type) and issubclass(result, Entry) else {}
 
 

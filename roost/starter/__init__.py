@@ -1,0 +1,1 @@
+"""Writes a first mission, from a template or round a map file."""
