@@ -25,14 +25,17 @@ class Guard:
         self.way_home = 0.0  # its cost in seconds, at the last look
         self.exposed = 1.0  # the share of that which a wind can slow
         self._escape_height, self._floor = escape_height, floor
-        self._looked, self._toll = -math.inf, 0.0
+        self._looked = -math.inf
 
     def watch(self, navigator: Navigator, route: Route, t: float, left: float) -> Route | None:
         """A way to take at once in place of the route, on which the aircraft is at time `t`."""
-        if t - self._looked < (_LOOK_WORRIED if left - (route.ends - t) - self._toll < GUARD_MARGIN else _LOOK_CALM):
+        if t - self._looked < _LOOK_WORRIED:
             return None
-        self._looked, to_finish = t, navigator.cost_from(route, t)
-        self._toll, worried = to_finish - (route.ends - t), left - to_finish < GUARD_MARGIN
+        to_finish = navigator.cost_from(route, t)
+        worried = left - to_finish < GUARD_MARGIN
+        if not worried and t - self._looked < _LOOK_CALM:
+            return None
+        self._looked = t
         way = self.escape(navigator, route.position(t), route.velocity(t), left)
         if way is None:
             return None

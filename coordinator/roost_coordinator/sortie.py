@@ -219,7 +219,7 @@ class Planner:
             stop = braking(work.position(t), work.velocity(t - _JUST_BEFORE))
             here = stop.destination
             way = navigator.home(here, self._pad_near(here).at, max(here[2], self._layers.floor))
-            climbed = 0.0 if navigator.ground.is_flat else navigator.ground.toll(work.until(t))
+            climbed = navigator.ground.toll(work, until=t)
             excess = t + climbed + navigator.cost(stop) + navigator.cost(way) - deadline if way else _ROOM_TO_LEAVE
             if excess <= 0:
                 return t

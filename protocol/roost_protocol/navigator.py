@@ -36,8 +36,7 @@ class Navigator:
 
     def cost_from(self, route: Route, t: float) -> float:
         """Of what is left at that time. One that has not begun costs nothing while it waits."""
-        toll = 0.0 if self.ground.is_flat else self.ground.toll(route.since(t))
-        return route.ends - max(t, route.begins) + toll
+        return route.ends - max(t, route.begins) + self.ground.toll(route, t)
 
     def transit(self, start: Vec, goal: Vec, height: float) -> Route | None:
         """From rest to rest: up or down to the height, across, and up or down again. None if there is no way."""

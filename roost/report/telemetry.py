@@ -12,7 +12,7 @@ from roost.plots.flown import LONGEST_HOLE
 from roost.plots.paths import runs
 from roost.records.record import Record, Track
 from roost.report.seconds import aloft_at
-from roost_protocol.vectors import ZERO, Vec
+from roost_protocol.vectors import Vec, sub
 from roost_sim.referee.rules import Referee
 from roost_sim.report import Report, TankerFigures, VehicleFigures
 from roost_sim.watches.choose import watch_for
@@ -96,9 +96,8 @@ def _moments(record: Record, fleet: dict[str, Aircraft]) -> Iterator[tuple[int, 
 
 def _moved(aircraft: Aircraft, position: Vec, charge: float, *, joined: bool) -> Aircraft:
     """An unknown charge is NaN, which breaks no rule."""
-    before = aircraft.position if joined else position
-    aircraft.before, aircraft.position, aircraft.charge, aircraft.state = before, position, charge, "air"
-    aircraft.velocity = (position[0] - before[0], position[1] - before[1], position[2] - before[2]) if joined else ZERO
+    aircraft.put(*position, joined=joined)
+    aircraft.charge, aircraft.state, aircraft.velocity = charge, "air", sub(aircraft.position, aircraft.before)
     return aircraft
 
 
