@@ -30,6 +30,11 @@ def _distance(points: Points, starts: Points, ends: Points) -> Floats:
     return np.asarray(np.abs(points - nearest_on(points, starts, ends)))
 
 
+def _from_eastward_ray(offsets: Points) -> Floats:
+    """At least. Only the edges that such a ray meets count towards the winding number of its start."""
+    return np.asarray(np.maximum(np.abs(offsets.imag), -offsets.real))
+
+
 def _winding(points: Points, starts: Points, ends: Points) -> NDArray[np.int64]:
     """What the edges along the last axis add to each point's winding number."""
     start_below, end_below = starts.imag <= points.imag, ends.imag <= points.imag
@@ -65,7 +70,9 @@ class Boundary:
         if self._is_small:
             return np.asarray(_winding(column, self.starts, self.ends) == self._open_winding)
         winding = np.zeros(len(points), np.int64)
-        for rows, starts, ends in self._near(len(points), lambda part: np.abs(column[part].imag - self._centres.imag)):
+        for rows, starts, ends in self._near(
+            len(points), lambda part: _from_eastward_ray(self._centres - column[part])
+        ):
             np.add.at(winding, rows, _winding(column[rows], starts, ends))
         return np.asarray(winding == self._open_winding)
 

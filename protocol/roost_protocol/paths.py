@@ -3,7 +3,7 @@
 Hazards are weighed as in Kim, Gu and Postlethwaite, "Real-time optimal mission scheduling and flight path selection":
 a square round each adds four corners, and a line costs its length times (κ + (1 - κ) times its mean risk).
 
-Zones with thousands of corners are searched by a coarser outline, and by their own corners only near the two ends.
+Zones with hundreds of corners are searched by a coarser outline, and by their own corners only near the two ends.
 Every line is still tested against every true edge.
 """
 
@@ -22,14 +22,15 @@ from roost_protocol.zones import Zones
 
 _BEYOND_MARGIN = 0.5
 _KAPPA = 0.2
-_NEAR_AN_END = 24  # corners
-_TRIED_AT_ONCE = 256
+_ROUGH, _FINE = 64, 512  # corners of an outline; the finer is tried where the rough one shows no way
+_NEAR_AN_END = 16  # corners
+_TRIED_FIRST = 64
 
 
 class Roadmap:
-    def __init__(self, zones: Zones, margin: float) -> None:
+    def __init__(self, zones: Zones, margin: float, detail: int = _ROUGH) -> None:
         self._boundary = Boundary(zones)
-        self._zones, self._margin = zones, margin
+        self._zones, self._margin, self._detail = zones, margin, detail
         self._unbounded = not self._boundary.rings
         self._is_intricate = is_intricate(self._boundary.rings)
         self._sight: dict[int, Floats] = {}
@@ -47,9 +48,11 @@ class Roadmap:
         beside = nearest_on(np.array([here]), self._boundary.starts, self._boundary.ends) + self._off_edges
         spots = np.concatenate([beside, self._nooks, self.corners])
         spots = spots[np.argsort(abs(spots - here), kind="stable")]
-        for first in range(0, len(spots), _TRIED_AT_ONCE):
-            if (free := self.free(spots[first : first + _TRIED_AT_ONCE])).any():
-                return _xy(spots[first + free.argmax()])
+        first = 0
+        while (batch := spots[first : 2 * first + _TRIED_FIRST]).size:
+            if (free := self.free(batch)).any():
+                return _xy(batch[free.argmax()])
+            first += len(batch)
         return None
 
     def permits(self, route: Route) -> bool:
@@ -89,7 +92,7 @@ class Roadmap:
             return None
         turns = self._turns(complex(*way_out), complex(*goal))
         if turns is None:
-            return None
+            return self._finer.search(start, goal) if self._is_intricate and self._detail < _FINE else None
         return (start, *([way_out] if way_out != start else []), *turns, goal)
 
     def _turns(self, start: complex, goal: complex) -> list[XY] | None:
@@ -119,7 +122,7 @@ class Roadmap:
     def _corners_near(self, end: complex) -> Points:
         if not self._is_intricate:
             return np.empty(0, complex)
-        return self._fine_corners[np.argsort(abs(self._fine_corners - end), kind="stable")[:_NEAR_AN_END]]
+        return self._true_corners[np.argsort(abs(self._true_corners - end), kind="stable")[:_NEAR_AN_END]]
 
     def _from_corner(self, n: int, corners: Points) -> Floats:
         """`corners` begins with the roadmap's own, between which the costs are kept."""
@@ -146,12 +149,15 @@ class Roadmap:
         return self._boundary.lines_keep(self._margin, starts, ends)
 
     def free(self, points: Points) -> NDArray[np.bool_]:
-        return self._boundary.is_open(points) & self._boundary.points_keep(self._margin, points)
+        free = self._boundary.points_keep(self._margin, points)
+        free[free] = self._boundary.is_open(points[free])
+        return free
 
     @cached_property
     def corners(self) -> Points:
         reach = self._margin + _BEYOND_MARGIN
-        round_zones = (coarse_spots if self._is_intricate else exact_spots)(self._boundary.rings, reach)
+        rings = self._boundary.rings
+        round_zones = coarse_spots(rings, reach, self._detail) if self._is_intricate else exact_spots(rings, reach)
         round_hazards = (
             complex(*hazard.at) + corner * (hazard.radius + reach)
             for hazard in self._zones.hazards
@@ -161,7 +167,11 @@ class Roadmap:
         return spots[self.free(spots)]
 
     @cached_property
-    def _fine_corners(self) -> Points:
+    def _finer(self) -> "Roadmap":
+        return Roadmap(self._zones, self._margin, _FINE)
+
+    @cached_property
+    def _true_corners(self) -> Points:
         spots = np.concatenate([exact_spots(self._boundary.rings, self._margin + _BEYOND_MARGIN), self._nooks])
         return spots[self.free(spots)]
 

@@ -9,14 +9,13 @@ from numpy.typing import NDArray
 
 from roost_protocol.boundary import Points, nearest_on
 
-MOST_CORNERS = 400  # a search takes time with their square
-
+_MOST_EXACT = 200  # corners; a search takes time with their square
 _PLAIN_RING = 32  # corners; one with no more is never made coarser
 _FINEST = 0.25  # m
 
 
 def is_intricate(rings: Sequence[Points]) -> bool:
-    return sum(len(ring) for ring in rings if len(ring) > _PLAIN_RING) > MOST_CORNERS
+    return sum(len(ring) for ring in rings if len(ring) > _PLAIN_RING) > _MOST_EXACT
 
 
 def exact_spots(rings: Sequence[Points], reach: float) -> Points:
@@ -24,11 +23,11 @@ def exact_spots(rings: Sequence[Points], reach: float) -> Points:
     return np.array([spot for ring in rings for spot in _round(ring, [reach] * len(ring), nooks=False)], complex)
 
 
-def coarse_spots(rings: Sequence[Points], reach: float) -> Points:
-    """Round simpler outlines, each spot set back by as much as the true outline juts out beside it."""
+def coarse_spots(rings: Sequence[Points], reach: float, most: int) -> Points:
+    """Round outlines of `most` corners, each spot set back by as much as the true outline juts out beside it."""
     plain, intricate = [r for r in rings if len(r) <= _PLAIN_RING], [r for r in rings if len(r) > _PLAIN_RING]
     spots: list[complex] = []
-    for ring, kept in zip(intricate, _outlines(intricate), strict=True):
+    for ring, kept in zip(intricate, _outlines(intricate, max(most, 8 * len(intricate))), strict=True):
         offsets, chords = _from_chords(ring, kept)
         juts = np.maximum.reduceat(np.where((offsets * chords.conj()).imag > 0, abs(offsets), 0.0), kept)
         spots += _round(ring[kept], (reach + np.maximum(juts, np.roll(juts, 1))).tolist(), nooks=True)
@@ -47,10 +46,9 @@ def _round(ring: Points, reaches: Sequence[float], *, nooks: bool) -> Iterator[c
             yield corner + cmath.rect(reach / max(math.cos(turn / 2), 0.05), outward + turn / 2)
 
 
-def _outlines(rings: Sequence[Points]) -> list[NDArray[np.intp]]:
+def _outlines(rings: Sequence[Points], most: int) -> list[NDArray[np.intp]]:
     """The corners that Douglas and Peucker's method keeps of each, at the least tolerance that leaves few enough."""
     kept = [np.arange(4) * len(ring) // 4 for ring in rings]
-    most = max(MOST_CORNERS, 8 * len(rings))
     tolerance = max(float(abs(ring - ring[0]).max()) for ring in rings)
     while tolerance > _FINEST:
         tolerance /= math.sqrt(2)

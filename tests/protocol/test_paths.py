@@ -1,3 +1,7 @@
+import math
+import random
+
+import numpy as np
 import pytest
 import shapely
 from hypothesis import assume, given
@@ -46,3 +50,40 @@ def test_a_keep_out_may_be_left_but_not_entered():
 def test_a_wall_from_fence_to_fence_has_no_way_round():
     wall = ((-5, -300), (5, -300), (5, 300), (-5, 300))
     assert Roadmap(Zones((wall,), NOTCHED), 4).path((-100, 0), (100, 0)) is None
+
+
+def jagged_bays(count):
+    teeth = random.Random(1)
+    angles = [math.tau * n / count for n in range(count)]
+    reaches = [700 + 400 * math.cos(2 * angle) + teeth.uniform(-30, 30) for angle in angles]
+    return tuple((r * math.cos(angle), r * math.sin(angle)) for r, angle in zip(reaches, angles, strict=True))
+
+
+def winding_river(count):
+    bank = [(3000 * n / count, 150 * math.sin(40 * n / count)) for n in range(count)]
+    return (*((x, y - 25) for x, y in bank), *((x, y + 25) for x, y in reversed(bank)))
+
+
+def test_many_edges_give_the_same_answers_as_few():
+    fence, rng = jagged_bays(1000), np.random.default_rng(1)
+    roadmap = Roadmap(Zones((BLOCK, SPIKE), fence), 4)
+    inside = shapely.Polygon(fence, [BLOCK, SPIKE])
+    starts, ends = rng.uniform(-700, 700, (2, 500, 2))
+    lines = shapely.linestrings(np.stack([starts, ends], axis=1))
+    free = shapely.contains_xy(inside, *starts.T) & (inside.boundary.distance(shapely.points(starts)) >= 4)
+    assert (roadmap.free(starts @ [1, 1j]) == free).all()
+    assert (roadmap.clear(starts @ [1, 1j], ends @ [1, 1j]) == (inside.boundary.distance(lines) >= 4)).all()
+
+
+@pytest.mark.parametrize(
+    ("fence", "start", "goal", "longest"),
+    [(jagged_bays(5000), (650, 380), (-650, 380), 1400), (winding_river(2500), (10, 20), (2828, 0), 5200)],
+    ids=["jagged", "narrow"],
+)
+def test_a_fence_of_5000_corners(fence, start, goal, longest):
+    roadmap = Roadmap(Zones(fence=fence), 4)
+    line = shapely.LineString(roadmap.path(start, goal))
+    assert shapely.Polygon(fence).contains(line)
+    assert shapely.LinearRing(fence).distance(line) >= 4 - 1e-6
+    assert line.length < longest
+    assert len(roadmap.corners) < 150

@@ -77,8 +77,8 @@ def _from_text(text: str, suffix: str) -> Iterator[Feature]:
         return waypoints.read(text)
     if suffix == ".poly":
         return poly.read(text)
-    if suffix in _TABLES and "\0" not in text:
-        return table.read(text)
+    if suffix in _TABLES:
+        return table.read(text.replace("\0", ""))
     raise MapError(f"its contents are of no known format; expected {_FORMATS}")
 
 

@@ -18,6 +18,7 @@ _DELIMITERS = "\t;,| "
 _HEADER_WITHIN = 200  # lines
 _LONGEST_HEADER = 20_000
 _END = "\ufffe"
+_SUMMARIES = {"total", "totals", "grand total", "subtotal", "sum", "average", "mean"}
 _DIGIT = re.compile(r"\d")
 
 
@@ -94,7 +95,7 @@ def _check_row(cells: list[str], width: int, delimiter: str) -> None:
 
 
 def _point(name: str, cells: list[str], lat: Axis, lon: Axis) -> Iterator[Feature]:
-    if _DIGIT.search(cells[lat.column] + cells[lon.column]):
+    if _DIGIT.search(cells[lat.column] + cells[lon.column]) and cells[0].lower().rstrip(":") not in _SUMMARIES:
         yield point(name, position(lat.read(cells), lon.read(cells)))
 
 
