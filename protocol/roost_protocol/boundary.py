@@ -11,7 +11,7 @@ Points = NDArray[np.complex128]  # east + north * 1j
 Floats = NDArray[np.float64]
 
 _FEW_EDGES = 64
-_BUNDLE = 24  # edges
+_BUNDLE = 24  # edges, at most
 _PAIRS_AT_ONCE = 16_384
 
 
@@ -97,10 +97,11 @@ class Boundary:
         return keeps
 
     def _bundle(self) -> None:
+        size = min(_BUNDLE, len(self.starts) // len(self.rings))
         # A ring's last bundle is filled up with edges of no length, at its first corner.
-        filled = [np.r_[ring, np.full(-len(ring) % _BUNDLE + 1, ring[0])] for ring in self.rings]
-        self._bundled_starts = np.concatenate([ring[:-1] for ring in filled]).reshape(-1, _BUNDLE)
-        self._bundled_ends = np.concatenate([ring[1:] for ring in filled]).reshape(-1, _BUNDLE)
+        filled = [np.r_[ring, np.full(-len(ring) % size + 1, ring[0])] for ring in self.rings]
+        self._bundled_starts = np.concatenate([ring[:-1] for ring in filled]).reshape(-1, size)
+        self._bundled_ends = np.concatenate([ring[1:] for ring in filled]).reshape(-1, size)
         corners = np.hstack([self._bundled_starts, self._bundled_ends[:, -1:]])
         self._centres: Points = corners.mean(axis=1)
         self._radii: Floats = abs(corners - self._centres[:, None]).max(axis=1) + 1e-6

@@ -71,6 +71,7 @@ def _coordinates(element: Element) -> list[Position]:
     at_most(MOST_POINTS, "points", text.count(",") // 2)
     # The standard forbids spaces beside the commas, but Google Earth takes them.
     tuples = re.sub(" ?, ?", ",", " ".join(text.split())).split()
+    at_most(MOST_POINTS, "points", len(tuples))
     return [_position(each.rstrip(",").split(",")) for each in tuples]
 
 
