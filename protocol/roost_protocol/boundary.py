@@ -82,7 +82,7 @@ class Boundary:
         if self._is_small:
             return np.asarray(_distance(column, self.starts, self.ends).min(axis=1, initial=np.inf) >= margin)
         keeps = np.ones(len(points), bool)
-        for rows, starts, ends in self._near(len(points), lambda part: abs(column[part] - self._centres) - margin):
+        for rows, starts, ends in self._near(len(points), lambda part: np.abs(column[part] - self._centres) - margin):
             keeps[rows[_distance(column[rows], starts, ends).min(axis=1) < margin]] = False
         return keeps
 
@@ -107,7 +107,7 @@ class Boundary:
         self._radii: Floats = abs(corners - self._centres[:, None]).max(axis=1) + 1e-6
 
     def _near(
-        self, count: int, from_centres: Callable[[slice], Floats]
+        self, count: int, from_centres: Callable[[slice], NDArray[np.floating]]
     ) -> Iterator[tuple[NDArray[np.intp], Points, Points]]:
         """Pairs of a question and a bundle that may matter to it, in batches that bound the memory."""
         step = max(1, _PAIRS_AT_ONCE // len(self._centres))
