@@ -250,6 +250,11 @@ def test_a_file_as_windows_saves_it(tmp_path, encoding):
     assert load(tmp_path / "GATE.YAML") == parse(changed(("Gate", "Café")))
 
 
+def test_an_accent_is_the_same_however_it_is_stored():
+    mission = parse(changed(("id: base", "id: cafe\u0301"), ("station: base", "station: caf\u00e9")))
+    assert mission.stations[0].id == mission.vehicles[0].station == "caf\u00e9"
+
+
 def test_a_name_may_hold_joined_emoji_but_an_id_may_not():
     pilot = "👩\u200d🔧"
     assert parse(changed(("Gate", pilot))).name == f"{pilot} watch"

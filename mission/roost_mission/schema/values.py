@@ -36,7 +36,7 @@ _JOINERS = "\u200c\u200d"  # part of Persian and Indic spelling, and of some emo
 def text(value: object, _: Scope) -> str:
     if not isinstance(value, str) or not value.strip() or not all(map(_belongs_in_text, value)):
         raise expected("printable text on one line", value)
-    return value
+    return unicodedata.normalize("NFC", value)  # macOS may store an accent apart from its letter
 
 
 def _belongs_in_text(character: str) -> bool:
@@ -170,7 +170,8 @@ def _task_name(value: object, scope: Scope) -> str:
 def _reference(what: str, value: object, scope: Scope, known: Collection[str] | None) -> str:
     if not isinstance(value, str):
         raise expected(f"the id of a {what}", value)
-    if known is not None and value not in known:
+    spellings = (value, unicodedata.normalize("NFC", value), unicodedata.normalize("NFD", value))
+    if known is not None and not any(spelling in known for spelling in spellings):
         raise ValueError(unknown(what, value, known))
     return _identifier(value, scope)
 
