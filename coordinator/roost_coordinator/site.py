@@ -7,9 +7,10 @@ from roost_coordinator.layers import Layers
 from roost_coordinator.ledger import Ledger
 from roost_coordinator.standing import StandingSpots
 from roost_coordinator.stations import Stations
-from roost_coordinator.tankers import TUBE, TankerTrack
+from roost_coordinator.tankers import TankerTrack
 from roost_coordinator.traffic import Traffic
 from roost_mission.model import Mission, NewHazard, NewKeepOut
+from roost_mission.service import TANKER_TUBE
 from roost_protocol.config import Airframe
 from roost_protocol.navigator import Navigator
 from roost_protocol.paths import roadmap
@@ -22,7 +23,7 @@ class Site:
         self.mission = mission
         self.layers = Layers(mission)
         self.ground = ground_of(mission.terrain)
-        tubes = self.layers.tubes | {tanker.id: TUBE for tanker in mission.tankers}
+        tubes = self.layers.tubes | {tanker.id: TANKER_TUBE for tanker in mission.tankers}
         self.ledger = Ledger(tubes, mission.airspace.separation, self.ground)
         self.stations = Stations(mission.stations, self.ledger)
         self.tankers = {tanker.id: TankerTrack(tanker) for tanker in mission.tankers}

@@ -5,13 +5,11 @@ import math
 import numpy as np
 
 from roost_mission.model import Tanker
+from roost_mission.service import TANKER_TUBE
 from roost_mission.walks import circuit
 from roost_protocol.boundary import nearest_on
-from roost_protocol.config import Extent
 from roost_protocol.route import Route
 from roost_protocol.vectors import XY, Vec, add
-
-TUBE = Extent(12.0, 1.9)  # a tanker within this of where it is taken to be is on its track
 
 _WORTH_CORRECTING = 1.5  # m along the track
 _PACE_WEIGHT = 0.03  # of one sighting
@@ -58,7 +56,7 @@ class TankerTrack:
         ahead = math.remainder(on_the_loop - (self.pace * now - self.lag), self.loop.ends)
         error, off_height = abs(ahead) * self.tanker.speed, abs(position[2] - self.tanker.altitude)
         self.astray = None
-        if max(off_track, error) > TUBE.horizontal or off_height > TUBE.vertical:
+        if max(off_track, error) > TANKER_TUBE.horizontal or off_height > TANKER_TUBE.vertical:
             self.astray = Route(position, now).to(add(position, velocity, _STRAYS_FOR), now + _STRAYS_FOR)
         if error > _WORTH_CORRECTING:
             self.lag += (self._measured_pace - self.pace) * now - ahead
@@ -69,6 +67,6 @@ class TankerTrack:
         starts, ends = self._corners[:-1], self._corners[1:]
         nearest = nearest_on(np.array([here]), starts, ends)
         against = 1 - np.cos(np.angle(velocity) - np.angle(ends - starts))
-        leg = int((abs(nearest - here) + against * TUBE.horizontal / 4).argmin())
+        leg = int((abs(nearest - here) + against * TANKER_TUBE.horizontal / 4).argmin())
         along = float(abs(nearest[leg] - starts[leg]))
         return float(abs(nearest[leg] - here)), self.loop.times[leg] + along / self.tanker.speed

@@ -1,14 +1,16 @@
 """What counts as serving a task. The planner aims at these limits and the referee holds it to them."""
 
-from roost_mission.model import Intruder, Mission, Perimeter
+from roost_mission.model import Intruder, Mission, Perimeter, Tanker
 from roost_protocol.config import CLIMB, DESCENT, Extent
+from roost_protocol.route import Leg, Route
 from roost_protocol.terrain import ground_of
-from roost_protocol.vectors import XY, across
+from roost_protocol.vectors import XY, across, raised
 
 WATCH = Extent(20.0, 15.0)  # an aircraft this near to a post, at the task's altitude, holds it; or escorts a customer
 VISIT = Extent(5.0, WATCH.vertical)  # and this near to a site, for the dwell on end, visits it
 COVERED = 0.99  # the share of its area at which a search is served
 DOCK_REACH = 20.0  # a docked vehicle is no farther from its tanker
+TANKER_TUBE = Extent(12.0, 1.9)  # a tanker within this of where it is taken to be is on its track
 
 _LEAST_TIME_TO_MAN = 180.0
 _DETOUR = 1.5
@@ -50,4 +52,12 @@ def neighbours(task: Perimeter, crossing: XY) -> tuple[int, int]:
 
 def dock_depth(mission: Mission) -> float:
     """A vehicle takes fuel this far straight below its tanker, which is outside the separation."""
-    return mission.airspace.separation.vertical + max(v.airframe.tube.vertical for v in mission.vehicles) + 2.0
+    apart, tubes = mission.airspace.separation, [vehicle.airframe.tube for vehicle in mission.vehicles]
+    beside = apart.horizontal + TANKER_TUBE.horizontal + 1.5 * max(tube.horizontal for tube in tubes)
+    slope = max((_steepest_under(mission, tanker, beside) for tanker in mission.tankers), default=0.0)
+    return apart.vertical + max(tube.vertical for tube in tubes) + 2.0 + beside * slope
+
+
+def _steepest_under(mission: Mission, tanker: Tanker, reach: float) -> float:
+    legs = tuple(Leg(raised(point, 0.0), n) for n, point in enumerate(tanker.track, 1))
+    return max(ground_of(mission.terrain).slopes(Route(legs[-1].to, 0.0, legs), reach))

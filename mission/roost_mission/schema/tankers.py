@@ -33,12 +33,13 @@ def check_room(mission: Mission, tanker: TankerEntry, path: KeyPath, mistakes: M
     if depth > DEEPEST_DOCK:
         mistakes.add(
             path,
-            f"vehicles would dock {depth:g} m below it; expected at most {DEEPEST_DOCK:g} m, so lessen "
-            "airspace.separation.vertical or the fleet's accuracy.vertical",
+            f"vehicles would dock {depth:.3g} m below it; expected at most {DEEPEST_DOCK:g} m, so lessen "
+            "airspace.separation.vertical or the fleet's accuracy.vertical"
+            + (", or move its track over gentler ground" if mission.terrain else ""),
         )
     elif tanker.altitude < (lowest := round(air.floor + depth + layer, 6)):
         mistakes.add(
             (*path, "altitude"),
-            f"expected at least {lowest:g} m, found {tanker.altitude:g} m; vehicles dock {depth:g} m below it, and "
+            f"expected at least {lowest:g} m, found {tanker.altitude:g} m; vehicles dock {depth:.3g} m below it, and "
             f"need {layer:g} m more above the airspace's floor ({air.floor:g} m)",
         )
