@@ -23,6 +23,7 @@ def brief(briefing_id: OrderId, aircraft: Aircraft, site: Site) -> Briefing:
         None if has_terrain else mission.terrain,
         has_terrain,
         _return_height(site),
+        mission.report_every,
     )
 
 

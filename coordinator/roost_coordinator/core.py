@@ -11,6 +11,7 @@ from roost_coordinator import restraints, strays
 from roost_coordinator.agenda import Agenda
 from roost_coordinator.briefing import brief
 from roost_coordinator.dispatch import Dispatch
+from roost_coordinator.duty import Gap
 from roost_coordinator.enquiries import Enquiries, Solve, Solved
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.holdings import Registry
@@ -109,6 +110,11 @@ class CoordinatorCore:
     def is_deciding(self) -> bool:
         """Whether an event that is due may yet be refused."""
         return bool(self._due(self._last_round + _ROUND)) or self.agenda.is_vetting
+
+    @property
+    def gaps(self) -> tuple[Gap, ...]:
+        """Those that are open, and those that are foreseen."""
+        return self._dispatch.claims.gaps
 
     @property
     def is_past_duration(self) -> bool:

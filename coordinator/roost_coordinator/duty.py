@@ -3,6 +3,7 @@
 from msgspec import Struct
 
 from roost_protocol.config import Extent
+from roost_protocol.messages import Look
 from roost_protocol.route import Route
 
 DutyKey = tuple[str, str, int]  # the task's id, a part of its work, and a turn at that part
@@ -25,6 +26,7 @@ class Duty(Struct, frozen=True, kw_only=True):
     exclusive: bool = False  # no other will do
     land_at: str | None = None  # a station, if it has a pad free
     in_formation: bool = False  # others work beside it, so it drifts onto a changed track, and leaves downward
+    looks: tuple[Look, ...] = ()
 
     @property
     def rank(self) -> tuple[int, bool]:
@@ -44,3 +46,12 @@ class Shift(Struct, frozen=True):
     begins: float
     ends: float
     delay: float = 0.0  # by which a sliding duty was put off
+
+
+class Gap(Struct, frozen=True):
+    """Work that cannot wait, and for which no aircraft is expected in time."""
+
+    task: str
+    part: str  # as in a duty's key
+    opens: float
+    closes: float | None  # None: no aircraft is in sight

@@ -13,7 +13,7 @@ from itertools import islice
 from msgspec import Struct
 from msgspec.structs import replace
 
-from roost_coordinator.duty import Duty
+from roost_coordinator.duty import Duty, Gap
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.site import Site
 from roost_coordinator.tower import NOTICE
@@ -34,6 +34,7 @@ class Claims(Struct):
     duties: dict[Aircraft, Duty] = {}  # flown, or kept back for
     work_waits: bool = False
     is_tight: bool = False
+    gaps: tuple[Gap, ...] = ()
 
 
 class _Offer(Struct, frozen=True):

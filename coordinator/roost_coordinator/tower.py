@@ -216,7 +216,8 @@ class Tower:
             return False
         base = old.order.id if old else NO_ORDER
         trail = bool((shift and shift.duty.slides) or (old and old.order.trail))
-        order = Order(next(self._ids), base, branch, route, self._escape_height(aircraft, sortie), trail, evades)
+        escape_height, looks = self._escape_height(aircraft, sortie), shift.duty.looks if shift else ()
+        order = Order(next(self._ids), base, branch, route, escape_height, trail, evades, looks)
         aircraft.proposed = Flight(
             order, route, sortie.pad, booking, shift, old.launched_with if old else aircraft.charge
         )

@@ -5,7 +5,7 @@ from typing import Literal
 
 from msgspec import Struct, field
 
-from roost_protocol.config import Airframe, Extent
+from roost_protocol.config import REPORT_EVERY, Airframe, Extent
 from roost_protocol.terrain import Terrain
 from roost_protocol.vectors import XY
 from roost_protocol.zones import Hazard, Ring, Zones
@@ -25,6 +25,11 @@ class Station(Struct, frozen=True):
     chargers: int
     full_charge: float
     setup: float = 0.0
+    service: Literal["automatic", "manual"] = "automatic"  # manual: each launch waits for a person's `ready`
+    packs: int | None = None  # all that it has, those in its aircraft too; None: aircraft charge on their pads
+    crew: int | None = None  # services at once; None: any number
+    cooling: float = 0.0  # before a used pack may go on a charger
+    dock: str | None = None  # its URL
 
 
 class Tanker(Struct, frozen=True):
@@ -45,6 +50,7 @@ class Vehicle(Struct, frozen=True):
     firmware: Literal["ardupilot", "px4"] = "ardupilot"
     tanker: str | None = None
     priority: float = 1.0  # its weight in the tanker's queue
+    video: str | None = None  # a URL
 
 
 class BaseTask(Struct, frozen=True, kw_only=True, tag_field="kind"):
@@ -58,6 +64,8 @@ class BaseTask(Struct, frozen=True, kw_only=True, tag_field="kind"):
 class Perimeter(BaseTask, frozen=True, tag="perimeter"):
     posts: tuple[XY, ...]  # in order round the ring
     shifts: Literal["longest", "shortest"] = "longest"
+    watch: tuple[XY | None, ...] = ()  # what each post's camera is aimed at; empty if none is
+    drop_order: tuple[int, ...] = ()  # indices of the posts to give up when aircraft are short, the first one first
 
 
 class Escort(BaseTask, frozen=True, tag="escort"):
@@ -70,6 +78,7 @@ class Visit(BaseTask, frozen=True, tag="visit"):
     dwell: float = 0.0
     max_sites: int | None = None  # in one flight
     every: float | None = None  # a new round begins this often, from `start` until the mission's duration
+    watch: tuple[XY | None, ...] = ()  # what the camera is aimed at from each site; empty if from none
 
 
 class Search(BaseTask, frozen=True, tag="search"):
@@ -159,6 +168,10 @@ class Handback(BaseEvent, frozen=True, tag="handback"):
     vehicle: str
 
 
+class Ready(BaseEvent, frozen=True, tag="ready"):
+    vehicle: str
+
+
 class Release(BaseEvent, frozen=True, tag="release"):
     vehicle: str
 
@@ -179,7 +192,7 @@ class InService(ServiceEvent, frozen=True, tag="in_service"):
 
 
 WorkEvent = AddTask | CancelTask | Intruder | Reroute | NewKeepOut | NewHazard | Refuel | LeaveQueue | NewPriority
-OperatorEvent = Hold | Resume | Recall | LandNow | Handback | Release | OutOfService | InService
+OperatorEvent = Hold | Resume | Recall | LandNow | Handback | Ready | Release | OutOfService | InService
 Event = WorkEvent | OperatorEvent
 
 
@@ -204,6 +217,11 @@ class LinkNoise(BaseFault, frozen=True, tag="link_noise"):
     delay: float = 0.0
 
 
+class LinkLimit(BaseFault, frozen=True, kw_only=True, tag="link_limit"):
+    vehicle: str | None = None  # None: each has a link of its own that is this thin
+    rate: float  # bytes a second, both ways together
+
+
 class VehicleLost(BaseFault, frozen=True, tag="vehicle_lost"):
     vehicle: str
 
@@ -220,6 +238,11 @@ class Wind(BaseFault, frozen=True, tag="wind"):
 
 class ChargerDown(BaseFault, frozen=True, tag="charger_down"):
     station: str
+
+
+class LateSwap(BaseFault, frozen=True, kw_only=True, tag="late_swap"):
+    vehicle: str | None = None  # None: the next aircraft that a crew turns to
+    delay: float
 
 
 class CoordinatorCrash(BaseFault, frozen=True, tag="coordinator_crash"):
@@ -252,9 +275,9 @@ class FalseFull(BaseFault, frozen=True, tag="false_full"):
     charge: float  # that its next pack truly holds
 
 
-WorldFault = VehicleLost | Drain | Wind | ChargerDown | Pilot | GpsLost | FalseFull
+WorldFault = VehicleLost | Drain | Wind | ChargerDown | LateSwap | Pilot | GpsLost | FalseFull
 ProgramFault = CoordinatorCrash | DiskFull | AgentCrash | ClockSkew
-Fault = LinkDown | LinkNoise | WorldFault | ProgramFault
+Fault = LinkDown | LinkNoise | LinkLimit | WorldFault | ProgramFault
 
 
 class Mission(Struct, frozen=True, kw_only=True):
@@ -265,6 +288,7 @@ class Mission(Struct, frozen=True, kw_only=True):
     tasks: tuple[Task, ...]
     duration: float | None = None  # None: until the tasks are done; infinity: for ever
     wind_limit: float = 2.0
+    report_every: float = REPORT_EVERY
     terrain: Terrain | None = None  # None: level with the origin
     airspace: Airspace = Airspace()
     tankers: tuple[Tanker, ...] = ()

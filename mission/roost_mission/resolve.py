@@ -26,7 +26,7 @@ MOST_TASKS = 500
 MOST_TANKERS = 100
 
 _REQUIRED = ("origin", "stations", "fleet", "tasks")
-_OPTIONAL = ("name", "terrain", "wind_limit", "duration", "airspace", "tankers", "events", "faults")
+_OPTIONAL = ("name", "terrain", "wind_limit", "report_every", "duration", "airspace", "tankers", "events", "faults")
 _STATED_FOR_FLIGHT = {
     "terrain": "`terrain: flat` if the ground is level with the origin",
     "wind_limit": "the strongest wind to fly in, such as `wind_limit: 5 m/s`",
@@ -61,6 +61,7 @@ class _Resolver:
         scope.frame = Frame(origin.lat, origin.lon) if origin else None
         terrain_files = self._read("terrain", terrain.terrain)
         scope.wind_limit = self._read("wind_limit", site.wind_speed, _DEFAULTS.wind_limit)
+        report_every = self._read("report_every", site.report_interval)
         scope.duration = self._read("duration", values.time_or_forever)
         scope.airspace = self._read("airspace", site.airspace, _DEFAULTS.airspace)
         station_entries = self._entries("stations", site.StationEntry.read, least=1)
@@ -68,11 +69,17 @@ class _Resolver:
         scope.tankers = self._ids("tankers")
         vehicles = self._vehicles()
         stations = self._stations(station_entries, scope.airspace or Airspace(), vehicles)
-        flown_tankers = self._tankers(vehicles)
+        tanker_entries = self._entries("tankers", tankers.TankerEntry.read, most=MOST_TANKERS)
+        self._movers += ((path, entry.id) for path, entry in tanker_entries.items())
+        flown_tankers = tuple(entry.build() for entry in tanker_entries.values())
         work, happenings = self._tasks_and_events()
         self._check_unique(self._movers)
         injected = tuple(entry.build() for entry in self._entries("faults", faults.fault).values())
         grid = self._terrain(terrain_files, stations, vehicles, (*flown_tankers, *work, *happenings))
+        if vehicles and scope.airspace is not None:
+            so_far = replace(_DEFAULTS, airspace=scope.airspace, vehicles=vehicles, terrain=grid, tankers=flown_tankers)
+            for path, entry in tanker_entries.items():
+                tankers.check_room(so_far, entry, path, self._mistakes)
         if self._mistakes or name is None or origin is None or scope.wind_limit is None or scope.airspace is None:
             raise self._mistakes.error()
         return Mission(
@@ -83,6 +90,7 @@ class _Resolver:
             tasks=work,
             duration=scope.duration,
             wind_limit=scope.wind_limit,
+            report_every=report_every or _DEFAULTS.report_every,
             terrain=grid,
             airspace=scope.airspace,
             tankers=flown_tankers,
@@ -138,19 +146,7 @@ class _Resolver:
         pads_taken: Counter[str] = Counter()
         for entry in fleet.values():
             for name in entry.ids:
-                pad = pads_taken[entry.station]
-                vehicles.append(
-                    Vehicle(
-                        name,
-                        entry.station,
-                        pad,
-                        entry.airframe,
-                        entry.charge,
-                        entry.firmware,
-                        entry.tanker,
-                        entry.priority,
-                    )
-                )
+                vehicles.append(entry.build(name, pads_taken[entry.station]))
                 pads_taken[entry.station] += 1
         if fleet and self._all_read("fleet", fleet):
             self._scope.vehicles = dict.fromkeys(vehicle.id for vehicle in vehicles)
@@ -204,15 +200,6 @@ class _Resolver:
                 "of the fence, keep-outs and other stations; list them as points to put them closer",
             )
         return pads
-
-    def _tankers(self, vehicles: tuple[Vehicle, ...]) -> tuple[Tanker, ...]:
-        entries = self._entries("tankers", tankers.TankerEntry.read, most=MOST_TANKERS)
-        self._movers += ((path, entry.id) for path, entry in entries.items())
-        if vehicles and self._scope.airspace is not None:
-            so_far = replace(_DEFAULTS, airspace=self._scope.airspace, vehicles=vehicles)
-            for path, entry in entries.items():
-                tankers.check_room(so_far, entry, path, self._mistakes)
-        return tuple(entry.build() for entry in entries.values())
 
     def _terrain(
         self,

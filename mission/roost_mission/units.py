@@ -108,6 +108,7 @@ SPEED = Quantity(
         {"m/s mps": 1, "km/h kmh kph": 1 / 3.6, "mph": 0.44704, "kt kts kn knot knots": 1852 / 3600, "ft/s": 0.3048}
     ),
 )
+DATA_RATE = Quantity("a data rate", "64 kbit/s", "bytes/s", _spelt({"bytes/s": 1, "bit/s": 1 / 8, "kbit/s": 125}))
 FRACTION = Quantity("a fraction", "20%", "%", {"%": 0.01})
 ANGLE = Quantity("an angle", "47.4 deg", "deg", _spelt({"° deg degree degrees": 1}))
 FACTOR = Quantity("a factor", "1.4", "", {"%": 0.01})

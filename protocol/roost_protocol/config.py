@@ -8,6 +8,8 @@ TOUCHDOWN = 0.5  # m/s, the firmware's own last descent
 ACCELERATION = 1.8  # m/s²; both allow 2.5 or more
 SMOOTHING = 2.0  # s over which the agent spreads each change of velocity
 
+REPORT_EVERY = 0.5  # s, unless the mission says otherwise
+
 LAUNCH_HEIGHT = 5.0  # the firmware's own take-off ends here
 LAUNCH_TIME = 8.0  # to arm and get there
 LAND_HEIGHT = 8.0  # the firmware's own landing begins here

@@ -7,10 +7,10 @@ from typing import Literal
 
 from msgspec import Struct
 
-from roost_protocol.config import Airframe
+from roost_protocol.config import REPORT_EVERY, Airframe
 from roost_protocol.route import Route
 from roost_protocol.terrain import Terrain
-from roost_protocol.vectors import ZERO, Vec
+from roost_protocol.vectors import XY, ZERO, Vec
 from roost_protocol.zones import Zones
 
 OrderId = tuple[int, int]  # the coordinator's epoch, then a number that rises within it
@@ -34,6 +34,14 @@ class Briefing(Struct, frozen=True):
     terrain: Terrain | None = None
     same_terrain: bool = False  # as in an earlier briefing of this epoch, so it is left out
     return_height: float = 0.0  # above home, from which the autopilot's own return clears the ground
+    report_every: float = REPORT_EVERY
+
+
+class Look(Struct, frozen=True, array_like=True):
+    """While it works near `spot`, the aircraft faces the ground at `at`, and aims its gimbal there."""
+
+    spot: XY
+    at: XY
 
 
 class Order(Struct, frozen=True):
@@ -46,6 +54,7 @@ class Order(Struct, frozen=True):
     escape_height: float = 0.0  # where to cruise if it must turn home unasked
     trail: bool = False  # its work is credited by where it has been
     evades: bool = False  # it gets out of another's way, for which it may spend some of the reserve
+    looks: tuple[Look, ...] = ()
 
 
 class Beacon(Struct, frozen=True, omit_defaults=True):

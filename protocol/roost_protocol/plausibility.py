@@ -19,6 +19,7 @@ _FASTEST_LEG = 1000.0  # m/s
 _LEG_SLACK = 1.0  # m
 _SHORTEST_EDGE = 1e-100  # m; its square is not zero
 _LAST_ID = 2**53
+_RAREST_REPORT = 60.0
 
 
 def is_plausible(message: Report | Beacon) -> bool:
@@ -56,6 +57,7 @@ def _is_order(order: Order | None) -> bool:
         _are_ids(order.id, order.base)
         and _within(LARGEST, order.branch)
         and _within(FARTHEST, order.escape_height)
+        and all(_within(FARTHEST, *look.spot, *look.at) for look in order.looks)
         and (order.route is None or _is_route(order.route))
     )
 
@@ -74,6 +76,7 @@ def _is_briefing(briefing: Briefing) -> bool:
         and _are_zones(briefing.zones)
         and _are_zones(briefing.backstop)
         and _within(FARTHEST, briefing.floor, briefing.return_height)
+        and 0 < briefing.report_every <= _RAREST_REPORT
         and (briefing.terrain is None or _is_terrain(briefing.terrain))
     )
 

@@ -1,5 +1,6 @@
 """The `roost` command. Each command loads what it needs only when it runs."""
 
+import io
 import sys
 
 import typer
@@ -26,6 +27,8 @@ for command in (
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no error
     try:
         app(prog_name="roost")
     except InputError as error:

@@ -174,7 +174,6 @@ MISTAKES = {
     "7: fleet[0].speed:12: expected a space after the colon": ("speed: 12", "speed:12"),
     "4: faults[0].from: expected degrees without N": top("faults: [{at: 1, type: wind, speed: 4, from: 20 W}]"),
     "5: stations[0].chargers: expected at most one for each pad (3)": ("pads: 3", "pads: 3, chargers: 4"),
-    "5: stations[0].dock: `dock` is not supported yet": ("pads: 3", "pads: 3, dock: x"),
     "5: stations[0].pads[1]: the pad is on top of stations[0].pads[0]": (
         "pads: 3",
         f"pads: {points((0, 0), (0.5, 0))}",
@@ -197,7 +196,6 @@ MISTAKES = {
     "4: airspace.fence: the points lie on one line": zone("fence", points((0, 0), (5, 5), (9, 9))),
     "4: airspace.fence: expected at least 3 different points": zone("fence", points((0, 0), (5, 5), (0, 0))),
     "4: airspace.keep_out[0]: expected a shape, found one point": zone("keep_out", points((0, 0))),
-    "4: events[0].type: the event type `ready` is not supported yet": top("events: [{at: 1, type: ready}]"),
     "4: faults[0].vehicle: unknown vehicle `uav4`": top("faults: [{at: 1, type: link_down, vehicle: uav4}]"),
     "4: faults[0].offset: expected a time from": top("faults: [{at: 1, type: clock_skew, vehicle: uav1, offset: 2 h}]"),
     "4: faults[0].from: missing; expected an angle": top("faults: [{at: 1, type: wind, speed: 4}]"),

@@ -48,7 +48,6 @@ BAD = {
     "event: expected a mapping with a `type`, found a list": [1],
     "at: an event that is sent takes effect at once": {"type": "hold", "at": 60},
     "type: missing": {},
-    "type: the event type `ready` is not supported yet": {"type": "ready", "vehicle": "uav1"},
     "vehicle: unknown vehicle `uav9`": {"type": "recall", "vehicle": "uav9"},
     "vehicel: unknown key `vehicel`; did you mean `vehicle`?": {"type": "land", "vehicel": "uav1"},
     "vehicle: expected the id of a vehicle, found nothing": {"type": "land", "vehicle": None},

@@ -214,7 +214,6 @@ MISTAKES = {
     "events[0].vehicle: unknown vehicle `uav1`": events(event("leave_queue", vehicle="uav1")),
     "events[0].priority: missing": events(event("priority", vehicle="uav")),
     "events[0].for: unknown key `for`": events(event("refuel", vehicle="uav") | {"for": 5}),
-    "events[0].type: the event type `ready` is not supported yet": events(event("ready")),
 }
 
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Self, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -104,19 +104,10 @@ def expected(what: str, value: object, form: Form | None = None) -> ValueError:
     return ValueError(f"expected {what}, found {found}")
 
 
-def not_yet(what: str) -> str:
-    return f"{what} is not supported yet"
-
-
-def screened(
-    data: Mapping[str, object], known: Collection[str], required: Collection[str], planned: Collection[str] = ()
-) -> dict[str, object]:
+def screened(data: Mapping[str, object], known: Collection[str], required: Collection[str]) -> dict[str, object]:
     """The data, with a stand-in for each key that should not be there and each that should."""
     result: dict[str, object] = {**dict.fromkeys(required, Absent.MISSING), **data}
     for key in [key for key in data if key not in known]:
-        if key in planned:
-            result[key] = Refused(not_yet(quoted(key)))
-            continue
         if (unspaced := _UNSPACED.match(key)) and unspaced[1] in known:
             result[key] = Refused(f"expected a space after the colon, as in {quoted(': '.join(unspaced.groups()))}")
             result[unspaced[1]] = data.get(unspaced[1], Absent.MISSPELT)
@@ -183,8 +174,6 @@ class Entry(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
-    planned: ClassVar[Collection[str]] = ()  # keys that are refused as not supported yet
-
     @classmethod
     def read(cls, value: object, scope: Scope) -> Self:
         return cls.model_validate(value, context=scope)
@@ -196,4 +185,4 @@ class Entry(BaseModel):
         required = [key for key, is_required in known.items() if is_required]
         if not isinstance(value, dict):
             raise expected(f"a mapping with the keys {', '.join(required or known)}", value)
-        return screened(value, known, required, cls.planned)
+        return screened(value, known, required)

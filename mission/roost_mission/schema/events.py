@@ -1,4 +1,4 @@
-"""Events. A new type is one entry class with the fields of its struct, moved from `_PLANNED` to `TYPES`."""
+"""Events. A new type is one entry class with the fields of its struct, named in `TYPES`."""
 
 from dataclasses import replace
 from typing import Annotated, ClassVar, Self
@@ -152,6 +152,12 @@ class HandbackEntry(EventEntry):
     vehicle: VehicleName
 
 
+class ReadyEntry(EventEntry):
+    builds = model.Ready
+
+    vehicle: VehicleName
+
+
 class ReleaseEntry(EventEntry):
     builds = model.Release
 
@@ -192,10 +198,10 @@ TYPES: dict[str, type[EventEntry]] = {
     "recall": RecallEntry,
     "land": LandEntry,
     "handback": HandbackEntry,
+    "ready": ReadyEntry,
     "release": ReleaseEntry,
     "out_of_service": OutOfServiceEntry,
     "in_service": InServiceEntry,
 }
-_PLANNED = ("ready",)
 
-event = tagged("type", "event type", TYPES, _PLANNED)
+event = tagged("type", "event type", TYPES)

@@ -17,7 +17,7 @@ from roost_mission.schema.values import (
     amount,
     tagged,
 )
-from roost_mission.units import ANGLE, FACTOR, TIME
+from roost_mission.units import ANGLE, DATA_RATE, FACTOR, TIME
 
 _LONGEST_SKEW = 3600.0
 
@@ -46,6 +46,13 @@ class LinkNoiseEntry(FaultEntry):
     delay: Time = 0.0
 
 
+class LinkLimitEntry(FaultEntry):
+    builds = model.LinkLimit
+
+    vehicle: VehicleOrAll = None
+    rate: Annotated[float, read_by(amount(DATA_RATE, 1, 1e9))]
+
+
 class VehicleLostEntry(FaultEntry):
     builds = model.VehicleLost
 
@@ -70,6 +77,13 @@ class ChargerDownEntry(FaultEntry):
     builds = model.ChargerDown
 
     station: StationName
+
+
+class LateSwapEntry(FaultEntry):
+    builds = model.LateSwap
+
+    vehicle: VehicleOrAll = None
+    delay: Time
 
 
 class CoordinatorCrashEntry(FaultEntry):
@@ -115,10 +129,12 @@ class FalseFullEntry(FaultEntry):
 TYPES: dict[str, type[FaultEntry]] = {
     "link_down": LinkDownEntry,
     "link_noise": LinkNoiseEntry,
+    "link_limit": LinkLimitEntry,
     "vehicle_lost": VehicleLostEntry,
     "drain": DrainEntry,
     "wind": WindEntry,
     "charger_down": ChargerDownEntry,
+    "late_swap": LateSwapEntry,
     "coordinator_crash": CoordinatorCrashEntry,
     "disk_full": DiskFullEntry,
     "agent_crash": AgentCrashEntry,
@@ -128,4 +144,4 @@ TYPES: dict[str, type[FaultEntry]] = {
     "false_full": FalseFullEntry,
 }
 
-fault = tagged("type", "fault type", TYPES, planned=())
+fault = tagged("type", "fault type", TYPES)

@@ -35,6 +35,7 @@ def mission_schema() -> Schema:
         "origin": writer.mapping(places.LatLon),
         "terrain": {"anyOf": [{"const": "flat"}, _PATH, _list(_PATH, least=1)]},
         "wind_limit": writer.value(float, site.wind_speed),
+        "report_every": writer.value(float, site.report_interval),
         "duration": writer.value(float, values.time_or_forever),
         "airspace": _or_nothing(writer.mapping(site.AirspaceEntry)),
         "stations": _list(writer.mapping(site.StationEntry, "stations"), least=1),
@@ -112,6 +113,10 @@ class _Writer:
         schema = self.value(field.annotation, reader)
         if key == "posts":
             schema = {"anyOf": [_COUNT, self._points(), self.mapping(tasks.CircleOfPosts), *self._files()]}
+        elif key == "watch":
+            schema = {"anyOf": [self.named("Point"), _list(_or_nothing(self.named("Point")), least=1)]}
+        elif key == "drop_order":
+            schema = _list(_COUNT)
         elif key == "method":
             schema |= {"examples": list(METHODS["refuel" if holder == "tankers" else holder])}
         if reader and _answer(reader, None) is None:

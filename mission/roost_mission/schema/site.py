@@ -1,10 +1,11 @@
 """The airspace, the stations and the fleet."""
 
 from typing import Annotated, Literal, Self
+from urllib.parse import quote
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
-from roost_mission.model import Airspace
+from roost_mission.model import Airspace, Vehicle
 from roost_mission.schema import places
 from roost_mission.schema.entry import Entry, Scope, expected, optional, read_by
 from roost_mission.schema.map_files import Area, names_file
@@ -19,9 +20,11 @@ from roost_mission.schema.values import (
     one_of,
     tanker_name,
     time_span,
+    video_address,
     whole,
 )
-from roost_mission.units import FRACTION, LENGTH, SPEED
+from roost_mission.units import FRACTION, LENGTH, SPEED, TIME
+from roost_protocol.clock import TICK
 from roost_protocol.config import LAND_HEIGHT, Airframe, Extent
 from roost_protocol.vectors import XY
 from roost_protocol.zones import Hazard, Ring, Zones
@@ -36,6 +39,7 @@ _ACCURACY = Airframe(speed=0.0, endurance=0.0, reserve=0.0).accuracy
 
 height = amount(LENGTH, LAND_HEIGHT, HIGHEST)
 wind_speed = amount(SPEED, 0, FASTEST)
+report_interval = amount(TIME, TICK, 2.0)
 _pad_count = whole(1, MOST_PADS)
 
 
@@ -105,8 +109,6 @@ def _how_many(pads: int | tuple[XY, ...]) -> int:
 
 
 class StationEntry(Entry):
-    planned = ("service", "dock")
-
     id: Id
     at: places.Point
     pads: Annotated[int | tuple[XY, ...], read_by(_pads)]
@@ -150,10 +152,17 @@ class FleetEntry(Entry):
     accuracy: Annotated[Accuracy | None, read_by(Accuracy.read)] = None
     tanker: Annotated[str | None, read_by(optional(tanker_name))] = None
     priority: Weight = 1.0
+    video: Annotated[str | None, read_by(optional(video_address))] = None
 
     @property
     def ids(self) -> list[str]:
         return [self.id] if self.count is None else [f"{self.id}{n + 1}" for n in range(self.count)]
+
+    def build(self, name: str, pad: int) -> Vehicle:
+        video = self.video and self.video.replace("{id}", quote(name, safe=""))
+        return Vehicle(
+            name, self.station, pad, self.airframe, self.charge, self.firmware, self.tanker, self.priority, video
+        )
 
     @property
     def airframe(self) -> Airframe:

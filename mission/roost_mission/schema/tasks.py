@@ -23,6 +23,7 @@ MOST_SWATHS = 2000
 
 _post_count = whole(1, MOST_POSTS)
 _post_list = list_of(places.point, "points", 1, MOST_POSTS)
+_watch_list = list_of(optional(places.point), "points", 1, places.MOST_POINTS)
 
 
 class TaskEntry(Entry):
@@ -68,6 +69,16 @@ def _posts(value: object, around: Ring | places.Circle | None, scope: Scope) -> 
     return spaced_on_ring(around, count)
 
 
+def _watched(value: object, info: ValidationInfo, spots: str) -> tuple[XY | None, ...]:
+    assert isinstance(info.context, Scope)
+    if not isinstance(value, list):
+        return (places.point(value, info.context),) * len(info.data.get(spots, ()))
+    watched = _watch_list(value, info.context)
+    if spots in info.data and len(watched) != (count := len(info.data[spots])):
+        raise ValueError(f"expected one point, or one for each of the {count} {spots}, found a list of {len(watched)}")
+    return watched
+
+
 class PerimeterEntry(TaskEntry):
     kind = "perimeter"
     builds = model.Perimeter
@@ -76,6 +87,23 @@ class PerimeterEntry(TaskEntry):
     around: Annotated[Ring | places.Circle | None, read_by(places.outline)] = None
     posts: tuple[XY, ...]
     shifts: Annotated[Literal["longest", "shortest"], read_by(one_of("shifts", ["longest", "shortest"]))] = "longest"
+    watch: tuple[XY | None, ...] = ()
+    drop_order: tuple[int, ...] = ()
+
+    @field_validator("watch", mode="plain")
+    @classmethod
+    def _one_for_each(cls, value: object, info: ValidationInfo) -> tuple[XY | None, ...]:
+        return _watched(value, info, "posts")
+
+    @field_validator("drop_order", mode="plain")
+    @classmethod
+    def _index_posts(cls, value: object, info: ValidationInfo) -> tuple[int, ...]:
+        assert isinstance(info.context, Scope)
+        count = len(info.data.get("posts", ())) or MOST_POSTS
+        numbers = list_of(whole(1, count), "numbers of posts", 0, MOST_POSTS)(value, info.context)
+        if repeated := [number for number in numbers if numbers.count(number) > 1]:
+            raise ValueError(f"expected each post at most once, found {repeated[0]} again")
+        return tuple(number - 1 for number in numbers)
 
     @field_validator("posts", mode="plain")
     @classmethod
@@ -115,6 +143,12 @@ class VisitEntry(TaskEntry):
     dwell: Time = 0.0
     max_sites: Annotated[int | None, read_by(optional(whole(1, places.MOST_POINTS)))] = None
     every: Annotated[float | None, read_by(optional(time_span))] = None
+    watch: tuple[XY | None, ...] = ()
+
+    @field_validator("watch", mode="plain")
+    @classmethod
+    def _one_for_each(cls, value: object, info: ValidationInfo) -> tuple[XY | None, ...]:
+        return _watched(value, info, "sites")
 
     @property
     def endless(self) -> bool:
@@ -160,4 +194,4 @@ class SearchEntry(TaskEntry):
 
 KINDS: tuple[type[TaskEntry], ...] = (PerimeterEntry, EscortEntry, VisitEntry, SearchEntry)
 
-task = tagged("kind", "task kind", {entry.kind: entry for entry in KINDS}, planned=())
+task = tagged("kind", "task kind", {entry.kind: entry for entry in KINDS})

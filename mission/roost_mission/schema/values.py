@@ -3,9 +3,11 @@
 import math
 import unicodedata
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import Annotated, Any, TypeVar
+from urllib.parse import urlsplit
 
 from pydantic import Field, create_model
 
@@ -19,7 +21,6 @@ from roost_mission.schema.entry import (
     Reader,
     Scope,
     expected,
-    not_yet,
     optional,
     read_by,
 )
@@ -43,6 +44,23 @@ def _belongs_in_text(character: str) -> bool:
     return character.isprintable() or character in _JOINERS or unicodedata.category(character) == "Zs"
 
 
+def web_address(value: object, _: Scope) -> str:
+    return _address(value, ("http", "https"))
+
+
+def video_address(value: object, _: Scope) -> str:
+    return _address(value, ("http", "https", "rtsp", "rtsps", "rtmp", "srt", "udp"))
+
+
+def _address(value: object, schemes: Collection[str]) -> str:
+    with suppress(ValueError):
+        if isinstance(value, str) and value.isprintable() and " " not in value:
+            parts = urlsplit(value)
+            if parts.scheme in schemes and parts.hostname and parts.port != 0:
+                return value
+    raise expected(f"a URL that starts with one of {', '.join(f'{scheme}://' for scheme in schemes)}", value)
+
+
 def _identifier(value: object, scope: Scope) -> str:
     """Stricter than text, since two ids must not differ only in what cannot be seen."""
     if isinstance(value, str) and not value.isprintable():
@@ -50,22 +68,20 @@ def _identifier(value: object, scope: Scope) -> str:
     return text(value, scope)
 
 
-def one_of(what: str, known: Collection[str], planned: Collection[str] = ()) -> Reader[str]:
+def one_of(what: str, known: Collection[str]) -> Reader[str]:
     def read(value: object, _: Scope) -> str:
         if not isinstance(value, str):
             raise expected(f"one of {', '.join(known)}", value, Form(words=tuple(known)))
-        if value in planned:
-            raise ValueError(not_yet(f"the {what} {quoted(value)}"))
         if value not in known:
-            raise ValueError(unknown(what, value, [*known, *planned]))
+            raise ValueError(unknown(what, value, known))
         return value
 
     return read
 
 
-def tagged(key: str, what: str, entries: Mapping[str, type[E]], planned: Collection[str]) -> Reader[E]:
+def tagged(key: str, what: str, entries: Mapping[str, type[E]]) -> Reader[E]:
     """Reads a mapping as whichever entry its `key` names."""
-    tag: dict[str, Any] = {"tag": (Annotated[str, read_by(one_of(what, entries, planned))], Field(alias=key))}
+    tag: dict[str, Any] = {"tag": (Annotated[str, read_by(one_of(what, entries))], Field(alias=key))}
     other_keys = {name for entry in entries.values() for name in entry.model_fields}
 
     @cache
@@ -79,7 +95,7 @@ def tagged(key: str, what: str, entries: Mapping[str, type[E]], planned: Collect
         name = value.get(written, Absent.MISSING)
         if written != key or not isinstance(name, str) or name not in entries:
             # Either of these raises. Where it is clear what was meant, the other keys' mistakes are told too.
-            if isinstance(name, str) and (meant := nearest(name, [*entries, *planned]) or "") in entries:
+            if isinstance(name, str) and (meant := nearest(name, entries) or "") in entries:
                 with_tag(entries[meant]).read(value, scope)
             with_tag(Entry).read({written: name}, scope)
         return entries[value[key]].read({name: item for name, item in value.items() if name != key}, scope)
