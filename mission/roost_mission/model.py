@@ -114,6 +114,28 @@ class Reroute(BaseEvent, frozen=True, tag="reroute"):
     speed: float | None = None  # None: as before
 
 
+class SearchEvent(BaseEvent, frozen=True, kw_only=True):
+    task: str  # a search
+
+
+class Find(SearchEvent, frozen=True, tag="find"):
+    point: XY
+    note: str | None = None
+
+
+class LookHere(SearchEvent, frozen=True, tag="look"):
+    point: XY
+    dwell: float = 30.0
+
+
+class SearchFirst(SearchEvent, frozen=True, tag="search_first"):
+    area: Ring
+
+
+class SearchAgain(SearchEvent, frozen=True, tag="search_again"):
+    area: Ring
+
+
 class ZoneEvent(BaseEvent, frozen=True, kw_only=True):
     lasts: float | None = None  # None: to the end
 
@@ -192,8 +214,9 @@ class InService(ServiceEvent, frozen=True, tag="in_service"):
 
 
 WorkEvent = AddTask | CancelTask | Intruder | Reroute | NewKeepOut | NewHazard | Refuel | LeaveQueue | NewPriority
+Steering = Find | LookHere | SearchFirst | SearchAgain
 OperatorEvent = Hold | Resume | Recall | LandNow | Handback | Ready | Release | OutOfService | InService
-Event = WorkEvent | OperatorEvent
+Event = WorkEvent | Steering | OperatorEvent
 
 
 class BaseFault(Struct, frozen=True, kw_only=True, tag_field="type", omit_defaults=True):

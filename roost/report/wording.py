@@ -23,6 +23,10 @@ _EVENTS = {
     "cancel_task": "The task {task} was cancelled",
     "intruder": "An intruder was reported at {task}, moving at {speed:g} m/s",
     "reroute": "The customer {task} took a new way",
+    "find": "A find was marked in the search {task}{note}",
+    "look": "An aircraft was asked to look at a spot for {dwell:g} s, in the search {task}",
+    "search_first": "A part of the search {task} was put first",
+    "search_again": "A part of the search {task} was to be searched again",
     "keep_out": "A zone was closed to flight{lasts}",
     "hazard": "A zone was declared hazardous{lasts}",
     "refuel": "{vehicle} was sent to refuel",
@@ -33,6 +37,7 @@ _EVENTS = {
     "recall": "{vehicle} was recalled",
     "land": "{vehicle} was told to land at once",
     "handback": "The pilot handed {vehicle} back",
+    "ready": "{vehicle} was declared ready to launch",
     "release": "{vehicle} was given up, and its pad freed",
     "out_of_service": "{vehicle} was taken out of service",
     "in_service": "{vehicle} was put back in service",
@@ -40,6 +45,8 @@ _EVENTS = {
 _FAULTS = {
     "link_down": "{vehicle} lost its radio link{lasts}",
     "link_noise": "{vehicle} had a poor link{lasts}: {loss:.0%} of messages lost, and delays of up to {delay:.1f} s",
+    "link_limit": "{vehicle} had a link of only {rate:g} bytes a second{lasts}",
+    "late_swap": "A swap of packs was set to take {delay:g} s longer",
     "vehicle_lost": "{vehicle} was lost",
     "drain": "{vehicle} used its charge {factor:.3g} times as fast{lasts}",
     "wind": "The wind blew at {speed:.3g} m/s from {from:.0f}°{lasts}",
@@ -59,7 +66,12 @@ def of_event(event: Event) -> str:
         return f"The {event.task.__struct_config__.tag} task {event.task.id} was added"
     fields = msgspec.to_builtins(event)
     who = fields.get("vehicle") or (f"The station {fields['station']}" if fields.get("station") else "The whole fleet")
-    return _EVENTS[fields["type"]].format_map(fields | {"vehicle": who, "lasts": _lasts(fields.get("lasts"))})
+    words = {"vehicle": who, "lasts": _lasts(fields.get("lasts")), "note": ""}
+    if fields.get("note"):
+        words["note"] = f": “{fields['note']}”"
+    if fields["type"] not in _EVENTS:
+        return f"The event “{fields['type'].replace('_', ' ')}” was given"
+    return _EVENTS[fields["type"]].format_map(fields | words)
 
 
 def of_fault(fault: Fault) -> str:

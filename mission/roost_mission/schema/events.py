@@ -17,14 +17,19 @@ from roost_mission.schema.values import (
     VehicleName,
     VehicleOrAll,
     Weight,
+    amount,
     ground_speed,
     station_name,
     tagged,
+    text,
     vehicle_name,
     weight,
 )
+from roost_mission.units import TIME
 from roost_protocol.vectors import XY
 from roost_protocol.zones import Hazard, Ring
+
+_LONGEST_NOTE = 500
 
 
 def _tanker_user(value: object, scope: Scope) -> str:
@@ -32,6 +37,13 @@ def _tanker_user(value: object, scope: Scope) -> str:
     if name in scope.without_tanker:
         raise ValueError(f"the vehicle {quoted(name)} has no `tanker`; expected one that refuels in the air")
     return name
+
+
+def _note(value: object, scope: Scope) -> str:
+    note = text(value, scope)
+    if len(note) > _LONGEST_NOTE:
+        raise ValueError(f"expected at most {_LONGEST_NOTE} characters, found {len(note):,}")
+    return note
 
 
 TankerUser = Annotated[str, read_by(_tanker_user)]
@@ -87,6 +99,36 @@ class RerouteEntry(TaskEventEntry):
 
     track: Annotated[tuple[XY, ...], read_by(places.waypoints)]
     speed: Annotated[float | None, read_by(optional(ground_speed))] = None
+
+
+class SteeringEntry(TaskEventEntry):
+    task_kind = "search"
+
+
+class FindEntry(SteeringEntry):
+    builds = model.Find
+
+    point: places.Point = Field(description="Where it was found")
+    note: Annotated[str | None, read_by(optional(_note))] = Field(default=None, description="What was found")
+
+
+class LookEntry(SteeringEntry):
+    builds = model.LookHere
+
+    point: places.Point = Field(description="An aircraft hovers over it, ahead of the lanes")
+    dwell: Annotated[float, read_by(amount(TIME, 1, 3600))] = Field(default=30.0, description="How long it hovers")
+
+
+class SearchFirstEntry(SteeringEntry):
+    builds = model.SearchFirst
+
+    area: Annotated[Ring, read_by(places.part)] = Field(description="The part to search before the rest")
+
+
+class SearchAgainEntry(SteeringEntry):
+    builds = model.SearchAgain
+
+    area: Annotated[Ring, read_by(places.part)] = Field(description="The part whose coverage is forgotten")
 
 
 class KeepOutEntry(EventEntry):
@@ -188,6 +230,10 @@ TYPES: dict[str, type[EventEntry]] = {
     "cancel_task": CancelTaskEntry,
     "intruder": IntruderEntry,
     "reroute": RerouteEntry,
+    "find": FindEntry,
+    "look": LookEntry,
+    "search_first": SearchFirstEntry,
+    "search_again": SearchAgainEntry,
     "keep_out": KeepOutEntry,
     "hazard": HazardEntry,
     "refuel": RefuelEntry,

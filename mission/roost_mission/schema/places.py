@@ -106,6 +106,10 @@ def area(value: object, scope: Scope) -> Area:
         return chart.area()
 
 
+def part(value: object, scope: Scope) -> Ring:
+    return _sendable(area(value, scope).outline)
+
+
 def fence(value: object, scope: Scope) -> Area:
     if not names_file(value):
         return Area(_typed_ring(value, scope, enclosing=False))
