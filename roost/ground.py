@@ -8,9 +8,12 @@ from collections.abc import Callable, Mapping
 from contextlib import AsyncExitStack, closing, suppress
 from pathlib import Path
 
+from roost.live_log import LiveLog
 from roost_agent.lookout import Lookout
 from roost_agent.port import open_autopilot
+from roost_coordinator.alarm_url import AlarmUrl, calling
 from roost_coordinator.api.server import serve_api
+from roost_coordinator.api.tokens import TokenFolder
 from roost_coordinator.console.live import LivePictures
 from roost_coordinator.console.tiles import Tiles
 from roost_coordinator.control import Control
@@ -22,7 +25,7 @@ from roost_mission.model import Mission
 from roost_protocol.clock import uptime
 from roost_protocol.errors import InputError
 from roost_protocol.frame import Frame
-from roost_protocol.keys import read_ground_keys, read_token
+from roost_protocol.keys import read_ground_keys
 from roost_protocol.links.connect import ListeningLink, open_ground
 from roost_protocol.service import beats
 
@@ -34,10 +37,17 @@ _ASKING_THE_TIME = 2.5  # s
 
 
 async def serve(
-    mission: Mission, keys: Path, state: Path, link_url: str, http: str, tankers: Mapping[str, str], tiles: Tiles
+    mission: Mission,
+    keys: Path,
+    state: Path,
+    link_url: str,
+    http: str,
+    tankers: Mapping[str, str],
+    tiles: Tiles,
+    alarm_url: AlarmUrl | None = None,
 ) -> None:
     """`tankers` gives the address of each tanker's autopilot."""
-    keyring, token = _Keyring(keys, mission), read_token(keys)
+    keyring, tokens = _Keyring(keys, mission), TokenFolder(keys)
     async with AsyncExitStack() as stack:
         journal = stack.enter_context(closing(Journal(state, mission)))
         link = await stack.enter_async_context(open_ground(link_url, keyring.keys))
@@ -66,7 +76,14 @@ async def serve(
 
         control = Control(lambda: coordinator, link.dropped, start)
         pictures = LivePictures(control, "flight")
-        url = await stack.enter_async_context(serve_api(control, token, http, pictures=pictures, tiles=tiles))
+        api = serve_api(control, tokens, http, pictures=pictures, tiles=tiles, read_log=LiveLog(state))
+        url = await stack.enter_async_context(api)
+
+        def notify(text: str) -> None:
+            coordinator.core.site.notices.append(text)
+
+        if alarm_url:
+            await stack.enter_async_context(calling(alarm_url, mission.name, control.alarms, notify))
         follow = _harmless(pictures.follow)
         log.warning("%s: agents join at %s, operators at %s", mission.name, link.url, url)
         log.warning(f"Going on from {clock.now():.0f} s" if clock.started else "Nothing arms before `roost start`")
@@ -74,7 +91,7 @@ async def serve(
             stack.enter_context(compiling_the_rest())
         async for _ in beats(_TICK):
             if notice := keyring.refresh(link):
-                coordinator.core.site.notices.append(notice)
+                notify(notice)
             tick()
             follow()
 
@@ -88,7 +105,11 @@ def _harmless(follow: Callable[[], None]) -> Callable[[], None]:
         try:
             follow()
         except Exception:
-            log.log(logging.DEBUG if has_failed else logging.ERROR, "the console's history has a gap", exc_info=True)
+            log.log(
+                logging.DEBUG if has_failed else logging.ERROR,
+                "the console's history and the alarms have a gap",
+                exc_info=True,
+            )
             has_failed = True
 
     return guarded

@@ -6,9 +6,11 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from roost.live_log import LiveLog
 from roost.programs import Programs
 from roost_coordinator.api.invitation import invite
 from roost_coordinator.api.server import serve_api
+from roost_coordinator.api.tokens import TokenFolder
 from roost_coordinator.console.live import LivePictures
 from roost_coordinator.console.tiles import Tiles
 from roost_coordinator.control import Control
@@ -44,8 +46,10 @@ async def serve_console(
     """With a token of its own, which lasts as long as the run."""
     with TemporaryDirectory(prefix="roost-") as folder:
         write_keys(Path(folder), [])
-        token, pictures = read_token(Path(folder)), LivePictures(control, "simulation")
-        async with serve_api(control, token, address, pictures=pictures, tiles=tiles, inject=inject) as url:
+        tokens, pictures = TokenFolder(Path(folder)), LivePictures(control, "simulation")
+        read_log = LiveLog(journal.path.parent) if (journal := control.coordinator.journal) else None
+        api = serve_api(control, tokens, address, pictures=pictures, tiles=tiles, inject=inject, read_log=read_log)
+        async with api as url:
             log.warning("For the operator's commands: --url %s --keys %s", url, folder)
-            invite(url, token, browse=browse)
+            invite(url, read_token(Path(folder)), browse=browse)
             yield pictures

@@ -17,7 +17,7 @@ class FakeOperations:
         self.shown = Status(
             "Yard", "waiting", None, 1, (FLYING, UNHEARD), (Notice(None, "uav1 joined"),), {"replay": 3}
         )
-        self.events = []
+        self.events, self.senders = [], []
         self.failure = None
 
     def show(self, **changes):
@@ -26,12 +26,13 @@ class FakeOperations:
     def status(self):
         return self.shown
 
-    def start(self):
+    def start(self, sender):
         if self.failure:
             raise self.failure
         self.show(phase="running", t=0.0)
 
-    async def send(self, event):
+    async def send(self, event, sender):
         if self.failure:
             raise self.failure
         self.events.append(parse_event(event, self.mission, 5.0))
+        self.senders.append(sender)

@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,13 @@ import msgspec
 from roost_coordinator import journal_format
 from roost_coordinator.journal_format import FILE
 from roost_coordinator.memory import Checkpoint, Holdings, Memory
+from roost_coordinator.operations import Alarm
 from roost_coordinator.samples import Sample
 from roost_mission.model import Event, Mission
 from roost_protocol.errors import InputError
+from roost_protocol.keys import OPERATOR
 
-_MOST_ROWS = {"telemetry": 20_000_000, "orders": 200_000, "notices": 100_000}
+_MOST_ROWS = {"telemetry": 20_000_000, "orders": 200_000, "notices": 100_000, "alarms": 100_000}
 _NOTE_ORDER = """
 INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET taken = excluded.taken WHERE taken IS NULL
 """
@@ -70,13 +73,26 @@ class Journal:
         with self._opening():
             return self._db.execute("SELECT t, text FROM notices ORDER BY rowid DESC LIMIT ?", (most,)).fetchall()[::-1]
 
+    def open_alarms(self) -> tuple[list[Alarm], int]:
+        """And the highest id that any alarm has had."""
+        with self._opening():
+            highest = self._db.execute("SELECT max(id) FROM alarms").fetchone()[0] or 0
+            return journal_format.alarms(self._db, only_open=True), highest
+
+    def note_alarms(self, alarms: Iterable[tuple[Alarm, bool]]) -> None:
+        """Each with whether it is open."""
+        rows = ((alarm.id, is_open, msgspec.json.encode(alarm).decode()) for alarm, is_open in alarms)
+        with self._writing():
+            self._db.executemany("REPLACE INTO alarms VALUES (?, ?, ?)", rows)
+
     def note_fact(self, name: str, value: object) -> None:
         with self._writing():
             self._set(name, value)
 
-    def note_command(self, event: Event) -> None:
+    def note_command(self, event: Event, sender: str = OPERATOR) -> None:
+        row = event.at, msgspec.json.encode(event).decode(), datetime.now(UTC).isoformat(), sender
         with self._writing():
-            self._db.execute("INSERT INTO commands VALUES (?, ?)", (event.at, msgspec.json.encode(event).decode()))
+            self._db.execute("INSERT INTO commands VALUES (?, ?, ?, ?)", row)
 
     def note_step(
         self,

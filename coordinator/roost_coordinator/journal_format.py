@@ -4,12 +4,14 @@ import json
 import sqlite3
 from bisect import bisect_left
 from collections.abc import Iterator
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import msgspec
 from msgspec import Struct
 
+from roost_coordinator.operations import Alarm, Signature
 from roost_coordinator.samples import Sample
 from roost_mission.model import Event, Mission
 from roost_protocol.errors import InputError
@@ -24,7 +26,8 @@ _DISORDER = 120.0  # s by which a sample may be older than one that was written 
 _TABLES = """
 CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE missions (t REAL NOT NULL, mission TEXT NOT NULL);
-CREATE TABLE commands (t REAL NOT NULL, event TEXT NOT NULL);
+CREATE TABLE commands (t REAL NOT NULL, event TEXT NOT NULL, time TEXT NOT NULL, sender TEXT NOT NULL);
+CREATE TABLE alarms (id INTEGER PRIMARY KEY, open INT NOT NULL, alarm TEXT NOT NULL);
 CREATE TABLE holdings (vehicle TEXT PRIMARY KEY, holdings BLOB NOT NULL);
 CREATE TABLE progress (task TEXT PRIMARY KEY, progress BLOB NOT NULL);
 CREATE TABLE orders (
@@ -77,6 +80,17 @@ def missions(db: sqlite3.Connection) -> list[tuple[float, Mission]]:
 def commands(db: sqlite3.Connection) -> tuple[Event, ...]:
     events = [row[0] for row in db.execute("SELECT event FROM commands ORDER BY rowid")]
     return msgspec.json.decode(f"[{','.join(events)}]", type=tuple[Event, ...])
+
+
+def signatures(db: sqlite3.Connection) -> list[Signature]:
+    """Of the `commands`, in their order."""
+    rows = db.execute("SELECT sender, t, time FROM commands ORDER BY rowid")
+    return [Signature(sender, t, datetime.fromisoformat(time)) for sender, t, time in rows]
+
+
+def alarms(db: sqlite3.Connection, *, only_open: bool = False) -> list[Alarm]:
+    rows = db.execute("SELECT alarm FROM alarms WHERE open >= ? ORDER BY id", (only_open,))
+    return [msgspec.json.decode(text, type=Alarm) for (text,) in rows]
 
 
 def notices(db: sqlite3.Connection) -> list[tuple[float, str]]:

@@ -1,6 +1,7 @@
 """What an operator can see and do. The API knows the coordinator only by this."""
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable, Collection
+from datetime import datetime
 from typing import Literal, Protocol
 
 from msgspec import Struct
@@ -8,7 +9,11 @@ from msgspec import Struct
 from roost_mission.model import Mission
 
 Phase = Literal["waiting", "running", "done"]
+AlarmKind = Literal[
+    "lost_link", "lost_aircraft", "empty_post", "no_escort", "not_followed", "late_swap", "gap_foreseen", "disk_full"
+]
 Inject = Callable[[object], None]  # takes a fault as plain data, without `at`; raises InputError or RefusedError
+ReadLog = Callable[[str], Awaitable[bytes]]  # takes the format; raises RefusedError
 
 
 class RefusedError(Exception):
@@ -37,6 +42,71 @@ class Notice(Struct, frozen=True):
     text: str
 
 
+class GapStatus(Struct, frozen=True):
+    """Work that cannot wait, and for which no aircraft is expected in time."""
+
+    task: str
+    part: str  # a post's number, `customer`, or what names an intruder
+    opens: float
+    closes: float | None  # None: no aircraft is in sight
+    text: str
+
+
+class Signature(Struct, frozen=True):
+    """Who gave a command, and when."""
+
+    by: str  # the token's name
+    t: float  # 0 before the start
+    time: datetime
+
+
+class Alarm(Struct, frozen=True, kw_only=True):
+    id: int
+    kind: AlarmKind
+    subject: str
+    text: str
+    action: str  # what roost is doing about it, or what the operator must do
+    vehicle: str | None = None
+    lat: float | None = None  # where that was last heard to be
+    lon: float | None = None
+    t: float  # when it was raised; 0 before the start
+    time: datetime
+    times: int = 1  # that it has been raised with no acknowledgement between
+    ended: float | None = None  # when its cause passed
+    acknowledged: Signature | None = None
+    delivered: bool = False  # to the alarm URL
+
+
+class Movement(Struct, frozen=True):
+    vehicle: str
+    station: str
+    pad: int  # from 1, in the station's order
+    seconds: float | None  # from now; None: at any moment
+    heard: bool
+
+
+class Swap(Struct, frozen=True):
+    vehicle: str
+    station: str
+    pad: int
+    due_in: float | None  # seconds, below 0 once it is overdue
+    late: bool
+    heard: bool  # it is not while its pack is out
+    charge: float | None
+    problems: tuple[str, ...]  # that would keep it from launching
+
+
+class Crew(Struct, frozen=True):
+    """What the people at the pads need to know. The soonest come first."""
+
+    mission: str
+    phase: Phase
+    stations: tuple[str, ...]
+    landing: tuple[Movement, ...]
+    waiting: tuple[Swap, ...]  # for a `ready`
+    launching: tuple[Movement, ...]
+
+
 class Status(Struct, frozen=True):
     mission: str
     phase: Phase
@@ -45,6 +115,13 @@ class Status(Struct, frozen=True):
     vehicles: tuple[VehicleStatus, ...]
     notices: tuple[Notice, ...]  # the latest
     dropped: dict[str, int]  # frames, by the reason
+    gaps: tuple[GapStatus, ...] = ()  # that are foreseen
+    alarms: tuple[Alarm, ...] = ()  # that hold, or are not acknowledged
+    sky_clear_at: float | None = None  # while `clear_sky` is in force: when the last aircraft is down or low
+
+    @property
+    def sky_clear_in(self) -> float | None:
+        return None if self.sky_clear_at is None else round(max(0.0, self.sky_clear_at - (self.t or 0.0)), 1)
 
 
 class Operations(Protocol):
@@ -54,8 +131,13 @@ class Operations(Protocol):
 
     def status(self) -> Status: ...
 
-    def start(self) -> None:
+    def crew(self) -> Crew: ...
+
+    def start(self, sender: str) -> None:
         """Does nothing if it has started. Raises RefusedError or UnrecordedError."""
 
-    async def send(self, event: object) -> None:
+    async def send(self, event: object, sender: str) -> None:
         """An event as plain data, without `at`. Raises InputError, RefusedError or UnrecordedError."""
+
+    def acknowledge(self, alarms: Collection[int] | None, sender: str) -> tuple[int, ...]:
+        """None is all. Gives those that were not acknowledged yet. Raises as `send` does."""

@@ -1,5 +1,6 @@
 """What each aircraft was doing, and where, as the journal keeps it."""
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
@@ -23,9 +24,18 @@ class Sample(NamedTuple):
     order: int | None  # the number, within its epoch, of the order being flown
 
 
+def is_being_serviced(aircraft: Aircraft, now: float) -> bool:
+    """A swap cuts its power, so silence is then no fault. One that was not heard to land does not count."""
+    is_down = aircraft.flight is None and aircraft.report.state in ("ground", "unknown")
+    is_in_hand = aircraft.awaits_ready or now < (aircraft.swap_ends_by or -math.inf)
+    return is_down and is_in_hand and aircraft.received > -math.inf
+
+
 def activity_of(aircraft: Aircraft, now: float) -> tuple[Activity, str | None]:
     """And for which task."""
     report = aircraft.report
+    if is_being_serviced(aircraft, now) and not (report.state == "ground" and aircraft.is_heard(now)):
+        return "charging", None
     if report.state == "ground":
         return "ready" if aircraft.is_full else "charging", None
     if report.state != "air":
@@ -39,7 +49,10 @@ def activity_of(aircraft: Aircraft, now: float) -> tuple[Activity, str | None]:
 
 
 def samples_of(fleet: Iterable[Aircraft], now: float) -> Iterator[Sample]:
-    """Once a second: of those in the air or just down, and now and then of the others. A silent one gives none."""
+    """Once a second: of those in the air or just down, and now and then of the others.
+
+    A silent one gives none, unless the crew has it: that is service, and no hole in the record.
+    """
     everyone = int(now) % _ON_THE_GROUND_EVERY == 0
     for aircraft in fleet:
         report = aircraft.report
@@ -49,3 +62,5 @@ def samples_of(fleet: Iterable[Aircraft], now: float) -> Iterator[Sample]:
             yield Sample(
                 aircraft.heard, aircraft.id, report.state, east, north, up, report.charge, activity, task, order
             )
+        elif everyone and is_being_serviced(aircraft, now) and not aircraft.is_heard(now):
+            yield Sample(now, aircraft.id, "ground", None, None, None, None, "charging", None, None)

@@ -1,9 +1,10 @@
-"""The files that hold a site's secrets: the coordinator's keys, one key per vehicle, and the operator's token."""
+"""The files that hold a site's secrets: the coordinator's keys, one key per vehicle, and the operators' tokens."""
 
 import errno
 import fcntl
 import hashlib
 import os
+import re
 import secrets
 import shlex
 import stat
@@ -22,12 +23,15 @@ from roost_protocol.wire import SHORTEST_KEY, new_key
 
 FORMAT = 1
 GROUND_FILE, TOKEN_FILE = "coordinator.key", "operator.token"
+OPERATOR = "operator"  # the name of the token that every folder has
 
 Outcome = Literal["new", "kept", "renewed", "revoked"]
 
 _LARGEST_FILE = 16 * 1024 * 1024
 _LONGEST_STEM = 120
 _SHORTEST_TOKEN = 16
+_TOKEN_NAME = r"[^\W_][\w-]{0,39}"
+_TOKEN_FILE_NAME = re.compile(rf"({_TOKEN_NAME})(\.watch)?\.token")
 
 _Key = Annotated[bytes, Meta(min_length=SHORTEST_KEY)]
 
@@ -46,6 +50,21 @@ class _AgentFile(_Versioned, tag_field="kind", tag="vehicle"):
     key: _Key
 
 
+class TokenFile(Struct, frozen=True):
+    """`NAME.token`, or `NAME.watch.token` for one that may only watch."""
+
+    name: str
+    may_command: bool
+    path: Path
+
+    def read(self) -> str:
+        token = read_private(self.path).strip()
+        if len(token) < _SHORTEST_TOKEN or not all(0x20 < byte < 0x7F for byte in token):
+            wanted = f"one line of at least {_SHORTEST_TOKEN} ASCII characters, without spaces"
+            raise InputError(f"{self.path}: expected {wanted}")
+        return token.decode()
+
+
 _File = TypeVar("_File", _GroundFile, _AgentFile)
 
 
@@ -62,11 +81,63 @@ def read_agent_key(path: Path) -> tuple[str, bytes]:
 
 
 def read_token(folder: Path) -> str:
-    path = folder / TOKEN_FILE
-    token = read_private(path).strip()
-    if len(token) < _SHORTEST_TOKEN or not all(0x20 < byte < 0x7F for byte in token):
-        raise InputError(f"{path}: expected one line of at least {_SHORTEST_TOKEN} ASCII characters, without spaces")
-    return token.decode()
+    """The operator's."""
+    return TokenFile(OPERATOR, True, folder / TOKEN_FILE).read()
+
+
+def token_files(folder: Path) -> list[TokenFile]:
+    """The operator's first."""
+    try:
+        matches = [(path, _TOKEN_FILE_NAME.fullmatch(path.name)) for path in folder.iterdir()]
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}; `roost keys` writes it") from None
+    files = (TokenFile(found[1], not found[2], path) for path, found in matches if found)
+    return sorted(files, key=lambda file: (file.name != OPERATOR, file.name, file.may_command))
+
+
+def token_file(folder: Path, name: str | None) -> TokenFile:
+    """With no name: the folder's only token, or else the operator's."""
+    files = token_files(folder)
+    if name is None:
+        return files[0] if len(files) == 1 else TokenFile(OPERATOR, True, folder / TOKEN_FILE)
+    if found := next((file for file in files if file.name == name), None):
+        return found
+    raise InputError(f"{folder}: has no token named {name!r}; it has {', '.join(f.name for f in files) or 'none'}")
+
+
+def change_tokens(
+    folder: Path, *, add: Collection[str], add_watching: Collection[str], revoke: Collection[str]
+) -> None:
+    """Revokes first, so a name that is also added gets a new token. The operator's is always replaced."""
+    for name in revoke:
+        token_file(folder, name)
+    files = token_files(folder)
+    _check_new_names([*add, *add_watching], {OPERATOR, *(file.name for file in files if file.name not in revoke)})
+    fresh = [*(f"{name}.token" for name in add), *(f"{name}.watch.token" for name in add_watching)]
+    try:
+        with _locked(folder):
+            for file in files:
+                if file.name in revoke:
+                    file.path.unlink(missing_ok=True)
+            for name in [*fresh, *([TOKEN_FILE] if OPERATOR in revoke else [])]:
+                _write_token(folder / name)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+
+
+def _check_new_names(names: Iterable[str], present: Iterable[str]) -> None:
+    taken = {name.casefold() for name in present}  # some file systems do not tell `Ann` from `ann`
+    for name in names:
+        if not re.fullmatch(_TOKEN_NAME, name):
+            wanted = "up to 40 letters, digits, `-` and `_`, with a letter or a digit first"
+            raise InputError(f"{name!r}: expected a token's name of {wanted}")
+        if name.casefold() in taken:
+            raise InputError(f"{name}: a token has this name already; revoke it, or choose another name")
+        taken.add(name.casefold())
+
+
+def _write_token(path: Path) -> None:
+    _write_private(path, f"{secrets.token_hex(32)}\n".encode())
 
 
 def read_private(path: Path) -> bytes:
@@ -137,7 +208,7 @@ def _update(folder: Path, vehicles: list[str], revoke: Collection[str], renew: C
         elif outcome == "renewed" or not path.exists():
             _write_key_file(path, _AgentFile(FORMAT, vehicle, ground.keys[vehicle]))
     if not token_path.exists():
-        _write_private(token_path, f"{secrets.token_hex(32)}\n".encode())
+        _write_token(token_path)
     return outcomes
 
 

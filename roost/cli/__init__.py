@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from roost.cli import comparing, flying, keys, maps, operating, planning, programs, records, starting
+from roost.cli import comparing, flying, keys, log, maps, operating, planning, programs, records, starting
 from roost_protocol.errors import InputError
 
 app = typer.Typer(
@@ -20,8 +20,9 @@ for command in (
     *(planning.check, flying.rehearse, flying.run, planning.solve, comparing.compare),
     *(keys.keys, programs.coordinator, programs.agent, flying.sim),
     *(operating.status, operating.preflight, operating.start),
-    *(operating.hold, operating.resume, operating.recall, operating.send),
-    *(records.replay, records.export, records.report),
+    *(operating.hold, operating.resume, operating.recall, operating.clear_sky, operating.send),
+    operating.acknowledge,
+    *(records.replay, records.export, records.report, log.log),
 ):
     app.command(cls=planning.BarePlot if command is planning.check else None)(command)
 

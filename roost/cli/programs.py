@@ -22,11 +22,13 @@ def coordinator(
     http: Annotated[str, typer.Option(metavar="PORT", help="The console's and API's port, or HOST:PORT.")] = "8080",
     tanker: Annotated[list[str] | None, typer.Option(metavar="ID=ADDRESS", help="A tanker's autopilot.")] = None,
     tiles: MapTiles = None,
+    alarm_url: Annotated[str | None, typer.Option(metavar="URL", help="Each alarm is posted there, as JSON.")] = None,
 ) -> None:
     """Run the ground station. Nothing arms before `roost start`."""
     import asyncio
 
     from roost.ground import serve
+    from roost_coordinator.alarm_url import AlarmUrl
     from roost_coordinator.console.tiles import open_tiles
     from roost_coordinator.core import SupersededError
     from roost_coordinator.feasibility import missing_pads
@@ -36,10 +38,11 @@ def coordinator(
     mission = load(mission_file, for_flight=True)
     if lacking := missing_pads(mission):
         raise InputError("\n".join(f"{mission_file}: {each}" for each in lacking))
+    tankers, called = _tanker_addresses(mission, tanker or []), None if alarm_url is None else AlarmUrl(alarm_url)
     log_to_standard_error()
     try:
         with open_tiles(tiles) as base_map:
-            asyncio.run(serve(mission, keys, state, link, http, _tanker_addresses(mission, tanker or []), base_map))
+            asyncio.run(serve(mission, keys, state, link, http, tankers, base_map, called))
     except SupersededError as error:
         raise InputError(f"{state}: {error}") from None
 

@@ -33,9 +33,12 @@ class Intruders:
         for intruder, held, alone, due in self._all:
             if intruder.walk.begins <= t < intruder.walk.ends:
                 action = gap_round(alone, held, t)[1] if alone[int(t)] else "An aircraft follows."
-                yield intruder.walk.begins, intrusion(intruder)._replace(action=action)
+                yield intruder.walk.begins, intrusion(intruder.id, intruder.task)._replace(action=action)
                 if alone[int(t)] and due[int(t)]:
-                    yield gap_round(alone & due, held, t)[0], unfollowed(intruder)._replace(action=action)
+                    yield (
+                        gap_round(alone & due, held, t)[0],
+                        unfollowed(intruder.id, intruder.task)._replace(action=action),
+                    )
 
 
 def _names(record: Record) -> list[str]:

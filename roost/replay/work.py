@@ -68,6 +68,8 @@ class Work:
         held = tuple(n for n, cover in enumerate(parts) if cover.held[int(t)])
         served = not any(cover.gap[int(t)] for cover in parts)
         if isinstance(task, model.Escort):
+            if not task.is_tracked:
+                return TaskNow(task.id, served, "by live positions")
             way = next(each.walk for each in walkers_at(self._mission, t) if each.task == task.id)
             return replace(wording.escort_now(task, way, t, escorted=bool(held)), served=served)
         return TaskNow(task.id, served, wording.posts_held(len(held), len(parts), any_due=not served), held)

@@ -117,6 +117,8 @@ async def test_every_fault_can_be_injected_even_while_the_coordinator_is_down(li
         "charger_down": {"station": "base"},
         "drain": one | {"factor": 1.2},
         "clock_skew": one | {"offset": 2},
+        "link_limit": {"rate": 500},
+        "late_swap": {"delay": 60},
         "false_full": one | {"charge": "50%"},
     }
     for kind in fields | TYPES:

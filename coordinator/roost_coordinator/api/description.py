@@ -6,20 +6,43 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 from msgspec.json import schema_components
 
-from roost_coordinator.api.replies import Injected, Preflight, Recorded, Refusal, Started
+from roost_coordinator.api.replies import (
+    Acknowledged,
+    Acknowledgement,
+    Alarms,
+    Holder,
+    Injected,
+    Preflight,
+    Recorded,
+    Refusal,
+    Started,
+)
 from roost_coordinator.console.picture import Coverage, Layout, Paths, Picture, Timeline
 from roost_coordinator.console.tiles import BaseMap
-from roost_coordinator.operations import Status
+from roost_coordinator.operations import Crew, Status
 from roost_mission.schema.json_schema import event_schemas, fault_schema
 
 Answers = dict[int | str, dict[str, Any]]
 
 _HOME = "#/components/schemas/"
-_REPLIES = (Status, Preflight, Started, Recorded, Injected, Refusal)
+_REPLIES = (
+    Status,
+    Preflight,
+    Started,
+    Recorded,
+    Injected,
+    Refusal,
+    Holder,
+    Crew,
+    Alarms,
+    Acknowledgement,
+    Acknowledged,
+)
 _VIEWS = (Layout, Picture, Paths, Timeline, Coverage, BaseMap)
 _REFUSALS = {
     400: "The body is not JSON, is nested too deep, or holds a number that is not finite",
     401: "The token is missing or wrong",
+    403: "The token may only watch",
     408: "The body came too slowly",
     409: "It cannot be done now, or not in a replay",
     413: "The body is too large",

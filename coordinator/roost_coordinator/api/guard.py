@@ -1,31 +1,44 @@
-"""Turns away a request without the token, before it is routed or its body is read."""
+"""Turns away a request without a token that allows it, before it is routed or its body is read."""
 
-import hmac
 from collections.abc import Collection
-from hashlib import sha256
+from functools import partial
 
 from fastapi.responses import JSONResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from roost_coordinator.api.replies import Holder
+from roost_coordinator.api.tokens import Tokens
+
+_HOLDER, _LOOK_UP = "roost.holder", "roost.look_up"
+
 
 class TokenGuard:
-    """Every path that is not listed as public wants the token, so a new route cannot forget to ask."""
+    """A new route cannot forget to ask: all but the public paths want a token, and only GET is for watchers."""
 
-    def __init__(self, app: ASGIApp, token: str, public: Collection[str], public_folder: str) -> None:
-        self._app, self._public, self._public_folder = app, public, public_folder
-        self._digest = sha256(token.encode()).digest()  # digests hide the token's length too
+    def __init__(self, app: ASGIApp, tokens: Tokens, public: Collection[str], public_folder: str) -> None:
+        self._app, self._tokens, self._public, self._public_folder = app, tokens, public, public_folder
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        is_public = scope["path"] in self._public or scope["path"].startswith(self._public_folder)
-        if is_public or self._admits(dict(scope["headers"]).get(b"authorization", b"")):
-            await self._app(scope, receive, send)
-            return
-        reason = "expected `Authorization: Bearer TOKEN`, with the text of this coordinator's operator.token"
-        refusal = JSONResponse({"detail": reason}, 401, {"WWW-Authenticate": "Bearer"})
-        await refusal(scope, receive, send)
+        look_up, answer = partial(self._holder, dict(scope["headers"]).get(b"authorization", b"")), self._app
+        if scope["path"] not in self._public and not scope["path"].startswith(self._public_folder):
+            if (holder := look_up()) is None:
+                reason = "expected `Authorization: Bearer TOKEN`, with the text of one of this coordinator's tokens"
+                answer = JSONResponse({"detail": reason}, 401, {"WWW-Authenticate": "Bearer"})
+            elif not holder.may_command and scope["method"] != "GET":
+                answer = JSONResponse({"detail": f"the token of {holder.name} may only watch"}, 403)
+            scope = {**scope, _HOLDER: holder, _LOOK_UP: look_up}
+        await answer(scope, receive, send)
 
-    def _admits(self, authorization: bytes) -> bool:
+    def _holder(self, authorization: bytes) -> Holder | None:
         scheme, _, offered = authorization.partition(b" ")
-        if scheme.lower() != b"bearer" or not offered.strip():
-            return False
-        return hmac.compare_digest(sha256(offered.strip()).digest(), self._digest)
+        return self._tokens(offered.strip()) if scheme.lower() == b"bearer" and offered.strip() else None
+
+
+def holder_of(scope: Scope) -> Holder:
+    holder: Holder = scope[_HOLDER]
+    return holder
+
+
+def is_revoked(scope: Scope) -> bool:
+    """Since the request was let in."""
+    return scope[_LOOK_UP]() is None

@@ -42,6 +42,11 @@ def add_pages(app: FastAPI, tile_host: str) -> None:
         """The console. It takes the token from `#token=` in its address, or asks for it."""
         return await file("index.html")
 
+    @app.get("/crew", operation_id="crew_page", response_class=HTMLResponse, openapi_extra={"security": [{}]})
+    async def crew_page() -> Response:
+        """The crew's view, for a phone. It takes the token likewise."""
+        return await file("crew.html")
+
     @app.get(PUBLIC_FOLDER + "{name:path}", include_in_schema=False)
     async def file(name: str) -> Response:
         if (content := await asyncio.to_thread(_read, name)) is None:

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from roost_coordinator.operations import Phase, Status
+from roost_coordinator.operations import Alarm, Phase, Status
 
 
 class VehicleCheck(Struct, frozen=True):
@@ -20,8 +20,28 @@ class Started(Struct, frozen=True):
     phase: Phase
 
 
-class Recorded(Struct, frozen=True):
+class Recorded(Struct, frozen=True, omit_defaults=True):
     recorded: bool
+    sky_clear_in: float | None = None  # after `clear_sky`: seconds until the last aircraft is down or low
+
+
+class Holder(Struct, frozen=True):
+    """Of a token."""
+
+    name: str
+    may_command: bool
+
+
+class Alarms(Struct, frozen=True):
+    alarms: tuple[Alarm, ...]
+
+
+class Acknowledgement(Struct, frozen=True, forbid_unknown_fields=True):
+    alarms: tuple[int, ...] | None = None  # their ids; None: all
+
+
+class Acknowledged(Struct, frozen=True):
+    acknowledged: tuple[int, ...]  # without those that were already
 
 
 class Injected(Struct, frozen=True):

@@ -9,12 +9,13 @@ from contextlib import asynccontextmanager, contextmanager
 import uvicorn
 
 from roost_coordinator.api.pages import add_pages
-from roost_coordinator.api.routes import add_faults, add_operations, application
+from roost_coordinator.api.routes import add_alarms, add_faults, add_log, add_operations, application
 from roost_coordinator.api.stream import Peer, Stream
+from roost_coordinator.api.tokens import Tokens, one_token
 from roost_coordinator.api.views import add_map, add_pictures
 from roost_coordinator.console.picture import Pictures
 from roost_coordinator.console.tiles import Tiles
-from roost_coordinator.operations import Inject, Operations
+from roost_coordinator.operations import Inject, Operations, ReadLog
 from roost_mission.mistakes import quoted
 from roost_protocol.errors import InputError
 
@@ -26,18 +27,19 @@ _LAST_ANSWERS = 2  # s that requests in progress get at the end
 @asynccontextmanager
 async def serve_api(
     operations: Operations | None,
-    token: str,
+    tokens: Tokens | str,
     address: str,
     *,
     pictures: Pictures | None = None,
     tiles: Tiles | None = None,
     inject: Inject | None = None,
+    read_log: ReadLog | None = None,
 ) -> AsyncIterator[str]:
     """`address` is `PORT`, on loopback, or `HOST:PORT`. Port 0 picks a free one. Yields the URL.
 
-    With no `operations` it is a replay, which only shows its pictures.
+    With no `operations` it is a replay, which only shows its pictures. A lone token is the operator's.
     """
-    app, tiles = application(token), tiles or Tiles()
+    app, tiles = application(one_token(tokens) if isinstance(tokens, str) else tokens), tiles or Tiles()
     config = uvicorn.Config(
         app,
         lifespan="off",
@@ -51,6 +53,8 @@ async def serve_api(
     )
     server, stream = _Guest(config), None
     add_operations(app, operations, pictures)
+    add_alarms(app, operations)
+    add_log(app, read_log)
     add_faults(app, inject)
     if pictures:
         stream = Stream(pictures, server.hang_up)

@@ -10,6 +10,7 @@ from fastapi import Response
 from fastapi.responses import JSONResponse
 from starlette.types import Receive, Scope, Send
 
+from roost_coordinator.api.guard import is_revoked
 from roost_coordinator.console.picture import Pictures
 
 MEDIA_TYPE = "text/event-stream"
@@ -49,7 +50,7 @@ class Stream:
             await send({"type": "http.response.start", "status": 200, "headers": response.raw_headers})
             is_last = False
             while not (is_last or gone.done()):
-                is_last = self._closing.done()
+                is_last = self._closing.done() or is_revoked(scope)
                 watchdog = asyncio.get_running_loop().call_later(_PATIENCE, partial(self._hang_up, peer))
                 await send({"type": "http.response.body", "body": self._latest(), "more_body": not is_last})
                 watchdog.cancel()

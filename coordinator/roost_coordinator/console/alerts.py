@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from roost_coordinator.console.notices import Notice, plainly
 from roost_coordinator.console.picture import Alert, Level
+from roost_coordinator.operations import AlarmKind
 
 HISTORY = 30
 
@@ -26,6 +27,7 @@ class Trouble(NamedTuple):
     action: str
     vehicle: str | None = None
     patience: float = 0.0  # s for which it must last, to be worth telling
+    alarm: AlarmKind | None = None  # that it raises
 
     @property
     def key(self) -> Key:
@@ -39,6 +41,7 @@ class AlertBook:
     def __init__(self) -> None:
         self._began: dict[Key, float] = {}
         self._active: dict[Key, Alert] = {}
+        self.told: list[Trouble] = []  # those that have lasted long enough
         self._history: deque[Alert] = deque(maxlen=HISTORY)
         self._lately: dict[Key, tuple[float, str]] = {}  # when each was last active, and its text
         self._echoes: deque[tuple[float, Notice]] = deque(maxlen=HISTORY)  # shown only if no alert says the same
@@ -50,11 +53,8 @@ class AlertBook:
         for alert in _merged(over):
             lasted = "" if alert.t is None else f"Lasted {now - alert.t:.0f} s."
             self._history.append(replace(alert, action=lasted, active=False))
-        self._active = {
-            key: each.since(self._began[key])
-            for key, each in present.items()
-            if now >= self._began[key] + each.patience
-        }
+        self.told = [each for key, each in present.items() if now >= self._began[key] + each.patience]
+        self._active = {each.key: each.since(self._began[each.key]) for each in self.told}
         self._lately = {key: last for key, last in self._lately.items() if now <= last[0] + _ECHO}
         self._lately |= {key: (now, alert.text) for key, alert in self._active.items()}
         self._settle_echoes(now)

@@ -1,12 +1,14 @@
-"""The pictures of a running coordinator. They only read it."""
+"""The pictures of a running coordinator. They only read it, but for the alarms that they raise."""
 
 import math
+from collections.abc import Iterator
 
 from msgspec.structs import replace
 
+from roost_coordinator.alarms import Cause
 from roost_coordinator.console.alerts import AlertBook
 from roost_coordinator.console.history import History
-from roost_coordinator.console.layout import layout_of, layout_version
+from roost_coordinator.console.layout import layout_of, layout_version, place
 from roost_coordinator.console.picture import Coverage, Layout, Mode, Paths, Picture, TaskNow, Timeline
 from roost_coordinator.console.plans import Routes, planned_spans
 from roost_coordinator.console.troubles import COORDINATOR_DOWN, troubles
@@ -16,6 +18,9 @@ from roost_coordinator.control import Control
 from roost_coordinator.samples import samples_of
 from roost_mission.model import CancelTask, Mission
 from roost_protocol.frame import Frame
+
+_FIRST_MOMENT = 1.0  # s; a coordinator that is first seen later has been restarted
+_OF_WORK = ("empty_post", "no_escort", "not_followed", "gap_foreseen")
 
 
 class LivePictures:
@@ -28,6 +33,7 @@ class LivePictures:
         self._second = -math.inf
         self._last_notice = -math.inf
         self._has_ended = False
+        self._epoch: int | None = None
         if journal and control.now > 0:
             self._history.recall(journal, control.now)
 
@@ -62,6 +68,8 @@ class LivePictures:
             tasks=tasks,
             alerts=self._book.alerts(),
             stale=not is_up,
+            alarms=tuple(alarm for alarm in control.alarms.open if not alarm.acknowledged),
+            sky_clear_at=control.sky_clear_at,
         )
 
     def routes(self, t: float | None) -> Paths:
@@ -95,7 +103,25 @@ class LivePictures:
             self._book.review([COORDINATOR_DOWN], now)
             return tuple(TaskNow(task.id, False, "not known while the coordinator is down") for task in tasks)
         self._book.review(troubles(core, needs, now), now)
+        if core.epoch != self._epoch and now > _FIRST_MOMENT:
+            control.alarms.restarted(now)
+        self._epoch = core.epoch
+        control.alarms.review(self._causes(), now)
         return tasks
+
+    def _causes(self) -> Iterator[Cause]:
+        """When the operator has called off all the work, that it is left is no news."""
+        core = self._control.coordinator.core
+        fleet = core.fleet
+        is_called_off = core.site.clearing is not None or all(aircraft.restraint for aircraft in fleet.values())
+        for trouble in self._book.told:
+            if trouble.alarm and not (is_called_off and trouble.alarm in _OF_WORK):
+                aircraft = fleet[trouble.vehicle] if trouble.vehicle else None
+                fix = aircraft.report.position or aircraft.last_fix.position if aircraft else None
+                at, action = place(self._frame, *fix[:2]) if fix else None, trouble.action
+                if at and fix and trouble.alarm in ("lost_link", "lost_aircraft"):
+                    action = f"Last heard at {at[0]:.5f}, {at[1]:.5f}, {fix[2]:z.0f} m up. {action}"
+                yield Cause(trouble.alarm, trouble.subject, trouble.text, action, trouble.vehicle, at)
 
     def _note_notices(self) -> None:
         for t, text in [notice for notice in self._control.coordinator.notices if notice[0] > self._last_notice]:

@@ -4,7 +4,7 @@ from typing import Literal, Protocol
 
 from msgspec import Struct
 
-from roost_coordinator.operations import Phase
+from roost_coordinator.operations import Alarm, Phase
 from roost_coordinator.samples import Activity
 
 Place = tuple[float, float]  # latitude and longitude
@@ -21,6 +21,7 @@ class StationPlan(Struct, frozen=True):
 class VehiclePlan(Struct, frozen=True):
     id: str
     reserve: float
+    video: str | None = None  # a URL
 
 
 class TaskPlan(Struct, frozen=True):
@@ -29,6 +30,25 @@ class TaskPlan(Struct, frozen=True):
     altitude: float
     places: tuple[Place, ...]  # its posts, its track, its sites, or the corners of its area
     holes: tuple[tuple[Place, ...], ...] = ()
+    watch: tuple[Place | None, ...] = ()  # what the camera is aimed at from each of its places, if from any
+
+
+class Limits(Struct, frozen=True):
+    """Of a keep-out."""
+
+    above: float | None = None  # it is closed only above this height,
+    below: float | None = None  # and only below this
+    until: float | None = None
+
+
+class Mark(Struct, frozen=True):
+    """What an operator has told a search."""
+
+    task: str
+    kind: Literal["find", "look", "search_first"]
+    t: float
+    places: tuple[Place, ...]  # a point, or the corners of an area
+    note: str | None = None
 
 
 class Circle(Struct, frozen=True):
@@ -50,6 +70,8 @@ class Layout(Struct, frozen=True):
     fence: tuple[Place, ...] | None
     keep_outs: tuple[tuple[Place, ...], ...]
     hazards: tuple[Circle, ...]
+    limits: tuple[Limits, ...] = ()  # of each keep-out
+    marks: tuple[Mark, ...] = ()
 
 
 class VehicleNow(Struct, frozen=True):
@@ -65,6 +87,7 @@ class VehicleNow(Struct, frozen=True):
     silent: bool
     restraint: str | None
     problems: tuple[str, ...]  # that would keep it from launching
+    awaits_ready: bool = False  # it does not launch before a `ready`
 
 
 class Subject(Struct, frozen=True):
@@ -103,6 +126,8 @@ class Picture(Struct, frozen=True):
     tasks: tuple[TaskNow, ...]
     alerts: tuple[Alert, ...]  # the active ones, gravest first, and then the latest others
     stale: bool = False  # the coordinator is down, so all of this is as last heard
+    alarms: tuple[Alarm, ...] = ()  # that nobody has acknowledged, the newest first
+    sky_clear_at: float | None = None  # while `clear_sky` is in force: when the last aircraft is down or low
 
 
 Waypoint = tuple[float, float, float, float]  # time, latitude, longitude and height

@@ -9,9 +9,13 @@ from roost_coordinator.console.alerts import Trouble
 from roost_coordinator.console.wording import PILOTED, about, roughly
 from roost_coordinator.console.work import Need
 from roost_coordinator.core import CoordinatorCore
+from roost_coordinator.crew_view import is_late, pad_number
 from roost_coordinator.duty import Shift
 from roost_coordinator.fleet import SILENCE, Aircraft
+from roost_coordinator.gap_wording import minutes, of_gap
+from roost_coordinator.samples import is_being_serviced
 from roost_coordinator.site import Site
+from roost_mission.conditions import is_too_windy
 
 COORDINATOR_DOWN = Trouble(
     "coordinator",
@@ -23,6 +27,7 @@ COORDINATOR_DOWN = Trouble(
 
 _BOOTING = 15.0  # s for which an aircraft on the ground may be unfit, as after a pack swap
 _BLIP = 3.0  # s
+_FORECAST_HOLDS = 5.0  # s, before a gap that is foreseen is told
 _RESTRAINTS = {
     "hold": ("are on hold", "is on hold", "It waits while its charge allows, and then comes home."),
     "recall": ("are recalled", "is recalled", "It comes home."),
@@ -36,20 +41,28 @@ def troubles(core: CoordinatorCore, needs: Iterable[Need], now: float) -> Iterat
         if aircraft.restraint:
             several, one, action = _RESTRAINTS[aircraft.restraint]
             yield about(aircraft.id, several, "info", one, f"{action} It does not launch until you resume.")
+        if is_late(aircraft, core, now):
+            yield _late_swap(aircraft, core, now)
         if trouble := _of_aircraft(aircraft, core.site, now):
             yield trouble
     yield from _of_work(core, needs, now)
+    yield from _foreseen(core, now)
 
 
 def _of_site(core: CoordinatorCore, now: float) -> Iterator[Trouble]:
     if not core.may_launch:
         action = "Nothing launches. Flights go on, and hold, recall and land still work. Free some space on the disk."
-        yield Trouble("journal", "", "alarm", "The journal cannot be written: the disk may be full", action)
+        yield Trouble(
+            "journal", "", "alarm", "The journal cannot be written: the disk may be full", action, alarm="disk_full"
+        )
     aloft = (each.report for each in core.fleet.values() if each.report.state != "ground" and each.is_heard(now))
     if wind := max((report.wind for report in aloft), default=0.0):
         text = f"The wind is {wind:g} m/s, over the limit of {core.site.mission.wind_limit:g} m/s"
         action = "Nothing launches until it drops. Aircraft may run late, and turn home early if they must."
         yield Trouble("wind", "", "warning", text, action)
+    elif (stated := core.site.mission.wind) and is_too_windy(core.site.mission):
+        text = f"Gusts of {stated.gusts:g} m/s are over the limit of {core.site.mission.wind_limit:g} m/s"
+        yield Trouble("wind", "", "warning", text, "Nothing launches until you give a weaker wind or a higher limit.")
     for name, track in core.site.tankers.items():
         if cause := track.trouble(now):
             action = "Nobody docks. Aircraft land to refill until it is back on its track."
@@ -61,14 +74,16 @@ def _of_aircraft(aircraft: Aircraft, site: Site, now: float) -> Trouble | None:
     is_under_way = aircraft.flight is not None and now >= aircraft.flight.route.begins
     if not aircraft.is_heard(now) and (is_under_way or report.state in ("air", "pilot")):
         return _silent(aircraft, now)
+    if is_being_serviced(aircraft, now) and not (report.topped_up and aircraft.is_heard(now)):
+        return None
     if report.state == "ground" or (report.state == "unknown" and not is_under_way):
         return _on_the_ground(aircraft, site, now) if aircraft.in_service else None
     if report.state == "unknown":
         action = "Its work goes to another. If its autopilot's failsafe does not bring it home, look for it."
-        return about(aircraft.id, "have lost their autopilots", "alarm", "does not hear its autopilot", action)
+        return _lost(about(aircraft.id, "have lost their autopilots", "alarm", "does not hear its autopilot", action))
     if report.position is None:
         action = "Its autopilot lands it where it is, and others keep clear. Send someone to fetch it."
-        return about(aircraft.id, "have no GPS", "alarm", "has no GPS", action, _BLIP)
+        return _lost(about(aircraft.id, "have no GPS", "alarm", "has no GPS", action, _BLIP))
     if report.state == "pilot":
         action = "roost sends it nothing, keeps others clear and gives its work to another. Hand it back when ready."
         return about(aircraft.id, "are taken over", "warning", PILOTED, action)
@@ -90,9 +105,31 @@ def _silent(aircraft: Aircraft, now: float) -> Trouble:
             f"It should finish its route and land by itself in {roughly(route.ends - now)}. "
             "Its way is kept clear, and its work goes to another."
         )
-        return about(aircraft.id, "are silent", "warning", text, action, patience)
+        return about(aircraft.id, "are silent", "warning", text, action, patience)._replace(alarm="lost_link")
     action = "It should be down by now: look for it. Its pad is held until it is heard, or you release it."
-    return about(aircraft.id, "are silent", "alarm", text, action, patience)
+    return _lost(about(aircraft.id, "are silent", "alarm", text, action, patience))
+
+
+def _lost(trouble: Trouble) -> Trouble:
+    return trouble._replace(alarm="lost_aircraft")
+
+
+def _late_swap(aircraft: Aircraft, core: CoordinatorCore, now: float) -> Trouble:
+    pad, overdue = aircraft.pad, now - (aircraft.swap_due or 0.0)
+    text = f"The swap of {aircraft.id} is {minutes(overdue)} late"
+    action = f"It stays on pad {pad_number(pad, core)} of {pad.station} until the crew says that it is ready."
+    return Trouble("swaps are late", aircraft.id, "warning", text, action, aircraft.id, alarm="late_swap")
+
+
+def _foreseen(core: CoordinatorCore, now: float) -> Iterator[Trouble]:
+    """Of each post or subject, only its next gap. One that is open is told from where the aircraft are."""
+    for gap in sorted((gap for gap in core.gaps if gap.opens > now), key=lambda gap: -gap.opens):
+        until = (
+            "No aircraft is in sight for it." if gap.closes is None else f"For about {roughly(gap.closes - gap.opens)}."
+        )
+        subject, action = f"{gap.task} {gap.part}", f"{until} Another aircraft, or a quicker swap, would help."
+        text = of_gap(gap, now)
+        yield Trouble("gaps are foreseen", subject, "warning", text, action, None, _FORECAST_HOLDS, "gap_foreseen")
 
 
 def _on_the_ground(aircraft: Aircraft, site: Site, now: float) -> Trouble | None:
@@ -117,7 +154,9 @@ def _of_work(core: CoordinatorCore, needs: Iterable[Need], now: float) -> Iterat
         if (shift := aircraft.shift) and shift.ends + aircraft.report.late > now:
             granted[shift.duty.key[:2]].append(shift)
     for trouble, duty, is_met in needs:
-        if duty is None:
+        if trouble.action:
+            action = trouble.action
+        elif duty is None:
             action = "No aircraft follows, since that task is not under way."
         elif is_met:
             there = [shift.vehicle for shift in granted[duty] if shift.begins <= now]

@@ -6,7 +6,7 @@ from roost_coordinator import preflight
 from roost_coordinator.console.layout import place
 from roost_coordinator.console.picture import VehicleNow
 from roost_coordinator.fleet import Aircraft
-from roost_coordinator.samples import activity_of
+from roost_coordinator.samples import activity_of, is_being_serviced
 from roost_coordinator.site import Site
 from roost_protocol.energy import time_left
 from roost_protocol.frame import Frame
@@ -37,7 +37,8 @@ def vehicle_now(aircraft: Aircraft, site: Site, frame: Frame, now: float, *, wat
         activity=activity,
         task=task,
         heard=round(now - aircraft.received, 1) if ever_heard else None,
-        silent=not (watched and aircraft.is_heard(now)),
+        silent=not (watched and (aircraft.is_heard(now) or is_being_serviced(aircraft, now))),
         restraint=aircraft.restraint if aircraft.in_service else "out of service",
         problems=tuple(preflight.problems(aircraft, site, now)),
+        awaits_ready=aircraft.awaits_ready and aircraft.flight is None,
     )

@@ -1,7 +1,6 @@
 """What a live picture and a replay both say of the work."""
 
 from roost_coordinator.console.alerts import Trouble
-from roost_coordinator.console.layout import Walker
 from roost_coordinator.console.picture import Level, TaskNow
 from roost_mission.model import Task, Visit
 from roost_mission.walks import Walk
@@ -38,20 +37,27 @@ def queued(count: int) -> str:
 
 def empty_post(task: str, number: int) -> Trouble:
     """These four leave the action to the caller."""
-    return Trouble("posts are empty", f"{task} {number}", "alarm", f"Post {number} of {task} is empty", "")
+    text = f"Post {number} of {task} is empty"
+    return Trouble("posts are empty", f"{task} {number}", "alarm", text, "", alarm="empty_post")
 
 
 def lone_customer(task: str) -> Trouble:
-    return Trouble("customers have no escort", task, "alarm", f"The customer of {task} has no escort", "")
+    text = f"The customer of {task} has no escort"
+    return Trouble("customers have no escort", task, "alarm", text, "", alarm="no_escort")
 
 
-def unfollowed(intruder: Walker) -> Trouble:
-    text = f"{intruder.id} at {intruder.task} is not followed"
-    return Trouble("intruders are not followed", intruder.id, "alarm", text, "")
+def unfollowed(intruder: str, task: str) -> Trouble:
+    text = f"{intruder} at {task} is not followed"
+    return Trouble("intruders are not followed", f"{task} {intruder}", "alarm", text, "", alarm="not_followed")
 
 
-def intrusion(intruder: Walker) -> Trouble:
-    return Trouble("intruders are on site", intruder.id, "warning", f"{intruder.id} has crossed {intruder.task}", "")
+def intrusion(intruder: str, task: str) -> Trouble:
+    return Trouble("intruders are on site", f"{task} {intruder}", "warning", f"{intruder} has crossed {task}", "")
+
+
+def unheard_customer(task: str, silence: float) -> Trouble:
+    text = f"No position of the customer of {task} has come for {roughly(silence)}"
+    return Trouble("customers are not heard", task, "warning", text, "Its aircraft waits where they were last heard.")
 
 
 def about(vehicle: str, of_several: str, level: Level, text: str, action: str, patience: float = 0.0) -> Trouble:

@@ -1,8 +1,9 @@
 """How each task stands, by where the aircraft say that they are."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple, cast
+from weakref import WeakSet
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from roost_coordinator.console.picture import Coverage, Searched, Subject, TaskN
 from roost_coordinator.console.rounds import Rounds
 from roost_coordinator.core import CoordinatorCore
 from roost_coordinator.tasks.base import Task
+from roost_coordinator.tasks.chase import FRESH, Chase
 from roost_mission import model
 from roost_mission.service import COVERED, WATCH, intruder_due, post_due
 from roost_protocol.frame import Frame
@@ -58,6 +60,7 @@ class Work:
         self._posts_due: dict[str, list[float]] = {}
         self._intruders_due: dict[str, float] = {}
         self._tasks: dict[str, Task] = {}  # the agenda lets go of them at the mission's duration
+        self._met: WeakSet[Chase] = WeakSet()  # the live subjects that an aircraft has reached
         self._rounds: dict[str, Rounds] = {}
         self._shares: dict[str, tuple[float, bool, float]] = {}  # when measured, whether finished, and the share
         self._searched: dict[str, tuple[float, Searched]] = {}
@@ -65,7 +68,8 @@ class Work:
     def follow(self, mission: model.Mission, core: CoordinatorCore, now: float) -> None:
         if (version := layout_version(mission, now)) != self._version:
             self._mission, self._version = mission, version
-            self._specs, self._walkers = tasks_at(mission, now), walkers_at(mission, now)
+            self._specs = tasks_at(mission, now)
+            self._walkers = [walker for walker in walkers_at(mission, now) if not walker.is_live]
             self._note_dues(now)
         tasks = ((spec.id, core.agenda.task(spec.id) or self._tasks.get(spec.id)) for spec in self._specs)
         self._tasks = {name: task for name, task in tasks if task}
@@ -83,7 +87,13 @@ class Work:
             for name, track in core.site.tankers.items()
             for where in [track.astray.position(t)[:2] if track.astray else track.position(t)]
         )
-        return (*walkers, *tankers)
+        live = (
+            Subject(name, "customer" if isinstance(spec, model.Escort) else "intruder", place(frame, *chase.place))
+            for spec in self._specs
+            for name, chase in self._chases(spec).items()
+            if t - chase.heard < FRESH and not self._is_over(now)
+        )
+        return (*walkers, *live, *tankers)
 
     def standing(self, core: CoordinatorCore, now: float) -> Standing:
         sky, needs = _Sky(core, now), list[Need]()
@@ -93,7 +103,7 @@ class Work:
             tasks.append(TaskNow(name, not trouble, trouble or wording.queued(len(core.agenda.queue(name)))))
         guarded = {spec.id for spec in self._specs if spec.start <= now and not self._is_over(now)}
         intruders = (each for each in self._walkers if each.kind == "intruder" and 0 <= now < each.walk.ends)
-        needs += (Need(wording.intrusion(each), None) for each in intruders if each.task not in guarded)
+        needs += (Need(wording.intrusion(each.id, each.task), None) for each in intruders if each.task not in guarded)
         return Standing(tuple(tasks), needs)
 
     def coverage_version(self, now: float) -> int:
@@ -116,8 +126,9 @@ class Work:
         for name in rings.keys() - self._posts_due.keys():
             self._posts_due[name] = [post_due(mission, rings[name], post) for post in rings[name].posts]
         events = (event for event in mission.events if isinstance(event, model.Intruder) and event.at <= now)
+        announced = (event for event in events if not event.live)
         intruders = (walker for walker in self._walkers if walker.kind == "intruder")
-        for walker, event in zip(intruders, events, strict=True):
+        for walker, event in zip(intruders, announced, strict=True):
             self._intruders_due[walker.id] = intruder_due(mission, rings[event.task], event)
 
     def _is_over(self, now: float) -> bool:
@@ -139,7 +150,7 @@ class Work:
             return TaskNow(spec.id, True, "over")
         if isinstance(spec, model.Perimeter):
             return self._perimeter(spec, sky, now, needs)
-        return self._escort(spec, sky, now, needs)
+        return (self._live_escort if spec.live else self._escort)(spec, sky, now, needs)
 
     def _visit(self, spec: model.Visit, task: "VisitTask", now: float) -> TaskNow:
         rounds = self._rounds.setdefault(spec.id, Rounds(task, len(spec.sites)))
@@ -157,11 +168,41 @@ class Work:
                 followed = bool(sky.watched([intruder.walk.position(now)], spec.altitude))
                 duty = spec.id, f"intruder {number}"
                 summary += f"; {intruder.id} is {'' if followed else 'not '}followed"
-                needs.append(Need(wording.intrusion(intruder), duty, followed))
+                needs.append(Need(wording.intrusion(intruder.id, spec.id), duty, followed))
                 if not followed and now >= self._intruders_due[intruder.id]:
-                    needs.append(Need(wording.unfollowed(intruder), duty))
+                    needs.append(Need(wording.unfollowed(intruder.id, spec.id), duty))
+                    served = False
+        for name, chase in self._chases(spec).items():
+            if now - chase.heard < FRESH:
+                followed, is_lapse = self._cover_of(chase, sky)
+                summary += f"; {name} is {'' if followed else 'not '}followed"
+                needs.append(Need(wording.intrusion(name, spec.id), (spec.id, chase.name), followed))
+                if is_lapse:
+                    needs.append(Need(wording.unfollowed(name, spec.id), (spec.id, chase.name)))
                     served = False
         return TaskNow(spec.id, served, summary, tuple(held))
+
+    def _live_escort(self, spec: model.Escort, sky: _Sky, now: float, needs: list[Need]) -> TaskNow:
+        chase = self._chases(spec).get(spec.id)
+        if chase is None or chase.heard == -math.inf or chase.is_over(now):
+            return TaskNow(spec.id, True, "waits for a position")
+        if (silence := now - chase.heard) >= FRESH:
+            needs.append(Need(wording.unheard_customer(spec.id, silence), None))
+            return TaskNow(spec.id, True, f"no position for {wording.roughly(silence)}")
+        escorted, is_lapse = self._cover_of(chase, sky)
+        if is_lapse:
+            needs.append(Need(wording.lone_customer(spec.id), (spec.id, chase.name)))
+        return TaskNow(spec.id, not is_lapse, f"{'escorted' if escorted else 'alone'}, by live positions")
+
+    def _chases(self, spec: model.Task) -> Mapping[str, Chase]:
+        return task.chases if (task := self._tasks.get(spec.id)) else {}
+
+    def _cover_of(self, chase: Chase, sky: _Sky) -> tuple[bool, bool]:
+        """Whether an aircraft is overhead, and whether none is although one should be by now."""
+        if sky.watched([chase.place], chase.spec.altitude):
+            self._met.add(chase)
+            return True, False
+        return False, chase in self._met or chase.missed_at is not None
 
     def _escort(self, spec: model.Escort, sky: _Sky, now: float, needs: list[Need]) -> TaskNow:
         way = next(each.walk for each in self._walkers if each.kind == "customer" and each.task == spec.id)

@@ -79,7 +79,7 @@ class Client:
 
     def _interpreted(self, code: int, raw: bytes) -> object:
         if code == 401:
-            raise InputError(f"--keys: the coordinator at {self._url} does not accept this folder's operator.token")
+            raise InputError(f"--keys: the coordinator at {self._url} does not accept this token")
         if 300 <= code < 400:
             raise _failure(
                 f"{self._url} answers with a redirect, which is not followed; give the coordinator's own URL"
@@ -93,7 +93,7 @@ class Client:
         reason = str(reply.get("detail", reply) if isinstance(reply, dict) else reply)[:4000]
         if code in _BAD_INPUT:
             raise InputError(_harmless_lines(reason))
-        label = {409: "refused", 507: "not recorded"}.get(code, f"{self._url} answers HTTP {code}")
+        label = {403: "refused", 409: "refused", 507: "not recorded"}.get(code, f"{self._url} answers HTTP {code}")
         raise _failure(f"{label}: {reason}")
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from roost_coordinator.api.replies import Preflight
-from roost_coordinator.operations import Status, VehicleStatus
+from roost_coordinator.api.replies import Preflight, Recorded
+from roost_coordinator.operations import Alarm, Status, VehicleStatus
 
 _HEADINGS = ("vehicle", "state", "height", "charge", "heard", "duty", "restraint", "problems")
 
@@ -18,6 +18,10 @@ def status_table(status: Status) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [f"{status.mission}: {status.phase}" + ("" if status.t is None else f", at {_clock(status.t)}")]
     lines += ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    if status.sky_clear_in is not None:
+        lines.append(_sky(status.sky_clear_in))
+    lines += [f"gap: {gap.text}" for gap in status.gaps]
+    lines += map(_alarm, status.alarms)
     if dropped := [f"{count} {reason}" for reason, count in status.dropped.items() if count]:
         lines.append(f"dropped frames: {', '.join(dropped)}")
     lines += [f"{'-' if notice.t is None else _clock(notice.t):>7}  {notice.text}" for notice in status.notices]
@@ -33,9 +37,21 @@ def checklist(preflight: Preflight) -> str:
     return "\n".join(map(harmless, lines))
 
 
-def receipt(event: Mapping[str, object]) -> str:
+def receipt(event: Mapping[str, object], recorded: Recorded) -> str:
     named = [event.get(key) for key in ("type", "vehicle", "station", "task")]
-    return harmless("recorded: " + " ".join(name for name in named if isinstance(name, str)))
+    text = harmless("recorded: " + " ".join(name for name in named if isinstance(name, str)))
+    return text if recorded.sky_clear_in is None else f"{text}\n{_sky(recorded.sky_clear_in)}"
+
+
+def _sky(clear_in: float) -> str:
+    when = f"will be clear in {_clock(clear_in)}" if clear_in else "should be clear now"
+    return f"the sky {when}, and stays so until `roost resume`"
+
+
+def _alarm(alarm: Alarm) -> str:
+    state = f"acknowledged by {alarm.acknowledged.by}" if alarm.acknowledged else "NOT ACKNOWLEDGED"
+    over = "" if alarm.ended is None else f", over at {_clock(alarm.ended)}"
+    return f"alarm {alarm.id}, at {_clock(alarm.t)}{over}, {state}: {alarm.text}. {alarm.action}"
 
 
 def _row(vehicle: VehicleStatus) -> tuple[str, ...]:

@@ -60,6 +60,7 @@ export const isUnfit = (vehicle) => vehicle.activity === "ready" && vehicle.prob
 
 export function duty(vehicle) {
   if (vehicle.heard === null) return "Not heard yet";
+  if (vehicle.awaits_ready && !vehicle.silent && !vehicle.restraint) return "Waits for the crew";
   if (isInDoubt(vehicle)) return vehicle.silent ? "Silent" : "No autopilot";
   if (vehicle.restraint) return capitalised(restraintOf(vehicle)) + (isAirborne(vehicle) ? ", in the air" : "");
   const turn = state.picture.subjects.map(({ queue }) => queue.indexOf(vehicle.id)).find((index) => index > 0);

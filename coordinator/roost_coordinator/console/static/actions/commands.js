@@ -2,6 +2,7 @@ import { post } from "../data/api.js";
 import { state, watch } from "../data/store.js";
 import { element, find, icon } from "../dom.js";
 import { isAirborne } from "../words.js";
+import { field } from "./forms.js";
 import { ask } from "./question.js";
 
 // In `title`, % stands for who is commanded.
@@ -38,6 +39,11 @@ export const COMMANDS = {
     grave: true,
     effect: "Count it as gone, and free its pad and airspace. Do this only if you know that it is down.",
   },
+  ready: {
+    verb: "Ready",
+    title: "Clear % to launch",
+    effect: "Its pack is in, and hands are clear. It may arm at any moment. This holds for one launch.",
+  },
   refuel: { verb: "Refuel", effect: "Join the tanker's queue now." },
   out_of_service: {
     verb: "Stand down",
@@ -73,7 +79,20 @@ function start() {
   ask({ title: "Start the mission?", text, verb: "Start", send: () => post("start"), receipt: "Recorded: the start" });
 }
 
-export const takesCommands = () => state.layout.mode !== "replay" && state.picture.phase !== "done";
+function clearSky() {
+  ask({
+    title: "Clear the sky?",
+    text: "Every aircraft flies home, or keeps under the height that you give, until you resume.",
+    verb: "Clear the sky",
+    grave: true,
+    fields: [field({ name: "below", label: "Keep under (m)", required: false, placeholder: "all fly home" })],
+    send: (values) => post("events", { type: "clear_sky", ...values }),
+    receipt: "Recorded: clear the sky",
+  });
+}
+
+export const takesCommands = () =>
+  state.holder.may_command && state.layout.mode !== "replay" && state.picture.phase !== "done";
 const isOutOfService = (vehicle) => vehicle.restraint === "out of service";
 
 export function commandsFor(vehicle) {
@@ -82,6 +101,7 @@ export function commandsFor(vehicle) {
     ...["hold", "recall", "land"].map((type) => (type === vehicle.restraint ? "resume" : type)),
     isOutOfService(vehicle) && "resume", // that hides any other restraint
     vehicle.activity === "pilot" && "handback",
+    vehicle.awaits_ready && "ready",
     vehicle.silent && "release",
     state.picture.subjects.some(({ kind }) => kind === "tanker") && "refuel",
     isOutOfService(vehicle) ? "in_service" : "out_of_service",
@@ -92,6 +112,7 @@ export function likeliestCommand(vehicle) {
   if (!takesCommands()) return null;
   if (vehicle.activity === "pilot") return "handback";
   if (vehicle.restraint) return isOutOfService(vehicle) ? "in_service" : "resume";
+  if (vehicle.awaits_ready) return "ready";
   return isAirborne(vehicle) ? "recall" : null;
 }
 
@@ -106,6 +127,7 @@ export function setUpCommands() {
       `${verb} all`,
     );
   });
+  buttons.push(element("button", { className: "primary grave", onclick: clearSky }, icon("helicopter"), "Clear sky"));
   find("#fleet-commands").append(starter, ...buttons);
   // They stay usable while the picture is stale: a recall may well get through when the stream does not.
   watch(["picture"], ({ picture }) => {

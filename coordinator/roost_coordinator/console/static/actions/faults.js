@@ -1,14 +1,15 @@
 import { post } from "../data/api.js";
 import { state, watch } from "../data/store.js";
-import { element, find } from "../dom.js";
+import { find } from "../dom.js";
 import { isAirborne } from "../words.js";
-import { field } from "./forms.js";
+import { choice } from "./forms.js";
 import { ask } from "./question.js";
 
 const named = (items) => items.map(({ id }) => [id, id]);
 const likeliest = () => state.selected ?? (state.picture.vehicles.find(isAirborne) ?? state.picture.vehicles[0]).id;
 const one = () => ({ name: "vehicle", label: "Aircraft", options: named(state.layout.vehicles), value: likeliest() });
 const oneOrAll = () => ({ ...one(), options: [["", "All"], ...one().options] });
+const oneOrNext = () => ({ ...one(), options: [["", "The next"], ...one().options], value: "" });
 const station = () => ({ name: "station", label: "Station", options: named(state.layout.stations) });
 const number = (name, label, value, limits) => () => ({ name, label, value, ...limits });
 const lasting = (value) => number("for", "For (s)", value, { required: false, placeholder: "to the end" });
@@ -22,6 +23,7 @@ const FAULTS = {
     number("delay", "Longest delay (s)", 1),
     lasting(60),
   ],
+  link_limit: ["The link is thin", oneOrAll, number("rate", "Bytes a second", 500), lasting(120)],
   vehicle_lost: ["An aircraft vanishes", one],
   gps_lost: ["An aircraft loses GPS", one, lasting("")],
   pilot: ["A pilot takes over", one, lasting(30)],
@@ -31,6 +33,7 @@ const FAULTS = {
   clock_skew: ["An agent's clock steps", one, number("offset", "By (s)", 30, { min: -3600 }), lasting("")],
   wind: ["The wind rises", number("speed", "Speed (m/s)", 4), number("from", "From (degrees)", 270), lasting(120)],
   charger_down: ["A station's chargers fail", station, lasting(120)],
+  late_swap: ["A crew is late with a swap", oneOrNext, number("delay", "Late by (s)", 180)],
   coordinator_crash: ["The coordinator crashes", number("for", "For (s)", 20)],
   disk_full: ["The coordinator's disk fills", lasting(60)],
 };
@@ -42,17 +45,11 @@ export function setUpFaults() {
 }
 
 function askWhichFault() {
-  const options = Object.entries(FAULTS).map(([type, [label]]) => [type, label]);
-  const choice = field({ name: "type", label: "Fault", options, wide: true });
-  const particulars = element("div", { className: "fields wide" });
-  const select = find("select", choice);
-  select.onchange = () => particulars.replaceChildren(...FAULTS[select.value].slice(1).map((make) => field(make())));
-  select.onchange();
   ask({
     title: "Inject a fault",
     text: "It happens now, in the simulated world. roost is not told, and must notice by itself.",
     verb: "Inject",
-    fields: [choice, particulars],
+    fields: choice("Fault", FAULTS),
     send: (fault) => post("faults", fault),
     receipt: "The fault is injected",
   });

@@ -16,6 +16,17 @@ export function field({ label, options, wide, ...properties }) {
   return element("label", { className: wide ? "field wide" : "field" }, label, Object.assign(control, properties));
 }
 
+/** A list of types, and under it the fields of the one chosen. Each type has its label, and then a maker of each field. */
+export function choice(label, types) {
+  const options = Object.entries(types).map(([type, [text]]) => [type, text]);
+  const list = field({ name: "type", label, options, wide: true });
+  const particulars = element("div", { className: "fields wide" });
+  const select = find("select", list);
+  select.onchange = () => particulars.replaceChildren(...types[select.value].slice(1).map((make) => field(make())));
+  select.onchange();
+  return [list, particulars];
+}
+
 /** By name. A field that is left empty is left out. */
 export function valuesOf(form) {
   const filled = [...form.elements].filter((control) => control.name && control.value !== "");
@@ -34,10 +45,7 @@ export async function submit(form, send, receipt) {
     showReceipt(receipt);
     return true;
   } catch (cause) {
-    const reason =
-      cause instanceof Refusal
-        ? `The coordinator says: ${cause.message.replace(/^(event|fault): /gm, "")}`
-        : UNANSWERED;
+    const reason = reasonFor(cause);
     if (form.offsetParent) showRefusal(form, reason);
     else showReceipt(reason); // the form was closed while it waited
     return false;
@@ -45,6 +53,12 @@ export async function submit(form, send, receipt) {
     form.ariaBusy = "false";
   }
 }
+
+/** For a button with no form. */
+export const attempt = (send) => send().catch((cause) => showReceipt(reasonFor(cause)));
+
+const reasonFor = (cause) =>
+  cause instanceof Refusal ? `The coordinator says: ${cause.message.replace(/^(event|fault): /gm, "")}` : UNANSWERED;
 
 function showReceipt(text) {
   setText(find("#receipt"), text);

@@ -1,6 +1,7 @@
 // All that the page shows. The feeds and the operator write here; the panels and the map watch.
 
 export const state = {
+  holder: null, // of the token
   layout: null,
   picture: null,
   routes: {}, // by vehicle, like trails and timeline

@@ -130,6 +130,7 @@ function extent({ layout, picture }) {
   const work = [
     ...layout.stations.flatMap(({ at, pads }) => [at, ...pads]),
     ...layout.tasks.flatMap(({ places }) => places),
+    ...layout.marks.flatMap(({ places }) => places),
     ...placesOf(picture),
   ];
   // A fence far beyond the work would shrink it to a dot.

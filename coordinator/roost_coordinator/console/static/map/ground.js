@@ -1,5 +1,6 @@
 // What stays put: zones, tasks and pads.
 import { palette } from "../theme.js";
+import { clock } from "../words.js";
 import { Labels } from "./labels.js";
 import { disc, line, polygon, stroke } from "./strokes.js";
 import * as symbols from "./symbols.js";
@@ -40,6 +41,7 @@ export function drawGround(pen, view, { layout, picture, coverage }) {
   for (const task of layout.tasks) {
     const points = pixels(task.places);
     const done = new Set(picture.tasks.find(({ id }) => id === task.id)?.done);
+    task.watch.forEach((aim, index) => aim && symbols.sightLine(pen, points[index], view.xy(aim)));
     TASKS[task.kind](pen, points, { done, holes: task.holes.map(pixels), pixelsPerMetre: view.pixelsPerMetre });
     if (points.length) nameTask(labels, task, points);
   }
@@ -52,7 +54,30 @@ export function drawGround(pen, view, { layout, picture, coverage }) {
       palette.muted,
     );
   }
+  drawMarks(pen, view, layout.marks, labels);
   return labels.taken;
+}
+
+function drawMarks(pen, view, marks, labels) {
+  let finds = 0;
+  for (const { kind, places, note } of marks) {
+    const points = places.map(view.xy);
+    if (kind === "search_first") {
+      polygon(pen, [points]);
+      symbols.searchFirst(pen);
+    } else if (kind === "look") {
+      symbols.look(pen, points[0]);
+    } else {
+      finds += 1;
+      symbols.findFlag(pen, points[0]);
+      labels.add(points[0], `find ${finds}${note ? `: ${note}` : ""}`, palette.subject, { gap: 10, always: true });
+    }
+  }
+}
+
+function keepOutName({ above = null, below = null, until = null } = {}) {
+  const heights = above === null ? below !== null && `below ${+below.toFixed()} m` : below === null ? `above ${+above.toFixed()} m` : `${above.toFixed()}–${below.toFixed()} m`;
+  return ["keep-out", heights, until !== null && `until ${clock(until)}`].filter(Boolean).join(" ");
 }
 
 function nameTask(labels, { id, kind }, points) {
@@ -61,7 +86,7 @@ function nameTask(labels, { id, kind }, points) {
   labels.above([[x, y - (kind === "perimeter" ? 16 : 8)]], id, kind === "search" ? palette.info : palette.muted);
 }
 
-function drawZones(pen, view, { fence, keep_outs, hazards }, labels) {
+function drawZones(pen, view, { fence, keep_outs, limits, hazards }, labels) {
   if (fence) {
     polygon(pen, [fence.map(view.xy)]);
     symbols.fence(pen);
@@ -72,10 +97,10 @@ function drawZones(pen, view, { fence, keep_outs, hazards }, labels) {
     symbols.hazard(pen);
     labels.above([[x, y - reach]], "hazard", palette.warning);
   }
-  for (const zone of keep_outs) {
+  for (const [index, zone] of keep_outs.entries()) {
     const corners = zone.map(view.xy);
     polygon(pen, [corners]);
     symbols.keepOut(pen);
-    labels.above(corners, "keep-out", palette.alarm);
+    labels.above(corners, keepOutName(limits[index]), palette.alarm);
   }
 }

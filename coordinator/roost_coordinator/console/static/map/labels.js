@@ -11,7 +11,7 @@ export function shortened(text, most) {
 
 function lettering(text, colour) {
   return sprite(`label ${colour} ${text}`, () => {
-    const words = shortened(text, 32);
+    const words = shortened(text, 36);
     ruler.font = font(12, 600);
     const paint = (pen) => {
       Object.assign(pen, { font: ruler.font, textBaseline: "middle", lineJoin: "round", lineWidth: 4 });

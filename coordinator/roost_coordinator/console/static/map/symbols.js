@@ -91,6 +91,28 @@ function tick(pen, [x, y]) {
   line(pen, [[x - 3.5, y], [x - 1, y + 3], [x + 3.5, y - 2.5]]);
 }
 
+export function findFlag(pen, [x, y]) {
+  polygon(pen, [[[x, y], [x, y - 22], [x + 14, y - 16], [x, y - 10]]]);
+  solid(pen, palette.subject);
+  stroke(pen, palette.subject, { width: 2 });
+  disc(pen, [x, y], 2.5);
+  fill(pen, palette.subject);
+}
+
+export function look(pen, at) {
+  figure(pen, at, DIAMOND, { size: 0.45 });
+  stroke(pen, palette.info);
+  disc(pen, at, 2);
+  fill(pen, palette.info);
+}
+
+export function sightLine(pen, from, to) {
+  line(pen, [from, to]);
+  stroke(pen, palette.ink, { width: 0.75, alpha: 0.5 });
+  disc(pen, to, 2.5);
+  stroke(pen, palette.ink, { width: 1, alpha: 0.7 });
+}
+
 export function pad(pen, at, radius = 8) {
   disc(pen, at, radius);
   stroke(pen, palette.resting, { width: 1, alpha: 0.8 });
@@ -113,6 +135,7 @@ export function searchArea(pen) {
   stroke(pen, palette.info, { width: 1, alpha: 0.8 });
 }
 
+export const searchFirst = (pen) => stroke(pen, palette.warning, { width: 1.25, dash: [8, 4] });
 export const searched = (pen) => fill(pen, palette.good, 0.22);
 export const fence = (pen) => stroke(pen, palette.muted, { dash: [12, 4, 2, 4] });
 export const track = (pen, colour) => stroke(pen, colour, { width: 6, alpha: 0.22 });

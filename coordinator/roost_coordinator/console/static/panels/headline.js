@@ -74,6 +74,7 @@ function atWork({ tasks, vehicles }) {
 
 function groupOf(vehicle) {
   if (isInDoubt(vehicle)) return "silent";
+  if (vehicle.awaits_ready) return "with the crew";
   if (vehicle.activity === "outbound" || vehicle.activity === "returning") return "in transit";
   if (kindOf(vehicle.task) === "tanker") return "at a tanker";
   if (vehicle.activity === "pilot") return "with a pilot";
@@ -89,6 +90,7 @@ function census(vehicles) {
     "at a tanker",
     "holding",
     "with a pilot",
+    "with the crew",
     "charging",
     "ready",
     "grounded",

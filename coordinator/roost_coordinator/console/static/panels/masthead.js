@@ -5,7 +5,10 @@ import { clock } from "../words.js";
 const MODES = { flight: "Real flight", simulation: "Simulation", replay: "Replay" };
 
 export function setUpMasthead() {
-  watch(["layout", "picture"], ({ layout, picture }) => {
+  watch(["layout", "picture"], ({ holder, layout, picture }) => {
+    find("#crew").hidden = layout.mode === "replay";
+    find("#holder").hidden = holder.name === "operator" && holder.may_command;
+    setText(find("#holder"), holder.may_command ? holder.name : `${holder.name}, watching`);
     setText(find("#mission"), layout.mission);
     setText(find("#mode"), MODES[layout.mode]);
     setText(find("#clock b"), picture.t === null ? "Not started" : clock(picture.t));

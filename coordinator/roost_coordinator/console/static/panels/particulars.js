@@ -1,22 +1,27 @@
 // What opens under the selected aircraft: its plan in words, and all its commands.
 import { COMMANDS, command, commandsFor } from "../actions/commands.js";
 import { ofVehicle, state, watch } from "../data/store.js";
-import { element, keyedList, setText } from "../dom.js";
+import { element, keyedList, setAttribute, setText } from "../dom.js";
 import { age, capitalised, clock, doing, isAirborne } from "../words.js";
 
 const SPANS_AHEAD = 3;
+const VIDEO_SCHEMES = /^(https?|rtsps?|rtmps?|srt|udp):/i; // never one that runs a script
 
 export function particularsPanel() {
   const [facts, buttons] = [element("p"), element("div", { className: "buttons" })];
+  const video = element("a", { target: "_blank", rel: "noopener noreferrer" }, "Open its video");
   const showButtons = keyedList(buttons, (type) => type, newButton);
-  watch(["picture", "timeline", "selected"], ({ picture, selected }) => {
+  watch(["picture", "timeline", "selected"], ({ layout, picture, selected }) => {
     const vehicle = picture.vehicles.find(({ id }) => id === selected);
     if (!vehicle) return;
     const problems = isAirborne(vehicle) ? [] : vehicle.problems; // they are about launching
     setText(facts, [whereabouts(vehicle), ...problems.map(capitalised), ...plan(vehicle)].filter(Boolean).join("\n"));
     showButtons(commandsFor(vehicle));
+    const address = layout.mode === "replay" ? "" : (layout.vehicles.find(({ id }) => id === selected)?.video ?? "");
+    video.hidden = !VIDEO_SCHEMES.test(address);
+    setAttribute(video, "href", video.hidden ? "" : address);
   });
-  return element("div", { id: "particulars" }, facts, buttons);
+  return element("div", { id: "particulars" }, facts, video, buttons);
 }
 
 function newButton(type) {
