@@ -8,7 +8,7 @@ from msgspec import Struct, field
 from roost_protocol.config import REPORT_EVERY, Airframe, Extent
 from roost_protocol.terrain import Terrain
 from roost_protocol.vectors import XY
-from roost_protocol.zones import Hazard, Ring, Zones
+from roost_protocol.zones import SKY, Hazard, Ring, Slab, Zones
 
 
 class Airspace(Struct, frozen=True):
@@ -16,6 +16,12 @@ class Airspace(Struct, frozen=True):
     floor: float = 20.0
     ceiling: float = 120.0
     separation: Extent = Extent(10.0, 5.0)
+
+
+class StatedWind(Struct, frozen=True):
+    speed: float
+    bearing: float  # degrees from north, that it comes from
+    gusts: float  # its speed at their peak
 
 
 class Station(Struct, frozen=True):
@@ -71,6 +77,12 @@ class Perimeter(BaseTask, frozen=True, tag="perimeter"):
 class Escort(BaseTask, frozen=True, tag="escort"):
     track: tuple[XY, ...]  # the customer sets off from its first point at `start`
     speed: float
+    live: bool = False  # the coordinator goes by `Position` events, and knows only the track's first point
+
+    @property
+    def is_tracked(self) -> bool:
+        """A live customer may have only a place to be met at."""
+        return len(set(self.track)) > 1
 
 
 class Visit(BaseTask, frozen=True, tag="visit"):
@@ -81,10 +93,14 @@ class Visit(BaseTask, frozen=True, tag="visit"):
     watch: tuple[XY | None, ...] = ()  # what the camera is aimed at from each site; empty if from none
 
 
+Patch = tuple[Ring, ...]  # an outline, and then its holes
+
+
 class Search(BaseTask, frozen=True, tag="search"):
     area: Ring
     swath: float
     holes: tuple[Ring, ...] = ()  # need no searching, but may be flown over
+    searched: tuple[Patch, ...] = ()  # before this mission
 
 
 Task = Perimeter | Escort | Visit | Search
@@ -106,6 +122,13 @@ class Intruder(BaseEvent, frozen=True, tag="intruder"):
     task: str  # a perimeter
     track: tuple[XY, ...]
     speed: float
+    live: bool = False  # the coordinator learns of it only by the `Position` events that a simulation sends
+
+
+class Position(BaseEvent, frozen=True, tag="position"):
+    task: str  # a live escort, or a perimeter
+    point: XY
+    subject: str = "intruder"  # tells a perimeter's intruders apart
 
 
 class Reroute(BaseEvent, frozen=True, tag="reroute"):
@@ -146,10 +169,38 @@ class ZoneEvent(BaseEvent, frozen=True, kw_only=True):
 
 class NewKeepOut(ZoneEvent, frozen=True, tag="keep_out"):
     zone: Ring
+    above: float | None = None  # it is closed only above this height,
+    below: float | None = None  # and only below this
+
+    @property
+    def slab(self) -> Slab | None:
+        if self.above is None and self.below is None:
+            return None
+        return Slab(self.zone, -SKY if self.above is None else self.above, SKY if self.below is None else self.below)
+
+    def reaches(self, height: float) -> bool:
+        return self.slab is None or self.slab.meets(height, height)
 
 
 class NewHazard(ZoneEvent, frozen=True, tag="hazard"):
     zone: Hazard
+
+
+class NewWind(BaseEvent, frozen=True, tag="wind"):
+    wind: StatedWind
+
+
+class NewWindLimit(BaseEvent, frozen=True, tag="wind_limit"):
+    speed: float
+
+
+class NewEndurance(BaseEvent, frozen=True, tag="endurance"):
+    factor: float  # of the endurance that the mission states
+    vehicle: str | None = None  # None: all
+
+
+class ClearSky(BaseEvent, frozen=True, tag="clear_sky"):
+    below: float | None = None  # None: all come home
 
 
 class Refuel(BaseEvent, frozen=True, tag="refuel"):
@@ -215,8 +266,9 @@ class InService(ServiceEvent, frozen=True, tag="in_service"):
 
 WorkEvent = AddTask | CancelTask | Intruder | Reroute | NewKeepOut | NewHazard | Refuel | LeaveQueue | NewPriority
 Steering = Find | LookHere | SearchFirst | SearchAgain
-OperatorEvent = Hold | Resume | Recall | LandNow | Handback | Ready | Release | OutOfService | InService
-Event = WorkEvent | Steering | OperatorEvent
+Conditions = NewWind | NewWindLimit | NewEndurance
+OperatorEvent = Hold | Resume | Recall | LandNow | ClearSky | Handback | Ready | Release | OutOfService | InService
+Event = WorkEvent | Position | Steering | Conditions | OperatorEvent
 
 
 class BaseFault(Struct, frozen=True, kw_only=True, tag_field="type", omit_defaults=True):
@@ -311,6 +363,7 @@ class Mission(Struct, frozen=True, kw_only=True):
     tasks: tuple[Task, ...]
     duration: float | None = None  # None: until the tasks are done; infinity: for ever
     wind_limit: float = 2.0
+    wind: StatedWind | None = None  # None: any, up to the limit
     report_every: float = REPORT_EVERY
     terrain: Terrain | None = None  # None: level with the origin
     airspace: Airspace = Airspace()

@@ -20,6 +20,7 @@ class Format(StrEnum):
     GPX = "gpx"
     GEOJSON = "geojson"
     CSV = "csv"
+    KML = "kml"
 
 
 def replay(
@@ -43,7 +44,7 @@ def export(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write. Default: DIR/export.")] = None,
     formats: Annotated[list[Format] | None, typer.Option("--format", help="May be repeated. Default: all.")] = None,
 ) -> None:
-    """Write a run's or a flight's tracks as GPX, GeoJSON and CSV."""
+    """Write a run's or a flight's tracks as GPX, GeoJSON and CSV, and its searches as GPX, GeoJSON and KML."""
     from roost.records.export import files
     from roost.records.read import read
 

@@ -14,13 +14,17 @@ from roost.plots.times import Clock
 from roost_mission.model import (
     AddTask,
     Escort,
+    Find,
     Intruder,
+    LookHere,
     Mission,
     NewHazard,
     NewKeepOut,
     Perimeter,
     Reroute,
     Search,
+    SearchAgain,
+    SearchFirst,
     Station,
     Task,
     Visit,
@@ -33,6 +37,11 @@ from roost_sim.world.subjects import Subjects
 _MOST_NUMBERED = 40  # of one task's posts or sites
 _MOST_PROBLEMS = 4
 _GIVEN_UP = Pen("Way before a reroute", pens.VIOLET, 1.5, dashes="2 4")
+_FIND = Pen("Find", "white", 1, pens.AMBER, symbol=pens.TRIANGLE)
+_LOOK = Pen("Look", pens.VIOLET, 2, symbol=pens.disc(10))
+_FIRST = Pen("To search first", pens.VIOLET, 2, dashes="9 4")
+_AGAIN = Pen("To search again", pens.AMBER, 2, dashes="3 3")
+_EARLIER = Pen("Searched earlier", fill="#d3dce6")
 
 
 def site_plan(mission: Mission, problems: Sequence[str]) -> str:
@@ -61,6 +70,8 @@ def places_of(mission: Mission) -> Iterator[XY]:
         match event:
             case Intruder() | Reroute():
                 yield from event.track
+            case Find() | LookHere():
+                yield event.point
             case NewKeepOut():
                 yield from event.zone
             case NewHazard():
@@ -72,6 +83,7 @@ def draw_site(sheet: Sheet, mission: Mission, clock: Clock) -> None:
     for station in mission.stations:
         _draw_station(sheet, station)
     _draw_zones(sheet, mission, clock)
+    _draw_steering(sheet, mission, clock)
     added = {event.task.id: event.at for event in mission.events if isinstance(event, AddTask)}
     for task in mission.all_tasks:
         _draw_task(sheet, task, subjects, clock.at(added[task.id]) if task.id in added else None)
@@ -117,6 +129,20 @@ def _draw_zones(sheet: Sheet, mission: Mission, clock: Clock) -> None:
             sheet.label(_northmost(_ring_of(event.zone)), f"hazard {_period(event, clock)}", pens.AMBER)
 
 
+def _draw_steering(sheet: Sheet, mission: Mission, clock: Clock) -> None:
+    finds = (event for event in mission.events if isinstance(event, Find))
+    for number, find in enumerate(finds, 1):
+        sheet.mark(_FIND, [find.point], find.note)
+        sheet.label(find.point, f"find {number} at {clock.at(find.at)}", pens.AMBER)
+    for event in mission.events:
+        if isinstance(event, LookHere):
+            sheet.mark(_LOOK, [event.point], f"Asked for at {clock.at(event.at)}")
+        elif isinstance(event, SearchFirst | SearchAgain):
+            pen, word = (_FIRST, "first") if isinstance(event, SearchFirst) else (_AGAIN, "again")
+            sheet.draw("zones", pen, sheet.outline([event.area]))
+            sheet.label(_northmost(event.area), f"{word}, from {clock.at(event.at)}", pen.stroke)
+
+
 def _draw_task(sheet: Sheet, task: Task, subjects: Subjects, added: str | None) -> None:
     pen = {Perimeter: pens.POST, Visit: pens.SITE, Escort: pens.WALK, Search: pens.AREA}[type(task)]
     pen, when = (_later(pen), f", added at {added}") if added else (pen, "")
@@ -133,6 +159,8 @@ def _draw_task(sheet: Sheet, task: Task, subjects: Subjects, added: str | None) 
         case Search():
             sheet.draw("areas", pen._replace(stroke="none", meaning=""), sheet.outline([task.area, *task.holes]))
             sheet.explain(pen)
+            for patch in task.searched:
+                sheet.draw("areas", _EARLIER, sheet.outline(patch))
             sheet.draw("zones", pen._replace(fill="none"), sheet.outline([task.area, *task.holes]))
             sheet.label(_northmost(task.area), task.id + when, pens.GREEN)
 

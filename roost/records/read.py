@@ -6,6 +6,7 @@ from itertools import islice, pairwise
 from operator import attrgetter, itemgetter
 from pathlib import Path
 
+import msgspec
 import numpy as np
 from msgspec.structs import replace
 
@@ -17,7 +18,8 @@ from roost.records.tracks import BATCH, Sorter
 from roost_coordinator import journal_format
 from roost_coordinator.console.spans import Chronicle
 from roost_coordinator.journal_format import FILE
-from roost_mission.model import Event, Mission
+from roost_coordinator.tasks.search.saved import SavedCells
+from roost_mission.model import Event, Mission, Search
 from roost_protocol.errors import InputError
 from roost_protocol.frame import Frame
 from roost_protocol.route import Route
@@ -59,6 +61,7 @@ def read(folder: Path) -> Record:
             notices=sorted([*journal_format.notices(db), *_changes(versions)], key=itemgetter(0)),
             kinds=kinds_of(subjects),
             earlier=tuple((until, _commanded(old, commands)) for (_, old), (until, _) in pairwise(versions)),
+            seen=_seen(db, _commanded(mission, commands)),
         )
 
 
@@ -108,6 +111,12 @@ def _routes(db: sqlite3.Connection, names: list[str]) -> dict[str, list[tuple[fl
     for name, taken, route in sorted(journal_format.taken_routes(db), key=itemgetter(1)):
         routes.setdefault(name, []).append((taken, route))
     return routes
+
+
+def _seen(db: sqlite3.Connection, mission: Mission) -> dict[str, SavedCells]:
+    progress = dict(db.execute("SELECT task, progress FROM progress"))
+    saved = {task.id: progress.get(f"task {task.id}") for task in mission.all_tasks if isinstance(task, Search)}
+    return {name: msgspec.msgpack.decode(packed, type=SavedCells) for name, packed in saved.items() if packed}
 
 
 def _changes(versions: list[tuple[float, Mission]]) -> list[tuple[float, str]]:

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roost_coordinator.console.picture import Span
-from roost_mission.model import Mission
+from roost_coordinator.tasks.search.saved import SavedCells
+from roost_mission.model import Find, Mission
 from roost_protocol.route import Route
 from roost_sim.report import Report
 
@@ -41,6 +42,11 @@ class Record:
     notices: list[tuple[float, str]]
     kinds: dict[str, SubjectKind] = field(default_factory=dict)  # of the subjects
     earlier: tuple[tuple[float, Mission], ...] = ()  # each until when it held, if the file was changed at a restart
+    seen: dict[str, SavedCells] = field(default_factory=dict)  # by each search, as the coordinator last saved it
+
+    @property
+    def finds(self) -> list[Find]:
+        return [event for event in self.mission.events if isinstance(event, Find) and event.at <= self.ended]
 
     def mission_at(self, t: float) -> Mission:
         return next((mission for until, mission in self.earlier if t < until), self.mission)

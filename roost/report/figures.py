@@ -1,4 +1,4 @@
-"""The tables of tasks and of aircraft."""
+"""The tables of tasks, of finds and of aircraft."""
 
 from collections.abc import Iterator
 from math import isnan
@@ -10,6 +10,7 @@ from roost.report.findings import Findings
 from roost.report.wording import counted, listed
 from roost_mission.model import Escort, Perimeter, Search, Task, Visit
 from roost_mission.service import COVERED
+from roost_protocol.frame import Frame
 from roost_sim.report import EscortFigures, PerimeterFigures, SearchFigures, TaskFigures, VisitFigures
 from roost_sim.watches.base import cancelled_at
 
@@ -30,6 +31,18 @@ def add_tasks(page: Element, findings: Findings) -> None:
         rows.append((name, "Refuel aircraft in the air", result, Badge("plain", "Tanker")))
     if rows:
         table(section(page, "Tasks"), {"Task": "name", "Asked": "", "Result": "", "Outcome": ""}, rows)
+
+
+def add_finds(page: Element, findings: Findings) -> None:
+    record = findings.record
+    frame, rows = Frame(*record.mission.origin), []
+    for number, find in enumerate(record.finds, 1):
+        place = "{:.6f}, {:.6f}".format(*frame.to_global(*find.point))
+        rows.append((f"find {number}", findings.clock.at(find.at), find.task, place, find.note or ""))
+    if rows:
+        time = "UTC" if findings.clock.started else "Time"
+        columns = {"Find": "name", time: "time", "Search": "", "Place": "time", "Note": "wide"}
+        table(section(page, "Finds"), columns, rows)
 
 
 def add_aircraft(page: Element, findings: Findings) -> None:
@@ -90,7 +103,23 @@ def _result(findings: Findings, figures: TaskFigures) -> Iterator[str]:
             if figures.rounds is not None:
                 yield f"{counted(figures.rounds, 'whole round')}."
         case SearchFigures():
-            yield f"{int(figures.coverage * 1000 + 1e-6) / 10:g}% covered."  # rounded down, lest 98.96% read as enough
+            yield from _search_result(figures)
+
+
+def _search_result(figures: SearchFigures) -> Iterator[str]:
+    earlier = f", with {_share(figures.earlier)} searched before this mission" if figures.earlier else ""
+    yield f"{_share(figures.coverage)} covered{earlier}."
+    if figures.finds:
+        yield f"{counted(len(figures.finds), 'find')}."
+    if figures.looks:
+        yield f"{len(figures.looks) - figures.looks.count(None)} of {counted(len(figures.looks), 'look')} done."
+    if figures.again:
+        yield f"Searched again: {listed([_share(share) for share in figures.again])} of what was asked."
+
+
+def _share(share: float) -> str:
+    """Rounded down, lest 98.96% read as enough."""
+    return f"{int(share * 1000 + 1e-6) / 10:g}%"
 
 
 def _caveats(findings: Findings, task: Task) -> Iterator[str]:

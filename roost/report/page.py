@@ -12,7 +12,7 @@ from roost.records.record import Record
 from roost.report.blocks import section
 from roost.report.charge import add_charge
 from roost.report.cover import missed_sites
-from roost.report.figures import add_aircraft, add_tasks
+from roost.report.figures import add_aircraft, add_finds, add_tasks
 from roost.report.findings import Findings, findings_of
 from roost.report.incidents import add_incidents
 from roost.report.timeline import add_timeline
@@ -48,8 +48,8 @@ def html(record: Record) -> str:
     add(head, "link", rel="icon", href="data:,")
     add(head, "style").text = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     page = add(add(document, "body"), "main")
-    parts = add_verdict, add_tasks, _add_map, add_timeline, add_charge, add_incidents, add_aircraft, _add_definitions
-    for add_part in parts:
+    outcome = add_verdict, add_tasks, add_finds, _add_map
+    for add_part in (*outcome, add_timeline, add_charge, add_incidents, add_aircraft, _add_definitions):
         add_part(page, findings)
     return f"<!DOCTYPE html>\n{tostring(document, encoding='unicode', method='html')}\n"
 
@@ -74,7 +74,8 @@ def _add_definitions(page: Element, findings: Findings) -> None:
         "Gap": f"Seconds with no aircraft within {WATCH.horizontal:g} m of a post or a customer. A post counts from"
         " when it was first reached, or could have been.",
         "Visited": f"An aircraft stayed within {VISIT.horizontal:g} m of the site for the time asked.",
-        "Coverage": "The share of a search area, less its keep-outs, that an aircraft passed within half a swath of.",
+        "Coverage": "The share of a search area, less its keep-outs, that an aircraft passed within half a swath of."
+        " It takes in earlier days. An area to search again counts only from that request.",
         "Height": f"For all three, only aircraft within {WATCH.vertical:g} m of the task's height count.",
         "Safety": f"Aircraft keep {apart.horizontal:g} m apart across or {apart.vertical:g} m"
         f" in height, below {airspace.ceiling:g} m, inside the fence and out of keep-outs. Each lands on a pad, above"

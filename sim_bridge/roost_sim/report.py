@@ -5,6 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from roost_mission.model import Fault
+from roost_mission.service import COVERED
 from roost_sim.world.aircraft import State
 
 FORMAT = 1
@@ -85,12 +86,30 @@ class VisitFigures(Struct, frozen=True, tag_field="kind", tag="visit"):
         return f"visited {self.visited} of {self.sites}{finished}{rounds}"
 
 
+class Found(Struct, frozen=True):
+    t: float
+    lat: float
+    lon: float
+    note: str | None
+
+
 class SearchFigures(Struct, frozen=True, tag_field="kind", tag="search"):
     coverage: float
     served: bool
+    earlier: float = 0.0  # the share that was searched before the mission
+    finds: tuple[Found, ...] = ()
+    looks: tuple[int | None, ...] = ()  # when each was done, if it was
+    again: tuple[float, ...] = ()  # the coverage of each area that was to be searched again
 
     def summary(self) -> str:
-        return f"coverage {self.coverage:.1%}"
+        parts = [f"coverage {self.coverage:.1%}" + (f" ({self.earlier:.1%} earlier)" if self.earlier else "")]
+        if self.finds:
+            parts.append(f"finds {len(self.finds)}")
+        if self.looks:
+            parts.append(f"looks {len(self.looks) - self.looks.count(None)} of {len(self.looks)}")
+        if self.again:
+            parts.append(f"searched again {sum(share >= COVERED for share in self.again)} of {len(self.again)}")
+        return ", ".join(parts)
 
 
 TaskFigures = PerimeterFigures | EscortFigures | VisitFigures | SearchFigures

@@ -7,7 +7,7 @@ import shapely
 
 from roost_coordinator.console.layout import place
 from roost_coordinator.console.picture import Place, Searched
-from roost_coordinator.tasks.search.grid import Grid, Mask
+from roost_coordinator.tasks.search.grid import Grid, Mask, outline
 from roost_protocol.frame import Frame
 
 _MOST_CELLS = 40_000  # that are looked at
@@ -22,9 +22,7 @@ def searched(task: str, grid: Grid, seen: Mask, owed: Mask, frame: Frame) -> Sea
     """`owed` is the cells that are to be searched, as `grid.open_cells` gives them."""
     step = max(1, math.ceil(math.sqrt(seen.size / _MOST_CELLS)))
     every, side = slice(step // 2, None, step), step * grid.cell
-    edges = np.diff(np.pad(seen[every, every] & owed[every, every], ((0, 0), (1, 1))).astype(np.int8))
-    (rows, firsts), (_, lasts) = np.nonzero(edges > 0), np.nonzero(edges < 0)
-    patches = shapely.get_parts(shapely.simplify(shapely.union_all(shapely.box(firsts, rows, lasts, rows + 1)), 0.75))
+    patches = shapely.get_parts(shapely.simplify(outline(seen[every, every] & owed[every, every]), 0.75))
 
     def on_the_map(ring: shapely.LinearRing) -> tuple[Place, ...]:
         corners = grid.to_site(shapely.get_coordinates(ring)[:-1] @ np.array([side, side * 1j]))

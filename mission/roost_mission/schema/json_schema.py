@@ -11,7 +11,7 @@ from typing import Any, Union, get_args, get_origin
 from pydantic import PlainValidator
 from pydantic.fields import FieldInfo
 
-from roost_mission.schema import events, faults, places, site, tankers, tasks, values
+from roost_mission.schema import events, faults, places, site, tankers, tasks, values, wind
 from roost_mission.schema.entry import Absent, Entry, Form, MissingError, Reader, Reading, Scope
 from roost_mission.schema.map_files import Area, MapFile
 from roost_mission.schema.meanings import meaning
@@ -34,7 +34,8 @@ def mission_schema() -> Schema:
         "name": _TEXT,
         "origin": writer.mapping(places.LatLon),
         "terrain": {"anyOf": [{"const": "flat"}, _PATH, _list(_PATH, least=1)]},
-        "wind_limit": writer.value(float, site.wind_speed),
+        "wind_limit": writer.value(float, wind.wind_speed),
+        "wind": writer.mapping(wind.WindEntry),
         "report_every": writer.value(float, site.report_interval),
         "duration": writer.value(float, values.time_or_forever),
         "airspace": _or_nothing(writer.mapping(site.AirspaceEntry)),
@@ -113,13 +114,20 @@ class _Writer:
         schema = self.value(field.annotation, reader)
         if key == "posts":
             schema = {"anyOf": [_COUNT, self._points(), self.mapping(tasks.CircleOfPosts), *self._files()]}
+        elif key == "keep_out":
+            shapes = _list({"anyOf": [self.named("Shape"), self.mapping(events.LimitedKeepOut)]})
+            schema = _described({"anyOf": [shapes, *self._files()]}, schema.get("description"))
+        elif key == "live":
+            schema = {"type": "boolean"}
         elif key == "watch":
             schema = {"anyOf": [self.named("Point"), _list(_or_nothing(self.named("Point")), least=1)]}
+        elif key == "searched":
+            schema = self._structure(tuple[Ring, ...])
         elif key == "drop_order":
             schema = _list(_COUNT)
         elif key == "method":
             schema |= {"examples": list(METHODS["refuel" if holder == "tankers" else holder])}
-        if reader and _answer(reader, None) is None:
+        if key == "keep_out" or (reader and _answer(reader, None) is None):
             schema = _or_nothing(schema)
         if isinstance(field.default, str | int | float):
             schema = schema | {"default": field.default}

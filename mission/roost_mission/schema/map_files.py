@@ -1,13 +1,16 @@
 """Readers for `{file, name}`: shapes from a map file, in metres from the origin."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, reduce
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, NamedTuple, Self, TypeGuard
 
 from roost_mission.geometry import FARTHEST, great_circle, lightened, simple_ring, too_far, without_repeats
 from roost_mission.mistakes import quoted
+from roost_mission.model import Patch
 from roost_mission.schema.entry import Entry, ReportedElsewhereError, Scope, expected, optional, read_by
 from roost_mission.shapes import Feature, read_features
 from roost_mission.shapes.choosing import Selection
@@ -92,6 +95,23 @@ class Chart:
         chosen = self._selection.all_areas()
         _at_most(most, "areas", len(chosen))
         return tuple(self._ring(each, each.points, outward) for each in chosen)
+
+    def searched(self, task: str | None) -> tuple[Patch, ...]:
+        """GPX has no polygons, so a closed line inside another of its name is a hole in it."""
+        import shapely
+
+        from roost_mission.shapes.patches import as_ground, as_patches
+
+        patches: list[Patch] = []
+        lines: dict[str, list[shapely.Geometry]] = defaultdict(list)
+        for each in self._selection.searched(task):
+            rings = tuple(self._local(each, ring) for ring in (each.points, *each.holes))
+            if each.kind == "polygon":
+                patches.append(rings)
+            else:
+                lines[each.name].append(as_ground([rings]))
+        nested = (as_patches(reduce(shapely.symmetric_difference, rings)) for rings in lines.values())
+        return (*patches, *chain.from_iterable(nested))
 
     def line(self) -> tuple[XY, ...]:
         """A polygon is gone round once, back to where it began."""

@@ -5,6 +5,7 @@ from itertools import chain
 from typing import Annotated, TypeVar
 
 from roost_mission.geometry import FARTHEST, enclosing_circle, great_circle, simple_ring, too_far, without_repeats
+from roost_mission.model import Patch
 from roost_mission.schema.entry import (
     Entry,
     Reader,
@@ -153,8 +154,38 @@ def _zones(reader: Reader[tuple[T, ...]], what: str) -> Reader[tuple[T, ...]]:
     return read
 
 
-keep_outs = _zones(_rings(enclosing=True), "shapes")
+def is_limited(keep_out: object) -> bool:
+    """Such a one has heights or an end, and is read as an event."""
+    return isinstance(keep_out, dict) and "zone" in keep_out
+
+
+def _whole_keep_outs(value: object, scope: Scope) -> tuple[Ring, ...]:
+    if is_limited(value):
+        return ()
+    if isinstance(value, dict) and (limits := sorted(value.keys() & {"above", "below", "for"})):
+        raise ValueError(f"with `{limits[0]}`, expected {{zone: SHAPE, {limits[0]}: ...}}")
+    return _rings(enclosing=True)(value, scope)
+
+
+keep_outs = _zones(_whole_keep_outs, "shapes")
 holes = _zones(_rings(enclosing=False), "shapes")
+
+
+def searched(task: str | None) -> Reader[tuple[Patch, ...]]:
+    """Shapes, or files that `roost export` wrote. One file needs no list round it."""
+
+    def patches(value: object, scope: Scope) -> tuple[Patch, ...]:
+        if not names_file(value):
+            return ((_typed_ring(value, scope, enclosing=False),),)
+        with MapFile.read(value, scope).opened(scope) as chart:
+            return chart.searched(task)
+
+    def read(value: object, scope: Scope) -> tuple[Patch, ...]:
+        if names_file(value):
+            return patches(value, scope)
+        return tuple(chain.from_iterable(list_of(patches, "shapes", 0, MOST_ZONES)(value, scope)))
+
+    return read
 
 
 def sites(value: object, scope: Scope) -> tuple[XY, ...]:

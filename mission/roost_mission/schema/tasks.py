@@ -1,9 +1,10 @@
 """Tasks. A new kind is one entry class with the fields of its struct, added to `KINDS`."""
 
-from typing import Annotated, ClassVar, Literal
+import math
+from typing import Annotated, ClassVar, Literal, Self
 
 from msgspec.structs import replace
-from pydantic import ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from roost_mission import model
 from roost_mission.geometry import SAME_SPOT, Spots, spaced_on_circle, spaced_on_ring, span, surface
@@ -12,8 +13,8 @@ from roost_mission.schema.entry import Entry, ReportedElsewhereError, Scope, exp
 from roost_mission.schema.map_files import Area, names_file
 from roost_mission.schema.methods import method_of
 from roost_mission.schema.site import Altitude
-from roost_mission.schema.values import GroundSpeed, Id, Moment, Time, amount, one_of, tagged, time_span, whole
-from roost_mission.units import LENGTH
+from roost_mission.schema.values import Flag, Id, Moment, Time, amount, ground_speed, one_of, tagged, time_span, whole
+from roost_mission.units import ANGLE, FRACTION, LENGTH
 from roost_protocol.vectors import XY
 from roost_protocol.zones import Ring
 
@@ -21,6 +22,7 @@ MOST_POSTS = 1000
 LARGEST_SEARCH = 100.0  # km²
 MOST_SWATHS = 2000
 
+_WALKING = 1.5
 _post_count = whole(1, MOST_POSTS)
 _post_list = list_of(places.point, "points", 1, MOST_POSTS)
 _watch_list = list_of(optional(places.point), "points", 1, places.MOST_POINTS)
@@ -130,8 +132,30 @@ class EscortEntry(TaskEntry):
     builds = model.Escort
 
     method: Annotated[str, read_by(method_of(kind))] = "default"
-    track: Annotated[tuple[XY, ...], read_by(places.track)]
-    speed: GroundSpeed
+    live: Flag = Field(default=False, description="Go by `position` events; a `track` then only moves the simulation")
+    meet: Annotated[XY | None, read_by(optional(places.point))] = Field(
+        default=None, description="In place of `track` and `speed`: where to wait for a live customer's first position"
+    )
+    track: Annotated[tuple[XY, ...] | None, read_by(places.track)] = None
+    speed: Annotated[float | None, read_by(ground_speed)] = None
+
+    @model_validator(mode="after")
+    def _is_met_or_tracked(self) -> Self:
+        if self.meet is not None and (self.track or self.speed):
+            raise ValueError("expected either `meet`, for a live customer, or `track` and `speed`, found both")
+        if self.meet is None and not (self.track and self.speed):
+            missing = "speed" if self.track else "track"
+            raise ValueError(f"`{missing}` is missing; expected `track` and `speed`, or `meet`")
+        return self
+
+    @property
+    def endless(self) -> bool:
+        return self.meet is not None
+
+    def build(self) -> model.Task:
+        if self.meet is None:
+            return super().build()
+        return replace(super().build(), track=(self.meet, self.meet), speed=_WALKING, live=True)
 
 
 class VisitEntry(TaskEntry):
@@ -162,24 +186,61 @@ def _search_area(value: object, scope: Scope) -> Area:
     return area
 
 
+class Camera(Entry):
+    fov: Annotated[float, read_by(amount(ANGLE, 1, 170))] = Field(
+        description="Its field of view across the lane, pointing straight down"
+    )
+    overlap: Annotated[float, read_by(amount(FRACTION, 0, 0.9))] = Field(
+        default=0.2, description="The share of the picture's width that the next lane sees too"
+    )
+
+    def swath(self, height: float) -> float:
+        return 2 * height * math.tan(math.radians(self.fov) / 2) * (1 - self.overlap)
+
+
+def _few_enough_lanes(swath: float, info: ValidationInfo) -> float:
+    if "area" in info.data and (width := span(info.data["area"].outline)) > MOST_SWATHS * swath:
+        raise ValueError(
+            f"the area is over {MOST_SWATHS:,} swaths across; expected at least {width / MOST_SWATHS:g} m, "
+            f"found {swath:g} m"
+        )
+    return swath
+
+
 class SearchEntry(TaskEntry):
     kind = "search"
     builds = model.Search
 
     method: Annotated[str, read_by(method_of(kind))] = "default"
     area: Annotated[Area, read_by(_search_area)]
-    swath: Annotated[float, read_by(amount(LENGTH, 0.1, 10_000))]
+    camera: Annotated[Camera | None, read_by(optional(Camera.read))] = Field(
+        default=None, description="In place of `swath`, which then follows from it and `altitude`"
+    )
+    swath: Annotated[float | None, read_by(optional(amount(LENGTH, 0.1, 10_000)))] = Field(None, validate_default=True)
     holes: Annotated[tuple[Ring, ...], read_by(places.holes)] = ()
+    searched: tuple[model.Patch, ...] = Field(
+        default=(), description="Ground that needs no second pass: what `roost export` wrote of earlier days, or shapes"
+    )
 
     @field_validator("swath")
     @classmethod
-    def _lanes_are_few_enough(cls, swath: float, info: ValidationInfo) -> float:
-        if "area" in info.data and (width := span(info.data["area"].outline)) > MOST_SWATHS * swath:
-            raise ValueError(
-                f"the area is over {MOST_SWATHS:,} swaths across; expected at least {width / MOST_SWATHS:g} m, "
-                f"found {swath:g} m"
-            )
-        return swath
+    def _stated_or_from_the_camera(cls, swath: float | None, info: ValidationInfo) -> float:
+        camera = info.data.get("camera")
+        if swath is not None:
+            if camera:
+                raise ValueError("expected either a `swath` or a `camera`, found both")
+            return _few_enough_lanes(swath, info)
+        if "camera" in info.data and camera is None:
+            raise ValueError(f"missing; expected {LENGTH.expected}, or a `camera` with its `fov`")
+        if camera is None or "altitude" not in info.data:
+            raise ReportedElsewhereError
+        return _few_enough_lanes(camera.swath(info.data["altitude"]), info)
+
+    @field_validator("searched", mode="plain")
+    @classmethod
+    def _of_this_task(cls, value: object, info: ValidationInfo) -> tuple[model.Patch, ...]:
+        assert isinstance(info.context, Scope)
+        return places.searched(info.data.get("id"))(value, info.context)
 
     @field_validator("holes")
     @classmethod

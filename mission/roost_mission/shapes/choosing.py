@@ -9,6 +9,8 @@ from msgspec.structs import replace
 from roost_mission.mistakes import nearest, quoted
 from roost_mission.shapes.feature import Feature, Kind, Role, labels
 
+SEARCHED, MISSED = "searched: ", "missed: "  # and the id of the task: the names of exported ground
+
 _MOST_LISTED = 12
 
 
@@ -45,6 +47,26 @@ class Selection:
             raise self._wrong_role(polygons)
         lines = self._lines()
         return polygons + list(filter(_is_closed, lines)) or lines or [self._points_in_order()]
+
+    def searched(self, task: str | None) -> list[Feature]:
+        """Its polygons and closed lines. Unless a name picks them, only those that say that they were searched."""
+        areas = self._of("polygon") + list(filter(_is_closed, self._of("line")))
+        if self._is_named:
+            if not areas:
+                raise ValueError("has no polygon or closed line of that name; expected the ground that was searched")
+            return areas
+        exported = [each for each in areas if each.name.startswith((SEARCHED, MISSED))]
+        searches = {each.name.partition(": ")[2] for each in exported}
+        if not exported:
+            raise ValueError(
+                "holds no searched ground; give search.geojson, search.kml or search.gpx from `roost export`, or pick "
+                f"what was searched with `name`: {self._listed(self._all)}"
+            )
+        if len(searches) > 1 and task not in searches:
+            names = ", ".join(quoted(SEARCHED + name) for name in sorted(searches)[:_MOST_LISTED])
+            raise ValueError(f"holds {len(searches)} searches, and none with this id; pick one with `name`: {names}")
+        wanted = SEARCHED + (task if task in searches else searches.pop())
+        return [each for each in exported if each.name == wanted]
 
     def one_line(self) -> Feature:
         return self._only(self._lines() or self._of("polygon") or [self._points_in_order()])

@@ -8,6 +8,7 @@ from roost_mission.model import (
     Escort,
     Event,
     Intruder,
+    LookHere,
     Perimeter,
     Reroute,
     Search,
@@ -62,6 +63,8 @@ def places_of(parts: Iterable[Station | Tanker | Task | Event]) -> Iterator[XY]:
                 yield from part.area
             case Escort() | Tanker() | Intruder() | Reroute():
                 yield from part.track
+            case LookHere():
+                yield part.point
             case AddTask():
                 yield from places_of([part.task])
 

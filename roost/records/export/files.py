@@ -5,20 +5,35 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
-from roost.records.export import geojson, gpx, table
+from roost.records.export import geojson, gpx, kml, table
 from roost.records.record import Record
+from roost_mission.model import Search
 from roost_protocol.errors import InputError
 
-_FILES: dict[str, dict[str, Callable[[Record, TextIO], None]]] = {
+Writer = Callable[[Record, TextIO], None]
+
+_FILES: dict[str, dict[str, Writer]] = {
     "gpx": {"tracks.gpx": gpx.write_tracks},
     "geojson": {"tracks.geojson": geojson.write_tracks, "site.geojson": geojson.write_site},
     "csv": {"tracks.csv": table.write_tracks, "tracks.csvt": table.write_types},
+    "kml": {},
+}
+_SEARCH_FILES: dict[str, dict[str, Writer]] = {
+    "gpx": {"search.gpx": gpx.write_search},
+    "geojson": {"search.geojson": geojson.write_search},
+    "csv": {},
+    "kml": {"search.kml": kml.write_search},
 }
 
 
 def export(record: Record, folder: Path, formats: Iterable[str]) -> Iterator[Path]:
     """Yields each file once it is whole. One that cannot be finished leaves the old one in place."""
-    for name, write in (entry for each in formats for entry in _FILES[each].items()):
+    has_search = any(isinstance(task, Search) for task in record.mission.all_tasks)
+    tables = (_FILES, _SEARCH_FILES) if has_search else (_FILES,)
+    writers = {name: write for each in formats for files in tables for name, write in files[each].items()}
+    if not writers:
+        raise InputError("KML holds what a search covered and found, and this mission has none; give another --format")
+    for name, write in writers.items():
         path, draft = folder / name, folder / f".{name}.part"
         try:
             folder.mkdir(parents=True, exist_ok=True)

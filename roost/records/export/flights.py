@@ -64,19 +64,23 @@ def provenance(record: Record) -> str:
     return f"{source}. Heights are metres above the ground, not above sea level."
 
 
+def utc(record: Record, t: float) -> str:
+    moment = (record.started or SIMULATED_START) + timedelta(seconds=t)
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
 def _stretches(record: Record, track: Track, rows: NDArray[np.intp], spans: tuple[Span, ...]) -> list[list[Fix]]:
-    frame, start = Frame(*record.mission.origin), record.started or SIMULATED_START
+    frame = Frame(*record.mission.origin)
     rows, fixes = rows[np.isfinite(track.position[rows]).all(axis=1)], []
     for t, (east, north, up), charge in zip(
         track.t[rows].tolist(), track.position[rows].tolist(), track.charge[rows].tolist(), strict=True
     ):
         lat, lon = frame.to_global(east, north)
-        time = (start + timedelta(seconds=t)).isoformat(timespec="milliseconds").replace("+00:00", "Z")
         begun = bisect_right(spans, t, key=attrgetter("begins"))
         doing = (spans[begun - 1].activity, spans[begun - 1].task) if begun else (None, None)
         known = round(charge, 4) if charge >= 0 else None
         height = round(up, 2) or 0.0  # never -0.0
-        fixes.append(Fix(round(t, 3), time, round(lat, 7), round(lon, 7), height, known, *doing))
+        fixes.append(Fix(round(t, 3), utc(record, t), round(lat, 7), round(lon, 7), height, known, *doing))
     longest = np.where(track.flying[rows[:-1]], _SILENCE, _SILENCE_ON_THE_GROUND)
     breaks = (np.flatnonzero(np.diff(track.t[rows]) > longest) + 1).tolist()
     return [fixes[first:end] for first, end in pairwise([0, *breaks, len(fixes)]) if end > first]

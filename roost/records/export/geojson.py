@@ -5,12 +5,11 @@ from itertools import groupby
 from typing import TextIO
 
 import msgspec
-import numpy as np
-import shapely
-from numpy.typing import NDArray
 
+from roost.records.export.earth import on_earth
 from roost.records.export.flights import Fix, flights, provenance
-from roost.records.export.site import parts_of_site
+from roost.records.export.searches import ABOUT, parts_of_searches
+from roost.records.export.site import Part, parts_of_site
 from roost.records.record import Record
 from roost_protocol.frame import Frame
 
@@ -18,16 +17,24 @@ Feature = tuple[object, Mapping[str, object]]  # a geometry and its properties
 
 
 def write_tracks(record: Record, file: TextIO) -> None:
-    _write(record, _tracks(record), file)
+    _write(record, provenance(record), _tracks(record), file)
 
 
 def write_site(record: Record, file: TextIO) -> None:
+    _write(record, provenance(record), _placed(record, parts_of_site(record.mission)), file)
+
+
+def write_search(record: Record, file: TextIO) -> None:
+    _write(record, ABOUT, _placed(record, parts_of_searches(record)), file)
+
+
+def _placed(record: Record, parts: Iterable[Part]) -> Iterator[Feature]:
     frame = Frame(*record.mission.origin)
-    _write(record, ((_on_earth(shape, frame), about) for shape, about in parts_of_site(record.mission)), file)
+    return ((on_earth(shape, frame).__geo_interface__, about) for shape, about in parts)
 
 
-def _write(record: Record, features: Iterable[Feature], file: TextIO) -> None:
-    about = f'"name":{_json(record.mission.name)},"description":{_json(provenance(record))}'
+def _write(record: Record, description: str, features: Iterable[Feature], file: TextIO) -> None:
+    about = f'"name":{_json(record.mission.name)},"description":{_json(description)}'
     file.write(f'{{"type":"FeatureCollection",{about},"features":[')
     for n, (geometry, properties) in enumerate(features):
         file.write((",\n" if n else "\n") + _json({"type": "Feature", "properties": properties, "geometry": geometry}))
@@ -62,17 +69,3 @@ def _cut_at_180(stretch: list[Fix]) -> list[list[Fix]]:
     if abs(stretch[0].lon) < 90:
         return [stretch]
     return [list(part) for _, part in groupby(stretch, key=lambda fix: fix.lon > 0)]
-
-
-def _on_earth(shape: shapely.Geometry, frame: Frame) -> object:
-    """With outlines anticlockwise, and cut in two where it crosses longitude 180."""
-
-    def degrees(points: NDArray[np.float64]) -> NDArray[np.float64]:
-        lat, lon = np.array([frame.to_global(*point) for point in points.tolist()]).T
-        return np.column_stack([frame.lon + (lon - frame.lon + 180) % 360 - 180, lat])
-
-    placed = shapely.transform(shape, degrees)
-    if max(abs(placed.bounds[0]), abs(placed.bounds[2])) > 180:
-        turned = (shapely.transform(placed, np.array([turn, 0]).__add__) for turn in (-360, 0, 360))
-        placed = shapely.union_all([each.intersection(shapely.box(-180, -90, 180, 90)) for each in turned])
-    return shapely.orient_polygons(shapely.transform(placed, lambda points: points.round(7))).__geo_interface__

@@ -1,26 +1,29 @@
-"""GPX 1.1: a waypoint for each station, and a track for each flight."""
+"""GPX 1.1: a waypoint for each station, and a track for each flight; or the same for finds and searched ground."""
 
-import re
 from typing import TextIO
-from xml.sax.saxutils import escape
 
+import shapely
+
+from roost.records.export.earth import on_earth
 from roost.records.export.flights import flights, provenance
+from roost.records.export.markup import DECLARATION, element
+from roost.records.export.searches import ABOUT, parts_of_searches
 from roost.records.record import Record
+from roost_mission.shapes.patches import polygons_of
 from roost_protocol.frame import Frame
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_OPENING = DECLARATION + '<gpx version="1.1" creator="roost" xmlns="http://www.topografix.com/GPX/1/1">\n'
 
 
 def write_tracks(record: Record, file: TextIO) -> None:
-    mission, about = record.mission, _element("desc", provenance(record))
-    file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
-    file.write('<gpx version="1.1" creator="roost" xmlns="http://www.topografix.com/GPX/1/1">\n')
-    file.write(f"<metadata>{_element('name', mission.name)}{about}</metadata>\n")
+    mission, about = record.mission, element("desc", provenance(record))
+    file.write(_OPENING)
+    file.write(f"<metadata>{element('name', mission.name)}{about}</metadata>\n")
     for station in mission.stations:
         place = _place(*Frame(*mission.origin).to_global(*station.at))
-        file.write(f"<wpt {place}>{_element('name', station.id)}<type>station</type></wpt>\n")
+        file.write(f"<wpt {place}>{element('name', station.id)}<type>station</type></wpt>\n")
     for flight in flights(record):
-        file.write(f"<trk>{_element('name', flight.name)}{about}")
+        file.write(f"<trk>{element('name', flight.name)}{about}")
         file.write(f"<number>{flight.number}</number><type>{flight.kind}</type>\n")
         for stretch in flight.stretches:
             file.write("<trkseg>\n")
@@ -33,10 +36,22 @@ def write_tracks(record: Record, file: TextIO) -> None:
     file.write("</gpx>\n")
 
 
+def write_search(record: Record, file: TextIO) -> None:
+    """GPX has no polygons, so each outline and each hole is a closed segment of a track."""
+    frame, parts = Frame(*record.mission.origin), list(parts_of_searches(record))
+    file.write(f"{_OPENING}<metadata>{element('name', record.mission.name)}{element('desc', ABOUT)}</metadata>\n")
+    for point, about in (part for part in parts if part[1]["kind"] == "find"):
+        texts = element("time", about["time"]) + element("name", about["name"]) + element("desc", about["note"])
+        file.write(f"<wpt {_place(*frame.to_global(point.x, point.y))}>{texts}<type>find</type></wpt>\n")
+    for ground, about in (part for part in parts if part[1]["kind"] != "find"):
+        file.write(f"<trk>{element('name', about['name'])}{element('type', about['kind'])}\n")
+        for ring in shapely.get_rings(polygons_of(on_earth(ground, frame))):
+            corners = "".join(f"<trkpt {_place(lat, lon)}/>\n" for lon, lat in ring.coords)
+            file.write(f"<trkseg>\n{corners}</trkseg>\n")
+        file.write("</trk>\n")
+    file.write("</gpx>\n")
+
+
 def _place(lat: float, lon: float) -> str:
     """GPX has no longitude 180."""
     return f'lat="{lat:.7f}" lon="{-180 if round(lon, 7) == 180 else lon:.7f}"'
-
-
-def _element(tag: str, text: str) -> str:
-    return f"<{tag}>{escape(_NOT_IN_XML.sub('�', text))}</{tag}>"

@@ -8,6 +8,7 @@ from math import ceil, floor, sqrt
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from roost_protocol.vectors import XY
 
@@ -36,11 +37,17 @@ class Canvas:
         share = ((x * dx + y * dy) / max(dx * dx + dy * dy, 1e-9)).clip(0, 1)
         seen |= (x - share * dx) ** 2 + (y - share * dy) ** 2 <= reach * reach
 
+    def mark(self, part: shapely.Geometry, *, seen: bool) -> None:
+        self._seen[self._inside(part)] = seen
+
     def share_seen(self, part: shapely.Geometry) -> float:
+        seen = self._seen[self._inside(part)]
+        return float(seen.mean()) if seen.size else 1.0
+
+    def _inside(self, part: shapely.Geometry) -> NDArray[np.bool_]:
         x, y = self._points.astype(float) * self._cell
         shapely.prepare(part)
-        seen = self._seen[shapely.contains_xy(part, x + self._corner[0], y + self._corner[1])]
-        return float(seen.mean()) if seen.size else 1.0
+        return np.asarray(shapely.contains_xy(part, x + self._corner[0], y + self._corner[1]))
 
     def _in_cells(self, point: XY) -> XY:
         return (point[0] - self._corner[0]) / self._cell, (point[1] - self._corner[1]) / self._cell

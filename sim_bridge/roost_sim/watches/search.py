@@ -1,16 +1,19 @@
-"""How much of an area was searched. Importing this loads NumPy and shapely."""
+"""How much of an area was searched, and whether it was steered as asked. Importing this loads NumPy and shapely."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from itertools import pairwise
+from math import floor, inf
 
 import shapely
 
-from roost_mission.model import Mission, NewKeepOut, Search
-from roost_mission.service import COVERED
-from roost_protocol.vectors import XY, flat
+from roost_mission.model import CancelTask, Event, Find, LookHere, Mission, NewKeepOut, Search, SearchAgain
+from roost_mission.service import COVERED, VISIT
+from roost_mission.shapes.patches import as_ground
+from roost_protocol.frame import Frame
+from roost_protocol.vectors import XY, across, flat
 from roost_protocol.zones import Ring
-from roost_sim.report import SearchFigures
-from roost_sim.watches.base import cancelled_at
+from roost_sim.report import Found, SearchFigures
 from roost_sim.watches.canvas import Canvas
 from roost_sim.watches.sky import Sky
 from roost_sim.world.aircraft import Aircraft
@@ -19,19 +22,53 @@ _BATCH = 30  # seconds of a trail that are painted together, because a straight 
 _STRAIGHT = 0.0005  # of the swath
 
 
+@dataclass(slots=True)
+class _Look:
+    event: LookHere
+    stay: int = 0  # samples on end with an aircraft over it
+    done: int | None = None
+
+
 class SearchWatch:
     def __init__(self, mission: Mission, task: Search) -> None:
-        self._task = task
-        self._cancelled = cancelled_at(mission, task)
-        self._closures = [event for event in mission.events if isinstance(event, NewKeepOut)]
+        self._task, self._frame = task, Frame(*mission.origin)
+        self._reach = max([VISIT.horizontal, *(vehicle.airframe.tube.horizontal for vehicle in mission.vehicles)])
         zones = mission.airspace.zones
         self._area = _less(shapely.Polygon(task.area), (*task.holes, *zones.keep_outs))
         if zones.fence:
             self._area = self._area.intersection(shapely.Polygon(zones.fence))
         self._canvas = Canvas(self._area) if self._area.area else None
         self._trails: dict[Aircraft, list[XY]] = {}  # not yet painted
+        self._earlier = 0.0
+        if self._canvas and task.searched:
+            self._canvas.mark(as_ground(task.searched), seen=True)
+            self._earlier = round(self._canvas.share_seen(self._area), 4)
+        self._cancelled = inf
+        self._closures: list[NewKeepOut] = []
+        self._finds: list[Find] = []
+        self._looks: list[_Look] = []
+        self._to_forget: list[SearchAgain] = []
+        self._forgotten: list[Ring] = []
+        for event in mission.events:
+            self.hear(event)
+
+    def hear(self, event: Event) -> None:
+        """It may be heard before its time."""
+        match event:
+            case NewKeepOut() if event.reaches(self._task.altitude):
+                self._closures.append(event)
+            case CancelTask(task=self._task.id):
+                self._cancelled = min(self._cancelled, event.at)
+            case Find(task=self._task.id):
+                self._finds.append(event)
+            case LookHere(task=self._task.id):
+                self._looks.append(_Look(event))
+            case SearchAgain(task=self._task.id):
+                self._to_forget.append(event)
 
     def sample(self, second: int, sky: Sky) -> None:
+        for event in [event for event in self._to_forget if event.at <= second]:
+            self._forget(event)
         if not self._task.start <= second <= self._cancelled:
             return
         ended, self._trails = self._trails, {}
@@ -43,14 +80,40 @@ class SearchWatch:
                 del trail[:-1]
         for trail in ended.values():
             self._paint(trail)
+        for look in self._looks:
+            if look.done is None and look.event.at <= second:
+                is_over = any(across(each.position, look.event.point) <= self._reach for each in self._trails)
+                look.stay = look.stay + 1 if is_over else 0
+                look.done = second if look.stay >= floor(look.event.dwell) else None
 
     def figures(self, now: float) -> SearchFigures:
         for trail in self._trails.values():
             self._paint(trail)
         end = min(now, self._cancelled)
         closed = [event.zone for event in self._closures if event.at <= end < event.ends]
-        coverage = round(self._canvas.share_seen(_less(self._area, closed)), 4) if self._canvas else 1.0
-        return SearchFigures(coverage=coverage, served=coverage >= COVERED or now >= self._cancelled)
+        area = _less(self._area, closed)
+        coverage = self._share_seen(area)
+        again = tuple(self._share_seen(area.intersection(shapely.Polygon(ring))) for ring in self._forgotten)
+        looks = tuple(look.done for look in self._looks if look.event.at <= now)
+        finds = tuple(self._found(find) for find in sorted(self._finds, key=lambda find: find.at) if find.at <= now)
+        served = (min((coverage, *again)) >= COVERED and None not in looks) or now >= self._cancelled
+        return SearchFigures(coverage, served, self._earlier, finds, looks, again)
+
+    def _found(self, find: Find) -> Found:
+        lat, lon = self._frame.to_global(*find.point)
+        return Found(round(find.at, 1), round(lat, 7), round(lon, 7), find.note)
+
+    def _share_seen(self, part: shapely.Geometry) -> float:
+        return round(self._canvas.share_seen(part), 4) if self._canvas else 1.0
+
+    def _forget(self, event: SearchAgain) -> None:
+        for trail in self._trails.values():
+            self._paint(trail)
+            del trail[:-1]
+        if self._canvas:
+            self._canvas.mark(shapely.Polygon(event.area), seen=False)
+        self._to_forget.remove(event)
+        self._forgotten.append(event.area)
 
     def _paint(self, trail: list[XY]) -> None:
         if self._canvas and len(trail) > 1:

@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from roost_mission.model import Search
+from roost_mission.shapes.patches import ground_to_search
 from roost_protocol.boundary import Floats, Points
 from roost_protocol.zones import Zones
 
@@ -23,9 +24,7 @@ _PIECE = 16  # radii; a longer slanting line is taken in pieces, to keep its box
 class Grid:
     def __init__(self, spec: Search, error: float) -> None:
         """`error` is the greatest of any position."""
-        self._area = shapely.Polygon(spec.area)
-        for hole in spec.holes:
-            self._area = self._area.difference(shapely.Polygon(hole))
+        self._area = ground_to_search(spec)
         corners = np.array([complex(*corner) for corner in spec.area])
         self._along = _narrowest(shapely.Polygon(spec.area))
         turned = corners / self._along
@@ -55,6 +54,15 @@ class Grid:
         area = self._area.intersection(shapely.Polygon(zones.fence)) if zones.fence else self._area
         for keep_out in zones.keep_outs:
             area = area.difference(shapely.Polygon(keep_out))
+        return self.cells_in(area)
+
+    def cells_touching(self, area: shapely.Geometry) -> Mask:
+        return self.cells_in(area.buffer(self.cell / math.sqrt(2)))
+
+    def cells_in(self, area: shapely.Geometry) -> Mask:
+        """By their centres."""
+        if area.is_empty:
+            return self.blank()
         rows, columns = np.indices(self.shape, sparse=True)
         centres = self.to_site((columns + 0.5 + 1j * (rows + 0.5)) * self.cell)
         inside: Mask = shapely.contains_xy(area, centres.real, centres.imag)
@@ -92,6 +100,13 @@ class Grid:
     def _span(self, a: float, b: float, radius: float, axis: int) -> range:
         first, last = (min(a, b) - radius) / self.cell - 0.5, (max(a, b) + radius) / self.cell - 0.5
         return range(max(0, math.ceil(first)), min(self.shape[axis], math.floor(last) + 1))
+
+
+def outline(cells: Mask) -> shapely.Geometry:
+    """In columns and rows."""
+    edges = np.diff(np.pad(cells, ((0, 0), (1, 1))).astype(np.int8))
+    (rows, firsts), (_, lasts) = np.nonzero(edges > 0), np.nonzero(edges < 0)
+    return shapely.union_all(shapely.box(firsts, rows, lasts, rows + 1))
 
 
 def _narrowest(area: shapely.Polygon) -> complex:
