@@ -18,6 +18,7 @@ with atheris.instrument_imports(include=["roost_protocol", "roost_agent"]):
     from roost_protocol.config import Airframe
     from roost_protocol.messages import Beacon, Briefing, Order, Report
     from roost_protocol.route import Route
+    from roost_protocol.wind import Winds
     from roost_protocol.wire import AgentWire, GroundWire, Hello
     from roost_protocol.zones import Hazard, Zones
     from tests.agent.drivers.hostile import KINDS, STARTS, WANTS, endure, framed
@@ -48,7 +49,7 @@ def wire_seeds() -> list[bytes]:
     route = Route((0.0, 0.0, 0.0), 1.0).to((0.0, 0.0, 5.0), 9.0, "launch").to((9.0, 0.0, 0.0), 30.0, "land")
     ring = ((0.0, 0.0), (9.0, 0.0), (0.0, 9.0))
     zones = Zones((ring,), ring, (Hazard((1.0, 1.0), 5.0),))
-    briefing = Briefing((1, 1), (47.0, 8.0), Airframe(12.0, 600.0, 0.2), 2.0, zones, zones)
+    briefing = Briefing((1, 1), (47.0, 8.0), Airframe(12.0, 600.0, 0.2), Winds(2.0), zones, zones)
     marks = ((1.0, 2.0, 3.0, 4.0),)
     return [
         codec.pack(Report(1.0, 2.0, "air", (1.0, 2.0, 3.0), (1.0, 0.0, 0.0), 0.5, escape=route, trail=marks)),

@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from msgspec.structs import replace
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_agent.memory import AgentMemory
@@ -16,6 +17,7 @@ from roost_coordinator.journal import Journal, discard_simulated
 from roost_coordinator.operations import RefusedError, UnrecordedError
 from roost_coordinator.shell import Coordinator
 from roost_coordinator.solvers import Solver
+from roost_mission.feeds import Feeds
 from roost_mission.model import AgentCrash, ClockSkew, CoordinatorCrash, DiskFull, Fault
 from roost_protocol.errors import InputError
 from roost_protocol.links import AgentLink, GroundLink, Link
@@ -42,6 +44,11 @@ class _Disk:
     def save(self, memory: AgentMemory) -> None:
         self._memory = memory
 
+    def lose_the_clock(self) -> None:
+        """As `FileStore` finds after a reboot."""
+        if flight := self._memory.flight:
+            self._memory = replace(self._memory, flight=replace(flight, offset=None))
+
 
 class _FallibleJournal(Journal):
     def refuse_writes(self, refuse: bool) -> None:
@@ -55,10 +62,14 @@ class Programs:
         """With no `state` folder the coordinator keeps no journal."""
         self._simulation, self._ground, self._ends, self._solver, self._state = simulation, ground, ends, solver, state
         self._disks = {name: _Disk() for name in ends}
+        self._feeds = Feeds(simulation.mission)
         self._journal: _FallibleJournal | None = None
         self._faults: tuple[Fault, ...] = ()
         self._crashed_agents: set[str] = set()
         self._skews: dict[str, float] = {}
+        self._unpowered = simulation.world.unpowered
+        self._booted = dict.fromkeys(ends, 0.0)
+        self._crew_spoke = -math.inf
         self._disk_is_full = self._has_crashed = False
         self._restart_at = math.inf
         self.now = self._last_up = self._operator_spoke = 0.0
@@ -73,10 +84,12 @@ class Programs:
             self._suffer(now, self._simulation.faults)
         if now >= self._restart_at:
             self._try_restart(now)
-        skews = self._skews
+        if self._simulation.world.unpowered is not self._unpowered:
+            self._follow_power(now)
+        skews, booted = self._skews, self._booted
         for name, (link, autopilot) in self._ends.items():
             if agent := self.agents.get(name):
-                agent.tick(now + skews.get(name, 0.0) if skews else now)
+                agent.tick(now - booted[name] + skews.get(name, 0.0))
             else:
                 link.receive()
                 autopilot.receive()
@@ -88,16 +101,29 @@ class Programs:
             self._solver.receive()
             return
         self._last_up = now
+        for position in self._feeds.due(now):
+            self.coordinator.core.command(position)
         self.coordinator.tick(now)
         if self._simulation.awaiting_handback and now >= self._operator_spoke + _OPERATOR_REPEATS:
             self._operator_spoke = now
             for name in self._simulation.awaiting_handback:
-                self._send_handback(name)
+                self._send("handback", name)
+        if now >= self._crew_spoke + _OPERATOR_REPEATS:
+            self._crew_spoke = now
+            for name in self._simulation.world.hands_clear:
+                if self.coordinator.core.fleet[name].awaits_ready:
+                    self._send("ready", name)
         if refusals := self.coordinator.core.agenda.desk.refusals:
             self._simulation.refused = self._earlier_refusals + [Refusal(r.t, r.event, r.reason) for r in refusals]
 
     def control(self, dropped: Mapping[Reason, int]) -> Control:
-        return Control(lambda: self.coordinator, dropped, lambda: None, lambda: None if self.is_up else self.now)
+        return Control(
+            lambda: self.coordinator,
+            dropped,
+            lambda: None,
+            lambda: None if self.is_up else self.now,
+            self._simulation.hear,
+        )
 
     def is_over(self, now: float) -> bool:
         """Only on a whole second, so that the last rows of `truth.csv` show everyone down."""
@@ -116,7 +142,8 @@ class Programs:
             if self._state:
                 journal = on_failure.enter_context(closing(_FallibleJournal(self._state, mission, durable=False)))
                 journal.refuse_writes(self._disk_is_full)
-            self.coordinator = Coordinator(mission, self._ground, self._solver, journal, now)
+            docks = self._simulation.world.docks if any(station.dock for station in mission.stations) else None
+            self.coordinator = Coordinator(mission, self._ground, self._solver, journal, now, docks=docks)
             on_failure.pop_all()
         self._journal, self.is_up, self._restart_at = journal, True, math.inf
 
@@ -132,13 +159,23 @@ class Programs:
     def kill_agent(self, name: str) -> None:
         self.agents.pop(name, None)
 
+    def _follow_power(self, now: float) -> None:
+        earlier, self._unpowered = self._unpowered, self._simulation.world.unpowered
+        for name in self._unpowered - earlier:
+            self.kill_agent(name)
+        for name in sorted(earlier - self._unpowered):
+            self._booted[name] = now
+            self._disks[name].lose_the_clock()
+            if name not in self._crashed_agents:
+                self.start_agent(name)
+
     def _suffer(self, now: float, faults: tuple[Fault, ...]) -> None:
         self._faults = faults
         self._suffer_on_the_ground(now)
         crashed = {fault.vehicle for fault in faults if isinstance(fault, AgentCrash)}
         for name in crashed - self._crashed_agents:
             self.kill_agent(name)
-        for name in sorted(self._crashed_agents - crashed):
+        for name in sorted(self._crashed_agents - crashed - self._unpowered):
             self.start_agent(name)
         self._crashed_agents, self._skews = crashed, {}
         for fault in faults:
@@ -168,9 +205,9 @@ class Programs:
             log.info("%.0f s: the coordinator does not start: %s", now, error)
             self._restart_at = now + _RESTART_DELAY
 
-    def _send_handback(self, vehicle: str) -> None:
+    def _send(self, kind: str, vehicle: str) -> None:
         """By the API's own way in, which answers an operator's event without waiting."""
-        sending = self.control({}).send({"type": "handback", "vehicle": vehicle})
+        sending = self.control({}).send({"type": kind, "vehicle": vehicle})
         with closing(sending), suppress(StopIteration, RefusedError, UnrecordedError):
             sending.send(None)
 

@@ -5,7 +5,6 @@ from collections import Counter
 from contextlib import contextmanager
 
 from roost.rehearsal import staged
-from roost_coordinator.control import Control
 from roost_protocol.clock import TICK
 from tests.missions import built
 
@@ -21,7 +20,7 @@ class Stage:
 
     @property
     def control(self):
-        return Control(lambda: self.programs.coordinator, Counter(), lambda: None)
+        return self.programs.control(Counter())
 
     @property
     def aloft(self):

@@ -5,7 +5,7 @@ import math
 from msgspec import Struct
 from msgspec.structs import replace
 
-from roost_agent import orders
+from roost_agent import looking, orders
 from roost_agent.drivers.base import Backstop, Idle, Land, Setpoint, TakeOff, Telemetry, Want
 from roost_agent.gauge import Gauge
 from roost_agent.guard import Guard
@@ -13,7 +13,7 @@ from roost_agent.guidance import WARNING, Guidance
 from roost_agent.memory import FlightMemory
 from roost_agent.timekeeper import Timekeeper
 from roost_agent.trail import Trail
-from roost_protocol.config import LAUNCH_HEIGHT
+from roost_protocol.config import CRUISE_SHARE, LAUNCH_HEIGHT, REPORT_EVERY
 from roost_protocol.energy import time_left
 from roost_protocol.frame import Frame
 from roost_protocol.messages import NO_ORDER, Beacon, Briefing, Order, OrderId, Report, State
@@ -23,6 +23,7 @@ from roost_protocol.terrain import FLAT, ground_of
 from roost_protocol.vectors import ZERO, Vec, flat
 
 _LIVE_LINK = 6.0  # s since a report was answered
+_PROMPT_ANSWER = 1.0  # s
 _CLOCK_STEP = 2.0
 _TIME_TO_HEAR = 10.0  # s after a reboot in the air, before it goes home without knowing the time
 _TIME_TO_LIFT = 4.0  # s after its launch time; any later, its airspace is another's
@@ -50,6 +51,7 @@ class AgentCore:
     def __init__(self, memory: FlightMemory | None = None) -> None:
         self.memory = memory  # a new object whenever it changes, as is the next
         self.backstop: Backstop | None = None
+        self.report_every = REPORT_EVERY
         self._time = Timekeeper(memory.offset if memory else None)
         self._gauge = Gauge(memory.shortfall if memory else 0.0)
         self._trail = Trail()
@@ -148,7 +150,7 @@ class AgentCore:
             velocity=telemetry.velocity,
             charge=self._gauge.charge,
             drain=self._drain(site) if site else 0.0,
-            wind=self._gauge.excess_wind(site.briefing.wind_limit) if site else 0.0,
+            wind=self._gauge.excess_wind,
             topped_up=self._gauge.topped_up,
             wait=max(0.0, self._left(site) - flight.guard.way_home) if site and flight and flight.launched else 0.0,
             problem=telemetry.problem,
@@ -161,9 +163,18 @@ class AgentCore:
             refusal=self._refusal,
             late=flight.guidance.late + flight.guidance.pause if flight else 0.0,
             escape=flight.escape if flight else None,
-            trail=self._trail.oldest(),
+            trail=self._trail.oldest(answered=now - self._time.heard <= self.report_every + _PROMPT_ANSWER),
             order=flight.order if flight and self._order_is_asked else None,
+            next_in=self.report_every,
         )
+
+    @property
+    def news(self) -> object:
+        """It changes with anything that the coordinator waits for, or must keep others clear of."""
+        flight, telemetry = self._flight, self._telemetry
+        course = flight and (flight.order.id, flight.escape, round(flight.guidance.late + flight.guidance.pause))
+        answers = self._site and self._site.briefing.id, self._answered, self._order_is_asked
+        return self._state(), self._position is None, telemetry.problem is None, course, answers
 
     def condition(self, now: float) -> str:
         """In words, for the log."""
@@ -187,7 +198,7 @@ class AgentCore:
 
     def _drain(self, site: _Site) -> float:
         exposed = self._flight.guard.exposed if self._flight else 1.0
-        return self._gauge.drain(site.briefing.airframe, site.briefing.wind_limit, exposed)
+        return self._gauge.drain(site.briefing.airframe, exposed)
 
     def _clock_stepped(self, seconds: float) -> None:
         """It flies on just as it would have, and tells the coordinator that way in the new time."""
@@ -214,7 +225,9 @@ class AgentCore:
                 return
             briefing = replace(briefing, terrain=self._site.briefing.terrain, same_terrain=False)
         frame, zones, self._ground = Frame(*briefing.origin), briefing.backstop, ground_of(briefing.terrain)
-        navigator = Navigator(briefing.airframe, briefing.wind_limit, briefing.zones, self._ground)
+        navigator = Navigator(briefing.airframe, briefing.winds, briefing.zones, self._ground)
+        self._gauge.expect(briefing.winds)
+        self.report_every = briefing.report_every
         self._site = _Site(briefing, frame, navigator)
         fence, *keep_outs = (
             tuple(frame.to_global(*at) for at in ring) for ring in (zones.fence or (), *zones.keep_outs)
@@ -286,13 +299,15 @@ class AgentCore:
         left = self._left(site, evades=flight.order.evades and flight.escape is None)
         if way := flight.guard.watch(site.navigator, flight.guidance.route, on_route, left):
             self._turn_home(flight, way, t)
-        windy = self._gauge.excess_wind(site.briefing.wind_limit) > 0
+        windy = self._gauge.excess_wind > 0
         (east, north, height), velocity = flight.guidance.follow(t, self._position, windy=windy)
         if headway := flight.guidance.headway:
-            self._gauge.feel_wind(now, site.navigator.airframe.speed - headway)
+            allowed = site.navigator.speed(*flat(velocity)) / CRUISE_SHARE
+            self._gauge.feel_wind(now, site.navigator.airframe.speed - headway, allowed - headway)
         if not self._ground.is_flat:
             self._heed_the_hills(flight, east, north)
-        return Setpoint(*site.frame.to_global(east, north), height - self._datum, velocity)
+        aim = looking.aim(looks, (east, north, height), self._ground) if (looks := flight.order.looks) else None
+        return Setpoint(*site.frame.to_global(east, north), height - self._datum, velocity, aim)
 
     def _heed_the_hills(self, flight: _Flight, east: float, north: float) -> None:
         """Home takes the height of its pad only now, since a take-off's height counts from home."""

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from roost_protocol.config import DESCENT, LAND_HEIGHT, LAND_TIME, TOUCHDOWN
 from roost_protocol.navigator import Navigator
-from roost_protocol.pacing import VELOCITY_STEP, braking, pace
+from roost_protocol.pacing import VELOCITY_STEP, braking
 from roost_protocol.route import Route
 from roost_protocol.vectors import XY, Vec, across, add, between, flat, raised, scale, sub
 
@@ -21,7 +21,7 @@ def dash(navigator: Navigator, position: Vec, velocity: Vec, pad: XY, seconds: f
 
 
 def _flown(navigator: Navigator, position: Vec, velocity: Vec, pad: XY, drop: float) -> Route | None:
-    path = navigator.roadmap.path(flat(position), pad)
+    path = _path(navigator, position, pad, drop)
     if path is None:
         return None
     first = sub(raised(path[1], position[2]), position)
@@ -35,17 +35,23 @@ def _flown(navigator: Navigator, position: Vec, velocity: Vec, pad: XY, drop: fl
         steps = (n * _SEARCH_STEP for n in range(round(2 * stop.duration / _SEARCH_STEP)))
         passes = min(steps, key=lambda t: math.dist(way.position(t), position))
         return way.since(passes).delayed(-passes)
-    if not navigator.roadmap.permits(stop):
+    if not navigator.permits(stop):
         stop = Route(position, 0.0)
     here = stop.destination
-    path = navigator.roadmap.path(flat(here), pad)
+    path = _path(navigator, here, pad, drop)
     return stop.then(_landing(navigator, [raised(turn, here[2]) for turn in path], drop)) if path else None
 
 
+def _path(navigator: Navigator, start: Vec, pad: XY, drop: float) -> tuple[XY, ...] | None:
+    """Through a slab only if there is no way round, since charge comes first."""
+    round_slabs = navigator.ways(start[2] - drop, start[2])
+    return round_slabs.path(flat(start), pad) or navigator.roadmap.path(flat(start), pad)
+
+
 def _landing(navigator: Navigator, points: list[Vec], drop: float) -> Route:
-    *way, over_pad = _gliding(points, drop, drop / DESCENT * navigator.cruise) if drop > 0 else points
+    *way, over_pad = _gliding(points, drop, drop / DESCENT * navigator.airspeed) if drop > 0 else points
     low = min(over_pad[2], LAND_HEIGHT, navigator.ground.margin(navigator.airframe.tube))
-    route = pace([*way, over_pad, raised(over_pad, low)], navigator.cruise, ground=navigator.ground)
+    route = navigator.paced([*way, over_pad, raised(over_pad, low)])
     return route.to(raised(over_pad, 0.0), route.ends + LAND_TIME - (LAND_HEIGHT - low) / TOUCHDOWN, "land")
 
 

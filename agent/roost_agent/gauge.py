@@ -7,6 +7,7 @@ from roost_agent import pack
 from roost_agent.drivers.base import Telemetry
 from roost_protocol.config import Airframe
 from roost_protocol.terrain import CLIMB_COST
+from roost_protocol.wind import Winds
 
 _WINDOW = 12.0  # s; shorter reacts sooner, longer is steadier
 _TIMING = 0.75  # s by which a fall may be seen late
@@ -20,7 +21,8 @@ class Gauge:
         self.shortfall = shortfall
         self.charge: float | None = None
         self.topped_up = False
-        self._wind, self._wind_at = 0.0, -math.inf
+        self._winds = Winds(math.inf)
+        self._wind, self._excess, self._wind_at = 0.0, -math.inf, -math.inf
         self._rate = 0.0  # never more than the true one, so jitter raises no alarm
         self._last: float | None = None
         self._read_at = self._toll = 0.0
@@ -30,7 +32,7 @@ class Gauge:
     def read(self, now: float, telemetry: Telemetry, endurance: float) -> None:
         percentage = telemetry.charge
         if telemetry.airborne:
-            self.feel_wind(now, telemetry.wind)
+            self.feel_wind(now, math.hypot(*telemetry.wind), self._winds.excess(telemetry.wind))
             if percentage is not None:
                 self._note_fall(now, percentage)
             elif self._last is not None:
@@ -46,24 +48,31 @@ class Gauge:
             self._toll += CLIMB_COST * (height - self._ground)
         self._ground = height
 
-    def feel_wind(self, now: float, speed: float) -> None:
-        if speed >= self._wind or now > self._wind_at + _WIND_MEMORY:
-            self._wind, self._wind_at = speed, now
+    def expect(self, winds: Winds) -> None:
+        if winds != self._winds:
+            self._winds, self._excess = winds, -math.inf
 
-    def excess_wind(self, limit: float) -> float:
+    def feel_wind(self, now: float, speed: float, excess: float) -> None:
+        """`excess` is how far it is from any that routes allow for."""
+        if excess >= self._excess or now > self._wind_at + _WIND_MEMORY:
+            self._wind, self._excess, self._wind_at = speed, excess, now
+
+    @property
+    def excess_wind(self) -> float:
         """Its speed, or 0 if routes allow for it."""
-        return round(self._wind, 1) if self._wind > limit + _WIND_DOUBT else 0.0
+        return round(self._wind, 1) if self._excess > _WIND_DOUBT else 0.0
 
-    def drain(self, airframe: Airframe, wind_limit: float, exposed: float = 1.0) -> float:
+    def drain(self, airframe: Airframe, exposed: float = 1.0) -> float:
         """The `exposed` share of a route's time is taken to be all against the wind."""
-        if self._wind <= wind_limit + _WIND_DOUBT:
+        if self._excess <= _WIND_DOUBT:
             return self._rate
-        headway = max(_LEAST_HEADWAY, (airframe.speed - self._wind) / airframe.cruise(wind_limit))
+        expected = self._winds.strongest
+        headway = max(_LEAST_HEADWAY, (airframe.speed - expected - self._excess) / airframe.cruise(expected))
         return max(self._rate, 1 / airframe.endurance) * (1 + exposed * (1 / min(1.0, headway) - 1))
 
     def _rest(self, percentage: float, volts: float | None) -> None:
         if self._last is not None:
-            self._last, self._rate, self._wind, self._ground = None, 0.0, 0.0, None
+            self._last, self._rate, self._excess, self._ground = None, 0.0, -math.inf, None
             self._falls.clear()
         if volts is not None and (lacking := pack.shortfall(percentage, volts)) is not None:
             self.shortfall = lacking

@@ -48,7 +48,7 @@ class Guard:
     def escape(self, navigator: Navigator, position: Vec, velocity: Vec, left: float) -> Route | None:
         """At the escape height, where nobody else should be; or at the present one, if only that leaves the reserve."""
         stop = braking(position, velocity)
-        if not navigator.roadmap.permits(stop):
+        if not navigator.permits(stop):
             stop = Route(position, 0.0)
         here, seconds = stop.destination, left - _IN_HAND
         lowest = LAND_HEIGHT if navigator.ground.is_flat else self._floor

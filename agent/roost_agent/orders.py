@@ -42,7 +42,7 @@ def _unsafe(route: Route, branch: float, own: Report, t: float, left: float, nav
     if navigator.cost_from(route, t - own.late) > left:
         return "its charge is too little for the route"
     # Nothing can change where it flies before it has had time to stop.
-    stopped = branch + (navigator.cruise / ACCELERATION if own.state == "air" else 0.0)
-    if not navigator.roadmap.permits(route.since(stopped)):
+    stopped = branch + (navigator.airspeed / ACCELERATION if own.state == "air" else 0.0)
+    if not navigator.permits(route.since(stopped)):
         return "the route enters a keep-out or leaves the fence"
     return None

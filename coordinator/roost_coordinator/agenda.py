@@ -8,6 +8,7 @@ import msgspec
 from roost_coordinator.duty import Duty
 from roost_coordinator.enquiries import Enquiries
 from roost_coordinator.tasks.base import Desk, Task
+from roost_coordinator.tasks.escort.live import LiveEscortTask
 from roost_coordinator.tasks.escort.reception import Reception
 from roost_coordinator.tasks.perimeter import PerimeterTask
 from roost_coordinator.tasks.tanker.task import TankerTask
@@ -21,6 +22,7 @@ class Agenda:
         self.desk = Desk(enquiries, notify)
         self._saved: dict[str, bytes] = {}
         self._tasks: dict[str, Task] = {}
+        self._heights: dict[Task, float] = {}
         self._reception = Reception(self.desk)
         self._tankers = {tanker.id: TankerTask(tanker, self.desk, view) for tanker in view.mission.tankers}
         for spec in view.mission.tasks:
@@ -44,7 +46,7 @@ class Agenda:
         return self._reception.turned_away
 
     def task(self, name: str) -> Task | None:
-        """A perimeter, a visit or a search."""
+        """A perimeter, a visit, a search or a live escort."""
         return self._tasks.get(name)
 
     def queue(self, tanker: str) -> list[str]:
@@ -74,10 +76,10 @@ class Agenda:
         elif isinstance(event, model.CancelTask):
             self._tasks.pop(event.task, None)
         for task in self.tasks:
-            task.handle(event, view)
+            task.handle(event, self._seen_by(task, view))
 
     def wanted(self, view: View) -> list[Duty]:
-        duties = [duty for task in self.tasks for duty in task.wanted(view)]
+        duties = [duty for task in self.tasks for duty in task.wanted(self._seen_by(task, view))]
         if view.now < (view.mission.duration or math.inf):
             return duties
         for name, task in self._tasks.items():
@@ -86,8 +88,14 @@ class Agenda:
         self._tasks = {}
         return []
 
+    def _seen_by(self, task: Task, view: View) -> View:
+        return view.at(self._heights[task]) if task in self._heights else view
+
     def _add(self, spec: model.Task, view: View, *, on_request: bool) -> None:
+        view = view.at(spec.altitude)
         match spec:
+            case model.Escort(live=True):
+                self._tasks[spec.id] = LiveEscortTask(spec, self.desk, view)
             case model.Perimeter():
                 self._tasks[spec.id] = PerimeterTask(spec, self.desk, view)
             case model.Visit():
@@ -100,3 +108,5 @@ class Agenda:
                 self._reception.consider(spec)
             case model.Escort():
                 self._reception.promise(spec, view)
+        if spec.id in self._tasks:
+            self._heights[self._tasks[spec.id]] = spec.altitude

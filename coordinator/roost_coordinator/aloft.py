@@ -25,7 +25,7 @@ class Aloft:
         able = [
             aircraft
             for aircraft in self._flying
-            if (aircraft not in kept_back or kept_back[aircraft].rank <= duty.rank or not duty.slides)
+            if (aircraft not in kept_back or not _matters_more(kept_back[aircraft], duty))
             and self.can_turn_to(duty, aircraft, eager=duty.slides)
         ]
         return sorted(able, key=lambda aircraft: (aircraft in self._busy, self.arrival(duty, aircraft)))[:_TRIED]
@@ -35,14 +35,12 @@ class Aloft:
 
     def is_about_to_launch_for_less(self, aircraft: Aircraft, duty: Duty) -> bool:
         current = self._busy.get(aircraft)
-        return bool(
-            aircraft.report.state == "ground" and current and current.yields_to(duty.priority, slides=duty.slides)
-        )
+        return bool(aircraft.report.state == "ground" and current and _yields(current, duty))
 
     def can_turn_to(self, duty: Duty, aircraft: Aircraft, *, eager: bool) -> bool:
         """An eager one goes even if it must then wait, provided that it can do all the work."""
         current = self._busy.get(aircraft)
-        if current and not current.yields_to(duty.priority, slides=duty.slides):
+        if current and not _yields(current, duty):
             return False
         flight = aircraft.flight
         if (
@@ -73,3 +71,12 @@ class Aloft:
 
     def arrival(self, duty: Duty, aircraft: Aircraft) -> float:
         return self._now + straight(aircraft.report.position or ZERO, duty.work.origin, aircraft.navigator.cruise)
+
+
+def _yields(current: Duty, duty: Duty) -> bool:
+    return current.yields_to(duty.priority, slides=duty.slides, dispensable=duty.dispensable)
+
+
+def _matters_more(later: Duty, duty: Duty) -> bool:
+    """Work that cannot wait takes an aircraft that is only kept back, unless it is to be given up first."""
+    return later.rank > duty.rank and (duty.slides or later.dispensable < duty.dispensable)

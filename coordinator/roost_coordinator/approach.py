@@ -80,7 +80,7 @@ def _intercept(
     for _ in range(_INTERCEPT_STEPS):
         entry = run_up(work.position(joins), work.velocity(joins))
         transit = navigator.transit(here, entry.origin, height)
-        if transit is None or not navigator.roadmap.permits(entry):
+        if transit is None or not navigator.permits(entry):
             return None
         arrives = leaves + transit.duration + entry.duration
         if slides or arrives <= joins:

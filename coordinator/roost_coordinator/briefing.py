@@ -16,7 +16,7 @@ def brief(briefing_id: OrderId, aircraft: Aircraft, site: Site) -> Briefing:
         briefing_id,
         mission.origin,
         aircraft.spec.airframe,
-        mission.wind_limit,
+        aircraft.navigator.winds,
         site.zones.borders,
         loosened(mission.airspace.zones),
         site.layers.floor,

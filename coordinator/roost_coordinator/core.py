@@ -7,22 +7,39 @@ from operator import attrgetter
 
 from msgspec import Struct
 
-from roost_coordinator import restraints, strays
+from roost_coordinator import dock_needs, restraints, strays
 from roost_coordinator.agenda import Agenda
 from roost_coordinator.briefing import brief
+from roost_coordinator.clearing import clear_at
+from roost_coordinator.crews import Crews
 from roost_coordinator.dispatch import Dispatch
 from roost_coordinator.duty import Gap
 from roost_coordinator.enquiries import Enquiries, Solve, Solved
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.holdings import Registry
 from roost_coordinator.memory import Checkpoint, Holdings, Memory
+from roost_coordinator.shelf import longest_service
 from roost_coordinator.site import Site
+from roost_coordinator.tasks.chase import FRESH
 from roost_coordinator.tower import Tower
 from roost_coordinator.view import View
-from roost_mission.model import Event, Mission, NewHazard, NewKeepOut, OperatorEvent, ZoneEvent
+from roost_mission.conditions import is_too_windy
+from roost_mission.model import (
+    ClearSky,
+    Conditions,
+    Event,
+    Mission,
+    NewHazard,
+    NewKeepOut,
+    OperatorEvent,
+    Position,
+    ZoneEvent,
+)
 from roost_protocol.messages import Beacon, Mark, Report
+from roost_protocol.vectors import XY
 
 _ROUND = 1.0  # s between rounds of dispatch
+_HURRIED_ROUND = 0.45
 _MUSTER = 10.0  # s at most
 _PROGRESS_INTERVAL = 5.0
 _WIND_DROPS = 20.0  # s after the last report of a wind over the limit
@@ -58,17 +75,18 @@ class CoordinatorCore:
             for spec in mission.vehicles
         }
         self._tower, self._registry = Tower(self.epoch, list(self.fleet.values()), site), Registry(site.ledger)
+        self._crews = Crews(mission, self.fleet, site.notices.append)
         self._dispatch = Dispatch(self.fleet, self._tower, site)
         self._enquiries = Enquiries(self.epoch)
         self._trails: dict[str, list[Mark]] = {}
         self.agenda = Agenda(self._view(self._began), self._enquiries, site.notices.append)
         self.events = sorted([*mission.events, *memory.commands], key=attrgetter("at"))
-        self._handled = 0
+        self._handled, self._equipped = 0, site.version
         self.may_launch = True
         self._busy_until = self._began  # the end of the latest route that was ever granted
         self._last_round = self._progress_noted = -math.inf
         self._windy_until = self._hindered = -math.inf
-        self._opened = False
+        self._opened = self._hurried = False
         self._answered = dict.fromkeys(self.fleet, -math.inf)
         self._defectors: set[Aircraft] = set()
         self._doubled: set[str] = set()
@@ -80,7 +98,7 @@ class CoordinatorCore:
             self._enquiries.deliver(each)
         solves: list[Solve] = []
         checkpoint = None
-        if now >= max(0.0, self._last_round + _ROUND) and self._mustered(now):
+        if now >= max(0.0, self._last_round + (_HURRIED_ROUND if self._hurried else _ROUND)) and self._mustered(now):
             solves, checkpoint = self._round(now)
         changed = self.fleet if checkpoint else heard
         holdings = {name: news for name, aircraft in changed.items() if (news := self._registry.change(aircraft))}
@@ -90,10 +108,14 @@ class CoordinatorCore:
 
     def command(self, event: Event, *, recorded: bool = True) -> None:
         """An operator's event holds at once, even before the start."""
-        if recorded:
+        self._hurried |= isinstance(event, Position | ClearSky)
+        if isinstance(event, Position):  # the next one replaces it, so it is not kept
+            self.agenda.handle(event, self._view(event.at))
+        elif recorded:
             insort(self.events, event, lo=self._handled, key=attrgetter("at"))
         if isinstance(event, OperatorEvent):
             restraints.impose(event, self.fleet, self.site, self._tower)
+            self._crews.note_clearances(event.at)
 
     def note_doubled(self, vehicles: set[str]) -> None:
         for name in vehicles ^ self._doubled:
@@ -113,8 +135,20 @@ class CoordinatorCore:
 
     @property
     def gaps(self) -> tuple[Gap, ...]:
-        """Those that are open, and those that are foreseen."""
+        """Those that are foreseen."""
         return self._dispatch.claims.gaps
+
+    @property
+    def subjects(self) -> dict[str, XY]:
+        """Where the live customers and intruders are."""
+        chases = ((name, chase) for task in self.agenda.tasks for name, chase in task.chases.items())
+        return {name: chase.place for name, chase in chases if self._last_round - chase.heard < FRESH}
+
+    @property
+    def sky_clear_at(self) -> float | None:
+        """While `clear_sky` is in force. It goes by the orders given so far, so it falls after the next round."""
+        clearing = self.site.clearing
+        return clear_at(max(0.0, self._last_round), self.fleet.values(), clearing.below) if clearing else None
 
     @property
     def is_past_duration(self) -> bool:
@@ -136,7 +170,7 @@ class CoordinatorCore:
         changes = [event.at + (event.lasts or 0.0 if isinstance(event, ZoneEvent) else 0.0) for event in self.events]
         quiet_since = max([self._busy_until, *changes, *(task.start for task in mission.all_tasks)])
         turns = math.ceil(len(mission.vehicles) / min(station.chargers for station in mission.stations))
-        return now > quiet_since + _PATIENCE + turns * max(each.setup + each.full_charge for each in mission.stations)
+        return now > quiet_since + _PATIENCE + turns * max(map(longest_service, mission.stations))
 
     def done(self, now: float) -> bool:
         """The work is over, and each aircraft is down or has been silent until after its route's end."""
@@ -152,6 +186,8 @@ class CoordinatorCore:
         for command in memory.commands if memory.now < 0 else ():
             self.command(command, recorded=False)
         self._registry.restore(self.fleet, memory.holdings)
+        self._crews.resume(memory.checkpoint.progress)
+        self._crews.note_clearances(memory.now)
         self.agenda.resume(memory.checkpoint.progress, self._view(self._began))
 
     def _hear(self, now: float, aircraft: Aircraft, report: Report) -> bool:
@@ -180,13 +216,16 @@ class CoordinatorCore:
             self.site.notices.append(f"{aircraft.id} has taken orders from a later coordinator, and is not heeded")
 
     def _round(self, now: float) -> tuple[list[Solve], Checkpoint]:
-        self._last_round, due = now, self._due(now)
+        self._last_round, self._hurried, due = now, False, self._due(now)
         for traffic in self.site.traffic:
             traffic.advance(now)
         for aircraft in self.fleet.values():
             if aircraft.report.state != "ground":
                 strays.track(now, aircraft, self.site)
-        self.site.stations.forecast(now, self.fleet.values(), may_launch=self.may_launch and now > self._windy_until)
+        swaps = self._crews.review(now)
+        self.site.stations.forecast(
+            now, self.fleet.values(), swaps, may_launch=self.may_launch and not self._is_windy(now)
+        )
         if max(self.site.stations.ready.values(), default=math.inf) > now:  # by a fault, or by a wait for charge
             self._hindered = now
         self._handle([event for event in due if not self._is_objected_to(event, now)], now)
@@ -197,12 +236,18 @@ class CoordinatorCore:
         self._opened = self._opened or not self._enquiries.unanswered or now >= self._began + 2 * _MUSTER
         if self._opened:
             self._dispatch.round(now, duties, sum(task.load.aircraft for task in self.agenda.tasks))
+        if docks := self.site.stations.docks:
+            needed = dock_needs.in_use(now, self.fleet.values(), self._dispatch.claims.duties, self.site)
+            self.site.notices.extend(docks.review(now, set(needed)))
         ends = (aircraft.proposed.route.ends for aircraft in self.fleet.values() if aircraft.proposed)
         self._busy_until = max([self._busy_until, *ends])
         progress = {}
         if due or vetting or now >= self._progress_noted + _PROGRESS_INTERVAL:
-            self._progress_noted, progress = now, self.agenda.progress()
+            self._progress_noted, progress = now, self.agenda.progress() | self._crews.progress()
         return self._enquiries.end_round(), Checkpoint(self._handled, progress)
+
+    def _is_windy(self, now: float) -> bool:
+        return now <= self._windy_until or is_too_windy(self.site.mission)
 
     def _due(self, now: float) -> list[Event]:
         return [event for event in self.events[self._handled :] if event.at <= now]
@@ -214,14 +259,17 @@ class CoordinatorCore:
         return False
 
     def _handle(self, events: Collection[Event], now: float) -> None:
-        site, version = self.site, self.site.zones_version
+        site = self.site
         for event in events:
             if isinstance(event, NewKeepOut | NewHazard):
                 site.add_zone(event)
+            elif isinstance(event, Conditions):
+                site.change(event)
             restraints.impose(event, self.fleet, site, self._tower)
         site.expire_zones(now)
-        for aircraft in self.fleet.values() if version != site.zones_version else ():
-            aircraft.navigator = site.navigator(aircraft.spec.airframe)
+        for spec in site.mission.vehicles if self._equipped != site.version else ():
+            self.fleet[spec.id].spec, self.fleet[spec.id].navigator = spec, site.navigator(spec.airframe)
+        self._equipped = site.version
         for event in events:
             self.agenda.handle(event, self._view(now))
 
@@ -239,7 +287,7 @@ class CoordinatorCore:
         return View(now, self.site, self.fleet, self._dispatch.claims, self._trails)
 
     def _answer(self, now: float, aircraft: Aircraft) -> Beacon | None:
-        report, briefing_id = aircraft.report, (self.epoch, self.site.zones_version)
+        report, briefing_id = aircraft.report, (self.epoch, self._equipped)
         unbriefed, order = report.briefing != briefing_id, aircraft.proposed.order if aircraft.proposed else None
         asks_order = aircraft.flies_unknown_order
         if not (unbriefed or order or asks_order or now - self._answered[aircraft.id] >= _BEACON_INTERVAL):

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from roost_coordinator.aloft import Aloft
 from roost_coordinator.duty import Duty, DutyKey
 from roost_coordinator.fleet import Aircraft
+from roost_coordinator.gaps import foreseen
 from roost_coordinator.pool import Claims, Pool
 from roost_coordinator.site import Site
 from roost_coordinator.tower import NOTICE, Tower
@@ -49,7 +50,9 @@ class Dispatch:
             elif aircraft.flight and aircraft not in busy:
                 self._upkeep.tend(now, aircraft, None)
         claims = busy | {each: duty for each, duty in pool.taken.items() if duty.rank >= busy.get(each, duty).rank}
-        self.claims = Claims(claims, any(duty.slides for duty in waiting), pool.slack <= 0)
+        self.claims = Claims(
+            claims, any(duty.slides for duty in waiting), pool.slack <= 0, tuple(foreseen(now, duties, pool, busy))
+        )
 
     def _assign(self, now: float, duty: Duty, pool: Pool, aloft: Aloft) -> bool:
         named = self._fleet[duty.vehicle] if duty.vehicle and duty.exclusive else None
@@ -88,6 +91,6 @@ class Dispatch:
         return aloft.pick(duty, pool.taken) if picked is None else picked
 
 
-def _urgency(now: float, duty: Duty) -> tuple[int, bool, bool, bool, float]:
+def _urgency(now: float, duty: Duty) -> tuple[int, bool, int, bool, bool, float]:
     relief = duty.relieves is not None and duty.relieves - now < _RELIEF_IS_NEAR
-    return -duty.priority, duty.slides, duty.tentative, not relief, duty.work.begins
+    return -duty.priority, duty.slides, duty.dispensable, duty.tentative, not relief, duty.work.begins

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.site import Site
-from roost_protocol.pacing import pace, stopping
+from roost_protocol.pacing import stopping
 from roost_protocol.route import Route
 from roost_protocol.vectors import Vec, across, add
 
@@ -26,10 +26,8 @@ def sidesteps(site: Site, aircraft: Aircraft, stem: Route, strays: Mapping[str, 
     for heading in sorted(_HEADINGS, key=lambda heading: -room(heading, length)):
         if found == _TRIED or room(heading, 1.0) < room(heading, 0.0):
             return
-        route = stopped.then(pace([here, add(here, heading, length)], navigator.cruise, ground=site.ground))
+        route = stopped.then(navigator.paced([here, add(here, heading, length)]))
         new = route.since(stem.ends)
-        if navigator.roadmap.permits(new) and all(
-            name in strays for name, _ in site.ledger.in_the_way(aircraft.id, new)
-        ):
+        if navigator.permits(new) and all(name in strays for name, _ in site.ledger.in_the_way(aircraft.id, new)):
             found += 1
             yield route

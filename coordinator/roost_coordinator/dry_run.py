@@ -6,8 +6,11 @@ from dataclasses import dataclass, field
 from msgspec.structs import replace
 
 from roost_coordinator.core import CoordinatorCore
+from roost_coordinator.paper_crews import PaperCrews
+from roost_coordinator.shelf import longest_service, service_times, swaps_packs
 from roost_coordinator.solvers import InlineSolver
-from roost_mission.model import FleetEvent, Handback, Mission, Release, Station, Tanker, Vehicle, Visit
+from roost_mission.feeds import Feeds
+from roost_mission.model import ClearSky, FleetEvent, Handback, Mission, Ready, Release, Station, Tanker, Vehicle, Visit
 from roost_mission.service import DOCK_REACH, dock_depth
 from roost_mission.walks import circuit
 from roost_protocol.energy import GAUGE_STEP
@@ -18,6 +21,9 @@ from roost_protocol.vectors import ZERO, Vec, flat, raised
 _STEPS = 2.5, 1.0
 _BOOT = 5.0
 _CYCLES = 5
+_PACK_CYCLES = 2
+_FRESH = 0.9
+_DOCK_OPENS = 30.0  # s
 _SLOW_SERVICE = 6.0  # s added to every service, so that a fleet that passes has something in hand
 
 
@@ -90,7 +96,9 @@ def shortfall(mission: Mission) -> str | None:
 
     Where tasks or events meet, the outcome can hang on a second or two, so it must hold at two different paces.
     """
-    planned = tuple(event for event in mission.events if not isinstance(event, FleetEvent | Handback | Release))
+    planned = tuple(
+        event for event in mission.events if not isinstance(event, ClearSky | FleetEvent | Handback | Ready | Release)
+    )
     mission = replace(mission, events=planned)
     steps = _STEPS if len(mission.tasks) + len(mission.events) > 1 else _STEPS[:1]
     return next(filter(None, (_flown(mission, step) for step in steps)), None)
@@ -98,9 +106,12 @@ def shortfall(mission: Mission) -> str | None:
 
 def _flown(mission: Mission, step: float) -> str | None:
     core, solver, fleet = CoordinatorCore(mission), InlineSolver(mission), _PaperFleet(mission, step)
+    feeds = Feeds(mission)
     desk, now, horizon = core.agenda.desk, _BOOT, _horizon(mission)
     while not core.finished:
         fleet.advance(now, core)
+        for position in feeds.due(now):
+            core.command(position)
         effects = core.step(now, [(name, each.report(now)) for name, each in fleet.aircraft.items()], solver.receive())
         for name, beacon in effects.beacons:
             fleet.aircraft[name].hear(beacon)
@@ -111,22 +122,26 @@ def _flown(mission: Mission, step: float) -> str | None:
         if core.stalled(now):
             return "some of the work can never be flown"
         if now > horizon and all(task.finished or task.endless for task in core.agenda.tasks):
-            return _overload(core, mission)
+            return _overload(core, mission) or fleet.crews.overload((mission.duration or 0.0) - now)
         now += step
     return None
 
 
 def _horizon(mission: Mission) -> float:
-    cycle = max(vehicle.airframe.endurance for vehicle in mission.vehicles)
-    cycle += max(station.setup + station.full_charge for station in mission.stations)
+    flight = max(vehicle.airframe.endurance for vehicle in mission.vehicles)
+    cycle = flight + max(sum(service_times(station)) for station in mission.stations)
     cycle = max([cycle, *(task.every for task in mission.all_tasks if isinstance(task, Visit) and task.every)])
     changes = [0.0, *(task.start for task in mission.all_tasks), *(event.at for event in mission.events)]
-    return max(changes) + _CYCLES * cycle
+    return max(changes) + max(_CYCLES * cycle, _PACK_CYCLES * (flight + max(map(longest_service, mission.stations))))
 
 
 def _overload(core: CoordinatorCore, mission: Mission) -> str | None:
     aircraft = sum(task.load.aircraft for task in core.agenda.tasks)
     chargers = sum(task.load.chargers for task in core.agenda.tasks)
+    if any(map(swaps_packs, mission.stations)):  # that load counts an aircraft's time on a pad, and not a pack's
+        chargers = 0.0
+        if aircraft > len(mission.vehicles):
+            return f"in the long run the work keeps {aircraft:.1f} vehicles busy"
     if aircraft > len(mission.vehicles) or chargers > sum(station.chargers for station in mission.stations):
         return f"in the long run the work keeps {aircraft:.1f} vehicles and {chargers:.1f} chargers busy"
     return None
@@ -142,19 +157,46 @@ class _PaperFleet:
             for spec in mission.vehicles
         }
         self._queue: dict[_PaperAircraft, None] = {}  # for chargers, in order of landing
+        self.crews = PaperCrews(mission)
+        self._swapped = {each for each in self.aircraft.values() if each.charge >= _FRESH}  # since it last flew
+        self._opening: dict[str, float] = {}  # since when each dock is
 
     def advance(self, now: float, core: CoordinatorCore) -> None:
         for aircraft in self.aircraft.values():
             aircraft.fly(now, core.site.ground)
             if aircraft.airborne and aircraft.spec.tanker:
                 aircraft.be_filled(now, self._tankers[aircraft.spec.tanker], self._depth)
-            if aircraft.airborne or aircraft.charge >= 1.0:
+            if aircraft.airborne or aircraft.charge >= 1.0 or self._station_of(aircraft, core) in self.crews.shelves:
                 self._queue.pop(aircraft, None)
             else:
                 self._queue.setdefault(aircraft)
         free = {name: station.chargers for name, station in self._stations.items()}
         for aircraft in self._queue:
-            station = self._stations[core.fleet[aircraft.spec.id].pad.station]
+            station = self._stations[self._station_of(aircraft, core)]
             if free[station.id]:
                 free[station.id] -= 1
                 aircraft.be_served(station)
+        if self.crews.shelves:
+            self._swap(now, core)
+        if docks := core.site.stations.docks:
+            self._opening = {name: self._opening.get(name, now) for name, wanted in docks.wanted.items() if wanted}
+            docks.hear(dict.fromkeys(docks.wanted, "closed"))
+            docks.hear({name: "open" for name, since in self._opening.items() if now >= since + _DOCK_OPENS})
+
+    def _station_of(self, aircraft: _PaperAircraft, core: CoordinatorCore) -> str:
+        known = core.fleet[aircraft.spec.id]
+        return (known.flight or known).pad.station if known.report.state == "air" else known.pad.station
+
+    def _swap(self, now: float, core: CoordinatorCore) -> None:
+        for name in self.crews.done(now):
+            self.aircraft[name].charge = 1.0
+            self._swapped.add(self.aircraft[name])
+        for name, aircraft in self.aircraft.items():
+            if aircraft.airborne:
+                self._swapped.discard(aircraft)
+            elif aircraft in self._swapped:
+                if core.fleet[name].awaits_ready:
+                    core.command(Ready(name, at=now), recorded=False)
+            elif (station := self._station_of(aircraft, core)) in self.crews.shelves:
+                if name not in self.crews.shelves[station]:
+                    self.crews.receive(station, name, now, aircraft.charge)

@@ -26,16 +26,18 @@ class Duty(Struct, frozen=True, kw_only=True):
     exclusive: bool = False  # no other will do
     land_at: str | None = None  # a station, if it has a pad free
     in_formation: bool = False  # others work beside it, so it drifts onto a changed track, and leaves downward
+    dispensable: int = 0  # at one priority, the highest is given up first
+    chases: bool = False  # `work` is a guess at where someone goes, so it is often revised, and closed on in flight
     looks: tuple[Look, ...] = ()
 
     @property
-    def rank(self) -> tuple[int, bool]:
+    def rank(self) -> tuple[int, bool, int]:
         """At one priority, work that cannot wait goes first."""
-        return self.priority, not self.slides
+        return self.priority, not self.slides, -self.dispensable
 
-    def yields_to(self, priority: int, *, slides: bool = True) -> bool:
+    def yields_to(self, priority: int, *, slides: bool = True, dispensable: int = 0) -> bool:
         """Whether other work may take its aircraft in mid-flight."""
-        return self.rank < (priority, not slides) and (self.slides or not slides)
+        return self.rank < (priority, not slides, -dispensable) and (self.slides or not slides)
 
 
 class Shift(Struct, frozen=True):

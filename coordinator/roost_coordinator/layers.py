@@ -1,5 +1,7 @@
 """The heights at which routes cruise: far enough apart that any two may cross."""
 
+import math
+
 from roost_mission.model import Mission
 from roost_protocol.config import DESCENT, Extent
 from roost_protocol.route import Route
@@ -26,9 +28,15 @@ class Layers:
         self.top = mission.airspace.ceiling - ground.margin(self.tube)
         self.floor = min(mission.airspace.floor, self.top)
         count = int((self.top - self.floor) / self.spacing.vertical + 1e-9) + 1
-        self.heights = [self.floor + n * self.spacing.vertical for n in range(count)]
-        queues = [tanker.altitude - self.spacing.vertical for tanker in mission.tankers]
-        clear = [h for h in self.heights if all(abs(h - queue) >= 2 * self.spacing.vertical for queue in queues)]
+        self._all = [self.floor + n * self.spacing.vertical for n in range(count)]
+        self._queues = [tanker.altitude - self.spacing.vertical for tanker in mission.tankers]
+        self.lowest_lid = self.floor + ground.margin(self.tube)
+        self.close_above(math.inf)
+
+    def close_above(self, height: float) -> None:
+        self.lid = min(self.top, height - self._ground.margin(self.tube))  # the highest that is open for now
+        self.heights = [each for each in self._all if each <= self.lid + 1e-9] or [self.floor]
+        clear = [h for h in self.heights if all(abs(h - queue) >= 2 * self.spacing.vertical for queue in self._queues)]
         self.for_escape = clear or self.heights
 
     def at_work(self, work: Route) -> tuple[float, float]:
@@ -38,7 +46,7 @@ class Layers:
 
     def for_transit(self, height: float) -> list[float]:
         """Where to cruise on the way to or from work at this height, best first."""
-        level = max(height, self.floor)
+        level = max(height if height <= self.lid or self.lid == self.top else self.lid, self.floor)
         others = (other for other in self.heights if abs(other - level) > 0.5)
         return [level, *sorted(others, key=lambda other: detour(level, other))][:_CHOICES]
 

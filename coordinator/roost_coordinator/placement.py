@@ -26,7 +26,7 @@ def placements(duty: Duty, layers: Layers, homeward: XY) -> list[Placement]:
     step, error = layers.at_work(duty.work)
     room_up = max(0.0, duty.leeway.vertical - error)
     heights = [duty.work.origin[2], *(leg.to[2] for leg in duty.work.legs)]
-    lowest, highest = max(-room_up, min(0.0, layers.floor - min(heights))), min(room_up, layers.top - max(heights))
+    lowest, highest = max(-room_up, min(0.0, layers.floor - min(heights))), min(room_up, layers.lid - max(heights))
     bearing = math.atan2(homeward[1], homeward[0])
     left = -math.sin(bearing), math.cos(bearing), 0.0
     if rises := [rise for rise in (-step, step) if lowest <= rise <= highest]:

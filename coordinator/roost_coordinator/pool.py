@@ -13,7 +13,7 @@ from itertools import islice
 from msgspec import Struct
 from msgspec.structs import replace
 
-from roost_coordinator.duty import Duty, Gap
+from roost_coordinator.duty import Duty, DutyKey, Gap
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.site import Site
 from roost_coordinator.tower import NOTICE
@@ -49,6 +49,7 @@ class Pool:
     def __init__(self, now: float, site: Site, load: float) -> None:
         """`load` is how many aircraft the endless work keeps busy, if all launch full."""
         self.taken: dict[Aircraft, Duty] = {}
+        self.arrivals: dict[DutyKey, float] = {}  # of those that wait for an aircraft which will be late
         self._now, self._site, self._ready = now, site, site.stations.ready
         self.slack = len(self._ready) - load - _UNCOUNTED
         self._queues: dict[str, dict[Navigator, list[Aircraft]]] = defaultdict(lambda: defaultdict(list))
@@ -68,6 +69,8 @@ class Pool:
             if (picked := self._on_time(duty, offer)) is not None:
                 return picked
             late.append(offer)
+        if not late:
+            self.arrivals[duty.key] = math.inf
         return self._soonest(duty, late) if late else None
 
     def soonest_arrival(self, duty: Duty) -> float:
@@ -123,8 +126,18 @@ class Pool:
             able = self._able(offer, duty.work.duration if duty.slides else duty.minimum) if due else []
             if able := [each for each in able if duty.slides or each.is_full or self._may_cut_short(each, offer.trip)]:
                 return able
+        if not self._will_do_part_charged(best, arrives_full - duty.work.begins):
+            self.arrivals[duty.key] = arrives_full
         self.take(best.queue[0], duty)
         return None
+
+    def _will_do_part_charged(self, offer: _Offer, early: float) -> bool:
+        aircraft = offer.queue[0]
+        station = self._site.stations.by_id[(aircraft.plan or aircraft).pad.station]
+        if station.packs or early >= station.full_charge / 2:
+            return False
+        lacking = max(0.0, early) / (station.full_charge or 1.0) * aircraft.spec.airframe.endurance
+        return offer.trip.extra_aircraft(lacking) <= _SLACK_SPENT * self.slack
 
     def _may_cut_short(self, aircraft: Aircraft, way: Trip) -> bool:
         """Short flights need a larger fleet, or they grow shorter still. So they must fit in its slack."""

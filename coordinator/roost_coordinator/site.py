@@ -1,5 +1,8 @@
 """The parts of the coordinator that all planning consults."""
 
+import math
+from collections.abc import Sequence
+
 import shapely
 from msgspec.structs import replace
 
@@ -9,18 +12,19 @@ from roost_coordinator.standing import StandingSpots
 from roost_coordinator.stations import Stations
 from roost_coordinator.tankers import TankerTrack
 from roost_coordinator.traffic import Traffic
-from roost_mission.model import Mission, NewHazard, NewKeepOut
+from roost_mission.conditions import changed, is_too_windy, winds_of
+from roost_mission.model import ClearSky, Conditions, Mission, NewHazard, NewKeepOut
 from roost_mission.service import TANKER_TUBE
-from roost_protocol.config import Airframe
+from roost_protocol.config import LAND_HEIGHT, Airframe
 from roost_protocol.navigator import Navigator
 from roost_protocol.paths import roadmap
 from roost_protocol.terrain import ground_of
-from roost_protocol.zones import Zones
+from roost_protocol.zones import SKY, Slab, Zones
 
 
 class Site:
     def __init__(self, mission: Mission) -> None:
-        self.mission = mission
+        self.mission = self._stated = mission  # the first is as events have changed it
         self.layers = Layers(mission)
         self.ground = ground_of(mission.terrain)
         tubes = self.layers.tubes | {tanker.id: TANKER_TUBE for tanker in mission.tankers}
@@ -31,19 +35,40 @@ class Site:
         self.traffic = [Traffic(track, self.ledger, longest_flight) for track in self.tankers.values()]
         self.standing = StandingSpots(self.layers)
         self.notices: list[str] = []  # for the operator
-        self.zones_version = 0
+        self.version = 0  # of all that a briefing tells
+        self.lid: float | None = None  # above which the whole sky is closed
+        self.clearing: ClearSky | None = None  # in force
         self._fixed_zones = _over_known_ground(mission)
         self._pop_ups: list[NewKeepOut | NewHazard] = []
         self._map_zones()
 
     def navigator(self, airframe: Airframe) -> Navigator:
         if airframe not in self._navigators:
-            self._navigators[airframe] = Navigator(airframe, self.mission.wind_limit, self.zones, self.ground)
+            self._navigators[airframe] = Navigator(airframe, winds_of(self.mission), self.zones, self.ground)
         return self._navigators[airframe]
 
     def add_zone(self, event: NewKeepOut | NewHazard) -> None:
         self._pop_ups.append(event)
         self._map_zones()
+
+    def change(self, event: Conditions) -> None:
+        was_too_windy, self.mission = is_too_windy(self.mission), changed(self.mission, event, self._stated)
+        if is_too_windy(self.mission) and not was_too_windy:
+            self.notices.append("the wind's gusts are over the wind_limit, so nothing launches")
+        self._map_zones()
+
+    def close_sky(self, above: float | None) -> None:
+        if above != self.lid:
+            self.lid = above
+            self.layers.close_above(math.inf if above is None else above)
+            self._map_zones()
+
+    def seen_from(self, height: float) -> tuple[Zones, Zones]:
+        """The zones, and the lasting ones, of work at that height."""
+        if height not in self._seen_from:
+            low, high = height - self.layers.tube.vertical, height + self.layers.tube.vertical
+            self._seen_from[height] = self.zones.between(low, high), self.lasting_zones.between(low, high)
+        return self._seen_from[height]
 
     def expire_zones(self, now: float) -> None:
         if any(event.ends <= now for event in self._pop_ups):
@@ -53,15 +78,23 @@ class Site:
     def _map_zones(self) -> None:
         fixed, closures = self._fixed_zones, [each for each in self._pop_ups if isinstance(each, NewKeepOut)]
         hazards = tuple(event.zone for event in self._pop_ups if isinstance(event, NewHazard))
-        lasting = tuple(event.zone for event in closures if event.ends >= (self.mission.duration or float("inf")))
-        self.zones = replace(
-            fixed, keep_outs=fixed.keep_outs + tuple(event.zone for event in closures), hazards=fixed.hazards + hazards
-        )
-        self.lasting_zones = replace(fixed, keep_outs=fixed.keep_outs + lasting)  # without those that will reopen
+        lasting = [event for event in closures if event.ends >= (self.mission.duration or math.inf)]
+        zones, sky = _closed(fixed, closures), () if self.lid is None else (Slab(None, self.lid, SKY),)
+        self.zones = replace(zones, hazards=fixed.hazards + hazards, slabs=zones.slabs + sky)
+        self.lasting_zones = _closed(fixed, lasting)  # without those that will reopen
         self.roadmap = roadmap(self.zones, self.layers.tube.horizontal)  # for the aircraft that needs the most room
-        self.stations.close_pads(self.roadmap)
-        self.zones_version += 1
+        tube = self.layers.tube
+        self.stations.close_pads(roadmap(self.zones.between(0.0, LAND_HEIGHT + 2 * tube.vertical), tube.horizontal))
+        self.version += 1
+        self._seen_from: dict[float, tuple[Zones, Zones]] = {}
         self._navigators: dict[Airframe, Navigator] = {}
+
+
+def _closed(zones: Zones, closures: Sequence[NewKeepOut]) -> Zones:
+    whole = tuple(event.zone for event in closures if event.slab is None)
+    return replace(
+        zones, keep_outs=zones.keep_outs + whole, slabs=tuple(event.slab for event in closures if event.slab)
+    )
 
 
 def _over_known_ground(mission: Mission) -> Zones:

@@ -19,6 +19,7 @@ from roost_coordinator.fleet import Aircraft
 from roost_coordinator.layers import detour
 from roost_coordinator.ledger import Pad
 from roost_coordinator.placement import Placement, displaced, placements, sinking
+from roost_coordinator.pursuit import closing_on
 from roost_coordinator.site import Site
 from roost_protocol.pacing import VELOCITY_STEP, braking, stopping
 from roost_protocol.route import Route
@@ -109,7 +110,9 @@ class Planner:
             return None
         self._pad_near = partial(self._pad_near, wanted=duty.land_at)
         self._hands_over, self._in_formation = duty.leeway.horizontal > 0, duty.in_formation
-        best, place = None, self._place_at_work(duty)
+        if duty.chases and (sortie := self._chasing(duty)):
+            return sortie
+        best, place = None, None if duty.chases else self._place_at_work(duty)
         if place:
             stem = self._start.stem
             best = self._settled(duty, stem, duty.work.since(stem.ends), place, duty.minimum)
@@ -129,6 +132,13 @@ class Planner:
             if (later := self._site.ledger.conflict(self._vehicle, route.delayed(delay))) is not None:
                 clash = min(later - delay, clash or math.inf)
         return clash
+
+    def _chasing(self, duty: Duty) -> Sortie | None:
+        stem = self._start.stem
+        if self._start.grounded or stem.use(stem.ends - _JUST_BEFORE) != "work":
+            return None
+        chase = closing_on(duty.work, stem, self._navigator)
+        return self._work(stem, chase, 0.0) if chase else None
 
     def _place_at_work(self, duty: Duty) -> Placement | None:
         """For an aircraft that is at the work already, and need not stop."""
@@ -187,21 +197,20 @@ class Planner:
 
     def _settled(self, duty: Duty, way: Route, work: Route, placement: Placement, minimum: float) -> Sortie | None:
         """Fly the work from its offset, and drift onto the spot as soon as that is free for good."""
-        closes = self._navigator.roadmap.clear_until(work) - _ROOM_TO_LEAVE
+        closes = self._navigator.clear_until(work) - _ROOM_TO_LEAVE
         if duty.in_formation:
             return self._work(way, displaced(work, placement.offset, work.begins), minimum)
         vacated = max(work.begins, duty.relieves or 0.0)
         for wait in _SETTLE_AFTER if placement.may_settle and placement.offset != ZERO else ():
             settling = displaced(work, placement.offset, vacated + wait)
-            if self._conflict(settling) is None and self._navigator.roadmap.clear_until(settling) >= closes:
+            if self._conflict(settling) is None and self._navigator.clear_until(settling) >= closes:
                 return self._work(way, settling, minimum)
         return self._work(way, displaced(work, placement.offset), minimum)
 
     def _work(self, way: Route, work: Route, minimum: float) -> Sortie | None:
         ground = self._navigator.ground
-        open_work = work.until(
-            min(self._navigator.roadmap.clear_until(work), ground.too_steep_at(work)) - _ROOM_TO_LEAVE
-        )
+        spoilt = min(self._navigator.clear_until(work), self._navigator.too_fast_at(work), ground.too_steep_at(work))
+        open_work = work.until(spoilt - _ROOM_TO_LEAVE)
         deadline = way.begins + self._start.allowance - ground.toll(way)
         affordable = self._last_affordable(open_work, deadline) if open_work.legs else None
         if affordable is None or affordable - work.begins < minimum - _JUST_BEFORE:
@@ -267,7 +276,9 @@ class Planner:
 
     def _at_rest(self, route: Route) -> Route | None:
         stop = stopping(route)
-        roadmap = self._navigator.roadmap
-        if stop.legs and roadmap.is_free(stop.origin) and not roadmap.permits(stop):
+        if stop.legs and not self._navigator.permits(stop) and not self._is_shut_in(stop):
             return None
         return route.then(stop)
+
+    def _is_shut_in(self, stop: Route) -> bool:
+        return self._navigator.clear_until(Route(stop.origin, 0.0).held(1.0)) < math.inf

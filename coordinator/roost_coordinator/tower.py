@@ -28,6 +28,7 @@ NOTICE = 3.0  # s from an order to its branch, for it to get through
 HOLDING = ""  # in place of a task's id
 
 _ALARM = 1.5  # s in its place, when an order that is lost does no more harm than none
+_HEARD = 0.75  # s from a report until the order in its answer is taken, on a good link
 _CRUISED = 2.5  # a layer that is in use is worse than one which two others might escape at
 _REST_AFTER_REFUSAL = 5.0
 
@@ -39,15 +40,22 @@ class Tower:
 
     def send_to_work(self, now: float, aircraft: Aircraft, duty: Duty) -> bool:
         """From its pad, or off its route."""
+        if aircraft.flight is None and not self._site.stations.docks.is_open(aircraft.pad.station):
+            return False
         sortie = self._propose(now, aircraft, duty, now + NOTICE)
         if sortie is None:
             return False
         shift = Shift(aircraft.id, duty, sortie.begins, sortie.ends, sortie.delay)
-        return self._issue(aircraft, sortie, now + NOTICE, shift)
+        if not self._issue(aircraft, sortie, now + NOTICE, shift):
+            return False
+        if aircraft.flight is None and self._site.stations.by_id[aircraft.pad.station].service == "manual":
+            self._site.notices.append(f"{aircraft.id} arms in {sortie.route.begins - now:.0f} s: stand clear")
+        return True
 
     def revise(self, now: float, aircraft: Aircraft, shift: Shift, duty: Duty, *, at_once: bool) -> bool:
         """Plan the rest of a shift again, for its duty as that now stands."""
-        branch = now + NOTICE if at_once else max(now + NOTICE, shift.begins + 1.0)
+        soonest = now + (min(NOTICE, self._site.mission.report_every + _HEARD) if duty.chases else NOTICE)
+        branch = soonest if at_once else max(soonest, shift.begins + 1.0)
         owed = 0.0 if duty == shift.duty else max(0.0, shift.begins + duty.minimum - branch)
         rest = replace(duty, work=duty.work.delayed(shift.delay), slides=False, minimum=owed)
         sortie = self._propose(now, aircraft, rest, branch)
@@ -114,6 +122,7 @@ class Tower:
         if report.topped_up and not aircraft.report.topped_up and report.state == "ground":
             self._site.notices.append(f"{aircraft.id} reads full, but by its voltage it holds {report.charge or 0:.0%}")
         aircraft.report, aircraft.received = report, now
+        aircraft.note_flying(now)
         aircraft.heard = now if report.t is None else min(now, report.t)
         if report.state != "pilot":
             aircraft.handed_back = None

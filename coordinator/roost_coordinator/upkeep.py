@@ -12,6 +12,8 @@ from roost_coordinator.tower import HOLDING, NOTICE, Tower
 from roost_coordinator.trips import spare_time
 from roost_protocol.energy import REVISE_MARGIN
 from roost_protocol.messages import OrderId
+from roost_protocol.navigator import Navigator
+from roost_protocol.route import Route
 from roost_protocol.vectors import Vec
 
 _RETRY = 2.0  # s after a revision could not be had
@@ -28,8 +30,8 @@ class Upkeep:
         self._brought_down: dict[Aircraft, OrderId] = {}
         self._crossed: dict[str, float] = {}
         self._threats: dict[str, dict[str, Vec]] = {}  # the strays that each is about to meet, and where they will be
-        self._zones_version = site.zones_version
-        self._closed: dict[OrderId, float] = {}  # when each route planned before a keep-out runs into it
+        self._version = site.version
+        self._closed: dict[OrderId, float] = {}  # when each route planned before a keep-out or a wind is spoilt by it
 
     def look_ahead(self, now: float) -> None:
         self._crossed, self._threats = {}, defaultdict(dict)
@@ -40,10 +42,10 @@ class Upkeep:
                 self._crossed[other] = min(time, self._crossed.get(other, time))
                 if time < now + _TIME_TO_DODGE and name in self._fleet and _is_seen_astray(now, self._fleet[name]):
                     self._threats[other].setdefault(name, route.position(time))
-        if self._zones_version != self._site.zones_version:
-            self._zones_version = self._site.zones_version
+        if self._version != self._site.version:
+            self._version = self._site.version
             self._closed = {
-                flight.order.id: aircraft.navigator.roadmap.clear_until(flight.route.since(now))
+                flight.order.id: _spoilt_at(flight.route.since(now), aircraft.navigator)
                 for aircraft in self._fleet.values()
                 for flight in (aircraft.flight, aircraft.proposed)
                 if flight
@@ -75,6 +77,9 @@ class Upkeep:
         """`duty` is its duty as that is now wanted, if it is."""
         flight = aircraft.flight
         if flight is None or not self._may_revise(now, aircraft):
+            return
+        is_shut_in = aircraft.report.state == "ground" and not self._site.stations.docks.is_open(aircraft.pad.station)
+        if is_shut_in and self._tower.send_home(now, aircraft):
             return
         shift = flight.shift if flight.shift and flight.shift.ends > now + NOTICE else None
         blocked = min(self._crossed.get(aircraft.id, math.inf), self._closed.get(flight.order.id, math.inf))
@@ -112,6 +117,10 @@ def _is_seen_astray(now: float, aircraft: Aircraft) -> bool:
     report = aircraft.report
     off = report.escape or report.late > 1.0 or report.state == "pilot" or is_unsteered(now, aircraft)
     return bool(off) and aircraft.is_heard(now)
+
+
+def _spoilt_at(route: Route, navigator: Navigator) -> float:
+    return min(navigator.clear_until(route), navigator.too_fast_at(route))
 
 
 def _falls_short(now: float, aircraft: Aircraft, flight: Flight) -> bool:

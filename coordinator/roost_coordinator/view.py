@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import cached_property
 
 from roost_coordinator.duty import Shift
@@ -12,6 +13,7 @@ from roost_coordinator.trips import Trip, trip
 from roost_mission.model import Station
 from roost_protocol.messages import MARK_INTERVAL, Mark
 from roost_protocol.navigator import Navigator
+from roost_protocol.paths import roadmap
 from roost_protocol.vectors import Vec, across
 
 _FRESH_MARKS = 3  # that may be on their way at any time
@@ -35,6 +37,15 @@ class View:
         self.fleet_is_tight = claims.is_tight  # the endless work leaves no aircraft to spare
         self._site, self._claims = site, claims
 
+    def at(self, height: float) -> "View":
+        """With the keep-outs that reach this height as whole ones, and without the others."""
+        if not self._site.zones.slabs:
+            return self
+        view = copy(self)
+        view.zones, view.lasting_zones = self._site.seen_from(height)
+        view.roadmap = roadmap(view.zones, self.layers.tube.horizontal)
+        return view
+
     def shifts(self, task: str) -> Sequence[Shift]:
         """The task's work that is granted and not yet over."""
         return self._shifts[task]
@@ -56,7 +67,7 @@ class View:
         return {
             aircraft: max(self.now, ready)
             for aircraft, ready in self._site.stations.ready.items()
-            if aircraft not in claims or claims[aircraft].rank <= (priority, not slides)
+            if aircraft not in claims or claims[aircraft].rank <= (priority, not slides, 0)
         }
 
     def is_at_leisure(self, aircraft: Aircraft) -> bool:

@@ -1,7 +1,7 @@
 """Plain data to a `Mission`: reads each part after those that it refers to, and checks what spans several."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from pathlib import Path
 from typing import TypeVar
 
@@ -10,8 +10,8 @@ from msgspec.structs import replace
 from roost_mission.geometry import SAME_SPOT, Spots
 from roost_mission.layout import Ground
 from roost_mission.mistakes import KeyPath, Mistakes, dotted, quoted
-from roost_mission.model import Airspace, Event, Mission, Station, Tanker, Task, Vehicle
-from roost_mission.schema import events, faults, places, site, tankers, tasks, terrain, values
+from roost_mission.model import Airspace, Event, Mission, NewKeepOut, Station, Tanker, Task, Vehicle
+from roost_mission.schema import events, faults, places, site, tankers, tasks, terrain, values, wind
 from roost_mission.schema.entry import Reader, Refused, Scope, attempt, expected, items, screened
 from roost_mission.terrain.site import places_of
 from roost_mission.timeline import check_named_tasks
@@ -26,7 +26,18 @@ MOST_TASKS = 500
 MOST_TANKERS = 100
 
 _REQUIRED = ("origin", "stations", "fleet", "tasks")
-_OPTIONAL = ("name", "terrain", "wind_limit", "report_every", "duration", "airspace", "tankers", "events", "faults")
+_OPTIONAL = (
+    "name",
+    "terrain",
+    "wind_limit",
+    "wind",
+    "report_every",
+    "duration",
+    "airspace",
+    "tankers",
+    "events",
+    "faults",
+)
 _STATED_FOR_FLIGHT = {
     "terrain": "`terrain: flat` if the ground is level with the origin",
     "wind_limit": "the strongest wind to fly in, such as `wind_limit: 5 m/s`",
@@ -60,7 +71,8 @@ class _Resolver:
         origin = self._read("origin", places.LatLon.read)
         scope.frame = Frame(origin.lat, origin.lon) if origin else None
         terrain_files = self._read("terrain", terrain.terrain)
-        scope.wind_limit = self._read("wind_limit", site.wind_speed, _DEFAULTS.wind_limit)
+        scope.wind_limit = self._read("wind_limit", wind.wind_speed, _DEFAULTS.wind_limit)
+        today = self._read("wind", wind.WindEntry.read)
         report_every = self._read("report_every", site.report_interval)
         scope.duration = self._read("duration", values.time_or_forever)
         scope.airspace = self._read("airspace", site.airspace, _DEFAULTS.airspace)
@@ -72,7 +84,9 @@ class _Resolver:
         tanker_entries = self._entries("tankers", tankers.TankerEntry.read, most=MOST_TANKERS)
         self._movers += ((path, entry.id) for path, entry in tanker_entries.items())
         flown_tankers = tuple(entry.build() for entry in tanker_entries.values())
+        scope.slowest = min((vehicle.airframe.speed for vehicle in vehicles), default=None)
         work, happenings = self._tasks_and_events()
+        happenings = (*self._limited_keep_outs(), *happenings)
         self._check_unique(self._movers)
         injected = tuple(entry.build() for entry in self._entries("faults", faults.fault).values())
         grid = self._terrain(terrain_files, stations, vehicles, (*flown_tankers, *work, *happenings))
@@ -90,6 +104,7 @@ class _Resolver:
             tasks=work,
             duration=scope.duration,
             wind_limit=scope.wind_limit,
+            wind=today.wind if today else None,
             report_every=report_every or _DEFAULTS.report_every,
             terrain=grid,
             airspace=scope.airspace,
@@ -154,7 +169,7 @@ class _Resolver:
         return tuple(vehicles)
 
     def _stations(
-        self, entries: Mapping[KeyPath, site.StationEntry], airspace: Airspace, vehicles: Iterable[Vehicle]
+        self, entries: Mapping[KeyPath, site.StationEntry], airspace: Airspace, vehicles: Sequence[Vehicle]
     ) -> tuple[Station, ...]:
         self._check_unique((path, entry.id) for path, entry in entries.items())
         if (total := sum(entry.pad_count for entry in entries.values())) > site.MOST_PADS:
@@ -168,11 +183,13 @@ class _Resolver:
         }
         ground = Ground(airspace, vehicles, listed.values())
         self._check_pads(listed, ground)
-        stations = []
+        stations, based = [], Counter(vehicle.station for vehicle in vehicles)
         for path, entry in entries.items():
             pads = self._lay_out(path, entry, ground) if isinstance(entry.pads, int) else entry.pads
-            chargers = entry.chargers or len(pads)
-            stations.append(Station(entry.id, entry.at, pads, chargers, entry.full_charge, entry.setup))
+            if entry.packs is not None and entry.packs < based[entry.id]:
+                cause = f"expected at least one for each of its {based[entry.id]} vehicles, found {entry.packs}"
+                self._mistakes.add((*path, "packs"), f"{cause}; count those in the aircraft too")
+            stations.append(entry.build(pads))
         return tuple(stations)
 
     def _check_pads(self, pads: Mapping[KeyPath, XY], ground: Ground) -> None:
@@ -223,6 +240,16 @@ class _Resolver:
         if airspace:
             terrain.check_floor(grid, airspace, vehicles, self._mistakes)
         return grid
+
+    def _limited_keep_outs(self) -> Iterator[Event]:
+        airspace = self._data.get("airspace")
+        listed = airspace.get("keep_out") if isinstance(airspace, dict) else None
+        for index, value in enumerate(listed if isinstance(listed, list) else ()):
+            path = ("airspace", "keep_out", index)
+            if places.is_limited(value) and (
+                entry := attempt(events.LimitedKeepOut.read, value, self._scope, path, self._mistakes)
+            ):
+                yield NewKeepOut(at=0.0, **dict(entry))
 
     def _tasks_and_events(self) -> tuple[tuple[Task, ...], tuple[Event, ...]]:
         listed = self._entries("tasks", tasks.task, most=MOST_TASKS)

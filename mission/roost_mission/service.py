@@ -11,6 +11,7 @@ VISIT = Extent(5.0, WATCH.vertical)  # and this near to a site, for the dwell on
 COVERED = 0.99  # the share of its area at which a search is served
 DOCK_REACH = 20.0  # a docked vehicle is no farther from its tanker
 TANKER_TUBE = Extent(12.0, 1.9)  # a tanker within this of where it is taken to be is on its track
+RUNNING = 4.0  # m/s; the pace allowed for in reaching an intruder whose own is not known
 
 _LEAST_TIME_TO_MAN = 180.0
 _DETOUR = 1.5

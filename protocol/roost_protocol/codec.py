@@ -1,6 +1,9 @@
 """Typed structs to and from MessagePack, with a limit on every length that is read."""
 
 import math
+import zlib
+from collections.abc import Container
+from functools import cache
 from operator import methodcaller
 from typing import TypeVar
 
@@ -12,6 +15,9 @@ T = TypeVar("T")
 _LONGEST_TEXT = 4096
 _LONGEST_LIST = 16_384
 _MOST_FIELDS = 128
+_DEFLATED = b"\xc1"  # the one byte that MessagePack never uses
+_RAW = -zlib.MAX_WBITS  # no header or checksum, since a frame has its tag
+_WORTH_DEFLATING = 256
 
 _plain_number = methodcaller("item")  # planners' NumPy scalars stand for floats and ints
 
@@ -22,6 +28,46 @@ class MalformedError(ValueError):
 
 def pack(message: msgspec.Struct) -> bytes:
     packed: bytes = msgpack.packb(msgspec.to_builtins(message, builtin_types=(bytes,), enc_hook=_plain_number))
+    return packed
+
+
+def pack_tightly(message: msgspec.Struct, coarse: Container[str]) -> bytes:
+    """Without the fields that equal their defaults, and with 32-bit floats in those named `coarse`."""
+    fine, single = msgpack.Packer(), msgpack.Packer(use_single_float=True)
+    plain = msgspec.to_builtins(message, builtin_types=(bytes,), enc_hook=_plain_number)
+    try:
+        entries = [
+            fine.pack(key) + (single if name in coarse else fine).pack(plain[key])
+            for name, key, default in _fields(type(message))
+            if key in plain and plain[key] != default
+        ]
+    except OverflowError:
+        return pack(message)
+    return b"".join([fine.pack_map_header(len(entries)), *entries])
+
+
+@cache
+def _fields(kind: type[msgspec.Struct]) -> list[tuple[str, str, object]]:
+    return [(field.name, field.encode_name, field.default) for field in msgspec.structs.fields(kind)]
+
+
+def deflated(packed: bytes) -> bytes:
+    """Or as it is, where that would gain little."""
+    if len(packed) < _WORTH_DEFLATING:
+        return packed
+    return min(packed, _DEFLATED + zlib.compress(packed, wbits=_RAW), key=len)
+
+
+def inflated(data: bytes, longest: int) -> bytes:
+    if not data.startswith(_DEFLATED):
+        return data
+    inflater = zlib.decompressobj(_RAW)
+    try:
+        packed = inflater.decompress(data[1:], longest)
+    except zlib.error as error:
+        raise MalformedError(str(error)) from error
+    if not inflater.eof:
+        raise MalformedError(f"it is cut short, or inflates to over {longest} bytes")
     return packed
 
 

@@ -6,6 +6,7 @@ CLIMB = 2.2  # m/s; both firmwares allow 2.5 or more by default
 DESCENT = 1.35  # m/s; both allow 1.5
 TOUCHDOWN = 0.5  # m/s, the firmware's own last descent
 ACCELERATION = 1.8  # m/s²; both allow 2.5 or more
+CRUISE_SHARE = 0.95  # of the airspeed; the rest is for catching up
 SMOOTHING = 2.0  # s over which the agent spreads each change of velocity
 
 REPORT_EVERY = 0.5  # s, unless the mission says otherwise
@@ -46,4 +47,4 @@ class Airframe(Struct, frozen=True):
 
     def cruise(self, wind: float) -> float:
         """The ground speed that it can hold in any direction, with some left for catching up."""
-        return 0.95 * (self.speed - wind)
+        return CRUISE_SHARE * (self.speed - wind)

@@ -11,6 +11,7 @@ from roost_protocol.config import REPORT_EVERY, Airframe
 from roost_protocol.route import Route
 from roost_protocol.terrain import Terrain
 from roost_protocol.vectors import XY, ZERO, Vec
+from roost_protocol.wind import Winds
 from roost_protocol.zones import Zones
 
 OrderId = tuple[int, int]  # the coordinator's epoch, then a number that rises within it
@@ -20,6 +21,27 @@ Mark = tuple[float, float, float, float]  # a time, and the position then
 MARK_INTERVAL = 1.0
 NO_ORDER: OrderId = (0, 0)
 
+# On the wire, the fields that are sent all the time go by one letter.
+_LETTERS = {
+    "answered": "a",
+    "briefing": "b",
+    "charge": "c",
+    "clock": "k",
+    "doubt": "u",
+    "drain": "d",
+    "echo": "e",
+    "firmware": "w",
+    "flying": "f",
+    "late": "l",
+    "marks_until": "m",
+    "next_in": "n",
+    "position": "p",
+    "state": "s",
+    "trail": "r",
+    "velocity": "v",
+    "wait": "i",
+}
+
 
 class Briefing(Struct, frozen=True):
     """What an agent must know of its aircraft and the site."""
@@ -27,7 +49,7 @@ class Briefing(Struct, frozen=True):
     id: OrderId
     origin: tuple[float, float]  # latitude and longitude
     airframe: Airframe
-    wind_limit: float
+    winds: Winds
     zones: Zones
     backstop: Zones = Zones()  # for the autopilot itself
     floor: float = 20.0
@@ -57,7 +79,7 @@ class Order(Struct, frozen=True):
     looks: tuple[Look, ...] = ()
 
 
-class Beacon(Struct, frozen=True, omit_defaults=True):
+class Beacon(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):
     """From the coordinator, in answer to a report. It carries whatever that report showed to be missing."""
 
     t: float
@@ -69,7 +91,7 @@ class Beacon(Struct, frozen=True, omit_defaults=True):
     asks_order: bool = False  # the report named an order that it does not know
 
 
-class Report(Struct, frozen=True, omit_defaults=True):
+class Report(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):
     """From an agent."""
 
     clock: float  # the agent's own monotonic time
@@ -79,7 +101,7 @@ class Report(Struct, frozen=True, omit_defaults=True):
     velocity: Vec = ZERO
     charge: float | None = None
     drain: float = 0.0  # charge per second of its route, as measured; more in a wind that makes it late
-    wind: float = 0.0  # as measured, if that is over the limit
+    wind: float = 0.0  # as measured, if routes do not allow for it
     topped_up: bool = False  # its gauge says full, so it will charge no further, but its voltage says less
     wait: float = 0.0  # the longest that it could wait here and still get home
     problem: str | None = None  # why it is not fit to launch
@@ -94,3 +116,4 @@ class Report(Struct, frozen=True, omit_defaults=True):
     escape: Route | None = None  # its own way home, once it has left its order
     trail: tuple[Mark, ...] = ()  # the oldest that are not yet acknowledged
     order: Order | None = None  # the one that it is carrying out, while it is asked for
+    next_in: float = REPORT_EVERY  # seconds until the next report, at most

@@ -11,7 +11,8 @@ from itertools import groupby, pairwise
 from roost_protocol.config import ACCELERATION, CLIMB, DESCENT, SMOOTHING
 from roost_protocol.route import Leg, Route, Use
 from roost_protocol.terrain import FLAT, Ground
-from roost_protocol.vectors import Vec, add, between, scale, sub
+from roost_protocol.vectors import XY, Vec, add, between, scale, sub
+from roost_protocol.wind import CALM, made_good
 
 VELOCITY_STEP = ACCELERATION * SMOOTHING
 
@@ -20,12 +21,12 @@ _JUST_BEFORE = 1e-3
 _GEAR = 0.88  # speeds on a slope are powers of this, so that a route has few legs
 
 
-def pace(points: Sequence[Vec], cruise: float, use: Use = "move", ground: Ground = FLAT) -> Route:
-    """From rest at time 0, through every point, to rest."""
+def pace(points: Sequence[Vec], cruise: float, use: Use = "move", ground: Ground = FLAT, wind: XY = CALM) -> Route:
+    """From rest at time 0, through every point, to rest. `cruise` is the speed through that wind."""
     corners, limits = [points[0]], []
     for point in points[1:]:
         if math.dist(point, corners[-1]) > _SAME_PLACE:
-            for corner, limit in stretches(corners[-1], point, cruise, ground):
+            for corner, limit in stretches(corners[-1], point, cruise, ground, wind):
                 corners.append(corner)
                 limits.append(limit)
     lengths = [math.dist(a, b) for a, b in pairwise(corners)]
@@ -63,10 +64,11 @@ def run_up(point: Vec, velocity: Vec) -> Route:
     return Route(back.destination, 0.0, legs[::-1])
 
 
-def stretches(start: Vec, end: Vec, cruise: float, ground: Ground) -> Iterator[tuple[Vec, float]]:
+def stretches(start: Vec, end: Vec, cruise: float, ground: Ground, wind: XY = CALM) -> Iterator[tuple[Vec, float]]:
     """The end of each part of a straight line, and the greatest speed at which it keeps its height there."""
     length = math.dist(start, end)
     east, north, up = scale(sub(end, start), 1 / length)
+    cruise = made_good(cruise, wind, east, north)
     top = _speed_limit(east, north, up, cruise)
     if ground.is_flat:
         yield end, top

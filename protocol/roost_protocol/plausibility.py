@@ -18,6 +18,7 @@ _SHORTEST_LEG = 5e-7  # s; shorter than any that `Route.to` makes, and not lost 
 _FASTEST_LEG = 1000.0  # m/s
 _LEG_SLACK = 1.0  # m
 _SHORTEST_EDGE = 1e-100  # m; its square is not zero
+_LEAST_HEADWAY = 1e-9
 _LAST_ID = 2**53
 _RAREST_REPORT = 60.0
 
@@ -34,6 +35,7 @@ def _is_report(report: Report) -> bool:
         and math.hypot(*report.velocity) <= FASTEST
         and 0 <= (report.charge or 0) <= 1
         and min(report.drain, report.wind) >= 0
+        and 0 < report.next_in <= _RAREST_REPORT
         and _are_ids(report.briefing, report.flying, report.answered)
         and len(report.findings) <= MOST_FINDINGS
         and len(report.trail) <= MOST_MARKS
@@ -68,7 +70,8 @@ def _is_briefing(briefing: Briefing) -> bool:
         _are_ids(briefing.id)
         and abs(lat) <= 90
         and abs(lon) <= 180
-        and 0 <= briefing.wind_limit <= airframe.speed - 1 / LARGEST
+        and 0 <= briefing.winds.gust <= briefing.winds.strongest <= airframe.speed - _LEAST_HEADWAY
+        and not 0 < math.hypot(*briefing.winds.steady) < _SHORTEST_EDGE
         and airframe.speed <= FASTEST
         and 1 / LARGEST <= airframe.endurance <= LARGEST
         and 0 <= airframe.reserve <= 1
@@ -94,6 +97,10 @@ def _is_terrain(terrain: Terrain) -> bool:
 
 def _are_zones(zones: Zones) -> bool:
     rings = zones.keep_outs if zones.fence is None else (zones.fence, *zones.keep_outs)
+    if not all(
+        _within(FARTHEST, slab.bottom, slab.top) and (slab.ring is None or _is_ring(slab.ring)) for slab in zones.slabs
+    ):
+        return False
     return all(map(_is_ring, rings)) and all(
         _within(FARTHEST, *each.at) and 0 < each.radius <= FARTHEST and 0 <= each.risk <= 1 for each in zones.hazards
     )

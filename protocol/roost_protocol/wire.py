@@ -42,10 +42,14 @@ Author = tuple[str, bool]  # whose key signed a frame, and whether the frame is 
 
 _KEY_BYTES = 32
 _TAG_BYTES = 32
-_SESSION_BYTES = 16
+_SESSION_BYTES = 8
 _MOST_SESSIONS = 16
 _DOUBLED_TURNS = 3  # a last frame from before a restart, overtaken on the way, makes two
 _STEADY = 1.0  # s
+_SHORT_PAYLOAD = 256  # bytes
+_THINNEST_LINK = 250.0  # bytes a second, for which a longer one is given time
+_USUAL_COUNTER = 10_000
+_MEASURED = frozenset({"position", "velocity", "drain", "wait", "doubt", "late", "next_in"})  # seven digits will do
 _TO_GROUND, _TO_AIRCRAFT = b"roost to ground\0", b"roost to aircraft\0"
 _NO_SESSION = _HELLO = b""
 
@@ -54,6 +58,13 @@ In = TypeVar("In", Report, Beacon)
 
 def new_key() -> bytes:
     return secrets.token_bytes(_KEY_BYTES)
+
+
+def frame_size(vehicle: str, message: Report | Beacon) -> int:
+    """The bytes that it takes on a link, without the transport's own."""
+    session = bytes(_SESSION_BYTES)
+    envelope = _Envelope(VERSION, vehicle, session, session, _USUAL_COUNTER, _payload(message), 0.0)
+    return len(codec.pack(envelope)) + _TAG_BYTES
 
 
 class Accepted(Struct, frozen=True):
@@ -94,10 +105,10 @@ class _Sender:
         self._least_lag = math.inf
         self._late_lag, self._late_since = math.inf, 0.0
 
-    def is_late(self, now: float, stamp: float) -> bool:
+    def is_late(self, now: float, stamp: float, length: int) -> bool:
         """A backlog comes in a burst. A lag that holds steady is a slower path or a clock's drift: the new normal."""
         lag = now - stamp
-        if lag > self._least_lag + LATE:
+        if lag > self._least_lag + LATE + max(0, length - _SHORT_PAYLOAD) / _THINNEST_LINK:
             if abs(lag - self._late_lag) > _STEADY:
                 self._late_lag, self._late_since = lag, now
             if now - self._late_since < LATE:
@@ -148,13 +159,14 @@ class _Channel(Generic[In]):
         if envelope.counter <= sender.counter:
             raise _DropError("replay")
         try:
-            message = None if envelope.payload == _HELLO else codec.unpack(envelope.payload, self._reads)
+            payload = codec.inflated(envelope.payload, LARGEST_FRAME) if self._reads is Beacon else envelope.payload
+            message = None if envelope.payload == _HELLO else codec.unpack(payload, self._reads)
         except codec.MalformedError:
             raise _DropError("garbage") from None
         sender.counter = envelope.counter
         if message is not None and not is_plausible(message):
             raise _DropError("implausible")
-        if sender.is_late(now, envelope.stamp):
+        if sender.is_late(now, envelope.stamp, len(envelope.payload)):
             raise _DropError("late")
         if envelope.sender != self.peer and envelope.sender in self._senders:
             self._turns.append(now)
@@ -195,7 +207,7 @@ class GroundWire:
         channel = self._channels.get(vehicle)
         if channel is None or channel.peer == _NO_SESSION:
             return None
-        return _within_limit(channel.seal(codec.pack(beacon), channel.peer), self.dropped)
+        return _within_limit(channel.seal(_payload(beacon), channel.peer), self.dropped)
 
     def author(self, frame: bytes) -> Author | None:
         """Leaves the payload packed. None if the frame is not authentic, and then it is counted as dropped."""
@@ -225,7 +237,7 @@ class AgentWire:
 
     def seal(self, report: Report) -> bytes | None:
         """None if the frame would be too large."""
-        return _within_limit(self._channel.seal(codec.pack(report), self._channel.peer), self.dropped)
+        return _within_limit(self._channel.seal(_payload(report), self._channel.peer), self.dropped)
 
     def author(self, frame: bytes) -> Author | None:
         return _author(frame, {self._vehicle: self._channel}, self.dropped)
@@ -239,6 +251,12 @@ class AgentWire:
         except _DropError as drop:
             self.dropped[drop.reason] += 1
             return None
+
+
+def _payload(message: Report | Beacon) -> bytes:
+    """Reports are never deflated, so a frame's length bounds what the ground must unpack."""
+    packed = codec.pack_tightly(message, _MEASURED)
+    return codec.deflated(packed) if isinstance(message, Beacon) and len(packed) < LARGEST_FRAME else packed
 
 
 def _within_limit(frame: bytes, dropped: Counter[Reason]) -> bytes | None:

@@ -1,4 +1,4 @@
-"""Where aircraft may fly, seen from above."""
+"""Where aircraft may fly."""
 
 import math
 
@@ -7,6 +7,8 @@ from msgspec import Struct
 from roost_protocol.vectors import XY
 
 Ring = tuple[XY, ...]  # a simple polygon, anticlockwise, whose last corner is not its first again
+
+SKY = 1e5  # m; the top of a slab that has none, and as far below the ground its bottom
 
 _CIRCLE_CORNERS = 24
 
@@ -19,15 +21,34 @@ class Hazard(Struct, frozen=True):
     risk: float = 1.0  # from 0 to 1
 
 
+class Slab(Struct, frozen=True):
+    """A keep-out between two heights above the ground."""
+
+    ring: Ring | None  # None: everywhere
+    bottom: float
+    top: float
+
+    def meets(self, low: float, high: float) -> bool:
+        return low < self.top and high > self.bottom
+
+
 class Zones(Struct, frozen=True):
     keep_outs: tuple[Ring, ...] = ()
     fence: Ring | None = None
     hazards: tuple[Hazard, ...] = ()
+    slabs: tuple[Slab, ...] = ()
 
     @property
     def borders(self) -> "Zones":
         """Without the hazards."""
-        return Zones(self.keep_outs, self.fence)
+        return Zones(self.keep_outs, self.fence, (), self.slabs)
+
+    def between(self, low: float, high: float) -> "Zones":
+        """As one who flies between these heights sees them from above."""
+        if not self.slabs:
+            return self
+        rings = tuple(slab.ring for slab in self.slabs if slab.ring and slab.meets(low, high))
+        return Zones(self.keep_outs + rings, self.fence, self.hazards)
 
 
 def circle(centre: XY, radius: float, *, enclosing: bool) -> Ring:

@@ -6,9 +6,21 @@ from math import floor, inf
 from random import Random
 from typing import TextIO
 
+from msgspec.structs import replace
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_mission.model import Fault, Mission, Pilot
+from roost_mission.model import (
+    AddTask,
+    Escort,
+    Event,
+    Fault,
+    Mission,
+    NewKeepOut,
+    NewWind,
+    NewWindLimit,
+    Pilot,
+    Vehicle,
+)
 from roost_protocol.frame import Frame
 from roost_protocol.links import Link
 from roost_sim.autopilot.base import Autopilot
@@ -18,6 +30,7 @@ from roost_sim.autopilot.port import Port
 from roost_sim.autopilot.tanker import TankerAutopilot
 from roost_sim.faults import FaultSchedule
 from roost_sim.network import ImpairedLink, In, Network, Out
+from roost_sim.rebooted import Rebooted
 from roost_sim.referee.logbook import Logbook
 from roost_sim.referee.rules import TIME_TO_LET_GO, Referee
 from roost_sim.report import Progress, Refusal, Report, TankerFigures, VehicleProgress
@@ -47,15 +60,10 @@ class Simulation:
         frame = Frame(*mission.origin)
         self.world = World(mission, self._random("weather"), replicas)
         fleet = self.world.aircraft
-        headroom = headroom_for(mission)
-        self._autopilots: dict[str, Autopilot] = {
-            vehicle.id: FIRMWARES[vehicle.firmware](
-                fleet[vehicle.id],
-                frame,
-                Port(n % _SYSTEM_IDS + 1),
-                self._random(f"autopilot {vehicle.id}"),
-                headroom=headroom,
-            )
+        self._frame, self._headroom = frame, headroom_for(mission)
+        self._unpowered = self.world.unpowered
+        self._autopilots = {
+            vehicle.id: self._boot(vehicle, Port(n % _SYSTEM_IDS + 1), f"autopilot {vehicle.id}")
             for n, vehicle in enumerate(() if replicas else mission.vehicles)
         }
         self._tankers = {
@@ -67,6 +75,7 @@ class Simulation:
         self._faults = FaultSchedule(mission.faults)
         self._piloting: set[str] = set()  # by a fault
         self._left_hovering: list[str] = []
+        self._weather_to_come = [event for event in mission.events if isinstance(event, NewWind | NewWindLimit)]
         self._network = Network()
         self._referee = Referee(mission, self.world)
         self._logbooks = {aircraft: Logbook(aircraft) for aircraft in fleet.values()}
@@ -79,6 +88,20 @@ class Simulation:
         while (stop := min(self._now + LONGEST_STEP, self._next_second)) < now:
             self._advance(stop)
         self._advance(now)
+
+    def hear(self, event: Event) -> None:
+        """One that an operator has sent, and the coordinator has taken."""
+        if isinstance(event, AddTask):
+            mission = replace(self.mission, events=(*self.mission.events, event))
+            if isinstance(event.task, Escort):
+                self.world.subjects.add_customer(mission, event.task)
+            self._watches[event.task.id] = watch_for(mission, event.task, self.world.subjects)
+        elif isinstance(event, NewWind | NewWindLimit):
+            self.world.weather.follow(self._now, event)
+        elif isinstance(event, NewKeepOut):
+            self._referee.close(self.mission, event)
+        for watch in self._watches.values():
+            watch.hear(event)
 
     def inject(self, fault: Fault) -> None:
         """The run goes on exactly as if the mission had stated it."""
@@ -168,6 +191,8 @@ class Simulation:
         if now >= self._next_second:
             second = floor(now)
             self._next_second = second + 1
+            while self._weather_to_come and self._weather_to_come[0].at <= now:
+                self.world.weather.follow(now, self._weather_to_come.pop(0))
             sky = Sky(self._airborne)
             for watch in self._watches.values():
                 watch.sample(second, sky)
@@ -183,12 +208,33 @@ class Simulation:
         for name in crossed:
             self._autopilots[name].take_over()
         flown = self.world.advance(now, dt)
+        if self.world.unpowered is not self._unpowered:
+            self._follow_power(now)
         self._referee.judge(now, dt, flown)
         for aircraft in flown:
             self._logbooks[aircraft].record_step(dt)
         self._airborne = [aircraft for aircraft in flown if aircraft.flying]
         if self._left_hovering:
             self._left_hovering = [name for name in self._left_hovering if self._is_unsteered(name)]
+
+    def _boot(self, vehicle: Vehicle, port: Port, purpose: str) -> Autopilot:
+        aircraft, random = self.world.aircraft[vehicle.id], self._random(purpose)
+        return FIRMWARES[vehicle.firmware](aircraft, self._frame, port, random, headroom=self._headroom)
+
+    def _follow_power(self, now: float) -> None:
+        switched_on, self._unpowered = self._unpowered - self.world.unpowered, self.world.unpowered
+        for vehicle in self.mission.vehicles:
+            if vehicle.id in switched_on and (old := self._autopilots.get(vehicle.id)):
+                fresh = self._boot(vehicle, old.port, f"autopilot {vehicle.id} at {now}")
+                self._autopilots[vehicle.id] = Rebooted(fresh, now)
+        self._count_the_living()
+
+    def _count_the_living(self) -> None:
+        fleet, off = self.world.aircraft, self._unpowered
+        self._alive = [
+            each for name, each in self._autopilots.items() if fleet[name].state != "lost" and name not in off
+        ]
+        self._alive += self._tankers.values()
 
     def _overhear(self, now: float) -> list[str]:
         """Those whose pilot must switch again, since a command that crossed the take-over may undo it."""
@@ -209,9 +255,7 @@ class Simulation:
         self._network.suffer(self._faults.active)
         self._suffer_pilots(begun)
         self._referee.suffer(self._faults.active, begun)
-        fleet = self.world.aircraft
-        self._alive = [autopilot for name, autopilot in self._autopilots.items() if fleet[name].state != "lost"]
-        self._alive += self._tankers.values()
+        self._count_the_living()
         self._airborne = [aircraft for aircraft in self._airborne if aircraft.flying]
 
     def _suffer_pilots(self, begun: Sequence[Fault]) -> None:

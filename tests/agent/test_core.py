@@ -11,6 +11,7 @@ from roost_protocol.config import Airframe
 from roost_protocol.messages import NO_ORDER, Beacon, Briefing, Order
 from roost_protocol.navigator import Navigator, take_off
 from roost_protocol.terrain import FLAT
+from roost_protocol.wind import Winds
 from roost_protocol.zones import Zones, circle
 
 ORIGIN = (47.0, 8.0)
@@ -20,7 +21,7 @@ ALOFT = replace(PARKED, armed=True, airborne=True, steerable=True, height=30)
 
 
 def order(post=(200, 0, 30), stay=200, pad=(0, 0)):
-    navigator = Navigator(AIRFRAME, 2, Zones())
+    navigator = Navigator(AIRFRAME, Winds(2), Zones())
     route = take_off(pad).delayed(10).then(navigator.transit((*pad, 5), post, 30))
     route = route.held(route.ends + stay, "work").then(navigator.home(post, pad, 30))
     return Order((1, 1), NO_ORDER, 10, route, 50)
@@ -28,7 +29,7 @@ def order(post=(200, 0, 30), stay=200, pad=(0, 0)):
 
 def briefed():
     core, zones = AgentCore(), Zones((circle((0, 100), 20, enclosing=True),))
-    core.hear(0, Beacon(0, 0, Briefing((1, 1), ORIGIN, AIRFRAME, 2, zones)))
+    core.hear(0, Beacon(0, 0, Briefing((1, 1), ORIGIN, AIRFRAME, Winds(2), zones)))
     core.sense(0, PARKED)
     return core
 

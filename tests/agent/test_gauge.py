@@ -3,6 +3,7 @@ import pytest
 from roost_agent.drivers.base import Telemetry
 from roost_agent.gauge import Gauge
 from roost_protocol.config import Airframe
+from roost_protocol.wind import Winds
 
 AIRFRAME = Airframe(speed=12.0, endurance=600.0, reserve=0.2)
 
@@ -13,25 +14,28 @@ def flying(charge, **rest):
 
 def test_it_finds_the_drain_from_whole_percents_and_never_overstates_it():
     gauge = Gauge()
+    gauge.expect(Winds(2.0))
     for tick in range(120):
         gauge.read(tick / 2, flying(int(100 - tick / 2 / 4.3) / 100), 600.0)
-        assert gauge.drain(AIRFRAME, 2.0) <= 1 / 430
-    assert gauge.drain(AIRFRAME, 2.0) == pytest.approx(1 / 430, rel=0.1)
+        assert gauge.drain(AIRFRAME) <= 1 / 430
+    assert gauge.drain(AIRFRAME) == pytest.approx(1 / 430, rel=0.1)
 
 
 def test_a_wind_over_the_limit_makes_each_second_of_route_cost_more_until_it_has_dropped():
     gauge = Gauge()
-    gauge.read(0.0, flying(0.9, wind=2.1), 600.0)
-    assert (gauge.drain(AIRFRAME, 2.0), gauge.excess_wind(2.0)) == (0.0, 0.0)
-    gauge.read(1.0, flying(0.9, wind=5.0), 600.0)
-    gauge.read(9.0, flying(0.9, wind=1.0), 600.0)
-    assert (gauge.drain(AIRFRAME, 2.0), gauge.excess_wind(2.0)) == (pytest.approx(9.5 / 7 / 600), 5.0)
-    gauge.read(40.0, flying(0.9, wind=1.0), 600.0)
-    assert gauge.excess_wind(2.0) == 0.0
+    gauge.expect(Winds(2.0))
+    gauge.read(0.0, flying(0.9, wind=(0.0, 2.1)), 600.0)
+    assert (gauge.drain(AIRFRAME), gauge.excess_wind) == (0.0, 0.0)
+    gauge.read(1.0, flying(0.9, wind=(0.0, 5.0)), 600.0)
+    gauge.read(9.0, flying(0.9, wind=(0.0, 1.0)), 600.0)
+    assert (gauge.drain(AIRFRAME), gauge.excess_wind) == (pytest.approx(9.5 / 7 / 600), 5.0)
+    gauge.read(40.0, flying(0.9, wind=(0.0, 1.0)), 600.0)
+    assert gauge.excess_wind == 0.0
 
 
 def test_what_the_voltage_showed_at_rest_is_taken_off_for_the_whole_flight_and_not_the_next():
     gauge = Gauge()
+    gauge.expect(Winds(2.0))
     gauge.read(0.0, Telemetry(heard=True, charge=1.0, volts=4 * 3.95), 600.0)
     assert (gauge.charge, gauge.topped_up) == (pytest.approx(0.66, abs=0.011), True)
     gauge.read(60.0, flying(0.9, volts=4 * 3.6), 600.0)
@@ -42,6 +46,7 @@ def test_what_the_voltage_showed_at_rest_is_taken_off_for_the_whole_flight_and_n
 
 def test_a_charge_that_is_not_reported_is_reckoned():
     gauge = Gauge()
+    gauge.expect(Winds(2.0))
     gauge.read(0.0, flying(0.8), 600.0)
     gauge.read(30.0, flying(None), 600.0)
     assert gauge.charge == pytest.approx(0.75)
@@ -49,5 +54,6 @@ def test_a_charge_that_is_not_reported_is_reckoned():
 
 def test_wind_counts_only_against_the_part_of_the_way_that_it_can_slow():
     gauge = Gauge()
-    gauge.feel_wind(0.0, 5.0)
-    assert gauge.drain(AIRFRAME, 2.0, exposed=0.5) == pytest.approx((9.5 / 7 + 1) / 2 / 600)
+    gauge.expect(Winds(2.0))
+    gauge.feel_wind(0.0, 5.0, 3.0)
+    assert gauge.drain(AIRFRAME, exposed=0.5) == pytest.approx((9.5 / 7 + 1) / 2 / 600)

@@ -14,6 +14,7 @@ from roost_protocol.messages import Beacon, Briefing, Report
 from roost_protocol.plausibility import FARTHEST, FASTEST, LARGEST, is_plausible
 from roost_protocol.route import Leg, Route
 from roost_protocol.vectors import ZERO
+from roost_protocol.wind import Winds
 from roost_protocol.wire import Accepted
 from roost_protocol.zones import Hazard, Zones
 from tests.agent.test_core import AIRFRAME, ALOFT, ORIGIN, briefed, order
@@ -22,7 +23,7 @@ from tests.protocol.test_wire import BEACON, REPORT, pair
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
-BRIEFING = Briefing((1, 2), ORIGIN, AIRFRAME, 2, Zones())
+BRIEFING = Briefing((1, 2), ORIGIN, AIRFRAME, Winds(2), Zones())
 MISSION = built(yard(posts=2, count=2))
 
 

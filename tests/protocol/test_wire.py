@@ -1,5 +1,6 @@
 import hmac
 import math
+import zlib
 
 import msgpack
 import numpy as np
@@ -7,11 +8,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from roost_protocol import codec
 from roost_protocol.config import Airframe
 from roost_protocol.errors import InputError
 from roost_protocol.messages import Beacon, Briefing, Order, Report
 from roost_protocol.route import Leg, Route
-from roost_protocol.wire import DOUBLED_FOR, LARGEST_FRAME, Accepted, AgentWire, GroundWire, Hello, new_key
+from roost_protocol.wind import Winds
+from roost_protocol.wire import DOUBLED_FOR, LARGEST_FRAME, Accepted, AgentWire, GroundWire, Hello, frame_size, new_key
 from roost_protocol.zones import Zones
 
 KEYS = {"a": b"a" * 32, "b": b"b" * 32}
@@ -57,9 +60,38 @@ def test_the_largest_order_and_briefing_fit_in_one_frame():
     ground, agent = pair()
     route = Route((0.0, 0.0, 0.0), 0.0, tuple(Leg((k / 3, k / 7, 30.0), k + 1.0, "work") for k in range(2000)))
     zones = Zones(fence=tuple((k / 3, k / 7) for k in range(5000)))
-    briefing = Briefing((1, 1), (47.0, 8.0), Airframe(12.0, 900.0, 0.2), 5.0, zones)
+    briefing = Briefing((1, 1), (47.0, 8.0), Airframe(12.0, 900.0, 0.2), Winds(5.0), zones)
     beacon = Beacon(1.0, 2.0, briefing, Order((1, 2), (0, 0), 3.0, route))
     assert agent.open(ground.seal("a", beacon)) == beacon
+
+
+def long_order(legs):
+    route = Route((0.0, 0.0, 0.0), 0.0, tuple(Leg((k / 3, k / 7, 30.0), k * 1.1 + 1) for k in range(legs)))
+    return Beacon(1.0, 2.0, order=Order((1, 2), (0, 0), 3.0, route))
+
+
+def test_frame_size_is_that_of_a_real_frame():
+    ground, agent = pair()
+    order = long_order(50)
+    for message, frame in ((REPORT, agent.seal(REPORT)), (order, ground.seal("a", order))):
+        assert frame_size("a", message) == pytest.approx(len(frame), abs=2)
+    assert frame_size("a", order) < len(codec.pack(order)) / 2
+
+
+def test_measurements_lose_digits_and_times_do_not():
+    ground, agent = pair()
+    sent = Report(1e6 / 3, 1e5 / 7, "air", (1e4 / 3, 0.1, 30.0), charge=0.99, trail=((1e5 / 7, 0.1, 0.2, 0.3),))
+    came = ground.open(agent.seal(sent)).report
+    assert (came.clock, came.t, came.charge, came.trail) == (sent.clock, sent.t, sent.charge, sent.trail)
+    assert came.position == pytest.approx(sent.position, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "data", [b"\xff\xff", zlib.compress(b"ab", wbits=-15)[:-1], zlib.compress(bytes(999), wbits=-15)]
+)
+def test_what_is_damaged_or_inflates_too_far_is_malformed(data):
+    with pytest.raises(codec.MalformedError):
+        codec.inflated(b"\xc1" + data, 500)
 
 
 def test_numpy_scalars_are_sent_as_numbers():
@@ -78,10 +110,10 @@ def test_numpy_scalars_are_sent_as_numbers():
         ({"version": 2, "counter": "laid out otherwise"}, "version"),
         ({"counter": 1}, "replay"),
         ({"payload": bytes(LARGEST_FRAME)}, "oversize"),
-        ({"payload": msgpack.packb({"clock": "noon"})}, "garbage"),
-        ({"payload": msgpack.packb({"clock": math.nan})}, "garbage"),
-        ({"payload": msgpack.packb({"clock": 1.0, "position": [0.0, math.inf, 0.0]})}, "garbage"),
-        ({"payload": msgpack.packb({"clock": 1.0, "problem": "x" * 5000})}, "garbage"),
+        ({"payload": msgpack.packb({"k": "noon"})}, "garbage"),
+        ({"payload": msgpack.packb({"k": math.nan})}, "garbage"),
+        ({"payload": msgpack.packb({"k": 1.0, "p": [0.0, math.inf, 0.0]})}, "garbage"),
+        ({"payload": msgpack.packb({"k": 1.0, "problem": "x" * 5000})}, "garbage"),
         ({"payload": b"\xdd\xff\xff\xff\xff"}, "garbage"),
         ({"payload": b"\x91" * 5000}, "garbage"),
     ],
@@ -96,7 +128,7 @@ def test_a_bad_frame_is_counted_and_does_no_harm(changes, reason):
 
 def test_unknown_fields_are_ignored():
     ground, agent = pair()
-    frame = rewritten(agent.seal(REPORT), payload=msgpack.packb({"clock": 3.0, "mood": ["calm"]}), extra=["more"])
+    frame = rewritten(agent.seal(REPORT), payload=msgpack.packb({"k": 3.0, "mood": ["calm"]}), extra=["more"])
     assert ground.open(frame) == Accepted("a", Report(3.0))
 
 
@@ -205,6 +237,13 @@ def test_a_backlog_is_dropped_up_to_its_fresh_end():
     assert ground.dropped == agent.dropped == {"late": 17}
 
 
+def test_a_long_frame_is_given_time_to_cross_a_thin_link():
+    watch, ground, agent = timed_pair()
+    frames = ground.seal("a", BEACON), ground.seal("a", long_order(200))
+    watch.now = 5.0
+    assert [agent.open(frame) for frame in frames] == [None, long_order(200)]
+
+
 def test_a_clock_that_stood_still_costs_only_a_few_seconds():
     ours, theirs = Watch(), Watch()
     ground, agent = GroundWire(KEYS, ours), AgentWire("a", KEYS["a"], theirs)
@@ -277,7 +316,7 @@ def test_any_changed_byte_is_noticed(place, flip):
 
 ANYTHING = st.recursive(
     st.none() | st.booleans() | st.integers(-(2**63), 2**64 - 1) | st.floats() | st.text() | st.binary(),
-    lambda inner: st.lists(inner) | st.dictionaries(st.sampled_from(Report.__struct_fields__), inner),
+    lambda inner: st.lists(inner) | st.dictionaries(st.sampled_from(Report.__struct_encode_fields__), inner),
     max_leaves=10,
 )
 

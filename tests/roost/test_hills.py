@@ -6,6 +6,7 @@ import roost
 from roost_protocol.config import CLIMB, DESCENT
 from roost_protocol.navigator import Navigator
 from roost_protocol.terrain import CLIMB_COST, ground_of
+from roost_protocol.wind import Winds
 from tests.hills import write_hill
 from tests.missions import at, built, yard
 from tests.stage import on_stage
@@ -99,7 +100,7 @@ def test_nothing_launches_while_the_autopilots_own_return_would_hit_the_hill(hil
 def test_routes_slow_down_so_as_to_keep_their_height_on_a_slope(pass_):
     mission = built(yard(task={"posts": [at(600, 0)]}, terrain=pass_))
     ground = ground_of(mission.terrain)
-    navigator = Navigator(mission.vehicles[0].airframe, mission.wind_limit, mission.airspace.zones, ground)
+    navigator = Navigator(mission.vehicles[0].airframe, Winds(mission.wind_limit), mission.airspace.zones, ground)
     route = navigator.transit((0, 0, 30), (600, 0, 30), 30)
     rates = [(leg.to[2] - start[2]) / (leg.at - t) for start, t, leg in ground.draped(route).spans()]
     assert -1.15 * DESCENT < min(rates) < -0.8 * DESCENT

@@ -17,11 +17,17 @@ class TakeOff(Struct, frozen=True):
     speed: float  # the greatest horizontal speed that the flight will ask for
 
 
+class Aim(Struct, frozen=True, gc=False):
+    heading: float | None  # radians clockwise from north; None leaves it to the autopilot
+    pitch: float  # of the camera, in radians above level
+
+
 class Setpoint(Struct, frozen=True, gc=False):
     lat: float
     lon: float
     height: float
     velocity: Vec  # east, north, up
+    aim: Aim | None = None
 
 
 class Land(Struct, frozen=True):
@@ -45,7 +51,7 @@ class Telemetry(Struct, frozen=True, gc=False):
     findings: tuple[str, ...] = ()  # every such reason; `problem` is the first
     firmware: str | None = None  # "ardupilot" or "px4", once it is known
     volts: float | None = None
-    wind: float = 0.0  # its speed, if the autopilot estimates it
+    wind: tuple[float, float] = (0.0, 0.0)  # the air's velocity east and north, if the autopilot estimates it
 
 
 LatLon = tuple[float, float]

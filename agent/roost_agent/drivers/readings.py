@@ -6,7 +6,8 @@ from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_protocol.plausibility import FASTEST
-from roost_protocol.vectors import ZERO, Vec
+from roost_protocol.vectors import XY, ZERO, Vec
+from roost_protocol.wind import CALM, air_velocity
 
 _POSITION_LIFE = 1.5  # s
 _STATUS_LIFE = 3.0
@@ -32,7 +33,7 @@ class Readings:
         self._landed: bool | None = None
         self._gps: MAVLink_message | None = None
         self._boot_ms = 0
-        self._wind, self._wind_until = 0.0, -math.inf
+        self._wind, self._wind_until = CALM, -math.inf
         self._warning = ""
         self._gps_until = -math.inf
         self._position_until = self._status_until = self._landed_until = self._warning_until = -math.inf
@@ -63,8 +64,7 @@ class Readings:
         elif kind == mavlink.MAVLINK_MSG_ID_GPS_RAW_INT:
             self._gps, self._gps_until = message, now + _GPS_LIFE
         elif kind in (mavlink.MAVLINK_MSG_ID_WIND, mavlink.MAVLINK_MSG_ID_WIND_COV):
-            speed = message.speed if kind == mavlink.MAVLINK_MSG_ID_WIND else math.hypot(message.wind_x, message.wind_y)
-            self._wind, self._wind_until = speed if 0 <= speed <= FASTEST else 0.0, now + _WIND_LIFE
+            self._wind, self._wind_until = _wind_in(message), now + _WIND_LIFE
         elif kind == mavlink.MAVLINK_MSG_ID_STATUSTEXT and message.severity <= mavlink.MAV_SEVERITY_WARNING:
             self._warning, self._warning_until = message.text.strip(), now + _WARNING_LIFE
 
@@ -77,8 +77,8 @@ class Readings:
     def charge(self, now: float) -> float | None:
         return self._charge if now < self._status_until else None
 
-    def wind(self, now: float) -> float:
-        return self._wind if now < self._wind_until else 0.0
+    def wind(self, now: float) -> XY:
+        return self._wind if now < self._wind_until else CALM
 
     def gps(self, now: float) -> MAVLink_message | None:
         return self._gps if now < self._gps_until else None
@@ -103,3 +103,12 @@ def _is_possible(position: MAVLink_message) -> bool:
     """A report that repeated an impossible one would be dropped, and the aircraft would seem silent."""
     on_earth = abs(position.lat) <= 90e7 and abs(position.lon) <= 180e7
     return bool(on_earth and math.hypot(position.vx, position.vy, position.vz) / 100 < FASTEST)
+
+
+def _wind_in(message: mavlink.MAVLink_message) -> XY:
+    if message.get_msgId() == mavlink.MAVLINK_MSG_ID_WIND_COV:
+        wind: XY = message.wind_y, message.wind_x
+    else:
+        known = 0 <= message.speed <= FASTEST and math.isfinite(message.direction)
+        wind = air_velocity(message.speed, message.direction) if known else CALM
+    return wind if math.hypot(*wind) <= FASTEST else CALM

@@ -1,8 +1,9 @@
 """A task restates the duties that it wants. It has no safety code: dispatch and the ledger decide what is flown."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
 
 from msgspec import Struct
 
@@ -10,6 +11,9 @@ from roost_coordinator.duty import Duty
 from roost_coordinator.enquiries import Enquiries
 from roost_coordinator.view import View
 from roost_mission.model import Event
+
+if TYPE_CHECKING:
+    from roost_coordinator.tasks.chase import Chase
 
 OVERLAP = 3.0  # s for which a relief and the aircraft that it relieves are both at the work
 LAST_MOMENT = 12.0  # s before the end of a shift
@@ -51,6 +55,7 @@ class Desk:
 class Task(ABC):
     finished = False  # it will want nothing more, unless an event changes that
     endless = False  # it goes on, in the same way, until the mission's duration
+    chases: Mapping[str, "Chase"] = MappingProxyType({})  # its live subjects, by name
 
     @abstractmethod
     def wanted(self, view: View) -> Sequence[Duty]:

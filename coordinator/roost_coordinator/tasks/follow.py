@@ -40,10 +40,11 @@ class Follow:
 
     def track(self, walk: Walk, view: View) -> None:
         """Take a new way, or new zones. Whoever is overhead stays; whoever is bound elsewhere is let go."""
-        old_end = self.ends
+        old_end, view = self.ends, view.at(self.spec.altitude)
         self.walk, self.ends = walk, min(walk.ends, view.mission.duration or math.inf)
         self._zones = view.zones.borders
-        height = min(self.spec.altitude, view.layers.top)
+        self._lid = view.layers.lid
+        height = min(self.spec.altitude, view.layers.lid)
         self.stretches, astray = _shadow(walk, height, max(view.now, walk.begins - EARLY), self.ends, view)
         self._leeway = Extent(WATCH.horizontal - astray, WATCH.vertical - (self.spec.altitude - height))
         legs = (math.dist(a, leg.to) / (leg.at - t) for stretch in self.stretches for a, t, leg in stretch.spans())
@@ -68,7 +69,8 @@ class Follow:
 
     def review(self, view: View) -> None:
         """To be called once a round, before all else."""
-        if view.zones.borders != self._zones and view.now < self.ends:
+        changed = (view.at(self.spec.altitude).zones.borders, view.layers.lid) != (self._zones, self._lid)
+        if changed and view.now < self.ends:
             self.track(self.walk, view)
         now, self._shifts = view.now, self._own(view)
         heard = [shift for shift in self._shifts if view.in_touch(shift.vehicle)]

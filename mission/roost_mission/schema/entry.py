@@ -40,6 +40,7 @@ class Scope:
     frame: Frame | None = None
     airspace: Airspace | None = None
     wind_limit: float | None = None
+    slowest: float | None = None  # the least of the fleet's airspeeds
     duration: float | None = None
     stations: Collection[str] | None = None
     tankers: Collection[str] | None = None

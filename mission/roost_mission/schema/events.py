@@ -8,9 +8,12 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from roost_mission import model
 from roost_mission.mistakes import quoted
 from roost_mission.schema import places, tasks
-from roost_mission.schema.entry import Entry, Scope, optional, read_by
+from roost_mission.schema.entry import Entry, Scope, expected, optional, read_by
+from roost_mission.schema.site import HIGHEST
 from roost_mission.schema.values import (
+    Flag,
     GroundSpeed,
+    Id,
     Lasts,
     Moment,
     TaskName,
@@ -25,7 +28,8 @@ from roost_mission.schema.values import (
     vehicle_name,
     weight,
 )
-from roost_mission.units import TIME
+from roost_mission.schema.wind import WindEntry, wind_speed
+from roost_mission.units import FRACTION, LENGTH, SPEED, TIME
 from roost_protocol.vectors import XY
 from roost_protocol.zones import Hazard, Ring
 
@@ -46,6 +50,14 @@ def _note(value: object, scope: Scope) -> str:
     return note
 
 
+def _wind_limit(value: object, scope: Scope) -> float:
+    limit = wind_speed(value, scope)
+    if scope.slowest is not None and limit >= scope.slowest:
+        raise expected(f"less than the slowest aircraft's speed ({SPEED.show(scope.slowest)})", value)
+    return limit
+
+
+SomeHeight = Annotated[float | None, read_by(optional(amount(LENGTH, 0, HIGHEST)))]
 TankerUser = Annotated[str, read_by(_tanker_user)]
 
 
@@ -91,6 +103,14 @@ class IntruderEntry(TaskEventEntry):
 
     track: Annotated[tuple[XY, ...], read_by(places.track)]
     speed: GroundSpeed
+    live: Flag = Field(default=False, description="In simulation: tell the coordinator only its position, each second")
+
+
+class PositionEntry(TaskEventEntry):
+    builds = model.Position
+
+    point: places.Point = Field(description="Where the customer or the intruder is now")
+    subject: Id = Field(default="intruder", description="Tells a perimeter's intruders apart")
 
 
 class RerouteEntry(TaskEventEntry):
@@ -131,11 +151,26 @@ class SearchAgainEntry(SteeringEntry):
     area: Annotated[Ring, read_by(places.part)] = Field(description="The part whose coverage is forgotten")
 
 
-class KeepOutEntry(EventEntry):
-    builds = model.NewKeepOut
+class LimitedKeepOut(Entry):
+    """One with heights or an end."""
 
     zone: Annotated[Ring, read_by(places.keep_out)]
+    above: SomeHeight = Field(default=None, description="It is closed only above this height")
+    below: SomeHeight = Field(default=None, description="It is closed only below this height")
     lasts: Lasts = Field(default=None, alias="for")
+
+    @model_validator(mode="after")
+    def _has_room(self) -> Self:
+        if self.above is not None and self.below is not None and self.above >= self.below:
+            raise ValueError(
+                f"it would be closed above {self.above:g} m and below {self.below:g} m at once, which is nowhere; "
+                "expected `above` less than `below`, or two keep-outs"
+            )
+        return self
+
+
+class KeepOutEntry(LimitedKeepOut, EventEntry):
+    builds = model.NewKeepOut
 
 
 class HazardEntry(EventEntry):
@@ -143,6 +178,30 @@ class HazardEntry(EventEntry):
 
     zone: Annotated[Hazard, read_by(places.hazard)]
     lasts: Lasts = Field(default=None, alias="for")
+
+
+class NewWindEntry(WindEntry, EventEntry):
+    def build(self) -> model.NewWind:
+        return model.NewWind(at=self.at, wind=self.wind)
+
+
+class WindLimitEntry(EventEntry):
+    builds = model.NewWindLimit
+
+    speed: Annotated[float, read_by(_wind_limit)]
+
+
+class EnduranceEntry(EventEntry):
+    builds = model.NewEndurance
+
+    factor: Annotated[float, read_by(amount(FRACTION, 0.1, 1))] = Field(description="Of the fleet's `endurance`")
+    vehicle: VehicleOrAll = None
+
+
+class ClearSkyEntry(EventEntry):
+    builds = model.ClearSky
+
+    below: SomeHeight = Field(default=None, description="The height to keep under; left out, all come home")
 
 
 class RefuelEntry(EventEntry):
@@ -229,6 +288,7 @@ TYPES: dict[str, type[EventEntry]] = {
     "add_task": AddTaskEntry,
     "cancel_task": CancelTaskEntry,
     "intruder": IntruderEntry,
+    "position": PositionEntry,
     "reroute": RerouteEntry,
     "find": FindEntry,
     "look": LookEntry,
@@ -236,6 +296,10 @@ TYPES: dict[str, type[EventEntry]] = {
     "search_again": SearchAgainEntry,
     "keep_out": KeepOutEntry,
     "hazard": HazardEntry,
+    "wind": NewWindEntry,
+    "wind_limit": WindLimitEntry,
+    "endurance": EnduranceEntry,
+    "clear_sky": ClearSkyEntry,
     "refuel": RefuelEntry,
     "leave_queue": LeaveQueueEntry,
     "priority": PriorityEntry,

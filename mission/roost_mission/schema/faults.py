@@ -6,7 +6,6 @@ from pydantic import Field
 
 from roost_mission import model
 from roost_mission.schema.entry import Entry, read_by
-from roost_mission.schema.site import wind_speed
 from roost_mission.schema.values import (
     Fraction,
     Lasts,
@@ -17,7 +16,8 @@ from roost_mission.schema.values import (
     amount,
     tagged,
 )
-from roost_mission.units import ANGLE, DATA_RATE, FACTOR, TIME
+from roost_mission.schema.wind import Bearing, wind_speed
+from roost_mission.units import DATA_RATE, FACTOR, TIME
 
 _LONGEST_SKEW = 3600.0
 
@@ -70,7 +70,7 @@ class WindEntry(FaultEntry):
     builds = model.Wind
 
     speed: Annotated[float, read_by(wind_speed)]
-    bearing: Annotated[float, read_by(amount(ANGLE, 0, 360))] = Field(alias="from")
+    bearing: Bearing = Field(alias="from")
 
 
 class ChargerDownEntry(FaultEntry):

@@ -3,9 +3,9 @@
 from typing import Annotated, Literal, Self
 from urllib.parse import quote
 
-from pydantic import ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from roost_mission.model import Airspace, Vehicle
+from roost_mission.model import Airspace, Station, Vehicle
 from roost_mission.schema import places
 from roost_mission.schema.entry import Entry, Scope, expected, optional, read_by
 from roost_mission.schema.map_files import Area, names_file
@@ -21,6 +21,7 @@ from roost_mission.schema.values import (
     tanker_name,
     time_span,
     video_address,
+    web_address,
     whole,
 )
 from roost_mission.units import FRACTION, LENGTH, SPEED, TIME
@@ -31,6 +32,7 @@ from roost_protocol.zones import Hazard, Ring, Zones
 
 MOST_VEHICLES = 5000
 MOST_PADS = 10_000
+MOST_PACKS = 100_000
 MOST_CORNERS = 15_000  # of the fence and keep-outs together, so that a briefing fits one frame
 HIGHEST = 10_000.0
 
@@ -38,7 +40,6 @@ _AIRSPACE = Airspace()
 _ACCURACY = Airframe(speed=0.0, endurance=0.0, reserve=0.0).accuracy
 
 height = amount(LENGTH, LAND_HEIGHT, HIGHEST)
-wind_speed = amount(SPEED, 0, FASTEST)
 report_interval = amount(TIME, TICK, 2.0)
 _pad_count = whole(1, MOST_PADS)
 
@@ -112,16 +113,43 @@ class StationEntry(Entry):
     id: Id
     at: places.Point
     pads: Annotated[int | tuple[XY, ...], read_by(_pads)]
-    chargers: Annotated[int | None, read_by(_pad_count)] = None
+    service: Annotated[Literal["automatic", "manual"], read_by(one_of("service", ["automatic", "manual"]))] = Field(
+        default="automatic", description="`manual`: a person swaps packs, and each launch waits for their `ready`"
+    )
+    packs: Annotated[int | None, read_by(whole(1, MOST_PACKS))] = Field(
+        default=None, description="All that it has, those in its aircraft too"
+    )
+    chargers: Annotated[int | None, read_by(_pad_count)] = Field(
+        default=None, description="Pads served at once, or with `packs`, packs charged at once; by default one a pad"
+    )
     full_charge: Time
-    setup: Time = 0.0
+    setup: Time = Field(default=0.0, description="Added to every service; for a swap, its hands-on time")
+    crew: Annotated[int | None, read_by(_pad_count)] = Field(
+        default=None, description="Swaps at once; by default any number"
+    )
+    cooling: Time = Field(default=0.0, description="Before a used pack may go on a charger")
+    dock: Annotated[str | None, read_by(optional(web_address))] = Field(
+        default=None, description="The URL of a dock, which is told to open and close, and asked if it has"
+    )
+
+    @field_validator("crew", "cooling")
+    @classmethod
+    def _is_for_swaps(cls, value: float, info: ValidationInfo) -> float:
+        if value and info.data.get("service") == "automatic" and info.data.get("packs", 0) is None:
+            raise ValueError("this is for a station that swaps packs; expected `packs` or `service: manual` beside it")
+        return value
 
     @field_validator("chargers")
     @classmethod
     def _each_has_a_pad(cls, chargers: int, info: ValidationInfo) -> int:
-        if "pads" in info.data and chargers > (pads := _how_many(info.data["pads"])):
+        charges_pads = "pads" in info.data and info.data.get("packs", 0) is None
+        if charges_pads and chargers > (pads := _how_many(info.data["pads"])):
             raise ValueError(f"expected at most one for each pad ({pads}), found {chargers}")
         return chargers
+
+    def build(self, pads: tuple[XY, ...]) -> Station:
+        figures = self.chargers or len(pads), self.full_charge, self.setup
+        return Station(self.id, self.at, pads, *figures, self.service, self.packs, self.crew, self.cooling, self.dock)
 
     @property
     def pad_count(self) -> int:

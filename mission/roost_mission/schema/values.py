@@ -142,6 +142,12 @@ ground_speed = amount(SPEED, 0.01, FASTEST)
 weight = amount(FACTOR, 0, 1_000_000, above=True)
 
 
+def flag(value: object, scope: Scope) -> bool:
+    if isinstance(value, bool):
+        return value
+    return one_of("choice", ["true", "false"])(value.lower() if isinstance(value, str) else value, scope) == "true"
+
+
 def time_or_forever(value: object, scope: Scope) -> float:
     if isinstance(value, str) and nearest(value, ["forever"]):
         one_of("time", ["forever"])(value, scope)
@@ -193,6 +199,7 @@ def _reference(what: str, value: object, scope: Scope, known: Collection[str] | 
 
 
 Id = Annotated[str, read_by(_identifier)]
+Flag = Annotated[bool, read_by(flag)]
 Time = Annotated[float, read_by(time)]
 Moment = Annotated[float, read_by(_moment)]
 Lasts = Annotated[float | None, read_by(optional(_lasts))]

@@ -15,15 +15,20 @@ LEAST_TIME_TO_LEAVE = 60.0
 class Closure:
     def __init__(self, mission: Mission, event: NewKeepOut, outages: Outages) -> None:
         self.event = event
-        self.borders = Borders(Zones((event.zone,)))
+        self._borders = Borders(Zones((event.zone,)))
         zone = shapely.Polygon(event.zone)
         self._depth = float(shapely.maximum_inscribed_circle(zone, tolerance=0.1).length)
         pads = [pad for station in mission.stations for pad in station.pads]
-        self._covers_every_pad = bool(shapely.intersects_xy(zone, pads).all())
+        self._covers_every_pad = event.reaches(0.0) and bool(shapely.intersects_xy(zone, pads).all())
         self._wind = mission.wind_limit
         self._outages = outages
 
+    def holds(self, aircraft: Aircraft) -> bool:
+        return bool(self._borders.broken(aircraft)) and self.event.reaches(aircraft.height)
+
     def excuse(self, aircraft: Aircraft, now: float) -> str | None:
+        if self.event.at == 0 and not self._covers_every_pad:
+            return None
         if self._covers_every_pad:
             return "every pad lies in it"
         told = self._outages.next_in_touch(aircraft.id, self.event.at)

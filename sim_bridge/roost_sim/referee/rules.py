@@ -1,5 +1,6 @@
 """Holds every aircraft to the safety rules, and records one breach for each spell of breaking one."""
 
+from bisect import insort
 from collections import deque
 from collections.abc import Iterable, Sequence
 from math import dist, hypot
@@ -43,10 +44,9 @@ class Referee:
             self._borders = Borders(zones)
         self._closed: list[Closure] = []
         self._to_close: deque[Closure] = deque()
-        if events := [event for event in mission.events if isinstance(event, NewKeepOut)]:
-            from roost_sim.referee import closure
-
-            self._to_close.extend(closure.Closure(mission, event, self._excuses.outages) for event in events)
+        for event in mission.events:
+            if isinstance(event, NewKeepOut):
+                self.close(mission, event)
         self._spells: set[tuple[object, ...]] = set()
         self._earlier_spells = self._spells
         self._overruled: dict[Aircraft, float] = {}  # the take-over for which it was last reported
@@ -54,6 +54,11 @@ class Referee:
         for aircraft in world.aircraft.values():
             if pad := world.pads.under(aircraft):
                 self._standing.setdefault(pad, []).append(aircraft)
+
+    def close(self, mission: Mission, event: NewKeepOut) -> None:
+        from roost_sim.referee.closure import Closure
+
+        insort(self._to_close, Closure(mission, event, self._excuses.outages), key=lambda closure: closure.event.at)
 
     def suffer(self, active: Sequence[Fault], begun: Sequence[Fault]) -> None:
         self._excuses.suffer(active, begun)
@@ -95,7 +100,7 @@ class Referee:
             self._closed.append(self._to_close.popleft())
         self._closed = [closure for closure in self._closed if now < closure.event.ends]
         for closure in self._closed:
-            for aircraft in filter(closure.borders.broken, flown):
+            for aircraft in filter(closure.holds, flown):
                 excuse = closure.excuse(aircraft, now)
                 if self._begins(closure, aircraft, excuse):
                     detail = f"was in the zone that closed at {closure.event.at:g} s, {_where(aircraft)}"

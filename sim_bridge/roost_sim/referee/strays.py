@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 from math import hypot
 
 from roost_mission.model import AgentCrash, Drain, Fault, Wind
+from roost_protocol.wind import air_velocity
 from roost_sim.referee.outages import Outages
 from roost_sim.referee.shortfalls import Shortfalls
 from roost_sim.world.aircraft import Aircraft
-from roost_sim.world.weather import air_velocity
 
 TIME_TO_REJOIN = 60.0  # s in touch and unhindered, by when it can have been given a new route
 

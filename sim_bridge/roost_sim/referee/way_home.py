@@ -6,10 +6,10 @@ from math import inf
 from roost_mission.model import AgentCrash, Drain, Fault, Pilot, Wind
 from roost_protocol.terrain import CLIMB_COST
 from roost_protocol.vectors import XY, across
+from roost_protocol.wind import air_velocity
 from roost_sim.world.aircraft import CLIMB, DESCENT, Aircraft, ground_speed
 from roost_sim.world.ground import Ground
 from roost_sim.world.pads import Pad
-from roost_sim.world.weather import air_velocity
 
 _SLOW_HEIGHT = 10.0  # the last of a landing is flown at the slow speed
 _SLOW_DESCENT = 0.5

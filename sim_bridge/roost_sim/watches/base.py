@@ -3,7 +3,7 @@
 from math import inf
 from typing import Protocol
 
-from roost_mission.model import CancelTask, Mission, Task
+from roost_mission.model import CancelTask, Event, Mission, Task
 from roost_sim.report import TaskFigures
 from roost_sim.watches.sky import Sky
 
@@ -11,6 +11,9 @@ KEEPING_PACE = 1.0  # m/s; an aircraft that passes by covers a post or a custome
 
 
 class Watch(Protocol):
+    def hear(self, event: Event) -> None:
+        """Of one that an operator sends. Those in the mission file are known from the start."""
+
     def sample(self, second: int, sky: Sky) -> None: ...
 
     def figures(self, now: float) -> TaskFigures: ...

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from math import hypot, inf
 
-from roost_mission.model import Intruder, Mission, Perimeter
+from roost_mission.model import CancelTask, Event, Intruder, Mission, Perimeter
 from roost_mission.service import intruder_due, post_due
 from roost_protocol.vectors import XY
 from roost_sim.report import PerimeterFigures
@@ -33,10 +33,16 @@ class PerimeterWatch:
         self._posts = [_Post(at, post_due(mission, task, at)) for at in task.posts]
         mine = [(event, subject) for event, subject in intruders if event.task == task.id]
         self._pursuits = [
-            Pursuit(subject.walk, task.altitude, max(task.start, intruder_due(mission, task, event)), self._end)
+            Pursuit(subject, task.altitude, max(task.start, intruder_due(mission, task, event)), self._end)
             for event, subject in mine
         ]
         self._absences = Absences(task, [event for event, _ in mine])
+
+    def hear(self, event: Event) -> None:
+        if isinstance(event, CancelTask) and event.task == self._task.id:
+            self._cancelled, self._end = event.at, min(self._end, event.at)
+            for pursuit in self._pursuits:
+                pursuit.until = self._end
 
     def sample(self, second: int, sky: Sky) -> None:
         if not self._task.start <= second <= self._end - 1:

@@ -2,7 +2,7 @@
 
 from math import floor, inf
 
-from roost_mission.model import Mission, Visit
+from roost_mission.model import CancelTask, Event, Mission, Visit
 from roost_mission.service import VISIT
 from roost_protocol.vectors import across
 from roost_sim.report import VisitFigures
@@ -23,6 +23,10 @@ class VisitWatch:
         self._period = 0
         self._to_visit = set(range(len(task.sites)))  # in this period
         self._rounds = self._rounds_on_end = 0
+
+    def hear(self, event: Event) -> None:
+        if isinstance(event, CancelTask) and event.task == self._task.id:
+            self._cancelled, self._end = event.at, min(self._end, event.at)
 
     def sample(self, second: int, sky: Sky) -> None:
         task = self._task

@@ -1,5 +1,6 @@
 """Moves and charges every aircraft, and suffers the faults that are physical."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from random import Random
 
@@ -8,8 +9,11 @@ from roost_mission.service import dock_depth
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.boom import Boom
 from roost_sim.world.chargers import Chargers
+from roost_sim.world.crew import Crew
+from roost_sim.world.docks import Docks
 from roost_sim.world.false_packs import FalsePacks
 from roost_sim.world.ground import true_ground
+from roost_sim.world.late_swaps import LateSwaps
 from roost_sim.world.pads import Pads
 from roost_sim.world.subjects import Subjects
 from roost_sim.world.weather import Weather
@@ -21,14 +25,29 @@ class World:
         ground = true_ground(mission.terrain)
         self.aircraft = dict(fleet or {v.id: Aircraft(v, pads[v.station][v.pad], ground) for v in mission.vehicles})
         self.pads = Pads(mission)
-        self.weather = Weather(mission.wind_limit, random)
+        self.weather = Weather(mission.wind_limit, random, mission.wind)
         self.subjects = Subjects(mission)
         self.booms = {t.id: Boom(self.subjects.tankers[t.id], t.service, dock_depth(mission)) for t in mission.tankers}
-        self._false_packs = FalsePacks()
-        self._chargers = {station.id: Chargers(station, self._false_packs) for station in mission.stations}
-        self._parked: dict[Aircraft, Chargers | None] = {}  # disarmed on the ground, on a pad or not
+        self.docks = Docks(mission.stations)
+        self.unpowered: frozenset[str] = frozenset()  # by a swap; a new object whenever it changes
+        self._false_packs, self._late_swaps = FalsePacks(), LateSwaps()
+        based = Counter(vehicle.station for vehicle in mission.vehicles)
+        self._crews = {
+            station.id: Crew(station, based[station.id], self._false_packs, self._late_swaps)
+            for station in mission.stations
+            if station.service == "manual" or station.packs is not None
+        }
+        self._chargers = {s.id: Chargers(s, self._false_packs) for s in mission.stations if s.id not in self._crews}
+        self._services: dict[str, Chargers | Crew] = {**self._chargers, **self._crews}
+        self._jammed: set[Aircraft] = set()  # their GPS
+        self._parked: dict[Aircraft, Chargers | Crew | None] = {}  # disarmed on the ground, on a pad or not
         for aircraft in self.aircraft.values():
             self._park(aircraft)
+
+    @property
+    def hands_clear(self) -> list[str]:
+        """Those that a person has done with, and would say `ready` for."""
+        return [each.id for crew in self._crews.values() if crew.station.service == "manual" for each in crew.serviced]
 
     def advance(self, now: float, dt: float) -> list[Aircraft]:
         """Returns the aircraft that were in the air for any of the `dt` seconds up to `now`."""
@@ -48,6 +67,10 @@ class World:
                 self._park(aircraft)
         for chargers in self._chargers.values():
             chargers.serve(dt)
+        for crew in self._crews.values():
+            if crew.serve(now, dt):
+                self._follow_swaps()
+        self.docks.advance(dt)
         if self.booms:
             self._refuel(now, dt, flown)
         return flown
@@ -56,10 +79,12 @@ class World:
         """Takes all the faults now in force, in the order in which they began."""
         self.weather.fault = None
         self._false_packs.suffer(faults)
+        self._late_swaps.suffer(faults)
+        self._jammed = {self.aircraft[fault.vehicle] for fault in faults if isinstance(fault, GpsLost)}
         for aircraft in self.aircraft.values():
-            aircraft.drain, aircraft.has_gps = 1.0, True
-        for chargers in self._chargers.values():
-            chargers.working = True
+            aircraft.drain = 1.0
+        for service in self._services.values():
+            service.working = True
         for fault in faults:
             match fault:
                 case Wind():
@@ -67,12 +92,19 @@ class World:
                 case Drain():
                     self.aircraft[fault.vehicle].drain *= fault.factor
                 case ChargerDown():
-                    self._chargers[fault.station].working = False
-                case GpsLost():
-                    self.aircraft[fault.vehicle].has_gps = False
+                    self._services[fault.station].working = False
                 case VehicleLost():
                     self.aircraft[fault.vehicle].state = "lost"
                     self._unpark(self.aircraft[fault.vehicle])
+        self._follow_swaps()
+
+    def _follow_swaps(self) -> None:
+        crews = self._crews.values()
+        for aircraft in self.aircraft.values():
+            aircraft.has_gps = not (aircraft in self._jammed or any(crew.keeps_blind(aircraft) for crew in crews))
+        lost = {name for name in self.unpowered if self.aircraft[name].state == "lost"}
+        if (unpowered := frozenset(each.id for crew in crews for each in crew.unpowered) | lost) != self.unpowered:
+            self.unpowered = unpowered
 
     def _refuel(self, now: float, dt: float, flown: Sequence[Aircraft]) -> None:
         callers: dict[str | None, list[Aircraft]] = {}
@@ -86,7 +118,7 @@ class World:
 
     def _park(self, aircraft: Aircraft) -> None:
         pad = self.pads.under(aircraft)
-        chargers = self._parked[aircraft] = self._chargers[pad.station] if pad else None
+        chargers = self._parked[aircraft] = self._services[pad.station] if pad else None
         if chargers:
             chargers.join(aircraft)
 

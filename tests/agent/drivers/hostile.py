@@ -11,6 +11,7 @@ from roost_protocol import codec
 from roost_protocol.config import Airframe
 from roost_protocol.messages import Beacon, Briefing, Report
 from roost_protocol.plausibility import is_plausible
+from roost_protocol.wind import Winds
 from roost_protocol.zones import Zones
 from tests.agent.drivers.bench import THERE, UP, CopterBench, Px4Bench
 
@@ -44,7 +45,9 @@ def bench_at(start):
 def endure(start, steps):
     """After each step, what the driver sends can be packed, and the ground would accept the agent's report."""
     bench, peer, core = bench_at(start), Peer(), AgentCore()
-    core.hear(bench.now, Beacon(0.0, bench.now, Briefing((1, 1), (47.0, 8.0), Airframe(12, 600, 0.2), 2, Zones())))
+    core.hear(
+        bench.now, Beacon(0.0, bench.now, Briefing((1, 1), (47.0, 8.0), Airframe(12, 600, 0.2), Winds(2), Zones()))
+    )
     bench.streaming = bench.beating = False
     for data, want in steps:
         for message in peer.parse(data):

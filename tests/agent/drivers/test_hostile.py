@@ -61,7 +61,7 @@ def test_an_impossible_position_is_ignored(flying, lat, north):
 
 def test_an_impossible_wind_is_ignored(flying):
     flying.say(mavlink.MAVLink_wind_message(0, 3e38, 0))
-    assert flying.state.wind == 0
+    assert flying.state.wind == (0, 0)
 
 
 def test_only_parameters_that_were_asked_for_are_kept():

@@ -156,7 +156,7 @@ class _Fleet:
                 return self._entry(
                     aircraft, station.at, max(now, aircraft.rests_until) + NOTICE + self._up, left - self._up
                 )
-            if aircraft.report.state == "air" and (not shift or shift.duty.rank < (priority, True)):
+            if aircraft.report.state == "air" and (not shift or shift.duty.rank[:2] < (priority, True)):
                 return self._aloft(
                     aircraft, plan.route.position(now + NOTICE), now + NOTICE + _HAND_OVER, left - _HAND_OVER
                 )

@@ -10,7 +10,7 @@ import numpy as np
 from roost_coordinator.tasks.search.strokes import Stroke
 from roost_coordinator.view import View
 from roost_protocol.config import ACCELERATION
-from roost_protocol.pacing import pace, stretches
+from roost_protocol.pacing import stretches
 from roost_protocol.route import Route
 from roost_protocol.vectors import Vec
 
@@ -23,7 +23,8 @@ _LAST_LOOK = 1.0
 class Sweeps:
     def __init__(self, height: float, view: View) -> None:
         self._height, self._view = height, view
-        self.cruise = min(aircraft.navigator.cruise for aircraft in view.fleet.values())
+        self._slowest = min((aircraft.navigator for aircraft in view.fleet.values()), key=lambda each: each.cruise)
+        self.cruise = self._slowest.cruise
         self._turn = self.cruise / ACCELERATION
 
     def in_range(self, strokes: Sequence[Stroke]) -> list[Stroke]:
@@ -72,15 +73,15 @@ class Sweeps:
             if path is None:
                 return None
             corners += [(east, north, self._height) for east, north in path]
-        route = pace(corners, self.cruise, "work", self._view.ground)
+        route = self._slowest.paced(corners, "work")
         return route.held(route.ends + _LAST_LOOK, "work")
 
     def _seconds(self, start: complex, end: complex) -> float:
         """Of level flight, that a straight line costs."""
         ground, here, seconds = self._view.ground, self._point(start), 0.0
         if ground.is_flat or start == end:
-            return abs(end - start) / self.cruise
-        for point, speed in stretches(here, self._point(end), self.cruise, ground):
+            return abs(end - start) / self._slowest.speed((end - start).real, (end - start).imag)
+        for point, speed in stretches(here, self._point(end), self._slowest.airspeed, ground, self._slowest.wind):
             here, seconds = point, seconds + math.dist(here, point) / speed
         return seconds + ground.toll(Route(self._point(start), 0.0).to(here, seconds))
 
