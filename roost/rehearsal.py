@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal
 
+from msgspec.structs import replace
+
 from roost.programs import Programs, running
 from roost.simulated import Watch, recorded
 from roost_coordinator.solvers import InlineSolver
@@ -20,21 +22,38 @@ from roost_sim.simulation import Simulation
 
 
 def rehearse(
-    mission: Mission | str | Path, seed: int = 0, out: str | Path | None = None, faults: Literal["random"] | None = None
+    mission: Mission | str | Path,
+    seed: int = 0,
+    out: str | Path | None = None,
+    faults: Literal["random"] | None = None,
+    save_problems: str | Path | None = None,
 ) -> Report:
     """One seed gives one run. With `out`, that folder gets `truth.csv`, the reports and the journal.
 
-    `faults="random"` adds the faults that a campaign gives that seed.
+    `faults="random"` adds the faults that a campaign gives that seed. The folder `save_problems` gets each problem
+    that is posed to an engine.
     """
     if faults not in (None, "random"):
         raise InputError(f"faults: expected 'random' or None, found {faults!r}")
     loaded = mission if isinstance(mission, Mission) else load(mission)
     folder = None if out is None else Path(out)
+    problems = None if save_problems is None else Path(save_problems)
     if faults:
         from roost.campaign.trials import Trials
 
-        return Trials(loaded).report(seed, folder)
-    return watched_rehearsal(loaded, seed, folder, unwatched)
+        report = Trials(loaded).report(seed, folder)
+        if problems:
+            save_problems_of(loaded, report, problems)
+        return report
+    return watched_rehearsal(loaded, seed, folder, unwatched, problems)
+
+
+def save_problems_of(mission: Mission, report: Report, problems: Path) -> None:
+    """Flies the run again: faults that were drawn as it went give the same run when they are stated."""
+    with staged(replace(mission, faults=report.faults), report.seed, None, problems=problems) as stage:
+        for now in steps(*stage):
+            if now >= report.ended:
+                return
 
 
 def unwatched(now: float, simulation: Simulation) -> None:
@@ -46,9 +65,11 @@ def require_an_end(mission: Mission) -> None:
         raise InputError(f"{mission.name}: a mission that lasts `forever` cannot be rehearsed; give it a `duration`")
 
 
-def watched_rehearsal(mission: Mission, seed: int, out: Path | None, watch: Watch) -> Report:
+def watched_rehearsal(
+    mission: Mission, seed: int, out: Path | None, watch: Watch, problems: Path | None = None
+) -> Report:
     require_an_end(mission)
-    with staged(mission, seed, out, may_inject=False) as (simulation, programs):
+    with staged(mission, seed, out, may_inject=False, problems=problems) as (simulation, programs):
         for now in steps(simulation, programs):
             watch(now, simulation)
         return simulation.report()
@@ -66,10 +87,11 @@ def steps(simulation: Simulation, programs: Programs) -> Iterator[float]:
 
 @contextmanager
 def staged(
-    mission: Mission, seed: int, out: Path | None, *, may_inject: bool = True
+    mission: Mission, seed: int, out: Path | None, *, may_inject: bool = True, problems: Path | None = None
 ) -> Iterator[tuple[Simulation, Programs]]:
+    solver = InlineSolver(mission, problems)
     with recorded(mission, seed, out) as simulation:
         hub, names = MemoryHub(), [vehicle.id for vehicle in mission.vehicles]
         ends = {name: (simulation.impair(name, hub.agent(name)), simulation.port(name)) for name in names}
-        with running(simulation, hub.ground, ends, InlineSolver(mission), out, may_inject=may_inject) as programs:
+        with running(simulation, hub.ground, ends, solver, out, may_inject=may_inject) as programs:
             yield simulation, programs

@@ -6,7 +6,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from roost.simulated import Watch, recorded
-from roost_mission.model import LinkDown, LinkNoise, Mission
+from roost_mission.model import Mission
+from roost_sim.network import LinkFault
 from roost_sim.report import Report
 from roost_sim.server import AutopilotServer
 
@@ -29,7 +30,7 @@ def serve_world(
     stopped: Callable[[], bool],
 ) -> Report:
     """Its clients keep their own time, so after a stall the world catches up, where `PacedClock` would slow down."""
-    if any(isinstance(fault, LinkDown | LinkNoise) for fault in mission.faults):
+    if any(isinstance(fault, LinkFault) for fault in mission.faults):
         _log.warning("link faults have no effect here: the agents' link does not pass through the simulated world")
     with (
         recorded(mission, seed, out, journalled=False) as simulation,

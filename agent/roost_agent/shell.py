@@ -10,9 +10,8 @@ from roost_agent.drivers.detect import AnyAutopilot
 from roost_agent.memory import AgentMemory, Store
 from roost_agent.steady import SteadyClock
 from roost_protocol.clock import TICK
+from roost_protocol.config import REPORT_EVERY
 from roost_protocol.links import AgentLink, Link
-
-REPORT_INTERVAL = 0.5
 
 _CALLS, _CALL_INTERVAL = 20, 0.04  # at the start, since the first reports only connect and earn a session
 
@@ -30,6 +29,7 @@ class Agent:
         self._calls_left = _CALLS
         self._clock = SteadyClock()
         self._reported = -math.inf
+        self._told: object = None
 
     def tick(self, now: float) -> None:
         core, driver = self.core, self._driver
@@ -50,8 +50,9 @@ class Agent:
         # Its heartbeat would keep the autopilot's failsafe from bringing home a flight that nobody steers.
         for message in () if core.is_a_stranger and not self._pilot_had_it else messages:
             self._autopilot.send(message)
-        if now - self._reported > REPORT_INTERVAL - TICK / 2:
-            self._reported = now
+        quiet, rare = now - self._reported + TICK / 2, core.report_every > REPORT_EVERY
+        if quiet > core.report_every or (rare and quiet > REPORT_EVERY and core.news != self._told):
+            self._reported, self._told = now, core.news if rare else None
             self._link.send(core.report(now))
 
     def listen(self, now: float) -> None:

@@ -9,6 +9,7 @@ from roost_protocol.vectors import Vec
 
 _KEPT = 4 * 3600
 _PER_REPORT = 24
+_PER_REPORT_UNANSWERED = 4
 
 
 class Trail:
@@ -25,5 +26,6 @@ class Trail:
         while self._marks and self._marks[0][0] <= until:
             self._marks.popleft()
 
-    def oldest(self) -> tuple[Mark, ...]:
-        return tuple(islice(self._marks, _PER_REPORT)) if self._marks else ()
+    def oldest(self, *, answered: bool) -> tuple[Mark, ...]:
+        """Few while answers lag, or a backlog would choke a thin link, and so never be acknowledged."""
+        return tuple(islice(self._marks, _PER_REPORT if answered else _PER_REPORT_UNANSWERED)) if self._marks else ()

@@ -8,8 +8,10 @@ import threading
 from collections.abc import AsyncIterator, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import asynccontextmanager, contextmanager
+from pathlib import Path
 
 from roost_coordinator.enquiries import Json, Solve, Solved
+from roost_coordinator.problem_files import ProblemFolder, save
 from roost_engines import plugins, solving
 from roost_engines.base import ProblemError
 from roost_engines.budget import Limits
@@ -39,13 +41,15 @@ def prepare(mission: Mission) -> None:
 class InlineSolver:
     """With work limits alone, so that one seed gives one run."""
 
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, problems: Path | None = None) -> None:
+        self._problems = ProblemFolder(problems) if problems else None
         prepare(mission)
         self._solved: list[Solved] = []
 
     def send(self, message: Solve) -> None:
         seconds = _PATIENCE if plugins.is_plugin(message.method) else None
-        self._solved.append(Solved(message.ticket, _solution(message, seconds)))
+        stem = self._problems.next_stem() if self._problems else None
+        self._solved.append(Solved(message.ticket, _solution(message, seconds, stem)))
 
     def receive(self) -> list[Solved]:
         solved, self._solved = self._solved, []
@@ -53,8 +57,9 @@ class InlineSolver:
 
 
 class WorkerSolver:
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, problems: Path | None = None) -> None:
         self._mission = mission
+        self._problems = ProblemFolder(problems) if problems else None
         self._worker = self._spawn()
         self._running: list[tuple[Solve, Future[Json]]] = []
 
@@ -66,11 +71,12 @@ class WorkerSolver:
         await asyncio.wrap_future(self._prepared)
 
     def send(self, message: Solve) -> None:
+        stem = self._problems.next_stem() if self._problems else None
         try:
-            future = self._worker.submit(_solution, message, _PATIENCE)
+            future = self._worker.submit(_solution, message, _PATIENCE, stem)
         except BrokenExecutor:
             self._worker = self._spawn()
-            future = self._worker.submit(_solution, message, _PATIENCE)
+            future = self._worker.submit(_solution, message, _PATIENCE, stem)
         self._running.append((message, future))
 
     def receive(self) -> list[Solved]:
@@ -91,8 +97,9 @@ class WorkerSolver:
 
 
 @asynccontextmanager
-async def worker_solver(mission: Mission) -> AsyncIterator[WorkerSolver]:
-    solver = WorkerSolver(mission)
+async def worker_solver(mission: Mission, problems: Path | None = None) -> AsyncIterator[WorkerSolver]:
+    """Each problem is saved in the folder `problems`, if there is one."""
+    solver = WorkerSolver(mission, problems)
     try:
         await solver.ready()
         yield solver
@@ -130,9 +137,12 @@ def _outlive_nobody() -> None:
         os._exit(0)
 
 
-def _solution(solve: Solve, seconds: float | None) -> Json:
+def _solution(solve: Solve, seconds: float | None, stem: Path | None) -> Json:
     try:
-        return solving.solve(solve.pose(), solve.method, Limits(seconds, solve.work))
+        problem = solve.pose()
+        if stem:
+            save(problem, stem)
+        return solving.solve(problem, solve.method, Limits(seconds, solve.work))
     except ProblemError as error:
         return _failed(solve, error)
 

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write truth.csv and report.json.")]
 Speed = Annotated[float, typer.Option(metavar="X", callback=above_zero, help="The clock's rate.")]
+SaveProblems = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Save each problem that is posed to an engine, for `roost solve`.")
+]
 BestEffort = Annotated[bool, typer.Option("--best-effort", help="Fly even if the fleet is not enough.")]
 
 
@@ -40,6 +43,7 @@ def rehearse(
     seeds: Annotated[str | None, typer.Option(metavar="A..B", help="A campaign: a run for each seed.")] = None,
     no_shrink: Annotated[bool, typer.Option("--no-shrink", help="Keep all the faults of a failed seed.")] = False,
     best_effort: BestEffort = False,
+    save_problems: SaveProblems = None,
 ) -> None:
     """Fly a mission in virtual time, as fast as it goes."""
     from roost.cli.display import progress
@@ -48,26 +52,31 @@ def rehearse(
     if seeds is not None:
         if faults is not Faults.RANDOM or seed is not None:
             raise InputError("--seeds: it goes with `--faults random`, and in place of --seed")
+        if save_problems:
+            raise InputError("--save-problems: it saves those of one run; give --seed N in place of --seeds")
         _campaign(mission_file, seed_range(seeds), out or Path("campaign"), not no_shrink, best_effort)
     if no_shrink:
         raise InputError("--no-shrink: only a campaign shrinks; give --seeds A..B")
     mission = _cleared(mission_file, best_effort)
     if faults:
-        _trial(mission, seed or 0, faults, out)
+        _trial(mission, seed or 0, faults, out, save_problems)
     with progress(mission, table=False, interval=None) as watch:
-        report = watched_rehearsal(mission, seed or 0, out, watch)
+        report = watched_rehearsal(mission, seed or 0, out, watch, save_problems)
     _conclude(report)
 
 
-def _trial(mission: "Mission", seed: int, faults: Faults, out: Path | None) -> NoReturn:
+def _trial(mission: "Mission", seed: int, faults: Faults, out: Path | None, problems: Path | None) -> NoReturn:
     from roost.campaign.trials import Trials
     from roost.cli.display import progress, trial_summary
+    from roost.rehearsal import save_problems_of
 
     trials = Trials(mission)
     with progress(mission, table=False, interval=None) as watch:
         outcome = trials.judged(seed, mission.faults if faults is Faults.LISTED else None, out, watch)
     typer.echo(outcome.traceback, err=True, nl=False)
     print(trial_summary(mission, outcome))
+    if problems and outcome.report:
+        save_problems_of(mission, outcome.report, problems)
     raise typer.Exit(1 if outcome.failures else 0)
 
 

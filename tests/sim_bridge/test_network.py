@@ -2,7 +2,10 @@
 
 import pytest
 
-from roost_mission.model import LinkDown, LinkNoise
+from roost_mission.model import LinkDown, LinkLimit, LinkNoise
+from roost_protocol.messages import Beacon, Report
+from roost_protocol.wire import frame_size
+from roost_sim.network import LONGEST_WAIT
 from roost_sim.simulation import Simulation
 from tests.sim_bridge.bench import STEP, mission
 
@@ -54,6 +57,32 @@ def test_noise_drops_delays_and_reorders():
 
 def test_delayed_messages_outlive_the_fault():
     assert [len(way) for way in exchange(LinkNoise(at=0, lasts=5, delay=3.0), seconds=10)] == [40, 40]
+
+
+def talk(rate, seconds=50):
+    """A report and a beacon at every step. Returns each that came, and how long it took."""
+    simulation, radio = Simulation(mission(1, faults=(LinkLimit(at=0, rate=rate),)), 1), Radio()
+    link, came = simulation.impair("a", radio), []
+    for n in range(1, int(seconds / STEP) + 1):
+        now = n * STEP
+        simulation.step(now)
+        radio.waiting.append(Beacon(now, 0.0))
+        came += [(beacon, now - beacon.t) for beacon in link.receive()]
+        link.send(Report(now))
+        came += [(report, now - report.clock) for report in radio.sent]
+        radio.sent.clear()
+    return came
+
+
+def test_a_wide_link_delays_nothing():
+    assert [took for _, took in talk(8000)] == [0] * 400
+
+
+def test_a_thin_link_carries_its_rate_both_ways_together_and_drops_the_rest():
+    came = talk(500)
+    assert sum(frame_size("a", message) for message, _ in came) == pytest.approx(500 * 50, rel=0.02)
+    assert {type(message) for message, _ in came} == {Report, Beacon}
+    assert max(took for _, took in came) == pytest.approx(LONGEST_WAIT, abs=STEP)
 
 
 def test_noise_follows_the_seed():

@@ -15,6 +15,7 @@ from pymavlink.dialects.v20.all import MAVLink_message
 from roost_agent.drivers.base import Backstop, DriverMemory, Idle, Land, LatLon, Setpoint, TakeOff, Telemetry, Want
 from roost_agent.drivers.commands import Answer, Exchange
 from roost_agent.drivers.firmware import Firmware
+from roost_agent.drivers.gimbal import Gimbal
 from roost_agent.drivers.health import ailments
 from roost_agent.drivers.home import Home
 from roost_agent.drivers.outgoing import Address, Command, heartbeat
@@ -63,6 +64,7 @@ class Multirotor(ABC):
         self._rates = Rates()
         self._wiring = Wiring()
         self._home = Home()
+        self._gimbal = Gimbal()
         self._exchange = Exchange()
         self._backstop: Backstop | None = None
         self._vehicle_type = 0
@@ -157,8 +159,10 @@ class Multirotor(ABC):
             out.append(heartbeat(self.FIRMWARE.watches))
         if self._taken_over and now >= self._hand_back_until:
             return out
+        aim = None
         if self._armed and (setpoint := self._setpoint(now, want)):
             out.append(address.setpoint(setpoint, self._zero()))
+            aim = setpoint.aim
         # Without heartbeats a take-over would go unseen, and a command could undo it.
         if now >= self._heard_until:
             return out
@@ -167,6 +171,8 @@ class Multirotor(ABC):
         out += self._pursue(now, address, self._next_command(now, want))
         if self._home.due and not isinstance(want, Idle) and (self._armed or self._launch_point):
             out += self._home.poll(now, address)
+        if aim or self._gimbal.in_use:
+            out += self._gimbal.poll(now, address, aim.pitch if aim else None)
         # Of two autopilots on one port, this one may be the wrong one to give a fence to.
         if self._preflight.busy and not self._armed and now >= self._wiring.shared_until:
             out += self._preflight.poll(now, address)
@@ -353,6 +359,7 @@ class Multirotor(ABC):
         self._taken_over, self._hand_back_until = True, -math.inf
         self._asked_mode = None
         self._exchange = Exchange()
+        self._gimbal.start_afresh()
         if self._phase is not GROUND:
             self._phase = FLYING
 
@@ -389,6 +396,7 @@ class Multirotor(ABC):
 
     def _settle(self, now: float, ack: MAVLink_message) -> None:
         self._rates.settle(ack)
+        self._gimbal.settle(ack)
         if answer := self._exchange.settle(ack):
             self._note_answer(now, answer)
         elif (answer := self._home.settle(now, ack)) and not answer.accepted:

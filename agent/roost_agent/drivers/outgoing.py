@@ -11,6 +11,7 @@ AGENT_SYSTEM = 253
 AGENT_COMPONENT: int = mavlink.MAV_COMP_ID_ONBOARD_COMPUTER
 
 _POSITION_AND_VELOCITY = 3520  # a type mask names the fields to ignore
+_WITH_YAW = 2496
 
 
 class Command(Struct, frozen=True):
@@ -42,13 +43,14 @@ class Address(Struct, frozen=True):
     def setpoint(self, setpoint: Setpoint, pad_altitude: float) -> MAVLink_message:
         """Above sea level, since home moves."""
         east, north, up = setpoint.velocity
+        heading = setpoint.aim.heading if setpoint.aim else None
         return _from_agent(
             mavlink.MAVLink_set_position_target_global_int_message(
                 0,
                 self.system,
                 self.component,
                 mavlink.MAV_FRAME_GLOBAL_INT,
-                _POSITION_AND_VELOCITY,
+                _POSITION_AND_VELOCITY if heading is None else _WITH_YAW,
                 round(setpoint.lat * 1e7),
                 round(setpoint.lon * 1e7),
                 pad_altitude + setpoint.height,
@@ -58,7 +60,7 @@ class Address(Struct, frozen=True):
                 0.0,
                 0.0,
                 0.0,
-                0.0,
+                heading or 0.0,
                 0.0,
             )
         )

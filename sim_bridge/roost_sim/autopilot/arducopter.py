@@ -12,10 +12,12 @@ from roost_sim.autopilot.commands import ACCEPTED, DENIED, FAILED, FORCE, UNSUPP
 from roost_sim.autopilot.copter_fence import CopterFence
 from roost_sim.autopilot.copter_flight import CopterFlight, Mode
 from roost_sim.autopilot.copter_parameters import CopterParameters
+from roost_sim.autopilot.gimbal_managers import copter_manager
 from roost_sim.autopilot.headroom import Headroom
 from roost_sim.autopilot.personality import (
     IGNORE_POSITION,
     IGNORE_VELOCITY,
+    IGNORE_YAW,
     SANE_HEIGHT,
     SANE_SPEED,
     Personality,
@@ -61,6 +63,7 @@ class ArduCopter(Personality):
         parameters = CopterParameters(port, release, headroom, factory=factory)
         super().__init__(aircraft, frame, port, random, parameters, _MANNERS)
         self._release = release
+        self._gimbal_manager = copter_manager
         self._flight = CopterFlight(aircraft, self._estimator, self._uploads)
         self._fence = CopterFence(self._flight, self._uploads)
         self._gcs_heard = inf  # a ground station that was never there is not missed
@@ -152,6 +155,8 @@ class ArduCopter(Personality):
             flight.go_to(position)
         else:
             flight.hold()
+        if not ignored & IGNORE_YAW and self._aircraft.flying:
+            self.pointing.face(message.yaw, now)
 
     def _target_of(self, setpoint: MAVLink_message) -> Vec | None:
         lat, lon, frame = setpoint.lat_int / 1e7, setpoint.lon_int / 1e7, setpoint.coordinate_frame

@@ -56,7 +56,7 @@ class Instruments:
     def has_fix(self, now: float) -> bool:
         return now >= self._fix_time and self._aircraft.has_gps
 
-    def global_position(self, now: float, home_height: float) -> mavlink.MAVLink_message:
+    def global_position(self, now: float, home_height: float, heading: int) -> mavlink.MAVLink_message:
         boot_ms = int(now * 1000) & 0xFFFFFFFF
         if now < self._fix_time:
             return mavlink.MAVLink_global_position_int_message(boot_ms, 0, 0, 0, 0, 0, 0, 0, 0)
@@ -74,7 +74,7 @@ class Instruments:
             int(north * 100),
             int(east * 100),
             int(up * -100),
-            0,
+            heading,
         )
 
     def home_position(self, now: float, home: Vec) -> mavlink.MAVLink_message | None:

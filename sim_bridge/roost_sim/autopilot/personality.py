@@ -11,8 +11,10 @@ from roost_protocol.vectors import Vec
 from roost_sim.autopilot.commands import ACCEPTED, UNSUPPORTED, Command, Params, acknowledge, params_of
 from roost_sim.autopilot.estimator import Estimator
 from roost_sim.autopilot.flight import Flight, Phase
+from roost_sim.autopilot.gimbal_managers import GIMBAL_COMMANDS, Manager
 from roost_sim.autopilot.instruments import Instruments
 from roost_sim.autopilot.parameters import Parameters
+from roost_sim.autopilot.pointing import Pointing
 from roost_sim.autopilot.port import Port
 from roost_sim.autopilot.streams import Source, Streams
 from roost_sim.autopilot.uploads import Manners, Uploads
@@ -21,6 +23,7 @@ from roost_sim.world.ground import origin_above_sea
 
 IGNORE_POSITION = 0b000111
 IGNORE_VELOCITY = 0b111000
+IGNORE_YAW = 1 << 10
 SANE_SPEED = 1000.0
 SANE_HEIGHT = 100_000.0
 
@@ -38,11 +41,13 @@ class Personality(ABC):
     _flight: Flight
     _streams: Streams
     _commands: dict[int, Command]
+    _gimbal_manager: Manager
 
     def __init__(
         self, aircraft: Aircraft, frame: Frame, port: Port, random: Random, parameters: Parameters, manners: Manners
     ) -> None:
         self.port = port
+        self.pointing = Pointing()
         self._aircraft, self._frame, self._parameters = aircraft, frame, parameters
         self._sea_level = -origin_above_sea(aircraft.ground)
         self._estimator = Estimator(aircraft, random)
@@ -67,6 +72,8 @@ class Personality(ABC):
             self._fly(now)
 
     def observe(self, now: float) -> None:
+        if self.pointing.is_moving:
+            self.pointing.move(now)
         if now >= self._streams.due:
             self._estimator.update(now)
             self._streams.send_due(now)
@@ -100,6 +107,9 @@ class Personality(ABC):
 
     def _receive(self, kind: str, message: MAVLink_message, now: float) -> None:
         match kind:
+            case "COMMAND_LONG" | "COMMAND_INT" if message.command in GIMBAL_COMMANDS:
+                if (result := self._gimbal_manager(self.pointing, message, now)) is not None:
+                    acknowledge(self.port, message, result)
             case "COMMAND_LONG" | "COMMAND_INT":
                 self._estimator.update(now)
                 obey = self._commands.get(message.command)
@@ -157,7 +167,7 @@ class Personality(ABC):
         return self._instruments.system_status(now, checks_pass=self._pre_arm_problem(now) is None)
 
     def _global_position(self, now: float) -> MAVLink_message | None:
-        return self._instruments.global_position(now, self._flight.home[2])
+        return self._instruments.global_position(now, self._flight.home[2], self.pointing.centidegrees)
 
     def _landed_state(self, now: float) -> MAVLink_message:
         if self._aircraft.state == "ground":

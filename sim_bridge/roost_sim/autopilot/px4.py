@@ -9,8 +9,9 @@ from pymavlink.dialects.v20.all import MAVLink_message
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import ZERO, raised
 from roost_sim.autopilot.commands import ACCEPTED, DENIED, FAILED, FORCE, REJECTED, UNSUPPORTED, Params
+from roost_sim.autopilot.gimbal_managers import px4_manager
 from roost_sim.autopilot.headroom import Headroom
-from roost_sim.autopilot.personality import IGNORE_POSITION, IGNORE_VELOCITY, SANE_SPEED, Personality
+from roost_sim.autopilot.personality import IGNORE_POSITION, IGNORE_VELOCITY, IGNORE_YAW, SANE_SPEED, Personality
 from roost_sim.autopilot.port import Port
 from roost_sim.autopilot.px4_failsafes import Px4Failsafes
 from roost_sim.autopilot.px4_flight import UNARMABLE, Mode, Px4Flight, custom_mode
@@ -62,6 +63,7 @@ class Px4(Personality):
         parameters = px4_parameters(port, aircraft.airframe.speed, headroom, factory=factory)
         super().__init__(aircraft, frame, port, random, parameters, _MANNERS)
         self._settings = parameters.values
+        self._gimbal_manager = px4_manager
         self._flight = Px4Flight(aircraft, self._estimator, self._uploads, self._settings)
         self._failsafes = Px4Failsafes(aircraft, self._estimator, self._flight, self._uploads, self._settings)
         self._in_failsafe = False
@@ -142,6 +144,8 @@ class Px4(Personality):
                 self._choose_mode(now)
             if self._flight.mode is Mode.OFFBOARD:
                 self._flight.track(position, velocity)
+                if not ignored & IGNORE_YAW and self._aircraft.flying:
+                    self.pointing.face(message.yaw, now)
 
     def _datum(self, frame: int) -> float | None:
         if frame == mavlink.MAV_FRAME_GLOBAL_INT:

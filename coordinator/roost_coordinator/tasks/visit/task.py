@@ -26,6 +26,7 @@ from roost_mission.model import Visit
 from roost_mission.service import VISIT
 from roost_protocol.config import CLIMB, LAUNCH_HEIGHT, LAUNCH_TIME, Extent
 from roost_protocol.energy import time_to_plan
+from roost_protocol.messages import Look
 from roost_protocol.paths import Roadmap, roadmap
 from roost_protocol.vectors import XY, Vec, across, flat, raised
 
@@ -247,6 +248,9 @@ class VisitTask(Task):
             vehicle=aircraft.id,
             exclusive=True,
             tentative=not aloft and aircraft.report.state == "air",
+            looks=tuple(
+                Look(flat(self._spots[site]), at) for site in found[1] if spec.watch and (at := spec.watch[site])
+            ),
         )
         return Errand(duty, {site: begins + t for site, t in found[1].items()})
 
