@@ -11,6 +11,7 @@ from roost.plots.times import Clock, lasting
 from roost.report.blocks import Badge, note, section, table
 from roost.report.findings import Findings
 from roost.report.wording import counted, listed, of_breach, of_event, of_fault
+from roost_mission.model import Position
 
 _MOST_OF_A_KIND = 100
 _MOMENT = re.compile(r"(?:(?<=\bat )|(?<=start is ))(\d{1,8}(?:\.\d+)?) s\b")
@@ -58,7 +59,8 @@ def _sentence(text: str, clock: Clock) -> str:
 def _incidents(findings: Findings) -> Iterator[Incident]:
     record, report = findings.record, findings.report
     yield from (Incident(each.at, FAULT, of_fault(each)) for each in report.faults)
-    yield from (Incident(each.at, COMMAND, of_event(each)) for each in record.mission.events if each.at <= record.ended)
+    commands = (each for each in record.mission.events if each.at <= record.ended and not isinstance(each, Position))
+    yield from (Incident(each.at, COMMAND, of_event(each)) for each in commands)
     yield from (Incident(each.t, BREACH, of_breach(each)) for each in report.breaches)
     yield from (Incident(each.t, EXCUSED, of_breach(each, excused=True)) for each in report.excused)
     for refusal in report.refused:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import msgspec
 
 from roost.plots.times import lasting
-from roost_mission.model import AddTask, Event, Fault
+from roost_mission.model import AddTask, ClearSky, Event, Fault
 from roost_sim.report import Breach, Rule
 
 _RULES: dict[Rule, str] = {
@@ -29,6 +29,11 @@ _EVENTS = {
     "search_again": "A part of the search {task} was to be searched again",
     "keep_out": "A zone was closed to flight{lasts}",
     "hazard": "A zone was declared hazardous{lasts}",
+    "position": "A position was reported to {task}",
+    "wind": "The wind was stated anew",
+    "wind_limit": "The wind limit was set to {speed:.3g} m/s",
+    "endurance": "{vehicle} was given {factor:.0%} of its stated endurance",
+    "clear_sky": "The sky was cleared: every aircraft was told to come {whither}",
     "refuel": "{vehicle} was sent to refuel",
     "leave_queue": "{vehicle} was told to leave the tanker's queue",
     "priority": "{vehicle} was given priority {priority:g} in the tanker's queue",
@@ -69,8 +74,8 @@ def of_event(event: Event) -> str:
     words = {"vehicle": who, "lasts": _lasts(fields.get("lasts")), "note": ""}
     if fields.get("note"):
         words["note"] = f": “{fields['note']}”"
-    if fields["type"] not in _EVENTS:
-        return f"The event “{fields['type'].replace('_', ' ')}” was given"
+    if isinstance(event, ClearSky):
+        words["whither"] = "home" if event.below is None else f"below {event.below:g} m"
     return _EVENTS[fields["type"]].format_map(fields | words)
 
 
