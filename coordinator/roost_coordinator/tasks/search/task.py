@@ -185,9 +185,13 @@ class SearchTask(Task):
         self._let_off(view)
         if self._asked and (solution := self._desk.enquiries.answer(self._asked[0])):
             self._adopt(solution, *self._asked[1:], view)
-        freed = {aircraft for aircraft, key in flying.items() if key not in self._shifts and aircraft not in called}
+        kept = self._shifts.keys() | {duty.key for duty in self._looks.duties}
+        freed = {view.fleet[shift.vehicle] for shift in view.shifts(self._spec.id) if shift.duty.key not in kept}
         spare = view.spare(self._spec.priority, slides=True)
-        at_hand = sum(each in freed or _is_at_hand(each, full_at, view.now) for each, full_at in spare.items())
+        at_hand = sum(
+            (each in freed and each.takes_orders(view.now)) or _is_at_hand(each, full_at, view.now)
+            for each, full_at in spare.items()
+        )
         facts = [(key, shift.ends) for key, shift in self._shifts.items()], at_hand, len(self._looks.owed)
         if facts != self._facts and not self._asked:
             self._facts = facts
