@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 import roost
 from roost.programs import running
-from roost.rehearsal import steps
+from roost.rehearsal import staged, steps
 from roost_coordinator.samples import activity_of
 from roost_coordinator.solvers import InlineSolver
 from roost_mission.model import LinkLimit, Mission
@@ -27,8 +27,8 @@ from roost_sim.simulation import Simulation
 EXAMPLES = Path(__file__).parents[1] / "examples"
 NAMES = ("perimeter", "visit", "search", "escort", "intruder", "tanker")
 INTERVALS = (0.5, 1.0, 2.0)
-RATES = (4000, 3000, 2000, 1500, 1000, 700, 500, 400, 300, 200)
-LONGEST = 1200.0  # s of an example that has a duration
+RATES = (2000, 1500, 1000, 500, 250)
+PATIENCE = 1200.0  # s; every example is over by then, on a good link
 
 
 class Meter:
@@ -49,8 +49,7 @@ class Meter:
 
 
 def example(name: str, report_every: float) -> Mission:
-    mission = roost.load(EXAMPLES / f"{name}.yaml")
-    return replace(mission, report_every=report_every, duration=mission.duration and min(mission.duration, LONGEST))
+    return replace(roost.load(EXAMPLES / f"{name}.yaml"), report_every=report_every)
 
 
 def measure(name: str, report_every: float) -> None:
@@ -78,9 +77,12 @@ def measure(name: str, report_every: float) -> None:
 def thinnest(name: str, report_every: float) -> None:
     served, safe = None, True
     for rate in RATES:
-        report = roost.rehearse(replace(example(name, report_every), faults=(LinkLimit(at=0, rate=rate),)), seed=1)
+        mission = replace(example(name, report_every), faults=(LinkLimit(at=0, rate=rate),))
+        with staged(mission, 1, None, may_inject=False) as (simulation, programs):
+            ended = all(now < PATIENCE for now in steps(simulation, programs))
+            report = simulation.report()
         safe &= report.verdict == "pass"
-        if not report.served:
+        if not (ended and report.served):
             break
         served = rate
     print(f"{name:9} every {report_every:3} s  served down to {served} B/s; {'safe' if safe else 'UNSAFE'}", flush=True)
@@ -90,9 +92,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--thinnest", action="store_true", help="cap the link ever lower, until the work falls short")
     parser.add_argument("--every", type=float, nargs="+", default=INTERVALS, metavar="S")
+    parser.add_argument("--examples", nargs="+", default=NAMES, choices=NAMES)
     options = parser.parse_args()
     logging.disable()
-    for name in NAMES:
+    for name in options.examples:
         for report_every in options.every:
             (thinnest if options.thinnest else measure)(name, report_every)
 
