@@ -30,7 +30,7 @@ _EVENTS = {
     "keep_out": "A zone was closed to flight{lasts}",
     "hazard": "A zone was declared hazardous{lasts}",
     "position": "A position was reported to {task}",
-    "wind": "The wind was stated anew",
+    "wind": "The wind was given as {wind[speed]:.3g} m/s from {wind[bearing]:.0f}°, gusting {wind[gusts]:.3g} m/s",
     "wind_limit": "The wind limit was set to {speed:.3g} m/s",
     "endurance": "{vehicle} was given {factor:.0%} of its stated endurance",
     "clear_sky": "The sky was cleared: every aircraft was told to come {whither}",
