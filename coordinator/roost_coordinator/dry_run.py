@@ -197,6 +197,5 @@ class _PaperFleet:
             elif aircraft in self._swapped:
                 if core.fleet[name].awaits_ready:
                     core.command(Ready(name, at=now), recorded=False)
-            elif (station := self._station_of(aircraft, core)) in self.crews.shelves:
-                if name not in self.crews.shelves[station]:
-                    self.crews.receive(station, name, now, aircraft.charge)
+            elif (shelf := self.crews.shelves.get(self._station_of(aircraft, core))) and name not in shelf:
+                self.crews.receive(shelf.station.id, name, now, aircraft.charge)

@@ -20,6 +20,7 @@ CLOCK_DOUBT = 0.5
 FULL = 1 - GAUGE_STEP / 2
 _LIVE = 3.0  # s; a launch wants a fresher one
 _LAG_IN_WIND = 2.0
+_JUST_AFTER_THE_START = 1e-6  # all that is sent before the start is dated 0
 _NO_REPORT = Report(-math.inf)
 
 Restraint = Literal["hold", "recall", "land"]
@@ -65,6 +66,10 @@ class Aircraft:
     doubled: bool = False  # two agents use its key
     awaits_ready: bool = False  # it stands at a station with `service: manual`, and nobody has cleared it to launch
     swap_due: float | None = None  # while it does: when the crew should be done with it
+    swap_ends_by: float | None = None  # during a swap: until when it is no fault to be silent or unfit
+    has_its_pack: bool = False  # at a station that swaps them, so it will get no fuller
+    ready_at: float | None = None  # of the latest `ready`
+    flown_until: float = -math.inf  # when it was last known or ordered to be up; an earlier `ready` is spent
 
     @property
     def id(self) -> str:
@@ -77,12 +82,17 @@ class Aircraft:
     @property
     def is_full(self) -> bool:
         """As full as it will get."""
-        return self.charge >= FULL or self.report.topped_up
+        return self.charge >= FULL or self.report.topped_up or self.has_its_pack
+
+    @property
+    def is_cleared(self) -> bool:
+        return self.ready_at is not None and self.ready_at >= self.flown_until
 
     @property
     def needs_another_pack(self) -> bool:
         """Its pack charges no further, and holds too little to be counted on."""
-        return self.report.topped_up and self.charge < self.spec.airframe.half_usable
+        is_final = self.report.topped_up or (self.has_its_pack and self.report.charge is not None)
+        return is_final and self.charge < self.spec.airframe.half_usable
 
     @property
     def is_off_its_pad(self) -> bool:
@@ -123,6 +133,29 @@ class Aircraft:
     def in_touch(self, now: float) -> bool:
         return now - self.heard < SILENCE and self.report.state != "unknown"
 
+    def may_be_aloft(self, now: float) -> bool:
+        """One that is silent is taken to be down once its route has ended."""
+        if self.report.state in ("air", "pilot") and self.is_heard(now):
+            return True
+        routes = (flight.route for flight in (self.flight, self.proposed) if flight)
+        return any(route.begins <= now and (now < route.ends or self.in_touch(now)) for route in routes)
+
+    def note_flying(self, now: float) -> None:
+        """A launch whose time has come spends a `ready`, whether or not it is ever heard of."""
+        until = self.flown_until
+        for flight in (self.flight, self.proposed):
+            if flight and flight.route.begins <= now:
+                until = max(until, min(now, flight.route.ends))
+        if self.report.state in ("air", "pilot") and self.received == now:
+            until = max(now, _JUST_AFTER_THE_START) if self.is_cleared else max(now, until)
+        if until > self.flown_until:
+            self.flown_until, self.has_its_pack = until, False
+
+    def landing(self, now: float, plan: Flight) -> tuple[float, float]:
+        """When, and with what charge."""
+        used = max(0.0, self.navigator.cost_from(plan.route, now)) / self.spec.airframe.endurance
+        return max(now, plan.route.ends), self.charge - used
+
     def takes_orders(self, now: float) -> bool:
         report = self.report
         controlled = report.state in ("ground", "air") and report.escape is None
@@ -134,4 +167,5 @@ class Aircraft:
             return False
         if not self.available or report.firmware not in (None, self.spec.firmware) or report.doubt > CLOCK_DOUBT:
             return False
-        return not self.is_off_its_pad and self.takes_orders(now)
+        is_in_hand = self.awaits_ready or self.swap_ends_by is not None
+        return not (is_in_hand or self.is_off_its_pad) and self.takes_orders(now)

@@ -18,7 +18,7 @@ class Registry:
             self._ledger.hold(name, [])
         for name, holdings in saved.items():
             aircraft = fleet[name]
-            aircraft.pad = holdings.pad
+            aircraft.pad, aircraft.flown_until = holdings.pad, holdings.flown_until
             aircraft.flight, aircraft.proposed = (
                 self._flight(name, each) for each in (holdings.flight, holdings.proposed)
             )
@@ -30,11 +30,11 @@ class Registry:
     def change(self, aircraft: Aircraft) -> Holdings | None:
         """Since the last call."""
         flight, proposed, held = aircraft.flight, aircraft.proposed, self._ledger.pads(aircraft.id)
-        facts = flight and flight.booking, proposed and proposed.booking, held
+        facts = flight and flight.booking, proposed and proposed.booking, held, aircraft.is_cleared
         if facts == self._noted.get(aircraft):
             return None
         self._noted[aircraft] = facts
-        return Holdings(aircraft.pad, tuple(held), _grant(flight), _grant(proposed))
+        return Holdings(aircraft.pad, tuple(held), _grant(flight), _grant(proposed), aircraft.flown_until)
 
     def _flight(self, name: str, grant: Grant | None) -> Flight | None:
         route = grant and (grant.order.route or grant.route)

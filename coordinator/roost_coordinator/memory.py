@@ -1,5 +1,7 @@
 """What the coordinator keeps on disk, and starts again from."""
 
+import math
+
 from msgspec import Struct
 
 from roost_coordinator.duty import Shift
@@ -23,6 +25,7 @@ class Holdings(Struct, frozen=True):
     held: tuple[Pad, ...]
     flight: Grant | None
     proposed: Grant | None
+    flown_until: float = -math.inf
 
 
 class Checkpoint(Struct, frozen=True):

@@ -17,6 +17,8 @@ def problems(aircraft: Aircraft, site: Site, now: float) -> Iterator[str]:
     report, silence = aircraft.report, now - aircraft.received
     if aircraft.doubled:
         yield "two agents use its key; stop one, and give each aircraft its own key file"
+    elif _is_rebooting(aircraft, now):
+        return
     elif aircraft.received == float("-inf"):
         yield "its agent has not been heard"
     elif not aircraft.is_heard(now):
@@ -30,6 +32,12 @@ def problems(aircraft: Aircraft, site: Site, now: float) -> Iterator[str]:
             yield from _on_the_ground(aircraft, site.stations)
     if (tanker := aircraft.spec.tanker) and site.tankers[tanker].is_unheard(now):
         yield f"the autopilot of its tanker {tanker} is not heard, so it would get no fuel"
+
+
+def _is_rebooting(aircraft: Aircraft, now: float) -> bool:
+    """For a swap, which is service and no fault."""
+    is_up = aircraft.in_touch(now) and aircraft.report.position is not None
+    return not is_up and aircraft.swap_ends_by is not None and now < aircraft.swap_ends_by
 
 
 def _of_agent(aircraft: Aircraft) -> Iterator[str]:
@@ -51,9 +59,13 @@ def _on_the_ground(aircraft: Aircraft, stations: Stations) -> Iterator[str]:
     elif (distance := across(report.position, pad.at)) > airframe.on_pad:
         east, north = pad.at
         yield f"it is {distance:.0f} m from its pad, which is at east {east:.0f}, north {north:.0f}, and on no free one"
+    elif trouble := stations.docks.trouble(pad.station):
+        yield f"its dock {trouble}"
     elif stations.is_closed(pad):
         yield "its pad is in a keep-out, or its station is out of service"
-    if aircraft.needs_another_pack:
+    if aircraft.needs_another_pack and not report.topped_up:
+        yield f"its pack holds only {aircraft.charge:.0%}; give it another"
+    elif aircraft.needs_another_pack:
         yield f"its pack reads full, but by its voltage it holds {aircraft.charge:.0%}; give it another"
     elif report.charge is not None and flight_left(aircraft) < _SHORTEST_FLIGHT:
         yield f"{LOW_CHARGE} {report.charge:.0%} is too little, with a reserve of {airframe.reserve:.0%}"

@@ -7,6 +7,7 @@ from collections import deque
 from msgspec.structs import replace
 
 from roost_coordinator.core import CoordinatorCore, Effects, SupersededError
+from roost_coordinator.docks import DockLink
 from roost_coordinator.journal import Journal, UnwritableError
 from roost_coordinator.memory import Checkpoint, Holdings, Memory
 from roost_coordinator.samples import Sample, samples_of
@@ -32,11 +33,12 @@ class Coordinator:
         journal: Journal | None = None,
         now: float = 0.0,
         least_epoch: int = 1,
+        docks: DockLink | None = None,
     ) -> None:
         self.mission, self.journal, self.now = mission, journal, now
         self.core = CoordinatorCore(mission, journal.recall(now, least_epoch) if journal else Memory(least_epoch, now))
         self.notices: deque[tuple[float, str]] = deque(journal.notices(_NOTICES_KEPT) if journal else (), _NOTICES_KEPT)
-        self._link, self._solver = link, solver
+        self._link, self._solver, self._docks = link, solver, docks
         self._holdings: dict[str, Holdings] = {}  # these two are what the journal has not taken yet
         self._checkpoint: Checkpoint | None = None
         self._telemetry: list[Sample] = []
@@ -44,6 +46,8 @@ class Coordinator:
 
     def tick(self, now: float) -> None:
         self.now = now
+        if self._docks:
+            self.core.site.stations.docks.hear(self._docks.receive())
         try:
             effects = self.core.step(now, self._link.receive(), self._solver.receive())
         except SupersededError as error:
@@ -53,6 +57,8 @@ class Coordinator:
             return
         if self.journal:
             self._record(self.journal, now, effects)
+        if self._docks:
+            self._docks.send(self.core.site.stations.docks.wanted)
         for name, beacon in effects.beacons:
             launch = beacon.order and beacon.order.base == NO_ORDER
             self._link.send((name, replace(beacon, order=None) if launch and name in self._holdings else beacon))

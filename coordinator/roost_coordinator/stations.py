@@ -2,13 +2,15 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
 
+from roost_coordinator.docks import Docks
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.ledger import Ledger, Pad
+from roost_coordinator.shelf import swaps_packs, turnaround
 from roost_mission.model import Station
 from roost_protocol.paths import Roadmap
 from roost_protocol.vectors import XY, Vec, across
@@ -20,30 +22,41 @@ class Stations:
         self.pads = {station.id: [Pad(station.id, at) for at in station.pads] for station in stations}
         self.ready: dict[Aircraft, float] = {}  # when each aircraft that can be counted on will next be full
         self.nearest_first = lru_cache(maxsize=4096)(self._by_distance)
+        self.docks = Docks(stations)
         self._ledger = ledger
         self._closed: set[Pad] = set()
         self._out_of_service: set[str] = set()
         self._backlog = dict.fromkeys(self.by_id, 0.0)
 
-    def forecast(self, now: float, fleet: Iterable[Aircraft], *, may_launch: bool) -> None:
+    def forecast(
+        self, now: float, fleet: Iterable[Aircraft], swaps: Mapping[Aircraft, float], *, may_launch: bool
+    ) -> None:
+        """`swaps` has when the crews will be done with each aircraft."""
         self.ready = {}
         queues: dict[str, list[tuple[float, float, Aircraft]]] = defaultdict(list)
         for aircraft in fleet if may_launch else ():
             plan = aircraft.plan
-            if not (aircraft.in_touch(now) and aircraft.available) or self.is_closed((plan or aircraft).pad):
+            if not aircraft.available or self.is_closed(pad := (plan or aircraft).pad):
                 continue
-            if aircraft.report.position is None or (not plan and aircraft.is_off_its_pad):
+            if aircraft in swaps:
+                self.ready[aircraft] = swaps[aircraft]
+                queues[pad.station].append((plan.route.ends if plan else now, 0.0, aircraft))
+            elif (
+                not aircraft.in_touch(now) or aircraft.report.position is None or (not plan and aircraft.is_off_its_pad)
+            ):
                 continue  # it may never reach a charger
-            if plan:
-                lands = max(now, plan.route.ends)
-                used = max(0.0, aircraft.navigator.cost_from(plan.route, now)) / aircraft.spec.airframe.endurance
-                queues[plan.pad.station].append((lands, aircraft.charge - used, aircraft))
-            elif not aircraft.is_full and aircraft.report.state == "ground":
-                queues[aircraft.pad.station].append((aircraft.landed, aircraft.charge, aircraft))
+            elif plan:
+                queues[pad.station].append((*aircraft.landing(now, plan), aircraft))
+            elif not (aircraft.is_full or swaps_packs(self.by_id[pad.station])) and aircraft.report.state == "ground":
+                queues[pad.station].append((aircraft.landed, aircraft.charge, aircraft))
             elif aircraft.can_launch(max(now, aircraft.heard)):
                 self.ready[aircraft] = now
         for name, station in self.by_id.items():
-            self._serve(now, station, sorted(queues[name], key=lambda entry: entry[0]))
+            if swaps_packs(station):
+                waits = [max(0.0, swaps[each] - lands - turnaround(station)) for lands, _, each in queues[name]]
+                self._backlog[name] = sum(waits) / len(waits) if waits else 0.0
+            else:
+                self._serve(now, station, sorted(queues[name], key=lambda entry: entry[0]))
 
     def _serve(self, now: float, station: Station, queue: list[tuple[float, float, Aircraft]]) -> None:
         chargers = [now] * station.chargers
@@ -69,7 +82,7 @@ class Stations:
         self._out_of_service = self._out_of_service - {station} if in_service else self._out_of_service | {station}
 
     def is_closed(self, pad: Pad) -> bool:
-        return pad.station in self._out_of_service or pad in self._closed
+        return pad.station in self._out_of_service or pad in self._closed or bool(self.docks.trouble(pad.station))
 
     def pad_under(self, aircraft: Aircraft, point: Vec) -> Pad | None:
         """If it may have it."""
@@ -94,6 +107,8 @@ class Stations:
             return station != wanted, flight + self._backlog[station]
 
         for station in sorted(self.by_id, key=seconds):
+            if station != own.station and not self.docks.is_open(station):
+                continue
             for pad in [own, *self.pads[station]] if station == own.station else self.pads[station]:
                 if not self.is_closed(pad) and self._ledger.is_open_to(aircraft.id, pad):
                     return pad

@@ -5,6 +5,7 @@ from functools import lru_cache
 from msgspec import Struct
 
 from roost_coordinator.fleet import Aircraft
+from roost_coordinator.shelf import service_times
 from roost_mission.model import Station
 from roost_protocol.config import ACCELERATION, CLIMB, DESCENT, LAND_HEIGHT, LAND_TIME, LAUNCH_HEIGHT, LAUNCH_TIME
 from roost_protocol.energy import time_left, time_to_plan
@@ -30,7 +31,7 @@ class Trip(Struct, frozen=True):
 
 
 def trip(navigator: Navigator, station: Station, point: Vec, floor: float) -> Trip | None:
-    return _trip(navigator, station.pads[0], station.setup, station.full_charge, point, floor)
+    return _trip(navigator, station.pads[0], *service_times(station), point, floor)
 
 
 @lru_cache(maxsize=16384)

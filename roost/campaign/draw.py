@@ -13,11 +13,12 @@ from roost_mission.model import Fault, Mission
 MOST_WIND = 2.0  # times `wind_limit`
 MOST_DRAIN = 1.5
 LONGEST_AGENT_CRASH = 30.0
+THIN_LINK = 1500.0, 4000.0  # bytes a second
 
 _TYPES: tuple[type[Fault], ...] = get_args(Fault)
 _LONGEST: dict[type[Fault], float] = {model.AgentCrash: LONGEST_AGENT_CRASH, model.Pilot: 90.0}
 _LONGEST_OTHER = 600.0
-_SLOW_TO_TELL = model.Drain, model.Wind, model.ChargerDown, model.FalseFull
+_SLOW_TO_TELL = model.Drain, model.Wind, model.ChargerDown, model.FalseFull, model.LateSwap
 _LEAST_IF_SLOW = 60.0
 _RESPITE = 15.0  # s; two crashes closer than this would be one longer crash
 _AT_THE_LIMIT = 0.3  # the share of draws that take the worst value
@@ -26,11 +27,13 @@ _AT_THE_LIMIT = 0.3  # the share of draws that take the worst value
 class Draw:
     def __init__(self, mission: Mission, spares: Spares, random: Random) -> None:
         self._mission, self._spares, self._random = mission, spares, random
+        has_people = any(station.service == "manual" for station in mission.stations)
+        self._types = [kind for kind in _TYPES if has_people or kind is not model.LateSwap]
 
     def fault(self, at: float, ends: tuple[float, float], victims: Sequence[str], others: Sequence[Fault]) -> Fault:
         """It ends between the two times of `ends`, and is survivable together with `others`."""
         while True:
-            kind = self._random.choice(_TYPES)
+            kind = self._random.choice(self._types)
             fault = self._of_type(kind, at, self._random.choice(victims))
             if kind is not model.VehicleLost:
                 least = _LEAST_IF_SLOW if kind in _SLOW_TO_TELL else 1.0
@@ -46,6 +49,8 @@ class Draw:
         choices: list[Fault] = [
             model.LinkDown(one_or_all, at=at),
             model.LinkNoise(one_or_all, self._up_to(0.1, 0.8), self._up_to(0.0, 4.0), at=at),
+            model.LinkLimit(vehicle=one_or_all, rate=round(self._down_to(*THIN_LINK)), at=at),
+            model.LateSwap(vehicle=one_or_all, delay=round(self._scaled(10.0, _LONGEST_OTHER), 2), at=at),
             model.VehicleLost(vehicle, at=at),
             model.Drain(vehicle, self._up_to(1.1, MOST_DRAIN), at=at),
             model.Wind(self._up_to(mission.wind_limit, MOST_WIND * mission.wind_limit), random.randrange(360), at=at),
@@ -72,6 +77,9 @@ class Draw:
         if self._random.random() < _AT_THE_LIMIT:
             return most
         return min(most, round(self._random.uniform(least, most), 2))
+
+    def _down_to(self, least: float, most: float) -> float:
+        return least + most - self._up_to(least, most)
 
     def _scaled(self, least: float, most: float) -> float:
         """Each order of magnitude is as likely as another, but for the share that takes the most."""

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from roost.campaign.spares import vehicle_of
-from roost_mission.model import Escort, Fault, Mission, Perimeter, Search, Task, Visit
+from roost_coordinator.shelf import longest_service
+from roost_mission.model import Escort, Fault, LateSwap, Mission, Perimeter, Search, Station, Task, Visit
 from roost_sim.report import SearchFigures, VisitFigures
 from roost_sim.simulation import Simulation
 from roost_sim.watches.base import owed_until
@@ -32,8 +33,14 @@ class Finding(NamedTuple):
 
 
 def time_allowed(mission: Mission) -> float:
-    charge = max(station.setup + station.full_charge for station in mission.stations)
+    charge = max(longest_service(station) + _wait_for_hands(mission, station) for station in mission.stations)
     return 2 * (max(vehicle.airframe.endurance for vehicle in mission.vehicles) + charge)
+
+
+def _wait_for_hands(mission: Mission, station: Station) -> float:
+    """Of the last, when a fault has brought the whole fleet down at once."""
+    down = min(len(mission.vehicles), len(station.pads))
+    return (math.ceil(down / station.crew) - 1) * station.setup if station.crew else 0.0
 
 
 def longest_flight(mission: Mission) -> float:
@@ -41,8 +48,14 @@ def longest_flight(mission: Mission) -> float:
 
 
 def calm_from(faults: Sequence[Fault]) -> float:
+    return max(map(_over_at, faults), default=0.0)
+
+
+def _over_at(fault: Fault) -> float:
     """A fault of one vehicle that never ends is that vehicle's loss, and is over as soon as it begins."""
-    return max((f.at if f.ends == math.inf and vehicle_of(f) else f.ends for f in faults), default=0.0)
+    if isinstance(fault, LateSwap):  # the swap that it delays may begin at its very end
+        return fault.at + (fault.lasts or 0.0) + fault.delay
+    return fault.at if fault.ends == math.inf and vehicle_of(fault) else fault.ends
 
 
 class Recovery:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 from msgspec.structs import replace
 
 from roost_coordinator.feasibility import problems
-from roost_mission.model import FalseFull, Fault, GpsLost, Mission, Vehicle, VehicleLost
+from roost_mission.model import FalseFull, Fault, GpsLost, LateSwap, Mission, Vehicle, VehicleLost
 from roost_sim.report import Report
 
 _WEAK_PACK = 0.7
@@ -23,6 +23,7 @@ def gone(faults: Iterable[Fault]) -> set[str]:
     return {
         name
         for fault in faults
+        if not isinstance(fault, LateSwap)
         if (name := vehicle_of(fault)) and (isinstance(fault, VehicleLost | GpsLost) or fault.ends == math.inf)
     }
 

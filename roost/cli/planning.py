@@ -36,6 +36,7 @@ def check(
     import msgspec
 
     from roost_coordinator.feasibility import assess
+    from roost_coordinator.supplies import CHARGERS, HANDS, PACKS
     from roost_mission.load import load
 
     drawing = None if plot is None else _svg(Path(plot or f"{mission_file.stem}.svg"))
@@ -50,9 +51,12 @@ def check(
         for what, has, needs in (
             ("vehicles", len(mission.vehicles), found.needed),
             ("pads", sum(len(station.pads) for station in mission.stations), found.needed),
-            ("chargers", sum(station.chargers for station in mission.stations), found.chargers_needed),
+            ("packs", PACKS.count(mission), found.packs_needed),
+            ("chargers", CHARGERS.count(mission), found.chargers_needed),
+            ("hands", "any" if HANDS.is_unlimited(mission) else HANDS.count(mission), found.hands_needed),
         ):
-            print(f"  {what:<9}{has:>4}" + (f"  ({needs} needed)" if needs else ""))
+            if has:
+                print(f"  {what:<9}{has:>4}" + (f"  ({needs} needed)" if needs else ""))
         for problem in found.problems:
             print(f"  - {problem}")
     raise typer.Exit(0 if found.feasible else 1)

@@ -1,0 +1,32 @@
+import csv
+import math
+from collections import defaultdict
+
+import roost
+from roost_mission.service import post_due
+from roost_protocol.frame import Frame
+from tests.missions import EXAMPLES
+
+
+def empty_seconds(mission, truth):
+    """A post's, from when it is first reached or could have been."""
+    (task,), frame, held = mission.tasks, Frame(*mission.origin), defaultdict(set)
+    with truth.open(newline="") as file:
+        for t, _, lat, lon, alt, _, state in csv.reader(file):
+            if state == "air" and abs(float(alt) - task.altitude) <= 15:
+                at = frame.to_local(float(lat), float(lon))
+                held[next((post for post in task.posts if math.dist(at, post) <= 20), None)].add(int(t))
+    owed = {post: math.ceil(min(*held[post], post_due(mission, task, post))) for post in task.posts}
+    return sorted(t for post in task.posts for t in range(owed[post], int(mission.duration)) if t not in held[post])
+
+
+def test_a_night_at_the_quarry_has_a_gap_only_for_its_late_swap(tmp_path):
+    mission = roost.load(next(path for path in EXAMPLES if path.stem == "quarry"))
+    report, (late,) = roost.rehearse(mission, out=tmp_path), mission.faults
+    assert (report.verdict, report.served, report.refused) == ("pass", False, ())
+    empty = empty_seconds(mission, tmp_path / "truth.csv")
+    # A position in the file is rounded, which may move the moment at which a post is reached or left.
+    assert abs(report.tasks["fence"].gap - len(empty)) <= 2
+    assert late.at < empty[0] <= empty[-1] < late.at + late.delay + 1800
+    assert len(empty) < late.delay
+    assert sum(vehicle.flights for vehicle in report.vehicles.values()) > 150
