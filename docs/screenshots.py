@@ -1,6 +1,6 @@
 """Flies the examples and photographs their consoles: python -m docs.screenshots [FOLDER [NAME ...]]
 
-With no arguments it retakes the manual's two pictures. With FOLDER it takes each example there, at each screen size.
+With no arguments it retakes the manual's pictures. With FOLDER it takes each example there, at each screen size.
 """
 
 import sys
@@ -26,11 +26,23 @@ def photograph(browser: Browser, example: str, files: dict[str, Path]) -> None:
             print(file, *console.errors, sep="\n  ")
 
 
+def photograph_the_crew(browser: Browser, file: Path) -> None:
+    with serving("run", DOCS.parent / "examples" / "quarry.yaml", "--speed", 2 * SPEED, "--best-effort") as served:
+        phone = Console(browser, served, "portrait", viewport={"width": 390, "height": 640})
+        phone.page.goto(f"{served.url}/crew#token={served.token}")
+        served.await_time(60, patience=600)
+        phone.page.locator("#waiting li").first.wait_for(timeout=600_000)
+        phone.page.screenshot(path=file)
+        phone.close()
+        print(file, *phone.errors, sep="\n  ")
+
+
 def main(folder: str | None = None, *examples: str) -> None:
     with chromium() as browser:
         if folder is None:
             photograph(browser, "perimeter", {"desktop": DOCS / "console.png"})
             photograph(browser, "search", {"portrait": DOCS / "console-tablet.png"})
+            photograph_the_crew(browser, DOCS / "crew.png")
             return
         for example in examples or MOMENTS:
             photograph(browser, example, {screen: Path(folder, f"{example}-{screen}.png") for screen in SCREENS})

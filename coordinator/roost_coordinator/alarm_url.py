@@ -111,7 +111,7 @@ async def calling(
 ) -> AsyncIterator[None]:
     """It begins with those that an earlier process could not deliver, and that nobody has acknowledged."""
     caller, earlier = _Caller(url, mission, register, notify), register.on_raised
-    for alarm in reversed(register.open):
+    for alarm in register.open:
         if not (alarm.delivered or alarm.acknowledged):
             caller.call(alarm)
     register.on_raised = caller.call

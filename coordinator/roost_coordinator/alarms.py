@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from datetime import UTC, datetime
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from msgspec.structs import replace
 
@@ -14,6 +14,8 @@ from roost_protocol.errors import InputError
 
 _RELAPSE = 20.0  # s within which a cause that comes back is the same alarm
 _SETTLING = 15.0  # s after a restart, in which aircraft are yet to be heard and all looks otherwise than it is
+
+_GRAVITY = get_args(AlarmKind)
 
 _Key = tuple[AlarmKind, str]
 
@@ -35,13 +37,15 @@ class AlarmRegister:
         recalled, self._highest = present.open_alarms() if (present := journal()) else ([], 0)
         self._latest: dict[_Key, Alarm] = {(alarm.kind, alarm.subject): alarm for alarm in recalled}
         self._unwritten: dict[int, Alarm] = {}
+        self._present: dict[_Key, Cause] = {}
         self._settled = -math.inf
         self.on_raised: Callable[[Alarm], None] = lambda alarm: None
 
     @property
     def open(self) -> tuple[Alarm, ...]:
-        """Those that hold, or are not acknowledged. The newest first."""
-        return tuple(sorted(filter(self._is_open, self._latest.values()), key=lambda alarm: -alarm.id))
+        """Those that hold, or are not acknowledged. Those that hold come first, and then the gravest."""
+        alarms = (self._as_it_stands(alarm) for alarm in self._latest.values() if self._is_open(alarm))
+        return tuple(sorted(alarms, key=lambda each: (each.ended is not None, _GRAVITY.index(each.kind), -each.id)))
 
     def restarted(self, now: float) -> None:
         self._settled = now + _SETTLING
@@ -50,6 +54,7 @@ class AlarmRegister:
         if now < self._settled:
             return
         t, present = round(max(0.0, now), 1), {(cause.kind, cause.subject): cause for cause in causes}
+        self._present = present
         for key, alarm in list(self._latest.items()):
             if alarm.ended is None and key not in present:
                 self._keep(replace(alarm, ended=t))
@@ -65,11 +70,11 @@ class AlarmRegister:
         """None is all. It holds even if it raises UnwritableError."""
         for unknown in (each for each in ids or () if not 0 < each <= self._highest):
             raise InputError(f"there is no alarm {unknown}")
-        due = [alarm for alarm in self.open if not alarm.acknowledged and (ids is None or alarm.id in ids)]
+        due = [each for each in self._latest.values() if not each.acknowledged and (ids is None or each.id in ids)]
         for alarm in due:
             self._keep(replace(alarm, acknowledged=signature))
         self._write()
-        return tuple(alarm.id for alarm in due)
+        return tuple(sorted(alarm.id for alarm in due))
 
     def note_delivered(self, delivered: Alarm) -> None:
         if (alarm := self._latest.get((delivered.kind, delivered.subject))) and alarm.id == delivered.id:
@@ -102,6 +107,11 @@ class AlarmRegister:
         )
         self._keep(alarm)
         return alarm
+
+    def _as_it_stands(self, alarm: Alarm) -> Alarm:
+        """The journal keeps the words that it was raised with, but a countdown in them would mislead."""
+        cause = self._present.get((alarm.kind, alarm.subject))
+        return replace(alarm, text=cause.text, action=cause.action) if cause else alarm
 
     def _keep(self, alarm: Alarm) -> None:
         self._latest[alarm.kind, alarm.subject] = self._unwritten[alarm.id] = alarm

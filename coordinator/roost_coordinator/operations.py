@@ -9,8 +9,8 @@ from msgspec import Struct
 from roost_mission.model import Mission
 
 Phase = Literal["waiting", "running", "done"]
-AlarmKind = Literal[
-    "lost_link", "lost_aircraft", "empty_post", "no_escort", "not_followed", "late_swap", "gap_foreseen", "disk_full"
+AlarmKind = Literal[  # the gravest first
+    "lost_aircraft", "disk_full", "lost_link", "empty_post", "no_escort", "not_followed", "late_swap", "gap_foreseen"
 ]
 Inject = Callable[[object], None]  # takes a fault as plain data, without `at`; raises InputError or RefusedError
 ReadLog = Callable[[str], Awaitable[bytes]]  # takes the format; raises RefusedError

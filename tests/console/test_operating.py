@@ -11,13 +11,25 @@ from tests.console.rig import SCREENS, until
 from tests.missions import at, yard
 
 SQUARE = [(-70, -70), (70, -70), (70, 90), (-70, 90)]  # px from the middle of the map
+# Headless Chromium lets any page sound, so this blocks it until it is asked to resume, and counts what is playing.
+EARS = """
+window.looping = 0;
+window.AudioContext = class extends AudioContext {
+  allowed = false;
+  get state() { return this.allowed ? "running" : "suspended"; }
+  async resume() { this.allowed = true; this.onstatechange(); }
+};
+window.AudioBufferSourceNode = class extends AudioBufferSourceNode {
+  start() { window.looping += this.loop; }
+  stop() { window.looping -= this.loop; }
+};
+"""
 
 
 @pytest.fixture(scope="module")
 def run(flying):
-    mission = yard(
-        count=3, task={"posts": [at(200, 0)], "altitude": 20}, fleet={"endurance": "6 h"}, duration="forever"
-    )
+    task = {"posts": [at(200, 0)], "altitude": 20, "watch": at(220, 20)}
+    mission = yard(count=3, task=task, fleet={"endurance": "6 h", "video": "rtsp://127.0.0.1/{id}"}, duration="forever")
     with flying(mission, "--speed", 20) as served:
         yield served
 
@@ -144,6 +156,8 @@ def test_the_keyboard_alone_draws_a_path_and_commands_an_aircraft(run, tab):
 
 
 def test_a_tablet_shows_all_without_scrolling_and_with_room_for_fingers(run, tab):
+    guard_of(run)
+    run.ask("alarms/acknowledge", {"alarms": None})  # on an upright tablet they take the timeline's place
     page = tab(run, "landscape").open().page
     page.locator("#fleet .summary").first.tap()
     for screen in ["landscape", "portrait"]:
@@ -175,4 +189,65 @@ def test_land_take_back_and_release_reach_the_coordinator(run, tab):
         console.confirm("Cancel")
     command("Land")
     until(lambda: run.vehicles()[name]["restraint"] == "land")
+    run.ask("events", {"type": "resume"})
+
+
+def test_an_alarm_sounds_until_it_is_acknowledged_and_a_watcher_can_only_silence_it(run, tab):
+    console, guard = tab(run), guard_of(run)
+    page = console.page
+    run.ask("faults", {"type": "link_down", "vehicle": guard, "for": 12})
+    page.add_init_script(EARS)
+    page.route("**/api/token", lambda route: route.fulfill(json={"name": "client", "may_command": False}), times=1)
+    console.open().button("Sound is blocked: press here").click()
+    expect(console.button("Test sound")).to_be_visible()
+    expect(page.locator("#fleet-commands button, #draw-tools button, .quick:visible")).to_have_count(0)
+    until(lambda: (alarms := run.ask("alarms")["alarms"]) and all(alarm["ended"] for alarm in alarms))
+
+    for verb, is_shared in [("Silence", False), ("Acknowledge", True)]:
+        expect(page.locator("#alarms li").filter(has_text=f"{guard} has been silent")).to_contain_text("over at")
+        assert page.evaluate("looping") == 1
+        page.locator("#alarms").get_by_role("button", name=verb).first.click()
+        expect(page.locator("#alarms")).to_be_hidden()
+        assert (page.evaluate("looping"), not run.ask("alarms")["alarms"]) == (0, is_shared)
+        if not is_shared:
+            page.reload()
+
+
+def test_a_find_the_weather_a_clear_sky_and_the_crews_ready_reach_the_coordinator(run, tab):
+    hill = {"kind": "search", "id": "hill", "area": {"at": at(0, 0), "radius": 90}, "swath": 40, "altitude": 50}
+    run.ask("events", {"type": "add_task", "task": hill | {"start": "5 h"}})
+    console = tab(run).open()
+    page = console.page
+
+    def sent_by(verb):
+        with page.expect_response("**/api/events") as answer:
+            console.confirm(verb)
+        assert answer.value.ok
+        return answer.value.request.post_data_json
+
+    console.row("uav1").locator(".summary").click()
+    expect(page.get_by_role("link", name="Open its video")).to_have_attribute("href", "rtsp://127.0.0.1/uav1")
+    console.button("Find").click()
+    page.get_by_label("Latitude, longitude").fill("47.1003, 8.2")
+    page.get_by_label("Note").fill("<b>hat")
+    page.keyboard.press("Enter")
+    [find] = until(lambda: console.shown("layout")["marks"])
+    assert (find["note"], find["places"]) == ("<b>hat", [[47.1003, 8.2]])
+
+    console.button("Weather").click()
+    page.locator("dialog [name=type]").select_option("endurance")
+    assert sent_by("Send") == {"type": "endurance", "factor": 0.75}
+    console.button("Clear sky").click()
+    assert sent_by("Clear the sky") == {"type": "clear_sky"}
+    expect(page.locator("#sky")).to_contain_text("The sky is clear")
+
+    swap = {"vehicle": "uav2", "station": "base", "pad": 2, "due_in": -75, "late": True, "heard": False, "problems": []}
+    crew = run.ask("crew") | {"waiting": [swap]}  # nobody works at this station
+    page.route("**/api/crew", lambda route: route.fulfill(json=crew))
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.get_by_role("link", name="Crew").click()
+    expect(page.locator("#waiting li")).to_contain_text("1:15 late")
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    console.button("Ready uav2").click()
+    assert sent_by("Hands clear") == {"type": "ready", "vehicle": "uav2"}
     run.ask("events", {"type": "resume"})

@@ -90,12 +90,12 @@ def test_it_asks_for_the_right_token_once_and_remembers_the_theme(run, tab):
     console = tab(run, failing=["status of 401"])
     page = console.page
     page.goto(run.url)
-    page.get_by_label("Operator's token").fill("wrong")
+    page.get_by_label("Your token").fill("wrong")
     console.button("Sign in").click()
     expect(page.locator("#sign-in")).to_contain_text("That token was refused")
     expect(page.locator("#console")).to_be_hidden()
 
-    page.get_by_label("Operator's token").fill(run.token)
+    page.get_by_label("Your token").fill(run.token)
     console.button("Sign in").click()
     expect(page.locator("html")).to_have_css("color-scheme", "dark")
     console.button("Daylight").click()

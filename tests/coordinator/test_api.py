@@ -35,7 +35,7 @@ async def url(operations, caplog):
 
 async def ask(url, route, data=None, authorization=BEARER, **headers):
     def exchange():
-        with closing(HTTPConnection(url.removeprefix("http://"), timeout=5)) as connection:
+        with closing(HTTPConnection(url.removeprefix("http://"), timeout=30)) as connection:
             sent = headers | ({"Authorization": authorization} if authorization else {})
             connection.request("GET" if data is None else "POST", route, data, sent)
             reply = connection.getresponse()

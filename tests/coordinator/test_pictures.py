@@ -1,5 +1,4 @@
 import re
-from contextlib import contextmanager
 
 import msgspec
 import numpy as np
@@ -21,36 +20,7 @@ from roost_mission.model import Search
 from roost_protocol.frame import Frame
 from roost_protocol.zones import Zones
 from tests.missions import at, built, ring, yard
-from tests.stage import Stage, on_stage
-
-
-class Watched(Stage):
-    def __init__(self, stage):
-        super().__init__(stage.simulation, stage.programs)
-        self.pictures = LivePictures(self.control, "simulation")
-        self.inject = Injector(self.simulation, self.programs)
-
-    @property
-    def control(self):
-        return self.programs.control({})
-
-    @property
-    def picture(self):
-        return self.pictures.picture(None)
-
-    @property
-    def active(self):
-        return "\n".join(f"{alert.text}. {alert.action}" for alert in self.picture.alerts if alert.active)
-
-    def step(self):
-        super().step()
-        self.pictures.follow()
-
-
-@contextmanager
-def watched(data):
-    with on_stage(data) as stage:
-        yield Watched(stage)
+from tests.watched import watched
 
 
 @pytest.fixture

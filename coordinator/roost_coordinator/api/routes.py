@@ -106,7 +106,7 @@ def add_operations(app: FastAPI, operations: Operations | None, pictures: Pictur
 def add_alarms(app: FastAPI, operations: Operations | None) -> None:
     @app.get("/api/alarms", operation_id="alarms", responses=answers(Alarms, 409))
     async def alarms() -> Response:
-        """Those that hold, or are not acknowledged. The newest first."""
+        """Those that hold, or are not acknowledged."""
         return as_json(Alarms(_live(operations).status().alarms))
 
     @app.post(

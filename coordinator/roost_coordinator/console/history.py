@@ -12,6 +12,7 @@ from roost_coordinator.journal import Journal
 from roost_coordinator.samples import Sample
 from roost_mission.model import Mission
 from roost_protocol.frame import Frame
+from roost_protocol.vectors import Vec
 
 TRAIL = 90  # s, and as many points
 
@@ -25,6 +26,7 @@ class History:
         self._frame = Frame(*mission.origin)
         self._chronicle = Chronicle({tanker.id for tanker in mission.tankers}, _MOST_SPANS)
         self._trails = {vehicle.id: deque[Waypoint](maxlen=TRAIL) for vehicle in mission.vehicles}
+        self.last_places: dict[str, Vec] = {}  # unlike the core, it knows those from before a restart
 
     def recall(self, journal: Journal, now: float) -> None:
         with suppress(sqlite3.Error):  # damaged telemetry is no reason not to fly
@@ -34,7 +36,10 @@ class History:
         for sample in samples:
             self._chronicle.add(sample)
             t, vehicle, state, east, north, up = sample[:6]
-            if t > now - TRAIL and state != "ground" and east is not None and north is not None and up is not None:
+            if east is None or north is None or up is None:
+                continue
+            self.last_places[vehicle] = east, north, up
+            if t > now - TRAIL and state != "ground":
                 self._trails[vehicle].append(waypoint(self._frame, t, (east, north, up)))
 
     def trails(self, now: float) -> Paths:

@@ -15,9 +15,11 @@ from roost_coordinator.console.troubles import COORDINATOR_DOWN, troubles
 from roost_coordinator.console.vehicles import vehicle_now
 from roost_coordinator.console.work import Work
 from roost_coordinator.control import Control
+from roost_coordinator.fleet import Aircraft
 from roost_coordinator.samples import samples_of
 from roost_mission.model import CancelTask, Mission
 from roost_protocol.frame import Frame
+from roost_protocol.vectors import Vec
 
 _FIRST_MOMENT = 1.0  # s; a coordinator that is first seen later has been restarted
 _OF_WORK = ("empty_post", "no_escort", "not_followed", "gap_foreseen")
@@ -116,12 +118,14 @@ class LivePictures:
         is_called_off = core.site.clearing is not None or all(aircraft.restraint for aircraft in fleet.values())
         for trouble in self._book.told:
             if trouble.alarm and not (is_called_off and trouble.alarm in _OF_WORK):
-                aircraft = fleet[trouble.vehicle] if trouble.vehicle else None
-                fix = aircraft.report.position or aircraft.last_fix.position if aircraft else None
+                fix = self._last_place(fleet[trouble.vehicle]) if trouble.vehicle else None
                 at, action = place(self._frame, *fix[:2]) if fix else None, trouble.action
                 if at and fix and trouble.alarm in ("lost_link", "lost_aircraft"):
                     action = f"Last heard at {at[0]:.5f}, {at[1]:.5f}, {fix[2]:z.0f} m up. {action}"
                 yield Cause(trouble.alarm, trouble.subject, trouble.text, action, trouble.vehicle, at)
+
+    def _last_place(self, aircraft: Aircraft) -> Vec | None:
+        return aircraft.report.position or aircraft.last_fix.position or self._history.last_places.get(aircraft.id)
 
     def _note_notices(self) -> None:
         for t, text in [notice for notice in self._control.coordinator.notices if notice[0] > self._last_notice]:

@@ -126,7 +126,7 @@ class Picture(Struct, frozen=True):
     tasks: tuple[TaskNow, ...]
     alerts: tuple[Alert, ...]  # the active ones, gravest first, and then the latest others
     stale: bool = False  # the coordinator is down, so all of this is as last heard
-    alarms: tuple[Alarm, ...] = ()  # that nobody has acknowledged, the newest first
+    alarms: tuple[Alarm, ...] = ()  # that nobody has acknowledged
     sky_clear_at: float | None = None  # while `clear_sky` is in force: when the last aircraft is down or low
 
 

@@ -178,5 +178,5 @@ def _remedy(core: CoordinatorCore, shifts: list[Shift], now: float) -> str:
     if not (ready := core.site.stations.ready):
         return f"{doubt}No aircraft can launch now. One goes as soon as it can."
     if (wait := min(ready.values()) - now) >= 1:
-        return f"{doubt}No aircraft is free. The next is charged in {roughly(wait)}."
+        return f"{doubt}No aircraft is free. The next is ready in {roughly(wait)}."
     return f"{doubt}An aircraft goes as soon as one is free and has a safe route."

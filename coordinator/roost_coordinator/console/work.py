@@ -159,6 +159,8 @@ class Work:
 
     def _perimeter(self, spec: model.Perimeter, sky: _Sky, now: float, needs: list[Need]) -> TaskNow:
         held = sky.watched(spec.posts, spec.altitude)
+        for post in held:  # as for the referee, it is owed from when it is first reached
+            self._posts_due[spec.id][post] = min(now, self._posts_due[spec.id][post])
         empty = sorted({post for post, due in enumerate(self._posts_due[spec.id]) if due <= now}.difference(held))
         needs += (Need(wording.empty_post(spec.id, post + 1), (spec.id, str(post + 1))) for post in empty)
         served, summary = not empty, wording.posts_held(len(held), len(spec.posts), any_due=bool(empty))

@@ -78,7 +78,7 @@ function card(vehicle, last) {
   const node = element("li", {}, element("div", { className: "pad" }, element("small", {}, "pad"), pad), who, last);
   function fill(item, details) {
     setText(pad, String(item.pad));
-    setText(detail, [!stations.hidden && !stations.value && item.station, ...details].filter(Boolean).join(" · "));
+    setText(detail, [!stations.hidden && !stations.value && item.station, ...details].filter(Boolean).join("\n"));
   }
   return { node, fill };
 }
@@ -99,7 +99,7 @@ function swapRow({ vehicle }) {
   const { node, fill } = card(vehicle, button);
   function showSwap(item) {
     const due = item.due_in < -1 ? `${clock(-item.due_in)} late` : item.due_in >= 1 && `Due in ${clock(item.due_in)}`;
-    const power = item.heard ? `Pack ${percent(item.charge)}` : "No signal";
+    const power = item.heard ? `Pack ${percent(item.charge)}` : "Off, or booting";
     fill(item, [due, power, ...item.problems.map(capitalised)]);
     setAttribute(node, "data-tone", item.late ? "alarm" : "info");
     button.hidden = !holder.may_command || crew.phase === "done";

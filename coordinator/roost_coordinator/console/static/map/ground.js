@@ -5,6 +5,7 @@ import { Labels } from "./labels.js";
 import { disc, line, polygon, stroke } from "./strokes.js";
 import * as symbols from "./symbols.js";
 
+const ROOM_FOR_A_NUMBER = 9; // px of a pad's radius
 const TASKS = {
   perimeter(pen, points, { done, pixelsPerMetre }) {
     const halfWidth = Math.min(15, Math.max(9, 40 * pixelsPerMetre));
@@ -48,6 +49,7 @@ export function drawGround(pen, view, { layout, picture, coverage }) {
   for (const station of layout.stations) {
     const [pads, radius] = [pixels(station.pads), Math.min(10, Math.max(2, 8 * view.pixelsPerMetre))];
     for (const at of pads) symbols.pad(pen, at, radius);
+    if (radius >= ROOM_FOR_A_NUMBER) pads.forEach((at, index) => symbols.padNumber(pen, at, radius, index + 1));
     labels.above(
       [view.xy(station.at), ...pads].map(([x, y]) => [x, y - radius]),
       station.id,

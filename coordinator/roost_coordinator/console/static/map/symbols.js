@@ -108,7 +108,7 @@ export function look(pen, at) {
 
 export function sightLine(pen, from, to) {
   line(pen, [from, to]);
-  stroke(pen, palette.ink, { width: 0.75, alpha: 0.5 });
+  stroke(pen, palette.ink, { width: 0.75, alpha: 0.35 });
   disc(pen, to, 2.5);
   stroke(pen, palette.ink, { width: 1, alpha: 0.7 });
 }
@@ -116,6 +116,11 @@ export function sightLine(pen, from, to) {
 export function pad(pen, at, radius = 8) {
   disc(pen, at, radius);
   stroke(pen, palette.resting, { width: 1, alpha: 0.8 });
+}
+
+export function padNumber(pen, [x, y], radius, number) {
+  Object.assign(pen, { font: font(9), textAlign: "left", textBaseline: "middle", fillStyle: palette.muted });
+  pen.fillText(number, x + 0.75 * radius, y + radius + 1);
 }
 
 // These paint the path that the pen already holds.

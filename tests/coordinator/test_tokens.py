@@ -1,0 +1,94 @@
+import asyncio
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+from roost.cli import app
+from roost_coordinator.api import tokens
+from roost_coordinator.api.server import serve_api
+from roost_coordinator.console.live import LivePictures
+from roost_protocol.errors import InputError
+from roost_protocol.keys import read_token, token_file, write_keys
+from tests.coordinator.test_api import ask
+from tests.missions import yard
+from tests.operations import FakeOperations
+from tests.stage import on_stage
+
+
+def roost(*words):
+    return CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+
+
+@pytest.fixture
+def keys(tmp_path, monkeypatch):
+    monkeypatch.setattr(tokens, "_READ_EVERY", 0.0)
+    write_keys(tmp_path, [])
+    roost("keys", "--out", tmp_path, "--add-token", "Zoë", "--add-watcher", "client")
+    return tmp_path
+
+
+def bearer(keys, name):
+    return f"Bearer {token_file(keys, name).read()}"
+
+
+def test_tokens_are_added_listed_and_revoked(keys):
+    listed = roost("keys", "--out", keys, "--list-tokens").stdout.splitlines()
+    assert [(line.split()[0], "may only watch" in line) for line in listed] == [
+        ("operator", False),
+        ("Zoë", False),
+        ("client", True),
+    ]
+    earlier = read_token(keys)
+    roost("keys", "--out", keys, "--revoke-token", "client", "--revoke-token", "operator")
+    assert {path.name for path in keys.glob("*.token")} == {"operator.token", "Zoë.token"}
+    assert read_token(keys) != earlier
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["--add-token", "../x"], "expected a token's name"),
+        (["--add-token", "a.watch"], "expected a token's name"),
+        (["--add-token", "CLIENT"], "has this name already"),
+        (["--add-watcher", "operator", "--revoke-token", "operator"], "has this name already"),
+        (["--revoke-token", "bob"], "no token named 'bob'"),
+        (["--list-tokens", "--add-token", "bob"], "changes nothing"),
+        ([], "expected a MISSION"),
+    ],
+)
+def test_a_mistake_changes_no_token(keys, words, cause):
+    before = {path: path.read_bytes() for path in keys.iterdir()}
+    with pytest.raises(InputError, match=cause):
+        roost("keys", "--out", keys, *words)
+    assert {path: path.read_bytes() for path in keys.iterdir()} == before
+
+
+async def test_a_watcher_sees_all_and_changes_nothing(keys):
+    operations, watcher = FakeOperations(), bearer(keys, "client")
+    async with serve_api(operations, tokens.TokenFolder(keys), "0") as url:
+        paths = json.loads((await ask(url, "/openapi.json"))[1])["paths"]
+        posts = [path for path, methods in paths.items() if "post" in methods]
+        assert [(await ask(url, path, '{"type": "land"}', watcher))[0] for path in posts] == [403] * 4
+        assert (await ask(url, "/api/status", None, watcher))[0] == 200
+        assert await ask(url, "/api/token", None, watcher) == (200, '{"name":"client","may_command":false}')
+        for name in ("client", "Zoë"):
+            done = await asyncio.to_thread(roost, "hold", "--keys", keys, "--token", name, "--url", url)
+            assert ("may only watch" in done.stderr, done.exit_code) == (name == "client", name == "client")
+    assert (operations.shown.phase, operations.senders) == ("waiting", ["Zoë"])
+
+
+async def test_a_running_server_follows_the_folder_and_ends_a_revoked_stream(keys, caplog):
+    watcher = bearer(keys, "client")
+    with on_stage(yard(posts=1, count=1)) as stage:
+        pictures = LivePictures(stage.control, "flight")
+        async with serve_api(stage.control, tokens.TokenFolder(keys), "0", pictures=pictures) as url:
+            stream = asyncio.create_task(ask(url, "/api/stream", None, watcher))
+            await asyncio.sleep(0.3)
+            roost("keys", "--out", keys, "--revoke-token", "client", "--add-token", "bob")
+            (keys / "Zoë.token").write_text("short")
+            assert (await stream)[0] == 200
+            assert (await ask(url, "/api/status", None, watcher))[0] == 401
+            assert (await ask(url, "/api/status", None, "Bearer short"))[0] == 401
+            assert (await ask(url, "/api/status", None, bearer(keys, "bob")))[0] == 200
+    assert caplog.text.count("Zoë.token: expected one line") == 1
