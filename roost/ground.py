@@ -17,6 +17,7 @@ from roost_coordinator.api.tokens import TokenFolder
 from roost_coordinator.console.live import LivePictures
 from roost_coordinator.console.tiles import Tiles
 from roost_coordinator.control import Control
+from roost_coordinator.dock_client import open_docks
 from roost_coordinator.journal import Journal, UnwritableError
 from roost_coordinator.mission_clock import MissionClock
 from roost_coordinator.shell import Coordinator
@@ -33,7 +34,7 @@ log = logging.getLogger(__name__)
 
 _TICK = 0.025
 _KEYS_READ_EVERY = 1.0
-_ASKING_THE_TIME = 2.5  # s
+_ASKING_THE_TIME = 1.5  # s beyond two reports, of which the first only earns a session
 
 
 async def serve(
@@ -45,6 +46,7 @@ async def serve(
     tankers: Mapping[str, str],
     tiles: Tiles,
     alarm_url: AlarmUrl | None = None,
+    problems: Path | None = None,
 ) -> None:
     """`tankers` gives the address of each tanker's autopilot."""
     keyring, tokens = _Keyring(keys, mission), TokenFolder(keys)
@@ -53,12 +55,15 @@ async def serve(
         link = await stack.enter_async_context(open_ground(link_url, keyring.keys))
         ports = {name: stack.enter_context(open_autopilot(address)) for name, address in tankers.items()}
         lookouts = {name: Lookout(port, Frame(*mission.origin)) for name, port in ports.items()}
-        solver = await stack.enter_async_context(worker_solver(mission))
+        solver = await stack.enter_async_context(worker_solver(mission, problems))
+        docks = stack.enter_context(open_docks(mission.stations))
         clock = MissionClock(journal)
         if clock.is_a_guess:
-            await _ask_the_fleet(clock, link)
+            await _ask_the_fleet(clock, link, mission.report_every)
         # A new journal's epoch must pass that of any earlier one which the agents remember.
-        coordinator = Coordinator(mission, link, solver, journal, clock.now(), least_epoch=int(time.time()))
+        coordinator = Coordinator(
+            mission, link, solver, journal, clock.now(), least_epoch=int(time.time()), docks=docks
+        )
 
         def start() -> None:
             if not clock.started:
@@ -115,9 +120,9 @@ def _harmless(follow: Callable[[], None]) -> Callable[[], None]:
     return guarded
 
 
-async def _ask_the_fleet(clock: MissionClock, link: ListeningLink) -> None:
+async def _ask_the_fleet(clock: MissionClock, link: ListeningLink, report_every: float) -> None:
     """After a reboot the wall clock may be wrong, but the agents have kept the time."""
-    offsets, until = [], uptime() + _ASKING_THE_TIME
+    offsets, until = [], uptime() + 2 * report_every + _ASKING_THE_TIME
     while uptime() < until:
         offsets += [report.t - uptime() for _, report in link.receive() if report.t and report.t >= clock.last_known]
         await asyncio.sleep(_TICK)

@@ -30,12 +30,13 @@ async def fly(
     http: str | None = None,
     tiles: Tiles | None = None,
     browse: bool = False,
+    problems: Path | None = None,
 ) -> Report:
     """With `http` it serves the console there, and may `browse` to it."""
     keys = {vehicle.id: new_key() for vehicle in mission.vehicles}
     async with AsyncExitStack() as stack:
         ground = await stack.enter_async_context(open_ground(link, keys))
-        solver = await stack.enter_async_context(worker_solver(mission))
+        solver = await stack.enter_async_context(worker_solver(mission, problems))
         airfield = await stack.enter_async_context(open_airfield(mission, sitl=sitl, speed=speed, seed=seed, out=out))
         simulation, clock = airfield.simulation, airfield.clock
         ends = {

@@ -27,7 +27,7 @@ from roost_coordinator.operations import (
 from roost_coordinator.restraints import objection
 from roost_coordinator.shell import Coordinator
 from roost_mission.load import parse_event
-from roost_mission.model import ClearSky, Event, Handback, Hold, LandNow, Mission, OperatorEvent, Position, Recall
+from roost_mission.model import ClearSky, Event, Find, Handback, Hold, LandNow, Mission, OperatorEvent, Position, Recall
 from roost_protocol.frame import Frame
 from roost_protocol.keys import OPERATOR
 from roost_protocol.wire import Reason
@@ -126,7 +126,7 @@ class Control:
         command = parse_event(event, self.mission, max(0.0, now))
         if cause := objection(command, core.fleet, now):
             raise RefusedError(cause)
-        if core.is_past_duration and not isinstance(command, OperatorEvent):
+        if core.is_past_duration and not isinstance(command, OperatorEvent | Find):
             raise RefusedError("the mission's duration is over")
         try:
             if coordinator.journal and not isinstance(command, Position):
@@ -153,7 +153,8 @@ class Control:
             if not (core.is_deciding and self.is_up):
                 break
             await asyncio.sleep(_VERDICT_POLL)
-        subject = getattr(getattr(command, "task", None), "id", None) or getattr(command, "vehicle", None)
+        task = getattr(command, "task", None)
+        subject = getattr(task, "id", task) or getattr(command, "vehicle", None)
         for refusal in core.agenda.desk.refusals[earlier:]:
             if refusal.reason.startswith(f"{subject}: "):
                 raise RefusedError(refusal.reason)

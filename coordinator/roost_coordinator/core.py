@@ -35,6 +35,7 @@ from roost_mission.model import (
     Position,
     ZoneEvent,
 )
+from roost_protocol.config import REPORT_EVERY
 from roost_protocol.messages import Beacon, Mark, Report
 from roost_protocol.vectors import XY
 
@@ -65,6 +66,11 @@ class SupersededError(Exception):
         self.epoch = epoch
 
 
+def _cannot_wait(aircraft: Aircraft, now: float) -> bool:
+    """Where reports are rare, an order that waited for the next would have too little time to get through."""
+    return aircraft.proposed is not None and aircraft.report.next_in > REPORT_EVERY and aircraft.is_heard(now)
+
+
 class CoordinatorCore:
     def __init__(self, mission: Mission, memory: Memory | None = None) -> None:
         memory = memory or Memory()
@@ -83,7 +89,7 @@ class CoordinatorCore:
         self.events = sorted([*mission.events, *memory.commands], key=attrgetter("at"))
         self._handled, self._equipped = 0, site.version
         self.may_launch = True
-        self._busy_until = self._began  # the end of the latest route that was ever granted
+        self._busy_until = self._began  # the end of the latest route that was ever taken
         self._last_round = self._progress_noted = -math.inf
         self._windy_until = self._hindered = -math.inf
         self._opened = self._hurried = False
@@ -102,7 +108,8 @@ class CoordinatorCore:
             solves, checkpoint = self._round(now)
         changed = self.fleet if checkpoint else heard
         holdings = {name: news for name, aircraft in changed.items() if (news := self._registry.change(aircraft))}
-        beacons = [(name, beacon) for name, aircraft in heard.items() if (beacon := self._answer(now, aircraft))]
+        told = heard | {name: self.fleet[name] for name in holdings if _cannot_wait(self.fleet[name], now)}
+        beacons = [(name, beacon) for name, aircraft in told.items() if (beacon := self._answer(now, aircraft))]
         notices, self.site.notices[:] = self.site.notices[:], []
         return Effects(holdings, checkpoint, beacons, solves, notices)
 
@@ -239,7 +246,7 @@ class CoordinatorCore:
         if docks := self.site.stations.docks:
             needed = dock_needs.in_use(now, self.fleet.values(), self._dispatch.claims.duties, self.site)
             self.site.notices.extend(docks.review(now, set(needed)))
-        ends = (aircraft.proposed.route.ends for aircraft in self.fleet.values() if aircraft.proposed)
+        ends = (aircraft.flight.route.ends for aircraft in self.fleet.values() if aircraft.flight)
         self._busy_until = max([self._busy_until, *ends])
         progress = {}
         if due or vetting or now >= self._progress_noted + _PROGRESS_INTERVAL:

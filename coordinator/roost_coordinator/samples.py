@@ -56,7 +56,8 @@ def samples_of(fleet: Iterable[Aircraft], now: float) -> Iterator[Sample]:
     everyone = int(now) % _ON_THE_GROUND_EVERY == 0
     for aircraft in fleet:
         report = aircraft.report
-        if aircraft.received > now - 1.0 and (everyone or report.state != "ground" or aircraft.landed > now - 2.0):
+        fresh = max(1.0, report.next_in) if everyone and report.state == "ground" else 1.0
+        if aircraft.received > now - fresh and (everyone or report.state != "ground" or aircraft.landed > now - 2.0):
             east, north, up = report.position or (None, None, None)
             (activity, task), order = activity_of(aircraft, now), report.flying[1] or None
             yield Sample(

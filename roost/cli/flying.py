@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
-from roost.cli.options import MapTiles, MissionFile, Seed, above_zero, seed_range
+from roost.cli.options import MapTiles, MissionFile, SaveProblems, Seed, above_zero, seed_range
 from roost_protocol.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,9 +19,6 @@ if TYPE_CHECKING:
 
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write truth.csv and report.json.")]
 Speed = Annotated[float, typer.Option(metavar="X", callback=above_zero, help="The clock's rate.")]
-SaveProblems = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Save each problem that is posed to an engine, for `roost solve`.")
-]
 BestEffort = Annotated[bool, typer.Option("--best-effort", help="Fly even if the fleet is not enough.")]
 
 
@@ -112,6 +109,7 @@ def run(
     seed: Seed = 0,
     out: Out = None,
     best_effort: BestEffort = False,
+    save_problems: SaveProblems = None,
 ) -> None:
     """Fly a mission in simulation, over real sockets."""
     from roost.cli.display import progress
@@ -132,6 +130,7 @@ def run(
             http=address,
             tiles=base_map,
             browse=not headless,
+            problems=save_problems,
         )
         report = _flown_unless(flight, signal.SIGTERM, signal.SIGHUP)
     _conclude(report)

@@ -20,6 +20,9 @@ def above_zero(value: float | None) -> float | None:
 
 MissionFile = Annotated[Path, typer.Argument(metavar="MISSION", help="A mission file, in YAML or JSON.")]
 Seed = Annotated[int, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Fixes all that is random.")]
+SaveProblems = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Save each problem that is posed to an engine, for `roost solve`.")
+]
 MapTiles = Annotated[
     str | None,
     typer.Option("--tiles", metavar="URL|FILE", help="The console's map: a URL with {z}/{x}/{y}, or an MBTiles file."),

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from roost.cli.options import MapTiles, MissionFile
+from roost.cli.options import MapTiles, MissionFile, SaveProblems
 from roost_protocol.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ def coordinator(
     tanker: Annotated[list[str] | None, typer.Option(metavar="ID=ADDRESS", help="A tanker's autopilot.")] = None,
     tiles: MapTiles = None,
     alarm_url: Annotated[str | None, typer.Option(metavar="URL", help="Each alarm is posted there, as JSON.")] = None,
+    save_problems: SaveProblems = None,
 ) -> None:
     """Run the ground station. Nothing arms before `roost start`."""
     import asyncio
@@ -42,7 +43,7 @@ def coordinator(
     log_to_standard_error()
     try:
         with open_tiles(tiles) as base_map:
-            asyncio.run(serve(mission, keys, state, link, http, tankers, base_map, called))
+            asyncio.run(serve(mission, keys, state, link, http, tankers, base_map, called, save_problems))
     except SupersededError as error:
         raise InputError(f"{state}: {error}") from None
 

@@ -12,6 +12,7 @@ from roost.report.wording import of_breach, of_event, of_fault
 from roost_coordinator.console.alerts import HISTORY, Trouble, gravest_first
 from roost_coordinator.console.notices import Notice, plainly
 from roost_coordinator.console.picture import Alert, Level
+from roost_mission.model import Position
 
 _BREACH_STANDS = 30.0  # s for which one counts as active, so that it is not missed at speed
 _FAULT = "The simulation does this on purpose, to see what roost does about it."
@@ -50,7 +51,8 @@ def _incidents(record: Record) -> Iterator[_Incident]:
         notice = plainly(text)
         yield _incident(t, t, "info", notice.text)._replace(notice=notice)
     for event in record.mission.events:
-        yield _incident(event.at, event.at, "info", of_event(event), getattr(event, "vehicle", None))
+        if not isinstance(event, Position):
+            yield _incident(event.at, event.at, "info", of_event(event), getattr(event, "vehicle", None))
     if report := record.report:
         for fault in report.faults:
             text = f"Simulated fault: {of_fault(fault)}"

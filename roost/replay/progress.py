@@ -15,8 +15,9 @@ from roost.report.seconds import all_seconds, aloft_at
 from roost_coordinator.console.coverage import searched, share_of
 from roost_coordinator.console.picture import Searched
 from roost_coordinator.tasks.search.grid import Grid, Mask
-from roost_mission.model import Mission, NewKeepOut, Search, Task, Visit
+from roost_mission.model import Mission, NewKeepOut, Search, SearchAgain, Task, Visit
 from roost_mission.service import VISIT, WATCH
+from roost_mission.shapes.patches import as_ground
 from roost_protocol.boundary import Points
 from roost_protocol.frame import Frame
 from roost_protocol.zones import Zones
@@ -53,23 +54,34 @@ class Sweep:
         self._task, self._owed = task, dict[Zones, Mask]()
         side = math.sqrt(shapely.Polygon(task.area).oriented_envelope.area)
         self._grid = Grid(replace(task, swath=max(task.swath, side / _SWATHS_ACROSS)), 0.0)
-        self._seen_at, seen = np.full(self._grid.shape, np.inf, np.float32), self._grid.blank()
-        for until, lines in sorted(self._strokes(record).items()):
+        seen = self._grid.cells_in(as_ground(task.searched))
+        self._eras = [(-math.inf, np.where(seen, -np.inf, np.inf).astype(np.float32))]  # since each `search_again`
+        again = [each for each in record.mission.events if isinstance(each, SearchAgain) and each.task == task.id]
+        for until, lines in [*sorted(self._strokes(record).items()), (math.inf, [])]:
+            while again and again[0].at < until:
+                event = again.pop(0)
+                seen &= ~self._grid.cells_in(shapely.Polygon(event.area))
+                self._eras.append((event.at, np.where(seen, self._eras[-1][1], np.inf).astype(np.float32)))
             before = seen.copy()
             for line in lines:
                 self._grid.paint(seen, line, task.swath / 2)
-            self._seen_at[seen ^ before] = until
+            self._eras[-1][1][seen ^ before] = until
 
     def share(self, mission: Mission, t: float) -> float:
-        return share_of(self._seen_at <= t, self._owed_at(mission, t))
+        return share_of(self._seen(t), self._owed_at(mission, t))
 
     def searched(self, mission: Mission, t: float, frame: Frame) -> Searched:
-        return searched(self._task.id, self._grid, self._seen_at <= t, self._owed_at(mission, t), frame)
+        return searched(self._task.id, self._grid, self._seen(t), self._owed_at(mission, t), frame)
+
+    def _seen(self, t: float) -> Mask:
+        return next(seen_at for since, seen_at in reversed(self._eras) if since <= t) <= t
 
     def _owed_at(self, mission: Mission, t: float) -> Mask:
         fixed = mission.airspace.zones
         closed = (
-            event.zone for event in mission.events if isinstance(event, NewKeepOut) and event.at <= t < event.ends
+            event.zone
+            for event in mission.events
+            if isinstance(event, NewKeepOut) and event.at <= t < event.ends and event.reaches(self._task.altitude)
         )
         zones = Zones((*fixed.keep_outs, *closed), fixed.fence)
         if zones not in self._owed:

@@ -13,7 +13,11 @@ from tests.stage import on_stage
 
 LENGTH = 480
 MISSION = built(
-    yard(duration=LENGTH, faults=[{"at": 0, "for": 300, "type": "drain", "vehicle": "uav1", "factor": 1.2}])
+    yard(
+        duration=LENGTH,
+        station={"service": "manual"},
+        faults=[{"at": 0, "for": 300, "type": "drain", "vehicle": "uav1", "factor": 1.2}],
+    )
 )
 
 

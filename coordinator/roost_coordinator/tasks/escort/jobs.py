@@ -13,6 +13,7 @@ from msgspec import Struct
 
 from roost_coordinator.enquiries import Json
 from roost_coordinator.fleet import Aircraft
+from roost_coordinator.shelf import service_times
 from roost_coordinator.tasks.follow import EARLY, Follow
 from roost_coordinator.tower import NOTICE
 from roost_coordinator.trips import flight_left
@@ -122,12 +123,13 @@ class _Fleet:
 
     def service(self) -> Json:
         stations, airframes = self._view.mission.stations, {each.spec.airframe for each in self._view.fleet.values()}
-        full_charge, overhead = max(station.full_charge for station in stations), self._up + self._down
+        setup, full_charge = map(max, zip(*map(service_times, stations), strict=True))
+        overhead = self._up + self._down
         level_share = max((time_to_plan(each, 1.0) - overhead) / each.endurance for each in airframes)
         overhead_share = overhead / min(each.endurance for each in airframes)
         return {
             "full_charge": full_charge * max(0.0, level_share),
-            "setup": max(station.setup for station in stations) + overhead + full_charge * overhead_share,
+            "setup": setup + overhead + full_charge * overhead_share,
             "stations": [{"id": f"station {station.id}", "at": station.at} for station in stations],
         }
 
