@@ -60,7 +60,7 @@ class AlarmRegister:
                 self._keep(replace(alarm, ended=t))
             elif alarm.acknowledged and alarm.ended is not None and t > alarm.ended + _RELAPSE:
                 del self._latest[key]
-        raised = [alarm for cause in present.values() if (alarm := self._meet(cause, t))]
+        raised = [fresh for cause in present.values() if (fresh := self._meet(cause, t))]
         with suppress(UnwritableError):  # the next review tries again
             self._write()
         for alarm in raised:

@@ -81,9 +81,9 @@ class Journal:
 
     def note_alarms(self, alarms: Iterable[tuple[Alarm, bool]]) -> None:
         """Each with whether it is open."""
-        rows = ((alarm.id, is_open, msgspec.json.encode(alarm).decode()) for alarm, is_open in alarms)
+        rows = ((alarm.id, alarm.t, is_open, msgspec.json.encode(alarm).decode()) for alarm, is_open in alarms)
         with self._writing():
-            self._db.executemany("REPLACE INTO alarms VALUES (?, ?, ?)", rows)
+            self._db.executemany("REPLACE INTO alarms VALUES (?, ?, ?, ?)", rows)
 
     def note_fact(self, name: str, value: object) -> None:
         with self._writing():

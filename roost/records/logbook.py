@@ -24,7 +24,7 @@ from roost_coordinator import journal_format
 from roost_coordinator.console.spans import Chronicle
 from roost_coordinator.fleet import SILENCE
 from roost_coordinator.operations import Alarm, Signature
-from roost_mission.model import Event, Mission
+from roost_mission.model import Escort, Event, Mission
 from roost_protocol.errors import InputError
 from roost_protocol.frame import Frame
 
@@ -146,7 +146,9 @@ class _Clerk:
 
     def gaps(self, record: Record) -> Iterator[Entry]:
         text = "no aircraft was there" if record.report else "no aircraft was heard to be there"
-        for cover in covers(record):
+        escorts = (task for task in record.mission.all_tasks if isinstance(task, Escort) and task.live)
+        unknown = {task.id for task in escorts if not (self._is_simulated and task.is_tracked)}
+        for cover in (cover for cover in covers(record) if cover.task not in unknown):
             for first, end in runs(cover.gap):
                 is_over = end < len(cover.gap) or record.report is not None
                 yield self._period(float(first), float(end) if is_over else None, "gap", cover.name, text)

@@ -35,7 +35,8 @@ class Flown:
         self._spans = [span for span in record.spans[vehicle.id] if span.activity != "unknown"]
         self._mapped: tuple[Route | None, tuple[Waypoint, ...]] = None, ()
         events = record.mission.events
-        self._restraints = [e for e in events if isinstance(e, model.FleetEvent) and e.vehicle in (None, self.id)]
+        orders = (model.Recall(at=e.at) if isinstance(e, model.ClearSky) and e.below is None else e for e in events)
+        self._restraints = [e for e in orders if isinstance(e, model.FleetEvent) and e.vehicle in (None, self.id)]
         self._services = [
             e for e in events if isinstance(e, model.ServiceEvent | model.Release) and e.vehicle == self.id
         ]

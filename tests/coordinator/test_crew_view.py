@@ -61,6 +61,6 @@ def test_a_live_customer_is_shown_where_they_say_and_leaves_no_history():
         [customer] = stage.picture.subjects
         assert Frame(47.1, 8.2).to_local(*customer.at) == pytest.approx((60, 44), abs=0.5)
         assert (stage.picture.tasks[0].summary, stage.active) == ("escorted, by live positions", "")
-        assert not (stage.core.events or "position" in stage.notices)
+        assert (stage.core.events, "position" in stage.notices) == ([], False)
         stage.run(12)
         assert "No position of the customer of walk has come for" in stage.active
