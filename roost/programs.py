@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from msgspec.structs import replace
 from pymavlink.dialects.v20.all import MAVLink_message
 
+from roost.garbage import rare_collections
 from roost_agent.memory import AgentMemory
 from roost_agent.shell import Agent
 from roost_coordinator.control import Control
@@ -207,7 +208,7 @@ class Programs:
 
     def _send(self, kind: str, vehicle: str) -> None:
         """By the API's own way in, which answers an operator's event without waiting."""
-        sending = self.control({}).send({"type": kind, "vehicle": vehicle})
+        sending = self.control({}).send({"type": kind, "vehicle": vehicle}, "simulation")
         with closing(sending), suppress(StopIteration, RefusedError, UnrecordedError):
             sending.send(None)
 
@@ -223,7 +224,7 @@ def running(
     may_inject: bool = True,
 ) -> Iterator[Programs]:
     """Without `out`, a journal is kept in a temporary folder if a fault needs one or may come to."""
-    with ExitStack() as stack:
+    with rare_collections(), ExitStack() as stack:
         if out:
             discard_simulated(out)
         elif may_inject or any(isinstance(fault, CoordinatorCrash | DiskFull) for fault in simulation.mission.faults):

@@ -106,6 +106,13 @@ class AgentCore:
         """It has started in the air, and knows nothing of the flight."""
         return self._telemetry.airborne and not self._seen_down and self._flight is None
 
+    @property
+    def is_idle(self) -> bool:
+        """It stands fit to launch, and has no order."""
+        return (
+            self._flight is None and self._site is not None and not (self._telemetry.armed or self._telemetry.findings)
+        )
+
     def is_handed_back(self, beacon: Beacon) -> bool:
         """Once for each take-over, and only if the operator spoke after it began."""
         began = self._time.mission_time(self._taken_over_at)

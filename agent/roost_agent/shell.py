@@ -14,6 +14,7 @@ from roost_protocol.config import REPORT_EVERY
 from roost_protocol.links import AgentLink, Link
 
 _CALLS, _CALL_INTERVAL = 20, 0.04  # at the start, since the first reports only connect and earn a session
+_IDLE_TICK = 2 * TICK  # on the ground with no order, nothing needs the pace of setpoints
 
 
 class Agent:
@@ -28,11 +29,15 @@ class Agent:
         self._backstop: Backstop | None = None
         self._calls_left = _CALLS
         self._clock = SteadyClock()
-        self._reported = -math.inf
+        self._reported = self._idle_at = -math.inf
         self._told: object = None
 
     def tick(self, now: float) -> None:
         core, driver = self.core, self._driver
+        if 0 < now - self._idle_at < _IDLE_TICK - TICK / 2:
+            self.listen(now)
+            return
+        system_time = now
         heard = self._autopilot.receive()
         now = self._clock.read(now, heard)
         for message in heard:
@@ -50,10 +55,13 @@ class Agent:
         # Its heartbeat would keep the autopilot's failsafe from bringing home a flight that nobody steers.
         for message in () if core.is_a_stranger and not self._pilot_had_it else messages:
             self._autopilot.send(message)
-        quiet, rare = now - self._reported + TICK / 2, core.report_every > REPORT_EVERY
-        if quiet > core.report_every or (rare and quiet > REPORT_EVERY and core.news != self._told):
+        every = core.report_every
+        quiet, rare = now - self._reported + TICK / 2, every > REPORT_EVERY
+        if quiet > every or (rare and quiet > REPORT_EVERY and core.news != self._told):
             self._reported, self._told = now, core.news if rare else None
             self._link.send(core.report(now))
+        may_doze = now - self._reported + 1.5 * TICK <= every and core.is_idle
+        self._idle_at = system_time if may_doze else -math.inf
 
     def listen(self, now: float) -> None:
         """Between ticks, to set the clock better: a beacon that waits looks like a slow link."""

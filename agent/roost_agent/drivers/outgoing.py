@@ -1,5 +1,7 @@
 """The messages that an agent sends to any autopilot."""
 
+from functools import cache
+
 from msgspec import Struct
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
@@ -66,6 +68,7 @@ class Address(Struct, frozen=True):
         )
 
 
+@cache
 def heartbeat(kind: int) -> MAVLink_message:
     no_autopilot, active = mavlink.MAV_AUTOPILOT_INVALID, mavlink.MAV_STATE_ACTIVE
     return _from_agent(mavlink.MAVLink_heartbeat_message(kind, no_autopilot, 0, 0, active, 3))

@@ -273,6 +273,6 @@ class ArduCopter(Personality):
         status = mavlink.MAV_STATE_ACTIVE if aircraft.flying else mavlink.MAV_STATE_STANDBY
         if self._gcs_is_lost(now) or (aircraft.armed and not aircraft.has_gps):
             status = mavlink.MAV_STATE_CRITICAL
-        return mavlink.MAVLink_heartbeat_message(
+        return self._beats.of(
             mavlink.MAV_TYPE_QUADROTOR, mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA, flags, int(self._flight.mode), status, 3
         )

@@ -8,6 +8,7 @@ from pymavlink.dialects.v20 import all as mavlink
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import Vec
 from roost_sim.autopilot.estimator import Estimator
+from roost_sim.autopilot.repeats import Repeated
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.ground import origin_above_sea
 
@@ -35,11 +36,12 @@ _PRESENT = _SENSORS | _POSITIONING | mavlink.MAV_SYS_STATUS_PREARM_CHECK
 
 
 class Instruments:
-    __slots__ = ("_aircraft", "_elevation", "_estimator", "_fix_time", "_frame")
+    __slots__ = ("_aircraft", "_elevation", "_estimator", "_fix_time", "_frame", "_statuses")
 
     def __init__(self, aircraft: Aircraft, estimator: Estimator, frame: Frame, fix_time: float) -> None:
         self._fix_time, self._elevation = fix_time, origin_above_sea(aircraft.ground)
         self._aircraft, self._estimator, self._frame = aircraft, estimator, frame
+        self._statuses = Repeated(mavlink.MAVLink_sys_status_message)
 
     def wind(self, now: float) -> mavlink.MAVLink_message | None:
         """As ArduPilot gives it. It is estimated from drag, so only in the air."""
@@ -116,9 +118,7 @@ class Instruments:
         if checks_pass:
             healthy |= mavlink.MAV_SYS_STATUS_PREARM_CHECK
         millivolts, centiamps, percent = self._battery()
-        return mavlink.MAVLink_sys_status_message(
-            _PRESENT, _PRESENT, healthy, 300, millivolts, centiamps, percent, 0, 0, 0, 0, 0, 0
-        )
+        return self._statuses.of(_PRESENT, _PRESENT, healthy, 300, millivolts, centiamps, percent, 0, 0, 0, 0, 0, 0)
 
     def battery_status(
         self, now: float, state: int = mavlink.MAV_BATTERY_CHARGE_STATE_OK, *, by_cell: bool = False

@@ -16,6 +16,7 @@ from roost_sim.autopilot.instruments import Instruments
 from roost_sim.autopilot.parameters import Parameters
 from roost_sim.autopilot.pointing import Pointing
 from roost_sim.autopilot.port import Port
+from roost_sim.autopilot.repeats import Repeated
 from roost_sim.autopilot.streams import Source, Streams
 from roost_sim.autopilot.uploads import Manners, Uploads
 from roost_sim.world.aircraft import Aircraft
@@ -52,6 +53,8 @@ class Personality(ABC):
         self._sea_level = -origin_above_sea(aircraft.ground)
         self._estimator = Estimator(aircraft, random)
         self._instruments = Instruments(aircraft, self._estimator, frame, fix_time=random.uniform(1.5, 3.0))
+        self._beats = Repeated(mavlink.MAVLink_heartbeat_message)
+        self._landed_states = Repeated(mavlink.MAVLink_extended_sys_state_message)
         self._uploads = Uploads(port, frame, manners)
 
     def steer(self, now: float) -> None:
@@ -178,4 +181,4 @@ class Personality(ABC):
             state = mavlink.MAV_LANDED_STATE_LANDING
         else:
             state = mavlink.MAV_LANDED_STATE_IN_AIR
-        return mavlink.MAVLink_extended_sys_state_message(mavlink.MAV_VTOL_STATE_MC, state)
+        return self._landed_states.of(mavlink.MAV_VTOL_STATE_MC, state)

@@ -280,6 +280,4 @@ class Px4(Personality):
             status = mavlink.MAV_STATE_CRITICAL if self._in_failsafe else mavlink.MAV_STATE_ACTIVE
         else:
             status = mavlink.MAV_STATE_UNINIT if self._pre_arm_problem(now) else mavlink.MAV_STATE_STANDBY
-        return mavlink.MAVLink_heartbeat_message(
-            mavlink.MAV_TYPE_QUADROTOR, mavlink.MAV_AUTOPILOT_PX4, flags, int(mode), status, 3
-        )
+        return self._beats.of(mavlink.MAV_TYPE_QUADROTOR, mavlink.MAV_AUTOPILOT_PX4, flags, int(mode), status, 3)
