@@ -25,6 +25,9 @@ class CaseWriter:
 
     def text(self, outcome: Outcome, path: Path) -> str:
         mission = self._mission | {"faults": msgspec.to_builtins(list(outcome.faults))}
+        if outcome.events:
+            own = self._mission.get("events")
+            mission["events"] = [*(own if isinstance(own, list) else ()), *outcome.events]
         if outcome.overtime:
             mission["duration"] = outcome.overtime
         flags = " --best-effort" if outcome.overtime else self._flags  # the longer mission was never checked

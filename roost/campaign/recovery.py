@@ -6,7 +6,20 @@ from typing import Literal, NamedTuple
 
 from roost.campaign.spares import vehicle_of
 from roost_coordinator.shelf import longest_service
-from roost_mission.model import Escort, Fault, LateSwap, Mission, Perimeter, Search, Station, Task, Visit
+from roost_mission.model import (
+    Conditions,
+    Escort,
+    Fault,
+    LateSwap,
+    Mission,
+    NewKeepOut,
+    Perimeter,
+    Resume,
+    Search,
+    Station,
+    Task,
+    Visit,
+)
 from roost_sim.report import SearchFigures, VisitFigures
 from roost_sim.simulation import Simulation
 from roost_sim.watches.base import owed_until
@@ -66,6 +79,8 @@ class Recovery:
         mission, subjects, tasks = self._mission, simulation.world.subjects, self._mission.all_tasks
         self._posts = {t.id: PerimeterWatch(mission, t, subjects.intruders) for t in tasks if isinstance(t, Perimeter)}
         self._walks = {t.id: EscortWatch(mission, t, subjects.customers[t.id]) for t in tasks if isinstance(t, Escort)}
+        self._upsets = [(e.at, e.at) for e in mission.events if isinstance(e, Resume | Conditions)]
+        self._upsets += [(e.at, e.ends) for e in mission.events if isinstance(e, NewKeepOut) and e.lasts]
         self._gaps = dict.fromkeys([*self._posts, *self._walks], 0)
         self._lapsed = dict.fromkeys(self._gaps, -math.inf)
         self._jobs = [task for task in tasks if isinstance(task, Visit | Search)]
@@ -80,7 +95,8 @@ class Recovery:
 
     def sample(self, second: int, faults: Sequence[Fault]) -> None:
         self._now = second
-        if (calm := calm_from([fault for fault in faults if fault.at <= second])) != self.calm:
+        undone = (ends for at, ends in self._upsets if at <= second)
+        if (calm := max([calm_from([fault for fault in faults if fault.at <= second]), *undone])) != self.calm:
             self.calm, self._readings = calm, []
         if self._gaps:
             self._note_lapses(second)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from roost.campaign import upsets
 from roost.campaign.outcome import Failure, Outcome, of_breach, of_exception
 from roost.campaign.recovery import Finding, Recovery, time_allowed
 from roost.campaign.saboteur import Saboteur
@@ -37,10 +38,21 @@ class Trials:
         self._spares_for_overtime = Spares(replace(mission, duration=math.inf), known_to_serve=False)
 
     def judged(
-        self, seed: int, faults: Sequence[Fault] | None = None, out: Path | None = None, watch: Watch = unwatched
+        self,
+        seed: int,
+        faults: Sequence[Fault] | None = None,
+        out: Path | None = None,
+        watch: Watch = unwatched,
+        *,
+        upset: bool = False,
     ) -> Outcome:
-        """`faults` stand in place of the mission's own. With None, random ones are added to its own."""
-        mission = self.mission if faults is None else replace(self.mission, faults=tuple(faults))
+        """`faults` stand in place of the mission's own. With None, random ones are added to its own.
+
+        The seed's random events come with random faults, or if it is `upset`.
+        """
+        events = upsets.drawn(self.mission, self._length, seed) if upset or faults is None else ()
+        mission = upsets.with_events(self.mission, events)
+        mission = mission if faults is None else replace(mission, faults=tuple(faults))
         saboteur = Saboteur(mission, self._length, self._spares, seed) if faults is None else None
         flight = _Flight(mission, self._length, saboteur)
         outcome = self._outcome(flight, seed, out, watch)
@@ -59,13 +71,15 @@ class Trials:
         return replace(
             outcome,
             service="unjudged" if outcome.service == "cut short" else outcome.service,
+            events=events,
             aimed_at=tuple(saboteur.aimed_at) if saboteur else (),
         )
 
     def report(self, seed: int, out: Path | None) -> Report:
         """Of a run under random faults. An exception is let out."""
-        saboteur = Saboteur(self.mission, self._length, self._spares, seed)
-        return _Flight(self.mission, self._length, saboteur).fly(seed, out, unwatched)
+        mission = upsets.with_events(self.mission, upsets.drawn(self.mission, self._length, seed))
+        saboteur = Saboteur(mission, self._length, self._spares, seed)
+        return _Flight(mission, self._length, saboteur).fly(seed, out, unwatched)
 
     def _outcome(self, flight: "_Flight", seed: int, out: Path | None, watch: Watch) -> Outcome:
         try:

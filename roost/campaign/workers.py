@@ -89,7 +89,7 @@ def _serve(pipe: Connection) -> None:
     with suppress(EOFError, ConnectionError):
         trials: Trials = pipe.recv()
         while True:
-            pipe.send(trials.judged(*pipe.recv()))
+            pipe.send(trials.judged(*pipe.recv(), upset=True))
 
 
 def _unwind(number: int, frame: object) -> None:
