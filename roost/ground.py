@@ -1,6 +1,8 @@
 """The ground station, as a program of its own."""
 
 import asyncio
+import gc
+import importlib
 import logging
 import statistics
 import time
@@ -8,10 +10,12 @@ from collections.abc import Callable, Mapping
 from contextlib import AsyncExitStack, closing, suppress
 from pathlib import Path
 
+from roost.garbage import rare_collections
 from roost.live_log import LiveLog
 from roost_agent.lookout import Lookout
 from roost_agent.port import open_autopilot
 from roost_coordinator.alarm_url import AlarmUrl, calling
+from roost_coordinator.api.metrics import PACE
 from roost_coordinator.api.server import serve_api
 from roost_coordinator.api.tokens import TokenFolder
 from roost_coordinator.console.live import LivePictures
@@ -21,7 +25,7 @@ from roost_coordinator.dock_client import open_docks
 from roost_coordinator.journal import Journal, UnwritableError
 from roost_coordinator.mission_clock import MissionClock
 from roost_coordinator.shell import Coordinator
-from roost_coordinator.solvers import compiling_the_rest, worker_solver
+from roost_coordinator.solvers import worker_solver
 from roost_mission.model import Mission
 from roost_protocol.clock import uptime
 from roost_protocol.errors import InputError
@@ -32,7 +36,8 @@ from roost_protocol.service import beats
 
 log = logging.getLogger(__name__)
 
-_TICK = 0.025
+TICK = 0.025
+_OVERRUN = 0.5  # s
 _KEYS_READ_EVERY = 1.0
 _ASKING_THE_TIME = 1.5  # s beyond two reports, of which the first only earns a session
 
@@ -93,12 +98,18 @@ async def serve(
         log.warning("%s: agents join at %s, operators at %s", mission.name, link.url, url)
         log.warning(f"Going on from {clock.now():.0f} s" if clock.started else "Nothing arms before `roost start`")
         if not clock.started:
-            stack.enter_context(compiling_the_rest())
-        async for _ in beats(_TICK):
+            stack.callback(asyncio.create_task(solver.load_the_rest()).cancel)
+            importlib.import_module("roost_coordinator.tasks.search.task")  # or the first search would stall a tick
+        stack.enter_context(rare_collections())
+        gc.freeze()
+        async for lags in beats(TICK):
             if notice := keyring.refresh(link):
                 notify(notice)
+            if lags[0] > _OVERRUN:
+                coordinator.core.catch_breath(clock.now())
             tick()
             follow()
+            PACE.note(lags, coordinator.reports_heard)
 
 
 def _harmless(follow: Callable[[], None]) -> Callable[[], None]:
@@ -125,7 +136,7 @@ async def _ask_the_fleet(clock: MissionClock, link: ListeningLink, report_every:
     offsets, until = [], uptime() + 2 * report_every + _ASKING_THE_TIME
     while uptime() < until:
         offsets += [report.t - uptime() for _, report in link.receive() if report.t and report.t >= clock.last_known]
-        await asyncio.sleep(_TICK)
+        await asyncio.sleep(TICK)
     with suppress(UnwritableError):
         clock.set(uptime() + statistics.median(offsets) if offsets else clock.now())
 

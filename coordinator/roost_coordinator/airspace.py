@@ -1,4 +1,4 @@
-"""Reserved airspace: one table of cylinders that move in straight lines."""
+"""Reserved airspace: a table for each booking, of cylinders that move in straight lines."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ _BEGINS, _ENDS = 0, 4
 _START, _VELOCITY = slice(8, 11), slice(11, 14)
 _RADIUS, _HALF_HEIGHT = 14, 15
 _FIELDS = 16
+_VEHICLE = 16  # a further row, once booked
+_NO_MEETINGS = np.empty(0), np.empty(0, dtype=np.int64)
 _GRAZE = 1e-3  # cylinders may touch
 
 
@@ -36,32 +38,48 @@ def sweep(route: Route, size: Extent, ground: Ground = FLAT) -> Table:
 
 
 class Airspace:
-    """Columns are tagged with two numbers: the booking, and the vehicle that it belongs to."""
+    """One box round each booking lets a test pass over all that are elsewhere, however large the site."""
 
     def __init__(self) -> None:
-        self._table: Table = np.empty((_FIELDS, 0))
-        self._tags = np.empty((2, 0), dtype=np.int64)
+        self._tables: dict[int, Table] = {}
+        self._boxes: Table = np.empty((8, 0))  # a column per booking, oldest first
+        self._tags = np.empty((0, 2), dtype=np.int64)  # the booking, and the vehicle that it belongs to
 
     def add(self, cylinders: Table, booking: int, vehicle: int) -> None:
-        self._table = np.ascontiguousarray(np.hstack([self._table, cylinders]))
-        self._tags = np.hstack([self._tags, np.tile([[booking], [vehicle]], cylinders.shape[1])])
+        self._tables[booking] = np.vstack([cylinders, np.full(cylinders.shape[1], vehicle)])
+        self._boxes = np.column_stack([self._boxes, np.concatenate(_bounds(cylinders))])
+        self._tags = np.vstack([self._tags, (booking, vehicle)])
 
     def remove(self, booking: int) -> None:
-        kept = self._tags[0] != booking
-        self._table, self._tags = self._table.compress(kept, axis=1), self._tags[:, kept]
+        self._tables.pop(booking, None)
+        kept = self._tags[:, 0] != booking
+        self._boxes, self._tags = self._boxes.compress(kept, axis=1), self._tags[kept]
 
     def meetings(self, cylinders: Table, vehicle: int) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         """When the cylinders run into those of other vehicles, and whose they are."""
-        low, high, table = cylinders[_LOW], cylinders[_HIGH], self._table
-        nearby = (table[_LOW] < high.max(axis=1, initial=-np.inf)[:, None]).all(axis=0)
-        nearby &= (table[_HIGH] > low.min(axis=1, initial=np.inf)[:, None]).all(axis=0)
-        columns = np.flatnonzero(nearby & (self._tags[1] != vehicle))
-        others = table[:, columns]
-        boxes_meet = (others[_LOW, None, :] < high[:, :, None]) & (others[_HIGH, None, :] > low[:, :, None])
+        low, high = _bounds(cylinders)
+        nearby = self._tags[_reach_into(self._boxes, low, high)].tolist()
+        tables = [self._tables[booking] for booking, owner in nearby if owner != vehicle]
+        if not tables:
+            return _NO_MEETINGS
+        others = np.concatenate(tables, axis=1)
+        others = others.compress(_reach_into(others, low, high), axis=1)
+        boxes_meet = (others[_LOW, None] < cylinders[_HIGH, :, None]) & (others[_HIGH, None] > cylinders[_LOW, :, None])
         ours, theirs = np.nonzero(boxes_meet.all(axis=0))
-        times = _first_touch(cylinders[:, ours], others[:, theirs]) if ours.size else np.empty(0)
+        if not ours.size:
+            return _NO_MEETINGS
+        times = _first_touch(cylinders[:, ours], others[:, theirs])
         met = times < np.inf
-        return times[met], self._tags[1, columns[theirs[met]]]
+        return times[met], others[_VEHICLE, theirs[met]].astype(np.int64)
+
+
+def _bounds(cylinders: Table) -> tuple[Table, Table]:
+    return cylinders[_LOW].min(axis=1, initial=np.inf), cylinders[_HIGH].max(axis=1, initial=-np.inf)
+
+
+def _reach_into(table: Table, low: Table, high: Table) -> NDArray[np.bool_]:
+    """Which columns have a box that meets this one."""
+    return np.asarray(((table[_LOW] < high[:, None]) & (table[_HIGH] > low[:, None])).all(axis=0))
 
 
 def _first_touch(a: Table, b: Table) -> NDArray[np.float64]:

@@ -15,7 +15,7 @@ from roost_coordinator.crews import Crews
 from roost_coordinator.dispatch import Dispatch
 from roost_coordinator.duty import Gap
 from roost_coordinator.enquiries import Enquiries, Solve, Solved
-from roost_coordinator.fleet import Aircraft
+from roost_coordinator.fleet import SILENCE, Aircraft
 from roost_coordinator.holdings import Registry
 from roost_coordinator.memory import Checkpoint, Holdings, Memory
 from roost_coordinator.shelf import longest_service
@@ -41,6 +41,9 @@ from roost_protocol.vectors import XY
 
 _ROUND = 1.0  # s between rounds of dispatch
 _HURRIED_ROUND = 0.45
+_PROMPT_ROUND = 0.0005  # s for each vehicle, since a larger fleet's round takes longer
+_URGENCY = 3.0  # s after a command or a loss, in which neither answers nor orders wait for their turn
+_BREATHER = 0.25
 _MUSTER = 10.0  # s at most
 _PROGRESS_INTERVAL = 5.0
 _WIND_DROPS = 20.0  # s after the last report of a wind over the limit
@@ -66,11 +69,6 @@ class SupersededError(Exception):
         self.epoch = epoch
 
 
-def _cannot_wait(aircraft: Aircraft, now: float) -> bool:
-    """Where reports are rare, an order that waited for the next would have too little time to get through."""
-    return aircraft.proposed is not None and aircraft.report.next_in > REPORT_EVERY and aircraft.is_heard(now)
-
-
 class CoordinatorCore:
     def __init__(self, mission: Mission, memory: Memory | None = None) -> None:
         memory = memory or Memory()
@@ -92,7 +90,10 @@ class CoordinatorCore:
         self._busy_until = self._began  # the end of the latest route that was ever taken
         self._last_round = self._progress_noted = -math.inf
         self._windy_until = self._hindered = -math.inf
-        self._opened = self._hurried = False
+        self._opened = False
+        self._interval = _ROUND  # from the last round to the next
+        self._urgent_until = self._rests_until = -math.inf
+        self._fading: list[Aircraft] = []  # they will count as silent before the next round, unless they report
         self._answered = dict.fromkeys(self.fleet, -math.inf)
         self._defectors: set[Aircraft] = set()
         self._doubled: set[str] = set()
@@ -102,27 +103,38 @@ class CoordinatorCore:
         heard = {name: self.fleet[name] for name, report in reports if self._hear(now, self.fleet[name], report)}
         for each in solved:
             self._enquiries.deliver(each)
+            if now < self._urgent_until:
+                self._hasten()
+        if self._fading and not all(aircraft.in_touch(now) for aircraft in self._fading):
+            self._urge(now)
         solves: list[Solve] = []
         checkpoint = None
-        if now >= max(0.0, self._last_round + (_HURRIED_ROUND if self._hurried else _ROUND)) and self._mustered(now):
+        if now >= max(0.0, self._last_round + self._interval, self._rests_until) and self._mustered(now):
             solves, checkpoint = self._round(now)
         changed = self.fleet if checkpoint else heard
         holdings = {name: news for name, aircraft in changed.items() if (news := self._registry.change(aircraft))}
-        told = heard | {name: self.fleet[name] for name in holdings if _cannot_wait(self.fleet[name], now)}
+        told = heard | {name: self.fleet[name] for name in holdings if self._cannot_wait(self.fleet[name], now)}
         beacons = [(name, beacon) for name, aircraft in told.items() if (beacon := self._answer(now, aircraft))]
         notices, self.site.notices[:] = self.site.notices[:], []
         return Effects(holdings, checkpoint, beacons, solves, notices)
 
     def command(self, event: Event, *, recorded: bool = True) -> None:
         """An operator's event holds at once, even before the start."""
-        self._hurried |= isinstance(event, Position | ClearSky)
+        if isinstance(event, Position | ClearSky):
+            self._interval = min(self._interval, _HURRIED_ROUND)
         if isinstance(event, Position):  # the next one replaces it, so it is not kept
             self.agenda.handle(event, self._view(event.at))
         elif recorded:
             insort(self.events, event, lo=self._handled, key=attrgetter("at"))
+            self._urge(event.at)
         if isinstance(event, OperatorEvent):
             restraints.impose(event, self.fleet, self.site, self._tower)
             self._crews.note_clearances(event.at)
+
+    def catch_breath(self, now: float) -> None:
+        """After a round that overran, or the next would follow at once and starve all else. Once for each round."""
+        if self._rests_until <= self._last_round:
+            self._rests_until = now + _BREATHER
 
     def note_doubled(self, vehicles: set[str]) -> None:
         for name in vehicles ^ self._doubled:
@@ -186,6 +198,18 @@ class CoordinatorCore:
             for aircraft in self.fleet.values()
         )
 
+    def _urge(self, now: float) -> None:
+        self._urgent_until = now + _URGENCY
+        self._hasten()
+
+    def _hasten(self) -> None:
+        self._interval = min(self._interval, _PROMPT_ROUND * len(self.fleet))
+
+    def _cannot_wait(self, aircraft: Aircraft, now: float) -> bool:
+        """Where reports are rare, an order that waited for the next would have too little time to get through."""
+        is_pressed = now < self._urgent_until or aircraft.report.next_in > REPORT_EVERY
+        return is_pressed and aircraft.proposed is not None and aircraft.is_heard(now)
+
     def _recall(self, memory: Memory) -> None:
         """Past events are gone over again, and then what was saved corrects what they gave."""
         self._handle(self.events[: memory.checkpoint.events], self._began)
@@ -223,7 +247,9 @@ class CoordinatorCore:
             self.site.notices.append(f"{aircraft.id} has taken orders from a later coordinator, and is not heeded")
 
     def _round(self, now: float) -> tuple[list[Solve], Checkpoint]:
-        self._last_round, self._hurried, due = now, False, self._due(now)
+        self._last_round, self._interval, due = now, _ROUND, self._due(now)
+        overdue = (each for each in self.fleet.values() if now - each.heard > SILENCE - _ROUND)
+        self._fading = [aircraft for aircraft in overdue if aircraft.plan and aircraft.in_touch(now)]
         for traffic in self.site.traffic:
             traffic.advance(now)
         for aircraft in self.fleet.values():

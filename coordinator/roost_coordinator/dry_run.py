@@ -28,7 +28,7 @@ _SLOW_SERVICE = 6.0  # s added to every service, so that a fleet that passes has
 
 
 @dataclass(slots=True, eq=False)
-class _PaperAircraft:
+class PaperAircraft:
     spec: Vehicle
     position: Vec
     charge: float
@@ -153,10 +153,10 @@ class _PaperFleet:
         self._tankers = {tanker.id: tanker for tanker in mission.tankers}
         self._depth = dock_depth(mission)
         self.aircraft = {
-            spec.id: _PaperAircraft(spec, raised(self._stations[spec.station].pads[spec.pad], 0.0), spec.charge, step)
+            spec.id: PaperAircraft(spec, raised(self._stations[spec.station].pads[spec.pad], 0.0), spec.charge, step)
             for spec in mission.vehicles
         }
-        self._queue: dict[_PaperAircraft, None] = {}  # for chargers, in order of landing
+        self._queue: dict[PaperAircraft, None] = {}  # for chargers, in order of landing
         self.crews = PaperCrews(mission)
         self._swapped = {each for each in self.aircraft.values() if each.charge >= _FRESH}  # since it last flew
         self._opening: dict[str, float] = {}  # since when each dock is
@@ -183,7 +183,7 @@ class _PaperFleet:
             docks.hear(dict.fromkeys(docks.wanted, "closed"))
             docks.hear({name: "open" for name, since in self._opening.items() if now >= since + _DOCK_OPENS})
 
-    def _station_of(self, aircraft: _PaperAircraft, core: CoordinatorCore) -> str:
+    def _station_of(self, aircraft: PaperAircraft, core: CoordinatorCore) -> str:
         known = core.fleet[aircraft.spec.id]
         return (known.flight or known).pad.station if known.report.state == "air" else known.pad.station
 

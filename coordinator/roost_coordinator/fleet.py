@@ -1,7 +1,7 @@
 """What the coordinator knows of each aircraft."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from msgspec import Struct
@@ -70,10 +70,10 @@ class Aircraft:
     has_its_pack: bool = False  # at a station that swaps them, so it will get no fuller
     ready_at: float | None = None  # of the latest `ready`
     flown_until: float = -math.inf  # when it was last known or ordered to be up; an earlier `ready` is spent
+    id: str = field(init=False)
 
-    @property
-    def id(self) -> str:
-        return self.spec.id
+    def __post_init__(self) -> None:
+        self.id = self.spec.id
 
     @property
     def charge(self) -> float:

@@ -38,6 +38,7 @@ class Coordinator:
         self.mission, self.journal, self.now = mission, journal, now
         self.core = CoordinatorCore(mission, journal.recall(now, least_epoch) if journal else Memory(least_epoch, now))
         self.notices: deque[tuple[float, str]] = deque(journal.notices(_NOTICES_KEPT) if journal else (), _NOTICES_KEPT)
+        self.reports_heard = 0
         self._link, self._solver, self._docks = link, solver, docks
         self._holdings: dict[str, Holdings] = {}  # these two are what the journal has not taken yet
         self._checkpoint: Checkpoint | None = None
@@ -48,8 +49,10 @@ class Coordinator:
         self.now = now
         if self._docks:
             self.core.site.stations.docks.hear(self._docks.receive())
+        reports = self._link.receive()
+        self.reports_heard += len(reports)
         try:
-            effects = self.core.step(now, self._link.receive(), self._solver.receive())
+            effects = self.core.step(now, reports, self._solver.receive())
         except SupersededError as error:
             if now >= 0 or self.journal is None:
                 raise

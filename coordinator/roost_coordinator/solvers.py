@@ -7,7 +7,8 @@ import signal
 import threading
 from collections.abc import AsyncIterator, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import asynccontextmanager, contextmanager, suppress
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 from roost_coordinator.enquiries import Json, Solve, Solved
@@ -22,6 +23,7 @@ from roost_protocol.links import Link
 Solver = Link[Solve, Solved]
 
 _PATIENCE = 10.0  # s
+_COMPILER_POLL = 0.2
 _PROCESSES = multiprocessing.get_context("spawn")
 
 
@@ -70,6 +72,15 @@ class WorkerSolver:
     async def ready(self) -> None:
         await asyncio.wrap_future(self._prepared)
 
+    async def load_the_rest(self) -> None:
+        """So that a task which is sent in flight does not wait for its engine. Compiling is left to another process."""
+        with compiling_the_rest() as compiler:
+            while compiler.is_alive():  # noqa: ASYNC110 - a process has no event to await
+                await asyncio.sleep(_COMPILER_POLL)
+        for kind in solving.KINDS if compiler.exitcode == 0 else ():
+            with suppress(BrokenExecutor):
+                await asyncio.wrap_future(self._worker.submit(solving.prepare, kind, "default"))
+
     def send(self, message: Solve) -> None:
         stem = self._problems.next_stem() if self._problems else None
         try:
@@ -108,12 +119,12 @@ async def worker_solver(mission: Mission, problems: Path | None = None) -> Async
 
 
 @contextmanager
-def compiling_the_rest() -> Iterator[None]:
+def compiling_the_rest() -> Iterator[BaseProcess]:
     """On a new install, so that a task which is sent in flight does not wait for its engine."""
     process = _PROCESSES.Process(target=_compile_all, daemon=True)
     process.start()
     try:
-        yield
+        yield process
     finally:
         process.terminate()
 

@@ -1,6 +1,7 @@
 """Typed structs to and from MessagePack, with a limit on every length that is read."""
 
 import math
+import re
 import zlib
 from collections.abc import Container
 from functools import cache
@@ -18,6 +19,7 @@ _MOST_FIELDS = 128
 _DEFLATED = b"\xc1"  # the one byte that MessagePack never uses
 _RAW = -zlib.MAX_WBITS  # no header or checksum, since a frame has its tag
 _WORTH_DEFLATING = 256
+_MAYBE_NON_FINITE = re.compile(rb"[\xca\xcb][\x7f\xff]")  # how every NaN and infinity begins, in 32 or 64 bits
 
 _plain_number = methodcaller("item")  # planners' NumPy scalars stand for floats and ints
 
@@ -27,8 +29,7 @@ class MalformedError(ValueError):
 
 
 def pack(message: msgspec.Struct) -> bytes:
-    packed: bytes = msgpack.packb(msgspec.to_builtins(message, builtin_types=(bytes,), enc_hook=_plain_number))
-    return packed
+    return msgspec.msgpack.encode(message, enc_hook=_plain_number)
 
 
 def pack_tightly(message: msgspec.Struct, coarse: Container[str]) -> bytes:
@@ -93,7 +94,8 @@ def unpack(data: bytes, kind: type[T]) -> T:
         message = msgspec.convert(plain, kind, builtin_types=(bytes,))
     except (ValueError, msgpack.UnpackException, msgspec.ValidationError) as error:
         raise MalformedError(str(error)) from error
-    _refuse_non_finite(plain)
+    if _MAYBE_NON_FINITE.search(data):
+        _refuse_non_finite(plain)
     return message
 
 

@@ -28,7 +28,6 @@ def is_plausible(message: Report | Beacon) -> bool:
 
 
 def _is_report(report: Report) -> bool:
-    routes = report.escape, report.order.route if report.order else None
     return (
         _within(LARGEST, report.clock, report.t, report.drain, report.wind, report.wait, report.doubt, report.late)
         and _within(FARTHEST, *report.position or ())
@@ -38,7 +37,14 @@ def _is_report(report: Report) -> bool:
         and 0 < report.next_in <= _RAREST_REPORT
         and _are_ids(report.briefing, report.flying, report.answered)
         and len(report.findings) <= MOST_FINDINGS
-        and len(report.trail) <= MOST_MARKS
+        and (not (report.trail or report.escape or report.order) or _are_its_ways(report))
+    )
+
+
+def _are_its_ways(report: Report) -> bool:
+    routes = report.escape, report.order.route if report.order else None
+    return (
+        len(report.trail) <= MOST_MARKS
         and all(_within(LARGEST, t) and _within(FARTHEST, *position) for t, *position in report.trail)
         and all(0 < len(route.legs) <= MOST_ESCAPE_LEGS for route in routes if route)
         and (report.escape is None or _is_route(report.escape))
@@ -126,8 +132,14 @@ def _is_route(route: Route) -> bool:
 
 
 def _are_ids(*ids: OrderId) -> bool:
-    return all(0 <= epoch <= _LAST_ID and 0 <= number <= _LAST_ID for epoch, number in ids)
+    for epoch, number in ids:  # noqa: SIM110 - this runs on every report, and a generator is slower
+        if not (0 <= epoch <= _LAST_ID and 0 <= number <= _LAST_ID):
+            return False
+    return True
 
 
 def _within(bound: float, *values: float | None) -> bool:
-    return all(value is None or -bound <= value <= bound for value in values)
+    for value in values:  # noqa: SIM110 - as above
+        if value is not None and not -bound <= value <= bound:
+            return False
+    return True

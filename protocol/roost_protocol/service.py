@@ -17,20 +17,25 @@ def log_to_standard_error() -> None:
     logging.basicConfig(format="%(message)s", level=logging.WARNING)
 
 
-async def beats(interval: float) -> AsyncIterator[None]:
-    """Until SIGINT or SIGTERM. The watchdog is fed from here, so a loop that hangs is restarted."""
+async def beats(interval: float) -> AsyncIterator[list[float]]:
+    """Until SIGINT or SIGTERM. The watchdog is fed from here, so a loop that hangs is restarted.
+
+    Ticks fall due at a fixed rate. A beat serves all that are due, and gives the seconds by which each is late.
+    """
     stopped, loop = asyncio.Event(), asyncio.get_running_loop()
     for number in (signal.SIGINT, signal.SIGTERM):
         loop.add_signal_handler(number, stopped.set)
     _tell_systemd("READY=1")
     due = fed = uptime()
     while not stopped.is_set():
-        yield
+        lag = max(0.0, uptime() - due)
+        lags = [lag - n * interval for n in range(1 + int(lag / interval))]
+        yield lags
         now = uptime()
         if now - fed >= _WATCHDOG_INTERVAL:
             fed = now
             _tell_systemd("WATCHDOG=1")
-        due = max(due + interval, now)
+        due += len(lags) * interval
         await asyncio.sleep(due - now)
     _tell_systemd("STOPPING=1")
 

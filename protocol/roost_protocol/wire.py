@@ -38,7 +38,6 @@ Reason = Literal[
     "oversize",
     "flood",
 ]
-Author = tuple[str, bool]  # whose key signed a frame, and whether the frame is new: anyone can repeat an old one
 
 _KEY_BYTES = 32
 _TAG_BYTES = 32
@@ -128,7 +127,8 @@ class _Channel(Generic[In]):
         self.key = key
         self._vehicle, self._clock = vehicle, clock
         self._reads: type[In] = reads
-        self._inward, self._outward = (_TO_GROUND, _TO_AIRCRAFT) if reads is Report else (_TO_AIRCRAFT, _TO_GROUND)
+        labels = (_TO_GROUND, _TO_AIRCRAFT) if reads is Report else (_TO_AIRCRAFT, _TO_GROUND)
+        self._inward, self._outward = (hmac.new(key, label, "sha256") for label in labels)
         self._session = secrets.token_bytes(_SESSION_BYTES)
         self._sent = 0
         self._senders: dict[bytes, _Sender] = {}
@@ -139,11 +139,10 @@ class _Channel(Generic[In]):
         body = codec.pack(
             _Envelope(VERSION, self._vehicle, self._session, receiver, self._sent, payload, self._clock())
         )
-        return body + hmac.digest(self.key, self._outward + body, "sha256")
+        return body + _tag(self._outward, body)
 
     def authenticate(self, frame: bytes) -> None:
-        tag = hmac.digest(self.key, self._inward + frame[:-_TAG_BYTES], "sha256")
-        if not hmac.compare_digest(tag, frame[-_TAG_BYTES:]):
+        if not hmac.compare_digest(_tag(self._inward, frame[:-_TAG_BYTES]), frame[-_TAG_BYTES:]):
             raise _DropError("wrong key")
 
     def is_addressed(self, envelope: _Envelope) -> bool:
@@ -182,6 +181,15 @@ class _Channel(Generic[In]):
         return len(self._turns) == _DOUBLED_TURNS and self._clock() - self._turns[0] < DOUBLED_FOR
 
 
+class Authored(Struct, Generic[In], frozen=True):
+    """A frame whose tag is good. Its payload is still packed."""
+
+    author: tuple[str, bool]  # whose key signed it, and whether it is new: anyone can repeat an old one
+    size: int
+    envelope: _Envelope
+    channel: _Channel[In]
+
+
 class GroundWire:
     """The coordinator's end, for all vehicles."""
 
@@ -189,6 +197,7 @@ class GroundWire:
         self.dropped: Counter[Reason] = Counter()
         self._clock = clock
         self._channels: dict[str, _Channel[Report]] = {}
+        self._doubled: set[str] = set()  # lately
         self.rekey(keys)
 
     def rekey(self, keys: Mapping[str, bytes]) -> None:
@@ -200,7 +209,8 @@ class GroundWire:
 
     def doubled(self) -> set[str]:
         """The vehicles for which two agents are reporting in turn."""
-        return {vehicle for vehicle, channel in self._channels.items() if channel.is_doubled()}
+        self._doubled = {name for name in self._doubled if name in self._channels and self._channels[name].is_doubled()}
+        return set(self._doubled)
 
     def seal(self, vehicle: str, beacon: Beacon) -> bytes | None:
         """None if that vehicle has not been heard, or the frame would be too large."""
@@ -209,13 +219,19 @@ class GroundWire:
             return None
         return _within_limit(channel.seal(_payload(beacon), channel.peer), self.dropped)
 
-    def author(self, frame: bytes) -> Author | None:
-        """Leaves the payload packed. None if the frame is not authentic, and then it is counted as dropped."""
+    def author(self, frame: bytes) -> Authored[Report] | None:
+        """None if the frame is not authentic, and then it is counted as dropped."""
         return _author(frame, self._channels, self.dropped)
 
     def open(self, frame: bytes) -> Accepted | Hello | None:
+        authored = self.author(frame)
+        return None if authored is None else self.admit(authored)
+
+    def admit(self, frame: Authored[Report]) -> Accepted | Hello | None:
+        envelope, channel = frame.envelope, frame.channel
         try:
-            envelope, channel = _authenticated(frame, self._channels)
+            if self._channels.get(envelope.vehicle) is not channel:  # its key was withdrawn while the frame waited
+                raise _DropError("wrong key" if envelope.vehicle in self._channels else "unknown vehicle")
             if not channel.is_addressed(envelope):
                 if envelope.receiver != _NO_SESSION:
                     self.dropped["stale session"] += 1
@@ -224,6 +240,8 @@ class GroundWire:
         except _DropError as drop:
             self.dropped[drop.reason] += 1
             return None
+        if channel.is_doubled():
+            self._doubled.add(envelope.vehicle)
         return None if report is None else Accepted(envelope.vehicle, report)
 
 
@@ -239,24 +257,36 @@ class AgentWire:
         """None if the frame would be too large."""
         return _within_limit(self._channel.seal(_payload(report), self._channel.peer), self.dropped)
 
-    def author(self, frame: bytes) -> Author | None:
+    def author(self, frame: bytes) -> Authored[Beacon] | None:
         return _author(frame, {self._vehicle: self._channel}, self.dropped)
 
     def open(self, frame: bytes) -> Beacon | None:
+        authored = self.author(frame)
+        return None if authored is None else self.admit(authored)
+
+    def admit(self, frame: Authored[Beacon]) -> Beacon | None:
         try:
-            envelope, _ = _authenticated(frame, {self._vehicle: self._channel})
-            if not self._channel.is_addressed(envelope):
+            if not self._channel.is_addressed(frame.envelope):
                 raise _DropError("stale session")
-            return self._channel.accept(envelope)
+            return self._channel.accept(frame.envelope)
         except _DropError as drop:
             self.dropped[drop.reason] += 1
             return None
 
 
+def _tag(labelled: hmac.HMAC, body: bytes) -> bytes:
+    """A copy costs half as much as keying anew."""
+    signer = labelled.copy()
+    signer.update(body)
+    return signer.digest()
+
+
 def _payload(message: Report | Beacon) -> bytes:
     """Reports are never deflated, so a frame's length bounds what the ground must unpack."""
-    packed = codec.pack_tightly(message, _MEASURED)
-    return codec.deflated(packed) if isinstance(message, Beacon) and len(packed) < LARGEST_FRAME else packed
+    if isinstance(message, Report):
+        return codec.pack_tightly(message, _MEASURED)
+    packed = codec.pack(message)
+    return codec.deflated(packed) if len(packed) < LARGEST_FRAME else packed
 
 
 def _within_limit(frame: bytes, dropped: Counter[Reason]) -> bytes | None:
@@ -266,24 +296,19 @@ def _within_limit(frame: bytes, dropped: Counter[Reason]) -> bytes | None:
     return frame
 
 
-def _author(frame: bytes, channels: Mapping[str, _Channel[In]], dropped: Counter[Reason]) -> Author | None:
+def _author(frame: bytes, channels: Mapping[str, _Channel[In]], dropped: Counter[Reason]) -> Authored[In] | None:
     try:
-        envelope, channel = _authenticated(frame, channels)
+        envelope = _read_envelope(frame)
+        channel = channels.get(envelope.vehicle)
+        if channel is None:
+            raise _DropError("unknown vehicle")
+        channel.authenticate(frame)
+        if len(envelope.sender) != _SESSION_BYTES or not math.isfinite(envelope.stamp):
+            raise _DropError("garbage")
     except _DropError as drop:
         dropped[drop.reason] += 1
         return None
-    return envelope.vehicle, channel.is_new(envelope)
-
-
-def _authenticated(frame: bytes, channels: Mapping[str, _Channel[In]]) -> tuple[_Envelope, _Channel[In]]:
-    envelope = _read_envelope(frame)
-    channel = channels.get(envelope.vehicle)
-    if channel is None:
-        raise _DropError("unknown vehicle")
-    channel.authenticate(frame)
-    if len(envelope.sender) != _SESSION_BYTES or not math.isfinite(envelope.stamp):
-        raise _DropError("garbage")
-    return envelope, channel
+    return Authored((envelope.vehicle, channel.is_new(envelope)), len(frame), envelope, channel)
 
 
 def _read_envelope(frame: bytes) -> _Envelope:

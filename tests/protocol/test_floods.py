@@ -76,7 +76,7 @@ def test_an_author_keeps_its_newest_frames_and_pushes_out_no_others(size, kept):
     flood = [agent.seal(Report(n, problem="x" * size)) for n in range(110)]
     for frame in [other, *flood, other]:
         box.put(frame)
-    assert [frame for frame, _ in box.take()] == [other, other, *flood[-kept:]]
+    assert [frame for frame, _ in box.take()] == list(map(wire.author, [other, other, *flood[-kept:]]))
     assert wire.dropped == {"flood": len(flood) - kept}
 
 
@@ -86,7 +86,22 @@ def test_replays_push_out_no_new_frame():
     wire.open(recorded)
     for frame in [agent.seal(REPORT), *[recorded] * 100]:
         box.put(frame)
-    assert Accepted("a", REPORT) in [wire.open(frame) for frame, _ in box.take()]
+    assert Accepted("a", REPORT) in [wire.admit(frame) for frame, _ in box.take()]
+
+
+@pytest.mark.parametrize(("keys", "reason"), [({}, "unknown vehicle"), ({"a": KEYS["b"]}, "wrong key")])
+def test_a_frame_that_waits_while_its_key_is_withdrawn_is_dropped(keys, reason):
+    wire, agent = pair()
+    waiting = wire.author(agent.seal(REPORT))
+    wire.rekey(keys)
+    assert (wire.admit(waiting), wire.dropped) == (None, {reason: 1})
+
+
+def test_a_frame_that_waits_twice_is_admitted_once():
+    wire, agent = pair()
+    frame = agent.seal(REPORT)
+    first, second = wire.author(frame), wire.author(frame)
+    assert (wire.admit(first), wire.admit(second), wire.dropped) == (Accepted("a", REPORT), None, {"replay": 1})
 
 
 def test_all_authors_together_are_bounded(monkeypatch):

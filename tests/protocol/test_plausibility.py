@@ -57,7 +57,7 @@ def test_an_absurd_report_is_dropped_and_counted(absurd):
         {"t": 1e300},
         {"briefing": replace(BRIEFING, origin=(91.0, 0.0))},
         {"briefing": replace(BRIEFING, airframe=Airframe(12, 0, 0.2))},
-        {"briefing": replace(BRIEFING, wind_limit=12)},
+        {"briefing": replace(BRIEFING, winds=Winds(12))},
         {"briefing": replace(BRIEFING, zones=Zones(((),)))},
         {"briefing": replace(BRIEFING, zones=Zones(fence=((0, 0), (0, 0), (9, 0), (0, 9))))},
         {"order": replace(order(), route=Route(ZERO, 0.0, (Leg((1e6, 0.0, 0.0), 1.0),)))},
@@ -147,7 +147,7 @@ BRIEFING_CHANGES = some_of(
     airframe=st.builds(
         Airframe, edges(FASTEST), NUMBER, st.sampled_from([0.0, 1.0]), st.builds(Extent, LENGTH, LENGTH)
     ),
-    wind_limit=st.sampled_from([0.0, 11.999999]),
+    winds=st.sampled_from([Winds(0.0), Winds(11.999999)]),
     zones=ZONES,
     backstop=ZONES,
 )

@@ -1,10 +1,12 @@
-"""A status and a picture as Prometheus metrics."""
+"""A status, a picture and the pace of this process's loop as Prometheus metrics."""
 
-from collections.abc import Callable, Iterator
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator
+from itertools import accumulate
 from typing import get_args
 
 from prometheus_client import generate_latest
-from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector, CollectorRegistry
 
 from roost_coordinator.console.picture import Level, Picture
@@ -12,6 +14,7 @@ from roost_coordinator.operations import Phase, Status, VehicleStatus
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
+_LAG_BOUNDS = (0.025, 0.05, 0.1, 0.25, 0.5, 1.0)  # s
 _STATES = get_args(VehicleStatus.__annotations__["state"])
 _PER_VEHICLE: tuple[tuple[str, str, Callable[[VehicleStatus], float | None]], ...] = (
     ("charge_ratio", "Charge, as a fraction of full", lambda vehicle: vehicle.charge),
@@ -21,9 +24,33 @@ _PER_VEHICLE: tuple[tuple[str, str, Callable[[VehicleStatus], float | None]], ..
 )
 
 
+class _Pace(Collector):
+    """Silent in a simulation, whose clock waits for the coordinator."""
+
+    def __init__(self) -> None:
+        self._ticks, self._lag, self._reports = [0] * (len(_LAG_BOUNDS) + 1), 0.0, 0
+
+    def note(self, lags: Iterable[float], reports: int) -> None:
+        """`reports` is the count so far."""
+        self._reports = reports
+        for lag in lags:
+            self._ticks[bisect_left(_LAG_BOUNDS, lag)] += 1
+            self._lag += lag
+
+    def collect(self) -> Iterator[Metric]:
+        if any(self._ticks):
+            buckets = list(zip([*map(str, _LAG_BOUNDS), "+Inf"], accumulate(self._ticks), strict=True))
+            yield HistogramMetricFamily("roost_tick_lag_seconds", "How late each tick began", buckets, self._lag)
+            yield CounterMetricFamily("roost_reports", "Reports that were accepted", self._reports)
+
+
+PACE = _Pace()
+
+
 def exposition(status: Status, picture: Picture | None) -> bytes:
     registry = CollectorRegistry()
     registry.register(_Snapshot(status, picture))
+    registry.register(PACE)
     return generate_latest(registry)
 
 

@@ -5,12 +5,14 @@ import logging
 import ssl
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from typing import Generic
 
 import aiomqtt
 
 from roost_protocol.links.broker_client import BrokerClient, HungUpError
 from roost_protocol.links.broker_url import Broker
 from roost_protocol.links.inbox import Inbox
+from roost_protocol.wire import Authored, In
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0  # s between attempts
 _BAD_PASSWORD, _NOT_AUTHORISED = 134, 135
@@ -22,11 +24,11 @@ class _SubscriptionRefusedError(aiomqtt.MqttError):
     pass
 
 
-class Mailbox:
-    def __init__(self, broker: Broker, subscription: str, inbox: Inbox) -> None:
+class Mailbox(Generic[In]):
+    def __init__(self, broker: Broker, subscription: str, inbox: Inbox[In]) -> None:
         self._broker, self._subscription = broker, subscription
         self._client: BrokerClient | None = None
-        self._inbox = inbox
+        self._inbox: Inbox[In] = inbox
         self._troubles: set[str] = set()
 
     def post(self, topic: str, frame: bytes) -> None:
@@ -34,7 +36,7 @@ class Mailbox:
         if self._client is not None:
             self._client.offer(topic, frame)
 
-    def collect(self) -> list[bytes]:
+    def collect(self) -> list[Authored[In]]:
         if self._client is not None:
             self._client.deliver_waiting()
         return [frame for frame, _ in self._inbox.take()]
@@ -73,7 +75,7 @@ class Mailbox:
 
 
 @asynccontextmanager
-async def open_mailbox(broker: Broker, subscription: str, inbox: Inbox) -> AsyncIterator[Mailbox]:
+async def open_mailbox(broker: Broker, subscription: str, inbox: Inbox[In]) -> AsyncIterator[Mailbox[In]]:
     mailbox = Mailbox(broker, subscription, inbox)
     connecting = asyncio.create_task(mailbox.stay_connected())
     try:

@@ -12,7 +12,7 @@ from roost_protocol.wire import Accepted, AgentWire, GroundWire, Hello
 
 
 class MqttGround:
-    def __init__(self, broker: Broker, mailbox: Mailbox, wire: GroundWire) -> None:
+    def __init__(self, broker: Broker, mailbox: Mailbox[Report], wire: GroundWire) -> None:
         self._broker, self._mailbox, self._wire = broker, mailbox, wire
         self.url: str = BrokerUrl.of(broker)
         self.dropped = wire.dropped
@@ -25,7 +25,7 @@ class MqttGround:
     def receive(self) -> list[tuple[str, Report]]:
         reports = []
         for frame in self._mailbox.collect():
-            match self._wire.open(frame):
+            match self._wire.admit(frame):
                 case Accepted(vehicle, report):
                     reports.append((vehicle, report))
                 case Hello(vehicle, hello):
@@ -40,7 +40,7 @@ class MqttGround:
 
 
 class MqttAgent:
-    def __init__(self, topic: str, mailbox: Mailbox, wire: AgentWire) -> None:
+    def __init__(self, topic: str, mailbox: Mailbox[Beacon], wire: AgentWire) -> None:
         self._topic, self._mailbox, self._wire = topic, mailbox, wire
 
     def send(self, message: Report) -> None:
@@ -48,7 +48,7 @@ class MqttAgent:
             self._mailbox.post(self._topic, frame)
 
     def receive(self) -> list[Beacon]:
-        return [beacon for beacon in map(self._wire.open, self._mailbox.collect()) if beacon is not None]
+        return [beacon for beacon in map(self._wire.admit, self._mailbox.collect()) if beacon is not None]
 
 
 @asynccontextmanager

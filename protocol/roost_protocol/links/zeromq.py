@@ -20,6 +20,7 @@ _AGENT_BATCH = 64
 _QUEUED_PER_PEER = 32
 _MOST_SOCKETS = 4096
 _OPEN_FILES = 8192  # an agent that shares the coordinator's process takes three
+_LAST_PART, _MORE_PARTS = int(zmq.NOBLOCK), int(zmq.NOBLOCK | zmq.SNDMORE)  # pyzmq's own enums are slow to combine
 
 
 class ZeroMQGround:
@@ -42,22 +43,22 @@ class ZeroMQGround:
     def send(self, message: tuple[str, Beacon]) -> None:
         vehicle, beacon = message
         if vehicle in self._routes and (frame := self._wire.seal(vehicle, beacon)):
-            _offer(self._socket, self._routes[vehicle], frame)
+            _offer(self._socket, frame, self._routes[vehicle])
 
     def receive(self) -> list[tuple[str, Report]]:
-        for route, frame, *surplus in _drain(self._socket, _GROUND_BATCH):
+        for route, frame, *surplus in _drain(self._socket, _GROUND_BATCH, routed=True):
             if surplus:
                 self.dropped["garbage"] += 1
             else:
                 self._inbox.put(frame, route)
         reports = []
         for frame, route in self._inbox.take():
-            match self._wire.open(frame):
+            match self._wire.admit(frame):
                 case Accepted(vehicle, report):
                     self._routes[vehicle] = route
                     reports.append((vehicle, report))
                 case Hello(frame=hello):
-                    _offer(self._socket, route, hello)
+                    _offer(self._socket, hello, route)
         return reports
 
     def rekey(self, keys: Mapping[str, bytes]) -> None:
@@ -128,17 +129,21 @@ def _new_socket(kind: int, url: str) -> zmq.Socket[bytes]:
     return socket
 
 
-def _offer(socket: zmq.Socket[bytes], *parts: bytes) -> None:
+def _offer(socket: zmq.Socket[bytes], frame: bytes, route: bytes | None = None) -> None:
     with suppress(zmq.Again):
-        socket.send_multipart(parts, zmq.NOBLOCK)
+        if route is not None:
+            socket.send(route, _MORE_PARTS)
+        socket.send(frame, _LAST_PART)
 
 
-def _drain(socket: zmq.Socket[bytes], most: int) -> Iterator[list[bytes]]:
+def _drain(socket: zmq.Socket[bytes], most: int, *, routed: bool = False) -> Iterator[list[bytes]]:
     """ZeroMQ takes from its peers in turn, so a read that a flood cuts short has still served the others."""
     taken = 0
     with suppress(zmq.Again):
         for _ in range(most):
-            parts = socket.recv_multipart(zmq.NOBLOCK)
+            parts = [socket.recv(zmq.NOBLOCK), socket.recv(zmq.NOBLOCK)] if routed else [socket.recv(zmq.NOBLOCK)]
+            while socket.get(zmq.RCVMORE):
+                parts.append(socket.recv(zmq.NOBLOCK))
             yield parts
             if (taken := taken + sum(map(len, parts))) >= BYTES_PER_READ:
                 return
