@@ -10,7 +10,7 @@ from roost_coordinator.enquiries import Enquiries
 from roost_coordinator.tasks.base import Desk, Task
 from roost_coordinator.tasks.escort.live import LiveEscortTask
 from roost_coordinator.tasks.escort.reception import Reception
-from roost_coordinator.tasks.perimeter import PerimeterTask
+from roost_coordinator.tasks.perimeter.task import PerimeterTask
 from roost_coordinator.tasks.tanker.task import TankerTask
 from roost_coordinator.tasks.visit.task import VisitTask
 from roost_coordinator.view import View

@@ -64,7 +64,7 @@ class Dispatch:
                 break
             self._plans_left -= 1
             if self._tower.send_to_work(now, aircraft, duty):
-                pool.take(aircraft, duty)
+                pool.book(aircraft, duty)
                 return True
             self._retry[duty.key] = now + _RETRY
         if picked:
@@ -84,8 +84,8 @@ class Dispatch:
             return idle
         if duty.tentative:
             return pool.pick(duty) or []
-        late = not duty.slides and (arrival := pool.soonest_arrival(duty)) > duty.work.begins
-        if late and (sooner := [each for each in aloft.pick(duty, pool.taken) if aloft.arrival(duty, each) < arrival]):
+        late = None if duty.slides else pool.late_arrival(duty)
+        if late and (sooner := [each for each in aloft.pick(duty, pool.taken) if aloft.arrival(duty, each) < late]):
             return sooner
         picked = pool.pick(duty)
         return aloft.pick(duty, pool.taken) if picked is None else picked

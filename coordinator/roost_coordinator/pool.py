@@ -17,7 +17,8 @@ from roost_coordinator.duty import Duty, DutyKey, Gap
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.site import Site
 from roost_coordinator.tower import NOTICE
-from roost_coordinator.trips import Trip, flight_left, trip
+from roost_coordinator.trips import Trip, flight_left, pad_detour, trip
+from roost_mission.model import Station
 from roost_protocol.navigator import Navigator
 
 BOOK_AHEAD = 45.0  # s before a launch; the ledger may need it to be earlier
@@ -40,6 +41,7 @@ class Claims(Struct):
 class _Offer(Struct, frozen=True):
     queue: list[Aircraft]  # of one kind at one station, soonest ready first
     trip: Trip
+    station: Station
 
 
 class Pool:
@@ -54,14 +56,22 @@ class Pool:
         self.slack = len(self._ready) - load - _UNCOUNTED
         self._queues: dict[str, dict[Navigator, list[Aircraft]]] = defaultdict(lambda: defaultdict(list))
         self._queue_of: dict[Aircraft, list[Aircraft]] = {}
+        self._part_charged: dict[Aircraft, float] = {}  # what they launched with, for work at fixed times
         for aircraft in sorted(self._ready, key=lambda aircraft: (self._ready[aircraft], aircraft.landed)):
             queue = self._queue_of[aircraft] = self._queues[(aircraft.plan or aircraft).pad.station][aircraft.navigator]
             queue.append(aircraft)
+            self._note_charge(aircraft)
 
     def take(self, aircraft: Aircraft, duty: Duty) -> None:
         self.taken.setdefault(aircraft, duty)
         if (queue := self._queue_of.pop(aircraft, None)) is not None:
             queue.remove(aircraft)
+
+    def book(self, aircraft: Aircraft, duty: Duty) -> None:
+        """Take one that has just been given its order."""
+        self.take(aircraft, duty)
+        self._part_charged.pop(aircraft, None)
+        self._note_charge(aircraft)
 
     def pick(self, duty: Duty) -> list[Aircraft] | None:
         late = []
@@ -73,10 +83,14 @@ class Pool:
             self.arrivals[duty.key] = math.inf
         return self._soonest(duty, late) if late else None
 
-    def soonest_arrival(self, duty: Duty) -> float:
-        """Whatever the charge."""
-        offers = islice(self._offers(duty), _GROUPS_TRIED)
-        return self._now + NOTICE + min((offer.trip.out for offer in offers), default=math.inf)
+    def late_arrival(self, duty: Duty) -> float | None:
+        """The soonest, whatever the charge, if even that is after the work begins."""
+        soonest = math.inf
+        for offer in islice(self._offers(duty), _GROUPS_TRIED):
+            soonest = min(soonest, self._now + NOTICE + offer.trip.out)
+            if soonest <= duty.work.begins:
+                return None
+        return soonest
 
     def pick_named(self, duty: Duty, aircraft: Aircraft) -> list[Aircraft] | None:
         if aircraft not in self._queue_of:
@@ -85,12 +99,16 @@ class Pool:
         if offer is None:
             return None
         if duty.slides:
-            if not (able := self._able(offer, duty.work.duration)):
+            if not (able := self._able(duty, offer, duty.work.duration)):
                 self.take(aircraft, duty)
             return able
         if duty.work.begins - offer.trip.out - self._now <= _LAST_CALL:
-            return self._able(offer, duty.minimum if duty.exclusive else duty.work.duration) or None
+            return self._able(duty, offer, duty.minimum if duty.exclusive else duty.work.duration) or None
         return self._on_time(duty, offer)
+
+    def _note_charge(self, aircraft: Aircraft) -> None:
+        if (plan := aircraft.plan) and plan.launched_with < 1 and plan.shift and not plan.shift.duty.slides:
+            self._part_charged[aircraft] = plan.launched_with
 
     def _offers(self, duty: Duty) -> Iterator[_Offer]:
         for station in self._site.stations.nearest_first(duty.work.origin):
@@ -104,11 +122,11 @@ class Pool:
         if there is None or there.stay < duty.minimum or navigator.cruise < duty.speed:
             return None
         back = None if duty.standing else trip(navigator, base, duty.work.destination, floor)
-        return _Offer(queue, replace(there, back=back.back) if back else there)
+        return _Offer(queue, replace(there, back=back.back) if back else there, base)
 
     def _on_time(self, duty: Duty, offer: _Offer) -> list[Aircraft] | None:
         launch = duty.work.begins - offer.trip.out
-        if 0 <= launch - self._now <= BOOK_AHEAD and (able := self._able(offer, duty.work.duration)):
+        if 0 <= launch - self._now <= BOOK_AHEAD and (able := self._able(duty, offer, duty.work.duration)):
             return able
         if self._ready[offer.queue[0]] > launch - _LAST_CALL or launch - self._now <= _LAST_CALL:
             return None
@@ -123,7 +141,7 @@ class Pool:
         for offer in sorted(offers, key=lambda offer: offer.trip.out):
             arrives = self._now + offer.trip.out
             due = duty.work.begins - arrives <= _LAST_CALL and arrives <= arrives_full
-            able = self._able(offer, duty.work.duration if duty.slides else duty.minimum) if due else []
+            able = self._able(duty, offer, duty.work.duration if duty.slides else duty.minimum) if due else []
             if able := [each for each in able if duty.slides or each.is_full or self._may_cut_short(each, offer.trip)]:
                 return able
         if not self._will_do_part_charged(best, arrives_full - duty.work.begins):
@@ -141,17 +159,17 @@ class Pool:
 
     def _may_cut_short(self, aircraft: Aircraft, way: Trip) -> bool:
         """Short flights need a larger fleet, or they grow shorter still. So they must fit in its slack."""
-        plans = [plan for other in self._ready if (plan := other.plan) and plan.shift and not plan.shift.duty.slides]
-        charges = [aircraft.charge, *(plan.launched_with for plan in plans)]
+        charges = [aircraft.charge, *self._part_charged.values()]
         extra = sum(way.extra_aircraft((1 - charge) * aircraft.spec.airframe.endurance) for charge in charges)
         return extra <= _SLACK_SPENT * self.slack
 
-    def _able(self, offer: _Offer, seconds: float) -> list[Aircraft]:
+    def _able(self, duty: Duty, offer: _Offer, seconds: float) -> list[Aircraft]:
         """Those that could leave now, and are full or can work that long."""
         needed = offer.trip.out + seconds + offer.trip.back + offer.trip.toll
-        able = [
-            aircraft
-            for aircraft in offer.queue
-            if aircraft.can_launch(self._now) and (aircraft.is_full or flight_left(aircraft) >= needed)
-        ]
+
+        def lasts(aircraft: Aircraft) -> bool:
+            detour = pad_detour(aircraft.navigator, offer.station, aircraft.pad.at, duty.work.origin)
+            return flight_left(aircraft) >= needed + (max(0.0, detour) if duty.standing else 0.0)
+
+        able = [each for each in offer.queue if each.can_launch(self._now) and (each.is_full or lasts(each))]
         return sorted(able, key=lambda aircraft: -aircraft.charge)[:_TRIED]

@@ -193,7 +193,12 @@ class Planner:
     def _placements(self, duty: Duty) -> list[Placement]:
         spot, stations = flat(duty.work.origin), self._site.stations
         path = self._navigator.roadmap.path(spot, stations.pads[stations.nearest_first(spot)[0]][0].at) or (spot, spot)
-        return placements(duty, self._layers, (path[1][0] - spot[0], path[1][1] - spot[1]))
+        places = placements(duty, self._layers, (path[1][0] - spot[0], path[1][1] - spot[1]))
+        # The spot would be free for a relief that is late, but then its guard could not stay on.
+        return [each for each in places if each.may_settle] or places if self._guard_is_there(duty) else places
+
+    def _guard_is_there(self, duty: Duty) -> bool:
+        return duty.standing and duty.relieves is not None and duty.relieves > self._start.settled
 
     def _settled(self, duty: Duty, way: Route, work: Route, placement: Placement, minimum: float) -> Sortie | None:
         """Fly the work from its offset, and drift onto the spot as soon as that is free for good."""
@@ -201,7 +206,8 @@ class Planner:
         if duty.in_formation:
             return self._work(way, displaced(work, placement.offset, work.begins), minimum)
         vacated = max(work.begins, duty.relieves or 0.0)
-        for wait in _SETTLE_AFTER if placement.may_settle and placement.offset != ZERO else ():
+        guard_stays_on = self._guard_is_there(duty) and vacated == work.begins
+        for wait in _SETTLE_AFTER[guard_stays_on:] if placement.may_settle and placement.offset != ZERO else ():
             settling = displaced(work, placement.offset, vacated + wait)
             if self._conflict(settling) is None and self._navigator.clear_until(settling) >= closes:
                 return self._work(way, settling, minimum)

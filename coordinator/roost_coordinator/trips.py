@@ -49,6 +49,11 @@ def _trip(navigator: Navigator, pad: XY, setup: float, full_charge: float, point
     return Trip(there, flight - there - back.duration - toll, back.duration, recharge, toll)
 
 
+def pad_detour(navigator: Navigator, station: Station, pad: XY, point: XY | Vec) -> float:
+    """Seconds to add to a `Trip`, which is from the station's first pad, for going from this one and back to it."""
+    return 2 * (across(pad, point) - across(station.pads[0], point)) / navigator.cruise
+
+
 def straight(start: Vec, goal: Vec, cruise: float) -> float:
     """Seconds from rest to rest, with nothing in the way."""
     rise = goal[2] - start[2]

@@ -1,0 +1,1 @@
+"""Holds posts: `task` spreads the reliefs, each `post` asks for its shifts, and `intruders` has guards follow."""
