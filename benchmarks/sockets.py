@@ -37,7 +37,7 @@ from tests.brokers import free_port, mosquitto
 from tests.field.rig import FIRST_START, Site, descendants
 
 ON_TIME = 0.1  # s
-BASELINE, LAUNCHING, SOLVING = 8.0, 15.0, 12.0  # s
+BASELINE, LAUNCHING, SOLVING = 8.0, 25.0, 20.0  # s
 NEW_TASKS = ("visit", "search", "visit", "search")
 
 _STEP = 0.005  # s between the fleet's sends

@@ -43,7 +43,7 @@ _ROUND = 1.0  # s between rounds of dispatch
 _HURRIED_ROUND = 0.45
 _PROMPT_ROUND = 0.0005  # s for each vehicle, since a larger fleet's round takes longer
 _URGENCY = 3.0  # s after a command or a loss, in which neither answers nor orders wait for their turn
-_BREATHER = 0.25
+_BREATHER, _LONGEST_REST = 0.25, 3.0
 _MUSTER = 10.0  # s at most
 _PROGRESS_INTERVAL = 5.0
 _WIND_DROPS = 20.0  # s after the last report of a wind over the limit
@@ -92,7 +92,7 @@ class CoordinatorCore:
         self._windy_until = self._hindered = -math.inf
         self._opened = False
         self._interval = _ROUND  # from the last round to the next
-        self._urgent_until = self._rests_until = -math.inf
+        self._urgent_until = self._rests_since = self._rests_until = -math.inf
         self._fading: list[Aircraft] = []  # they will count as silent before the next round, unless they report
         self._answered = dict.fromkeys(self.fleet, -math.inf)
         self._defectors: set[Aircraft] = set()
@@ -132,9 +132,10 @@ class CoordinatorCore:
             self._crews.note_clearances(event.at)
 
     def catch_breath(self, now: float) -> None:
-        """After a round that overran, or the next would follow at once and starve all else. Once for each round."""
-        if self._rests_until <= self._last_round:
-            self._rests_until = now + _BREATHER
+        """After the loop has stalled. A round before the fleet is heard again would take it all for silent."""
+        if self._rests_since < self._last_round:
+            self._rests_since = now
+        self._rests_until = min(now + self._mission.report_every + _BREATHER, self._rests_since + _LONGEST_REST)
 
     def note_doubled(self, vehicles: set[str]) -> None:
         for name in vehicles ^ self._doubled:

@@ -66,6 +66,7 @@ class Mailbox(Generic[In]):
             log.warning("link %s: connected", self._broker.name)
         self._troubles.clear()
         self._client = client
+        client.read_in_batches()
         await anext(client.messages)  # they go to the inbox instead, so this ends only with the connection
 
     def _tell(self, trouble: str) -> None:
