@@ -1,11 +1,14 @@
 """Which aircraft in the air could take a duty without landing first."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from itertools import islice
+from operator import itemgetter
 
 from roost_coordinator.duty import Duty
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.stations import Stations
 from roost_coordinator.trips import flight_left, straight, straight_home
+from roost_protocol.config import LAND_TIME
 from roost_protocol.vectors import ZERO
 
 _WORTH_TURNING = 90.0  # s of work
@@ -15,20 +18,20 @@ _TRIED = 2
 
 class Aloft:
     def __init__(
-        self, now: float, fleet: Iterable[Aircraft], busy: Mapping[Aircraft, Duty], stations: Stations
+        self, now: float, fleet: Collection[Aircraft], busy: Mapping[Aircraft, Duty], stations: Stations
     ) -> None:
-        self._now, self._busy, self._stations = now, busy, stations
-        self._flying = [aircraft for aircraft in fleet if aircraft.flight and aircraft.report.state == "air"]
+        self._now, self._fleet, self._busy, self._stations = now, fleet, busy, stations
+        self._free_for: dict[tuple[int, bool, int], list[tuple[float, Aircraft]]] = {}
 
     def pick(self, duty: Duty, kept_back: Mapping[Aircraft, Duty]) -> list[Aircraft]:
         """Idle ones first, then the nearest."""
-        able = [
+        free = [
             aircraft
-            for aircraft in self._flying
-            if (aircraft not in kept_back or not _matters_more(kept_back[aircraft], duty))
-            and self.can_turn_to(duty, aircraft, eager=duty.slides)
+            for aircraft in self._worth_asking(duty)
+            if aircraft not in kept_back or not _matters_more(kept_back[aircraft], duty)
         ]
-        return sorted(able, key=lambda aircraft: (aircraft in self._busy, self.arrival(duty, aircraft)))[:_TRIED]
+        free.sort(key=lambda aircraft: (aircraft in self._busy, self.arrival(duty, aircraft)))
+        return list(islice((each for each in free if self.can_turn_to(duty, each, eager=duty.slides)), _TRIED))
 
     def is_idle(self, aircraft: Aircraft) -> bool:
         return aircraft not in self._busy
@@ -56,10 +59,13 @@ class Aloft:
         due = arrives + _IN_HAND >= duty.work.begins
         if not due and (not eager or (current and not duty.slides)):
             return False
-        seconds = min(duty.work.duration, max(duty.minimum, _WORTH_TURNING)) if due else duty.work.duration
+        seconds = _least_work(duty) if due else duty.work.duration
+        left = self._now + flight_left(aircraft) - max(arrives, duty.work.begins) - seconds
+        if duty.exclusive or left < LAND_TIME:
+            return duty.exclusive
         last = duty.work.position(duty.work.begins + seconds)
-        home = straight_home(last, self._stations.pad_near(aircraft, last, duty.land_at).at, aircraft.navigator.cruise)
-        return duty.exclusive or max(arrives, duty.work.begins) + seconds + home <= self._now + flight_left(aircraft)
+        pad = self._stations.pad_near(aircraft, last, duty.land_at)
+        return straight_home(last, pad.at, aircraft.navigator.cruise) <= left
 
     def will_be_free_for(self, duty: Duty, aircraft: Aircraft) -> bool:
         """Whether it can go straight on from the work that it is doing."""
@@ -71,6 +77,23 @@ class Aloft:
 
     def arrival(self, duty: Duty, aircraft: Aircraft) -> float:
         return self._now + straight(aircraft.report.position or ZERO, duty.work.origin, aircraft.navigator.cruise)
+
+    def _worth_asking(self, duty: Duty) -> Iterator[Aircraft]:
+        """Most have work that matters as much, or only the charge to get home, and are passed over unasked."""
+        if duty.rank not in self._free_for:
+            flying = (each for each in self._fleet if each.flight and each.report.state == "air")
+            free = (each for each in flying if each not in self._busy or _yields(self._busy[each], duty))
+            fullest_first = sorted(((flight_left(each), each) for each in free), key=itemgetter(0), reverse=True)
+            self._free_for[duty.rank] = fullest_first
+        needed = max(0.0, duty.work.begins - self._now) + _least_work(duty) + LAND_TIME
+        for left, aircraft in self._free_for[duty.rank]:
+            if left < needed and not duty.exclusive:
+                return
+            yield aircraft
+
+
+def _least_work(duty: Duty) -> float:
+    return min(duty.work.duration, max(duty.minimum, _WORTH_TURNING))
 
 
 def _yields(current: Duty, duty: Duty) -> bool:

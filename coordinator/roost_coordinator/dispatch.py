@@ -12,6 +12,7 @@ from roost_coordinator.tower import NOTICE, Tower
 from roost_coordinator.upkeep import Upkeep
 
 _PLANS_PER_ROUND = 12  # and one more for every ten aircraft
+_MOST_PLANS = 40  # since the time that a round takes comes out of its orders' notice
 _RETRY = 3.0  # s after a plan could not be had
 _RELIEF_IS_NEAR = 120.0
 
@@ -25,7 +26,7 @@ class Dispatch:
         self._plans_left = 0
 
     def round(self, now: float, duties: Sequence[Duty], load: float) -> None:
-        self._plans_left = _PLANS_PER_ROUND + len(self._fleet) // 10
+        self._plans_left = min(_MOST_PLANS, _PLANS_PER_ROUND + len(self._fleet) // 10)
         self._retry = {key: time for key, time in self._retry.items() if time > now}
         self._site.standing.update(duty.work.origin for duty in duties if duty.standing)
         wanted = {duty.key: duty for duty in duties}
@@ -85,10 +86,12 @@ class Dispatch:
         if duty.tentative:
             return pool.pick(duty) or []
         late = None if duty.slides else pool.late_arrival(duty)
-        if late and (sooner := [each for each in aloft.pick(duty, pool.taken) if aloft.arrival(duty, each) < late]):
+        flying = aloft.pick(duty, pool.taken) if late else None
+        if late and flying and (sooner := [each for each in flying if aloft.arrival(duty, each) < late]):
             return sooner
-        picked = pool.pick(duty)
-        return aloft.pick(duty, pool.taken) if picked is None else picked
+        if (picked := pool.pick(duty)) is not None:
+            return picked
+        return [] if flying == [] else aloft.pick(duty, pool.taken)
 
 
 def _urgency(now: float, duty: Duty) -> tuple[int, bool, int, bool, bool, float]:

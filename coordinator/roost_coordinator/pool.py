@@ -9,6 +9,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
+from operator import attrgetter
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -57,10 +58,12 @@ class Pool:
         self._queues: dict[str, dict[Navigator, list[Aircraft]]] = defaultdict(lambda: defaultdict(list))
         self._queue_of: dict[Aircraft, list[Aircraft]] = {}
         self._part_charged: dict[Aircraft, float] = {}  # what they launched with, for work at fixed times
-        for aircraft in sorted(self._ready, key=lambda aircraft: (self._ready[aircraft], aircraft.landed)):
-            queue = self._queue_of[aircraft] = self._queues[(aircraft.plan or aircraft).pad.station][aircraft.navigator]
+        for aircraft in sorted(sorted(self._ready, key=attrgetter("landed")), key=self._ready.__getitem__):
+            plan = aircraft.plan
+            queue = self._queue_of[aircraft] = self._queues[(plan or aircraft).pad.station][aircraft.navigator]
             queue.append(aircraft)
-            self._note_charge(aircraft)
+            if plan and plan.launched_with < 1:
+                self._note_charge(aircraft)
 
     def take(self, aircraft: Aircraft, duty: Duty) -> None:
         self.taken.setdefault(aircraft, duty)

@@ -1,6 +1,7 @@
 import pytest
 
 import roost
+from roost_coordinator.feasibility import problems
 from tests.missions import at, built, yard
 
 
@@ -13,6 +14,12 @@ def test_it_names_what_is_lacking():
     found = roost.check(built(yard(posts=2, count=2)))
     assert (found.feasible, found.needed) == (False, 4)
     assert {"it needs 4 vehicles and has 2", "it needs 4 pads and has 2"} <= set(found.problems)
+
+
+@pytest.mark.parametrize(("posts", "far"), [(1, 140), (3, 100)])
+def test_pads_far_apart_cost_no_vehicle(posts, far):
+    station = {"pads": [at(-far * (n % 2), 20 * n) for n in range(2 * posts)], "full_charge": 170}
+    assert problems(built(yard(posts=posts, count=2 * posts, duration=2000, station=station))) == []
 
 
 def test_too_few_chargers_show_only_in_the_long_run():

@@ -1,6 +1,7 @@
 """Notices when a post or a subject has no aircraft, by the shifts of those that are in touch."""
 
 from collections.abc import Iterable
+from operator import attrgetter
 
 from roost_coordinator.duty import Shift
 
@@ -15,7 +16,7 @@ class Cover:
     def lapsed_at(self, now: float, shifts: Iterable[Shift]) -> float | None:
         """To be called once a round."""
         until = max(self._due, min(self._until, now))
-        for shift in sorted(shifts, key=lambda shift: shift.begins):
+        for shift in sorted(shifts, key=attrgetter("begins")):
             if shift.begins <= until + (_COMING_AND_GOING if until > self._due else 0.0):
                 until = max(until, shift.ends)
         self._until = until

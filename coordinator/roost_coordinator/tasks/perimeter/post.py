@@ -6,6 +6,7 @@ only moves the next shift's start, so the spread of reliefs comes back by itself
 
 import math
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -46,9 +47,9 @@ class Post:
         self._withdrawn: set[DutyKey] = set()
         self._forecast = _Forecast()
 
-    def guards(self, shifts: Sequence[Shift]) -> list[Shift]:
+    def guards(self, shifts: Sequence[Shift]) -> Sequence[Shift]:
         """Of the shifts granted for it, those that it still counts on."""
-        return [shift for shift in shifts if shift.duty.key not in self._withdrawn]
+        return [shift for shift in shifts if shift.duty.key not in self._withdrawn] if self._withdrawn else shifts
 
     def give_up(self, guard: Shift, now: float) -> None:
         """It is then filled as any empty post is."""
@@ -65,7 +66,7 @@ class Post:
                 heard.append(shift)
             else:
                 duties.append(shift.duty)
-        heard.sort(key=lambda shift: shift.begins)
+        heard.sort(key=attrgetter("begins"))
         if (lapsed := self._cover.lapsed_at(now, heard)) is not None and lapsed < self._ends:
             self._desk.fall_short(self._spec.id, f"post {self.name} is empty at {lapsed:.0f} s")
         if heard and self._is_in_no_hurry(heard[0], now):
