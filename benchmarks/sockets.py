@@ -38,8 +38,9 @@ from tests.field.rig import FIRST_START, Site, descendants
 
 ON_TIME = 0.1  # s
 BASELINE, LAUNCHING, SOLVING = 8.0, 25.0, 20.0  # s
-NEW_TASKS = ("visit", "search", "visit", "search")
+NEW_TASKS = (("search", "default"), ("visit", "default"), ("visit", "milp"))  # the last keeps the engine busy
 
+_BETWEEN_TASKS = 3.0  # s
 _STEP = 0.005  # s between the fleet's sends
 _PROCESSES = multiprocessing.get_context("spawn")
 
@@ -152,9 +153,9 @@ def measure(site: Site, stations: list[Json], seconds: float, bare: float) -> No
     ask(site, "POST", "/api/start")
     reading = stretch("first launches", reading, LAUNCHING)
     reading = stretch("at work", reading, seconds)
-    for n, kind in enumerate(NEW_TASKS):
-        ask(site, "POST", "/api/events", new_task(kind, f"{kind}{n}", stations[n % len(stations)]))
-        time.sleep(max(0.0, reading["time"] + SOLVING * (n + 1) / len(NEW_TASKS) - time.monotonic()))
+    for n, (kind, method) in enumerate(NEW_TASKS):
+        ask(site, "POST", "/api/events", new_task(kind, f"{kind}{n}", stations[n % len(stations)], method))
+        time.sleep(_BETWEEN_TASKS)
     last = stretch("new tasks being solved", reading, SOLVING)
     dropped = sum(count for name, count in last.items() if name.startswith("roost_dropped_frames"))
     print(

@@ -16,6 +16,7 @@ T = TypeVar("T")
 _LONGEST_TEXT = 4096
 _LONGEST_LIST = 16_384
 _MOST_FIELDS = 128
+_WITHIN_ALL_LIMITS = 2 * _MOST_FIELDS  # bytes; too few to break any of them
 _DEFLATED = b"\xc1"  # the one byte that MessagePack never uses
 _RAW = -zlib.MAX_WBITS  # no header or checksum, since a frame has its tag
 _WORTH_DEFLATING = 256
@@ -73,7 +74,7 @@ def inflated(data: bytes, longest: int) -> bytes:
 
 
 def unpack_flat(data: bytes, kind: type[T]) -> T:
-    """For a struct with no list or map in it. What is unknown is skipped unbuilt, so a stranger's bytes cost little."""
+    """With no limits: for few bytes, or a struct with no list or map. What is unknown is skipped unbuilt."""
     try:
         return msgspec.msgpack.decode(data, type=kind)
     except (ValueError, RecursionError, msgspec.DecodeError) as error:
@@ -82,6 +83,9 @@ def unpack_flat(data: bytes, kind: type[T]) -> T:
 
 def unpack(data: bytes, kind: type[T]) -> T:
     """Unknown fields are ignored."""
+    is_finite = not _MAYBE_NON_FINITE.search(data)
+    if is_finite and len(data) <= _WITHIN_ALL_LIMITS:
+        return unpack_flat(data, kind)
     try:
         plain = msgpack.unpackb(
             data,
@@ -94,7 +98,7 @@ def unpack(data: bytes, kind: type[T]) -> T:
         message = msgspec.convert(plain, kind, builtin_types=(bytes,))
     except (ValueError, msgpack.UnpackException, msgspec.ValidationError) as error:
         raise MalformedError(str(error)) from error
-    if _MAYBE_NON_FINITE.search(data):
+    if not is_finite:
         _refuse_non_finite(plain)
     return message
 

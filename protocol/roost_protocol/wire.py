@@ -316,8 +316,16 @@ def _read_envelope(frame: bytes) -> _Envelope:
         raise _DropError("oversize")
     body = frame[:-_TAG_BYTES]
     try:
-        if codec.unpack_flat(body, _Versioned).version != VERSION:
-            raise _DropError("version")
-        return codec.unpack_flat(body, _Envelope)
+        envelope = codec.unpack_flat(body, _Envelope)
     except codec.MalformedError:
-        raise _DropError("garbage") from None
+        raise _DropError("version" if _is_of_another_version(body) else "garbage") from None
+    if envelope.version != VERSION:
+        raise _DropError("version")
+    return envelope
+
+
+def _is_of_another_version(body: bytes) -> bool:
+    try:
+        return codec.unpack_flat(body, _Versioned).version != VERSION
+    except codec.MalformedError:
+        return False

@@ -19,5 +19,10 @@ def test_every_pattern_of_bits_that_is_not_finite_is_refused(mark, form, exponen
         codec.unpack(b"\x91" + mark + bits, list[float])
 
 
+def test_the_shortest_map_with_too_many_fields_is_refused():
+    with pytest.raises(codec.MalformedError):
+        codec.unpack(b"\xde\x00\x81" + b"\xa0\x00" * 129, dict)
+
+
 def test_bytes_that_only_look_like_a_nan_pass():
     assert codec.unpack(b"\xc4\x02\xcb\x7f", bytes) == b"\xcb\x7f"

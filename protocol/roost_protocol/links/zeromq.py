@@ -52,8 +52,8 @@ class ZeroMQGround:
             else:
                 self._inbox.put(frame, route)
         reports = []
-        for frame, route in self._inbox.take():
-            match self._wire.admit(frame):
+        for authored, route in self._inbox.take():
+            match self._wire.admit(authored):
                 case Accepted(vehicle, report):
                     self._routes[vehicle] = route
                     reports.append((vehicle, report))
