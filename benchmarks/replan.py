@@ -3,7 +3,8 @@
 It runs from the moment at which an aircraft counts as silent, or `Control.send` is called, until the link has every
 order of the first round that gives that work to some aircraft. The coordinator has its journal on disk, its engines in
 their own process and its usual tick. The aircraft are on paper. The clock is real, but skips what would be slept
-through while no engine runs. The lost aircraft is on a post, with no relief booked yet.
+through while no engine runs. The lost aircraft is on a post, with no relief booked yet. A search's first
+orders need no engine.
 """
 
 import argparse

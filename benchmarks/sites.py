@@ -33,7 +33,7 @@ def many_yards(vehicles: int, duration: float = 3600) -> Json:
     }
 
 
-def new_task(kind: str, name: str, station: Json, method: str = "default") -> Json:
+def new_task(kind: str, name: str, station: Json) -> Json:
     """An `add_task` event, for work between that station and the next ones."""
     middle = {axis: metres + _APART / 2 for axis, metres in station["at"].items()}
     work = {
@@ -41,7 +41,7 @@ def new_task(kind: str, name: str, station: Json, method: str = "default") -> Js
         "visit": {"sites": _circle(middle, 150, 20)},
         "search": {"area": _circle(middle, 150, 4), "swath": 30},
     }
-    return {"type": "add_task", "task": {"kind": kind, "id": name, "altitude": 60, "method": method, **work[kind]}}
+    return {"type": "add_task", "task": {"kind": kind, "id": name, "altitude": 60, **work[kind]}}
 
 
 def _circle(middle: Json, radius: float, count: int) -> list[Json]:

@@ -2,7 +2,8 @@
 
 A tick falls due every 25 ms. It is on time if the coordinator begins it within 100 ms, a fifth of the time between two
 reports. Each tick that a long one makes it skip is counted too, by its own lag. The CPU is that of all the threads of
-the coordinator's process, and not of the engine's.
+the coordinator's process, and not of the engine's. In the last stretch an operator adds a search and a visit, and then
+the engine's process is kept busy by `slow_method`.
 """
 
 import argparse
@@ -10,7 +11,9 @@ import asyncio
 import json
 import math
 import multiprocessing
+import os
 import resource
+import shutil
 import sys
 import time
 from collections import Counter
@@ -23,7 +26,7 @@ from tempfile import TemporaryDirectory
 import zmq
 from prometheus_client.parser import text_string_to_metric_families
 
-from benchmarks import bare_loop
+from benchmarks import bare_loop, slow_method
 from benchmarks.agent import processor_time
 from benchmarks.paper_agents import Turns, agents_of
 from benchmarks.sites import Json, many_yards, new_task
@@ -38,9 +41,10 @@ from tests.field.rig import FIRST_START, Site, descendants
 
 ON_TIME = 0.1  # s
 BASELINE, LAUNCHING, SOLVING = 8.0, 25.0, 20.0  # s
-NEW_TASKS = (("search", "default"), ("visit", "default"), ("visit", "milp"))  # the last keeps the engine busy
+NEW_TASKS = ("search", "visit")
 
 _BETWEEN_TASKS = 3.0  # s
+_PLANNED_AHEAD = 60.0  # s, by which a visit's plan comes before its start
 _STEP = 0.005  # s between the fleet's sends
 _PROCESSES = multiprocessing.get_context("spawn")
 
@@ -112,11 +116,17 @@ def ask(site: Site, method: str, path: str, body: Json | None = None) -> str:
     return text
 
 
+def time_with_children(pid: int) -> float:
+    """CPU seconds. A method of one's own runs in a child of the engine's process."""
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:15]
+    return sum(map(int, fields)) / os.sysconf("SC_CLK_TCK")
+
+
 def read(site: Site) -> Reading:
     """Each metric under its name and its labels' values. So each stretch bears the cost of one scrape."""
     pid, text = site.processes["ground"].pid, ask(site, "GET", "/metrics")
     found = Counter(time=time.monotonic(), cpu=processor_time(pid))
-    found.update({f"child {child}": processor_time(child) for child in descendants(pid)})
+    found.update({f"child {child}": time_with_children(child) for child in descendants(pid)})
     for family in text_string_to_metric_families(text):
         found.update({" ".join([each.name, *each.labels.values()]): each.value for each in family.samples})
     return found
@@ -153,8 +163,8 @@ def measure(site: Site, stations: list[Json], seconds: float, bare: float) -> No
     ask(site, "POST", "/api/start")
     reading = stretch("first launches", reading, LAUNCHING)
     reading = stretch("at work", reading, seconds)
-    for n, (kind, method) in enumerate(NEW_TASKS):
-        ask(site, "POST", "/api/events", new_task(kind, f"{kind}{n}", stations[n % len(stations)], method))
+    for n, kind in enumerate(NEW_TASKS):
+        ask(site, "POST", "/api/events", new_task(kind, f"{kind}{n}", stations[n % len(stations)]))
         time.sleep(_BETWEEN_TASKS)
     last = stretch("new tasks being solved", reading, SOLVING)
     dropped = sum(count for name, count in last.items() if name.startswith("roost_dropped_frames"))
@@ -167,6 +177,9 @@ def measure(site: Site, stations: list[Json], seconds: float, bare: float) -> No
 
 async def run(folder: Path, link: str, agents: int, seconds: float) -> None:
     yards = many_yards(agents, duration=seconds + 3600)
+    slow = {"method": "slow_method:solve", "start": LAUNCHING + seconds + 2 * _BETWEEN_TASKS + _PLANNED_AHEAD}
+    yards["tasks"].append(new_task("visit", "slow", yards["stations"][-1])["task"] | slow)
+    shutil.copy(slow_method.__file__, folder)
     async with AsyncExitStack() as stack:
         site = stack.enter_context(Site(folder, yards))
         mission, keys = load(site.mission), read_ground_keys(site.keys)
