@@ -30,6 +30,8 @@ def opened(path: Path) -> Iterator[sqlite3.Connection]:
             db = stack.enter_context(closing(sqlite3.connect(address, uri=True)))
             journal_format.check(db, path)
             yield db
+    except InputError:
+        raise
     except OSError as error:
         raise InputError(f"{error.filename or path}: cannot be read: {error.strerror}") from None
     except (sqlite3.Error, msgspec.MsgspecError, ValueError, TypeError) as error:
