@@ -14,6 +14,7 @@ import math
 import random
 import statistics
 import time
+from collections import Counter
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
@@ -42,7 +43,7 @@ KINDS = ("perimeter", "visit", "search")
 _SETTLING = 90.0  # s, until the posts are held
 _BETWEEN = 25.0, 35.0  # s
 _PATIENCE = 30.0
-_ON_POST_FOR = 120.0  # s more at least, so that no relief is booked yet
+_ON_POST_FOR = 120.0  # s more at least, so that no relief falls due meanwhile
 
 
 class Bench:
@@ -103,11 +104,14 @@ class Bench:
 async def lose_one(bench: Bench, chance: random.Random) -> float:
     """Its link comes back afterwards."""
 
-    def is_on_post(aircraft: Aircraft) -> bool:
-        shift = aircraft.shift
-        return bool(shift and shift.duty.standing and shift.begins < bench.now < shift.ends - _ON_POST_FOR)
+    fleet = bench.coordinator.core.fleet.values()
+    guards = Counter(each.shift.duty.key[:2] for each in fleet if each.shift and each.shift.ends > bench.now)
 
-    lost = chance.choice(list(filter(is_on_post, bench.coordinator.core.fleet.values())))
+    def is_alone_on_post(aircraft: Aircraft) -> bool:
+        shift = aircraft.shift
+        return bool(shift and guards[shift.duty.key[:2]] == 1 and shift.begins < bench.now < shift.ends - _ON_POST_FOR)
+
+    lost = chance.choice(list(filter(is_alone_on_post, fleet)))
     bench.cut_off, post, silent_at = lost.id, lost.shift.duty.key[:2], lost.heard + SILENCE
     await bench.pass_time(silent_at - bench.now - TICK)
     took = await bench.time_to_orders(silent_at, lambda shift: shift.duty.key[:2] == post and shift.vehicle != lost.id)

@@ -93,7 +93,7 @@ class CoordinatorCore:
         self._opened = False
         self._interval = _ROUND  # from the last round to the next
         self._urgent_until = self._rests_since = self._rests_until = -math.inf
-        self._fading: list[Aircraft] = []  # they will count as silent before the next round, unless they report
+        self._fading: list[Aircraft] = []  # they will soon count as silent, unless they report
         self._answered = dict.fromkeys(self.fleet, -math.inf)
         self._defectors: set[Aircraft] = set()
         self._doubled: set[str] = set()
@@ -249,7 +249,7 @@ class CoordinatorCore:
 
     def _round(self, now: float) -> tuple[list[Solve], Checkpoint]:
         self._last_round, self._interval, due = now, _ROUND, self._due(now)
-        overdue = (each for each in self.fleet.values() if now - each.heard > SILENCE - _ROUND)
+        overdue = (each for each in self.fleet.values() if now - each.heard > SILENCE - 2 * _ROUND)
         self._fading = [aircraft for aircraft in overdue if aircraft.plan and aircraft.in_touch(now)]
         for traffic in self.site.traffic:
             traffic.advance(now)
