@@ -106,7 +106,7 @@ async def serve(
             if notice := keyring.refresh(link):
                 notify(notice)
             if lags[0] > _OVERRUN:
-                coordinator.core.catch_breath(clock.now())
+                coordinator.core.cadence.catch_breath(clock.now())
             tick()
             follow()
             PACE.note(lags, coordinator.reports_heard)

@@ -1,7 +1,7 @@
 """The coordinator as a state machine: the time, reports, commands and solutions go in; effects come out."""
 
 import math
-from bisect import insort
+from bisect import bisect_right, insort
 from collections.abc import Collection, Iterable
 from operator import attrgetter
 
@@ -10,12 +10,13 @@ from msgspec import Struct
 from roost_coordinator import dock_needs, restraints, strays
 from roost_coordinator.agenda import Agenda
 from roost_coordinator.briefing import brief
+from roost_coordinator.cadence import ROUND, Cadence
 from roost_coordinator.clearing import clear_at
 from roost_coordinator.crews import Crews
 from roost_coordinator.dispatch import Dispatch
 from roost_coordinator.duty import Gap
 from roost_coordinator.enquiries import Enquiries, Solve, Solved
-from roost_coordinator.fleet import SILENCE, Aircraft
+from roost_coordinator.fleet import Aircraft
 from roost_coordinator.holdings import Registry
 from roost_coordinator.memory import Checkpoint, Holdings, Memory
 from roost_coordinator.shelf import longest_service
@@ -25,7 +26,6 @@ from roost_coordinator.tower import Tower
 from roost_coordinator.view import View
 from roost_mission.conditions import is_too_windy
 from roost_mission.model import (
-    ClearSky,
     Conditions,
     Event,
     Mission,
@@ -39,11 +39,6 @@ from roost_protocol.config import REPORT_EVERY
 from roost_protocol.messages import Beacon, Mark, Report
 from roost_protocol.vectors import XY
 
-_ROUND = 1.0  # s between rounds of dispatch
-_HURRIED_ROUND = 0.45
-_PROMPT_ROUND = 0.0005  # s for each vehicle, since a larger fleet's round takes longer
-_URGENCY = 3.0  # s after a command or a loss, in which neither answers nor orders wait for their turn
-_BREATHER, _LONGEST_REST = 0.25, 3.0
 _MUSTER = 10.0  # s at most
 _PROGRESS_INTERVAL = 5.0
 _WIND_DROPS = 20.0  # s after the last report of a wind over the limit
@@ -88,12 +83,10 @@ class CoordinatorCore:
         self._handled, self._equipped = 0, site.version
         self.may_launch = True
         self._busy_until = self._began  # the end of the latest route that was ever taken
-        self._last_round = self._progress_noted = -math.inf
+        self.cadence = Cadence(self.fleet.values(), mission.report_every)
+        self._progress_noted = -math.inf
         self._windy_until = self._hindered = -math.inf
         self._opened = False
-        self._interval = _ROUND  # from the last round to the next
-        self._urgent_until = self._rests_since = self._rests_until = -math.inf
-        self._fading: list[Aircraft] = []  # they will soon count as silent, unless they report
         self._answered = dict.fromkeys(self.fleet, -math.inf)
         self._defectors: set[Aircraft] = set()
         self._doubled: set[str] = set()
@@ -103,13 +96,11 @@ class CoordinatorCore:
         heard = {name: self.fleet[name] for name, report in reports if self._hear(now, self.fleet[name], report)}
         for each in solved:
             self._enquiries.deliver(each)
-            if now < self._urgent_until:
-                self._hasten()
-        if self._fading and not all(aircraft.in_touch(now) for aircraft in self._fading):
-            self._urge(now)
+            if self.cadence.is_urgent(now):
+                self.cadence.hasten()
         solves: list[Solve] = []
         checkpoint = None
-        if now >= max(0.0, self._last_round + self._interval, self._rests_until) and self._mustered(now):
+        if self.cadence.is_due(now) and self._mustered(now):
             solves, checkpoint = self._round(now)
         changed = self.fleet if checkpoint else heard
         holdings = {name: news for name, aircraft in changed.items() if (news := self._registry.change(aircraft))}
@@ -120,22 +111,15 @@ class CoordinatorCore:
 
     def command(self, event: Event, *, recorded: bool = True) -> None:
         """An operator's event holds at once, even before the start."""
-        if isinstance(event, Position | ClearSky):
-            self._interval = min(self._interval, _HURRIED_ROUND)
         if isinstance(event, Position):  # the next one replaces it, so it is not kept
+            self.cadence.hurry()
             self.agenda.handle(event, self._view(event.at))
         elif recorded:
             insort(self.events, event, lo=self._handled, key=attrgetter("at"))
-            self._urge(event.at)
+            self.cadence.urge(event.at)
         if isinstance(event, OperatorEvent):
             restraints.impose(event, self.fleet, self.site, self._tower)
             self._crews.note_clearances(event.at)
-
-    def catch_breath(self, now: float) -> None:
-        """After the loop has stalled. A round before the fleet is heard again would take it all for silent."""
-        if self._rests_since < self._last_round:
-            self._rests_since = now
-        self._rests_until = min(now + self._mission.report_every + _BREATHER, self._rests_since + _LONGEST_REST)
 
     def note_doubled(self, vehicles: set[str]) -> None:
         for name in vehicles ^ self._doubled:
@@ -151,7 +135,7 @@ class CoordinatorCore:
     @property
     def is_deciding(self) -> bool:
         """Whether an event that is due may yet be refused."""
-        return bool(self._due(self._last_round + _ROUND)) or self.agenda.is_vetting
+        return bool(self._due(self.cadence.last + ROUND)) or self.agenda.is_vetting
 
     @property
     def gaps(self) -> tuple[Gap, ...]:
@@ -162,17 +146,17 @@ class CoordinatorCore:
     def subjects(self) -> dict[str, XY]:
         """Where the live customers and intruders are."""
         chases = ((name, chase) for task in self.agenda.tasks for name, chase in task.chases.items())
-        return {name: chase.place for name, chase in chases if self._last_round - chase.heard < FRESH}
+        return {name: chase.place for name, chase in chases if self.cadence.last - chase.heard < FRESH}
 
     @property
     def sky_clear_at(self) -> float | None:
         """While `clear_sky` is in force. It goes by the orders given so far, so it falls after the next round."""
         clearing = self.site.clearing
-        return clear_at(max(0.0, self._last_round), self.fleet.values(), clearing.below) if clearing else None
+        return clear_at(max(0.0, self.cadence.last), self.fleet.values(), clearing.below) if clearing else None
 
     @property
     def is_past_duration(self) -> bool:
-        return self._last_round >= (self._mission.duration or math.inf)
+        return self.cadence.last >= (self._mission.duration or math.inf)
 
     @property
     def finished(self) -> bool:
@@ -199,16 +183,9 @@ class CoordinatorCore:
             for aircraft in self.fleet.values()
         )
 
-    def _urge(self, now: float) -> None:
-        self._urgent_until = now + _URGENCY
-        self._hasten()
-
-    def _hasten(self) -> None:
-        self._interval = min(self._interval, _PROMPT_ROUND * len(self.fleet))
-
     def _cannot_wait(self, aircraft: Aircraft, now: float) -> bool:
         """Where reports are rare, an order that waited for the next would have too little time to get through."""
-        is_pressed = now < self._urgent_until or aircraft.report.next_in > REPORT_EVERY
+        is_pressed = self.cadence.is_urgent(now) or aircraft.report.next_in > REPORT_EVERY
         return is_pressed and aircraft.proposed is not None and aircraft.is_heard(now)
 
     def _recall(self, memory: Memory) -> None:
@@ -248,9 +225,8 @@ class CoordinatorCore:
             self.site.notices.append(f"{aircraft.id} has taken orders from a later coordinator, and is not heeded")
 
     def _round(self, now: float) -> tuple[list[Solve], Checkpoint]:
-        self._last_round, self._interval, due = now, _ROUND, self._due(now)
-        overdue = (each for each in self.fleet.values() if now - each.heard > SILENCE - 2 * _ROUND)
-        self._fading = [aircraft for aircraft in overdue if aircraft.plan and aircraft.in_touch(now)]
+        self.cadence.begin(now)
+        due = self._due(now)
         for traffic in self.site.traffic:
             traffic.advance(now)
         for aircraft in self.fleet.values():
@@ -284,7 +260,7 @@ class CoordinatorCore:
         return now <= self._windy_until or is_too_windy(self.site.mission)
 
     def _due(self, now: float) -> list[Event]:
-        return [event for event in self.events[self._handled :] if event.at <= now]
+        return self.events[self._handled : bisect_right(self.events, now, lo=self._handled, key=attrgetter("at"))]
 
     def _is_objected_to(self, event: Event, now: float) -> bool:
         if event in self._mission.events and (cause := restraints.objection(event, self.fleet, now)):
@@ -309,7 +285,7 @@ class CoordinatorCore:
 
     def _mustered(self, now: float) -> bool:
         """The first round waits for the whole fleet, lest the work go to whoever happened to report first."""
-        if self._last_round >= 0 or now >= self._began + _MUSTER:
+        if self.cadence.last >= 0 or now >= self._began + _MUSTER:
             return True
         awaited = (each for each in self.fleet.values() if each.available)
         return all(

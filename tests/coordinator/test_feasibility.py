@@ -46,3 +46,8 @@ def test_no_fleet_holds_a_post_out_of_reach(changes, cause):
     found = roost.check(built(yard(**changes)))
     assert (found.feasible, found.needed) == (False, None)
     assert cause in found.problems[0]
+
+
+def test_a_visit_is_planned_for_more_spare_vehicles_than_the_engine_takes():
+    visit = {"kind": "visit", "id": "mast", "sites": [{"east": 330, "north": 0}], "altitude": 40}
+    assert problems(built(yard(count=510, tasks=[visit]))) == []

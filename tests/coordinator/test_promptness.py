@@ -59,7 +59,7 @@ def test_stalls_put_off_a_round_but_not_for_ever():
     rig = Rig()
     began, rig.rounds = rig.now, []
     for _ in range(8):
-        rig.core.catch_breath(rig.now)
+        rig.core.cadence.catch_breath(rig.now)
         rig.run(0.5)
     assert rig.rounds == [began + 3.0]
 

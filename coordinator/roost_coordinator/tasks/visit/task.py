@@ -7,7 +7,7 @@ flight is lost: then they are planned again too, from where they are.
 import itertools
 import math
 from collections.abc import Container, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from msgspec.structs import replace
@@ -30,6 +30,8 @@ from roost_protocol.messages import Look
 from roost_protocol.paths import Roadmap, roadmap
 from roost_protocol.vectors import XY, Vec, across, flat, raised
 
+_MOST_AIRCRAFT = 50  # that a plan chooses from, or one for each site
+_ENGINE_LIMIT = 500
 _WORK = 200.0
 _LEAD = 60.0  # s before its start at which a task is planned
 _PLAN_LASTS = 60.0
@@ -169,10 +171,11 @@ class VisitTask(Task):
         if not self._upset and facts == self._facts and view.now < self._planned_at + _PLAN_LASTS:
             return
         aloft = {each.id for each in spare if each.id not in kept and self._goes_on(each, view)}
+        able = {each: full_at for each, full_at in spare.items() if each.id in aloft or full_at < math.inf}
+        if len(able) > _MOST_AIRCRAFT:
+            able = self._soonest(able, aloft, sites, view)
         outsets = {
-            each.id: self._outset(each, full_at, each.id in aloft, sites, view)
-            for each, full_at in spare.items()
-            if each.id in aloft or full_at < math.inf
+            each.id: self._outset(each, full_at, each.id in aloft, sites, view) for each, full_at in able.items()
         }
         if outsets:
             cruise = min(view.fleet[name].navigator.cruise for name in outsets)
@@ -181,6 +184,20 @@ class VisitTask(Task):
             problem = partial(pose, view.zones, margin, outsets, spots, cruise, self._stay, spec.max_sites)
             self._asked = self._desk.enquiries.ask(problem, self._method, _WORK), aloft
             self._facts, self._planned_at, self._kept, self._upset = facts, view.now, set(kept), False
+
+    def _soonest(
+        self, able: dict[Aircraft, float], aloft: set[str], sites: list[int], view: View
+    ) -> dict[Aircraft, float]:
+        @cache
+        def distance(station: XY) -> float:
+            return min(across(station, self._spots[site]) for site in sites)
+
+        def arrival(aircraft: Aircraft) -> float:
+            leaves = view.now if aircraft.id in aloft else able[aircraft]
+            return leaves + distance(view.station(aircraft).at) / aircraft.navigator.cruise
+
+        count = min(max(_MOST_AIRCRAFT, len(sites)), _ENGINE_LIMIT)
+        return {aircraft: able[aircraft] for aircraft in sorted(able, key=arrival)[:count]}
 
     def _goes_on(self, aircraft: Aircraft, view: View) -> bool:
         plan, shift = aircraft.plan, aircraft.shift
