@@ -14,8 +14,8 @@ from msgspec.structs import replace
 import roost
 from roost.programs import running
 from roost.rehearsal import staged, steps
-from roost_coordinator.samples import activity_of
 from roost_coordinator.solvers import InlineSolver
+from roost_coordinator.storage.samples import activity_of
 from roost_mission.model import LinkLimit, Mission
 from roost_protocol.clock import TICK
 from roost_protocol.links import AgentLink

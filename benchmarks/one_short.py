@@ -11,8 +11,8 @@ import math
 
 import roost
 from benchmarks.rings import HOURS, needed, ring_mission
+from roost_coordinator.flights.trips import trip
 from roost_coordinator.site import Site
-from roost_coordinator.trips import trip
 from roost_mission.model import Mission
 from roost_mission.service import WATCH, post_due
 from roost_protocol.config import ACCELERATION

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from msgspec.structs import replace
 
-from roost_coordinator.dry_run import PaperAircraft
+from roost_coordinator.check.dry_run import PaperAircraft
 from roost_mission.model import Mission, Station, Vehicle
 from roost_protocol.config import REPORT_EVERY
 from roost_protocol.messages import Beacon, Report

@@ -25,12 +25,12 @@ from benchmarks.sites import Json, many_yards, new_task
 from roost.garbage import rare_collections
 from roost.ground import TICK
 from roost_coordinator.console.live import LivePictures
-from roost_coordinator.control import Control
 from roost_coordinator.duty import Shift
 from roost_coordinator.fleet import SILENCE, Aircraft
-from roost_coordinator.journal import Journal
+from roost_coordinator.operating.control import Control
 from roost_coordinator.shell import Coordinator
 from roost_coordinator.solvers import WorkerSolver, worker_solver
+from roost_coordinator.storage.journal import Journal
 from roost_mission.load import parse
 from roost_mission.model import Mission
 from roost_protocol.config import REPORT_EVERY

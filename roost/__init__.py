@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from roost.problems import solve
     from roost.rehearsal import rehearse
-    from roost_coordinator.feasibility import assess as check
+    from roost_coordinator.check.feasibility import assess as check
     from roost_engines.budget import Limits
     from roost_engines.plugins import Method
     from roost_mission.load import load
@@ -19,7 +19,7 @@ _HOMES = {
     "InputError": ("roost_protocol.errors", "InputError"),
     "Limits": ("roost_engines.budget", "Limits"),
     "Method": ("roost_engines.plugins", "Method"),
-    "check": ("roost_coordinator.feasibility", "assess"),
+    "check": ("roost_coordinator.check.feasibility", "assess"),
     "load": ("roost_mission.load", "load"),
     "rehearse": ("roost.rehearsal", "rehearse"),
     "solve": ("roost.problems", "solve"),

@@ -14,18 +14,18 @@ from roost.garbage import rare_collections
 from roost.live_log import LiveLog
 from roost_agent.lookout import Lookout
 from roost_agent.port import open_autopilot
-from roost_coordinator.alarm_url import AlarmUrl, calling
 from roost_coordinator.api.metrics import PACE
 from roost_coordinator.api.server import serve_api
 from roost_coordinator.api.tokens import TokenFolder
 from roost_coordinator.console.live import LivePictures
 from roost_coordinator.console.tiles import Tiles
-from roost_coordinator.control import Control
-from roost_coordinator.dock_client import open_docks
-from roost_coordinator.journal import Journal, UnwritableError
-from roost_coordinator.mission_clock import MissionClock
+from roost_coordinator.operating.alarm_url import AlarmUrl, calling
+from roost_coordinator.operating.control import Control
 from roost_coordinator.shell import Coordinator
 from roost_coordinator.solvers import worker_solver
+from roost_coordinator.stations.dock_client import open_docks
+from roost_coordinator.storage.journal import Journal, UnwritableError
+from roost_coordinator.storage.mission_clock import MissionClock
 from roost_mission.model import Mission
 from roost_protocol.clock import uptime
 from roost_protocol.errors import InputError

@@ -13,8 +13,8 @@ from roost_coordinator.api.server import serve_api
 from roost_coordinator.api.tokens import TokenFolder
 from roost_coordinator.console.live import LivePictures
 from roost_coordinator.console.tiles import Tiles
-from roost_coordinator.control import Control
-from roost_coordinator.operations import Inject, RefusedError
+from roost_coordinator.operating.control import Control
+from roost_coordinator.operating.operations import Inject, RefusedError
 from roost_mission.load import parse_fault
 from roost_mission.model import WorldFault
 from roost_mission.resolve import MOST_ENTRIES

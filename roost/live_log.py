@@ -11,7 +11,7 @@ from asyncio.subprocess import DEVNULL, PIPE
 from contextlib import suppress
 from pathlib import Path
 
-from roost_coordinator.operations import RefusedError
+from roost_coordinator.operating.operations import RefusedError
 
 _PATIENCE = 120.0  # s
 _NICENESS = 10

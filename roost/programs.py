@@ -13,11 +13,11 @@ from pymavlink.dialects.v20.all import MAVLink_message
 from roost.garbage import rare_collections
 from roost_agent.memory import AgentMemory
 from roost_agent.shell import Agent
-from roost_coordinator.control import Control
-from roost_coordinator.journal import Journal, discard_simulated
-from roost_coordinator.operations import RefusedError, UnrecordedError
+from roost_coordinator.operating.control import Control
+from roost_coordinator.operating.operations import RefusedError, UnrecordedError
 from roost_coordinator.shell import Coordinator
 from roost_coordinator.solvers import Solver
+from roost_coordinator.storage.journal import Journal, discard_simulated
 from roost_mission.feeds import Feeds
 from roost_mission.model import AgentCrash, ClockSkew, CoordinatorCrash, DiskFull, Fault
 from roost_protocol.errors import InputError

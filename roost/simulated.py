@@ -6,7 +6,7 @@ from pathlib import Path
 
 import msgspec
 
-from roost_coordinator.feasibility import missing_pads
+from roost_coordinator.check.feasibility import missing_pads
 from roost_mission.model import Mission
 from roost_protocol.errors import InputError
 from roost_sim.simulation import Simulation

@@ -7,22 +7,24 @@ from operator import attrgetter
 
 from msgspec import Struct
 
-from roost_coordinator import dock_needs, restraints, strays
 from roost_coordinator.agenda import Agenda
+from roost_coordinator.airspace import strays
 from roost_coordinator.briefing import brief
 from roost_coordinator.cadence import ROUND, Cadence
-from roost_coordinator.clearing import clear_at
-from roost_coordinator.crews import Crews
-from roost_coordinator.dispatch import Dispatch
+from roost_coordinator.dispatch.matching import Dispatch
 from roost_coordinator.duty import Gap
 from roost_coordinator.enquiries import Enquiries, Solve, Solved
 from roost_coordinator.fleet import Aircraft
-from roost_coordinator.holdings import Registry
-from roost_coordinator.memory import Checkpoint, Holdings, Memory
-from roost_coordinator.shelf import longest_service
+from roost_coordinator.flights.clearing import clear_at
+from roost_coordinator.flights.tower import Tower
+from roost_coordinator.operating import restraints
 from roost_coordinator.site import Site
+from roost_coordinator.stations import dock_needs
+from roost_coordinator.stations.crews import Crews
+from roost_coordinator.stations.shelf import longest_service
+from roost_coordinator.storage.holdings import Registry
+from roost_coordinator.storage.memory import Checkpoint, Holdings, Memory
 from roost_coordinator.tasks.chase import FRESH
-from roost_coordinator.tower import Tower
 from roost_coordinator.view import View
 from roost_mission.conditions import is_too_windy
 from roost_mission.model import (

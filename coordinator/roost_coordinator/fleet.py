@@ -6,8 +6,8 @@ from typing import Literal
 
 from msgspec import Struct
 
+from roost_coordinator.airspace.ledger import Booking, Pad
 from roost_coordinator.duty import Shift
-from roost_coordinator.ledger import Booking, Pad
 from roost_mission.model import Vehicle
 from roost_protocol.energy import GAUGE_STEP
 from roost_protocol.messages import NO_ORDER, Mark, Order, Report

@@ -7,11 +7,11 @@ from collections import deque
 from msgspec.structs import replace
 
 from roost_coordinator.core import CoordinatorCore, Effects, SupersededError
-from roost_coordinator.docks import DockLink
-from roost_coordinator.journal import Journal, UnwritableError
-from roost_coordinator.memory import Checkpoint, Holdings, Memory
-from roost_coordinator.samples import Sample, samples_of
 from roost_coordinator.solvers import Solver
+from roost_coordinator.stations.docks import DockLink
+from roost_coordinator.storage.journal import Journal, UnwritableError
+from roost_coordinator.storage.memory import Checkpoint, Holdings, Memory
+from roost_coordinator.storage.samples import Sample, samples_of
 from roost_mission.model import Mission
 from roost_protocol.links import GroundLink
 from roost_protocol.messages import NO_ORDER

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import shapely
 from msgspec.structs import replace
 
-from roost_coordinator.layers import Layers
-from roost_coordinator.ledger import Ledger
-from roost_coordinator.standing import StandingSpots
-from roost_coordinator.stations import Stations
-from roost_coordinator.tankers import TankerTrack
-from roost_coordinator.traffic import Traffic
+from roost_coordinator.airspace.layers import Layers
+from roost_coordinator.airspace.ledger import Ledger
+from roost_coordinator.airspace.standing import StandingSpots
+from roost_coordinator.airspace.tankers import TankerTrack
+from roost_coordinator.airspace.traffic import Traffic
+from roost_coordinator.stations.pads import Stations
 from roost_mission.conditions import changed, is_too_windy, winds_of
 from roost_mission.model import ClearSky, Conditions, Mission, NewHazard, NewKeepOut
 from roost_mission.service import TANKER_TUBE

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cached_property
 
+from roost_coordinator.dispatch.pool import Claims
 from roost_coordinator.duty import Shift
 from roost_coordinator.fleet import Aircraft
-from roost_coordinator.pool import Claims
+from roost_coordinator.flights.trips import Trip, trip
 from roost_coordinator.site import Site
-from roost_coordinator.trips import Trip, trip
 from roost_mission.model import Station
 from roost_protocol.messages import MARK_INTERVAL, Mark
 from roost_protocol.navigator import Navigator

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from roost.campaign.spares import vehicle_of
-from roost_coordinator.shelf import longest_service
+from roost_coordinator.stations.shelf import longest_service
 from roost_mission.model import (
     Conditions,
     Escort,

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 
 from msgspec.structs import replace
 
-from roost_coordinator.feasibility import problems
+from roost_coordinator.check.feasibility import problems
 from roost_mission.model import FalseFull, Fault, GpsLost, LateSwap, Mission, Vehicle, VehicleLost
 from roost_sim.report import Report
 

@@ -220,7 +220,7 @@ def _stop_signals() -> Iterator[Callable[[], bool]]:
 
 
 def _cleared(path: Path, best_effort: bool) -> "Mission":
-    from roost_coordinator.feasibility import problems
+    from roost_coordinator.check.feasibility import problems
     from roost_mission.load import load
 
     mission = load(path)

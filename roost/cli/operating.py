@@ -27,7 +27,7 @@ def status(
 ) -> None:
     """Show the mission's phase, and each vehicle."""
     from roost.cli.remote.wording import status_table
-    from roost_coordinator.operations import Status
+    from roost_coordinator.operating.operations import Status
 
     client = _client(url, keys, token)
     reply = client.get("/api/status")

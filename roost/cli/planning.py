@@ -35,8 +35,8 @@ def check(
     """Validate a mission, and say whether its fleet is enough."""
     import msgspec
 
-    from roost_coordinator.feasibility import assess
-    from roost_coordinator.supplies import CHARGERS, HANDS, PACKS
+    from roost_coordinator.check.feasibility import assess
+    from roost_coordinator.check.supplies import CHARGERS, HANDS, PACKS
     from roost_mission.load import load
 
     drawing = None if plot is None else _svg(Path(plot or f"{mission_file.stem}.svg"))

@@ -29,10 +29,10 @@ def coordinator(
     import asyncio
 
     from roost.ground import serve
-    from roost_coordinator.alarm_url import AlarmUrl
+    from roost_coordinator.check.feasibility import missing_pads
     from roost_coordinator.console.tiles import open_tiles
     from roost_coordinator.core import SupersededError
-    from roost_coordinator.feasibility import missing_pads
+    from roost_coordinator.operating.alarm_url import AlarmUrl
     from roost_mission.load import load
     from roost_protocol.service import log_to_standard_error
 

@@ -9,7 +9,7 @@ from roost.cli.remote.wording import harmless
 from roost.records.export.flights import SIMULATED_START
 from roost.records.logbook import Entry, Logbook
 from roost.spreadsheet import write_rows
-from roost_coordinator.gap_wording import minutes
+from roost_coordinator.dispatch.gap_wording import minutes
 
 
 def write_json(book: Logbook, file: TextIO) -> None:

@@ -20,10 +20,10 @@ from roost.records.read import read
 from roost.records.record import Record
 from roost.records.tracks import BATCH, Sorter
 from roost.report.cover import covers
-from roost_coordinator import journal_format
 from roost_coordinator.console.spans import Chronicle
 from roost_coordinator.fleet import SILENCE
-from roost_coordinator.operations import Alarm, Signature
+from roost_coordinator.operating.operations import Alarm, Signature
+from roost_coordinator.storage import journal_format
 from roost_mission.model import Escort, Event, Mission
 from roost_protocol.errors import InputError
 from roost_protocol.frame import Frame

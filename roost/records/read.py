@@ -15,9 +15,9 @@ from roost.records.record import Record
 from roost.records.results import read_report, read_truth
 from roost.records.subjects import kinds_of, track_of
 from roost.records.tracks import BATCH, Sorter
-from roost_coordinator import journal_format
 from roost_coordinator.console.spans import Chronicle
-from roost_coordinator.journal_format import FILE
+from roost_coordinator.storage import journal_format
+from roost_coordinator.storage.journal_format import FILE
 from roost_coordinator.tasks.search.saved import SavedCells
 from roost_mission.model import Event, Mission, Search
 from roost_protocol.errors import InputError

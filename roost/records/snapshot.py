@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import msgspec
 
-from roost_coordinator import journal_format
+from roost_coordinator.storage import journal_format
 from roost_protocol.errors import InputError
 
 _TRIES = 5

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from roost.starter.draft import Draft
-from roost_coordinator.feasibility import assess, problems
+from roost_coordinator.check.feasibility import assess, problems
 from roost_mission.load import parse
 from roost_protocol.errors import InputError
 

@@ -6,12 +6,12 @@ from datetime import UTC, datetime
 
 import pytest
 
-from roost_coordinator import alarm_url
-from roost_coordinator.alarm_url import AlarmUrl, calling
-from roost_coordinator.alarms import AlarmRegister, Cause
 from roost_coordinator.api.server import serve_api
-from roost_coordinator.journal import Journal
-from roost_coordinator.operations import Signature, UnrecordedError
+from roost_coordinator.operating import alarm_url
+from roost_coordinator.operating.alarm_url import AlarmUrl, calling
+from roost_coordinator.operating.alarms import AlarmRegister, Cause
+from roost_coordinator.operating.operations import Signature, UnrecordedError
+from roost_coordinator.storage.journal import Journal
 from roost_protocol.errors import InputError
 from roost_protocol.frame import Frame
 from tests.coordinator.test_api import ask

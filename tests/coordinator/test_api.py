@@ -12,7 +12,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from roost_coordinator.api import body
 from roost_coordinator.api.server import serve_api
-from roost_coordinator.operations import RefusedError, UnrecordedError
+from roost_coordinator.operating.operations import RefusedError, UnrecordedError
 from roost_mission import model
 from roost_mission.schema.events import TYPES
 from roost_protocol.errors import InputError

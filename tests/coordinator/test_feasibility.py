@@ -1,7 +1,7 @@
 import pytest
 
 import roost
-from roost_coordinator.feasibility import problems
+from roost_coordinator.check.feasibility import problems
 from tests.missions import at, built, yard
 
 

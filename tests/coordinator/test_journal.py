@@ -4,14 +4,14 @@ from contextlib import closing
 import pytest
 
 import roost
-from roost_coordinator import mission_clock
 from roost_coordinator.core import SupersededError
-from roost_coordinator.journal import Journal
-from roost_coordinator.journal_format import FILE
-from roost_coordinator.mission_clock import MissionClock
-from roost_coordinator.operations import UnrecordedError
+from roost_coordinator.operating.operations import UnrecordedError
 from roost_coordinator.shell import Coordinator
 from roost_coordinator.solvers import InlineSolver
+from roost_coordinator.storage import mission_clock
+from roost_coordinator.storage.journal import Journal
+from roost_coordinator.storage.journal_format import FILE
+from roost_coordinator.storage.mission_clock import MissionClock
 from roost_protocol.errors import InputError
 from roost_protocol.links.memory import MemoryHub
 from roost_protocol.messages import Report

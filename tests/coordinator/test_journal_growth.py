@@ -5,10 +5,10 @@ from datetime import UTC, datetime
 from msgspec.structs import replace
 
 from roost_coordinator import journal as journal_module
-from roost_coordinator.journal import Journal
-from roost_coordinator.journal_format import FILE
-from roost_coordinator.memory import Checkpoint
-from roost_coordinator.operations import Alarm
+from roost_coordinator.operating.operations import Alarm
+from roost_coordinator.storage.journal import Journal
+from roost_coordinator.storage.journal_format import FILE
+from roost_coordinator.storage.memory import Checkpoint
 from tests.coordinator.test_core import Rig
 from tests.missions import built, yard
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roost_coordinator.ledger import Ledger, Pad
+from roost_coordinator.airspace.ledger import Ledger, Pad
 from roost_protocol.config import Airframe, Extent
 from roost_protocol.route import Route
 

@@ -13,8 +13,8 @@ from roost_coordinator.console.live import LivePictures
 from roost_coordinator.console.picture import Span
 from roost_coordinator.console.spans import spans
 from roost_coordinator.console.wording import empty_post
-from roost_coordinator.operations import RefusedError
-from roost_coordinator.samples import Sample
+from roost_coordinator.operating.operations import RefusedError
+from roost_coordinator.storage.samples import Sample
 from roost_coordinator.tasks.search.grid import Grid
 from roost_mission.model import Search
 from roost_protocol.frame import Frame

@@ -6,8 +6,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from roost_coordinator.dock_client import open_docks
-from roost_coordinator.docks import Docks
+from roost_coordinator.stations.dock_client import open_docks
+from roost_coordinator.stations.docks import Docks
 from roost_mission.model import Station
 from tests.missions import at, yard
 from tests.stage import on_stage

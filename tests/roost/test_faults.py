@@ -7,7 +7,7 @@ import pytest
 
 from roost.live import fly
 from roost.rehearsal import rehearse
-from roost_coordinator.operations import UnrecordedError
+from roost_coordinator.operating.operations import UnrecordedError
 from roost_protocol.clock import TICK
 from roost_protocol.vectors import across
 from tests.missions import at, built, yard

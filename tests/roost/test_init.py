@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from roost.cli import app
 from roost.starter.draft import SAMPLES
-from roost_coordinator.feasibility import problems
+from roost_coordinator.check.feasibility import problems
 from roost_mission import model
 from roost_mission.load import load, parse
 from roost_protocol.errors import InputError

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from roost_coordinator.feasibility import problems
+from roost_coordinator.check.feasibility import problems
 from roost_protocol.errors import InputError
 from tests.missions import at, built, ring, yard
 from tests.stage import on_stage

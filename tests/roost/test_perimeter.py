@@ -6,7 +6,7 @@ import math
 import pytest
 
 import roost
-from roost_coordinator.feasibility import problems
+from roost_coordinator.check.feasibility import problems
 from roost_mission.model import VehicleLost
 from roost_protocol.frame import Frame
 from tests.missions import at, built, ring, yard

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 import roost
-from roost_coordinator.feasibility import problems
+from roost_coordinator.check.feasibility import problems
 from roost_mission.load import parse_event
 from roost_mission.model import Find, LookHere
 from roost_protocol.errors import InputError

@@ -19,7 +19,7 @@ from roost_coordinator.api.replies import (
 )
 from roost_coordinator.console.picture import Coverage, Layout, Paths, Picture, Timeline
 from roost_coordinator.console.tiles import BaseMap
-from roost_coordinator.operations import Crew, Status
+from roost_coordinator.operating.operations import Crew, Status
 from roost_mission.schema.json_schema import event_schemas, fault_schema
 
 Answers = dict[int | str, dict[str, Any]]

@@ -10,7 +10,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector, CollectorRegistry
 
 from roost_coordinator.console.picture import Level, Picture
-from roost_coordinator.operations import Phase, Status, VehicleStatus
+from roost_coordinator.operating.operations import Phase, Status, VehicleStatus
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 

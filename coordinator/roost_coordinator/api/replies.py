@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from roost_coordinator.operations import Alarm, Phase, Status
+from roost_coordinator.operating.operations import Alarm, Phase, Status
 
 
 class VehicleCheck(Struct, frozen=True):

@@ -29,7 +29,15 @@ from roost_coordinator.api.replies import (
 from roost_coordinator.api.responses import FRESH, as_json
 from roost_coordinator.api.tokens import Tokens
 from roost_coordinator.console.picture import Pictures
-from roost_coordinator.operations import Crew, Inject, Operations, ReadLog, RefusedError, Status, UnrecordedError
+from roost_coordinator.operating.operations import (
+    Crew,
+    Inject,
+    Operations,
+    ReadLog,
+    RefusedError,
+    Status,
+    UnrecordedError,
+)
 from roost_protocol.errors import InputError
 
 _PUBLIC = ("/", "/crew", "/openapi.json")  # they show nothing of the fleet

@@ -15,7 +15,7 @@ from roost_coordinator.api.tokens import Tokens, one_token
 from roost_coordinator.api.views import add_map, add_pictures
 from roost_coordinator.console.picture import Pictures
 from roost_coordinator.console.tiles import Tiles
-from roost_coordinator.operations import Inject, Operations, ReadLog
+from roost_coordinator.operating.operations import Inject, Operations, ReadLog
 from roost_mission.mistakes import quoted
 from roost_protocol.errors import InputError
 

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from roost_coordinator.console.notices import Notice, plainly
 from roost_coordinator.console.picture import Alert, Level
-from roost_coordinator.operations import AlarmKind
+from roost_coordinator.operating.operations import AlarmKind
 
 HISTORY = 30
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from roost_coordinator.console.layout import waypoint
 from roost_coordinator.console.picture import Paths, Span, Waypoint
 from roost_coordinator.console.spans import Chronicle
-from roost_coordinator.journal import Journal
-from roost_coordinator.samples import Sample
+from roost_coordinator.storage.journal import Journal
+from roost_coordinator.storage.samples import Sample
 from roost_mission.model import Mission
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import Vec

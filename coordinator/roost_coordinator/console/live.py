@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from roost_coordinator.alarms import Cause
 from roost_coordinator.console.alerts import AlertBook
 from roost_coordinator.console.history import History
 from roost_coordinator.console.layout import layout_of, layout_version, place
@@ -14,9 +13,10 @@ from roost_coordinator.console.plans import Routes, planned_spans
 from roost_coordinator.console.troubles import COORDINATOR_DOWN, troubles
 from roost_coordinator.console.vehicles import vehicle_now
 from roost_coordinator.console.work import Work
-from roost_coordinator.control import Control
 from roost_coordinator.fleet import Aircraft
-from roost_coordinator.samples import samples_of
+from roost_coordinator.operating.alarms import Cause
+from roost_coordinator.operating.control import Control
+from roost_coordinator.storage.samples import samples_of
 from roost_mission.model import CancelTask, Mission
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import Vec

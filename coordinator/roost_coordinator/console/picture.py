@@ -4,8 +4,8 @@ from typing import Literal, Protocol
 
 from msgspec import Struct
 
-from roost_coordinator.operations import Alarm, Phase
-from roost_coordinator.samples import Activity
+from roost_coordinator.operating.operations import Alarm, Phase
+from roost_coordinator.storage.samples import Activity
 
 Place = tuple[float, float]  # latitude and longitude
 Mode = Literal["flight", "simulation", "replay"]

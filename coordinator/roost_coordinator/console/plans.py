@@ -10,7 +10,7 @@ from roost_coordinator.console.picture import Paths, Span, Waypoint
 from roost_coordinator.console.spans import OUTLASTS
 from roost_coordinator.duty import Shift
 from roost_coordinator.fleet import Aircraft
-from roost_coordinator.samples import Activity
+from roost_coordinator.storage.samples import Activity
 from roost_protocol.frame import Frame
 from roost_protocol.route import Route
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from roost_coordinator.console.picture import Span
 from roost_coordinator.fleet import SILENCE
-from roost_coordinator.samples import Activity, Sample
+from roost_coordinator.storage.samples import Activity, Sample
 from roost_mission.service import WATCH
 
 SILENCE_ON_THE_GROUND = 25.0  # s; there a sample is taken only now and then

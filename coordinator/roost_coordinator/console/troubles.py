@@ -4,17 +4,17 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from roost_coordinator import preflight
 from roost_coordinator.console.alerts import Trouble
 from roost_coordinator.console.wording import PILOTED, about, roughly
 from roost_coordinator.console.work import Need
 from roost_coordinator.core import CoordinatorCore
-from roost_coordinator.crew_view import is_late, pad_number
+from roost_coordinator.dispatch.gap_wording import minutes, of_gap
 from roost_coordinator.duty import Shift
 from roost_coordinator.fleet import SILENCE, Aircraft
-from roost_coordinator.gap_wording import minutes, of_gap
-from roost_coordinator.samples import is_being_serviced
+from roost_coordinator.operating import preflight
+from roost_coordinator.operating.crew_view import is_late, pad_number
 from roost_coordinator.site import Site
+from roost_coordinator.storage.samples import is_being_serviced
 from roost_mission.conditions import is_too_windy
 
 COORDINATOR_DOWN = Trouble(

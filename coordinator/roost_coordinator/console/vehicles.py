@@ -2,12 +2,12 @@
 
 import math
 
-from roost_coordinator import preflight
 from roost_coordinator.console.layout import place
 from roost_coordinator.console.picture import VehicleNow
 from roost_coordinator.fleet import Aircraft
-from roost_coordinator.samples import activity_of, is_being_serviced
+from roost_coordinator.operating import preflight
 from roost_coordinator.site import Site
+from roost_coordinator.storage.samples import activity_of, is_being_serviced
 from roost_protocol.energy import time_left
 from roost_protocol.frame import Frame
 

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from roost_coordinator.duty import Duty, DutyKey, Shift
+from roost_coordinator.flights.trips import flight_left, straight_home
 from roost_coordinator.tasks.base import LAST_MOMENT
 from roost_coordinator.tasks.cover import Cover
-from roost_coordinator.trips import flight_left, straight_home
 from roost_coordinator.view import View
 from roost_mission.model import BaseTask
 from roost_protocol.config import Extent

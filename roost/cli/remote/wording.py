@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from roost_coordinator.api.replies import Preflight, Recorded
-from roost_coordinator.operations import Alarm, Status, VehicleStatus
+from roost_coordinator.operating.operations import Alarm, Status, VehicleStatus
 
 _HEADINGS = ("vehicle", "state", "height", "charge", "heard", "duty", "restraint", "problems")
 

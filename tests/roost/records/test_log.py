@@ -11,7 +11,7 @@ from roost.cli import app
 from roost.live_log import LiveLog
 from roost.records.logbook import logbook
 from roost_coordinator.api.server import serve_api
-from roost_coordinator.journal import Journal
+from roost_coordinator.storage.journal import Journal
 from roost_mission.model import Find, Recall
 from roost_protocol.errors import InputError
 from tests.coordinator.test_api import ask

@@ -12,8 +12,8 @@ from msgspec.structs import replace
 
 from roost.records import results
 from roost.records.read import read
-from roost_coordinator.journal import Journal
-from roost_coordinator.journal_format import FILE
+from roost_coordinator.storage.journal import Journal
+from roost_coordinator.storage.journal_format import FILE
 from roost_mission.model import Intruder, Recall
 from roost_protocol.errors import InputError
 from tests.roost.records.runs import CLIMBER, GUARD, MARKUP, MISSION, STARTED

@@ -18,7 +18,7 @@ import roost
 from roost.records.export.files import export
 from roost.records.read import read
 from roost.report.page import html
-from roost_coordinator.journal import Journal
+from roost_coordinator.storage.journal import Journal
 from roost_coordinator.tasks.search.grid import Grid
 from roost_coordinator.tasks.search.saved import pack
 from roost_coordinator.tasks.search.sight import Sight

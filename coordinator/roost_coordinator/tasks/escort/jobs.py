@@ -13,10 +13,10 @@ from msgspec import Struct
 
 from roost_coordinator.enquiries import Json
 from roost_coordinator.fleet import Aircraft
-from roost_coordinator.shelf import service_times
+from roost_coordinator.flights.tower import NOTICE
+from roost_coordinator.flights.trips import flight_left
+from roost_coordinator.stations.shelf import service_times
 from roost_coordinator.tasks.follow import EARLY, Follow
-from roost_coordinator.tower import NOTICE
-from roost_coordinator.trips import flight_left
 from roost_coordinator.view import View
 from roost_protocol.config import CLIMB, DESCENT, LAND_HEIGHT, LAND_TIME, LAUNCH_TIME
 from roost_protocol.energy import time_to_plan

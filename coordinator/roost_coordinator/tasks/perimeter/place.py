@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from msgspec import Struct
 
 from roost_coordinator.fleet import Aircraft
+from roost_coordinator.flights.trips import Trip, pad_detour
 from roost_coordinator.tasks.base import OVERLAP, Load
-from roost_coordinator.trips import Trip, pad_detour
 from roost_coordinator.view import View
 from roost_mission.model import Station
 from roost_mission.service import WATCH

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from roost_coordinator.duty import Duty, Shift
 from roost_coordinator.fleet import Aircraft
+from roost_coordinator.flights.trips import flight_left, straight, straight_home
 from roost_coordinator.tasks.base import Desk
-from roost_coordinator.trips import flight_left, straight, straight_home
 from roost_coordinator.view import View
 from roost_mission.model import LookHere, Search
 from roost_mission.service import VISIT

@@ -17,6 +17,7 @@ import shapely
 from roost_coordinator.duty import Duty, DutyKey, Shift
 from roost_coordinator.enquiries import Json, failure
 from roost_coordinator.fleet import Aircraft
+from roost_coordinator.flights.trips import flight_left
 from roost_coordinator.tasks.base import Desk, Task
 from roost_coordinator.tasks.search.grid import Grid, Mask
 from roost_coordinator.tasks.search.looks import Looks
@@ -24,7 +25,6 @@ from roost_coordinator.tasks.search.saved import Saved
 from roost_coordinator.tasks.search.sight import Sight
 from roost_coordinator.tasks.search.strokes import Revisit, Stroke, chained, lanes, revisit, useful
 from roost_coordinator.tasks.search.sweeps import Sweeps
-from roost_coordinator.trips import flight_left
 from roost_coordinator.view import View
 from roost_mission.model import Event, Find, LookHere, Search, SearchAgain, SearchFirst, Steering
 from roost_mission.service import COVERED, WATCH

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 
 from roost_coordinator.fleet import Aircraft
+from roost_coordinator.flights.trips import flight_left, straight, straight_home
 from roost_coordinator.tasks.tanker.formation import Formation
-from roost_coordinator.trips import flight_left, straight, straight_home
 
 _IN_HAND = 40.0  # s between docking and having to leave for a pad
 _JOINING = 25.0

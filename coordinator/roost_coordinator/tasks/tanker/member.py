@@ -6,9 +6,9 @@ from msgspec.structs import replace
 
 from roost_coordinator.duty import Duty, DutyKey
 from roost_coordinator.fleet import Aircraft
+from roost_coordinator.flights.tower import NOTICE
+from roost_coordinator.flights.trips import straight
 from roost_coordinator.tasks.tanker.formation import Formation, Move, Place
-from roost_coordinator.tower import NOTICE
-from roost_coordinator.trips import straight
 
 PRIORITY = 10**7  # above every task's
 

@@ -15,12 +15,12 @@ from msgspec.structs import replace
 from roost_coordinator.duty import Duty
 from roost_coordinator.enquiries import Json, failure
 from roost_coordinator.fleet import Aircraft
+from roost_coordinator.flights.tower import NOTICE
+from roost_coordinator.flights.trips import flight_left, straight_home
 from roost_coordinator.tasks.base import Desk, Task
 from roost_coordinator.tasks.visit.costs import Outset, pose
 from roost_coordinator.tasks.visit.errands import Errand, tour
 from roost_coordinator.tasks.visit.rounds import Round, reach
-from roost_coordinator.tower import NOTICE
-from roost_coordinator.trips import flight_left, straight_home
 from roost_coordinator.view import View
 from roost_mission.model import Visit
 from roost_mission.service import VISIT

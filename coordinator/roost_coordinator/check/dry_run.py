@@ -1,0 +1,201 @@
+"""Runs the real coordinator against aircraft on paper, which fly their orders exactly and charge a little slowly."""
+
+import math
+from dataclasses import dataclass, field
+
+from msgspec.structs import replace
+
+from roost_coordinator.check.paper_crews import PaperCrews
+from roost_coordinator.core import CoordinatorCore
+from roost_coordinator.solvers import InlineSolver
+from roost_coordinator.stations.shelf import longest_service, service_times, swaps_packs
+from roost_mission.feeds import Feeds
+from roost_mission.model import ClearSky, FleetEvent, Handback, Mission, Ready, Release, Station, Tanker, Vehicle, Visit
+from roost_mission.service import DOCK_REACH, dock_depth
+from roost_mission.walks import circuit
+from roost_protocol.energy import GAUGE_STEP
+from roost_protocol.messages import MARK_INTERVAL, NO_ORDER, Beacon, Mark, Order, OrderId, Report
+from roost_protocol.terrain import CLIMB_COST, Ground
+from roost_protocol.vectors import ZERO, Vec, flat, raised
+
+_STEPS = 2.5, 1.0
+_BOOT = 5.0
+_CYCLES = 5
+_PACK_CYCLES = 2
+_FRESH = 0.9
+_DOCK_OPENS = 30.0  # s
+_SLOW_SERVICE = 6.0  # s added to every service, so that a fleet that passes has something in hand
+
+
+@dataclass(slots=True, eq=False)
+class PaperAircraft:
+    spec: Vehicle
+    position: Vec
+    charge: float
+    step: float
+    order: Order | None = None
+    answered: OrderId = NO_ORDER
+    briefing: OrderId = NO_ORDER
+    airborne: bool = False
+    serviced: float = 0.0  # seconds on a charger since it landed
+    docked: float = 0.0  # seconds
+    trail: list[Mark] = field(default_factory=list)
+
+    def hear(self, beacon: Beacon) -> None:
+        if beacon.briefing:
+            self.briefing = beacon.briefing.id
+        if beacon.order:
+            self.order, self.answered = beacon.order if beacon.order.route else None, beacon.order.id
+
+    def fly(self, now: float, ground: Ground) -> None:
+        route = self.order.route if self.order else None
+        if route is None or now < route.begins:
+            return
+        below = ground.height(*flat(self.position))
+        self.position, self.airborne, self.serviced = route.position(now), now < route.ends, 0.0
+        climb = max(0.0, ground.height(*flat(self.position)) - below)
+        seconds = min(now, route.ends) - max(now - self.step, route.begins) + CLIMB_COST * climb
+        self.charge -= seconds / self.spec.airframe.endurance
+        if self.order and self.order.trail:
+            marks = range(math.floor((now - self.step) / MARK_INTERVAL) + 1, math.floor(now / MARK_INTERVAL) + 1)
+            self.trail += [(n * MARK_INTERVAL, *route.position(n * MARK_INTERVAL)) for n in marks]
+        if not self.airborne:
+            self.order = None
+
+    def be_filled(self, now: float, tanker: Tanker, depth: float) -> None:
+        dock = raised(circuit(tanker).position(now), tanker.altitude - depth)
+        near = abs(self.position[2] - dock[2]) < 1.0 and math.dist(self.position, dock) < DOCK_REACH / 2
+        self.docked = self.docked + self.step if near else 0.0
+        if self.docked > self.step:
+            self.charge += (1 - self.charge) * self.step / max(self.step, tanker.service + 2 * self.step - self.docked)
+
+    def be_served(self, station: Station) -> None:
+        self.serviced += self.step
+        if (charging := self.serviced - station.setup - _SLOW_SERVICE) > 0:
+            gain = min(charging, self.step) / station.full_charge if station.full_charge else 1.0
+            self.charge = min(1.0, self.charge + gain)
+
+    def report(self, now: float) -> Report:
+        trail, self.trail = tuple(self.trail), []
+        return Report(
+            now,
+            now,
+            "air" if self.airborne else "ground",
+            self.position,
+            ZERO,
+            math.floor(self.charge / GAUGE_STEP + 1e-9) * GAUGE_STEP,
+            briefing=self.briefing,
+            flying=self.order.id if self.order else NO_ORDER,
+            answered=self.answered,
+            trail=trail,
+        )
+
+
+def shortfall(mission: Mission) -> str | None:
+    """The first way in which the mission is not served. Endless work is tried for some cycles, then by its load.
+
+    Where tasks or events meet, the outcome can hang on a second or two, so it must hold at two different paces.
+    """
+    planned = tuple(
+        event for event in mission.events if not isinstance(event, ClearSky | FleetEvent | Handback | Ready | Release)
+    )
+    mission = replace(mission, events=planned)
+    steps = _STEPS if len(mission.tasks) + len(mission.events) > 1 else _STEPS[:1]
+    return next(filter(None, (_flown(mission, step) for step in steps)), None)
+
+
+def _flown(mission: Mission, step: float) -> str | None:
+    core, solver, fleet = CoordinatorCore(mission), InlineSolver(mission), _PaperFleet(mission, step)
+    feeds = Feeds(mission)
+    desk, now, horizon = core.agenda.desk, _BOOT, _horizon(mission)
+    while not core.finished:
+        fleet.advance(now, core)
+        for position in feeds.due(now):
+            core.command(position)
+        effects = core.step(now, [(name, each.report(now)) for name, each in fleet.aircraft.items()], solver.receive())
+        for name, beacon in effects.beacons:
+            fleet.aircraft[name].hear(beacon)
+        for solve in effects.solves:
+            solver.send(solve)
+        if found := [*desk.shortfalls.values(), *(f"{each.event} is refused: {each.reason}" for each in desk.refusals)]:
+            return found[0]
+        if core.stalled(now):
+            return "some of the work can never be flown"
+        if now > horizon and all(task.finished or task.endless for task in core.agenda.tasks):
+            return _overload(core, mission) or fleet.crews.overload((mission.duration or 0.0) - now)
+        now += step
+    return None
+
+
+def _horizon(mission: Mission) -> float:
+    flight = max(vehicle.airframe.endurance for vehicle in mission.vehicles)
+    cycle = flight + max(sum(service_times(station)) for station in mission.stations)
+    cycle = max([cycle, *(task.every for task in mission.all_tasks if isinstance(task, Visit) and task.every)])
+    changes = [0.0, *(task.start for task in mission.all_tasks), *(event.at for event in mission.events)]
+    return max(changes) + max(_CYCLES * cycle, _PACK_CYCLES * (flight + max(map(longest_service, mission.stations))))
+
+
+def _overload(core: CoordinatorCore, mission: Mission) -> str | None:
+    aircraft = sum(task.load.aircraft for task in core.agenda.tasks)
+    chargers = sum(task.load.chargers for task in core.agenda.tasks)
+    if any(map(swaps_packs, mission.stations)):  # that load counts an aircraft's time on a pad, and not a pack's
+        chargers = 0.0
+        if aircraft > len(mission.vehicles):
+            return f"in the long run the work keeps {aircraft:.1f} vehicles busy"
+    if aircraft > len(mission.vehicles) or chargers > sum(station.chargers for station in mission.stations):
+        return f"in the long run the work keeps {aircraft:.1f} vehicles and {chargers:.1f} chargers busy"
+    return None
+
+
+class _PaperFleet:
+    def __init__(self, mission: Mission, step: float) -> None:
+        self._stations = {station.id: station for station in mission.stations}
+        self._tankers = {tanker.id: tanker for tanker in mission.tankers}
+        self._depth = dock_depth(mission)
+        self.aircraft = {
+            spec.id: PaperAircraft(spec, raised(self._stations[spec.station].pads[spec.pad], 0.0), spec.charge, step)
+            for spec in mission.vehicles
+        }
+        self._queue: dict[PaperAircraft, None] = {}  # for chargers, in order of landing
+        self.crews = PaperCrews(mission)
+        self._swapped = {each for each in self.aircraft.values() if each.charge >= _FRESH}  # since it last flew
+        self._opening: dict[str, float] = {}  # since when each dock is
+
+    def advance(self, now: float, core: CoordinatorCore) -> None:
+        for aircraft in self.aircraft.values():
+            aircraft.fly(now, core.site.ground)
+            if aircraft.airborne and aircraft.spec.tanker:
+                aircraft.be_filled(now, self._tankers[aircraft.spec.tanker], self._depth)
+            if aircraft.airborne or aircraft.charge >= 1.0 or self._station_of(aircraft, core) in self.crews.shelves:
+                self._queue.pop(aircraft, None)
+            else:
+                self._queue.setdefault(aircraft)
+        free = {name: station.chargers for name, station in self._stations.items()}
+        for aircraft in self._queue:
+            station = self._stations[self._station_of(aircraft, core)]
+            if free[station.id]:
+                free[station.id] -= 1
+                aircraft.be_served(station)
+        if self.crews.shelves:
+            self._swap(now, core)
+        if docks := core.site.stations.docks:
+            self._opening = {name: self._opening.get(name, now) for name, wanted in docks.wanted.items() if wanted}
+            docks.hear(dict.fromkeys(docks.wanted, "closed"))
+            docks.hear({name: "open" for name, since in self._opening.items() if now >= since + _DOCK_OPENS})
+
+    def _station_of(self, aircraft: PaperAircraft, core: CoordinatorCore) -> str:
+        known = core.fleet[aircraft.spec.id]
+        return (known.flight or known).pad.station if known.report.state == "air" else known.pad.station
+
+    def _swap(self, now: float, core: CoordinatorCore) -> None:
+        for name in self.crews.done(now):
+            self.aircraft[name].charge = 1.0
+            self._swapped.add(self.aircraft[name])
+        for name, aircraft in self.aircraft.items():
+            if aircraft.airborne:
+                self._swapped.discard(aircraft)
+            elif aircraft in self._swapped:
+                if core.fleet[name].awaits_ready:
+                    core.command(Ready(name, at=now), recorded=False)
+            elif (shelf := self.crews.shelves.get(self._station_of(aircraft, core))) and name not in shelf:
+                self.crews.receive(shelf.station.id, name, now, aircraft.charge)

@@ -1,0 +1,1 @@
+"""Which aircraft takes which duty."""

@@ -1,0 +1,1 @@
+"""From a duty to an order, and its revisions."""

@@ -1,0 +1,127 @@
+"""Revises flights whose duty has changed, whose charge falls short, or whose way is no longer clear."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+
+from roost_coordinator.airspace.strays import is_unsteered
+from roost_coordinator.duty import Duty
+from roost_coordinator.fleet import Aircraft, Flight
+from roost_coordinator.flights.tower import HOLDING, NOTICE, Tower
+from roost_coordinator.flights.trips import spare_time
+from roost_coordinator.site import Site
+from roost_protocol.energy import REVISE_MARGIN
+from roost_protocol.messages import OrderId
+from roost_protocol.navigator import Navigator
+from roost_protocol.route import Route
+from roost_protocol.vectors import Vec
+
+_RETRY = 2.0  # s after a revision could not be had
+_TIME_TO_TURN = 15.0
+_TIME_TO_EVADE = 30.0
+_TIME_TO_DODGE = 12.0
+_DODGE = 6.0  # s for which it is then left alone
+
+
+class Upkeep:
+    def __init__(self, fleet: Mapping[str, Aircraft], tower: Tower, site: Site) -> None:
+        self._fleet, self._tower, self._site = fleet, tower, site
+        self._retry: dict[Aircraft, float] = {}
+        self._brought_down: dict[Aircraft, OrderId] = {}
+        self._crossed: dict[str, float] = {}
+        self._threats: dict[str, dict[str, Vec]] = {}  # the strays that each is about to meet, and where they will be
+        self._version = site.version
+        self._closed: dict[OrderId, float] = {}  # when each route planned before a keep-out or a wind is spoilt by it
+
+    def look_ahead(self, now: float) -> None:
+        self._crossed, self._threats = {}, defaultdict(dict)
+        strays = [(each.id, route) for each in self._fleet.values() if each.astray for route in each.astray.routes]
+        strays += [(traffic.name, route) for traffic in self._site.traffic for route in traffic.surprises]
+        for name, route in strays if any(each.takes_orders(now) for each in self._fleet.values()) else ():
+            for other, time in self._site.ledger.in_the_way(name, route.since(now + NOTICE)):
+                self._crossed[other] = min(time, self._crossed.get(other, time))
+                if time < now + _TIME_TO_DODGE and name in self._fleet and _is_seen_astray(now, self._fleet[name]):
+                    self._threats[other].setdefault(name, route.position(time))
+        if self._version != self._site.version:
+            self._version = self._site.version
+            self._closed = {
+                flight.order.id: _spoilt_at(flight.route.since(now), aircraft.navigator)
+                for aircraft in self._fleet.values()
+                for flight in (aircraft.flight, aircraft.proposed)
+                if flight
+            }
+
+    def restrain(self, now: float, aircraft: Aircraft) -> None:
+        """For one that may take no duty."""
+        flight, restraint = aircraft.flight, aircraft.restraint
+        if flight is None or not self._may_revise(now, aircraft):
+            return
+        shift = flight.shift if flight.shift and flight.shift.ends > now + NOTICE else None
+        if aircraft.report.state != "air" or restraint not in ("hold", "land"):
+            self.tend(now, aircraft, None)
+        elif restraint == "hold" and shift and shift.duty.key[0] == HOLDING:
+            self.tend(now, aircraft, shift.duty)
+        elif restraint == "hold":
+            if not self._tower.hold(now, aircraft):
+                self.tend(now, aircraft, shift.duty if shift else None)
+        elif self._brought_down.get(aircraft) != flight.order.id:
+            if self._tower.bring_down(now, aircraft) and aircraft.proposed:
+                self._brought_down[aircraft] = aircraft.proposed.order.id
+            else:
+                self.tend(now, aircraft, None)
+
+    def _may_revise(self, now: float, aircraft: Aircraft) -> bool:
+        return aircraft.takes_orders(now) and now >= self._retry.get(aircraft, now)
+
+    def tend(self, now: float, aircraft: Aircraft, duty: Duty | None) -> None:
+        """`duty` is its duty as that is now wanted, if it is."""
+        flight = aircraft.flight
+        if flight is None or not self._may_revise(now, aircraft):
+            return
+        is_shut_in = aircraft.report.state == "ground" and not self._site.stations.docks.is_open(aircraft.pad.station)
+        if is_shut_in and self._tower.send_home(now, aircraft):
+            return
+        shift = flight.shift if flight.shift and flight.shift.ends > now + NOTICE else None
+        blocked = min(self._crossed.get(aircraft.id, math.inf), self._closed.get(flight.order.id, math.inf))
+        unsafe = blocked < math.inf or (shift is not None and _falls_short(now, aircraft, flight))
+        stations = self._site.stations
+        unsafe |= stations.is_closed(flight.pad) and stations.pad_near(aircraft, flight.route.destination) != flight.pad
+        if not (unsafe or (shift and duty != shift.duty)):
+            self._save_the_reserve(now, aircraft, flight)
+            return
+        # On the way out there is no need to stop: unless that way is blocked, the change can wait for the work.
+        if (
+            shift
+            and duty
+            and self._tower.revise(now, aircraft, shift, duty, at_once=blocked < shift.begins + _TIME_TO_TURN)
+        ):
+            return
+        if (unsafe or duty is None) and self._tower.send_home(now, aircraft):
+            return
+        if self._crossed.get(aircraft.id, math.inf) < now + _TIME_TO_EVADE and self._tower.send_home(
+            now, aircraft, evades=True
+        ):
+            return
+        threats = self._threats.get(aircraft.id)
+        self._retry[aircraft] = now + (_DODGE if threats and self._tower.dodge(now, aircraft, threats) else _RETRY)
+
+    def _save_the_reserve(self, now: float, aircraft: Aircraft, flight: Flight) -> None:
+        """What it evades may have gone since."""
+        if flight.order.evades and _falls_short(now, aircraft, flight):
+            self._tower.send_home(now, aircraft)
+            self._retry[aircraft] = now + _RETRY
+
+
+def _is_seen_astray(now: float, aircraft: Aircraft) -> bool:
+    """A dodge is for one that is off its route or has just fallen silent, and not for the lag that a wind may bring."""
+    report = aircraft.report
+    off = report.escape or report.late > 1.0 or report.state == "pilot" or is_unsteered(now, aircraft)
+    return bool(off) and aircraft.is_heard(now)
+
+
+def _spoilt_at(route: Route, navigator: Navigator) -> float:
+    return min(navigator.clear_until(route), navigator.too_fast_at(route))
+
+
+def _falls_short(now: float, aircraft: Aircraft, flight: Flight) -> bool:
+    return spare_time(now, aircraft, flight.route) < REVISE_MARGIN

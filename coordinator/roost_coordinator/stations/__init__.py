@@ -1,0 +1,1 @@
+"""Pads, chargers, packs, crews and docks."""

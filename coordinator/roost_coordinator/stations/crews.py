@@ -1,0 +1,123 @@
+"""Follows each aircraft through its swap, in which it has no power and so is silent, until it may launch again."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
+
+import msgspec
+
+from roost_coordinator.fleet import Aircraft
+from roost_coordinator.stations.shelf import BOOT, Shelf, swaps_packs
+from roost_mission.model import Mission
+
+_FRESH = 0.9  # a pack that holds this much, and has not flown, is not swapped
+_LONGEST_BOOT = 2 * BOOT
+_WORTH_TELLING = 30.0  # s late
+_NAMES_TOLD = 6
+_PROGRESS = "shelves"
+
+
+class Crews:
+    def __init__(self, mission: Mission, fleet: Mapping[str, Aircraft], notify: Callable[[str], None]) -> None:
+        based = Counter(vehicle.station for vehicle in mission.vehicles)
+        self._shelves = {each.id: Shelf.stocked(each, based[each.id]) for each in mission.stations if swaps_packs(each)}
+        self._manual = {station.id for station in mission.stations if station.service == "manual"}
+        self._fleet, self._notify, self._ends = fleet, notify, mission.duration or math.inf
+        self._swapping: dict[Aircraft, Shelf] = {}
+        self._landings: dict[Aircraft, float] = {}  # the latest of each that led to a swap
+        self._late: set[Aircraft] = set()
+        self._saved = b""
+        self._has_reminded = False
+
+    def review(self, now: float) -> dict[Aircraft, float]:
+        """When each that has a swap ahead of it will be ready. One that is late is left out."""
+        if not self._shelves:
+            return {}
+        self.note_clearances(now)
+        coming: dict[str, list[tuple[float, float, str]]] = defaultdict(list)
+        for shelf in self._shelves.values():
+            shelf.advance(now)
+        for aircraft in self._fleet.values():
+            self._follow(now, aircraft)
+            if (plan := aircraft.plan) and aircraft.in_touch(now) and aircraft.report.position:
+                coming[plan.pad.station].append((*aircraft.landing(now, plan), aircraft.id))
+        self._remind()
+        ready = {}
+        for station, shelf in self._shelves.items():
+            for name, due in shelf.forecast(coming[station]).items():
+                aircraft = self._fleet[name]
+                if (expected := self._expect(now, aircraft, due) if name in shelf else due) is not None:
+                    ready[aircraft] = expected
+        return ready
+
+    def note_clearances(self, now: float) -> None:
+        for aircraft in self._fleet.values() if self._manual else ():
+            aircraft.note_flying(now)
+            is_manual = (aircraft.plan or aircraft).pad.station in self._manual
+            aircraft.awaits_ready = is_manual and not (aircraft.is_cleared or aircraft.may_be_aloft(now))
+
+    def progress(self) -> dict[str, bytes]:
+        """If it has changed since the last call."""
+        earlier, self._saved = self._saved, msgspec.json.encode(self._shelves, enc_hook=float)
+        return {_PROGRESS: self._saved} if self._shelves and self._saved != earlier else {}
+
+    def resume(self, progress: Mapping[str, bytes]) -> None:
+        """A station whose figures have been changed since starts afresh."""
+        for name, shelf in msgspec.json.decode(progress.get(_PROGRESS, b"{}"), type=dict[str, Shelf]).items():
+            if name in self._shelves and shelf.station == self._shelves[name].station:
+                self._shelves[name] = shelf
+                self._swapping |= {each: shelf for each in self._fleet.values() if each.id in shelf}
+
+    def _follow(self, now: float, aircraft: Aircraft) -> None:
+        is_down = aircraft.plan is None and aircraft.report.state == "ground" and aircraft.report.charge is not None
+        shelf = self._shelves.get(aircraft.pad.station)
+        if aircraft in self._swapping:
+            if aircraft.may_be_aloft(now) or self._is_done(now, aircraft):
+                self._swapping.pop(aircraft).finish(aircraft.id, now)
+                self._late.discard(aircraft)
+                aircraft.swap_due, aircraft.swap_ends_by, aircraft.has_its_pack = None, None, is_down
+        elif shelf and is_down and not (aircraft.has_its_pack or aircraft.is_off_its_pad):
+            if self._needs_a_swap(aircraft):
+                self._swapping[aircraft], self._landings[aircraft] = shelf, aircraft.landed
+                aircraft.landed_with = aircraft.charge
+                shelf.receive(aircraft.id, now, aircraft.charge)
+            else:
+                aircraft.has_its_pack = True
+
+    def _needs_a_swap(self, aircraft: Aircraft) -> bool:
+        if aircraft.landed > self._landings.get(aircraft, -math.inf):
+            return True
+        is_cleared = aircraft.pad.station in self._manual and aircraft.is_cleared
+        return aircraft.charge < _FRESH and not (aircraft.report.topped_up or is_cleared)
+
+    def _is_done(self, now: float, aircraft: Aircraft) -> bool:
+        report, shelf = aircraft.report, self._swapping[aircraft]
+        if not aircraft.in_touch(now) or report.problem or report.position is None or report.charge is None:
+            return False
+        if shelf.station.service == "manual":
+            return aircraft.is_cleared
+        is_another = aircraft.charge > aircraft.landed_with or now >= shelf.begun.get(aircraft.id, math.inf)
+        return aircraft.is_full or (aircraft.charge >= _FRESH and is_another)
+
+    def _expect(self, now: float, aircraft: Aircraft, due: float) -> float | None:
+        is_wanted = aircraft.in_service and now < self._ends
+        aircraft.swap_due = due if aircraft.awaits_ready and is_wanted else None
+        if aircraft.awaits_ready:
+            aircraft.swap_ends_by = math.inf
+        elif aircraft.pad.station in self._manual and aircraft.ready_at is not None:
+            aircraft.swap_ends_by = max(due, aircraft.ready_at + _LONGEST_BOOT)
+            return max(now + 1, min(due, aircraft.ready_at + BOOT)) if now < aircraft.swap_ends_by else None
+        else:
+            aircraft.swap_ends_by = due + BOOT
+        if now > due + _WORTH_TELLING and is_wanted and aircraft not in self._late:
+            self._late.add(aircraft)
+            self._notify(f"the swap of {aircraft.id} is late, so it is not counted on until it is ready")
+        return due if now < due else None
+
+    def _remind(self) -> None:
+        if self._has_reminded:
+            return
+        self._has_reminded = True
+        if names := [each.id for each in self._fleet.values() if each.awaits_ready and each not in self._swapping]:
+            more = f" and {len(names) - _NAMES_TOLD} more" if len(names) > _NAMES_TOLD else ""
+            self._notify(f"waiting for `ready`: {', '.join(names[:_NAMES_TOLD])}{more}")

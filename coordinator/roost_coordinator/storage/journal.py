@@ -1,0 +1,194 @@
+"""The coordinator's memory and its record of the mission, in one SQLite file that only one process can hold."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from roost_coordinator.operating.operations import Alarm
+from roost_coordinator.storage import journal_format
+from roost_coordinator.storage.journal_format import FILE
+from roost_coordinator.storage.memory import Checkpoint, Holdings, Memory
+from roost_coordinator.storage.samples import Sample
+from roost_mission.model import Event, Mission
+from roost_protocol.errors import InputError
+from roost_protocol.keys import OPERATOR
+
+_MOST_ROWS = {"telemetry": 20_000_000, "orders": 200_000, "notices": 100_000, "alarms": 100_000}
+_NOTE_ORDER = """
+INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET taken = excluded.taken WHERE taken IS NULL
+"""
+
+
+class UnwritableError(Exception):
+    """Nothing of the attempt is on disk."""
+
+
+class Journal:
+    def __init__(self, folder: Path, mission: Mission, *, durable: bool = True) -> None:
+        """One that is not `durable` outlives its process, but not a power cut."""
+        self.path = folder / FILE
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot keep the journal there: {error.strerror}") from None
+        with self._opening():
+            self._db = sqlite3.connect(self.path, timeout=1.0, isolation_level=None)
+            try:
+                self._open(mission, durable)
+            except BaseException:
+                self.close()
+                raise
+
+    def close(self) -> None:
+        self._db.close()
+
+    def recall(self, now: float, least_epoch: int = 1) -> Memory:
+        """Begins a new epoch."""
+        with self._opening():
+            epoch, rows = max(least_epoch, (self.fact("epoch") or 0) + 1), self._db.execute
+            memory = Memory(
+                epoch,
+                now,
+                journal_format.commands(self._db),
+                Checkpoint(self.fact("events") or 0, dict(rows("SELECT task, progress FROM progress"))),
+                {name: msgspec.msgpack.decode(data, type=Holdings) for name, data in rows("SELECT * FROM holdings")},
+            )
+            self._set("epoch", epoch)
+        return memory
+
+    def fact(self, name: str) -> Any:
+        return journal_format.fact(self._db, name)
+
+    def samples(self, since: float) -> Iterator[Sample]:
+        """In the order in which they were written."""
+        return journal_format.samples(self._db, since)
+
+    def notices(self, most: int) -> list[tuple[float, str]]:
+        """The latest, oldest first."""
+        with self._opening():
+            return self._db.execute("SELECT t, text FROM notices ORDER BY rowid DESC LIMIT ?", (most,)).fetchall()[::-1]
+
+    def open_alarms(self) -> tuple[list[Alarm], int]:
+        """And the highest id that any alarm has had."""
+        with self._opening():
+            highest = self._db.execute("SELECT max(id) FROM alarms").fetchone()[0] or 0
+            return journal_format.alarms(self._db, only_open=True), highest
+
+    def note_alarms(self, alarms: Iterable[tuple[Alarm, bool]]) -> None:
+        """Each with whether it is open."""
+        rows = ((alarm.id, alarm.t, is_open, msgspec.json.encode(alarm).decode()) for alarm, is_open in alarms)
+        with self._writing():
+            self._db.executemany("REPLACE INTO alarms VALUES (?, ?, ?, ?)", rows)
+
+    def note_fact(self, name: str, value: object) -> None:
+        with self._writing():
+            self._set(name, value)
+
+    def note_command(self, event: Event, sender: str = OPERATOR) -> None:
+        row = event.at, msgspec.json.encode(event).decode(), datetime.now(UTC).isoformat(), sender
+        with self._writing():
+            self._db.execute("INSERT INTO commands VALUES (?, ?, ?, ?)", row)
+
+    def note_step(
+        self,
+        now: float,
+        holdings: Mapping[str, Holdings],
+        checkpoint: Checkpoint | None,
+        notices: Iterable[str],
+        samples: Iterable[Sample],
+    ) -> None:
+        many = self._db.executemany
+        with self._writing():
+            many("REPLACE INTO holdings VALUES (?, ?)", ((name, _pack(each)) for name, each in holdings.items()))
+            many(_NOTE_ORDER, _orders(now, holdings))
+            many("INSERT INTO notices VALUES (?, ?)", ((max(0.0, now), text) for text in notices))
+            many("INSERT INTO telemetry VALUES (max(?, 0.0), ?, ?, ?, ?, ?, ?, ?, ?, ?)", samples)
+            if checkpoint:
+                many("REPLACE INTO progress VALUES (?, ?)", checkpoint.progress.items())
+                self._set("events", checkpoint.events)
+                self._set("t", now)
+                for table, most in _MOST_ROWS.items():
+                    self._db.execute(f"DELETE FROM {table} WHERE rowid <= (SELECT max(rowid) FROM {table}) - {most}")
+
+    def _open(self, mission: Mission, durable: bool) -> None:
+        db, identity = self._db, _identity(mission)
+        db.execute("PRAGMA locking_mode = EXCLUSIVE")
+        db.execute("BEGIN EXCLUSIVE")
+        if not db.execute("SELECT count(*) FROM sqlite_schema").fetchone()[0]:
+            journal_format.create(db)
+            self._set("identity", identity)
+        journal_format.check(db, self.path)
+        if changed := [part for part, value in self.fact("identity").items() if identity.get(part) != value]:
+            raise InputError(f"{self.path}: it is of a mission with other {changed[0]}; give a new folder to --state")
+        journal_format.note_mission(db, self.fact("t") or 0.0, mission)
+        db.execute("COMMIT")
+        db.execute("PRAGMA journal_mode = WAL")
+        db.execute(f"PRAGMA synchronous = {'FULL' if durable else 'OFF'}")
+
+    def _set(self, name: str, value: object) -> None:
+        self._db.execute("REPLACE INTO facts VALUES (?, ?)", (name, msgspec.json.encode(value).decode()))
+
+    @contextmanager
+    def _opening(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                raise InputError(f"{self.path}: another coordinator is using it") from None
+            raise InputError(f"{self.path}: cannot use it: {error}") from None
+        except (sqlite3.DatabaseError, msgspec.DecodeError) as error:
+            advice = "Aircraft finish their routes and land; once all are down, give a new folder to --state"
+            raise InputError(f"{self.path}: it is damaged: {error}. {advice}") from None
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            self._db.execute("BEGIN")
+            yield
+            self._db.execute("COMMIT")
+        except sqlite3.Error as error:
+            with suppress(sqlite3.Error):
+                self._db.execute("ROLLBACK")
+            raise UnwritableError(f"{self.path}: cannot be written: {error}") from None
+
+
+def discard_simulated(folder: Path) -> None:
+    """To make room for another simulated run. The journal of a real flight is never written over."""
+    path = folder / FILE
+    if not path.exists():
+        return
+    try:
+        with closing(sqlite3.connect(path, timeout=0.0)) as db:
+            flown = db.execute("SELECT count(*) FROM facts WHERE name = 'anchor'").fetchone()[0]
+    except sqlite3.Error as error:
+        raise InputError(f"{path}: cannot replace it: {error}; give another folder to --out") from None
+    if flown:
+        raise InputError(f"{path}: it is the journal of a real flight; give another folder to --out")
+    path.unlink()
+
+
+def _orders(now: float, holdings: Mapping[str, Holdings]) -> Iterator[tuple[object, ...]]:
+    for name, each in holdings.items():
+        for grant, taken in ((each.flight, now), (each.proposed, None)):
+            if grant:
+                yield now, name, *grant.order.id, taken, _pack(grant)
+
+
+def _pack(value: object) -> bytes:
+    return msgspec.msgpack.encode(value, enc_hook=lambda number: number.item())
+
+
+def _identity(mission: Mission) -> dict[str, object]:
+    """What the journal's contents hang on. The rest of a mission may be changed between two runs."""
+    return {
+        "origin": list(mission.origin),
+        "vehicles": [vehicle.id for vehicle in mission.vehicles],
+        "pads": [[station.id, *(round(n, 1) for pad in station.pads for n in pad)] for station in mission.stations],
+        "tasks": [task.id for task in mission.tasks],
+        "events": [event.at for event in mission.events],
+    }
