@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 
 from msgspec.structs import replace
 
-from roost_coordinator import journal as journal_module
 from roost_coordinator.operating.operations import Alarm
+from roost_coordinator.storage import journal as journal_module
 from roost_coordinator.storage.journal import Journal
 from roost_coordinator.storage.journal_format import FILE
 from roost_coordinator.storage.memory import Checkpoint

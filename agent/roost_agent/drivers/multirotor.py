@@ -176,7 +176,8 @@ class Multirotor(ABC):
         # Of two autopilots on one port, this one may be the wrong one to give a fence to.
         if self._preflight.busy and not self._armed and now >= self._wiring.shared_until:
             out += self._preflight.poll(now, address)
-        return out + self._rates.poll(now, address, flowing=self._readings.flowing(now))
+        at_rest = not self._armed and self._backstop is not None and self._backstop.home is None
+        return out + self._rates.poll(now, address, flowing=self._readings.flowing(now), at_rest=at_rest)
 
     @abstractmethod
     def _take_off(self) -> Command:

@@ -10,7 +10,19 @@ from roost_coordinator.core import CoordinatorCore
 from roost_coordinator.solvers import InlineSolver
 from roost_coordinator.stations.shelf import longest_service, service_times, swaps_packs
 from roost_mission.feeds import Feeds
-from roost_mission.model import ClearSky, FleetEvent, Handback, Mission, Ready, Release, Station, Tanker, Vehicle, Visit
+from roost_mission.model import (
+    ClearSky,
+    FleetEvent,
+    Handback,
+    Mission,
+    Perimeter,
+    Ready,
+    Release,
+    Station,
+    Tanker,
+    Vehicle,
+    Visit,
+)
 from roost_mission.service import DOCK_REACH, dock_depth
 from roost_mission.walks import circuit
 from roost_protocol.energy import GAUGE_STEP
@@ -94,13 +106,14 @@ class PaperAircraft:
 def shortfall(mission: Mission) -> str | None:
     """The first way in which the mission is not served. Endless work is tried for some cycles, then by its load.
 
-    Where tasks or events meet, the outcome can hang on a second or two, so it must hold at two different paces.
+    Where unlike tasks or events meet, the outcome can hang on a second or two, so it must hold at two different paces.
     """
     planned = tuple(
         event for event in mission.events if not isinstance(event, ClearSky | FleetEvent | Handback | Ready | Release)
     )
     mission = replace(mission, events=planned)
-    steps = _STEPS if len(mission.tasks) + len(mission.events) > 1 else _STEPS[:1]
+    unlike = {(task.priority, task.start) if isinstance(task, Perimeter) else task.id for task in mission.tasks}
+    steps = _STEPS if len(unlike) + len(mission.events) > 1 else _STEPS[:1]
     return next(filter(None, (_flown(mission, step) for step in steps)), None)
 
 
