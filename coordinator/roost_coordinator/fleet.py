@@ -63,6 +63,7 @@ class Aircraft:
     restraint: Restraint | None = None
     in_service: bool = True
     handed_back: float | None = None
+    missed: int = 0  # orders in a row that did not reach it in time
     doubled: bool = False  # two agents use its key
     awaits_ready: bool = False  # it stands at a station with `service: manual`, and nobody has cleared it to launch
     swap_due: float | None = None  # while it does: when the crew should be done with it

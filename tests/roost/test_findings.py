@@ -192,3 +192,12 @@ def test_a_relief_does_not_settle_onto_a_guard_whose_agent_died_as_it_left(when)
     data["faults"] = [fault("agent_crash", way_home_begins(data) + when, 30, vehicle="uav1")]
     with on_stage(data) as stage:
         assert meetings(stage.finish()) == []
+
+
+def test_orders_get_more_notice_until_they_pass_a_slow_and_lossy_link():
+    """With a fixed notice this recall takes two minutes."""
+    noise = fault("link_noise", 50, 800, loss=0.7, delay=4)
+    with on_stage(yard(posts=2, count=2, fleet={"endurance": 1500}, duration=900, faults=[noise]), seed=3) as stage:
+        stage.run(60)
+        stage.send("recall")
+        stage.until(lambda: not any(each.flight.shift for each in stage.core.fleet.values() if each.flight), 60)

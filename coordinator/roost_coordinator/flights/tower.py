@@ -29,6 +29,7 @@ HOLDING = ""  # in place of a task's id
 
 _ALARM = 1.5  # s in its place, when an order that is lost does no more harm than none
 _HEARD = 0.75  # s from a report until the order in its answer is taken, on a good link
+_MOST_NOTICES = 4
 _CRUISED = 2.5  # a layer that is in use is worse than one which two others might escape at
 _REST_AFTER_REFUSAL = 5.0
 
@@ -54,7 +55,8 @@ class Tower:
 
     def revise(self, now: float, aircraft: Aircraft, shift: Shift, duty: Duty, *, at_once: bool) -> bool:
         """Plan the rest of a shift again, for its duty as that now stands."""
-        soonest = now + (min(NOTICE, self._site.mission.report_every + _HEARD) if duty.chases else NOTICE)
+        is_chase = duty.chases and not aircraft.missed
+        soonest = now + (min(NOTICE, self._site.mission.report_every + _HEARD) if is_chase else _notice(aircraft))
         branch = soonest if at_once else max(soonest, shift.begins + 1.0)
         owed = 0.0 if duty == shift.duty else max(0.0, shift.begins + duty.minimum - branch)
         rest = replace(duty, work=duty.work.delayed(shift.delay), slides=False, minimum=owed)
@@ -65,7 +67,7 @@ class Tower:
         return self._issue(aircraft, sortie, branch, Shift(aircraft.id, duty, begins, sortie.ends, shift.delay))
 
     def send_home(self, now: float, aircraft: Aircraft, *, evades: bool = False) -> bool:
-        flight, branch = aircraft.flight, now + NOTICE
+        flight, branch = aircraft.flight, now + (NOTICE if evades else _notice(aircraft))
         if flight is None:
             return True
         if aircraft.report.state == "ground":
@@ -161,10 +163,11 @@ class Tower:
         if report.flying == order.id:
             if aircraft.flight:
                 self._ledger.release(aircraft.flight.booking)
-            aircraft.flight = proposed
+            aircraft.flight, aircraft.missed = proposed, 0
         elif report.answered >= order.id or (report.t or 0.0) > order.branch + CLOCK_DOUBT:
             if report.answered == order.id and report.refusal:
                 self._refused(now, aircraft, report.refusal)
+            aircraft.missed += (report.t or 0.0) >= order.branch and report.state == "air"
             self._ledger.release(proposed.booking)
         else:
             return False
@@ -250,6 +253,11 @@ class Tower:
 
         above = [height for height in layers.for_escape if height >= highest + layers.spacing.vertical]
         return min(above or layers.for_escape[::-1], key=use)
+
+
+def _notice(aircraft: Aircraft) -> float:
+    """On a slow or lossy link an order needs longer, and is repeated more often meanwhile."""
+    return NOTICE * min(_MOST_NOTICES, max(1, aircraft.missed))
 
 
 def _energy(aircraft: Aircraft) -> tuple[float, float]:
