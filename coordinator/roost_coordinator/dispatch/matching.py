@@ -1,6 +1,6 @@
 """Matches the duties that tasks want with aircraft: by priority, reliefs first. Nothing else picks a vehicle."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from roost_coordinator.dispatch.aloft import Aloft
 from roost_coordinator.dispatch.gaps import foreseen
@@ -60,7 +60,9 @@ class Dispatch:
         if named and aloft.is_about_to_launch_for_less(named, duty) and named.takes_orders(now):
             self._tower.send_home(now, named)
         picked = self._pick(duty, pool, aloft)
-        for aircraft in picked if not duty.tentative and duty.key not in self._retry else ():
+        for aircraft in (
+            _then_the_pool(picked, duty, pool) if not duty.tentative and duty.key not in self._retry else ()
+        ):
             if self._plans_left <= 0:
                 break
             self._plans_left -= 1
@@ -92,6 +94,13 @@ class Dispatch:
         if (picked := pool.pick(duty)) is not None:
             return picked
         return [] if flying == [] else aloft.pick(duty, pool.taken)
+
+
+def _then_the_pool(picked: list[Aircraft], duty: Duty, pool: Pool) -> Iterator[Aircraft]:
+    """One in the air would be there sooner, but its way may be blocked."""
+    yield from picked
+    if picked and picked[0].report.state == "air" and not (duty.slides or duty.vehicle):
+        yield from pool.pick(duty) or ()
 
 
 def _urgency(now: float, duty: Duty) -> tuple[int, bool, int, bool, bool, float]:
