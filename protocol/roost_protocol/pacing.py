@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 
 from roost_protocol.config import ACCELERATION, CLIMB, DESCENT, SMOOTHING
-from roost_protocol.route import Leg, Route, Use
+from roost_protocol.route import JUST_BEFORE, Leg, Route, Use
 from roost_protocol.terrain import FLAT, Ground
 from roost_protocol.vectors import XY, Vec, add, between, scale, sub
 from roost_protocol.wind import CALM, made_good
@@ -17,7 +17,6 @@ from roost_protocol.wind import CALM, made_good
 VELOCITY_STEP = ACCELERATION * SMOOTHING
 
 _SAME_PLACE = 0.01
-_JUST_BEFORE = 1e-3
 _GEAR = 0.88  # speeds on a slope are powers of this, so that a route has few legs
 
 
@@ -54,7 +53,7 @@ def braking(point: Vec, velocity: Vec) -> Route:
 
 def stopping(route: Route) -> Route:
     """Braking from the end of a route."""
-    return braking(route.destination, route.velocity(route.ends - _JUST_BEFORE))
+    return braking(route.destination, route.velocity(route.ends - JUST_BEFORE))
 
 
 def run_up(point: Vec, velocity: Vec) -> Route:

@@ -13,6 +13,8 @@ from roost_protocol.vectors import ZERO, Vec, between, scale, sub
 
 Use = Literal["launch", "move", "work", "land"]
 
+JUST_BEFORE = 1e-3  # s before a knot, at which the leg that ends there is still flown
+
 _AT = attrgetter("at")
 _INSTANT = 1e-6
 

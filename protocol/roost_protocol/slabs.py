@@ -1,6 +1,6 @@
 """When a route is in keep-outs that have heights. A leg that climbs or sinks counts as at all of its heights."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -12,16 +12,15 @@ from roost_protocol.zones import Slab, Zones
 _GRAZE = 1e-6
 
 
-def entries(route: Route, slabs: Iterable[Slab], tube: Extent) -> Iterator[tuple[float, bool]]:
+def entries(route: Route, slabs: Sequence[Slab], tube: Extent) -> Iterator[tuple[float, bool]]:
     """For each stay in a slab: when it begins, and whether the route only starts there and then leaves."""
-    for slab in slabs if route.legs else ():
-        levels = np.array([route.origin[2], *(leg.to[2] for leg in route.legs)])
-        reach = tube.vertical - _GRAZE
-        lows, highs = np.minimum(levels[:-1], levels[1:]) - reach, np.maximum(levels[:-1], levels[1:]) + reach
-        inside, starts_inside = (
-            (lows < slab.top) & (highs > slab.bottom),
-            slab.meets(levels[0] - reach, levels[0] + reach),
-        )
+    if not (slabs and route.legs):
+        return
+    levels, reach = np.array([route.origin[2], *(leg.to[2] for leg in route.legs)]), tube.vertical - _GRAZE
+    lows, highs = np.minimum(levels[:-1], levels[1:]) - reach, np.maximum(levels[:-1], levels[1:]) + reach
+    for slab in slabs:
+        inside = (lows < slab.top) & (highs > slab.bottom)
+        starts_inside = slab.meets(levels[0] - reach, levels[0] + reach)
         ways = roadmap(Zones((slab.ring,)), tube.horizontal) if slab.ring else None
         if ways and inside.any():
             knots = ground_track(route)

@@ -4,7 +4,7 @@ import math
 
 from roost_protocol.config import ACCELERATION, DESCENT
 from roost_protocol.navigator import Navigator
-from roost_protocol.route import Leg, Route
+from roost_protocol.route import JUST_BEFORE, Leg, Route
 from roost_protocol.vectors import Vec
 
 _STEP = 0.5  # s; velocity changes only on this grid of times, so one revision's changes never crowd the next one's
@@ -13,12 +13,11 @@ _BRAKING = 0.6 * ACCELERATION
 _STEADY = 0.15  # m/s of change that is not worth a leg
 _ARRIVED = 1.0  # m
 _MOST_STEPS = 400
-_JUST_BEFORE = 1e-3
 
 
 def closing_on(target: Route, stem: Route, navigator: Navigator) -> Route | None:
     """From the stem's end until the target's, which ends at rest. None unless the stem ends level with it."""
-    height, motion = stem.destination[2], stem.velocity(stem.ends - _JUST_BEFORE)
+    height, motion = stem.destination[2], stem.velocity(stem.ends - JUST_BEFORE)
     if abs(height - target.origin[2]) > _ARRIVED / 10 or motion[2]:
         return None
     here, velocity = _plane(stem.destination), _plane(motion)
@@ -33,7 +32,7 @@ def closing_on(target: Route, stem: Route, navigator: Navigator) -> Route | None
         top = min(navigator.speed(wanted.real, wanted.imag), DESCENT / max(slope, 1e-9))
         change = _at_most(_at_most(wanted, top) - velocity, ACCELERATION * _STEP)
         if arrived or abs(change) > _STEADY:
-            if t > changed_at + _JUST_BEFORE:
+            if t > changed_at + JUST_BEFORE:
                 legs.append(Leg((here.real, here.imag, height), t, "work"))
             velocity, changed_at = velocity + change, t
         if arrived and not velocity:

@@ -22,7 +22,7 @@ from roost_coordinator.flights.placement import Placement, displaced, placements
 from roost_coordinator.flights.pursuit import closing_on
 from roost_coordinator.site import Site
 from roost_protocol.pacing import VELOCITY_STEP, braking, stopping
-from roost_protocol.route import Route
+from roost_protocol.route import JUST_BEFORE, Route
 from roost_protocol.vectors import ZERO, flat, sub
 
 _SETTLE_AFTER = (6.0, 25.0, 70.0)  # s after the spot is vacated
@@ -34,7 +34,6 @@ _TRIES = 120  # looks at the ledger for each half of a route, in one proposal
 _CUT_PENALTY = 4.0  # a second of work is worth this many of other flight
 _ROOM_TO_LEAVE = 12.0  # s before a clash at which work must stop
 _SHORTEST_WAIT = 10.0
-_JUST_BEFORE = 1e-3
 _WELL_DONE = 15.0  # s of work lost that is not worth another try
 
 
@@ -135,7 +134,7 @@ class Planner:
 
     def _chasing(self, duty: Duty) -> Sortie | None:
         stem = self._start.stem
-        if self._start.grounded or stem.use(stem.ends - _JUST_BEFORE) != "work":
+        if self._start.grounded or stem.use(stem.ends - JUST_BEFORE) != "work":
             return None
         chase = closing_on(duty.work, stem, self._navigator)
         return self._work(stem, chase, 0.0) if chase else None
@@ -143,7 +142,7 @@ class Planner:
     def _place_at_work(self, duty: Duty) -> Placement | None:
         """For an aircraft that is at the work already, and need not stop."""
         stem, work, t = self._start.stem, duty.work, self._start.stem.ends
-        if duty.slides or not work.begins <= t < work.ends or stem.use(t - _JUST_BEFORE) != "work":
+        if duty.slides or not work.begins <= t < work.ends or stem.use(t - JUST_BEFORE) != "work":
             return None
         offset = sub(stem.destination, work.position(t))
         if not (duty.in_formation and math.hypot(*offset) <= _LEASH) and (
@@ -151,7 +150,7 @@ class Planner:
             or abs(offset[2]) > duty.leeway.vertical + _ON_TRACK
         ):
             return None
-        if math.dist(stem.velocity(t - _JUST_BEFORE), work.velocity(t)) > VELOCITY_STEP + _ON_TRACK:
+        if math.dist(stem.velocity(t - JUST_BEFORE), work.velocity(t)) > VELOCITY_STEP + _ON_TRACK:
             return None
         if math.hypot(*offset) < _ON_TRACK:
             return Placement()
@@ -219,11 +218,11 @@ class Planner:
         open_work = work.until(spoilt - _ROOM_TO_LEAVE)
         deadline = way.begins + self._start.allowance - ground.toll(way)
         affordable = self._last_affordable(open_work, deadline) if open_work.legs else None
-        if affordable is None or affordable - work.begins < minimum - _JUST_BEFORE:
+        if affordable is None or affordable - work.begins < minimum - JUST_BEFORE:
             return None
         clash = self._conflict(work.until(affordable))
         ends = affordable if clash is None else clash - _ROOM_TO_LEAVE
-        if ends - work.begins < minimum - _JUST_BEFORE:
+        if ends - work.begins < minimum - JUST_BEFORE:
             return None
         sortie = self._finish(way.then(work), work.begins, work.begins + minimum, ends)
         return replace(sortie, lost=affordable - ends + work.ends - open_work.ends) if sortie else None
@@ -231,20 +230,20 @@ class Planner:
     def _last_affordable(self, work: Route, deadline: float) -> float | None:
         t, navigator = min(work.ends, deadline), self._navigator
         while t >= work.begins:
-            stop = braking(work.position(t), work.velocity(t - _JUST_BEFORE))
+            stop = braking(work.position(t), work.velocity(t - JUST_BEFORE))
             here = stop.destination
             way = navigator.home(here, self._pad_near(here).at, max(here[2], self._layers.floor))
             climbed = navigator.ground.toll(work, until=t)
             excess = t + climbed + navigator.cost(stop) + navigator.cost(way) - deadline if way else _ROOM_TO_LEAVE
             if excess <= 0:
                 return t
-            t -= excess + _JUST_BEFORE if here == work.origin else max(excess / 2, 1.0)
+            t -= excess + JUST_BEFORE if here == work.origin else max(excess / 2, 1.0)
         return None
 
     def _finish(self, route: Route, begins: float, earliest: float, latest: float) -> Sortie | None:
         """Leave the route between two times, as late as other traffic allows, and land."""
         latest -= self._layers.time_to_sink if self._in_formation else 0.0
-        if latest < earliest - _JUST_BEFORE:
+        if latest < earliest - JUST_BEFORE:
             return None
         here = route.position(latest)
         pad = self._pad_near(here)
@@ -257,7 +256,7 @@ class Planner:
             for cruise in heights
         )
         # The relief may be above or below, though it is not booked yet.
-        at_work = self._hands_over and route.use(latest - _JUST_BEFORE) == "work"
+        at_work = self._hands_over and route.use(latest - JUST_BEFORE) == "work"
         sidestep = self._layers.hand_over_width if at_work else 0.0
         crowding: dict[float, bool] = {}
         cost = self._navigator.cost

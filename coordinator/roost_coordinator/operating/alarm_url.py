@@ -3,13 +3,13 @@
 import asyncio
 import re
 import ssl
-from base64 import b64encode
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
-from urllib.parse import unquote, urlsplit
+from urllib.parse import urlsplit
 
 import msgspec
 
+from roost_coordinator.logins import login_headers
 from roost_coordinator.operating.alarms import AlarmRegister
 from roost_coordinator.operating.operations import Alarm
 from roost_protocol.errors import InputError
@@ -42,9 +42,7 @@ class AlarmUrl:
         self.server = place.netloc.rpartition("@")[2]
         target = (place.path or "/") + (f"?{place.query}" if place.query else "")
         self._head = [f"POST {target} HTTP/1.1", f"Host: {self.server}", "User-Agent: roost", "Connection: close"]
-        if place.username is not None:
-            login = unquote(f"{place.username}:{place.password or ''}")
-            self._head.append(f"Authorization: Basic {b64encode(login.encode()).decode()}")
+        self._head += (f"{name}: {value}" for name, value in login_headers(place).items())
 
     async def post(self, body: bytes) -> None:
         head = "\r\n".join([*self._head, "Content-Type: application/json", f"Content-Length: {len(body)}", "", ""])

@@ -4,12 +4,12 @@ import json
 import logging
 import threading
 import time
-from base64 import b64encode
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
-from urllib.parse import unquote, urlsplit
+from urllib.parse import urlsplit
 
+from roost_coordinator.logins import login_headers
 from roost_coordinator.stations.docks import DockState
 from roost_mission.model import Station
 
@@ -82,14 +82,11 @@ class _Line:
 
     def _request(self, method: str, action: str) -> bytes:
         """`http.client` follows no redirect and uses no proxy."""
-        url, headers = self._url, {}
-        if url.username is not None:
-            login = f"{unquote(url.username)}:{unquote(url.password or '')}"
-            headers["Authorization"] = f"Basic {b64encode(login.encode()).decode()}"
+        url = self._url
         connect = HTTPSConnection if url.scheme == "https" else HTTPConnection
         target = f"{url.path.rstrip('/')}/{action}" + (f"?{url.query}" if url.query else "")
         with closing(connect(url.hostname or "", url.port or connect.default_port, timeout=self._timeout)) as line:
-            line.request(method, target, headers=headers)
+            line.request(method, target, headers=login_headers(url))
             with line.getresponse() as response:
                 if response.status // 100 != 2:
                     raise ValueError(f"`{action}` was answered with status {response.status}")

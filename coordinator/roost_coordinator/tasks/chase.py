@@ -125,8 +125,7 @@ class Chase:
         return max(shift.ends, view.now + flight_left(aircraft) - home - _CATCHING_UP)
 
     def _levels(self, view: View) -> tuple[float, float]:
-        layers, spot = view.layers, raised(self.place, self.spec.altitude)
-        step = layers.spacing.vertical if not view.ground.is_flat else layers.at_work(Route(spot, 0.0).held(1.0))[0]
+        layers, step = view.layers, view.layers.spacing.vertical
         lower = max(layers.floor, min(self.spec.altitude - step / 2, layers.lid - step))
         return lower, min(lower + step, max(lower, layers.lid))
 
