@@ -11,6 +11,8 @@ SMOOTHING = 2.0  # s over which the agent spreads each change of velocity
 
 REPORT_EVERY = 0.5  # s, unless the mission says otherwise
 
+MOST_CELLS = 24  # in series
+
 LAUNCH_HEIGHT = 5.0  # the firmware's own take-off ends here
 LAUNCH_TIME = 8.0  # to arm and get there
 LAND_HEIGHT = 8.0  # the firmware's own landing begins here
@@ -29,6 +31,8 @@ class Airframe(Struct, frozen=True):
     endurance: float  # seconds in the air, from full to empty
     reserve: float  # charge left at landing, at least
     accuracy: Extent = Extent(2.0, 1.5)
+    cells: int | None = None  # in series in its pack
+    radio: bool = True  # whether a pilot takes over with sticks, and not only by modes from a ground station
 
     @property
     def tube(self) -> Extent:

@@ -2,6 +2,7 @@
 
 import math
 
+from roost_protocol.config import MOST_CELLS
 from roost_protocol.messages import Beacon, Briefing, Order, OrderId, Report
 from roost_protocol.route import Route
 from roost_protocol.terrain import MOST_POSTS, Terrain
@@ -81,6 +82,7 @@ def _is_briefing(briefing: Briefing) -> bool:
         and airframe.speed <= FASTEST
         and 1 / LARGEST <= airframe.endurance <= LARGEST
         and 0 <= airframe.reserve <= 1
+        and (airframe.cells is None or 1 <= airframe.cells <= MOST_CELLS)
         and all(0 <= error <= FARTHEST for error in (airframe.accuracy.horizontal, airframe.accuracy.vertical))
         and _are_zones(briefing.zones)
         and _are_zones(briefing.backstop)

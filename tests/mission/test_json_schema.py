@@ -78,6 +78,9 @@ def test_rejects_a_stray_key_in_any_mapping():
         ("reserve: 20%", "reserve: 20", False),
         ("count: 12", "count: 1.5", False),
         ("reserve: 20%", "reserve: 20%, firmware: px5", False),
+        ("reserve: 20%", "reserve: 20%, cells: 24, take_over: ground_station", True),
+        ("reserve: 20%", "reserve: 20%, cells: 25", False),
+        ("reserve: 20%", "reserve: 20%, take_over: joystick", False),
         ("kind: visit", "kind: vizit", False),
     ],
 )

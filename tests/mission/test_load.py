@@ -78,14 +78,17 @@ def test_optional_keys():
         changed(
             ("1 h", "forever"),
             ("pads: 3", "pads: 3, chargers: 2, setup: 1 min"),
-            ("count: 3", "charge: 50%, firmware: px4, accuracy: {horizontal: 10 cm}"),
+            (
+                "count: 3",
+                "charge: 50%, firmware: px4, cells: 6, take_over: ground_station, accuracy: {horizontal: 10 cm}",
+            ),
             add="    priority: -2\n    start: 1 min\n    shifts: shortest\n"
             "airspace: {floor: 10, separation: {vertical: 8}, hazards: []}\ntankers: []\nevents: []\nfaults:\n",
         )
     )
     (station,), (task,) = mission.stations, mission.tasks
     assert (mission.duration, station.chargers, station.setup) == (math.inf, 2, 60)
-    airframe = Airframe(12, 1200, 0.2, Extent(0.1, 1.5))
+    airframe = Airframe(12, 1200, 0.2, Extent(0.1, 1.5), cells=6, radio=False)
     assert mission.vehicles == (model.Vehicle("uav", "base", 0, airframe, 0.5, firmware="px4"),)
     assert (task.priority, task.start, task.shifts) == (-2, 60, "shortest")
     assert mission.airspace == model.Airspace(floor=10, separation=Extent(10, 8))

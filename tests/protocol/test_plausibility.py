@@ -57,6 +57,8 @@ def test_an_absurd_report_is_dropped_and_counted(absurd):
         {"t": 1e300},
         {"briefing": replace(BRIEFING, origin=(91.0, 0.0))},
         {"briefing": replace(BRIEFING, airframe=Airframe(12, 0, 0.2))},
+        {"briefing": replace(BRIEFING, airframe=Airframe(12, 600, 0.2, cells=0))},
+        {"briefing": replace(BRIEFING, airframe=Airframe(12, 600, 0.2, cells=25))},
         {"briefing": replace(BRIEFING, winds=Winds(12))},
         {"briefing": replace(BRIEFING, zones=Zones(((),)))},
         {"briefing": replace(BRIEFING, zones=Zones(fence=((0, 0), (0, 0), (9, 0), (0, 9))))},

@@ -46,6 +46,8 @@ _MEANINGS = {
     "endurance": "Time in the air, from full to empty",
     "reserve": "Charge left at landing, at least",
     "firmware": "What its autopilot runs",
+    "cells": "Cells in series in its pack; by default the agent reads the count from the autopilot's parameters",
+    "take_over": "`radio`: a pilot has sticks. `ground_station`: a person only changes modes from a ground station",
     "accuracy": "The greatest error of its position",
     **dict.fromkeys(("fleet.priority", "refuel.priority", "priority.priority"), "Its weight in the tanker's queue"),
     "priority": "Higher wins",

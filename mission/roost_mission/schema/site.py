@@ -26,7 +26,7 @@ from roost_mission.schema.values import (
 )
 from roost_mission.units import FRACTION, LENGTH, SPEED, TIME
 from roost_protocol.clock import TICK
-from roost_protocol.config import LAND_HEIGHT, Airframe, Extent
+from roost_protocol.config import LAND_HEIGHT, MOST_CELLS, Airframe, Extent
 from roost_protocol.vectors import XY
 from roost_protocol.zones import Hazard, Ring, Zones
 
@@ -177,6 +177,10 @@ class FleetEntry(Entry):
     reserve: Annotated[float, read_by(amount(FRACTION, 0, 0.99))]
     charge: Fraction = 1.0
     firmware: Annotated[Literal["ardupilot", "px4"], read_by(one_of("firmware", ["ardupilot", "px4"]))] = "ardupilot"
+    cells: Annotated[int | None, read_by(whole(1, MOST_CELLS))] = None
+    take_over: Annotated[
+        Literal["radio", "ground_station"], read_by(one_of("way to take over", ["radio", "ground_station"]))
+    ] = "radio"
     accuracy: Annotated[Accuracy | None, read_by(Accuracy.read)] = None
     tanker: Annotated[str | None, read_by(optional(tanker_name))] = None
     priority: Weight = 1.0
@@ -195,4 +199,4 @@ class FleetEntry(Entry):
     @property
     def airframe(self) -> Airframe:
         accuracy = Extent(self.accuracy.horizontal, self.accuracy.vertical) if self.accuracy else _ACCURACY
-        return Airframe(self.speed, self.endurance, self.reserve, accuracy)
+        return Airframe(self.speed, self.endurance, self.reserve, accuracy, self.cells, self.take_over == "radio")

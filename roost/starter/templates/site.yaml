@@ -31,6 +31,8 @@ fleet:  # $about_fleet
     endurance: $endurance  # in the air, from full to empty
     reserve: $reserve%  # left at landing, at least
     firmware: ardupilot  # or px4
+    # cells: 6  # in series in its pack; left out, the count is read from the autopilot's parameters
+    take_over: radio  # a pilot has sticks; or ground_station, if a person only changes modes from one
 $work
 # To see what the fleet does about trouble, in simulation:
 # faults:
