@@ -96,6 +96,10 @@ class Programs:
                 autopilot.receive()
         self.tick_coordinator(now)
 
+    def stream(self, now: float) -> None:
+        for name, agent in self.agents.items():
+            agent.stream(now - self._booted[name] + self._skews.get(name, 0.0))
+
     def tick_coordinator(self, now: float) -> None:
         if not self.is_up:
             self._ground.receive()

@@ -314,7 +314,8 @@ class AgentCore:
         if not self._ground.is_flat:
             self._heed_the_hills(flight, east, north)
         aim = looking.aim(looks, (east, north, height), self._ground) if (looks := flight.order.looks) else None
-        return Setpoint(*site.frame.to_global(east, north), height - self._datum, velocity, aim)
+        lat, lon = site.frame.to_global(east, north)
+        return Setpoint(lat, lon, height - self._datum, velocity, aim, flight.guidance.acceleration)
 
     def _heed_the_hills(self, flight: _Flight, east: float, north: float) -> None:
         """Home takes the height of its pad only now, since a take-off's height counts from home."""

@@ -34,6 +34,7 @@ class Guidance:
         self._knots = [self._steered.begins, *(leg.at for leg in self._steered.legs), math.inf]
         self._next = 0
         self.pause = 0.0
+        self.acceleration = ZERO  # of the latest target
         self.headway: float | None = None  # the speed that it makes good, while that is too little
         self._behind_for = 0.0
 
@@ -58,6 +59,7 @@ class Guidance:
         self.headway, behind_for, self._behind_for = None, self._behind_for, 0.0
         if self.pause > 0:
             self.pause, self.late = self.pause - TICK, self.late + TICK
+            self.acceleration = ZERO
             return target, ZERO
         if velocity == ZERO:
             if self.late:
@@ -73,6 +75,7 @@ class Guidance:
         if slowed > 0 and not self.route.velocity(t - self.late)[2]:
             self._behind_for = behind_for + TICK
             self.headway = math.hypot(*velocity) * (1 - slowed) if behind_for >= _HELD_BACK else None
+        self.acceleration = scale(self.acceleration, (1 - slowed) ** 2)
         return target, scale(velocity, 1 - slowed)
 
     def _smoothed(self, t: float) -> tuple[Vec, Vec]:
@@ -91,6 +94,9 @@ class Guidance:
             position = add(position, change, begun * begun / (2 * SMOOTHING))
             velocity = add(velocity, change, begun / SMOOTHING)
             n += 1
+        self.acceleration = (
+            ZERO if n == self._next else scale(sub(velocities[n], velocities[self._next]), 1 / SMOOTHING)
+        )
         return position, velocity
 
 

@@ -63,6 +63,11 @@ class Agent:
         may_doze = now - self._reported + 1.5 * TICK <= every and core.is_idle
         self._idle_at = system_time if may_doze else -math.inf
 
+    def stream(self, now: float) -> None:
+        """Between ticks, 20 times a second or more."""
+        for message in self._driver.stream(now + self._clock.correction):
+            self._autopilot.send(message)
+
     def listen(self, now: float) -> None:
         """Between ticks, to set the clock better: a beacon that waits looks like a slow link."""
         now += self._clock.correction

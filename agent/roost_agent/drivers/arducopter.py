@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from msgspec.structs import replace
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
@@ -12,6 +13,7 @@ from roost_agent.drivers.multirotor import FLYING, NO_MEMORY, Multirotor
 from roost_agent.drivers.outgoing import AGENT_SYSTEM, Command
 from roost_agent.drivers.parameters import Name, Rule, assigned, between, one_of, speed_limit
 from roost_protocol.config import CLIMB, DESCENT, TOUCHDOWN
+from roost_protocol.vectors import ZERO
 
 _GUIDED, _LAND = 4, 9
 _GROUND_SPEED, _SAME_THROTTLE = 1, -1
@@ -82,7 +84,8 @@ class ArduCopter(Multirotor):
             # The first setpoint starts another controller, which goes back to the default speed limit.
             self._streaming = self._speed_due = True
             self._exchange = Exchange()
-        return want
+        # It smooths setpoints itself, and would go on speeding up after a dead agent's last one.
+        return want if want.acceleration == ZERO else replace(want, acceleration=ZERO)
 
     def _in_flight(self, want: Want) -> Command | None:
         return self._speed if self._speed_due else None

@@ -28,6 +28,7 @@ class Setpoint(Struct, frozen=True, gc=False):
     height: float
     velocity: Vec  # east, north, up
     aim: Aim | None = None
+    acceleration: Vec = ZERO
 
 
 class Land(Struct, frozen=True):
@@ -96,3 +97,6 @@ class Driver(Protocol):
 
     def poll(self, now: float, want: Want) -> list[MAVLink_message]:
         """Called four times a second. Each message has its source ids in its header."""
+
+    def stream(self, now: float) -> list[MAVLink_message]:
+        """Called between polls, 20 times a second or more, for a firmware that needs its setpoint moved on."""

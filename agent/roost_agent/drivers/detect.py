@@ -54,6 +54,9 @@ class AnyAutopilot:
     def poll(self, now: float, want: Want) -> list[MAVLink_message]:
         return self._driver.poll(now, want) if self._driver else []
 
+    def stream(self, now: float) -> list[MAVLink_message]:
+        return self._driver.stream(now) if self._driver else []
+
     def _choose(self, now: float, heartbeat: MAVLink_message) -> None:
         """A choice stands until that autopilot falls silent on the ground, as when one of two is unplugged."""
         if self._driver:

@@ -179,6 +179,9 @@ class Multirotor(ABC):
         at_rest = not self._armed and self._backstop is not None and self._backstop.home is None
         return out + self._rates.poll(now, address, flowing=self._readings.flowing(now), at_rest=at_rest)
 
+    def stream(self, now: float) -> list[MAVLink_message]:
+        return []
+
     @abstractmethod
     def _take_off(self) -> Command:
         """To `_climb_height` above the pad."""

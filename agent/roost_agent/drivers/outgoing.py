@@ -7,13 +7,14 @@ from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_agent.drivers.base import LatLon, Setpoint
+from roost_protocol.vectors import ZERO
 
 # Neither the vehicle's system id nor a ground station's 255, so that a failsafe can watch the agent alone.
 AGENT_SYSTEM = 253
 AGENT_COMPONENT: int = mavlink.MAV_COMP_ID_ONBOARD_COMPUTER
 
 _POSITION_AND_VELOCITY = 3520  # a type mask names the fields to ignore
-_WITH_YAW = 2496
+_ACCELERATION, _YAW = 448, 1024
 
 
 class Command(Struct, frozen=True):
@@ -46,22 +47,24 @@ class Address(Struct, frozen=True):
         """Above sea level, since home moves."""
         east, north, up = setpoint.velocity
         heading = setpoint.aim.heading if setpoint.aim else None
+        push = setpoint.acceleration
+        ignored = _POSITION_AND_VELOCITY - (0 if heading is None else _YAW) - (0 if push == ZERO else _ACCELERATION)
         return _from_agent(
             mavlink.MAVLink_set_position_target_global_int_message(
                 0,
                 self.system,
                 self.component,
                 mavlink.MAV_FRAME_GLOBAL_INT,
-                _POSITION_AND_VELOCITY if heading is None else _WITH_YAW,
+                ignored,
                 round(setpoint.lat * 1e7),
                 round(setpoint.lon * 1e7),
                 pad_altitude + setpoint.height,
                 north,
                 east,
                 -up,
-                0.0,
-                0.0,
-                0.0,
+                push[1],
+                push[0],
+                -push[2],
                 heading or 0.0,
                 0.0,
             )

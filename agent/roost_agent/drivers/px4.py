@@ -15,7 +15,8 @@ from roost_agent.drivers.multirotor import CLIMBING, FLYING, GROUND, LIFTING, NO
 from roost_agent.drivers.outgoing import Command
 from roost_agent.drivers.parameters import Name, Rule, between, one_of, speed_limit
 from roost_protocol.config import CLIMB, DESCENT, TOUCHDOWN
-from roost_protocol.vectors import ZERO
+from roost_protocol.frame import Frame
+from roost_protocol.vectors import ZERO, add, scale
 
 _AUTO = 4 << 16
 _OFFBOARD = 6 << 16
@@ -24,6 +25,7 @@ _LEFT_BY_A_FLIGHT = (_OFFBOARD, _TAKEOFF, _RETURN, _LAND)
 _OFFBOARD_EXCEPTED = 4
 
 _STREAM_GAP = 0.7  # s; a longer one may count as a lost stream
+_LONGEST_GUESS = 0.5  # s for which a setpoint is moved on
 _STREAM_FIRST = 1.0  # s before OFFBOARD is allowed
 _TIME_TO_RESUME = 3.0  # s of streaming, after which a HOLD must have another cause
 _TAKE_OFF_SLACK = 2.0  # m short of its height, within which a take-off may end by itself
@@ -74,6 +76,14 @@ class PX4(Multirotor):
     def __init__(self, memory: DriverMemory = NO_MEMORY) -> None:
         super().__init__(memory)
         self._stream_began = self._streamed_at = -math.inf
+        self._streamed: Setpoint | None = None
+
+    def stream(self, now: float) -> list[MAVLink_message]:
+        """PX4 holds each setpoint still, so one for each poll would make it pitch to and fro."""
+        last, age = self._streamed, now - self._streamed_at
+        if last is None or last.velocity == ZERO or self._address is None or self._taken_over:
+            return []
+        return [self._address.setpoint(_moved_on(last, age), self._zero())] if 0 < age <= _LONGEST_GUESS else []
 
     def _take_off(self) -> Command:
         """Its height is above sea level. NaN keeps the heading and the place."""
@@ -88,6 +98,7 @@ class PX4(Multirotor):
             if self._readings.position_age(now) > _STREAM_GAP or now - self._streamed_at > _STREAM_GAP:
                 self._stream_began = now
             self._streamed_at = now
+        self._streamed = setpoint
         return setpoint
 
     def _stand_in(self, now: float, want: Want) -> Setpoint | None:
@@ -129,6 +140,13 @@ class PX4(Multirotor):
 
     def _stream_lapsed(self, now: float) -> bool:
         return now - self._streamed_at > _STREAM_GAP or now - self._stream_began < _TIME_TO_RESUME
+
+
+def _moved_on(setpoint: Setpoint, seconds: float) -> Setpoint:
+    velocity = add(setpoint.velocity, setpoint.acceleration, seconds)
+    east, north, up = scale(add(setpoint.velocity, velocity), seconds / 2)
+    place = Frame(setpoint.lat, setpoint.lon).to_global(east, north)
+    return Setpoint(*place, setpoint.height + up, velocity, setpoint.aim, setpoint.acceleration)
 
 
 def _is_failsafe_hold(beat: MAVLink_message) -> bool:

@@ -1,6 +1,6 @@
 import pytest
 
-from roost_agent.drivers.base import Idle, Land
+from roost_agent.drivers.base import Idle, Land, Setpoint
 from tests.agent.drivers.bench import (
     ACTIVE,
     ARM,
@@ -103,3 +103,18 @@ def test_a_failsafe_hold_after_a_break_in_the_port_is_its_own(flying):
     flying.mode, flying.status = HOLD, CRITICAL
     flying.run(THERE, 1)
     assert flying.state.steerable
+
+
+def test_between_polls_the_setpoint_moves_on_as_the_route_does(flying):
+    flying.run(Setpoint(47.0, 8.0, 30.0, (0.0, 10.0, 1.0), acceleration=(0.0, 2.0, 0.0)))
+    (sent,) = flying.driver.stream(flying.now + 0.2)
+    assert (sent.lat_int - 470_000_000) * 0.011117 == pytest.approx(2.04, abs=0.02)
+    assert (sent.alt, sent.vx, sent.afx, sent.type_mask) == (pytest.approx(430.2), pytest.approx(10.4), 2.0, 3072)
+
+
+def test_nothing_is_streamed_long_after_a_poll_or_after_a_take_over(flying):
+    flying.run(THERE)
+    assert flying.driver.stream(flying.now + 0.6) == []
+    flying.mode = flying.PILOT
+    flying.run(THERE)
+    assert flying.driver.stream(flying.now + 0.05) == []
