@@ -25,6 +25,7 @@ async def serve(key_file: Path, link_url: str, autopilot_address: str, state: Pa
             async for _ in beats(_LISTEN_INTERVAL):
                 now = uptime()
                 if now < next_tick - _LISTEN_INTERVAL / 2:
+                    autopilot.gather()
                     agent.listen(now)
                     continue
                 next_tick = max(next_tick + TICK, now)

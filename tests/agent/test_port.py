@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 import pytest
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_agent.port import open_autopilot, peer
+from roost_agent.port import MOST_WAITING, open_autopilot, peer, stream
 from roost_protocol.errors import InputError
 
 
@@ -76,8 +76,8 @@ def autopilot(server, port):
 def test_sends_mavlink_2_with_the_messages_own_source(port, autopilot):
     port.send(heartbeat(4))
     port.send(heartbeat(5))
-    with autopilot.makefile("rb") as stream:
-        data = stream.read(2 * len(frame(4)))
+    with autopilot.makefile("rb") as file:
+        data = file.read(2 * len(frame(4)))
     got = [
         (m.custom_mode, m.get_seq(), m.get_srcSystem(), m.get_srcComponent())
         for m in mavlink.MAVLink(None).parse_buffer(data)
@@ -274,6 +274,37 @@ def test_a_full_serial_line_does_not_block(tmp_path):
             port.send(heartbeat(mode))
         os.write(board, frame(5))
         assert modes(port, 1) == [5]
+
+
+def pour(board, first, count):
+    data = b"".join(frame(mode) for mode in range(first, first + count))
+    os.set_blocking(board, False)
+    assert os.write(board, data) == len(data)
+
+
+def test_one_read_empties_a_serial_line(tmp_path):
+    a_tick = 250  # frames: a quarter of a second at 21 kB/s
+    with open_autopilot(f"{tmp_path}/tty,921600") as port, plugged(tmp_path / "tty", port) as board:
+        pour(board, 0, a_tick)
+        got = [message.custom_mode for message in port.receive()]
+        assert got == list(range(a_tick))
+
+
+def test_what_is_gathered_between_ticks_outlasts_the_terminals_buffer_and_is_bounded(tmp_path):
+    a_beat, total = 100, MOST_WAITING + 108
+    with open_autopilot(f"{tmp_path}/tty,921600") as port, plugged(tmp_path / "tty", port) as board:
+        for first in range(0, total, a_beat):
+            pour(board, first, a_beat)
+            port.gather()
+        assert [message.custom_mode for message in port.receive()] == list(range(total - MOST_WAITING, total))
+        assert port.receive() == []
+
+
+def test_one_read_is_bounded_and_the_rest_comes_next(tmp_path, monkeypatch):
+    monkeypatch.setattr(stream, "MOST_BYTES", 200 * len(frame(1)))
+    with open_autopilot(f"{tmp_path}/tty,921600") as port, plugged(tmp_path / "tty", port) as board:
+        pour(board, 0, 250)
+        assert [len(port.receive()) for _ in range(3)] == [200, 50, 0]
 
 
 def test_a_serial_device_in_use_is_named_once(tmp_path, caplog):

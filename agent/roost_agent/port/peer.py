@@ -11,6 +11,7 @@ from pymavlink.dialects.v20.all import MAVLink_message
 
 SILENCE = 5.0  # s; an autopilot sends a heartbeat every second, so the sender is gone
 MOST_PEERS = 16
+MOST_BYTES = 65_536  # in one read, so that a flood cannot hold up a tick for long
 
 _FRAME_START = re.compile(rb"[\xfd\xfe]")
 _CHECKSUM_BYTES = 2

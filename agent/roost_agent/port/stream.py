@@ -6,11 +6,10 @@ from abc import ABC, abstractmethod
 
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_agent.port.peer import Peer
+from roost_agent.port.peer import MOST_BYTES, Peer
 
 UNSENT_BYTES = 4096
 
-_READ_BYTES = 16_384
 _REOPEN_EVERY = 0.1  # s
 
 
@@ -26,24 +25,33 @@ class Stream(Peer, ABC):
             self._flush()
 
     def read(self) -> list[MAVLink_message]:
+        """Until it is empty, since a terminal gives only 4 kB at a time."""
         self._flush()
-        if self.ended:
-            return []
-        try:
-            if data := self._take(_READ_BYTES):
-                return self.parse(data)
-        except BlockingIOError:
-            if not self.is_silent():
-                return []
-        except OSError:
-            pass
-        self.close()
-        return []
+        messages: list[MAVLink_message] = []
+        room = MOST_BYTES
+        while room and (data := self._next(room)):
+            room -= len(data)
+            messages += self.parse(data)
+        return messages
 
     def close(self) -> None:
         if not self.ended:
             self.ended = True
             self._release()
+
+    def _next(self, most: int) -> bytes:
+        if self.ended:
+            return b""
+        try:
+            if data := self._take(most):
+                return data
+        except BlockingIOError:
+            if not self.is_silent():
+                return b""
+        except OSError:
+            pass
+        self.close()
+        return b""
 
     def _flush(self) -> None:
         if self.ended or not self._unsent:

@@ -9,10 +9,10 @@ from typing import Any
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_agent.port.peer import MOST_PEERS, Peer, addressees, bystander
+from roost_agent.port.peer import MOST_BYTES, MOST_PEERS, Peer, addressees, bystander
 
 _LARGEST_DATAGRAM = 65_535
-_MOST_DATAGRAMS, _MOST_BYTES = 512, 65_536  # in one read
+_MOST_DATAGRAMS = 512  # in one read
 _KNOCK_EVERY = 1.0  # s
 _KNOCKING_SYSTEM = 254  # not 255, which ArduCopter takes for its ground station
 
@@ -44,7 +44,7 @@ class _Udp:
                     del self._senders[bystander(self._senders.values()).place]
                 self._senders[place] = _Sender(place)
             messages += self._senders[place].parse(data)
-            if (taken := taken + len(data)) >= _MOST_BYTES:
+            if (taken := taken + len(data)) >= MOST_BYTES:
                 break
         self._senders = {place: sender for place, sender in self._senders.items() if not sender.is_silent()}
         return messages
