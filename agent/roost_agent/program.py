@@ -27,6 +27,7 @@ async def serve(key_file: Path, link_url: str, autopilot_address: str, state: Pa
                 if now < next_tick - _LISTEN_INTERVAL / 2:
                     autopilot.gather()
                     agent.listen(now)
+                    agent.stream(now)
                     continue
                 next_tick = max(next_tick + TICK, now)
                 agent.tick(now)
