@@ -5,7 +5,7 @@ from functools import lru_cache
 from roost_protocol.zones import Ring, Zones
 
 _SLACK = 2.0  # m
-_MOST_CORNERS = 64  # in all; a flight controller has little room for them
+_MOST_CORNERS = 63  # in all; PX4 1.14 keeps their count in one of its 64 slots
 _SLOW_TO_MOVE = 256  # corners; a ring with more is simplified first
 
 
