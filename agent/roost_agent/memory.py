@@ -1,7 +1,6 @@
 """What an agent keeps on disk, so that after a restart in the air it picks up its route."""
 
 import logging
-import os
 from pathlib import Path
 from typing import Protocol
 
@@ -10,6 +9,7 @@ from msgspec import Struct
 
 from roost_agent.drivers.base import DriverMemory
 from roost_protocol.clock import boot_id
+from roost_protocol.disk import make_folder, replace_file
 from roost_protocol.errors import InputError
 from roost_protocol.messages import Briefing, Order
 from roost_protocol.route import Route
@@ -52,7 +52,7 @@ class FileStore:
     def __init__(self, folder: Path, vehicle: str) -> None:
         self._path, self._vehicle, self._failing = folder / "agent.json", vehicle, False
         try:
-            folder.mkdir(parents=True, exist_ok=True)
+            make_folder(folder)
         except OSError as error:
             raise InputError(f"{folder}: cannot keep the agent's state there: {error.strerror}") from None
 
@@ -74,13 +74,8 @@ class FileStore:
         return memory
 
     def save(self, memory: AgentMemory) -> None:
-        draft = self._path.with_suffix(".new")
         try:
-            with draft.open("wb") as file:
-                file.write(msgspec.json.encode(_Stored(FORMAT, self._vehicle, boot_id(), memory)))
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(self._path)
+            replace_file(self._path, msgspec.json.encode(_Stored(FORMAT, self._vehicle, boot_id(), memory)))
             self._failing = False
         except OSError as error:
             if not self._failing:

@@ -18,6 +18,7 @@ from urllib.parse import quote
 import msgspec
 from msgspec import Meta, Struct
 
+from roost_protocol.disk import make_folder
 from roost_protocol.errors import InputError
 from roost_protocol.wire import SHORTEST_KEY, new_key
 
@@ -264,7 +265,7 @@ def _write_private(path: Path, data: bytes) -> None:
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    make_folder(folder, 0o700)
     # A folder that has other uses, such as /tmp, is not ours to close.
     if all(entry.suffix in (".key", ".token", ".part") for entry in folder.iterdir()):
         folder.chmod(0o700)

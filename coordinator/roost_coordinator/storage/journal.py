@@ -15,6 +15,7 @@ from roost_coordinator.storage.journal_format import FILE
 from roost_coordinator.storage.memory import Checkpoint, Holdings, Memory
 from roost_coordinator.storage.samples import Sample
 from roost_mission.model import Event, Mission
+from roost_protocol.disk import make_folder
 from roost_protocol.errors import InputError
 from roost_protocol.keys import OPERATOR
 
@@ -33,7 +34,7 @@ class Journal:
         """One that is not `durable` outlives its process, but not a power cut."""
         self.path = folder / FILE
         try:
-            folder.mkdir(parents=True, exist_ok=True)
+            make_folder(folder)
         except OSError as error:
             raise InputError(f"{folder}: cannot keep the journal there: {error.strerror}") from None
         with self._opening():
