@@ -7,6 +7,8 @@ from datetime import UTC, datetime
 import pytest
 
 from roost_coordinator.api.server import serve_api
+from roost_coordinator.console.reserve import near_its_reserve
+from roost_coordinator.core import CoordinatorCore
 from roost_coordinator.operating import alarm_url
 from roost_coordinator.operating.alarm_url import AlarmUrl, calling
 from roost_coordinator.operating.alarms import AlarmRegister, Cause
@@ -14,6 +16,7 @@ from roost_coordinator.operating.operations import Signature, UnrecordedError
 from roost_coordinator.storage.journal import Journal
 from roost_protocol.errors import InputError
 from roost_protocol.frame import Frame
+from roost_protocol.messages import Report
 from tests.coordinator.test_api import ask
 from tests.missions import built, yard
 from tests.operations import TOKEN
@@ -53,6 +56,40 @@ def test_alarms_outlast_their_cause_and_a_restart_until_they_are_acknowledged():
         stage.until(lambda: stage.now % 5 == 0 and "lost_aircraft" in alarms(stage), 500)
         assert re.match(r"Last heard at 47.100\d+, 8.201\d+, \d\d m up. It", alarms(stage)["lost_aircraft"].action)
         assert alarms(stage)["lost_aircraft"].id > lost.id
+
+
+def test_an_aircraft_that_is_taken_over_raises_an_alarm_in_time_to_land_above_its_reserve():
+    with watched(yard(posts=1, count=1, fleet={"endurance": 300})) as stage:
+        stage.run(50)
+        stage.inject({"type": "pilot", "vehicle": "uav1"})
+        stage.run(30)
+        assert "low_charge" not in alarms(stage)
+        stage.until(lambda: stage.now % 1 == 0 and "low_charge" in alarms(stage), 200)
+        low = alarms(stage)["low_charge"]
+        assert (low.id, "uav1") in [(alarm.id, alarm.vehicle) for alarm in stage.picture.alarms]
+        assert re.match(r"Within (5\d|60) s, have the pilot fly it home, or take it back", low.action)
+        stage.run(50)
+        stage.send("handback", vehicle="uav1")
+        aircraft = stage.core.fleet["uav1"]
+        stage.until(lambda: aircraft.report.state == "ground", 100)
+        assert 0.2 <= aircraft.charge < 0.26
+        assert not aircraft.is_off_its_pad
+        assert alarms(stage)["low_charge"].ended is not None
+
+
+def test_the_alarm_for_a_low_charge_comes_earlier_for_one_that_flies_away_and_changes_once_it_is_too_late():
+    core = CoordinatorCore(built(yard(posts=1, count=1)))
+    aircraft = core.fleet["uav1"]
+    aircraft.heard = aircraft.received = 9.0
+
+    def said(charge, east_speed=0.0, state="pilot"):
+        aircraft.report = Report(9.0, 9.0, state, (300.0, 0.0, 30.0), (east_speed, 0.0, 0.0), charge)
+        trouble = near_its_reserve(aircraft, core.site, 9.0)
+        return trouble and trouble.text
+
+    assert said(0.55) is said(0.55, -10.0) is said(0.25, state="air") is None
+    assert "nears its reserve" in said(0.55, 10.0)
+    assert "may not get home above its reserve" in said(0.25)
 
 
 async def test_the_api_acknowledges_for_everyone_even_with_the_disk_full():

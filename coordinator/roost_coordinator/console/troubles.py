@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from roost_coordinator.console.alerts import Trouble
+from roost_coordinator.console.reserve import near_its_reserve
 from roost_coordinator.console.wording import PILOTED, about, roughly
 from roost_coordinator.console.work import Need
 from roost_coordinator.core import CoordinatorCore
@@ -44,6 +45,8 @@ def troubles(core: CoordinatorCore, needs: Iterable[Need], now: float) -> Iterat
         if is_late(aircraft, core, now):
             yield _late_swap(aircraft, core, now)
         if trouble := _of_aircraft(aircraft, core.site, now):
+            yield trouble
+        if trouble := near_its_reserve(aircraft, core.site, now):
             yield trouble
     yield from _of_work(core, needs, now)
     yield from _foreseen(core, now)
@@ -85,7 +88,10 @@ def _of_aircraft(aircraft: Aircraft, site: Site, now: float) -> Trouble | None:
         action = "Its autopilot lands it where it is, and others keep clear. Send someone to fetch it."
         return _lost(about(aircraft.id, "have no GPS", "alarm", "has no GPS", action, _BLIP))
     if report.state == "pilot":
-        action = "roost sends it nothing, keeps others clear and gives its work to another. Hand it back when ready."
+        action = (
+            "roost sends it nothing, keeps others clear and gives its work to another. "
+            "No change of mode ends that: take it back (handback) when the pilot agrees."
+        )
         return about(aircraft.id, "are taken over", "warning", PILOTED, action)
     if report.escape:
         text = "has turned home by itself" + (f": {report.refusal}" if report.refusal else "")

@@ -10,7 +10,15 @@ from roost_mission.model import Mission
 
 Phase = Literal["waiting", "running", "done"]
 AlarmKind = Literal[  # the gravest first
-    "lost_aircraft", "disk_full", "lost_link", "empty_post", "no_escort", "not_followed", "late_swap", "gap_foreseen"
+    "lost_aircraft",
+    "low_charge",
+    "disk_full",
+    "lost_link",
+    "empty_post",
+    "no_escort",
+    "not_followed",
+    "late_swap",
+    "gap_foreseen",
 ]
 Inject = Callable[[object], None]  # takes a fault as plain data, without `at`; raises InputError or RefusedError
 ReadLog = Callable[[str], Awaitable[bytes]]  # takes the format; raises RefusedError
