@@ -59,6 +59,8 @@ def check(
                 print(f"  {what:<9}{has:>4}" + (f"  ({needs} needed)" if needs else ""))
         for problem in found.problems:
             print(f"  - {problem}")
+        for caution in found.cautions:
+            print(f"  caution: {caution}")
     raise typer.Exit(0 if found.feasible else 1)
 
 

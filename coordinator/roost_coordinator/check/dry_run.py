@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from msgspec.structs import replace
 
 from roost_coordinator.check.paper_crews import PaperCrews
+from roost_coordinator.check.stints import Stint, stint_of
 from roost_coordinator.core import CoordinatorCore
 from roost_coordinator.solvers import InlineSolver
 from roost_coordinator.stations.shelf import longest_service, service_times, swaps_packs
@@ -26,7 +27,7 @@ from roost_mission.model import (
 from roost_mission.service import DOCK_REACH, dock_depth
 from roost_mission.walks import circuit
 from roost_protocol.energy import GAUGE_STEP
-from roost_protocol.messages import MARK_INTERVAL, NO_ORDER, Beacon, Mark, Order, OrderId, Report
+from roost_protocol.messages import MARK_INTERVAL, NO_ORDER, Beacon, Briefing, Mark, Order, OrderId, Report
 from roost_protocol.terrain import CLIMB_COST, Ground
 from roost_protocol.vectors import ZERO, Vec, flat, raised
 
@@ -47,7 +48,7 @@ class PaperAircraft:
     step: float
     order: Order | None = None
     answered: OrderId = NO_ORDER
-    briefing: OrderId = NO_ORDER
+    briefing: Briefing | None = None
     airborne: bool = False
     serviced: float = 0.0  # seconds on a charger since it landed
     docked: float = 0.0  # seconds
@@ -55,7 +56,7 @@ class PaperAircraft:
 
     def hear(self, beacon: Beacon) -> None:
         if beacon.briefing:
-            self.briefing = beacon.briefing.id
+            self.briefing = beacon.briefing
         if beacon.order:
             self.order, self.answered = beacon.order if beacon.order.route else None, beacon.order.id
 
@@ -96,17 +97,18 @@ class PaperAircraft:
             self.position,
             ZERO,
             math.floor(self.charge / GAUGE_STEP + 1e-9) * GAUGE_STEP,
-            briefing=self.briefing,
+            briefing=self.briefing.id if self.briefing else NO_ORDER,
             flying=self.order.id if self.order else NO_ORDER,
             answered=self.answered,
             trail=trail,
         )
 
 
-def shortfall(mission: Mission) -> str | None:
+def shortfall(mission: Mission, stints: set[Stint] | None = None) -> str | None:
     """The first way in which the mission is not served. Endless work is tried for some cycles, then by its load.
 
     Where unlike tasks or events meet, the outcome can hang on a second or two, so it must hold at two different paces.
+    The work that was flown is added to `stints`.
     """
     planned = tuple(
         event for event in mission.events if not isinstance(event, ClearSky | FleetEvent | Handback | Ready | Release)
@@ -114,10 +116,10 @@ def shortfall(mission: Mission) -> str | None:
     mission = replace(mission, events=planned)
     unlike = {(task.priority, task.start) if isinstance(task, Perimeter) else task.id for task in mission.tasks}
     steps = _STEPS if len(unlike) + len(mission.events) > 1 else _STEPS[:1]
-    return next(filter(None, (_flown(mission, step) for step in steps)), None)
+    return next(filter(None, (_flown(mission, step, stints) for step in steps)), None)
 
 
-def _flown(mission: Mission, step: float) -> str | None:
+def _flown(mission: Mission, step: float, stints: set[Stint] | None) -> str | None:
     core, solver, fleet = CoordinatorCore(mission), InlineSolver(mission), _PaperFleet(mission, step)
     feeds = Feeds(mission)
     desk, now, horizon = core.agenda.desk, _BOOT, _horizon(mission)
@@ -127,7 +129,9 @@ def _flown(mission: Mission, step: float) -> str | None:
             core.command(position)
         effects = core.step(now, [(name, each.report(now)) for name, each in fleet.aircraft.items()], solver.receive())
         for name, beacon in effects.beacons:
-            fleet.aircraft[name].hear(beacon)
+            (aircraft := fleet.aircraft[name]).hear(beacon)
+            if stints is not None and aircraft.briefing and (beacon.order or beacon.briefing):
+                stints.update(stint_of(core.fleet[name].plan, aircraft.briefing, mission, now))
         for solve in effects.solves:
             solver.send(solve)
         if found := [*desk.shortfalls.values(), *(f"{each.event} is refused: {each.reason}" for each in desk.refusals)]:

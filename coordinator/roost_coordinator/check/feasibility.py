@@ -6,7 +6,9 @@ from collections.abc import Callable
 from msgspec import Struct
 from msgspec.structs import replace
 
+from roost_coordinator.check.cautions import cautions
 from roost_coordinator.check.dry_run import shortfall
+from roost_coordinator.check.stints import Stint
 from roost_coordinator.check.supplies import (
     CHARGERS,
     HANDS,
@@ -34,11 +36,12 @@ class Feasibility(Struct, frozen=True):
     packs_needed: int | None = None  # None if no station counts its packs
     hands_needed: int | None = None  # swaps at once; None if no station swaps
     short: tuple[str, ...] = ()  # which of vehicles, pads, packs, chargers and hands
+    cautions: tuple[str, ...] = ()  # they do not make it infeasible
 
 
-def problems(mission: Mission) -> list[str]:
+def problems(mission: Mission, stints: set[Stint] | None = None) -> list[str]:
     """Why the mission cannot be served as it stands."""
-    return missing_pads(mission) or ([found] if (found := shortfall(mission)) else [])
+    return missing_pads(mission) or ([found] if (found := shortfall(mission, stints)) else [])
 
 
 def missing_pads(mission: Mission) -> list[str]:
@@ -51,9 +54,14 @@ def missing_pads(mission: Mission) -> list[str]:
 
 
 def assess(mission: Mission) -> Feasibility:
+    stints: set[Stint] = set()
+    return replace(_sized(mission, stints), cautions=tuple(cautions(mission, stints)))
+
+
+def _sized(mission: Mission, stints: set[Stint]) -> Feasibility:
     """Where packs are swapped, all the numbers that are needed serve together. So do those that are short, with the
     rest as it is."""
-    found, have = problems(mission), len(mission.vehicles)
+    found, have = problems(mission, stints), len(mission.vehicles)
     swaps = any(map(swaps_packs, mission.stations))
     if found:
         limit = min(_MOST_VEHICLES, max(_SMALL_FLEET, _GROWTH * have))
@@ -63,6 +71,7 @@ def assess(mission: Mission) -> Feasibility:
         if (supplied := _resupplied(ample) if swaps else with_every_charger(ample)) is None:
             return Feasibility(False, needed, None, (*found, "no number of packs and chargers was found to serve it"))
         repaired = supplied
+        shortfall(repaired, stints)  # for the work that the first run did not get to
         if swaps and needed < have:
             needed = _fewest(lambda count: _serves(_resized(repaired, count)), needed - 1, have)
     else:
