@@ -5,6 +5,9 @@ from pathlib import Path
 
 from roost_agent.memory import FileStore
 from roost_agent.port import open_autopilot
+from roost_agent.port.passphrase import read_signing_key
+from roost_agent.port.signing import Signing
+from roost_agent.port.stamps import StampFile
 from roost_agent.shell import Agent
 from roost_protocol.clock import TICK, uptime
 from roost_protocol.keys import read_agent_key
@@ -16,12 +19,15 @@ log = logging.getLogger(__name__)
 _LISTEN_INTERVAL = 0.025
 
 
-async def serve(key_file: Path, link_url: str, autopilot_address: str, state: Path) -> None:
+async def serve(
+    key_file: Path, link_url: str, autopilot_address: str, state: Path, signing_key_file: Path | None
+) -> None:
     vehicle, key = read_agent_key(key_file)
     store = FileStore(state, vehicle)
-    with open_autopilot(autopilot_address) as autopilot:
+    signing = Signing(read_signing_key(signing_key_file), StampFile(state)) if signing_key_file else None
+    with open_autopilot(autopilot_address, signing) as autopilot:
         async with open_agent(link_url, vehicle, key) as link:
-            agent, next_tick, told = Agent(link, autopilot, store), uptime(), ""
+            agent, next_tick, told = Agent(link, autopilot, store, autopilot.trouble), uptime(), ""
             async for _ in beats(_LISTEN_INTERVAL):
                 now = uptime()
                 if now < next_tick - _LISTEN_INTERVAL / 2:

@@ -1,7 +1,9 @@
 """Joins the agent's core to its link, its driver, its store and the clock."""
 
 import math
+from collections.abc import Callable
 
+from msgspec.structs import replace
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_agent.core import AgentCore
@@ -19,9 +21,13 @@ _IDLE_TICK = 2 * TICK  # on the ground with no order, nothing needs the pace of 
 
 class Agent:
     def __init__(
-        self, link: AgentLink, autopilot: Link[MAVLink_message, MAVLink_message], store: Store | None = None
+        self,
+        link: AgentLink,
+        autopilot: Link[MAVLink_message, MAVLink_message],
+        store: Store | None = None,
+        port_trouble: Callable[[], str | None] | None = None,
     ) -> None:
-        self._link, self._autopilot, self._store = link, autopilot, store
+        self._link, self._autopilot, self._store, self._port_trouble = link, autopilot, store, port_trouble
         self._saved = store.load() if store else AgentMemory()
         self.core = AgentCore(self._saved.flight)
         self._driver: Driver = AnyAutopilot(self._saved.driver)
@@ -42,7 +48,10 @@ class Agent:
         now = self._clock.read(now, heard)
         for message in heard:
             driver.receive(now, message)
-        core.sense(now, driver.state(now))
+        telemetry = driver.state(now)
+        if self._port_trouble and (cause := self._port_trouble()):  # whatever the driver finds follows from it
+            telemetry = replace(telemetry, problem=cause, findings=(cause,))
+        core.sense(now, telemetry)
         self._listen(now)
         want = core.steer(now)
         if core.backstop is not self._backstop and core.backstop:

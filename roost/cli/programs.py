@@ -53,6 +53,9 @@ def agent(
     link: Annotated[str, typer.Option(metavar="URL", help="The coordinator, or the broker.")],
     autopilot: Annotated[str, typer.Option(metavar="ADDRESS", help="Such as /dev/ttyAMA0,921600 or udpin:HOST:PORT.")],
     state: State,
+    signing_key: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Holds the passphrase with which the autopilot signs MAVLink.")
+    ] = None,
 ) -> None:
     """Run one aircraft's agent, on its companion computer."""
     import asyncio
@@ -61,7 +64,7 @@ def agent(
     from roost_protocol.service import log_to_standard_error
 
     log_to_standard_error()
-    asyncio.run(serve(key, link, autopilot, state))
+    asyncio.run(serve(key, link, autopilot, state, signing_key))
 
 
 def _tanker_addresses(mission: "Mission", given: list[str]) -> dict[str, str]:

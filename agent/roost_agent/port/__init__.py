@@ -4,34 +4,39 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_agent.port.address import Transport, open_transport
+from roost_agent.port.framing import Framing
 
 MOST_WAITING = 8192  # messages; beyond that the oldest are dropped
 
 
 @contextmanager
-def open_autopilot(address: str) -> Iterator["Port"]:
+def open_autopilot(address: str, signing: Framing | None = None) -> Iterator["Port"]:
     """The autopilot need not be there yet. What is sent while it is away is dropped."""
-    with closing(open_transport(address)) as transport:
-        yield Port(transport)
+    framing = signing or Framing()
+    with closing(open_transport(address, framing)) as transport:
+        yield Port(transport, framing)
 
 
 class Port:
-    def __init__(self, transport: Transport) -> None:
-        self._transport = transport
-        self._dialect = mavlink.MAVLink(transport)
+    def __init__(self, transport: Transport, framing: Framing) -> None:
+        self._transport, self._framing = transport, framing
         self._waiting: deque[MAVLink_message] = deque(maxlen=MOST_WAITING)
 
+    def trouble(self) -> str | None:
+        """Why the autopilot is not heard or does not obey, if signing is the cause."""
+        return self._framing.trouble
+
     def send(self, message: MAVLink_message) -> None:
-        self._dialect.srcSystem, self._dialect.srcComponent = message.get_srcSystem(), message.get_srcComponent()
-        self._dialect.send(message)
+        self._transport.write(self._framing.pack(message))
 
     def gather(self) -> None:
         """Keeps what has come for the next `receive`. Between two ticks a fast line can overflow a terminal."""
         self._waiting += self._transport.read()
+        if reply := self._framing.reply():
+            self._transport.write(reply)
 
     def receive(self) -> list[MAVLink_message]:
         self.gather()

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 from pymavlink.dialects.v20.all import MAVLink_message
 
+from roost_agent.port.framing import Framing
 from roost_agent.port.serial_line import SerialLine
 from roost_agent.port.tcp import TcpIn, TcpOut
 from roost_agent.port.udp import UdpIn, UdpOut
@@ -27,9 +28,9 @@ class Transport(Protocol):
     def close(self) -> None: ...
 
 
-def open_transport(address: str) -> Transport:
+def open_transport(address: str, framing: Framing) -> Transport:
     if match := _SERIAL.fullmatch(address):
-        return _open_serial(address, Path(match["device"]), int(match["baud"] or _DEFAULT_BAUD))
+        return _open_serial(address, Path(match["device"]), int(match["baud"] or _DEFAULT_BAUD), framing)
     match = _NETWORK.fullmatch(address)
     if match is None or not 0 < int(match["port"]) < 65_536:
         raise InputError(
@@ -38,7 +39,7 @@ def open_transport(address: str) -> Transport:
         )
     places = _resolve(address, match["host"], int(match["port"]))
     try:
-        return _open_socket(match["kind"], places)
+        return _open_socket(match["kind"], places, framing)
     except OSError as error:
         cause = {
             errno.EADDRINUSE: "the port is in use; each agent and each ground station needs its own",
@@ -47,24 +48,24 @@ def open_transport(address: str) -> Transport:
         raise InputError(f"autopilot {address}: {cause}") from None
 
 
-def _open_socket(kind: str, places: list[tuple[int, Any]]) -> Transport:
+def _open_socket(kind: str, places: list[tuple[int, Any]], framing: Framing) -> Transport:
     match kind:
         case "tcp":
-            return TcpOut(places)
+            return TcpOut(places, framing)
         case "tcpin":
-            return TcpIn(*places[0])
+            return TcpIn(*places[0], framing)
         case "udpout":
-            return UdpOut(*places[0])
-    return UdpIn(*places[0])
+            return UdpOut(*places[0], framing)
+    return UdpIn(*places[0], framing)
 
 
-def _open_serial(address: str, device: Path, baud: int) -> SerialLine:
+def _open_serial(address: str, device: Path, baud: int, framing: Framing) -> SerialLine:
     try:
         if device.exists() and not device.is_char_device():
             raise InputError(f"autopilot {address}: {device} is not a serial device")
     except OSError as error:
         raise InputError(f"autopilot {address}: cannot be opened: {error.strerror}") from None
-    return SerialLine(str(device), baud)
+    return SerialLine(str(device), baud, framing)
 
 
 def _resolve(address: str, host: str, port: int) -> list[tuple[int, Any]]:

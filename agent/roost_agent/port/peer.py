@@ -9,6 +9,8 @@ from typing import TypeVar
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
+from roost_agent.port.framing import Framing, is_autopilots_heartbeat
+
 SILENCE = 5.0  # s; an autopilot sends a heartbeat every second, so the sender is gone
 MOST_PEERS = 16
 MOST_BYTES = 65_536  # in one read, so that a flood cannot hold up a tick for long
@@ -20,7 +22,8 @@ _CHECKSUM_BYTES = 2
 class Peer:
     """Finds frames itself: after noise, pymavlink's own search skips good frames, and its buffer can grow for ever."""
 
-    def __init__(self) -> None:
+    def __init__(self, framing: Framing) -> None:
+        self._framing = framing
         self.autopilot_since = math.inf
         self.heard = time.monotonic()
         self._dialect = mavlink.MAVLink(None)
@@ -44,23 +47,20 @@ class Peer:
             message = self._decode(unread[:length])
             if message is None:
                 del unread[0]
-            else:
+                continue
+            del unread[:length]
+            if self._framing.admits(message):
                 messages.append(message)
-                del unread[:length]
+                if is_autopilots_heartbeat(message):
+                    self.autopilot_since = min(self.autopilot_since, time.monotonic())
         unread.clear()
         return messages
 
     def _decode(self, frame: bytearray) -> MAVLink_message | None:
         try:
-            message = self._dialect.decode(frame)
+            return self._dialect.decode(frame)
         except mavlink.MAVError:
             return None
-        if (
-            isinstance(message, mavlink.MAVLink_heartbeat_message)
-            and message.autopilot != mavlink.MAV_AUTOPILOT_INVALID
-        ):
-            self.autopilot_since = min(self.autopilot_since, time.monotonic())
-        return message
 
 
 P = TypeVar("P", bound=Peer)

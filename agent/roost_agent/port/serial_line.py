@@ -7,6 +7,7 @@ import select
 import termios
 from contextlib import suppress
 
+from roost_agent.port.framing import Framing
 from roost_agent.port.stream import Reopening, Stream
 
 _CAUSES = {
@@ -22,10 +23,10 @@ log = logging.getLogger(__name__)
 class _Line(Stream):
     """pyserial only sets the line up: its own writes spin while the line is full."""
 
-    def __init__(self, device: str, baud: int) -> None:
+    def __init__(self, device: str, baud: int, framing: Framing) -> None:
         import serial
 
-        super().__init__()
+        super().__init__(framing)
         self._serial = serial.Serial(device, baud, exclusive=True)
         self._descriptor: int = self._serial.fileno()
         os.set_blocking(self._descriptor, False)
@@ -52,14 +53,14 @@ class _Line(Stream):
 
 
 class SerialLine(Reopening):
-    def __init__(self, device: str, baud: int) -> None:
-        self._device, self._baud = device, baud
+    def __init__(self, device: str, baud: int, framing: Framing) -> None:
+        self._device, self._baud, self._framing = device, baud, framing
         self._trouble: str | None = None
         super().__init__()
 
     def _open(self) -> Stream | None:
         try:
-            line = _Line(self._device, self._baud)
+            line = _Line(self._device, self._baud, self._framing)
         except (OSError, ValueError, termios.error) as error:
             trouble = _CAUSES.get(getattr(error, "errno", None) or 0, str(error))
             if trouble != self._trouble:

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 
 from pymavlink.dialects.v20.all import MAVLink_message
 
+from roost_agent.port.framing import Framing
 from roost_agent.port.peer import MOST_BYTES, Peer
 
 UNSENT_BYTES = 4096
@@ -14,8 +15,8 @@ _REOPEN_EVERY = 0.1  # s
 
 
 class Stream(Peer, ABC):
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, framing: Framing) -> None:
+        super().__init__(framing)
         self.ended = False
         self._unsent = bytearray()
 

@@ -7,13 +7,14 @@ from typing import Any
 
 from pymavlink.dialects.v20.all import MAVLink_message
 
+from roost_agent.port.framing import Framing
 from roost_agent.port.peer import MOST_PEERS, addressees, bystander
 from roost_agent.port.stream import UNSENT_BYTES, Reopening, Stream
 
 
 class _Connection(Stream):
-    def __init__(self, connection: socket.socket) -> None:
-        super().__init__()
+    def __init__(self, connection: socket.socket, framing: Framing) -> None:
+        super().__init__(framing)
         self._socket = connection
         connection.setblocking(False)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -30,8 +31,8 @@ class _Connection(Stream):
 
 
 class TcpOut(Reopening):
-    def __init__(self, places: list[tuple[int, Any]]) -> None:
-        self._places = itertools.cycle(places)
+    def __init__(self, places: list[tuple[int, Any]], framing: Framing) -> None:
+        self._places, self._framing = itertools.cycle(places), framing
         super().__init__()
 
     def _open(self) -> Stream | None:
@@ -40,13 +41,14 @@ class TcpOut(Reopening):
             dialling = socket.socket(family, socket.SOCK_STREAM)
         except OSError:
             return None
-        connection = _Connection(dialling)
+        connection = _Connection(dialling, self._framing)
         dialling.connect_ex(place)  # a failure shows at the first read
         return connection
 
 
 class TcpIn:
-    def __init__(self, family: int, place: Any) -> None:
+    def __init__(self, family: int, place: Any, framing: Framing) -> None:
+        self._framing = framing
         self._server = socket.create_server(place, family=family)
         self._server.setblocking(False)
         self._connections: list[_Connection] = []
@@ -57,7 +59,7 @@ class TcpIn:
 
     def read(self) -> list[MAVLink_message]:
         with suppress(OSError):
-            newcomer = _Connection(self._server.accept()[0])
+            newcomer = _Connection(self._server.accept()[0], self._framing)
             if len(self._connections) >= MOST_PEERS:
                 bystander(self._connections).close()
             self._connections.append(newcomer)

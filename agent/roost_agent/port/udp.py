@@ -6,27 +6,27 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
+from roost_agent.port.framing import Framing
 from roost_agent.port.peer import MOST_BYTES, MOST_PEERS, Peer, addressees, bystander
 
 _LARGEST_DATAGRAM = 65_535
 _MOST_DATAGRAMS = 512  # in one read
 _KNOCK_EVERY = 1.0  # s
-_KNOCKING_SYSTEM = 254  # not 255, which ArduCopter takes for its ground station
 
 
 class _Sender(Peer):
-    def __init__(self, place: Any) -> None:
-        super().__init__()
+    def __init__(self, place: Any, framing: Framing) -> None:
+        super().__init__(framing)
         self.place = place
 
 
 class _Udp:
     """A bridge from a serial line cuts datagrams anywhere, so each sender's bytes are joined apart from the others'."""
 
-    def __init__(self, family: int) -> None:
+    def __init__(self, family: int, framing: Framing) -> None:
+        self._framing = framing
         self._socket = socket.socket(family, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
         self._senders: dict[Any, _Sender] = {}
@@ -42,7 +42,7 @@ class _Udp:
             if place not in self._senders:
                 if len(self._senders) >= MOST_PEERS:
                     del self._senders[bystander(self._senders.values()).place]
-                self._senders[place] = _Sender(place)
+                self._senders[place] = _Sender(place, self._framing)
             messages += self._senders[place].parse(data)
             if (taken := taken + len(data)) >= MOST_BYTES:
                 break
@@ -58,8 +58,8 @@ class _Udp:
 
 
 class UdpIn(_Udp):
-    def __init__(self, family: int, place: Any) -> None:
-        super().__init__(family)
+    def __init__(self, family: int, place: Any, framing: Framing) -> None:
+        super().__init__(family, framing)
         try:
             self._socket.bind(place)  # without SO_REUSEADDR, under which a second program would take the datagrams
         except OSError:
@@ -74,11 +74,10 @@ class UdpIn(_Udp):
 class UdpOut(_Udp):
     """The other end waits to be spoken to, and so does a driver. So this sends heartbeats until it is answered."""
 
-    def __init__(self, family: int, place: Any) -> None:
-        super().__init__(family)
+    def __init__(self, family: int, place: Any, framing: Framing) -> None:
+        super().__init__(family, framing)
         self._place = place
         self._written = -math.inf
-        self._knocker = mavlink.MAVLink(self, _KNOCKING_SYSTEM, mavlink.MAV_COMP_ID_ONBOARD_COMPUTER)
 
     def write(self, frame: bytes) -> None:
         self._written = time.monotonic()
@@ -87,6 +86,5 @@ class UdpOut(_Udp):
     def read(self) -> list[MAVLink_message]:
         messages = super().read()
         if not self._senders and time.monotonic() - self._written >= _KNOCK_EVERY:
-            kind, autopilot = mavlink.MAV_TYPE_ONBOARD_CONTROLLER, mavlink.MAV_AUTOPILOT_INVALID
-            self._knocker.heartbeat_send(kind, autopilot, 0, 0, mavlink.MAV_STATE_STANDBY)
+            self.write(self._framing.knock())
         return messages
