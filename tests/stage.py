@@ -4,6 +4,8 @@ import asyncio
 from collections import Counter
 from contextlib import contextmanager
 
+from pymavlink.dialects.v20.all import MAV_PARAM_TYPE_REAL32, MAVLink_param_set_message
+
 from roost.rehearsal import staged
 from roost_protocol.clock import TICK
 from tests.missions import built
@@ -65,6 +67,12 @@ class Stage:
         self.programs.kill_agent(name)
         self.run(after)
         self.programs.start_agent(name)
+
+    def estimate_wind(self):
+        """Neither firmware does, until its owner has given it the airframe's drag."""
+        for name in self.truth:
+            request = MAVLink_param_set_message(0, 0, b"EK3_DRAG_MCOEF", 0.2, MAV_PARAM_TYPE_REAL32)
+            self.simulation.port(name).send(request)
 
     def finish(self, within=3000):
         self.until(lambda: self.core.done(self.now) and not self.aloft, within)

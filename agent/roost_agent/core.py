@@ -6,7 +6,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from roost_agent import looking, orders
-from roost_agent.drivers.base import Backstop, Idle, Land, Setpoint, TakeOff, Telemetry, Want
+from roost_agent.drivers.base import Backstop, Idle, Land, Needs, Setpoint, TakeOff, Telemetry, Want
 from roost_agent.gauge import Gauge
 from roost_agent.guard import Guard
 from roost_agent.guidance import WARNING, Guidance
@@ -127,7 +127,7 @@ class AgentCore:
             self._time.offset, self._flight.adrift = 0.0, True
         flight, site, t = self._flight, self._site, self._time.mission_time(now)
         if flight is None or site is None or t is None:
-            return _LAND if self._telemetry.airborne and self._lifting else _IDLE
+            return _LAND if self._telemetry.airborne and self._lifting else self._idle()
         if flight.interrupted and not self._telemetry.heard:
             return _IDLE
         if self._telemetry.airborne:
@@ -145,7 +145,7 @@ class AgentCore:
                 self._lifting = True
                 return TakeOff(LAUNCH_HEIGHT, site.navigator.airframe.speed)
             self._set_flight(None)
-        return _IDLE
+        return self._idle()
 
     def report(self, now: float) -> Report:
         telemetry, flight, site = self._telemetry, self._flight, self._site
@@ -159,6 +159,7 @@ class AgentCore:
             drain=self._drain(site) if site else 0.0,
             wind=self._gauge.excess_wind,
             topped_up=self._gauge.topped_up,
+            false_pack=self._gauge.is_false,
             wait=max(0.0, self._left(site) - flight.guard.way_home) if site and flight and flight.launched else 0.0,
             problem=telemetry.problem,
             findings=telemetry.findings,
@@ -192,6 +193,10 @@ class AgentCore:
     @property
     def _flying(self) -> OrderId:
         return self._flight.order.id if self._flight else NO_ORDER
+
+    def _idle(self) -> Idle:
+        refilled = self._gauge.refilled
+        return _IDLE if refilled is None else Idle(refilled)
 
     def _state(self) -> State:
         if not self._telemetry.heard:
@@ -234,12 +239,14 @@ class AgentCore:
         frame, zones, self._ground = Frame(*briefing.origin), briefing.backstop, ground_of(briefing.terrain)
         navigator = Navigator(briefing.airframe, briefing.winds, briefing.zones, self._ground)
         self._gauge.expect(briefing.winds)
-        self.report_every = briefing.report_every
+        self.report_every, self._gauge.full_charge = briefing.report_every, briefing.full_charge
         self._site = _Site(briefing, frame, navigator)
         fence, *keep_outs = (
             tuple(frame.to_global(*at) for at in ring) for ring in (zones.fence or (), *zones.keep_outs)
         )
-        self.backstop = Backstop(fence or None, tuple(keep_outs), return_height=briefing.return_height)
+        heights = briefing.floor, briefing.ceiling, briefing.return_height
+        needs = Needs(briefing.airframe, *heights, has_zones=bool(fence or keep_outs), has_fence=bool(fence))
+        self.backstop = Backstop(fence or None, tuple(keep_outs), needs=needs)
         self._set_flight(self._flight)
 
     def _take(self, order: Order) -> None:

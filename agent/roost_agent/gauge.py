@@ -4,7 +4,7 @@ import math
 from collections import deque
 
 from roost_agent import pack
-from roost_agent.drivers.base import Telemetry
+from roost_agent.drivers.base import Pack, Telemetry
 from roost_protocol.config import Airframe
 from roost_protocol.terrain import CLIMB_COST
 from roost_protocol.wind import Winds
@@ -20,7 +20,9 @@ class Gauge:
     def __init__(self, shortfall: float = 0.0) -> None:
         self.shortfall = shortfall
         self.charge: float | None = None
-        self.topped_up = False
+        self.topped_up = self.is_false = False
+        self.full_charge: float | None = None  # s from empty on the quickest pad, if any charges
+        self._refill: pack.Refill | None = None
         self._winds = Winds(math.inf)
         self._wind, self._excess, self._wind_at = 0.0, -math.inf, -math.inf
         self._rate = 0.0  # never more than the true one, so jitter raises no alarm
@@ -31,6 +33,8 @@ class Gauge:
 
     def read(self, now: float, telemetry: Telemetry, endurance: float) -> None:
         percentage = telemetry.charge
+        if telemetry.armed:
+            self._refill = None
         if telemetry.airborne:
             self.feel_wind(now, math.hypot(*telemetry.wind), self._winds.excess(telemetry.wind))
             if percentage is not None:
@@ -38,9 +42,16 @@ class Gauge:
             elif self._last is not None:
                 percentage = self._last - (now - self._read_at) * max(self._rate, 1 / endurance)
         elif telemetry.heard and percentage is not None:
-            self._rest(percentage, None if telemetry.armed else telemetry.volts)
-        self.topped_up = self.shortfall > 0 and percentage is not None and percentage >= 1.0
+            self._rest(now, percentage, telemetry.pack)
+        refill, reads_full = self._refill, percentage is not None and percentage >= 1.0
+        self.is_false = self.shortfall > 0 and reads_full and not (refill and refill.is_rising(now))
+        self.topped_up = self.is_false or (refill is not None and refill.stopped_just_short(now))
         self.charge = None if percentage is None else max(0.0, percentage - self.shortfall)
+
+    @property
+    def refilled(self) -> float | None:
+        """What the pack has been charged to, while the autopilot says less."""
+        return self._refill.level if self._refill else None
 
     def follow_ground(self, height: float) -> None:
         """Routes already pay for their climbs, so the drain that is measured leaves those out."""
@@ -70,12 +81,20 @@ class Gauge:
         headway = max(_LEAST_HEADWAY, (airframe.speed - expected - self._excess) / airframe.cruise(expected))
         return max(self._rate, 1 / airframe.endurance) * (1 + exposed * (1 / min(1.0, headway) - 1))
 
-    def _rest(self, percentage: float, volts: float | None) -> None:
+    def _rest(self, now: float, percentage: float, resting: Pack | None) -> None:
         if self._last is not None:
             self._last, self._rate, self._excess, self._ground = None, 0.0, -math.inf, None
             self._falls.clear()
-        if volts is not None and (lacking := pack.shortfall(percentage, volts)) is not None:
+        if resting is None:
+            self._refill = None
+            return
+        if (lacking := pack.shortfall(percentage, resting)) is not None:
             self.shortfall = lacking
+        if self.full_charge is not None and resting.counted_down:
+            self._refill = self._refill or pack.Refill(now, max(0.0, percentage - self.shortfall))
+            self._refill.read(now, percentage, resting, self.full_charge)
+            if self._refill.level is not None:
+                self.shortfall = 0.0
 
     def _note_fall(self, now: float, percentage: float) -> None:
         if self._last is not None and percentage > self._last:

@@ -1,28 +1,63 @@
-"""An autopilot that counts charge down from its boot calls any pack full. The voltage at rest tells the truth."""
+"""A pack's voltage at rest tells what its autopilot's percentage may not: that it is false, or has been charged."""
 
+import math
 from functools import lru_cache
 from itertools import pairwise
 
-_CELL_COUNTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14)
-_FULLEST_CELL = 4.4  # V
+from roost_agent.drivers.base import Pack
+from roost_protocol.energy import GAUGE_STEP
+
 _RESTING_CELL = ((3.27, 0.0), (3.69, 0.1), (3.77, 0.3), (3.84, 0.5), (3.95, 0.7), (4.02, 0.8), (4.2, 1.0))
-_LEAST_CHECKED = 0.5  # lower down the curve is too flat to argue with a gauge
-_AGREES_WITHIN = 0.015
+_STEEP_FROM = 0.5  # lower down the curve is too flat to argue with a gauge, unless they differ widely
+_AGREES_WITHIN, _DIFFERS_WIDELY = 0.015, 0.2
 _DOUBT = 1.15
+_REFILL_DOUBT = 1.05
+_NEARLY_FULL = 0.9
+_LEAST_PAUSE, _PAUSE_SHARE = 10.0, 0.05  # without a rise, after which charging is over: s, and of a full charge
 
 
-@lru_cache(maxsize=8)
-def shortfall(percentage: float, volts: float) -> float | None:
+def shortfall(percentage: float, pack: Pack) -> float | None:
     """By how much a lithium pack at rest holds less than it is said to. None if there is no telling."""
-    cells = next((count for count in _CELL_COUNTS if volts <= count * _FULLEST_CELL), None)
-    if percentage < _LEAST_CHECKED or cells is None or volts < cells * _RESTING_CELL[0][0]:
+    lacking = percentage - _held(pack)
+    if percentage < _STEEP_FROM and lacking < _DIFFERS_WIDELY:
         return None
-    lacking = percentage - _charge(volts / cells)
     return round(lacking * _DOUBT, 2) if lacking > _AGREES_WITHIN else 0.0
 
 
+class Refill:
+    """Follows one stay on the ground. A charger lifts the voltage above that at rest, so the time must agree too."""
+
+    def __init__(self, now: float, charge: float) -> None:
+        self.level: float | None = None  # to which the autopilot's count should be raised
+        self._began, self._first = now, charge
+        self._highest, self._rose_at = charge, math.inf
+        self._pause = _LEAST_PAUSE
+
+    def read(self, now: float, percentage: float, pack: Pack, full_charge: float) -> None:
+        lacking = 1 - _held(pack)
+        by_voltage = 1 - lacking * _REFILL_DOUBT if lacking > _AGREES_WITHIN else 1.0
+        by_time = self._first + (now - self._began) / full_charge if full_charge else 1.0
+        level = math.floor(min(by_voltage, by_time) / GAUGE_STEP + 1e-9) / round(1 / GAUGE_STEP)
+        self.level = level if level > percentage else None
+        self._pause = max(_LEAST_PAUSE, _PAUSE_SHARE * full_charge)
+        if level > self._highest + (0.0 if self.level is not None else _AGREES_WITHIN):
+            self._highest, self._rose_at = level, now
+
+    def is_rising(self, now: float) -> bool:
+        return self._rose_at <= now <= self._rose_at + self._pause
+
+    def stopped_just_short(self, now: float) -> bool:
+        """Few chargers and sensors agree on 4.2 V."""
+        return _NEARLY_FULL <= self._highest < 1 and now > self._rose_at + self._pause
+
+
+def _held(pack: Pack) -> float:
+    return min(1.0, _charge(pack.cell) / _charge(pack.full_cell))
+
+
+@lru_cache(maxsize=8)
 def _charge(cell: float) -> float:
     for (low, low_charge), (high, high_charge) in pairwise(_RESTING_CELL):
         if cell < high:
-            return low_charge + (high_charge - low_charge) * (cell - low) / (high - low)
+            return max(0.0, low_charge + (high_charge - low_charge) * (cell - low) / (high - low))
     return 1.0

@@ -5,7 +5,9 @@ import math
 from roost_coordinator.backstop import loosened
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.site import Site
+from roost_mission.model import Mission, Station
 from roost_protocol.messages import Briefing, OrderId
+from roost_protocol.terrain import Ground
 
 
 def brief(briefing_id: OrderId, aircraft: Aircraft, site: Site) -> Briefing:
@@ -22,13 +24,20 @@ def brief(briefing_id: OrderId, aircraft: Aircraft, site: Site) -> Briefing:
         site.layers.floor,
         None if has_terrain else mission.terrain,
         has_terrain,
-        _return_height(site),
+        return_height(mission, site.ground, site.layers.floor),
         mission.report_every,
+        mission.airspace.ceiling,
+        min((station.full_charge for station in mission.stations if _charges_on_pads(station)), default=None),
     )
 
 
-def _return_height(site: Site) -> float:
-    if site.ground.is_flat:
+def return_height(mission: Mission, ground: Ground, floor: float) -> float:
+    """Above home, from which the autopilot's own return clears the ground."""
+    if ground.is_flat:
         return 0.0
-    lowest = min(site.ground.height(*pad) for station in site.mission.stations for pad in station.pads)
-    return math.floor(site.ground.highest - lowest + site.layers.floor)
+    lowest = min(ground.height(*pad) for station in mission.stations for pad in station.pads)
+    return math.floor(ground.highest - lowest + floor)
+
+
+def _charges_on_pads(station: Station) -> bool:
+    return station.service == "automatic" and station.packs is None

@@ -8,6 +8,7 @@ TOUCHDOWN = 0.5  # m/s, the firmware's own last descent
 ACCELERATION = 1.8  # m/s²; both allow 2.5 or more
 CRUISE_SHARE = 0.95  # of the airspeed; the rest is for catching up
 SMOOTHING = 2.0  # s over which the agent spreads each change of velocity
+LONGEST_COAST = 3.0  # s for which an autopilot may fly on after its last setpoint
 
 REPORT_EVERY = 0.5  # s, unless the mission says otherwise
 

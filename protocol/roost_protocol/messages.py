@@ -57,6 +57,8 @@ class Briefing(Struct, frozen=True):
     same_terrain: bool = False  # as in an earlier briefing of this epoch, so it is left out
     return_height: float = 0.0  # above home, from which the autopilot's own return clears the ground
     report_every: float = REPORT_EVERY
+    ceiling: float = 120.0
+    full_charge: float | None = None  # s from empty on the quickest pad; None if no pad charges
 
 
 class Look(Struct, frozen=True, array_like=True):
@@ -102,7 +104,8 @@ class Report(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):
     charge: float | None = None
     drain: float = 0.0  # charge per second of its route, as measured; more in a wind that makes it late
     wind: float = 0.0  # as measured, if routes do not allow for it
-    topped_up: bool = False  # its gauge says full, so it will charge no further, but its voltage says less
+    topped_up: bool = False  # it will charge no further, but its voltage says less than full
+    false_pack: bool = False  # and its gauge says full
     wait: float = 0.0  # the longest that it could wait here and still get home
     problem: str | None = None  # why it is not fit to launch
     findings: tuple[str, ...] = ()  # every such reason

@@ -86,7 +86,8 @@ def _is_briefing(briefing: Briefing) -> bool:
         and all(0 <= error <= FARTHEST for error in (airframe.accuracy.horizontal, airframe.accuracy.vertical))
         and _are_zones(briefing.zones)
         and _are_zones(briefing.backstop)
-        and _within(FARTHEST, briefing.floor, briefing.return_height)
+        and _within(FARTHEST, briefing.floor, briefing.ceiling, briefing.return_height)
+        and 0 <= (briefing.full_charge or 0) <= LARGEST
         and 0 < briefing.report_every <= _RAREST_REPORT
         and (briefing.terrain is None or _is_terrain(briefing.terrain))
     )

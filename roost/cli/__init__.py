@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from roost.cli import comparing, flying, keys, log, maps, operating, planning, programs, records, starting
+from roost.cli import comparing, flying, keys, log, maps, operating, params, planning, programs, records, starting
 from roost_protocol.errors import InputError
 
 app = typer.Typer(
@@ -18,7 +18,7 @@ app = typer.Typer(
 for command in (
     *(starting.init, starting.schema, maps.shapes),
     *(planning.check, flying.rehearse, flying.run, planning.solve, comparing.compare),
-    *(keys.keys, programs.coordinator, programs.agent, flying.sim),
+    *(keys.keys, params.params, programs.coordinator, programs.agent, flying.sim),
     *(operating.status, operating.preflight, operating.start),
     *(operating.hold, operating.resume, operating.recall, operating.clear_sky, operating.send),
     operating.acknowledge,

@@ -20,7 +20,7 @@ def check_target(path: Path, *, force: bool) -> None:
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"{path}: expected a name that ends in .yaml; a map file goes after --map")
     if os.path.lexists(path) and not force:
-        raise InputError(f"{path}: is there already; give another name, or --force to overwrite it")
+        raise _in_the_way(path)
 
 
 def make_folder(path: Path) -> None:
@@ -32,15 +32,21 @@ def make_folder(path: Path) -> None:
 
 def write_mission(path: Path, text: str, *, force: bool) -> None:
     """A schema that is there already serves the folder's other missions too, so it stays unless forced."""
-    _write(path, text, force=force)
+    write_file(path, text, force=force)
     schema = path.with_name(SCHEMA_FILE)
     if force or not os.path.lexists(schema):
-        _write(schema, schema_text() + "\n", force=force)
+        write_file(schema, schema_text() + "\n", force=force)
 
 
-def _write(path: Path, text: str, *, force: bool) -> None:
+def write_file(path: Path, text: str, *, force: bool) -> None:
     try:
         with path.open("w" if force else "x", encoding="utf-8") as file:
             file.write(text)
+    except FileExistsError:
+        raise _in_the_way(path) from None
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _in_the_way(path: Path) -> InputError:
+    return InputError(f"{path}: is there already; give another name, or --force to overwrite it")

@@ -100,7 +100,7 @@ async def test_the_api_acknowledges_for_everyone_even_with_the_disk_full():
         assert (stage.picture.alarms, alarms(stage)["disk_full"].acknowledged.by) == ((), "ann")
         stage.run(40)
         stage.inject({"type": "gps_lost", "vehicle": "uav1"})
-        stage.run(8)
+        stage.run(16)
         async with serve_api(stage.control, TOKEN, "0") as url:
             lost = json.loads((await ask(url, "/api/alarms"))[1])["alarms"][0]
             assert (lost["kind"], lost["vehicle"]) == ("lost_aircraft", "uav1")

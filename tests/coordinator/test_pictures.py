@@ -72,6 +72,7 @@ def test_a_relief_is_planned_flown_and_remembered_over_a_restart(guarded):
 )
 def test_a_fault_is_told_with_what_is_done_about_it(fault, words):
     with watched(yard(posts=1, count=2)) as stage:
+        stage.estimate_wind()
         stage.run(190 if fault["type"] == "link_down" else 60)
         stage.inject({key: value for key, value in ({"vehicle": stage.aloft[0]} | fault).items() if value is not None})
         stage.until(lambda: all(each in stage.active for each in words), 60)

@@ -101,8 +101,10 @@ def test_a_relief_that_a_pilot_stopped_out_of_touch_stays_in_its_layer():
     due = way_home_begins(data)
     data["faults"] = [fault("link_down", due - 14, 200, vehicle="uav2"), fault("pilot", due - 11, 3, vehicle="uav2")]
     with on_stage(data) as stage:
-        stage.run(due + 60)
-        assert stage.truth["uav2"].position == pytest.approx((140, 0, 30), abs=4)
+        stage.run(due - 4)
+        stopped = stage.truth["uav2"].position
+        stage.run(64)
+        assert stage.truth["uav2"].position == pytest.approx(stopped, abs=4)
         assert meetings(stage.finish()) == []
 
 

@@ -85,8 +85,7 @@ def test_an_agent_restarted_in_the_air_picks_up_its_route(firmware, when):
         stage.run(when)
         assert stage.aloft == ["uav1"]
         stage.restart_agent("uav1")
-        stage.run(60)
-        assert math.dist(stage.truth["uav1"].position, (140, 0, 30)) < 5
+        stage.until(lambda: math.dist(stage.truth["uav1"].position, (140, 0, 30)) < 5, 60)
         report = stage.finish()
     assert (report.breaches, report.vehicles["uav1"].flights) == ((), 1)
 
@@ -147,6 +146,7 @@ def test_a_restart_does_not_take_the_aircraft_from_its_pilot(firmware):
 
 def test_notices_outlive_a_restart(tmp_path):
     with on_stage(yard(faults=[{"at": 60, "type": "wind", "speed": 4, "from": 0, "for": 10}]), tmp_path) as stage:
+        stage.estimate_wind()
         stage.run(80)
         stage.restart_coordinator()
         assert "finds a wind" in stage.notices

@@ -58,6 +58,7 @@ def test_nothing_launches_in_gusts_over_the_limit_until_the_limit_is_raised():
 def test_a_wind_that_is_not_the_stated_one_stops_launches():
     easterly = {"at": 20, "type": "wind", "from": 90, "speed": 4}
     with on_stage(yard(wind_limit=8, wind=WESTERLY, faults=[easterly])) as stage:
+        stage.estimate_wind()
         stage.until(lambda: "so nothing launches" in stage.notices, 40)
 
 

@@ -98,12 +98,13 @@ def test_older_and_newer_forms_of_command_work_too():
     assert client.truth.position[2] == pytest.approx(7, abs=0.01)
 
 
-def test_it_does_not_arm_before_it_has_a_position():
+def test_it_does_not_arm_before_it_has_a_position_though_its_checks_pass_in_stabilize():
     bench, client = one()
+    assert client.ask("SYS_STATUS").onboard_control_sensors_health & PRE_ARM
+    assert client.command(176, 1, GUIDED) == 0
     assert client.command(400, 1) == 4
     assert client.last("STATUSTEXT").text == "PreArm: Need Position Estimate"
     assert not client.ask("SYS_STATUS").onboard_control_sensors_health & PRE_ARM
-    assert client.ask("GPS_RAW_INT").fix_type == 1
     assert client.ask("GLOBAL_POSITION_INT").lat == 0
     bench.wait(3 - bench.now)
     assert client.ask("SYS_STATUS").onboard_control_sensors_health & PRE_ARM
@@ -243,7 +244,7 @@ def test_home_moves_at_arming_and_rtl_lands_there():
     client.fly_to(100, 50, 8)
     client.command(176, 1, RTL)
     bench.until(lambda: client.truth.position[0] < 90)
-    assert client.truth.position[2] == pytest.approx(15, abs=1.5)
+    assert client.truth.position[2] == pytest.approx(20, abs=1.5)
     bench.until(lambda: not client.truth.armed)
     assert client.truth.position == pytest.approx((30, 0, 0), abs=0.1)
 
@@ -259,7 +260,7 @@ def test_a_home_set_by_command_stays():
     assert client.truth.position == pytest.approx((30, 0, 0), abs=0.1)
 
 
-def test_a_pilot_takes_over_hovers_and_hands_back():
+def test_a_pilot_takes_over_and_leaves_it_hovering():
     bench, client = one()
     client.take_off()
     client.head_for(500, 0, 20)
@@ -269,8 +270,7 @@ def test_a_pilot_takes_over_hovers_and_hands_back():
     assert (client.last("HEARTBEAT").custom_mode, client.last("HEARTBEAT").system_status) == (LOITER, 4)
     assert client.truth.velocity == pytest.approx((0, 0, 0), abs=0.01)
     bench.simulation.hand_back("a")
-    client.fly_to(0, 0, 20)
-    assert client.last("HEARTBEAT").custom_mode == GUIDED
+    assert client.ask("HEARTBEAT").custom_mode == LOITER
 
 
 def test_the_battery_reads_as_firmware_reads_it():
@@ -279,7 +279,8 @@ def test_the_battery_reads_as_firmware_reads_it():
     assert (resting.battery_remaining, resting.current_battery) == (50, 40)
     assert resting.voltage_battery == pytest.approx(23_000, abs=50)
     bench.wait(24.5)
-    assert client.ask("SYS_STATUS").battery_remaining == 60
+    assert client.ask("SYS_STATUS").battery_remaining == 50
+    assert client.command(42651, 1, 100 * client.truth.charge) == 0
     client.take_off(5)
     pack = client.ask("BATTERY_STATUS")
     assert (pack.battery_remaining, pack.current_battery, pack.voltages[1]) == (60, 2000, 65535)

@@ -74,7 +74,7 @@ def test_the_failsafe_misses_no_other_system_and_leaves_a_pilot_alone(system, mo
     assert state(client) == after
 
 
-@pytest.mark.parametrize("outside", [(310, 0, 20), (0, 0, 110), (60, 0, 20)])
+@pytest.mark.parametrize("outside", [(310, 0, 20), (0, 0, 140), (60, 0, 20)])
 def test_a_setpoint_outside_any_fence_is_dropped(outside):
     bench, client = one()
     client.upload(1, [item(5004, (60, 0), 10)])
@@ -120,3 +120,48 @@ def test_it_returns_to_a_rally_point_that_is_nearer_than_home(rally, lands):
     client.command(20)
     bench.until(lambda: not client.truth.armed)
     assert client.truth.position[0] == pytest.approx(lands, abs=0.1)
+
+
+def test_a_kind_of_fence_that_is_added_while_the_fence_is_on_waits_for_the_command():
+    _, client = one()
+    client.upload(1, [item(5004, (60, 0), 10)])
+    for name, value in (("FENCE_TYPE", 3), ("FENCE_ENABLE", 1), ("FENCE_TYPE", 4)):
+        client.write(name, value)
+    assert not client.ask("SYS_STATUS").onboard_control_sensors_enabled & 1 << 20
+    assert client.command(207, 1, 4) == 0
+    assert client.ask("SYS_STATUS").onboard_control_sensors_enabled & 1 << 20
+
+
+@pytest.mark.parametrize(("planner", "breaches"), [(0, True), (2, False)])
+def test_a_return_goes_round_a_keep_out_only_with_path_planning(planner, breaches):
+    bench, client = one()
+    client.upload(1, polygon(5002, box(40, -30, 60, 30)))
+    client.write("OA_TYPE", planner)
+    client.take_off()
+    client.fly_to(100, 0, 20)
+    client.command(207, 1)
+    client.command(176, 1, RTL)
+    bench.until(lambda: not client.truth.armed)
+    assert any(said.text == "Fence Breached" for said in client.all("STATUSTEXT")) == breaches
+    assert client.truth.position == pytest.approx((0, 0, 0), abs=0.3)
+
+
+@pytest.mark.parametrize(("action", "mode"), [(0, GUIDED), (1, LAND)])
+def test_a_critical_voltage_lands_it_only_if_it_is_set_to(action, mode):
+    bench, client = one()
+    client.write("BATT_FS_CRT_ACT", action)
+    client.take_off(40)
+    client.truth.charge = 0.028
+    bench.wait(12)
+    assert client.ask("HEARTBEAT").custom_mode == mode
+
+
+def test_it_tells_the_wind_only_once_it_knows_its_drag():
+    bench, client = one()
+    client.take_off()
+    client.command(511, 168, 500_000)
+    bench.wait(2)
+    assert client.all("WIND") == []
+    client.write("EK3_DRAG_MCOEF", 0.2)
+    bench.wait(2)
+    assert client.last("WIND").speed > 0

@@ -166,7 +166,7 @@ def test_a_dead_agent_means_a_hover_and_then_a_return():
     client.repeated["heartbeat"] = heartbeat_message(253, GCS)
     stream(client, 100, 0, 20)
     bench.until(lambda: client.truth.position[0] < 90)
-    assert (state(client), round(client.truth.position[2])) == ((RTL, 5), 60)
+    assert (state(client), round(client.truth.position[2])) == ((RTL, 5), 20)
     bench.until(lambda: not client.truth.armed)
     assert client.truth.position == pytest.approx((0, 0, 0), abs=0.1)
     assert bench.broken() == []
@@ -202,6 +202,7 @@ def test_only_the_parameter_raises_the_speed():
 
 def test_a_fence_holds_it_until_a_mode_is_asked_for():
     bench, client = in_offboard(0, 0, 20)
+    client.write("GF_ACTION", bytewise(2), INT32)
     assert client.upload(1, polygon(5001, box(-50, -50, 50, 50))) == 0
     stream(client, 200, 0, 20)
     bench.wait(30)
@@ -225,19 +226,34 @@ def test_it_returns_to_the_nearest_rally_point():
 def test_a_low_battery_only_warns_unless_told_otherwise(action, expected):
     bench, client = in_offboard(0, 0, 40)
     client.write("COM_LOW_BAT_ACT", bytewise(action), INT32)
+    client.write("COM_FLTT_LOW_ACT", bytewise(0), INT32)
     client.truth.charge = 0.069
     bench.wait(7)
     assert (client.ask("BATTERY_STATUS").charge_state, state(client)) == (3, expected)
 
 
-@pytest.mark.parametrize(("streaming", "mode"), [(True, OFFBOARD), (False, HOLD)])
-def test_a_pilot_hands_back_to_offboard_only_with_a_stream(streaming, mode):
+def test_a_pilot_takes_over_and_leaves_it_hovering():
     bench, client = in_offboard(0, 0, 20)
     bench.simulation.take_over("a")
-    if not streaming:
-        del client.repeated["setpoint"]
     bench.wait(5)
-    assert state(client) == (POSCTL, 4)
     assert split(client.last("CURRENT_MODE").intended_custom_mode) == POSCTL
     bench.simulation.hand_back("a")
-    assert state(client) == (mode, 4)
+    assert state(client) == (POSCTL, 4)
+
+
+@pytest.mark.parametrize(("margin", "mode"), [(24, OFFBOARD), (100, RTL)])
+def test_it_returns_by_itself_when_its_time_left_nears_its_margin(margin, mode):
+    bench, client = in_offboard(100, 0, 20)
+    client.write("RTL_TIME_MARGIN", bytewise(margin), INT32)
+    client.truth.charge = 0.2
+    bench.wait(7)
+    assert state(client)[0] == mode
+
+
+def test_a_polygon_that_home_violates_is_dropped_and_the_same_upload_is_not_looked_at_again():
+    bench, client = in_offboard(0, 0, 20)
+    elsewhere = polygon(5001, box(100, -50, 200, 50))
+    assert [client.upload(1, elsewhere) for _ in range(2)] == [0, 0]
+    bench.wait(8)
+    assert [said.text[:16] for said in client.all("STATUSTEXT")] == ["Geofence invalid"]
+    assert state(client) == (OFFBOARD, 4)

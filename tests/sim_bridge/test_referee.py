@@ -211,10 +211,16 @@ def far_out_and_home(fault, dawdle=0.0, east=1000):
     return bench
 
 
-@pytest.mark.parametrize("fault", [Drain(at=150, vehicle="a", factor=8), Wind(at=150, speed=13, bearing=270)])
-def test_a_fault_that_leaves_no_way_home_excuses(fault):
+@pytest.mark.parametrize(
+    ("fault", "rules"),
+    [
+        (Drain(at=150, vehicle="a", factor=8), ["pad"]),  # the voltage sags, so the autopilot lands
+        (Wind(at=150, speed=13, bearing=270), ["empty", "reserve", "pad"]),
+    ],
+)
+def test_a_fault_that_leaves_no_way_home_excuses(fault, rules):
     bench = far_out_and_home(fault)
-    assert (bench.broken(), bench.excused()) == ([], [("empty", "a"), ("reserve", "a"), ("pad", "a")])
+    assert (bench.broken(), bench.excused()) == ([], [(rule, "a") for rule in rules])
     assert bench.simulation.report().verdict == "pass"
 
 

@@ -19,7 +19,7 @@ def test_a_false_pack_lies_in_its_percentage_until_the_next_service():
     assert flying.voltage_battery < resting.voltage_battery - 500
     client.land()
     bench.wait(70)
-    assert (client.truth.charge, client.ask("SYS_STATUS").battery_remaining) == (1, 100)
+    assert (client.truth.charge, client.truth.overstated) == (1, 0)
 
 
 def test_a_false_pack_that_is_over_before_the_service_does_nothing():
@@ -31,10 +31,13 @@ def test_a_false_pack_that_is_over_before_the_service_does_nothing():
 def test_arducopter_without_gps_lands_and_refuses_what_needs_a_position():
     bench, client = one(faults=(GpsLost(at=30, vehicle="a"),))
     client.take_off()
-    bench.wait(32 - bench.now)
+    bench.wait(34 - bench.now)
+    assert client.last("HEARTBEAT").custom_mode == GUIDED
+    bench.wait(6)
     heartbeat, position = client.last("HEARTBEAT"), client.ask("GLOBAL_POSITION_INT")
     assert (heartbeat.custom_mode, heartbeat.system_status) == (LAND, 5)
-    assert (position.lat, position.lon, client.ask("GPS_RAW_INT").fix_type) == (0, 0, 1)
+    assert (position.lat, client.ask("GPS_RAW_INT").fix_type) == (pytest.approx(473_977_000, abs=50), 1)
+    assert not client.ask("EKF_STATUS_REPORT").flags & 16
     assert client.command(176, 1, GUIDED) == 4
     bench.until(lambda: not client.truth.armed)
     assert (client.command(176, 1, GUIDED), client.command(400, 1)) == (0, 4)

@@ -1,63 +1,23 @@
 """Flies ArduCopter in GUIDED."""
 
-from collections.abc import Mapping
-
 from msgspec.structs import replace
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_agent.drivers.base import DriverMemory, Setpoint, TakeOff, Want
+from roost_agent.drivers.base import DriverMemory, Idle, LatLon, Setpoint, TakeOff, Want
 from roost_agent.drivers.commands import Answer, Exchange
-from roost_agent.drivers.firmware import LONGEST_HOVER, SHORTEST_HOVER, Firmware
 from roost_agent.drivers.multirotor import FLYING, NO_MEMORY, Multirotor
-from roost_agent.drivers.outgoing import AGENT_SYSTEM, Command
-from roost_agent.drivers.parameters import Name, Rule, assigned, between, one_of, speed_limit
-from roost_protocol.config import CLIMB, DESCENT, TOUCHDOWN
+from roost_agent.drivers.outgoing import Command
+from roost_agent.drivers.setup.arducopter import ARDUCOPTER
 from roost_protocol.vectors import ZERO
 
 _GUIDED, _LAND = 4, 9
 _GROUND_SPEED, _SAME_THROTTLE = 1, -1
-_POLYGONS_ONLY = 4
-_CM = 100
-
-_RULES = (
-    one_of(["FS_GCS_ENABLE"], {1: "RTL"}, "so that the aircraft returns if its agent dies"),
-    between("FS_GCS_TIMEOUT", SHORTEST_HOVER, LONGEST_HOVER, "so that an agent has about 45 s to restart"),
-    one_of(["MAV_GCS_SYSID", "SYSID_MYGCS"], {AGENT_SYSTEM: "the agent"}, "so that the failsafe watches the agent"),
-    between("GUID_TIMEOUT", 1, 5, "so that the aircraft stops when setpoints do", required=False),
-    speed_limit((Name("WP_SPD_UP"), Name("WPNAV_SPEED_UP", _CM)), CLIMB),
-    speed_limit((Name("WP_SPD_DN"), Name("WPNAV_SPEED_DN", _CM)), DESCENT),
-    speed_limit((Name("LAND_SPD_MS"), Name("LAND_SPEED", _CM)), TOUCHDOWN),
-)
-_FENCE_ON = (
-    assigned("FENCE_TYPE", _POLYGONS_ONLY, "for polygons with no circle and no ceiling"),
-    assigned("FENCE_ENABLE", 1, "so that the fence acts"),
-    Rule((Name("FENCE_ACTION"),), bool, "other than 0", (), "so that the fence acts", required=False),
-)
-_FENCE_OFF = (assigned("FENCE_ENABLE", 0, "since an empty fence fails the pre-arm checks"),)
-_FENCE_UNREAD = (Rule((Name("FENCE_TYPE"),), lambda _: True, "", (), "", required=False),)
-
-
-def _fence_rules(zones: bool, values: Mapping[str, float]) -> tuple[Rule, ...]:
-    """With no zones, a circle or a ceiling is the owner's own, and stays."""
-    if zones:
-        return _FENCE_ON
-    return _FENCE_OFF if values.get("FENCE_TYPE") == _POLYGONS_ONLY else _FENCE_UNREAD
+_FIRST_PACK = 1
 
 
 class ArduCopter(Multirotor):
-    FIRMWARE = Firmware(
-        name="ardupilot",
-        title="ArduCopter",
-        autopilot=mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA,
-        oldest=(4, 1),
-        watches=mavlink.MAV_TYPE_ONBOARD_CONTROLLER,  # any type will do: it goes by the system id
-        bytewise_integers=False,
-        always_checks_prearm=False,
-        rules=_RULES,
-        return_height=(Name("RTL_ALT_M"), Name("RTL_ALT", _CM)),
-        fence_rules=_fence_rules,
-    )
+    FIRMWARE = ARDUCOPTER
     STEERED_MODE = Command(mavlink.MAV_CMD_DO_SET_MODE, (mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, _GUIDED), _GUIDED)
     LAUNCH_MODE = STEERED_MODE
     LAND = Command(mavlink.MAV_CMD_NAV_LAND, mode=_LAND)
@@ -65,6 +25,7 @@ class ArduCopter(Multirotor):
     def __init__(self, memory: DriverMemory = NO_MEMORY) -> None:
         super().__init__(memory)
         self._speed: Command | None = None
+        self._refused_reset: Command | None = None
         self._speed_due = self._streaming = False
 
     def _launch(self, now: float, want: TakeOff) -> Command | None:
@@ -90,6 +51,17 @@ class ArduCopter(Multirotor):
     def _in_flight(self, want: Want) -> Command | None:
         return self._speed if self._speed_due else None
 
+    def _at_rest(self, want: Want) -> Command | None:
+        if not isinstance(want, Idle) or want.refilled is None:
+            return None
+        # It rounds its percentage down, and its own electronics draw on the pack.
+        command = Command(mavlink.MAV_CMD_BATTERY_RESET, (_FIRST_PACK, min(100.0, want.refilled * 100 + 0.5)))
+        return None if command == self._refused_reset else command
+
+    def _free_home(self, fix: LatLon) -> None:
+        if self._readings.home:
+            self._home.follow(self._readings.home, fix, self._readings.altitude)
+
     def _awaits_agent(self, beat: MAVLink_message) -> bool:
         return bool(beat.custom_mode == _GUIDED)
 
@@ -100,5 +72,7 @@ class ArduCopter(Multirotor):
     def _note_answer(self, now: float, answer: Answer) -> None:
         if answer.command.id == mavlink.MAV_CMD_DO_CHANGE_SPEED:
             self._speed_due = False
+        elif answer.command.id == mavlink.MAV_CMD_BATTERY_RESET:
+            self._refused_reset = None if answer.accepted else answer.command
         else:
             super()._note_answer(now, answer)

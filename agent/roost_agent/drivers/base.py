@@ -5,11 +5,14 @@ from typing import Protocol
 from msgspec import Struct
 from pymavlink.dialects.v20.all import MAVLink_message
 
+from roost_protocol.config import Airframe
 from roost_protocol.vectors import ZERO, Vec
 
 
 class Idle(Struct, frozen=True):
     """Stay on the ground, disarmed."""
+
+    refilled: float | None = None  # what the pack has been charged to, for an autopilot that only counts down
 
 
 class TakeOff(Struct, frozen=True):
@@ -38,6 +41,12 @@ class Land(Struct, frozen=True):
 Want = Idle | TakeOff | Setpoint | Land
 
 
+class Pack(Struct, frozen=True, gc=False):
+    cell: float  # V
+    full_cell: float = 4.2  # V at rest, which its autopilot calls full
+    counted_down: bool = False  # its percentage does not rise as it charges
+
+
 class Telemetry(Struct, frozen=True, gc=False):
     heard: bool = False  # the autopilot's heartbeat is fresh
     fix: tuple[float, float] | None = None  # latitude and longitude, if fresh
@@ -51,11 +60,27 @@ class Telemetry(Struct, frozen=True, gc=False):
     problem: str | None = None  # why it cannot launch, in the autopilot's words where it gave any
     findings: tuple[str, ...] = ()  # every such reason; `problem` is the first
     firmware: str | None = None  # "ardupilot" or "px4", once it is known
-    volts: float | None = None
+    pack: Pack | None = None
     wind: tuple[float, float] = (0.0, 0.0)  # the air's velocity east and north, if the autopilot estimates it
 
 
 LatLon = tuple[float, float]
+
+
+class Needs(Struct, frozen=True):
+    """What a mission asks of an autopilot's settings."""
+
+    airframe: Airframe
+    floor: float = 20.0
+    ceiling: float = 120.0
+    return_height: float = 0.0  # above home, at least; 0 on level ground
+    has_zones: bool = False
+    has_fence: bool = False
+
+    @property
+    def highest(self) -> float:
+        """That a route may be above its pad."""
+        return self.ceiling + (self.return_height - self.floor + 1 if self.return_height else 0.0)
 
 
 class Backstop(Struct, frozen=True):
@@ -65,11 +90,11 @@ class Backstop(Struct, frozen=True):
     keep_outs: tuple[tuple[LatLon, ...], ...] = ()
     home: LatLon | None = None  # the pad that is held for it; may change in the air
     home_height: float = 0.0
-    return_height: float = 0.0  # above home, at least
+    needs: Needs | None = None
 
     @property
     def for_preflight(self) -> object:
-        return self.fence, self.keep_outs, self.return_height
+        return self.fence, self.keep_outs, self.needs
 
 
 class DriverMemory(Struct, frozen=True):

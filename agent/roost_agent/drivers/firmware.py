@@ -1,12 +1,19 @@
 """What preflight must know of a firmware."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 from msgspec import Struct
 
-from roost_agent.drivers.parameters import Name, Rule
+from roost_agent.drivers.base import Needs
+from roost_agent.drivers.outgoing import Command
+from roost_agent.drivers.setup.rules import Rule, Values
 
-SHORTEST_HOVER, LONGEST_HOVER = 30, 60  # s before a dead agent's aircraft returns; 45 is meant
+
+class FenceSwitch(Struct, frozen=True):
+    """What makes an uploaded fence act."""
+
+    settings: tuple[Rule, ...] = ()
+    command: Command | None = None  # once those are right
 
 
 class Firmware(Struct, frozen=True):
@@ -17,6 +24,14 @@ class Firmware(Struct, frozen=True):
     watches: int  # the type of heartbeat whose loss sets off its link failsafe
     bytewise_integers: bool
     always_checks_prearm: bool  # otherwise SYS_STATUS says whether it does
+    ignores_joysticks: bool  # of any system but the one that its link failsafe watches
+    counts_charge_down: bool  # from its boot, so that charging does not show
+    vets_fence_by_home: bool  # it accepts an upload, and then drops each polygon that its home violates
+    estimator_report: int  # the message that says whether its position is good
+    wind_report: int
     rules: tuple[Rule, ...]
-    return_height: tuple[Name, ...]
-    fence_rules: Callable[[bool, Mapping[str, float]], tuple[Rule, ...]]  # from: any zones, the parameters read
+    site_rules: Callable[[Needs, Values], tuple[Rule, ...]]
+    fence_switch: Callable[[Needs, Values], FenceSwitch]
+    cells: Callable[[Values], int | None]
+    cells_parameter: str
+    full_cell: Callable[[Values], float]

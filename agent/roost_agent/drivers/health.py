@@ -2,29 +2,68 @@
 
 from pymavlink.dialects.v20 import all as mavlink
 
+from roost_agent.drivers.firmware import Firmware
+from roost_agent.drivers.preflight import Preflight
 from roost_agent.drivers.readings import UNKNOWN, Readings
 
+STALE = "telemetry arrives late; the port is too slow for all that the autopilot sends"
+
+_FLATTEST_CELL, _FULLEST_CELL = 3.0, 4.45  # V
+_WRAP = 65.536  # V
 _FEWEST_SATELLITES = 6
 _WORST_HDOP = 2.5
 
 
-def ailments(now: float, readings: Readings, *, always_checks_prearm: bool) -> list[str]:
+def ailments(now: float, readings: Readings, firmware: Firmware, preflight: Preflight) -> list[str]:
+    if readings.latency.excess:
+        return [STALE]
     found = []
     if fault := _position_fault(now, readings):
         found.append(fault)
     if readings.charge(now) is None:
         found.append("no battery reading; the autopilot must give the charge left, in per cent")
         return found
-    checked = always_checks_prearm or readings.sensors_enabled & mavlink.MAV_SYS_STATUS_PREARM_CHECK
+    if preflight.needs and not preflight.findings():
+        if fault := _pack_fault(readings.volts, preflight.cells, firmware):
+            found.append(fault)
+        has_radio = readings.sensors_healthy & mavlink.MAV_SYS_STATUS_SENSOR_RC_RECEIVER
+        if preflight.needs.airframe.radio and firmware.ignores_joysticks and not has_radio:
+            found.append(
+                f"no radio control is heard, and {firmware.title} ignores a ground station's joystick while it watches "
+                "the agent; switch the transmitter on, or give the fleet `take_over: ground_station`"
+            )
+    checked = firmware.always_checks_prearm or readings.sensors_enabled & mavlink.MAV_SYS_STATUS_PREARM_CHECK
     if checked and not readings.sensors_healthy & mavlink.MAV_SYS_STATUS_PREARM_CHECK:
         found.append(readings.explained(now, "pre-arm checks fail"))
     return found
+
+
+def cell_volts(volts: float, cells: int) -> float:
+    """The message's field wraps round, from 16 cells up."""
+    return (volts + _WRAP if (volts + _WRAP) / cells <= _FULLEST_CELL else volts) / cells
+
+
+def _pack_fault(volts: float | None, cells: int | None, firmware: Firmware) -> str | None:
+    """The count is never guessed: at almost any voltage, a full pack could be a flat one of more cells."""
+    if volts is None:
+        return None
+    if cells is None:
+        return (
+            "the pack's voltage cannot be judged without its number of cells; "
+            f"give the fleet `cells`, or set {firmware.cells_parameter}"
+        )
+    if _FLATTEST_CELL <= cell_volts(volts, cells) <= _FULLEST_CELL:
+        return None
+    amount = "much" if volts / cells > _FULLEST_CELL else "little"
+    return f"the pack has {volts:.0f} V, which is too {amount} for {cells} cells"
 
 
 def _position_fault(now: float, readings: Readings) -> str | None:
     gps = readings.gps(now)
     if readings.fix(now) is None:
         return "no position fix"
+    if not readings.is_vouched_for(now):
+        return "no word from the position estimator"
     if gps is None:
         return "no word from the GPS receiver"
     if gps.fix_type < mavlink.GPS_FIX_TYPE_3D_FIX:

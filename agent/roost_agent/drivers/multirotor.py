@@ -12,15 +12,26 @@ from typing import ClassVar
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_agent.drivers.base import Backstop, DriverMemory, Idle, Land, LatLon, Setpoint, TakeOff, Telemetry, Want
+from roost_agent.drivers.base import (
+    Backstop,
+    DriverMemory,
+    Idle,
+    Land,
+    LatLon,
+    Pack,
+    Setpoint,
+    TakeOff,
+    Telemetry,
+    Want,
+)
 from roost_agent.drivers.commands import Answer, Exchange
 from roost_agent.drivers.firmware import Firmware
 from roost_agent.drivers.gimbal import Gimbal
-from roost_agent.drivers.health import ailments
+from roost_agent.drivers.health import STALE, ailments, cell_volts
 from roost_agent.drivers.home import Home
 from roost_agent.drivers.outgoing import Address, Command, heartbeat
 from roost_agent.drivers.preflight import ANSWERS, Preflight
-from roost_agent.drivers.rates import Rates
+from roost_agent.drivers.rates import UNWANTED, Rates
 from roost_agent.drivers.readings import Readings
 from roost_agent.drivers.wiring import Wiring, is_autopilot
 
@@ -61,7 +72,7 @@ class Multirotor(ABC):
     def __init__(self, memory: DriverMemory = NO_MEMORY) -> None:
         self._address: Address | None = None
         self._readings = Readings()
-        self._rates = Rates()
+        self._rates = Rates(self.FIRMWARE)
         self._wiring = Wiring()
         self._home = Home()
         self._gimbal = Gimbal()
@@ -118,12 +129,10 @@ class Multirotor(ABC):
             self._settle(now, message)
         elif kind in ANSWERS:
             self._preflight.take(now, message)
+        elif kind in UNWANTED:
+            self._rates.stem(kind)
         else:
-            self._readings.take(now, message)
-            if kind == mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE:
-                self._note_ground_contact(now)
-            elif self._phase is CLIMBING:
-                self._note_climb(now)
+            self._read(now, kind, message)
 
     def state(self, now: float) -> Telemetry:
         readings, phase = self._readings, self._phase
@@ -145,7 +154,7 @@ class Multirotor(ABC):
             findings[0] if findings else None,
             findings,
             None if self._address is None else self.FIRMWARE.name,
-            readings.volts,
+            None if self._armed else self._pack(),
             readings.wind(now),
         )
 
@@ -169,13 +178,15 @@ class Multirotor(ABC):
         if self._taken_over:
             return out + self._pursue(now, address, self._steered_mode(now))
         out += self._pursue(now, address, self._next_command(now, want))
-        if self._home.due and not isinstance(want, Idle) and (self._armed or self._launch_point):
+        if self._readings.latency.excess:
+            out += self._readings.latency.poll(now)
+        # Of two autopilots on one port, this one may be the wrong one to give a fence or a home to.
+        if not self._armed and now >= self._wiring.shared_until:
+            out += self._tend(now, address)
+        elif self._home.due and self._armed and not isinstance(want, Idle):
             out += self._home.poll(now, address)
         if aim or self._gimbal.in_use:
             out += self._gimbal.poll(now, address, aim.pitch if aim else None)
-        # Of two autopilots on one port, this one may be the wrong one to give a fence to.
-        if self._preflight.busy and not self._armed and now >= self._wiring.shared_until:
-            out += self._preflight.poll(now, address)
         at_rest = not self._armed and self._backstop is not None and self._backstop.home is None
         return out + self._rates.poll(now, address, flowing=self._readings.flowing(now), at_rest=at_rest)
 
@@ -194,6 +205,10 @@ class Multirotor(ABC):
     def _awaits_agent(self, beat: MAVLink_message) -> bool:
         """Whether this is the hover that a dead agent leaves."""
 
+    @abstractmethod
+    def _free_home(self, fix: LatLon) -> None:
+        """Between flights, for a pilot's sake."""
+
     def _steered_mode(self, now: float) -> Command | None:
         """The command for it, once that can be accepted."""
         return self.STEERED_MODE
@@ -202,7 +217,7 @@ class Multirotor(ABC):
         """A command that the flight needs besides its setpoints."""
         return None
 
-    def _at_rest(self) -> Command | None:
+    def _at_rest(self, want: Want) -> Command | None:
         """A command that makes a disarmed autopilot ready for the next launch."""
         return None
 
@@ -217,13 +232,41 @@ class Multirotor(ABC):
     def _new_preflight(self) -> Preflight:
         return Preflight(self.FIRMWARE, self._vehicle_type, self._backstop)
 
+    def _read(self, now: float, kind: int, message: MAVLink_message) -> None:
+        readings = self._readings
+        readings.take(now, message)
+        if kind == mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE:
+            self._note_ground_contact(now)
+        elif kind == mavlink.MAVLINK_MSG_ID_STATUSTEXT:
+            self._preflight.take(now, message)
+        elif self._phase is CLIMBING:
+            self._note_climb(now)
+        elif kind == mavlink.MAVLINK_MSG_ID_SYS_STATUS and not self._armed:
+            self._preflight.note_fence(is_on=bool(readings.sensors_enabled & mavlink.MAV_SYS_STATUS_GEOFENCE))
+
+    def _tend(self, now: float, address: Address) -> list[MAVLink_message]:
+        """While it is disarmed."""
+        fix = self._readings.fix(now)
+        out = self._preflight.poll(now, address, fix) if self._preflight.busy else []
+        if fix and self._home.is_fixed and self._launch_point is None and self._phase is GROUND:
+            self._free_home(fix)
+        return out + self._home.poll(now, address) if self._home.due else out
+
+    def _pack(self) -> Pack | None:
+        volts, preflight = self._readings.volts, self._preflight
+        if volts is None or preflight.cells is None:
+            return None
+        return Pack(cell_volts(volts, preflight.cells), preflight.full_cell, self.FIRMWARE.counts_charge_down)
+
     def _findings(self, now: float) -> tuple[str, ...]:
         readings = self._readings
         if now >= self._heard_until:
-            return (UNHEARD,)
+            return (
+                STALE if readings.latency.excess and now < self._heard_until + readings.latency.excess else UNHEARD,
+            )
         found = self._wiring.findings(now)
         if not self._armed:
-            found += ailments(now, readings, always_checks_prearm=self.FIRMWARE.always_checks_prearm)
+            found += ailments(now, readings, self.FIRMWARE, self._preflight)
         elif readings.fix(now) is None:
             found.append("no position fix")
         elif readings.charge(now) is None:
@@ -262,7 +305,7 @@ class Multirotor(ABC):
         self._launch_point = None
         if self._armed:
             return _DISARM if self._readings.landed(now) else None
-        return self._at_rest() if now >= self._wiring.shared_until else None
+        return self._at_rest(want) if now >= self._wiring.shared_until else None
 
     def _launch(self, now: float, want: TakeOff) -> Command | None:
         if self._launch_point is None:
@@ -293,7 +336,7 @@ class Multirotor(ABC):
         elif beat.autopilot == self.FIRMWARE.autopilot:
             self._address = Address(beat.get_srcSystem(), beat.get_srcComponent())
             self._mode, self._armed = beat.custom_mode, _is_armed(beat)
-            self._rates = Rates(now, asked=self._armed)
+            self._rates = Rates(self.FIRMWARE, now, asked=self._armed)
             if self._armed:
                 self._pick_up(beat)
             self._hear(now, beat)
@@ -303,8 +346,7 @@ class Multirotor(ABC):
             self._let_go()
             return
         self._phase = FLYING
-        # A take-over left the steered mode, so whoever chose that again has handed back.
-        if self._taken_over and self._mode != self.STEERED_MODE.mode:
+        if self._taken_over:
             return
         if self._mode == self.LAND.mode:
             self._phase = LANDING
@@ -314,10 +356,11 @@ class Multirotor(ABC):
             self._let_go()
 
     def _hear(self, now: float, beat: MAVLink_message) -> None:
-        if now >= self._heard_until + _LONG_SILENCE:  # it may have rebooted, or been set up anew
+        late = self._readings.latency.excess
+        if now - late >= self._heard_until + _LONG_SILENCE:  # it may have rebooted, or been set up anew
             self._vehicle_type = beat.type
             self._preflight = self._new_preflight()
-        self._heard_until = now + _HEARTBEAT_LIFE
+        self._heard_until = now - late + _HEARTBEAT_LIFE
         self._wiring.hear(now, beat)
         mode = beat.custom_mode
         if now < self._lag_until and mode == self._left_mode:
@@ -336,7 +379,7 @@ class Multirotor(ABC):
 
     def _note_reboot(self, now: float) -> None:
         self._readings.clock_fell = False
-        self._preflight = self._new_preflight()
+        self._preflight, self._rates = self._new_preflight(), Rates(self.FIRMWARE, now)
         if self._address:
             self._wiring.note_clock_fall(now, self._address.system)
 
@@ -345,7 +388,8 @@ class Multirotor(ABC):
         self._mode, self._asked_mode = mode, None
         if not self._armed:
             return
-        if self._taken_over and steered:
+        # A ground station's "fly to here" uses the steered mode too, so that alone is no hand-back.
+        if self._taken_over and steered and asked:
             self._regain()
         elif self._taken_over or not asked:
             self._let_go()
@@ -387,7 +431,7 @@ class Multirotor(ABC):
 
     def _come_to_rest(self) -> None:
         if self._phase is not GROUND:
-            self._launch_point = None
+            self._launch_point = self._home.due = None
             self._preflight.reread()
         self._phase, self._pad_altitude, self._taken_over, self._regained = GROUND, None, False, False
 
@@ -401,9 +445,11 @@ class Multirotor(ABC):
     def _settle(self, now: float, ack: MAVLink_message) -> None:
         self._rates.settle(ack)
         self._gimbal.settle(ack)
+        if self._preflight.busy:
+            self._preflight.take(now, ack)
         if answer := self._exchange.settle(ack):
             self._note_answer(now, answer)
-        elif (answer := self._home.settle(now, ack)) and not answer.accepted:
+        elif (answer := self._home.settle(now, ack)) and not answer.accepted and (self._launch_point or self._armed):
             self._note_refusal(now, "the autopilot refused its home position")
 
     def _note_answer(self, now: float, answer: Answer) -> None:

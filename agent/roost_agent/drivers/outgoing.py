@@ -24,6 +24,9 @@ class Command(Struct, frozen=True):
     place: tuple[LatLon, float] | None = None  # with its altitude above sea level
 
 
+HOME_HERE = Command(mavlink.MAV_CMD_DO_SET_HOME, (1,))
+
+
 class Address(Struct, frozen=True):
     """An autopilot."""
 
@@ -75,6 +78,11 @@ class Address(Struct, frozen=True):
 def heartbeat(kind: int) -> MAVLink_message:
     no_autopilot, active = mavlink.MAV_AUTOPILOT_INVALID, mavlink.MAV_STATE_ACTIVE
     return _from_agent(mavlink.MAVLink_heartbeat_message(kind, no_autopilot, 0, 0, active, 3))
+
+
+def time_query(stamp: int) -> MAVLink_message:
+    """Its answer repeats the stamp."""
+    return _from_agent(mavlink.MAVLink_timesync_message(0, stamp))
 
 
 def scaled(point: LatLon) -> tuple[int, int]:

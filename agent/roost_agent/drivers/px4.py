@@ -9,12 +9,10 @@ import math
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_agent.drivers.base import DriverMemory, Idle, Setpoint, Want
-from roost_agent.drivers.firmware import LONGEST_HOVER, SHORTEST_HOVER, Firmware
+from roost_agent.drivers.base import DriverMemory, Idle, LatLon, Setpoint, Want
 from roost_agent.drivers.multirotor import CLIMBING, FLYING, GROUND, LIFTING, NO_MEMORY, Multirotor
 from roost_agent.drivers.outgoing import Command
-from roost_agent.drivers.parameters import Name, Rule, between, one_of, speed_limit
-from roost_protocol.config import CLIMB, DESCENT, TOUCHDOWN
+from roost_agent.drivers.setup.px4 import PX4_FIRMWARE
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import ZERO, add, scale
 
@@ -22,33 +20,12 @@ _AUTO = 4 << 16
 _OFFBOARD = 6 << 16
 _TAKEOFF, _HOLD, _RETURN, _LAND = (_AUTO | sub << 24 for sub in (2, 3, 5, 6))
 _LEFT_BY_A_FLIGHT = (_OFFBOARD, _TAKEOFF, _RETURN, _LAND)
-_OFFBOARD_EXCEPTED = 4
 
 _STREAM_GAP = 0.7  # s; a longer one may count as a lost stream
 _LONGEST_GUESS = 0.5  # s for which a setpoint is moved on
 _STREAM_FIRST = 1.0  # s before OFFBOARD is allowed
 _TIME_TO_RESUME = 3.0  # s of streaming, after which a HOLD must have another cause
 _TAKE_OFF_SLACK = 2.0  # m short of its height, within which a take-off may end by itself
-
-_RETURNS = "so that the aircraft returns if its agent dies"
-_RULES = (
-    one_of(["COM_OBL_RC_ACT"], {5: "Hold"}, "so that the aircraft hovers while its agent restarts"),
-    one_of(["NAV_DLL_ACT"], {2: "Return"}, _RETURNS),
-    between("COM_DL_LOSS_T", SHORTEST_HOVER, LONGEST_HOVER, "so that an agent has about 45 s to restart"),
-    between("COM_OF_LOSS_T", 0.5, 5, "so that the aircraft stops when setpoints do", required=False),
-    Rule(
-        (Name("COM_DLL_EXCEPT"),),
-        lambda bits: not int(bits) & _OFFBOARD_EXCEPTED,
-        "without bit 2 (Offboard)",
-        (),
-        _RETURNS,
-        required=False,
-    ),
-    speed_limit((Name("MPC_Z_VEL_MAX_UP"),), CLIMB),
-    speed_limit((Name("MPC_Z_VEL_MAX_DN"),), DESCENT),
-    speed_limit((Name("MPC_LAND_SPEED"),), TOUCHDOWN),
-)
-_FENCE_ACTS = (one_of(["GF_ACTION"], {2: "Hold", 3: "Return", 5: "Land"}, "so that the fence acts", required=False),)
 
 
 def _switch_to(mode: int) -> Command:
@@ -57,18 +34,7 @@ def _switch_to(mode: int) -> Command:
 
 
 class PX4(Multirotor):
-    FIRMWARE = Firmware(
-        name="px4",
-        title="PX4",
-        autopilot=mavlink.MAV_AUTOPILOT_PX4,
-        oldest=(1, 14),
-        watches=mavlink.MAV_TYPE_GCS,  # the loss of an onboard computer only warns
-        bytewise_integers=True,
-        always_checks_prearm=True,
-        rules=_RULES,
-        return_height=(Name("RTL_RETURN_ALT"),),
-        fence_rules=lambda zones, _values: _FENCE_ACTS if zones else (),
-    )
+    FIRMWARE = PX4_FIRMWARE
     LAUNCH_MODE = _switch_to(_HOLD)
     STEERED_MODE = _switch_to(_OFFBOARD)
     LAND = Command(mavlink.MAV_CMD_NAV_LAND, (0, 0, 0, math.nan, math.nan, math.nan, math.nan), _LAND)
@@ -115,9 +81,12 @@ class PX4(Multirotor):
         streaming = now - self._streamed_at <= _STREAM_GAP and now - self._stream_began >= _STREAM_FIRST
         return self.STEERED_MODE if streaming else None
 
-    def _at_rest(self) -> Command | None:
+    def _at_rest(self, want: Want) -> Command | None:
         """The pre-arm checks are for the present mode, and fail in these. A pilot's mode is left alone."""
         return self.LAUNCH_MODE if self._mode in _LEFT_BY_A_FLIGHT else None
+
+    def _free_home(self, fix: LatLon) -> None:
+        self._home.release()
 
     def _awaits_agent(self, beat: MAVLink_message) -> bool:
         return beat.custom_mode == _OFFBOARD or _is_failsafe_hold(beat)

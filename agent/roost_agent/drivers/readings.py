@@ -5,6 +5,8 @@ import math
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
+from roost_agent.drivers.base import LatLon
+from roost_agent.drivers.latency import Latency
 from roost_protocol.plausibility import FASTEST
 from roost_protocol.vectors import XY, ZERO, Vec
 from roost_protocol.wind import CALM, air_velocity
@@ -14,7 +16,9 @@ _STATUS_LIFE = 3.0
 _GPS_LIFE = 4.0
 _WIND_LIFE = 10.0
 _WARNING_LIFE = 35.0  # ArduCopter repeats a failing pre-arm check every 30 s
-_REORDERING = 1000  # ms by which a position may arrive out of turn
+_ESTIMATE_LIFE = 4.0
+_FAILING_VARIANCE = 0.8  # as ArduCopter's failsafe has it by default
+_ESTIMATOR_REPORTS = (mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT, mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS)
 UNKNOWN = 65535
 
 
@@ -22,34 +26,48 @@ class Readings:
     def __init__(self) -> None:
         self.altitude = 0.0  # above sea level
         self.altitude_known = self.status_known = False
+        self.home: LatLon | None = None
         self.home_altitude = 0.0
         self.velocity: Vec = ZERO
         self.volts: float | None = None
+        self.latency = Latency()
         self.clock_fell = False  # the autopilot's clock has gone back; whoever acts on that clears it
         self.sensors_enabled = 0
         self.sensors_healthy = 0
-        self._fix: tuple[float, float] | None = None
+        self._fix: LatLon | None = None
+        self._is_lost = False  # both firmwares go on sending a position that they no longer trust
         self._charge: float | None = None
         self._landed: bool | None = None
         self._gps: MAVLink_message | None = None
-        self._boot_ms = 0
         self._wind, self._wind_until = CALM, -math.inf
         self._warning = ""
-        self._gps_until = -math.inf
+        self._gps_until = self._estimate_until = -math.inf
         self._position_until = self._status_until = self._landed_until = self._warning_until = -math.inf
 
     def take(self, now: float, message: MAVLink_message) -> None:
         kind = message._header.msgId  # some messages hide `id` behind a field of that name
-        if kind == mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT and _is_possible(message):
-            # An autopilot that has no position yet sends zeros.
-            self._fix = (message.lat / 1e7, message.lon / 1e7) if message.lat or message.lon else None
-            self.altitude, self.altitude_known = message.alt / 1000, True
-            self.home_altitude = (message.alt - message.relative_alt) / 1000
-            self.velocity = (message.vy / 100, message.vx / 100, -message.vz / 100)
-            self._position_until = now + _POSITION_LIFE
-            if message.time_boot_ms < self._boot_ms - _REORDERING:
-                self.clock_fell = True
-            self._boot_ms = message.time_boot_ms
+        if kind == mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT:
+            if _is_possible(message):
+                self._take_position(now, message)
+        elif kind == mavlink.MAVLINK_MSG_ID_TIMESYNC:
+            self.latency.take(now, message)
+        else:
+            self._take_status(now - self.latency.excess, kind, message)
+
+    def _take_position(self, now: float, message: MAVLink_message) -> None:
+        # An autopilot that has no position yet sends zeros.
+        self._fix = (message.lat / 1e7, message.lon / 1e7) if message.lat or message.lon else None
+        self.altitude, self.altitude_known = message.alt / 1000, True
+        self.home_altitude = (message.alt - message.relative_alt) / 1000
+        self.velocity = (message.vy / 100, message.vx / 100, -message.vz / 100)
+        self.clock_fell |= self.latency.date(now, message.time_boot_ms)
+        self._position_until = now - self.latency.excess + _POSITION_LIFE
+
+    def _take_status(self, now: float, kind: int, message: MAVLink_message) -> None:
+        if kind in _ESTIMATOR_REPORTS:
+            self._is_lost, self._estimate_until = _says_lost(kind, message), now + _ESTIMATE_LIFE
+        elif kind == mavlink.MAVLINK_MSG_ID_HOME_POSITION:
+            self.home = message.latitude / 1e7, message.longitude / 1e7
         elif kind == mavlink.MAVLINK_MSG_ID_SYS_STATUS:
             percent = message.battery_remaining
             self._charge = percent / 100 if 0 <= percent <= 100 else None
@@ -69,7 +87,11 @@ class Readings:
             self._warning, self._warning_until = message.text.strip(), now + _WARNING_LIFE
 
     def fix(self, now: float) -> tuple[float, float] | None:
-        return self._fix if now < self._position_until else None
+        return self._fix if now < self._position_until and not self._is_lost else None
+
+    def is_vouched_for(self, now: float) -> bool:
+        """Whether the estimator has lately said how good the position is."""
+        return now < self._estimate_until
 
     def position_age(self, now: float) -> float:
         return now - self._position_until + _POSITION_LIFE
@@ -92,6 +114,7 @@ class Readings:
             and now < self._status_until
             and now < self._landed_until
             and now < self._gps_until
+            and now < self._estimate_until
         )
 
     def explained(self, now: float, problem: str) -> str:
@@ -103,6 +126,19 @@ def _is_possible(position: MAVLink_message) -> bool:
     """A report that repeated an impossible one would be dropped, and the aircraft would seem silent."""
     on_earth = abs(position.lat) <= 90e7 and abs(position.lon) <= 180e7
     return bool(on_earth and math.hypot(position.vx, position.vy, position.vz) / 100 < FASTEST)
+
+
+def _says_lost(kind: int, report: MAVLink_message) -> bool:
+    """The two messages have the same flags. ArduCopter also gives up a position whose variances are too high."""
+    if not report.flags & mavlink.EKF_POS_HORIZ_ABS:
+        return True
+    if kind == mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS:
+        return False
+    if report.flags & mavlink.EKF_CONST_POS_MODE:
+        return True
+    velocity = report.velocity_variance
+    variances = velocity, velocity / 2, report.pos_horiz_variance, report.compass_variance
+    return sum(variance >= _FAILING_VARIANCE for variance in variances) >= 2
 
 
 def _wind_in(message: mavlink.MAVLink_message) -> XY:

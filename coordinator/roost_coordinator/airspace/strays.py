@@ -4,13 +4,13 @@ import math
 
 from roost_coordinator.fleet import Aircraft, Stray
 from roost_coordinator.site import Site
+from roost_protocol.config import LONGEST_COAST
 from roost_protocol.messages import Report
 from roost_protocol.route import Route
 from roost_protocol.vectors import ZERO, Vec, add, raised
 
 _LATE = 1.0  # s, beyond which the tube no longer covers it
 _OVERDUE = 1.4  # s past the time for a report, after which its agent may be dead
-_FLIES_ON = 3.0  # s, on a dead agent's last setpoint
 _BRAKING = 2.5  # m/s²
 _SPOT_SPACING = 6.0  # m
 _MOST_SPOTS = 32
@@ -101,7 +101,7 @@ def _last_place(aircraft: Aircraft) -> Vec:
 
 def _stopping_places(fix: Report, here: Vec) -> list[Vec]:
     speed = math.hypot(*fix.velocity)
-    seconds = (0.0 if fix.state == "pilot" else fix.next_in + _FLIES_ON) + speed / _BRAKING / 2
+    seconds = (0.0 if fix.state == "pilot" else fix.next_in + LONGEST_COAST) + speed / _BRAKING / 2
     count = min(_MOST_SPOTS, max(1, math.ceil(speed * seconds / _SPOT_SPACING)))
     velocity = fix.velocity if abs(fix.velocity[2]) * seconds > _LEVEL else raised(fix.velocity, 0.0)
     return [add(here, velocity, seconds * n / count) for n in range(count + 1)]

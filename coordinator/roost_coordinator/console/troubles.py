@@ -77,7 +77,7 @@ def _of_aircraft(aircraft: Aircraft, site: Site, now: float) -> Trouble | None:
     is_under_way = aircraft.flight is not None and now >= aircraft.flight.route.begins
     if not aircraft.is_heard(now) and (is_under_way or report.state in ("air", "pilot")):
         return _silent(aircraft, now)
-    if is_being_serviced(aircraft, now) and not (report.topped_up and aircraft.is_heard(now)):
+    if is_being_serviced(aircraft, now) and not (report.false_pack and aircraft.is_heard(now)):
         return None
     if report.state == "ground" or (report.state == "unknown" and not is_under_way):
         return _on_the_ground(aircraft, site, now) if aircraft.in_service else None
@@ -140,7 +140,7 @@ def _foreseen(core: CoordinatorCore, now: float) -> Iterator[Trouble]:
 
 def _on_the_ground(aircraft: Aircraft, site: Site, now: float) -> Trouble | None:
     report = aircraft.report
-    if report.topped_up and aircraft.is_heard(now):
+    if report.false_pack and aircraft.is_heard(now):
         text = f"has a pack that reads full, but by its voltage holds {aircraft.charge:.0%}"
         action = (
             "It stays down. Give it another pack." if aircraft.needs_another_pack else "Its flights are cut to fit."

@@ -121,7 +121,7 @@ class Tower:
     def reconcile(self, now: float, aircraft: Aircraft, report: Report) -> None:
         was_up = aircraft.report.state in ("air", "pilot")
         changed = report.state != aircraft.report.state
-        if report.topped_up and not aircraft.report.topped_up and report.state == "ground":
+        if report.false_pack and not aircraft.report.false_pack and report.state == "ground":
             self._site.notices.append(f"{aircraft.id} reads full, but by its voltage it holds {report.charge or 0:.0%}")
         aircraft.report, aircraft.received = report, now
         aircraft.note_flying(now)

@@ -63,7 +63,7 @@ def _on_the_ground(aircraft: Aircraft, stations: Stations) -> Iterator[str]:
         yield f"its dock {trouble}"
     elif stations.is_closed(pad):
         yield "its pad is in a keep-out, or its station is out of service"
-    if aircraft.needs_another_pack and not report.topped_up:
+    if aircraft.needs_another_pack and not report.false_pack:
         yield f"its pack holds only {aircraft.charge:.0%}; give it another"
     elif aircraft.needs_another_pack:
         yield f"its pack reads full, but by its voltage it holds {aircraft.charge:.0%}; give it another"

@@ -8,6 +8,7 @@ from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import Vec
+from roost_sim.autopilot.battery import CountedBattery
 from roost_sim.autopilot.commands import ACCEPTED, DENIED, FAILED, FORCE, UNSUPPORTED, Params
 from roost_sim.autopilot.copter_fence import CopterFence
 from roost_sim.autopilot.copter_flight import CopterFlight, Mode
@@ -18,11 +19,13 @@ from roost_sim.autopilot.personality import (
     IGNORE_POSITION,
     IGNORE_VELOCITY,
     IGNORE_YAW,
+    PRE_ARM,
     SANE_HEIGHT,
     SANE_SPEED,
     Personality,
 )
 from roost_sim.autopilot.port import Port
+from roost_sim.autopilot.repeats import Repeated
 from roost_sim.autopilot.streams import Streams
 from roost_sim.autopilot.uploads import FENCE, RALLY, Manners
 from roost_sim.world.aircraft import Aircraft
@@ -38,9 +41,8 @@ _MANNERS = Manners(
 )
 _LINK_LOSS_ACTIONS: dict[float, Mode] = {4: Mode.LAND, 5: Mode.LAND, 7: Mode.BRAKE}  # any other returns
 _CONTINUE_LANDING, _CONTINUE_PILOTED = 8, 16  # bits of FS_OPTIONS
-_INERTIAL = mavlink.EKF_ATTITUDE | mavlink.EKF_VELOCITY_VERT | mavlink.EKF_POS_VERT_ABS
-_POSITIONED = mavlink.EKF_VELOCITY_HORIZ | mavlink.EKF_POS_HORIZ_REL | mavlink.EKF_POS_HORIZ_ABS
-_WATCH_EVERY = 0.5  # s between looks at the link and the fence
+_BATTERY_ACTIONS: dict[float, Mode] = {1: Mode.LAND, 2: Mode.RTL}
+_WATCH_EVERY = 0.5  # s between looks at the link, the battery and the fence
 
 
 class ArduCopter(Personality):
@@ -48,6 +50,8 @@ class ArduCopter(Personality):
 
     _flight: CopterFlight
     _parameters: CopterParameters
+    _battery: CountedBattery
+    COASTS = 8.0
 
     def __init__(
         self,
@@ -60,7 +64,8 @@ class ArduCopter(Personality):
         release: tuple[int, int] = (4, 6),
         headroom: Headroom | None = None,
     ) -> None:
-        parameters = CopterParameters(port, release, headroom, factory=factory)
+        self._battery = CountedBattery(aircraft)
+        parameters = CopterParameters(port, release, self._battery.cells, headroom, factory=factory)
         super().__init__(aircraft, frame, port, random, parameters, _MANNERS)
         self._release = release
         self._gimbal_manager = copter_manager
@@ -68,12 +73,13 @@ class ArduCopter(Personality):
         self._fence = CopterFence(self._flight, self._uploads)
         self._gcs_heard = inf  # a ground station that was never there is not missed
         self._gcs_was_lost = False
-        self._next_watch = 0.0
+        self._estimator_reports = Repeated(mavlink.MAVLink_ekf_status_report_message)
+        self._next_watch, self._critical_at, self._is_critical = 0.0, inf, False
         self._apply_parameters()
         sources = self._telemetry()
         sources[mavlink.MAVLINK_MSG_ID_FENCE_STATUS] = lambda now: self._fence.status(self._estimator.position, now)
         sources[mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT] = self._estimator_status
-        sources[mavlink.MAVLINK_MSG_ID_WIND] = self._instruments.wind
+        sources[mavlink.MAVLINK_MSG_ID_WIND] = self._wind
         self._streams = Streams(port, sources, presets={mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0})
         self._commands = {
             mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH: lambda params, now: self._switch(Mode.RTL),
@@ -87,14 +93,14 @@ class ArduCopter(Personality):
             mavlink.MAV_CMD_SET_MESSAGE_INTERVAL: self._set_interval,
             mavlink.MAV_CMD_REQUEST_MESSAGE: self._request,
             mavlink.MAV_CMD_REQUEST_AUTOPILOT_CAPABILITIES: self._send_version,
-            mavlink.MAV_CMD_BATTERY_RESET: lambda params, now: ACCEPTED,
+            mavlink.MAV_CMD_BATTERY_RESET: self._reset_battery,
         }
 
     def take_over(self) -> None:
         self._switch(Mode.LOITER)
 
     def hand_back(self) -> None:
-        self._switch(Mode.GUIDED)
+        """The sticks stay centred."""
 
     @property
     def obeys_setpoints(self) -> bool:
@@ -106,12 +112,13 @@ class ArduCopter(Personality):
         self._fence.tune(self._settings)
 
     def _fly(self, now: float) -> None:
-        if not self._aircraft.has_gps:
+        if not self._positioning.is_known:
             if self._flight.mode is not Mode.LAND:
                 self._fail_safe("EKF Failsafe: changed to LAND Mode", Mode.LAND)
         elif now >= self._next_watch:
             self._next_watch = now + _WATCH_EVERY
             self._watch_link(now)
+            self._watch_battery(now)
             if self._fence.enabled and (mode := self._fence.action(self._estimator.position, now)):
                 self._fail_safe("Fence Breached", mode)
         self._flight.steer(now)
@@ -131,6 +138,23 @@ class ArduCopter(Personality):
             action = _LINK_LOSS_ACTIONS.get(self._settings["FS_GCS_ENABLE"], Mode.RTL)
             self._fail_safe("GCS Failsafe", mode if goes_on else action)
         self._gcs_was_lost = lost
+
+    def _watch_battery(self, now: float) -> None:
+        settings = self._settings
+        if self._battery.volts >= settings["BATT_CRT_VOLT"]:
+            self._critical_at = inf
+        elif now < self._critical_at:
+            self._critical_at = min(self._critical_at, now + settings["BATT_LOW_TIMER"])
+        elif not self._is_critical:
+            self._is_critical = True
+            self._fail_safe("Battery Failsafe", _BATTERY_ACTIONS.get(settings["BATT_FS_CRT_ACT"], self._flight.mode))
+
+    def _reset_battery(self, params: Params, now: float) -> int:
+        if not (params[0] == 1 and 0 <= params[1] <= 100):
+            return FAILED
+        self._battery.reset(params[1] / 100)
+        self._is_critical = False
+        return ACCEPTED
 
     def _fail_safe(self, cause: str, mode: Mode) -> None:
         self._say(cause)
@@ -174,7 +198,7 @@ class ArduCopter(Personality):
         return self._refuse("No such mode") if mode is None else self._switch(mode)
 
     def _switch(self, mode: Mode) -> int:
-        if self._aircraft.armed and not self._aircraft.has_gps and mode not in _WITHOUT_POSITION:
+        if self._aircraft.armed and not self._positioning.is_known and mode not in _WITHOUT_POSITION:
             return self._refuse(f"Mode change to {mode.name} failed: requires position")
         self._flight.switch(mode)
         return ACCEPTED
@@ -196,12 +220,16 @@ class ArduCopter(Personality):
             return self._refuse(f"PreArm: {problem}")
         if self._flight.mode in _UNARMABLE:
             return self._refuse(f"Arm: {self._flight.mode.name} mode not armable")
+        self._battery.read_gauge()  # so that it does not set what was charged against what is drawn
         self._flight.arm(now)
         return ACCEPTED
 
     def _pre_arm_problem(self, now: float) -> str | None:
-        if not self._instruments.has_fix(now):
+        needs_position = self._flight.mode not in _WITHOUT_POSITION or self._fence.enabled
+        if needs_position and not self._positioning.is_known:
             return "Need Position Estimate"
+        if self._is_critical:
+            return "Battery failsafe"
         if self._aircraft.charge <= 0:
             return "Battery below minimum arming voltage"
         if self._aircraft.armed:
@@ -237,7 +265,7 @@ class ArduCopter(Personality):
     def _set_home(self, params: Params, now: float) -> int:
         here = params[0] == 1 or params[4] == params[5] == 0
         home = self._estimator.position if here else self._locate(params[4], params[5], params[6])
-        if home is None or not self._instruments.has_fix(now):
+        if home is None or not self._positioning.is_known:
             return FAILED
         self._flight.home, self._flight.home_is_fixed = home, True
         return ACCEPTED
@@ -245,7 +273,7 @@ class ArduCopter(Personality):
     def _enable_fence(self, params: Params, now: float) -> int:
         if params[0] not in (0, 1) or (params[0] and not self._fence.present):
             return FAILED
-        self._fence.enabled = bool(params[0])
+        self._fence.switch(on=bool(params[0]), kinds=int(params[1]) if isfinite(params[1]) else 0)
         return ACCEPTED
 
     def _set_interval(self, params: Params, now: float) -> int:
@@ -262,8 +290,14 @@ class ArduCopter(Personality):
         return self._version_message(self._release, mavlink.MAV_PROTOCOL_CAPABILITY_PARAM_ENCODE_C_CAST)
 
     def _estimator_status(self, now: float) -> MAVLink_message:
-        flags = _INERTIAL | (_POSITIONED if self._instruments.has_fix(now) else mavlink.EKF_CONST_POS_MODE)
-        return mavlink.MAVLink_ekf_status_report_message(flags, 0, 0, 0, 0, 0)
+        return self._estimator_reports.of(self._instruments.estimator_flags, 0, 0, 0, 0, 0)
+
+    def _system_status(self, now: float) -> MAVLink_message:
+        fence = mavlink.MAV_SYS_STATUS_GEOFENCE * self._fence.enabled
+        return self._instruments.system_status(now, PRE_ARM | fence, PRE_ARM * (not self._pre_arm_problem(now)) | fence)
+
+    def _wind(self, now: float) -> MAVLink_message | None:
+        return self._instruments.wind(now) if self._settings["EK3_DRAG_MCOEF"] else None
 
     def _heartbeat(self, now: float) -> MAVLink_message:
         aircraft = self._aircraft
@@ -271,7 +305,7 @@ class ArduCopter(Personality):
         if aircraft.armed:
             flags |= mavlink.MAV_MODE_FLAG_SAFETY_ARMED
         status = mavlink.MAV_STATE_ACTIVE if aircraft.flying else mavlink.MAV_STATE_STANDBY
-        if self._gcs_is_lost(now) or (aircraft.armed and not aircraft.has_gps):
+        if self._gcs_is_lost(now) or (aircraft.armed and (aircraft.is_blind or self._is_critical)):
             status = mavlink.MAV_STATE_CRITICAL
         return self._beats.of(
             mavlink.MAV_TYPE_QUADROTOR, mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA, flags, int(self._flight.mode), status, 3

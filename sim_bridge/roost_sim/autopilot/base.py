@@ -18,7 +18,7 @@ class Autopilot(Protocol):
         """The pilot switches to a mode that hovers."""
 
     def hand_back(self) -> None:
-        """The pilot switches to the mode that obeys setpoints, or to a hover if the firmware refuses that."""
+        """The pilot leaves it hovering, for the operator's `handback`."""
 
     @property
     def obeys_setpoints(self) -> bool: ...

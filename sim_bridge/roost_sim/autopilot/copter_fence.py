@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_protocol.vectors import Vec, across
-from roost_sim.autopilot.copter_flight import Mode
-from roost_sim.autopilot.flight import Flight
+from roost_sim.autopilot.copter_flight import CopterFlight, Mode
 from roost_sim.autopilot.uploads import Uploads
 
 _CEILING, _CIRCLE, _SHAPES = 1, 2, 4  # bits of FENCE_TYPE
@@ -16,22 +15,34 @@ _BACKUP = 20.0  # m farther out, where a breach that goes on counts anew
 
 
 class CopterFence:
-    def __init__(self, flight: Flight, uploads: Uploads) -> None:
-        self.enabled = False
+    def __init__(self, flight: CopterFlight, uploads: Uploads) -> None:
         self._flight, self._uploads = flight, uploads
         self._settings: Mapping[str, float] = {}
-        self._types = 0
+        self._latched = self._types = 0
         self._tolerated = 0.0
         self._breaches, self._breach_time = 0, 0.0
 
     def tune(self, settings: Mapping[str, float]) -> None:
-        if settings["FENCE_ENABLE"] != self._settings.get("FENCE_ENABLE"):
-            self.enabled = bool(settings["FENCE_ENABLE"])
-        self._settings, self._types = settings, int(settings["FENCE_TYPE"])
+        """The kinds that act are latched as FENCE_ENABLE changes. A later FENCE_TYPE can only take from them."""
+        changed, self._settings = settings["FENCE_ENABLE"] != self._settings.get("FENCE_ENABLE"), settings
+        if changed:
+            self._latched = int(settings["FENCE_TYPE"]) if settings["FENCE_ENABLE"] else 0
+        self._follow_latch()
+
+    def switch(self, *, on: bool, kinds: int) -> None:
+        """No `kinds` means all."""
+        kinds = (kinds or -1) & int(self._settings["FENCE_TYPE"])
+        self._latched = self._latched | kinds if on else self._latched & ~kinds
+        self._follow_latch()
+
+    @property
+    def enabled(self) -> bool:
+        return bool(self._types)
 
     @property
     def present(self) -> bool:
-        return bool(self._types & (_CEILING | _CIRCLE) or (self._types & _SHAPES and self._uploads.fence.shapes))
+        kinds = int(self._settings["FENCE_TYPE"])
+        return bool(kinds & (_CEILING | _CIRCLE) or (kinds & _SHAPES and self._uploads.fence.shapes))
 
     def trespass(self, point: Vec) -> float:
         if not self.enabled:
@@ -62,6 +73,10 @@ class CopterFence:
             kind = mavlink.FENCE_BREACH_MAXALT if too_high else mavlink.FENCE_BREACH_BOUNDARY
         when = int(self._breach_time * 1000) & 0xFFFFFFFF
         return mavlink.MAVLink_fence_status_message(int(breached), self._breaches & 0xFFFF, kind, when)
+
+    def _follow_latch(self) -> None:
+        self._types = self._latched & int(self._settings["FENCE_TYPE"])
+        self._flight.heeds_polygons = bool(self._types & _SHAPES)
 
     def _over_ceiling(self, point: Vec) -> float:
         return point[2] - self._flight.home[2] - self._settings["FENCE_ALT_MAX"]

@@ -5,6 +5,7 @@ from enum import IntEnum
 from math import dist
 
 from roost_protocol.vectors import XY, ZERO, Vec, raised
+from roost_sim.autopilot.detour import way_round
 from roost_sim.autopilot.estimator import Estimator
 from roost_sim.autopilot.flight import SPOOL_UP, Flight, Phase
 from roost_sim.autopilot.uploads import Uploads
@@ -30,6 +31,7 @@ class CopterFlight(Flight):
     def __init__(self, aircraft: Aircraft, estimator: Estimator, uploads: Uploads) -> None:
         super().__init__(aircraft, estimator)
         self.mode = Mode.STABILIZE
+        self.heeds_polygons = False
         self._uploads = uploads
         self._settings: Mapping[str, float] = {}
 
@@ -50,7 +52,9 @@ class CopterFlight(Flight):
         if mode is Mode.LAND:
             self._begin(Phase.DESCEND)
         elif mode is Mode.RTL:
-            self._return_to(self._nearest_haven(), self._settings["RTL_ALT"], self._settings["RTL_LOIT_TIME"] / 1000)
+            settings = self._settings
+            wait = -1.0 if settings["RTL_ALT_FINAL"] else settings["RTL_LOIT_TIME"] / 1000
+            self._return_by(self._way_to(self._nearest_haven()), settings["RTL_ALT"], wait)
 
     def take_off(self, height: float, now: float) -> None:
         self._take_off(raised(self._estimator.position, self.home[2] + height), now + SPOOL_UP)
@@ -70,6 +74,11 @@ class CopterFlight(Flight):
 
     def _restore_speed(self) -> None:
         self.controller.limit_speed(max(_SLOWEST, self._settings["WPNAV_SPEED"]))
+
+    def _way_to(self, haven: XY) -> list[XY]:
+        if not (self._settings["OA_TYPE"] and self.heeds_polygons):
+            return [haven]
+        return way_round(self._uploads.fence, self._estimator.position[:2], haven, self._settings["OA_MARGIN_MAX"])
 
     def _nearest_haven(self) -> XY:
         here, home = self._estimator.position[:2], self.home[:2]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from roost_sim.autopilot.battery import FULL_CELL
 from roost_sim.autopilot.headroom import Headroom
 from roost_sim.autopilot.parameters import INT8, INT16, INT32, REAL, Parameters
 from roost_sim.autopilot.port import Port
@@ -9,6 +10,7 @@ from roost_sim.autopilot.port import Port
 _FACTORY: dict[str, tuple[int, float]] = {
     "SYSID_THISMAV": (INT16, 1),
     "SYSID_MYGCS": (INT16, 255),
+    "SYSID_ENFORCE": (INT8, 0),
     "FS_GCS_ENABLE": (INT8, 0),
     "FS_GCS_TIMEOUT": (REAL, 5),
     "FS_OPTIONS": (INT32, 16),
@@ -16,7 +18,15 @@ _FACTORY: dict[str, tuple[int, float]] = {
     "FS_EKF_ACTION": (INT8, 1),
     "BATT_FS_LOW_ACT": (INT8, 0),
     "BATT_FS_CRT_ACT": (INT8, 0),
+    "BATT_CRT_VOLT": (REAL, 0),
+    "BATT_CRT_MAH": (REAL, 0),
+    "BATT_LOW_TIMER": (INT8, 10),
+    "MOT_BAT_VOLT_MAX": (REAL, 0),
+    "EK3_DRAG_MCOEF": (REAL, 0),
+    "OA_TYPE": (INT8, 0),
+    "OA_MARGIN_MAX": (REAL, 5),
     "FENCE_ENABLE": (INT8, 0),
+    "FENCE_AUTOENABLE": (INT8, 0),
     "FENCE_TYPE": (INT8, 7),
     "FENCE_ACTION": (INT8, 1),
     "FENCE_ALT_MAX": (REAL, 100),
@@ -32,9 +42,11 @@ _FACTORY: dict[str, tuple[int, float]] = {
     "WPNAV_ACCEL": (REAL, 250),
     "LAND_SPEED": (INT16, 50),
     "RTL_ALT": (INT32, 1500),
+    "RTL_ALT_FINAL": (INT16, 0),
     "RTL_LOIT_TIME": (INT32, 5000),
 }
-_FOR_ROOST = {"SYSID_MYGCS": 253, "FS_GCS_ENABLE": 1, "FS_GCS_TIMEOUT": 45}
+_FOR_ROOST = {"SYSID_MYGCS": 253, "FS_GCS_ENABLE": 1, "FS_GCS_TIMEOUT": 45, "BATT_FS_CRT_ACT": 1, "OA_TYPE": 2}
+_CRITICAL_CELL = 3.3  # V
 
 _RENAMING_RELEASE = (4, 7)
 _RENAMED = {"SYSID_THISMAV": "MAV_SYSID", "SYSID_MYGCS": "MAV_GCS_SYSID"}
@@ -45,13 +57,18 @@ _RENAMED_TO_METRES = {
     "WPNAV_ACCEL": "WP_ACC",
     "LAND_SPEED": "LAND_SPD_MS",
     "RTL_ALT": "RTL_ALT_M",
+    "RTL_ALT_FINAL": "RTL_ALT_FINAL_M",
 }
 
 
 class CopterParameters(Parameters):
-    def __init__(self, port: Port, release: tuple[int, int], headroom: Headroom | None, *, factory: bool) -> None:
+    def __init__(
+        self, port: Port, release: tuple[int, int], cells: int, headroom: Headroom | None, *, factory: bool
+    ) -> None:
         self._renamed = _RENAMED | _RENAMED_TO_METRES if release >= _RENAMING_RELEASE else {}
-        changes: dict[str, float] = {"SYSID_THISMAV": port.system, **({} if factory else _FOR_ROOST)}
+        changes: dict[str, float] = {"SYSID_THISMAV": port.system}
+        if not factory:
+            changes |= {**_FOR_ROOST, "MOT_BAT_VOLT_MAX": cells * FULL_CELL, "BATT_CRT_VOLT": cells * _CRITICAL_CELL}
         if headroom and not factory:
             changes |= {"RTL_ALT": headroom.return_height * 100, "FENCE_ALT_MAX": headroom.fence_height}
         table = {}

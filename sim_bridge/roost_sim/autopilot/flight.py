@@ -1,6 +1,7 @@
 """The manoeuvres that every firmware flies: hold, take off, track, return and descend."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from enum import Enum, auto
 from math import inf
 
@@ -35,7 +36,7 @@ class Flight(ABC):
         self.home_is_fixed = False
         self._until = inf  # when the phase runs out
         self._goal: Vec | None = None  # where the phase ends
-        self._haven: XY = self.home[:2]  # where a return ends
+        self._way: list[XY] = []  # what is left of a return
         self._wait_over_haven = 0.0
         self._idle_since = 0.0
 
@@ -62,7 +63,7 @@ class Flight(ABC):
             self._sit(now)
             return
         self._idle_since = now
-        if not aircraft.has_gps:
+        if aircraft.is_blind:
             self.controller.stop()
         aircraft.demand = self.controller.demand(now, self._descent() if self.phase is Phase.DESCEND else None)
 
@@ -85,9 +86,10 @@ class Flight(ABC):
         self.controller.follow(goal)
         self._begin(Phase.SPOOL_UP, spooled_up)
 
-    def _return_to(self, haven: XY, height: float, wait: float) -> None:
+    def _return_by(self, way: Sequence[XY], height: float, wait: float) -> None:
+        """A negative `wait` never ends."""
         here = self._estimator.position
-        self._haven, self._wait_over_haven = haven, wait
+        self._way, self._wait_over_haven = list(way), wait if wait >= 0 else inf
         self._fly_to(Phase.CLIMB_TO_RETURN, raised(here, max(here[2], self.home[2] + height)))
 
     def _is_at(self, goal: Vec) -> bool:
@@ -100,8 +102,10 @@ class Flight(ABC):
                 self.phase, self._until, self._goal = Phase.TAKE_OFF, inf, self.controller.target
             case Phase.TAKE_OFF:
                 self._end_take_off()
+            case Phase.CLIMB_TO_RETURN | Phase.RETURN if self._way and self._goal:
+                self._fly_to(Phase.RETURN, raised(self._way.pop(0), self._goal[2]))
             case Phase.CLIMB_TO_RETURN:
-                self._fly_to(Phase.RETURN, raised(self._haven, self._estimator.position[2]))
+                self._begin(Phase.HOLD)
             case Phase.RETURN:
                 self._begin(Phase.WAIT_OVER_HOME, now + self._wait_over_haven)
             case Phase.WAIT_OVER_HOME:

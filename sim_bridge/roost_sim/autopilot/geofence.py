@@ -1,6 +1,7 @@
 """An uploaded fence. An aircraft must be inside every stay-in shape, and outside every keep-out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from math import dist, hypot, inf
 from typing import NamedTuple, Self
 
@@ -38,6 +39,23 @@ class _Polygon(NamedTuple):
             ax, ay = bx, by
         return nearest if inside else -nearest
 
+    def is_crossed(self, a: XY, b: XY) -> bool:
+        edges = pairwise((*self.corners, self.corners[0]))
+        return any(_side(a, b, c) != _side(a, b, d) and _side(c, d, a) != _side(c, d, b) for c, d in edges)
+
+    def beside_corners(self, margin: float) -> Iterator[XY]:
+        """Both ways along the line that halves each corner."""
+        for n, (x, y) in enumerate(self.corners):
+            (ax, ay), (bx, by) = self.corners[n - 2], self.corners[n - 1]
+            before, after = hypot(ax - bx, ay - by) or 1.0, hypot(x - bx, y - by) or 1.0
+            east, north = (ax - bx) / before + (x - bx) / after, (ay - by) / before + (y - by) / after
+            if length := hypot(east, north):
+                yield from ((bx + east * far / length, by + north * far / length) for far in (margin, -margin))
+
+
+def _side(a: XY, b: XY, point: XY) -> bool:
+    return (b[0] - a[0]) * (point[1] - a[1]) > (b[1] - a[1]) * (point[0] - a[0])
+
 
 class Geofence:
     def __init__(self) -> None:
@@ -66,6 +84,19 @@ class Geofence:
                 fence.shapes.append((_Circle(places[n], size), command == _CIRCLES[0]))
             n += 1
         return fence
+
+    def is_crossed(self, a: XY, b: XY) -> bool:
+        return any(shape.is_crossed(a, b) for shape, _ in self.shapes if isinstance(shape, _Polygon))
+
+    def turning_points(self, margin: float) -> list[XY]:
+        polygons = (shape for shape, _ in self.shapes if isinstance(shape, _Polygon))
+        return [point for shape in polygons for point in shape.beside_corners(margin) if not self.trespass(*point)]
+
+    def drop_shapes_against(self, x: float, y: float) -> bool:
+        """Returns whether there were any that forbid this point."""
+        before, self._clear = len(self.shapes), (0.0, 0.0, 0.0)
+        self.shapes = [(shape, stay_in) for shape, stay_in in self.shapes if (shape.depth(x, y) > 0) == stay_in]
+        return len(self.shapes) < before
 
     def trespass(self, x: float, y: float) -> float:
         """How far a point is on the wrong side; 0 where it is allowed."""

@@ -1,4 +1,4 @@
-"""The heights above home that an operator gives an autopilot which knows nothing of the hills round it."""
+"""The heights above home that an operator gives an autopilot, which knows nothing of the site."""
 
 from math import ceil
 from typing import NamedTuple
@@ -14,9 +14,8 @@ class Headroom(NamedTuple):
     fence_height: float
 
 
-def headroom_for(mission: Mission) -> Headroom | None:
-    """None on flat ground, where the makers' heights do."""
-    if (ground := true_ground(mission.terrain)) is None:
-        return None
-    relief = ground.highest - min(ground.level(*pad) for station in mission.stations for pad in station.pads)
+def headroom_for(mission: Mission) -> Headroom:
+    relief = 0.0
+    if ground := true_ground(mission.terrain):
+        relief = ground.highest - min(ground.level(*pad) for station in mission.stations for pad in station.pads)
     return Headroom(ceil(relief + mission.airspace.floor), ceil(relief + mission.airspace.ceiling + _FENCE_ROOM))

@@ -1,24 +1,19 @@
 """The telemetry of position and battery, which reads the same whatever the firmware."""
 
-from itertools import pairwise
 from math import atan2, degrees, hypot
 
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import Vec
+from roost_sim.autopilot.battery import FLYING_AMPS, Battery
 from roost_sim.autopilot.estimator import Estimator
+from roost_sim.autopilot.positioning import Positioning
 from roost_sim.autopilot.repeats import Repeated
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.ground import origin_above_sea
 
-_CELLS = 6
-_CELL_VOLTS = ((0.0, 3.3), (0.1, 3.65), (0.5, 3.83), (0.8, 4.02), (1.0, 4.2))  # by charge, at rest
-_CELL_CURVE = tuple(pairwise(_CELL_VOLTS))
 _MEAN_CELL_VOLTS = 3.85
-_PACK_OHMS = 0.03
-_FLYING_AMPS = 20.0  # the pack's capacity is whatever gives the endurance at this current
-_RESTING_AMPS = 0.4
 _UNKNOWN = 65535
 _INT16 = 32767
 _INT32 = 2**31 - 1
@@ -31,20 +26,29 @@ _SENSORS = (
     | mavlink.MAV_SYS_STATUS_SENSOR_MOTOR_OUTPUTS
     | mavlink.MAV_SYS_STATUS_SENSOR_BATTERY
 )
+_RADIO = mavlink.MAV_SYS_STATUS_SENSOR_RC_RECEIVER
 _POSITIONING = mavlink.MAV_SYS_STATUS_SENSOR_GPS | mavlink.MAV_SYS_STATUS_AHRS
-_PRESENT = _SENSORS | _POSITIONING | mavlink.MAV_SYS_STATUS_PREARM_CHECK
+_INERTIAL = mavlink.EKF_ATTITUDE | mavlink.EKF_VELOCITY_VERT | mavlink.EKF_POS_VERT_ABS
+_POSITIONED = mavlink.EKF_VELOCITY_HORIZ | mavlink.EKF_POS_HORIZ_REL | mavlink.EKF_POS_HORIZ_ABS
 
 
 class Instruments:
-    __slots__ = ("_aircraft", "_elevation", "_estimator", "_fix_time", "_frame", "_statuses")
-
-    def __init__(self, aircraft: Aircraft, estimator: Estimator, frame: Frame, fix_time: float) -> None:
-        self._fix_time, self._elevation = fix_time, origin_above_sea(aircraft.ground)
-        self._aircraft, self._estimator, self._frame = aircraft, estimator, frame
+    def __init__(
+        self, aircraft: Aircraft, estimator: Estimator, positioning: Positioning, battery: Battery, frame: Frame
+    ) -> None:
+        self._aircraft, self._estimator, self._positioning, self._battery = aircraft, estimator, positioning, battery
+        self._frame, self._elevation = frame, origin_above_sea(aircraft.ground)
+        self._sensors = _SENSORS | _RADIO * aircraft.airframe.radio
         self._statuses = Repeated(mavlink.MAVLink_sys_status_message)
+        self.last_known: Vec | None = None
+
+    @property
+    def estimator_flags(self) -> int:
+        """The same bits on both firmwares."""
+        return int(_INERTIAL | (_POSITIONED if self._positioning.is_known else mavlink.EKF_CONST_POS_MODE))
 
     def wind(self, now: float) -> mavlink.MAVLink_message | None:
-        """As ArduPilot gives it. It is estimated from drag, so only in the air."""
+        """As ArduPilot gives it once it knows the airframe's drag, from which it is estimated in the air."""
         east, north = self._aircraft.wind
         message = mavlink.MAVLink_wind_message(degrees(atan2(-east, -north)), hypot(east, north), 0.0)
         return message if self._aircraft.flying else None
@@ -55,18 +59,15 @@ class Instruments:
         message = mavlink.MAVLink_wind_cov_message(int(now * 1e6), north, east, 0.0, 0.1, 0.0, 0.0, 0.0, 0.0)
         return message if self._aircraft.flying else None
 
-    def has_fix(self, now: float) -> bool:
-        return now >= self._fix_time and self._aircraft.has_gps
-
     def global_position(self, now: float, home_height: float, heading: int) -> mavlink.MAVLink_message:
+        """One that has lost its position goes on sending the last, with the barometer's height."""
         boot_ms = int(now * 1000) & 0xFFFFFFFF
-        if now < self._fix_time:
+        if self.last_known is None:
             return mavlink.MAVLink_global_position_int_message(boot_ms, 0, 0, 0, 0, 0, 0, 0, 0)
-        x, y, z = self._estimator.position
-        lat, lon = self._frame.to_global(x, y)
-        east, north, up = self._aircraft.velocity
-        if not self._aircraft.has_gps:  # the barometer still gives a height
-            lat = lon = east = north = 0.0
+        lat, lon = self._frame.to_global(self.last_known[0], self.last_known[1])
+        z, (east, north, up) = self._estimator.position[2], self._aircraft.velocity
+        if not self._positioning.is_known:
+            east = north = 0.0
         return mavlink.MAVLink_global_position_int_message(
             boot_ms,
             round(lat * 1e7),
@@ -80,7 +81,7 @@ class Instruments:
         )
 
     def home_position(self, now: float, home: Vec) -> mavlink.MAVLink_message | None:
-        if now < self._fix_time:
+        if self.last_known is None:
             return None
         x, y, z = home
         lat, lon = self._frame.to_global(x, y)
@@ -89,7 +90,7 @@ class Instruments:
 
     def gps(self, now: float) -> mavlink.MAVLink_message:
         boot_us = int(now * 1e6)
-        if not self.has_fix(now):
+        if not self._positioning.has_fix(now):
             no_fix = mavlink.GPS_FIX_TYPE_NO_FIX
             return mavlink.MAVLink_gps_raw_int_message(boot_us, no_fix, 0, 0, 0, _UNKNOWN, _UNKNOWN, 0, 0, 0)
         x, y, z = self._estimator.position
@@ -111,21 +112,20 @@ class Instruments:
             v_acc=int(accuracy.vertical * 1000),
         )
 
-    def system_status(self, now: float, *, checks_pass: bool) -> mavlink.MAVLink_message:
-        healthy = _SENSORS
-        if self.has_fix(now):
-            healthy |= _POSITIONING
-        if checks_pass:
-            healthy |= mavlink.MAV_SYS_STATUS_PREARM_CHECK
-        millivolts, centiamps, percent = self._battery()
-        return self._statuses.of(_PRESENT, _PRESENT, healthy, 300, millivolts, centiamps, percent, 0, 0, 0, 0, 0, 0)
+    def system_status(self, now: float, checks: int, passed: int) -> mavlink.MAVLink_message:
+        """`checks` are the bits that a firmware has besides its sensors', and `passed` the healthy ones."""
+        present = self._sensors | _POSITIONING | checks
+        healthy = self._sensors | passed | _POSITIONING * self._positioning.has_fix(now)
+        return self._statuses.of(present, present, healthy, 300, *self._measure(), 0, 0, 0, 0, 0, 0)
 
     def battery_status(
         self, now: float, state: int = mavlink.MAV_BATTERY_CHARGE_STATE_OK, *, by_cell: bool = False
     ) -> mavlink.MAVLink_message:
-        millivolts, centiamps, percent = self._battery()
-        cells = [millivolts // _CELLS] * _CELLS if by_cell else [millivolts]
-        used = (1 - self._aircraft.shown_charge) * _FLYING_AMPS * self._aircraft.airframe.endurance  # coulombs
+        battery = self._battery
+        millivolts, centiamps, percent = self._measure()
+        told = min(battery.cells, 10) if by_cell else 1
+        cells = [millivolts // told] * told
+        used = (1 - battery.read_gauge()) * FLYING_AMPS * self._aircraft.airframe.endurance  # coulombs
         return mavlink.MAVLink_battery_status_message(
             id=0,
             battery_function=mavlink.MAV_BATTERY_FUNCTION_UNKNOWN,
@@ -134,18 +134,11 @@ class Instruments:
             voltages=cells + [_UNKNOWN] * (10 - len(cells)),
             current_battery=centiamps,
             current_consumed=min(int(used / 3.6), _INT32),
-            energy_consumed=min(int(used * _CELLS * _MEAN_CELL_VOLTS / 100), _INT32),
+            energy_consumed=min(int(used * battery.cells * _MEAN_CELL_VOLTS / 100), _INT32),
             battery_remaining=percent,
             charge_state=state,
         )
 
-    def _battery(self) -> tuple[int, int, int]:
-        aircraft = self._aircraft
-        charge = aircraft.charge
-        amps = min(_FLYING_AMPS * aircraft.drain, _INT16 // 100) if aircraft.flying else _RESTING_AMPS
-        cell = _CELL_VOLTS[-1][1]
-        for (low, low_volts), (high, high_volts) in _CELL_CURVE:
-            if charge < high:
-                cell = low_volts + (high_volts - low_volts) * (charge - low) / (high - low)
-                break
-        return int((_CELLS * cell - _PACK_OHMS * amps) * 1000), int(amps * 100), int(aircraft.shown_charge * 100)
+    def _measure(self) -> tuple[int, int, int]:
+        battery = self._battery
+        return int(battery.volts * 1000) & 0xFFFF, int(battery.amps * 100), int(battery.read_gauge() * 100)

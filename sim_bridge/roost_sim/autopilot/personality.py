@@ -2,12 +2,14 @@
 
 from abc import ABC, abstractmethod
 from random import Random
+from typing import ClassVar
 
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import Vec
+from roost_sim.autopilot.battery import Battery
 from roost_sim.autopilot.commands import ACCEPTED, UNSUPPORTED, Command, Params, acknowledge, params_of
 from roost_sim.autopilot.estimator import Estimator
 from roost_sim.autopilot.flight import Flight, Phase
@@ -16,12 +18,14 @@ from roost_sim.autopilot.instruments import Instruments
 from roost_sim.autopilot.parameters import Parameters
 from roost_sim.autopilot.pointing import Pointing
 from roost_sim.autopilot.port import Port
+from roost_sim.autopilot.positioning import Positioning
 from roost_sim.autopilot.repeats import Repeated
 from roost_sim.autopilot.streams import Source, Streams
 from roost_sim.autopilot.uploads import Manners, Uploads
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.ground import origin_above_sea
 
+PRE_ARM: int = mavlink.MAV_SYS_STATUS_PREARM_CHECK
 IGNORE_POSITION = 0b000111
 IGNORE_VELOCITY = 0b111000
 IGNORE_YAW = 1 << 10
@@ -43,6 +47,8 @@ class Personality(ABC):
     _streams: Streams
     _commands: dict[int, Command]
     _gimbal_manager: Manager
+    _battery: Battery
+    COASTS: ClassVar[float]  # s from the loss of its GPS to that of its position
 
     def __init__(
         self, aircraft: Aircraft, frame: Frame, port: Port, random: Random, parameters: Parameters, manners: Manners
@@ -52,7 +58,8 @@ class Personality(ABC):
         self._aircraft, self._frame, self._parameters = aircraft, frame, parameters
         self._sea_level = -origin_above_sea(aircraft.ground)
         self._estimator = Estimator(aircraft, random)
-        self._instruments = Instruments(aircraft, self._estimator, frame, fix_time=random.uniform(1.5, 3.0))
+        self._positioning = Positioning(aircraft, random.uniform(0.0, 1.5), self.COASTS)
+        self._instruments = Instruments(aircraft, self._estimator, self._positioning, self._battery, frame)
         self._beats = Repeated(mavlink.MAVLink_heartbeat_message)
         self._landed_states = Repeated(mavlink.MAVLink_extended_sys_state_message)
         self._uploads = Uploads(port, frame, manners)
@@ -78,10 +85,10 @@ class Personality(ABC):
         if self.pointing.is_moving:
             self.pointing.move(now)
         if now >= self._streams.due:
-            self._estimator.update(now)
+            self._sense(now)
             self._streams.send_due(now)
         elif self._aircraft.armed:
-            self._estimator.update(now)
+            self._sense(now)
 
     @abstractmethod
     def _fly(self, now: float) -> None:
@@ -100,7 +107,7 @@ class Personality(ABC):
     def _apply_parameters(self) -> None: ...
 
     @abstractmethod
-    def _pre_arm_problem(self, now: float) -> str | None: ...
+    def _system_status(self, now: float) -> MAVLink_message: ...
 
     @abstractmethod
     def _heartbeat(self, now: float) -> MAVLink_message: ...
@@ -108,15 +115,23 @@ class Personality(ABC):
     @abstractmethod
     def _version(self, now: float) -> MAVLink_message: ...
 
+    def _sense(self, now: float) -> None:
+        self._estimator.update(now)
+        self._positioning.update(now)
+        if self._positioning.is_known:
+            self._instruments.last_known = self._estimator.position
+
     def _receive(self, kind: str, message: MAVLink_message, now: float) -> None:
         match kind:
             case "COMMAND_LONG" | "COMMAND_INT" if message.command in GIMBAL_COMMANDS:
                 if (result := self._gimbal_manager(self.pointing, message, now)) is not None:
                     acknowledge(self.port, message, result)
             case "COMMAND_LONG" | "COMMAND_INT":
-                self._estimator.update(now)
+                self._sense(now)
                 obey = self._commands.get(message.command)
                 acknowledge(self.port, message, obey(self._params_of(message), now) if obey else UNSUPPORTED)
+            case "TIMESYNC" if not message.tc1:
+                self.port.emit(mavlink.MAVLink_timesync_message(round(now * 1e9) or 1, message.ts1))
             case "SET_MODE":
                 self._obey_set_mode(message, now)
             case "PARAM_REQUEST_READ":
@@ -127,7 +142,10 @@ class Personality(ABC):
                 self._parameters.write(message)
                 self._apply_parameters()
             case _:
-                self._uploads.receive(message, now)
+                self._take_list(message, now)
+
+    def _take_list(self, message: MAVLink_message, now: float) -> None:
+        self._uploads.receive(message, now)
 
     def _params_of(self, command: MAVLink_message) -> Params:
         return params_of(command)
@@ -165,9 +183,6 @@ class Personality(ABC):
         return mavlink.MAVLink_autopilot_version_message(
             _CAPABILITIES | parameter_encoding, version, 0, 0, 0, no_hash, no_hash, no_hash, 0, 0, self.port.system
         )
-
-    def _system_status(self, now: float) -> MAVLink_message:
-        return self._instruments.system_status(now, checks_pass=self._pre_arm_problem(now) is None)
 
     def _global_position(self, now: float) -> MAVLink_message | None:
         return self._instruments.global_position(now, self._flight.home[2], self.pointing.centidegrees)

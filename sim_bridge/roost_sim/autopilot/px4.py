@@ -8,14 +8,23 @@ from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import ZERO, raised
+from roost_sim.autopilot.battery import Battery
 from roost_sim.autopilot.commands import ACCEPTED, DENIED, FAILED, FORCE, REJECTED, UNSUPPORTED, Params
 from roost_sim.autopilot.gimbal_managers import px4_manager
 from roost_sim.autopilot.headroom import Headroom
-from roost_sim.autopilot.personality import IGNORE_POSITION, IGNORE_VELOCITY, IGNORE_YAW, SANE_SPEED, Personality
+from roost_sim.autopilot.personality import (
+    IGNORE_POSITION,
+    IGNORE_VELOCITY,
+    IGNORE_YAW,
+    PRE_ARM,
+    SANE_SPEED,
+    Personality,
+)
 from roost_sim.autopilot.port import Port
 from roost_sim.autopilot.px4_failsafes import Px4Failsafes
 from roost_sim.autopilot.px4_flight import UNARMABLE, Mode, Px4Flight, custom_mode
-from roost_sim.autopilot.px4_parameters import px4_parameters
+from roost_sim.autopilot.px4_parameters import CHARGED_CELL, px4_parameters
+from roost_sim.autopilot.repeats import Repeated
 from roost_sim.autopilot.streams import Streams
 from roost_sim.autopilot.uploads import FENCE, RALLY, Manners
 from roost_sim.world.aircraft import Aircraft
@@ -28,10 +37,11 @@ _PILOTED = (*_WITHOUT_POSITION, Mode.POSCTL)
 _STANDARD_MODES = {Mode.POSCTL: 1, Mode.RTL: 5, Mode.MISSION: 6, Mode.LAND: 7, Mode.TAKEOFF: 8, Mode.ALTCTL: 4}
 _MANNERS = Manners(
     mavlink.MAVLink_mission_request_int_message,
-    {FENCE: 64, RALLY: 32},
+    {FENCE: 63, RALLY: 32},
     ask_again=0.25,
     give_up=5,
     objects_to_wrong_item=False,
+    skips_same_fence=True,
 )
 _PRESETS = {
     mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0,
@@ -49,6 +59,7 @@ class Px4(Personality):
     """Set up for roost, unless `factory`."""
 
     _flight: Px4Flight
+    COASTS = 6.0
 
     def __init__(
         self,
@@ -60,7 +71,8 @@ class Px4(Personality):
         factory: bool = False,
         headroom: Headroom | None = None,
     ) -> None:
-        parameters = px4_parameters(port, aircraft.airframe.speed, headroom, factory=factory)
+        self._battery = Battery(aircraft, CHARGED_CELL)
+        parameters = px4_parameters(port, aircraft, headroom, factory=factory)
         super().__init__(aircraft, frame, port, random, parameters, _MANNERS)
         self._settings = parameters.values
         self._gimbal_manager = px4_manager
@@ -68,12 +80,14 @@ class Px4(Personality):
         self._failsafes = Px4Failsafes(aircraft, self._estimator, self._flight, self._uploads, self._settings)
         self._in_failsafe = False
         self._now = 0.0
+        self._estimator_reports = Repeated(mavlink.MAVLink_estimator_status_message)
         self._told_modes = self._flight.mode, self._flight.intended
         self._apply_parameters()
         sources = self._telemetry()
         sources[mavlink.MAVLINK_MSG_ID_BATTERY_STATUS] = self._battery_status
         sources[mavlink.MAVLINK_MSG_ID_CURRENT_MODE] = self._current_mode
-        sources[mavlink.MAVLINK_MSG_ID_WIND_COV] = self._instruments.wind_covariance
+        sources[mavlink.MAVLINK_MSG_ID_WIND_COV] = self._wind
+        sources[mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS] = self._estimator_status
         self._streams = Streams(port, sources, _PRESETS)
         self._commands = {
             mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH: lambda params, now: self._switch(Mode.RTL, now),
@@ -98,8 +112,7 @@ class Px4(Personality):
         self._switch(Mode.POSCTL, self._now)
 
     def hand_back(self) -> None:
-        # An agent that has let go streams nothing, and without a stream the firmware refuses OFFBOARD.
-        self._switch(Mode.HOLD if self._failsafes.stream_is_lost(self._now) else Mode.OFFBOARD, self._now)
+        """The sticks stay centred."""
 
     @property
     def obeys_setpoints(self) -> bool:
@@ -179,7 +192,7 @@ class Px4(Personality):
         self._flight.intend(mode)
 
     def _obstacle_to(self, mode: Mode, now: float) -> str | None:
-        if not self._instruments.has_fix(now) and mode not in (*_WITHOUT_POSITION, Mode.LAND):
+        if not self._positioning.is_known and mode not in (*_WITHOUT_POSITION, Mode.LAND):
             return "No valid position estimate"
         if mode is Mode.OFFBOARD and self._failsafes.stream_is_lost(now):
             return "No offboard signal"
@@ -234,7 +247,7 @@ class Px4(Personality):
         home = self._estimator.position if here else self._locate(*params[4:])
         if home is None:
             return DENIED
-        if not self._instruments.has_fix(now):
+        if not self._positioning.is_known:
             return REJECTED
         self._flight.home, self._flight.home_is_fixed = home, not here
         self._streams.hasten(mavlink.MAVLINK_MSG_ID_HOME_POSITION, now)
@@ -256,13 +269,25 @@ class Px4(Personality):
         return self._version_message(_RELEASE, mavlink.MAV_PROTOCOL_CAPABILITY_PARAM_ENCODE_BYTEWISE)
 
     def _global_position(self, now: float) -> MAVLink_message | None:
-        return super()._global_position(now) if self._instruments.has_fix(now) else None
+        position = super()._global_position(now)
+        return position if position and (position.lat or position.lon) else None
 
     def _system_status(self, now: float) -> MAVLink_message:
-        status = super()._system_status(now)
-        status.onboard_control_sensors_present &= ~mavlink.MAV_SYS_STATUS_PREARM_CHECK
-        status.onboard_control_sensors_enabled &= ~mavlink.MAV_SYS_STATUS_PREARM_CHECK
-        return status
+        return self._instruments.system_status(now, 0, PRE_ARM * (not self._pre_arm_problem(now)))
+
+    def _estimator_status(self, now: float) -> MAVLink_message:
+        return self._estimator_reports.of(0, self._instruments.estimator_flags, 0, 0, 0, 0, 0, 0, 0, 0)
+
+    def _wind(self, now: float) -> MAVLink_message | None:
+        return self._instruments.wind_covariance(now) if self._settings["EKF2_DRAG_CTRL"] else None
+
+    def _take_list(self, message: MAVLink_message, now: float) -> None:
+        """It holds each new fence against its home, and says only in a text that it has dropped a part."""
+        old = self._uploads.fence
+        super()._take_list(message, now)
+        fence = self._uploads.fence
+        if fence is not old and self._positioning.is_known and fence.drop_shapes_against(*self._flight.home[:2]):
+            self._say("Geofence invalid, doesn't contain Home position")
 
     def _battery_status(self, now: float) -> MAVLink_message:
         return self._instruments.battery_status(now, self._failsafes.charge_state(), by_cell=True)

@@ -25,6 +25,8 @@ _CHARGE_STATES = (
     ("BAT_CRIT_THR", mavlink.MAV_BATTERY_CHARGE_STATE_CRITICAL),
     ("BAT_LOW_THR", mavlink.MAV_BATTERY_CHARGE_STATE_LOW),
 )
+_RETURNS_IN_TIME = 3
+_RETURN_SINK = 1.5  # m/s
 _WATCH_EVERY = 0.5  # s between looks at the link, the fence and the battery
 
 
@@ -73,7 +75,7 @@ class Px4Failsafes:
         self._latched, self._causes = None, {}
 
     def action(self, now: float) -> Mode | None:
-        if not self._aircraft.has_gps:
+        if self._aircraft.is_blind:
             self._latched, self._hold_until = Mode.LAND, now
         elif now >= self._next_watch:
             self._next_watch = now + _WATCH_EVERY
@@ -110,4 +112,11 @@ class Px4Failsafes:
         if charge < settings["BAT_CRIT_THR"]:
             actions = _BATTERY_EMERGENCY if charge < settings["BAT_EMERGEN_THR"] else _BATTERY_CRITICAL
             causes["battery"] = actions.get(settings["COM_LOW_BAT_ACT"])
+        if self._aircraft.flying and charge * self._aircraft.airframe.endurance < self._time_to_return():
+            causes["time left"] = Mode.RTL if settings["COM_FLTT_LOW_ACT"] == _RETURNS_IN_TIME else None
         return causes
+
+    def _time_to_return(self) -> float:
+        settings, here, home = self._settings, self._estimator.position, self._flight.home
+        seconds = across(here, home) / max(1.0, settings["MPC_XY_CRUISE"]) + (here[2] - home[2]) / _RETURN_SINK
+        return seconds * settings["RTL_TIME_FACTOR"] + settings["RTL_TIME_MARGIN"]

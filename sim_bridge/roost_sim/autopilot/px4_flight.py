@@ -82,7 +82,7 @@ class Px4Flight(Flight):
             here = self._estimator.position[:2]
             haven = min([self.home[:2], *self._uploads.rally_points], key=lambda point: dist(point, here))
             height = min(self._settings["RTL_RETURN_ALT"], dist(haven, here))  # a cone of 45°
-            self._return_to(haven, height, self._settings["RTL_LAND_DELAY"])
+            self._return_by([haven], height, self._settings["RTL_LAND_DELAY"])
 
     def arm(self, now: float) -> None:
         super().arm(now)

@@ -1,6 +1,6 @@
 """The mission protocol, for fences and rally points."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import isfinite
 from typing import NamedTuple
@@ -33,6 +33,7 @@ class Manners(NamedTuple):
     ask_again: float  # s
     give_up: float
     objects_to_wrong_item: bool
+    skips_same_fence: bool = False
 
 
 @dataclass(slots=True)
@@ -47,6 +48,10 @@ class _Transfer:
 
 def _sender(message: MAVLink_message) -> tuple[int, int]:
     return message.get_srcSystem(), message.get_srcComponent()
+
+
+def _contents(items: Sequence[MAVLink_message]) -> list[tuple[float, ...]]:
+    return [(item.command, item.param1, item.x, item.y) for item in items]
 
 
 class Uploads:
@@ -122,6 +127,8 @@ class Uploads:
     def _store(self, kind: int, items: list[MAVLink_message]) -> bool:
         if kind == RALLY:
             self.rally_points = [self._frame.to_local(item.x / 1e7, item.y / 1e7) for item in items]
+        elif self._manners.skips_same_fence and _contents(items) == _contents(self._lists[kind]):
+            return True
         elif fence := Geofence.of(items, self._frame):
             self.fence = fence
         else:

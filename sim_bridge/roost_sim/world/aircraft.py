@@ -35,6 +35,7 @@ class Aircraft:
         "has_gps",
         "id",
         "impact",
+        "is_blind",
         "level",
         "level_before",
         "overstated",
@@ -56,6 +57,7 @@ class Aircraft:
         self.wind: XY = (0.0, 0.0)  # that it last flew in
         self.overstated = 0.0  # how much more charge its gauge shows than it has
         self.has_gps = True
+        self.is_blind = False  # its autopilot has given up its position
         self.ground = ground  # None: flat
         self.level = self.level_before = ground.level(*pad) if ground else 0.0  # of the ground below it
         self.position: Vec = (pad[0], pad[1], self.level)  # above the ground at the origin
@@ -102,7 +104,7 @@ class Aircraft:
             self.state, self._stood = "air", self.position
         self.wind = wind
         if powered:
-            if not self.has_gps:
+            if self.is_blind:
                 east, north = wind[0] * BLIND_DRIFT, wind[1] * BLIND_DRIFT
             if hypot(east - wind[0], north - wind[1]) > self.airframe.speed:
                 east, north = _possible(east, north, wind, self.airframe.speed)

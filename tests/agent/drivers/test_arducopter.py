@@ -76,6 +76,8 @@ def test_the_speed_limit_is_set_again_after_a_hand_back(flying):
     flying.mode = LOITER
     flying.run(THERE)
     flying.mode = GUIDED
+    flying.run(THERE)
+    flying.driver.hand_back(flying.now)
     out = flying.run(THERE)
     assert len(setpoints(out)) == 1
     assert [(m.command, m.param2) for m in only("COMMAND_LONG", out)] == [(CHANGE_SPEED, 12.0)]

@@ -79,10 +79,12 @@ def test_no_command_goes_out_while_a_take_over_would_be_unseen(flying):
     assert flying.commands(Land(), 2) == []
 
 
-def test_the_pilot_hands_back_by_switching_back(flying):
+def test_a_ground_stations_fly_to_here_is_no_hand_back(flying):
     flying.mode = flying.PILOT
     flying.run(THERE)
     flying.mode = flying.STEERED
+    assert kinds(flying.run(THERE, 10)) == {"HEARTBEAT"}
+    flying.driver.hand_back(flying.now)
     assert len(setpoints(flying.run(THERE))) == 1
     assert (flying.state.taken_over, flying.state.steerable) == (False, True)
 
@@ -108,6 +110,8 @@ def test_a_hand_back_on_the_ground_ends_the_flight(flying):
     flying.mode, flying.landed = flying.PILOT, ON_GROUND
     flying.run(THERE)
     flying.mode = flying.STEERED
+    flying.run(THERE)
+    flying.driver.hand_back(flying.now)
     flying.expect(THERE, NAV_LAND)
     assert (flying.state.taken_over, flying.state.steerable) == (False, False)
 
@@ -139,9 +143,9 @@ def test_a_restart_takes_control_from_the_hover(rig):
     assert setpoints(bench.run(THERE))[0].alt == 430.0
 
 
-def test_a_restart_takes_control_that_was_handed_back_meanwhile(rig):
+def test_a_restart_in_the_steered_mode_still_leaves_it_to_the_pilot(rig):
     bench = rig.met_in_the_air(rig.STEERED, DriverMemory(400.0, taken_over=True))
-    assert setpoints(bench.run(THERE, 1))
+    assert kinds(bench.run(THERE, 3)) == {"HEARTBEAT"}
 
 
 def test_a_restart_goes_on_landing(rig):

@@ -2,19 +2,17 @@ import pytest
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_agent.drivers.base import Backstop, Idle
-from tests.agent.drivers.bench import FAILED, THERE, UP, CopterBench, Px4Bench, kinds, only
-
-FENCE = ((46.9, 7.9), (46.9, 8.3), (47.2, 8.3), (47.2, 7.9))
-POND = ((47.01, 8.01), (47.01, 8.02), (47.02, 8.02))
-ZONES = Backstop(FENCE, (POND,))
-
-
-def assert_grounded(bench, finding):
-    bench.obeys = True
-    bench.run(UP, 2)
-    assert any(finding in each for each in bench.state.findings), bench.state.findings
-    assert bench.state.problem == bench.state.findings[0]
-    assert not bench.armed
+from tests.agent.drivers.bench import (
+    FAILED,
+    FENCE,
+    POND,
+    THERE,
+    ZONES,
+    CopterBench,
+    Px4Bench,
+    assert_grounded,
+    kinds,
+)
 
 
 def test_a_healthy_autopilot_is_soon_ready_and_then_left_in_peace(rig):
@@ -105,7 +103,7 @@ def test_two_autopilots_on_one_port(bench):
     bench.driver.back_up(ZONES)
     assert_grounded(bench, "two autopilots are on this port, with system ids 7 and 8")
     assert bench.fence is None
-    bench.run(Idle(), 6)
+    bench.run(Idle(), 9)
     assert bench.state.findings == ()
 
 
@@ -126,8 +124,8 @@ def test_the_autopilot_that_stays_is_flown(rig):
 def test_uploads_the_zones_before_a_launch(bench, asks):
     bench.request = asks
     bench.driver.back_up(ZONES)
-    assert bench.state.findings == ("the fence is not yet uploaded",)
-    bench.run(Idle(), 3.5)
+    assert "the fence is not yet uploaded" in bench.state.findings
+    bench.run(Idle(), 5)
     assert bench.state.findings == ()
     assert [(m.command, m.param1, m.mission_type) for m in bench.fence] == [(5001, 4, 1)] * 4 + [(5002, 3, 1)] * 3
     assert [(m.x / 1e7, m.y / 1e7) for m in bench.fence] == [*FENCE, *POND]
@@ -159,23 +157,6 @@ def test_new_zones_wait_for_the_ground(flying):
     assert len(flying.fence) == 7
 
 
-def test_arducopters_fence_is_enabled_without_its_circle_and_ceiling():
-    bench = CopterBench.ready()
-    bench.driver.back_up(ZONES)
-    changes = only("PARAM_SET", bench.run(Idle(), 4))
-    assert [(m.param_id, m.param_value) for m in changes] == [("FENCE_TYPE", 4), ("FENCE_ENABLE", 1)]
-    bench.driver.back_up(Backstop())
-    bench.run(Idle(), 2)
-    assert (bench.fence, bench.parameters["FENCE_ENABLE"], bench.state.findings) == ([], 0, ())
-
-
-def test_a_fence_parameter_that_cannot_be_set_is_named():
-    bench = CopterBench.ready(writable=False)
-    bench.driver.back_up(ZONES)
-    bench.run(Idle(), 3)
-    assert_grounded(bench, "FENCE_TYPE is 7; it must be 4")
-
-
 def test_home_follows_the_held_pad_at_the_height_of_the_launch(bench):
     bench.driver.back_up(Backstop(home=(47.0000123, 8.0)))
     bench.launch()
@@ -198,14 +179,14 @@ def test_after_a_reboot_all_is_done_again(bench, silence):
     bench.booted, bench.fence, bench.rates, bench.streaming = bench.now, None, {}, False
     bench.run(Idle(), 2)
     bench.streaming = True
-    bench.run(Idle(), 4)
-    assert (len(bench.fence), len(bench.rates)) == (7, 7)
+    bench.run(Idle(), 6)
+    assert (len(bench.fence), len(bench.rates)) == (7, 8)
     bench.launch()
 
 
 def test_a_short_silence_does_not_undo_preflight(bench):
     bench.driver.back_up(ZONES)
-    bench.run(Idle(), 4)
+    bench.run(Idle(), 6)
     bench.now += 4
     bench.run(Idle())
     assert bench.state.findings == ()

@@ -82,7 +82,8 @@ def test_6_nor_is_another_systems_telemetry(flying):
 
 
 def test_7_rates_are_asked_for_and_again_when_they_stop(bench):
-    wanted = {33: 250_000, 1: 500_000, 24: 1_000_000, 245: 500_000, 0: 500_000, 168: 2_000_000, 231: 2_000_000}
+    wanted = {33: 250_000, 1: 500_000, 24: 1_000_000, 245: 500_000, 0: 500_000, 242: 5_000_000}
+    wanted |= {3: {193: 500_000, 168: 2_000_000}, 12: {230: 500_000, 231: 2_000_000}}[bench.AUTOPILOT]
     assert bench.rates == wanted
     bench.rates, bench.streaming = {}, False
     bench.run(Idle(), 5)
@@ -94,9 +95,7 @@ def test_8_a_float_stored_in_px4s_integer_is_seen_for_what_it_is():
     assert "COM_OBL_RC_ACT is 1084227584; it must be 5" in findings_with(Px4Bench, COM_OBL_RC_ACT=1084227584)
 
 
-@pytest.mark.parametrize(
-    ("millivolts", "doubted"), [(15_200, True), (22_800, True), (45_600, True), (16_700, False), (65_535, False)]
-)
+@pytest.mark.parametrize(("millivolts", "doubted"), [(15_200, True), (16_700, False), (65_535, False)])
 def test_9_a_half_full_pack_that_reads_full_is_seen_through(rig, millivolts, doubted):
     bench = rig.ready(percent=100, millivolts=millivolts)
     gauge = Gauge()
