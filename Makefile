@@ -12,7 +12,7 @@ test: lint
 	$(BIN)/pytest -q -n 3 --dist worksteal
 
 sitl: $(READY)
-	$(BIN)/pytest -v -rs tests/firmware/test_flight.py
+	@$(BIN)/python -m tests.firmware.suite
 
 lint: $(READY)
 	$(BIN)/ruff check .

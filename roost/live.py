@@ -1,7 +1,7 @@
 """Flies a mission in simulation over real sockets: ZeroMQ or MQTT to the agents, and MAVLink to their autopilots."""
 
 import asyncio
-from collections.abc import Coroutine
+from collections.abc import Coroutine, Sequence
 from contextlib import AsyncExitStack
 from pathlib import Path
 
@@ -26,13 +26,13 @@ async def fly(
     seed: int,
     out: Path | None,
     watch: Watch,
-    sitl: Path | None = None,
+    sitl: Sequence[Path] = (),
     http: str | None = None,
     tiles: Tiles | None = None,
     browse: bool = False,
     problems: Path | None = None,
 ) -> Report:
-    """With `http` it serves the console there, and may `browse` to it."""
+    """With `http` it serves the console there, and may `browse` to it. `sitl` has a binary for each firmware."""
     keys = {vehicle.id: new_key() for vehicle in mission.vehicles}
     async with AsyncExitStack() as stack:
         ground = await stack.enter_async_context(open_ground(link, keys))
@@ -51,13 +51,13 @@ async def fly(
         if http is not None:
             from roost.live_console import Injector, serve_console  # it loads FastAPI
 
-            inject = Injector(simulation, programs, real_firmware=sitl is not None)
+            inject = Injector(simulation, programs)
             console = serve_console(programs.control(ground.dropped), inject, http, tiles, browse=browse)
             pictures = await stack.enter_async_context(console)
 
         async def simulate() -> None:
             async for now in clock.ticks():
-                airfield.step(now)
+                await airfield.step(now, programs.stream)
                 programs.tick(now)
                 if pictures:
                     pictures.follow()

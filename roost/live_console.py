@@ -16,7 +16,6 @@ from roost_coordinator.console.tiles import Tiles
 from roost_coordinator.operating.control import Control
 from roost_coordinator.operating.operations import Inject, RefusedError
 from roost_mission.load import parse_fault
-from roost_mission.model import WorldFault
 from roost_mission.resolve import MOST_ENTRIES
 from roost_protocol.keys import read_token, write_keys
 from roost_sim.simulation import Simulation
@@ -25,14 +24,12 @@ log = logging.getLogger(__name__)
 
 
 class Injector:
-    def __init__(self, simulation: Simulation, programs: Programs, *, real_firmware: bool = False) -> None:
-        self._simulation, self._programs, self._real_firmware = simulation, programs, real_firmware
+    def __init__(self, simulation: Simulation, programs: Programs) -> None:
+        self._simulation, self._programs = simulation, programs
         self._count = 0
 
     def __call__(self, data: object) -> None:
         fault = parse_fault(data, self._simulation.mission, self._programs.now)
-        if self._real_firmware and isinstance(fault, WorldFault):
-            raise RefusedError(f"--sitl cannot simulate the fault `{fault.__struct_config__.tag}`")
         if self._count >= MOST_ENTRIES:
             raise RefusedError(f"the run has had {MOST_ENTRIES:,} faults, which is the most")
         self._count += 1

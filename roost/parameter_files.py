@@ -10,6 +10,7 @@ from roost_agent.drivers.setup.arducopter import ARDUCOPTER
 from roost_agent.drivers.setup.px4 import PX4_FIRMWARE
 from roost_agent.drivers.setup.rules import REAL
 from roost_coordinator.airspace.layers import Layers
+from roost_coordinator.backstop import loosened
 from roost_coordinator.briefing import return_height
 from roost_mission.model import Mission, Vehicle
 from roost_protocol.config import Airframe
@@ -32,7 +33,7 @@ def settings(mission: Mission, vehicles: Sequence[Vehicle], firmware: str) -> li
         floor,
         mission.airspace.ceiling,
         return_height(mission, ground_of(mission.terrain), floor),
-        has_zones=bool(zones.fence or zones.keep_outs),
+        loosened(zones),
     )
     found = []
     for rule in (*setup.rules, *setup.site_rules(needs, {})):

@@ -1,6 +1,6 @@
 """What every simulated run has, in virtual time or over sockets: its files and its watcher."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -9,8 +9,7 @@ import msgspec
 from roost_coordinator.check.feasibility import missing_pads
 from roost_mission.model import Mission
 from roost_protocol.errors import InputError
-from roost_sim.simulation import Simulation
-from roost_sim.world.aircraft import Aircraft
+from roost_sim.simulation import Replicas, Simulation
 
 Watch = Callable[[float, Simulation], None]  # called after each step, with the time
 
@@ -25,7 +24,7 @@ def recorded(
     mission: Mission,
     seed: int,
     out: Path | None,
-    replicas: Mapping[str, Aircraft] | None = None,
+    replicas: Replicas | None = None,
     *,
     journalled: bool = True,
 ) -> Iterator[Simulation]:

@@ -239,13 +239,13 @@ class AgentCore:
         frame, zones, self._ground = Frame(*briefing.origin), briefing.backstop, ground_of(briefing.terrain)
         navigator = Navigator(briefing.airframe, briefing.winds, briefing.zones, self._ground)
         self._gauge.expect(briefing.winds)
-        self.report_every, self._gauge.full_charge = briefing.report_every, briefing.full_charge
+        self.report_every = briefing.report_every
+        self._gauge.full_charge, self._gauge.setup = briefing.full_charge, briefing.setup
         self._site = _Site(briefing, frame, navigator)
         fence, *keep_outs = (
             tuple(frame.to_global(*at) for at in ring) for ring in (zones.fence or (), *zones.keep_outs)
         )
-        heights = briefing.floor, briefing.ceiling, briefing.return_height
-        needs = Needs(briefing.airframe, *heights, has_zones=bool(fence or keep_outs), has_fence=bool(fence))
+        needs = Needs(briefing.airframe, briefing.floor, briefing.ceiling, briefing.return_height, zones)
         self.backstop = Backstop(fence or None, tuple(keep_outs), needs=needs)
         self._set_flight(self._flight)
 

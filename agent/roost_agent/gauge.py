@@ -22,6 +22,7 @@ class Gauge:
         self.charge: float | None = None
         self.topped_up = self.is_false = False
         self.full_charge: float | None = None  # s from empty on the quickest pad, if any charges
+        self.setup = 0.0  # s before a pad begins to
         self._refill: pack.Refill | None = None
         self._winds = Winds(math.inf)
         self._wind, self._excess, self._wind_at = 0.0, -math.inf, -math.inf
@@ -91,7 +92,7 @@ class Gauge:
         if (lacking := pack.shortfall(percentage, resting)) is not None:
             self.shortfall = lacking
         if self.full_charge is not None and resting.counted_down:
-            self._refill = self._refill or pack.Refill(now, max(0.0, percentage - self.shortfall))
+            self._refill = self._refill or pack.Refill(now, max(0.0, percentage - self.shortfall), self.setup)
             self._refill.read(now, percentage, resting, self.full_charge)
             if self._refill.level is not None:
                 self.shortfall = 0.0

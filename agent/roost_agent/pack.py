@@ -27,10 +27,10 @@ def shortfall(percentage: float, pack: Pack) -> float | None:
 class Refill:
     """Follows one stay on the ground. A charger lifts the voltage above that at rest, so the time must agree too."""
 
-    def __init__(self, now: float, charge: float) -> None:
+    def __init__(self, now: float, charge: float, setup: float) -> None:
         self.level: float | None = None  # to which the autopilot's count should be raised
         self._began, self._first = now, charge
-        self._highest, self._rose_at = charge, math.inf
+        self._highest, self._rose_at, self._due = charge, math.inf, now + setup
         self._pause = _LEAST_PAUSE
 
     def read(self, now: float, percentage: float, pack: Pack, full_charge: float) -> None:
@@ -44,7 +44,8 @@ class Refill:
             self._highest, self._rose_at = level, now
 
     def is_rising(self, now: float) -> bool:
-        return self._rose_at <= now <= self._rose_at + self._pause
+        """Or it has yet had no time to."""
+        return self._rose_at <= now <= self._rose_at + self._pause or now <= self._due + self._pause
 
     def stopped_just_short(self, now: float) -> bool:
         """Few chargers and sensors agree on 4.2 V."""

@@ -14,6 +14,7 @@ def brief(briefing_id: OrderId, aircraft: Aircraft, site: Site) -> Briefing:
     """An aircraft that turns home by itself takes the shortest way, so it need not know the hazards."""
     mission = site.mission
     has_terrain = mission.terrain is not None and aircraft.report.briefing[0] == briefing_id[0]
+    charging = list(filter(_charges_on_pads, mission.stations))
     return Briefing(
         briefing_id,
         mission.origin,
@@ -27,7 +28,8 @@ def brief(briefing_id: OrderId, aircraft: Aircraft, site: Site) -> Briefing:
         return_height(mission, site.ground, site.layers.floor),
         mission.report_every,
         mission.airspace.ceiling,
-        min((station.full_charge for station in mission.stations if _charges_on_pads(station)), default=None),
+        min((station.full_charge for station in charging), default=None),
+        max((station.setup for station in charging), default=0.0),
     )
 
 

@@ -99,7 +99,8 @@ class WorkerSolver:
         return solved
 
     def close(self) -> None:
-        self._worker.shutdown(wait=False, cancel_futures=True)
+        """It waits, since a pool that is still closing its pipes as Python exits is woken through a closed one."""
+        self._worker.shutdown(cancel_futures=True)
 
     def _spawn(self) -> ProcessPoolExecutor:
         worker = ProcessPoolExecutor(1, _PROCESSES, _start_worker)

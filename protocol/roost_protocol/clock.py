@@ -44,6 +44,8 @@ class PacedClock:
         while not self._stopped:
             # A pause even when behind, since the sockets' own threads need time to deliver.
             await asyncio.sleep(max(due - time.monotonic(), 0.001))
+            if not self._waiting:  # the last tick's work is still under way
+                continue
             self._wake(now)
             now, due = now + TICK, max(due, time.monotonic() - 0.01) + TICK / self.speed
 

@@ -15,7 +15,7 @@ REPORT_EVERY = 0.5  # s, unless the mission says otherwise
 MOST_CELLS = 24  # in series
 
 LAUNCH_HEIGHT = 5.0  # the firmware's own take-off ends here
-LAUNCH_TIME = 8.0  # to arm and get there
+LAUNCH_TIME = 10.0  # to arm and get there, which takes both firmwares 9 s or more
 LAND_HEIGHT = 8.0  # the firmware's own landing begins here
 LAND_TIME = LAND_HEIGHT / TOUCHDOWN + 5.0
 

@@ -59,6 +59,7 @@ class Briefing(Struct, frozen=True):
     report_every: float = REPORT_EVERY
     ceiling: float = 120.0
     full_charge: float | None = None  # s from empty on the quickest pad; None if no pad charges
+    setup: float = 0.0  # s before the slowest pad begins to
 
 
 class Look(Struct, frozen=True, array_like=True):

@@ -88,6 +88,7 @@ def _is_briefing(briefing: Briefing) -> bool:
         and _are_zones(briefing.backstop)
         and _within(FARTHEST, briefing.floor, briefing.ceiling, briefing.return_height)
         and 0 <= (briefing.full_charge or 0) <= LARGEST
+        and 0 <= briefing.setup <= LARGEST
         and 0 < briefing.report_every <= _RAREST_REPORT
         and (briefing.terrain is None or _is_terrain(briefing.terrain))
     )

@@ -11,6 +11,7 @@ Ring = tuple[XY, ...]  # a simple polygon, anticlockwise, whose last corner is n
 SKY = 1e5  # m; the top of a slab that has none, and as far below the ground its bottom
 
 _CIRCLE_CORNERS = 24
+_LEAST_DENT = 0.01  # m
 
 
 class Hazard(Struct, frozen=True):
@@ -43,6 +44,13 @@ class Zones(Struct, frozen=True):
         """Without the hazards."""
         return Zones(self.keep_outs, self.fence, (), self.slabs)
 
+    @property
+    def bars_straight_ways(self) -> bool:
+        """Whether a straight line between two open places can be closed."""
+        ring = self.fence or ()
+        dents = (_dent(ring[n - 2], ring[n - 1], ring[n]) for n in range(len(ring)))
+        return bool(self.keep_outs) or any(dent > _LEAST_DENT for dent in dents)
+
     def between(self, low: float, high: float) -> "Zones":
         """As one who flies between these heights sees them from above."""
         if not self.slabs:
@@ -58,3 +66,9 @@ def circle(centre: XY, radius: float, *, enclosing: bool) -> Ring:
     return tuple(
         (centre[0] + reach * math.cos(k * step), centre[1] + reach * math.sin(k * step)) for k in range(_CIRCLE_CORNERS)
     )
+
+
+def _dent(before: XY, corner: XY, after: XY) -> float:
+    """How far the corner lies inside the line between its neighbours."""
+    left = (after[0] - before[0]) * (corner[1] - before[1]) - (after[1] - before[1]) * (corner[0] - before[0])
+    return left / (math.dist(before, after) or 1.0)

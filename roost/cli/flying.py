@@ -100,7 +100,8 @@ def run(
     headless: Annotated[bool, typer.Option("--headless", help="Plain lines, and no console without --http.")] = False,
     link: Annotated[str, typer.Option(metavar="URL", help="Where the coordinator listens.")] = "tcp://127.0.0.1:0",
     sitl: Annotated[
-        Path | None, typer.Option(metavar="BINARY", help="Real firmware in place of the built-in autopilot.")
+        list[Path] | None,
+        typer.Option(metavar="BINARY", help="Real firmware in place of the built-in autopilot; once for each kind."),
     ] = None,
     http: Annotated[
         str | None, typer.Option(metavar="PORT", help="The console's and API's port. Default: a free one.")
@@ -126,7 +127,7 @@ def run(
             seed=seed,
             out=out,
             watch=watch,
-            sitl=sitl,
+            sitl=sitl or (),
             http=address,
             tiles=base_map,
             browse=not headless,

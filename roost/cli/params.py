@@ -60,6 +60,6 @@ def params(
     if firmware is FirmwareName.ARDUPILOT and all(setting.name != "BATT_CRT_VOLT" for setting in found):
         typer.echo(
             "The file leaves out BATT_CRT_VOLT, which preflight wants too, since these aircraft have no one number of "
-            "`cells`. State it in the fleet, give --vehicle, or set BATT_CRT_VOLT or BATT_CRT_MAH yourself.",
+            "`cells`. State it in the fleet, give --vehicle, or set the battery failsafe's levels yourself.",
             err=True,
         )

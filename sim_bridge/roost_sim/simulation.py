@@ -42,6 +42,8 @@ from roost_sim.watches.sky import Sky
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.world import World
 
+Replicas = Mapping[str, tuple[Aircraft, Autopilot]]
+
 LONGEST_STEP = 0.25
 
 _SYSTEM_IDS = 250  # those above are ground stations' by custom
@@ -49,7 +51,7 @@ _SYSTEM_IDS = 250  # those above are ground stations' by custom
 
 class Simulation:
     def __init__(
-        self, mission: Mission, seed: int, truth: TextIO | None = None, replicas: Mapping[str, Aircraft] | None = None
+        self, mission: Mission, seed: int, truth: TextIO | None = None, replicas: Replicas | None = None
     ) -> None:
         """`replicas` are the whole fleet, flown from outside, so that no autopilot is built for them."""
         self.mission = mission
@@ -58,13 +60,14 @@ class Simulation:
         self._now = 0.0
         self._next_second = 0
         frame = Frame(*mission.origin)
-        self.world = World(mission, self._random("weather"), replicas)
+        self._replicas = replicas = replicas or {}
+        self.world = World(mission, self._random("weather"), {name: each for name, (each, _) in replicas.items()})
         fleet = self.world.aircraft
         self._frame, self._headroom = frame, headroom_for(mission)
         self._unpowered = self.world.unpowered
-        self._autopilots = {
+        self._autopilots = {name: autopilot for name, (_, autopilot) in replicas.items()} or {
             vehicle.id: self._boot(vehicle, Port(n % _SYSTEM_IDS + 1), f"autopilot {vehicle.id}")
-            for n, vehicle in enumerate(() if replicas else mission.vehicles)
+            for n, vehicle in enumerate(mission.vehicles)
         }
         self._tankers = {
             tanker.id: TankerAutopilot(tanker, frame, Port(n % _SYSTEM_IDS + 1))
@@ -116,7 +119,7 @@ class Simulation:
 
     @property
     def awaiting_handback(self) -> list[str]:
-        """Those whose pilot could not return control by the mode switch, and has asked the operator to."""
+        """Those that a pilot has left hovering, and that wait for the operator to hand them back to their agents."""
         return self._left_hovering
 
     @property
@@ -224,8 +227,8 @@ class Simulation:
     def _follow_power(self, now: float) -> None:
         switched_on, self._unpowered = self._unpowered - self.world.unpowered, self.world.unpowered
         for vehicle in self.mission.vehicles:
-            if vehicle.id in switched_on and (old := self._autopilots.get(vehicle.id)):
-                fresh = self._boot(vehicle, old.port, f"autopilot {vehicle.id} at {now}")
+            if vehicle.id in switched_on and vehicle.id not in self._replicas:
+                fresh = self._boot(vehicle, self._autopilots[vehicle.id].port, f"autopilot {vehicle.id} at {now}")
                 self._autopilots[vehicle.id] = Rebooted(fresh, now)
         self._count_the_living()
 

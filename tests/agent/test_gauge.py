@@ -95,7 +95,11 @@ def test_a_charger_that_stops_just_short_has_finished_and_makes_no_false_pack():
 
 def test_a_part_charged_pack_that_read_full_at_boot_is_left_to_charge():
     gauge = on_a_pad_that_charges_in(1000.0)
+    gauge.setup = 20.0
     charging(gauge, 0.0, 1.0, 3.95)
+    assert not gauge.topped_up
+    charging(gauge, 71.0, 1.0, 3.95)
+    charging(gauge, 125.0, 1.0, 3.95)
     assert gauge.topped_up
-    charging(gauge, 100.0, 1.0, 4.02)
+    charging(gauge, 150.0, 1.0, 4.02)
     assert (gauge.topped_up, gauge.charge) == (False, 0.77)

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 import shapely
 
-from roost.live_console import Injector
 from roost_coordinator.console.alerts import AlertBook, Trouble
 from roost_coordinator.console.coverage import searched
 from roost_coordinator.console.layout import layout_of
@@ -168,11 +167,6 @@ def test_a_crashed_coordinator_looks_stale_and_refuses_commands(guarded):
     assert any("coordinator is down" in alert.text for alert in guarded.picture.alerts)
     past = [span.activity for span in guarded.pictures.timeline(None).by_vehicle[guarded.aloft[0]] if not span.planned]
     assert past[-3:] == ["working", "unknown", "working"]
-
-
-def test_real_firmware_takes_no_fault_of_the_world(guarded):
-    with pytest.raises(RefusedError, match="--sitl cannot simulate the fault `gps_lost`"):
-        Injector(guarded.simulation, guarded.programs, real_firmware=True)({"type": "gps_lost", "vehicle": "uav1"})
 
 
 def test_every_kind_of_task_shows_how_it_stands():

@@ -1,144 +1,162 @@
-"""`roost run --sitl`, on a stand-in for the firmware."""
+"""`roost run --sitl`, on stand-ins for the firmware."""
 
 import asyncio
 import csv
+import fcntl
 import json
 import os
 import signal
-import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
-from math import dist
+from contextlib import contextmanager, suppress
+from math import dist, hypot
 
 import pytest
 
-from roost.live import fly
 from roost_agent.drivers.base import Idle
+from roost_mission.model import GpsLost
 from roost_protocol.errors import InputError
-from roost_sim.sitl import fleet, instance
-from roost_sim.sitl.suitability import FIRMWARES
+from roost_sim.sitl import fleet, lockstep
 from tests.firmware.flight import ready_flight
 from tests.firmware.stand_in import install
 from tests.missions import at, built, ring, yard
 
+pytestmark = pytest.mark.skipif(
+    sys.platform != "linux" or subprocess.run(["unshare", "-rnmpf", "true"], capture_output=True).returncode != 0,
+    reason="this system allows no user namespaces",
+)
 
-def errand(count=1, fleet=(), **rest):
-    """A visit to one site close by."""
-    task = {"kind": "visit", "id": "mast", "sites": [at(0, 60)], "dwell": 3, "altitude": 20}
-    data = yard(count=count, fleet=fleet, tasks=[task], origin={"lat": -33.4, "lon": 151.0}, **rest)
+BOTH = [yard(count=1)["fleet"][0] | {"id": name, "firmware": name} for name in ("px4", "ardupilot")]
+
+
+def errand(count=1, fleet=(), sites=((0, 30),), **rest):
+    """A visit to each site, close by."""
+    tasks = [
+        {"kind": "visit", "id": f"mast{n}", "sites": [at(*site)], "dwell": 2, "altitude": 20}
+        for n, site in enumerate(sites)
+    ]
+    data = yard(count=count, fleet=fleet, tasks=tasks, origin={"lat": -33.4, "lon": 151.0}, **rest)
     del data["duration"]
     return data
 
 
 @contextmanager
-def command(folder, data, binary):
+def command(folder, data, *binaries):
     (folder / "mission.json").write_text(json.dumps(data))
-    words = ["run", "mission.json", "--sitl", str(binary.relative_to(folder)), "--speed", "25", "--out", "out"]
-    with subprocess.Popen([sys.executable, "-m", "roost", *words], cwd=folder) as process:
+    words = ["run", "mission.json", "--headless", "--speed", "200", "--out", "out"]
+    words += [f"--sitl={binary.relative_to(folder)}" for binary in binaries]
+    with subprocess.Popen([sys.executable, "-m", "roost", *words], cwd=folder, stderr=subprocess.PIPE) as process:
         try:
             yield process
         finally:
-            process.terminate()
-
-
-def started(folder):
-    return [int(pid) for pid in (folder / "pids").read_text().split()] if (folder / "pids").exists() else []
-
-
-def assert_all_ended(folder, count=1):
-    assert len(started(folder)) == count
-    for pid in started(folder):
-        with pytest.raises(ProcessLookupError):
-            os.kill(pid, 0)
+            process.kill()
 
 
 def script(folder, body):
+    """It holds a lock, as does all that it starts, for as long as it lives."""
     binary = folder / "firmware"
-    binary.write_text(f'#!/bin/sh\necho $$ >> "{folder}/pids"\n{body}\n')
+    binary.write_text(f'#!/bin/sh\nexec 9> "{folder}/lock"\nflock -s 9\ntouch "{folder}/started"\n{body}\n')
     binary.chmod(0o755)
     return binary
 
 
-@pytest.mark.parametrize("firmware", ["ardupilot", "px4"])
-def test_a_mission_is_flown_and_judged(tmp_path, firmware):
-    with command(tmp_path, errand(2, {"firmware": firmware}), install(tmp_path, firmware)) as process:
-        assert process.wait(120) == 0
+def has_ended(folder):
+    with (folder / "lock").open() as lock, suppress(BlockingIOError):
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return True
+    return False
+
+
+def comes_true(condition, seconds):
+    deadline = time.monotonic() + seconds
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return condition()
+
+
+def test_a_fleet_of_both_firmwares_is_flown_and_judged(tmp_path):
+    faults = [{"at": 0, "type": "drain", "vehicle": "px41", "factor": 1.2}]
+    data = errand(2, sites=[(-30, 20), (30, 20)], station={"pads": [at(-30, 0), at(30, 0)]}, faults=faults)
+    with command(tmp_path, data | {"fleet": BOTH}, install(tmp_path), install(tmp_path, "px4")) as process:
+        said = process.communicate(timeout=180)[1].decode()
+    assert (process.returncode, "Traceback" in said) == (0, False), said
     report = json.loads((tmp_path / "out/report.json").read_text())
-    assert (report["verdict"], report["tasks"]["mast"]["visited"]) == ("pass", 1)
-    flown = max(report["vehicles"].values(), key=lambda vehicle: vehicle["flights"])
-    assert (flown["flights"], flown["landings"]) == (1, 1)
-    assert flown["lowest_charge"] == pytest.approx(1 - flown["flight_time"] / 480, abs=0.001)
+    assert (report["verdict"], report["served"]) == ("pass", True)
+    for name, drain in ("px41", 1.2), ("ardupilot1", 1):
+        flown = report["vehicles"][name]
+        assert (flown["flights"], flown["landings"]) == (1, 1)
+        assert flown["lowest_charge"] == pytest.approx(1 - drain * flown["flight_time"] / 480, abs=0.001)
+        assert (tmp_path / "out/sitl" / name / "output.log").exists()
     with (tmp_path / "out/truth.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert [int(row["t"]) for row in rows[::2]] == list(range(int(report["ended"]) + 1))
     assert 18 < max(float(row["alt"]) for row in rows) < 45
-    assert sorted(path.parent.name for path in tmp_path.glob("out/sitl/*/output.log")) == ["uav1", "uav2"]
-    assert_all_ended(tmp_path, 2)
 
 
-async def test_the_referee_sees_what_the_agent_cannot(tmp_path):
-    async with ready_flight(built(errand()), install(tmp_path, quirk="strays"), 25) as flight:
+@pytest.mark.parametrize("firmware", ["ardupilot", "px4"])
+async def test_the_pack_the_pilot_and_a_lost_gps_reach_the_firmware(tmp_path, firmware):
+    data = errand(fleet={"firmware": firmware, "charge": 0.6}, station={"setup": 100})
+    async with ready_flight(built(data), install(tmp_path, firmware), 1000) as flight:
+        simulation, aircraft = flight.airfield.simulation, flight.aircraft
         await flight.preflight()
-        await flight.launch("take-off")
-        await flight.land()
-    assert dist(flight.frame.to_local(*flight.state.fix), (0, 0)) < 2
-    assert [breach.rule for breach in flight.airfield.simulation.report().breaches] == ["pad"]
+        assert flight.state.pack.cell == pytest.approx(3.82, abs=0.1)
+        before = flight.state.charge
+        await flight.launch()
+        assert before - flight.state.charge == pytest.approx(0.6 - aircraft.charge, abs=0.011)
+        assert dist(flight.frame.to_local(*flight.state.fix), aircraft.position[:2]) < 1
+        simulation.take_over(aircraft.id)
+        await flight.until("take-over", Idle(), lambda state: state.taken_over, 3)
+        simulation.inject(GpsLost(at=flight.now, vehicle=aircraft.id))
+        await flight.until("loss of position", Idle(), lambda state: state.fix is None, 15)
+        assert hypot(*aircraft.position[:2]) < 10
 
 
-async def test_the_firmware_s_gauge_shows_the_charge_as_the_pad_refills_it(tmp_path):
-    mission = built(errand(fleet={"charge": 0.5}, station={"setup": 10, "full_charge": 20}))
-    async with ready_flight(mission, install(tmp_path), 25) as flight:
-        await flight.until("half", Idle(), lambda state: state.charge and state.charge < 0.9, 18)
-        await flight.until("full", Idle(), lambda state: state.charge == 1, 40)
-    assert flight.now >= 19
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_nothing_outlives_a_run_that_is_ended(tmp_path, number):
+    with command(tmp_path, errand(), script(tmp_path, "trap '' TERM HUP; setsid sleep 60 & sleep 60")) as process:
+        assert comes_true((tmp_path / "started").exists, 60)
+        assert not has_ended(tmp_path)
+        process.send_signal(number)
+        assert process.wait(20) == (-number if number == signal.SIGKILL else 128 + number)
+    assert comes_true(lambda: has_ended(tmp_path), 10)
 
 
-def test_instances_end_with_the_run_that_is_terminated(tmp_path):
-    with command(tmp_path, errand(2), script(tmp_path, "exec sleep 60")) as process:
-        deadline = time.monotonic() + 60
-        while len(started(tmp_path)) < 2 and time.monotonic() < deadline:
-            time.sleep(0.05)
-        time.sleep(0.2)
-        process.terminate()
-        assert process.wait(20) == 128 + signal.SIGTERM
-    assert_all_ended(tmp_path, 2)
-
-
-async def test_firmware_that_crashes_in_flight_ends_the_run_with_whole_files(tmp_path):
-    binary, out = install(tmp_path, quirk="crashes"), tmp_path / "out"
-    flying = fly(
-        built(errand()), link="tcp://127.0.0.1:0", speed=25, seed=0, out=out, watch=lambda *_: None, sitl=binary
-    )
-    with pytest.raises(InputError, match=r"as ArduCopter for uav1?, exited with status 1\s+Floating point exception"):
-        await asyncio.wait_for(flying, 60)
-    assert json.loads((tmp_path / "out/report.json").read_text())["served"] is False
-
-
-async def refusal(data, binary):
+async def refusal(data, *binaries):
+    mission = built(data)
     with pytest.raises(InputError) as caught:
-        async with fleet.launched(built(data), binary, 25, None):
+        async with fleet.launched(mission, binaries, {vehicle.id: {} for vehicle in mission.vehicles}, None):
             pass
     return str(caught.value)
 
 
-@pytest.mark.parametrize(("quirk", "words"), [("impostor", "another firmware"), ("homeless", "from its pad")])
-async def test_the_wrong_build_is_named_and_ended(tmp_path, quirk, words):
+async def test_firmware_has_a_network_of_its_own_with_only_loopback(tmp_path):
+    said = await refusal(errand(), script(tmp_path, "readlink /proc/self/ns/net; grep -o '.*:' /proc/net/dev; exit 3"))
+    head, network, *interfaces = said.splitlines()
+    assert head.endswith("exited with status 3")
+    assert network.strip() != await asyncio.to_thread(os.readlink, "/proc/self/ns/net")
+    assert "lo:" in [each.strip() for each in interfaces]
+
+
+async def test_firmware_that_crashes_later_is_quoted_and_leaves_whole_files(tmp_path):
+    flying = ready_flight(built(errand()), install(tmp_path, quirk="crashes"), 1000, tmp_path / "out")
+    with pytest.raises(InputError, match=r"as ArduCopter for uav1?, exited with status 1\s+Floating point exception"):
+        async with flying as flight:
+            await flight.until("end", Idle(), lambda state: False, 20)
+    assert json.loads((tmp_path / "out/report.json").read_text())["served"] is False
+
+
+@pytest.mark.parametrize(("quirk", "words"), [("impostor", "another firmware"), ("lost", "found no position in 5 s")])
+async def test_firmware_that_cannot_fly_is_named(tmp_path, monkeypatch, quirk, words):
+    monkeypatch.setattr(fleet, "TIME_TO_BOOT", 5)
     assert words in await refusal(errand(), install(tmp_path, quirk=quirk))
-    assert_all_ended(tmp_path)
 
 
-async def test_a_binary_that_exits_is_quoted(tmp_path):
-    said = await refusal(errand(), script(tmp_path, "echo no such model; exit 3"))
-    assert said.endswith("exited with status 3\n  no such model")
-
-
-async def test_a_binary_that_opens_no_port_and_ignores_signals_is_killed(tmp_path, monkeypatch):
-    monkeypatch.setattr(fleet, "PATIENCE", 0.5)
-    monkeypatch.setattr(instance, "TIME_TO_EXIT", 0.1)
-    assert "did not answer on port" in await refusal(errand(), script(tmp_path, "trap '' TERM; exec sleep 60"))
-    assert_all_ended(tmp_path)
+async def test_a_binary_that_never_answers_is_named_and_ended(tmp_path, monkeypatch):
+    monkeypatch.setattr(lockstep, "PATIENCE", 0.5)
+    said = await refusal(errand(), script(tmp_path, "trap '' TERM; exec sleep 60"))
+    assert "did not answer its simulated sensors for 0.5 s" in said
+    assert has_ended(tmp_path)
 
 
 async def test_what_is_not_a_program_is_named(tmp_path):
@@ -151,28 +169,16 @@ async def test_what_is_not_a_program_is_named(tmp_path):
 
 
 TANKER = {"id": "t1", "track": ring(4, 300), "altitude": 80, "speed": 4, "service": 40}
-MIXED = [yard(count=1)["fleet"][0] | {"id": name, "firmware": name} for name in ("px4", "ardupilot")]
 
 
 @pytest.mark.parametrize(
-    ("firmware", "data", "words"),
+    ("firmwares", "data", "words"),
     [
-        ("px4", errand(), "this is px4, but the mission's `firmware` is ardupilot"),
-        ("ardupilot", errand(2) | {"fleet": MIXED}, "the fleet has ardupilot and px4"),
-        ("ardupilot", errand(tankers=[TANKER]), "the tanker t1"),
-        ("ardupilot", errand(faults=[{"at": 5, "type": "wind", "from": 0, "speed": 3}]), "the fault `wind`"),
-        ("px4", errand(fleet={"firmware": "px4", "charge": 0.5}), "`charge` below 100%"),
+        (["px4"], errand(), "this is px4, but the mission's `firmware` is ardupilot"),
+        (["ardupilot"], errand(2) | {"fleet": BOTH}, "the fleet has px4 too"),
+        (["ardupilot", "px4"], errand(), "one too many"),
+        (["ardupilot"], errand(tankers=[TANKER]), "the tanker t1"),
     ],
 )
-async def test_a_mission_that_does_not_suit_starts_nothing(tmp_path, firmware, data, words):
-    assert words in await refusal(data, install(tmp_path, firmware))
-    assert started(tmp_path) == []
-
-
-def test_numbers_that_are_in_use_are_passed_over():
-    firmware = FIRMWARES["ardupilot"]
-    with instance.claimed_number(firmware) as first:
-        with instance.claimed_number(firmware) as second:
-            taken = socket.create_server(("127.0.0.1", firmware.agent_port(second)))
-        with taken, instance.claimed_number(firmware) as third:
-            assert len({first, second, third}) == 3
+async def test_a_mission_that_does_not_suit_is_refused(tmp_path, firmwares, data, words):
+    assert words in await refusal(data, *(install(tmp_path, firmware) for firmware in firmwares))

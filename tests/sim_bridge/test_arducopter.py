@@ -94,7 +94,7 @@ def test_older_and_newer_forms_of_command_work_too():
     assert client.ask("HEARTBEAT").custom_mode == LOITER
     client.arm()
     client.port.send(mavlink.MAVLink_command_int_message(1, 1, 6, 22, 0, 0, 0, 0, 0, 0, 0, 0, 7.0))
-    bench.wait(8)
+    bench.wait(13)
     assert client.truth.position[2] == pytest.approx(7, abs=0.01)
 
 
@@ -130,6 +130,7 @@ def test_it_lands_slowly_disarms_and_does_not_arm_again_in_land():
     bench.until(lambda: client.truth.position[2] < 10)
     assert client.truth.velocity[2] == -0.5
     bench.until(lambda: client.truth.state == "ground")
+    assert bench.until(lambda: not client.truth.armed) == pytest.approx(2.5, abs=0.25)
     beat = client.ask("HEARTBEAT")
     assert (beat.custom_mode, beat.base_mode & 128) == (LAND, 0)
     assert client.ask("EXTENDED_SYS_STATE").landed_state == 1
@@ -163,7 +164,7 @@ def test_take_off_needs_guided_armed_landed_and_a_height():
     assert take_off(client) == 4
     client.command(176, 1, GUIDED)
     assert [take_off(client, height) for height in (0, -5, nan, 10)] == [4, 4, 4, 0]
-    assert bench.until(lambda: client.truth.state == "air") == 1
+    assert bench.until(lambda: client.truth.state == "air") == 5.5
     assert client.ask("EXTENDED_SYS_STATE").landed_state == 3
     assert take_off(client, 20) == 4
     bench.wait(8)
@@ -275,6 +276,8 @@ def test_a_pilot_takes_over_and_leaves_it_hovering():
 
 def test_the_battery_reads_as_firmware_reads_it():
     bench, client = one(charge=0.509, faults=(ChargerDown(at=0, lasts=5, station="base"),))
+    assert client.ask("SYS_STATUS").battery_remaining == 100
+    assert client.command(42651, 1, 50.9) == 0
     resting = client.ask("SYS_STATUS")
     assert (resting.battery_remaining, resting.current_battery) == (50, 40)
     assert resting.voltage_battery == pytest.approx(23_000, abs=50)

@@ -9,7 +9,7 @@ from roost_mission.model import Airspace, Escort, GpsLost, Tanker, Visit
 from roost_protocol.errors import InputError
 from roost_protocol.terrain import CLIMB_COST, HEIGHT_STEP, Terrain
 from roost_sim.referee.way_home import cost_home
-from roost_sim.sitl.suitability import firmware_for
+from roost_sim.sitl.suitability import binaries_for
 from roost_sim.world.ground import Ground
 from tests.sim_bridge.bench import FRAME, Bench, mission, one, sent_by
 
@@ -170,4 +170,4 @@ def test_the_ideal_way_home_climbs_over_the_ridge():
 
 def test_sitl_refuses_terrain(tmp_path):
     with pytest.raises(InputError, match="cannot simulate `terrain` from a file"):
-        firmware_for(mission(terrain=SLOPE), tmp_path / "arducopter")
+        binaries_for(mission(terrain=SLOPE), [tmp_path / "arducopter"])

@@ -101,10 +101,10 @@ def test_one_docks_at_a_time_and_is_kept_apart_like_any_other():
 
 
 def test_a_lost_aircraft_frees_the_boom():
-    bench, a, b = launched(2, faults=(VehicleLost(at=60, vehicle="a"),))
+    bench, a, b = launched(2, faults=(VehicleLost(at=80, vehicle="a"),))
     b.fly_to(100, -20, 20)
     dock(bench, a)
-    follow(bench, 61 - bench.now, {a: (0, 0, 0)})
+    follow(bench, 81 - bench.now, {a: (0, 0, 0)})
     dock(bench, b)
     assert a.truth.state == "lost"
 

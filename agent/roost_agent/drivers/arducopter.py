@@ -5,13 +5,14 @@ from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_agent.drivers.base import DriverMemory, Idle, LatLon, Setpoint, TakeOff, Want
+from roost_agent.drivers.breach import BreachedReturn
 from roost_agent.drivers.commands import Answer, Exchange
 from roost_agent.drivers.multirotor import FLYING, NO_MEMORY, Multirotor
-from roost_agent.drivers.outgoing import Command
+from roost_agent.drivers.outgoing import Address, Command
 from roost_agent.drivers.setup.arducopter import ARDUCOPTER
 from roost_protocol.vectors import ZERO
 
-_GUIDED, _LAND = 4, 9
+_GUIDED, _RTL, _LAND = 4, 6, 9
 _GROUND_SPEED, _SAME_THROTTLE = 1, -1
 _FIRST_PACK = 1
 
@@ -27,6 +28,23 @@ class ArduCopter(Multirotor):
         self._speed: Command | None = None
         self._refused_reset: Command | None = None
         self._speed_due = self._streaming = False
+        self._breach = BreachedReturn()
+
+    def receive(self, now: float, message: MAVLink_message) -> None:
+        super().receive(now, message)
+        if message._header.msgId == mavlink.MAVLINK_MSG_ID_PARAM_VALUE and self._is_from_it(message):
+            self._breach.take(message)
+
+    def poll(self, now: float, want: Want) -> list[MAVLink_message]:
+        out = super().poll(now, want)
+        if self._address and (self._mode == _RTL or self._breach.is_active):
+            is_stuck = self._mode == _RTL and self._armed and self._readings.is_in_breach
+            plans = bool((needs := self._preflight.needs) and needs.zones.bars_straight_ways)
+            out += self._breach.poll(now, self._address, is_stuck=is_stuck, plans=plans)
+        return out
+
+    def _is_from_it(self, message: MAVLink_message) -> bool:
+        return self._address == Address(message.get_srcSystem(), message.get_srcComponent())
 
     def _launch(self, now: float, want: TakeOff) -> Command | None:
         self._speed = Command(mavlink.MAV_CMD_DO_CHANGE_SPEED, (_GROUND_SPEED, want.speed, _SAME_THROTTLE))

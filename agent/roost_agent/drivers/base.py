@@ -7,6 +7,7 @@ from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_protocol.config import Airframe
 from roost_protocol.vectors import ZERO, Vec
+from roost_protocol.zones import Zones
 
 
 class Idle(Struct, frozen=True):
@@ -74,8 +75,11 @@ class Needs(Struct, frozen=True):
     floor: float = 20.0
     ceiling: float = 120.0
     return_height: float = 0.0  # above home, at least; 0 on level ground
-    has_zones: bool = False
-    has_fence: bool = False
+    zones: Zones = Zones()  # as the autopilot gets them
+
+    @property
+    def has_zones(self) -> bool:
+        return bool(self.zones.fence or self.zones.keep_outs)
 
     @property
     def highest(self) -> float:

@@ -86,6 +86,10 @@ class Readings:
         elif kind == mavlink.MAVLINK_MSG_ID_STATUSTEXT and message.severity <= mavlink.MAV_SEVERITY_WARNING:
             self._warning, self._warning_until = message.text.strip(), now + _WARNING_LIFE
 
+    @property
+    def is_in_breach(self) -> bool:
+        return bool(self.sensors_enabled & ~self.sensors_healthy & mavlink.MAV_SYS_STATUS_GEOFENCE)
+
     def fix(self, now: float) -> tuple[float, float] | None:
         return self._fix if now < self._position_until and not self._is_lost else None
 

@@ -14,12 +14,12 @@ _OVERDUE = 1.4  # s past the time for a report, after which its agent may be dea
 _BRAKING = 2.5  # m/s²
 _SPOT_SPACING = 6.0  # m
 _MOST_SPOTS = 32
-_HOVER = 50.0  # s, until its autopilot gives up on the agent
+_HOVER = 56.0  # s, until its autopilot gives up on the agent
 _RENEWAL = 2.0
 _LEVEL = 0.3  # m
 _BLIND_RENEWAL = 10.0
 _SLOW_TOUCHDOWN = 12.0  # s more
-_BLIND_DESCENT = 1.0  # m/s, at the slowest
+_BLIND_DESCENT = 0.5  # m/s, at the slowest
 
 
 def track(now: float, aircraft: Aircraft, site: Site) -> None:

@@ -115,6 +115,8 @@ class ArduCopter(Personality):
         if not self._positioning.is_known:
             if self._flight.mode is not Mode.LAND:
                 self._fail_safe("EKF Failsafe: changed to LAND Mode", Mode.LAND)
+                if self._aircraft.flying:
+                    self._flight.pause_landing(now)
         elif now >= self._next_watch:
             self._next_watch = now + _WATCH_EVERY
             self._watch_link(now)
@@ -230,6 +232,8 @@ class ArduCopter(Personality):
             return "Need Position Estimate"
         if self._is_critical:
             return "Battery failsafe"
+        if 0 < self._settings["BATT_LOW_VOLT"] <= self._settings["BATT_CRT_VOLT"]:
+            return "Battery 1 voltage failsafe critical >= low"
         if self._aircraft.charge <= 0:
             return "Battery below minimum arming voltage"
         if self._aircraft.armed:
@@ -294,7 +298,8 @@ class ArduCopter(Personality):
 
     def _system_status(self, now: float) -> MAVLink_message:
         fence = mavlink.MAV_SYS_STATUS_GEOFENCE * self._fence.enabled
-        return self._instruments.system_status(now, PRE_ARM | fence, PRE_ARM * (not self._pre_arm_problem(now)) | fence)
+        healthy = PRE_ARM * (not self._pre_arm_problem(now)) | fence * (not self._fence.is_breached)
+        return self._instruments.system_status(now, PRE_ARM | fence, healthy)
 
     def _wind(self, now: float) -> MAVLink_message | None:
         return self._instruments.wind(now) if self._settings["EK3_DRAG_MCOEF"] else None

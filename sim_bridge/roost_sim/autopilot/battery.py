@@ -43,11 +43,11 @@ class Battery:
 
 
 class CountedBattery(Battery):
-    """Its gauge counts the current that is drawn, and so sees nothing of a charger."""
+    """Its gauge counts the current that is drawn, and so sees nothing of a charger. It calls any pack full at boot."""
 
     def __init__(self, aircraft: Aircraft) -> None:
         super().__init__(aircraft)
-        self._shown, self._charge, self._was_flying = aircraft.shown_charge, aircraft.charge, False
+        self._shown, self._charge, self._was_flying = 1.0, aircraft.charge, False
 
     def read_gauge(self) -> float:
         aircraft = self._aircraft

@@ -1,6 +1,6 @@
 """Position control: turns a target, which may move, into the velocity to ask of the aircraft."""
 
-from math import copysign, hypot, sqrt
+from math import copysign, hypot, inf, sqrt
 
 from roost_protocol.vectors import ZERO, Vec
 from roost_sim.autopilot.estimator import Estimator
@@ -9,6 +9,7 @@ from roost_sim.world.aircraft import CLIMB, DESCENT, Aircraft
 _GAIN = 2.0  # m/s for each metre of error
 _BRAKING = 1.5  # m/s² counted on when closing in; less than there is, so as not to overshoot
 _LINEAR = _BRAKING / _GAIN**2
+_EASING, _TRAILING = 1.0, 0.9  # s each; together they give the metres that it trails by for each m/s²
 _STILL = 0.05  # m/s
 _TAILWIND_USED = 1.25  # ground speed asked for, at most, as a multiple of the airspeed
 
@@ -20,6 +21,8 @@ def _closing_speed(distance: float) -> float:
 class Controller:
     __slots__ = (
         "_aircraft",
+        "_eased",
+        "_eased_at",
         "_estimator",
         "_speed_limit",
         "_target_time",
@@ -36,16 +39,31 @@ class Controller:
         self.target: Vec | None = None  # None while it brakes
         self._target_velocity = ZERO
         self._target_time: float | None = None  # None if the target does not move on
+        self._eased, self._eased_at = (0.0, 0.0), -inf
 
     def limit_speed(self, speed: float) -> None:
         self._speed_limit = min(speed, _TAILWIND_USED * self._aircraft.airframe.speed)
 
-    def follow(self, position: Vec, velocity: Vec = ZERO, now: float = 0.0) -> None:
-        self.target, self._target_velocity, self._target_time = position, velocity, now
+    def follow(self, position: Vec) -> None:
+        self.target, self._target_velocity, self._target_time = position, ZERO, None
 
-    def lean(self, position: Vec, velocity: Vec) -> None:
-        """Adds `velocity` to its correction, while the target stays where it is."""
-        self.target, self._target_velocity, self._target_time = position, velocity, None
+    def track(self, position: Vec, velocity: Vec, now: float) -> None:
+        """The target moves on with its velocity."""
+        self.lean(position, velocity, ZERO, now)
+        self._target_time = now
+
+    def lean(self, position: Vec, velocity: Vec, acceleration: Vec, now: float) -> None:
+        """The target stays where it is. The aircraft trails any change of velocity that it was not told of."""
+        dt, (east, north) = now - self._eased_at, self._eased
+        if dt > _EASING:
+            east, north = velocity[:2]
+        else:
+            east, north, share = east + acceleration[0] * dt, north + acceleration[1] * dt, dt / (_EASING + dt)
+            east, north = east + (velocity[0] - east) * share, north + (velocity[1] - north) * share
+        self._eased, self._eased_at = (east, north), now
+        x, y, z = position
+        self.target = x - (velocity[0] - east) * _TRAILING, y - (velocity[1] - north) * _TRAILING, z
+        self._target_velocity, self._target_time = velocity, None
 
     def stop(self) -> None:
         """Brakes, and then holds the place where it came to rest."""

@@ -44,6 +44,10 @@ class CopterFence:
         kinds = int(self._settings["FENCE_TYPE"])
         return bool(kinds & (_CEILING | _CIRCLE) or (kinds & _SHAPES and self._uploads.fence.shapes))
 
+    @property
+    def is_breached(self) -> bool:
+        return self.enabled and self._tolerated > 0
+
     def trespass(self, point: Vec) -> float:
         if not self.enabled:
             return 0.0

@@ -13,6 +13,8 @@ from roost_sim.world.aircraft import Aircraft
 
 _LAND_ALT_LOW = 10.0
 _SLOWING_HEIGHT = 1.0  # in which a fast descent slows to LAND_SPEED
+_SPOOL_DOWN = 2.5  # s from touchdown until it disarms
+_BLIND_PAUSE = 4.0  # s before it descends, in which a pilot may take it
 _SLOWEST = 0.1  # m/s, whatever the parameters say
 
 
@@ -37,7 +39,10 @@ class CopterFlight(Flight):
 
     def tune(self, settings: Mapping[str, float]) -> None:
         speed_changed = settings["WPNAV_SPEED"] != self._settings.get("WPNAV_SPEED")
+        planner_changed = settings["OA_TYPE"] != self._settings.get("OA_TYPE")
         self._settings = settings
+        if planner_changed and self.mode is Mode.RTL and self.phase is not Phase.DESCEND and self._aircraft.flying:
+            self._return()
         self.controller.climb = max(_SLOWEST, settings["WPNAV_SPEED_UP"])
         self.controller.sink = max(_SLOWEST, settings["WPNAV_SPEED_DN"])
         if speed_changed:
@@ -52,9 +57,10 @@ class CopterFlight(Flight):
         if mode is Mode.LAND:
             self._begin(Phase.DESCEND)
         elif mode is Mode.RTL:
-            settings = self._settings
-            wait = -1.0 if settings["RTL_ALT_FINAL"] else settings["RTL_LOIT_TIME"] / 1000
-            self._return_by(self._way_to(self._nearest_haven()), settings["RTL_ALT"], wait)
+            self._return()
+
+    def pause_landing(self, now: float) -> None:
+        self._begin(Phase.WAIT_TO_DESCEND, now + _BLIND_PAUSE)
 
     def take_off(self, height: float, now: float) -> None:
         self._take_off(raised(self._estimator.position, self.home[2] + height), now + SPOOL_UP)
@@ -63,7 +69,7 @@ class CopterFlight(Flight):
         # Each change in the kind of guidance restarts the firmware's controller, at its default speed.
         if self.phase is not Phase.TRACK and self.phase is not Phase.TIMED_OUT:
             self._restore_speed()
-        self.controller.follow(position, velocity, now)
+        self.controller.track(position, velocity, now)
         self.phase, self._until, self._goal = Phase.TRACK, now + self._settings["GUID_TIMEOUT"], None
 
     def go_to(self, position: Vec) -> None:
@@ -74,6 +80,11 @@ class CopterFlight(Flight):
 
     def _restore_speed(self) -> None:
         self.controller.limit_speed(max(_SLOWEST, self._settings["WPNAV_SPEED"]))
+
+    def _return(self) -> None:
+        settings = self._settings
+        wait = -1.0 if settings["RTL_ALT_FINAL"] else settings["RTL_LOIT_TIME"] / 1000
+        self._return_by(self._way_to(self._nearest_haven()), settings["RTL_ALT"], wait)
 
     def _way_to(self, haven: XY) -> list[XY]:
         if not (self._settings["OA_TYPE"] and self.heeds_polygons):
@@ -94,7 +105,8 @@ class CopterFlight(Flight):
     def _sit(self, now: float) -> None:
         self._aircraft.demand = ZERO
         idle = self.phase is not Phase.SPOOL_UP and 0 < self._settings["DISARM_DELAY"] <= now - self._idle_since
-        if idle or self.mode in (Mode.LAND, Mode.RTL) or self._aircraft.charge <= 0:
+        has_landed = self.mode in (Mode.LAND, Mode.RTL) and now - self._idle_since >= _SPOOL_DOWN
+        if idle or has_landed or self._aircraft.charge <= 0:
             self.disarm()
 
     def _descent(self) -> float:

@@ -18,6 +18,7 @@ _FACTORY: dict[str, tuple[int, float]] = {
     "FS_EKF_ACTION": (INT8, 1),
     "BATT_FS_LOW_ACT": (INT8, 0),
     "BATT_FS_CRT_ACT": (INT8, 0),
+    "BATT_LOW_VOLT": (REAL, 10.5),
     "BATT_CRT_VOLT": (REAL, 0),
     "BATT_CRT_MAH": (REAL, 0),
     "BATT_LOW_TIMER": (INT8, 10),
@@ -45,8 +46,9 @@ _FACTORY: dict[str, tuple[int, float]] = {
     "RTL_ALT_FINAL": (INT16, 0),
     "RTL_LOIT_TIME": (INT32, 5000),
 }
-_FOR_ROOST = {"SYSID_MYGCS": 253, "FS_GCS_ENABLE": 1, "FS_GCS_TIMEOUT": 45, "BATT_FS_CRT_ACT": 1, "OA_TYPE": 2}
-_CRITICAL_CELL = 3.3  # V
+_FOR_ROOST = {"SYSID_MYGCS": 253, "FS_GCS_ENABLE": 1, "FS_GCS_TIMEOUT": 45, "BATT_FS_CRT_ACT": 1}
+_DIJKSTRA = 2
+_CELL_VOLTS = {"MOT_BAT_VOLT_MAX": FULL_CELL, "BATT_LOW_VOLT": 3.4, "BATT_CRT_VOLT": 3.3}
 
 _RENAMING_RELEASE = (4, 7)
 _RENAMED = {"SYSID_THISMAV": "MAV_SYSID", "SYSID_MYGCS": "MAV_GCS_SYSID"}
@@ -68,9 +70,10 @@ class CopterParameters(Parameters):
         self._renamed = _RENAMED | _RENAMED_TO_METRES if release >= _RENAMING_RELEASE else {}
         changes: dict[str, float] = {"SYSID_THISMAV": port.system}
         if not factory:
-            changes |= {**_FOR_ROOST, "MOT_BAT_VOLT_MAX": cells * FULL_CELL, "BATT_CRT_VOLT": cells * _CRITICAL_CELL}
+            changes |= _FOR_ROOST | {name: cells * volts for name, volts in _CELL_VOLTS.items()}
         if headroom and not factory:
             changes |= {"RTL_ALT": headroom.return_height * 100, "FENCE_ALT_MAX": headroom.fence_height}
+            changes["OA_TYPE"] = _DIJKSTRA * headroom.has_obstacles
         table = {}
         for name, (kind, default) in _FACTORY.items():
             value = changes.get(name, default)

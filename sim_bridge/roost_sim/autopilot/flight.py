@@ -10,7 +10,7 @@ from roost_sim.autopilot.controller import Controller
 from roost_sim.autopilot.estimator import Estimator
 from roost_sim.world.aircraft import Aircraft
 
-SPOOL_UP = 1.0
+SPOOL_UP = 5.5  # s, with the slow start of the climb
 _ARRIVED = 0.25
 
 
@@ -23,7 +23,7 @@ class Phase(Enum):
     TIMED_OUT = auto()
     CLIMB_TO_RETURN = auto()
     RETURN = auto()
-    WAIT_OVER_HOME = auto()
+    WAIT_TO_DESCEND = auto()
     DESCEND = auto()
 
 
@@ -107,8 +107,8 @@ class Flight(ABC):
             case Phase.CLIMB_TO_RETURN:
                 self._begin(Phase.HOLD)
             case Phase.RETURN:
-                self._begin(Phase.WAIT_OVER_HOME, now + self._wait_over_haven)
-            case Phase.WAIT_OVER_HOME:
+                self._begin(Phase.WAIT_TO_DESCEND, now + self._wait_over_haven)
+            case Phase.WAIT_TO_DESCEND:
                 self._begin(Phase.DESCEND)
             case Phase.TRACK:
                 self.controller.stop()

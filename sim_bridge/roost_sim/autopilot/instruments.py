@@ -13,6 +13,7 @@ from roost_sim.autopilot.repeats import Repeated
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.ground import origin_above_sea
 
+_AGE = 0.25  # s, of a position that is sent four times a second
 _MEAN_CELL_VOLTS = 3.85
 _UNKNOWN = 65535
 _INT16 = 32767
@@ -64,10 +65,10 @@ class Instruments:
         boot_ms = int(now * 1000) & 0xFFFFFFFF
         if self.last_known is None:
             return mavlink.MAVLink_global_position_int_message(boot_ms, 0, 0, 0, 0, 0, 0, 0, 0)
-        lat, lon = self._frame.to_global(self.last_known[0], self.last_known[1])
         z, (east, north, up) = self._estimator.position[2], self._aircraft.velocity
         if not self._positioning.is_known:
             east = north = 0.0
+        lat, lon = self._frame.to_global(self.last_known[0] - east * _AGE, self.last_known[1] - north * _AGE)
         return mavlink.MAVLink_global_position_int_message(
             boot_ms,
             round(lat * 1e7),

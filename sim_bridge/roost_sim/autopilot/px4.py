@@ -53,6 +53,7 @@ _PRESETS = {
     mavlink.MAVLINK_MSG_ID_HOME_POSITION: 2.0,
     mavlink.MAVLINK_MSG_ID_CURRENT_MODE: 2.0,
 }
+_IGNORE_ACCELERATION = 0b111 << 6
 
 
 class Px4(Personality):
@@ -156,7 +157,8 @@ class Px4(Personality):
             if self._in_failsafe:
                 self._choose_mode(now)
             if self._flight.mode is Mode.OFFBOARD:
-                self._flight.track(position, velocity)
+                is_told = not ignored & _IGNORE_ACCELERATION and hypot(message.afx, message.afy) < SANE_SPEED
+                self._flight.track(position, velocity, (message.afy, message.afx, 0.0) if is_told else ZERO, now)
                 if not ignored & IGNORE_YAW and self._aircraft.flying:
                     self.pointing.face(message.yaw, now)
 

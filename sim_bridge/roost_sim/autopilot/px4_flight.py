@@ -12,6 +12,7 @@ from roost_sim.world.aircraft import Aircraft
 
 _SLOWING_FROM, _SLOW_BELOW = 10.0, 5.0  # m above home, in a landing
 _LIFTING_HEIGHT = 0.2  # m above a landed aircraft, from which a setpoint lifts it
+_TO_DETECT_A_LANDING = 1.75  # s
 _SLOWEST = 0.1  # m/s, whatever the parameters say
 
 
@@ -94,8 +95,8 @@ class Px4Flight(Flight):
         self.take_off_to = None
         self.intend(self._after_disarming)
 
-    def track(self, position: Vec, velocity: Vec) -> None:
-        self.controller.lean(position, velocity)
+    def track(self, position: Vec, velocity: Vec, acceleration: Vec, now: float) -> None:
+        self.controller.lean(position, velocity, acceleration, now)
         self.phase = Phase.TRACK
         self._told_to_climb = velocity[2] > 0 or position[2] > self._estimator.position[2] + _LIFTING_HEIGHT
 
@@ -123,11 +124,14 @@ class Px4Flight(Flight):
     def _sit(self, now: float) -> None:
         self._aircraft.demand = ZERO
         patience = self._settings["COM_DISARM_LAND" if self._has_flown else "COM_DISARM_PRFLT"]
-        if 0 < patience <= now - self._idle_since or self._aircraft.charge <= 0:
+        if (
+            0 < patience <= now - self._idle_since - _TO_DETECT_A_LANDING * self._has_flown
+            or self._aircraft.charge <= 0
+        ):
             self.disarm()
 
     def _descent(self) -> float:
         height = self._estimator.position[2] - self.home[2]
         share = max(0.0, min(1.0, (height - _SLOW_BELOW) / (_SLOWING_FROM - _SLOW_BELOW)))
         slow = max(_SLOWEST, self._settings["MPC_LAND_SPEED"])
-        return slow + share * (self.controller.sink - slow)
+        return slow if self._aircraft.is_blind else slow + share * (self.controller.sink - slow)

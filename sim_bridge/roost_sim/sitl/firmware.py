@@ -1,62 +1,83 @@
-"""What the launcher and the referee must know of a firmware's SITL build."""
+"""What the launcher must know of a firmware's SITL build."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from socket import SocketKind
-from typing import NamedTuple, Protocol
+from socket import socket
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_mission.model import Vehicle
-from roost_protocol.vectors import Vec
+from roost_protocol.frame import Frame
+from roost_sim.sitl.replica import Replica
 
-LOOPBACK = "127.0.0.1"
-FAILSAFE_DELAY = 45  # s that an aircraft hovers without its agent, before it returns
-SPEED_SLACK = 1.25  # times the airspeed, which leaves room to catch up
+if TYPE_CHECKING:
+    from roost_sim.sitl.feed import Feed
+
+Settings = Mapping[str, float]  # the firmware's parameters, by name
 
 
 class Placement(NamedTuple):
     """One vehicle's instance."""
 
     vehicle: Vehicle
-    number: int  # the firmware derives its ports from this
+    system: int  # its MAVLink id
+    frame: Frame
     lat: float
     lon: float
-    speed: float  # of its clock
+    settings: Settings  # those that its owner would load, to which the simulated hardware's are added
 
 
 class Launch(NamedTuple):
     """Paths in it are relative to the instance's folder."""
 
     arguments: list[str]
-    environment: Mapping[str, str]
     files: Mapping[str, str]
+    stores: Sequence[str]  # the files in which it keeps things from one boot to the next
+    ports: tuple[str, str, str]  # that it calls: for its sensors and motors, for the agent, and for the feed
 
 
-class Sighting(NamedTuple):
-    """Where the firmware's own physics has the aircraft."""
+class Sticks(NamedTuple):
+    """A pilot's radio, with the other sticks centred. Each is a pulse in microseconds."""
 
-    lat: float
-    lon: float
-    altitude: float
-    velocity: Vec
+    throttle: int
+    mode_switch: int
+
+
+class Wiring(Protocol):
+    """Its sensors and motors. Its clock moves only with its sensors' readings, so it cannot run ahead."""
+
+    step: float  # s between readings
+    answers: int  # how many readings it has answered
+    throttles: Sequence[float]
+
+    def fileno(self) -> int:
+        """Readable when there may be an answer."""
+
+    def is_waiting(self) -> bool:
+        """Whether it is ready for the next reading."""
+
+    def sense(self) -> None:
+        """Sends the next reading."""
+
+    def sense_slowly(self, sticks: Sticks | None) -> None:
+        """Once a tick: the pack, the radio if there is one, and whether there are satellites."""
+
+    def close(self) -> None: ...
 
 
 class Firmware(Protocol):
     name: str
     program: str  # what its makers call the binary
     autopilot: int  # in its heartbeat
-    transport: SocketKind
-    streams: Mapping[int, float]  # the rate that the referee wants of each message; 0 turns it off
-    settles_in: float  # s from boot, after which its pre-arm checks are left to the agent
-    refills_on_disarm: bool  # else its gauge is told the charge
+    steered_mode: int  # in which it obeys setpoints
+    hover_mode: tuple[int, int]  # as a ground station commands it
+    idle_throttle: int  # where a pilot leaves that stick for a launch
+    estimator_message: int
 
     def launch(self, binary: Path, placement: Placement) -> Launch: ...
 
-    def agent_port(self, number: int) -> int: ...
+    def wire(self, bound: socket, feed: "Feed", aircraft: Replica, placement: Placement) -> Wiring: ...
 
-    def referee_port(self, number: int) -> int: ...
-
-    def time_in(self, message: MAVLink_message) -> float | None: ...
-
-    def sighting_in(self, message: MAVLink_message) -> Sighting | None: ...
+    def knows_its_place(self, latest: Mapping[str, MAVLink_message]) -> bool:
+        """From the latest message of each kind."""

@@ -1,70 +1,54 @@
-"""One firmware process: its ports, its folder, and its end."""
+"""One firmware process, from its start in confinement to its end."""
 
 import os
 import signal
 import socket
 import subprocess
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import sys
+from contextlib import suppress
 from pathlib import Path
 
 from roost_protocol.errors import InputError
-from roost_sim.sitl.firmware import LOOPBACK, Firmware, Launch
+from roost_sim.sitl import confinement
+from roost_sim.sitl.firmware import Launch
 
-MOST_INSTANCES = 200  # their system ids stay below those of ground stations
-TIME_TO_EXIT = 3.0
+TIME_TO_START = 30.0
+TIME_TO_EXIT = 5.0
 
 _LOG = "output.log"
 _LINES_QUOTED = 5
 _BYTES_QUOTED = 1000
-_FIRST_CLAIM = 25_300  # a UDP port for each number, which no firmware uses
-
-
-@contextmanager
-def claimed_number(firmware: Firmware) -> Iterator[int]:
-    """The lowest whose ports are free. Holding a port for it keeps other runs off it while the firmware boots."""
-    for number in range(MOST_INSTANCES):
-        with socket.socket(type=socket.SOCK_DGRAM) as claim:
-            ports = firmware.agent_port(number), firmware.referee_port(number)
-            if _binds(claim, _FIRST_CLAIM + number) and all(_is_free(firmware.transport, port) for port in ports):
-                yield number
-                return
-    raise InputError(f"--sitl: the ports of all {MOST_INSTANCES} instances of {firmware.name} are taken")
-
-
-def _is_free(transport: socket.SocketKind, port: int) -> bool:
-    with socket.socket(type=transport) as probe:
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, transport == socket.SOCK_STREAM)
-        return _binds(probe, port)
-
-
-def _binds(unbound: socket.socket, port: int) -> bool:
-    try:
-        unbound.bind((LOOPBACK, port))
-    except OSError:
-        return False
-    return True
 
 
 class Instance:
-    def __init__(self, binary: Path, launch: Launch, folder: Path) -> None:
+    def __init__(self, binary: Path, launch: Launch, folder: Path, *, fresh: bool) -> None:
+        """Unless `fresh`, the firmware keeps what it stored when it last ran in this folder."""
         self._log = folder / _LOG
+        self._lifeline, its_end = socket.socketpair(type=socket.SOCK_SEQPACKET)
+        script = [sys.executable, "-I", "-S", confinement.__file__, str(its_end.fileno()), ",".join(launch.ports)]
         try:
             folder.mkdir(parents=True, exist_ok=True)
+            for name in (*launch.stores, _LOG) if fresh else ():
+                (folder / name).unlink(missing_ok=True)
             for name, text in launch.files.items():
                 (folder / name).write_text(text, encoding="utf-8")
-            with self._log.open("wb") as log:
+            with self._log.open("ab") as log:
                 self._process = subprocess.Popen(
-                    [binary, *launch.arguments],
+                    [*script, binary, *launch.arguments],
                     cwd=folder,
-                    env={**os.environ, **launch.environment},
+                    env={name: value for name, value in os.environ.items() if not name.startswith("PX4_")},
                     stdin=subprocess.DEVNULL,
                     stdout=log,
                     stderr=subprocess.STDOUT,
-                    start_new_session=True,  # so that its id names its children too
+                    pass_fds=[its_end.fileno()],
+                    start_new_session=True,  # so that Ctrl-C reaches only the run
                 )
         except OSError as error:
+            self._lifeline.close()
             raise InputError(f"--sitl {binary}: cannot start it: {error.filename}: {error.strerror}") from None
+        finally:
+            its_end.close()
+        self.sockets = self._receive_sockets(binary, len(launch.ports))
 
     @property
     def exit_status(self) -> int | None:
@@ -77,14 +61,21 @@ class Instance:
         return []
 
     def close(self) -> None:
+        self._lifeline.close()
         try:
-            self._signal(signal.SIGTERM)
-            with suppress(subprocess.TimeoutExpired):
-                self._process.wait(TIME_TO_EXIT)
-        finally:
-            self._signal(signal.SIGKILL)
+            self._process.wait(TIME_TO_EXIT)
+        except subprocess.TimeoutExpired:
+            os.killpg(self._process.pid, signal.SIGKILL)
             self._process.wait()
 
-    def _signal(self, number: signal.Signals) -> None:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._process.pid, number)
+    def _receive_sockets(self, binary: Path, count: int) -> list[socket.socket]:
+        self._lifeline.settimeout(TIME_TO_START)
+        try:
+            said, descriptors, _, _ = socket.recv_fds(self._lifeline, _BYTES_QUOTED, count, socket.MSG_CMSG_CLOEXEC)
+        except TimeoutError:
+            said, descriptors = f"its namespaces were not ready within {TIME_TO_START:g} s".encode(), []
+        if said != confinement.STARTED:
+            self.close()
+            why = said.decode() or "\n  ".join(self.last_words())
+            raise InputError(f"--sitl {binary}: cannot start it: {why}")
+        return [socket.socket(fileno=descriptor) for descriptor in descriptors]

@@ -1,44 +1,63 @@
-"""PX4's SITL build, with the quadcopter physics that it carries (SIH)."""
+"""How to start PX4's SITL build, and the hardware that it is told it has."""
 
-import socket
 from collections.abc import Mapping
 from pathlib import Path
+from socket import socket
 
 from pymavlink.dialects.v20 import all as mavlink
 
+from roost_protocol.config import Airframe
 from roost_protocol.errors import InputError
-from roost_sim.sitl.firmware import FAILSAFE_DELAY, SPEED_SLACK, Launch, Placement, Sighting
-from roost_sim.world.ground import FLAT_ABOVE_SEA
+from roost_sim.sitl.cockpit import CENTRE
+from roost_sim.sitl.feed import Feed
+from roost_sim.sitl.firmware import Launch, Placement, Wiring
+from roost_sim.sitl.pack import capacity_of, cells_of
+from roost_sim.sitl.px4_wiring import Px4Wiring
+from roost_sim.sitl.replica import Replica
 
-_OUR_SCRIPT = "roost.sh"
 _ITS_SCRIPT = "init.d-posix/rcS"
-_FASTEST = 20.0  # m/s; the top of MPC_XY_VEL_MAX's range
-_AMPS = 10.0
+_POSITION_MODE = 2
 
-# Its ground station link starts these at 50 Hz, which would take most of our time to parse.
-_UNWANTED = (
-    mavlink.MAVLINK_MSG_ID_ATTITUDE,
-    mavlink.MAVLINK_MSG_ID_ATTITUDE_QUATERNION,
-    mavlink.MAVLINK_MSG_ID_ATTITUDE_TARGET,
-    mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT,
-    mavlink.MAVLINK_MSG_ID_LOCAL_POSITION_NED,
-    mavlink.MAVLINK_MSG_ID_POSITION_TARGET_LOCAL_NED,
-    mavlink.MAVLINK_MSG_ID_SERVO_OUTPUT_RAW,
-)
+# Its own script finds the other two on the PATH. Its last command fails in a build that cannot replay logs.
+_START = f'export PX4_SIM_MODEL=none_iris PATH=".:$PATH"\n. etc/{_ITS_SCRIPT}\ntrue\n'
+_LINKS_AND_SENSORS = """\
+battery_simulator stop
+sensor_mag_sim start
+mavlink start -x -u 14580 -o 14540 -r 4000000 -m onboard
+mavlink start -x -u 18570 -o 14550 -r 4000000 -m custom
+logger start -t -b 1000 -r 25
+"""
+
+_AIRFRAME = {
+    **{f"CA_ROTOR{n}_PX": forward for n, forward in enumerate((0.2, -0.2, 0.2, -0.2))},
+    **{f"CA_ROTOR{n}_PY": right for n, right in enumerate((0.2, -0.2, -0.2, 0.2))},
+    "IMU_INTEG_RATE": round(1 / Px4Wiring.step),
+    "IMU_GYRO_FFT_EN": 0,
+    "MC_AT_EN": 0,
+    "SENS_IMU_MODE": 1,  # one IMU, so one estimator
+    "EKF2_MULTI_IMU": 0,
+    "CAL_MAG1_ID": 0,
+    "SDLOG_MODE": -1,  # its script would log every reading, a gigabyte an hour
+    "SDLOG_PROFILE": 1,
+    # It reads no time left from a MAVLink battery, takes that for 0 s, and would turn home as soon as it had armed.
+    "RTL_TIME_FACTOR": -1e6,
+}
+_RADIO = {
+    "COM_RC_IN_MODE": 0,
+    "RC_CHAN_CNT": 8,
+    **{f"RC_MAP_{use}": channel for channel, use in enumerate(("ROLL", "PITCH", "THROTTLE", "YAW", "FLTMODE"), 1)},
+    **{f"COM_FLTMODE{position}": _POSITION_MODE for position in range(1, 7)},
+}
 
 
 class Px4Sitl:
     name = "PX4"
     program = "px4"
     autopilot: int = mavlink.MAV_AUTOPILOT_PX4
-    transport = socket.SOCK_DGRAM
-    streams: Mapping[int, float] = {
-        mavlink.MAVLINK_MSG_ID_HIL_STATE_QUATERNION: 20,
-        mavlink.MAVLINK_MSG_ID_SYS_STATUS: 1,
-        **dict.fromkeys(_UNWANTED, 0),
-    }
-    settles_in = 20.0  # its checks want the agent's heartbeat, so they may not pass before there is one
-    refills_on_disarm = True
+    steered_mode = 6 << 16
+    hover_mode = 4, 3
+    idle_throttle = CENTRE
+    estimator_message: int = mavlink.MAVLINK_MSG_ID_HOME_POSITION
 
     def launch(self, binary: Path, placement: Placement) -> Launch:
         scripts = binary.resolve().parent.parent / "etc"
@@ -47,47 +66,23 @@ class Px4Sitl:
                 f"{binary}: the mission's firmware is px4, but there is no {scripts / _ITS_SCRIPT}; "
                 "name bin/px4 where it was built or installed"
             )
-        environment = {
-            "PX4_SIM_MODEL": "sihsim_quadx",
-            "PX4_SIM_SPEED_FACTOR": f"{placement.speed:g}",
-            "PX4_HOME_LAT": f"{placement.lat:.8f}",
-            "PX4_HOME_LON": f"{placement.lon:.8f}",
-            "PX4_HOME_ALT": f"{FLAT_ABOVE_SEA:g}",
+        settings = {**placement.settings, **_hardware(placement.vehicle.airframe), "MAV_SYS_ID": placement.system}
+        files = {
+            "roost.sh": _START,
+            "px4-rc.params": "".join(f"param set {name} {value:.9g}\n" for name, value in settings.items()),
+            "px4-rc.mavlink": _LINKS_AND_SENSORS,
         }
-        # After its own script, which would undo them. One that this version lacks must not end the start-up.
-        settings = "".join(f"param set {name} {value:g} || true\n" for name, value in _parameters(placement).items())
-        arguments = ["-d", "-i", str(placement.number), "-w", ".", "-s", _OUR_SCRIPT, str(scripts)]
-        return Launch(arguments, environment, {_OUR_SCRIPT: f". etc/{_ITS_SCRIPT}\n{settings}"})
+        stores = "parameters.bson", "parameters_backup.bson", "dataman", "etc"
+        arguments = ["-d", "-w", ".", "-s", "roost.sh", str(scripts)]
+        return Launch(arguments, files, stores, ("tcp:4560", "udp:14540", "udp:14550"))
 
-    def agent_port(self, number: int) -> int:
-        return 14580 + number
+    def wire(self, bound: socket, feed: Feed, aircraft: Replica, placement: Placement) -> Wiring:
+        return Px4Wiring(bound, feed, aircraft, placement)
 
-    def referee_port(self, number: int) -> int:
-        return 18570 + number
-
-    def time_in(self, message: mavlink.MAVLink_message) -> float | None:
-        return message.time_usec / 1e6 if message.get_type() == "HIL_STATE_QUATERNION" else None
-
-    def sighting_in(self, message: mavlink.MAVLink_message) -> Sighting | None:
-        if message.get_type() != "HIL_STATE_QUATERNION":
-            return None
-        velocity = message.vy / 100, message.vx / 100, -message.vz / 100
-        return Sighting(message.lat / 1e7, message.lon / 1e7, message.alt / 1e3, velocity)
+    def knows_its_place(self, latest: Mapping[str, mavlink.MAVLink_message]) -> bool:
+        return "HOME_POSITION" in latest
 
 
-def _parameters(placement: Placement) -> dict[str, float]:
-    airframe = placement.vehicle.airframe
-    return {
-        "COM_RC_IN_MODE": 4,  # there are no sticks
-        "COM_RCL_EXCEPT": 4,
-        "COM_OF_LOSS_T": 1,
-        "COM_OBL_RC_ACT": 5,  # hold
-        "COM_DL_LOSS_T": FAILSAFE_DELAY,
-        "NAV_DLL_ACT": 2,  # return
-        "GF_ACTION": 3,  # return
-        "MPC_XY_VEL_MAX": min(SPEED_SLACK * airframe.speed, _FASTEST),
-        "SIM_BAT_MIN_PCT": 0,
-        "SIM_BAT_DRAIN": airframe.endurance,
-        "SIM_BAT_I_MC": _AMPS,  # newer builds drain by current and capacity
-        "BAT1_CAPACITY": _AMPS * airframe.endurance / 3.6,
-    }
+def _hardware(airframe: Airframe) -> dict[str, float]:
+    pack = {"BAT1_N_CELLS": cells_of(airframe), "BAT1_CAPACITY": capacity_of(airframe)}
+    return {**_AIRFRAME, **pack, **(_RADIO if airframe.radio else {})}

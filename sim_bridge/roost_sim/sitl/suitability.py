@@ -1,10 +1,11 @@
-"""Which firmware a mission wants, and whether SITL can simulate the mission at all."""
+"""Which binary each firmware of a fleet has, and whether SITL can simulate the mission at all."""
 
 import os
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
-from roost_mission.model import Mission, WorldFault
+from roost_mission.model import Mission
 from roost_protocol.errors import InputError
 from roost_sim.sitl.arducopter import ArduCopterSitl
 from roost_sim.sitl.firmware import Firmware
@@ -28,24 +29,25 @@ def firmware_named_by(binary: Path) -> str | None:
     return next((key for key, firmware in FIRMWARES.items() if binary.name.lower().startswith(firmware.program)), None)
 
 
-def firmware_for(mission: Mission, binary: Path) -> Firmware:
-    wanted = sorted({vehicle.firmware for vehicle in mission.vehicles})
-    if len(wanted) != 1:
-        raise InputError(f"--sitl starts one firmware, but the fleet has {' and '.join(wanted) or 'no vehicles'}")
-    if (named := firmware_named_by(binary)) not in (None, wanted[0]):
-        raise InputError(f"--sitl {binary}: this is {named}, but the mission's `firmware` is {wanted[0]}")
-    firmware = FIRMWARES[wanted[0]]
-    if beyond := _beyond(mission, firmware):
-        raise InputError(f"--sitl cannot simulate {'; nor '.join(beyond)}. Leave that out, or fly without --sitl")
-    return firmware
-
-
-def _beyond(mission: Mission, firmware: Firmware) -> list[str]:
+def binaries_for(mission: Mission, binaries: Sequence[Path]) -> dict[str, Path]:
+    """By firmware. One whose name does not tell is taken for the firmware that is left."""
     beyond = [f"the tanker {tanker.id}" for tanker in mission.tankers]
     if mission.terrain is not None:
         beyond.append("`terrain` from a file, since its ground is level")
-    physical = {fault.__struct_config__.tag for fault in mission.faults if isinstance(fault, WorldFault)}
-    beyond += sorted(f"the fault `{kind}`" for kind in physical)
-    if firmware.refills_on_disarm and any(vehicle.charge < 1 for vehicle in mission.vehicles):
-        beyond.append(f"a `charge` below 100%, since {firmware.name} fills its battery whenever it is disarmed")
-    return beyond
+    if beyond:
+        raise InputError(f"--sitl cannot simulate {'; nor '.join(beyond)}. Leave that out, or fly without --sitl")
+    wanted = sorted({vehicle.firmware for vehicle in mission.vehicles})
+    found: dict[str, Path] = {}
+    for binary in sorted(binaries, key=lambda binary: firmware_named_by(binary) is None):
+        left = [firmware for firmware in wanted if firmware not in found]
+        firmware = firmware_named_by(binary) or (left[0] if len(left) == 1 else None)
+        if firmware in found or not left:
+            raise InputError(f"--sitl {binary}: one too many; give one binary for each firmware of the fleet")
+        if firmware is None:
+            raise InputError(f"--sitl {binary}: in a fleet of both firmwares, name it `arducopter` or `px4`")
+        if firmware not in wanted:
+            raise InputError(f"--sitl {binary}: this is {firmware}, but the mission's `firmware` is {wanted[0]}")
+        found[firmware] = located(binary)
+    if lacking := [firmware for firmware in wanted if firmware not in found]:
+        raise InputError(f"--sitl: the fleet has {lacking[0]} too; give --sitl again, with that firmware's binary")
+    return found

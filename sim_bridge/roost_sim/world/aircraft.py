@@ -14,7 +14,6 @@ DESCENT = 1.5
 FALL = 4.5
 GENTLE_DESCENT = 1.0
 GENTLE_DRIFT = 2.0
-BLIND_DRIFT = 0.15  # the share of the wind that carries an aircraft with no position
 
 _TAKE_OFF_RUN = 5.0  # m from where it stood, within which it may brush a slope as it climbs
 _BRUSHING_HEIGHT = 0.01
@@ -105,7 +104,7 @@ class Aircraft:
         self.wind = wind
         if powered:
             if self.is_blind:
-                east, north = wind[0] * BLIND_DRIFT, wind[1] * BLIND_DRIFT
+                east, north = wind
             if hypot(east - wind[0], north - wind[1]) > self.airframe.speed:
                 east, north = _possible(east, north, wind, self.airframe.speed)
             up = CLIMB if up > CLIMB else -DESCENT if up < -DESCENT else up

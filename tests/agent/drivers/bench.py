@@ -7,6 +7,7 @@ from pymavlink.dialects.v20 import all as mavlink
 from roost_agent.drivers.base import Backstop, DriverMemory, Idle, Needs, Setpoint, TakeOff
 from roost_agent.drivers.detect import AnyAutopilot
 from roost_protocol.config import Airframe
+from roost_protocol.zones import Zones
 
 NAV_LAND, NAV_TAKEOFF, SET_MODE, CHANGE_SPEED, SET_HOME, ARM, INTERVAL, REQUEST = 21, 22, 176, 178, 179, 400, 511, 512
 FENCE_ENABLE, BATTERY_RESET = 207, 42651
@@ -23,7 +24,8 @@ THERE = Setpoint(47.1, 8.2, 30.0, (1.0, 2.0, 0.5))
 AIRFRAME = Airframe(12.0, 600.0, 0.2)
 FENCE = ((46.9, 7.9), (46.9, 8.3), (47.2, 8.3), (47.2, 7.9))
 POND = ((47.01, 8.01), (47.01, 8.02), (47.02, 8.02))
-ZONES = Backstop(FENCE, (POND,), needs=Needs(AIRFRAME, has_zones=True, has_fence=True))
+CORNERS = ((0.0, 0.0), (9.0, 0.0), (9.0, 9.0))
+ZONES = Backstop(FENCE, (POND,), needs=Needs(AIRFRAME, zones=Zones((CORNERS,), CORNERS)))
 NO_ZONES = Backstop(needs=Needs(AIRFRAME))
 MID_FLIGHT = DriverMemory(zero=400.0)
 
@@ -32,7 +34,8 @@ class Bench:
     def __init__(self, memory=None, **settings):
         self.driver, self.now = AnyAutopilot(memory or DriverMemory()), 100.0
         self.mode, self.status, self.armed, self.landed, self.altitude = self.MANUAL, ACTIVE, False, ON_GROUND, 400.0
-        self.percent, self.millivolts, self.health, self.place = 80, 16_100, PREARM | RADIO, (470_000_000, 80_000_000)
+        self.percent, self.millivolts, self.place = 80, 16_100, (470_000_000, 80_000_000)
+        self.health = PREARM | RADIO | FENCE_ON
         self.vehicle_type, self.fix_type, self.satellites, self.hdop = 2, 3, 12, 90
         self.booted, self.version_1 = 0.0, False
         self.beating = self.streaming = self.writable = True
@@ -212,6 +215,7 @@ class CopterBench(Bench):
         ("FS_EKF_ACTION", 1),
         ("BATT_FS_CRT_ACT", 1),
         ("BATT_CRT_VOLT", 13.2),
+        ("BATT_LOW_VOLT", 13.6),
         ("MOT_BAT_VOLT_MAX", 16.8),
         ("RTL_ALT", 2000),
         ("RTL_ALT_FINAL", 0),

@@ -6,6 +6,7 @@ from pymavlink.dialects.v20 import all as mavlink
 
 from roost_agent.core import AgentCore
 from roost_agent.drivers.base import Backstop, Idle, Land
+from roost_agent.port.framing import Framing
 from roost_agent.port.peer import Peer
 from roost_protocol import codec
 from roost_protocol.config import Airframe
@@ -44,7 +45,7 @@ def bench_at(start):
 
 def endure(start, steps):
     """After each step, what the driver sends can be packed, and the ground would accept the agent's report."""
-    bench, peer, core = bench_at(start), Peer(), AgentCore()
+    bench, peer, core = bench_at(start), Peer(Framing()), AgentCore()
     core.hear(
         bench.now, Beacon(0.0, bench.now, Briefing((1, 1), (47.0, 8.0), Airframe(12, 600, 0.2), Winds(2), Zones()))
     )

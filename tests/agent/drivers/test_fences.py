@@ -4,19 +4,24 @@ import pytest
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_agent.drivers.base import Backstop, Idle, Needs
+from roost_protocol.zones import Zones
 from tests.agent.drivers.bench import (
     AIRFRAME,
+    CORNERS,
+    FENCE,
     FENCE_ENABLE,
+    FENCE_ON,
     NO_ZONES,
     POND,
     ZONES,
     CopterBench,
     Px4Bench,
     assert_grounded,
+    kinds,
     only,
 )
 
-ONLY_THE_POND = Backstop(None, (POND,), needs=Needs(AIRFRAME, has_zones=True))
+ONLY_THE_POND = Backstop(None, (POND,), needs=Needs(AIRFRAME, zones=Zones((CORNERS,))))
 
 
 def switchings(messages):
@@ -33,13 +38,13 @@ def test_arducopter_gets_polygons_and_no_circle_or_ceiling_that_was_off():
     assert (bench.fence, bench.parameters["FENCE_ENABLE"], bench.state.findings) == ([], 0, ())
 
 
-@pytest.mark.parametrize(("zones", "kinds"), [(ZONES, 5), (ONLY_THE_POND, 7)])
-def test_the_owners_ceiling_stays_and_the_polygons_are_switched_on_by_command(zones, kinds):
+@pytest.mark.parametrize(("zones", "types"), [(ZONES, 5), (ONLY_THE_POND, 7)])
+def test_the_owners_ceiling_stays_and_the_polygons_are_switched_on_by_command(zones, types):
     bench = CopterBench()
     bench.parameters |= {"FENCE_ENABLE": 1, "FENCE_TYPE": 3, "FENCE_ALT_MAX": 125}
     bench.driver.back_up(zones)
-    assert switchings(bench.run(Idle(), 8)) == [(1, kinds)]
-    assert (bench.parameters["FENCE_TYPE"], bench.state.findings) == (kinds, ())
+    assert switchings(bench.run(Idle(), 8)) == [(1, types)]
+    assert (bench.parameters["FENCE_TYPE"], bench.state.findings) == (types, ())
 
 
 def test_an_owners_ceiling_below_the_missions_is_named():
@@ -90,3 +95,21 @@ def test_arducopters_locked_home_follows_an_aircraft_that_is_carried_off_unless_
     bench.place = 470_010_000, 80_000_000
     bench.run(Idle(), 2)
     assert (bench.homes[-1][:2] == bench.place) == follows
+
+
+def test_arducopters_planner_is_off_only_while_it_returns_from_a_breach():
+    bench = CopterBench.briefed(ZONES, {"OA_TYPE": 3})
+    bench.launch()
+    bench.mode, bench.health = bench.PILOT, bench.health & ~FENCE_ON
+    assert kinds(bench.run(Idle(), 3)) == {"HEARTBEAT"}
+    bench.mode = bench.RETURN
+    assert [m.param_value for m in only("PARAM_SET", bench.run(Idle(), 5))] == [0]
+    bench.health |= FENCE_ON
+    assert [m.param_value for m in only("PARAM_SET", bench.run(Idle(), 5))] == [3]
+
+
+@pytest.mark.parametrize(("dent", "grounded"), [(0.0, False), (5.0, True)])
+def test_arducopter_must_plan_its_return_only_where_a_straight_one_may_be_barred(dent, grounded):
+    fence = (0.0, 0.0), (50.0, dent), (100.0, 0.0), (100.0, 100.0), (0.0, 100.0)
+    bench = CopterBench.briefed(Backstop(FENCE, needs=Needs(AIRFRAME, zones=Zones(fence=fence))), {"OA_TYPE": 0})
+    assert [finding[:7] for finding in bench.state.findings] == ["OA_TYPE"] * grounded

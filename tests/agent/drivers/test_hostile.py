@@ -11,6 +11,7 @@ from roost_agent.drivers.base import Idle
 from roost_agent.drivers.fence import FenceUpload
 from roost_agent.drivers.outgoing import Address
 from roost_agent.drivers.parameters import Parameters
+from roost_agent.port.framing import Framing
 from roost_agent.port.peer import Peer
 from tests.agent.drivers.bench import AGENT
 from tests.agent.drivers.hostile import FENCED, KINDS, STARTS, WANTS, endure, framed
@@ -41,15 +42,15 @@ def test_no_input_breaks_a_driver_or_spoils_the_report(start, steps):
 
 @given(st.lists(INPUT, max_size=8).map(b"".join), st.integers(1, 40))
 def test_where_the_bytes_are_cut_makes_no_difference(data, piece):
-    peer = Peer()
+    peer = Peer(Framing())
     pieces = [message for n in range(0, len(data), piece) for message in peer.parse(data[n : n + piece])]
-    assert [each.get_msgbuf() for each in pieces] == [each.get_msgbuf() for each in Peer().parse(data)]
+    assert [each.get_msgbuf() for each in pieces] == [each.get_msgbuf() for each in Peer(Framing()).parse(data)]
 
 
 @pytest.mark.parametrize("noise", [b"\xfd", b"\xfe"])
 def test_a_run_of_markers_costs_no_checksum(noise, monkeypatch):
     monkeypatch.setattr(mavlink.MAVLink, "decode", lambda *_: pytest.fail("decoded"))
-    assert Peer().parse(noise * 1000) == []
+    assert Peer(Framing()).parse(noise * 1000) == []
 
 
 @pytest.mark.parametrize(("lat", "north"), [(2**31 - 1, 0), (470_000_000, 32767)])

@@ -14,7 +14,7 @@ from roost_protocol.config import CLIMB, DESCENT, LONGEST_COAST, TOUCHDOWN
 _CM, _MS = 100, 1000
 _CEILING, _CIRCLE, _POLYGONS, _FLOOR = 1, 2, 4, 8  # bits of FENCE_TYPE
 _FENCE_TYPE, _FENCE_ENABLE = Name("FENCE_TYPE", INT8), Name("FENCE_ENABLE", INT8)
-_FULL_CELL, _FULL_CELL_DOUBT, _CRITICAL_CELL = 4.2, 0.2, 3.3  # V
+_FULL_CELL, _FULL_CELL_DOUBT, _LOW_CELL, _CRITICAL_CELL = 4.2, 0.2, 3.4, 3.3  # V
 
 _RULES = (
     one_of((Name("FS_GCS_ENABLE", INT8),), {1: "RTL"}, rules.AGENT_DEAD),
@@ -34,7 +34,7 @@ _RULES = (
     one_of((Name("BATT_FS_CRT_ACT", INT8),), {1: "Land", 2: "RTL"}, rules.NO_HOVER),
     one_of((Name("RTL_ALT_FINAL", INT16, _CM), Name("RTL_ALT_FINAL_M")), {0: "land"}, rules.NO_HOVER),
     between((Name("RTL_LOIT_TIME", INT32, _MS),), 0, rules.LONGEST_WAIT, 2, rules.NO_HOVER, required=False),
-    *rules.read_only("BATT_CRT_MAH", "MOT_BAT_VOLT_MAX", "FENCE_TYPE", "FENCE_ENABLE", "FENCE_AUTOENABLE"),
+    *rules.read_only("BATT_CRT_MAH", "MOT_BAT_VOLT_MAX", "FENCE_TYPE", "FENCE_ENABLE", "FENCE_AUTOENABLE", "OA_TYPE"),
 )
 _PLANS_ITS_RETURN = one_of(
     (Name("OA_TYPE", INT8),),
@@ -51,10 +51,8 @@ def _site_rules(needs: Needs, values: Values) -> tuple[Rule, ...]:
         speed_limit((Name("WPNAV_SPEED", REAL, _CM), Name("WP_SPD")), 0, 1.25 * speed),
     ]
     if not values.get("BATT_CRT_MAH"):
-        why = "or BATT_CRT_MAH must be, so that the battery failsafe acts"
-        best = round(cells * _CRITICAL_CELL, 1) if cells else None
-        found.append(Rule((Name("BATT_CRT_VOLT"),), lambda volts: volts > 0, "above 0", (), why, best))
-    if needs.has_zones:
+        found += _voltage_rules(cells, values.get("BATT_CRT_VOLT", 0.0))
+    if needs.zones.bars_straight_ways:
         found.append(_PLANS_ITS_RETURN)
     if not values or _owners_fences(values) & _CEILING:
         best = math.ceil(needs.highest + rules.CEILING_ROOM)
@@ -62,12 +60,21 @@ def _site_rules(needs: Needs, values: Values) -> tuple[Rule, ...]:
     return tuple(found)
 
 
+def _voltage_rules(cells: int | None, critical: float) -> tuple[Rule, Rule]:
+    best, best_low = (round(cells * cell, 1) if cells else None for cell in (_CRITICAL_CELL, _LOW_CELL))
+    acts, arms = "or BATT_CRT_MAH must be, so that the battery failsafe acts", "or the pre-arm checks fail"
+    return (
+        Rule((Name("BATT_CRT_VOLT"),), lambda volts: volts > 0, "above 0", (), acts, best),
+        Rule((Name("BATT_LOW_VOLT"),), lambda low: not 0 < low <= critical, "above BATT_CRT_VOLT", (), arms, best_low),
+    )
+
+
 def _fence_switch(needs: Needs, values: Values) -> FenceSwitch:
     """The owner's fences stay, but for a circle whose place the mission's fence takes."""
     if not needs.has_zones:
         why = "since an empty fence fails the pre-arm checks"
         return FenceSwitch((rules.assigned(_FENCE_ENABLE, 0, why),) if values.get("FENCE_TYPE") == _POLYGONS else ())
-    kept = _owners_fences(values) & (_CEILING | _FLOOR | (0 if needs.has_fence else _CIRCLE))
+    kept = _owners_fences(values) & (_CEILING | _FLOOR | (0 if needs.zones.fence else _CIRCLE))
     settings = (
         rules.assigned(_FENCE_TYPE, kept | _POLYGONS, "so that the polygons count"),
         rules.assigned(_FENCE_ENABLE, 1, "so that the fence acts"),

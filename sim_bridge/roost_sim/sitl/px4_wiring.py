@@ -1,0 +1,138 @@
+"""PX4's sensors and motors, over its MAVLink interface for outside simulators.
+
+It makes its own compass from the true state that it is sent, since it has the model of the Earth's field.
+"""
+
+import struct
+import time
+from collections.abc import Sequence
+from math import atan2, degrees, hypot
+from random import Random
+from socket import socket
+
+from pymavlink.dialects.v20 import all as mavlink
+
+from roost_sim.sitl.cockpit import CENTRE
+from roost_sim.sitl.feed import Feed
+from roost_sim.sitl.firmware import Placement, Sticks
+from roost_sim.sitl.lines import StreamLine
+from roost_sim.sitl.pack import AMPS, FULL_CELL, capacity_of, cell_at_rest, cells_of
+from roost_sim.sitl.replica import Replica
+from roost_sim.world.ground import FLAT_ABOVE_SEA
+
+_CONTROLS = struct.Struct("<Q8x4f")  # of HIL_ACTUATOR_CONTROLS, which comes too often to parse in full
+_IMU, _BAROMETER = 0b111111, 0b1101 << 9
+_READINGS_A_TRUTH, _READINGS_A_FIX = 10, 20
+_ACCELEROMETER_NOISE, _GYRO_NOISE, _BAROMETER_NOISE = 0.2, 0.01, 0.02  # m/s², rad/s and hPa, from end to end
+_TIME_TO_ANSWER = 2.0  # s of wall time, after which it is taken to have skipped an answer
+_CHARGED_CELL = 4.05  # V; its default for a full one
+_SAG = 0.08  # V a cell in flight
+_MOST_CELLS_TOLD, _UNKNOWN = 10, 0xFFFF
+
+
+class Px4Wiring:
+    step = 0.005
+
+    def __init__(self, bound: socket, feed: Feed, aircraft: Replica, placement: Placement) -> None:
+        self.answers = 0
+        self.throttles: Sequence[float] = (0.0, 0.0, 0.0, 0.0)
+        self._line, self._feed, self._aircraft, self._frame = StreamLine(bound), feed, aircraft, placement.frame
+        self._codec = mavlink.MAVLink(None)
+        self._random = Random(placement.system).random
+        self._unparsed = bytearray()
+        self._readings = self._stamp = self._answered = 0
+        self._sent_at = 0.0
+
+    def fileno(self) -> int:
+        return self._line.fileno()
+
+    def is_waiting(self) -> bool:
+        if self.answers and self._answered >= self._stamp:
+            return True
+        self._parse(self._line.read())
+        if self.answers and self._answered >= self._stamp:
+            return True
+        # While it boots it needs time to pass, and answers nothing.
+        patience = _TIME_TO_ANSWER if self.answers else self.step
+        return self._line.is_connected and time.monotonic() - self._sent_at > patience
+
+    def sense(self) -> None:
+        self._readings += 1
+        self._stamp = round(self._readings * self.step * 1e6)
+        body, random = self._aircraft.body, self._random
+        felt = [each + (random() - 0.5) * _ACCELEROMETER_NOISE for each in body.felt]
+        rates = [each + (random() - 0.5) * _GYRO_NOISE for each in body.rates]
+        messages, fields, pressure = [], _IMU, 0.0
+        if self._readings % _READINGS_A_TRUTH == 0:
+            north, east, down = body.position
+            lat, lon = self._frame.to_global(east, north)
+            place = round(lat * 1e7), round(lon * 1e7), round((FLAT_ABOVE_SEA - down) * 1e3)
+            messages.append(self._truth(place))
+            if self._readings % _READINGS_A_FIX == 0:
+                messages.append(self._fix(place))
+            fields |= _BAROMETER
+            pressure = _hectopascals(FLAT_ABOVE_SEA - down) + (random() - 0.5) * _BAROMETER_NOISE
+        messages.append(
+            mavlink.MAVLink_hil_sensor_message(self._stamp, *felt, *rates, 0, 0, 0, pressure, 0, 0, 15, fields)
+        )
+        self._line.write(b"".join([message.pack(self._codec) for message in messages]))
+        self._sent_at = time.monotonic()
+
+    def sense_slowly(self, sticks: Sticks | None) -> None:
+        self._feed.send(self._battery())
+        if sticks:
+            channels = CENTRE, CENTRE, sticks.throttle, CENTRE, sticks.mode_switch, *[CENTRE] * 13
+            self._line.write(mavlink.MAVLink_rc_channels_message(0, 8, *channels, 100).pack(self._codec))
+
+    def close(self) -> None:
+        self._line.close()
+
+    def _parse(self, data: bytes) -> None:
+        unparsed = self._unparsed
+        unparsed += data
+        while len(unparsed) > 2:
+            head, kind_at = (10, 7) if unparsed[0] == mavlink.PROTOCOL_MARKER_V2 else (6, 5)
+            end = head + unparsed[1]
+            if len(unparsed) < end + 2:
+                return
+            if unparsed[kind_at] == mavlink.MAVLINK_MSG_ID_HIL_ACTUATOR_CONTROLS:
+                self._answered, *throttles = _CONTROLS.unpack_from(unparsed[head:end].ljust(_CONTROLS.size, b"\0"))
+                self.throttles = [each if each > 0 else 0.0 for each in throttles]
+                self.answers += 1
+            del unparsed[: end + 2]
+
+    def _truth(self, place: tuple[int, int, int]) -> mavlink.MAVLink_message:
+        body = self._aircraft.body
+        return mavlink.MAVLink_hil_state_quaternion_message(
+            self._stamp, body.attitude, *body.rates, *place, *self._centimetres_a_second(), 0, 0, 0, 0, 0
+        )
+
+    def _fix(self, place: tuple[int, int, int]) -> mavlink.MAVLink_message:
+        if not self._aircraft.has_gps:
+            return mavlink.MAVLink_hil_gps_message(0, 1, 0, 0, 0, _UNKNOWN, _UNKNOWN, 0, 0, 0, 0, _UNKNOWN, 0)
+        north, east, down = self._centimetres_a_second()
+        course = round(degrees(atan2(east, north)) * 100) % 36000
+        return mavlink.MAVLink_hil_gps_message(
+            0, 3, *place, 60, 90, round(hypot(north, east)), north, east, down, course, 14
+        )
+
+    def _centimetres_a_second(self) -> list[int]:
+        return [round(each * 100) for each in self._aircraft.body.velocity]
+
+    def _battery(self) -> mavlink.MAVLink_message:
+        """As a smart battery sends it. PX4's own simulated one is full whenever it is disarmed."""
+        aircraft = self._aircraft
+        cell = cell_at_rest(aircraft.charge) * _CHARGED_CELL / FULL_CELL - _SAG * aircraft.amps / AMPS
+        cells = cells_of(aircraft.airframe)
+        told = min(cells, _MOST_CELLS_TOLD)
+        millivolts = [round(max(cell, 0.0) * cells / told * 1e3)] * told + [_UNKNOWN] * (_MOST_CELLS_TOLD - told)
+        centiamps = min(round(aircraft.amps * 100), 0x7FFF)
+        used = round((1 - aircraft.shown_charge) * capacity_of(aircraft.airframe))
+        return mavlink.MAVLink_battery_status_message(
+            0, 0, mavlink.MAV_BATTERY_TYPE_LIPO, 25, millivolts, centiamps, used, -1, round(aircraft.shown_charge * 100)
+        )
+
+
+def _hectopascals(altitude: float) -> float:
+    """In the standard atmosphere."""
+    return float(1013.25 * (1 - 2.25577e-5 * altitude) ** 5.25588)
