@@ -22,7 +22,7 @@ stations:
     cooling: 15 min
     full_charge: 75 min
 fleet:
-  - {id: quad, count: 6, station: gate, speed: 12, endurance: 15 min, reserve: 20%}
+  - {id: quad, count: 6, station: gate, speed: 12, endurance: 16 min, reserve: 20%}
 tasks:
   - kind: perimeter
     id: fence

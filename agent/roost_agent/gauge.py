@@ -45,7 +45,8 @@ class Gauge:
         elif telemetry.heard and percentage is not None:
             self._rest(now, percentage, telemetry.pack)
         refill, reads_full = self._refill, percentage is not None and percentage >= 1.0
-        self.is_false = self.shortfall > 0 and reads_full and not (refill and refill.is_rising(now))
+        may_be_charging = (refill is not None and refill.is_rising(now)) or (telemetry.armed and not self.is_false)
+        self.is_false = self.shortfall > 0 and reads_full and not may_be_charging
         self.topped_up = self.is_false or (refill is not None and refill.stopped_just_short(now))
         self.charge = None if percentage is None else max(0.0, percentage - self.shortfall)
 

@@ -116,8 +116,9 @@ def run(
     from roost.cli.display import progress
     from roost.live import fly
     from roost_coordinator.console.tiles import open_tiles
+    from roost_sim.sitl.suitability import on_firmware_of
 
-    mission = _cleared(mission_file, best_effort)
+    mission = on_firmware_of(_cleared(mission_file, best_effort), sitl or ())
     address = "0" if http is None and not headless else http
     with open_tiles(tiles) as base_map, progress(mission, table=not headless, interval=60.0) as watch:
         flight = fly(

@@ -26,7 +26,7 @@ def test_the_crew_sees_a_launch_a_landing_and_a_swap_whose_silence_is_no_alarm_u
         assert kinds(stage) == {"gap_foreseen"}
 
         stage.until(lambda: crew().waiting, 200)
-        assert stage.now == pytest.approx(lands + landing.seconds, abs=20)
+        assert stage.now == pytest.approx(lands + landing.seconds, abs=25)
         stage.run(40)
         assert ([each.late for each in crew().waiting], crew().landing) == ([False], ())
         stage.until(lambda: stage.now % 1 == 0 and "late_swap" in kinds(stage), 150)

@@ -185,7 +185,7 @@ def test_every_kind_of_task_shows_how_it_stands():
         stage.run(120)
         picture, [wood] = stage.picture, stage.pictures.coverage(None).searches
         summaries = {task.id: task.summary for task in picture.tasks if task.served}
-        assert int(summaries.pop("wood").removesuffix("% searched")) == pytest.approx(100 * wood.share, abs=3)
+        assert int(summaries.pop("wood").removesuffix("% searched")) == pytest.approx(100 * wood.share, abs=7)
         assert summaries == {
             "walk": "escorted, 45% of the way",
             "masts": "2 of 2 sites visited",

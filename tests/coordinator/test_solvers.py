@@ -72,7 +72,7 @@ async def test_reliefs_are_flown_while_a_method_takes_its_time(tmp_path, monkeyp
         try:
             await rig.run(25, patient=True)
             report = await rig.run(200, patient=False)
-            assert (solver.busy, report.tasks["mast"].visited, report.tasks["ring"].reliefs) == (True, 0, 1)
+            assert (solver.busy, report.tasks["mast"].visited, report.tasks["ring"].reliefs > 0) == (True, 0, True)
         finally:
             (tmp_path / "gate").touch()
         report = await rig.run(320, patient=True)

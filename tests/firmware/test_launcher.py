@@ -11,6 +11,7 @@ import sys
 import time
 from contextlib import contextmanager, suppress
 from math import dist, hypot
+from pathlib import Path
 
 import pytest
 
@@ -18,6 +19,7 @@ from roost_agent.drivers.base import Idle
 from roost_mission.model import GpsLost
 from roost_protocol.errors import InputError
 from roost_sim.sitl import fleet, lockstep
+from roost_sim.sitl.suitability import on_firmware_of
 from tests.firmware.flight import ready_flight
 from tests.firmware.stand_in import install
 from tests.missions import at, built, ring, yard
@@ -168,13 +170,19 @@ async def test_what_is_not_a_program_is_named(tmp_path):
     assert "cannot start it" in await refusal(errand(), binary)
 
 
+@pytest.mark.parametrize(("names", "flown"), [(["px4"], {"px4"}), (["arducopter"], {"ardupilot"}), ([], {"ardupilot"})])
+def test_a_fleet_that_names_no_firmware_takes_the_binarys(names, flown):
+    mission = on_firmware_of(built(errand(2)), [Path(name) for name in names])
+    assert {vehicle.firmware for vehicle in mission.vehicles} == flown
+
+
 TANKER = {"id": "t1", "track": ring(4, 300), "altitude": 80, "speed": 4, "service": 40}
 
 
 @pytest.mark.parametrize(
     ("firmwares", "data", "words"),
     [
-        (["px4"], errand(), "this is px4, but the mission's `firmware` is ardupilot"),
+        (["ardupilot"], errand(fleet={"firmware": "px4"}), "this is ardupilot, but the mission's `firmware` is px4"),
         (["ardupilot"], errand(2) | {"fleet": BOTH}, "the fleet has px4 too"),
         (["ardupilot", "px4"], errand(), "one too many"),
         (["ardupilot"], errand(tankers=[TANKER]), "the tanker t1"),

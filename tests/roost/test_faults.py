@@ -145,12 +145,12 @@ def test_a_pilot_leaves_a_parked_aircraft_alone(firmware):
 
 
 @FIRMWARES
-def test_an_aircraft_that_loses_gps_lands_where_it_is(firmware):
+def test_an_aircraft_that_loses_gps_lands_where_the_wind_takes_it(firmware):
     with on_stage(watch(fault("gps_lost", vehicle="uav1"), firmware=firmware)) as stage:
         stage.run(82)
         assert stage.control.status().vehicles[0].lat is None
         stage.until(lambda: "uav1" not in stage.aloft, 45)
-        assert across(stage.truth["uav1"].position, (140, 0)) < 15
+        assert 15 < across(stage.truth["uav1"].position, (140, 0)) < 2 * 45
         stage.run(200)
         report = stage.simulation.report()
     assert (report.breaches, [breach.rule for breach in report.excused]) == ((), ["pad"])

@@ -78,8 +78,8 @@ def test_they_dock_one_at_a_time_in_the_order_of_the_refuel_engine(method, order
 
 
 def test_one_that_leaves_the_queue_lands_unfilled_and_the_rest_close_up():
-    run = Run(queue({"a": 9, "b": 3, "c": 1}, service=50, events=[{"at": 190, "type": "leave_queue", "vehicle": "b"}]))
-    assert line_and_lane(run, "abc", 190) == (list("abc"), [])
+    run = Run(queue({"a": 9, "b": 3, "c": 1}, service=50, events=[{"at": 180, "type": "leave_queue", "vehicle": "b"}]))
+    assert line_and_lane(run, "abc", 180) == (list("abc"), [])
     assert dockings(run) == list("ac")
     assert run.flights("b")[-1][-1].t < 280
 
@@ -94,8 +94,8 @@ def test_one_that_never_gets_fuel_lands_above_its_reserve():
 
 
 def test_one_that_falls_silent_in_the_queue_gets_home_and_the_rest_are_filled():
-    run = Run(queue({"a": 9, "b": 3, "c": 1}, service=50, faults=[{"at": 190, "type": "link_down", "vehicle": "b"}]))
-    assert line_and_lane(run, "abc", 190) == (list("abc"), [])
+    run = Run(queue({"a": 9, "b": 3, "c": 1}, service=50, faults=[{"at": 180, "type": "link_down", "vehicle": "b"}]))
+    assert line_and_lane(run, "abc", 180) == (list("abc"), [])
     assert dockings(run) == list("ac")
     assert run.rows["b"][-1].state == "ground"
 

@@ -47,17 +47,16 @@ class CountedBattery(Battery):
 
     def __init__(self, aircraft: Aircraft) -> None:
         super().__init__(aircraft)
-        self._shown, self._charge, self._was_flying = 1.0, aircraft.charge, False
+        self._shown, self._charge = 1.0, aircraft.charge
 
     def read_gauge(self) -> float:
         aircraft = self._aircraft
         gained, self._charge = aircraft.charge - self._charge, aircraft.charge
-        is_refuelled = gained > 0 and aircraft.flying and self._was_flying
-        if is_refuelled or (aircraft.overstated and not aircraft.armed):  # a false pack is one that shows more
+        # What a tanker fills has a sensor for its level, and a false pack is one that shows more.
+        if aircraft.tanker or (aircraft.overstated and not aircraft.armed):
             self._shown = aircraft.shown_charge
         elif gained < 0:
             self._shown = max(0.0, self._shown + gained)
-        self._was_flying = aircraft.flying
         return self._shown
 
     def reset(self, shown: float) -> None:

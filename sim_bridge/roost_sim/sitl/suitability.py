@@ -5,6 +5,8 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from roost_mission.model import Mission
 from roost_protocol.errors import InputError
 from roost_sim.sitl.arducopter import ArduCopterSitl
@@ -27,6 +29,13 @@ def located(binary: Path) -> Path:
 
 def firmware_named_by(binary: Path) -> str | None:
     return next((key for key, firmware in FIRMWARES.items() if binary.name.lower().startswith(firmware.program)), None)
+
+
+def on_firmware_of(mission: Mission, binaries: Sequence[Path]) -> Mission:
+    """A fleet that is all of the default firmware takes that of a lone binary."""
+    if [*map(firmware_named_by, binaries)] != ["px4"] or any(each.firmware == "px4" for each in mission.vehicles):
+        return mission
+    return replace(mission, vehicles=tuple(replace(each, firmware="px4") for each in mission.vehicles))
 
 
 def binaries_for(mission: Mission, binaries: Sequence[Path]) -> dict[str, Path]:
