@@ -127,7 +127,7 @@ class Px4Board:
         self.lines = [call(int(port), socket.SOCK_DGRAM) for port in ports]
         self.sensors, self.codec = call(4560), mavlink.MAVLink(None)
         self.home, self.switch, self.has_gps, self.charge = None, None, True, 0.0
-        self.stamp, self.unread = 0, []
+        self.stamp, self.fixed_at, self.unread = 0, 0, []
 
     def run(self, throttles):
         until = self.stamp + STEP * 1e6
@@ -138,13 +138,13 @@ class Px4Board:
             if message.get_type() != "HIL_SENSOR":
                 self.read(message)
                 continue
-            self.stamp = message.time_usec
+            self.stamp, self.has_gps = message.time_usec, message.time_usec < self.fixed_at + 500_000
             answer = mavlink.MAVLink_hil_actuator_controls_message(self.stamp, [*throttles, *[0] * 12], 0, 1)
             self.sensors.send(answer.pack(self.codec))
 
     def read(self, message):
         if message.get_type() == "HIL_GPS":
-            self.has_gps = message.fix_type >= 3
+            self.fixed_at = self.stamp
         elif message.get_type() == "RC_CHANNELS":
             self.switch = message.chan5_raw
         else:

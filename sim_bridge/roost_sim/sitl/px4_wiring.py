@@ -68,7 +68,8 @@ class Px4Wiring:
             lat, lon = self._frame.to_global(east, north)
             place = round(lat * 1e7), round(lon * 1e7), round((FLAT_ABOVE_SEA - down) * 1e3)
             messages.append(self._truth(place))
-            if self._readings % _READINGS_A_FIX == 0:
+            # A receiver with no fix also says that its speed is unknown, which this message cannot. So it falls silent.
+            if self._readings % _READINGS_A_FIX == 0 and self._aircraft.has_gps:
                 messages.append(self._fix(place))
             fields |= _BAROMETER
             pressure = _hectopascals(FLAT_ABOVE_SEA - down) + (random() - 0.5) * _BAROMETER_NOISE
@@ -108,8 +109,6 @@ class Px4Wiring:
         )
 
     def _fix(self, place: tuple[int, int, int]) -> mavlink.MAVLink_message:
-        if not self._aircraft.has_gps:
-            return mavlink.MAVLink_hil_gps_message(0, 1, 0, 0, 0, _UNKNOWN, _UNKNOWN, 0, 0, 0, 0, _UNKNOWN, 0)
         north, east, down = self._centimetres_a_second()
         course = round(degrees(atan2(east, north)) * 100) % 36000
         return mavlink.MAVLink_hil_gps_message(
