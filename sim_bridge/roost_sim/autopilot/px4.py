@@ -60,7 +60,7 @@ class Px4(Personality):
     """Set up for roost, unless `factory`."""
 
     _flight: Px4Flight
-    COASTS = 6.0
+    COASTS = 6.5
 
     def __init__(
         self,
