@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from roost_agent import looking, orders
 from roost_agent.drivers.base import Backstop, Idle, Land, Needs, Setpoint, TakeOff, Telemetry, Want
 from roost_agent.gauge import Gauge
-from roost_agent.guard import Guard
+from roost_agent.guard import Charge, Guard
 from roost_agent.guidance import WARNING, Guidance
 from roost_agent.memory import FlightMemory
 from roost_agent.timekeeper import Timekeeper
@@ -170,6 +170,7 @@ class AgentCore:
             answered=self._answered,
             refusal=self._refusal,
             late=flight.guidance.late + flight.guidance.pause if flight else 0.0,
+            pause=max(0.0, flight.guidance.pause) if flight else 0.0,
             escape=flight.escape if flight else None,
             trail=self._trail.oldest(answered=now - self._time.heard <= self.report_every + _PROMPT_ANSWER),
             order=flight.order if flight and self._order_is_asked else None,
@@ -207,6 +208,10 @@ class AgentCore:
 
     def _left(self, site: _Site, *, evades: bool = False) -> float:
         return time_left(site.navigator.airframe, self._gauge.charge or 0.0, self._drain(site), evades=evades)
+
+    def _charge(self, site: _Site, *, evades: bool = False) -> Charge:
+        rate = max(self._drain(site), 1 / site.briefing.airframe.endurance)
+        return Charge(self._left(site, evades=evades), (self._gauge.charge or 0.0) / rate)
 
     def _drain(self, site: _Site) -> float:
         exposed = self._flight.guard.exposed if self._flight else 1.0
@@ -252,15 +257,16 @@ class AgentCore:
     def _take(self, order: Order) -> None:
         old, flight = self._flight, None
         if order.route:
-            guidance = Guidance(order.route, self._ground, old.guidance.late if old else 0.0)
+            guidance = Guidance(order.route, self._ground)
+            if old:
+                guidance.carry_on(old.guidance, order.absorbs)
             guard = self._guard(order.route, order)
             flight = _Flight(order, guidance, guard, launched=bool(old and old.launched))
         self._set_flight(flight)
 
     def _guard(self, route: Route, order: Order) -> Guard:
-        return Guard(
-            flat(route.destination), order.escape_height, self._site.briefing.floor if self._site else math.inf
-        )
+        floor, sites = (self._site.briefing.floor, self._site.briefing.landing_sites) if self._site else (math.inf, ())
+        return Guard(flat(route.destination), order.escape_height, floor, sites)
 
     def _set_flight(self, flight: _Flight | None) -> None:
         self._flight, site = flight, self._site
@@ -297,7 +303,7 @@ class AgentCore:
                 flight.guidance.route, t - flight.guidance.late
             ) + WARNING > self._left(site)
         if flight.adrift:
-            way = self._position and flight.guard.escape(site.navigator, self._position, ZERO, self._left(site))
+            way = self._position and flight.guard.escape(site.navigator, t, self._position, ZERO, self._charge(site))
             if not way:
                 return _LAND
             spare = self._left(site) - site.navigator.cost(way)
@@ -310,8 +316,8 @@ class AgentCore:
             if flight.guidance.late > _TIME_TO_CLIMB:
                 flight.guidance.lands = on_route
             return TakeOff(LAUNCH_HEIGHT, site.navigator.airframe.speed)
-        left = self._left(site, evades=flight.order.evades and flight.escape is None)
-        if way := flight.guard.watch(site.navigator, flight.guidance.route, on_route, left):
+        charge = self._charge(site, evades=flight.order.evades and flight.escape is None)
+        if way := flight.guard.watch(site.navigator, flight.guidance.route, on_route, charge):
             self._turn_home(flight, way, t)
         windy = self._gauge.excess_wind > 0
         (east, north, height), velocity = flight.guidance.follow(t, self._position, windy=windy)

@@ -38,6 +38,11 @@ class Guidance:
         self.headway: float | None = None  # the speed that it makes good, while that is too little
         self._behind_for = 0.0
 
+    def carry_on(self, old: "Guidance", absorbed: float) -> None:
+        """From the route that this one revises, and whose times it has put off by so many seconds."""
+        self.pause = max(0.0, old.pause)
+        self.late = max(old.late - absorbed, -self.pause)
+
     def await_take_off(self, t: float) -> None:
         self.late = max(self.late, t - self._steered.begins)
 

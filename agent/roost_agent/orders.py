@@ -1,6 +1,5 @@
 """Which orders an agent refuses, and why."""
 
-from roost_protocol.config import ACCELERATION
 from roost_protocol.energy import time_left
 from roost_protocol.messages import Order, Report
 from roost_protocol.navigator import Navigator
@@ -24,8 +23,7 @@ def refusal(order: Order, own: Report, navigator: Navigator) -> str | None:
         return fault
     if own.state == "ground" and across(own.position, order.route.origin) > navigator.airframe.on_pad:
         return "it is not on the pad where the route starts"
-    left = time_left(navigator.airframe, own.charge, own.drain, evades=order.evades)
-    return _unsafe(order.route, order.branch, own, own.t, left, navigator)
+    return _unsafe(order, order.route, own, own.t, navigator)
 
 
 def _malformed(route: Route, *, launch: bool) -> str | None:
@@ -38,11 +36,10 @@ def _malformed(route: Route, *, launch: bool) -> str | None:
     return None
 
 
-def _unsafe(route: Route, branch: float, own: Report, t: float, left: float, navigator: Navigator) -> str | None:
-    if navigator.cost_from(route, t - own.late) > left:
+def _unsafe(order: Order, route: Route, own: Report, t: float, navigator: Navigator) -> str | None:
+    left = time_left(navigator.airframe, own.charge or 0.0, own.drain, evades=order.evades)
+    if navigator.cost_from(route, t - max(0.0, own.late - order.absorbs)) > left:
         return "its charge is too little for the route"
-    # Nothing can change where it flies before it has had time to stop.
-    stopped = branch + (navigator.airspeed / ACCELERATION if own.state == "air" else 0.0)
-    if not navigator.permits(route.since(stopped)):
+    if not navigator.admits(route, order.branch, is_aloft=own.state == "air"):
         return "the route enters a keep-out or leaves the fence"
     return None

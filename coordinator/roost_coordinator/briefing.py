@@ -30,6 +30,7 @@ def brief(briefing_id: OrderId, aircraft: Aircraft, site: Site) -> Briefing:
         mission.airspace.ceiling,
         min((station.full_charge for station in charging), default=None),
         max((station.setup for station in charging), default=0.0),
+        tuple(each.at for each in mission.landing_sites),
     )
 
 

@@ -17,7 +17,7 @@ from roost_coordinator.enquiries import Enquiries, Solve, Solved
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.flights.clearing import clear_at
 from roost_coordinator.flights.tower import Tower
-from roost_coordinator.operating import restraints
+from roost_coordinator.operating.restraints import Operator
 from roost_coordinator.site import Site
 from roost_coordinator.stations import dock_needs
 from roost_coordinator.stations.crews import Crews
@@ -33,6 +33,7 @@ from roost_mission.model import (
     Mission,
     NewHazard,
     NewKeepOut,
+    NotReady,
     OperatorEvent,
     Position,
     ZoneEvent,
@@ -58,6 +59,7 @@ class Effects(Struct, frozen=True):
     beacons: list[tuple[str, Beacon]]
     solves: list[Solve]
     notices: list[str]
+    voided: list[NotReady]  # to be recorded and commanded, as the crew's own are
 
 
 class SupersededError(Exception):
@@ -76,6 +78,8 @@ class CoordinatorCore:
             for spec in mission.vehicles
         }
         self._tower, self._registry = Tower(self.epoch, list(self.fleet.values()), site), Registry(site.ledger)
+        self.operator = Operator(self.fleet, site, self._tower)
+        self._voided: list[str] = []
         self._crews = Crews(mission, self.fleet, site.notices.append)
         self._dispatch = Dispatch(self.fleet, self._tower, site)
         self._enquiries = Enquiries(self.epoch)
@@ -109,7 +113,8 @@ class CoordinatorCore:
         told = heard | {name: self.fleet[name] for name in holdings if self._cannot_wait(self.fleet[name], now)}
         beacons = [(name, beacon) for name, aircraft in told.items() if (beacon := self._answer(now, aircraft))]
         notices, self.site.notices[:] = self.site.notices[:], []
-        return Effects(holdings, checkpoint, beacons, solves, notices)
+        voided, self._voided = [NotReady(name, at=max(0.0, now)) for name in self._voided], []
+        return Effects(holdings, checkpoint, beacons, solves, notices, voided)
 
     def command(self, event: Event, *, recorded: bool = True) -> None:
         """An operator's event holds at once, even before the start."""
@@ -120,7 +125,7 @@ class CoordinatorCore:
             insort(self.events, event, lo=self._handled, key=attrgetter("at"))
             self.cadence.urge(event.at)
         if isinstance(event, OperatorEvent):
-            restraints.impose(event, self.fleet, self.site, self._tower)
+            self.operator.impose_at_once(event, comes_up=recorded)
             self._crews.note_clearances(event.at)
 
     def note_doubled(self, vehicles: set[str]) -> None:
@@ -195,7 +200,8 @@ class CoordinatorCore:
         self._handle(self.events[: memory.checkpoint.events], self._began)
         self._handled = memory.checkpoint.events
         for command in memory.commands if memory.now < 0 else ():
-            self.command(command, recorded=False)
+            if isinstance(command, OperatorEvent):
+                self.operator.impose_at_once(command, comes_up=True)
         self._registry.restore(self.fleet, memory.holdings)
         self._crews.resume(memory.checkpoint.progress)
         self._crews.note_clearances(memory.now)
@@ -207,7 +213,11 @@ class CoordinatorCore:
         if report.answered[0] > self.epoch:
             self._note_later_epoch(now, aircraft, report.answered[0])
             return False
+        earlier = aircraft.report, aircraft.received
         self._tower.reconcile(now, aircraft, report)
+        if self._crews.voids_ready(now, aircraft, *earlier):
+            aircraft.ready_at, aircraft.awaits_ready = None, True
+            self._voided.append(aircraft.id)
         if report.wind and report.state != "ground":
             if now > self._windy_until:
                 self.site.notices.append(f"{aircraft.id} finds a wind of {report.wind:g} m/s, so nothing launches")
@@ -265,7 +275,7 @@ class CoordinatorCore:
         return self.events[self._handled : bisect_right(self.events, now, lo=self._handled, key=attrgetter("at"))]
 
     def _is_objected_to(self, event: Event, now: float) -> bool:
-        if event in self._mission.events and (cause := restraints.objection(event, self.fleet, now)):
+        if event in self._mission.events and (cause := self.operator.objection(event, now)):
             self.agenda.desk.refuse(now, str(event.__struct_config__.tag), cause)
             return True
         return False
@@ -277,7 +287,8 @@ class CoordinatorCore:
                 site.add_zone(event)
             elif isinstance(event, Conditions):
                 site.change(event)
-            restraints.impose(event, self.fleet, site, self._tower)
+            if isinstance(event, OperatorEvent):
+                self.operator.impose_in_turn(event)
         site.expire_zones(now)
         for spec in site.mission.vehicles if self._equipped != site.version else ():
             self.fleet[spec.id].spec, self.fleet[spec.id].navigator = spec, site.navigator(spec.airframe)

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal
 
 from msgspec import Struct
 
-from roost_coordinator.airspace.ledger import Booking, Pad
+from roost_coordinator.airspace.ledger import Booking, Exposure, Pad
 from roost_coordinator.duty import Shift
 from roost_mission.model import Vehicle
+from roost_mission.restraints import Kind
 from roost_protocol.energy import GAUGE_STEP
 from roost_protocol.messages import NO_ORDER, Mark, Order, Report
 from roost_protocol.navigator import Navigator
@@ -21,9 +21,8 @@ FULL = 1 - GAUGE_STEP / 2
 _LIVE = 3.0  # s; a launch wants a fresher one
 _LAG_IN_WIND = 2.0
 _JUST_AFTER_THE_START = 1e-6  # all that is sent before the start is dated 0
+_VOIDS_A_STAY = 1000
 _NO_REPORT = Report(-math.inf)
-
-Restraint = Literal["hold", "recall", "land"]
 
 
 class Flight(Struct, frozen=True):
@@ -33,6 +32,7 @@ class Flight(Struct, frozen=True):
     booking: Booking
     shift: Shift | None = None
     launched_with: float = 1.0  # its charge then
+    exposure: Exposure | None = None  # when it was granted
 
 
 class Stray(Struct, frozen=True):
@@ -41,6 +41,7 @@ class Stray(Struct, frozen=True):
     cause: object
     routes: tuple[Route, ...]
     bookings: tuple[Booking, ...]
+    drift: float = 0.0  # m/s at which a wind may carry it off those routes
 
 
 @dataclass(slots=True, eq=False)
@@ -60,7 +61,8 @@ class Aircraft:
     landed_with: float = 1.0
     rests_until: float = -math.inf
     last_mark: Mark = (-math.inf, 0.0, 0.0, 0.0)
-    restraint: Restraint | None = None
+    restraint: Kind | None = None  # the strictest
+    landing_site: str | None = None  # that a `land` named
     in_service: bool = True
     handed_back: float | None = None
     missed: int = 0  # orders in a row that did not reach it in time
@@ -70,6 +72,7 @@ class Aircraft:
     swap_ends_by: float | None = None  # during a swap: until when it is no fault to be silent or unfit
     has_its_pack: bool = False  # at a station that swaps them, so it will get no fuller
     ready_at: float | None = None  # of the latest `ready`
+    voided: int = 0  # times that its `ready` was taken back
     flown_until: float = -math.inf  # when it was last known or ordered to be up; an earlier `ready` is spent
     id: str = field(init=False)
 
@@ -88,6 +91,11 @@ class Aircraft:
     @property
     def is_cleared(self) -> bool:
         return self.ready_at is not None and self.ready_at >= self.flown_until
+
+    @property
+    def turn(self) -> int:
+        """Names its stay on the ground. It changes with each flight, and whenever a `ready` is taken back."""
+        return math.ceil(max(0.0, self.flown_until)) * _VOIDS_A_STAY + self.voided % _VOIDS_A_STAY
 
     @property
     def needs_another_pack(self) -> bool:

@@ -12,12 +12,13 @@ from roost_coordinator.stations.docks import DockLink
 from roost_coordinator.storage.journal import Journal, UnwritableError
 from roost_coordinator.storage.memory import Checkpoint, Holdings, Memory
 from roost_coordinator.storage.samples import Sample, samples_of
-from roost_mission.model import Mission
+from roost_mission.model import Event, Mission
 from roost_protocol.links import GroundLink
 from roost_protocol.messages import NO_ORDER
 
 log = logging.getLogger(__name__)
 
+_ITSELF = "roost"
 _NOTICES_KEPT = 50
 _BATCH = 5.0  # s of telemetry to a write, while nothing else has changed
 
@@ -58,6 +59,8 @@ class Coordinator:
                 raise
             self.core = CoordinatorCore(self.mission, self.journal.recall(now, error.epoch + 1))
             return
+        for event in effects.voided:
+            self.core.command(event, recorded=self._noted(event))
         if self.journal:
             self._record(self.journal, now, effects)
         if self._docks:
@@ -69,6 +72,14 @@ class Coordinator:
             self._solver.send(solve)
         for notice in effects.notices:
             self._notify(notice)
+
+    def _noted(self, event: Event) -> bool:
+        try:
+            if self.journal:
+                self.journal.note_command(event, _ITSELF)
+        except UnwritableError:
+            return False
+        return True
 
     def _notify(self, notice: str) -> None:
         self.notices.append((self.now, notice))

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from roost_coordinator.airspace.layers import Layers
 from roost_coordinator.airspace.ledger import Ledger
 from roost_coordinator.airspace.standing import StandingSpots
+from roost_coordinator.airspace.streets import Streets
 from roost_coordinator.airspace.tankers import TankerTrack
 from roost_coordinator.airspace.traffic import Traffic
 from roost_coordinator.stations.pads import Stations
@@ -33,6 +34,7 @@ class Site:
         self.tankers = {tanker.id: TankerTrack(tanker) for tanker in mission.tankers}
         longest_flight = max(vehicle.airframe.endurance for vehicle in mission.vehicles)
         self.traffic = [Traffic(track, self.ledger, longest_flight) for track in self.tankers.values()]
+        self.streets = Streets((pad for each in mission.stations for pad in each.pads), self.layers.tube.horizontal)
         self.standing = StandingSpots(self.layers)
         self.notices: list[str] = []  # for the operator
         self.version = 0  # of all that a briefing tells
@@ -44,7 +46,9 @@ class Site:
 
     def navigator(self, airframe: Airframe) -> Navigator:
         if airframe not in self._navigators:
-            self._navigators[airframe] = Navigator(airframe, winds_of(self.mission), self.zones, self.ground)
+            self._navigators[airframe] = Navigator(
+                airframe, winds_of(self.mission), self.zones, self.ground, self.streets
+            )
         return self._navigators[airframe]
 
     def add_zone(self, event: NewKeepOut | NewHazard) -> None:
@@ -91,9 +95,12 @@ class Site:
 
 
 def _closed(zones: Zones, closures: Sequence[NewKeepOut]) -> Zones:
-    whole = tuple(event.zone for event in closures if event.slab is None)
+    whole = sorted((event for event in closures if event.slab is None), key=lambda event: event.lasts is not None)
     return replace(
-        zones, keep_outs=zones.keep_outs + whole, slabs=tuple(event.slab for event in closures if event.slab)
+        zones,
+        keep_outs=zones.keep_outs + tuple(event.zone for event in whole),
+        slabs=tuple(event.slab for event in closures if event.slab),
+        until=tuple(event.ends for event in whole if event.lasts is not None),
     )
 
 

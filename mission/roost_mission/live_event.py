@@ -62,6 +62,7 @@ def _scope(mission: Mission) -> Scope:
         wind_limit=mission.wind_limit,
         slowest=min(vehicle.airframe.speed for vehicle in mission.vehicles),
         stations=dict.fromkeys(station.id for station in mission.stations),
+        landing_sites=dict.fromkeys(site.id for site in mission.landing_sites),
         tankers=dict.fromkeys(tanker.id for tanker in mission.tankers),
         vehicles=dict.fromkeys(vehicle.id for vehicle in mission.vehicles),
         without_tanker={vehicle.id for vehicle in mission.vehicles if vehicle.tanker is None},

@@ -38,6 +38,13 @@ class Station(Struct, frozen=True):
     dock: str | None = None  # its URL
 
 
+class LandingSite(Struct, frozen=True):
+    """For one aircraft, in an emergency."""
+
+    id: str
+    at: XY
+
+
 class Tanker(Struct, frozen=True):
     id: str
     track: tuple[XY, ...]  # a loop: from its last point it goes back to its first, where it is at time 0
@@ -176,7 +183,8 @@ class NewKeepOut(ZoneEvent, frozen=True, tag="keep_out"):
     def slab(self) -> Slab | None:
         if self.above is None and self.below is None:
             return None
-        return Slab(self.zone, -SKY if self.above is None else self.above, SKY if self.below is None else self.below)
+        bottom, top = -SKY if self.above is None else self.above, SKY if self.below is None else self.below
+        return Slab(self.zone, bottom, top, None if self.lasts is None else self.ends)
 
     def reaches(self, height: float) -> bool:
         return self.slab is None or self.slab.meets(height, height)
@@ -233,15 +241,20 @@ class Recall(FleetEvent, frozen=True, tag="recall"):
     pass
 
 
-class LandNow(FleetEvent, frozen=True, tag="land"):
-    pass
+class LandNow(FleetEvent, frozen=True, tag="land", omit_defaults=True):
+    site: str | None = None  # a landing site; None: where it is
 
 
 class Handback(BaseEvent, frozen=True, tag="handback"):
     vehicle: str
 
 
-class Ready(BaseEvent, frozen=True, tag="ready"):
+class Ready(BaseEvent, frozen=True, tag="ready", omit_defaults=True):
+    vehicle: str
+    turn: int | None = None  # of its stay on the ground, as the crew's page gives it; None: the present one
+
+
+class NotReady(BaseEvent, frozen=True, tag="not_ready"):
     vehicle: str
 
 
@@ -267,7 +280,8 @@ class InService(ServiceEvent, frozen=True, tag="in_service"):
 WorkEvent = AddTask | CancelTask | Intruder | Reroute | NewKeepOut | NewHazard | Refuel | LeaveQueue | NewPriority
 Steering = Find | LookHere | SearchFirst | SearchAgain
 Conditions = NewWind | NewWindLimit | NewEndurance
-OperatorEvent = Hold | Resume | Recall | LandNow | ClearSky | Handback | Ready | Release | OutOfService | InService
+CrewEvent = Ready | NotReady
+OperatorEvent = Hold | Resume | Recall | LandNow | ClearSky | Handback | CrewEvent | Release | OutOfService | InService
 Event = WorkEvent | Position | Steering | Conditions | OperatorEvent
 
 
@@ -368,6 +382,7 @@ class Mission(Struct, frozen=True, kw_only=True):
     terrain: Terrain | None = None  # None: level with the origin
     airspace: Airspace = Airspace()
     tankers: tuple[Tanker, ...] = ()
+    landing_sites: tuple[LandingSite, ...] = ()
     events: tuple[Event, ...] = ()  # in order of time
     faults: tuple[Fault, ...] = ()
 

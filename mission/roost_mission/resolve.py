@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from roost_mission.geometry import SAME_SPOT, Spots
 from roost_mission.layout import Ground
 from roost_mission.mistakes import KeyPath, Mistakes, dotted, quoted
-from roost_mission.model import Airspace, Event, Mission, NewKeepOut, Station, Tanker, Task, Vehicle
+from roost_mission.model import Airspace, Event, LandingSite, Mission, NewKeepOut, Station, Tanker, Task, Vehicle
 from roost_mission.schema import events, faults, places, site, tankers, tasks, terrain, values, wind
 from roost_mission.schema.entry import Reader, Refused, Scope, attempt, expected, items, screened
 from roost_mission.terrain.site import places_of
@@ -24,6 +24,7 @@ T = TypeVar("T")
 MOST_ENTRIES = 5000
 MOST_TASKS = 500
 MOST_TANKERS = 100
+MOST_LANDING_SITES = 100
 
 _REQUIRED = ("origin", "stations", "fleet", "tasks")
 _OPTIONAL = (
@@ -34,6 +35,7 @@ _OPTIONAL = (
     "report_every",
     "duration",
     "airspace",
+    "landing_sites",
     "tankers",
     "events",
     "faults",
@@ -81,6 +83,7 @@ class _Resolver:
         scope.tankers = self._ids("tankers")
         vehicles = self._vehicles()
         stations = self._stations(station_entries, scope.airspace or Airspace(), vehicles)
+        landing_sites = self._landing_sites(Ground(scope.airspace or Airspace(), vehicles, ()))
         tanker_entries = self._entries("tankers", tankers.TankerEntry.read, most=MOST_TANKERS)
         self._movers += ((path, entry.id) for path, entry in tanker_entries.items())
         flown_tankers = tuple(entry.build() for entry in tanker_entries.values())
@@ -89,7 +92,7 @@ class _Resolver:
         happenings = (*self._limited_keep_outs(), *happenings)
         self._check_unique(self._movers)
         injected = tuple(entry.build() for entry in self._entries("faults", faults.fault).values())
-        grid = self._terrain(terrain_files, stations, vehicles, (*flown_tankers, *work, *happenings))
+        grid = self._terrain(terrain_files, stations, vehicles, (*landing_sites, *flown_tankers, *work, *happenings))
         if vehicles and scope.airspace is not None:
             so_far = replace(_DEFAULTS, airspace=scope.airspace, vehicles=vehicles, terrain=grid, tankers=flown_tankers)
             for path, entry in tanker_entries.items():
@@ -109,6 +112,7 @@ class _Resolver:
             terrain=grid,
             airspace=scope.airspace,
             tankers=flown_tankers,
+            landing_sites=landing_sites,
             events=happenings,
             faults=injected,
         )
@@ -192,6 +196,17 @@ class _Resolver:
             stations.append(entry.build(pads))
         return tuple(stations)
 
+    def _landing_sites(self, ground: Ground) -> tuple[LandingSite, ...]:
+        entries = self._entries("landing_sites", site.LandingSiteEntry.read, most=MOST_LANDING_SITES)
+        self._scope.landing_sites = self._ids("landing_sites")
+        self._check_unique((path, entry.id) for path, entry in entries.items())
+        for path, entry in entries.items():
+            if obstacle := ground.clearance.obstacle(entry.at, ground.margin):
+                self._mistakes.add(
+                    (*path, "at"), f"the site is {obstacle}; expected {ground.margin:g} m of free airspace round it"
+                )
+        return tuple(LandingSite(entry.id, entry.at) for entry in entries.values())
+
     def _check_pads(self, pads: Mapping[KeyPath, XY], ground: Ground) -> None:
         spots = Spots(SAME_SPOT)
         paths: dict[XY, KeyPath] = {}
@@ -223,7 +238,7 @@ class _Resolver:
         files: Sequence[Path] | None,
         stations: Sequence[Station],
         vehicles: Iterable[Vehicle],
-        others: Iterable[Tanker | Task | Event],
+        others: Iterable[LandingSite | Tanker | Task | Event],
     ) -> Terrain | None:
         frame, airspace = self._scope.frame, self._scope.airspace
         pads = list(places_of(stations))

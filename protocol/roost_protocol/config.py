@@ -8,7 +8,8 @@ TOUCHDOWN = 0.5  # m/s, the firmware's own last descent
 ACCELERATION = 1.8  # m/s²; both allow 2.5 or more
 CRUISE_SHARE = 0.95  # of the airspeed; the rest is for catching up
 SMOOTHING = 2.0  # s over which the agent spreads each change of velocity
-LONGEST_COAST = 3.0  # s for which an autopilot may fly on after its last setpoint
+LONGEST_COAST = 1.0  # s for which an autopilot may fly on after its last setpoint
+BRAKING = 2.5  # m/s², when it then stops, or a pilot stops it
 
 REPORT_EVERY = 0.5  # s, unless the mission says otherwise
 

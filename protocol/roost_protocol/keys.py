@@ -12,7 +12,7 @@ import tempfile
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Literal, TypeVar, cast
 from urllib.parse import quote
 
 import msgspec
@@ -26,13 +26,14 @@ FORMAT = 1
 GROUND_FILE, TOKEN_FILE = "coordinator.key", "operator.token"
 OPERATOR = "operator"  # the name of the token that every folder has
 
+Role = Literal["watch", "crew", "command"]  # the crew may also send `ready` and `not_ready`
 Outcome = Literal["new", "kept", "renewed", "revoked"]
 
 _LARGEST_FILE = 16 * 1024 * 1024
 _LONGEST_STEM = 120
 _SHORTEST_TOKEN = 16
 _TOKEN_NAME = r"[^\W_][\w-]{0,39}"
-_TOKEN_FILE_NAME = re.compile(rf"({_TOKEN_NAME})(\.watch)?\.token")
+_TOKEN_FILE_NAME = re.compile(rf"({_TOKEN_NAME})(?:\.(watch|crew))?\.token")
 
 _Key = Annotated[bytes, Meta(min_length=SHORTEST_KEY)]
 
@@ -52,10 +53,10 @@ class _AgentFile(_Versioned, tag_field="kind", tag="vehicle"):
 
 
 class TokenFile(Struct, frozen=True):
-    """`NAME.token`, or `NAME.watch.token` for one that may only watch."""
+    """`NAME.token`, or `NAME.watch.token` or `NAME.crew.token` for one with fewer rights."""
 
     name: str
-    may_command: bool
+    role: Role
     path: Path
 
     def read(self) -> str:
@@ -83,7 +84,7 @@ def read_agent_key(path: Path) -> tuple[str, bytes]:
 
 def read_token(folder: Path) -> str:
     """The operator's."""
-    return TokenFile(OPERATOR, True, folder / TOKEN_FILE).read()
+    return TokenFile(OPERATOR, "command", folder / TOKEN_FILE).read()
 
 
 def token_files(folder: Path) -> list[TokenFile]:
@@ -92,29 +93,27 @@ def token_files(folder: Path) -> list[TokenFile]:
         matches = [(path, _TOKEN_FILE_NAME.fullmatch(path.name)) for path in folder.iterdir()]
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {error.strerror}; `roost keys` writes it") from None
-    files = (TokenFile(found[1], not found[2], path) for path, found in matches if found)
-    return sorted(files, key=lambda file: (file.name != OPERATOR, file.name, file.may_command))
+    files = (TokenFile(found[1], cast(Role, found[2] or "command"), path) for path, found in matches if found)
+    return sorted(files, key=lambda file: (file.name != OPERATOR, file.name, file.role == "command"))
 
 
 def token_file(folder: Path, name: str | None) -> TokenFile:
     """With no name: the folder's only token, or else the operator's."""
     files = token_files(folder)
     if name is None:
-        return files[0] if len(files) == 1 else TokenFile(OPERATOR, True, folder / TOKEN_FILE)
+        return files[0] if len(files) == 1 else TokenFile(OPERATOR, "command", folder / TOKEN_FILE)
     if found := next((file for file in files if file.name == name), None):
         return found
     raise InputError(f"{folder}: has no token named {name!r}; it has {', '.join(f.name for f in files) or 'none'}")
 
 
-def change_tokens(
-    folder: Path, *, add: Collection[str], add_watching: Collection[str], revoke: Collection[str]
-) -> None:
+def change_tokens(folder: Path, *, add: Collection[tuple[str, Role]], revoke: Collection[str]) -> None:
     """Revokes first, so a name that is also added gets a new token. The operator's is always replaced."""
     for name in revoke:
         token_file(folder, name)
     files = token_files(folder)
-    _check_new_names([*add, *add_watching], {OPERATOR, *(file.name for file in files if file.name not in revoke)})
-    fresh = [*(f"{name}.token" for name in add), *(f"{name}.watch.token" for name in add_watching)]
+    _check_new_names([name for name, _ in add], {OPERATOR, *(file.name for file in files if file.name not in revoke)})
+    fresh = [f"{name}.token" if role == "command" else f"{name}.{role}.token" for name, role in add]
     try:
         with _locked(folder):
             for file in files:

@@ -60,6 +60,7 @@ class Briefing(Struct, frozen=True):
     ceiling: float = 120.0
     full_charge: float | None = None  # s from empty on the quickest pad; None if no pad charges
     setup: float = 0.0  # s before the slowest pad begins to
+    landing_sites: tuple[XY, ...] = ()
 
 
 class Look(Struct, frozen=True, array_like=True):
@@ -80,6 +81,7 @@ class Order(Struct, frozen=True):
     trail: bool = False  # its work is credited by where it has been
     evades: bool = False  # it gets out of another's way, for which it may spend some of the reserve
     looks: tuple[Look, ...] = ()
+    absorbs: float = 0.0  # s by which its times are later than those of `base`, since the aircraft was that late
 
 
 class Beacon(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):
@@ -117,6 +119,7 @@ class Report(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):
     answered: OrderId = NO_ORDER  # the latest order that it took or refused
     refusal: str | None = None  # why it refused or gave up that order
     late: float = 0.0  # seconds behind its route
+    pause: float = 0.0  # of those, how many it has yet to stand still for
     escape: Route | None = None  # its own way home, once it has left its order
     trail: tuple[Mark, ...] = ()  # the oldest that are not yet acknowledged
     order: Order | None = None  # the one that it is carrying out, while it is asked for

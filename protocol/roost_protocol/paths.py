@@ -9,6 +9,7 @@ Every line is still tested against every true edge.
 
 import heapq
 import math
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -64,6 +65,13 @@ class Roadmap:
         if not free.any():
             return False
         knots = knots[free.argmax() :]
+        return bool(self.clear(knots[:-1], knots[1:]).all())
+
+    def is_open(self, turns: Sequence[XY]) -> bool:
+        """Whether the lines between them keep the margin."""
+        if self._unbounded or len(turns) < 2:
+            return True
+        knots = np.array([complex(*turn) for turn in turns])
         return bool(self.clear(knots[:-1], knots[1:]).all())
 
     def clear_until(self, route: Route) -> float:

@@ -35,6 +35,7 @@ def _is_report(report: Report) -> bool:
         and math.hypot(*report.velocity) <= FASTEST
         and 0 <= (report.charge or 0) <= 1
         and min(report.drain, report.wind) >= 0
+        and 0 <= report.pause <= LARGEST
         and 0 < report.next_in <= _RAREST_REPORT
         and _are_ids(report.briefing, report.flying, report.answered)
         and len(report.findings) <= MOST_FINDINGS
@@ -64,7 +65,7 @@ def _is_beacon(beacon: Beacon) -> bool:
 def _is_order(order: Order | None) -> bool:
     return order is None or (
         _are_ids(order.id, order.base)
-        and _within(LARGEST, order.branch)
+        and _within(LARGEST, order.branch, order.absorbs)
         and _within(FARTHEST, order.escape_height)
         and all(_within(FARTHEST, *look.spot, *look.at) for look in order.looks)
         and (order.route is None or _is_route(order.route))
@@ -88,6 +89,7 @@ def _is_briefing(briefing: Briefing) -> bool:
         and _are_zones(briefing.backstop)
         and _within(FARTHEST, briefing.floor, briefing.ceiling, briefing.return_height)
         and 0 <= (briefing.full_charge or 0) <= LARGEST
+        and all(_within(FARTHEST, *site) for site in briefing.landing_sites)
         and 0 <= briefing.setup <= LARGEST
         and 0 < briefing.report_every <= _RAREST_REPORT
         and (briefing.terrain is None or _is_terrain(briefing.terrain))
@@ -110,6 +112,8 @@ def _are_zones(zones: Zones) -> bool:
     if not all(
         _within(FARTHEST, slab.bottom, slab.top) and (slab.ring is None or _is_ring(slab.ring)) for slab in zones.slabs
     ):
+        return False
+    if len(zones.until) > len(zones.keep_outs) or not _within(LARGEST, *zones.until, *(s.until for s in zones.slabs)):
         return False
     return all(map(_is_ring, rings)) and all(
         _within(FARTHEST, *each.at) and 0 < each.radius <= FARTHEST and 0 <= each.risk <= 1 for each in zones.hazards

@@ -28,6 +28,7 @@ class Slab(Struct, frozen=True):
     ring: Ring | None  # None: everywhere
     bottom: float
     top: float
+    until: float | None = None  # when it reopens
 
     def meets(self, low: float, high: float) -> bool:
         return low < self.top and high > self.bottom
@@ -38,11 +39,24 @@ class Zones(Struct, frozen=True):
     fence: Ring | None = None
     hazards: tuple[Hazard, ...] = ()
     slabs: tuple[Slab, ...] = ()
+    until: tuple[float, ...] = ()  # when each of the last so many keep-outs reopens
 
     @property
     def borders(self) -> "Zones":
         """Without the hazards."""
-        return Zones(self.keep_outs, self.fence, (), self.slabs)
+        return Zones(self.keep_outs, self.fence, (), self.slabs, self.until)
+
+    @property
+    def next_opening(self) -> float:
+        return min([*self.until, *(slab.until for slab in self.slabs if slab.until is not None)], default=math.inf)
+
+    def after(self, t: float) -> "Zones":
+        """Without those that have reopened by then."""
+        lasting = len(self.keep_outs) - len(self.until)
+        passing = [(ring, ends) for ring, ends in zip(self.keep_outs[lasting:], self.until, strict=True) if ends > t]
+        keep_outs = self.keep_outs[:lasting] + tuple(ring for ring, _ in passing)
+        slabs = tuple(slab for slab in self.slabs if slab.until is None or slab.until > t)
+        return Zones(keep_outs, self.fence, self.hazards, slabs, tuple(ends for _, ends in passing))
 
     @property
     def bars_straight_ways(self) -> bool:

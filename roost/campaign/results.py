@@ -28,6 +28,7 @@ class Results:
         self.shrunk: dict[int, Outcome] = {}
         self.interrupted = True  # until its end, so that the files of one that is killed say so
         self.faults, self.aimed_at, self.service = Counter[str](), Counter[str](), Counter[str]()
+        self.collisions = self.excused = 0  # breaches, over all runs
         self._rows: dict[int, list[object]] = {}
         self._saved = -math.inf
         self.save()
@@ -47,6 +48,8 @@ class Results:
         self.faults.update(_types(outcome))
         self.aimed_at.update(moment.kind for moment in outcome.aimed_at)
         self.service[outcome.service] += 1
+        self.collisions += sum(failure.way == "collision" for failure in outcome.failures)
+        self.excused += len(outcome.report.excused) if outcome.report else 0
         if outcome.failures or time.monotonic() - self._saved >= _SAVE_INTERVAL:
             self.save()
 
@@ -64,6 +67,9 @@ class Results:
             "seeds": f"{self.seeds[0]}..{self.seeds[-1]}",
             "runs": self.runs,
             "failed": sorted(self.failed),
+            "collisions": self.collisions,
+            "excused": self.excused,
+            "unjudged": self.service["unjudged"],
             "interrupted": self.interrupted,
             "service": dict(sorted(self.service.items())),
             "faults": dict(sorted(self.faults.items())),

@@ -49,6 +49,10 @@ def summary(report: Report) -> str:
     rows += [
         ("lowest charge", f"{report.lowest_charge:.1%}"),
         ("closest approach", _metres(report.closest_approach)),
+        (
+            "breaches",
+            f"{len(report.breaches)}, with {report.collisions} collisions; {len(report.excused)} more excused",
+        ),
         ("served", "yes" if report.served else "no"),
         ("verdict", report.verdict),
     ]
@@ -99,6 +103,9 @@ def campaign_summary(results: Results) -> str:
         ("faults", str(results.faults.total())),
         ("aimed at", ", ".join(f"{kind} {count}" for kind, count in sorted(results.aimed_at.items())) or "-"),
         ("service", ", ".join(f"{state} {count}" for state, count in sorted(results.service.items())) or "-"),
+        ("collisions", str(results.collisions)),
+        ("excused breaches", str(results.excused)),
+        ("unjudged runs", str(results.service["unjudged"])),
         ("failed", str(len(results.failed))),
     ]
     for seed in sorted(results.failed)[:_ROWS]:

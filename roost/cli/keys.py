@@ -9,6 +9,8 @@ from roost_protocol.errors import InputError
 
 Names = list[str] | None
 
+_RIGHTS = {"command": "", "watch": " (may only watch)", "crew": " (may only send ready and not_ready)"}
+
 
 def keys(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder of keys. Those already in it are kept.")],
@@ -19,13 +21,16 @@ def keys(
     renew: Annotated[Names, typer.Option(metavar="ID", help="Replace a vehicle's key.")] = None,
     add_token: Annotated[Names, typer.Option(metavar="NAME", help="Add a token that may command.")] = None,
     add_watcher: Annotated[Names, typer.Option(metavar="NAME", help="Add a token that may only watch.")] = None,
+    add_crew: Annotated[Names, typer.Option(metavar="NAME", help="Add a token for `ready` and `not_ready`.")] = None,
     revoke_token: Annotated[Names, typer.Option(metavar="NAME", help="End a token. `operator` is replaced.")] = None,
     list_tokens: Annotated[bool, typer.Option("--list-tokens", help="Name the tokens, and change nothing.")] = False,
 ) -> None:
     """Write the coordinator's keys, the operators' tokens, and a key for each vehicle."""
-    from roost_protocol.keys import GROUND_FILE, change_tokens, read_token, token_files
+    from roost_protocol.keys import GROUND_FILE, Role, change_tokens, read_token, token_files
 
-    changes_tokens = bool(add_token or add_watcher or revoke_token)
+    wanted: dict[Role, Names] = {"command": add_token, "watch": add_watcher, "crew": add_crew}
+    added = [(name, role) for role, names in wanted.items() for name in names or ()]
+    changes_tokens = bool(added or revoke_token)
     if list_tokens and (changes_tokens or revoke or renew):
         raise InputError("--list-tokens changes nothing, so it goes with no option that does")
     if mission_file is None and (revoke or renew or not (changes_tokens or list_tokens)):
@@ -34,8 +39,8 @@ def keys(
     if not token_files(out):
         read_token(out)  # says that this is no folder of keys
     if changes_tokens:
-        change_tokens(out, add=add_token or (), add_watching=add_watcher or (), revoke=revoke_token or ())
-    rows = [(file.name, f"{file.path}{'' if file.may_command else ' (may only watch)'}") for file in token_files(out)]
+        change_tokens(out, add=added, revoke=revoke_token or ())
+    rows = [(file.name, f"{file.path}{_RIGHTS[file.role]}") for file in token_files(out)]
     if vehicles:
         rows = [("coordinator", str(out / GROUND_FILE)), *rows, *vehicles]
     width = max(len(owner) for owner, _ in rows)

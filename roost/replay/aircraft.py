@@ -17,6 +17,7 @@ from roost_coordinator.console.vehicles import course
 from roost_coordinator.console.wording import PILOTED, about, roughly
 from roost_coordinator.fleet import SILENCE
 from roost_mission import model
+from roost_mission.restraints import Restraints
 from roost_protocol.config import LAUNCH_TIME
 from roost_protocol.energy import time_left
 from roost_protocol.frame import Frame
@@ -35,8 +36,11 @@ class Flown:
         self._spans = [span for span in record.spans[vehicle.id] if span.activity != "unknown"]
         self._mapped: tuple[Route | None, tuple[Waypoint, ...]] = None, ()
         events = record.mission.events
-        orders = (model.Recall(at=e.at) if isinstance(e, model.ClearSky) and e.below is None else e for e in events)
-        self._restraints = [e for e in orders if isinstance(e, model.FleetEvent) and e.vehicle in (None, self.id)]
+        restraints, self._restraints = Restraints([self.id]), []
+        for event in events:
+            if isinstance(event, model.ClearSky | model.FleetEvent):
+                restraints.apply(event)
+                self._restraints.append((event.at, laid.kind if (laid := restraints.on(self.id)) else None))
         self._services = [
             e for e in events if isinstance(e, model.ServiceEvent | model.Release) and e.vehicle == self.id
         ]
@@ -121,8 +125,7 @@ class Flown:
         service = next((event for event in reversed(self._services) if event.at <= t), None)
         if service and not isinstance(service, model.InService):
             return "out of service"
-        laid = next((event for event in reversed(self._restraints) if event.at <= t), None)
-        return None if laid is None or isinstance(laid, model.Resume) else str(laid.__struct_config__.tag)
+        return next((kind for at, kind in reversed(self._restraints) if at <= t), None)
 
 
 def whereabouts(track: Track, t: float) -> Vec:

@@ -51,7 +51,8 @@ def _safety(findings: Findings) -> Verdict:
         remarks += f" The record has no landing for {listed(aloft)}, last heard in the air."
     if report.breaches:
         count, first = counted(len(report.breaches), "breach", "breaches"), findings.clock.at(report.breaches[0].t)
-        return "bad", "Safety: fail", f"{count} of the safety rules, from {first}. See the incidents.{remarks}"
+        crashes = f", with {counted(report.collisions, 'collision', 'collisions')}" * bool(report.collisions)
+        return "bad", "Safety: fail", f"{count} of the safety rules{crashes}, from {first}. See the incidents.{remarks}"
     tone: Tone = "warn" if remarks else "good"
     if not findings.from_telemetry:
         return tone, "Safety: pass", f"No {'unexcused ' * bool(report.excused)}breach of a safety rule.{remarks}"

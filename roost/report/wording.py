@@ -11,6 +11,7 @@ from roost_sim.report import Breach, Rule
 _RULES: dict[Rule, str] = {
     "empty": "Out of charge",
     "reserve": "Below the reserve",
+    "collision": "Collision",
     "separation": "Too close",
     "keep_out": "In a keep-out",
     "fence": "Outside the fence",
@@ -43,6 +44,7 @@ _EVENTS = {
     "land": "{vehicle} was told to land at once",
     "handback": "The pilot handed {vehicle} back",
     "ready": "{vehicle} was declared ready to launch",
+    "not_ready": "The `ready` of {vehicle} was taken back",
     "release": "{vehicle} was given up, and its pad freed",
     "out_of_service": "{vehicle} was taken out of service",
     "in_service": "{vehicle} was put back in service",

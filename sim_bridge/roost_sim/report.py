@@ -12,7 +12,7 @@ FORMAT = 1
 
 _NAMES_SHOWN = 6
 
-Rule = Literal["empty", "reserve", "separation", "keep_out", "fence", "ceiling", "terrain", "pad", "pilot"]
+Rule = Literal["empty", "reserve", "collision", "separation", "keep_out", "fence", "ceiling", "terrain", "pad", "pilot"]
 
 
 class Breach(Struct, frozen=True):
@@ -131,6 +131,10 @@ class Report(Struct, frozen=True, kw_only=True):
     vehicles: dict[str, VehicleFigures]
     tasks: dict[str, TaskFigures]
     tankers: dict[str, TankerFigures]
+
+    @property
+    def collisions(self) -> int:
+        return sum(breach.rule == "collision" for breach in self.breaches)
 
 
 class VehicleProgress(Struct, frozen=True):

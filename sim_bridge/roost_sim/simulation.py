@@ -14,6 +14,7 @@ from roost_mission.model import (
     Escort,
     Event,
     Fault,
+    LandNow,
     Mission,
     NewKeepOut,
     NewWind,
@@ -103,6 +104,8 @@ class Simulation:
             self.world.weather.follow(self._now, event)
         elif isinstance(event, NewKeepOut):
             self._referee.close(self.mission, event)
+        elif isinstance(event, LandNow):
+            self._referee.allow(event)
         for watch in self._watches.values():
             watch.hear(event)
 
@@ -213,6 +216,8 @@ class Simulation:
         flown = self.world.advance(now, dt)
         if self.world.unpowered is not self._unpowered:
             self._follow_power(now)
+        self._referee.left_hovering.clear()
+        self._referee.left_hovering.update(self.world.aircraft[name] for name in self._left_hovering)
         self._referee.judge(now, dt, flown)
         for aircraft in flown:
             self._logbooks[aircraft].record_step(dt)

@@ -71,7 +71,10 @@ async def test_a_watcher_sees_all_and_changes_nothing(keys):
         posts = [path for path, methods in paths.items() if "post" in methods]
         assert [(await ask(url, path, '{"type": "land"}', watcher))[0] for path in posts] == [403] * 4
         assert (await ask(url, "/api/status", None, watcher))[0] == 200
-        assert await ask(url, "/api/token", None, watcher) == (200, '{"name":"client","may_command":false}')
+        assert await ask(url, "/api/token", None, watcher) == (
+            200,
+            '{"name":"client","may_command":false,"may_clear":false}',
+        )
         for name in ("client", "Zoë"):
             done = await asyncio.to_thread(roost, "hold", "--keys", keys, "--token", name, "--url", url)
             assert ("may only watch" in done.stderr, done.exit_code) == (name == "client", name == "client")

@@ -19,14 +19,15 @@ _NO_MEETINGS = np.empty(0), np.empty(0, dtype=np.int64)
 _GRAZE = 1e-3  # cylinders may touch
 
 
-def sweep(route: Route, size: Extent, ground: Ground = FLAT) -> Table:
+def sweep(route: Route, size: Extent, ground: Ground = FLAT, drift: float = 0.0) -> Table:
     """The cylinders of a route. A launch or a landing fills its whole column, since the firmware sets its pace.
 
     Heights are above the ground, so on a slope a cylinder is taller by what the ground rises within its radius.
+    With a `drift`, in m/s, each is wider by as far as that has carried the aircraft since the route began.
     """
-    radius = size.horizontal - _GRAZE
     rows = []
-    for ((x, y, z), t, leg), slope in zip(route.spans(), ground.slopes(route, radius), strict=True):
+    for ((x, y, z), t, leg), slope in zip(route.spans(), ground.slopes(route, size.horizontal), strict=True):
+        radius = size.horizontal + drift * (leg.at - route.begins) - _GRAZE
         (x1, y1, z1), seconds, half = leg.to, leg.at - t, size.vertical + slope * radius - _GRAZE
         if leg.use in ("launch", "land"):
             half += abs(z1 - z) / 2
@@ -35,6 +36,11 @@ def sweep(route: Route, size: Extent, ground: Ground = FLAT) -> Table:
         high = leg.at, max(x, x1) + radius, max(y, y1) + radius, max(z, z1) + half
         rows.append((*low, *high, x, y, z, (x1 - x) / seconds, (y1 - y) / seconds, (z1 - z) / seconds, radius, half))
     return np.array(rows, dtype=float).reshape(-1, _FIELDS).T
+
+
+def fields(table: Table) -> tuple[Table, Table, Table, Table, Table, Table]:
+    """When each cylinder begins and ends, its start and its velocity, its radius and half its height."""
+    return table[_BEGINS], table[_ENDS], table[_START], table[_VELOCITY], table[_RADIUS], table[_HALF_HEIGHT]
 
 
 class Airspace:

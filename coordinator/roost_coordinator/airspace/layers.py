@@ -1,6 +1,7 @@
 """The heights at which routes cruise: far enough apart that any two may cross."""
 
 import math
+from itertools import pairwise
 
 from roost_mission.model import Mission
 from roost_protocol.config import DESCENT, Extent
@@ -8,7 +9,8 @@ from roost_protocol.route import Route
 from roost_protocol.terrain import Ground, ground_of
 from roost_protocol.vectors import raised
 
-_CHOICES = 6
+_CHOICES = 10
+_BETWEEN_LAYERS = 4.0  # s that a lane there is taken to cost, since it is in the way of both
 _USUAL_SLOPE = 0.5  # over steeper ground the ledger keeps neighbouring layers from crossing
 
 
@@ -36,6 +38,7 @@ class Layers:
     def close_above(self, height: float) -> None:
         self.lid = min(self.top, height - self._ground.margin(self.tube))  # the highest that is open for now
         self.heights = [each for each in self._all if each <= self.lid + 1e-9] or [self.floor]
+        self._lanes = sorted([*self.heights, *((low + high) / 2 for low, high in pairwise(self.heights))])
         clear = [h for h in self.heights if all(abs(h - queue) >= 2 * self.spacing.vertical for queue in self._queues)]
         self.for_escape = clear or self.heights
 
@@ -47,13 +50,18 @@ class Layers:
     def for_transit(self, height: float) -> list[float]:
         """Where to cruise on the way to or from work at this height, best first."""
         level = max(height if height <= self.lid or self.lid == self.top else self.lid, self.floor)
-        others = (other for other in self.heights if abs(other - level) > 0.5)
-        return [level, *sorted(others, key=lambda other: detour(level, other))][:_CHOICES]
+        others = (other for other in self._lanes if abs(other - level) > 0.5)
+        return [level, *sorted(others, key=lambda other: self.detour(level, other))][:_CHOICES]
 
     def under(self, height: float) -> list[float]:
         """Where to cruise on the way from a formation: two layers or more below, if there is room."""
-        lower = [other for other in self.heights if other <= height - 2 * self.spacing.vertical]
+        lower = [other for other in self._lanes if other <= height - 2 * self.spacing.vertical]
         return lower[::-1][:_CHOICES] or self.for_transit(height - self.spacing.vertical)
+
+    def detour(self, level: float, cruise: float) -> float:
+        """About how many seconds it costs to cruise at another height than the work's. Lower is only less direct."""
+        seconds = (cruise - level) * 1.2 + 1.0 if cruise > level else (level - cruise) * 0.2
+        return seconds + _BETWEEN_LAYERS * (cruise != level and cruise not in self.heights)
 
 
 def _tubes(mission: Mission, ground: Ground) -> dict[str, Extent]:
@@ -65,8 +73,3 @@ def _tubes(mission: Mission, ground: Ground) -> dict[str, Extent]:
         name: Extent(each.tube.horizontal, each.tube.vertical + each.accuracy.horizontal * slope)
         for name, each in airframes.items()
     }
-
-
-def detour(level: float, cruise: float) -> float:
-    """About how many seconds it costs to cruise at another height than the work's. Lower is only less direct."""
-    return (cruise - level) * 1.2 + 1.0 if cruise > level else (level - cruise) * 0.2

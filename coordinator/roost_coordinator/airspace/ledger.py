@@ -1,12 +1,18 @@
-"""The one place that grants airspace and pads: together, or not at all. First booked wins."""
+"""The book of airspace and pads. First booked wins.
+
+A route is booked twice. Its cylinders keep the full separation, in space and time. Its corridors keep a smaller
+clearance in space alone, so that it is safe to finish wherever another aircraft has stopped.
+"""
 
 import itertools
 import math
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 from msgspec import Struct
 
-from roost_coordinator.airspace.cylinders import Airspace, Table, sweep
+from roost_coordinator.airspace.corridors import Corridors, corridors
+from roost_coordinator.airspace.cylinders import Airspace, Table, fields, sweep
 from roost_protocol.config import Extent
 from roost_protocol.route import Route
 from roost_protocol.terrain import FLAT, Ground
@@ -20,6 +26,14 @@ class Pad(Struct, frozen=True):
     at: XY
 
 
+class Exposure(Struct, frozen=True):
+    """Of a route that passes where another aircraft could be stopped."""
+
+    begins: float
+    gap: float  # m across, between the two routes at their nearest
+    other: str
+
+
 class Ledger:
     """A vehicle's own bookings never clash, so it can hold both routes of a revision."""
 
@@ -27,7 +41,8 @@ class Ledger:
         self._tubes, self._names = tubes, list(tubes)
         self._numbers = {name: n for n, name in enumerate(tubes)}
         self._separation, self._ground = separation, ground
-        self._airspace = Airspace()
+        self._airspace, self._corridors = Airspace(), Corridors(len(tubes))
+        self._swept: tuple[object, Table] = None, np.empty(0)
         self._bookings = itertools.count()
         self._holders: dict[Pad, str] = {}
         self._held: dict[str, list[Pad]] = {name: [] for name in tubes}
@@ -37,9 +52,28 @@ class Ledger:
         times, _ = self._airspace.meetings(self._sweep(vehicle, route), self._numbers[vehicle])
         return float(times.min()) if times.size else None
 
-    def in_the_way(self, vehicle: str, route: Route) -> list[tuple[str, float]]:
-        times, numbers = self._airspace.meetings(self._sweep(vehicle, route), self._numbers[vehicle])
+    def in_the_way(
+        self, vehicle: str, route: Route, since: float = -math.inf, drift: float = 0.0
+    ) -> list[tuple[str, float]]:
+        if drift:
+            swept = self._sweep(vehicle, route, drift)
+            swept = swept[:, fields(swept)[1] > since]
+        else:
+            swept = self._sweep(vehicle, route.since(since))
+        times, numbers = self._airspace.meetings(swept, self._numbers[vehicle])
         return [(self._names[n], time) for n, time in zip(numbers.tolist(), times.tolist(), strict=True)]
+
+    def exposure(self, vehicle: str, route: Route) -> Exposure | None:
+        number = self._numbers[vehicle]
+        ours = corridors(self._sweep(vehicle, route), self._separation, number)
+        times, gaps, owners = self._corridors.overlaps(ours, number)
+        if not times.size:
+            return None
+        return Exposure(float(times.min()), float(gaps.min()), self._names[owners[gaps.argmin()]])
+
+    def note_progress(self, vehicle: str, passed: float) -> None:
+        """It is known to have flown its routes up to that time."""
+        self._corridors.passed[self._numbers[vehicle]] = passed
 
     def is_open_to(self, vehicle: str, pad: Pad) -> bool:
         return self._holders.get(pad, vehicle) == vehicle
@@ -47,21 +81,20 @@ class Ledger:
     def pads(self, vehicle: str) -> Sequence[Pad]:
         return self._held[vehicle]
 
-    def commit(self, vehicle: str, route: Route, pad: Pad, settled: float = -math.inf) -> Booking | None:
-        """Up to the time `settled` the route is flown whatever the answer, so a clash there is no reason to refuse."""
-        if not self.is_open_to(vehicle, pad) or self.conflict(vehicle, route.since(settled)) is not None:
-            return None
+    def grant(self, vehicle: str, route: Route, pad: Pad) -> Booking:
         self.hold(vehicle, [*self._held[vehicle], pad])
         return self.note(vehicle, route)
 
-    def note(self, vehicle: str, route: Route) -> Booking:
+    def note(self, vehicle: str, route: Route, drift: float = 0.0) -> Booking:
         """Reserve where a vehicle is going, with or without leave."""
-        booking = next(self._bookings)
-        self._airspace.add(self._sweep(vehicle, route), booking, self._numbers[vehicle])
+        booking, number, swept = next(self._bookings), self._numbers[vehicle], self._sweep(vehicle, route)
+        self._airspace.add(self._sweep(vehicle, route, drift), booking, number)
+        self._corridors.add(corridors(swept, self._separation, number), booking, number)
         return booking
 
     def release(self, booking: Booking) -> None:
         self._airspace.remove(booking)
+        self._corridors.remove(booking)
 
     def hold(self, vehicle: str, pads: Sequence[Pad]) -> None:
         """Keep these pads for the vehicle, and free any other that it had."""
@@ -72,8 +105,10 @@ class Ledger:
         self._held[vehicle] = list(dict.fromkeys(pads))
         self._holders.update(dict.fromkeys(pads, vehicle))
 
-    def _sweep(self, vehicle: str, route: Route) -> Table:
-        tube, apart = self._tubes[vehicle], self._separation
-        return sweep(
-            route, Extent(tube.horizontal + apart.horizontal / 2, tube.vertical + apart.vertical / 2), self._ground
-        )
+    def _sweep(self, vehicle: str, route: Route, drift: float = 0.0) -> Table:
+        """One route is often asked about twice in a row."""
+        if self._swept[0] != (vehicle, route, drift):
+            tube, apart = self._tubes[vehicle], self._separation
+            size = Extent(tube.horizontal + apart.horizontal / 2, tube.vertical + apart.vertical / 2)
+            self._swept = (vehicle, route, drift), sweep(route, size, self._ground, drift)
+        return self._swept[1]

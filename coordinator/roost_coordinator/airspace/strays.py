@@ -4,14 +4,13 @@ import math
 
 from roost_coordinator.fleet import Aircraft, Stray
 from roost_coordinator.site import Site
-from roost_protocol.config import LONGEST_COAST
+from roost_protocol.config import BRAKING, LONGEST_COAST, TOUCHDOWN
 from roost_protocol.messages import Report
 from roost_protocol.route import Route
 from roost_protocol.vectors import ZERO, Vec, add, raised
 
 _LATE = 1.0  # s, beyond which the tube no longer covers it
 _OVERDUE = 1.4  # s past the time for a report, after which its agent may be dead
-_BRAKING = 2.5  # m/s²
 _SPOT_SPACING = 6.0  # m
 _MOST_SPOTS = 32
 _HOVER = 56.0  # s, until its autopilot gives up on the agent
@@ -19,7 +18,9 @@ _RENEWAL = 2.0
 _LEVEL = 0.3  # m
 _BLIND_RENEWAL = 10.0
 _SLOW_TOUCHDOWN = 12.0  # s more
-_BLIND_DESCENT = 0.5  # m/s, at the slowest
+_BLIND_DESCENTS = {"ardupilot": (4.0, 1.5), "px4": (0.5, 0.7)}  # s before it begins, and m/s
+_BLIND_STEP, _SLOW_BELOW = 4.0, 10.0  # s, and m
+_EVERY_OTHER = 2
 
 
 def track(now: float, aircraft: Aircraft, site: Site) -> None:
@@ -27,6 +28,8 @@ def track(now: float, aircraft: Aircraft, site: Site) -> None:
     report, old = aircraft.report, aircraft.astray
     if report.position:
         aircraft.last_fix = report
+    if now > aircraft.heard + aircraft.charge * aircraft.spec.airframe.endurance > -math.inf and report.charge:
+        site.ledger.note_progress(aircraft.id, math.inf)  # it can no longer be in the air
     cause = _cause(now, aircraft)
     if cause == (old.cause if old else None):
         return
@@ -35,8 +38,20 @@ def track(now: float, aircraft: Aircraft, site: Site) -> None:
     if report.escape and not aircraft.escaping:
         site.notices.append(f"{aircraft.id} turned home by itself")
     aircraft.escaping = report.escape is not None
-    if routes := _routes(now, aircraft) if cause else ():
+    if cause and _is_blind(report):
+        aircraft.astray = _drifting(now, cause, aircraft, site)
+    elif cause:
+        routes = _routes(now, aircraft)
         aircraft.astray = Stray(cause, routes, tuple(site.ledger.note(aircraft.id, route) for route in routes))
+
+
+def note_progress(aircraft: Aircraft, site: Site) -> None:
+    """On each report. Only one that is steered along its order has left what lies behind it."""
+    report = aircraft.report
+    if report.state == "ground":
+        site.ledger.note_progress(aircraft.id, -math.inf)
+    elif report.t is not None and report.position and not _is_unplanned(aircraft) and report.state == "air":
+        site.ledger.note_progress(aircraft.id, report.t - report.late - _LATE)
 
 
 def clear(aircraft: Aircraft, site: Site) -> None:
@@ -61,16 +76,28 @@ def _cause(now: float, aircraft: Aircraft) -> object:
 def _routes(now: float, aircraft: Aircraft) -> tuple[Route, ...]:
     report, fix, flight = aircraft.report, aircraft.last_fix, aircraft.flight
     spots = _stopping_places(fix, _last_place(aircraft))
-    if _is_blind(report):
-        ends = (fix.t or now) + _SLOW_TOUCHDOWN + max(0.0, spots[0][2]) / _BLIND_DESCENT
-        ends = max(ends, now + _BLIND_RENEWAL + _RENEWAL)
-        return tuple(Route(spot, now).to(raised(spot, 0.0), ends, "land") for spot in spots)
     hovers = tuple(Route(spot, now).held(now + _HOVER) for spot in spots)
     if flight is None or _is_unplanned(aircraft):
         return hovers
     way = (report.escape or flight.route).delayed(round(report.late / _LATE) * _LATE)
     ways = (way, way.delayed(aircraft.lag)) if aircraft.lag else (way,)
     return (*ways, *hovers) if is_unsteered(now, aircraft) else ways
+
+
+def _drifting(now: float, cause: object, aircraft: Aircraft, site: Site) -> Stray:
+    """It sinks at its firmware's pace, and goes wherever the wind does."""
+    fix, winds = aircraft.last_fix, aircraft.navigator.winds
+    pause, sink = _BLIND_DESCENTS[aircraft.spec.firmware]
+    ways = []
+    for spot in dict.fromkeys(_stopping_places(fix, fix.position or ZERO)[::-_EVERY_OTHER]):
+        way = Route(spot, fix.t or now).held((fix.t or now) + pause)
+        while (here := way.destination)[2] > 0:
+            drop = _BLIND_STEP * (sink if here[2] > _SLOW_BELOW else TOUCHDOWN)
+            place = raised(add(here, raised(winds.steady, 0.0), _BLIND_STEP), max(0.0, here[2] - drop))
+            way = way.to(place, way.ends + _BLIND_STEP, "land")
+        ways.append(way.held(max(way.ends + _SLOW_TOUCHDOWN, now + _BLIND_RENEWAL + _RENEWAL), "land"))
+    drift = max(winds.gust, aircraft.report.wind)
+    return Stray(cause, tuple(ways), tuple(site.ledger.note(aircraft.id, way, drift) for way in ways), drift)
 
 
 def _is_blind(report: Report) -> bool:
@@ -101,7 +128,7 @@ def _last_place(aircraft: Aircraft) -> Vec:
 
 def _stopping_places(fix: Report, here: Vec) -> list[Vec]:
     speed = math.hypot(*fix.velocity)
-    seconds = (0.0 if fix.state == "pilot" else fix.next_in + LONGEST_COAST) + speed / _BRAKING / 2
+    seconds = (0.0 if fix.state == "pilot" else fix.next_in + LONGEST_COAST) + speed / BRAKING / 2
     count = min(_MOST_SPOTS, max(1, math.ceil(speed * seconds / _SPOT_SPACING)))
     velocity = fix.velocity if abs(fix.velocity[2]) * seconds > _LEVEL else raised(fix.velocity, 0.0)
     return [add(here, velocity, seconds * n / count) for n in range(count + 1)]

@@ -22,6 +22,7 @@ class Traffic:
 
     def advance(self, now: float) -> None:
         track, ledger = self._track, self._ledger
+        ledger.note_progress(self.name, now)
         if self._revision != track.revision:
             self._revision, self._until = track.revision, -math.inf
         while self._booked and (self._booked[0][0] < now or self._until < now):

@@ -9,6 +9,8 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from roost_coordinator.api.replies import Holder
 from roost_coordinator.api.tokens import Tokens
 
+EVENTS = "/api/events"
+
 _HOLDER, _LOOK_UP = "roost.holder", "roost.look_up"
 
 
@@ -24,14 +26,19 @@ class TokenGuard:
             if (holder := look_up()) is None:
                 reason = "expected `Authorization: Bearer TOKEN`, with the text of one of this coordinator's tokens"
                 answer = JSONResponse({"detail": reason}, 401, {"WWW-Authenticate": "Bearer"})
-            elif not holder.may_command and scope["method"] != "GET":
-                answer = JSONResponse({"detail": f"the token of {holder.name} may only watch"}, 403)
+            elif not (holder.may_command or scope["method"] == "GET" or (holder.may_clear and scope["path"] == EVENTS)):
+                answer = JSONResponse({"detail": rights_of(holder)}, 403)
             scope = {**scope, _HOLDER: holder, _LOOK_UP: look_up}
         await answer(scope, receive, send)
 
     def _holder(self, authorization: bytes) -> Holder | None:
         scheme, _, offered = authorization.partition(b" ")
         return self._tokens(offered.strip()) if scheme.lower() == b"bearer" and offered.strip() else None
+
+
+def rights_of(holder: Holder) -> str:
+    """Of one that may not command."""
+    return f"the token of {holder.name} may only " + ("send `ready` and `not_ready`" if holder.may_clear else "watch")
 
 
 def holder_of(scope: Scope) -> Holder:

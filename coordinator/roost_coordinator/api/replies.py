@@ -30,6 +30,7 @@ class Holder(Struct, frozen=True):
 
     name: str
     may_command: bool
+    may_clear: bool = False  # with `ready` and `not_ready`
 
 
 class Alarms(Struct, frozen=True):

@@ -13,7 +13,7 @@ from fastapi.responses import JSONResponse, PlainTextResponse
 from roost_coordinator.api import metrics
 from roost_coordinator.api.body import json_body
 from roost_coordinator.api.description import Answers, answers, describe, json_of
-from roost_coordinator.api.guard import TokenGuard, holder_of
+from roost_coordinator.api.guard import EVENTS, TokenGuard, holder_of, rights_of
 from roost_coordinator.api.pages import PUBLIC_FOLDER
 from roost_coordinator.api.replies import (
     Acknowledged,
@@ -86,16 +86,20 @@ def add_operations(app: FastAPI, operations: Operations | None, pictures: Pictur
         return as_json(Started(live().status().phase))
 
     @app.post(
-        "/api/events",
+        EVENTS,
         operation_id="send",
         responses=answers(Recorded, 400, 403, 408, 409, 413, 422, 507),
         openapi_extra={"requestBody": {"required": True, **json_of("Event")}},
     )
     async def send(request: Request) -> Response:
         """Takes one event, as in a mission file but without `at`. Answers once it is on disk."""
+        holder = holder_of(request.scope)
         with _refusals():
-            await live().send(event := await json_body(request), holder_of(request.scope).name)
-        clears_the_sky = isinstance(event, dict) and event.get("type") == "clear_sky"
+            kind = event.get("type") if isinstance(event := await json_body(request), dict) else None
+            if not holder.may_command and kind not in ("ready", "not_ready"):
+                raise HTTPException(403, rights_of(holder))
+            await live().send(event, holder.name)
+        clears_the_sky = kind == "clear_sky"
         return as_json(Recorded(True, live().status().sky_clear_in if clears_the_sky else None))
 
     @app.get("/api/crew", operation_id="crew", responses=answers(Crew, 409))

@@ -19,7 +19,7 @@ _READ_EVERY = 1.0  # s
 
 
 def one_token(token: str) -> Tokens:
-    known = [(_digest(token.encode()), Holder(OPERATOR, may_command=True))]
+    known = [(_digest(token.encode()), Holder(OPERATOR, may_command=True, may_clear=True))]
     return lambda offered: _holder(offered, known)
 
 
@@ -46,7 +46,9 @@ class TokenFolder:
             files, failures = [], {f"{error}. The tokens stay as they were"}
         for file in files:
             try:
-                self._known.append((_digest(file.read().encode()), Holder(file.name, file.may_command)))
+                self._known.append(
+                    (_digest(file.read().encode()), Holder(file.name, file.role == "command", file.role != "watch"))
+                )
             except InputError as error:
                 failures.add(f"{error}. Until then this token is refused")
         for failure in sorted(failures - self._failures):
@@ -58,7 +60,7 @@ def _holder(offered: bytes, known: list[tuple[bytes, Holder]]) -> Holder | None:
     """A token that is in two files has the lesser rights."""
     digest = _digest(offered)
     holders = [holder for each, holder in known if hmac.compare_digest(each, digest)]
-    return min(holders, key=lambda holder: holder.may_command, default=None)
+    return min(holders, key=lambda holder: (holder.may_command, holder.may_clear), default=None)
 
 
 def _digest(token: bytes) -> bytes:

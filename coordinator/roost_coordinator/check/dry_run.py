@@ -13,6 +13,7 @@ from roost_coordinator.stations.shelf import longest_service, service_times, swa
 from roost_mission.feeds import Feeds
 from roost_mission.model import (
     ClearSky,
+    CrewEvent,
     FleetEvent,
     Handback,
     Mission,
@@ -111,7 +112,9 @@ def shortfall(mission: Mission, stints: set[Stint] | None = None) -> str | None:
     The work that was flown is added to `stints`.
     """
     planned = tuple(
-        event for event in mission.events if not isinstance(event, ClearSky | FleetEvent | Handback | Ready | Release)
+        event
+        for event in mission.events
+        if not isinstance(event, ClearSky | FleetEvent | Handback | CrewEvent | Release)
     )
     mission = replace(mission, events=planned)
     unlike = {(task.priority, task.start) if isinstance(task, Perimeter) else task.id for task in mission.tasks}

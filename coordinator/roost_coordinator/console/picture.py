@@ -88,6 +88,8 @@ class VehicleNow(Struct, frozen=True):
     restraint: str | None
     problems: tuple[str, ...]  # that would keep it from launching
     awaits_ready: bool = False  # it does not launch before a `ready`
+    turn: int | None = None  # that such a `ready` is for
+    cleared: bool = False  # by one that can be taken back
 
 
 class Subject(Struct, frozen=True):

@@ -41,4 +41,6 @@ def vehicle_now(aircraft: Aircraft, site: Site, frame: Frame, now: float, *, wat
         restraint=aircraft.restraint if aircraft.in_service else "out of service",
         problems=tuple(preflight.problems(aircraft, site, now)),
         awaits_ready=aircraft.awaits_ready and aircraft.flight is None,
+        turn=aircraft.turn if aircraft.awaits_ready else None,
+        cleared=aircraft.is_cleared and not aircraft.may_be_aloft(now),
     )

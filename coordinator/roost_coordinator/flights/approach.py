@@ -5,13 +5,13 @@ from functools import cache
 
 from msgspec import Struct
 
-from roost_coordinator.airspace.layers import detour
 from roost_coordinator.duty import Duty
+from roost_coordinator.flights.lanes import Fitness, Lanes
 from roost_coordinator.flights.placement import Placement, displaced
 from roost_coordinator.site import Site
 from roost_protocol.navigator import Navigator
 from roost_protocol.pacing import run_up
-from roost_protocol.route import Route
+from roost_protocol.route import JUST_BEFORE, Route
 from roost_protocol.vectors import Vec
 
 WAITS = (0.0, 4.0, 8.0, 14.0, 22.0, 32.0, 45.0, 60.0)
@@ -25,6 +25,7 @@ class Approach(Struct, frozen=True):
     work: Route  # at the placement's offset, from where the aircraft joins it
     late: float
     leaves: float
+    height: float  # of the transit
     transit: Route
     entry: Route  # the run-up to work that moves fast
 
@@ -34,7 +35,7 @@ class Approach(Struct, frozen=True):
 
 
 def approaches(
-    navigator: Navigator, site: Site, duty: Duty, placements: Sequence[Placement], here: Vec, ready: float
+    navigator: Navigator, site: Site, lanes: Lanes, duty: Duty, placements: Sequence[Placement], stem: Route
 ) -> Iterator[Approach]:
     """On-time ways come first. With time in hand a wait is spent at the work, and otherwise before leaving."""
 
@@ -42,44 +43,48 @@ def approaches(
     def work_at(rank: int) -> Route:
         return displaced(duty.work, placements[rank].offset)
 
+    here, ready = stem.destination, stem.ends
+    roams = not duty.standing and stem.use(ready - JUST_BEFORE) == "launch"
     options = sorted(
-        (wait + detour(level, height) + rank * (_OFF_HEIGHT if duty.slides else 0.5), rank, height, wait)
+        (wait + cost + rank * (_OFF_HEIGHT if duty.slides else 0.5), rank, height, street, wait)
         for rank, placement in enumerate(placements)
         for level in [duty.work.origin[2] + placement.offset[2]]
-        for height in site.layers.for_transit(level)
+        for cost, height, street in lanes.choices(level, site.layers.for_transit(level), roams=roams)
         for wait in WAITS
     )
-    second_best: list[Approach] = []
-    crowding: dict[float, bool] = {}
+    second_best: list[tuple[Fitness, Approach]] = []
+    no_way: set[tuple[int, float, int]] = set()
     punctual = None  # whether the best way is on time; if it is not, the others are only a little later
-    for _, rank, height, wait in options:
+    for _, rank, height, street, wait in options:
+        if (lane := (rank, height, street)) in no_way:
+            continue
         work = work_at(rank)
-        met = _intercept(navigator, here, ready + wait, work, height, duty.slides)
-        if met is None:
+        met = _intercept(navigator, here, ready + wait, work, (height, street), duty.slides)
+        if met is None or (fitness := lanes.judge(lane, met[0], height)) > lanes.worst:
+            no_way.add(lane)
             continue
         transit, entry, joins = met
         late = joins - work.begins
         leaves = joins - entry.duration - transit.duration - (0.0 if late else wait)
         rest = work.delayed(late) if duty.slides else work.since(joins)
-        approach = Approach(placements[rank], rest, late, leaves, transit, entry)
+        approach = Approach(placements[rank], rest, late, leaves, height, transit, entry)
         punctual = not late if punctual is None else punctual
-        if height not in crowding:
-            crowding[height] = site.standing.crowds(transit, height)
-        if crowding[height] or (late and punctual):
-            second_best.append(approach)
+        if fitness or (late and punctual):
+            second_best.append((fitness, approach))
         else:
             yield approach
-    yield from sorted(second_best, key=lambda approach: approach.late)
+    second_best.sort(key=lambda each: (each[0] is Fitness.EXPOSED, each[1].late))
+    yield from (approach for _, approach in second_best)
 
 
 def _intercept(
-    navigator: Navigator, here: Vec, leaves: float, work: Route, height: float, slides: bool
+    navigator: Navigator, here: Vec, leaves: float, work: Route, lane: tuple[float, int], slides: bool
 ) -> tuple[Route, Route, float] | None:
     """The transit, the run-up, and the earliest time at which they join the work."""
     joins = work.begins
     for _ in range(_INTERCEPT_STEPS):
         entry = run_up(work.position(joins), work.velocity(joins))
-        transit = navigator.transit(here, entry.origin, height)
+        transit = navigator.transit(here, entry.origin, lane[0], street=lane[1])
         if transit is None or not navigator.permits(entry):
             return None
         arrives = leaves + transit.duration + entry.duration

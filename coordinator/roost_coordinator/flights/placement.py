@@ -29,7 +29,9 @@ def placements(duty: Duty, layers: Layers, homeward: XY) -> list[Placement]:
     lowest, highest = max(-room_up, min(0.0, layers.floor - min(heights))), min(room_up, layers.lid - max(heights))
     bearing = math.atan2(homeward[1], homeward[0])
     left = -math.sin(bearing), math.cos(bearing), 0.0
-    if rises := [rise for rise in (-step, step) if lowest <= rise <= highest]:
+    # Higher is no loss to a camera's footprint, and leaves more room for the lanes below.
+    steps = (step, step / 2, -step / 2, -step) if duty.slides else (-step, step)
+    if rises := [rise for rise in steps if lowest <= rise <= highest]:
         widest = min(_WELL_ASIDE, room_across)
         asides = [*((widest, -widest) if widest > _ASIDE else ()), *((_ASIDE,) if widest >= _ASIDE else ()), 0.0]
         offsets = [add((0.0, 0.0, rise), left, aside) for aside in asides for rise in rises]

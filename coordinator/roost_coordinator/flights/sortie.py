@@ -1,29 +1,29 @@
 """Proposes whole routes: round a duty's work it adds the way there, the way home and the landing.
 
 Nothing here changes any state. The way there and the way home are searched apart, each over a few heights and times,
-since a clash on one does not depend on the other.
+since a clash on one does not depend on the other. A `strict` proposal also keeps clear of wherever others could stop.
 """
 
 import math
 from collections import Counter
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from roost_coordinator.airspace.layers import detour
 from roost_coordinator.airspace.ledger import Pad
 from roost_coordinator.duty import Duty
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.flights.approach import WAITS, approaches
+from roost_coordinator.flights.lanes import Fitness, Lanes
 from roost_coordinator.flights.placement import Placement, displaced, placements, sinking
 from roost_coordinator.flights.pursuit import closing_on
 from roost_coordinator.site import Site
 from roost_protocol.pacing import VELOCITY_STEP, braking, stopping
 from roost_protocol.route import JUST_BEFORE, Route
-from roost_protocol.vectors import ZERO, flat, sub
+from roost_protocol.vectors import XY, ZERO, flat, sub
 
 _SETTLE_AFTER = (6.0, 25.0, 70.0)  # s after the spot is vacated
 _SORTIES_COMPARED = 5
@@ -42,6 +42,7 @@ class Start(Struct, frozen=True):
 
     stem: Route  # a take-off at its earliest time, or the old route up to the branch
     allowance: float  # the longest that the whole route may last
+    absorbs: float = 0.0  # s by which the stem is later than the old route, since the aircraft is
 
     @property
     def grounded(self) -> bool:
@@ -60,32 +61,31 @@ class Sortie(Struct, frozen=True):
     ends: float
     delay: float = 0.0
     lost: float = 0.0  # seconds of work, to other traffic
+    lands_away: bool = False  # from the pad that stays held for it
 
 
 class Planner:
     """For one vehicle, one start and one proposal."""
 
-    def __init__(self, site: Site, aircraft: Aircraft, start: Start) -> None:
-        self._site, self._start = site, start
+    def __init__(self, site: Site, aircraft: Aircraft, start: Start, *, strict: bool) -> None:
+        self.lanes = Lanes(site, aircraft.id, strict=strict)
+        self._site, self._start, self._strict = site, start, strict
         self._navigator, self._layers = aircraft.navigator, site.layers
-        self._vehicle, late = aircraft.id, aircraft.report.late
-        self._delays = [delay for delay in {late, late + aircraft.lag} if delay > 0.5]
+        self._vehicle, self._lag = aircraft.id, aircraft.lag
         self._pad_near = partial(site.stations.pad_near, aircraft)
         self._tries_home = _TRIES
-        self._hands_over = self._in_formation = False
+        self._hands_over = self._in_formation = self._roams = False
 
-    def home(self) -> Sortie | None:
+    def home(self, away: XY | None = None) -> Sortie | None:
         stem = self._start.stem
-        return self._finish(stem, stem.ends, stem.ends, stem.ends)
+        return self._finish(stem, stem.ends, stem.ends, stem.ends, away)
 
     def waiting(self) -> Sortie | None:
         stem = self._at_rest(self._start.stem)
         if stem is None:
             return None
         wait = Route(stem.destination, stem.ends).held(stem.ends + self._start.allowance, "work")
-        return (
-            self._work(stem, wait, _SHORTEST_WAIT) if self._conflict(stem.since(self._start.settled)) is None else None
-        )
+        return self._work(stem, wait, _SHORTEST_WAIT) if self._is_clear(stem.since(self._start.settled)) else None
 
     def down(self) -> Sortie | None:
         """Straight down, unless that is among the pads, where others may stand."""
@@ -96,11 +96,10 @@ class Planner:
         way = self._navigator.home(here, flat(here), here[2])
         for wait in WAITS if way else ():
             route = stem.held(stem.ends + wait).then(way or stem)
-            if (
-                self._navigator.cost(route) <= self._start.allowance
-                and self._conflict(route.since(self._start.settled)) is None
+            if self._navigator.cost(route) <= self._start.allowance and self._is_clear(
+                route.since(self._start.settled)
             ):
-                return Sortie(route, self._pad_near(here), stem.ends, stem.ends)
+                return Sortie(route, self._pad_near(here), stem.ends, stem.ends, lands_away=True)
         return None
 
     def for_duty(self, duty: Duty) -> Sortie | None:
@@ -109,6 +108,7 @@ class Planner:
             return None
         self._pad_near = partial(self._pad_near, wanted=duty.land_at)
         self._hands_over, self._in_formation = duty.leeway.horizontal > 0, duty.in_formation
+        self._roams = not duty.standing
         if duty.chases and (sortie := self._chasing(duty)):
             return sortie
         best, place = None, None if duty.chases else self._place_at_work(duty)
@@ -124,13 +124,18 @@ class Planner:
                 break
         return best
 
-    def _conflict(self, route: Route) -> float | None:
-        """A late aircraft may stay as late as it is, or catch up."""
-        clash = self._site.ledger.conflict(self._vehicle, route)
-        for delay in self._delays:
-            if (later := self._site.ledger.conflict(self._vehicle, route.delayed(delay))) is not None:
-                clash = min(later - delay, clash or math.inf)
-        return clash
+    def _clashes(self, route: Route) -> Iterator[float]:
+        """In a wind it may fall behind before it says so."""
+        ledger = self._site.ledger
+        if (clash := ledger.conflict(self._vehicle, route)) is not None:
+            yield clash
+        if self._lag and (clash := ledger.conflict(self._vehicle, route.delayed(self._lag))) is not None:
+            yield clash - self._lag
+        if self._strict and (clash := self.lanes.exposed_from(route)) is not None:
+            yield clash
+
+    def _is_clear(self, route: Route) -> bool:
+        return next(self._clashes(route), None) is None
 
     def _chasing(self, duty: Duty) -> Sortie | None:
         stem = self._start.stem
@@ -164,23 +169,22 @@ class Planner:
         spot_taken: dict[tuple[Placement, float], bool] = {}
         flown: Counter[Placement] = Counter()
         tries, soonest = _TRIES, math.inf
-        places = self._placements(duty)
+        places = self._open_first(duty, self._placements(duty))
         times_tried = _SORTIES_COMPARED if len(places) == 1 else 1 + duty.slides
-        for way in approaches(self._navigator, self._site, duty, places, stem.destination, stem.ends):
+        for way in approaches(self._navigator, self._site, self.lanes, duty, places, stem):
             soonest, joins = min(soonest, way.late), way.work.begins
             if flown[way.placement] >= times_tried:
                 continue
             if (spot := (way.placement, joins)) not in spot_taken:
-                spot_taken[spot] = (
-                    self._conflict(way.work.until(joins + min(duty.minimum, _SETTLE_AFTER[0]))) is not None
-                )
+                spot_taken[spot] = not self._is_clear(way.work.until(joins + min(duty.minimum, _SETTLE_AFTER[0])))
             if spot_taken[spot]:
                 continue
             if (tries := tries - 1) < 0 or self._tries_home <= 0:
                 return
             route = way.after(stem, grounded=start.grounded)
-            if self._conflict(route.since(start.settled)) is not None:
+            if not self._is_clear(route.since(start.settled)):
                 continue
+            self.lanes.out_at = way.height if start.grounded else None
             delay = way.late if duty.slides else 0.0
             work = duty.work.delayed(delay).since(joins)
             sortie = self._settled(duty, route, work, way.placement, min(duty.minimum, work.duration))
@@ -196,6 +200,13 @@ class Planner:
         # The spot would be free for a relief that is late, but then its guard could not stay on.
         return [each for each in places if each.may_settle] or places if self._guard_is_there(duty) else places
 
+    def _open_first(self, duty: Duty, places: list[Placement]) -> list[Placement]:
+        """A place at a post is taken until a report says that it is empty."""
+        if not duty.standing:
+            return places
+        free = [each for each in places if self.lanes.exposed_from(displaced(duty.work, each.offset)) is None]
+        return free or ([] if self._strict else places)
+
     def _guard_is_there(self, duty: Duty) -> bool:
         return duty.standing and duty.relieves is not None and duty.relieves > self._start.settled
 
@@ -208,7 +219,9 @@ class Planner:
         guard_stays_on = self._guard_is_there(duty) and vacated == work.begins
         for wait in _SETTLE_AFTER[guard_stays_on:] if placement.may_settle and placement.offset != ZERO else ():
             settling = displaced(work, placement.offset, vacated + wait)
-            if self._conflict(settling) is None and self._navigator.clear_until(settling) >= closes:
+            if self.lanes.exposed_from(settling) is not None:
+                continue
+            if self._is_clear(settling) and self._navigator.clear_until(settling) >= closes:
                 return self._work(way, settling, minimum)
         return self._work(way, displaced(work, placement.offset), minimum)
 
@@ -220,7 +233,7 @@ class Planner:
         affordable = self._last_affordable(open_work, deadline) if open_work.legs else None
         if affordable is None or affordable - work.begins < minimum - JUST_BEFORE:
             return None
-        clash = self._conflict(work.until(affordable))
+        clash = min(self._clashes(work.until(affordable)), default=None)
         ends = affordable if clash is None else clash - _ROOM_TO_LEAVE
         if ends - work.begins < minimum - JUST_BEFORE:
             return None
@@ -232,7 +245,8 @@ class Planner:
         while t >= work.begins:
             stop = braking(work.position(t), work.velocity(t - JUST_BEFORE))
             here = stop.destination
-            way = navigator.home(here, self._pad_near(here).at, max(here[2], self._layers.floor))
+            height = max(here[2], self._layers.floor)
+            way = navigator.home_once_open(t + stop.duration, here, self._pad_near(here).at, height)
             climbed = navigator.ground.toll(work, until=t)
             excess = t + climbed + navigator.cost(stop) + navigator.cost(way) - deadline if way else _ROOM_TO_LEAVE
             if excess <= 0:
@@ -240,40 +254,45 @@ class Planner:
             t -= excess + JUST_BEFORE if here == work.origin else max(excess / 2, 1.0)
         return None
 
-    def _finish(self, route: Route, begins: float, earliest: float, latest: float) -> Sortie | None:
-        """Leave the route between two times, as late as other traffic allows, and land."""
+    def _finish(
+        self, route: Route, begins: float, earliest: float, latest: float, away: XY | None = None
+    ) -> Sortie | None:
+        """Leave the route between two times, as late as other traffic allows, and land on a pad or `away`."""
         latest -= self._layers.time_to_sink if self._in_formation else 0.0
         if latest < earliest - JUST_BEFORE:
             return None
         here = route.position(latest)
         pad = self._pad_near(here)
+        goal = away or pad.at
         endings = [(wait, 0.0, wait) for wait in WAITS]
         endings += [(cut * _CUT_PENALTY, cut, 0.0) for cut in _CUTS if latest - cut >= earliest]
         heights = self._layers.under(here[2]) if self._in_formation else self._layers.for_transit(here[2])
+        lanes = self.lanes.choices(here[2], heights, roams=self._roams)
         options = sorted(
-            (penalty + detour(here[2], cruise), cut, wait, cruise)
+            (penalty + cost, cut, wait, cruise, street)
             for penalty, cut, wait in endings
-            for cruise in heights
+            for cost, cruise, street in lanes
         )
         # The relief may be above or below, though it is not booked yet.
         at_work = self._hands_over and route.use(latest - JUST_BEFORE) == "work"
         sidestep = self._layers.hand_over_width if at_work else 0.0
-        crowding: dict[float, bool] = {}
+        stopped_after = cache(lambda cut: self._at_rest(self._left(route, latest - cut)))
         cost = self._navigator.cost
-        for courteous in (True, False):
-            for _, cut, wait, cruise in options:
-                stopped = self._at_rest(self._left(route, latest - cut)) if crowding.get(cruise) != courteous else None
-                way = self._navigator.home(stopped.destination, pad.at, cruise, sidestep) if stopped else None
-                if stopped is None or way is None or cost(stopped) + wait + cost(way) > self._start.allowance:
+        for wanted in map(Fitness, range(self.lanes.worst + 1)):
+            for _, cut, wait, cruise, street in options:
+                if (stopped := stopped_after(cut)) is None or self._tries_home <= 0:
                     continue
-                if cruise not in crowding:
-                    crowding[cruise] = self._site.standing.crowds(way, cruise)
-                if crowding[cruise] == courteous or self._tries_home <= 0:
+                if self.lanes.known(lane := (stopped.destination, cruise, street)) not in (None, wanted):
+                    continue
+                way = self._navigator.home_once_open(stopped.ends, stopped.destination, goal, cruise, sidestep, street)
+                if way is None or cost(stopped) + wait + cost(way) > self._start.allowance:
+                    continue
+                if self.lanes.judge(lane, way, cruise) is not wanted:
                     continue
                 self._tries_home -= 1
                 whole = stopped.held(stopped.ends + wait).then(way)
-                if self._conflict(whole.since(latest - cut)) is None:
-                    return Sortie(whole, pad, begins, latest - cut)
+                if self._is_clear(whole.since(latest - cut)):
+                    return Sortie(whole, pad, begins, latest - cut, lands_away=away is not None)
         return None
 
     def _left(self, route: Route, t: float) -> Route:

@@ -1,10 +1,11 @@
 """Issues orders, and keeps the ledger true to what each aircraft says that it is flying.
 
-An order is checked for energy, and has its airspace and pad, before it exists. A revision and the route that it
-revises both stay reserved until a report shows which one is flown.
+An order passes the gate, and has its airspace and pad, before it exists. A revision and the route that it revises
+both stay reserved until a report shows which one is flown.
 """
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
@@ -13,22 +14,19 @@ from msgspec.structs import replace
 from roost_coordinator.airspace import strays
 from roost_coordinator.duty import Duty, Shift
 from roost_coordinator.fleet import CLOCK_DOUBT, Aircraft, Flight
-from roost_coordinator.flights.dodging import sidesteps
-from roost_coordinator.flights.placement import sinking
-from roost_coordinator.flights.sortie import Planner, Sortie, Start
-from roost_coordinator.flights.trips import spare_time
+from roost_coordinator.flights import gate
+from roost_coordinator.flights.offers import Offer, Offers
+from roost_coordinator.flights.sortie import Sortie
 from roost_coordinator.site import Site
-from roost_protocol.config import SMOOTHING
-from roost_protocol.energy import time_left, time_to_plan
 from roost_protocol.messages import NO_ORDER, Order, Report
-from roost_protocol.navigator import take_off
-from roost_protocol.vectors import Vec, across
+from roost_protocol.vectors import XY, ZERO, Vec, across
 
 NOTICE = 3.0  # s from an order to its branch, for it to get through
 HOLDING = ""  # in place of a task's id
 
 _ALARM = 1.5  # s in its place, when an order that is lost does no more harm than none
 _HEARD = 0.75  # s from a report until the order in its answer is taken, on a good link
+_MOVING_COSTS, _ON_THE_SPOT = 0.5, 0.5  # s, and m
 _MOST_NOTICES = 4
 _CRUISED = 2.5  # a layer that is in use is worse than one which two others might escape at
 _REST_AFTER_REFUSAL = 5.0
@@ -38,16 +36,17 @@ class Tower:
     def __init__(self, epoch: int, fleet: Sequence[Aircraft], site: Site) -> None:
         self._ids = ((epoch, number) for number in itertools.count(1))
         self._fleet, self._site, self._ledger = fleet, site, site.ledger
+        self._offers = Offers(fleet, site)
 
     def send_to_work(self, now: float, aircraft: Aircraft, duty: Duty) -> bool:
         """From its pad, or off its route."""
         if aircraft.flight is None and not self._site.stations.docks.is_open(aircraft.pad.station):
             return False
-        sortie = self._propose(now, aircraft, duty, now + NOTICE)
-        if sortie is None:
+        offer = self._offers.for_duty(now, aircraft, duty, now + NOTICE)
+        if offer is None:
             return False
-        shift = Shift(aircraft.id, duty, sortie.begins, sortie.ends, sortie.delay)
-        if not self._issue(aircraft, sortie, now + NOTICE, shift):
+        sortie = offer.sortie
+        if not self._issue(now, aircraft, offer, Shift(aircraft.id, duty, sortie.begins, sortie.ends, sortie.delay)):
             return False
         if aircraft.flight is None and self._site.stations.by_id[aircraft.pad.station].service == "manual":
             self._site.notices.append(f"{aircraft.id} arms in {sortie.route.begins - now:.0f} s: stand clear")
@@ -55,16 +54,25 @@ class Tower:
 
     def revise(self, now: float, aircraft: Aircraft, shift: Shift, duty: Duty, *, at_once: bool) -> bool:
         """Plan the rest of a shift again, for its duty as that now stands."""
-        is_chase = duty.chases and not aircraft.missed
+        is_chase, late = duty.chases and not aircraft.missed, aircraft.report.late
         soonest = now + (min(NOTICE, self._site.mission.report_every + _HEARD) if is_chase else _notice(aircraft))
-        branch = soonest if at_once else max(soonest, shift.begins + 1.0)
+        branch = soonest if at_once else max(soonest, shift.begins + late + 1.0)
         owed = 0.0 if duty == shift.duty else max(0.0, shift.begins + duty.minimum - branch)
-        rest = replace(duty, work=duty.work.delayed(shift.delay), slides=False, minimum=owed)
-        sortie = self._propose(now, aircraft, rest, branch)
-        if sortie is None:
+        delay = shift.delay + late * duty.slides
+        rest = replace(duty, work=duty.work.delayed(delay), slides=False, minimum=owed)
+        if (offer := self._offers.for_duty(now, aircraft, rest, branch)) is None:
             return False
-        begins = shift.begins if sortie.begins <= branch else sortie.begins
-        return self._issue(aircraft, sortie, branch, Shift(aircraft.id, duty, begins, sortie.ends, shift.delay))
+        sortie = offer.sortie
+        begins = shift.begins if sortie.begins <= offer.start.settled else sortie.begins
+        return self._issue(now, aircraft, offer, Shift(aircraft.id, duty, begins, sortie.ends, delay))
+
+    def move_in(self, now: float, aircraft: Aircraft, shift: Shift) -> bool:
+        """From beside its post onto the spot, if that costs none of its shift."""
+        offer = self._offers.if_clear(now, aircraft, replace(shift.duty, minimum=0.0), now + _notice(aircraft))
+        if offer is None or offer.sortie.ends < shift.ends - _MOVING_COSTS:
+            return False
+        is_moved = math.dist(offer.sortie.route.position(offer.sortie.ends), shift.duty.work.origin) < _ON_THE_SPOT
+        return is_moved and self._issue(now, aircraft, offer, replace(shift, ends=offer.sortie.ends))
 
     def send_home(self, now: float, aircraft: Aircraft, *, evades: bool = False) -> bool:
         flight, branch = aircraft.flight, now + (NOTICE if evades else _notice(aircraft))
@@ -76,37 +84,37 @@ class Tower:
             order = Order(next(self._ids), flight.order.id, flight.route.begins, None)
             aircraft.proposed = Flight(order, flight.route, flight.pad, self._ledger.note(aircraft.id, flight.route))
             return True
-        left = time_left(aircraft.spec.airframe, *_energy(aircraft), evades=evades)
-        start = self._start(now, aircraft, None, branch, left)
-        sortie = Planner(self._site, aircraft, start).home() if start else None
-        return sortie is not None and self._issue(aircraft, sortie, branch, None, evades=evades)
+        return self._issue(now, aircraft, self._offers.home(now, aircraft, branch, evades=evades))
 
     def hold(self, now: float, aircraft: Aircraft) -> bool:
         """Where it can next stop, for as long as its charge and other traffic allow."""
-        start = self._start(now, aircraft, None, now + NOTICE, time_to_plan(aircraft.spec.airframe, *_energy(aircraft)))
-        sortie = Planner(self._site, aircraft, start).waiting() if start else None
-        if sortie is None:
+        if (offer := self._offers.waiting(now, aircraft, now + NOTICE)) is None:
             return False
+        sortie = offer.sortie
         work = sortie.route.since(sortie.begins).until(sortie.ends)
         duty = Duty(key=(HOLDING, aircraft.id, 0), priority=0, work=work, minimum=0.0)
-        return self._issue(aircraft, sortie, now + NOTICE, Shift(aircraft.id, duty, sortie.begins, sortie.ends))
+        return self._issue(now, aircraft, offer, Shift(aircraft.id, duty, sortie.begins, sortie.ends))
 
     def bring_down(self, now: float, aircraft: Aircraft) -> bool:
-        start = self._start(now, aircraft, None, now + NOTICE, time_left(aircraft.spec.airframe, *_energy(aircraft)))
-        sortie = Planner(self._site, aircraft, start).down() if start else None
-        return sortie is not None and self._issue(aircraft, sortie, now + NOTICE, None)
+        return self._issue(now, aircraft, self._offers.down(now, aircraft, now + NOTICE))
+
+    def divert(self, now: float, aircraft: Aircraft, wanted: str | None = None) -> bool:
+        """To that landing site, or else to the nearest that no other aircraft has."""
+        here = aircraft.report.position or ZERO
+        for site in sorted(self._site.mission.landing_sites, key=lambda site: across(site.at, here)):
+            is_open = wanted in (None, site.id) and not any(
+                _has(other, site.at) for other in self._fleet if other is not aircraft
+            )
+            if is_open and self._issue(
+                now, aircraft, self._offers.to_site(now, aircraft, now + _notice(aircraft), site.at)
+            ):
+                self._site.notices.append(f"{aircraft.id} lands at the landing site {site.id}")
+                return True
+        return False
 
     def dodge(self, now: float, aircraft: Aircraft, strays: Mapping[str, Vec]) -> bool:
         """Out from among strays that are too near for any clear route, and then home."""
-        left = time_left(aircraft.spec.airframe, *_energy(aircraft), evades=True)
-        start = self._start(now, aircraft, None, now + _ALARM, left)
-        if start is None:
-            return False
-        for stem in sidesteps(self._site, aircraft, start.stem, strays):
-            if sortie := Planner(self._site, aircraft, Start(stem, start.allowance)).home():
-                short = spare_time(now, aircraft, sortie.route) < _ALARM
-                return self._issue(aircraft, sortie, now + _ALARM, None, settled=stem.ends, evades=short)
-        return False
+        return self._issue(now, aircraft, self._offers.dodge(now, aircraft, now + _ALARM, strays))
 
     def forget(self, aircraft: Aircraft) -> None:
         """It is gone, so its airspace and its pad are free."""
@@ -116,6 +124,7 @@ class Tower:
             self._ledger.release(booking)
         aircraft.flight = aircraft.proposed = None
         aircraft.report = aircraft.last_fix = Report(aircraft.report.clock)
+        self._site.stations.note_standing(aircraft, None)
         self._ledger.hold(aircraft.id, [])
 
     def reconcile(self, now: float, aircraft: Aircraft, report: Report) -> None:
@@ -137,7 +146,7 @@ class Tower:
                 self._refused(now, aircraft, report.refusal)
             self._ledger.release(aircraft.flight.booking)
             aircraft.flight, changed = None, True
-        if changed or (report.state == "ground" and aircraft.is_off_its_pad):
+        if changed or (report.state == "ground" and (aircraft.is_off_its_pad or not self._ledger.pads(aircraft.id))):
             self._hold_pads(aircraft, report)
         if was_up and report.state == "ground":
             if report.position is None:
@@ -146,6 +155,7 @@ class Tower:
                 )
             aircraft.landed, aircraft.landed_with = now, aircraft.charge
             aircraft.rests_until = now + self._site.stations.by_id[aircraft.pad.station].setup
+        strays.note_progress(aircraft, self._site)
         if aircraft.astray or report.state != "ground":
             strays.track(now, aircraft, self._site)
 
@@ -186,52 +196,33 @@ class Tower:
             held = min(self._ledger.pads(aircraft.id), key=lambda pad: across(pad.at, position), default=None)
             if held is None or across(held.at, position) > aircraft.spec.airframe.on_pad:
                 held = self._site.stations.pad_under(aircraft, position) or held
-            if held:
+            if self._site.stations.note_standing(aircraft, position) and not pads:
+                self._ledger.hold(aircraft.id, [])  # for the one whose pad it has taken
+            elif held:
                 aircraft.pad = held
                 self._ledger.hold(aircraft.id, [held, *pads])
         elif report.state == "air" and pads:
             self._ledger.hold(aircraft.id, pads)
 
-    def _propose(self, now: float, aircraft: Aircraft, duty: Duty, branch: float) -> Sortie | None:
-        start = self._start(now, aircraft, duty, branch, time_to_plan(aircraft.spec.airframe, *_energy(aircraft)))
-        return Planner(self._site, aircraft, start).for_duty(duty) if start else None
-
-    def _start(
-        self, now: float, aircraft: Aircraft, duty: Duty | None, branch: float, allowance: float
-    ) -> Start | None:
-        if aircraft.flight is None:
-            return Start(take_off(aircraft.pad.at).delayed(branch), allowance)
-        route, shift = aircraft.flight.route, aircraft.flight.shift
-        if route.use(branch) in (None, "launch", "land") or aircraft.report.state != "air":
-            return None
-        route = route.since(now - aircraft.report.late - SMOOTHING)
-        in_formation = shift and shift.duty.in_formation and shift.begins <= branch <= shift.ends
-        breaks_off = in_formation and shift and (duty is None or duty.key != shift.duty.key)
-        stem = sinking(route, branch, self._site.layers) if breaks_off else route.until(branch)
-        return Start(stem, allowance + SMOOTHING)
-
-    def _issue(
-        self,
-        aircraft: Aircraft,
-        sortie: Sortie,
-        branch: float,
-        shift: Shift | None,
-        *,
-        settled: float = 0.0,
-        evades: bool = False,
-    ) -> bool:
-        old, route = aircraft.flight, sortie.route
-        if old is None:
-            branch = route.begins
-        booking = self._ledger.commit(aircraft.id, route, sortie.pad, settled=max(branch, settled))
-        if booking is None:
+    def _issue(self, now: float, aircraft: Aircraft, offer: Offer | None, shift: Shift | None = None) -> bool:
+        if offer is None or gate.objection(now, request := offer.request, aircraft, self._site):
             return False
-        base = old.order.id if old else NO_ORDER
-        trail = bool((shift and shift.duty.slides) or (old and old.order.trail))
-        escape_height, looks = self._escape_height(aircraft, sortie), shift.duty.looks if shift else ()
-        order = Order(next(self._ids), base, branch, route, escape_height, trail, evades, looks)
+        old, route = aircraft.flight, request.route
+        exposure = self._ledger.exposure(aircraft.id, route.since(request.settled)) if request.exposed else None
+        order = Order(
+            next(self._ids),
+            old.order.id if old else NO_ORDER,
+            request.branch,
+            route,
+            self._escape_height(aircraft, offer.sortie),
+            trail=bool((shift and shift.duty.slides) or (old and old.order.trail)),
+            evades=request.evades,
+            looks=shift.duty.looks if shift else (),
+            absorbs=offer.start.absorbs,
+        )
+        booking, charge = self._ledger.grant(aircraft.id, route, request.pad), aircraft.charge
         aircraft.proposed = Flight(
-            order, route, sortie.pad, booking, shift, old.launched_with if old else aircraft.charge
+            order, route, request.pad, booking, shift, old.launched_with if old else charge, exposure
         )
         return True
 
@@ -260,5 +251,8 @@ def _notice(aircraft: Aircraft) -> float:
     return NOTICE * min(_MOST_NOTICES, max(1, aircraft.missed))
 
 
-def _energy(aircraft: Aircraft) -> tuple[float, float]:
-    return aircraft.charge, aircraft.report.drain
+def _has(aircraft: Aircraft, site: XY) -> bool:
+    """Whether it stands there, or is bound there."""
+    report, plan = aircraft.report, aircraft.plan
+    place = (report.escape or plan.route).destination if plan else aircraft.last_fix.position
+    return place is not None and across(place, site) <= 2 * aircraft.spec.airframe.on_pad

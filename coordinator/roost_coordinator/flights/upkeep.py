@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from roost_coordinator.airspace.strays import is_unsteered
-from roost_coordinator.duty import Duty
+from roost_coordinator.duty import Duty, Shift
 from roost_coordinator.fleet import Aircraft, Flight
 from roost_coordinator.flights.tower import HOLDING, NOTICE, Tower
 from roost_coordinator.flights.trips import spare_time
@@ -14,12 +14,15 @@ from roost_protocol.energy import REVISE_MARGIN
 from roost_protocol.messages import OrderId
 from roost_protocol.navigator import Navigator
 from roost_protocol.route import Route
-from roost_protocol.vectors import Vec
+from roost_protocol.vectors import Vec, across
 
 _RETRY = 2.0  # s after a revision could not be had
 _TIME_TO_TURN = 15.0
 _TIME_TO_EVADE = 30.0
 _TIME_TO_DODGE = 12.0
+_WORTH_MOVING = 60.0  # s of a shift
+_NEXT_MOVE = 20.0  # s
+_SAME_PLACE = 0.5
 _DODGE = 6.0  # s for which it is then left alone
 
 
@@ -27,6 +30,7 @@ class Upkeep:
     def __init__(self, fleet: Mapping[str, Aircraft], tower: Tower, site: Site) -> None:
         self._fleet, self._tower, self._site = fleet, tower, site
         self._retry: dict[Aircraft, float] = {}
+        self._next_move: dict[Aircraft, float] = {}
         self._brought_down: dict[Aircraft, OrderId] = {}
         self._crossed: dict[str, float] = {}
         self._threats: dict[str, dict[str, Vec]] = {}  # the strays that each is about to meet, and where they will be
@@ -35,10 +39,15 @@ class Upkeep:
 
     def look_ahead(self, now: float) -> None:
         self._crossed, self._threats = {}, defaultdict(dict)
-        strays = [(each.id, route) for each in self._fleet.values() if each.astray for route in each.astray.routes]
-        strays += [(traffic.name, route) for traffic in self._site.traffic for route in traffic.surprises]
-        for name, route in strays if any(each.takes_orders(now) for each in self._fleet.values()) else ():
-            for other, time in self._site.ledger.in_the_way(name, route.since(now + NOTICE)):
+        strays = [
+            (each.id, route, each.astray.drift)
+            for each in self._fleet.values()
+            if each.astray
+            for route in each.astray.routes
+        ]
+        strays += [(traffic.name, route, 0.0) for traffic in self._site.traffic for route in traffic.surprises]
+        for name, route, drift in strays if any(each.takes_orders(now) for each in self._fleet.values()) else ():
+            for other, time in self._site.ledger.in_the_way(name, route, now + NOTICE, drift):
                 self._crossed[other] = min(time, self._crossed.get(other, time))
                 if time < now + _TIME_TO_DODGE and name in self._fleet and _is_seen_astray(now, self._fleet[name]):
                     self._threats[other].setdefault(name, route.position(time))
@@ -65,7 +74,9 @@ class Upkeep:
             if not self._tower.hold(now, aircraft):
                 self.tend(now, aircraft, shift.duty if shift else None)
         elif self._brought_down.get(aircraft) != flight.order.id:
-            if self._tower.bring_down(now, aircraft) and aircraft.proposed:
+            site = aircraft.landing_site
+            is_ordered = self._tower.divert(now, aircraft, site) if site else self._tower.bring_down(now, aircraft)
+            if is_ordered and aircraft.proposed:
                 self._brought_down[aircraft] = aircraft.proposed.order.id
             else:
                 self.tend(now, aircraft, None)
@@ -78,8 +89,8 @@ class Upkeep:
         flight = aircraft.flight
         if flight is None or not self._may_revise(now, aircraft):
             return
-        is_shut_in = aircraft.report.state == "ground" and not self._site.stations.docks.is_open(aircraft.pad.station)
-        if is_shut_in and self._tower.send_home(now, aircraft):
+        is_barred = aircraft.awaits_ready or not self._site.stations.docks.is_open(aircraft.pad.station)
+        if is_barred and aircraft.report.state == "ground" and self._tower.send_home(now, aircraft):
             return
         shift = flight.shift if flight.shift and flight.shift.ends > now + NOTICE else None
         blocked = min(self._crossed.get(aircraft.id, math.inf), self._closed.get(flight.order.id, math.inf))
@@ -88,6 +99,8 @@ class Upkeep:
         unsafe |= stations.is_closed(flight.pad) and stations.pad_near(aircraft, flight.route.destination) != flight.pad
         if not (unsafe or (shift and duty != shift.duty)):
             self._save_the_reserve(now, aircraft, flight)
+            if shift and shift.duty.standing and aircraft.takes_orders(now):
+                self._move_in(now, aircraft, flight.route, shift)
             return
         # On the way out there is no need to stop: unless that way is blocked, the change can wait for the work.
         if (
@@ -102,8 +115,31 @@ class Upkeep:
             now, aircraft, evades=True
         ):
             return
+        if self._has_no_pad(now, aircraft, flight) and self._tower.divert(now, aircraft):
+            return
         threats = self._threats.get(aircraft.id)
         self._retry[aircraft] = now + (_DODGE if threats and self._tower.dodge(now, aircraft, threats) else _RETRY)
+
+    def _has_no_pad(self, now: float, aircraft: Aircraft, flight: Flight) -> bool:
+        """Once no way home was found: its route ends in a keep-out, or would take more than half of its reserve."""
+        if across(flight.route.destination, flight.pad.at) > _SAME_PLACE:
+            return False
+        airframe = aircraft.spec.airframe
+        is_spent = spare_time(now, aircraft, flight.route) < -airframe.reserve * airframe.endurance / 2
+        return is_spent or (
+            self._closed.get(flight.order.id, math.inf) < math.inf and self._site.stations.is_closed(flight.pad)
+        )
+
+    def _move_in(self, now: float, aircraft: Aircraft, route: Route, shift: Shift) -> None:
+        """From beside its post, once reports show that nobody is there or still has to pass."""
+        work, leaves = shift.duty.work, route.position(shift.ends)
+        is_due = shift.begins <= now < shift.ends - _WORTH_MOVING and now >= self._next_move.get(aircraft, now)
+        if not is_due or math.dist(leaves, work.origin) < _SAME_PLACE:
+            return
+        self._next_move[aircraft] = now + _RETRY
+        if not self._site.ledger.exposure(aircraft.id, Route(leaves, now).to(work.origin, shift.ends)):
+            self._next_move[aircraft] = now + _NEXT_MOVE
+            self._tower.move_in(now, aircraft, shift)
 
     def _save_the_reserve(self, now: float, aircraft: Aircraft, flight: Flight) -> None:
         """What it evades may have gone since."""
@@ -120,7 +156,10 @@ def _is_seen_astray(now: float, aircraft: Aircraft) -> bool:
 
 
 def _spoilt_at(route: Route, navigator: Navigator) -> float:
-    return min(navigator.clear_until(route), navigator.too_fast_at(route))
+    closed_at = navigator.clear_until(route)
+    if navigator.reopened and navigator.reopened[0] < closed_at < math.inf:
+        return _spoilt_at(route, navigator.reopened[1])
+    return min(closed_at, navigator.too_fast_at(route))
 
 
 def _falls_short(now: float, aircraft: Aircraft, flight: Flight) -> bool:

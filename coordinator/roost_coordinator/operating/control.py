@@ -23,11 +23,22 @@ from roost_coordinator.operating.operations import (
     UnrecordedError,
     VehicleStatus,
 )
-from roost_coordinator.operating.restraints import objection
 from roost_coordinator.shell import Coordinator
 from roost_coordinator.storage.journal import UnwritableError
 from roost_mission.load import parse_event
-from roost_mission.model import ClearSky, Event, Find, Handback, Hold, LandNow, Mission, OperatorEvent, Position, Recall
+from roost_mission.model import (
+    ClearSky,
+    Event,
+    Find,
+    Handback,
+    Hold,
+    LandNow,
+    Mission,
+    NotReady,
+    OperatorEvent,
+    Position,
+    Recall,
+)
 from roost_protocol.frame import Frame
 from roost_protocol.keys import OPERATOR
 from roost_protocol.wire import Reason
@@ -124,7 +135,7 @@ class Control:
         coordinator = self.coordinator
         core, now = coordinator.core, coordinator.now
         command = parse_event(event, self.mission, max(0.0, now))
-        if cause := objection(command, core.fleet, now):
+        if cause := core.operator.objection(command, now):
             raise RefusedError(cause)
         if core.is_past_duration and not isinstance(command, OperatorEvent | Find):
             raise RefusedError("the mission's duration is over")
@@ -132,7 +143,7 @@ class Control:
             if coordinator.journal and not isinstance(command, Position):
                 coordinator.journal.note_command(command, sender)
         except UnwritableError as error:
-            if not isinstance(command, Hold | Recall | LandNow | ClearSky | Handback):
+            if not isinstance(command, Hold | Recall | LandNow | ClearSky | Handback | NotReady):
                 raise UnrecordedError(f"{error}. The event is not carried out") from None
             core.command(command, recorded=False)
             raise UnrecordedError(f"{error}. The event is carried out, but a restart would forget it") from None

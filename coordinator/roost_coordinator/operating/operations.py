@@ -91,6 +91,8 @@ class Movement(Struct, frozen=True):
     pad: int  # from 1, in the station's order
     seconds: float | None  # from now; None: at any moment
     heard: bool
+    reason: str = ""  # what the crew should know of it
+    cleared: bool = False  # by a `ready` that can still be taken back
 
 
 class Swap(Struct, frozen=True):
@@ -102,10 +104,12 @@ class Swap(Struct, frozen=True):
     heard: bool  # it is not while its pack is out
     charge: float | None
     problems: tuple[str, ...]  # that would keep it from launching
+    turn: int = 0  # for its `ready`
+    reason: str = ""
 
 
 class Crew(Struct, frozen=True):
-    """What the people at the pads need to know. The soonest come first."""
+    """What the people at the pads need to know. Each aircraft is in exactly one list, and the soonest come first."""
 
     mission: str
     phase: Phase
@@ -113,6 +117,8 @@ class Crew(Struct, frozen=True):
     landing: tuple[Movement, ...]
     waiting: tuple[Swap, ...]  # for a `ready`
     launching: tuple[Movement, ...]
+    parked: tuple[Movement, ...] = ()  # on the ground, with no launch ahead and nothing to do
+    sky: str | None = None  # why it is closed
 
 
 class Status(Struct, frozen=True):

@@ -1,63 +1,89 @@
-"""What an operator has laid on aircraft and stations. Dispatch and upkeep act on it."""
+"""Lays the operator's and the crew's events on aircraft and stations. Dispatch and upkeep act on them."""
 
 from collections.abc import Mapping
 
-from roost_coordinator.fleet import Aircraft, Restraint
+from roost_coordinator.fleet import Aircraft
 from roost_coordinator.flights.tower import Tower
 from roost_coordinator.site import Site
 from roost_mission import model
-
-_RESTRAINTS: dict[type, Restraint | None] = {
-    model.Hold: "hold",
-    model.Recall: "recall",
-    model.LandNow: "land",
-    model.Resume: None,
-}
+from roost_mission.restraints import Restraints
 
 
-def objection(event: model.Event, fleet: Mapping[str, Aircraft], now: float) -> str | None:
-    if isinstance(event, model.Release) and fleet[event.vehicle].in_touch(now):
-        return f"{event.vehicle} is in touch, so its pad cannot be freed; use `out_of_service`"
-    if isinstance(event, model.Handback) and fleet[event.vehicle].report.state != "pilot":
-        return f"{event.vehicle} has not been taken over"
-    if isinstance(event, model.Ready):
-        return _objection_to_ready(fleet[event.vehicle], event.at, now)
-    return None
+class Operator:
+    def __init__(self, fleet: Mapping[str, Aircraft], site: Site, tower: Tower) -> None:
+        self._fleet, self._site, self._tower = fleet, site, tower
+        self._restraints = Restraints(fleet, site.layers.lowest_lid)
+        self._early: dict[int, model.Event] = {}  # by identity: imposed as they came, and not yet come up in turn
+
+    def objection(self, event: model.Event, now: float) -> str | None:
+        aircraft = self._fleet.get(getattr(event, "vehicle", None) or "")
+        match event:
+            case _ if aircraft is None:
+                return None
+            case model.Release() if aircraft.in_touch(now):
+                return f"{aircraft.id} is in touch, so its pad cannot be freed; use `out_of_service`"
+            case model.Handback() if aircraft.report.state != "pilot":
+                return f"{aircraft.id} has not been taken over"
+            case model.Resume() if self._restraints.grounds_all and not self._restraints.has_its_own(aircraft.id):
+                return "the sky is to be kept clear; only a `resume` for all opens it"
+            case model.NotReady() if aircraft.may_be_aloft(now):
+                return f"{aircraft.id} is in the air or about to lift, so stand clear of it"
+            case model.Ready():
+                return _objection_to_ready(aircraft, event, now)
+        return None
+
+    def impose_at_once(self, event: model.Event, *, comes_up: bool) -> None:
+        """It `comes_up` again if it is among the mission's events."""
+        if id(event) not in self._early:
+            self._impose(event)
+        if comes_up:
+            self._early[id(event)] = event
+
+    def impose_in_turn(self, event: model.Event) -> None:
+        if self._early.pop(id(event), None) is None:
+            self._impose(event)
+
+    def _impose(self, event: model.Event) -> None:
+        if isinstance(event, model.ClearSky | model.FleetEvent):
+            self._restrain(event)
+        elif isinstance(event, model.ServiceEvent) and event.station:
+            self._site.stations.set_service(event.station, isinstance(event, model.InService))
+        elif aircraft := self._fleet.get(getattr(event, "vehicle", None) or ""):
+            self._impose_on(aircraft, event)
+
+    def _restrain(self, event: model.Event) -> None:
+        restraints = self._restraints
+        restraints.apply(event)
+        self._site.clearing = restraints.sky
+        self._site.close_sky(restraints.lid)
+        for aircraft in self._fleet.values():
+            laid = restraints.on(aircraft.id)
+            aircraft.restraint, aircraft.landing_site = (laid.kind, laid.site) if laid else (None, None)
+
+    def _impose_on(self, aircraft: Aircraft, event: model.Event) -> None:
+        match event:
+            case model.Handback():
+                aircraft.handed_back = event.at
+            case model.Ready():
+                aircraft.ready_at = max(event.at, aircraft.ready_at or 0.0)
+            case model.InService():
+                aircraft.in_service = True
+            case model.NotReady() | model.OutOfService() | model.Release():
+                aircraft.ready_at, aircraft.voided = None, aircraft.voided + 1
+                aircraft.in_service &= isinstance(event, model.NotReady)
+                if isinstance(event, model.Release):
+                    self._tower.forget(aircraft)
 
 
-def _objection_to_ready(aircraft: Aircraft, at: float, now: float) -> str | None:
+def _objection_to_ready(aircraft: Aircraft, event: model.Ready, now: float) -> str | None:
     if aircraft.report.state == "pilot" and aircraft.is_heard(now):
         return f"{aircraft.id} is taken over by a pilot; send `handback` first"
     if aircraft.may_be_aloft(now):
         return f"{aircraft.id} is in the air or about to lift; send `ready` once it is down and serviced"
-    if now < 0 and at < aircraft.flown_until:
+    if now < 0 and event.at < aircraft.flown_until:
         return f"{aircraft.id} was taken over after its last `ready`; send this one after the start"
+    if event.turn not in (None, aircraft.turn):
+        return f"{aircraft.id} has flown, or its `ready` was taken back, since this was asked; look at it again"
+    if aircraft.needs_another_pack and aircraft.in_touch(now):
+        return f"the pack in {aircraft.id} holds only {aircraft.charge:.0%}; put another in first"
     return None
-
-
-def impose(event: model.Event, fleet: Mapping[str, Aircraft], site: Site, tower: Tower) -> None:
-    match event:
-        case model.ClearSky(below=height) if height is not None and height >= site.layers.lowest_lid:
-            site.clearing = event
-            site.close_sky(height)
-        case model.ClearSky():
-            site.clearing = event
-            impose(model.Recall(at=event.at), fleet, site, tower)
-        case model.FleetEvent(vehicle=name):
-            if isinstance(event, model.Resume) and name is None:
-                site.clearing = None
-                site.close_sky(None)
-            for aircraft in fleet.values():
-                if name in (None, aircraft.id):
-                    aircraft.restraint = _RESTRAINTS[type(event)]
-        case model.Handback(vehicle=name) if name in fleet:
-            fleet[name].handed_back = event.at
-        case model.Ready(vehicle=name) if name in fleet:
-            fleet[name].ready_at = max(event.at, fleet[name].ready_at or 0.0)
-        case model.Release(vehicle=name) if name in fleet:
-            fleet[name].in_service = False
-            tower.forget(fleet[name])
-        case model.ServiceEvent(vehicle=str(name)) if name in fleet:
-            fleet[name].in_service = isinstance(event, model.InService)
-        case model.ServiceEvent(station=str(name)):
-            site.stations.set_service(name, isinstance(event, model.InService))

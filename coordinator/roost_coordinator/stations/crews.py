@@ -9,8 +9,11 @@ import msgspec
 from roost_coordinator.fleet import Aircraft
 from roost_coordinator.stations.shelf import BOOT, Shelf, swaps_packs
 from roost_mission.model import Mission
+from roost_protocol.messages import Report
 
 _FRESH = 0.9  # a pack that holds this much, and has not flown, is not swapped
+_ANOTHER_PACK = 0.03  # of a charge
+_CLOCK_SLACK = 10.0  # s by which a report may be delayed
 _LONGEST_BOOT = 2 * BOOT
 _WORTH_TELLING = 30.0  # s late
 _NAMES_TOLD = 6
@@ -55,6 +58,18 @@ class Crews:
             aircraft.note_flying(now)
             is_manual = (aircraft.plan or aircraft).pad.station in self._manual
             aircraft.awaits_ready = is_manual and not (aircraft.is_cleared or aircraft.may_be_aloft(now))
+
+    def voids_ready(self, now: float, aircraft: Aircraft, earlier: Report, heard_at: float) -> bool:
+        """On a report: whether the pack that was cleared is refused, or has been pulled since."""
+        report, ready_at = aircraft.report, aircraft.ready_at
+        if aircraft.pad.station not in self._manual or ready_at is None or not aircraft.is_cleared:
+            return False
+        if report.state not in ("ground", "unknown") or aircraft.may_be_aloft(now):
+            return False
+        was_on = earlier.state == "ground" and (heard_at > ready_at or now < 0)
+        is_refilled = aircraft.charge > (earlier.charge or 1.0) + _ANOTHER_PACK
+        has_rebooted = report.state == "unknown" or report.clock - earlier.clock < now - heard_at - _CLOCK_SLACK
+        return aircraft.needs_another_pack or (was_on and (has_rebooted or is_refilled))
 
     def progress(self) -> dict[str, bytes]:
         """If it has changed since the last call."""

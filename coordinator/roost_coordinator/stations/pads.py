@@ -25,6 +25,7 @@ class Stations:
         self.docks = Docks(stations)
         self._ledger = ledger
         self._closed: set[Pad] = set()
+        self._obstructed: dict[Aircraft, Pad] = {}
         self._out_of_service: set[str] = set()
         self._backlog = dict.fromkeys(self.by_id, 0.0)
 
@@ -81,7 +82,18 @@ class Stations:
     def set_service(self, station: str, in_service: bool) -> None:
         self._out_of_service = self._out_of_service - {station} if in_service else self._out_of_service | {station}
 
+    def note_standing(self, aircraft: Aircraft, point: Vec | None) -> bool:
+        """Whether it stands on a pad that is held for another, which is then closed."""
+        pads = self.pads[self.nearest_first(point)[0]] if point else ()
+        near = (pad for pad in pads if point and across(pad.at, point) <= aircraft.spec.airframe.on_pad)
+        self._obstructed.pop(aircraft, None)
+        if taken := next((pad for pad in near if not self._ledger.is_open_to(aircraft.id, pad)), None):
+            self._obstructed[aircraft] = taken
+        return taken is not None
+
     def is_closed(self, pad: Pad) -> bool:
+        if pad in self._obstructed.values():
+            return True
         return pad.station in self._out_of_service or pad in self._closed or bool(self.docks.trouble(pad.station))
 
     def pad_under(self, aircraft: Aircraft, point: Vec) -> Pad | None:

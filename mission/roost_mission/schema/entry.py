@@ -43,6 +43,7 @@ class Scope:
     slowest: float | None = None  # the least of the fleet's airspeeds
     duration: float | None = None
     stations: Collection[str] | None = None
+    landing_sites: Collection[str] | None = None
     tankers: Collection[str] | None = None
     vehicles: Collection[str] | None = None
     without_tanker: Collection[str] = ()  # of the vehicles

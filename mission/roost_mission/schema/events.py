@@ -22,11 +22,13 @@ from roost_mission.schema.values import (
     Weight,
     amount,
     ground_speed,
+    landing_site_name,
     station_name,
     tagged,
     text,
     vehicle_name,
     weight,
+    whole,
 )
 from roost_mission.schema.wind import WindEntry, wind_speed
 from roost_mission.units import FRACTION, LENGTH, SPEED, TIME
@@ -34,6 +36,7 @@ from roost_protocol.vectors import XY
 from roost_protocol.zones import Hazard, Ring
 
 _LONGEST_NOTE = 500
+_LAST_TURN = 10**12
 
 
 def _tanker_user(value: object, scope: Scope) -> str:
@@ -245,6 +248,15 @@ class LandEntry(EventEntry):
 
     # A name left empty by accident must not bring the whole fleet down.
     vehicle: Annotated[str | None, read_by(vehicle_name)] = None
+    site: Annotated[str | None, read_by(landing_site_name)] = Field(
+        default=None, description="A landing site; left out, it comes down where it is"
+    )
+
+    @model_validator(mode="after")
+    def _has_room(self) -> Self:
+        if self.site is not None and self.vehicle is None:
+            raise ValueError("a landing site takes one aircraft; expected a `vehicle` beside `site`")
+        return self
 
 
 class HandbackEntry(EventEntry):
@@ -255,6 +267,15 @@ class HandbackEntry(EventEntry):
 
 class ReadyEntry(EventEntry):
     builds = model.Ready
+
+    vehicle: VehicleName
+    turn: Annotated[int | None, read_by(optional(whole(0, _LAST_TURN)))] = Field(
+        default=None, description="The stay on the ground that it is for, as `/api/crew` numbers them"
+    )
+
+
+class NotReadyEntry(EventEntry):
+    builds = model.NotReady
 
     vehicle: VehicleName
 
@@ -309,6 +330,7 @@ TYPES: dict[str, type[EventEntry]] = {
     "land": LandEntry,
     "handback": HandbackEntry,
     "ready": ReadyEntry,
+    "not_ready": NotReadyEntry,
     "release": ReleaseEntry,
     "out_of_service": OutOfServiceEntry,
     "in_service": InServiceEntry,

@@ -40,6 +40,7 @@ def mission_schema() -> Schema:
         "duration": writer.value(float, values.time_or_forever),
         "airspace": _or_nothing(writer.mapping(site.AirspaceEntry)),
         "stations": _list(writer.mapping(site.StationEntry, "stations"), least=1),
+        "landing_sites": _or_nothing(_list(writer.mapping(site.LandingSiteEntry, "landing_sites"))),
         "tankers": _or_nothing(_list(writer.mapping(tankers.TankerEntry, "tankers"))),
         "fleet": _list(writer.mapping(site.FleetEntry, "fleet"), least=1),
         "tasks": _or_nothing(_list(writer.named("Task"))),

@@ -11,6 +11,7 @@ _MEANINGS = {
     "duration": "Work until then and fly home. Left out: until the tasks are done",
     "airspace": "Where aircraft may fly",
     "stations": "Where aircraft land and charge",
+    "landing_sites": "Open ground for one aircraft each, when no pad can be reached",
     "tankers": "Aircraft that loop a track and refuel others in the air",
     "fleet": "The aircraft",
     "tasks": "The work",

@@ -109,6 +109,11 @@ def _how_many(pads: int | tuple[XY, ...]) -> int:
     return pads if isinstance(pads, int) else len(pads)
 
 
+class LandingSiteEntry(Entry):
+    id: Id
+    at: places.Point
+
+
 class StationEntry(Entry):
     id: Id
     at: places.Point

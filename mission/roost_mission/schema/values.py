@@ -177,6 +177,10 @@ def station_name(value: object, scope: Scope) -> str:
     return _reference("station", value, scope, scope.stations)
 
 
+def landing_site_name(value: object, scope: Scope) -> str:
+    return _reference("landing site", value, scope, scope.landing_sites)
+
+
 def vehicle_name(value: object, scope: Scope) -> str:
     return _reference("vehicle", value, scope, scope.vehicles)
 

@@ -8,6 +8,7 @@ from roost_mission.model import (
     Escort,
     Event,
     Intruder,
+    LandingSite,
     LookHere,
     Perimeter,
     Reroute,
@@ -49,12 +50,14 @@ class Box(NamedTuple):
         return self.west <= point[0] <= self.east and self.south <= point[1] <= self.north
 
 
-def places_of(parts: Iterable[Station | Tanker | Task | Event]) -> Iterator[XY]:
+def places_of(parts: Iterable[Station | LandingSite | Tanker | Task | Event]) -> Iterator[XY]:
     """Where aircraft are sent. Zones are only avoided, so they are left out."""
     for part in parts:
         match part:
             case Station():
                 yield from part.pads
+            case LandingSite():
+                yield part.at
             case Perimeter():
                 yield from part.posts
             case Visit():

@@ -7,6 +7,7 @@ from roost_protocol.vectors import Vec, sub
 from roost_sim.world.aircraft import Aircraft
 
 _ROUNDING_ROOM = 0.98  # telemetry rounds positions, and they must still be within the accuracy
+_OUTLIERS, _OUTLIER = 0.08, 1.5  # the share of errors that are larger, and by how much
 
 
 class Estimator:
@@ -40,6 +41,7 @@ class Estimator:
     def _draw_error(self) -> Vec:
         accuracy, random = self._aircraft.airframe.accuracy, self._random
         radius, angle = _ROUNDING_ROOM * accuracy.horizontal * sqrt(random.random()), random.uniform(0, tau)
+        size = _OUTLIER if random.random() < _OUTLIERS else 1.0
         # Half each way, since a driver takes its zero of height at launch, wherever the error then stands.
         up = _ROUNDING_ROOM * accuracy.vertical * random.uniform(-0.5, 0.5)
-        return radius * cos(angle), radius * sin(angle), up
+        return size * radius * cos(angle), size * radius * sin(angle), size * up

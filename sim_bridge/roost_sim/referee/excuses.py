@@ -3,24 +3,27 @@
 from collections.abc import Sequence
 from itertools import permutations
 
-from roost_mission.model import Fault
+from roost_mission.model import Fault, Mission
 from roost_sim.referee.outages import Outages
-from roost_sim.referee.shortfalls import TIME_TO_NOTICE, Shortfalls
+from roost_sim.referee.shortfalls import Shortfalls
 from roost_sim.referee.strays import Strays
 from roost_sim.report import Rule
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.world import World
 
-_TIME_TO_BE_TOLD = 5.0  # s from the end of an outage until an order can have moved it
+_TIME_TO_STOP = 10.0  # s in touch: to learn of a stray, get an order through, and brake
+_TIME_TO_PART = 10.0  # s more, for one that is too near already
 _NEED_A_POSITION = ("pad", "keep_out", "fence")
+_A_PILOTS_DOING = (*_NEED_A_POSITION, "ceiling", "terrain")
 
 
 class Excuses:
-    def __init__(self, world: World, wind_limit: float) -> None:
+    def __init__(self, world: World, mission: Mission) -> None:
         self.piloted: dict[Aircraft, float] = {}  # since when
+        self.left_hovering: set[Aircraft] = set()  # by a pilot, and not yet handed back
         self.outages = Outages()
-        self._shortfalls = Shortfalls(world, self.piloted)
-        self._strays = Strays(wind_limit, self.piloted, self.outages, self._shortfalls)
+        self._shortfalls = Shortfalls(world, mission, self.piloted, self.left_hovering, self.outages)
+        self._strays = Strays(mission.wind_limit, self.piloted, self.left_hovering, self.outages, self._shortfalls)
         self._blinded: set[Aircraft] = set()  # in this flight
         self._any_fault = False
 
@@ -34,13 +37,10 @@ class Excuses:
         if self._any_fault or self.piloted:
             self._shortfalls.advance(now, flown)
             self._strays.advance(now, flown)
-            self._blinded.update(aircraft for aircraft in flown if not aircraft.has_gps)
+            self._blinded.update(aircraft for aircraft in flown if aircraft.is_blind)
 
-    def reason(self, rule: Rule, involved: Sequence[Aircraft], now: float) -> str | None:
-        if rule == "separation":
-            return self._for_meeting(involved, now)
-        (aircraft,) = involved
-        if rule != "pilot" and aircraft in self.piloted:
+    def reason(self, rule: Rule, aircraft: Aircraft) -> str | None:
+        if rule in _A_PILOTS_DOING and aircraft in self.piloted:
             return f"a pilot had control of {aircraft.id}"
         if rule in _NEED_A_POSITION and aircraft in self._blinded:
             return f"{aircraft.id} had lost its position"
@@ -48,25 +48,25 @@ class Excuses:
             return f"{aircraft.id} had lost its position, and its autopilot did not know how high the ground was"
         return self._shortfalls.reason(rule, aircraft)
 
+    def for_diversion(self, aircraft: Aircraft) -> str | None:
+        return self._shortfalls.cause(aircraft)
+
+    def for_taken_pad(self, standing: Aircraft) -> str | None:
+        return None if standing.has_gps else f"{standing.id} had no position, so nobody could know where it stood"
+
+    def for_meeting(self, involved: Sequence[Aircraft], now: float, *, goes_on: bool) -> str | None:
+        """With one aircraft involved, the other party is a tanker."""
+        if all(map(self._strays.is_helpless, involved)):
+            return "neither could be steered"
+        for stray, other in permutations(involved, 2):
+            if (strayed := self._strays.since(stray, now)) is not None:
+                told = max(strayed, self.outages.last_out_of_touch(other.id, now), self._strays.last_helpless(other))
+                if now <= told + _TIME_TO_STOP + _TIME_TO_PART * goes_on:
+                    return f"{stray.id} was off its route, and no order could have reached {other.id} in time"
+        return None
+
     def end_flight(self, aircraft: Aircraft) -> None:
         self.piloted.pop(aircraft, None)
         self._blinded.discard(aircraft)
         self._shortfalls.end_flight(aircraft)
         self._strays.end_flight(aircraft)
-
-    def _for_meeting(self, involved: Sequence[Aircraft], now: float) -> str | None:
-        """With one aircraft involved, the other party is a tanker."""
-        for aircraft in involved:
-            # Later on the pilot only hovers, and it is for the others to keep clear.
-            if aircraft in self.piloted and now <= self.piloted[aircraft] + TIME_TO_NOTICE:
-                return f"a pilot had just taken control of {aircraft.id}"
-        if len(involved) == 1 and self._strays.is_helpless(involved[0]):
-            return f"{involved[0].id} could not be steered, and a tanker takes no orders"
-        for stray, other in permutations(involved, 2):
-            if self._strays.is_off_route(stray, now) and self._is_out_of_touch(other, now):
-                return f"{stray.id} was off its route, and {other.id} out of touch"
-        return None
-
-    def _is_out_of_touch(self, aircraft: Aircraft, now: float) -> bool:
-        unheard = self.outages.last_out_of_touch(aircraft.id, now)
-        return self._strays.is_helpless(aircraft) or now <= unheard + _TIME_TO_BE_TOLD

@@ -3,19 +3,20 @@
 from bisect import insort
 from collections import deque
 from collections.abc import Iterable, Sequence
-from math import dist, hypot
+from math import dist, hypot, inf
 from typing import TYPE_CHECKING
 
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_mission.model import Fault, Mission, NewKeepOut
-from roost_protocol.vectors import Vec, across
+from roost_mission.model import Fault, LandNow, Mission, NewKeepOut
+from roost_protocol.vectors import Vec, across, sub
 from roost_sim.referee.excuses import Excuses
-from roost_sim.referee.separation import Separation
+from roost_sim.referee.separation import COLLISION, Separation
+from roost_sim.referee.spells import Spells
 from roost_sim.referee.tankers import tanker_conflicts
 from roost_sim.report import Breach, Rule
 from roost_sim.world.aircraft import Aircraft
-from roost_sim.world.pads import Pad
+from roost_sim.world.pads import PAD_RADIUS, Pad
 from roost_sim.world.world import World
 
 if TYPE_CHECKING:
@@ -29,11 +30,10 @@ _PLACES = {"keep_out": "in a keep-out", "fence": "outside the fence"}
 
 class Referee:
     def __init__(self, mission: Mission, world: World) -> None:
-        self.breaches: list[Breach] = []
-        self.excused: list[Breach] = []
+        self._spells = Spells()
         self.separation = Separation(mission.airspace.separation)
-        self._excuses = Excuses(world, mission.wind_limit)
-        self.piloted = self._excuses.piloted
+        self._excuses = Excuses(world, mission)
+        self.piloted, self.left_hovering = self._excuses.piloted, self._excuses.left_hovering
         self._world = world
         self._ceiling, self._limit = mission.airspace.ceiling, mission.airspace.separation
         self._borders = None
@@ -47,13 +47,24 @@ class Referee:
         for event in mission.events:
             if isinstance(event, NewKeepOut):
                 self.close(mission, event)
-        self._spells: set[tuple[object, ...]] = set()
-        self._earlier_spells = self._spells
+        self._sites = mission.landing_sites
+        self._sent_to = {(event.vehicle, event.site) for event in mission.events if isinstance(event, LandNow)}
         self._overruled: dict[Aircraft, float] = {}  # the take-over for which it was last reported
         self._standing: dict[Pad, list[Aircraft]] = {}
         for aircraft in world.aircraft.values():
             if pad := world.pads.under(aircraft):
                 self._standing.setdefault(pad, []).append(aircraft)
+
+    @property
+    def breaches(self) -> list[Breach]:
+        return self._spells.breaches
+
+    @property
+    def excused(self) -> list[Breach]:
+        return self._spells.excused
+
+    def allow(self, event: LandNow) -> None:
+        self._sent_to.add((event.vehicle, event.site))
 
     def close(self, mission: Mission, event: NewKeepOut) -> None:
         from roost_sim.referee.closure import Closure
@@ -71,11 +82,11 @@ class Referee:
             return
         if order := next((m.get_type() for m in messages if m.get_type().startswith(_ORDERS)), None):
             self._overruled[aircraft] = since
-            self._record(now, "pilot", [aircraft], f"was sent {order} {now - since:g} s after a take-over")
+            self._record(now, "pilot", aircraft, f"was sent {order} {now - since:g} s after a take-over")
 
     def judge(self, now: float, dt: float, flown: Sequence[Aircraft]) -> None:
         self._excuses.advance(now, flown)
-        self._earlier_spells, self._spells = self._spells, set()
+        self._spells.begin_step()
         stride = 0.0
         for aircraft in flown:
             moved = dist(aircraft.before, aircraft.position)
@@ -83,12 +94,18 @@ class Referee:
                 stride = moved
             if aircraft.charge <= 0:
                 height = aircraft.before[2] - aircraft.level_before
-                self._note_spell(now, "empty", [aircraft], f"ran out of charge {height:.1f} m up")
+                self._record(now, "empty", aircraft, f"ran out of charge {height:.1f} m up")
             if aircraft.position[2] - aircraft.level > self._ceiling:
-                self._note_spell(now, "ceiling", [aircraft], f"climbed above {self._ceiling:g} m")
+                self._record(
+                    now,
+                    "ceiling",
+                    aircraft,
+                    f"climbed to {aircraft.height:.1f} m, above {self._ceiling:g} m",
+                    aircraft.height,
+                )
             if self._borders:
                 for rule in self._borders.broken(aircraft):
-                    self._note_spell(now, rule, [aircraft], f"was {_PLACES[rule]}, {_where(aircraft)}")
+                    self._record(now, rule, aircraft, f"was {_PLACES[rule]}, {_where(aircraft)}")
         self._judge_closures(now, flown)
         self._judge_separation(now, dt, flown, stride)
         for aircraft in flown:
@@ -101,70 +118,66 @@ class Referee:
         self._closed = [closure for closure in self._closed if now < closure.event.ends]
         for closure in self._closed:
             for aircraft in filter(closure.holds, flown):
-                excuse = closure.excuse(aircraft, now)
-                if self._begins(closure, aircraft, excuse):
-                    detail = f"was in the zone that closed at {closure.event.at:g} s, {_where(aircraft)}"
-                    self._record(now, "keep_out", [aircraft], detail, excuse=excuse)
+                excuse = closure.excuse(aircraft, now) or self._excuses.reason("keep_out", aircraft)
+                detail = f"was in the zone that closed at {closure.event.at:g} s, {_where(aircraft)}"
+                self._spells.note(now, "keep_out", (aircraft.id,), detail, excuse, place=closure)
 
     def _judge_separation(self, now: float, dt: float, flown: Sequence[Aircraft], stride: float) -> None:
-        for a, b, share in self.separation.conflicts(flown, stride):
+        for a, b, share, nearest in self.separation.conflicts(flown, stride):
             pair = [a, b] if a.id < b.id else [b, a]
-            self._note_spell(now - dt * (1 - share), "separation", pair, _apart(a.position, b.position))
+            t, names = now - dt * (1 - min(share, 1.0)), (pair[0].id, pair[1].id)
+            if hypot(*nearest) < COLLISION:
+                self._spells.note(t, "collision", names, f"came within {hypot(*nearest):.1f} m", None, -hypot(*nearest))
+            if share < inf:
+                self._meeting(t, pair, names, nearest)
         if flown and (booms := self._world.booms.values()):
             for aircraft, tanker, share in tanker_conflicts(booms, self._limit, now, dt, flown, stride):
-                if self._begins(tanker.id, aircraft):
-                    detail = _apart(aircraft.position, tanker.true_position(now))
-                    self._record(now - dt * (1 - share), "separation", [aircraft], detail, others=[tanker.id])
+                apart = sub(aircraft.position, tanker.true_position(now))
+                self._meeting(now - dt * (1 - share), [aircraft], (aircraft.id, tanker.id), apart)
+
+    def _meeting(self, t: float, involved: Sequence[Aircraft], names: tuple[str, ...], apart: Vec) -> None:
+        excuse = self._excuses.for_meeting(involved, t, goes_on=self._spells.goes_on("separation", names))
+        detail = f"were {hypot(*apart[:2]):.1f} m across and {abs(apart[2]):.1f} m up from each other"
+        self._spells.note(t, "separation", names, detail, excuse, -hypot(*apart))
 
     def _judge_landing(self, now: float, aircraft: Aircraft) -> None:
         # The end of a fall belongs to the `empty` that caused it.
         if aircraft.charge > 0 and aircraft.crashed:
             drift, descent = hypot(*aircraft.impact[:2]), max(0.0, -aircraft.impact[2])
             detail = f"hit the ground at {descent:.1f} m/s down and {drift:.1f} m/s across"
-            self._record(now, "terrain", [aircraft], detail)
+            self._record(now, "terrain", aircraft, detail)
         if aircraft.charge < aircraft.airframe.reserve:
             detail = f"landed with {aircraft.charge:.1%}, below its reserve of {aircraft.airframe.reserve:.1%}"
-            self._record(now, "reserve", [aircraft], detail)
+            self._record(now, "reserve", aircraft, detail)
         if pad := self._world.pads.under(aircraft):
             others = [other for other in self._standing.get(pad, ()) if other is not aircraft and self._on(other, pad)]
             if others:
-                self._record(now, "pad", [aircraft], f"landed on a pad that {others[0].id} stood on")
+                excuse = self._excuses.for_taken_pad(others[0]) or self._excuses.reason("pad", aircraft)
+                self._spells.note(now, "pad", (aircraft.id,), f"landed on a pad that {others[0].id} stood on", excuse)
             self._standing[pad] = [*others, aircraft]
         else:
-            self._record(now, "pad", [aircraft], f"landed off every pad, {_where(aircraft)}")
+            self._judge_landing_away(now, aircraft)
         self._excuses.end_flight(aircraft)
 
     def _on(self, aircraft: Aircraft, pad: Pad) -> bool:
         return aircraft.state == "ground" and self._world.pads.under(aircraft) == pad
 
-    def _note_spell(self, t: float, rule: Rule, involved: Sequence[Aircraft], detail: str) -> None:
-        if self._begins(rule, *involved):
-            self._record(t, rule, involved, detail)
+    def _judge_landing_away(self, now: float, aircraft: Aircraft) -> None:
+        reach = aircraft.airframe.accuracy.horizontal + PAD_RADIUS
+        site = next((site for site in self._sites if across(site.at, aircraft.position) <= reach), None)
+        if site is None:
+            self._record(now, "pad", aircraft, f"landed off every pad, {_where(aircraft)}")
+        elif (aircraft.id, site.id) not in self._sent_to:
+            is_shut_out = any(closure.shuts_out(aircraft, now) for closure in self._closed)
+            excuse = (
+                "every pad was closed for longer than its charge"
+                if is_shut_out
+                else self._excuses.for_diversion(aircraft)
+            )
+            self._spells.note(now, "pad", (aircraft.id,), f"landed at the landing site {site.id}", excuse)
 
-    def _begins(self, *spell: object) -> bool:
-        """Notes that a spell goes on in this step, and returns whether it is new."""
-        self._spells.add(spell)
-        return spell not in self._earlier_spells
-
-    def _record(
-        self,
-        t: float,
-        rule: Rule,
-        involved: Sequence[Aircraft],
-        detail: str,
-        *,
-        others: Sequence[str] = (),
-        excuse: str | None = None,
-    ) -> None:
-        names = (*(aircraft.id for aircraft in involved), *others)
-        if excuse := excuse or self._excuses.reason(rule, involved, t):
-            self.excused.append(Breach(round(t, 2), rule, names, f"{detail}; {excuse}"))
-        else:
-            self.breaches.append(Breach(round(t, 2), rule, names, detail))
-
-
-def _apart(a: Vec, b: Vec) -> str:
-    return f"were {across(a, b):.1f} m across and {abs(a[2] - b[2]):.1f} m up from each other"
+    def _record(self, t: float, rule: Rule, aircraft: Aircraft, detail: str, severity: float = 0.0) -> None:
+        self._spells.note(t, rule, (aircraft.id,), detail, self._excuses.reason(rule, aircraft), severity)
 
 
 def _where(aircraft: Aircraft) -> str:

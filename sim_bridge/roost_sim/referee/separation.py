@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from math import dist, inf, sqrt
+from math import dist, hypot, inf, sqrt
 
 from roost_protocol.config import Extent
 from roost_protocol.vectors import Vec
 from roost_sim.world.aircraft import Aircraft
+
+COLLISION = 2.0  # m
 
 _ROW = 1 << 32  # packs a cell's two indices into one number
 _CELLS_AHEAD = (1, _ROW - 1, _ROW, _ROW + 1)
@@ -17,14 +19,17 @@ class Separation:
         self.closest = inf
         self._limit = limit
 
-    def conflicts(self, flown: Sequence[Aircraft], stride: float) -> list[tuple[Aircraft, Aircraft, float]]:
-        """Each pair, with the share of the step at which it was first too near. None moved farther than `stride`."""
+    def conflicts(self, flown: Sequence[Aircraft], stride: float) -> list[tuple[Aircraft, Aircraft, float, Vec]]:
+        """Each pair, the share of the step at which it lost its separation, and how it stood at its nearest.
+
+        The share is infinite for a collision within a separation that is smaller still. None moved over `stride`.
+        """
         if len(flown) < 2:
             return []
         if self.closest == inf:
             self.closest = min(dist(a.position, b.position) for a, b in pairwise(flown))
         limit = self._limit
-        corner = sqrt(limit.horizontal**2 + limit.vertical**2)
+        corner = max(COLLISION, hypot(limit.horizontal, limit.vertical))
         reach = max(corner, self.closest)
         found = []
         for a, b in _neighbours(flown, reach + 2 * stride):
@@ -32,11 +37,11 @@ class Separation:
             start = bx - ax, by - ay, bz - az
             (ax, ay, az), (bx, by, bz) = a.position, b.position
             change = bx - ax - start[0], by - ay - start[1], bz - az - start[2]
-            nearest = least_distance(start, change)
+            nearest = hypot(*(apart := nearest_point(start, change)))
             if nearest < self.closest:
                 self.closest = nearest
-            if nearest < corner and (share := entry(start, change, limit)) is not None:
-                found.append((a, b, share))
+            if nearest < corner and ((share := entry(start, change, limit)) is not None or nearest < COLLISION):
+                found.append((a, b, inf if share is None else share, apart))
         return found
 
 
@@ -58,13 +63,12 @@ def _neighbours(flown: Sequence[Aircraft], reach: float) -> Iterator[tuple[Aircr
                         yield aircraft, other
 
 
-def least_distance(start: Vec, change: Vec) -> float:
-    """From the origin to the segment."""
+def nearest_point(start: Vec, change: Vec) -> Vec:
+    """Of the segment, to the origin."""
     (x, y, z), (dx, dy, dz) = start, change
     closing, square = -(x * dx + y * dy + z * dz), dx * dx + dy * dy + dz * dz
     share = 0.0 if closing <= 0 else 1.0 if closing >= square else closing / square
-    x, y, z = x + dx * share, y + dy * share, z + dz * share
-    return sqrt(x * x + y * y + z * z)
+    return x + dx * share, y + dy * share, z + dz * share
 
 
 def entry(start: Vec, change: Vec, cylinder: Extent) -> float | None:

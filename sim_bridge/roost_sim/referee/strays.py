@@ -1,7 +1,7 @@
 """Which aircraft a fault has put off their routes. The referee knows no route, so it goes by the causes."""
 
 from collections.abc import Collection, Sequence
-from math import hypot
+from math import hypot, inf
 
 from roost_mission.model import AgentCrash, Drain, Fault, Wind
 from roost_protocol.wind import air_velocity
@@ -11,18 +11,27 @@ from roost_sim.world.aircraft import Aircraft
 
 TIME_TO_REJOIN = 60.0  # s in touch and unhindered, by when it can have been given a new route
 
+_ONE_SPELL = 10.0  # s
 _LAST_CALL = 60.0  # s of flight above its reserve on the quickest way home, at which it has to turn back
 
 
 class Strays:
     def __init__(
-        self, wind_limit: float, piloted: Collection[Aircraft], outages: Outages, shortfalls: Shortfalls
+        self,
+        wind_limit: float,
+        piloted: Collection[Aircraft],
+        left_hovering: Collection[Aircraft],
+        outages: Outages,
+        shortfalls: Shortfalls,
     ) -> None:
-        self._wind_limit, self._piloted, self._outages, self._shortfalls = wind_limit, piloted, outages, shortfalls
+        self._wind_limit, self._outages, self._shortfalls = wind_limit, outages, shortfalls
+        self._piloted, self._left_hovering = piloted, left_hovering
         self._gale: Wind | None = None
         self._agentless: set[str] = set()
         self._drained: set[str] = set()
         self._hindered: dict[Aircraft, float] = {}  # when it last was, in this flight
+        self._helpless: dict[Aircraft, float] = {}  # likewise
+        self._turned: dict[Aircraft, tuple[object, float]] = {}  # what last hindered it, and since when
 
     def suffer(self, active: Sequence[Fault]) -> None:
         wind = next((fault for fault in reversed(active) if isinstance(fault, Wind)), None)
@@ -32,8 +41,15 @@ class Strays:
 
     def advance(self, now: float, flown: Sequence[Aircraft]) -> None:
         for aircraft in flown:
-            if self.is_helpless(aircraft) or (self._gale and _is_held_back(aircraft, self._gale)):
+            is_helpless = self.is_helpless(aircraft)
+            if is_helpless or (self._gale and _is_held_back(aircraft, self._gale)):
+                was_free = now > self._hindered.get(aircraft, -inf) + _ONE_SPELL
                 self._hindered[aircraft] = now
+                if is_helpless:
+                    self._helpless[aircraft] = now
+                manner = is_helpless, aircraft.is_blind, aircraft in self._piloted
+                if self._turned.get(aircraft, (None,))[0] != manner or was_free:
+                    self._turned[aircraft] = manner, now
             elif aircraft in self._hindered:
                 free_since = max(self._hindered[aircraft], self._outages.last_out_of_touch(aircraft.id, now))
                 if now >= free_since + TIME_TO_REJOIN:
@@ -41,19 +57,25 @@ class Strays:
 
     def is_helpless(self, aircraft: Aircraft) -> bool:
         """No order can move it."""
-        return not aircraft.has_gps or aircraft in self._piloted or aircraft.id in self._agentless
+        is_taken = aircraft in self._piloted or aircraft in self._left_hovering
+        return aircraft.is_blind or is_taken or aircraft.id in self._agentless
 
-    def is_off_route(self, aircraft: Aircraft, now: float) -> bool:
+    def last_helpless(self, aircraft: Aircraft) -> float:
+        return self._helpless.get(aircraft, -inf)
+
+    def since(self, aircraft: Aircraft, now: float) -> float | None:
+        """When a fault last changed its course, if it is off its route."""
         if aircraft in self._hindered:
-            return True
+            return self._turned[aircraft][1]
         if not (self._gale or aircraft.overstated or aircraft.id in self._drained):
-            return False
+            return None
         airframe = aircraft.airframe
         spare = self._shortfalls.left_at_home(aircraft, now) - airframe.reserve
-        return spare < _LAST_CALL * aircraft.drain / airframe.endurance
+        return -inf if spare < _LAST_CALL * aircraft.drain / airframe.endurance else None
 
     def end_flight(self, aircraft: Aircraft) -> None:
-        self._hindered.pop(aircraft, None)
+        for record in (self._hindered, self._helpless, self._turned):
+            record.pop(aircraft, None)
 
 
 def _is_held_back(aircraft: Aircraft, wind: Wind) -> bool:

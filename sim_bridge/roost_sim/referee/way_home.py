@@ -1,39 +1,64 @@
-"""The least charge with which any system could bring an aircraft down on a pad."""
+"""The least charge with which any system could fly an aircraft to a pad, and land it there."""
 
 from collections.abc import Iterable, Sequence
-from math import inf
+from itertools import pairwise
+from math import hypot, inf
 
-from roost_mission.model import AgentCrash, Drain, Fault, Pilot, Wind
+from roost_mission.model import Drain, Fault, Mission, Wind
 from roost_protocol.terrain import CLIMB_COST
-from roost_protocol.vectors import XY, across
+from roost_protocol.vectors import XY, across, flat
 from roost_protocol.wind import air_velocity
-from roost_sim.world.aircraft import CLIMB, DESCENT, Aircraft, ground_speed
+from roost_sim.world.aircraft import ACCELERATION, CLIMB, DESCENT, Aircraft, ground_speed
 from roost_sim.world.ground import Ground
-from roost_sim.world.pads import Pad
 
 _SLOW_HEIGHT = 10.0  # the last of a landing is flown at the slow speed
 _SLOW_DESCENT = 0.5
-_FAILSAFE_DELAY = 45.0  # s of hovering with no agent, before the autopilot returns by itself
+_PADS_TRIED = 3  # the nearest
 
 
-def cost_home(aircraft: Aircraft, pads: Iterable[Pad], faults: Sequence[Fault], now: float) -> float:
-    """Of the hover that `faults` still force on it, and then the quickest straight flight to any pad."""
-    leaves = max([now, *(_holds_until(fault, aircraft) for fault in faults)])
-    if leaves == inf:
-        return inf
-    wind = next((fault for fault in reversed(faults) if isinstance(fault, Wind) and fault.ends > leaves), None)
-    transits = [(_transit(aircraft, pad.at, wind, leaves), pad.at) for pad in pads]
-    slow = min(aircraft.height, _SLOW_HEIGHT)
-    if aircraft.ground is None:
-        flight = max(min(transits)[0], (aircraft.height - slow) / DESCENT)
-    else:
-        flight = _over_hills(aircraft, aircraft.ground, transits, slow)
-    seconds = leaves - now + flight + slow / _SLOW_DESCENT
-    if seconds == inf:
-        return inf
-    drains = [fault for fault in faults if isinstance(fault, Drain) and fault.vehicle == aircraft.id]
-    extra = sum((fault.factor - 1) * min(seconds, max(0.0, fault.ends - now)) for fault in drains)
-    return (seconds + extra) / aircraft.airframe.endurance
+class WaysHome:
+    def __init__(self, mission: Mission) -> None:
+        self._pads = [pad for station in mission.stations for pad in station.pads]
+        self._floor, zones = mission.airspace.floor, mission.airspace.zones
+        self._detours = None
+        if zones.keep_outs or zones.fence:
+            from roost_sim.referee.detours import Detours
+
+            self._detours = Detours(zones)
+
+    def cost(self, aircraft: Aircraft, faults: Sequence[Fault], now: float, leaves: float) -> float:
+        """Of a hover until it `leaves`, and then the quickest flight: round the zones, and no lower than the floor."""
+        if leaves == inf:
+            return inf
+        wind = next((fault for fault in reversed(faults) if isinstance(fault, Wind) and fault.ends > leaves), None)
+        pads = sorted(self._pads, key=lambda pad: across(pad, aircraft.position))[:_PADS_TRIED]
+        transits = [(self._transit(aircraft, pad, wind, leaves, at_rest=leaves > now), pad) for pad in pads]
+        slow, low = min(aircraft.height, _SLOW_HEIGHT), min(aircraft.height, max(_SLOW_HEIGHT, self._floor))
+        if aircraft.ground is None:
+            flight = max(min(transits)[0], (aircraft.height - low) / DESCENT) + (low - slow) / DESCENT
+        else:
+            flight = _over_hills(aircraft, aircraft.ground, transits, low) + (low - slow) / DESCENT
+        seconds = leaves - now + flight + slow / _SLOW_DESCENT
+        if seconds == inf:
+            return inf
+        drains = [fault for fault in faults if isinstance(fault, Drain) and fault.vehicle == aircraft.id]
+        extra = sum((fault.factor - 1) * min(seconds, max(0.0, fault.ends - now)) for fault in drains)
+        return (seconds + extra) / aircraft.airframe.endurance
+
+    def _transit(self, aircraft: Aircraft, pad: XY, wind: Wind | None, leaves: float, *, at_rest: bool) -> float:
+        """With the time that it loses in turning, in gathering speed and in braking."""
+        here, airspeed = flat(aircraft.position), aircraft.airframe.speed
+        if across(here, pad) <= aircraft.airframe.accuracy.horizontal:
+            return 0.0
+        turns = self._detours.way(here, pad, aircraft.airframe.accuracy.horizontal) if self._detours else (here, pad)
+        t = leaves
+        for start, end in pairwise(turns):
+            t += _leg(start, end, airspeed, wind, t)
+        top = min(airspeed, (ACCELERATION * across(here, pad)) ** 0.5)
+        share = top / max(across(*turns[:2]), 1e-9)
+        east, north = (0.0, 0.0) if at_rest else aircraft.velocity[:2]
+        change = hypot((turns[1][0] - here[0]) * share - east, (turns[1][1] - here[1]) * share - north)
+        return t - leaves + (change**2 + top**2) / (2 * ACCELERATION * top)
 
 
 def _over_hills(aircraft: Aircraft, ground: Ground, transits: Iterable[tuple[float, XY]], clearance: float) -> float:
@@ -48,18 +73,11 @@ def _over_hills(aircraft: Aircraft, ground: Ground, transits: Iterable[tuple[flo
     return least
 
 
-def _holds_until(fault: Fault, aircraft: Aircraft) -> float:
-    if not isinstance(fault, Pilot | AgentCrash) or fault.vehicle != aircraft.id:
-        return -inf
-    return fault.ends if isinstance(fault, Pilot) else min(fault.ends, fault.at + _FAILSAFE_DELAY)
-
-
-def _transit(aircraft: Aircraft, pad: XY, wind: Wind | None, now: float) -> float:
-    here, airspeed = aircraft.position, aircraft.airframe.speed
-    distance = across(here, pad)
-    if wind is None or distance == 0:
+def _leg(start: XY, end: XY, airspeed: float, wind: Wind | None, now: float) -> float:
+    distance = across(start, end)
+    if wind is None or distance == 0 or wind.ends <= now:
         return distance / airspeed
-    heading = (pad[0] - here[0]) / distance, (pad[1] - here[1]) / distance
+    heading = (end[0] - start[0]) / distance, (end[1] - start[1]) / distance
     speed, windy = ground_speed(heading, air_velocity(wind.speed, wind.bearing), airspeed), wind.ends - now
     if speed == 0:
         return windy + distance / airspeed

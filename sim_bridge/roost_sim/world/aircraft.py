@@ -15,6 +15,7 @@ FALL = 4.5
 GENTLE_DESCENT = 1.0
 GENTLE_DRIFT = 2.0
 
+_GUST_SHARE, _TRIMS_IN = 0.8, 2.0  # of a sudden wind that it goes with at first, and s
 _TAKE_OFF_RUN = 5.0  # m from where it stood, within which it may brush a slope as it climbs
 _BRUSHING_HEIGHT = 0.01
 
@@ -23,6 +24,7 @@ State = Literal["ground", "air", "docked", "lost"]
 
 class Aircraft:
     __slots__ = (
+        "_leans_into",
         "_stood",
         "airframe",
         "armed",
@@ -61,6 +63,7 @@ class Aircraft:
         self.level = self.level_before = ground.level(*pad) if ground else 0.0  # of the ground below it
         self.position: Vec = (pad[0], pad[1], self.level)  # above the ground at the origin
         self._stood = self.position
+        self._leans_into: XY = (0.0, 0.0)
         self.before = self.position  # where its latest step began
         self.velocity = ZERO
         self.demand = ZERO  # the velocity over the ground that its autopilot asks for
@@ -100,11 +103,13 @@ class Aircraft:
         if self.state == "ground":
             if not powered or up <= 0:
                 return False
-            self.state, self._stood = "air", self.position
+            self.state, self._stood, self._leans_into = "air", self.position, wind
         self.wind = wind
         if powered:
             if self.is_blind:
                 east, north = wind
+            else:
+                east, north = self._shaken(east, north, wind, dt)
             if hypot(east - wind[0], north - wind[1]) > self.airframe.speed:
                 east, north = _possible(east, north, wind, self.airframe.speed)
             up = CLIMB if up > CLIMB else -DESCENT if up < -DESCENT else up
@@ -131,6 +136,13 @@ class Aircraft:
         charge = self.charge - dt * self.drain / self.airframe.endurance
         self.charge = charge if charge > 0 else 0.0
         return True
+
+    def _shaken(self, east: float, north: float, wind: XY, dt: float) -> XY:
+        """A change in the wind carries it along until its autopilot has leant into that."""
+        gust_east, gust_north = wind[0] - self._leans_into[0], wind[1] - self._leans_into[1]
+        share = _TRIMS_IN / (_TRIMS_IN + dt)
+        self._leans_into = wind[0] - gust_east * share, wind[1] - gust_north * share
+        return east + gust_east * _GUST_SHARE, north + gust_north * _GUST_SHARE
 
     def _move_over(self, ground: Ground, end: Vec, velocity: Vec) -> float:
         """Returns the height that it gained in following the ground up."""

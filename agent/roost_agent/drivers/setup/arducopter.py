@@ -25,7 +25,7 @@ _RULES = (
         "so that the failsafe watches the agent",
     ),
     one_of((Name("SYSID_ENFORCE", INT8),), {0: "off"}, "so that a ground station is still obeyed", required=False),
-    between((Name("GUID_TIMEOUT"),), 1, LONGEST_COAST, LONGEST_COAST, rules.STOPS, required=False),
+    between((Name("GUID_TIMEOUT"),), 0.5, LONGEST_COAST, LONGEST_COAST, rules.STOPS, required=False),
     speed_limit((Name("WPNAV_SPEED_UP", REAL, _CM), Name("WP_SPD_UP")), CLIMB, 2.5),
     speed_limit((Name("WPNAV_SPEED_DN", REAL, _CM), Name("WP_SPD_DN")), DESCENT, 1.5),
     speed_limit((Name("LAND_SPEED", INT16, _CM), Name("LAND_SPD_MS")), TOUCHDOWN, TOUCHDOWN),

@@ -1,4 +1,5 @@
 // The crew's view. It asks once a second, which a phone that sleeps and wakes bears better than a stream.
+import { attempt, showReceipt } from "./actions/forms.js";
 import { ask } from "./actions/question.js";
 import { get, pause, post, request, untilAnswered } from "./data/api.js";
 import { signIn } from "./data/session.js";
@@ -17,7 +18,7 @@ const [page, stations, notice] = ["#crew", "#crew select", "#notice"].map((selec
 page.hidden = false;
 tell("Connecting…", "info");
 const holder = await untilAnswered(() => get("token"));
-const rows = { launching: movementRow, landing: movementRow, waiting: swapRow, later: movementRow, cleared: movementRow };
+const rows = { launching: movementRow, landing: movementRow, waiting: swapRow, later: movementRow, cleared: movementRow, parked: movementRow };
 const lists = Object.entries(rows).map(([name, newRow]) => [name, keyedList(find(`#${name} ul`), ({ vehicle }) => vehicle, newRow)]);
 let [crew, heardAt] = [null, Date.now()];
 
@@ -48,18 +49,19 @@ function show() {
   page.classList.toggle("stale", stale);
   if (stale) tell("No connection. This is old, and aircraft may land or launch unannounced.", "alarm");
   if (!crew) return;
-  if (!stale) tell(PHASES[crew.phase] ?? "", "info");
+  if (!stale) tell(crew.sky ?? PHASES[crew.phase] ?? "", crew.sky ? "warning" : "info");
   setText(find("h1", page), crew.mission);
   offerStations();
   const here = (items) => items.filter(({ station }) => !stations.value || station === stations.value);
   const [landing, launching] = [here(crew.landing), here(crew.launching)];
-  const isNext = ({ seconds }, index) => index === 0 || seconds < 2 * SOON;
+  const isNext = ({ seconds }, index) => index === 0 || seconds === null || seconds < 2 * SOON;
   const parts = {
     launching: launching.filter(({ seconds }) => seconds !== null),
     landing: landing.filter(isNext),
     waiting: here(crew.waiting),
     later: landing.filter((each, index) => !isNext(each, index)),
     cleared: launching.filter(({ seconds }) => seconds === null),
+    parked: here(crew.parked),
   };
   for (const [name, showList] of lists) showList(parts[name]);
 }
@@ -85,9 +87,12 @@ function card(vehicle, last) {
 
 function movementRow({ vehicle }) {
   const time = element("time");
-  const { node, fill } = card(vehicle, time);
+  const button = element("button", { className: "grave", ariaLabel: `Not ready ${vehicle}` }, "Not ready");
+  const { node, fill } = card(vehicle, element("div", { className: "last" }, time, button));
+  button.onclick = () => takeBack(vehicle);
   function showMovement(item) {
-    fill(item, [!item.heard && "Not heard"]);
+    fill(item, [!item.heard && "Not heard", item.reason]);
+    button.hidden = !(item.cleared && holder.may_clear);
     node.classList.toggle("soon", item.seconds !== null && item.seconds < SOON);
     setText(time, item.seconds === null ? "" : item.seconds < 1 ? "now" : clock(item.seconds));
   }
@@ -100,20 +105,28 @@ function swapRow({ vehicle }) {
   function showSwap(item) {
     const due = item.due_in < -1 ? `${clock(-item.due_in)} late` : item.due_in >= 1 && `Due in ${clock(item.due_in)}`;
     const power = item.heard ? `Pack ${percent(item.charge)}` : "Off, or booting";
-    fill(item, [due, power, ...item.problems.map(capitalised)]);
+    fill(item, [due, power, item.reason, ...item.problems.map(capitalised)]);
     setAttribute(node, "data-tone", item.late ? "alarm" : "info");
-    button.hidden = !holder.may_command || crew.phase === "done";
+    button.hidden = !holder.may_clear || crew.phase === "done";
     button.onclick = () => askIfReady(item);
   }
   return { node, show: showSwap };
 }
 
-function askIfReady({ vehicle, pad }) {
+/** It asks nothing first, since a launch may be seconds away and no harm comes of it. */
+function takeBack(vehicle) {
+  return attempt(async () => {
+    await post("events", { type: "not_ready", vehicle });
+    showReceipt(`${vehicle} is no longer cleared. Stand clear until it shows under Waiting for you.`);
+  });
+}
+
+function askIfReady({ vehicle, pad, turn }) {
   ask({
     title: `Is ${vehicle} on pad ${pad} ready?`,
     text: "Its pack is in, and everyone is clear of it. It may arm at any moment.",
     verb: "Hands clear",
-    send: () => post("events", { type: "ready", vehicle }),
+    send: () => post("events", { type: "ready", vehicle, turn }),
     receipt: `${vehicle} is cleared. Stand clear.`,
   });
 }

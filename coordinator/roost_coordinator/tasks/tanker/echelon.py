@@ -1,5 +1,6 @@
 """Keeps the members in the order of the line. Each moves only into a place that is known to be free."""
 
+from functools import partial
 from itertools import takewhile
 
 from roost_coordinator.tasks.tanker.formation import DOCK, Formation, Place
@@ -63,14 +64,14 @@ class Echelon:
             member.go(now, Place(place.slot, below=True), Place(slot, below=True))
         elif place.slot != slot:
             member.go(now, Place(slot, below=True))
-        elif self._is_free(slot):
+        elif self._is_free(now, slot):
             member.go(now, Place(slot))
 
     def _close_up(self, now: float, member: Member, slot: int) -> None:
         """As far towards the slot as the way is free."""
         step = 1 if slot > member.place.slot else -1
-        if way := list(takewhile(self._is_free, range(member.place.slot + step, slot + step, step))):
+        if way := list(takewhile(partial(self._is_free, now), range(member.place.slot + step, slot + step, step))):
             member.go(now, Place(way[-1]))
 
-    def _is_free(self, slot: int) -> bool:
-        return all(Place(slot) not in (other.place, other.goal) for other in self.members)
+    def _is_free(self, now: float, slot: int) -> bool:
+        return not any(other.takes_up(now, Place(slot)) for other in self.members)

@@ -39,6 +39,13 @@ class Member:
         """Its place, once every move that was asked of it is confirmed."""
         return self._pending[-1].goal if self._pending else self.place
 
+    def takes_up(self, now: float, place: Place) -> bool:
+        """One that it is leaving stays its own until it reports from well on its way."""
+        report = self.aircraft.report
+        known = min(now, self.aircraft.heard) - report.late
+        leaving = (move.start for move in self._moves if known < (move.begins + 2 * move.ends) / 3)
+        return place in (self.place, self.goal, *leaving)
+
     def is_still(self, now: float) -> bool:
         """By the time that another order could take effect."""
         return self.settled_at <= now + NOTICE and not self._pending

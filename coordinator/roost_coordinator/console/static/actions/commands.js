@@ -15,7 +15,7 @@ export const COMMANDS = {
   resume: {
     verb: "Resume",
     icon: "play",
-    effect: "Go back to work. This may launch aircraft, so see that the pads are clear.",
+    effect: "Lift the latest restraint; a stricter one from before stays. This may launch aircraft, so see that the pads are clear.",
   },
   recall: {
     verb: "Recall",
@@ -44,6 +44,11 @@ export const COMMANDS = {
     title: "Clear % to launch",
     effect: "Its pack is in, and hands are clear. It may arm at any moment. This holds for one launch.",
   },
+  not_ready: {
+    verb: "Not ready",
+    title: "Take back the Ready of %",
+    effect: "It does not launch before another Ready.",
+  },
   refuel: { verb: "Refuel", effect: "Join the tanker's queue now." },
   out_of_service: {
     verb: "Stand down",
@@ -57,7 +62,8 @@ export const COMMANDS = {
 export function command(type, vehicle) {
   const { verb, grave, effect, title = `${verb} %` } = COMMANDS[type];
   const order = title.replace("%", () => vehicle ?? "all aircraft");
-  const send = () => post("events", vehicle === null ? { type } : { type, vehicle });
+  const turn = type === "ready" ? state.picture.vehicles.find(({ id }) => id === vehicle)?.turn : undefined;
+  const send = () => post("events", vehicle === null ? { type } : { type, vehicle, turn });
   ask({ title: `${order}?`, text: effect, verb, grave, send, receipt: `Recorded: ${order}` });
 }
 
@@ -102,6 +108,7 @@ export function commandsFor(vehicle) {
     isOutOfService(vehicle) && "resume", // that hides any other restraint
     vehicle.activity === "pilot" && "handback",
     vehicle.awaits_ready && "ready",
+    vehicle.cleared && "not_ready",
     vehicle.silent && "release",
     state.picture.subjects.some(({ kind }) => kind === "tanker") && "refuel",
     isOutOfService(vehicle) ? "in_service" : "out_of_service",

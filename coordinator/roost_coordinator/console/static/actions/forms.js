@@ -60,7 +60,7 @@ export const attempt = (send) => send().catch((cause) => showReceipt(reasonFor(c
 const reasonFor = (cause) =>
   cause instanceof Refusal ? `The coordinator says: ${cause.message.replace(/^(event|fault): /gm, "")}` : UNANSWERED;
 
-function showReceipt(text) {
+export function showReceipt(text) {
   setText(find("#receipt"), text);
   clearTimeout(receiptTimer);
   receiptTimer = setTimeout(() => setText(find("#receipt"), ""), RECEIPT_STAYS);

@@ -11,11 +11,17 @@ export function ask({ title, text, verb, grave = false, fields = [], send, recei
   find(".fields", form).replaceChildren(...fields);
   showRefusal(form, "");
   form.ariaBusy = "false"; // an unanswered command must not hold up the next
+  setText(cancel, "Cancel");
   cancel.onclick = () => dialog.close();
   const onsubmit = async (event) => {
     event.preventDefault();
+    // What is on its way cannot be called back, so nothing may offer to.
+    setText(cancel, "Close");
+    setText(find("#question-text"), "Sent. Waiting for the answer.");
     const taken = await submit(form, () => send(valuesOf(form)), receipt);
-    if (taken && form.onsubmit === onsubmit) dialog.close();
+    if (form.onsubmit !== onsubmit) return;
+    if (taken) dialog.close();
+    else setText(find("#question-text"), text);
   };
   form.onsubmit = onsubmit;
   dialog.showModal();
