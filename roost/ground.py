@@ -19,6 +19,7 @@ from roost_coordinator.api.server import serve_api
 from roost_coordinator.api.tokens import TokenFolder
 from roost_coordinator.console.live import LivePictures
 from roost_coordinator.console.tiles import Tiles
+from roost_coordinator.core import CoordinatorCore
 from roost_coordinator.operating.alarm_url import AlarmUrl, calling
 from roost_coordinator.operating.control import Control
 from roost_coordinator.shell import Coordinator
@@ -32,6 +33,7 @@ from roost_protocol.errors import InputError
 from roost_protocol.frame import Frame
 from roost_protocol.keys import read_ground_keys
 from roost_protocol.links.connect import ListeningLink, open_ground
+from roost_protocol.peer_wire import wrapped_peer_keys
 from roost_protocol.service import beats
 
 log = logging.getLogger(__name__)
@@ -84,6 +86,7 @@ async def serve(
             core.note_doubled(link.doubled())
             coordinator.tick(now)
 
+        keyring.share(coordinator.core)
         control = Control(lambda: coordinator, link.dropped, start)
         pictures = LivePictures(control, "flight")
         api = serve_api(control, tokens, http, pictures=pictures, tiles=tiles, read_log=LiveLog(state))
@@ -105,6 +108,7 @@ async def serve(
         async for lags in beats(TICK):
             if notice := keyring.refresh(link):
                 notify(notice)
+                keyring.share(coordinator.core)
             if lags[0] > _OVERRUN:
                 coordinator.core.cadence.catch_breath(clock.now())
             tick()
@@ -164,6 +168,9 @@ class _Keyring:
             self.keys = keys
             link.rekey(keys)
         return f"keys changed or revoked: {', '.join(changed)}" if changed else None
+
+    def share(self, core: CoordinatorCore) -> None:
+        core.site.share(wrapped_peer_keys(self.keys, core.epoch))
 
     def _read(self) -> dict[str, bytes]:
         return {name: key for name, key in read_ground_keys(self._folder).items() if name in self._names}

@@ -75,7 +75,7 @@ class Programs:
         self._restart_at = math.inf
         self.now = self._last_up = self._operator_spoke = 0.0
         self._earlier_refusals: list[Refusal] = []
-        self.agents = {name: Agent(*ends[name], self._disks[name]) for name in ends}
+        self.agents = {name: self._agent(name) for name in ends}
         self.is_up = False
         self.start_coordinator(0.0)
 
@@ -159,10 +159,13 @@ class Programs:
         self._earlier_refusals = list(self._simulation.refused)
 
     def start_agent(self, name: str) -> None:
-        self.agents[name] = Agent(*self._ends[name], self._disks[name])
+        self.agents[name] = self._agent(name)
 
     def kill_agent(self, name: str) -> None:
         self.agents.pop(name, None)
+
+    def _agent(self, name: str) -> Agent:
+        return Agent(*self._ends[name], self._disks[name], peers=self._simulation.peers(name))
 
     def _follow_power(self, now: float) -> None:
         earlier, self._unpowered = self._unpowered, self._simulation.world.unpowered

@@ -8,19 +8,21 @@ from msgspec.structs import replace
 from roost_agent import looking, orders
 from roost_agent.drivers.base import Backstop, Idle, Land, Needs, Setpoint, TakeOff, Telemetry, Want
 from roost_agent.gauge import Gauge
+from roost_agent.give_way import GiveWay, bars_launch
 from roost_agent.guard import Charge, Guard
 from roost_agent.guidance import WARNING, Guidance
 from roost_agent.memory import FlightMemory
+from roost_agent.neighbours import LOOK_AHEAD, Neighbours, Other
 from roost_agent.timekeeper import Timekeeper
 from roost_agent.trail import Trail
 from roost_protocol.config import CRUISE_SHARE, LAUNCH_HEIGHT, REPORT_EVERY
 from roost_protocol.energy import time_left
 from roost_protocol.frame import Frame
-from roost_protocol.messages import NO_ORDER, Beacon, Briefing, Order, OrderId, Report, State
+from roost_protocol.messages import INTENT_STEP, NO_ORDER, Beacon, Briefing, Intent, Order, OrderId, Report, State
 from roost_protocol.navigator import Navigator
 from roost_protocol.route import Route
 from roost_protocol.terrain import FLAT, ground_of
-from roost_protocol.vectors import ZERO, Vec, flat
+from roost_protocol.vectors import ZERO, Vec, add, flat, raised
 
 _LIVE_LINK = 6.0  # s since a report was answered
 _PROMPT_ANSWER = 1.0  # s
@@ -41,6 +43,7 @@ class _Flight(Struct):
     order: Order
     guidance: Guidance
     guard: Guard
+    give_way: GiveWay
     launched: bool = False
     escape: Route | None = None
     adrift: bool = False  # it cannot go on along its route
@@ -55,6 +58,8 @@ class AgentCore:
         self._time = Timekeeper(memory.offset if memory else None)
         self._gauge = Gauge(memory.shortfall if memory else 0.0)
         self._trail = Trail()
+        self._neighbours = Neighbours()
+        self._last_place = ZERO
         self._telemetry = Telemetry()
         self._position: Vec | None = None
         self._site: _Site | None = None
@@ -77,6 +82,10 @@ class AgentCore:
             below = self._ground.height(east, north)
             self._datum = self._datum if telemetry.airborne else below
             self._position = east, north, telemetry.height + self._datum - below
+            self._last_place = self._position
+        if self._site and self._time.offset is not None and (telemetry.sightings or self._neighbours.contacts):
+            here, highest = self._own_place(telemetry), self._site.briefing.ceiling + self._ground.highest
+            self._neighbours.sight(telemetry.sightings, self._site.frame, here, self._time.offset, highest)
         self._seen_down |= telemetry.heard and not telemetry.armed
         self._gauge.read(now, telemetry, self._site.briefing.airframe.endurance if self._site else math.inf)
         if self._telemetry.airborne and not telemetry.airborne:
@@ -100,6 +109,26 @@ class AgentCore:
             self._answered = beacon.order.id
             if self._refusal is None:
                 self._take(beacon.order)
+
+    def overhear(self, now: float, name: str, intent: Intent, *, goes_first: bool) -> None:
+        if (t := self._time.mission_time(now)) is not None:
+            below = self._ground.height(*flat(intent.ahead[-1]))
+            self._neighbours.hear(t, name, intent, goes_first=goes_first, ground=below)
+
+    def intent(self, now: float) -> Intent | None:
+        """For the other agents, while it is in the air."""
+        telemetry, flight, t = self._telemetry, self._flight, self._time.mission_time(now)
+        if t is None or not telemetry.airborne or self._last_place is ZERO:
+            return None
+        here = self._own_place(telemetry)
+        if flight is None or flight.interrupted or self._position is None:
+            return Intent(t, (here, add(here, telemetry.velocity, INTENT_STEP)), steered=False)
+        ahead = flight.guidance.intended(t, INTENT_STEP, 1 + round(LOOK_AHEAD / INTENT_STEP))
+        return Intent(t, (here, *ahead[1:]), telemetry.steerable and t - flight.guidance.late < flight.guidance.lands)
+
+    @property
+    def peer_key(self) -> bytes:
+        return self._site.briefing.peer_key if self._site else b""
 
     @property
     def is_a_stranger(self) -> bool:
@@ -140,7 +169,7 @@ class AgentCore:
         if flight.launched:
             self._set_flight(None)
         elif t >= flight.guidance.route.begins:
-            self._refusal = self._bar_to_launch(now, t - flight.guidance.route.begins)
+            self._refusal = self._bar_to_launch(site, now, t, t - flight.guidance.route.begins)
             if self._refusal is None:
                 self._lifting = True
                 return TakeOff(LAUNCH_HEIGHT, site.navigator.airframe.speed)
@@ -175,6 +204,7 @@ class AgentCore:
             trail=self._trail.oldest(answered=now - self._time.heard <= self.report_every + _PROMPT_ANSWER),
             order=flight.order if flight and self._order_is_asked else None,
             next_in=self.report_every,
+            contacts=self._neighbours.contacts,
         )
 
     @property
@@ -261,7 +291,7 @@ class AgentCore:
             if old:
                 guidance.carry_on(old.guidance, order.absorbs)
             guard = self._guard(order.route, order)
-            flight = _Flight(order, guidance, guard, launched=bool(old and old.launched))
+            flight = _Flight(order, guidance, guard, GiveWay(guard.pad), launched=bool(old and old.launched))
         self._set_flight(flight)
 
     def _guard(self, route: Route, order: Order) -> Guard:
@@ -281,14 +311,23 @@ class AgentCore:
         if self.backstop and self.backstop.home != home:
             self.backstop = replace(self.backstop, home=home, home_height=0.0)
 
-    def _bar_to_launch(self, now: float, overdue: float) -> str | None:
+    def _bar_to_launch(self, site: _Site, now: float, t: float, overdue: float) -> str | None:
         if self._telemetry.taken_over:
             return "a pilot has taken over"
         if overdue > _TIME_TO_LIFT:
             return self._telemetry.problem or "it did not take off in time"
         if now - overdue - self._time.heard > _LIVE_LINK:
             return "the link was down at launch time"
+        if not self._lifting and bars_launch(t, self._last_place, self._others(site, t), self._ground):
+            return "another aircraft is in its way"
         return None
+
+    def _own_place(self, telemetry: Telemetry) -> Vec:
+        """With its height above the origin. Without a position, it is where it last had one."""
+        return raised(self._last_place, telemetry.height + self._datum)
+
+    def _others(self, site: _Site, t: float) -> list[Other]:
+        return self._neighbours.near(t, self._last_place, site.briefing.separation)
 
     def _fly(self, flight: _Flight, site: _Site, t: float, now: float) -> Want:
         if self._telemetry.taken_over:
@@ -319,6 +358,15 @@ class AgentCore:
         charge = self._charge(site, evades=flight.order.evades and flight.escape is None)
         if way := flight.guard.watch(site.navigator, flight.guidance.route, on_route, charge):
             self._turn_home(flight, way, t)
+        others = self._others(site, t)
+        if others and (
+            way := flight.give_way.keep_clear(t, flight.guidance, others, site.navigator, site.briefing, charge)
+        ):
+            self._refusal = "it gave way to another aircraft"
+            self._turn_home(flight, way, t)
+        return self._setpoint(flight, site, t, now)
+
+    def _setpoint(self, flight: _Flight, site: _Site, t: float, now: float) -> Setpoint:
         windy = self._gauge.excess_wind > 0
         (east, north, height), velocity = flight.guidance.follow(t, self._position, windy=windy)
         if headway := flight.guidance.headway:

@@ -14,6 +14,7 @@ _LAG_ALLOWED = 1.5  # m
 _SHARE_IN_WIND = 0.4
 _LAG_TO_STOP = 4.0  # m more, at which the route waits altogether
 WARNING = 5.0  # s for which an aircraft waits after a stop, so that others can be moved out of its way
+_HALT = 1.5  # s
 _HELD_BACK = 8.0  # s of falling behind on one leg that show a headwind, and not a slow start
 _LONGEST_STOP = 90.0  # s; by then the autopilot has long gone home
 _SAME_PLACE = 0.5
@@ -42,6 +43,15 @@ class Guidance:
         """From the route that this one revises, and whose times it has put off by so many seconds."""
         self.pause = max(0.0, old.pause)
         self.late = max(old.late - absorbed, -self.pause)
+
+    def halt(self) -> None:
+        """It stands still on its route, for as long as this is called on every tick."""
+        self.pause = max(self.pause, _HALT)
+
+    def intended(self, t: float, step: float, count: int) -> tuple[Vec, ...]:
+        """Its places on the route from now on, with their heights above the origin."""
+        step = 0.0 if self.pause > 0 else step
+        return tuple(self._ground.lifted(self.route.position(t - self.late + n * step)) for n in range(count))
 
     def await_take_off(self, t: float) -> None:
         self.late = max(self.late, t - self._steered.begins)

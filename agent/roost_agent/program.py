@@ -1,6 +1,7 @@
 """One aircraft's agent, as a program of its own."""
 
 import logging
+from contextlib import nullcontext
 from pathlib import Path
 
 from roost_agent.memory import FileStore
@@ -11,6 +12,7 @@ from roost_agent.port.stamps import StampFile
 from roost_agent.shell import Agent
 from roost_protocol.clock import TICK, uptime
 from roost_protocol.keys import read_agent_key
+from roost_protocol.links.broadcast import open_peers
 from roost_protocol.links.connect import open_agent
 from roost_protocol.service import beats
 
@@ -20,14 +22,20 @@ _LISTEN_INTERVAL = 0.025
 
 
 async def serve(
-    key_file: Path, link_url: str, autopilot_address: str, state: Path, signing_key_file: Path | None
+    key_file: Path,
+    link_url: str,
+    autopilot_address: str,
+    state: Path,
+    signing_key_file: Path | None,
+    peers_at: str | None,
 ) -> None:
     vehicle, key = read_agent_key(key_file)
     store = FileStore(state, vehicle)
     signing = Signing(read_signing_key(signing_key_file), StampFile(state)) if signing_key_file else None
-    with open_autopilot(autopilot_address, signing) as autopilot:
+    radio = open_peers(peers_at, vehicle, key) if peers_at is not None else nullcontext()
+    with radio as peers, open_autopilot(autopilot_address, signing) as autopilot:
         async with open_agent(link_url, vehicle, key) as link:
-            agent, next_tick, told = Agent(link, autopilot, store, autopilot.trouble), uptime(), ""
+            agent, next_tick, told = Agent(link, autopilot, store, autopilot.trouble, peers), uptime(), ""
             async for _ in beats(_LISTEN_INTERVAL):
                 now = uptime()
                 if now < next_tick - _LISTEN_INTERVAL / 2:

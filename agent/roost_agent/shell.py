@@ -13,7 +13,7 @@ from roost_agent.memory import AgentMemory, Store
 from roost_agent.steady import SteadyClock
 from roost_protocol.clock import TICK
 from roost_protocol.config import REPORT_EVERY
-from roost_protocol.links import AgentLink, Link
+from roost_protocol.links import AgentLink, Link, PeerLink
 
 _CALLS, _CALL_INTERVAL = 20, 0.04  # at the start, since the first reports only connect and earn a session
 _IDLE_TICK = 2 * TICK  # on the ground with no order, nothing needs the pace of setpoints
@@ -26,7 +26,9 @@ class Agent:
         autopilot: Link[MAVLink_message, MAVLink_message],
         store: Store | None = None,
         port_trouble: Callable[[], str | None] | None = None,
+        peers: PeerLink | None = None,
     ) -> None:
+        self._peers, self._peer_key, self._spoke = peers, b"", -math.inf
         self._link, self._autopilot, self._store, self._port_trouble = link, autopilot, store, port_trouble
         self._saved = store.load() if store else AgentMemory()
         self.core = AgentCore(self._saved.flight)
@@ -53,6 +55,8 @@ class Agent:
             telemetry = replace(telemetry, problem=cause, findings=(cause,))
         core.sense(now, telemetry)
         self._listen(now)
+        if self._peers:
+            self._confer(now, self._peers)
         want = core.steer(now)
         if core.backstop is not self._backstop and core.backstop:
             self._backstop = core.backstop
@@ -84,6 +88,17 @@ class Agent:
         if self._calls_left and self.core.backstop is None and now - self._reported > _CALL_INTERVAL:
             self._calls_left, self._reported = self._calls_left - 1, now
             self._link.send(self.core.report(now))
+
+    def _confer(self, now: float, peers: PeerLink) -> None:
+        core = self.core
+        if core.peer_key != self._peer_key:
+            self._peer_key = core.peer_key
+            peers.rekey(core.peer_key)
+        for name, heard in peers.receive():
+            core.overhear(now, name, heard, goes_first=name < peers.vehicle)
+        if now - self._spoke + TICK / 2 > REPORT_EVERY and (intent := core.intent(now)):
+            self._spoke = now
+            peers.send(intent)
 
     def _listen(self, now: float) -> None:
         for beacon in self._link.receive():

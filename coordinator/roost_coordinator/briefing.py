@@ -31,6 +31,8 @@ def brief(briefing_id: OrderId, aircraft: Aircraft, site: Site) -> Briefing:
         min((station.full_charge for station in charging), default=None),
         max((station.setup for station in charging), default=0.0),
         tuple(each.at for each in mission.landing_sites),
+        mission.airspace.separation,
+        site.peer_keys.get(aircraft.id, b""),
     )
 
 

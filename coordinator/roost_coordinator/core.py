@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from roost_coordinator.agenda import Agenda
 from roost_coordinator.airspace import strays
+from roost_coordinator.airspace.passers import Passers
 from roost_coordinator.briefing import brief
 from roost_coordinator.cadence import ROUND, Cadence
 from roost_coordinator.dispatch.matching import Dispatch
@@ -79,6 +80,7 @@ class CoordinatorCore:
         }
         self._tower, self._registry = Tower(self.epoch, list(self.fleet.values()), site), Registry(site.ledger)
         self.operator = Operator(self.fleet, site, self._tower)
+        self.passers = Passers(site)
         self._voided: list[str] = []
         self._crews = Crews(mission, self.fleet, site.notices.append)
         self._dispatch = Dispatch(self.fleet, self._tower, site)
@@ -218,6 +220,8 @@ class CoordinatorCore:
         if self._crews.voids_ready(now, aircraft, *earlier):
             aircraft.ready_at, aircraft.awaits_ready = None, True
             self._voided.append(aircraft.id)
+        if report.contacts:
+            self.passers.hear(now, report.contacts)
         if report.wind and report.state != "ground":
             if now > self._windy_until:
                 self.site.notices.append(f"{aircraft.id} finds a wind of {report.wind:g} m/s, so nothing launches")
@@ -244,6 +248,7 @@ class CoordinatorCore:
         for aircraft in self.fleet.values():
             if aircraft.report.state != "ground":
                 strays.track(now, aircraft, self.site)
+        self.passers.review(now, self.fleet.values())
         swaps = self._crews.review(now)
         self.site.stations.forecast(
             now, self.fleet.values(), swaps, may_launch=self.may_launch and not self._is_windy(now)

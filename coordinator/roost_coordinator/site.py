@@ -1,7 +1,7 @@
 """The parts of the coordinator that all planning consults."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import shapely
 from msgspec.structs import replace
@@ -38,6 +38,7 @@ class Site:
         self.standing = StandingSpots(self.layers)
         self.notices: list[str] = []  # for the operator
         self.version = 0  # of all that a briefing tells
+        self.peer_keys: Mapping[str, bytes] = {}  # by vehicle, and wrapped
         self.lid: float | None = None  # above which the whole sky is closed
         self.clearing: ClearSky | None = None  # in force
         self._fixed_zones = _over_known_ground(mission)
@@ -51,8 +52,12 @@ class Site:
             )
         return self._navigators[airframe]
 
-    def add_zone(self, event: NewKeepOut | NewHazard) -> None:
-        self._pop_ups.append(event)
+    def share(self, peer_keys: Mapping[str, bytes]) -> None:
+        self.peer_keys = peer_keys
+        self.version += 1
+
+    def add_zone(self, event: NewKeepOut | NewHazard, instead_of: NewKeepOut | None = None) -> None:
+        self._pop_ups = [*(each for each in self._pop_ups if each is not instead_of), event]
         self._map_zones()
 
     def change(self, event: Conditions) -> None:

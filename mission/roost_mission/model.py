@@ -5,7 +5,7 @@ from typing import Literal
 
 from msgspec import Struct, field
 
-from roost_protocol.config import REPORT_EVERY, Airframe, Extent
+from roost_protocol.config import REPORT_EVERY, SEPARATION, Airframe, Extent
 from roost_protocol.terrain import Terrain
 from roost_protocol.vectors import XY
 from roost_protocol.zones import SKY, Hazard, Ring, Slab, Zones
@@ -15,7 +15,7 @@ class Airspace(Struct, frozen=True):
     zones: Zones = Zones()
     floor: float = 20.0
     ceiling: float = 120.0
-    separation: Extent = Extent(10.0, 5.0)
+    separation: Extent = SEPARATION
 
 
 class StatedWind(Struct, frozen=True):
@@ -364,9 +364,31 @@ class FalseFull(BaseFault, frozen=True, tag="false_full"):
     charge: float  # that its next pack truly holds
 
 
-WorldFault = VehicleLost | Drain | Wind | ChargerDown | LateSwap | Pilot | GpsLost | FalseFull
+class Traffic(BaseFault, frozen=True, kw_only=True, tag="traffic"):
+    """A crewed aircraft that sends ADS-B flies straight over where a vehicle now is, and as far beyond."""
+
+    vehicle: str
+    bearing: float = field(name="from")
+    speed: float
+    altitude: float
+    warning: float = 90.0  # s until it is there
+    loss: float = 0.0  # the share of its messages that each receiver misses
+
+    @property
+    def ends(self) -> float:
+        return self.at + (self.lasts or 2 * self.warning)
+
+
+WorldFault = Traffic | VehicleLost | Drain | Wind | ChargerDown | LateSwap | Pilot | GpsLost | FalseFull
 ProgramFault = CoordinatorCrash | DiskFull | AgentCrash | ClockSkew
 Fault = LinkDown | LinkNoise | LinkLimit | WorldFault | ProgramFault
+
+
+class Peers(Struct, frozen=True):
+    """The radio between agents, in simulation."""
+
+    reach: float = 500.0
+    loss: float = 0.0
 
 
 class Mission(Struct, frozen=True, kw_only=True):
@@ -385,6 +407,7 @@ class Mission(Struct, frozen=True, kw_only=True):
     landing_sites: tuple[LandingSite, ...] = ()
     events: tuple[Event, ...] = ()  # in order of time
     faults: tuple[Fault, ...] = ()
+    peers: Peers | None = None
 
     @property
     def all_tasks(self) -> tuple[Task, ...]:

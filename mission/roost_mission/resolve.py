@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from roost_mission.geometry import SAME_SPOT, Spots
 from roost_mission.layout import Ground
 from roost_mission.mistakes import KeyPath, Mistakes, dotted, quoted
-from roost_mission.model import Airspace, Event, LandingSite, Mission, NewKeepOut, Station, Tanker, Task, Vehicle
+from roost_mission.model import Airspace, Event, LandingSite, Mission, NewKeepOut, Peers, Station, Tanker, Task, Vehicle
 from roost_mission.schema import events, faults, places, site, tankers, tasks, terrain, values, wind
 from roost_mission.schema.entry import Reader, Refused, Scope, attempt, expected, items, screened
 from roost_mission.terrain.site import places_of
@@ -39,6 +39,7 @@ _OPTIONAL = (
     "tankers",
     "events",
     "faults",
+    "peers",
 )
 _STATED_FOR_FLIGHT = {
     "terrain": "`terrain: flat` if the ground is level with the origin",
@@ -92,6 +93,7 @@ class _Resolver:
         happenings = (*self._limited_keep_outs(), *happenings)
         self._check_unique(self._movers)
         injected = tuple(entry.build() for entry in self._entries("faults", faults.fault).values())
+        peers = self._read("peers", faults.PeersEntry.read)
         grid = self._terrain(terrain_files, stations, vehicles, (*landing_sites, *flown_tankers, *work, *happenings))
         if vehicles and scope.airspace is not None:
             so_far = replace(_DEFAULTS, airspace=scope.airspace, vehicles=vehicles, terrain=grid, tankers=flown_tankers)
@@ -115,6 +117,7 @@ class _Resolver:
             landing_sites=landing_sites,
             events=happenings,
             faults=injected,
+            peers=Peers(peers.reach, peers.loss) if peers else None,
         )
 
     def _read(self, key: str, reader: Reader[T], default: T | None = None) -> T | None:

@@ -28,6 +28,10 @@ class Extent(Struct, frozen=True):
     vertical: float
 
 
+SEPARATION = Extent(10.0, 5.0)  # unless the mission says otherwise
+CLEAR_OF_TRAFFIC = Extent(200.0, 40.0)  # from an aircraft that is not ours
+
+
 class Airframe(Struct, frozen=True):
     speed: float  # greatest airspeed
     endurance: float  # seconds in the air, from full to empty

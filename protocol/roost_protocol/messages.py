@@ -7,10 +7,10 @@ from typing import Literal
 
 from msgspec import Struct
 
-from roost_protocol.config import REPORT_EVERY, Airframe
+from roost_protocol.config import REPORT_EVERY, SEPARATION, Airframe, Extent
 from roost_protocol.route import Route
 from roost_protocol.terrain import Terrain
-from roost_protocol.vectors import XY, ZERO, Vec
+from roost_protocol.vectors import XY, ZERO, Vec, add
 from roost_protocol.wind import Winds
 from roost_protocol.zones import Zones
 
@@ -19,6 +19,7 @@ State = Literal["unknown", "ground", "air", "pilot"]
 Mark = tuple[float, float, float, float]  # a time, and the position then
 
 MARK_INTERVAL = 1.0
+INTENT_STEP = 2.0  # s
 NO_ORDER: OrderId = (0, 0)
 
 # On the wire, the fields that are sent all the time go by one letter.
@@ -61,6 +62,8 @@ class Briefing(Struct, frozen=True):
     full_charge: float | None = None  # s from empty on the quickest pad; None if no pad charges
     setup: float = 0.0  # s before the slowest pad begins to
     landing_sites: tuple[XY, ...] = ()
+    separation: Extent = SEPARATION
+    peer_key: bytes = b""  # with which agents sign for each other, wrapped in this vehicle's own key
 
 
 class Look(Struct, frozen=True, array_like=True):
@@ -68,6 +71,27 @@ class Look(Struct, frozen=True, array_like=True):
 
     spot: XY
     at: XY
+
+
+class Contact(Struct, frozen=True, array_like=True):
+    """An aircraft that is not ours, as its ADS-B gave it. Its height is above the ground at the origin."""
+
+    name: str
+    t: float
+    position: Vec
+    velocity: Vec
+    doubt: float  # m by which that height may be wrong
+
+    def expected(self, t: float) -> Vec:
+        return add(self.position, self.velocity, t - self.t)
+
+
+class Intent(Struct, frozen=True, array_like=True):
+    """From an agent, to the others that can hear it. Heights are above the ground at the origin."""
+
+    t: float
+    ahead: tuple[Vec, ...]  # where it is, and where it means to be after each `INTENT_STEP`
+    steered: bool  # so it will stop for others
 
 
 class Order(Struct, frozen=True):
@@ -124,3 +148,4 @@ class Report(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):
     trail: tuple[Mark, ...] = ()  # the oldest that are not yet acknowledged
     order: Order | None = None  # the one that it is carrying out, while it is asked for
     next_in: float = REPORT_EVERY  # seconds until the next report, at most
+    contacts: tuple[Contact, ...] = ()  # those that may come near

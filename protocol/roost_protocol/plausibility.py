@@ -3,7 +3,7 @@
 import math
 
 from roost_protocol.config import MOST_CELLS
-from roost_protocol.messages import Beacon, Briefing, Order, OrderId, Report
+from roost_protocol.messages import Beacon, Briefing, Contact, Intent, Order, OrderId, Report
 from roost_protocol.route import Route
 from roost_protocol.terrain import MOST_POSTS, Terrain
 from roost_protocol.zones import Ring, Zones
@@ -14,6 +14,8 @@ FASTEST = 200.0  # m/s; a mission's greatest airspeed, in its greatest wind
 MOST_ESCAPE_LEGS = 4096
 MOST_MARKS = 256
 MOST_FINDINGS = 64
+MOST_CONTACTS = 4
+FASTEST_CONTACT = 1000.0  # m/s
 
 _SHORTEST_LEG = 5e-7  # s; shorter than any that `Route.to` makes, and not lost when LARGEST is added
 _FASTEST_LEG = 1000.0  # m/s
@@ -22,10 +24,30 @@ _SHORTEST_EDGE = 1e-100  # m; its square is not zero
 _LEAST_HEADWAY = 1e-9
 _LAST_ID = 2**53
 _RAREST_REPORT = 60.0
+_MOST_AHEAD = 16
+_LONGEST_NAME = 32
 
 
-def is_plausible(message: Report | Beacon) -> bool:
-    return _is_report(message) if isinstance(message, Report) else _is_beacon(message)
+def is_plausible(message: Report | Beacon | Intent) -> bool:
+    if isinstance(message, Report):
+        return _is_report(message)
+    return _is_beacon(message) if isinstance(message, Beacon) else _is_intent(message)
+
+
+def _is_intent(intent: Intent) -> bool:
+    places = intent.ahead
+    return (
+        _within(LARGEST, intent.t) and 0 < len(places) <= _MOST_AHEAD and all(_within(FARTHEST, *at) for at in places)
+    )
+
+
+def _is_contact(contact: Contact) -> bool:
+    return (
+        len(contact.name) <= _LONGEST_NAME
+        and _within(LARGEST, contact.t)
+        and _within(FARTHEST, *contact.position, contact.doubt)
+        and math.hypot(*contact.velocity) <= FASTEST_CONTACT
+    )
 
 
 def _is_report(report: Report) -> bool:
@@ -39,6 +61,7 @@ def _is_report(report: Report) -> bool:
         and 0 < report.next_in <= _RAREST_REPORT
         and _are_ids(report.briefing, report.flying, report.answered)
         and len(report.findings) <= MOST_FINDINGS
+        and (not report.contacts or (len(report.contacts) <= MOST_CONTACTS and all(map(_is_contact, report.contacts))))
         and (not (report.trail or report.escape or report.order) or _are_its_ways(report))
     )
 
@@ -90,6 +113,7 @@ def _is_briefing(briefing: Briefing) -> bool:
         and _within(FARTHEST, briefing.floor, briefing.ceiling, briefing.return_height)
         and 0 <= (briefing.full_charge or 0) <= LARGEST
         and all(_within(FARTHEST, *site) for site in briefing.landing_sites)
+        and all(0 < apart <= FARTHEST for apart in (briefing.separation.horizontal, briefing.separation.vertical))
         and 0 <= briefing.setup <= LARGEST
         and 0 < briefing.report_every <= _RAREST_REPORT
         and (briefing.terrain is None or _is_terrain(briefing.terrain))

@@ -15,7 +15,7 @@ MOST_DRAIN = 1.5
 LONGEST_AGENT_CRASH = 30.0
 THIN_LINK = 1500.0, 4000.0  # bytes a second
 
-_TYPES: tuple[type[Fault], ...] = get_args(Fault)
+_TYPES: list[type[Fault]] = [kind for kind in get_args(Fault) if kind is not model.Traffic]
 _LONGEST: dict[type[Fault], float] = {model.AgentCrash: LONGEST_AGENT_CRASH, model.Pilot: 90.0}
 _LONGEST_OTHER = 600.0
 _SLOW_TO_TELL = model.Drain, model.Wind, model.ChargerDown, model.FalseFull, model.LateSwap

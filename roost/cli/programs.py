@@ -56,6 +56,9 @@ def agent(
     signing_key: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Holds the passphrase with which the autopilot signs MAVLink.")
     ] = None,
+    peers: Annotated[
+        str | None, typer.Option(metavar="ADDRESS:PORT", help="The broadcast address at which agents hear each other.")
+    ] = None,
 ) -> None:
     """Run one aircraft's agent, on its companion computer."""
     import asyncio
@@ -64,7 +67,7 @@ def agent(
     from roost_protocol.service import log_to_standard_error
 
     log_to_standard_error()
-    asyncio.run(serve(key, link, autopilot, state, signing_key))
+    asyncio.run(serve(key, link, autopilot, state, signing_key, peers))
 
 
 def _tanker_addresses(mission: "Mission", given: list[str]) -> dict[str, str]:

@@ -64,6 +64,7 @@ _FAULTS = {
     "pilot": "A pilot took control of {vehicle}{lasts}",
     "clock_skew": "The clock of {vehicle} was off by {offset:.3g} s{lasts}",
     "gps_lost": "{vehicle} lost its satellite position{lasts}",
+    "traffic": "A crewed aircraft made for {vehicle} at {speed:.3g} m/s, {altitude:.0f} m up",
     "false_full": "The next pack of {vehicle} was set to read full while it held {charge:.0%}",
 }
 

@@ -20,10 +20,12 @@ from roost_mission.model import (
     NewWind,
     NewWindLimit,
     Pilot,
+    Traffic,
     Vehicle,
 )
+from roost_protocol.errors import InputError
 from roost_protocol.frame import Frame
-from roost_protocol.links import Link
+from roost_protocol.links import Link, PeerLink
 from roost_sim.autopilot.base import Autopilot
 from roost_sim.autopilot.firmwares import FIRMWARES
 from roost_sim.autopilot.headroom import headroom_for
@@ -31,6 +33,7 @@ from roost_sim.autopilot.port import Port
 from roost_sim.autopilot.tanker import TankerAutopilot
 from roost_sim.faults import FaultSchedule
 from roost_sim.network import ImpairedLink, In, Network, Out
+from roost_sim.radio import Radio
 from roost_sim.rebooted import Rebooted
 from roost_sim.referee.logbook import Logbook
 from roost_sim.referee.rules import TIME_TO_LET_GO, Referee
@@ -41,6 +44,7 @@ from roost_sim.watches.escort import EscortWatch
 from roost_sim.watches.perimeter import PerimeterWatch
 from roost_sim.watches.sky import Sky
 from roost_sim.world.aircraft import Aircraft
+from roost_sim.world.ground import origin_above_sea
 from roost_sim.world.world import World
 
 Replicas = Mapping[str, tuple[Aircraft, Autopilot]]
@@ -81,6 +85,8 @@ class Simulation:
         self._left_hovering: list[str] = []
         self._weather_to_come = [event for event in mission.events if isinstance(event, NewWind | NewWindLimit)]
         self._network = Network()
+        self._radio = Radio(mission.peers, fleet, self._random("radio")) if mission.peers else None
+        self._reception = self._random("reception")
         self._referee = Referee(mission, self.world)
         self._logbooks = {aircraft: Logbook(aircraft) for aircraft in fleet.values()}
         subjects = self.world.subjects
@@ -113,6 +119,8 @@ class Simulation:
         """The run goes on exactly as if the mission had stated it."""
         if fault.at < self._now:
             raise ValueError(f"a fault at {fault.at:g} s is in the past: the time is {self._now:g} s")
+        if self._replicas and isinstance(fault, Traffic):
+            raise InputError("SITL has no ADS-B receiver, so it cannot simulate `traffic`")
         self._faults.add(fault)
 
     @property
@@ -137,6 +145,9 @@ class Simulation:
     def impair(self, vehicle: str, link: Link[Out, In]) -> Link[Out, In]:
         """An agent's link, as the mission's link faults leave it."""
         return ImpairedLink(link, self._network, vehicle, self._random(f"link {vehicle}"))
+
+    def peers(self, vehicle: str) -> PeerLink | None:
+        return self._radio.ends[vehicle] if self._radio else None
 
     def take_over(self, vehicle: str) -> None:
         self._autopilots[vehicle].take_over()
@@ -199,11 +210,20 @@ class Simulation:
             self._next_second = second + 1
             while self._weather_to_come and self._weather_to_come[0].at <= now:
                 self.world.weather.follow(now, self._weather_to_come.pop(0))
+            self._relay_traffic(now)
             sky = Sky(self._airborne)
             for watch in self._watches.values():
                 watch.sample(second, sky)
             if self._truth:
                 self._truth.write(second)
+
+    def _relay_traffic(self, now: float) -> None:
+        for passer in self.world.passers:
+            for name, autopilot in self._autopilots.items():
+                aircraft = self.world.aircraft[name]
+                is_on = autopilot.port.relays_traffic and aircraft.state != "lost" and name not in self._unpowered
+                if is_on and self._reception.random() >= passer.fault.loss:
+                    autopilot.port.emit(passer.squitter(now, self._frame, origin_above_sea(aircraft.ground)))
 
     def _fly(self, now: float) -> None:
         then, dt = self._now, now - self._now

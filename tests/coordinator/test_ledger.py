@@ -23,7 +23,7 @@ def northward(height=30, begins=0):
 
 def test_a_crossing_needs_another_height_or_time():
     book = ledger()
-    assert book.commit("a", EASTWARD, PAD) is not None
+    book.grant("a", EASTWARD, PAD)
     assert book.conflict("b", northward()) == pytest.approx(10 - 1.8 / math.sqrt(2), abs=0.01)
     assert book.conflict("b", northward(39.9)) is not None
     assert book.conflict("b", northward(40)) is None
@@ -31,16 +31,26 @@ def test_a_crossing_needs_another_height_or_time():
     assert book.conflict("a", northward()) is None
 
 
-def test_airspace_and_pad_are_granted_together_or_not_at_all():
+def test_a_pad_stays_held_after_its_route_is_released():
     book = ledger()
-    first = book.commit("a", EASTWARD, PAD)
-    assert book.commit("b", northward(), OTHER_PAD) is None
-    assert book.is_open_to("a", OTHER_PAD)
-    assert book.commit("b", northward(40), PAD) is None
-    assert book.conflict("a", northward(40)) is None
-    book.release(first)
-    assert book.commit("b", northward(), OTHER_PAD) is not None
-    assert not book.is_open_to("b", PAD)
+    book.release(book.grant("a", EASTWARD, PAD))
+    assert (book.conflict("b", northward()), book.exposure("b", northward())) == (None, None)
+    with pytest.raises(ValueError, match="another vehicle holds"):
+        book.grant("b", northward(), PAD)
+    assert book.conflict("a", northward()) is None
+    assert book.is_open_to("b", OTHER_PAD)
+
+
+def test_a_way_is_freed_by_a_report_and_not_by_the_clock():
+    book = ledger()
+    book.grant("a", EASTWARD, PAD)
+    long_after = northward(begins=1000)
+    assert (book.conflict("b", long_after), book.exposure("b", long_after).gap) == (None, 0)
+    assert book.exposure("b", northward(35, begins=1000)) is None
+    book.note_progress("a", 10.5)
+    assert book.exposure("b", long_after).gap == pytest.approx(5)
+    book.note_progress("a", 11)
+    assert book.exposure("b", long_after) is None
 
 
 def test_a_landing_fills_its_column_from_start_to_end():

@@ -48,6 +48,18 @@ class Pack(Struct, frozen=True, gc=False):
     counted_down: bool = False  # its percentage does not rise as it charges
 
 
+class Sighting(Struct, frozen=True, gc=False):
+    """Of another aircraft, by ADS-B."""
+
+    name: str
+    at: float  # by the agent's clock
+    lat: float
+    lon: float
+    above: float  # this aircraft
+    velocity: Vec
+    doubt: float  # m by which `above` may be wrong
+
+
 class Telemetry(Struct, frozen=True, gc=False):
     heard: bool = False  # the autopilot's heartbeat is fresh
     fix: tuple[float, float] | None = None  # latitude and longitude, if fresh
@@ -63,6 +75,7 @@ class Telemetry(Struct, frozen=True, gc=False):
     firmware: str | None = None  # "ardupilot" or "px4", once it is known
     pack: Pack | None = None
     wind: tuple[float, float] = (0.0, 0.0)  # the air's velocity east and north, if the autopilot estimates it
+    sightings: tuple[Sighting, ...] = ()
 
 
 LatLon = tuple[float, float]

@@ -156,6 +156,7 @@ class Multirotor(ABC):
             None if self._address is None else self.FIRMWARE.name,
             None if self._armed else self._pack(),
             readings.wind(now),
+            readings.transponders.sightings(now),
         )
 
     def poll(self, now: float, want: Want) -> list[MAVLink_message]:

@@ -48,6 +48,7 @@ class Rates:
             firmware.estimator_report: 2,
             firmware.wind_report: 0.5,
             mavlink.MAVLINK_MSG_ID_HOME_POSITION: 0.2,
+            mavlink.MAVLINK_MSG_ID_ADSB_VEHICLE: 20,  # one message for each aircraft that is heard, and else none
         }
         self._hertz_at_rest = _HERTZ_AT_REST | {firmware.estimator_report: 0.5}
         self._exchange = Exchange()

@@ -7,6 +7,7 @@ from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_agent.drivers.base import LatLon
 from roost_agent.drivers.latency import Latency
+from roost_agent.drivers.transponders import Transponders
 from roost_protocol.plausibility import FASTEST
 from roost_protocol.vectors import XY, ZERO, Vec
 from roost_protocol.wind import CALM, air_velocity
@@ -31,6 +32,7 @@ class Readings:
         self.velocity: Vec = ZERO
         self.volts: float | None = None
         self.latency = Latency()
+        self.transponders = Transponders()
         self.clock_fell = False  # the autopilot's clock has gone back; whoever acts on that clears it
         self.sensors_enabled = 0
         self.sensors_healthy = 0
@@ -83,6 +85,8 @@ class Readings:
             self._gps, self._gps_until = message, now + _GPS_LIFE
         elif kind in (mavlink.MAVLINK_MSG_ID_WIND, mavlink.MAVLINK_MSG_ID_WIND_COV):
             self._wind, self._wind_until = _wind_in(message), now + _WIND_LIFE
+        elif kind == mavlink.MAVLINK_MSG_ID_ADSB_VEHICLE and self.altitude_known:
+            self.transponders.take(now, message, self.altitude)
         elif kind == mavlink.MAVLINK_MSG_ID_STATUSTEXT and message.severity <= mavlink.MAV_SEVERITY_WARNING:
             self._warning, self._warning_until = message.text.strip(), now + _WARNING_LIFE
 

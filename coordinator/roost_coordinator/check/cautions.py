@@ -1,7 +1,7 @@
 """What does not make a mission infeasible, yet its owner should know, in words."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import groupby
 
 from roost_coordinator.check.returns import Barrier, Crossing, crossings
@@ -14,7 +14,28 @@ _FIRMWARES = {
 }
 
 
-def cautions(mission: Mission, stints: Iterable[Stint]) -> Iterator[str]:
+def cautions(mission: Mission, stints: Collection[Stint]) -> Iterator[str]:
+    yield from _exposures(mission, stints)
+    yield from _returns(mission, stints)
+
+
+def _exposures(mission: Mission, stints: Iterable[Stint]) -> Iterator[str]:
+    """One for each task."""
+    gaps: dict[str, list[float]] = defaultdict(list)
+    for stint in stints:
+        if stint.gap is not None:
+            gaps[stint.task].append(stint.gap)
+    needed = 2 * max(vehicle.airframe.tube.horizontal for vehicle in mission.vehicles)
+    for task, found in sorted(gaps.items()):
+        how_near = f"pass {min(found):g} m from" if min(found) else "cross"
+        yield (
+            f"{task}: the site is too crowded, so some of its routes {how_near} another route at the same height, "
+            f"where {needed:g} m is needed. The timetable keeps them apart, but if one aircraft stops there while no "
+            "order can be sent, another may fly into it. Give the agents `--peers`, or spread the pads and the work."
+        )
+
+
+def _returns(mission: Mission, stints: Iterable[Stint]) -> Iterator[str]:
     """One for each task, station and kind of barrier."""
     alike: dict[tuple[str, str, Barrier], list[Crossing]] = defaultdict(list)
     for crossing in crossings(mission, stints):

@@ -18,6 +18,7 @@ class Stint(NamedTuple):
     return_height: float
     closures: tuple[Ring, ...]  # the keep-outs that events have added
     slabs: tuple[Slab, ...]
+    gap: float | None = None  # m between its route and one where another could stop, if that is too little
 
 
 def stint_of(flight: Flight | None, briefing: Briefing, mission: Mission, now: float) -> Iterator[Stint]:
@@ -34,4 +35,5 @@ def stint_of(flight: Flight | None, briefing: Briefing, mission: Mission, now: f
         briefing.return_height,
         briefing.zones.keep_outs[len(mission.airspace.zones.keep_outs) :],
         briefing.zones.slabs,
+        round(flight.exposure.gap, 1) if flight.exposure else None,
     )

@@ -8,6 +8,7 @@ _ECHOES = (
     (r"(.+): post (\d+) is empty at \d+ s", r"Post \2 of \1 is empty", ""),
     (r"(.+): an intruder is not followed at \d+ s", r"An intruder at \1 is not followed", r" at \1 is not followed"),
     (r"(.+): the customer is alone at \d+ s", r"The customer of \1 has no escort", ""),
+    (r"the aircraft (.+) passes near, so .+", r"The aircraft \1 passes near", ""),
     (r"(.+) turned home by itself", r"\1 has turned home by itself", ""),
     (r".+ finds a wind of (\S+) m/s, so nothing launches", r"The wind is \1 m/s, over the limit", ", over the limit"),
     (

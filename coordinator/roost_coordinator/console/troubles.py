@@ -66,6 +66,11 @@ def _of_site(core: CoordinatorCore, now: float) -> Iterator[Trouble]:
     elif (stated := core.site.mission.wind) and is_too_windy(core.site.mission):
         text = f"Gusts of {stated.gusts:g} m/s are over the limit of {core.site.mission.wind_limit:g} m/s"
         yield Trouble("wind", "", "warning", text, "Nothing launches until you give a weaker wind or a higher limit.")
+    for name, (_, zone) in core.passers.near.items():
+        text = f"The aircraft {name} passes near"
+        where = "beside its way" if zone.above is None else f"beside its way, or below {zone.above:.0f} m,"
+        action = f"Look for it. The fleet keeps {where} for {roughly(zone.ends - now)}. Clear sky brings all down."
+        yield Trouble("aircraft pass near", name, "alarm", text, action, alarm="traffic")
     for name, track in core.site.tankers.items():
         if cause := track.trouble(now):
             action = "Nobody docks. Aircraft land to refill until it is back on its track."

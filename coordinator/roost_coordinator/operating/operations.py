@@ -10,6 +10,7 @@ from roost_mission.model import Mission
 
 Phase = Literal["waiting", "running", "done"]
 AlarmKind = Literal[  # the gravest first
+    "traffic",
     "lost_aircraft",
     "low_charge",
     "disk_full",

@@ -69,7 +69,8 @@ class Crews:
         was_on = earlier.state == "ground" and (heard_at > ready_at or now < 0)
         is_refilled = aircraft.charge > (earlier.charge or 1.0) + _ANOTHER_PACK
         has_rebooted = report.state == "unknown" or report.clock - earlier.clock < now - heard_at - _CLOCK_SLACK
-        return aircraft.needs_another_pack or (was_on and (has_rebooted or is_refilled))
+        is_switched_on_since = now - report.clock > ready_at + _CLOCK_SLACK
+        return aircraft.needs_another_pack or is_switched_on_since or (was_on and (has_rebooted or is_refilled))
 
     def progress(self) -> dict[str, bytes]:
         """If it has changed since the last call."""

@@ -17,7 +17,7 @@ from roost_mission.schema.values import (
     tagged,
 )
 from roost_mission.schema.wind import Bearing, wind_speed
-from roost_mission.units import DATA_RATE, FACTOR, TIME
+from roost_mission.units import DATA_RATE, FACTOR, LENGTH, SPEED, TIME
 
 _LONGEST_SKEW = 3600.0
 
@@ -126,6 +126,22 @@ class FalseFullEntry(FaultEntry):
     charge: Fraction
 
 
+class TrafficEntry(FaultEntry):
+    builds = model.Traffic
+
+    vehicle: VehicleName
+    bearing: Bearing = Field(alias="from")
+    speed: Annotated[float, read_by(amount(SPEED, 1, 300))]
+    altitude: Annotated[float, read_by(amount(LENGTH, 0, 10_000))]
+    warning: Annotated[float, read_by(amount(TIME, 1, 600))] = 90.0
+    loss: Fraction = 0.0
+
+
+class PeersEntry(Entry):
+    reach: Annotated[float, read_by(amount(LENGTH, 0, 100_000))] = model.Peers().reach
+    loss: Fraction = 0.0
+
+
 TYPES: dict[str, type[FaultEntry]] = {
     "link_down": LinkDownEntry,
     "link_noise": LinkNoiseEntry,
@@ -142,6 +158,7 @@ TYPES: dict[str, type[FaultEntry]] = {
     "clock_skew": ClockSkewEntry,
     "gps_lost": GpsLostEntry,
     "false_full": FalseFullEntry,
+    "traffic": TrafficEntry,
 }
 
 fault = tagged("type", "fault type", TYPES)

@@ -46,6 +46,7 @@ def mission_schema() -> Schema:
         "tasks": _or_nothing(_list(writer.named("Task"))),
         "events": _or_nothing(_list(writer.named("Event"))),
         "faults": _or_nothing(_list(writer.tagged("type", faults.TYPES))),
+        "peers": writer.mapping(faults.PeersEntry),
     }
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",

@@ -2,7 +2,7 @@
 
 from typing import Protocol, TypeVar
 
-from roost_protocol.messages import Beacon, Report
+from roost_protocol.messages import Beacon, Intent, Report
 
 Out_contra = TypeVar("Out_contra", contravariant=True)
 In = TypeVar("In")
@@ -15,6 +15,15 @@ class Link(Protocol[Out_contra, In]):
 
     def receive(self) -> list[In]:
         """What has come since the last call, in a batch of bounded size."""
+
+
+class PeerLink(Link[Intent, tuple[str, Intent]], Protocol):
+    """From one agent to all that can hear it. Each message comes with its vehicle's id."""
+
+    vehicle: str
+
+    def rekey(self, wrapped: bytes) -> None:
+        """With the `peer_key` of each briefing."""
 
 
 AgentLink = Link[Report, Beacon]

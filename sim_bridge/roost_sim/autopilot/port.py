@@ -11,10 +11,11 @@ COMPONENT = 1  # MAV_COMP_ID_AUTOPILOT1
 class Port:
     """The client calls `send` and `receive`; the autopilot reads `inbox` and calls `emit`."""
 
-    __slots__ = ("_outbox", "inbox", "system")
+    __slots__ = ("_outbox", "inbox", "relays_traffic", "system")
 
     def __init__(self, system: int) -> None:
         self.system = system
+        self.relays_traffic = False  # whether the autopilot passes on what its ADS-B receiver hears
         self.inbox: deque[MAVLink_message] = deque(maxlen=BACKLOG)
         self._outbox: deque[MAVLink_message] = deque(maxlen=BACKLOG)
 

@@ -44,6 +44,7 @@ _MANNERS = Manners(
     skips_same_fence=True,
 )
 _PRESETS = {
+    mavlink.MAVLINK_MSG_ID_ADSB_VEHICLE: 0.0,
     mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0,
     mavlink.MAVLINK_MSG_ID_SYS_STATUS: 1.0,
     mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 1.0,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 
-from pymavlink.dialects.v20.all import MAVLink_message
+from pymavlink.dialects.v20.all import MAVLINK_MSG_ID_ADSB_VEHICLE, MAVLink_message
 
 from roost_sim.autopilot.port import Port
 
@@ -26,11 +26,15 @@ class Streams:
         self.due = inf
         self._port, self._sources, self._presets = port, sources, presets
         self._running: dict[int, _Stream] = {}
+        port.relays_traffic = False
         for kind in presets:
             self.set_interval(kind, 0, 0.0)
 
     def set_interval(self, kind: float, microseconds: float, now: float) -> bool:
         """As command 511 has it: 0 is the preset, and -1 stops it. Returns whether that made sense."""
+        if kind == MAVLINK_MSG_ID_ADSB_VEHICLE:
+            self._port.relays_traffic = microseconds > 0 or (microseconds == 0 and kind in self._presets)
+            return True
         if kind not in self._sources or not (microseconds >= 0 or microseconds == -1):
             return False
         interval = inf if microseconds == -1 else microseconds / 1e6 or self._presets.get(int(kind), inf)

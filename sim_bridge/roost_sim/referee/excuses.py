@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from itertools import permutations
+from math import hypot
 
-from roost_mission.model import Fault, Mission
+from roost_mission.model import Fault, Mission, Traffic
 from roost_sim.referee.outages import Outages
+from roost_sim.referee.separation import NEAR_MISS
 from roost_sim.referee.shortfalls import Shortfalls
 from roost_sim.referee.strays import Strays
 from roost_sim.report import Rule
@@ -63,6 +65,14 @@ class Excuses:
                 told = max(strayed, self.outages.last_out_of_touch(other.id, now), self._strays.last_helpless(other))
                 if now <= told + _TIME_TO_STOP + _TIME_TO_PART * goes_on:
                     return f"{stray.id} was off its route, and no order could have reached {other.id} in time"
+        return None
+
+    def for_passer(self, aircraft: Aircraft, traffic: Traffic, now: float) -> str | None:
+        speed = aircraft.airframe.speed - hypot(*aircraft.wind)
+        free_since = max(traffic.at, self._strays.last_helpless(aircraft))
+        needs = _TIME_TO_STOP + NEAR_MISS.horizontal / max(speed, 1.0)
+        if traffic.loss == 1 or now < free_since + needs:
+            return f"{aircraft.id} could not have heard of it and got clear in time"
         return None
 
     def end_flight(self, aircraft: Aircraft) -> None:

@@ -11,12 +11,13 @@ from pymavlink.dialects.v20.all import MAVLink_message
 from roost_mission.model import Fault, LandNow, Mission, NewKeepOut
 from roost_protocol.vectors import Vec, across, sub
 from roost_sim.referee.excuses import Excuses
-from roost_sim.referee.separation import COLLISION, Separation
+from roost_sim.referee.separation import COLLISION, NEAR_MISS, Separation, entry, nearest_point
 from roost_sim.referee.spells import Spells
 from roost_sim.referee.tankers import tanker_conflicts
 from roost_sim.report import Breach, Rule
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.pads import PAD_RADIUS, Pad
+from roost_sim.world.passers import Passer
 from roost_sim.world.world import World
 
 if TYPE_CHECKING:
@@ -107,6 +108,8 @@ class Referee:
                 for rule in self._borders.broken(aircraft):
                     self._record(now, rule, aircraft, f"was {_PLACES[rule]}, {_where(aircraft)}")
         self._judge_closures(now, flown)
+        for passer in self._world.passers:
+            self._judge_passer(now, dt, passer, flown)
         self._judge_separation(now, dt, flown, stride)
         for aircraft in flown:
             if aircraft.state == "ground":
@@ -135,10 +138,22 @@ class Referee:
                 apart = sub(aircraft.position, tanker.true_position(now))
                 self._meeting(now - dt * (1 - share), [aircraft], (aircraft.id, tanker.id), apart)
 
+    def _judge_passer(self, now: float, dt: float, passer: Passer, flown: Sequence[Aircraft]) -> None:
+        for aircraft in flown:
+            start = sub(aircraft.before, passer.position(now - dt))
+            change = sub(sub(aircraft.position, passer.position(now)), start)
+            if entry(start, change, NEAR_MISS) is not None:
+                names, apart = (aircraft.id, passer.id), nearest_point(start, change)
+                if hypot(*apart) < COLLISION:
+                    self._spells.note(
+                        now, "collision", names, f"came within {hypot(*apart):.1f} m", None, -hypot(*apart)
+                    )
+                excuse = self._excuses.for_passer(aircraft, passer.fault, now)
+                self._spells.note(now, "separation", names, _apart(apart), excuse, -hypot(*apart))
+
     def _meeting(self, t: float, involved: Sequence[Aircraft], names: tuple[str, ...], apart: Vec) -> None:
         excuse = self._excuses.for_meeting(involved, t, goes_on=self._spells.goes_on("separation", names))
-        detail = f"were {hypot(*apart[:2]):.1f} m across and {abs(apart[2]):.1f} m up from each other"
-        self._spells.note(t, "separation", names, detail, excuse, -hypot(*apart))
+        self._spells.note(t, "separation", names, _apart(apart), excuse, -hypot(*apart))
 
     def _judge_landing(self, now: float, aircraft: Aircraft) -> None:
         # The end of a fall belongs to the `empty` that caused it.
@@ -178,6 +193,10 @@ class Referee:
 
     def _record(self, t: float, rule: Rule, aircraft: Aircraft, detail: str, severity: float = 0.0) -> None:
         self._spells.note(t, rule, (aircraft.id,), detail, self._excuses.reason(rule, aircraft), severity)
+
+
+def _apart(offset: Vec) -> str:
+    return f"were {hypot(*offset[:2]):.1f} m across and {abs(offset[2]):.1f} m up from each other"
 
 
 def _where(aircraft: Aircraft) -> str:

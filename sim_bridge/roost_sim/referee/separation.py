@@ -9,6 +9,7 @@ from roost_protocol.vectors import Vec
 from roost_sim.world.aircraft import Aircraft
 
 COLLISION = 2.0  # m
+NEAR_MISS = Extent(150.0, 30.0)  # of a crewed aircraft: about 500 ft and 100 ft
 
 _ROW = 1 << 32  # packs a cell's two indices into one number
 _CELLS_AHEAD = (1, _ROW - 1, _ROW, _ROW + 1)

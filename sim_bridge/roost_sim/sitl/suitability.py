@@ -7,7 +7,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from roost_mission.model import Mission
+from roost_mission.model import Mission, Traffic
 from roost_protocol.errors import InputError
 from roost_sim.sitl.arducopter import ArduCopterSitl
 from roost_sim.sitl.firmware import Firmware
@@ -43,6 +43,8 @@ def binaries_for(mission: Mission, binaries: Sequence[Path]) -> dict[str, Path]:
     beyond = [f"the tanker {tanker.id}" for tanker in mission.tankers]
     if mission.terrain is not None:
         beyond.append("`terrain` from a file, since its ground is level")
+    if any(isinstance(fault, Traffic) for fault in mission.faults):
+        beyond.append("the fault `traffic`, since it has no ADS-B receiver")
     if beyond:
         raise InputError(f"--sitl cannot simulate {'; nor '.join(beyond)}. Leave that out, or fly without --sitl")
     wanted = sorted({vehicle.firmware for vehicle in mission.vehicles})

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from random import Random
 
-from roost_mission.model import ChargerDown, Drain, Fault, GpsLost, Mission, VehicleLost, Wind
+from roost_mission.model import ChargerDown, Drain, Fault, GpsLost, Mission, Traffic, VehicleLost, Wind
 from roost_mission.service import dock_depth
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.boom import Boom
@@ -15,6 +15,7 @@ from roost_sim.world.false_packs import FalsePacks
 from roost_sim.world.ground import true_ground
 from roost_sim.world.late_swaps import LateSwaps
 from roost_sim.world.pads import Pads
+from roost_sim.world.passers import Passer
 from roost_sim.world.subjects import Subjects
 from roost_sim.world.weather import Weather
 
@@ -28,6 +29,8 @@ class World:
         self.weather = Weather(mission.wind_limit, random, mission.wind)
         self.subjects = Subjects(mission)
         self.booms = {t.id: Boom(self.subjects.tankers[t.id], t.service, dock_depth(mission)) for t in mission.tankers}
+        self.passers: list[Passer] = []
+        self._passed: dict[Traffic, Passer] = {}
         self.docks = Docks(mission.stations)
         self.unpowered: frozenset[str] = frozenset()  # by a swap; a new object whenever it changes
         self._false_packs, self._late_swaps = FalsePacks(), LateSwaps()
@@ -85,8 +88,12 @@ class World:
             aircraft.drain = 1.0
         for service in self._services.values():
             service.working = True
+        self.passers = []
         for fault in faults:
             match fault:
+                case Traffic():
+                    new = Passer.making_for(self.aircraft[fault.vehicle], fault, len(self._passed) + 1)
+                    self.passers.append(self._passed.setdefault(fault, new))
                 case Wind():
                     self.weather.fault = fault
                 case Drain():

@@ -32,6 +32,13 @@ const FAULTS = {
   agent_crash: ["An agent crashes", one, lasting(20)],
   clock_skew: ["An agent's clock steps", one, number("offset", "By (s)", 30, { min: -3600 }), lasting("")],
   wind: ["The wind rises", number("speed", "Speed (m/s)", 4), number("from", "From (degrees)", 270), lasting(120)],
+  traffic: [
+    "A crewed aircraft passes",
+    one,
+    number("from", "From (degrees)", 270),
+    number("speed", "Speed (m/s)", 50),
+    number("altitude", "Height (m)", 60),
+  ],
   charger_down: ["A station's chargers fail", station, lasting(120)],
   late_swap: ["A crew is late with a swap", oneOrNext, number("delay", "Late by (s)", 180)],
   coordinator_crash: ["The coordinator crashes", number("for", "For (s)", 20)],
