@@ -61,7 +61,7 @@ def test_a_launch_needs_a_live_link(last_heard, want):
     assert isinstance(core.steer(10), want)
 
 
-@pytest.mark.parametrize(("charge", "turns"), [(0.8, False), (0.5, False), (0.36, True)])
+@pytest.mark.parametrize(("charge", "turns"), [(0.8, False), (0.36, False), (0.32, True)])
 def test_the_guard_turns_back_only_when_the_way_home_takes_all_that_is_left(charge, turns):
     core = briefed()
     core.hear(9, Beacon(9, 9, order=order()))
@@ -70,7 +70,7 @@ def test_the_guard_turns_back_only_when_the_way_home_takes_all_that_is_left(char
     escape = core.report(100).escape
     assert bool(escape) == turns
     if escape:
-        assert (escape.destination, max(leg.to[2] for leg in escape.legs)) == ((0, 0, 0), 50)
+        assert (escape.destination, max(leg.to[2] for leg in escape.legs)) == ((0, 0, 0), 30)
         assert core.steer(escape.ends - 5) == Land()
 
 

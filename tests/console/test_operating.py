@@ -186,7 +186,7 @@ def test_land_take_back_and_release_reach_the_coordinator(run, tab):
     for verb, reason in {"Take back": "has not been taken over", "Release": "is in touch"}.items():
         command(verb)
         expect(console.page.get_by_role("dialog")).to_contain_text(f"{name} {reason}")
-        console.confirm("Cancel")
+        console.confirm("Close")
     command("Land")
     until(lambda: run.vehicles()[name]["restraint"] == "land")
     run.ask("events", {"type": "resume"})
@@ -216,7 +216,7 @@ def test_an_alarm_sounds_until_it_is_acknowledged_and_a_watcher_can_only_silence
 def test_a_find_the_weather_a_clear_sky_and_the_crews_ready_reach_the_coordinator(run, tab):
     hill = {"kind": "search", "id": "hill", "area": {"at": at(0, 0), "radius": 90}, "swath": 40, "altitude": 50}
     run.ask("events", {"type": "add_task", "task": hill | {"start": "5 h"}})
-    console = tab(run).open()
+    console = tab(run, failing=["status of 409"]).open()
     page = console.page
 
     def sent_by(verb):
@@ -242,12 +242,22 @@ def test_a_find_the_weather_a_clear_sky_and_the_crews_ready_reach_the_coordinato
     expect(page.locator("#sky")).to_contain_text("The sky is clear")
 
     swap = {"vehicle": "uav2", "station": "base", "pad": 2, "due_in": -75, "late": True, "heard": False, "problems": []}
-    crew = run.ask("crew") | {"waiting": [swap]}  # nobody works at this station
+    cleared = swap | {"vehicle": "uav3", "pad": 3, "seconds": None, "reason": "On hold", "cleared": True}
+    crew = run.ask("crew") | {"waiting": [swap | {"turn": 7}], "parked": [cleared]}  # nobody works at this station
     page.route("**/api/crew", lambda route: route.fulfill(json=crew))
     page.set_viewport_size({"width": 390, "height": 844})
     page.get_by_role("link", name="Crew").click()
     expect(page.locator("#waiting li")).to_contain_text("1:15 late")
     assert page.evaluate("document.documentElement.scrollWidth") == 390
+    expect(page.locator("#notice")).to_contain_text("The sky is closed")
+    expect(page.locator("#parked li")).to_contain_text("On hold")
+    with page.expect_request("**/api/events") as taken_back:
+        console.button("Not ready uav3").click()
+    assert taken_back.value.post_data_json == {"type": "not_ready", "vehicle": "uav3"}
     console.button("Ready uav2").click()
-    assert sent_by("Hands clear") == {"type": "ready", "vehicle": "uav2"}
+    with page.expect_request("**/api/events") as sent:
+        console.confirm("Hands clear")
+    assert sent.value.post_data_json == {"type": "ready", "vehicle": "uav2", "turn": 7}
+    expect(page.get_by_role("dialog")).to_contain_text("since this was asked")
+    expect(page.get_by_role("dialog").get_by_role("button", name="Cancel")).to_have_count(0)
     run.ask("events", {"type": "resume"})

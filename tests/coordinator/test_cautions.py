@@ -96,3 +96,14 @@ def test_a_level_return_passes_the_ceiling_over_a_valley(tmp_path):
     assert int(height) == pytest.approx(70 + 20 + 50, abs=5)
     (caution,) = said(data, (-320, 0, 70))  # from above the return height, it stays where it is
     assert int(re.search(r"reaches (\d+) m", caution)[1]) == pytest.approx(70 + 70, abs=3)
+
+
+def test_a_site_that_is_too_crowded_is_told_with_how_near_its_routes_pass():
+    def crowding(apart):
+        station = {"pads": [at(apart * n, 0) for n in range(3)]}
+        found = roost.check(built(yard(count=3, station=station, posts=3, duration=150)))
+        return [each for each in found.cautions if "too crowded" in each]
+
+    [caution] = crowding(5)
+    assert re.match(r"ring: .* routes (cross|pass [0-7](\.\d)? m from) another .* where 8 m is needed", caution)
+    assert crowding(20) == []

@@ -18,7 +18,7 @@ def test_it_names_what_is_lacking():
 
 @pytest.mark.parametrize(("posts", "far"), [(1, 140), (3, 100)])
 def test_pads_far_apart_cost_no_vehicle(posts, far):
-    station = {"pads": [at(-far * (n % 2), 20 * n) for n in range(2 * posts)], "full_charge": 155}
+    station = {"pads": [at(-far * (n % 2), 20 * n) for n in range(2 * posts)], "full_charge": 135}
     assert problems(built(yard(posts=posts, count=2 * posts, duration=2000, station=station))) == []
 
 

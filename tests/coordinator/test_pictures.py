@@ -44,6 +44,7 @@ def test_a_relief_is_planned_flown_and_remembered_over_a_restart(guarded):
     assert (relieved, planned) == (guard, True)
     assert guarded.picture.routes != before.routes
     assert guarded.pictures.routes(None).by_vehicle[relief][-1][3] == 0
+    guarded.run(2)
     coming = [span.activity for span in guarded.pictures.timeline(None).by_vehicle[relief] if span.planned]
     assert coming[-4:] == ["outbound", "working", "returning", "charging"]
     guarded.run(110)

@@ -81,6 +81,22 @@ async def test_a_watcher_sees_all_and_changes_nothing(keys):
     assert (operations.shown.phase, operations.senders) == ("waiting", ["Zoë"])
 
 
+async def test_a_crew_token_sends_ready_and_not_ready_and_nothing_else(keys):
+    roost("keys", "--out", keys, "--add-crew", "pads")
+    operations, crew = FakeOperations(), bearer(keys, "pads")
+    async with serve_api(operations, tokens.TokenFolder(keys), "0") as url:
+        paths = json.loads((await ask(url, "/openapi.json"))[1])["paths"]
+        posts = [path for path, methods in paths.items() if "post" in methods]
+        assert [(await ask(url, path, '{"type": "land"}', crew))[0] for path in posts] == [403] * 4
+        bodies = [
+            {"type": kind, "vehicle": "uav1"} for kind in ("ready", "not_ready", "resume", "in_service", ["ready"])
+        ]
+        answers = [(await ask(url, "/api/events", json.dumps(body), crew))[0] for body in [*bodies, ["ready"]]]
+        assert answers == [200, 200, 403, 403, 403, 403]
+        assert (await ask(url, "/api/start", '{"type": "ready"}', crew))[0] == 403
+    assert operations.senders == ["pads", "pads"]
+
+
 async def test_a_running_server_follows_the_folder_and_ends_a_revoked_stream(keys, caplog):
     watcher = bearer(keys, "client")
     with on_stage(yard(posts=1, count=1)) as stage:

@@ -13,6 +13,7 @@ from pathlib import Path
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_protocol.clock import TICK
+from roost_protocol.config import LONGEST_COAST
 from roost_sim.sitl.suitability import firmware_named_by
 from tests.firmware.flight import Flight, ready_flight
 from tests.firmware.programme import flown, mission_for
@@ -22,6 +23,8 @@ RECORDINGS = sorted(FOLDER.glob("*.tlog.gz"))
 
 _STAMP = 8  # bytes
 _FRAMING = 12  # bytes round a payload
+# The programme never lets its setpoints stop, so this has no part in what was recorded.
+_UNTRIED = {"GUID_TIMEOUT": LONGEST_COAST}
 _ANSWERS = {
     "PARAM_VALUE": lambda message: message.param_id,
     "COMMAND_ACK": lambda message: message.command,
@@ -58,7 +61,9 @@ class Playback(Flight):
         super().__init__(mission_for(firmware_of(recording)), port=self)
         self._clock, self._telemetry, self._answers, self._due = itertools.count(0, TICK), deque(), {}, []
         for time, message in messages_in(recording):
-            if key_of := _ANSWERS.get(kind := message.get_type()):
+            if (kind := message.get_type()) == "PARAM_VALUE" and message.param_id in _UNTRIED:
+                message.param_value = _UNTRIED[message.param_id]
+            if key_of := _ANSWERS.get(kind):
                 self._answers.setdefault(key_of(message), {}).setdefault(kind, message)
             else:
                 self._telemetry.append((time, message))

@@ -140,7 +140,7 @@ def test_check_says_what_is_short_and_its_numbers_serve(tmp_path):
     file.write_text(json.dumps(data))
     result = CliRunner().invoke(app, ["check", str(file), "--json"])
     found = json.loads(result.stdout)
-    assert (result.exit_code, found["short"]) == (1, ["vehicles", "pads", "packs", "hands"])
+    assert (result.exit_code, found["short"]) == (1, ["vehicles", "pads", "packs", "chargers", "hands"])
     assert f"it needs {found['packs_needed']} packs and has 3" in found["problems"]
     enough = {"packs": found["packs_needed"], "chargers": found["chargers_needed"], "crew": found["hands_needed"]}
     report = roost.rehearse(built(one_post(found["needed"], station | enough, duration=900)))

@@ -105,6 +105,7 @@ def test_a_relief_that_a_pilot_stopped_out_of_touch_stays_in_its_layer():
         stopped = stage.truth["uav2"].position
         stage.run(64)
         assert stage.truth["uav2"].position == pytest.approx(stopped, abs=4)
+        assert meetings(stage.finish()) == []
 
 
 def test_a_false_pack_is_found_before_it_reads_full():

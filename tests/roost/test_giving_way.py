@@ -63,8 +63,11 @@ def test_the_coordinator_moves_the_fleet_out_of_a_crewed_aircraft_s_way_and_rais
         stage.run(110)
         assert "The aircraft CREWED1 passes near" in stage.active
         assert "traffic" in {alarm.kind for alarm in stage.control.status().alarms}
+        closed = stage.pictures.layout(None)
+        assert (len(closed.keep_outs), closed.version) == (1, stage.picture.layout)
         stage.run(100)
         assert "passes near" not in stage.active
+        assert (stage.pictures.layout(None).keep_outs, stage.picture.layout > closed.version) == ((), True)
         report = stage.finish()
         assert "by itself" not in stage.notices
     assert (report.breaches, report.excused) == ((), ())

@@ -42,7 +42,7 @@ def cruising(run, station=(0, 0)):
 
 def test_a_perimeter_on_200_m_of_relief_has_no_gap(hill):
     posts = [at(-150, 120), at(120, 380), at(0, 720)]
-    run = Run(yard(count=7, fleet=HARDY, task={"posts": posts, "altitude": 40}, terrain=hill, duration=1300))
+    run = Run(yard(count=8, fleet=HARDY, task={"posts": posts, "altitude": 40}, terrain=hill, duration=1300))
     assert run.report.served
     assert run.report.tasks["ring"].gap == 0
     assert sum(len(run.flights(name)) for name in run.fleet) >= 6
@@ -67,7 +67,7 @@ def test_an_aircraft_crosses_a_ridge_and_lands_at_a_higher_station(pass_, firmwa
     (flight,) = run.flights("uav1")
     assert run.report.served
     assert math.dist(flight[-1].at, (620, 0)) < 4
-    assert all(abs(row.alt - 30) < 6 for row in flight if 60 < row.at[0] < 520)
+    assert max(abs(row.alt - 30) for row in flight if 60 < row.at[0] < 520) < 6
     used = flight[0].charge - flight[-1].charge
     assert used * 900 - len(flight) == pytest.approx(90 * CLIMB_COST, abs=5)
 

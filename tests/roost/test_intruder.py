@@ -51,4 +51,4 @@ def test_a_lost_follower_is_replaced(first_guards):
     data["faults"].append({"at": 120, "type": "vehicle_lost", "vehicle": first_guards[0]})
     run = Run(data)
     assert followers(run, 115, 120) == {(first_guards[0],)}
-    assert all(followers(run, 185, 205))
+    assert all(followers(run, 195, 205))

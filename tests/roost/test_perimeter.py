@@ -57,7 +57,7 @@ def test_with_the_link_cut_for_good_each_lands_on_its_own_pad_above_its_reserve(
 
 def test_a_fast_drain_brings_an_early_relief():
     faults = [{"at": 80, "type": "drain", "vehicle": "uav1", "factor": 1.5}]
-    report = roost.rehearse(built(yard(posts=1, count=2, faults=faults)))
+    report = roost.rehearse(built(yard(posts=1, count=2, station={"full_charge": 60}, faults=faults)))
     assert (report.breaches, report.excused, report.tasks["ring"].gap) == ((), (), 0)
 
 
@@ -69,7 +69,7 @@ def test_out_of_touch_the_guard_gets_it_home():
 
 
 def test_a_booked_relief_leaves_at_once_when_its_guard_is_lost():
-    with on_stage(yard(posts=1, count=3)) as stage:
+    with on_stage(yard(posts=1, count=3, station={"full_charge": 60})) as stage:
         stage.until(lambda: sum(bool(each.flight) for each in stage.core.fleet.values()) == 2, 400)
         lost, due = stage.now, max(each.shift.begins for each in stage.core.fleet.values() if each.shift)
         stage.simulation.inject(VehicleLost(at=lost, vehicle=stage.aloft[0]))

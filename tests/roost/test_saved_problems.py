@@ -16,6 +16,7 @@ from roost_coordinator.problem_files import save
 from roost_coordinator.solvers import InlineSolver, worker_solver
 from roost_engines.solving import KINDS
 from tests.missions import at, built, ring, yard
+from tests.roost.test_tanker import queue
 
 PROBLEM = json.loads((Path(__file__).parents[2] / "examples/problems/perimeter-seven.json").read_text())
 BRIEF = yard(posts=1, count=2, duration=60)
@@ -30,13 +31,19 @@ def test_every_kind_of_problem_is_saved_as_solve_and_compare_take_it(tmp_path):
         {"kind": "perimeter", "id": "ring", "altitude": 30, "posts": ring(1, 90)},
         {"kind": "visit", "id": "masts", "altitude": 30, "sites": ring(2, 70, 1.0)},
         {"kind": "escort", "id": "walk", "altitude": 30, "track": [at(0, 80), at(20, 80)], "speed": 2, "start": 60},
-        {"kind": "search", "id": "wood", "altitude": 40, "swath": 30, "area": {"at": at(-120, 0), "radius": 40}},
+        {
+            "kind": "search",
+            "id": "wood",
+            "priority": 1,
+            "altitude": 40,
+            "swath": 30,
+            "area": {"at": at(-120, 0), "radius": 40},
+        },
     ]
-    tanker = {"id": "t", "track": ring(4, 150), "altitude": 100, "speed": 3, "service": 15}
-    events = [{"at": 20, "type": "refuel", "vehicle": f"uav{n}"} for n in (4, 5, 6)]
-    events.append({"at": 100, "type": "priority", "vehicle": "uav6", "priority": 50})
-    mission = yard(count=6, fleet={"tanker": "t"}, tasks=tasks, tankers=[tanker], events=events, duration=150)
-    roost.rehearse(built(mission), save_problems=tmp_path)
+    roost.rehearse(built(yard(count=6, tasks=tasks, duration=150)), save_problems=tmp_path)
+    overtakes = [{"at": 170, "type": "priority", "vehicle": "c", "priority": 1000}]
+    in_a_queue = queue({"a": 9, "b": 3, "c": 1}, service=70, events=overtakes, duration=180)
+    roost.rehearse(built(in_a_queue), save_problems=tmp_path)
     paths = {path.stem.partition("-")[2]: path for path in sorted(tmp_path.iterdir())}
     assert set(paths) == set(KINDS)
     for path in paths.values():

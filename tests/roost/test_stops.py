@@ -30,12 +30,12 @@ def test_either_may_stop_anywhere_in_a_hand_over_while_no_order_can_be_sent(vict
 
 def test_a_relief_moves_onto_the_spot_only_after_a_report_says_that_it_is_empty():
     def off_the_spot(link_down):
-        with on_stage(ONE_POST | {"duration": 600}) as stage:
+        with on_stage(yard(count=3, task={"posts": [at(90, 0)]}, fleet={"endurance": 360})) as stage:
             leaves = handing_over(stage)
             stage.run(leaves - stage.now - 2)
             if link_down:
-                stage.simulation.inject(LinkDown("uav1", at=stage.now, lasts=60))
-            stage.run(45)
+                stage.simulation.inject(LinkDown("uav1", at=stage.now, lasts=70))
+            stage.run(55)
             east, north, up = stage.truth["uav2"].position
             return max(abs(east - 90), abs(north), abs(up - 30))
 

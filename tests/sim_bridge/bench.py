@@ -5,7 +5,7 @@ from math import dist
 
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_mission.model import Mission, Station, Vehicle
+from roost_mission.model import Mission, StatedWind, Station, Vehicle
 from roost_protocol.config import Airframe, Extent
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import ZERO
@@ -15,6 +15,7 @@ ORIGIN = (47.3977, 8.5456)
 FRAME = Frame(*ORIGIN)
 STEP = 0.25
 STABILIZE, GUIDED, LOITER, RTL, LAND = 0, 4, 5, 6, 9
+STILL_AIR = StatedWind(0.0, 0.0, 0.0)
 EXACT = Extent(0.0, 0.0)
 
 
@@ -44,7 +45,7 @@ def mission(
         vehicles=tuple(
             Vehicle(chr(ord("a") + n), "base", n, airframe, charge, firmware=firmware) for n in range(count)
         ),
-        **{"tasks": (), **fields},
+        **{"tasks": (), "wind": STILL_AIR, **fields},
     )
 
 

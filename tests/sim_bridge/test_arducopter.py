@@ -190,8 +190,9 @@ def test_setpoints_are_ignored_outside_guided():
     assert client.truth.position == pytest.approx((0, 0, 20), abs=0.3)
 
 
-def test_the_target_flies_on_for_three_seconds_and_then_the_vehicle_stops():
+def test_the_target_flies_on_for_its_time_out_and_then_the_vehicle_stops():
     bench, client = one()
+    client.write("GUID_TIMEOUT", 3)
     client.take_off()
     client.port.send(setpoint_message((0, 0, 20), (2, 0, 0)))
     bench.wait(3)

@@ -8,42 +8,47 @@ from tests.sim_bridge.bench import Bench, box, mission, one
 ZONE = NewKeepOut(at=40, zone=box(-50, 50, 50, 150))
 
 
-def hovering(zone=ZONE, **fields):
+def is_excused(until, zone=ZONE, **fields):
+    """It hovers in the zone until then. That is one breach, which is judged by its whole length."""
     bench = Bench(mission(2, events=(zone,), **fields))
     bench.clients[0].take_off()
     bench.clients[0].fly_to(0, 100, 20)
-    bench.wait(300 - bench.now)
+    bench.wait(until - bench.now)
     report = bench.simulation.report()
-    return [breach.t for breach in report.excused], [breach.t for breach in report.breaches]
+    assert [breach.t for breach in report.excused + report.breaches] == [40]
+    return bool(report.excused)
 
 
 @pytest.mark.parametrize(
-    ("faults", "breaches"),
+    ("faults", "due"),
     [
-        ((), [100]),
-        ((LinkDown(at=30, lasts=50, vehicle="a"),), [140]),
-        ((LinkDown(at=70, lasts=30), LinkDown(at=30, lasts=50)), [160]),
-        ((LinkDown(at=30),), []),
-        ((LinkDown(at=30, lasts=50, vehicle="b"),), [100]),
-        ((LinkDown(at=10, lasts=20), LinkDown(at=50, lasts=100)), [100]),
+        ((), 100),
+        ((LinkDown(at=30, lasts=50, vehicle="a"),), 140),
+        ((LinkDown(at=70, lasts=30), LinkDown(at=30, lasts=50)), 160),
+        ((LinkDown(at=30, lasts=50, vehicle="b"),), 100),
+        ((LinkDown(at=10, lasts=20), LinkDown(at=50, lasts=100)), 100),
     ],
 )
-def test_it_has_a_minute_from_when_it_could_hear(faults, breaches):
-    assert hovering(faults=faults) == ([40], breaches)
+def test_it_has_a_minute_from_when_it_could_hear(faults, due):
+    assert (is_excused(due - 1, faults=faults), is_excused(due + 1, faults=faults)) == (True, False)
+
+
+def test_one_that_never_hears_is_excused():
+    assert is_excused(300, faults=(LinkDown(at=30),))
 
 
 def test_a_deep_zone_allows_longer():
-    _, [breach] = hovering(NewKeepOut(at=40, zone=box(-760, 50, 760, 3000)))
-    assert breach == pytest.approx(40 + 20 + 760 / 9.5, abs=0.3)
+    deep, due = NewKeepOut(at=40, zone=box(-760, 50, 760, 3000)), 40 + 20 + 760 / 9.5
+    assert (is_excused(due - 1, deep), is_excused(due + 1, deep)) == (True, False)
 
 
-@pytest.mark.parametrize(("east", "breaches"), [(70, []), (50, [100])])
-def test_a_zone_over_every_pad_is_excused(east, breaches):
-    assert hovering(NewKeepOut(at=40, zone=box(-50, -50, east, 150))) == ([40], breaches)
+@pytest.mark.parametrize(("east", "lasts", "excused"), [(70, None, True), (50, None, False), (70, 200, False)])
+def test_a_zone_over_every_pad_is_excused_only_if_it_outlasts_the_charge(east, lasts, excused):
+    assert is_excused(200, NewKeepOut(at=40, lasts=lasts, zone=box(-50, -50, east, 150))) == excused
 
 
 def test_a_zone_that_reopens_in_time_is_no_breach():
-    assert hovering(NewKeepOut(at=40, lasts=55, zone=ZONE.zone)) == ([40], [])
+    assert is_excused(300, NewKeepOut(at=40, lasts=55, zone=ZONE.zone))
 
 
 def test_leaving_in_time_passes_and_going_back_does_not():

@@ -157,7 +157,7 @@ def test_a_critical_voltage_lands_it_only_if_it_is_set_to(action, mode):
 
 
 def test_it_tells_the_wind_only_once_it_knows_its_drag():
-    bench, client = one()
+    bench, client = one(wind=None)
     client.take_off()
     client.command(511, 168, 500_000)
     bench.wait(2)

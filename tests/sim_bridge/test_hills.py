@@ -8,7 +8,7 @@ from pymavlink.dialects.v20 import all as mavlink
 from roost_mission.model import Airspace, Escort, GpsLost, Tanker, Visit
 from roost_protocol.errors import InputError
 from roost_protocol.terrain import CLIMB_COST, HEIGHT_STEP, Terrain
-from roost_sim.referee.way_home import cost_home
+from roost_sim.referee.way_home import WaysHome
 from roost_sim.sitl.suitability import binaries_for
 from roost_sim.world.ground import Ground
 from tests.sim_bridge.bench import FRAME, Bench, mission, one, sent_by
@@ -158,14 +158,14 @@ def test_subjects_follow_the_ground_and_separation_is_in_true_heights():
     assert [row.split(",")[4] for row in truth.getvalue().splitlines()[-2:]] == ["40.000", "0.000"]
 
 
-def test_the_ideal_way_home_climbs_over_the_ridge():
+def test_the_quickest_way_home_climbs_over_the_ridge():
     def seconds(ground):
         bench, a = one(terrain=ground)
         a.truth.put(270, 0, 20, joined=False)
-        return cost_home(a.truth, bench.simulation.world.pads.all, (), 0) * 600
+        return WaysHome(bench.simulation.mission).cost(a.truth, (), 0, 0) * 600
 
-    assert seconds(None) == seconds(terrain(lambda east: 0)) == pytest.approx(240 / 12 + 20)
-    assert seconds(RIDGE) == pytest.approx(50 / 2.5 + 60 / 1.5 + 50 * CLIMB_COST + 20)
+    assert seconds(None) == seconds(terrain(lambda east: 0)) == pytest.approx(240 / 12 + 12 / 2.5 + 10 / 1.5 + 20)
+    assert seconds(RIDGE) == pytest.approx(60 / 2.5 + 70 / 1.5 + 60 * CLIMB_COST + 20)
 
 
 def test_sitl_refuses_terrain(tmp_path):

@@ -187,7 +187,7 @@ def test_it_disarms_two_seconds_after_it_detects_a_landing_and_is_back_in_offboa
     assert bench.until(lambda: not client.truth.armed) == pytest.approx(3.75, abs=0.25)
     assert state(client)[0] == OFFBOARD
     assert client.command(400, 1) == 0
-    bench.wait(3)
+    bench.wait(6)
     assert client.truth.flying
 
 

@@ -1,16 +1,16 @@
 """Each safety rule is broken by a scripted flight, and caught."""
 
 from itertools import combinations
-from math import dist
+from math import dist, hypot
 from random import Random
 
 import pytest
 
-from roost_mission.model import Airspace, Drain, VehicleLost, Wind
+from roost_mission.model import Airspace, Drain, Pilot, VehicleLost, Wind
 from roost_protocol.config import Extent
 from roost_protocol.vectors import add, between, sub
 from roost_protocol.zones import Zones
-from roost_sim.referee.separation import Separation, entry, least_distance
+from roost_sim.referee.separation import Separation, entry, nearest_point
 from roost_sim.world.aircraft import Aircraft
 from tests.sim_bridge.bench import Bench, box, mission, one, setpoint_message
 
@@ -39,7 +39,7 @@ def test_a_clean_run_passes():
 
 
 def test_empty():
-    bench, client = one(endurance=30)
+    bench, client = one(endurance=30, wind=None)
     client.take_off()
     bench.until(lambda: client.truth.state == "ground")
     assert bench.broken() == [("empty", "a"), ("reserve", "a"), ("pad", "a")]
@@ -81,7 +81,7 @@ def test_separation_is_judged_between_samples():
         bench.wait()
         sampled.append(dist(a.truth.position, b.truth.position))
     assert min(sampled) > 0.5
-    assert bench.broken() == [("separation", "a", "b")]
+    assert bench.broken() == [("collision", "a", "b"), ("separation", "a", "b")]
     assert bench.simulation.report().closest_approach < 0.05
 
 
@@ -116,12 +116,12 @@ def test_the_grid_misses_no_pair():
     expected, nearest = set(), []
     for a, b in combinations(fleet, 2):
         start, end = sub(b.before, a.before), sub(b.position, a.position)
-        nearest.append(least_distance(start, sub(end, start)))
+        nearest.append(hypot(*nearest_point(start, sub(end, start))))
         gaps = (between(start, end, n / 400) for n in range(401))
         if nearest[-1] < 20 and any(x * x + y * y < 100 and abs(z) < 5 for x, y, z in gaps):
             expected.add(frozenset((a, b)))
     separation = Separation(LIMIT)
-    assert {frozenset((a, b)) for a, b, _ in separation.conflicts(fleet, 6.0)} == expected != set()
+    assert {frozenset((a, b)) for a, b, *_ in separation.conflicts(fleet, 6.0)} == expected != set()
     assert separation.closest == pytest.approx(min(nearest))
 
 
@@ -194,10 +194,9 @@ def test_pilot(streams_for, broken):
 
 
 def test_what_a_pilot_does_is_excused():
-    bench, client = one(endurance=60)
+    bench, client = one(endurance=100, faults=(Pilot(at=20, vehicle="a"),))
     client.take_off()
-    bench.simulation.take_over("a")
-    bench.wait(80)
+    bench.wait(120)
     assert (bench.broken(), bench.excused()[0]) == ([], ("empty", "a"))
 
 
@@ -224,9 +223,9 @@ def test_a_fault_that_leaves_no_way_home_excuses(fault, rules):
     assert bench.simulation.report().verdict == "pass"
 
 
-def test_a_fault_that_costs_only_the_reserve_excuses_only_that():
+def test_a_fault_that_costs_only_the_reserve_excuses_no_dawdling():
     bench = far_out_and_home(Drain(at=150, vehicle="a", factor=3), dawdle=100)
-    assert (bench.broken(), bench.excused()) == ([("empty", "a"), ("pad", "a")], [("reserve", "a")])
+    assert (bench.broken(), bench.excused()) == ([("empty", "a"), ("reserve", "a"), ("pad", "a")], [])
 
 
 @pytest.mark.parametrize(

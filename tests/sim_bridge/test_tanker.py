@@ -95,7 +95,11 @@ def test_one_docks_at_a_time_and_is_kept_apart_like_any_other():
     b.fly_to(100, -20, 20)
     dock(bench, a)
     follow(bench, 40, {a: (0, 0, 0), b: (0, 0, 0)})
-    assert (a.truth.state, b.truth.state, bench.broken()) == ("docked", "air", [("separation", "a", "b")])
+    assert (a.truth.state, b.truth.state, bench.broken()) == (
+        "docked",
+        "air",
+        [("separation", "a", "b"), ("collision", "a", "b")],
+    )
     follow(bench, 30, {a: (0, 0, -20), b: (0, 0, 0)})
     assert bench.simulation.report().tankers["t1"] == TankerFigures(2, ("a", "b"))
 

@@ -30,6 +30,7 @@ class Passer(NamedTuple):
 class Passers:
     def __init__(self, site: Site) -> None:
         self.near: dict[str, Passer] = {}
+        self.changes = 0  # of those
         self._site = site
         self._latest: dict[str, Contact] = {}
 
@@ -41,7 +42,7 @@ class Passers:
                 self._latest[contact.name] = contact
 
     def review(self, now: float, fleet: Collection[Aircraft]) -> None:
-        self.near = {name: each for name, each in self.near.items() if now < each.zone.ends}
+        earlier, self.near = self.near, {name: each for name, each in self.near.items() if now < each.zone.ends}
         self._latest = {name: each for name, each in self._latest.items() if now < each.t + _UNHEARD}
         in_use = self._in_use(fleet) if self._latest else None
         for name, contact in self._latest.items():
@@ -53,6 +54,7 @@ class Passers:
                 self.near[name] = Passer(contact, zone)
                 if old is None:
                     self._site.notices.append(f"the aircraft {name} passes near, so its way is closed to the fleet")
+        self.changes += self.near != earlier
 
     def _in_use(self, fleet: Iterable[Aircraft]) -> shapely.Geometry:
         places = [pad for station in self._site.mission.stations for pad in station.pads]

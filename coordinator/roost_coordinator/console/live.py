@@ -53,7 +53,9 @@ class LivePictures:
         self._has_ended = True
 
     def layout(self, t: float | None) -> Layout:
-        return layout_of(self._mission, max(0.0, self._control.now), self._mode)
+        mission, closed = self._mission, (each.zone for each in self._control.coordinator.core.passers.near.values())
+        shown = layout_of(replace(mission, events=(*mission.events, *closed)), max(0.0, self._control.now), self._mode)
+        return replace(shown, version=self._layout_version)
 
     def picture(self, t: float | None) -> Picture:
         control, tasks = self._control, self._review()
@@ -62,7 +64,7 @@ class LivePictures:
         return Picture(
             t=None if now < 0 else round(now, 2),
             phase="done" if self._has_ended else control.phase,
-            layout=layout_version(self._mission, max(0.0, now)),
+            layout=self._layout_version,
             routes=self._routes.version(fleet),
             coverage=self._work.coverage_version(now),
             vehicles=tuple(vehicle_now(aircraft, core.site, self._frame, now, watched=is_up) for aircraft in fleet),
@@ -88,6 +90,12 @@ class LivePictures:
     def coverage(self, t: float | None) -> Coverage:
         self._review()
         return self._work.coverage(self._control.now)
+
+    @property
+    def _layout_version(self) -> int:
+        return (
+            layout_version(self._mission, max(0.0, self._control.now)) + self._control.coordinator.core.passers.changes
+        )
 
     @property
     def _mission(self) -> Mission:

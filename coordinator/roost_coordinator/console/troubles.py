@@ -68,7 +68,7 @@ def _of_site(core: CoordinatorCore, now: float) -> Iterator[Trouble]:
         yield Trouble("wind", "", "warning", text, "Nothing launches until you give a weaker wind or a higher limit.")
     for name, (_, zone) in core.passers.near.items():
         text = f"The aircraft {name} passes near"
-        where = "beside its way" if zone.above is None else f"beside its way, or below {zone.above:.0f} m,"
+        where = "out of its way" if zone.above is None else f"out of its way, or below {zone.above:.0f} m,"
         action = f"Look for it. The fleet keeps {where} for {roughly(zone.ends - now)}. Clear sky brings all down."
         yield Trouble("aircraft pass near", name, "alarm", text, action, alarm="traffic")
     for name, track in core.site.tankers.items():

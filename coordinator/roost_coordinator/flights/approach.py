@@ -59,6 +59,8 @@ def approaches(
         if (lane := (rank, height, street)) in no_way:
             continue
         work = work_at(rank)
+        if lanes.bars_climb(here, height) or (duty.slides and lanes.bars_climb(work.origin, height)):
+            continue
         met = _intercept(navigator, here, ready + wait, work, (height, street), duty.slides)
         if met is None or (fitness := lanes.judge(lane, met[0], height)) > lanes.worst:
             no_way.add(lane)

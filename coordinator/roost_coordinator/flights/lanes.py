@@ -5,6 +5,7 @@ from enum import IntEnum
 
 from roost_coordinator.site import Site
 from roost_protocol.route import Route
+from roost_protocol.vectors import Vec, raised
 
 STREETS = 3
 
@@ -27,11 +28,12 @@ class Lanes:
         self.met_others = False
         self.out_at: float | None = None  # the height of its way out; coming home at it leaves most to others
         self._site, self._vehicle = site, vehicle
+        self._climbs: dict[tuple[Vec, float], bool] = {}
         self._judged: dict[Hashable, Fitness] = {}
 
     def choices(self, level: float, heights: Iterable[float], *, roams: bool) -> list[tuple[float, float, int]]:
         """The cost in seconds, the height and the street's rank."""
-        found = []
+        found, roams = [], roams and len(self._site.mission.vehicles) > 1
         for height in heights:
             cost = self._site.layers.detour(level, height) + _AT_THE_WORK * (roams and height == level)
             cost = _ALREADY_ITS_OWN if height == self.out_at and height <= level else cost
@@ -51,6 +53,16 @@ class Lanes:
                 is_rude = site.standing.crowds(way, height) or (is_low and site.streets.is_over_a_pad(way))
                 self._judged[lane] = Fitness(is_rude)
         return self._judged[lane]
+
+    def bars_climb(self, place: Vec, height: float) -> bool:
+        """Many lanes share one climb, so they can be ruled out together."""
+        if self.worst is Fitness.EXPOSED or abs(height - place[2]) < 1.0:
+            return False
+        if (place, height) not in self._climbs:
+            self._climbs[place, height] = (
+                self.exposed_from(Route(place, 0.0).to(raised(place, height), 1.0)) is not None
+            )
+        return self._climbs[place, height]
 
     def exposed_from(self, route: Route) -> float | None:
         exposure = self._site.ledger.exposure(self._vehicle, route)

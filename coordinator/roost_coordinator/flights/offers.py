@@ -68,13 +68,17 @@ class Offers:
     def down(self, now: float, aircraft: Aircraft, branch: float) -> Offer | None:
         return self._best(aircraft, self._start(now, aircraft, None, branch, _left(aircraft)), branch, Planner.down)
 
-    def dodge(self, now: float, aircraft: Aircraft, branch: float, strays: Mapping[str, Vec]) -> Offer | None:
-        start = self._start(now, aircraft, None, branch, _left(aircraft, evades=True))
+    def dodge(
+        self, now: float, aircraft: Aircraft, branch: float, strays: Mapping[str, Vec], *, evades: bool
+    ) -> Offer | None:
+        start = self._start(now, aircraft, None, branch, _left(aircraft, evades=evades))
         for stem in sidesteps(self._site, aircraft, start.stem, strays) if start else ():
             aside = start and Start(stem, start.allowance, start.absorbs)
             if offer := self._best(aircraft, aside, branch, Planner.home):
                 is_short = _left(aircraft) - aircraft.navigator.cost_from(offer.sortie.route, now) < _SCANT
-                return _offer(offer.start, offer.sortie, branch, evades=is_short, exposed=offer.request.exposed)
+                return _offer(
+                    offer.start, offer.sortie, branch, evades=evades and is_short, exposed=offer.request.exposed
+                )
         return None
 
     def _is_in_line(self, aircraft: Aircraft, request: Request) -> bool:

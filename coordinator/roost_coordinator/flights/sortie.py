@@ -201,10 +201,11 @@ class Planner:
         return [each for each in places if each.may_settle] or places if self._guard_is_there(duty) else places
 
     def _open_first(self, duty: Duty, places: list[Placement]) -> list[Placement]:
-        """A place at a post is taken until a report says that it is empty."""
-        if not duty.standing:
+        """A place at the work is taken until a report says that it is empty. Work that moves on may be met later."""
+        if not (duty.standing or (duty.slides and self._strict)):
             return places
-        free = [each for each in places if self.lanes.exposed_from(displaced(duty.work, each.offset)) is None]
+        work = duty.work if duty.standing else duty.work.until(duty.work.begins + duty.minimum + _ROOM_TO_LEAVE / 2)
+        free = [each for each in places if self.lanes.exposed_from(displaced(work, each.offset)) is None]
         return free or ([] if self._strict else places)
 
     def _guard_is_there(self, duty: Duty) -> bool:

@@ -112,9 +112,9 @@ class Tower:
                 return True
         return False
 
-    def dodge(self, now: float, aircraft: Aircraft, strays: Mapping[str, Vec]) -> bool:
+    def dodge(self, now: float, aircraft: Aircraft, strays: Mapping[str, Vec], *, evades: bool) -> bool:
         """Out from among strays that are too near for any clear route, and then home."""
-        return self._issue(now, aircraft, self._offers.dodge(now, aircraft, now + _ALARM, strays))
+        return self._issue(now, aircraft, self._offers.dodge(now, aircraft, now + _ALARM, strays, evades=evades))
 
     def forget(self, aircraft: Aircraft) -> None:
         """It is gone, so its airspace and its pad are free."""

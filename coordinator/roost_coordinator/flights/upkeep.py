@@ -33,12 +33,13 @@ class Upkeep:
         self._next_move: dict[Aircraft, float] = {}
         self._brought_down: dict[Aircraft, OrderId] = {}
         self._crossed: dict[str, float] = {}
+        self._pressed: set[str] = set()  # about to meet one that is worth some of their reserve
         self._threats: dict[str, dict[str, Vec]] = {}  # the strays that each is about to meet, and where they will be
         self._version = site.version
         self._closed: dict[OrderId, float] = {}  # when each route planned before a keep-out or a wind is spoilt by it
 
     def look_ahead(self, now: float) -> None:
-        self._crossed, self._threats = {}, defaultdict(dict)
+        self._crossed, self._pressed, self._threats = {}, set(), defaultdict(dict)
         strays = [
             (each.id, route, each.astray.drift)
             for each in self._fleet.values()
@@ -49,6 +50,8 @@ class Upkeep:
         for name, route, drift in strays if any(each.takes_orders(now) for each in self._fleet.values()) else ():
             for other, time in self._site.ledger.in_the_way(name, route, now + NOTICE, drift):
                 self._crossed[other] = min(time, self._crossed.get(other, time))
+                if time < now + _TIME_TO_EVADE and self._is_worth_the_reserve(name, other):
+                    self._pressed.add(other)
                 if time < now + _TIME_TO_DODGE and name in self._fleet and _is_seen_astray(now, self._fleet[name]):
                     self._threats[other].setdefault(name, route.position(time))
         if self._version != self._site.version:
@@ -59,6 +62,14 @@ class Upkeep:
                 for flight in (aircraft.flight, aircraft.proposed)
                 if flight
             }
+
+    def _is_worth_the_reserve(self, stray: str, other: str) -> bool:
+        """One that is only silent is mostly on its route, and a route that is not exposed passes it even if not."""
+        if stray not in self._fleet or other not in self._fleet:
+            return True
+        report, flights = self._fleet[stray].report, (self._fleet[name].flight for name in (stray, other))
+        is_off = report.escape or report.late > 1.0 or report.state != "air" or report.position is None
+        return bool(is_off) or any(flight and flight.exposure for flight in flights)
 
     def restrain(self, now: float, aircraft: Aircraft) -> None:
         """For one that may take no duty."""
@@ -111,14 +122,14 @@ class Upkeep:
             return
         if (unsafe or duty is None) and self._tower.send_home(now, aircraft):
             return
-        if self._crossed.get(aircraft.id, math.inf) < now + _TIME_TO_EVADE and self._tower.send_home(
-            now, aircraft, evades=True
-        ):
+        evades = aircraft.id in self._pressed
+        if evades and self._tower.send_home(now, aircraft, evades=True):
             return
         if self._has_no_pad(now, aircraft, flight) and self._tower.divert(now, aircraft):
             return
         threats = self._threats.get(aircraft.id)
-        self._retry[aircraft] = now + (_DODGE if threats and self._tower.dodge(now, aircraft, threats) else _RETRY)
+        has_dodged = threats and self._tower.dodge(now, aircraft, threats, evades=evades)
+        self._retry[aircraft] = now + (_DODGE if has_dodged else _RETRY)
 
     def _has_no_pad(self, now: float, aircraft: Aircraft, flight: Flight) -> bool:
         """Once no way home was found: its route ends in a keep-out, or would take more than half of its reserve."""

@@ -46,8 +46,8 @@ class Excuses:
             return f"a pilot had control of {aircraft.id}"
         if rule in _NEED_A_POSITION and aircraft in self._blinded:
             return f"{aircraft.id} had lost its position"
-        if rule == "terrain" and aircraft.ground and aircraft in self._blinded:
-            return f"{aircraft.id} had lost its position, and its autopilot did not know how high the ground was"
+        if rule == "terrain" and aircraft in self._blinded and (aircraft.ground or aircraft.is_blind):
+            return f"{aircraft.id} had lost its position, so its autopilot knew neither its drift nor the ground"
         return self._shortfalls.reason(rule, aircraft)
 
     def for_diversion(self, aircraft: Aircraft) -> str | None:

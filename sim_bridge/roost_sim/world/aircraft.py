@@ -15,7 +15,8 @@ FALL = 4.5
 GENTLE_DESCENT = 1.0
 GENTLE_DRIFT = 2.0
 
-_GUST_SHARE, _TRIMS_IN = 0.8, 2.0  # of a sudden wind that it goes with at first, and s
+_GUST_SHARE = 0.25  # of a sudden wind that it goes with at first: a drag of 0.5/s against a velocity loop of 2/s
+_TRIMS_IN = 2.0  # s
 _TAKE_OFF_RUN = 5.0  # m from where it stood, within which it may brush a slope as it climbs
 _BRUSHING_HEIGHT = 0.01
 

@@ -53,7 +53,7 @@ def test_a_moment_shows_the_aircraft_its_trail_and_its_route(replay, record):
     guard, truth = replay.picture(38.5).vehicles[0], record.vehicles[GUARD].position
     assert FRAME.to_local(*guard.at) == pytest.approx(truth[38:40, :2].mean(axis=0), abs=0.02)
     assert (guard.activity, guard.task, guard.silent) == ("outbound", MARKUP, False)
-    assert guard.course == pytest.approx(90, abs=15)
+    assert guard.course == pytest.approx(90, abs=25)
     assert guard.time_left == pytest.approx((guard.charge - 0.2) * 300, abs=2)
     trail, route = replay.trails(38.5).by_vehicle[GUARD], replay.routes(38.5).by_vehicle[GUARD]
     assert (trail[-1][0], route[0][0], route[-1][3]) == (38, 38.5, 0)

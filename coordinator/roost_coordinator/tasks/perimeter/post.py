@@ -69,7 +69,7 @@ class Post:
         heard.sort(key=attrgetter("begins"))
         if (lapsed := self._cover.lapsed_at(now, heard)) is not None and lapsed < self._ends:
             self._desk.fall_short(self._spec.id, f"post {self.name} is empty at {lapsed:.0f} s")
-        if heard and self._is_in_no_hurry(heard[0], now):
+        if heard and not view.fleet_is_tight and self._is_in_no_hurry(heard[0], now):
             self._withdrawn.add(heard[0].duty.key)
             return duties  # for one round, in which its airspace is freed
         covered, is_manned = now, bool(heard or duties)
