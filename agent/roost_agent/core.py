@@ -147,7 +147,7 @@ class AgentCore:
         began = self._time.mission_time(self._taken_over_at)
         if beacon.handed_back is None or began is None or beacon.handed_back < began:
             return False
-        self._taken_over_at = beacon.echo + beacon.handed_back - beacon.t + 1.0
+        self._taken_over_at += beacon.handed_back - began + 1.0
         return True
 
     def steer(self, now: float) -> Want:
@@ -338,9 +338,6 @@ class AgentCore:
                 return _IDLE
             flight.interrupted = False
             flight.adrift |= not flight.guidance.rejoin(t, self._position, site.navigator.airframe.tube)
-            flight.adrift |= site.navigator.cost_from(
-                flight.guidance.route, t - flight.guidance.late
-            ) + WARNING > self._left(site)
         if flight.adrift:
             way = self._position and flight.guard.escape(site.navigator, t, self._position, ZERO, self._charge(site))
             if not way:

@@ -48,7 +48,7 @@ _PROGRESS_INTERVAL = 5.0
 _WIND_DROPS = 20.0  # s after the last report of a wind over the limit
 _PATIENCE = 600.0
 _PATIENCE_WITH_FAULTS = 7200.0
-_BEACON_INTERVAL = 0.9
+_BEACON_INTERVAL, _HAND_BACK_INTERVAL = 0.9, 0.25
 _REORDERING = 30.0  # s; a report whose clock is further back than this comes from a restarted aircraft
 
 
@@ -96,6 +96,7 @@ class CoordinatorCore:
         self._windy_until = self._hindered = -math.inf
         self._opened = False
         self._answered = dict.fromkeys(self.fleet, -math.inf)
+        self._handing_back: list[Aircraft] = []  # told unasked, since each second that they hover costs reserve
         self._defectors: set[Aircraft] = set()
         self._doubled: set[str] = set()
         self._recall(memory)
@@ -113,6 +114,7 @@ class CoordinatorCore:
         changed = self.fleet if checkpoint else heard
         holdings = {name: news for name, aircraft in changed.items() if (news := self._registry.change(aircraft))}
         told = heard | {name: self.fleet[name] for name in holdings if self._cannot_wait(self.fleet[name], now)}
+        told |= {each.id: each for each in self._handing_back if self._is_due_a_repeat(each, now)}
         beacons = [(name, beacon) for name, aircraft in told.items() if (beacon := self._answer(now, aircraft))]
         notices, self.site.notices[:] = self.site.notices[:], []
         voided, self._voided = [NotReady(name, at=max(0.0, now)) for name in self._voided], []
@@ -192,6 +194,9 @@ class CoordinatorCore:
             for aircraft in self.fleet.values()
         )
 
+    def _is_due_a_repeat(self, aircraft: Aircraft, now: float) -> bool:
+        return aircraft.handed_back is not None and now - self._answered[aircraft.id] >= _HAND_BACK_INTERVAL
+
     def _cannot_wait(self, aircraft: Aircraft, now: float) -> bool:
         """Where reports are rare, an order that waited for the next would have too little time to get through."""
         is_pressed = self.cadence.is_urgent(now) or aircraft.report.next_in > REPORT_EVERY
@@ -257,6 +262,9 @@ class CoordinatorCore:
             self._hindered = now
         self._handle([event for event in due if not self._is_objected_to(event, now)], now)
         self._handled += len(due)
+        self._handing_back = [
+            each for each in self.fleet.values() if each.handed_back is not None and each.is_heard(now)
+        ]
         view, self._trails = self._view(now), {}
         vetting, duties = self.agenda.is_vetting, self.agenda.wanted(view)
         # Nor may the fleet go to whichever task happens to have its first plan soonest.
@@ -318,7 +326,8 @@ class CoordinatorCore:
         report, briefing_id = aircraft.report, (self.epoch, self._equipped)
         unbriefed, order = report.briefing != briefing_id, aircraft.proposed.order if aircraft.proposed else None
         asks_order = aircraft.flies_unknown_order
-        if not (unbriefed or order or asks_order or now - self._answered[aircraft.id] >= _BEACON_INTERVAL):
+        interval = _BEACON_INTERVAL if aircraft.handed_back is None else _HAND_BACK_INTERVAL
+        if not (unbriefed or order or asks_order or now - self._answered[aircraft.id] >= interval):
             return None
         self._answered[aircraft.id] = now
         briefing = brief(briefing_id, aircraft, self.site) if unbriefed else None

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from roost_agent.guidance import Guidance
-from roost_mission.model import Pilot
+from roost_mission.model import AgentCrash, LinkDown, Pilot
 from roost_protocol.route import Route
 from roost_protocol.terrain import FLAT
 from tests.missions import at, yard
@@ -203,3 +203,45 @@ def test_orders_get_more_notice_until_they_pass_a_slow_and_lossy_link():
         stage.run(60)
         stage.send("recall")
         stage.until(lambda: not any(each.flight.shift for each in stage.core.fleet.values() if each.flight), 60)
+
+
+def test_one_that_was_stopped_on_a_long_sweep_goes_on_along_its_route():
+    wood = {"kind": "search", "id": "wood", "altitude": 40, "swath": 30, "area": {"at": at(400, 0), "radius": 300}}
+    with on_stage(yard(count=1, tasks=[wood], faults=[fault("pilot", 90, 40, vehicle="uav1")])) as stage:
+        stage.run(150)
+        assert "by itself" not in stage.notices
+        assert stage.core.fleet["uav1"].shift.ends > 200
+
+
+def test_passes_whose_aircraft_fell_silent_do_not_count_against_the_ground():
+    wood = {"kind": "search", "id": "wood", "altitude": 40, "swath": 30, "area": {"at": at(200, 0), "radius": 60}}
+    with on_stage(yard(count=1, tasks=[wood], duration=3000, station={"full_charge": 0})) as stage:
+        for _ in range(7):
+            stage.until(lambda: stage.aloft and stage.truth["uav1"].height > 10, 400)
+            stage.simulation.inject(AgentCrash("uav1", at=stage.now, lasts=200))
+            stage.until(lambda: not stage.aloft, 400)
+        stage.until(lambda: stage.core.finished, 1000)
+        assert stage.simulation.report().tasks["wood"].coverage > 0.99
+
+
+def test_no_reserve_is_spent_for_one_that_is_only_silent():
+    with on_stage(yard(posts=1, count=2, duration=700)) as stage:
+        stage.until(lambda: len(stage.aloft) == 2, 400)
+        upkeep = stage.core._dispatch._upkeep
+        stage.simulation.inject(LinkDown("uav2", at=stage.now, lasts=5))
+        stage.run(4)
+        assert not upkeep._is_worth_the_reserve("uav2", "uav1")
+        stage.simulation.inject(Pilot("uav2", at=stage.now, lasts=9))
+        stage.run(4)
+        assert upkeep._is_worth_the_reserve("uav2", "uav1")
+
+
+def test_a_hand_back_gets_through_a_link_that_loses_most_messages():
+    def waited(seed):
+        faults = [fault("link_noise", 60, 200, loss=0.8), fault("pilot", 61, 10, vehicle="uav1")]
+        with on_stage(yard(posts=1, count=1, faults=faults), seed=seed) as stage:
+            stage.run(72)
+            stage.until(lambda: not stage.simulation.awaiting_handback, 60)
+            return stage.now - 71
+
+    assert max(map(waited, range(8))) < 10

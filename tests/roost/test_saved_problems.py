@@ -31,16 +31,11 @@ def test_every_kind_of_problem_is_saved_as_solve_and_compare_take_it(tmp_path):
         {"kind": "perimeter", "id": "ring", "altitude": 30, "posts": ring(1, 90)},
         {"kind": "visit", "id": "masts", "altitude": 30, "sites": ring(2, 70, 1.0)},
         {"kind": "escort", "id": "walk", "altitude": 30, "track": [at(0, 80), at(20, 80)], "speed": 2, "start": 60},
-        {
-            "kind": "search",
-            "id": "wood",
-            "priority": 1,
-            "altitude": 40,
-            "swath": 30,
-            "area": {"at": at(-120, 0), "radius": 40},
-        },
     ]
-    roost.rehearse(built(yard(count=6, tasks=tasks, duration=150)), save_problems=tmp_path)
+    roost.rehearse(built(yard(count=6, tasks=tasks, duration=70)), save_problems=tmp_path)
+    wood = {"kind": "search", "id": "wood", "altitude": 40, "swath": 30, "area": {"at": at(-120, 0), "radius": 60}}
+    lost = [{"at": 65, "type": "vehicle_lost", "vehicle": "uav1"}]
+    roost.rehearse(built(yard(count=2, tasks=[wood], faults=lost, duration=400)), save_problems=tmp_path)
     overtakes = [{"at": 170, "type": "priority", "vehicle": "c", "priority": 1000}]
     in_a_queue = queue({"a": 9, "b": 3, "c": 1}, service=70, events=overtakes, duration=180)
     roost.rehearse(built(in_a_queue), save_problems=tmp_path)

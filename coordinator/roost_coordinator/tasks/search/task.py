@@ -60,6 +60,7 @@ class SearchTask(Task):
         self._lanes: list[Stroke] = []
         self._strokes: list[Stroke] | None = None  # the engine's, once the lanes are flown
         self._shifts: dict[DutyKey, Shift] = {}
+        self._taken_up: set[DutyKey] = set()  # those of them that an aircraft has confirmed
         self._outdated: set[DutyKey] = set()  # shifts that end as soon as their aircraft can be told
         self._offers: list[Duty] = []
         self._asked: tuple[int, Revisit, Mask] | None = None
@@ -207,8 +208,14 @@ class SearchTask(Task):
         self._offers = [duty for duty in self._offers if duty.key not in current]
         for key, shift in list(self._shifts.items()):
             aircraft, silent = view.fleet[shift.vehicle], not view.in_touch(shift.vehicle)
-            if silent and view.now > aircraft.last_mark[0] + _PATIENCE:
-                self._open &= ~self._swept([shift])
+            if aircraft.flight and aircraft.flight.shift and aircraft.flight.shift.duty.key == key:
+                self._taken_up.add(key)
+            if key not in current and key not in self._taken_up:  # its order never got through
+                del self._shifts[key]
+            elif silent and view.now > aircraft.last_mark[0] + _PATIENCE:
+                left = self._open & self._swept([shift])
+                self._open &= ~left
+                self._passes -= left & (self._passes > 0)  # only a pass that is flown shows what cannot be seen
                 self._close(key, view)
             elif not silent and key not in current and view.has_trail(shift):
                 self._close(key, view)
@@ -222,6 +229,7 @@ class SearchTask(Task):
 
     def _close(self, key: DutyKey, view: View) -> None:
         shift = self._shifts.pop(key)
+        self._taken_up.discard(key)
         unflown = ~self._swept([shift], view.fleet[shift.vehicle].last_mark[0])
         for cells in (self._open, *self._firsts.values()):
             cells &= unflown
