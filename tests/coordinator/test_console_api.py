@@ -119,6 +119,7 @@ async def test_every_fault_can_be_injected_even_while_the_coordinator_is_down(li
         "clock_skew": one | {"offset": 2},
         "link_limit": {"rate": 500},
         "late_swap": {"delay": 60},
+        "traffic": one | {"from": 0, "speed": 50, "altitude": 300},
         "false_full": one | {"charge": "50%"},
     }
     for kind in fields | TYPES:

@@ -101,8 +101,10 @@ def test_after_handback_it_flies_on_or_from_elsewhere_comes_home(firmware, moved
             stage.send("handback", vehicle="uav1")
         if moved:
             stage.truth["uav1"].position = (140.0, 60.0, 30.0)
+            stage.run(0.25)
         stage.simulation.take_over("uav1")
         stage.run(30)
+        assert (stage.truth["uav1"].position[1] > 50) == moved
         assert stage.control.status().vehicles[0].state == "pilot"
         assert stage.simulation.report().breaches == ()
         stage.send("handback", vehicle="uav1")

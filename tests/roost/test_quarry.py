@@ -20,13 +20,10 @@ def empty_seconds(mission, truth):
     return sorted(t for post in task.posts for t in range(owed[post], int(mission.duration)) if t not in held[post])
 
 
-def test_a_night_at_the_quarry_has_a_gap_only_for_its_late_swap(tmp_path):
+def test_a_night_at_the_quarry_has_no_gap_though_a_swap_is_late(tmp_path, caplog):
     mission = roost.load(next(path for path in EXAMPLES if path.stem == "quarry"))
-    report, (late,) = roost.rehearse(mission, out=tmp_path), mission.faults
-    assert (report.verdict, report.served, report.refused) == ("pass", False, ())
-    empty = empty_seconds(mission, tmp_path / "truth.csv")
-    # A position in the file is rounded, which may move the moment at which a post is reached or left.
-    assert abs(report.tasks["fence"].gap - len(empty)) <= 2
-    assert late.at < empty[0] <= empty[-1] < late.at + late.delay + 1800
-    assert len(empty) < late.delay
+    report = roost.rehearse(mission, out=tmp_path)
+    assert (report.verdict, report.served, report.refused) == ("pass", True, ())
+    assert empty_seconds(mission, tmp_path / "truth.csv") == []
+    assert "is late, so it is not counted on" in caplog.text
     assert sum(vehicle.flights for vehicle in report.vehicles.values()) > 150

@@ -42,14 +42,14 @@ def lightest_first(problem, _limits):
 
 
 def test_the_echelon_passes_through_the_orders_of_the_shuffle_engine_one_move_at_a_time(monkeypatch):
-    solved, turned_at = record_solutions(monkeypatch), 170
+    solved, turned_at = record_solutions(monkeypatch), 290
     events = [
         {"at": turned_at, "type": "priority", "vehicle": name, "priority": weight}
         for name, weight in {"c": 1000, "d": 3000, "e": 9000}.items()
     ]
     weights = {"a": 81, "b": 27, "c": 9, "d": 3, "e": 1}
-    run = Run(queue(weights, service=70, events=events, fleet={"endurance": 3000}))
-    ((problem, solution),) = [each for each in solved if each[0]["kind"] == "shuffle"]
+    run = Run(queue(weights, service=330, events=events, fleet={"endurance": 3000}, duration=560))
+    *_, (problem, solution) = [each for each in solved if each[0]["kind"] == "shuffle"]
     assert (problem["from"], problem["to"]) == (list("bcde"), list("edcb"))
     orders = [problem["from"]]
     for move in solution["moves"]:
@@ -62,7 +62,7 @@ def test_the_echelon_passes_through_the_orders_of_the_shuffle_engine_one_move_at
     assert unrepeated(line for line, lane in flown if not lane) == orders
     lanes = unrepeated(lane for _, lane in flown)
     assert lanes == [[], *(lane for move in solution["moves"] for lane in ([move["vehicle"]], []))]
-    assert dockings(run) == list("aedcb")
+    assert dockings(run) == list("ae")
 
 
 @pytest.mark.parametrize(
@@ -120,3 +120,10 @@ def test_a_long_search_is_flown_on_fuel_from_the_tanker():
     assert (figures.flights, run.report.served) == (1, True)
     assert figures.dockings >= 1
     assert figures.flight_time > 480
+
+
+def test_a_queue_keeps_its_members_and_its_order_through_a_corner():
+    square = [at(-150, -150), at(150, -150), at(150, 150), at(-150, 150)]
+    run = Run(queue({"a": 27, "b": 9, "c": 3, "d": 1}, service=60, tanker={"track": square, "speed": 3}))
+    assert dockings(run) == list("abcd")
+    assert [len(run.flights(name)) for name in "bcd"] == [1, 1, 1]

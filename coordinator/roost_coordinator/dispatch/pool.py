@@ -107,6 +107,9 @@ class Pool:
             return able
         if duty.work.begins - offer.trip.out - self._now <= _LAST_CALL:
             return self._able(duty, offer, duty.minimum if duty.exclusive else duty.work.duration) or None
+        if duty.work.begins - offer.trip.out - self._now > BOOK_AHEAD and not duty.exclusive:
+            # Any of its kind will do, and this one may be ready in time for work that comes sooner.
+            offer = replace(offer, queue=self._queue_of[aircraft])
         return self._on_time(duty, offer)
 
     def _note_charge(self, aircraft: Aircraft) -> None:

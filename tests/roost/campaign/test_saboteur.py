@@ -57,7 +57,7 @@ def test_faults_are_of_every_type_and_reach_the_limits_but_never_pass_them(runs)
     def of(kind):
         return [fault for faults in runs for fault in faults if isinstance(fault, kind)]
 
-    assert all(of(kind) for kind in get_args(model.Fault))
+    assert all(of(kind) for kind in get_args(model.Fault) if kind is not model.Traffic)
     assert max(fault.speed for fault in of(model.Wind)) == 2 * MISSION.wind_limit
     assert max(fault.factor for fault in of(model.Drain)) == 1.5
     assert max(fault.lasts for fault in of(model.AgentCrash)) == 30

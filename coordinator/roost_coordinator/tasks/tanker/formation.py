@@ -6,10 +6,11 @@ being in the way of those behind it. Under the slots runs a lane, for passing.
 
 import math
 from collections.abc import Sequence
-from itertools import product, takewhile
+from itertools import pairwise, product, takewhile
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from msgspec import Struct
 
 from roost_coordinator.tasks.smoothing import SAMPLE, as_route, averaged, rounded, sampled
@@ -24,8 +25,9 @@ from roost_protocol.vectors import Vec, raised
 DOCK = -1
 
 _MOST_SLOTS = 6
-_BEHIND = 0.6  # of a slot's distance to the side
+_BEHIND = 0.6, 0.3, 0.0  # of a slot's distance to the side
 _SWINGS = (5, 10, 20, 40, 0)  # samples over which it follows a turn; with none it keeps one bearing
+_SPARE = 1.0  # m
 _FASTEST_MOVE = 3.5  # m/s
 
 
@@ -82,19 +84,21 @@ class Formation:
     def _fit(self, speed: float, view: View) -> None:
         """The side and the swing that leave room for the most slots, all the way round the tanker's track.
 
-        Where zones leave none, a short queue still forms, and is broken off as it comes to them.
+        Their own tracks should not meet in a turn, since one that stopped there would be in another's way. Where zones
+        leave no slot, a short queue still forms, and is broken off as it comes to them.
         """
         count, ways = math.ceil(self._loop.ends / SAMPLE) + 2, view.roadmap.widened(1.0)
         centre, choices = rounded(self._loop, 0, count), {}
-        for self._swing, side in product(_SWINGS, (-1j, 1j)):
-            step = self._pitch * (side - _BEHIND)
-            tracks = (centre + step * self._headings(0, count) * (slot + 1) for slot in range(_MOST_SLOTS))
+        for behind, self._swing, side in product(_BEHIND, _SWINGS, (-1j, 1j)):
+            step, headings = self._pitch * (side - behind), self._headings(0, count)
+            tracks = (centre + step * headings * (slot + 1) for slot in range(_MOST_SLOTS))
             slow = list(takewhile(lambda track: abs(np.diff(track)).max() <= speed * SAMPLE, tracks))
             free = list(takewhile(lambda track: ways.free(track).all(), slow))
-            choices[step, self._swing] = len(free), min(len(slow), max(len(free), 2))
+            apart = _kept_apart([centre, *free], 2 * view.layers.tube.horizontal + _SPARE)
+            choices[step, self._swing] = apart, len(free), min(len(slow), max(len(free), 2))
         self._step, self._swing = max(choices, key=choices.__getitem__)
         keeps_up = np.median(abs(centre - sampled(self._loop.position, 0, count))) <= view.layers.tube.horizontal
-        self.slots = choices[self._step, self._swing][1] if keeps_up and self._loop.speed <= speed else 0
+        self.slots = choices[self._step, self._swing][2] if keeps_up and self._loop.speed <= speed else 0
 
     def _headings(self, first: int, count: int) -> Points:
         swing = self._swing
@@ -106,3 +110,9 @@ class Formation:
         bearings = self._bearings[legs] + laps * (self._bearings[-1] - self._bearings[0])
         headings: Points = np.exp(1j * averaged(averaged(bearings, swing), swing))
         return headings
+
+
+def _kept_apart(tracks: Sequence[Points], clearance: float) -> int:
+    """How many, from the second on, keep that far from the one before."""
+    lines = (shapely.linestrings(track.real, track.imag) for track in tracks)
+    return len(list(takewhile(lambda pair: pair[0].distance(pair[1]) >= clearance, pairwise(lines))))
