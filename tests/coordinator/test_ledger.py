@@ -46,6 +46,7 @@ def test_a_way_is_freed_by_a_report_and_not_by_the_clock():
     book.grant("a", EASTWARD, PAD)
     long_after = northward(begins=1000)
     assert (book.conflict("b", long_after), book.exposure("b", long_after).gap) == (None, 0)
+    assert book.exposure("b", long_after).begins == pytest.approx(1000 + (100 - 8) / 10, abs=0.01)
     assert book.exposure("b", northward(35, begins=1000)) is None
     book.note_progress("a", 10.5)
     assert book.exposure("b", long_after).gap == pytest.approx(5)

@@ -52,7 +52,7 @@ class Corridors:
         self._boxes, self._tags = self._boxes.compress(kept, axis=1), self._tags[kept]
 
     def overlaps(self, ours: Table, vehicle: int) -> tuple[Floats, Floats, NDArray[np.int64]]:
-        """For each pair of legs that overlap: when ours begins, how far apart their lines are, and whose theirs is."""
+        """For each pair of legs that overlap: the soonest that ours can meet it, how far apart their lines are, and whose theirs is."""
         low, high = _bounds(ours)
         nearby = self._tags[_reach_into(self._boxes, low, high)].tolist()
         if not (tables := [self._tables[booking] for booking, owner in nearby if owner != vehicle]):
@@ -66,9 +66,14 @@ class Corridors:
             return _NONE
         a, b = ours[:, mine], others[:, theirs]
         owners = b[_VEHICLE].astype(np.int64)
-        gaps = _between(*_line(a, a[_BEGINS]), *_line(b, np.maximum(b[_BEGINS], self.passed[owners])))
-        met = gaps < a[_RADIUS] + b[_RADIUS]
-        return a[_BEGINS, met], gaps[met], owners[met]
+        ours_line, theirs_line = _line(a, a[_BEGINS]), _line(b, np.maximum(b[_BEGINS], self.passed[owners]))
+        gaps, reach = _between(*ours_line, *theirs_line), a[_RADIUS] + b[_RADIUS]
+        velocity = a[_EASTWARD] + 1j * a[_NORTHWARD]
+        speed = np.maximum(abs(velocity), 1e-9)
+        along = np.minimum(*(((end - ours_line[0]) * velocity.conj()).real / speed for end in theirs_line))
+        times = np.minimum(a[_BEGINS] + np.maximum(along - reach, 0.0) / speed, a[_ENDS])
+        met = gaps < reach
+        return times[met], gaps[met], owners[met]
 
 
 def _bounds(table: Table) -> tuple[Table, Table]:

@@ -45,7 +45,7 @@ class Offers:
         offer = self._best(aircraft, start, branch, lambda planner: planner.for_duty(duty), is_patient=is_patient)
         if offer is None:
             self._hemmed_in[aircraft] = since, now
-        return None if offer and duty.in_formation and self._is_in_line(aircraft, offer.request) else offer
+        return None if offer and duty.in_formation and self._is_in_line(aircraft, offer) else offer
 
     def if_clear(self, now: float, aircraft: Aircraft, duty: Duty, branch: float) -> Offer | None:
         """For a change that can be done without."""
@@ -81,9 +81,11 @@ class Offers:
                 )
         return None
 
-    def _is_in_line(self, aircraft: Aircraft, request: Request) -> bool:
+    def _is_in_line(self, aircraft: Aircraft, offer: Offer) -> bool:
         """In a turn the tracks of a formation draw together, but no member ever takes another's."""
-        exposure = request.exposed and self._site.ledger.exposure(aircraft.id, request.route.since(request.settled))
+        request = offer.request
+        until_it_leaves = request.route.until(offer.sortie.ends).since(request.settled)
+        exposure = request.exposed and self._site.ledger.exposure(aircraft.id, until_it_leaves)
         return bool(exposure and exposure.gap < _SIDE_BY_SIDE * self._site.layers.tube.horizontal)
 
     def _patience(self, aircraft: Aircraft, duty: Duty) -> float:
