@@ -52,7 +52,7 @@ class Corridors:
         self._boxes, self._tags = self._boxes.compress(kept, axis=1), self._tags[kept]
 
     def overlaps(self, ours: Table, vehicle: int) -> tuple[Floats, Floats, NDArray[np.int64]]:
-        """For each pair of legs that overlap: the soonest that ours can meet it, how far apart their lines are, and whose theirs is."""
+        """For each pair that overlaps: how soon ours can meet theirs, how far apart they are, and whose it is."""
         low, high = _bounds(ours)
         nearby = self._tags[_reach_into(self._boxes, low, high)].tolist()
         if not (tables := [self._tables[booking] for booking, owner in nearby if owner != vehicle]):
