@@ -67,7 +67,8 @@ def _dockings(mission: Mission, fleet: Sequence[Aircraft], now: float) -> Iterat
             if each.spec.tanker == tanker.id and each.plan and each.shift and each.shift.duty.in_formation
         }
         for name, route in queue.items():
-            if arrival := next((t for t, point in dock if dist(route.position(t), point) <= _AT_THE_DOCK), None):
+            at_work = ((t, point) for t, point in dock if route.use(t) == "work")
+            if arrival := next((t for t, point in at_work if dist(route.position(t), point) <= _AT_THE_DOCK), None):
                 yield Moment("docking", arrival, (name, *(other for other in queue if other != name)))
 
 

@@ -65,6 +65,7 @@ def test_arm_take_off_offboard_and_land(drone, firmware):
         set_rate(2)
     telemetry.set_rate_health(2)
     until(lambda: telemetry.health().is_armable and telemetry.health().is_global_position_ok)
+    until(lambda: telemetry.position().latitude_deg > 0)  # ArduCopter is armable before it has a position
     if firmware == "px4":
         drone.param.set_param_float("COM_OF_LOSS_T", 20)  # MAVSDK streams by the wall clock
     action.set_takeoff_altitude(6)
