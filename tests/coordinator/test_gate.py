@@ -159,3 +159,14 @@ def test_the_gate_refuses_a_held_pad_and_a_way_that_another_has_not_reported_lea
     assert gate.objection(1.0, replace(later, exposed=True), aircraft, site) is None
     site.ledger.note_progress("uav1", first.route.ends)
     assert gate.objection(1.0, later, aircraft, site) is None
+
+
+def test_a_way_home_that_can_wait_is_never_exposed():
+    field = Airfield()
+    field.send_to_work("uav1", SPOTS[0], 40)
+    field.wait(45)
+    aircraft, (east, north) = field.fleet["uav1"], field.fleet["uav1"].pad.at
+    field.site.ledger.note("uav2", Route((east, north, 12), 5000).held(5001))
+    assert not field.tower.send_home(field.now, aircraft, can_wait=True)
+    assert field.tower.send_home(field.now, aircraft)
+    assert aircraft.proposed.exposure.other == "uav2"

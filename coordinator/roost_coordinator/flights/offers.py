@@ -52,9 +52,9 @@ class Offers:
         start = self._start(now, aircraft, duty, branch, flight_left(aircraft))
         return self._best(aircraft, start, branch, lambda planner: planner.for_duty(duty), is_patient=True)
 
-    def home(self, now: float, aircraft: Aircraft, branch: float, *, evades: bool) -> Offer | None:
+    def home(self, now: float, aircraft: Aircraft, branch: float, *, evades: bool, can_wait: bool) -> Offer | None:
         start = self._start(now, aircraft, None, branch, _left(aircraft, evades=evades))
-        return self._best(aircraft, start, branch, Planner.home, evades=evades)
+        return self._best(aircraft, start, branch, Planner.home, evades=evades, is_patient=can_wait)
 
     def to_site(self, now: float, aircraft: Aircraft, branch: float, at: XY) -> Offer | None:
         """An emergency, for which it may spend half of its reserve."""
@@ -105,6 +105,9 @@ class Offers:
         is_patient: bool = False,
     ) -> Offer | None:
         if start is None:
+            return None
+        leaving = start.stem.since(branch)
+        if is_patient and not start.grounded and leaving.legs and self._site.ledger.exposure(aircraft.id, leaving):
             return None
         for strict in (True, False):
             if sortie := plan(planner := Planner(self._site, aircraft, start, strict=strict)):

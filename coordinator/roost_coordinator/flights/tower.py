@@ -74,7 +74,8 @@ class Tower:
         is_moved = math.dist(offer.sortie.route.position(offer.sortie.ends), shift.duty.work.origin) < _ON_THE_SPOT
         return is_moved and self._issue(now, aircraft, offer, replace(shift, ends=offer.sortie.ends))
 
-    def send_home(self, now: float, aircraft: Aircraft, *, evades: bool = False) -> bool:
+    def send_home(self, now: float, aircraft: Aircraft, *, evades: bool = False, can_wait: bool = False) -> bool:
+        """One that `can_wait` keeps the route that it has, sooner than take an exposed one."""
         flight, branch = aircraft.flight, now + (NOTICE if evades else _notice(aircraft))
         if flight is None:
             return True
@@ -84,7 +85,7 @@ class Tower:
             order = Order(next(self._ids), flight.order.id, flight.route.begins, None)
             aircraft.proposed = Flight(order, flight.route, flight.pad, self._ledger.note(aircraft.id, flight.route))
             return True
-        return self._issue(now, aircraft, self._offers.home(now, aircraft, branch, evades=evades))
+        return self._issue(now, aircraft, self._offers.home(now, aircraft, branch, evades=evades, can_wait=can_wait))
 
     def hold(self, now: float, aircraft: Aircraft) -> bool:
         """Where it can next stop, for as long as its charge and other traffic allow."""

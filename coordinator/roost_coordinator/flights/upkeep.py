@@ -120,7 +120,8 @@ class Upkeep:
             and self._tower.revise(now, aircraft, shift, duty, at_once=blocked < shift.begins + _TIME_TO_TURN)
         ):
             return
-        if (unsafe or duty is None) and self._tower.send_home(now, aircraft):
+        can_wait = aircraft.available and not (unsafe or flight.exposure)
+        if (unsafe or duty is None) and self._tower.send_home(now, aircraft, can_wait=can_wait):
             return
         evades = aircraft.id in self._pressed
         if evades and self._tower.send_home(now, aircraft, evades=True):
