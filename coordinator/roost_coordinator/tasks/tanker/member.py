@@ -12,8 +12,8 @@ from roost_coordinator.tasks.tanker.formation import Formation, Move, Place
 
 PRIORITY = 10**7  # above every task's
 
-_BOOKED_AHEAD = 150.0
-_RENEWED_AT = 95.0  # s before its shift ends; it then sinks through the lane, so a passer must be done by then
+_BOOKED_AHEAD = 100.0
+_RENEWED_AT = 45.0  # s before its shift ends
 _RENEWAL_INTERVAL = 5.0
 _LEAST_STAY = 20.0
 _AFTER_A_MOVE = 6.0  # s for which it must be able to stay
