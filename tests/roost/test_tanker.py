@@ -6,6 +6,7 @@ import pytest
 
 from roost_mission.service import dock_depth
 from tests.missions import at
+from tests.stage import on_stage
 from tests.truth import Run, job, record_solutions, unrepeated
 
 ALTITUDE = 70
@@ -127,3 +128,16 @@ def test_a_queue_keeps_its_members_and_its_order_through_a_corner():
     run = Run(queue({"a": 27, "b": 9, "c": 3, "d": 1}, service=60, tanker={"track": square, "speed": 3}))
     assert dockings(run) == list("abcd")
     assert [len(run.flights(name)) for name in "bcd"] == [1, 1, 1]
+
+
+def test_no_order_in_a_queue_crosses_a_way_where_another_could_stop():
+    square = [at(-150, -150), at(150, -150), at(150, 150), at(-150, 150)]
+    data = queue({"a": 27, "b": 9, "c": 3, "d": 1}, service=30, tanker={"track": square, "speed": 3})
+    flights = set()
+    with on_stage(data) as stage:
+        while stage.now < 400:
+            stage.run(1)
+            plans = (each.plan for each in stage.core.fleet.values())
+            flights |= {(p.order.id, p.exposure) for p in plans if p and p.shift and p.shift.duty.in_formation}
+    assert len(flights) > 10
+    assert all(exposure is None or exposure.gap >= 6 for _, exposure in flights)

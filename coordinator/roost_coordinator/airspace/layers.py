@@ -54,8 +54,14 @@ class Layers:
         return [level, *sorted(others, key=lambda other: self.detour(level, other))][:_CHOICES]
 
     def under(self, height: float) -> list[float]:
-        """Where to cruise on the way from a formation: two layers or more below, if there is room."""
-        lower = [other for other in self._lanes if other <= height - 2 * self.spacing.vertical]
+        """Where to cruise on the way from a formation, if there is room.
+
+        From a slot that is three layers down, which leaves the layer under the passing lane to those that leave it.
+        """
+        step = self.spacing.vertical
+        is_passing = any(step / 2 < queue - height < 2 * step for queue in self._queues)
+        lower = [other for other in self._lanes if other <= height - (1 if is_passing else 3) * step]
+        lower = lower or [other for other in self._lanes if other <= height - 2 * step]
         return lower[::-1][:_CHOICES] or self.for_transit(height - self.spacing.vertical)
 
     def detour(self, level: float, cruise: float) -> float:

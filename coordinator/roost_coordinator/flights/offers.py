@@ -82,10 +82,9 @@ class Offers:
         return None
 
     def _is_in_line(self, aircraft: Aircraft, offer: Offer) -> bool:
-        """In a turn the tracks of a formation draw together, but no member ever takes another's."""
+        """In a turn the tracks of a formation draw together, but no member ever takes or crosses another's way."""
         request = offer.request
-        until_it_leaves = request.route.until(offer.sortie.ends).since(request.settled)
-        exposure = request.exposed and self._site.ledger.exposure(aircraft.id, until_it_leaves)
+        exposure = request.exposed and self._site.ledger.exposure(aircraft.id, request.route.since(request.settled))
         return bool(exposure and exposure.gap < _SIDE_BY_SIDE * self._site.layers.tube.horizontal)
 
     def _patience(self, aircraft: Aircraft, duty: Duty) -> float:
