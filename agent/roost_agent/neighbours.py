@@ -26,7 +26,6 @@ _SITE_REACH = 3000.0  # m
 
 
 class Other(NamedTuple):
-    name: str
     expected: Callable[[float], Vec]  # at a time, with its height above the origin
     room: Extent
     look: float  # s ahead
@@ -69,22 +68,22 @@ class Neighbours:
             return []
         self._intents = {name: each for name, each in self._intents.items() if abs(t - each[0].t) < _HOVERS}
         others = [
-            _neighbour(t, name, intent, separation, goes_first=goes_first)
-            for name, (intent, goes_first) in self._intents.items()
+            _neighbour(t, intent, separation, goes_first=goes_first)
+            for intent, goes_first in self._intents.values()
             if across(intent.ahead[0], here) < _EARSHOT
         ]
         for contact in self.contacts:
             room = Extent(CLEAR_OF_TRAFFIC.horizontal, CLEAR_OF_TRAFFIC.vertical + contact.doubt)
-            others.append(Other(contact.name, contact.expected, room, _TRAFFIC_LOOK, patience=_TRAFFIC_LOOK))
+            others.append(Other(contact.expected, room, _TRAFFIC_LOOK, patience=_TRAFFIC_LOOK))
         return others
 
 
-def _neighbour(t: float, name: str, intent: Intent, room: Extent, *, goes_first: bool) -> Other:
+def _neighbour(t: float, intent: Intent, room: Extent, *, goes_first: bool) -> Other:
     is_fresh = t - intent.t <= _FRESH
     expected = partial(_along, intent, math.inf if is_fresh else _STOPS_AFTER)
     is_steered = is_fresh and intent.steered
     look = _FIRST_LOOKS if is_steered and not goes_first else LOOK_AHEAD
-    return Other(name, expected, room, look, 2 * LOOK_AHEAD if look == _FIRST_LOOKS else LOOK_AHEAD, is_steered)
+    return Other(expected, room, look, 2 * LOOK_AHEAD if look == _FIRST_LOOKS else LOOK_AHEAD, is_steered)
 
 
 def _along(intent: Intent, stops_after: float, t: float) -> Vec:

@@ -7,17 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roost_coordinator.airspace import cylinders
-from roost_coordinator.airspace.cylinders import Table
+from roost_coordinator.airspace.boxes import BoxIndex, Table
 from roost_protocol.boundary import Floats, Points, nearest_on
 from roost_protocol.config import BRAKING, LONGEST_COAST, Extent
 
-_LOW, _HIGH = slice(0, 3), slice(3, 6)  # a box in east, north and up
+# The rows of a table. The first six are a box in east, north and up, and the last is added when it is booked.
 _FROM_EAST, _FROM_NORTH, _EASTWARD, _NORTHWARD, _BEGINS, _ENDS, _RUNS_OUT, _RADIUS, _VEHICLE = range(6, 15)
 _OVERSHOOT = 3.3  # m past a planned stop; the tubes cover that much, since one that stands has no tracking error
 _NONE = np.empty(0), np.empty(0), np.empty(0, dtype=np.int64)
 
 
-def corridors(swept: Table, separation: Extent, vehicle: int) -> Table:
+def corridors(swept: Table, separation: Extent) -> Table:
     """Of a route's cylinders, less their room for separation. Each runs on as far as a stop at its end would."""
     begins, ends, start, velocity, radius, half = cylinders.fields(swept)
     radius, half = radius - separation.horizontal / 2, half - separation.vertical / 2
@@ -29,42 +29,25 @@ def corridors(swept: Table, separation: Extent, vehicle: int) -> Table:
     end = start + velocity * np.vstack([runs_out - begins, runs_out - begins, ends - begins])
     size = np.vstack([radius, radius, half])
     box = np.minimum(start, end) - size, np.maximum(start, end) + size
-    return np.vstack([*box, start[:2], velocity[:2], begins, ends, runs_out, radius, np.full(speed.size, vehicle)])
+    return np.vstack([*box, start[:2], velocity[:2], begins, ends, runs_out, radius])
 
 
-class Corridors:
+class Corridors(BoxIndex):
     """A vehicle's corridors shorten as its reports show how far it has come, and never by the clock."""
 
     def __init__(self, vehicles: int) -> None:
+        super().__init__(dimensions=3)
         self.passed = np.full(vehicles, -np.inf)  # by vehicle, in the times of its routes
-        self._tables: dict[int, Table] = {}
-        self._boxes: Table = np.empty((6, 0))
-        self._tags = np.empty((0, 2), dtype=np.int64)  # the booking, and its vehicle
-
-    def add(self, table: Table, booking: int, vehicle: int) -> None:
-        self._tables[booking] = table
-        self._boxes = np.column_stack([self._boxes, np.concatenate(_bounds(table))])
-        self._tags = np.vstack([self._tags, (booking, vehicle)])
-
-    def remove(self, booking: int) -> None:
-        self._tables.pop(booking, None)
-        kept = self._tags[:, 0] != booking
-        self._boxes, self._tags = self._boxes.compress(kept, axis=1), self._tags[kept]
 
     def overlaps(self, ours: Table, vehicle: int) -> tuple[Floats, Floats, NDArray[np.int64]]:
         """For each pair that overlaps: how soon ours can meet theirs, how far apart they are, and whose it is."""
-        low, high = _bounds(ours)
-        nearby = self._tags[_reach_into(self._boxes, low, high)].tolist()
-        if not (tables := [self._tables[booking] for booking, owner in nearby if owner != vehicle]):
+        if (pairs := self.pairs(ours, vehicle)) is None:
             return _NONE
-        others = np.concatenate(tables, axis=1)
-        is_left = others[_ENDS] > self.passed[others[_VEHICLE].astype(np.int64)]
-        others = others.compress(is_left & _reach_into(others, low, high), axis=1)
-        boxes_meet = (others[_LOW, None] < ours[_HIGH, :, None]) & (others[_HIGH, None] > ours[_LOW, :, None])
-        mine, theirs = np.nonzero(boxes_meet.all(axis=0))
-        if not mine.size:
+        a, b = pairs
+        is_left = b[_ENDS] > self.passed[b[_VEHICLE].astype(np.int64)]
+        if not is_left.any():
             return _NONE
-        a, b = ours[:, mine], others[:, theirs]
+        a, b = a[:, is_left], b[:, is_left]
         owners = b[_VEHICLE].astype(np.int64)
         ours_line, theirs_line = _line(a, a[_BEGINS]), _line(b, np.maximum(b[_BEGINS], self.passed[owners]))
         gaps, reach = _between(*ours_line, *theirs_line), a[_RADIUS] + b[_RADIUS]
@@ -74,14 +57,6 @@ class Corridors:
         times = np.minimum(a[_BEGINS] + np.maximum(along - reach, 0.0) / speed, a[_ENDS])
         met = gaps < reach
         return times[met], gaps[met], owners[met]
-
-
-def _bounds(table: Table) -> tuple[Table, Table]:
-    return table[_LOW].min(axis=1, initial=np.inf), table[_HIGH].max(axis=1, initial=-np.inf)
-
-
-def _reach_into(table: Table, low: Table, high: Table) -> NDArray[np.bool_]:
-    return np.asarray(((table[_LOW] < high[:, None]) & (table[_HIGH] > low[:, None])).all(axis=0))
 
 
 def _line(table: Table, since: Floats) -> tuple[Points, Points]:

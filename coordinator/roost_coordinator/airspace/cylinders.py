@@ -3,13 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from roost_coordinator.airspace.boxes import BoxIndex, Table
 from roost_protocol.config import Extent
 from roost_protocol.route import Route
 from roost_protocol.terrain import FLAT, Ground
 
-Table = NDArray[np.float64]  # a row per field below, a column per leg
-
-_LOW, _HIGH = slice(0, 4), slice(4, 8)  # a box in time, east, north and up
+# The rows of a table. The first eight are a box in time, east, north and up.
 _BEGINS, _ENDS = 0, 4
 _START, _VELOCITY = slice(8, 11), slice(11, 14)
 _RADIUS, _HALF_HEIGHT = 14, 15
@@ -43,49 +42,18 @@ def fields(table: Table) -> tuple[Table, Table, Table, Table, Table, Table]:
     return table[_BEGINS], table[_ENDS], table[_START], table[_VELOCITY], table[_RADIUS], table[_HALF_HEIGHT]
 
 
-class Airspace:
-    """One box round each booking lets a test pass over all that are elsewhere, however large the site."""
-
+class Airspace(BoxIndex):
     def __init__(self) -> None:
-        self._tables: dict[int, Table] = {}
-        self._boxes: Table = np.empty((8, 0))  # a column per booking, oldest first
-        self._tags = np.empty((0, 2), dtype=np.int64)  # the booking, and the vehicle that it belongs to
-
-    def add(self, cylinders: Table, booking: int, vehicle: int) -> None:
-        self._tables[booking] = np.vstack([cylinders, np.full(cylinders.shape[1], vehicle)])
-        self._boxes = np.column_stack([self._boxes, np.concatenate(_bounds(cylinders))])
-        self._tags = np.vstack([self._tags, (booking, vehicle)])
-
-    def remove(self, booking: int) -> None:
-        self._tables.pop(booking, None)
-        kept = self._tags[:, 0] != booking
-        self._boxes, self._tags = self._boxes.compress(kept, axis=1), self._tags[kept]
+        super().__init__(dimensions=4)
 
     def meetings(self, cylinders: Table, vehicle: int) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         """When the cylinders run into those of other vehicles, and whose they are."""
-        low, high = _bounds(cylinders)
-        nearby = self._tags[_reach_into(self._boxes, low, high)].tolist()
-        tables = [self._tables[booking] for booking, owner in nearby if owner != vehicle]
-        if not tables:
+        if (pairs := self.pairs(cylinders, vehicle)) is None:
             return _NO_MEETINGS
-        others = np.concatenate(tables, axis=1)
-        others = others.compress(_reach_into(others, low, high), axis=1)
-        boxes_meet = (others[_LOW, None] < cylinders[_HIGH, :, None]) & (others[_HIGH, None] > cylinders[_LOW, :, None])
-        ours, theirs = np.nonzero(boxes_meet.all(axis=0))
-        if not ours.size:
-            return _NO_MEETINGS
-        times = _first_touch(cylinders[:, ours], others[:, theirs])
+        ours, theirs = pairs
+        times = _first_touch(ours, theirs)
         met = times < np.inf
-        return times[met], others[_VEHICLE, theirs[met]].astype(np.int64)
-
-
-def _bounds(cylinders: Table) -> tuple[Table, Table]:
-    return cylinders[_LOW].min(axis=1, initial=np.inf), cylinders[_HIGH].max(axis=1, initial=-np.inf)
-
-
-def _reach_into(table: Table, low: Table, high: Table) -> NDArray[np.bool_]:
-    """Which columns have a box that meets this one."""
-    return np.asarray(((table[_LOW] < high[:, None]) & (table[_HIGH] > low[:, None])).all(axis=0))
+        return times[met], theirs[_VEHICLE, met].astype(np.int64)
 
 
 def _first_touch(a: Table, b: Table) -> NDArray[np.float64]:

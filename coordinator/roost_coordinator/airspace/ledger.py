@@ -11,8 +11,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from msgspec import Struct
 
+from roost_coordinator.airspace.boxes import Table
 from roost_coordinator.airspace.corridors import Corridors, corridors
-from roost_coordinator.airspace.cylinders import Airspace, Table, fields, sweep
+from roost_coordinator.airspace.cylinders import Airspace, fields, sweep
 from roost_protocol.config import Extent
 from roost_protocol.route import Route
 from roost_protocol.terrain import FLAT, Ground
@@ -65,7 +66,7 @@ class Ledger:
 
     def exposure(self, vehicle: str, route: Route) -> Exposure | None:
         number = self._numbers[vehicle]
-        ours = corridors(self._sweep(vehicle, route), self._separation, number)
+        ours = corridors(self._sweep(vehicle, route), self._separation)
         times, gaps, owners = self._corridors.overlaps(ours, number)
         if not times.size:
             return None
@@ -89,7 +90,7 @@ class Ledger:
         """Reserve where a vehicle is going, with or without leave."""
         booking, number, swept = next(self._bookings), self._numbers[vehicle], self._sweep(vehicle, route)
         self._airspace.add(self._sweep(vehicle, route, drift), booking, number)
-        self._corridors.add(corridors(swept, self._separation, number), booking, number)
+        self._corridors.add(corridors(swept, self._separation), booking, number)
         return booking
 
     def release(self, booking: Booking) -> None:

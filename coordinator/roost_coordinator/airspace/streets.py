@@ -15,12 +15,13 @@ from roost_protocol.vectors import XY
 
 Street = tuple[XY, ...]  # its turns, from the pad outward
 
+STREETS = 3  # offered for one way, at most
+
 _SPARE = 0.7  # m
 _BLOCKS = 12  # half spacings, at most, along a street
 _SEEN = 24  # half spacings, within which other pads count
 _HEADINGS = np.array([cmath.rect(1.0, n * math.tau / 8) for n in range(8)])
 _TURN = 25.0  # m of cruise that a right angle costs
-_CHOICES = 3
 _STRAIGHT: tuple[Street, ...] = ((),)
 
 
@@ -76,7 +77,7 @@ class Streets:
         )
         costs = abs(out) + abs(along) + abs(onward) + _TURN * turning / (math.pi / 2)
         found: list[Street] = []
-        while firsts.size and len(found) < _CHOICES:
+        while firsts.size and len(found) < STREETS:
             best = costs.argmin()
             first, last = firsts[best], lasts[best]
             found.append(

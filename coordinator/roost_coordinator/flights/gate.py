@@ -4,8 +4,8 @@ from msgspec import Struct
 
 from roost_coordinator.airspace.ledger import Pad
 from roost_coordinator.fleet import Aircraft
+from roost_coordinator.flights.trips import above_reserve
 from roost_coordinator.site import Site
-from roost_protocol.energy import time_left
 from roost_protocol.route import Route
 from roost_protocol.vectors import across
 
@@ -25,7 +25,7 @@ class Request(Struct, frozen=True):
 def objection(now: float, request: Request, aircraft: Aircraft, site: Site) -> str | None:
     """The first of energy, zones, terrain, airspace and pad that the request fails on."""
     route, navigator, ledger, report = request.route, aircraft.navigator, site.ledger, aircraft.report
-    left = time_left(aircraft.spec.airframe, aircraft.charge, report.drain, evades=request.evades)
+    left = above_reserve(aircraft, evades=request.evades)
     if navigator.cost_from(route, now) > left + _ROUNDING:
         return "energy"
     if not navigator.admits(route, request.branch, is_aloft=report.state == "air"):

@@ -3,11 +3,10 @@
 from collections.abc import Hashable, Iterable
 from enum import IntEnum
 
+from roost_coordinator.airspace.streets import STREETS
 from roost_coordinator.site import Site
 from roost_protocol.route import Route
 from roost_protocol.vectors import Vec, raised
-
-STREETS = 3
 
 _ALREADY_ITS_OWN = -0.1
 _OTHER_STREET = 3.0  # s that the next street is taken to cost

@@ -11,10 +11,9 @@ from roost_coordinator.flights.dodging import sidesteps
 from roost_coordinator.flights.gate import Request
 from roost_coordinator.flights.placement import sinking
 from roost_coordinator.flights.sortie import Planner, Sortie, Start
-from roost_coordinator.flights.trips import flight_left
+from roost_coordinator.flights.trips import above_reserve, flight_left
 from roost_coordinator.site import Site
 from roost_protocol.config import SMOOTHING
-from roost_protocol.energy import time_left
 from roost_protocol.navigator import take_off
 from roost_protocol.vectors import XY, Vec
 
@@ -45,7 +44,7 @@ class Offers:
         offer = self._best(aircraft, start, branch, lambda planner: planner.for_duty(duty), is_patient=is_patient)
         if offer is None:
             self._hemmed_in[aircraft] = since, now
-        return None if offer and duty.in_formation and self._is_in_line(aircraft, offer) else offer
+        return None if offer and duty.in_formation and self._is_in_line(aircraft, offer.request) else offer
 
     def if_clear(self, now: float, aircraft: Aircraft, duty: Duty, branch: float) -> Offer | None:
         """For a change that can be done without."""
@@ -53,12 +52,12 @@ class Offers:
         return self._best(aircraft, start, branch, lambda planner: planner.for_duty(duty), is_patient=True)
 
     def home(self, now: float, aircraft: Aircraft, branch: float, *, evades: bool, can_wait: bool) -> Offer | None:
-        start = self._start(now, aircraft, None, branch, _left(aircraft, evades=evades))
+        start = self._start(now, aircraft, None, branch, above_reserve(aircraft, evades=evades))
         return self._best(aircraft, start, branch, Planner.home, evades=evades, is_patient=can_wait)
 
     def to_site(self, now: float, aircraft: Aircraft, branch: float, at: XY) -> Offer | None:
         """An emergency, for which it may spend half of its reserve."""
-        start = self._start(now, aircraft, None, branch, _left(aircraft, evades=True))
+        start = self._start(now, aircraft, None, branch, above_reserve(aircraft, evades=True))
         return self._best(aircraft, start, branch, lambda planner: planner.home(at), evades=True)
 
     def waiting(self, now: float, aircraft: Aircraft, branch: float) -> Offer | None:
@@ -66,24 +65,24 @@ class Offers:
         return self._best(aircraft, start, branch, Planner.waiting)
 
     def down(self, now: float, aircraft: Aircraft, branch: float) -> Offer | None:
-        return self._best(aircraft, self._start(now, aircraft, None, branch, _left(aircraft)), branch, Planner.down)
+        start = self._start(now, aircraft, None, branch, above_reserve(aircraft))
+        return self._best(aircraft, start, branch, Planner.down)
 
     def dodge(
         self, now: float, aircraft: Aircraft, branch: float, strays: Mapping[str, Vec], *, evades: bool
     ) -> Offer | None:
-        start = self._start(now, aircraft, None, branch, _left(aircraft, evades=evades))
+        start = self._start(now, aircraft, None, branch, above_reserve(aircraft, evades=evades))
         for stem in sidesteps(self._site, aircraft, start.stem, strays) if start else ():
             aside = start and Start(stem, start.allowance, start.absorbs)
             if offer := self._best(aircraft, aside, branch, Planner.home):
-                is_short = _left(aircraft) - aircraft.navigator.cost_from(offer.sortie.route, now) < _SCANT
+                is_short = above_reserve(aircraft) - aircraft.navigator.cost_from(offer.sortie.route, now) < _SCANT
                 return _offer(
                     offer.start, offer.sortie, branch, evades=evades and is_short, exposed=offer.request.exposed
                 )
         return None
 
-    def _is_in_line(self, aircraft: Aircraft, offer: Offer) -> bool:
+    def _is_in_line(self, aircraft: Aircraft, request: Request) -> bool:
         """In a turn the tracks of a formation draw together, but no member ever takes or crosses another's way."""
-        request = offer.request
         exposure = request.exposed and self._site.ledger.exposure(aircraft.id, request.route.since(request.settled))
         return bool(exposure and exposure.gap < _SIDE_BY_SIDE * self._site.layers.tube.horizontal)
 
@@ -105,9 +104,10 @@ class Offers:
     ) -> Offer | None:
         if start is None:
             return None
-        leaving = start.stem.since(branch)
-        if is_patient and not start.grounded and leaving.legs and self._site.ledger.exposure(aircraft.id, leaving):
-            return None
+        if is_patient and not start.grounded:
+            leaving = start.stem.since(branch)
+            if leaving.legs and self._site.ledger.exposure(aircraft.id, leaving):
+                return None
         for strict in (True, False):
             if sortie := plan(planner := Planner(self._site, aircraft, start, strict=strict)):
                 return _offer(start, sortie, branch, evades=evades, exposed=not strict)
@@ -135,7 +135,3 @@ def _offer(start: Start, sortie: Sortie, branch: float, *, evades: bool, exposed
     route = sortie.route
     branch, settled = (route.begins, -math.inf) if start.grounded else (branch, start.settled)
     return Offer(start, sortie, Request(route, sortie.pad, branch, settled, evades, exposed, sortie.lands_away))
-
-
-def _left(aircraft: Aircraft, *, evades: bool = False) -> float:
-    return time_left(aircraft.spec.airframe, aircraft.charge, aircraft.report.drain, evades=evades)

@@ -69,7 +69,11 @@ def flight_left(aircraft: Aircraft) -> float:
     return time_to_plan(aircraft.spec.airframe, aircraft.charge, aircraft.report.drain)
 
 
+def above_reserve(aircraft: Aircraft, *, evades: bool = False) -> float:
+    """The seconds of flight that it has before its reserve, part of which an evasion may spend."""
+    return time_left(aircraft.spec.airframe, aircraft.charge, aircraft.report.drain, evades=evades)
+
+
 def spare_time(now: float, aircraft: Aircraft, route: Route) -> float:
     """The seconds of flight above its reserve that it will have left, at the end of the route."""
-    left = time_left(aircraft.spec.airframe, aircraft.charge, aircraft.report.drain)
-    return left - aircraft.navigator.cost_from(route, now - aircraft.report.late)
+    return above_reserve(aircraft) - aircraft.navigator.cost_from(route, now - aircraft.report.late)

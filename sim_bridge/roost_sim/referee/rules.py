@@ -129,8 +129,7 @@ class Referee:
         for a, b, share, nearest in self.separation.conflicts(flown, stride):
             pair = [a, b] if a.id < b.id else [b, a]
             t, names = now - dt * (1 - min(share, 1.0)), (pair[0].id, pair[1].id)
-            if hypot(*nearest) < COLLISION:
-                self._spells.note(t, "collision", names, f"came within {hypot(*nearest):.1f} m", None, -hypot(*nearest))
+            self._judge_collision(t, names, nearest)
             if share < inf:
                 self._meeting(t, pair, names, nearest)
         if flown and (booms := self._world.booms.values()):
@@ -144,12 +143,13 @@ class Referee:
             change = sub(sub(aircraft.position, passer.position(now)), start)
             if entry(start, change, NEAR_MISS) is not None:
                 names, apart = (aircraft.id, passer.id), nearest_point(start, change)
-                if hypot(*apart) < COLLISION:
-                    self._spells.note(
-                        now, "collision", names, f"came within {hypot(*apart):.1f} m", None, -hypot(*apart)
-                    )
+                self._judge_collision(now, names, apart)
                 excuse = self._excuses.for_passer(aircraft, passer.fault, now)
                 self._spells.note(now, "separation", names, _apart(apart), excuse, -hypot(*apart))
+
+    def _judge_collision(self, t: float, names: tuple[str, ...], apart: Vec) -> None:
+        if (gap := hypot(*apart)) < COLLISION:
+            self._spells.note(t, "collision", names, f"came within {gap:.1f} m", None, -gap)
 
     def _meeting(self, t: float, involved: Sequence[Aircraft], names: tuple[str, ...], apart: Vec) -> None:
         excuse = self._excuses.for_meeting(involved, t, goes_on=self._spells.goes_on("separation", names))
