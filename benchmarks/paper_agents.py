@@ -8,8 +8,10 @@ from roost_coordinator.check.dry_run import PaperAircraft
 from roost_mission.model import Mission, Station, Vehicle
 from roost_protocol.config import REPORT_EVERY
 from roost_protocol.messages import Beacon, Report
-from roost_protocol.terrain import FLAT
+from roost_protocol.navigator import Navigator
 from roost_protocol.vectors import ZERO, raised
+from roost_protocol.wind import Winds
+from roost_protocol.zones import Zones
 
 
 class PaperAgent:
@@ -17,6 +19,7 @@ class PaperAgent:
 
     def __init__(self, spec: Vehicle, station: Station) -> None:
         self.id, self._station = spec.id, station
+        self._navigator = Navigator(spec.airframe, Winds(0.0), Zones())
         self._aircraft = PaperAircraft(spec, raised(station.pads[spec.pad], 0.0), spec.charge, REPORT_EVERY)
         self._offset: float | None = None
 
@@ -31,7 +34,7 @@ class PaperAgent:
         if self._offset is None:
             return Report(clock)
         aircraft, t = self._aircraft, clock + self._offset
-        aircraft.fly(t, FLAT)
+        aircraft.fly(t, self._navigator)
         if not aircraft.airborne:
             aircraft.be_served(self._station)
         route = aircraft.order.route if aircraft.order and aircraft.airborne else None

@@ -58,10 +58,12 @@ def for_qgroundcontrol(found: Sequence[Setting]) -> str:
 
 
 def _most_demanding(airframes: Sequence[Airframe]) -> Airframe:
-    counts = {airframe.cells for airframe in airframes}
+    packs = {(airframe.cells, airframe.chemistry) for airframe in airframes}
+    cells, chemistry = packs.pop() if len(packs) == 1 else (None, None)
     return replace(
         min(airframes, key=lambda airframe: airframe.reserve * airframe.endurance),
         speed=max(airframe.speed for airframe in airframes),
-        cells=counts.pop() if len(counts) == 1 else None,
+        cells=cells,
+        chemistry=chemistry,
         radio=any(airframe.radio for airframe in airframes),
     )

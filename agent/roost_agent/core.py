@@ -6,11 +6,12 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from roost_agent import looking, orders
+from roost_agent.battery.gauge import Gauge
 from roost_agent.drivers.base import Backstop, Idle, Land, Needs, Setpoint, TakeOff, Telemetry, Want
-from roost_agent.gauge import Gauge
 from roost_agent.give_way import GiveWay, bars_launch
 from roost_agent.guard import Charge, Guard
 from roost_agent.guidance import WARNING, Guidance
+from roost_agent.headwind import Headwind
 from roost_agent.memory import FlightMemory
 from roost_agent.neighbours import LOOK_AHEAD, Neighbours, Other
 from roost_agent.timekeeper import Timekeeper
@@ -51,12 +52,13 @@ class _Flight(Struct):
 
 
 class AgentCore:
-    def __init__(self, memory: FlightMemory | None = None) -> None:
+    def __init__(self, memory: FlightMemory | None = None, *, gauge_follows_load: bool = False) -> None:
         self.memory = memory  # a new object whenever it changes, as is the next
         self.backstop: Backstop | None = None
         self.report_every = REPORT_EVERY
         self._time = Timekeeper(memory.offset if memory else None)
-        self._gauge = Gauge(memory.shortfall if memory else 0.0)
+        self._gauge = Gauge(memory.shortfall if memory else 0.0, follows_load=gauge_follows_load)
+        self._wind = Headwind()
         self._trail = Trail()
         self._neighbours = Neighbours()
         self._last_place = ZERO
@@ -87,9 +89,12 @@ class AgentCore:
             here, highest = self._own_place(telemetry), self._site.briefing.ceiling + self._ground.highest
             self._neighbours.sight(telemetry.sightings, self._site.frame, here, self._time.offset, highest)
         self._seen_down |= telemetry.heard and not telemetry.armed
-        self._gauge.read(now, telemetry, self._site.briefing.airframe.endurance if self._site else math.inf)
-        if self._telemetry.airborne and not telemetry.airborne:
+        self._read_the_battery(now, telemetry)
+        if telemetry.airborne:
+            self._wind.measure(now, telemetry.wind)
+        elif self._telemetry.airborne:
             self._lifting = False
+            self._wind.forget()
         if telemetry.taken_over != self._telemetry.taken_over:
             self._taken_over_at = now if telemetry.taken_over else math.inf
         self._telemetry = telemetry
@@ -125,6 +130,10 @@ class AgentCore:
             return Intent(t, (here, add(here, telemetry.velocity, INTENT_STEP)), steered=False)
         ahead = flight.guidance.intended(t, INTENT_STEP, 1 + round(LOOK_AHEAD / INTENT_STEP))
         return Intent(t, (here, *ahead[1:]), telemetry.steerable and t - flight.guidance.late < flight.guidance.lands)
+
+    @property
+    def gauge_follows_load(self) -> bool:
+        return self._gauge.follows_load
 
     @property
     def peer_key(self) -> bytes:
@@ -186,7 +195,7 @@ class AgentCore:
             velocity=telemetry.velocity,
             charge=self._gauge.charge,
             drain=self._drain(site) if site else 0.0,
-            wind=self._gauge.excess_wind,
+            wind=self._wind.speed,
             topped_up=self._gauge.topped_up,
             false_pack=self._gauge.is_false,
             wait=max(0.0, self._left(site) - flight.guard.way_home) if site and flight and flight.launched else 0.0,
@@ -225,6 +234,14 @@ class AgentCore:
     def _flying(self) -> OrderId:
         return self._flight.order.id if self._flight else NO_ORDER
 
+    def _read_the_battery(self, now: float, telemetry: Telemetry) -> None:
+        if self._site is None:
+            self._gauge.read(now, telemetry, None)
+            return
+        navigator, (east, north, up) = self._site.navigator, telemetry.velocity
+        way_home = self._flight.guard.way_home if self._flight else 0.0
+        self._gauge.read(now, telemetry, navigator.airframe, navigator.load(math.hypot(east, north), up), way_home)
+
     def _idle(self) -> Idle:
         refilled = self._gauge.refilled
         return _IDLE if refilled is None else Idle(refilled)
@@ -245,7 +262,7 @@ class AgentCore:
 
     def _drain(self, site: _Site) -> float:
         exposed = self._flight.guard.exposed if self._flight else 1.0
-        return self._gauge.drain(site.briefing.airframe, exposed)
+        return self._wind.drain(self._gauge.rate, site.briefing.airframe, exposed)
 
     def _clock_stepped(self, seconds: float) -> None:
         """It flies on just as it would have, and tells the coordinator that way in the new time."""
@@ -273,7 +290,7 @@ class AgentCore:
             briefing = replace(briefing, terrain=self._site.briefing.terrain, same_terrain=False)
         frame, zones, self._ground = Frame(*briefing.origin), briefing.backstop, ground_of(briefing.terrain)
         navigator = Navigator(briefing.airframe, briefing.winds, briefing.zones, self._ground)
-        self._gauge.expect(briefing.winds)
+        self._wind.expect(briefing.winds)
         self.report_every = briefing.report_every
         self._gauge.full_charge, self._gauge.setup = briefing.full_charge, briefing.setup
         self._site = _Site(briefing, frame, navigator)
@@ -364,20 +381,19 @@ class AgentCore:
         return self._setpoint(flight, site, t, now)
 
     def _setpoint(self, flight: _Flight, site: _Site, t: float, now: float) -> Setpoint:
-        windy = self._gauge.excess_wind > 0
+        windy = self._wind.speed > 0
         (east, north, height), velocity = flight.guidance.follow(t, self._position, windy=windy)
         if headway := flight.guidance.headway:
             allowed = site.navigator.speed(*flat(velocity)) / CRUISE_SHARE
-            self._gauge.feel_wind(now, site.navigator.airframe.speed - headway, allowed - headway)
+            self._wind.feel(now, site.navigator.airframe.speed - headway, allowed - headway)
         if not self._ground.is_flat:
-            self._heed_the_hills(flight, east, north)
+            self._raise_home(flight)
         aim = looking.aim(looks, (east, north, height), self._ground) if (looks := flight.order.looks) else None
         lat, lon = site.frame.to_global(east, north)
         return Setpoint(lat, lon, height - self._datum, velocity, aim, flight.guidance.acceleration)
 
-    def _heed_the_hills(self, flight: _Flight, east: float, north: float) -> None:
+    def _raise_home(self, flight: _Flight) -> None:
         """Home takes the height of its pad only now, since a take-off's height counts from home."""
-        self._gauge.follow_ground(self._ground.height(east, north))
         home_height = round(self._ground.height(*flight.guard.pad) - self._datum, 1)
         if self.backstop and self.backstop.home_height != home_height:
             self.backstop = replace(self.backstop, home_height=home_height)

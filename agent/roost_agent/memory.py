@@ -6,6 +6,7 @@ from typing import Protocol
 
 import msgspec
 from msgspec import Struct
+from msgspec.structs import replace
 
 from roost_agent.drivers.base import DriverMemory
 from roost_protocol.clock import boot_id
@@ -31,6 +32,7 @@ class FlightMemory(Struct, frozen=True):
 class AgentMemory(Struct, frozen=True):
     flight: FlightMemory | None = None
     driver: DriverMemory = DriverMemory()
+    gauge_follows_load: bool = False
 
 
 class Store(Protocol):
@@ -70,7 +72,7 @@ class FileStore:
             raise InputError(f"{self._path}: it is the state of {stored.vehicle}, and the key is of {self._vehicle}")
         memory = stored.memory
         if memory.flight and (stored.boot is None or stored.boot != boot_id()):
-            return AgentMemory(msgspec.structs.replace(memory.flight, offset=None), memory.driver)
+            return replace(memory, flight=replace(memory.flight, offset=None))
         return memory
 
     def save(self, memory: AgentMemory) -> None:

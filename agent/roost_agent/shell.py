@@ -31,7 +31,7 @@ class Agent:
         self._peers, self._peer_key, self._spoke = peers, b"", -math.inf
         self._link, self._autopilot, self._store, self._port_trouble = link, autopilot, store, port_trouble
         self._saved = store.load() if store else AgentMemory()
-        self.core = AgentCore(self._saved.flight)
+        self.core = AgentCore(self._saved.flight, gauge_follows_load=self._saved.gauge_follows_load)
         self._driver: Driver = AnyAutopilot(self._saved.driver)
         self._pilot_had_it = self._saved.driver.taken_over
         self._backstop: Backstop | None = None
@@ -62,9 +62,8 @@ class Agent:
             self._backstop = core.backstop
             driver.back_up(core.backstop)
         messages = driver.poll(now, want)
-        if self._store and (core.memory is not self._saved.flight or driver.memory != self._saved.driver):
-            self._saved = AgentMemory(core.memory, driver.memory)
-            self._store.save(self._saved)
+        if self._store:
+            self._remember(self._store)
         # Its heartbeat would keep the autopilot's failsafe from bringing home a flight that nobody steers.
         for message in () if core.is_a_stranger and not self._pilot_had_it else messages:
             self._autopilot.send(message)
@@ -88,6 +87,12 @@ class Agent:
         if self._calls_left and self.core.backstop is None and now - self._reported > _CALL_INTERVAL:
             self._calls_left, self._reported = self._calls_left - 1, now
             self._link.send(self.core.report(now))
+
+    def _remember(self, store: Store) -> None:
+        saved, flight, rest = self._saved, self.core.memory, (self._driver.memory, self.core.gauge_follows_load)
+        if flight is not saved.flight or rest != (saved.driver, saved.gauge_follows_load):
+            self._saved = AgentMemory(flight, *rest)
+            store.save(self._saved)
 
     def _confer(self, now: float, peers: PeerLink) -> None:
         core = self.core

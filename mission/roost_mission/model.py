@@ -54,6 +54,21 @@ class Tanker(Struct, frozen=True):
     method: str = "default"  # of the `refuel` engine
 
 
+class Battery(Struct, frozen=True):
+    """How the simulated world makes a vehicle's packs."""
+
+    gauge: Literal["counted", "voltage"] = "counted"
+    wear: float = 0.04  # the share of a new pack's capacity that the most worn one has lost
+
+
+class Burden(Struct, frozen=True):
+    """What the mission states, before roost allows for it. The simulated world has its own physics for these."""
+
+    endurance: float
+    weight: float = 1.0  # times its weight with no payload
+    temperature: float | None = None
+
+
 class Vehicle(Struct, frozen=True):
     id: str
     station: str
@@ -64,6 +79,8 @@ class Vehicle(Struct, frozen=True):
     tanker: str | None = None
     priority: float = 1.0  # its weight in the tanker's queue
     video: str | None = None  # a URL
+    battery: Battery | None = None  # None: the usual one, or in a campaign any
+    burden: Burden | None = None
 
 
 class BaseTask(Struct, frozen=True, kw_only=True, tag_field="kind"):

@@ -11,7 +11,7 @@ from roost_mission.geometry import SAME_SPOT, Spots
 from roost_mission.layout import Ground
 from roost_mission.mistakes import KeyPath, Mistakes, dotted, quoted
 from roost_mission.model import Airspace, Event, LandingSite, Mission, NewKeepOut, Peers, Station, Tanker, Task, Vehicle
-from roost_mission.schema import events, faults, places, site, tankers, tasks, terrain, values, wind
+from roost_mission.schema import airframes, events, faults, places, site, tankers, tasks, terrain, values, wind
 from roost_mission.schema.entry import Reader, Refused, Scope, attempt, expected, items, screened
 from roost_mission.terrain.site import places_of
 from roost_mission.timeline import check_named_tasks
@@ -32,6 +32,7 @@ _OPTIONAL = (
     "terrain",
     "wind_limit",
     "wind",
+    "temperature",
     "report_every",
     "duration",
     "airspace",
@@ -76,6 +77,7 @@ class _Resolver:
         terrain_files = self._read("terrain", terrain.terrain)
         scope.wind_limit = self._read("wind_limit", wind.wind_speed, _DEFAULTS.wind_limit)
         today = self._read("wind", wind.WindEntry.read)
+        scope.temperature = self._read("temperature", airframes.temperature)
         report_every = self._read("report_every", site.report_interval)
         scope.duration = self._read("duration", values.time_or_forever)
         scope.airspace = self._read("airspace", site.airspace, _DEFAULTS.airspace)
@@ -164,12 +166,11 @@ class _Resolver:
             )
             return ()
         self._movers += ((path, name) for path, entry in fleet.items() for name in entry.ids)
-        vehicles = []
+        vehicles: list[Vehicle] = []
         pads_taken: Counter[str] = Counter()
         for entry in fleet.values():
-            for name in entry.ids:
-                vehicles.append(entry.build(name, pads_taken[entry.station]))
-                pads_taken[entry.station] += 1
+            vehicles += entry.build(pads_taken[entry.station], self._scope.temperature)
+            pads_taken[entry.station] += len(entry.ids)
         if fleet and self._all_read("fleet", fleet):
             self._scope.vehicles = dict.fromkeys(vehicle.id for vehicle in vehicles)
         self._scope.without_tanker = {vehicle.id for vehicle in vehicles if vehicle.tanker is None}

@@ -71,7 +71,7 @@ class Quantity:
     def _unit_hint(self, unit: str) -> str:
         if self is TIME and unit == "m":
             return ", which is a length; minutes are `min`"
-        for other in (TIME, LENGTH, SPEED, FRACTION, ANGLE):
+        for other in (TIME, LENGTH, SPEED, FRACTION, ANGLE, MASS):
             if unit in other.units:
                 return f", which is {other.name}"
         guess = nearest(unit, self.units)
@@ -109,6 +109,8 @@ SPEED = Quantity(
     ),
 )
 DATA_RATE = Quantity("a data rate", "64 kbit/s", "bytes/s", _spelt({"bytes/s": 1, "bit/s": 1 / 8, "kbit/s": 125}))
+MASS = Quantity("a mass", "1.5 kg", "kg", _spelt({"g": 0.001, "kg": 1, "lb lbs": 0.45359237, "oz": 0.028349523}))
+TEMPERATURE = Quantity("a temperature in Celsius", "-5 C", "°C", _spelt({"c °c ℃": 1}))
 FRACTION = Quantity("a fraction", "20%", "%", {"%": 0.01})
 ANGLE = Quantity("an angle", "47.4 deg", "deg", _spelt({"° deg degree degrees": 1}))
 FACTOR = Quantity("a factor", "1.4", "", {"%": 0.01})

@@ -1,6 +1,13 @@
 """What an aircraft can do, and the margins that routes keep because of it."""
 
+from typing import Literal
+
 from msgspec import Struct
+
+from roost_protocol.curves import Curve
+from roost_protocol.power import Power
+
+Chemistry = Literal["lipo", "lihv", "li-ion", "lifepo4"]
 
 CLIMB = 2.2  # m/s; both firmwares allow 2.5 or more by default
 DESCENT = 1.35  # m/s; both allow 1.5
@@ -34,11 +41,16 @@ CLEAR_OF_TRAFFIC = Extent(200.0, 40.0)  # from an aircraft that is not ours
 
 class Airframe(Struct, frozen=True):
     speed: float  # greatest airspeed
-    endurance: float  # seconds in the air, from full to empty
+    endurance: float  # seconds in the air, from full to empty, with today's payload and cold
     reserve: float  # charge left at landing, at least
     accuracy: Extent = Extent(2.0, 1.5)
     cells: int | None = None  # in series in its pack
     radio: bool = True  # whether a pilot takes over with sticks, and not only by modes from a ground station
+    chemistry: Chemistry | None = None
+    power: Power | None = None  # None: `endurance` allows for all but following the ground up
+    gauge: Curve = ()  # the charge at each reading, of a gauge that goes by voltage
+    longest: float | None = None  # times `endurance`, after which a pack is at its reserve whatever that gauge reads
+    usable: float = 1.0  # the share of its capacity that the pack gives in today's cold
 
     @property
     def tube(self) -> Extent:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from roost_protocol.boundary import Floats, Points
 from roost_protocol.config import CLIMB, DESCENT
 from roost_protocol.route import Leg, Route
-from roost_protocol.terrain import CLIMB_COST, HEIGHT_STEP, Ground, Terrain
+from roost_protocol.terrain import HEIGHT_STEP, Ground, Terrain
 from roost_protocol.vectors import XY, Vec
 
 _MAY_TRAIL = 0.5  # m by which a route may ask for more climb or descent than an aircraft has
@@ -65,9 +65,9 @@ class Hills(Ground):
         np.maximum.at(slopes, legs, np.maximum(found[:-1], found[1:]))
         return list(slopes.tolist())
 
-    def toll(self, route: Route, since: float = -math.inf, until: float = math.inf) -> float:
+    def rise(self, route: Route, since: float = -math.inf, until: float = math.inf) -> float:
         before, after = np.interp((since, until), *self._climbs(route)).tolist()
-        return CLIMB_COST * float(after - before)
+        return float(after - before)
 
     def too_steep_at(self, route: Route) -> float:
         times, places, heights, _ = self._sampled(route)

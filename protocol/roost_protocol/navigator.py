@@ -16,6 +16,7 @@ from roost_protocol.config import (
 )
 from roost_protocol.pacing import pace
 from roost_protocol.paths import Roadmap, roadmap
+from roost_protocol.power import USUAL_POWER, surcharge
 from roost_protocol.route import Route, Use
 from roost_protocol.terrain import FLAT, Ground
 from roost_protocol.vectors import XY, Vec, across, between, flat, raised
@@ -68,13 +69,25 @@ class Navigator:
     def paced(self, points: Sequence[Vec], use: Use = "move") -> Route:
         return pace(points, self.airspeed, use, self.ground, self.wind)
 
+    def load(self, speed: float, up: float = 0.0) -> float:
+        """As a multiple of a hover, in the worst wind that it allows for."""
+        return (self.airframe.power or USUAL_POWER).load(speed, up, self.winds.strongest, self.airframe.speed)
+
+    def toll(self, route: Route, since: float = -math.inf, until: float = math.inf) -> float:
+        """The seconds of hover that it costs beyond its duration."""
+        power = self.airframe.power
+        for_the_ground = (power or USUAL_POWER).climb * self.ground.rise(route, since, until)
+        if power is None:
+            return for_the_ground
+        return for_the_ground + surcharge(power, route, self.winds.strongest, self.airframe.speed, since, until)
+
     def cost(self, route: Route) -> float:
-        """In seconds of level flight."""
-        return route.duration + self.ground.toll(route)
+        """In seconds of hover."""
+        return route.duration + self.toll(route)
 
     def cost_from(self, route: Route, t: float) -> float:
         """Of what is left at that time. One that has not begun costs nothing while it waits."""
-        return route.ends - max(t, route.begins) + self.ground.toll(route, t)
+        return route.ends - max(t, route.begins) + self.toll(route, t)
 
     def ways(self, low: float, high: float) -> Roadmap:
         """For flight between these heights."""

@@ -1,9 +1,11 @@
 """Bounds on what a message may say. They are wider than any mission, and keep the arithmetic of both cores finite."""
 
 import math
+from itertools import pairwise
 
-from roost_protocol.config import MOST_CELLS
+from roost_protocol.config import MOST_CELLS, Airframe
 from roost_protocol.messages import Beacon, Briefing, Contact, Intent, Order, OrderId, Report
+from roost_protocol.power import USUAL_POWER
 from roost_protocol.route import Route
 from roost_protocol.terrain import MOST_POSTS, Terrain
 from roost_protocol.zones import Ring, Zones
@@ -106,7 +108,7 @@ def _is_briefing(briefing: Briefing) -> bool:
         and airframe.speed <= FASTEST
         and 1 / LARGEST <= airframe.endurance <= LARGEST
         and 0 <= airframe.reserve <= 1
-        and (airframe.cells is None or 1 <= airframe.cells <= MOST_CELLS)
+        and _is_battery(airframe)
         and all(0 <= error <= FARTHEST for error in (airframe.accuracy.horizontal, airframe.accuracy.vertical))
         and _are_zones(briefing.zones)
         and _are_zones(briefing.backstop)
@@ -117,6 +119,20 @@ def _is_briefing(briefing: Briefing) -> bool:
         and 0 <= briefing.setup <= LARGEST
         and 0 < briefing.report_every <= _RAREST_REPORT
         and (briefing.terrain is None or _is_terrain(briefing.terrain))
+    )
+
+
+def _is_battery(airframe: Airframe) -> bool:
+    power = airframe.power or USUAL_POWER
+    return (
+        (airframe.cells is None or 1 <= airframe.cells <= MOST_CELLS)
+        and 0.01 <= airframe.usable <= 1
+        and 0 <= (airframe.longest or 0) <= LARGEST
+        and all(0 <= reading <= 1 and 0 <= charge <= 1 for reading, charge in airframe.gauge)
+        and all(0 < speed <= FASTEST and 0.1 <= load <= 100 for speed, load in power.level)
+        and all(a[0] < b[0] for curve in (airframe.gauge, power.level) for a, b in pairwise(curve))
+        and 0 <= power.climb <= 100
+        and -1 <= power.sink <= 100
     )
 
 

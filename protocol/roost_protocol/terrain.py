@@ -15,7 +15,6 @@ from roost_protocol.vectors import XY, Vec
 
 HEIGHT_STEP = 0.1  # m
 MOST_POSTS = 40_000  # in the whole grid
-CLIMB_COST = 0.15  # s of flight that it costs to follow the ground up by a metre
 
 
 class Terrain(Struct, frozen=True):
@@ -67,8 +66,8 @@ class Ground:
         """For each leg, the greatest within reach of it."""
         return [0.0] * len(route.legs)
 
-    def toll(self, route: Route, since: float = -math.inf, until: float = math.inf) -> float:
-        """The seconds of flight that its climbing costs, on top of its duration."""
+    def rise(self, route: Route, since: float = -math.inf, until: float = math.inf) -> float:
+        """The metres that it climbs to follow the ground."""
         return 0.0
 
     def too_steep_at(self, route: Route) -> float:

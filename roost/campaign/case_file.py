@@ -28,6 +28,8 @@ class CaseWriter:
         if outcome.events:
             own = self._mission.get("events")
             mission["events"] = [*(own if isinstance(own, list) else ()), *outcome.events]
+        if outcome.battery and isinstance(fleet := mission["fleet"], list):
+            mission["fleet"] = [{"battery": msgspec.to_builtins(outcome.battery), **entry} for entry in fleet]
         if outcome.overtime:
             mission["duration"] = outcome.overtime
         flags = " --best-effort" if outcome.overtime else self._flags  # the longer mission was never checked

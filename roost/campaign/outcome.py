@@ -8,7 +8,7 @@ from msgspec import Struct
 from roost.campaign.moments import Moment
 from roost.campaign.recovery import Service
 from roost.campaign.upsets import Written
-from roost_mission.model import Fault
+from roost_mission.model import Battery, Fault
 from roost_sim.report import Breach, Report
 
 
@@ -25,6 +25,7 @@ class Outcome(Struct, frozen=True, kw_only=True):
     faults: tuple[Fault, ...]  # those that began, the mission's own too
     failures: tuple[Failure, ...]
     events: tuple[Written, ...] = ()  # those drawn for the seed
+    battery: Battery | None = None  # likewise
     service: Service = "unjudged"
     aimed_at: tuple[Moment, ...] = ()
     report: Report | None = None  # None: an exception ended the run

@@ -17,7 +17,7 @@ FORMAT = 1
 _SAVE_INTERVAL = 5.0  # s
 _COLUMNS = (
     *("mission", "seed", "result", "failure", "detail", "service", "faults", "types", "aimed_at"),
-    *("excused", "lowest_charge", "closest_approach", "ended", "overtime"),
+    *("excused", "lowest_charge", "closest_approach", "ended", "overtime", "gauge"),
 )
 
 
@@ -87,7 +87,7 @@ class Results:
         row += (
             [len(report.excused), report.lowest_charge, report.closest_approach, report.ended] if report else [""] * 4
         )
-        return [*row, outcome.overtime]
+        return [*row, outcome.overtime, outcome.battery and outcome.battery.gauge]
 
     def _write_case(self, outcome: Outcome) -> None:
         self._write(self.case(outcome.seed), self._cases.text(outcome, self.case(outcome.seed)))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from roost.campaign import upsets
+from roost.campaign import batteries, upsets
 from roost.campaign.outcome import Failure, Outcome, of_breach, of_exception
 from roost.campaign.recovery import Finding, Recovery, time_allowed
 from roost.campaign.saboteur import Saboteur
@@ -18,7 +18,7 @@ from roost.programs import Programs
 from roost.rehearsal import require_an_end, staged, steps, unwatched, watched_rehearsal
 from roost.simulated import Watch, require_pads
 from roost_coordinator.solvers import prepare
-from roost_mission.model import Fault, Mission, Perimeter
+from roost_mission.model import Battery, Fault, Mission, Perimeter
 from roost_protocol.clock import TICK
 from roost_protocol.errors import InputError
 from roost_sim.report import Report
@@ -35,7 +35,7 @@ class Trials:
         prepare(mission)
         self.mission = mission
         self._length, self._spares = _length(mission), Spares(mission)
-        self._spares_for_overtime = Spares(replace(mission, duration=math.inf), known_to_serve=False)
+        self._spares_by_case: dict[tuple[Battery | None, bool], Spares] = {}
 
     def judged(
         self,
@@ -48,10 +48,12 @@ class Trials:
     ) -> Outcome:
         """`faults` stand in place of the mission's own. With None, random ones are added to its own.
 
-        The seed's random events come with random faults, or if it is `upset`.
+        The seed's random events and battery come with random faults, or if it is `upset`.
         """
-        events = upsets.drawn(self.mission, self._length, seed) if upset or faults is None else ()
-        mission = upsets.with_events(self.mission, events)
+        is_drawn = upset or faults is None
+        events = upsets.drawn(self.mission, self._length, seed) if is_drawn else ()
+        battery = batteries.drawn(seed) if is_drawn else None
+        mission = batteries.with_battery(upsets.with_events(self.mission, events), battery)
         mission = mission if faults is None else replace(mission, faults=tuple(faults))
         saboteur = Saboteur(mission, self._length, self._spares, seed) if faults is None else None
         flight = _Flight(mission, self._length, saboteur)
@@ -72,12 +74,14 @@ class Trials:
             outcome,
             service="unjudged" if outcome.service == "cut short" else outcome.service,
             events=events,
+            battery=battery,
             aimed_at=tuple(saboteur.aimed_at) if saboteur else (),
         )
 
     def report(self, seed: int, out: Path | None) -> Report:
         """Of a run under random faults. An exception is let out."""
         mission = upsets.with_events(self.mission, upsets.drawn(self.mission, self._length, seed))
+        mission = batteries.with_battery(mission, batteries.drawn(seed))
         saboteur = Saboteur(mission, self._length, self._spares, seed)
         return _Flight(mission, self._length, saboteur).fly(seed, out, unwatched)
 
@@ -94,17 +98,32 @@ class Trials:
         if flight.is_stuck:
             failures.append(Failure("no end", f"the run was still going at {flight.now:.0f} s"))
         missing = gone(flight.begun) | left_with_a_bad_pack(flight.begun, report)
-        spares = self._spares if flight.may_stop_from == math.inf else self._spares_for_overtime
-        if not finding.is_back and not spares.enough_without(missing):
+        if not finding.is_back and not self._spares_of(flight).enough_without(missing):
             finding = Finding("unjudged")
         if finding.service == "not back":
             failures.append(Failure(f"service of {finding.task}", finding.detail))
         return Outcome(seed=seed, faults=flight.begun, failures=tuple(failures), service=finding.service, report=report)
 
+    def _spares_of(self, flight: "_Flight") -> Spares:
+        """A gauge that goes by voltage gives away part of each flight, so it takes more vehicles."""
+        drawn = {
+            each.battery
+            for each, own in zip(flight.mission.vehicles, self.mission.vehicles, strict=True)
+            if not own.battery
+        }
+        battery = Battery("voltage") if any(each and each.gauge == "voltage" for each in drawn) else None
+        case = battery, flight.may_stop_from < math.inf
+        if case == (None, False):
+            return self._spares
+        if case not in self._spares_by_case:
+            mission = replace(self.mission, duration=math.inf) if case[1] else self.mission
+            self._spares_by_case[case] = Spares(batteries.with_battery(mission, battery), known_to_serve=False)
+        return self._spares_by_case[case]
+
 
 class _Flight:
     def __init__(self, mission: Mission, length: float, saboteur: Saboteur | None) -> None:
-        self._mission, self._saboteur, self._faults = mission, saboteur, list(mission.faults)
+        self.mission, self._saboteur, self._faults = mission, saboteur, list(mission.faults)
         self._patience = _SLOWEST * length + 2 * time_allowed(mission)
         self.now = self.overtime = 0.0
         self.may_stop_from = math.inf  # as soon as service is back
@@ -116,7 +135,7 @@ class _Flight:
         return tuple(sorted((fault for fault in self._faults if fault.at <= self.now), key=lambda fault: fault.at))
 
     def fly(self, seed: int, out: Path | None, watch: Watch) -> Report:
-        with staged(self._mission, seed, out) as (simulation, programs):
+        with staged(self.mission, seed, out) as (simulation, programs):
             recovery = Recovery(simulation)
             for now in steps(simulation, programs):
                 self.now = now

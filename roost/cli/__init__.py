@@ -5,7 +5,20 @@ import sys
 
 import typer
 
-from roost.cli import comparing, flying, keys, log, maps, operating, params, planning, programs, records, starting
+from roost.cli import (
+    batteries,
+    comparing,
+    flying,
+    keys,
+    log,
+    maps,
+    operating,
+    params,
+    planning,
+    programs,
+    records,
+    starting,
+)
 from roost_protocol.errors import InputError
 
 app = typer.Typer(
@@ -23,6 +36,7 @@ for command in (
     *(operating.hold, operating.resume, operating.recall, operating.clear_sky, operating.send),
     operating.acknowledge,
     *(records.replay, records.export, records.report, log.log),
+    *(batteries.learn, batteries.battery),
 ):
     app.command(cls=planning.BarePlot if command is planning.check else None)(command)
 

@@ -18,7 +18,7 @@ from roost.records import snapshot
 from roost.records.export.flights import SIMULATED_START
 from roost.records.read import read
 from roost.records.record import Record
-from roost.records.tracks import BATCH, Sorter
+from roost.records.tracks import BATCH, Sorter, first_and_last_charge
 from roost.report.cover import covers
 from roost_coordinator.console.spans import Chronicle
 from roost_coordinator.fleet import SILENCE
@@ -137,8 +137,8 @@ class _Clerk:
                 ends, spans = float(track.t[last]), record.spans.get(name, ())
                 tasks = dict.fromkeys(s.task for s in spans if s.task and s.ends > begins and s.begins < ends)
                 parts = [f"flight {number}" + (f" for {', '.join(tasks)}" if tasks else "")]
-                if np.isfinite(track.charge[[first, last]]).all():
-                    parts.append(f"charge {track.charge[first]:.0%} to {track.charge[last]:.0%}")
+                if charges := first_and_last_charge(track, first, end):
+                    parts.append("charge {:.0%} to {:.0%}".format(*charges))
                 if last < end:
                     is_lost = ends < record.ended - SILENCE
                     parts.append(f"last known at {self.time_at(ends):%H:%M:%S}" if is_lost else "still in the air")

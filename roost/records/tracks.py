@@ -30,3 +30,11 @@ class Sorter:
 
 def part_of(track: Track, rows: slice | NDArray[np.intp]) -> Track:
     return Track(track.t[rows], track.position[rows], track.charge[rows], track.flying[rows])
+
+
+def first_and_last_charge(track: Track, first: int, end: int) -> tuple[float, float] | None:
+    """Of the flight in those rows. By the row after it, a pack may have been swapped or charged."""
+    known = track.charge[first:end][~np.isnan(track.charge[first:end])]
+    if not known.size:
+        return None
+    return float(known[0]), float(np.nanmin([known[-1], *track.charge[end : end + 1]]))

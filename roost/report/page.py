@@ -12,6 +12,7 @@ from roost.records.record import Record
 from roost.report.blocks import section
 from roost.report.charge import add_charge
 from roost.report.cover import missed_sites
+from roost.report.endurance import add_endurance
 from roost.report.figures import add_aircraft, add_finds, add_tasks
 from roost.report.findings import Findings, findings_of
 from roost.report.incidents import add_incidents
@@ -49,7 +50,7 @@ def html(record: Record) -> str:
     add(head, "style").text = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     page = add(add(document, "body"), "main")
     outcome = add_verdict, add_tasks, add_finds, _add_map
-    for add_part in (*outcome, add_timeline, add_charge, add_incidents, add_aircraft, _add_definitions):
+    for add_part in (*outcome, add_timeline, add_charge, add_endurance, add_incidents, add_aircraft, _add_definitions):
         add_part(page, findings)
     return f"<!DOCTYPE html>\n{tostring(document, encoding='unicode', method='html')}\n"
 

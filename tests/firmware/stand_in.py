@@ -87,7 +87,7 @@ class ArduCopterBoard:
         self.sensors, self.radio = call(9002, socket.SOCK_DGRAM), socket.socket(type=socket.SOCK_DGRAM)
         self.radio.bind(("0.0.0.0", 5501))
         self.frames, self.switch, self.has_gps = 0, None, True
-        cell = self.settings["SIM_BATT_VOLTAGE"] * self.settings["BATT_VOLT_MULT"] / 10.1 / 4
+        cell = self.settings["SIM_BATT_VOLTAGE"] * self.settings["BATT_VOLT_MULT"] / 10.1 / 6
         self.charge = min(1.0, (cell - 3.4) / 0.8)
 
     def run(self, throttles):
@@ -171,7 +171,7 @@ class Firmware:
         self.throttles, self.trim, self.now = [0.0] * 4, [0.0] * 3, 0.0
         self.board.run(self.throttles)
         self.agent, self.simulator = (Link(line, self.board.system) for line in self.board.lines)
-        airframe = Airframe(20.0, 600.0, 0.0, Extent(0.5, 0.5), cells=4)
+        airframe = Airframe(20.0, 600.0, 0.0, Extent(0.5, 0.5))
         self.aircraft = Aircraft(Vehicle("it", "", 0, airframe), (0.0, 0.0))
         self.aircraft.charge = self.board.charge
         self.port = Port(self.board.system)

@@ -5,7 +5,7 @@ import pytest
 import roost
 from roost_protocol.config import CLIMB, DESCENT
 from roost_protocol.navigator import Navigator
-from roost_protocol.terrain import CLIMB_COST, ground_of
+from roost_protocol.terrain import ground_of
 from roost_protocol.wind import Winds
 from tests.hills import write_hill
 from tests.missions import at, built, yard
@@ -69,7 +69,7 @@ def test_an_aircraft_crosses_a_ridge_and_lands_at_a_higher_station(pass_, firmwa
     assert math.dist(flight[-1].at, (620, 0)) < 4
     assert max(abs(row.alt - 30) for row in flight if 60 < row.at[0] < 520) < 6
     used = flight[0].charge - flight[-1].charge
-    assert used * 900 - len(flight) == pytest.approx(90 * CLIMB_COST, abs=5)
+    assert 0.95 < used * 900 / len(flight) < 1.1
 
 
 def test_the_guard_brings_a_failing_aircraft_back_over_the_ridge(pass_):

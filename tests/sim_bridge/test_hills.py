@@ -7,10 +7,11 @@ from pymavlink.dialects.v20 import all as mavlink
 
 from roost_mission.model import Airspace, Escort, GpsLost, Tanker, Visit
 from roost_protocol.errors import InputError
-from roost_protocol.terrain import CLIMB_COST, HEIGHT_STEP, Terrain
+from roost_protocol.terrain import HEIGHT_STEP, Terrain
 from roost_sim.referee.way_home import WaysHome
 from roost_sim.sitl.suitability import binaries_for
 from roost_sim.world.ground import Ground
+from roost_sim.world.pack import CLIMB_LOAD
 from tests.sim_bridge.bench import FRAME, Bench, mission, one, sent_by
 
 ELEVATION = 900.0
@@ -73,17 +74,6 @@ def test_brushing_the_slope_at_take_off_is_no_landing():
     for _ in range(8):
         a.truth.move(0.25, (0.0, 0.0))
         assert a.truth.flying
-
-
-@pytest.mark.parametrize(("east", "up", "paid"), [(5, 1.5, 15), (5, 2.5, 15), (5, 0.5, 5), (0, 2, 0), (-5, 1, 0)])
-def test_only_following_the_ground_up_costs_charge(east, up, paid):
-    aircraft = one(terrain=SLOPE)[1].truth
-    aircraft.put(0, 0, 50, joined=False)
-    aircraft.armed, aircraft.state = True, "air"
-    aircraft.velocity = aircraft.demand = (east, 0, up)
-    for _ in range(40):
-        aircraft.move(0.25, (0.0, 0.0))
-    assert (1 - aircraft.charge) * 600 == pytest.approx(10 + paid * CLIMB_COST)
 
 
 def test_the_ceiling_and_the_watches_count_from_the_ground_below():
@@ -162,10 +152,10 @@ def test_the_quickest_way_home_climbs_over_the_ridge():
     def seconds(ground):
         bench, a = one(terrain=ground)
         a.truth.put(270, 0, 20, joined=False)
-        return WaysHome(bench.simulation.mission).cost(a.truth, (), 0, 0) * 600
+        return WaysHome(bench.simulation.mission).cost(a.truth, (), 0, 0) * a.truth.pack.endurance
 
     assert seconds(None) == seconds(terrain(lambda east: 0)) == pytest.approx(240 / 12 + 12 / 2.5 + 10 / 1.5 + 20)
-    assert seconds(RIDGE) == pytest.approx(60 / 2.5 + 70 / 1.5 + 60 * CLIMB_COST + 20)
+    assert seconds(RIDGE) == pytest.approx(60 / 2.5 + 70 / 1.5 + 60 * CLIMB_LOAD + 20)
 
 
 def test_sitl_refuses_terrain(tmp_path):

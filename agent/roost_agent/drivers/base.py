@@ -1,10 +1,12 @@
 """What the agent's core and any driver say to each other. Heights are above the pad of the last launch."""
 
+import math
 from typing import Protocol
 
 from msgspec import Struct
 from pymavlink.dialects.v20.all import MAVLink_message
 
+from roost_agent.chemistry import CELLS, Cell
 from roost_protocol.config import Airframe
 from roost_protocol.vectors import ZERO, Vec
 from roost_protocol.zones import Zones
@@ -44,8 +46,13 @@ Want = Idle | TakeOff | Setpoint | Land
 
 class Pack(Struct, frozen=True, gc=False):
     cell: float  # V
-    full_cell: float = 4.2  # V at rest, which its autopilot calls full
+    full_cell: float = math.inf  # V at rest, if its autopilot calls that full and no chemistry is stated
     counted_down: bool = False  # its percentage does not rise as it charges
+    kind: Cell = CELLS[None]
+
+    def holds(self, volts: float) -> float:
+        """If a cell reads this at rest."""
+        return min(1.0, self.kind.charge(volts) / self.kind.charge(self.full_cell))
 
 
 class Sighting(Struct, frozen=True, gc=False):
@@ -76,6 +83,9 @@ class Telemetry(Struct, frozen=True, gc=False):
     pack: Pack | None = None
     wind: tuple[float, float] = (0.0, 0.0)  # the air's velocity east and north, if the autopilot estimates it
     sightings: tuple[Sighting, ...] = ()
+    amps: float | None = None
+    drawn: float | None = None  # coulombs, by the autopilot's count
+    by_voltage_alone: bool = False  # it has given no percentage yet, but gives the voltage of a known pack
 
 
 LatLon = tuple[float, float]

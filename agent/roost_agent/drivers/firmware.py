@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from msgspec import Struct
 
+from roost_agent.chemistry import Cell
 from roost_agent.drivers.base import Needs
 from roost_agent.drivers.outgoing import Command
 from roost_agent.drivers.setup.rules import Rule, Values
@@ -32,6 +33,6 @@ class Firmware(Struct, frozen=True):
     rules: tuple[Rule, ...]
     site_rules: Callable[[Needs, Values], tuple[Rule, ...]]
     fence_switch: Callable[[Needs, Values], FenceSwitch]
-    cells: Callable[[Values], int | None]
+    cells: Callable[[Values, Cell], int | None]
     cells_parameter: str
     full_cell: Callable[[Values], float]

@@ -2,13 +2,16 @@
 
 from pymavlink.dialects.v20 import all as mavlink
 
+from roost_agent.chemistry import Cell
 from roost_agent.drivers.firmware import Firmware
 from roost_agent.drivers.preflight import Preflight
 from roost_agent.drivers.readings import UNKNOWN, Readings
 
 STALE = "telemetry arrives late; the port is too slow for all that the autopilot sends"
 
-_FLATTEST_CELL, _FULLEST_CELL = 3.0, 4.45  # V
+_BELOW_EMPTY, _ABOVE_CHARGED = 0.27, 0.25  # V a cell, beyond which the count of cells must be wrong
+_FULLEST_LIPO = 4.3
+_FULL_LIFEPO4 = 3.25, 3.45
 _WRAP = 65.536  # V
 _FEWEST_SATELLITES = 6
 _WORST_HDOP = 2.5
@@ -20,11 +23,13 @@ def ailments(now: float, readings: Readings, firmware: Firmware, preflight: Pref
     found = []
     if fault := _position_fault(now, readings):
         found.append(fault)
-    if readings.charge(now) is None:
-        found.append("no battery reading; the autopilot must give the charge left, in per cent")
+    if not tells_charge(now, readings, preflight):
+        found.append(
+            "no battery reading; the autopilot must give the charge left, or the voltage of a pack with stated `cells`"
+        )
         return found
     if preflight.needs and not preflight.findings():
-        if fault := _pack_fault(readings.volts, preflight.cells, firmware):
+        if fault := _pack_fault(readings, preflight, firmware, now):
             found.append(fault)
         has_radio = readings.sensors_healthy & mavlink.MAV_SYS_STATUS_SENSOR_RC_RECEIVER
         if preflight.needs.airframe.radio and firmware.ignores_joysticks and not has_radio:
@@ -38,13 +43,20 @@ def ailments(now: float, readings: Readings, firmware: Firmware, preflight: Pref
     return found
 
 
-def cell_volts(volts: float, cells: int) -> float:
+def tells_charge(now: float, readings: Readings, preflight: Preflight) -> bool:
+    if readings.gives_percentage:
+        return readings.charge(now) is not None
+    return readings.has_status(now) and readings.volts is not None and preflight.cells is not None
+
+
+def cell_volts(volts: float, cells: int, kind: Cell) -> float:
     """The message's field wraps round, from 16 cells up."""
-    return (volts + _WRAP if (volts + _WRAP) / cells <= _FULLEST_CELL else volts) / cells
+    return (volts + _WRAP if (volts + _WRAP) / cells <= kind.charged + _ABOVE_CHARGED else volts) / cells
 
 
-def _pack_fault(volts: float | None, cells: int | None, firmware: Firmware) -> str | None:
+def _pack_fault(readings: Readings, preflight: Preflight, firmware: Firmware, now: float) -> str | None:
     """The count is never guessed: at almost any voltage, a full pack could be a flat one of more cells."""
+    volts, cells, kind = readings.volts, preflight.cells, preflight.cell
     if volts is None:
         return None
     if cells is None:
@@ -52,10 +64,16 @@ def _pack_fault(volts: float | None, cells: int | None, firmware: Firmware) -> s
             "the pack's voltage cannot be judged without its number of cells; "
             f"give the fleet `cells`, or set {firmware.cells_parameter}"
         )
-    if _FLATTEST_CELL <= cell_volts(volts, cells) <= _FULLEST_CELL:
+    cell, most = cell_volts(volts, cells, kind), kind.charged + _ABOVE_CHARGED
+    if not kind.resting[0][0] - _BELOW_EMPTY <= cell <= most:
+        return f"the pack has {volts:.0f} V, which is too {'much' if cell > most else 'little'} for {cells} cells"
+    if preflight.needs and preflight.needs.airframe.chemistry:
         return None
-    amount = "much" if volts / cells > _FULLEST_CELL else "little"
-    return f"the pack has {volts:.0f} V, which is too {amount} for {cells} cells"
+    if cell > _FULLEST_LIPO:
+        return f"a cell has {cell:.2f} V, which is too much for LiPo; give the fleet its `chemistry`, such as `lihv`"
+    if _FULL_LIFEPO4[0] <= cell <= _FULL_LIFEPO4[1] and readings.charge(now) == 1:
+        return f"a cell has {cell:.2f} V, so it is a flat LiPo or a full LiFePO4; give the fleet its `chemistry`"
+    return None
 
 
 def _position_fault(now: float, readings: Readings) -> str | None:

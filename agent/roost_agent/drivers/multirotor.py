@@ -27,7 +27,7 @@ from roost_agent.drivers.base import (
 from roost_agent.drivers.commands import Answer, Exchange
 from roost_agent.drivers.firmware import Firmware
 from roost_agent.drivers.gimbal import Gimbal
-from roost_agent.drivers.health import STALE, ailments, cell_volts
+from roost_agent.drivers.health import STALE, ailments, cell_volts, tells_charge
 from roost_agent.drivers.home import Home
 from roost_agent.drivers.outgoing import Address, Command, heartbeat
 from roost_agent.drivers.preflight import ANSWERS, Preflight
@@ -139,7 +139,7 @@ class Multirotor(ABC):
         if readings.clock_fell:
             self._note_reboot(now)
         airborne, heard = phase is not GROUND, now < self._heard_until
-        fix, charge = readings.fix(now), readings.charge(now)
+        fix, charge, pack, is_fresh = readings.fix(now), readings.charge(now), self._pack(now), readings.has_status(now)
         findings = () if self._armed and airborne and heard and fix and charge else self._findings(now)
         return Telemetry(
             heard,
@@ -154,9 +154,12 @@ class Multirotor(ABC):
             findings[0] if findings else None,
             findings,
             None if self._address is None else self.FIRMWARE.name,
-            None if self._armed else self._pack(),
+            pack,
             readings.wind(now),
             readings.transponders.sightings(now),
+            readings.amps if is_fresh else None,
+            readings.drawn if is_fresh else None,
+            pack is not None and not readings.gives_percentage,
         )
 
     def poll(self, now: float, want: Want) -> list[MAVLink_message]:
@@ -253,11 +256,17 @@ class Multirotor(ABC):
             self._free_home(fix)
         return out + self._home.poll(now, address) if self._home.due else out
 
-    def _pack(self) -> Pack | None:
-        volts, preflight = self._readings.volts, self._preflight
-        if volts is None or preflight.cells is None:
+    def _pack(self, now: float) -> Pack | None:
+        readings, preflight = self._readings, self._preflight
+        if readings.volts is None or preflight.cells is None or not readings.has_status(now):
             return None
-        return Pack(cell_volts(volts, preflight.cells), preflight.full_cell, self.FIRMWARE.counts_charge_down)
+        counts_down = self.FIRMWARE.counts_charge_down and readings.gives_percentage
+        return Pack(
+            cell_volts(readings.volts, preflight.cells, preflight.cell),
+            preflight.full_cell,
+            counts_down,
+            preflight.cell,
+        )
 
     def _findings(self, now: float) -> tuple[str, ...]:
         readings = self._readings
@@ -270,7 +279,7 @@ class Multirotor(ABC):
             found += ailments(now, readings, self.FIRMWARE, self._preflight)
         elif readings.fix(now) is None:
             found.append("no position fix")
-        elif readings.charge(now) is None:
+        elif not tells_charge(now, readings, self._preflight):
             found.append("no battery reading")
         if self._phase is GROUND:
             found += self._preflight.findings()

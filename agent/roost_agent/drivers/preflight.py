@@ -5,6 +5,7 @@ import math
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
+from roost_agent.chemistry import CELLS
 from roost_agent.drivers.base import Backstop, LatLon, Needs
 from roost_agent.drivers.commands import Exchange
 from roost_agent.drivers.fencing import Fencing
@@ -43,7 +44,7 @@ class Preflight:
         self.busy = True
         self.needs: Needs | None = None
         self.cells: int | None = None
-        self.full_cell = firmware.full_cell({})
+        self.cell, self.full_cell = CELLS[None], math.inf
         self._firmware, self._vehicle_type = firmware, vehicle_type
         self._version: tuple[int, ...] | None = None
         self._exchange = Exchange()
@@ -103,8 +104,11 @@ class Preflight:
     def _note_change(self) -> None:
         values = self._parameters.values
         self.busy, self._findings, self._known_rules = True, None, None
-        self.cells = (self.needs and self.needs.airframe.cells) or self._firmware.cells(values)
-        self.full_cell = self._firmware.full_cell(values)
+        airframe = self.needs.airframe if self.needs else None
+        chemistry = airframe.chemistry if airframe else None
+        self.cell = CELLS[chemistry]
+        self.cells = (airframe and airframe.cells) or self._firmware.cells(values, self.cell)
+        self.full_cell = math.inf if chemistry else self._firmware.full_cell(values)
 
     def _note_rally(self, answer: MAVLink_message) -> None:
         if answer._header.msgId == mavlink.MAVLINK_MSG_ID_MISSION_COUNT:

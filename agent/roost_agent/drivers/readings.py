@@ -20,6 +20,7 @@ _WARNING_LIFE = 35.0  # ArduCopter repeats a failing pre-arm check every 30 s
 _ESTIMATE_LIFE = 4.0
 _FAILING_VARIANCE = 0.8  # as ArduCopter's failsafe has it by default
 _ESTIMATOR_REPORTS = (mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT, mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS)
+_COULOMBS_A_MAH = 3.6
 UNKNOWN = 65535
 
 
@@ -31,6 +32,9 @@ class Readings:
         self.home_altitude = 0.0
         self.velocity: Vec = ZERO
         self.volts: float | None = None
+        self.amps: float | None = None
+        self.drawn: float | None = None  # coulombs
+        self.gives_percentage = False
         self.latency = Latency()
         self.transponders = Transponders()
         self.clock_fell = False  # the autopilot's clock has gone back; whoever acts on that clears it
@@ -51,6 +55,9 @@ class Readings:
         if kind == mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT:
             if _is_possible(message):
                 self._take_position(now, message)
+        elif kind == mavlink.MAVLINK_MSG_ID_BATTERY_STATUS:
+            if message.id == 0:
+                self.drawn = message.current_consumed * _COULOMBS_A_MAH if message.current_consumed >= 0 else None
         elif kind == mavlink.MAVLINK_MSG_ID_TIMESYNC:
             self.latency.take(now, message)
         else:
@@ -71,9 +78,7 @@ class Readings:
         elif kind == mavlink.MAVLINK_MSG_ID_HOME_POSITION:
             self.home = message.latitude / 1e7, message.longitude / 1e7
         elif kind == mavlink.MAVLINK_MSG_ID_SYS_STATUS:
-            percent = message.battery_remaining
-            self._charge = percent / 100 if 0 <= percent <= 100 else None
-            self.volts = message.voltage_battery / 1000 if 0 < message.voltage_battery < UNKNOWN else None
+            self._take_battery(message)
             self.sensors_enabled = message.onboard_control_sensors_enabled
             self.sensors_healthy = message.onboard_control_sensors_health
             self._status_until, self.status_known = now + _STATUS_LIFE, True
@@ -89,6 +94,13 @@ class Readings:
             self.transponders.take(now, message, self.altitude)
         elif kind == mavlink.MAVLINK_MSG_ID_STATUSTEXT and message.severity <= mavlink.MAV_SEVERITY_WARNING:
             self._warning, self._warning_until = message.text.strip(), now + _WARNING_LIFE
+
+    def _take_battery(self, status: MAVLink_message) -> None:
+        percent = status.battery_remaining
+        self._charge = percent / 100 if 0 <= percent <= 100 else None
+        self.gives_percentage |= self._charge is not None
+        self.volts = status.voltage_battery / 1000 if 0 < status.voltage_battery < UNKNOWN else None
+        self.amps = status.current_battery / 100 if status.current_battery >= 0 else None
 
     @property
     def is_in_breach(self) -> bool:
@@ -106,6 +118,9 @@ class Readings:
 
     def charge(self, now: float) -> float | None:
         return self._charge if now < self._status_until else None
+
+    def has_status(self, now: float) -> bool:
+        return now < self._status_until
 
     def wind(self, now: float) -> XY:
         return self._wind if now < self._wind_until else CALM

@@ -29,14 +29,15 @@ from roost_mission.service import DOCK_REACH, dock_depth
 from roost_mission.walks import circuit
 from roost_protocol.energy import GAUGE_STEP
 from roost_protocol.messages import MARK_INTERVAL, NO_ORDER, Beacon, Briefing, Mark, Order, OrderId, Report
-from roost_protocol.terrain import CLIMB_COST, Ground
-from roost_protocol.vectors import ZERO, Vec, flat, raised
+from roost_protocol.navigator import Navigator
+from roost_protocol.vectors import ZERO, Vec, raised
 
 _STEPS = 2.5, 1.0
 _BOOT = 5.0
 _CYCLES = 5
 _PACK_CYCLES = 2
 _FRESH = 0.9
+_USED_BY_VOLTAGE = 0.7  # the share of a flight that such a gauge leaves, until its curve is learnt
 _DOCK_OPENS = 30.0  # s
 _SLOW_SERVICE = 6.0  # s added to every service, so that a fleet that passes has something in hand
 
@@ -61,14 +62,14 @@ class PaperAircraft:
         if beacon.order:
             self.order, self.answered = beacon.order if beacon.order.route else None, beacon.order.id
 
-    def fly(self, now: float, ground: Ground) -> None:
+    def fly(self, now: float, navigator: Navigator) -> None:
         route = self.order.route if self.order else None
         if route is None or now < route.begins:
             return
-        below = ground.height(*flat(self.position))
         self.position, self.airborne, self.serviced = route.position(now), now < route.ends, 0.0
-        climb = max(0.0, ground.height(*flat(self.position)) - below)
-        seconds = min(now, route.ends) - max(now - self.step, route.begins) + CLIMB_COST * climb
+        seconds = (
+            min(now, route.ends) - max(now - self.step, route.begins) + navigator.toll(route, now - self.step, now)
+        )
         self.charge -= seconds / self.spec.airframe.endurance
         if self.order and self.order.trail:
             marks = range(math.floor((now - self.step) / MARK_INTERVAL) + 1, math.floor(now / MARK_INTERVAL) + 1)
@@ -116,10 +117,17 @@ def shortfall(mission: Mission, stints: set[Stint] | None = None) -> str | None:
         for event in mission.events
         if not isinstance(event, ClearSky | FleetEvent | Handback | CrewEvent | Release)
     )
-    mission = replace(mission, events=planned)
+    mission = replace(mission, events=planned, vehicles=tuple(map(_as_gauged, mission.vehicles)))
     unlike = {(task.priority, task.start) if isinstance(task, Perimeter) else task.id for task in mission.tasks}
     steps = _STEPS if len(unlike) + len(mission.events) > 1 else _STEPS[:1]
     return next(filter(None, (_flown(mission, step, stints) for step in steps)), None)
+
+
+def _as_gauged(vehicle: Vehicle) -> Vehicle:
+    airframe = vehicle.airframe
+    if vehicle.battery is None or vehicle.battery.gauge == "counted" or airframe.gauge or vehicle.tanker:
+        return vehicle
+    return replace(vehicle, airframe=replace(airframe, endurance=airframe.endurance * _USED_BY_VOLTAGE))
 
 
 def _flown(mission: Mission, step: float, stints: set[Stint] | None) -> str | None:
@@ -183,7 +191,7 @@ class _PaperFleet:
 
     def advance(self, now: float, core: CoordinatorCore) -> None:
         for aircraft in self.aircraft.values():
-            aircraft.fly(now, core.site.ground)
+            aircraft.fly(now, core.fleet[aircraft.spec.id].navigator)
             if aircraft.airborne and aircraft.spec.tanker:
                 aircraft.be_filled(now, self._tankers[aircraft.spec.tanker], self._depth)
             if aircraft.airborne or aircraft.charge >= 1.0 or self._station_of(aircraft, core) in self.crews.shelves:

@@ -230,7 +230,7 @@ class Planner:
         ground = self._navigator.ground
         spoilt = min(self._navigator.clear_until(work), self._navigator.too_fast_at(work), ground.too_steep_at(work))
         open_work = work.until(spoilt - _ROOM_TO_LEAVE)
-        deadline = way.begins + self._start.allowance - ground.toll(way)
+        deadline = way.begins + self._start.allowance - self._navigator.toll(way)
         affordable = self._last_affordable(open_work, deadline) if open_work.legs else None
         if affordable is None or affordable - work.begins < minimum - JUST_BEFORE:
             return None
@@ -248,8 +248,8 @@ class Planner:
             here = stop.destination
             height = max(here[2], self._layers.floor)
             way = navigator.home_once_open(t + stop.duration, here, self._pad_near(here).at, height)
-            climbed = navigator.ground.toll(work, until=t)
-            excess = t + climbed + navigator.cost(stop) + navigator.cost(way) - deadline if way else _ROOM_TO_LEAVE
+            toll = navigator.toll(work, until=t)
+            excess = t + toll + navigator.cost(stop) + navigator.cost(way) - deadline if way else _ROOM_TO_LEAVE
             if excess <= 0:
                 return t
             t -= excess + JUST_BEFORE if here == work.origin else max(excess / 2, 1.0)

@@ -21,7 +21,7 @@ class Trip(Struct, frozen=True):
     stay: float  # the longest
     back: float
     recharge: float  # after the longest stay
-    toll: float = 0.0  # for the climbs, both ways
+    toll: float = 0.0  # in seconds of hover, beyond the time of both ways
 
     def extra_aircraft(self, lacking: float) -> float:
         """How many more it takes to hold the point, if each stay is shorter by so many seconds."""
@@ -43,7 +43,7 @@ def _trip(navigator: Navigator, pad: XY, setup: float, full_charge: float, point
         return None
     flight, there = time_to_plan(airframe, 1.0), LAUNCH_TIME + out.duration
     toll, recharge = (
-        navigator.ground.toll(out) + navigator.ground.toll(back),
+        navigator.toll(out) + navigator.toll(back),
         setup + full_charge * flight / airframe.endurance,
     )
     return Trip(there, flight - there - back.duration - toll, back.duration, recharge, toll)

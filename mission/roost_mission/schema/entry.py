@@ -40,6 +40,7 @@ class Scope:
     frame: Frame | None = None
     airspace: Airspace | None = None
     wind_limit: float | None = None
+    temperature: float | None = None
     slowest: float | None = None  # the least of the fleet's airspeeds
     duration: float | None = None
     stations: Collection[str] | None = None
@@ -180,6 +181,11 @@ class Entry(BaseModel):
     def read(cls, value: object, scope: Scope) -> Self:
         return cls.model_validate(value, context=scope)
 
+    @classmethod
+    def also_required(cls, keys: Collection[str]) -> list[str]:
+        """Where these keys are given."""
+        return []
+
     @model_validator(mode="before")
     @classmethod
     def _screen_keys(cls, value: object) -> object:
@@ -187,4 +193,4 @@ class Entry(BaseModel):
         required = [key for key, is_required in known.items() if is_required]
         if not isinstance(value, dict):
             raise expected(f"a mapping with the keys {', '.join(required or known)}", value)
-        return screened(value, known, required)
+        return screened(value, known, [*required, *cls.also_required(value)])

@@ -11,7 +11,7 @@ from typing import Any, Union, get_args, get_origin
 from pydantic import PlainValidator
 from pydantic.fields import FieldInfo
 
-from roost_mission.schema import events, faults, places, site, tankers, tasks, values, wind
+from roost_mission.schema import airframes, events, faults, places, site, tankers, tasks, values, wind
 from roost_mission.schema.entry import Absent, Entry, Form, MissingError, Reader, Reading, Scope
 from roost_mission.schema.map_files import Area, MapFile
 from roost_mission.schema.meanings import meaning
@@ -25,6 +25,13 @@ _TEXT = {"type": ["string", "number"]}  # `id: 7` is text to us, and a number to
 _COUNT = {"type": ["integer", "string"], "minimum": 1}
 _PATH = {"type": "string", "pattern": r"\.\w+$"}
 _NOTHING = {"type": "null"}
+_HAS_AN_ENDURANCE = {"if": {"required": ["airframe"]}, "else": {"required": ["endurance"]}}
+_PLAIN_KEYS: dict[str, Schema] = {
+    "live": {"type": "boolean"},
+    "drop_order": {"type": "array", "items": _COUNT},
+    "airframe": _PATH,
+    "chemistry": {"type": "string", "examples": ["LiPo", "LiHV", "Li-ion", "LiFePO4"]},
+}
 
 
 def mission_schema() -> Schema:
@@ -36,13 +43,14 @@ def mission_schema() -> Schema:
         "terrain": {"anyOf": [{"const": "flat"}, _PATH, _list(_PATH, least=1)]},
         "wind_limit": writer.value(float, wind.wind_speed),
         "wind": writer.mapping(wind.WindEntry),
+        "temperature": writer.value(float, airframes.temperature),
         "report_every": writer.value(float, site.report_interval),
         "duration": writer.value(float, values.time_or_forever),
         "airspace": _or_nothing(writer.mapping(site.AirspaceEntry)),
         "stations": _list(writer.mapping(site.StationEntry, "stations"), least=1),
         "landing_sites": _or_nothing(_list(writer.mapping(site.LandingSiteEntry, "landing_sites"))),
         "tankers": _or_nothing(_list(writer.mapping(tankers.TankerEntry, "tankers"))),
-        "fleet": _list(writer.mapping(site.FleetEntry, "fleet"), least=1),
+        "fleet": _list(writer.mapping(site.FleetEntry, "fleet") | _HAS_AN_ENDURANCE, least=1),
         "tasks": _or_nothing(_list(writer.named("Task"))),
         "events": _or_nothing(_list(writer.named("Event"))),
         "faults": _or_nothing(_list(writer.tagged("type", faults.TYPES))),
@@ -119,14 +127,14 @@ class _Writer:
         elif key == "keep_out":
             shapes = _list({"anyOf": [self.named("Shape"), self.mapping(events.LimitedKeepOut)]})
             schema = _described({"anyOf": [shapes, *self._files()]}, schema.get("description"))
-        elif key == "live":
-            schema = {"type": "boolean"}
+        elif key in _PLAIN_KEYS:
+            schema = _PLAIN_KEYS[key]
+        elif key == "cruise":
+            schema = {"anyOf": [schema, _list(self.mapping(airframes.CruisePoint), least=1)]}
         elif key == "watch":
             schema = {"anyOf": [self.named("Point"), _list(_or_nothing(self.named("Point")), least=1)]}
         elif key == "searched":
             schema = self._structure(tuple[Ring, ...])
-        elif key == "drop_order":
-            schema = _list(_COUNT)
         elif key == "method":
             schema |= {"examples": list(METHODS["refuel" if holder == "tankers" else holder])}
         if key == "keep_out" or (reader and _answer(reader, None) is None):

@@ -1,12 +1,15 @@
 """The airspace, the stations and the fleet."""
 
+from collections.abc import Collection, Iterator
 from typing import Annotated, Literal, Self
 from urllib.parse import quote
 
+from msgspec.structs import replace
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from roost_mission.model import Airspace, Station, Vehicle
+from roost_mission.model import Airspace, Battery, Burden, Station, Vehicle
 from roost_mission.schema import places
+from roost_mission.schema.airframes import AirframeEntry, AirframeFile, BatteryEntry, airframe_file
 from roost_mission.schema.entry import Entry, Scope, expected, optional, read_by
 from roost_mission.schema.map_files import Area, names_file
 from roost_mission.schema.values import (
@@ -19,14 +22,14 @@ from roost_mission.schema.values import (
     amount,
     one_of,
     tanker_name,
-    time_span,
     video_address,
     web_address,
     whole,
 )
-from roost_mission.units import FRACTION, LENGTH, SPEED, TIME
+from roost_mission.units import FRACTION, LENGTH, MASS, SPEED, TIME
 from roost_protocol.clock import TICK
-from roost_protocol.config import LAND_HEIGHT, MOST_CELLS, Airframe, Extent
+from roost_protocol.config import LAND_HEIGHT, Airframe, Extent
+from roost_protocol.power import share_in_cold, share_with_payload
 from roost_protocol.vectors import XY
 from roost_protocol.zones import Hazard, Ring, Zones
 
@@ -173,16 +176,21 @@ class Accuracy(Entry):
     vertical: Annotated[float, read_by(amount(LENGTH, 0, 100))] = _ACCURACY.vertical
 
 
-class FleetEntry(Entry):
+class FleetEntry(AirframeEntry):
     id: Id
     count: Annotated[int | None, read_by(whole(1, MOST_VEHICLES))] = None
     station: StationName
     speed: Annotated[float, read_by(_airspeed)]
-    endurance: Annotated[float, read_by(time_span)]
+    airframe: Annotated[AirframeFile | None, read_by(airframe_file)] = Field(
+        default=None, description="A file from `roost learn`; keys beside it take the place of its own"
+    )
+    payload: Annotated[float, read_by(amount(MASS, 0, 10_000))] = Field(default=0.0, description="On top of `mass`")
+    battery: Annotated[BatteryEntry | None, read_by(BatteryEntry.read)] = Field(
+        default=None, description="Its packs, in simulation"
+    )
     reserve: Annotated[float, read_by(amount(FRACTION, 0, 0.99))]
     charge: Fraction = 1.0
     firmware: Annotated[Literal["ardupilot", "px4"], read_by(one_of("firmware", ["ardupilot", "px4"]))] = "ardupilot"
-    cells: Annotated[int | None, read_by(whole(1, MOST_CELLS))] = None
     take_over: Annotated[
         Literal["radio", "ground_station"], read_by(one_of("way to take over", ["radio", "ground_station"]))
     ] = "radio"
@@ -195,13 +203,30 @@ class FleetEntry(Entry):
     def ids(self) -> list[str]:
         return [self.id] if self.count is None else [f"{self.id}{n + 1}" for n in range(self.count)]
 
-    def build(self, name: str, pad: int) -> Vehicle:
-        video = self.video and self.video.replace("{id}", quote(name, safe=""))
-        return Vehicle(
-            name, self.station, pad, self.airframe, self.charge, self.firmware, self.tanker, self.priority, video
-        )
+    @classmethod
+    def also_required(cls, keys: Collection[str]) -> list[str]:
+        return [] if "airframe" in keys else ["endurance"]
 
-    @property
-    def airframe(self) -> Airframe:
-        accuracy = Extent(self.accuracy.horizontal, self.accuracy.vertical) if self.accuracy else _ACCURACY
-        return Airframe(self.speed, self.endurance, self.reserve, accuracy, self.cells, self.take_over == "radio")
+    @model_validator(mode="after")
+    def _payload_has_a_mass(self) -> Self:
+        if self.payload and self.over(self.airframe).mass is None:
+            raise ValueError("expected `mass` beside `payload`: what the aircraft weighs when it has its `endurance`")
+        return self
+
+    def build(self, first_pad: int, temperature: float | None) -> Iterator[Vehicle]:
+        stated = self.over(self.airframe)
+        unladen, mass = stated.flown(self.speed, self.reserve), stated.mass or 1.0
+        endurance, usable = unladen.endurance, 1.0 if temperature is None else share_in_cold(temperature)
+        airframe = replace(
+            unladen,
+            endurance=endurance * usable * share_with_payload(mass, self.payload),
+            accuracy=Extent(self.accuracy.horizontal, self.accuracy.vertical) if self.accuracy else _ACCURACY,
+            radio=self.take_over == "radio",
+            usable=usable,
+        )
+        battery = Battery(self.battery.gauge, self.battery.wear) if self.battery else None
+        burden = None if airframe.endurance == endurance else Burden(endurance, 1 + self.payload / mass, temperature)
+        for pad, name in enumerate(self.ids, first_pad):
+            video = self.video and self.video.replace("{id}", quote(name, safe=""))
+            traits = self.charge, self.firmware, self.tanker, self.priority, video, battery, burden
+            yield Vehicle(name, self.station, pad, airframe, *traits)

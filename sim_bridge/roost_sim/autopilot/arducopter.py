@@ -8,7 +8,7 @@ from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import Vec
-from roost_sim.autopilot.battery import CountedBattery
+from roost_sim.autopilot.battery import battery_of
 from roost_sim.autopilot.commands import ACCEPTED, DENIED, FAILED, FORCE, UNSUPPORTED, Params
 from roost_sim.autopilot.copter_fence import CopterFence
 from roost_sim.autopilot.copter_flight import CopterFlight, Mode
@@ -50,7 +50,6 @@ class ArduCopter(Personality):
 
     _flight: CopterFlight
     _parameters: CopterParameters
-    _battery: CountedBattery
     COASTS = 8.0
 
     def __init__(
@@ -64,8 +63,8 @@ class ArduCopter(Personality):
         release: tuple[int, int] = (4, 6),
         headroom: Headroom | None = None,
     ) -> None:
-        self._battery = CountedBattery(aircraft)
-        parameters = CopterParameters(port, release, self._battery.cells, headroom, factory=factory)
+        self._battery = battery_of(aircraft, random, counts_down=True)
+        parameters = CopterParameters(port, release, aircraft.pack, headroom, factory=factory)
         super().__init__(aircraft, frame, port, random, parameters, _MANNERS)
         self._release = release
         self._gimbal_manager = copter_manager
@@ -152,9 +151,8 @@ class ArduCopter(Personality):
             self._fail_safe("Battery Failsafe", _BATTERY_ACTIONS.get(settings["BATT_FS_CRT_ACT"], self._flight.mode))
 
     def _reset_battery(self, params: Params, now: float) -> int:
-        if not (params[0] == 1 and 0 <= params[1] <= 100):
+        if not (params[0] == 1 and 0 <= params[1] <= 100 and self._battery.reset(params[1] / 100)):
             return FAILED
-        self._battery.reset(params[1] / 100)
         self._is_critical = False
         return ACCEPTED
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from roost_sim.autopilot.battery import FULL_CELL
 from roost_sim.autopilot.headroom import Headroom
 from roost_sim.autopilot.parameters import INT8, INT16, INT32, REAL, Parameters
 from roost_sim.autopilot.port import Port
+from roost_sim.world.pack import HOVER_AMPS, Pack
 
 _FACTORY: dict[str, tuple[int, float]] = {
     "SYSID_THISMAV": (INT16, 1),
@@ -48,7 +48,7 @@ _FACTORY: dict[str, tuple[int, float]] = {
 }
 _FOR_ROOST = {"SYSID_MYGCS": 253, "FS_GCS_ENABLE": 1, "FS_GCS_TIMEOUT": 45, "BATT_FS_CRT_ACT": 1, "GUID_TIMEOUT": 1}
 _DIJKSTRA = 2
-_CELL_VOLTS = {"MOT_BAT_VOLT_MAX": FULL_CELL, "BATT_LOW_VOLT": 3.4, "BATT_CRT_VOLT": 3.3}
+_CRITICAL_CHARGE = 0.03
 
 _RENAMING_RELEASE = (4, 7)
 _RENAMED = {"SYSID_THISMAV": "MAV_SYSID", "SYSID_MYGCS": "MAV_GCS_SYSID"}
@@ -63,14 +63,20 @@ _RENAMED_TO_METRES = {
 }
 
 
+def voltage_limits(pack: Pack) -> dict[str, float]:
+    critical = pack.cell(_CRITICAL_CHARGE, HOVER_AMPS * pack.laden)
+    cell = {"MOT_BAT_VOLT_MAX": pack.charged, "BATT_LOW_VOLT": critical + 0.1, "BATT_CRT_VOLT": critical}
+    return {name: round(pack.cells * volts, 1) for name, volts in cell.items()}
+
+
 class CopterParameters(Parameters):
     def __init__(
-        self, port: Port, release: tuple[int, int], cells: int, headroom: Headroom | None, *, factory: bool
+        self, port: Port, release: tuple[int, int], pack: Pack, headroom: Headroom | None, *, factory: bool
     ) -> None:
         self._renamed = _RENAMED | _RENAMED_TO_METRES if release >= _RENAMING_RELEASE else {}
         changes: dict[str, float] = {"SYSID_THISMAV": port.system}
         if not factory:
-            changes |= _FOR_ROOST | {name: cells * volts for name, volts in _CELL_VOLTS.items()}
+            changes |= _FOR_ROOST | voltage_limits(pack)
         if headroom and not factory:
             changes |= {"RTL_ALT": headroom.return_height * 100, "FENCE_ALT_MAX": headroom.fence_height}
             changes["OA_TYPE"] = _DIJKSTRA * headroom.has_obstacles

@@ -6,7 +6,7 @@ from pymavlink.dialects.v20 import all as mavlink
 
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import Vec
-from roost_sim.autopilot.battery import FLYING_AMPS, Battery
+from roost_sim.autopilot.battery import Battery
 from roost_sim.autopilot.estimator import Estimator
 from roost_sim.autopilot.positioning import Positioning
 from roost_sim.autopilot.repeats import Repeated
@@ -122,11 +122,10 @@ class Instruments:
     def battery_status(
         self, now: float, state: int = mavlink.MAV_BATTERY_CHARGE_STATE_OK, *, by_cell: bool = False
     ) -> mavlink.MAVLink_message:
-        battery = self._battery
+        in_series, used = self._aircraft.pack.cells, self._battery.drawn
         millivolts, centiamps, percent = self._measure()
-        told = min(battery.cells, 10) if by_cell else 1
+        told = min(in_series, 10) if by_cell else 1
         cells = [millivolts // told] * told
-        used = (1 - battery.read_gauge()) * FLYING_AMPS * self._aircraft.airframe.endurance  # coulombs
         return mavlink.MAVLink_battery_status_message(
             id=0,
             battery_function=mavlink.MAV_BATTERY_FUNCTION_UNKNOWN,
@@ -135,7 +134,7 @@ class Instruments:
             voltages=cells + [_UNKNOWN] * (10 - len(cells)),
             current_battery=centiamps,
             current_consumed=min(int(used / 3.6), _INT32),
-            energy_consumed=min(int(used * battery.cells * _MEAN_CELL_VOLTS / 100), _INT32),
+            energy_consumed=min(int(used * in_series * _MEAN_CELL_VOLTS / 100), _INT32),
             battery_remaining=percent,
             charge_state=state,
         )

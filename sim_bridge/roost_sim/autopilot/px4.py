@@ -8,7 +8,7 @@ from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import ZERO, raised
-from roost_sim.autopilot.battery import Battery
+from roost_sim.autopilot.battery import battery_of
 from roost_sim.autopilot.commands import ACCEPTED, DENIED, FAILED, FORCE, REJECTED, UNSUPPORTED, Params
 from roost_sim.autopilot.gimbal_managers import px4_manager
 from roost_sim.autopilot.headroom import Headroom
@@ -23,7 +23,7 @@ from roost_sim.autopilot.personality import (
 from roost_sim.autopilot.port import Port
 from roost_sim.autopilot.px4_failsafes import Px4Failsafes
 from roost_sim.autopilot.px4_flight import UNARMABLE, Mode, Px4Flight, custom_mode
-from roost_sim.autopilot.px4_parameters import CHARGED_CELL, px4_parameters
+from roost_sim.autopilot.px4_parameters import px4_parameters
 from roost_sim.autopilot.repeats import Repeated
 from roost_sim.autopilot.streams import Streams
 from roost_sim.autopilot.uploads import FENCE, RALLY, Manners
@@ -73,7 +73,7 @@ class Px4(Personality):
         factory: bool = False,
         headroom: Headroom | None = None,
     ) -> None:
-        self._battery = Battery(aircraft, CHARGED_CELL)
+        self._battery = battery_of(aircraft, random, counts_down=False)
         parameters = px4_parameters(port, aircraft, headroom, factory=factory)
         super().__init__(aircraft, frame, port, random, parameters, _MANNERS)
         self._settings = parameters.values

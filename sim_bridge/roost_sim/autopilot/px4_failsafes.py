@@ -112,7 +112,7 @@ class Px4Failsafes:
         if charge < settings["BAT_CRIT_THR"]:
             actions = _BATTERY_EMERGENCY if charge < settings["BAT_EMERGEN_THR"] else _BATTERY_CRITICAL
             causes["battery"] = actions.get(settings["COM_LOW_BAT_ACT"])
-        if self._aircraft.flying and charge * self._aircraft.airframe.endurance < self._time_to_return():
+        if self._aircraft.flying and charge * self._aircraft.pack.endurance < self._time_to_return():
             causes["time left"] = Mode.RTL if settings["COM_FLTT_LOW_ACT"] == _RETURNS_IN_TIME else None
         return causes
 

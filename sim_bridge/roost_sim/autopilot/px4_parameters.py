@@ -1,12 +1,9 @@
 """PX4's parameters."""
 
-from roost_sim.autopilot.battery import cells_of
 from roost_sim.autopilot.headroom import Headroom
 from roost_sim.autopilot.parameters import INT32, REAL, Parameters, Table
 from roost_sim.autopilot.port import Port
 from roost_sim.world.aircraft import Aircraft
-
-CHARGED_CELL = 4.05  # V
 
 _FACTORY: Table = {
     "MAV_SYS_ID": (INT32, 1),
@@ -23,7 +20,7 @@ _FACTORY: Table = {
     "COM_LOW_BAT_ACT": (INT32, 0),
     "COM_FLTT_LOW_ACT": (INT32, 3),
     "BAT1_N_CELLS": (INT32, 0),
-    "BAT1_V_CHARGED": (REAL, CHARGED_CELL),
+    "BAT1_V_CHARGED": (REAL, 4.05),
     "EKF2_DRAG_CTRL": (INT32, 0),
     "BAT_LOW_THR": (REAL, 0.15),
     "BAT_CRIT_THR": (REAL, 0.07),
@@ -56,7 +53,8 @@ def px4_parameters(port: Port, aircraft: Aircraft, headroom: Headroom | None, *,
         airframe = aircraft.airframe
         changes |= {
             **_FOR_ROOST,
-            "BAT1_N_CELLS": cells_of(aircraft),
+            "BAT1_N_CELLS": aircraft.pack.cells,
+            "BAT1_V_CHARGED": aircraft.pack.at_rest(1.0),
             "BAT_CRIT_THR": max(_LEAST_THRESHOLD, min(_FACTORY["BAT_CRIT_THR"][1], airframe.reserve)),
             # No command raises the limit in OFFBOARD, so the parameter has to suit the airframe.
             "MPC_XY_VEL_MAX": max(_FACTORY["MPC_XY_VEL_MAX"][1], airframe.speed),

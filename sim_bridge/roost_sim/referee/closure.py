@@ -31,7 +31,7 @@ class Closure:
     def shuts_out(self, aircraft: Aircraft, now: float) -> bool:
         """Whether it could not wait outside, and then land above its reserve."""
         airframe = aircraft.airframe
-        lasts = (aircraft.charge - airframe.reserve) * airframe.endurance / aircraft.drain
+        lasts = (aircraft.charge - airframe.reserve) * aircraft.pack.endurance / aircraft.drain
         way_in = _TIME_TO_LAND + 2 * self._depth / airframe.cruise(self._wind)
         return self._covers_every_pad and now + lasts < self.event.ends + way_in
 

@@ -71,7 +71,7 @@ class Strays:
             return None
         airframe = aircraft.airframe
         spare = self._shortfalls.left_at_home(aircraft, now) - airframe.reserve
-        return -inf if spare < _LAST_CALL * aircraft.drain / airframe.endurance else None
+        return -inf if spare < _LAST_CALL * aircraft.drain / aircraft.pack.endurance else None
 
     def end_flight(self, aircraft: Aircraft) -> None:
         for record in (self._hindered, self._helpless, self._turned):

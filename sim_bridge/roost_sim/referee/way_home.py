@@ -5,11 +5,11 @@ from itertools import pairwise
 from math import hypot, inf
 
 from roost_mission.model import Drain, Fault, Mission, Wind
-from roost_protocol.terrain import CLIMB_COST
 from roost_protocol.vectors import XY, across, flat
 from roost_protocol.wind import air_velocity
 from roost_sim.world.aircraft import ACCELERATION, CLIMB, DESCENT, Aircraft, ground_speed
 from roost_sim.world.ground import Ground
+from roost_sim.world.pack import CLIMB_LOAD
 
 _SLOW_HEIGHT = 10.0  # the last of a landing is flown at the slow speed
 _SLOW_DESCENT = 0.5
@@ -43,7 +43,7 @@ class WaysHome:
             return inf
         drains = [fault for fault in faults if isinstance(fault, Drain) and fault.vehicle == aircraft.id]
         extra = sum((fault.factor - 1) * min(seconds, max(0.0, fault.ends - now)) for fault in drains)
-        return (seconds + extra) / aircraft.airframe.endurance
+        return (seconds + extra) / aircraft.pack.endurance
 
     def _transit(self, aircraft: Aircraft, pad: XY, wind: Wind | None, leaves: float, *, at_rest: bool) -> float:
         """With the time that it loses in turning, in gathering speed and in braking."""
@@ -69,7 +69,7 @@ def _over_hills(aircraft: Aircraft, ground: Ground, transits: Iterable[tuple[flo
             break
         climb = max(0.0, ground.crest(here, pad) + clearance - here[2])
         descent = here[2] + climb - ground.level(*pad) - clearance
-        least = min(least, max(transit, climb / CLIMB + descent / DESCENT) + CLIMB_COST * climb)
+        least = min(least, max(transit, climb / CLIMB + descent / DESCENT) + CLIMB_LOAD * climb)
     return least
 
 

@@ -6,13 +6,13 @@ from socket import socket
 
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_protocol.config import Airframe
+from roost_mission.model import Vehicle
 from roost_sim.sitl.arducopter_wiring import ArduCopterWiring, power_module
 from roost_sim.sitl.feed import Feed
 from roost_sim.sitl.firmware import Launch, Placement, Wiring
-from roost_sim.sitl.pack import FULL_CELL, capacity_of, cell_at_rest, cells_of
 from roost_sim.sitl.replica import Replica
 from roost_sim.world.ground import FLAT_ABOVE_SEA
+from roost_sim.world.pack import Pack
 
 _DEFAULTS = "roost.parm"
 _LOITER, _BRAKE = 5, 17
@@ -57,7 +57,7 @@ class ArduCopterSitl:
             *("--serial1", "tcpclient:127.0.0.1:5762"),
             *("--defaults", _DEFAULTS),
         ]
-        settings = {**_hardware(placement.vehicle.airframe, placement.vehicle.charge), **placement.settings}
+        settings = {**_hardware(placement.vehicle), **placement.settings}
         files = {_DEFAULTS: "".join(f"{name} {value:.9g}\n" for name, value in settings.items())}
         return Launch(arguments, files, ["eeprom.bin"], ("udp:9002", "tcp:5760", "tcp:5762"))
 
@@ -69,15 +69,16 @@ class ArduCopterSitl:
         return bool(report and report.flags & mavlink.EKF_POS_HORIZ_ABS)
 
 
-def _hardware(airframe: Airframe, charge: float) -> dict[str, float]:
-    full = FULL_CELL * cells_of(airframe)
+def _hardware(vehicle: Vehicle) -> dict[str, float]:
+    pack = Pack(vehicle)
+    full = pack.charged * pack.cells
     return {
         **_AIRFRAME,
-        **power_module(cells_of(airframe), charge),
-        "BATT_CAPACITY": capacity_of(airframe),
-        "BATT_CRT_VOLT": cell_at_rest(0.0) * cells_of(airframe),
+        **power_module(pack, vehicle.charge),
+        "BATT_CAPACITY": round(pack.rated / 3.6),
+        "BATT_CRT_VOLT": pack.at_rest(0.0) * pack.cells,
         "BATT_LOW_VOLT": 0,
         "MOT_BAT_VOLT_MAX": full,
         "MOT_BAT_VOLT_MIN": full,  # the rotors do not weaken with the pack, so it must not make up for that
-        "SIM_RC_FAIL": int(not airframe.radio),
+        "SIM_RC_FAIL": int(not vehicle.airframe.radio),
     }

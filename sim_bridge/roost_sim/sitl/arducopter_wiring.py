@@ -12,8 +12,8 @@ from roost_sim.sitl.cockpit import CENTRE
 from roost_sim.sitl.feed import Feed
 from roost_sim.sitl.firmware import Placement, Sticks
 from roost_sim.sitl.lines import DatagramLine
-from roost_sim.sitl.pack import cell_at_rest
 from roost_sim.sitl.replica import Replica
+from roost_sim.world.pack import Pack
 
 _SERVOS = struct.Struct("<4xI4H")  # the number of its frame, and the first four pulses
 _CHANNELS = struct.Struct("<8H")
@@ -32,17 +32,19 @@ _VOLTS_A_PIN_VOLT = 10.1
 _PIN_OFFSET = 10_000
 
 
-def power_module(cells: int, charge: float) -> dict[str, float]:
+def power_module(pack: Pack, charge: float) -> dict[str, float]:
     return {
         "BATT_MONITOR": 4,
-        "BATT_VOLT_MULT": _VOLTS_A_PIN_VOLT * cells / _SENSED_CELLS,
+        "BATT_VOLT_MULT": _VOLTS_A_PIN_VOLT * pack.cells / _SENSED_CELLS,
         "BATT_AMP_OFFSET": -_PIN_OFFSET,
-        **_pack_readings(charge, 0.0),
+        **_pack_readings(pack, charge, 0.0),
     }
 
 
-def _pack_readings(charge: float, amps: float) -> dict[str, float]:
-    return {"SIM_BATT_VOLTAGE": round(_SENSED_CELLS * cell_at_rest(charge), 2), "BATT_AMP_PERVLT": amps / _PIN_OFFSET}
+def _pack_readings(pack: Pack, charge: float, amps: float) -> dict[str, float]:
+    """Rounded, since each change is a parameter to set."""
+    volts = round(_SENSED_CELLS * pack.cell(charge, amps), 2)
+    return {"SIM_BATT_VOLTAGE": volts, "BATT_AMP_PERVLT": round(amps, 1) / _PIN_OFFSET}
 
 
 class ArduCopterWiring:
@@ -78,7 +80,7 @@ class ArduCopterWiring:
 
     def sense_slowly(self, sticks: Sticks | None) -> None:
         aircraft = self._aircraft
-        for name, value in _pack_readings(aircraft.charge, aircraft.amps).items():
+        for name, value in _pack_readings(aircraft.pack, aircraft.charge, aircraft.amps).items():
             self._feed.keep(name, value)
         self._feed.keep("SIM_GPS_DISABLE", int(not aircraft.has_gps))
         if sticks:

@@ -6,14 +6,14 @@ from socket import socket
 
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_protocol.config import Airframe
+from roost_mission.model import Vehicle
 from roost_protocol.errors import InputError
 from roost_sim.sitl.cockpit import CENTRE
 from roost_sim.sitl.feed import Feed
 from roost_sim.sitl.firmware import Launch, Placement, Wiring
-from roost_sim.sitl.pack import capacity_of, cells_of
 from roost_sim.sitl.px4_wiring import Px4Wiring
 from roost_sim.sitl.replica import Replica
+from roost_sim.world.pack import Pack
 
 _ITS_SCRIPT = "init.d-posix/rcS"
 _POSITION_MODE = 2
@@ -66,7 +66,7 @@ class Px4Sitl:
                 f"{binary}: the mission's firmware is px4, but there is no {scripts / _ITS_SCRIPT}; "
                 "name bin/px4 where it was built or installed"
             )
-        settings = {**placement.settings, **_hardware(placement.vehicle.airframe), "MAV_SYS_ID": placement.system}
+        settings = {**placement.settings, **_hardware(placement.vehicle), "MAV_SYS_ID": placement.system}
         files = {
             "roost.sh": _START,
             "px4-rc.params": "".join(f"param set {name} {value:.9g}\n" for name, value in settings.items()),
@@ -83,6 +83,11 @@ class Px4Sitl:
         return "HOME_POSITION" in latest
 
 
-def _hardware(airframe: Airframe) -> dict[str, float]:
-    pack = {"BAT1_N_CELLS": cells_of(airframe), "BAT1_CAPACITY": capacity_of(airframe)}
-    return {**_AIRFRAME, **pack, **(_RADIO if airframe.radio else {})}
+def _hardware(vehicle: Vehicle) -> dict[str, float]:
+    pack = Pack(vehicle)
+    battery = {
+        "BAT1_N_CELLS": pack.cells,
+        "BAT1_CAPACITY": round(pack.rated / 3.6),
+        "BAT1_V_CHARGED": pack.at_rest(1.0),
+    }
+    return {**_AIRFRAME, **battery, **(_RADIO if vehicle.airframe.radio else {})}

@@ -12,11 +12,11 @@ from socket import socket
 
 from pymavlink.dialects.v20 import all as mavlink
 
+from roost_sim.autopilot.battery import battery_of
 from roost_sim.sitl.cockpit import CENTRE
 from roost_sim.sitl.feed import Feed
 from roost_sim.sitl.firmware import Placement, Sticks
 from roost_sim.sitl.lines import StreamLine
-from roost_sim.sitl.pack import AMPS, FULL_CELL, capacity_of, cell_at_rest, cells_of
 from roost_sim.sitl.replica import Replica
 from roost_sim.world.ground import FLAT_ABOVE_SEA
 
@@ -25,8 +25,6 @@ _IMU, _BAROMETER = 0b111111, 0b1101 << 9
 _READINGS_A_TRUTH, _READINGS_A_FIX = 10, 20
 _ACCELEROMETER_NOISE, _GYRO_NOISE, _BAROMETER_NOISE = 0.2, 0.01, 0.02  # m/s², rad/s and hPa, from end to end
 _TIME_TO_ANSWER = 2.0  # s of wall time, after which it is taken to have skipped an answer
-_CHARGED_CELL = 4.05  # V; its default for a full one
-_SAG = 0.08  # V a cell in flight
 _MOST_CELLS_TOLD, _UNKNOWN = 10, 0xFFFF
 
 
@@ -38,6 +36,7 @@ class Px4Wiring:
         self.throttles: Sequence[float] = (0.0, 0.0, 0.0, 0.0)
         self._line, self._feed, self._aircraft, self._frame = StreamLine(bound), feed, aircraft, placement.frame
         self._codec = mavlink.MAVLink(None)
+        self._gauge = battery_of(aircraft, Random(placement.system), counts_down=False)
         self._random = Random(placement.system).random
         self._unparsed = bytearray()
         self._readings = self._stamp = self._answered = 0
@@ -120,16 +119,10 @@ class Px4Wiring:
 
     def _battery(self) -> mavlink.MAVLink_message:
         """As a smart battery sends it. PX4's own simulated one is full whenever it is disarmed."""
-        aircraft = self._aircraft
-        cell = cell_at_rest(aircraft.charge) * _CHARGED_CELL / FULL_CELL - _SAG * aircraft.amps / AMPS
-        cells = cells_of(aircraft.airframe)
-        told = min(cells, _MOST_CELLS_TOLD)
-        millivolts = [round(max(cell, 0.0) * cells / told * 1e3)] * told + [_UNKNOWN] * (_MOST_CELLS_TOLD - told)
-        centiamps = min(round(aircraft.amps * 100), 0x7FFF)
-        used = round((1 - aircraft.shown_charge) * capacity_of(aircraft.airframe))
-        return mavlink.MAVLink_battery_status_message(
-            0, 0, mavlink.MAV_BATTERY_TYPE_LIPO, 25, millivolts, centiamps, used, -1, round(aircraft.shown_charge * 100)
-        )
+        gauge, told = self._gauge, min(self._aircraft.pack.cells, _MOST_CELLS_TOLD)
+        millivolts = [round(gauge.volts / told * 1e3)] * told + [_UNKNOWN] * (_MOST_CELLS_TOLD - told)
+        readings = round(gauge.amps * 100), round(gauge.drawn / 3.6), -1, round(gauge.read_gauge() * 100)
+        return mavlink.MAVLink_battery_status_message(0, 0, mavlink.MAV_BATTERY_TYPE_LIPO, 25, millivolts, *readings)
 
 
 def _hectopascals(altitude: float) -> float:

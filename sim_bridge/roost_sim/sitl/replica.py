@@ -2,7 +2,6 @@
 
 from roost_mission.model import Vehicle
 from roost_protocol.vectors import XY, ZERO, Vec
-from roost_sim.sitl.pack import AMPS
 from roost_sim.sitl.quadcopter import Quadcopter
 from roost_sim.world.aircraft import Aircraft
 
@@ -18,10 +17,6 @@ class Replica(Aircraft):
         super().__init__(vehicle, pad)
         self.body = Quadcopter(vehicle.airframe.speed, pad)
 
-    @property
-    def amps(self) -> float:
-        return AMPS * self.drain if self.flying else 0.0
-
     def move(self, dt: float, wind: XY) -> bool:
         east, north, up = _east_north_up(self.body.position)
         is_up = up > (TOUCH_DOWN if self.flying else LIFT_OFF)
@@ -33,7 +28,7 @@ class Replica(Aircraft):
         else:
             self.state, self.position, self.velocity = "ground", (east, north, 0.0), ZERO
             self.impact = _east_north_up(self.body.impact)
-        self.charge = max(0.0, self.charge - dt * self.drain / self.airframe.endurance)
+        self._draw(dt)
         return True
 
 

@@ -4,9 +4,9 @@ from math import hypot, sqrt
 from typing import Literal
 
 from roost_mission.model import Vehicle
-from roost_protocol.terrain import CLIMB_COST
 from roost_protocol.vectors import XY, ZERO, Vec, across
 from roost_sim.world.ground import Ground
+from roost_sim.world.pack import HOVER_AMPS, Pack
 
 ACCELERATION = 2.5
 CLIMB = 2.5
@@ -33,6 +33,7 @@ class Aircraft:
         "charge",
         "demand",
         "drain",
+        "effort",
         "ground",
         "has_gps",
         "id",
@@ -41,6 +42,7 @@ class Aircraft:
         "level",
         "level_before",
         "overstated",
+        "pack",
         "position",
         "state",
         "tanker",
@@ -55,7 +57,9 @@ class Aircraft:
         self.charge = vehicle.charge
         self.state: State = "ground"
         self.armed = False
-        self.drain = 1.0  # times the rate that its endurance implies
+        self.pack = Pack(vehicle)
+        self.effort = 1.0  # as a multiple of a hover, in its latest step
+        self.drain = 1.0  # times the current that this should take
         self.wind: XY = (0.0, 0.0)  # that it last flew in
         self.overstated = 0.0  # how much more charge its gauge shows than it has
         self.has_gps = True
@@ -85,6 +89,10 @@ class Aircraft:
         east, north, up = self.impact
         met_slope = up >= 0 and self.level > self.level_before
         return met_slope or -up > GENTLE_DESCENT or hypot(east, north) > GENTLE_DRIFT
+
+    @property
+    def amps(self) -> float:
+        return HOVER_AMPS * self.pack.laden * self.effort * self.drain if self.flying else 0.0
 
     @property
     def shown_charge(self) -> float:
@@ -128,15 +136,20 @@ class Aircraft:
         half = dt / 2
         x, y, z = x + (vx + east) * half, y + (vy + north) * half, z + (vz + up) * half
         if self.ground is not None:
-            dt += CLIMB_COST * self._move_over(self.ground, (x, y, z), (east, north, up))
+            self._move_over(self.ground, (x, y, z), (east, north, up))
         elif z > 0:
             self.position, self.velocity = (x, y, z), (east, north, up)
         else:
             self.position, self.velocity, self.impact = (x, y, 0.0), ZERO, (east, north, up)
             self.state = "ground"
-        charge = self.charge - dt * self.drain / self.airframe.endurance
-        self.charge = charge if charge > 0 else 0.0
+        self._draw(dt)
         return True
+
+    def _draw(self, dt: float) -> None:
+        east, north, up = self.velocity
+        self.effort = self.pack.effort(hypot(east - self.wind[0], north - self.wind[1]), up)
+        charge = self.charge - dt * self.effort * self.drain / self.pack.endurance
+        self.charge = charge if charge > 0 else 0.0
 
     def _shaken(self, east: float, north: float, wind: XY, dt: float) -> XY:
         """A change in the wind carries it along until its autopilot has leant into that."""
@@ -145,8 +158,7 @@ class Aircraft:
         self._leans_into = wind[0] - gust_east * share, wind[1] - gust_north * share
         return east + gust_east * _GUST_SHARE, north + gust_north * _GUST_SHARE
 
-    def _move_over(self, ground: Ground, end: Vec, velocity: Vec) -> float:
-        """Returns the height that it gained in following the ground up."""
+    def _move_over(self, ground: Ground, end: Vec, velocity: Vec) -> None:
         level = ground.level(end[0], end[1])
         self.level_before = self.level
         contact = ground.contact(self.before, end, end[2] - level)
@@ -160,7 +172,6 @@ class Aircraft:
             self.state = "ground"
             if self.crashed:
                 self.armed = False
-        return max(0.0, min(self.position[2] - self.before[2], self.level - self.level_before))
 
     def _is_lifting_off(self, velocity: Vec) -> bool:
         east, north, up = velocity

@@ -4,6 +4,7 @@ from collections import deque
 from dataclasses import dataclass
 from itertools import islice
 from math import inf
+from random import Random
 from typing import Literal
 
 from roost_mission.model import Station
@@ -23,22 +24,26 @@ Stage = Literal["landed", "empty", "booting", "no fix"]
 class _Swap:
     stage: Stage
     until: float
+    age: float = 0.0  # of the pack that is to go in
 
 
 @dataclass(slots=True, eq=False)
 class _Pack:
     charge: float
     cool_at: float
+    age: float
 
 
 class Crew:
-    def __init__(self, station: Station, based: int, false_packs: FalsePacks, late_swaps: LateSwaps) -> None:
+    def __init__(
+        self, station: Station, based: int, false_packs: FalsePacks, late_swaps: LateSwaps, random: Random
+    ) -> None:
         self.working = True  # its chargers are
         self.serviced: dict[Aircraft, None] = {}  # on their pads, with all hands clear of them
         self.station, self._false_packs, self._late_swaps = station, false_packs, late_swaps
         self._swaps: dict[Aircraft, _Swap] = {}
         self._queue: deque[Aircraft] = deque()
-        self._full = max(0, (station.packs or 0) - based)
+        self._full = deque(random.random() for _ in range((station.packs or 0) - based))  # the age of each
         self._used: list[_Pack] = []
         self._hands: list[float] = []  # until when those at work are
         self._left_with: dict[Aircraft, float] = {}
@@ -75,7 +80,7 @@ class Crew:
             self._go_on(now, aircraft, self._swaps[aircraft])
         while self._queue and self._full and self._has_a_hand(now):
             aircraft = self._queue.popleft()
-            self._full -= 1
+            self._swaps[aircraft].age = self._full.popleft()
             self._hands.append(now + self.station.setup)
             # A late swap holds nobody's hands, so that it delays no other.
             self._swaps[aircraft].until = self._hands[-1] + self._late_swaps.take(aircraft)
@@ -92,16 +97,17 @@ class Crew:
                 pack.charge += gain
                 if pack.charge >= 1:
                     self._used.remove(pack)
-                    self._full += 1
+                    self._full.append(pack.age)
 
     def _go_on(self, now: float, aircraft: Aircraft, swap: _Swap) -> None:
         match swap.stage:
             case "landed":
                 swap.stage, swap.until = "empty", inf
-                self._used.append(_Pack(aircraft.charge, now + self.station.cooling))
+                self._used.append(_Pack(aircraft.charge, now + self.station.cooling, aircraft.pack.age))
                 self._queue.append(aircraft)
             case "empty":
                 swap.stage, swap.until = "booting", now + _BOOT
+                aircraft.pack.swap(swap.age)
                 holds = self._false_packs.take(aircraft)
                 aircraft.charge = 1.0 if holds is None else holds
                 aircraft.overstated = 1 - aircraft.charge

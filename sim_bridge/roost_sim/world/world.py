@@ -27,6 +27,8 @@ class World:
         self.aircraft = dict(fleet or {v.id: Aircraft(v, pads[v.station][v.pad], ground) for v in mission.vehicles})
         self.pads = Pads(mission)
         self.weather = Weather(mission.wind_limit, random, mission.wind)
+        for aircraft in self.aircraft.values():
+            aircraft.pack.swap(random.random())
         self.subjects = Subjects(mission)
         self.booms = {t.id: Boom(self.subjects.tankers[t.id], t.service, dock_depth(mission)) for t in mission.tankers}
         self.passers: list[Passer] = []
@@ -36,7 +38,7 @@ class World:
         self._false_packs, self._late_swaps = FalsePacks(), LateSwaps()
         based = Counter(vehicle.station for vehicle in mission.vehicles)
         self._crews = {
-            station.id: Crew(station, based[station.id], self._false_packs, self._late_swaps)
+            station.id: Crew(station, based[station.id], self._false_packs, self._late_swaps, random)
             for station in mission.stations
             if station.service == "manual" or station.packs is not None
         }

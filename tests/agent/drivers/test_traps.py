@@ -5,8 +5,8 @@ import math
 import pytest
 from pymavlink.dialects.v20 import all as mavlink
 
+from roost_agent.battery.gauge import Gauge
 from roost_agent.drivers.base import Idle, Land
-from roost_agent.gauge import Gauge
 from tests.agent.drivers.bench import (
     ARM,
     NAV_TAKEOFF,
@@ -99,7 +99,7 @@ def test_8_a_float_stored_in_px4s_integer_is_seen_for_what_it_is():
 def test_9_a_half_full_pack_that_reads_full_is_seen_through(rig, millivolts, doubted):
     bench = rig.ready(percent=100, millivolts=millivolts)
     gauge = Gauge()
-    gauge.read(0.0, bench.state, 600.0)
+    gauge.read(0.0, bench.state, None)
     assert (gauge.charge < 0.45, gauge.charge > 0.95) == (doubted, not doubted)
 
 

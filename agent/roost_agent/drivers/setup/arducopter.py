@@ -4,6 +4,7 @@ import math
 
 from pymavlink.dialects.v20 import all as mavlink
 
+from roost_agent.chemistry import CELLS, Cell
 from roost_agent.drivers.base import Needs
 from roost_agent.drivers.firmware import FenceSwitch, Firmware
 from roost_agent.drivers.outgoing import AGENT_SYSTEM, Command
@@ -14,7 +15,7 @@ from roost_protocol.config import CLIMB, DESCENT, LONGEST_COAST, TOUCHDOWN
 _CM, _MS = 100, 1000
 _CEILING, _CIRCLE, _POLYGONS, _FLOOR = 1, 2, 4, 8  # bits of FENCE_TYPE
 _FENCE_TYPE, _FENCE_ENABLE = Name("FENCE_TYPE", INT8), Name("FENCE_ENABLE", INT8)
-_FULL_CELL, _FULL_CELL_DOUBT, _LOW_CELL, _CRITICAL_CELL = 4.2, 0.2, 3.4, 3.3  # V
+_FULL_CELL_DOUBT = 0.2  # V
 
 _RULES = (
     one_of((Name("FS_GCS_ENABLE", INT8),), {1: "RTL"}, rules.AGENT_DEAD),
@@ -45,13 +46,13 @@ _PLANS_ITS_RETURN = one_of(
 
 
 def _site_rules(needs: Needs, values: Values) -> tuple[Rule, ...]:
-    speed, cells = needs.airframe.speed, needs.airframe.cells or _cells(values)
+    speed, cell = needs.airframe.speed, CELLS[needs.airframe.chemistry]
     found = [
         rules.return_height((Name("RTL_ALT", INT32, _CM), Name("RTL_ALT_M")), needs),
         speed_limit((Name("WPNAV_SPEED", REAL, _CM), Name("WP_SPD")), 0, 1.25 * speed),
     ]
     if not values.get("BATT_CRT_MAH"):
-        found += _voltage_rules(cells, values.get("BATT_CRT_VOLT", 0.0))
+        found += _voltage_rules(needs.airframe.cells or _cells(values, cell), cell, values.get("BATT_CRT_VOLT", 0.0))
     if needs.zones.bars_straight_ways:
         found.append(_PLANS_ITS_RETURN)
     if not values or _owners_fences(values) & _CEILING:
@@ -60,8 +61,8 @@ def _site_rules(needs: Needs, values: Values) -> tuple[Rule, ...]:
     return tuple(found)
 
 
-def _voltage_rules(cells: int | None, critical: float) -> tuple[Rule, Rule]:
-    best, best_low = (round(cells * cell, 1) if cells else None for cell in (_CRITICAL_CELL, _LOW_CELL))
+def _voltage_rules(cells: int | None, cell: Cell, critical: float) -> tuple[Rule, Rule]:
+    best, best_low = (round(cells * volts, 1) if cells else None for volts in (cell.critical, cell.critical + 0.1))
     acts, arms = "or BATT_CRT_MAH must be, so that the battery failsafe acts", "or the pre-arm checks fail"
     return (
         Rule((Name("BATT_CRT_VOLT"),), lambda volts: volts > 0, "above 0", (), acts, best),
@@ -89,11 +90,11 @@ def _owners_fences(values: Values) -> int:
     return int(kinds) if is_on and math.isfinite(kinds) else 0
 
 
-def _cells(values: Values) -> int | None:
+def _cells(values: Values, cell: Cell) -> int | None:
     """Tuning sets the top of the motors' voltage compensation to that of a full pack."""
     volts = values.get("MOT_BAT_VOLT_MAX", 0.0)
-    cells = int(volts / (_FULL_CELL - _FULL_CELL_DOUBT / 4)) if math.isfinite(volts) else 0
-    return cells if cells > 0 and volts / cells <= _FULL_CELL + _FULL_CELL_DOUBT else None
+    cells = int(volts / (cell.charged - _FULL_CELL_DOUBT / 4)) if math.isfinite(volts) else 0
+    return cells if cells > 0 and volts / cells <= cell.charged + _FULL_CELL_DOUBT else None
 
 
 ARDUCOPTER = Firmware(
@@ -114,5 +115,5 @@ ARDUCOPTER = Firmware(
     fence_switch=_fence_switch,
     cells=_cells,
     cells_parameter="MOT_BAT_VOLT_MAX",
-    full_cell=lambda _: _FULL_CELL,
+    full_cell=lambda _: math.inf,
 )

@@ -4,6 +4,7 @@ import math
 
 from pymavlink.dialects.v20 import all as mavlink
 
+from roost_agent.chemistry import Cell
 from roost_agent.drivers.base import Needs
 from roost_agent.drivers.firmware import FenceSwitch, Firmware
 from roost_agent.drivers.setup import rules
@@ -85,7 +86,7 @@ def _site_rules(needs: Needs, values: Values) -> tuple[Rule, ...]:
     return tuple(found)
 
 
-def _cells(values: Values) -> int | None:
+def _cells(values: Values, _: Cell) -> int | None:
     cells = values.get("BAT1_N_CELLS", 0)
     return int(cells) if 1 <= cells <= MOST_CELLS else None
 

@@ -77,13 +77,14 @@ class Sweeps:
         return route.held(route.ends + _LAST_LOOK, "work")
 
     def _seconds(self, start: complex, end: complex) -> float:
-        """Of level flight, that a straight line costs."""
+        """Of hover, that a straight line costs."""
         ground, here, seconds = self._view.ground, self._point(start), 0.0
         if ground.is_flat or start == end:
-            return abs(end - start) / self._slowest.speed((end - start).real, (end - start).imag)
+            speed = self._slowest.speed((end - start).real, (end - start).imag)
+            return abs(end - start) / speed * self._slowest.load(speed)
         for point, speed in stretches(here, self._point(end), self._slowest.airspeed, ground, self._slowest.wind):
             here, seconds = point, seconds + math.dist(here, point) / speed
-        return seconds + ground.toll(Route(self._point(start), 0.0).to(here, seconds))
+        return seconds + self._slowest.toll(Route(self._point(start), 0.0).to(here, seconds))
 
     def _stay(self, point: complex) -> float:
         trip = self._view.usual_trip(self._point(point), _LEAST_STAY)

@@ -1,14 +1,11 @@
 """A pack's voltage at rest tells what its autopilot's percentage may not: that it is false, or has been charged."""
 
 import math
-from functools import lru_cache
-from itertools import pairwise
 
 from roost_agent.drivers.base import Pack
 from roost_protocol.energy import GAUGE_STEP
 
-_RESTING_CELL = ((3.27, 0.0), (3.69, 0.1), (3.77, 0.3), (3.84, 0.5), (3.95, 0.7), (4.02, 0.8), (4.2, 1.0))
-_STEEP_FROM = 0.5  # lower down the curve is too flat to argue with a gauge, unless they differ widely
+_STEEP_FROM = 0.5  # lower down the curve is too flat to argue with a gauge that counts, unless they differ widely
 _AGREES_WITHIN, _DIFFERS_WIDELY = 0.015, 0.2
 _DOUBT = 1.15
 _REFILL_DOUBT = 1.05
@@ -16,10 +13,10 @@ _NEARLY_FULL = 0.9
 _LEAST_PAUSE, _PAUSE_SHARE = 10.0, 0.05  # without a rise, after which charging is over: s, and of a full charge
 
 
-def shortfall(percentage: float, pack: Pack) -> float | None:
-    """By how much a lithium pack at rest holds less than it is said to. None if there is no telling."""
-    lacking = percentage - _held(pack)
-    if percentage < _STEEP_FROM and lacking < _DIFFERS_WIDELY:
+def shortfall(percentage: float, pack: Pack, *, is_counted: bool) -> float | None:
+    """By how much a pack at rest holds less than it is said to. None if there is no telling."""
+    lacking = percentage - pack.holds(pack.cell + pack.kind.doubt)
+    if is_counted and percentage < _STEEP_FROM and lacking < _DIFFERS_WIDELY:
         return None
     return round(lacking * _DOUBT, 2) if lacking > _AGREES_WITHIN else 0.0
 
@@ -34,11 +31,11 @@ class Refill:
         self._pause = _LEAST_PAUSE
 
     def read(self, now: float, percentage: float, pack: Pack, full_charge: float) -> None:
-        lacking = 1 - _held(pack)
-        by_voltage = 1 - lacking * _REFILL_DOUBT if lacking > _AGREES_WITHIN else 1.0
+        is_full = pack.holds(pack.cell) >= 1 - _AGREES_WITHIN
+        by_voltage = 1.0 if is_full else 1 - (1 - pack.holds(pack.cell - pack.kind.doubt)) * _REFILL_DOUBT
         by_time = self._first + (now - self._began) / full_charge if full_charge else 1.0
         level = math.floor(min(by_voltage, by_time) / GAUGE_STEP + 1e-9) / round(1 / GAUGE_STEP)
-        self.level = level if level > percentage else None
+        self.level = level if level > percentage and pack.counted_down else None
         self._pause = max(_LEAST_PAUSE, _PAUSE_SHARE * full_charge)
         if level > self._highest + (0.0 if self.level is not None else _AGREES_WITHIN):
             self._highest, self._rose_at = level, now
@@ -48,17 +45,5 @@ class Refill:
         return self._rose_at <= now <= self._rose_at + self._pause or now <= self._due + self._pause
 
     def stopped_just_short(self, now: float) -> bool:
-        """Few chargers and sensors agree on 4.2 V."""
+        """Few chargers and sensors agree on what is full."""
         return _NEARLY_FULL <= self._highest < 1 and now > self._rose_at + self._pause
-
-
-def _held(pack: Pack) -> float:
-    return min(1.0, _charge(pack.cell) / _charge(pack.full_cell))
-
-
-@lru_cache(maxsize=8)
-def _charge(cell: float) -> float:
-    for (low, low_charge), (high, high_charge) in pairwise(_RESTING_CELL):
-        if cell < high:
-            return max(0.0, low_charge + (high_charge - low_charge) * (cell - low) / (high - low))
-    return 1.0

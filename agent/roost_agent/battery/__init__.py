@@ -1,0 +1,1 @@
+"""What the charge truly is, and how fast it goes."""

@@ -1,0 +1,100 @@
+"""The charge on the ground and in the air, from whichever of percentage, voltage and current the autopilot gives."""
+
+import math
+
+from msgspec.structs import replace
+
+from roost_agent.battery import rest
+from roost_agent.battery.discharge import Discharge, counted_down
+from roost_agent.battery.load import Load, lagged
+from roost_agent.drivers.base import Pack, Telemetry
+from roost_protocol.config import Airframe
+
+_LAG, _NEW_PACK = 3.0, 0.12  # s over which the voltage at rest is smoothed; V a cell, which is no noise
+_RECOVERS_IN = 90.0  # s after a flight, for which a pack reads less than it holds
+_BEING_CHARGED = 0.02
+
+
+class Gauge:
+    def __init__(self, shortfall: float = 0.0, *, follows_load: bool = False) -> None:
+        self.shortfall = shortfall  # of the pack, against its percentage
+        self.follows_load = follows_load  # the percentage goes by voltage
+        self.charge: float | None = None
+        self.topped_up = self.is_false = False
+        self.full_charge: float | None = None  # s from empty on the quickest pad, if any charges
+        self.setup = 0.0  # s before a pad begins to
+        self._refill: rest.Refill | None = None
+        self._flight: Discharge | None = None
+        self._resting: float | None = None  # a cell's volts
+        self._usual_amps: float | None = None
+        self._has_stood = False
+        self._rested_at = -math.inf
+        self._landed = -math.inf, 0.0  # when, and with what percentage
+
+    @property
+    def rate(self) -> float:
+        """For each second of hover, as measured; 0 until it is known."""
+        return self._flight.rate if self._flight else 0.0
+
+    @property
+    def refilled(self) -> float | None:
+        """What the pack has been charged to, while the autopilot says less."""
+        return self._refill.level if self._refill else None
+
+    def read(
+        self, now: float, telemetry: Telemetry, airframe: Airframe | None, expected: float = 1.0, way_home: float = 0.0
+    ) -> None:
+        """`expected` is the power model's multiple of a hover, and `way_home` is in seconds of hover."""
+        if telemetry.armed:
+            self._refill = None
+        if telemetry.airborne and airframe:
+            if self._flight is None:
+                start, load = self.charge if self._has_stood else None, Load(self._resting, self._usual_amps)
+                self._flight = Discharge(now, start, load, follows_load=self.follows_load)
+            self._flight.read(now, telemetry, airframe, expected, self.shortfall, way_home)
+            self.charge, self.follows_load = self._flight.charge, self._flight.follows_load
+            self.topped_up = self.is_false = False
+        else:
+            self._stand(now, telemetry, airframe)
+
+    def _stand(self, now: float, telemetry: Telemetry, airframe: Airframe | None) -> None:
+        pack, percentage = telemetry.pack, telemetry.charge
+        if telemetry.heard and not telemetry.armed:
+            self._note_voltage(now, pack)
+        if pack and telemetry.by_voltage_alone:
+            percentage = round(pack.holds(self._resting or pack.cell), 2)
+        if telemetry.heard and percentage is not None and not telemetry.airborne:
+            self._has_stood = True
+            if self._flight:
+                self._usual_amps, self._flight, self._landed = self._flight.load.usual, None, (now, percentage)
+            if not telemetry.armed:
+                self._rest(now, percentage, pack)
+        refill, reads_full = self._refill, percentage is not None and percentage >= 1.0
+        may_be_charging = (refill is not None and refill.is_rising(now)) or (telemetry.armed and not self.is_false)
+        self.is_false = self.shortfall > 0 and reads_full and not may_be_charging
+        self.topped_up = self.is_false or (refill is not None and refill.stopped_just_short(now))
+        if percentage is None:
+            self.charge = None
+        else:
+            charge = percentage - self.shortfall
+            self.charge = max(0.0, counted_down(charge, airframe) if airframe and not self.follows_load else charge)
+
+    def _note_voltage(self, now: float, pack: Pack | None) -> None:
+        before = self._resting if pack and self._resting and abs(pack.cell - self._resting) < _NEW_PACK else None
+        self._resting = lagged(before, pack.cell, now - self._rested_at, _LAG) if pack else None
+        self._rested_at = now
+
+    def _rest(self, now: float, percentage: float, pack: Pack | None) -> None:
+        if pack is None or self._resting is None:
+            self._refill = None
+            return
+        smoothed, (landed, landed_with) = replace(pack, cell=self._resting), self._landed
+        lacking = rest.shortfall(percentage, smoothed, is_counted=not self.follows_load)
+        is_recovering = now < landed + _RECOVERS_IN and percentage < landed_with + _BEING_CHARGED
+        if lacking is not None and not (is_recovering and lacking > self.shortfall):
+            self.shortfall = lacking
+        if self.full_charge is not None:
+            self._refill = self._refill or rest.Refill(now, max(0.0, percentage - self.shortfall), self.setup)
+            self._refill.read(now, percentage, smoothed, self.full_charge)
+            if self._refill.level is not None:
+                self.shortfall = 0.0

@@ -1,0 +1,1 @@
+"""Fits an airframe to flights that it has made."""

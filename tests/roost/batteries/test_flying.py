@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+import roost
+from roost.records.logbook import logbook
+from roost.records.record import Track
+from roost.report.endurance import endurances, fading
+from tests.missions import at, built, yard
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"fleet": {"battery": {"gauge": "voltage"}, "firmware": "px4"}},
+        {"fleet": {"power": {"cruise": 1.8, "climb": 1.6}}, "task": {"posts": [at(300, 0)]}},
+        {"fleet": {"mass": 2, "payload": 0.3, "chemistry": "li-ion"}, "temperature": -5},
+        {"fleet": {"chemistry": "lifepo4", "endurance": 300}},
+    ],
+    ids=["voltage", "thirsty", "laden and cold", "lifepo4"],
+)
+def test_a_post_is_held_above_the_reserve(changes):
+    report = roost.rehearse(built(yard(posts=1, count=3, duration=460, **changes)))
+    assert (report.verdict, report.served) == ("pass", True)
+    assert 0.2 <= report.lowest_charge < 0.5
+
+
+def test_check_counts_the_power():
+    def needed(**fleet):
+        return roost.check(built(yard(count=2, posts=1, task={"posts": [at(650, 0)]}, fleet=fleet))).needed
+
+    assert needed(power={"cruise": 1.6}) > needed()
+
+
+def test_the_log_gives_the_last_charge_of_a_flight_whose_pack_is_swapped_at_once(tmp_path):
+    data = yard(posts=1, count=1, duration=150, station={"full_charge": 0, "setup": 0})
+    report = roost.rehearse(built(data), out=tmp_path)
+    (text,) = (entry.text for entry in logbook(tmp_path).entries if entry.kind == "flight")
+    assert f"charge 100% to {report.lowest_charge:.0%}" in text
+    assert "Endurance" in (tmp_path / "report.html").read_text()
+
+
+def flown(*lasting):
+    """Flights from full to 30%, each with that endurance."""
+    charge = np.concatenate([[1.0, *np.arange(1, 0.3, -1 / seconds), 1.0] for seconds in lasting])
+    flying = np.concatenate([[False, *[True] * len(np.arange(1, 0.3, -1 / seconds)), False] for seconds in lasting])
+    return endurances(Track(np.arange(len(charge), dtype=float), np.zeros((len(charge), 3)), charge, flying))
+
+
+def test_an_aircraft_whose_endurance_falls_is_named():
+    assert [round(seconds) for _, seconds in flown(600, 500)] == [600, 500]
+    assert fading(flown(600, 590, 610, 580), 600) is None
+    assert fading(flown(600, 600, 560, 510, 510), 600) == "is fading: from 10 min to 8 min 30 s"
+    assert fading(flown(480), 600) == "lasts 8 min, against the 10 min stated"
