@@ -198,6 +198,7 @@ class AgentCore:
             wind=self._wind.speed,
             topped_up=self._gauge.topped_up,
             false_pack=self._gauge.is_false,
+            gauge_sags=self._gauge.follows_load and not telemetry.airborne,
             wait=max(0.0, self._left(site) - flight.guard.way_home) if site and flight and flight.launched else 0.0,
             problem=telemetry.problem,
             findings=telemetry.findings,

@@ -133,6 +133,7 @@ class Report(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):
     wind: float = 0.0  # as measured, if routes do not allow for it
     topped_up: bool = False  # it will charge no further, but its voltage says less than full
     false_pack: bool = False  # and its gauge says full
+    gauge_sags: bool = False  # so its charge at rest overstates what a part-charged pack gives in flight
     wait: float = 0.0  # the longest that it could wait here and still get home
     problem: str | None = None  # why it is not fit to launch
     findings: tuple[str, ...] = ()  # every such reason

@@ -174,6 +174,8 @@ class Pool:
         needed = offer.trip.out + seconds + offer.trip.back + offer.trip.toll
 
         def lasts(aircraft: Aircraft) -> bool:
+            if aircraft.report.gauge_sags:
+                return False
             detour = pad_detour(aircraft.navigator, offer.station, aircraft.pad.at, duty.work.origin)
             return flight_left(aircraft) >= needed + (max(0.0, detour) if duty.standing else 0.0)
 

@@ -6,6 +6,7 @@ from roost.records.logbook import logbook
 from roost.records.record import Track
 from roost.report.endurance import endurances, fading
 from tests.missions import at, built, yard
+from tests.truth import Run, job
 
 
 @pytest.mark.parametrize(
@@ -51,3 +52,11 @@ def test_an_aircraft_whose_endurance_falls_is_named():
     assert fading(flown(600, 590, 610, 580), 600) is None
     assert fading(flown(600, 600, 560, 510, 510), 600) == "is fading: from 10 min to 8 min 30 s"
     assert fading(flown(480), 600) == "lasts 8 min, against the 10 min stated"
+
+
+def test_a_pack_whose_gauge_sags_is_charged_in_full_before_it_flies_again():
+    sites = [at(600, north) for north in range(-300, 400, 100)]
+    visit = {"kind": "visit", "id": "masts", "altitude": 30, "dwell": 20, "sites": sites}
+    run = Run(job(visit, count=1, fleet={"battery": {"gauge": "voltage"}}, station={"full_charge": 200}))
+    first_charges = [flight[0].charge for flight in run.flights("uav1")]
+    assert (run.report.served, len(first_charges) > 1, min(first_charges) > 0.98) == (True, True, True)
