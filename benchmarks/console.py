@@ -12,6 +12,7 @@ import time
 
 from playwright.sync_api import Page
 
+from roost_coordinator.api.endpoint import Endpoint
 from roost_coordinator.api.invitation import new_token
 from roost_coordinator.api.server import serve_api
 from roost_coordinator.console import picture as shown
@@ -157,7 +158,7 @@ def watch(served: Served, picture: str | None) -> None:
 
 async def main(aircraft: str = "200", picture: str | None = None) -> None:
     token = new_token()
-    async with serve_api(None, token, "0", pictures=Swarm(int(aircraft))) as url:
+    async with serve_api(None, token, Endpoint("0"), pictures=Swarm(int(aircraft))) as url:
         await asyncio.to_thread(watch, Served(url, token), picture)
 
 

@@ -12,8 +12,10 @@ from pathlib import Path
 
 from roost.garbage import rare_collections
 from roost.live_log import LiveLog
+from roost.out_folder import undone_if_refused
 from roost_agent.lookout import Lookout
 from roost_agent.port import open_autopilot
+from roost_coordinator.api.endpoint import Endpoint
 from roost_coordinator.api.metrics import PACE
 from roost_coordinator.api.server import serve_api
 from roost_coordinator.api.tokens import TokenFolder
@@ -49,16 +51,19 @@ async def serve(
     keys: Path,
     state: Path,
     link_url: str,
-    http: str,
+    http: Endpoint,
     tankers: Mapping[str, str],
     tiles: Tiles,
     alarm_url: AlarmUrl | None = None,
     problems: Path | None = None,
+    *,
+    accept_loss: bool = False,
 ) -> None:
     """`tankers` gives the address of each tanker's autopilot."""
     keyring, tokens = _Keyring(keys, mission), TokenFolder(keys)
     async with AsyncExitStack() as stack:
-        journal = stack.enter_context(closing(Journal(state, mission)))
+        stack.enter_context(undone_if_refused(state))
+        journal = stack.enter_context(closing(Journal(state, mission, accept_loss=accept_loss)))
         link = await stack.enter_async_context(open_ground(link_url, keyring.keys))
         ports = {name: stack.enter_context(open_autopilot(address)) for name, address in tankers.items()}
         lookouts = {name: Lookout(port, Frame(*mission.origin)) for name, port in ports.items()}
@@ -83,10 +88,10 @@ async def serve(
             now, core = clock.now(), coordinator.core
             for name, lookout in lookouts.items():
                 core.site.tankers[name].look(now, lookout.look(now))
+            keyring.share_if_new(core)
             core.note_doubled(link.doubled())
             coordinator.tick(now)
 
-        keyring.share(coordinator.core)
         control = Control(lambda: coordinator, link.dropped, start)
         pictures = LivePictures(control, "flight")
         api = serve_api(control, tokens, http, pictures=pictures, tiles=tiles, read_log=LiveLog(state))
@@ -171,6 +176,11 @@ class _Keyring:
 
     def share(self, core: CoordinatorCore) -> None:
         core.site.share(wrapped_peer_keys(self.keys, core.epoch))
+
+    def share_if_new(self, core: CoordinatorCore) -> None:
+        """A core that is superseded before the start is made anew."""
+        if self.keys and not core.site.peer_keys:
+            self.share(core)
 
     def _read(self) -> dict[str, bytes]:
         return {name: key for name, key in read_ground_keys(self._folder).items() if name in self._names}

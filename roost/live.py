@@ -6,9 +6,11 @@ from contextlib import AsyncExitStack
 from pathlib import Path
 
 from roost.airfield import open_airfield
+from roost.out_folder import for_a_run
 from roost.programs import running
 from roost.simulated import Watch
 from roost_agent.port import open_autopilot
+from roost_coordinator.api.endpoint import Endpoint
 from roost_coordinator.console.tiles import Tiles
 from roost_coordinator.solvers import worker_solver
 from roost_mission.model import Mission
@@ -27,7 +29,7 @@ async def fly(
     out: Path | None,
     watch: Watch,
     sitl: Sequence[Path] = (),
-    http: str | None = None,
+    http: Endpoint | None = None,
     tiles: Tiles | None = None,
     browse: bool = False,
     problems: Path | None = None,
@@ -37,6 +39,7 @@ async def fly(
     async with AsyncExitStack() as stack:
         ground = await stack.enter_async_context(open_ground(link, keys))
         solver = await stack.enter_async_context(worker_solver(mission, problems))
+        stack.enter_context(for_a_run(out))
         airfield = await stack.enter_async_context(open_airfield(mission, sitl=sitl, speed=speed, seed=seed, out=out))
         simulation, clock = airfield.simulation, airfield.clock
         ends = {

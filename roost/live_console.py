@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 
 from roost.live_log import LiveLog
 from roost.programs import Programs
+from roost_coordinator.api.endpoint import Endpoint
 from roost_coordinator.api.invitation import invite
 from roost_coordinator.api.server import serve_api
 from roost_coordinator.api.tokens import TokenFolder
@@ -38,7 +39,7 @@ class Injector:
 
 @asynccontextmanager
 async def serve_console(
-    control: Control, inject: Inject, address: str, tiles: Tiles | None, *, browse: bool
+    control: Control, inject: Inject, address: Endpoint, tiles: Tiles | None, *, browse: bool
 ) -> AsyncIterator[LivePictures]:
     """With a token of its own, which lasts as long as the run."""
     with TemporaryDirectory(prefix="roost-") as folder:

@@ -17,7 +17,7 @@ from roost_coordinator.operating.control import Control
 from roost_coordinator.operating.operations import RefusedError, UnrecordedError
 from roost_coordinator.shell import Coordinator
 from roost_coordinator.solvers import Solver
-from roost_coordinator.storage.journal import Journal, discard_simulated
+from roost_coordinator.storage.journal import Journal
 from roost_mission.feeds import Feeds
 from roost_mission.model import AgentCrash, ClockSkew, CoordinatorCrash, DiskFull, Fault
 from roost_protocol.errors import InputError
@@ -232,9 +232,8 @@ def running(
 ) -> Iterator[Programs]:
     """Without `out`, a journal is kept in a temporary folder if a fault needs one or may come to."""
     with rare_collections(), ExitStack() as stack:
-        if out:
-            discard_simulated(out)
-        elif may_inject or any(isinstance(fault, CoordinatorCrash | DiskFull) for fault in simulation.mission.faults):
+        is_needed = any(isinstance(fault, CoordinatorCrash | DiskFull) for fault in simulation.mission.faults)
+        if out is None and (may_inject or is_needed):
             out = Path(stack.enter_context(TemporaryDirectory(prefix="roost-")))
         programs = Programs(simulation, ground, ends, solver, out)
         stack.callback(programs.kill_coordinator)

@@ -9,6 +9,7 @@ from typing import Literal
 
 from msgspec.structs import replace
 
+from roost.out_folder import for_a_run
 from roost.programs import Programs, running
 from roost.simulated import Watch, recorded
 from roost_coordinator.solvers import InlineSolver
@@ -90,7 +91,7 @@ def staged(
     mission: Mission, seed: int, out: Path | None, *, may_inject: bool = True, problems: Path | None = None
 ) -> Iterator[tuple[Simulation, Programs]]:
     solver = InlineSolver(mission, problems)
-    with recorded(mission, seed, out) as simulation:
+    with for_a_run(out), recorded(mission, seed, out) as simulation:
         hub, names = MemoryHub(), [vehicle.id for vehicle in mission.vehicles]
         ends = {name: (simulation.impair(name, hub.agent(name)), simulation.port(name)) for name in names}
         with running(simulation, hub.ground, ends, solver, out, may_inject=may_inject) as programs:

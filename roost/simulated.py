@@ -5,6 +5,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import msgspec
+from msgspec.structs import replace
 
 from roost_coordinator.check.feasibility import missing_pads
 from roost_mission.model import Mission
@@ -39,15 +40,17 @@ def recorded(
     with ExitStack() as stack:
         try:
             out.mkdir(parents=True, exist_ok=True)
-            truth = stack.enter_context((out / "truth.csv").open("w", encoding="utf-8", newline=""))
+            truth = stack.enter_context((out / "truth.csv").open("w", buffering=1, encoding="utf-8", newline=""))
             summary = stack.enter_context((out / "report.json").open("wb"))
         except OSError as error:
             raise InputError(f"{error.filename}: cannot write the results: {error.strerror}") from None
         simulation = Simulation(mission, seed, truth, replicas)
+        is_stopped = True
         try:
             yield simulation
+            is_stopped = False
         finally:
-            report = simulation.report()
+            report = replace(simulation.report(), stopped=is_stopped)
             summary.write(msgspec.json.format(msgspec.json.encode(report)) + b"\n")
             stack.close()
             if report.ended > 0:

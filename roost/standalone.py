@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from roost.out_folder import for_a_run
 from roost.simulated import Watch, recorded
 from roost_mission.model import Mission
 from roost_sim.network import LinkFault
@@ -33,6 +34,7 @@ def serve_world(
     if any(isinstance(fault, LinkFault) for fault in mission.faults):
         _log.warning("link faults have no effect here: the agents' link does not pass through the simulated world")
     with (
+        for_a_run(out),
         recorded(mission, seed, out, journalled=False) as simulation,
         AutopilotServer(simulation, port, host) as autopilots,
     ):

@@ -7,22 +7,21 @@ from msgspec.structs import replace
 
 from roost_agent import looking, orders
 from roost_agent.battery.gauge import Gauge
-from roost_agent.drivers.base import Backstop, Idle, Land, Needs, Setpoint, TakeOff, Telemetry, Want
+from roost_agent.drivers.base import Backstop, Idle, Land, Setpoint, TakeOff, Telemetry, Want
 from roost_agent.give_way import GiveWay, bars_launch
 from roost_agent.guard import Charge, Guard
 from roost_agent.guidance import WARNING, Guidance
 from roost_agent.headwind import Headwind
 from roost_agent.memory import FlightMemory
 from roost_agent.neighbours import LOOK_AHEAD, Neighbours, Other
+from roost_agent.site import Site
 from roost_agent.timekeeper import Timekeeper
 from roost_agent.trail import Trail
 from roost_protocol.config import CRUISE_SHARE, LAUNCH_HEIGHT, REPORT_EVERY
 from roost_protocol.energy import time_left
-from roost_protocol.frame import Frame
 from roost_protocol.messages import INTENT_STEP, NO_ORDER, Beacon, Briefing, Intent, Order, OrderId, Report, State
-from roost_protocol.navigator import Navigator
 from roost_protocol.route import Route
-from roost_protocol.terrain import FLAT, ground_of
+from roost_protocol.terrain import FLAT
 from roost_protocol.vectors import ZERO, Vec, add, flat, raised
 
 _LIVE_LINK = 6.0  # s since a report was answered
@@ -32,12 +31,6 @@ _TIME_TO_HEAR = 10.0  # s after a reboot in the air, before it goes home without
 _TIME_TO_LIFT = 4.0  # s after its launch time; any later, its airspace is another's
 _TIME_TO_CLIMB = 20.0  # s late, after which a take-off counts as failed
 _IDLE, _LAND = Idle(), Land()
-
-
-class _Site(Struct, frozen=True):
-    briefing: Briefing
-    frame: Frame
-    navigator: Navigator
 
 
 class _Flight(Struct):
@@ -64,7 +57,7 @@ class AgentCore:
         self._last_place = ZERO
         self._telemetry = Telemetry()
         self._position: Vec | None = None
-        self._site: _Site | None = None
+        self._site: Site | None = None
         self._ground = FLAT
         self._datum = memory.datum if memory else 0.0  # the ground at its launch, above the origin
         self._flight: _Flight | None = None
@@ -85,6 +78,10 @@ class AgentCore:
             self._datum = self._datum if telemetry.airborne else below
             self._position = east, north, telemetry.height + self._datum - below
             self._last_place = self._position
+            if not telemetry.armed and (fault := self._site.terrain_fault(below, telemetry.altitude)):
+                telemetry = replace(
+                    telemetry, problem=telemetry.problem or fault, findings=(*telemetry.findings, fault)
+                )
         if self._site and self._time.offset is not None and (telemetry.sightings or self._neighbours.contacts):
             here, highest = self._own_place(telemetry), self._site.briefing.ceiling + self._ground.highest
             self._neighbours.sight(telemetry.sightings, self._site.frame, here, self._time.offset, highest)
@@ -254,14 +251,14 @@ class AgentCore:
             return "pilot"
         return "air" if self._telemetry.airborne else "ground"
 
-    def _left(self, site: _Site, *, evades: bool = False) -> float:
+    def _left(self, site: Site, *, evades: bool = False) -> float:
         return time_left(site.navigator.airframe, self._gauge.charge or 0.0, self._drain(site), evades=evades)
 
-    def _charge(self, site: _Site, *, evades: bool = False) -> Charge:
+    def _charge(self, site: Site, *, evades: bool = False) -> Charge:
         rate = max(self._drain(site), 1 / site.briefing.airframe.endurance)
         return Charge(self._left(site, evades=evades), (self._gauge.charge or 0.0) / rate)
 
-    def _drain(self, site: _Site) -> float:
+    def _drain(self, site: Site) -> float:
         exposed = self._flight.guard.exposed if self._flight else 1.0
         return self._wind.drain(self._gauge.rate, site.briefing.airframe, exposed)
 
@@ -289,17 +286,10 @@ class AgentCore:
             if self._site is None or self._site.briefing.id[0] != briefing.id[0]:
                 return
             briefing = replace(briefing, terrain=self._site.briefing.terrain, same_terrain=False)
-        frame, zones, self._ground = Frame(*briefing.origin), briefing.backstop, ground_of(briefing.terrain)
-        navigator = Navigator(briefing.airframe, briefing.winds, briefing.zones, self._ground)
+        site = self._site = Site.of(briefing)
+        self._ground, self.backstop, self.report_every = site.navigator.ground, site.backstop, briefing.report_every
         self._wind.expect(briefing.winds)
-        self.report_every = briefing.report_every
         self._gauge.full_charge, self._gauge.setup = briefing.full_charge, briefing.setup
-        self._site = _Site(briefing, frame, navigator)
-        fence, *keep_outs = (
-            tuple(frame.to_global(*at) for at in ring) for ring in (zones.fence or (), *zones.keep_outs)
-        )
-        needs = Needs(briefing.airframe, briefing.floor, briefing.ceiling, briefing.return_height, zones)
-        self.backstop = Backstop(fence or None, tuple(keep_outs), needs=needs)
         self._set_flight(self._flight)
 
     def _take(self, order: Order) -> None:
@@ -329,7 +319,7 @@ class AgentCore:
         if self.backstop and self.backstop.home != home:
             self.backstop = replace(self.backstop, home=home, home_height=0.0)
 
-    def _bar_to_launch(self, site: _Site, now: float, t: float, overdue: float) -> str | None:
+    def _bar_to_launch(self, site: Site, now: float, t: float, overdue: float) -> str | None:
         if self._telemetry.taken_over:
             return "a pilot has taken over"
         if overdue > _TIME_TO_LIFT:
@@ -344,10 +334,10 @@ class AgentCore:
         """With its height above the origin. Without a position, it is where it last had one."""
         return raised(self._last_place, telemetry.height + self._datum)
 
-    def _others(self, site: _Site, t: float) -> list[Other]:
+    def _others(self, site: Site, t: float) -> list[Other]:
         return self._neighbours.near(t, self._last_place, site.briefing.separation)
 
-    def _fly(self, flight: _Flight, site: _Site, t: float, now: float) -> Want:
+    def _fly(self, flight: _Flight, site: Site, t: float, now: float) -> Want:
         if self._telemetry.taken_over:
             flight.interrupted = True
             return _IDLE
@@ -381,7 +371,7 @@ class AgentCore:
             self._turn_home(flight, way, t)
         return self._setpoint(flight, site, t, now)
 
-    def _setpoint(self, flight: _Flight, site: _Site, t: float, now: float) -> Setpoint:
+    def _setpoint(self, flight: _Flight, site: Site, t: float, now: float) -> Setpoint:
         windy = self._wind.speed > 0
         (east, north, height), velocity = flight.guidance.follow(t, self._position, windy=windy)
         if headway := flight.guidance.headway:

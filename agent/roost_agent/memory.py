@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from roost_agent.drivers.base import DriverMemory
 from roost_protocol.clock import boot_id
-from roost_protocol.disk import make_folder, replace_file
+from roost_protocol.disk import make_private_folder, replace_file
 from roost_protocol.errors import InputError
 from roost_protocol.messages import Briefing, Order
 from roost_protocol.route import Route
@@ -54,7 +54,7 @@ class FileStore:
     def __init__(self, folder: Path, vehicle: str) -> None:
         self._path, self._vehicle, self._failing = folder / "agent.json", vehicle, False
         try:
-            make_folder(folder)
+            make_private_folder(folder)
         except OSError as error:
             raise InputError(f"{folder}: cannot keep the agent's state there: {error.strerror}") from None
 

@@ -6,6 +6,7 @@ from roost_protocol.zones import Ring, Zones
 
 _SLACK = 2.0  # m
 _MOST_CORNERS = 63  # in all; PX4 1.14 keeps their count in one of its 64 slots
+_NEAR = 2000.0  # m from the origin
 _SLOW_TO_MOVE = 256  # corners; a ring with more is simplified first
 
 
@@ -18,13 +19,18 @@ def loosened(zones: Zones) -> Zones:
 
 
 def _within(zones: Zones, tolerance: float) -> Zones | None:
-    """None if it would take too many corners."""
+    """None if it would take too many corners. A far zone gives up its corners first."""
+    import shapely
+
     fence = _moved(zones.fence, 1, tolerance) if zones.fence else []
     if fence is None:
         return None
     rings = fence[:1]
     for ring in zones.keep_outs:
-        if (parts := _moved(ring, -1, tolerance)) is None or sum(map(len, rings)) > _MOST_CORNERS:
+        distance = shapely.Polygon(ring).distance(shapely.Point(0, 0))
+        if (parts := _moved(ring, -1, tolerance * max(1.0, distance / _NEAR) ** 2)) is None or sum(
+            map(len, rings)
+        ) > _MOST_CORNERS:
             return None
         rings += parts
     if sum(map(len, rings)) > _MOST_CORNERS:

@@ -132,6 +132,15 @@ class CoordinatorCore:
             self.operator.impose_at_once(event, comes_up=recorded)
             self._crews.note_clearances(event.at)
 
+    def note_recorded(self, event: Event) -> None:
+        """It was carried out while it could not be recorded, and now takes its place among the events."""
+        index = bisect_right(self.events, event.at, key=attrgetter("at"))
+        self.events.insert(index, event)
+        if index <= self._handled:
+            self._handled += 1
+        else:
+            self.operator.expect(event)
+
     def note_doubled(self, vehicles: set[str]) -> None:
         for name in vehicles ^ self._doubled:
             self.fleet[name].doubled = name in vehicles

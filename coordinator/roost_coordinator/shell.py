@@ -3,6 +3,8 @@
 import logging
 import math
 from collections import deque
+from contextlib import suppress
+from datetime import UTC, datetime
 
 from msgspec.structs import replace
 
@@ -20,6 +22,7 @@ log = logging.getLogger(__name__)
 
 _ITSELF = "roost"
 _NOTICES_KEPT = 50
+_RETRY = 0.5  # s
 _BATCH = 5.0  # s of telemetry to a write, while nothing else has changed
 
 
@@ -44,12 +47,17 @@ class Coordinator:
         self._holdings: dict[str, Holdings] = {}  # these two are what the journal has not taken yet
         self._checkpoint: Checkpoint | None = None
         self._telemetry: list[Sample] = []
-        self._written, self._events_written = -math.inf, -1
+        self._written, self._events_written, self._caught_up_at = -math.inf, -1, -math.inf
+        self._unrecorded: deque[tuple[Event, str, datetime]] = deque()  # commands that wait for room on the disk
 
     def tick(self, now: float) -> None:
         self.now = now
         if self._docks:
             self.core.site.stations.docks.hear(self._docks.receive())
+        if self._unrecorded and self.journal and now >= self._caught_up_at + _RETRY:
+            self._caught_up_at = now
+            with suppress(UnwritableError):
+                self._catch_up(self.journal)
         reports = self._link.receive()
         self.reports_heard += len(reports)
         try:
@@ -60,7 +68,11 @@ class Coordinator:
             self.core = CoordinatorCore(self.mission, self.journal.recall(now, error.epoch + 1))
             return
         for event in effects.voided:
-            self.core.command(event, recorded=self._noted(event))
+            try:
+                self.note_command(event, _ITSELF)
+                self.core.command(event)
+            except UnwritableError:
+                self.carry_out_unrecorded(event, _ITSELF)
         if self.journal:
             self._record(self.journal, now, effects)
         if self._docks:
@@ -73,13 +85,20 @@ class Coordinator:
         for notice in effects.notices:
             self._notify(notice)
 
-    def _noted(self, event: Event) -> bool:
-        try:
-            if self.journal:
-                self.journal.note_command(event, _ITSELF)
-        except UnwritableError:
-            return False
-        return True
+    def note_command(self, event: Event, sender: str) -> None:
+        """After any that wait for room, so that the journal has them in order."""
+        if self.journal:
+            self._catch_up(self.journal)
+            self.journal.note_command(event, sender)
+
+    def carry_out_unrecorded(self, event: Event, sender: str) -> None:
+        self.core.command(event, recorded=False)
+        self._unrecorded.append((event, sender, datetime.now(UTC)))
+
+    def _catch_up(self, journal: Journal) -> None:
+        while self._unrecorded:
+            journal.note_command(*self._unrecorded[0])
+            self.core.note_recorded(self._unrecorded.popleft()[0])
 
     def _notify(self, notice: str) -> None:
         self.notices.append((self.now, notice))

@@ -4,7 +4,6 @@ Every value but null stays text, and the schema decides what it means. So YAML's
 is 90, `010` is 8) are never made. The tree is built from the parser's events, so each limit acts before its cost.
 """
 
-import codecs
 import re
 import stat
 import warnings
@@ -18,6 +17,7 @@ from ruamel.yaml.reader import ReaderError
 
 from roost_mission.mistakes import KeyPath, Mistakes, quoted
 from roost_mission.syntax import syntax_mistake
+from roost_mission.text import text_of
 
 MOST_BYTES = 1_000_000
 MOST_VALUES = 200_000  # counting an alias as all that it stands for
@@ -33,13 +33,6 @@ _WIDE_OR_UNBROKEN_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _TAB = re.compile(r"(?P<indent>^[ \t]++(?=[^#\n]))|\t", re.MULTILINE)
 _SWALLOWED_KEY = re.compile(r" [a-z_]+:")
 _DECIMAL_COMMA = re.compile(r"[0-9],[0-9]")
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 @dataclass(slots=True)
@@ -75,23 +68,7 @@ def read_text(path: Path, mistakes: Mistakes, holds: str = "a mission") -> str:
 def decoded(raw: bytes, mistakes: Mistakes) -> str:
     if len(raw) > MOST_BYTES:
         raise mistakes.fatal((), _TOO_LARGE)
-    encoding = _encoding(raw)
-    try:
-        return raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        if encoding == "utf-8" and not raw.startswith(codecs.BOM_UTF8):
-            return raw.decode("cp1252", "replace")
-        line = raw[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise mistakes.fatal((), f"not {encoding.upper()} text; save the file as UTF-8", line) from None
-
-
-def _encoding(raw: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if raw.startswith(mark):
-            return encoding
-    if 0 in raw[:2]:
-        return "utf-16-le" if raw[0] else "utf-16-be"
-    return "utf-8"
+    return text_of(raw)
 
 
 def read_tree(text: str, mistakes: Mistakes, holds: str = "a mission") -> Node:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise, product
 
 from roost_protocol.frame import Frame
@@ -156,8 +156,8 @@ class Spots:
 class Clearance:
     """Says what keeps an aircraft from a spot."""
 
-    def __init__(self, zones: Zones) -> None:
-        self._zones = zones
+    def __init__(self, zones: Zones, names: Mapping[Ring, str] | None = None) -> None:
+        self._zones, self._names = zones, names or {}
         if zones.fence is None and not zones.keep_outs:
             return
         import shapely
@@ -178,5 +178,6 @@ class Clearance:
             point = self._point(spot)
             for index in sorted(self._keep_outs.query(point, "dwithin", margin)):
                 inside = self._keep_outs.geometries[index].intersects(point)
-                return f"{'inside' if inside else f'within {margin:g} m of'} airspace.keep_out[{index}]"
+                name = self._names.get(self._zones.keep_outs[index], f"airspace.keep_out[{index}]")
+                return f"{'inside' if inside else f'within {margin:g} m of'} {name}"
         return None

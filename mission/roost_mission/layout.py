@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from roost_mission.geometry import Clearance, Spots
-from roost_mission.model import Airspace, Mission, Station, Vehicle
+from roost_mission.mistakes import quoted
+from roost_mission.model import Airspace, ChartedZone, Mission, Station, Vehicle
 from roost_protocol.config import Airframe
 from roost_protocol.vectors import XY
 
@@ -23,7 +24,7 @@ class Ground:
         tube = max((vehicle.airframe.tube.horizontal for vehicle in vehicles), default=_DEFAULT_TUBE)
         self.spacing = max(_LEAST_SPACING, airspace.separation.horizontal + 2 * tube + _SPARE_BETWEEN_TUBES)
         self.margin = tube + _SPARE_FROM_ZONES
-        self.clearance = Clearance(airspace.zones)
+        self.clearance = Clearance(airspace.zones, {zone.ring: zone_name(zone) for zone in airspace.charted})
         self._taken = Spots(self.spacing, pads)
 
     def lay_out(self, at: XY, count: int, existing: Iterable[XY] = ()) -> tuple[XY, ...]:
@@ -37,6 +38,11 @@ class Ground:
                 self._taken.add(spot)
                 pads.append(spot)
         return tuple(pads)
+
+
+def zone_name(zone: ChartedZone) -> str:
+    doubt = " (its floor is given above sea level, so state the mission's `elevation`)" * zone.wants_elevation
+    return f"the zone {quoted(zone.name)}{doubt}"
 
 
 def more_pads(mission: Mission, station: Station, count: int) -> tuple[XY, ...]:

@@ -11,11 +11,23 @@ from roost_protocol.vectors import XY
 from roost_protocol.zones import SKY, Hazard, Ring, Slab, Zones
 
 
+class ChartedZone(Struct, frozen=True):
+    """A keep-out from a file, as far as it can touch the site. Its heights are above the ground."""
+
+    name: str
+    ring: Ring
+    above: float | None = None
+    below: float | None = None
+    times: str = ""  # as the file gives them; it is kept out of at all times
+    wants_elevation: bool = False  # its floor is given above the sea, and may be higher than is assumed
+
+
 class Airspace(Struct, frozen=True):
     zones: Zones = Zones()
     floor: float = 20.0
     ceiling: float = 120.0
     separation: Extent = SEPARATION
+    charted: tuple[ChartedZone, ...] = ()  # they are among its zones, or the events at time 0
 
 
 class StatedWind(Struct, frozen=True):
@@ -125,6 +137,15 @@ class Search(BaseTask, frozen=True, tag="search"):
     swath: float
     holes: tuple[Ring, ...] = ()  # need no searching, but may be flown over
     searched: tuple[Patch, ...] = ()  # before this mission
+    other_parts: tuple[Ring, ...] = ()
+
+    @property
+    def outlines(self) -> tuple[Ring, ...]:
+        return self.area, *self.other_parts
+
+    @property
+    def corners(self) -> tuple[XY, ...]:
+        return tuple(corner for ring in self.outlines for corner in ring)
 
 
 Task = Perimeter | Escort | Visit | Search

@@ -7,12 +7,26 @@ from typing import TypeVar
 
 from msgspec.structs import replace
 
+from roost_mission import zoning
 from roost_mission.geometry import SAME_SPOT, Spots
 from roost_mission.layout import Ground
 from roost_mission.mistakes import KeyPath, Mistakes, dotted, quoted
-from roost_mission.model import Airspace, Event, LandingSite, Mission, NewKeepOut, Peers, Station, Tanker, Task, Vehicle
+from roost_mission.model import (
+    Airspace,
+    ChartedZone,
+    Event,
+    LandingSite,
+    Mission,
+    NewKeepOut,
+    Peers,
+    Station,
+    Tanker,
+    Task,
+    Vehicle,
+)
 from roost_mission.schema import airframes, events, faults, places, site, tankers, tasks, terrain, values, wind
 from roost_mission.schema.entry import Reader, Refused, Scope, attempt, expected, items, screened
+from roost_mission.schema.map_files import names_file
 from roost_mission.terrain.site import places_of
 from roost_mission.timeline import check_named_tasks
 from roost_protocol.frame import Frame
@@ -33,6 +47,7 @@ _OPTIONAL = (
     "wind_limit",
     "wind",
     "temperature",
+    "elevation",
     "report_every",
     "duration",
     "airspace",
@@ -56,14 +71,14 @@ def resolve(data: object, source: Path, mistakes: Mistakes, *, for_flight: bool 
         for key, wanted in _STATED_FOR_FLIGHT.items():
             if key not in data:
                 mistakes.add((key,), f"missing; a real flight assumes nothing here, so expected {wanted}")
-    return _Resolver(data, source.parent, mistakes).mission(source.stem)
+    return _Resolver(data, Scope(source.parent, for_flight), mistakes).mission(source.stem)
 
 
 class _Resolver:
-    def __init__(self, data: Mapping[str, object], folder: Path, mistakes: Mistakes) -> None:
+    def __init__(self, data: Mapping[str, object], scope: Scope, mistakes: Mistakes) -> None:
         self._data = screened(data, _REQUIRED + _OPTIONAL, _REQUIRED)
         self._mistakes = mistakes
-        self._scope = Scope(folder=folder)
+        self._scope = scope
         self._movers: list[tuple[KeyPath, str]] = []  # vehicles, tankers and customers share the ids of truth.csv
 
     def mission(self, default_name: str) -> Mission:
@@ -85,14 +100,16 @@ class _Resolver:
         scope.stations = self._ids("stations") or None
         scope.tankers = self._ids("tankers")
         vehicles = self._vehicles()
+        site_entries = self._entries("landing_sites", site.LandingSiteEntry.read, most=MOST_LANDING_SITES)
+        limited_keep_outs = self._zone(vehicles, station_entries.values(), site_entries.values())
         stations = self._stations(station_entries, scope.airspace or Airspace(), vehicles)
-        landing_sites = self._landing_sites(Ground(scope.airspace or Airspace(), vehicles, ()))
+        landing_sites = self._landing_sites(site_entries, Ground(scope.airspace or Airspace(), vehicles, ()))
         tanker_entries = self._entries("tankers", tankers.TankerEntry.read, most=MOST_TANKERS)
         self._movers += ((path, entry.id) for path, entry in tanker_entries.items())
         flown_tankers = tuple(entry.build() for entry in tanker_entries.values())
         scope.slowest = min((vehicle.airframe.speed for vehicle in vehicles), default=None)
         work, happenings = self._tasks_and_events()
-        happenings = (*self._limited_keep_outs(), *happenings)
+        happenings = (*limited_keep_outs, *happenings)
         self._check_unique(self._movers)
         injected = tuple(entry.build() for entry in self._entries("faults", faults.fault).values())
         peers = self._read("peers", faults.PeersEntry.read)
@@ -200,8 +217,9 @@ class _Resolver:
             stations.append(entry.build(pads))
         return tuple(stations)
 
-    def _landing_sites(self, ground: Ground) -> tuple[LandingSite, ...]:
-        entries = self._entries("landing_sites", site.LandingSiteEntry.read, most=MOST_LANDING_SITES)
+    def _landing_sites(
+        self, entries: Mapping[KeyPath, site.LandingSiteEntry], ground: Ground
+    ) -> tuple[LandingSite, ...]:
         self._scope.landing_sites = self._ids("landing_sites")
         self._check_unique((path, entry.id) for path, entry in entries.items())
         for path, entry in entries.items():
@@ -239,36 +257,69 @@ class _Resolver:
 
     def _terrain(
         self,
-        files: Sequence[Path] | None,
+        source: terrain.TerrainSource | None,
         stations: Sequence[Station],
         vehicles: Iterable[Vehicle],
         others: Iterable[LandingSite | Tanker | Task | Event],
     ) -> Terrain | None:
         frame, airspace = self._scope.frame, self._scope.airspace
         pads = list(places_of(stations))
-        if not files or frame is None or not pads:
+        if not (source and source.files) or frame is None or not pads:
             return None
         from roost_mission.terrain.grid import read_terrain
 
         fence = airspace.zones.fence if airspace else None
         try:
-            grid = read_terrain(files, frame, [*pads, *places_of(others)], fence, stations[0].at)
+            grid = read_terrain(source.files, frame, [*pads, *places_of(others)], fence, stations[0].at, source.voids)
         except ValueError as error:
             self._mistakes.add(("terrain",), str(error))
             return None
         if airspace:
             terrain.check_floor(grid, airspace, vehicles, self._mistakes)
-        return grid
+        return replace(grid, elevation=grid.elevation + source.offset)
 
-    def _limited_keep_outs(self) -> Iterator[Event]:
+    def _zone(
+        self,
+        vehicles: Sequence[Vehicle],
+        stations: Iterable[site.StationEntry],
+        landing_sites: Iterable[site.LandingSiteEntry],
+    ) -> list[NewKeepOut]:
+        """Completes the airspace, and returns the keep-outs that stay limited."""
+        elevation, scope = self._read("elevation", site.elevation), self._scope
+        if (airspace := scope.airspace) is None:
+            return []
+        bases = [at for each in stations for at in ([each.at] if isinstance(each.pads, int) else each.pads)]
+        bases += (each.at for each in landing_sites)
+        west, south, east, north = reach = zoning.reach_of(airspace, vehicles, bases)
+
+        def of_file(value: object, scope: Scope) -> list[ChartedZone]:
+            found = places.ZoneFile.read(value, scope).zones(scope, reach)
+            return [zone for each, ring in found if (zone := zoning.charted(each, ring, airspace, elevation))]
+
+        zones, limited = list[ChartedZone](), []
+        for path, value in self._keep_outs():
+            if names_file(value):
+                zones += attempt(of_file, value, scope, path, self._mistakes) or ()
+            elif places.is_limited(value) and (
+                entry := attempt(events.LimitedKeepOut.read, value, scope, path, self._mistakes)
+            ):
+                limited.append(NewKeepOut(at=0.0, **dict(entry)))
+        whole_site = airspace.zones.fence or ((west, south), (east, south), (east, north), (west, north))
+        scope.airspace, limited = zoning.zoned(airspace, zones, limited, bases, whole_site)
+        try:
+            site.check_size(scope.airspace.zones, [each.zone for each in limited])
+        except ValueError as error:
+            self._mistakes.add(("airspace",), str(error))
+            scope.airspace = None
+        return limited
+
+    def _keep_outs(self) -> Iterator[tuple[KeyPath, object]]:
         airspace = self._data.get("airspace")
         listed = airspace.get("keep_out") if isinstance(airspace, dict) else None
-        for index, value in enumerate(listed if isinstance(listed, list) else ()):
-            path = ("airspace", "keep_out", index)
-            if places.is_limited(value) and (
-                entry := attempt(events.LimitedKeepOut.read, value, self._scope, path, self._mistakes)
-            ):
-                yield NewKeepOut(at=0.0, **dict(entry))
+        if isinstance(listed, list):
+            yield from ((("airspace", "keep_out", index), value) for index, value in enumerate(listed))
+        elif listed is not None:
+            yield ("airspace", "keep_out"), listed
 
     def _tasks_and_events(self) -> tuple[tuple[Task, ...], tuple[Event, ...]]:
         listed = self._entries("tasks", tasks.task, most=MOST_TASKS)

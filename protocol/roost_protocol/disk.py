@@ -1,6 +1,8 @@
 """Files and folders that outlive a power cut. A new name is on disk only once the folder that holds it is synced."""
 
 import os
+import stat
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -9,6 +11,14 @@ def make_folder(folder: Path, mode: int = 0o777) -> None:
     folder.mkdir(mode, parents=True, exist_ok=True)
     for made in missing:
         _sync_folder(made.parent)
+
+
+def make_private_folder(folder: Path) -> None:
+    """One that is there already is closed to others too, if it is ours to close."""
+    make_folder(folder, 0o700)
+    if (mode := folder.stat().st_mode) & 0o077 and not mode & stat.S_ISVTX:
+        with suppress(PermissionError):
+            folder.chmod(0o700)
 
 
 def replace_file(path: Path, data: bytes) -> None:

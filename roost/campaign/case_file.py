@@ -8,6 +8,7 @@ from pathlib import Path
 import msgspec
 
 from roost.campaign.outcome import Outcome
+from roost_mission.addresses import bare
 from roost_mission.document import read_text, read_tree
 from roost_mission.mistakes import Mistakes
 
@@ -21,6 +22,10 @@ class CaseWriter:
         written = read_tree(read_text(source, mistakes), mistakes).data
         assert isinstance(written, dict)
         self._mission: dict[str, object] = {"name": name, **written}
+        for key, address in (("fleet", "video"), ("stations", "dock")):
+            self._mission[key] = [
+                entry | {address: bare(entry[address])} if entry.get(address) else entry for entry in written[key]
+            ]
         self._flags = " --best-effort" if best_effort else ""
 
     def text(self, outcome: Outcome, path: Path) -> str:

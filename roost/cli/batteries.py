@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from roost.cli.options import writable
+from roost.cli.options import check_replaceable, writable
 from roost_protocol.errors import InputError
 
 OneVehicle = Annotated[
@@ -29,8 +29,8 @@ def learn(
     from roost.learning.flights import LEAST_FALL, SHORTEST, flights_in
     from roost.plots.batteries import fit_plot
 
-    _check_replaceable(out, wording.HEADING, "an airframe from `roost learn`")
-    _check_replaceable(plot := plot or out.parent / f"{out.stem}.svg", "<svg", "a plot")
+    check_replaceable(out, wording.HEADING, "an airframe from `roost learn`")
+    check_replaceable(plot := plot or out.parent / f"{out.stem}.svg", "<svg", "a plot")
     if plot == out:
         raise InputError(f"{out}: the plot goes there; give --out a name such as airframe.yaml")
     flights = []
@@ -72,7 +72,7 @@ def battery(
     stated = stated_in_options(options, airframe)
     flown = stated.flown(_USUAL_SPEED, stated.reserve)
     if plot := plot or (None if as_csv else Path(f"{log.stem}.svg")):
-        _check_replaceable(plot, "<svg", "a plot")
+        check_replaceable(plot, "<svg", "a plot")
     found = list(beliefs(played(log, flown, vehicle), flown, stated.way_home))
     if plot:
         from roost.plots.batteries import beliefs_plot
@@ -84,10 +84,3 @@ def battery(
         print("t,charge,left", *rows, sep="\n")
     else:
         print(*told(found, stated.way_home), f"The plot is {plot}.", sep="\n")
-
-
-def _check_replaceable(path: Path, begins: str, what: str) -> None:
-    if path.is_file() and path.stat().st_size:
-        with path.open("rb") as file:
-            if not file.read(len(begins)).startswith(begins.encode()):
-                raise InputError(f"{path}: it is not {what}, so it is not replaced; give another name")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from roost.cli.options import TimeLimit, WorkLimit, seed_range, writable
+from roost.cli.options import TimeLimit, WorkLimit, check_replaceable, seed_range, writable
 
 if TYPE_CHECKING:
     from roost.comparison import Trial
@@ -30,6 +30,7 @@ def compare(
 
     names = list(dict.fromkeys(name.strip() for name in methods.split(",")))
     comparison = Comparison(folder, names, seed_range(seeds), Limits(time_limit, work_limit))
+    check_replaceable(csv, "problem,", "an earlier comparison")
     trials: list[Trial] = []
     console = Console(stderr=True)
     with writable(csv) as file:

@@ -53,7 +53,7 @@ def summary(report: Report) -> str:
             "breaches",
             f"{len(report.breaches)}, with {report.collisions} collisions; {len(report.excused)} more excused",
         ),
-        ("served", "yes" if report.served else "no"),
+        ("served", "no" if not report.served else "until cancelled" if report.cancelled else "yes"),
         ("verdict", report.verdict),
     ]
     for label, breaches in (("breach", report.breaches), ("excused", report.excused)):

@@ -10,7 +10,17 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
-from roost.cli.options import MapTiles, MissionFile, SaveProblems, Seed, above_zero, seed_range
+from roost.cli.options import (
+    MapTiles,
+    MissionFile,
+    PlainHttp,
+    SaveProblems,
+    Seed,
+    TlsCert,
+    TlsKey,
+    above_zero,
+    seed_range,
+)
 from roost_protocol.errors import InputError
 
 if TYPE_CHECKING:
@@ -83,9 +93,11 @@ def _campaign(path: Path, seeds: range, out: Path, shrink: bool, best_effort: bo
     from roost.campaign.results import Results
     from roost.campaign.trials import Trials
     from roost.cli.display import campaign_progress, campaign_summary
+    from roost.out_folder import OF_A_CAMPAIGN, set_aside
 
     mission = _cleared(path, best_effort)
     cases, trials = CaseWriter(path, mission.name, best_effort=best_effort), Trials(mission)
+    set_aside(out, OF_A_CAMPAIGN)
     results = Results(out, mission.name, seeds, cases)
     _unwind_on(signal.SIGTERM, signal.SIGHUP)
     with campaign_progress(results) as changed:
@@ -107,6 +119,9 @@ def run(
         str | None, typer.Option(metavar="PORT", help="The console's and API's port. Default: a free one.")
     ] = None,
     tiles: MapTiles = None,
+    tls_cert: TlsCert = None,
+    tls_key: TlsKey = None,
+    plain_http: PlainHttp = False,
     seed: Seed = 0,
     out: Out = None,
     best_effort: BestEffort = False,
@@ -115,6 +130,7 @@ def run(
     """Fly a mission in simulation, over real sockets."""
     from roost.cli.display import progress
     from roost.live import fly
+    from roost_coordinator.api.endpoint import Endpoint
     from roost_coordinator.console.tiles import open_tiles
     from roost_sim.sitl.suitability import on_firmware_of
 
@@ -129,7 +145,7 @@ def run(
             out=out,
             watch=watch,
             sitl=sitl or (),
-            http=address,
+            http=None if address is None else Endpoint(address, tls_cert, tls_key, plain_http),
             tiles=base_map,
             browse=not headless,
             problems=save_problems,

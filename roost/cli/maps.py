@@ -6,22 +6,29 @@ from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+import msgspec
 import typer
 
 if TYPE_CHECKING:
     from roost_mission.shapes import Feature
 
+_MOST_NAMED = 20
+
 
 def shapes(
     file: Annotated[
         Path,
-        typer.Argument(metavar="FILE", help="A .plan, .waypoints, .poly, KML, KMZ, GPX, GeoJSON, Shapefile or CSV."),
+        typer.Argument(metavar="FILE", help="From a ground station, a GPS receiver, a GIS or a spreadsheet."),
     ],
+    crs: Annotated[str | None, typer.Option(metavar="CODE", help="For a file that states none: EPSG:32633.")] = None,
 ) -> None:
     """Print the points, lines and polygons of a map file, as GeoJSON."""
-    from roost_mission.shapes import read_features
+    from roost_mission.shapes import read_all
 
-    features = read_features(file)
+    everything = read_all(file, crs)
+    features = [each for each in everything if each.kind != "unread"]
+    for each in [each for each in everything if each.kind == "unread"][:_MOST_NAMED]:
+        print(f"{file}: {each.name!r} is left out: {each.flaw}", file=sys.stderr)
     if not features:
         print(f"{file}: holds no points, lines or polygons; links and overlays are not read", file=sys.stderr)
     rows = ",".join(f"\n{json.dumps(_as_geojson(feature))}" for feature in features)
@@ -39,6 +46,7 @@ def _as_geojson(feature: "Feature") -> dict[str, object]:
         closed = [_wound([*ring, ring[0]], anticlockwise=n == 0) for n, ring in enumerate(rings)]
         geometry = {"type": "Polygon", "coordinates": closed}
     properties = {"name": feature.name, "role": feature.role, "folders": feature.folders}
+    properties |= msgspec.structs.asdict(feature.limits)
     return {
         "type": "Feature",
         "properties": {key: value for key, value in properties.items() if value},

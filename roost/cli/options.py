@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, TextIO
 
@@ -27,6 +28,9 @@ MapTiles = Annotated[
     str | None,
     typer.Option("--tiles", metavar="URL|FILE", help="The console's map: a URL with {z}/{x}/{y}, or an MBTiles file."),
 ]
+TlsCert = Annotated[Path | None, typer.Option(metavar="FILE", help="Serve HTTPS with this certificate, in PEM.")]
+TlsKey = Annotated[Path | None, typer.Option(metavar="FILE", help="Its key, unless that is in the same file.")]
+PlainHttp = Annotated[bool, typer.Option("--plain-http", help="Allow HTTP without TLS beyond loopback.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="S", callback=above_zero, help="Seconds for each solution.")]
 WorkLimit = Annotated[
     float | None, typer.Option(metavar="N", callback=above_zero, help="A repeatable limit; 1000 take about a second.")
@@ -46,3 +50,12 @@ def writable(path: Path) -> TextIO:
         return path.open("w", encoding="utf-8", newline="")
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def check_replaceable(path: Path, begins: str, what: str) -> None:
+    """A command replaces what it wrote before, and no other file."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                if file.read(len(begins)) not in (b"", begins.encode()):
+                    raise InputError(f"{path}: it is not {what}, so it is not replaced; give another name")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from roost.cli.options import MissionFile, Seed, TimeLimit, WorkLimit, writable
+from roost.cli.options import MissionFile, Seed, TimeLimit, WorkLimit, check_replaceable, writable
 from roost_protocol.errors import InputError
 
 if TYPE_CHECKING:
@@ -57,6 +57,8 @@ def check(
         ):
             if has:
                 print(f"  {what:<9}{has:>4}" + (f"  ({needs} needed)" if needs else ""))
+        for zone in found.zones:
+            print(f"  zone: {zone}")
         for problem in found.problems:
             print(f"  - {problem}")
         for caution in found.cautions:
@@ -98,4 +100,5 @@ def _draw_site(path: Path, mission: "Mission", problems: list[str]) -> None:
 def _svg(path: Path) -> Path:
     if path.suffix.lower() != ".svg":
         raise InputError(f"--plot: expected the name of an .svg file, found {str(path)!r}")
+    check_replaceable(path, "<svg", "a plot")
     return path

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from roost.cli.options import MapTiles, MissionFile, SaveProblems
+from roost.cli.options import MapTiles, MissionFile, PlainHttp, SaveProblems, TlsCert, TlsKey
 from roost_protocol.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,12 +23,19 @@ def coordinator(
     tanker: Annotated[list[str] | None, typer.Option(metavar="ID=ADDRESS", help="A tanker's autopilot.")] = None,
     tiles: MapTiles = None,
     alarm_url: Annotated[str | None, typer.Option(metavar="URL", help="Each alarm is posted there, as JSON.")] = None,
+    tls_cert: TlsCert = None,
+    tls_key: TlsKey = None,
+    plain_http: PlainHttp = False,
+    accept_loss: Annotated[
+        bool, typer.Option("--accept-loss", help="Go on from a journal that has lost commands.")
+    ] = False,
     save_problems: SaveProblems = None,
 ) -> None:
     """Run the ground station. Nothing arms before `roost start`."""
     import asyncio
 
     from roost.ground import serve
+    from roost_coordinator.api.endpoint import Endpoint
     from roost_coordinator.check.feasibility import missing_pads
     from roost_coordinator.console.tiles import open_tiles
     from roost_coordinator.core import SupersededError
@@ -43,7 +50,11 @@ def coordinator(
     log_to_standard_error()
     try:
         with open_tiles(tiles) as base_map:
-            asyncio.run(serve(mission, keys, state, link, http, tankers, base_map, called, save_problems))
+            endpoint = Endpoint(http, tls_cert, tls_key, plain_http)
+            ground = serve(
+                mission, keys, state, link, endpoint, tankers, base_map, called, save_problems, accept_loss=accept_loss
+            )
+            asyncio.run(ground)
     except SupersededError as error:
         raise InputError(f"{state}: {error}") from None
 

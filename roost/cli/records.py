@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from roost.cli.options import MapTiles
+from roost.cli.options import MapTiles, PlainHttp, TlsCert, TlsKey, check_replaceable
 from roost_protocol.errors import InputError
 
 Folder = Annotated[
@@ -27,16 +27,20 @@ def replay(
     folder: Folder,
     http: Annotated[str, typer.Option(metavar="PORT", help="The console's port. Default: a free one.")] = "0",
     tiles: MapTiles = None,
+    tls_cert: TlsCert = None,
+    tls_key: TlsKey = None,
+    plain_http: PlainHttp = False,
 ) -> None:
     """Show a run or a flight in the console, until interrupted."""
     import asyncio
 
     from roost.records.read import read
     from roost.replay.serving import serve
+    from roost_coordinator.api.endpoint import Endpoint
     from roost_coordinator.console.tiles import open_tiles
 
     with open_tiles(tiles) as base_map:
-        asyncio.run(serve(read(folder), http, base_map))
+        asyncio.run(serve(read(folder), Endpoint(http, tls_cert, tls_key, plain_http), base_map))
 
 
 def export(
@@ -65,5 +69,6 @@ def report(
         raise InputError(
             f"{path}: that is the name of a record, which the page must not replace; give another to --out"
         )
+    check_replaceable(path, "<!DOCTYPE html>\n<html lang=", "an earlier report")
     page.write(record, path)
     print(path)

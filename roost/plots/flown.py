@@ -84,7 +84,7 @@ def _draw_coverage(sheet: Sheet, record: Record, task: Search, clip: str) -> Non
         level = np.abs(track.position[:, 2] - task.altitude) <= WATCH.vertical
         lines += _lines(track, sheet.pixels(track.position[:, :2]), _aloft(track) & owed & level)
     layer = sheet.layers["coverage"]
-    add(add(layer, "clipPath", id=clip), "path", d=sheet.outline([task.area, *task.holes]), clip_rule="evenodd")
+    add(add(layer, "clipPath", id=clip), "path", d=sheet.outline([*task.outlines, *task.holes]), clip_rule="evenodd")
     swath = Pen("", _SEARCHED.fill, task.swath * sheet.scale).draw(layer, path_data(thinned(lines, _MOST_POINTS)))
     swath.attrib |= {"clip-path": f"url(#{clip})", "stroke-linecap": "round"}
     sheet.explain(_SEARCHED)

@@ -157,11 +157,11 @@ def _draw_task(sheet: Sheet, task: Task, subjects: Subjects, added: str | None) 
                 sheet.draw("ways", _GIVEN_UP, path_data([sheet.pixels(task.track)]))
             _draw_way(sheet, pen, way, task.id + when)
         case Search():
-            sheet.draw("areas", pen._replace(stroke="none", meaning=""), sheet.outline([task.area, *task.holes]))
+            sheet.draw("areas", pen._replace(stroke="none", meaning=""), sheet.outline([*task.outlines, *task.holes]))
             sheet.explain(pen)
             for patch in task.searched:
                 sheet.draw("areas", _EARLIER, sheet.outline(patch))
-            sheet.draw("zones", pen._replace(fill="none"), sheet.outline([task.area, *task.holes]))
+            sheet.draw("zones", pen._replace(fill="none"), sheet.outline([*task.outlines, *task.holes]))
             sheet.label(_northmost(task.area), task.id + when, pens.GREEN)
 
 
@@ -191,7 +191,7 @@ def _places_of_task(task: Task) -> Sequence[XY]:
         case Escort():
             return task.track
         case Search():
-            return task.area
+            return task.corners
 
 
 def _noun(task: Perimeter | Visit) -> str:

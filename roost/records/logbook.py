@@ -16,8 +16,9 @@ from msgspec.structs import replace
 from roost.plots.paths import runs
 from roost.records import snapshot
 from roost.records.export.flights import SIMULATED_START
-from roost.records.read import read
+from roost.records.read import has_report, read, routes_flown
 from roost.records.record import Record
+from roost.records.refusals import as_taken, refusals_in, refused
 from roost.records.tracks import BATCH, Sorter, first_and_last_charge
 from roost.report.cover import covers
 from roost_coordinator.console.spans import Chronicle
@@ -28,7 +29,7 @@ from roost_mission.model import Escort, Event, Mission
 from roost_protocol.errors import InputError
 from roost_protocol.frame import Frame
 
-Kind = Literal["command", "flight", "gap", "alarm"]
+Kind = Literal["command", "flight", "gap", "alarm", "outage"]
 
 _THE_FILE = "mission file"  # no token's name has a space
 _UNLOGGED = ("position",)
@@ -54,7 +55,7 @@ class Logbook(Struct, frozen=True):
 def logbook(folder: Path) -> Logbook:
     """A simulation that is over is told from its truth, and all else from telemetry."""
     path = folder / journal_format.FILE
-    record = None if path.is_file() and not _has_report(folder) else read(folder)
+    record = None if path.is_file() and not has_report(folder) else read(folder)
     with snapshot.opened(path) as db:
         if not (versions := journal_format.missions(db)):
             raise InputError(f"{path}: it is damaged: it holds no mission")
@@ -62,23 +63,22 @@ def logbook(folder: Path) -> Logbook:
         record = record or _from_telemetry(db, mission, commands)
         signatures, alarms = journal_format.signatures(db), journal_format.alarms(db)
         started, starter = journal_format.fact(db, "started"), journal_format.fact(db, "started_by")
+        refusals, outages = refusals_in(journal_format.notices(db)), journal_format.fact(db, "outages") or []
         is_simulated = started is None and journal_format.fact(db, "t") is not None
     clerk = _Clerk(mission, None if started is None else datetime.fromtimestamp(started, UTC), is_simulated)
-    entries = [clerk.of_event(event, signature) for event, signature in zip(commands, signatures, strict=True)]
+    reasons = refused([*commands, *mission.events], refusals)
+    entries = [clerk.of_event(event, signatures[n], reasons.get(n)) for n, event in enumerate(commands)]
     if started is not None:
         entries.append(clerk.command(Signature(starter, 0.0, clerk.time_at(0.0)), "", "start"))
     if started is not None or is_simulated:
-        planned = (e for e in mission.events if e.at <= record.ended and e.__struct_config__.tag not in _UNLOGGED)
-        entries += (clerk.of_event(e, Signature(_THE_FILE, e.at, clerk.time_at(e.at))) for e in planned)
+        for n, event in enumerate(mission.events, len(commands)):
+            if event.at <= record.ended and event.__struct_config__.tag not in _UNLOGGED:
+                signature = Signature(_THE_FILE, event.at, clerk.time_at(event.at))
+                entries.append(clerk.of_event(event, signature, reasons.get(n)))
+        entries += (clerk.period(down, up, "outage", "", "the coordinator was down") for down, up in outages)
         entries += (*clerk.flights(record), *clerk.gaps(record))
     entries += (entry for alarm in alarms for entry in clerk.of_alarm(alarm))
     return Logbook(mission.name, is_simulated, tuple(sorted(entries, key=attrgetter("t", "time"))))
-
-
-def _has_report(folder: Path) -> bool:
-    """It is empty until the run ends."""
-    path = folder / "report.json"
-    return path.is_file() and path.stat().st_size > 0
 
 
 def _from_telemetry(db: sqlite3.Connection, mission: Mission, commands: tuple[Event, ...]) -> Record:
@@ -93,7 +93,8 @@ def _from_telemetry(db: sqlite3.Connection, mission: Mission, commands: tuple[Ev
     tracks = {vehicle.id: sorter.take(vehicle.id) for vehicle in mission.vehicles}
     ended = max(0.0, (journal_format.fact(db, "t") or 0.0) - 2.0)  # the last reports are older than the last write
     commanded = replace(mission, events=tuple(sorted(mission.events + commands, key=attrgetter("at"))))
-    return Record(commanded, None, ended, None, tracks, {}, chronicle.spans(), {}, [])
+    taken, routes = as_taken(commanded, refusals_in(journal_format.notices(db))), routes_flown(db, list(tracks))
+    return Record(taken, None, ended, None, tracks, {}, chronicle.spans(), routes, [])
 
 
 class _Clerk:
@@ -107,7 +108,7 @@ class _Clerk:
         time = self.time_at(signature.t) if self._is_simulated else signature.time  # its clock is not the wall's
         return Entry(time, None, None, round(signature.t, 1), "command", subject, signature.by, text)
 
-    def of_event(self, event: Event, signature: Signature) -> Entry:
+    def of_event(self, event: Event, signature: Signature, refusal: str | None) -> Entry:
         fields = msgspec.to_builtins(event)
         kind, _ = fields.pop("type"), fields.pop("at")
         if isinstance(task := fields.get("task"), dict):
@@ -119,13 +120,15 @@ class _Clerk:
             if value is not None and value is not False and value != ()
         ]
         text = f"{kind}: {'; '.join(details)}" if details else kind
-        return self.command(signature, " ".join(filter(None, named)), text)
+        return self.command(
+            signature, " ".join(filter(None, named)), f"refused ({refusal}): {text}" if refusal else text
+        )
 
     def of_alarm(self, alarm: Alarm) -> Iterator[Entry]:
         text = f"{alarm.id}, {alarm.kind}: {alarm.text}"
         if alarm.lat is not None and alarm.kind in ("lost_link", "lost_aircraft"):
             text += f"; last heard at {alarm.lat:.6f}, {alarm.lon:.6f}"
-        entry = self._period(alarm.t, alarm.ended, "alarm", alarm.subject, text)
+        entry = self.period(alarm.t, alarm.ended, "alarm", alarm.subject, text)
         yield entry if self._is_simulated or alarm.t else replace(entry, time=alarm.time, until=None, seconds=None)
         if alarm.acknowledged:
             yield self.command(alarm.acknowledged, alarm.subject, f"acknowledge: alarm {alarm.id}, {alarm.kind}")
@@ -139,10 +142,14 @@ class _Clerk:
                 parts = [f"flight {number}" + (f" for {', '.join(tasks)}" if tasks else "")]
                 if charges := first_and_last_charge(track, first, end):
                     parts.append("charge {:.0%} to {:.0%}".format(*charges))
+                if last == end and (heard := float(track.t[last - 1])) < ends - SILENCE:
+                    due = [route.ends for taken, route in record.routes.get(name, ()) if taken < ends][-1:]
+                    ends = min(ends, max([heard, *due]))
+                    parts.append(f"unheard from {self.time_at(heard):%H:%M:%S}, so its end is that of its route")
                 if last < end:
                     is_lost = ends < record.ended - SILENCE
                     parts.append(f"last known at {self.time_at(ends):%H:%M:%S}" if is_lost else "still in the air")
-                yield self._period(begins, ends if last == end else None, "flight", name, "; ".join(parts))
+                yield self.period(begins, ends if last == end else None, "flight", name, "; ".join(parts))
 
     def gaps(self, record: Record) -> Iterator[Entry]:
         text = "no aircraft was there" if record.report else "no aircraft was heard to be there"
@@ -151,9 +158,9 @@ class _Clerk:
         for cover in (cover for cover in covers(record) if cover.task not in unknown):
             for first, end in runs(cover.gap):
                 is_over = end < len(cover.gap) or record.report is not None
-                yield self._period(float(first), float(end) if is_over else None, "gap", cover.name, text)
+                yield self.period(float(first), float(end) if is_over else None, "gap", cover.name, text)
 
-    def _period(self, begins: float, ends: float | None, kind: Kind, subject: str, text: str) -> Entry:
+    def period(self, begins: float, ends: float | None, kind: Kind, subject: str, text: str) -> Entry:
         until, seconds = (None, None) if ends is None else (self.time_at(ends), round(ends - begins, 1))
         return Entry(self.time_at(begins), until, seconds, round(begins, 1), kind, subject, None, text)
 

@@ -1,5 +1,6 @@
 """Makes a `Record` of the folder of a simulated run (`--out`) or of a real flight (`--state`)."""
 
+import dataclasses
 import sqlite3
 from datetime import UTC, datetime
 from itertools import islice, pairwise
@@ -12,6 +13,7 @@ from msgspec.structs import replace
 
 from roost.records import snapshot
 from roost.records.record import Record
+from roost.records.refusals import as_taken, refusals_in
 from roost.records.results import read_report, read_truth
 from roost.records.subjects import kinds_of, track_of
 from roost.records.tracks import BATCH, Sorter
@@ -41,28 +43,55 @@ def read(folder: Path) -> Record:
         elif journal_format.fact(db, "t") is None and not (folder / "report.json").exists():
             raise InputError(f"{path}: its mission was never started, so there is nothing to show")
         else:
-            report = _report_of(mission, folder / "report.json")
-            ended, rows = report.ended, read_truth(folder / "truth.csv", Frame(*mission.origin), report.ended)
+            report = _report_of(mission, folder / "report.json") if has_report(folder) else None
+            rows, ended = read_truth(folder / "truth.csv", Frame(*mission.origin), report.ended if report else None)
+        notices = journal_format.notices(db)
+        refusals = refusals_in(notices)
+        taken = as_taken(_commanded(mission, commands), refusals)
+        turned_away = {task.id for task in _commanded(mission, commands).all_tasks} - {
+            task.id for task in taken.all_tasks
+        }
         # With the commands last, intruders keep the numbers that they have in truth.csv.
         subjects = Subjects(replace(mission, events=mission.events + commands))
         chronicle = Chronicle(subjects.tankers)
         for sample in journal_format.samples(db):
             chronicle.add(sample)
         names, past = [vehicle.id for vehicle in mission.vehicles], chronicle.spans(now=ended)
-        return Record(
-            mission=_commanded(mission, commands),
+        record = Record(
+            mission=taken,
             started=started,
             ended=ended,
             report=report,
             vehicles={name: rows.take(name) for name in names},
-            subjects={each.id: track_of(each, rows.take(each.id), ended) for each in subjects.all},
+            subjects={
+                each.id: track_of(each, rows.take(each.id), ended)
+                for each in subjects.all
+                if each.id not in turned_away
+            },
             spans={name: past.get(name, ()) for name in names},
-            routes=_routes(db, names),
-            notices=sorted([*journal_format.notices(db), *_changes(versions)], key=itemgetter(0)),
+            routes=routes_flown(db, names),
+            notices=sorted([*notices, *_changes(versions)], key=itemgetter(0)),
             kinds=kinds_of(subjects),
-            earlier=tuple((until, _commanded(old, commands)) for (_, old), (until, _) in pairwise(versions)),
-            seen=_seen(db, _commanded(mission, commands)),
+            earlier=tuple(
+                (until, as_taken(_commanded(old, commands), refusals)) for (_, old), (until, _) in pairwise(versions)
+            ),
+            seen=_seen(db, taken),
+            refusals=tuple(refusals),
         )
+    return record if started or report else dataclasses.replace(record, report=_report_so_far(record))
+
+
+def has_report(folder: Path) -> bool:
+    """It is empty until the run ends."""
+    path = folder / "report.json"
+    return path.is_file() and path.stat().st_size > 0
+
+
+def _report_so_far(record: Record) -> Report:
+    """Of a simulation that goes on or was killed. Its faults are not known, so nothing is excused."""
+    from roost.report.telemetry import judged
+
+    return replace(judged(record), stopped=True)
 
 
 def _journal_in(folder: Path) -> Path:
@@ -106,7 +135,7 @@ def _commanded(mission: Mission, commands: tuple[Event, ...]) -> Mission:
     return replace(mission, events=tuple(sorted(mission.events + commands, key=attrgetter("at"))))
 
 
-def _routes(db: sqlite3.Connection, names: list[str]) -> dict[str, list[tuple[float, Route]]]:
+def routes_flown(db: sqlite3.Connection, names: list[str]) -> dict[str, list[tuple[float, Route]]]:
     routes: dict[str, list[tuple[float, Route]]] = {name: [] for name in names}
     for name, taken, route in sorted(journal_format.taken_routes(db), key=itemgetter(1)):
         routes.setdefault(name, []).append((taken, route))

@@ -11,7 +11,7 @@ from roost_coordinator.console.picture import Span
 from roost_coordinator.tasks.search.saved import SavedCells
 from roost_mission.model import Find, Mission
 from roost_protocol.route import Route
-from roost_sim.report import Report
+from roost_sim.report import Refusal, Report
 
 SubjectKind = Literal["customer", "intruder", "tanker"]
 
@@ -43,6 +43,7 @@ class Record:
     kinds: dict[str, SubjectKind] = field(default_factory=dict)  # of the subjects
     earlier: tuple[tuple[float, Mission], ...] = ()  # each until when it held, if the file was changed at a restart
     seen: dict[str, SavedCells] = field(default_factory=dict)  # by each search, as the coordinator last saved it
+    refusals: tuple[Refusal, ...] = ()  # their events are not among the mission's
 
     @property
     def finds(self) -> list[Find]:

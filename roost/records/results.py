@@ -28,8 +28,6 @@ class _Versioned(Struct):
 def read_report(path: Path) -> Report:
     with _reading(path):
         data = path.read_bytes()
-    if not data:
-        raise InputError(f"{path}: it is empty; the run is still going, or was killed")
     try:
         if (found := msgspec.json.decode(data, type=_Versioned).format) > FORMAT:
             raise InputError(f"{path}: its format is {found}, and this roost reads up to {FORMAT}; upgrade roost")
@@ -38,15 +36,18 @@ def read_report(path: Path) -> Report:
         raise InputError(f"{path}: it is damaged: {error}") from None
 
 
-def read_truth(path: Path, frame: Frame, ended: float) -> Sorter:
-    """A run that was interrupted may lack the rows of its last second."""
+def read_truth(path: Path, frame: Frame, ended: float | None) -> tuple[Sorter, float]:
+    """With its end. A run that was interrupted may lack the rows of its last second, and one with no end any more."""
     sorter, line, last = Sorter(), 2, -1.0
     with _reading(path), path.open(encoding="utf-8") as file:
         if file.readline() != HEADER:
             raise InputError(f"{path}:1: expected the columns {HEADER.strip()}")
         while lines := list(islice(file, BATCH)):
             if not lines[-1].endswith("\n"):
-                raise InputError(f"{path}:{line + len(lines) - 1}: it is cut short")
+                if ended is not None:
+                    raise InputError(f"{path}:{line + len(lines) - 1}: it is cut short")
+                if not (lines := lines[:-1]):
+                    break
             if (rows := _parsed(lines, sorter.numbers)) is None:
                 bad = next((n for n, text in enumerate(lines) if _parsed([text], sorter.numbers) is None), 0)
                 raise InputError(f"{path}:{line + bad}: expected {HEADER.strip()}, found {lines[bad].strip()[:80]!r}")
@@ -54,9 +55,11 @@ def read_truth(path: Path, frame: Frame, ended: float) -> Sorter:
             places = chain.from_iterable(map(frame.to_local, rows[:, 2].tolist(), rows[:, 3].tolist()))
             rows[:, 2:4] = np.fromiter(places, float, 2 * len(rows)).reshape(-1, 2)
             sorter.add(rows[rows[:, 6] != _LOST])
+    if ended is None:
+        return sorter, max(0.0, float(last) - 1)
     if last < floor(ended) - 1:
         raise InputError(f"{path}: it is cut short at {max(last, 0):g} s, of a run that lasted {ended:g} s")
-    return sorter
+    return sorter, ended
 
 
 def _parsed(lines: list[str], numbers: Mapping[str, int]) -> NDArray[np.float64] | None:

@@ -52,7 +52,7 @@ class Visits:
 class Sweep:
     def __init__(self, record: Record, task: Search) -> None:
         self._task, self._owed = task, dict[Zones, Mask]()
-        side = math.sqrt(shapely.Polygon(task.area).oriented_envelope.area)
+        side = math.sqrt(shapely.MultiPoint(task.corners).oriented_envelope.area)
         self._grid = Grid(replace(task, swath=max(task.swath, side / _SWATHS_ACROSS)), 0.0)
         seen = self._grid.cells_in(as_ground(task.searched))
         self._eras = [(-math.inf, np.where(seen, -np.inf, np.inf).astype(np.float32))]  # since each `search_again`

@@ -2,6 +2,7 @@
 
 from roost.records.record import Record
 from roost.replay.pictures import Replay
+from roost_coordinator.api.endpoint import Endpoint
 from roost_coordinator.api.invitation import invite, new_token
 from roost_coordinator.api.server import serve_api
 from roost_coordinator.console.tiles import Tiles
@@ -10,7 +11,7 @@ from roost_protocol.service import beats
 _BEAT = 0.2  # s
 
 
-async def serve(record: Record, address: str, tiles: Tiles) -> None:
+async def serve(record: Record, address: Endpoint, tiles: Tiles) -> None:
     token, invited = new_token(), False
     async with serve_api(None, token, address, pictures=Replay(record), tiles=tiles) as url:
         async for _ in beats(_BEAT):

@@ -14,7 +14,7 @@ from roost_mission.model import Escort, Perimeter, Visit
 from roost_mission.service import VISIT, WATCH, post_due
 from roost_mission.walks import Walk
 from roost_protocol.vectors import XY
-from roost_sim.watches.base import cancelled_at, owed_until
+from roost_sim.watches.base import KEEPING_PACE, cancelled_at, owed_until
 from roost_sim.world.subjects import Subjects
 
 
@@ -52,11 +52,16 @@ def followed(record: Record, walk: Walk, altitude: float) -> NDArray[np.bool_]:
     return held
 
 
-def _presence(record: Record, spots: Sequence[XY], altitude: float, reach: float) -> NDArray[np.bool_]:
+def _presence(
+    record: Record, spots: Sequence[XY], altitude: float, reach: float, slower_than: float = np.inf
+) -> NDArray[np.bool_]:
     """A row for each spot, and a column for each second."""
     present = np.zeros((len(spots), len(all_seconds(record))), bool)
     targets = np.array([complex(*spot) for spot in spots])
     for times, places in _at_altitude(record, altitude):
+        if slower_than < np.inf and len(times) > 1:
+            is_slow = np.abs(np.gradient(places, times)) < slower_than
+            times, places = times[is_slow], places[is_slow]
         order = np.argsort(places.real)
         times, places = times[order], places[order]
         firsts, lasts = (np.searchsorted(places.real, targets.real + side * reach) for side in (-1, 1))
@@ -69,8 +74,9 @@ def _presence(record: Record, spots: Sequence[XY], altitude: float, reach: float
 def _posts(record: Record, task: Perimeter) -> Iterator[Cover]:
     seconds, held = all_seconds(record), _presence(record, task.posts, task.altitude, WATCH.horizontal)
     owed = (seconds >= task.start) & (seconds <= owed_until(record.mission, task) - 1)
-    for number, (post, present) in enumerate(zip(task.posts, held & owed, strict=True), 1):
-        due = np.logical_or.accumulate(present) | (seconds >= post_due(record.mission, task, post))
+    stood = _presence(record, task.posts, task.altitude, WATCH.horizontal, KEEPING_PACE)
+    for number, (post, present, reached) in enumerate(zip(task.posts, held & owed, stood & owed, strict=True), 1):
+        due = np.logical_or.accumulate(reached) | (seconds >= post_due(record.mission, task, post))
         yield Cover(task.id, f"{task.id}, post {number}", present, owed & due & ~present)
 
 

@@ -138,6 +138,8 @@ def _caveats(findings: Findings, task: Task) -> Iterator[str]:
 
 
 def _outcome(findings: Findings, figures: TaskFigures) -> Badge:
+    if isinstance(figures, SearchFigures | VisitFigures) and figures.stopped:
+        return Badge("warn", "Stopped")
     if figures.served:
         return Badge("good", "Served")
     return Badge("warn", "Not shown") if findings.anyone_unheard.any() else Badge("bad", "Fell short")

@@ -29,6 +29,6 @@ def _record(folder: Path, mission: Mission, report: Report, journalled: bool) ->
     if journalled:
         with suppress(InputError):  # a simulated fault may have kept the journal from being written
             return read(folder)
-    rows = read_truth(folder / "truth.csv", Frame(*mission.origin), report.ended)
+    rows, _ = read_truth(folder / "truth.csv", Frame(*mission.origin), report.ended)
     vehicles = {vehicle.id: rows.take(vehicle.id) for vehicle in mission.vehicles}
     return Record(mission, None, report.ended, report, vehicles, subjects={}, spans={}, routes={}, notices=[])

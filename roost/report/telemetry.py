@@ -24,6 +24,7 @@ from roost_sim.world.world import World
 Fix = tuple[Aircraft, Vec, float]  # with its charge
 
 _BATCH = 600  # seconds whose fixes are in memory at once
+_LAST_WRITE = 6.0  # s by which a journal may end early
 _FULL, _LEAST_FILL = 0.98, 0.03
 
 
@@ -62,6 +63,9 @@ def judged(record: Record) -> Report:
         verdict="fail" if referee.breaches else "pass",
         served=all(figures.served for figures in tasks.values()),
         ended=record.ended,
+        stopped=record.ended + _LAST_WRITE < (mission.duration or 0.0)
+        or any(each.state == "air" for each in vehicles.values()),
+        refused=record.refusals,
         lowest_charge=min((figures.lowest_charge for figures in vehicles.values()), default=1.0),
         closest_approach=None if referee.separation.closest == inf else referee.separation.closest,
         breaches=tuple(referee.breaches),

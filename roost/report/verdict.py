@@ -67,6 +67,13 @@ def _service(findings: Findings) -> Verdict:
     short = [name for name, figures in tasks.items() if not figures.served]
     if not tasks:
         return "plain", "Service: no tasks", "The mission had no task to serve."
+    if findings.report.stopped:
+        remark = f"The record ends after {lasting(findings.record.ended)}: the run was stopped, or is still going."
+        return "warn", "Service: stopped", remark + f" Not served by then: {listed(short)}." * bool(short)
+    if not short and (cancelled := findings.report.cancelled):
+        stops = {name: f"stopped at {int(share * 100 + 1e-6)}%" for name, share in cancelled.items()}
+        grounds = f"Cancelled before it was done: {listed([f'{name}, {stop}' for name, stop in stops.items()])}."
+        return "warn", f"Service: {min(stops.values()) if len(stops) == 1 else 'stopped'}", grounds
     if not short:
         return "good", "Service: in full", f"Every task was served: {listed(list(tasks))}."
     if findings.anyone_unheard.any():

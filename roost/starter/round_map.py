@@ -78,6 +78,8 @@ def _job_for(selection: Selection) -> str:
 
 def _chosen(selection: Selection, job: str) -> list[Feature]:
     """What the task will take from the file when the mission is read."""
+    if job == "search":
+        return selection.parts_of_one_area()
     if job in _OVER_AN_AREA:
         return [selection.one_area(None)]
     return [selection.one_line()] if job == "escort" else selection.spots()

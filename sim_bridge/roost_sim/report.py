@@ -27,6 +27,9 @@ class Refusal(Struct, frozen=True):
     event: str  # its type
     reason: str
 
+    def turns_away(self, task: str) -> bool:
+        return self.event == "add_task" and self.reason.startswith(f"{task}: ")
+
 
 class VehicleFigures(Struct, frozen=True):
     state: State
@@ -79,11 +82,12 @@ class VisitFigures(Struct, frozen=True, tag_field="kind", tag="visit"):
     finished: int | None
     rounds: int | None  # None: the task has no `every`
     served: bool
+    stopped: bool = False  # it was cancelled before it was done
 
     def summary(self) -> str:
         finished = "" if self.finished is None else f" by {self.finished} s"
         rounds = "" if self.rounds is None else f", rounds {self.rounds}"
-        return f"visited {self.visited} of {self.sites}{finished}{rounds}"
+        return "stopped, having " * self.stopped + f"visited {self.visited} of {self.sites}{finished}{rounds}"
 
 
 class Found(Struct, frozen=True):
@@ -100,9 +104,11 @@ class SearchFigures(Struct, frozen=True, tag_field="kind", tag="search"):
     finds: tuple[Found, ...] = ()
     looks: tuple[int | None, ...] = ()  # when each was done, if it was
     again: tuple[float, ...] = ()  # the coverage of each area that was to be searched again
+    stopped: bool = False  # it was cancelled before it was done
 
     def summary(self) -> str:
-        parts = [f"coverage {self.coverage:.1%}" + (f" ({self.earlier:.1%} earlier)" if self.earlier else "")]
+        share = f"{'stopped at' if self.stopped else 'coverage'} {self.coverage:.1%}"
+        parts = [share + (f" ({self.earlier:.1%} earlier)" if self.earlier else "")]
         if self.finds:
             parts.append(f"finds {len(self.finds)}")
         if self.looks:
@@ -122,6 +128,7 @@ class Report(Struct, frozen=True, kw_only=True):
     verdict: Literal["pass", "fail"]
     served: bool
     ended: float
+    stopped: bool = False  # before its end
     lowest_charge: float
     closest_approach: float | None
     breaches: tuple[Breach, ...]
@@ -131,6 +138,15 @@ class Report(Struct, frozen=True, kw_only=True):
     vehicles: dict[str, VehicleFigures]
     tasks: dict[str, TaskFigures]
     tankers: dict[str, TankerFigures]
+
+    @property
+    def cancelled(self) -> dict[str, float]:
+        """The share that was done of each task that was cancelled before it was."""
+        return {
+            name: each.coverage if isinstance(each, SearchFigures) else each.visited / each.sites
+            for name, each in self.tasks.items()
+            if isinstance(each, SearchFigures | VisitFigures) and each.stopped
+        }
 
     @property
     def collisions(self) -> int:

@@ -39,6 +39,7 @@ from roost_sim.referee.logbook import Logbook
 from roost_sim.referee.rules import TIME_TO_LET_GO, Referee
 from roost_sim.report import Progress, Refusal, Report, TankerFigures, VehicleProgress
 from roost_sim.truth import TruthWriter
+from roost_sim.watches.base import Watch
 from roost_sim.watches.choose import watch_for
 from roost_sim.watches.escort import EscortWatch
 from roost_sim.watches.perimeter import PerimeterWatch
@@ -163,7 +164,7 @@ class Simulation:
         return len(self._airborne)
 
     def progress(self) -> Progress:
-        watches = self._watches.values()
+        watches = self._taken_watches().values()
         return Progress(
             t=self._now,
             gap=sum(watch.gap for watch in watches if isinstance(watch, PerimeterWatch | EscortWatch)),
@@ -176,14 +177,14 @@ class Simulation:
         )
 
     def report(self) -> Report:
-        tasks = {task: watch.figures(self._now) for task, watch in self._watches.items()}
+        tasks = {task: watch.figures(self._now) for task, watch in self._taken_watches().items()}
         booms = self.world.booms
         dockings = Counter(vehicle for boom in booms.values() for vehicle in boom.filled)
         return Report(
             mission=self.mission.name,
             seed=self._seed,
             verdict="fail" if self._referee.breaches else "pass",
-            served=all(figures.served for figures in tasks.values()),
+            served=all(figures.served for figures in tasks.values()) and len(tasks) == len(self._watches),
             ended=self._now,
             lowest_charge=self._lowest_charge(),
             closest_approach=self._closest_approach(),
@@ -195,6 +196,10 @@ class Simulation:
             tasks=tasks,
             tankers={tanker: TankerFigures(len(boom.filled), tuple(boom.filled)) for tanker, boom in booms.items()},
         )
+
+    def _taken_watches(self) -> dict[str, Watch]:
+        """A task that was refused has no figures."""
+        return {task: each for task, each in self._watches.items() if not any(r.turns_away(task) for r in self.refused)}
 
     def _advance(self, now: float) -> None:
         if now > self._now:

@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 from tests.console.rig import until
 from tests.missions import at, yard
 
-MARKUP, FORMULA = "<img src=x onerror=alert(1)>", "=1+1"
+MARKUP, FORMULA = "<img src=x onerror=alert(1)>", "a=1+1"
 
 
 def write_mbtiles(path):

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from roost_coordinator.api.endpoint import Endpoint
 from roost_coordinator.api.server import serve_api
 from roost_coordinator.console.reserve import near_its_reserve
 from roost_coordinator.core import CoordinatorCore
@@ -101,7 +102,7 @@ async def test_the_api_acknowledges_for_everyone_even_with_the_disk_full():
         stage.run(40)
         stage.inject({"type": "gps_lost", "vehicle": "uav1"})
         stage.run(16)
-        async with serve_api(stage.control, TOKEN, "0") as url:
+        async with serve_api(stage.control, TOKEN, Endpoint("0")) as url:
             lost = json.loads((await ask(url, "/api/alarms"))[1])["alarms"][0]
             assert (lost["kind"], lost["vehicle"]) == ("lost_aircraft", "uav1")
             for mistaken in ('{"alarms": [99]}', '{"alarm": 1}', '{"alarms": "1"}', "[]"):

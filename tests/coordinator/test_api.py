@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from prometheus_client.parser import text_string_to_metric_families
 
 from roost_coordinator.api import body
+from roost_coordinator.api.endpoint import Endpoint
 from roost_coordinator.api.server import serve_api
 from roost_coordinator.operating.operations import RefusedError, UnrecordedError
 from roost_mission import model
@@ -28,7 +29,7 @@ def operations():
 
 @pytest.fixture
 async def url(operations, caplog):
-    async with serve_api(operations, TOKEN, "0") as url:
+    async with serve_api(operations, TOKEN, Endpoint("0")) as url:
         yield url
     assert not caplog.get_records("call")
 
@@ -127,17 +128,17 @@ async def test_the_description_has_every_schema_that_it_refers_to(url):
 
 async def test_it_listens_on_loopback_leaves_signals_alone_and_can_rebind_at_once(operations):
     handlers = signal.getsignal(signal.SIGINT), signal.getsignal(signal.SIGTERM)
-    async with serve_api(operations, TOKEN, "0") as url:
+    async with serve_api(operations, TOKEN, Endpoint("0")) as url:
         assert url.startswith("http://127.0.0.1:")
         assert (await ask(url, "/api/status", Connection="close"))[0] == 200
         assert handlers == (signal.getsignal(signal.SIGINT), signal.getsignal(signal.SIGTERM))
         with pytest.raises(InputError, match="in use"):
-            await serve_api(operations, TOKEN, url.rpartition(":")[2]).__aenter__()
-    async with serve_api(operations, TOKEN, url.removeprefix("http://")) as again:
+            await serve_api(operations, TOKEN, Endpoint(url.rpartition(":")[2])).__aenter__()
+    async with serve_api(operations, TOKEN, Endpoint(url.removeprefix("http://"))) as again:
         assert (await ask(again, "/api/status"))[0] == 200
 
 
 @pytest.mark.parametrize("address", ["", "http", "-1", "65536", ":0", "127.0.0.1", "127.0.0.1:", "http://127.0.0.1:0"])
 async def test_a_bad_address_is_named(operations, address):
     with pytest.raises(InputError, match="expected PORT or HOST:PORT"):
-        await serve_api(operations, TOKEN, address).__aenter__()
+        await serve_api(operations, TOKEN, Endpoint(address)).__aenter__()

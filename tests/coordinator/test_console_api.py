@@ -15,6 +15,7 @@ from msgspec.structs import replace
 
 from roost.live_console import Injector
 from roost_coordinator.api import invitation, stream
+from roost_coordinator.api.endpoint import Endpoint
 from roost_coordinator.api.server import serve_api
 from roost_coordinator.console.live import LivePictures
 from roost_coordinator.console.picture import Picture, TaskNow
@@ -88,7 +89,9 @@ async def live():
     with on_stage(yard(posts=1, count=3)) as stage:
         stage.run(40)
         control, inject = stage.programs.control({}), Injector(stage.simulation, stage.programs)
-        async with serve_api(control, TOKEN, "0", pictures=LivePictures(control, "simulation"), inject=inject) as url:
+        async with serve_api(
+            control, TOKEN, Endpoint("0"), pictures=LivePictures(control, "simulation"), inject=inject
+        ) as url:
             yield url, stage
 
 
@@ -165,7 +168,7 @@ async def test_a_page_from_another_origin_can_neither_read_nor_command(live):
 
 async def test_the_page_is_public_cannot_be_framed_and_may_load_only_its_tiles():
     with open_tiles("https://{s}.tiles.example:8443/{z}/{x}/{y}.png?key=1") as tiles:
-        async with serve_api(None, TOKEN, "0", tiles=tiles) as url:
+        async with serve_api(None, TOKEN, Endpoint("0"), tiles=tiles) as url:
             page = await ask(url, "/", token=None)
             policy = page.headers["content-security-policy"].split("; ")
             assert policy[:2] == ["default-src 'self'", "img-src 'self' blob: data: https://*.tiles.example:8443"]
@@ -177,14 +180,14 @@ async def test_the_page_is_public_cannot_be_framed_and_may_load_only_its_tiles()
 
 
 async def test_the_console_s_folder_is_listed_once(monkeypatch):
-    async with serve_api(None, TOKEN, "0") as url:
+    async with serve_api(None, TOKEN, Endpoint("0")) as url:
         await ask(url, "/")
         monkeypatch.delattr(Path, "rglob")
         assert [(await ask(url, f"/static/{name}")).status for name in ("main.js", "absent.js")] == [200, 404]
 
 
 async def test_a_replay_shows_any_moment_and_takes_no_command():
-    async with serve_api(None, TOKEN, "0", pictures=Still()) as url:
+    async with serve_api(None, TOKEN, Endpoint("0"), pictures=Still()) as url:
         assert [(await ask(url, route)).data["t"] for route in ("/api/picture?t=7.5", "/api/picture")] == [7.5, None]
         assert (await ask(url, "/api/map")).data["tiles"] is None
         for route in ("/api/start", "/api/events", "/api/faults"):
@@ -195,7 +198,7 @@ async def test_listeners_are_bounded_share_each_picture_and_get_the_last(monkeyp
     monkeypatch.setattr(stream, "_MOST_LISTENERS", 2)
     monkeypatch.setattr(stream, "_INTERVAL", 1e9)
     pictures = Still()
-    server = serve_api(None, TOKEN, "0", pictures=pictures)
+    server = serve_api(None, TOKEN, Endpoint("0"), pictures=pictures)
     url = await server.__aenter__()
     async with listening(url) as (_, first), listening(url) as (_, second):
         assert (await ask(url, "/api/stream")).status == 503
@@ -212,7 +215,7 @@ async def test_a_listener_that_takes_nothing_holds_up_nobody(monkeypatch, patien
     """It is hung up on, in time or at the end. If the server had to cancel it instead, that would be logged."""
     for name, value in {"_MOST_LISTENERS": 1, "_INTERVAL": 0.002, "_PATIENCE": patience}.items():
         monkeypatch.setattr(stream, name, value)
-    server = serve_api(None, TOKEN, "0", pictures=Still(size=8_000_000))
+    server = serve_api(None, TOKEN, Endpoint("0"), pictures=Still(size=8_000_000))
     url = await server.__aenter__()
     async with asyncio.timeout(30), listening(url):
         assert (await ask(url, "/api/map")).status == 200
@@ -235,7 +238,7 @@ def mbtiles(path, tiles):
 async def test_tiles_come_from_a_file_whose_rows_count_from_the_south(tmp_path):
     with open_tiles(mbtiles(tmp_path / "a map?.mbtiles", [(2, 1, 0, PNG + b"south"), (5, 0, 0, PNG)])) as tiles:
         assert tiles.base_map == BaseMap("/api/tiles/{z}/{x}/{y}", "© Survey", 2, 5)
-        async with serve_api(None, TOKEN, "0", tiles=tiles) as url:
+        async with serve_api(None, TOKEN, Endpoint("0"), tiles=tiles) as url:
             tile = await ask(url, "/api/tiles/2/1/3")
             assert (tile.body, tile.headers["content-type"]) == (PNG + b"south", "image/png")
             for missing in ("2/1/0", "-1/0/0", f"{10**30}/0/0", f"2/{10**30}/0"):

@@ -6,6 +6,7 @@ from typer.testing import CliRunner
 
 from roost.cli import app
 from roost_coordinator.api import tokens
+from roost_coordinator.api.endpoint import Endpoint
 from roost_coordinator.api.server import serve_api
 from roost_coordinator.console.live import LivePictures
 from roost_protocol.errors import InputError
@@ -66,7 +67,7 @@ def test_a_mistake_changes_no_token(keys, words, cause):
 
 async def test_a_watcher_sees_all_and_changes_nothing(keys):
     operations, watcher = FakeOperations(), bearer(keys, "client")
-    async with serve_api(operations, tokens.TokenFolder(keys), "0") as url:
+    async with serve_api(operations, tokens.TokenFolder(keys), Endpoint("0")) as url:
         paths = json.loads((await ask(url, "/openapi.json"))[1])["paths"]
         posts = [path for path, methods in paths.items() if "post" in methods]
         assert [(await ask(url, path, '{"type": "land"}', watcher))[0] for path in posts] == [403] * 4
@@ -84,7 +85,7 @@ async def test_a_watcher_sees_all_and_changes_nothing(keys):
 async def test_a_crew_token_sends_ready_and_not_ready_and_nothing_else(keys):
     roost("keys", "--out", keys, "--add-crew", "pads")
     operations, crew = FakeOperations(), bearer(keys, "pads")
-    async with serve_api(operations, tokens.TokenFolder(keys), "0") as url:
+    async with serve_api(operations, tokens.TokenFolder(keys), Endpoint("0")) as url:
         paths = json.loads((await ask(url, "/openapi.json"))[1])["paths"]
         posts = [path for path, methods in paths.items() if "post" in methods]
         assert [(await ask(url, path, '{"type": "land"}', crew))[0] for path in posts] == [403] * 4
@@ -101,7 +102,7 @@ async def test_a_running_server_follows_the_folder_and_ends_a_revoked_stream(key
     watcher = bearer(keys, "client")
     with on_stage(yard(posts=1, count=1)) as stage:
         pictures = LivePictures(stage.control, "flight")
-        async with serve_api(stage.control, tokens.TokenFolder(keys), "0", pictures=pictures) as url:
+        async with serve_api(stage.control, tokens.TokenFolder(keys), Endpoint("0"), pictures=pictures) as url:
             stream = asyncio.create_task(ask(url, "/api/stream", None, watcher))
             await asyncio.sleep(0.3)
             roost("keys", "--out", keys, "--revoke-token", "client", "--add-token", "bob")

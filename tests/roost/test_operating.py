@@ -13,6 +13,7 @@ from msgspec.structs import replace
 
 from roost.cli import operating
 from roost.cli.remote import client
+from roost_coordinator.api.endpoint import Endpoint
 from roost_coordinator.api.server import serve_api
 from roost_coordinator.operating.operations import Notice, RefusedError, UnrecordedError
 from roost_mission import model
@@ -48,7 +49,7 @@ async def roost(operations, token_file, capsys):
             return 2, "", str(error)
         return code or 0, *capsys.readouterr()
 
-    async with serve_api(operations, TOKEN, "0") as served:
+    async with serve_api(operations, TOKEN, Endpoint("0")) as served:
         yield lambda *words, url=served: asyncio.to_thread(run, *words, "--url", url)
 
 
@@ -155,7 +156,7 @@ async def test_a_coordinator_is_waited_for_but_not_for_ever(roost, operations, u
         assert await roost("hold", url=url) == (1, "", f"no answer from the coordinator at {url}: Connection refused\n")
     early = asyncio.create_task(roost("hold", url=url))
     await asyncio.sleep(0.3)
-    async with serve_api(operations, TOKEN, str(unserved_port)):
+    async with serve_api(operations, TOKEN, Endpoint(str(unserved_port))):
         assert (await early)[0] == 0
 
 

@@ -83,6 +83,7 @@ class Telemetry(Struct, frozen=True, gc=False):
     pack: Pack | None = None
     wind: tuple[float, float] = (0.0, 0.0)  # the air's velocity east and north, if the autopilot estimates it
     sightings: tuple[Sighting, ...] = ()
+    altitude: float | None = None  # above sea level
     amps: float | None = None
     drawn: float | None = None  # coulombs, by the autopilot's count
     by_voltage_alone: bool = False  # it has given no percentage yet, but gives the voltage of a known pack

@@ -157,6 +157,7 @@ class Multirotor(ABC):
             pack,
             readings.wind(now),
             readings.transponders.sightings(now),
+            readings.altitude if readings.altitude_known else None,
             readings.amps if is_fresh else None,
             readings.drawn if is_fresh else None,
             pack is not None and not readings.gives_percentage,

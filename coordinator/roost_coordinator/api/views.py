@@ -5,14 +5,17 @@ import math
 from collections.abc import Callable
 from typing import Annotated
 
-from fastapi import FastAPI, HTTPException, Query, Response
+from fastapi import FastAPI, HTTPException, Query, Request, Response
 from msgspec import Struct
+from msgspec.structs import replace
 
 from roost_coordinator.api.description import Answers, answers, json_of
+from roost_coordinator.api.guard import holder_of
 from roost_coordinator.api.responses import FRESH, as_json
 from roost_coordinator.api.stream import MEDIA_TYPE, Listening, Stream
 from roost_coordinator.console.picture import Coverage, Layout, Paths, Picture, Pictures, Timeline
 from roost_coordinator.console.tiles import BaseMap, Tiles
+from roost_mission.addresses import for_watchers
 
 Moment = Annotated[float | None, Query(description="The mission time to show, in a replay. Ignored when live.")]
 
@@ -20,10 +23,14 @@ Moment = Annotated[float | None, Query(description="The mission time to show, in
 def add_pictures(app: FastAPI, pictures: Pictures, stream: Stream) -> None:
     def add(name: str, view: Callable[[float | None], Struct], reply: type, meaning: str) -> None:
         @app.get(f"/api/{name}", name=name, operation_id=name, description=meaning, responses=answers(reply, 422))
-        async def show(t: Moment = None) -> Response:
+        async def show(request: Request, t: Moment = None) -> Response:
             if t is not None and not math.isfinite(t):
                 raise HTTPException(422, "t: expected a finite number")
-            return as_json(view(t))
+            shown = view(t)
+            if isinstance(shown, Layout) and not holder_of(request.scope).may_command:
+                vehicles = (replace(each, video=for_watchers(each.video)) for each in shown.vehicles)
+                shown = replace(shown, vehicles=tuple(vehicles))
+            return as_json(shown)
 
     add("layout", pictures.layout, Layout, "What seldom changes: stations, tasks and zones.")
     add("picture", pictures.picture, Picture, "One moment: vehicles, subjects, tasks and alerts.")

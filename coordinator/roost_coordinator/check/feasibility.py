@@ -2,12 +2,14 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from itertools import islice
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from roost_coordinator.check.cautions import cautions
 from roost_coordinator.check.dry_run import shortfall
+from roost_coordinator.check.obstacles import gale, obstacles
 from roost_coordinator.check.stints import Stint
 from roost_coordinator.check.supplies import (
     CHARGERS,
@@ -20,12 +22,13 @@ from roost_coordinator.check.supplies import (
 )
 from roost_coordinator.stations.shelf import swaps_packs
 from roost_mission.layout import more_pads
-from roost_mission.model import Mission, Vehicle
+from roost_mission.model import ChartedZone, Mission, Vehicle
 
 _MOST_VEHICLES = 4096
 _GROWTH = 4  # a fleet is tried up to this many times its size, and up to `_SMALL_FLEET` in any case
 _SMALL_FLEET = 96
 _MOST_DOUBLINGS = 8
+_MOST_NAMED = 5
 
 
 class Feasibility(Struct, frozen=True):
@@ -37,10 +40,13 @@ class Feasibility(Struct, frozen=True):
     hands_needed: int | None = None  # swaps at once; None if no station swaps
     short: tuple[str, ...] = ()  # which of vehicles, pads, packs, chargers and hands
     cautions: tuple[str, ...] = ()  # they do not make it infeasible
+    zones: tuple[str, ...] = ()  # those from files that apply
 
 
 def problems(mission: Mission, stints: set[Stint] | None = None) -> list[str]:
     """Why the mission cannot be served as it stands."""
+    if cause := gale(mission):
+        return [cause]
     return missing_pads(mission) or ([found] if (found := shortfall(mission, stints)) else [])
 
 
@@ -55,7 +61,15 @@ def missing_pads(mission: Mission) -> list[str]:
 
 def assess(mission: Mission) -> Feasibility:
     stints: set[Stint] = set()
-    return replace(_sized(mission, stints), cautions=tuple(cautions(mission, stints)))
+    zones = tuple(dict.fromkeys(map(_in_words, mission.airspace.charted)))
+    return replace(_sized(mission, stints), cautions=tuple(cautions(mission, stints)), zones=zones)
+
+
+def _in_words(zone: ChartedZone) -> str:
+    limits = [f"{word} {height:.0f} m" for word, height in (("above", zone.above), ("below", zone.below)) if height]
+    doubt = " (its floor is given above sea level, and the mission has no `elevation`)" * zone.wants_elevation
+    times = f", and at all times, though its file says {zone.times}" * bool(zone.times)
+    return f"{zone.name}: closed {' and '.join(limits) or 'at all heights'}{doubt}{times}"
 
 
 def _sized(mission: Mission, stints: set[Stint]) -> Feasibility:
@@ -65,8 +79,10 @@ def _sized(mission: Mission, stints: set[Stint]) -> Feasibility:
     swaps = any(map(swaps_packs, mission.stations))
     if found:
         limit = min(_MOST_VEHICLES, max(_SMALL_FLEET, _GROWTH * have))
+        if gale(mission):
+            return Feasibility(False, None, None, tuple(found))
         if (needed := _fleet_that_serves(mission, limit)) is None:
-            return Feasibility(False, None, None, (*found, f"no fleet of up to {limit} such vehicles serves it"))
+            return Feasibility(False, None, None, tuple(dict.fromkeys([*found, *_why_none_serves(mission, limit)])))
         ample = _resized(mission, max(have, needed))
         if (supplied := _resupplied(ample) if swaps else with_every_charger(ample)) is None:
             return Feasibility(False, needed, None, (*found, "no number of packs and chargers was found to serve it"))
@@ -101,6 +117,13 @@ def _fleet_that_serves(mission: Mission, limit: int) -> int | None:
             return None
         too_few, enough = enough, min(limit, enough + max(2, enough // 2))
     return _fewest(serves, too_few, enough)
+
+
+def _why_none_serves(mission: Mission, limit: int) -> list[str]:
+    if named := list(islice(obstacles(mission), _MOST_NAMED)):
+        return named
+    left = problems(with_every_hand(with_endless_packs(_resized(mission, limit))))
+    return [f"no fleet of up to {limit} such vehicles serves it; with that many, {left[0]}"]
 
 
 def _resupplied(mission: Mission) -> Mission | None:

@@ -137,7 +137,8 @@ def _task_plans(mission: model.Mission, t: float, frame: Frame) -> Iterator[Task
                 yield TaskPlan(task.id, "visit", task.altitude, places(frame, task.sites), watch=_aims(frame, task))
             case model.Search():
                 holes = tuple(places(frame, hole) for hole in task.holes)
-                yield TaskPlan(task.id, "search", task.altitude, places(frame, task.area), holes)
+                parts = tuple(places(frame, part) for part in task.other_parts)
+                yield TaskPlan(task.id, "search", task.altitude, places(frame, task.area), holes, other_parts=parts)
     for tanker in mission.tankers:
         yield TaskPlan(tanker.id, "tanker", tanker.altitude, places(frame, tanker.track))
 

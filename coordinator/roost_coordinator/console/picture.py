@@ -31,6 +31,7 @@ class TaskPlan(Struct, frozen=True):
     places: tuple[Place, ...]  # its posts, its track, its sites, or the corners of its area
     holes: tuple[tuple[Place, ...], ...] = ()
     watch: tuple[Place | None, ...] = ()  # what the camera is aimed at from each of its places, if from any
+    other_parts: tuple[tuple[Place, ...], ...] = ()  # of its area
 
 
 class Limits(Struct, frozen=True):

@@ -140,13 +140,17 @@ class Control:
         if core.is_past_duration and not isinstance(command, OperatorEvent | Find):
             raise RefusedError("the mission's duration is over")
         try:
-            if coordinator.journal and not isinstance(command, Position):
-                coordinator.journal.note_command(command, sender)
+            if not isinstance(command, Position):
+                coordinator.note_command(command, sender)
         except UnwritableError as error:
             if not isinstance(command, Hold | Recall | LandNow | ClearSky | Handback | NotReady):
                 raise UnrecordedError(f"{error}. The event is not carried out") from None
-            core.command(command, recorded=False)
-            raise UnrecordedError(f"{error}. The event is carried out, but a restart would forget it") from None
+            coordinator.carry_out_unrecorded(command, sender)
+            self._witness(command)
+            raise UnrecordedError(
+                f"{error}. The event is carried out, and is written once there is room; "
+                "a restart before that would forget it"
+            ) from None
         core.command(command)
         if now >= 0 and (isinstance(command, ClearSky) or not isinstance(command, OperatorEvent | Position)):
             await self._await_verdict(len(core.agenda.desk.refusals), command)

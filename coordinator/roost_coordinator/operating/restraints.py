@@ -37,7 +37,11 @@ class Operator:
         if id(event) not in self._early:
             self._impose(event)
         if comes_up:
-            self._early[id(event)] = event
+            self.expect(event)
+
+    def expect(self, event: model.Event) -> None:
+        """It has been imposed, and is yet to come up in turn."""
+        self._early[id(event)] = event
 
     def impose_in_turn(self, event: model.Event) -> None:
         if self._early.pop(id(event), None) is None:

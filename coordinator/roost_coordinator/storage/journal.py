@@ -1,5 +1,6 @@
 """The coordinator's memory and its record of the mission, in one SQLite file that only one process can hold."""
 
+import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
@@ -10,16 +11,18 @@ from typing import Any
 import msgspec
 
 from roost_coordinator.operating.operations import Alarm
-from roost_coordinator.storage import journal_format
+from roost_coordinator.storage import journal_format, receipts
 from roost_coordinator.storage.journal_format import FILE
 from roost_coordinator.storage.memory import Checkpoint, Holdings, Memory
+from roost_coordinator.storage.receipts import Receipts, kept_as_found, loss_in_words
 from roost_coordinator.storage.samples import Sample
 from roost_mission.model import Event, Mission
-from roost_protocol.disk import make_folder
+from roost_protocol.disk import make_folder, make_private_folder
 from roost_protocol.errors import InputError
 from roost_protocol.keys import OPERATOR
 
 _MOST_ROWS = {"telemetry": 20_000_000, "orders": 200_000, "notices": 100_000, "alarms": 100_000}
+_MOST_OUTAGES = 10_000
 _NOTE_ORDER = """
 INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET taken = excluded.taken WHERE taken IS NULL
 """
@@ -30,20 +33,22 @@ class UnwritableError(Exception):
 
 
 class Journal:
-    def __init__(self, folder: Path, mission: Mission, *, durable: bool = True) -> None:
+    def __init__(self, folder: Path, mission: Mission, *, durable: bool = True, accept_loss: bool = False) -> None:
         """One that is not `durable` outlives its process, but not a power cut."""
-        self.path = folder / FILE
+        self.path, self._receipts = folder / FILE, Receipts(folder) if durable else None
         try:
-            make_folder(folder)
-        except OSError as error:
-            raise InputError(f"{folder}: cannot keep the journal there: {error.strerror}") from None
-        with self._opening():
-            self._db = sqlite3.connect(self.path, timeout=1.0, isolation_level=None)
+            (make_private_folder if durable else make_folder)(folder)
+            if self._receipts and (folder / receipts.FILE).exists():
+                self._check_for_loss(self._receipts, accept=accept_loss)
+            self._connect()
             try:
-                self._open(mission, durable)
+                with self._opening():
+                    self._open(mission, durable)
             except BaseException:
                 self.close()
                 raise
+        except OSError as error:
+            raise InputError(f"{folder}: cannot keep the journal there: {error.strerror}") from None
 
     def close(self) -> None:
         self._db.close()
@@ -60,6 +65,8 @@ class Journal:
                 {name: msgspec.msgpack.decode(data, type=Holdings) for name, data in rows("SELECT * FROM holdings")},
             )
             self._set("epoch", epoch)
+            if now > 0 and epoch > 1:
+                self._set("outages", [*(self.fact("outages") or [])[-_MOST_OUTAGES:], (self.fact("t") or 0.0, now)])
         return memory
 
     def fact(self, name: str) -> Any:
@@ -89,11 +96,15 @@ class Journal:
     def note_fact(self, name: str, value: object) -> None:
         with self._writing():
             self._set(name, value)
+        if self._receipts:
+            self._receipts.note(self._db, (name, msgspec.json.encode(value).decode()))
 
-    def note_command(self, event: Event, sender: str = OPERATOR) -> None:
-        row = event.at, msgspec.json.encode(event).decode(), datetime.now(UTC).isoformat(), sender
+    def note_command(self, event: Event, sender: str = OPERATOR, time: datetime | None = None) -> None:
+        row = event.at, msgspec.json.encode(event).decode(), (time or datetime.now(UTC)).isoformat(), sender
         with self._writing():
             self._db.execute("INSERT INTO commands VALUES (?, ?, ?, ?)", row)
+        if self._receipts:
+            self._receipts.note(self._db, row)
 
     def note_step(
         self,
@@ -116,20 +127,57 @@ class Journal:
                 for table, most in _MOST_ROWS.items():
                     self._db.execute(f"DELETE FROM {table} WHERE rowid <= (SELECT max(rowid) FROM {table}) - {most}")
 
+    def _connect(self) -> None:
+        with self._opening():
+            self._db = sqlite3.connect(self.path, timeout=1.0, isolation_level=None)
+            try:
+                self._db.execute("PRAGMA locking_mode = EXCLUSIVE")
+                self._db.execute("BEGIN EXCLUSIVE")
+            except BaseException:
+                self.close()
+                raise
+
+    def _check_for_loss(self, noted: Receipts, *, accept: bool) -> None:
+        """To close the journal folds its log into it, so the files are copied as they were found."""
+        log = self.path.with_name(f"{FILE}-wal")
+        log_as_found = log.read_bytes() if log.exists() else None
+        self._connect()
+        with closing(self._db) as db, self._opening():
+            if is_empty := not db.execute("SELECT count(*) FROM sqlite_schema").fetchone()[0]:
+                journal_format.create(db)
+            journal_format.check(db, self.path)
+            commands, facts = noted.lost(db)
+            if not (commands or facts):
+                return
+            kept = kept_as_found(self.path, log_as_found)
+            if not accept:
+                raise InputError(loss_in_words(self.path, commands, facts, kept, is_empty=is_empty))
+            if is_empty:
+                (self.path.parent / receipts.FILE).unlink()
+                return
+            db.executemany("INSERT INTO commands VALUES (?, ?, ?, ?)", commands)
+            db.executemany("INSERT INTO facts VALUES (?, ?)", facts)
+            db.execute("COMMIT")
+
     def _open(self, mission: Mission, durable: bool) -> None:
         db, identity = self._db, _identity(mission)
-        db.execute("PRAGMA locking_mode = EXCLUSIVE")
-        db.execute("BEGIN EXCLUSIVE")
+        if durable:
+            self.path.chmod(0o600)
         if not db.execute("SELECT count(*) FROM sqlite_schema").fetchone()[0]:
             journal_format.create(db)
             self._set("identity", identity)
         journal_format.check(db, self.path)
         if changed := [part for part, value in self.fact("identity").items() if identity.get(part) != value]:
             raise InputError(f"{self.path}: it is of a mission with other {changed[0]}; give a new folder to --state")
+        if self.fact("epoch"):
+            _check_kinds(self.path, journal_format.missions(db)[-1][1], mission)
+            journal_format.remove_secrets(db)
         journal_format.note_mission(db, self.fact("t") or 0.0, mission)
         db.execute("COMMIT")
         db.execute("PRAGMA journal_mode = WAL")
         db.execute(f"PRAGMA synchronous = {'FULL' if durable else 'OFF'}")
+        if self._receipts:
+            self._receipts.renew(db)
 
     def _set(self, name: str, value: object) -> None:
         self._db.execute("REPLACE INTO facts VALUES (?, ?)", (name, msgspec.json.encode(value).decode()))
@@ -158,19 +206,30 @@ class Journal:
             raise UnwritableError(f"{self.path}: cannot be written: {error}") from None
 
 
-def discard_simulated(folder: Path) -> None:
-    """To make room for another simulated run. The journal of a real flight is never written over."""
+def check_simulated(folder: Path) -> None:
+    """Before another run takes its folder. The journal of a real flight, or of one that goes on, is never moved."""
     path = folder / FILE
-    if not path.exists():
+    if not os.path.isfile(path):  # noqa: PTH113 - it raises nothing
         return
     try:
         with closing(sqlite3.connect(path, timeout=0.0)) as db:
             flown = db.execute("SELECT count(*) FROM facts WHERE name = 'anchor'").fetchone()[0]
     except sqlite3.Error as error:
-        raise InputError(f"{path}: cannot replace it: {error}; give another folder to --out") from None
-    if flown:
+        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+            raise InputError(f"{path}: another run is using it; give another folder to --out") from None
+        flown = False
+    if flown or (folder / receipts.FILE).exists():
         raise InputError(f"{path}: it is the journal of a real flight; give another folder to --out")
-    path.unlink()
+
+
+def _check_kinds(path: Path, earlier: Mission, mission: Mission) -> None:
+    """What a task has saved can be read only by one of its kind."""
+    kinds = [
+        {task.id: (type(task), getattr(task, "live", False)) for task in each.all_tasks} for each in (earlier, mission)
+    ]
+    for name in kinds[0].keys() & kinds[1].keys():
+        if kinds[0][name] != kinds[1][name]:
+            raise InputError(f"{path}: its task {name} is of another kind; give a new folder to --state")
 
 
 def _orders(now: float, holdings: Mapping[str, Holdings]) -> Iterator[tuple[object, ...]]:

@@ -13,6 +13,7 @@ from msgspec import Struct
 
 from roost_coordinator.operating.operations import Alarm, Signature
 from roost_coordinator.storage.samples import Sample
+from roost_mission.addresses import without_secrets
 from roost_mission.model import Event, Mission
 from roost_protocol.errors import InputError
 from roost_protocol.messages import Order
@@ -66,15 +67,28 @@ def fact(db: sqlite3.Connection, name: str) -> Any:
 
 def note_mission(db: sqlite3.Connection, t: float, mission: Mission) -> None:
     """Unless it is as before. msgspec's JSON would turn an infinite duration into none."""
-    text = json.dumps(msgspec.to_builtins(mission, enc_hook=lambda number: number.item()))
+    text = _as_text(mission)
     if db.execute("SELECT mission FROM missions ORDER BY rowid DESC").fetchone() != (text,):
         db.execute("INSERT INTO missions VALUES (?, ?)", (t, text))
+
+
+def remove_secrets(db: sqlite3.Connection) -> None:
+    """Earlier releases kept the whole URLs of cameras and docks."""
+    db.execute("PRAGMA secure_delete = ON")
+    for row, text in db.execute("SELECT rowid, mission FROM missions").fetchall():
+        if without_secrets(mission := msgspec.convert(json.loads(text), Mission)) != mission:
+            db.execute("UPDATE missions SET mission = ? WHERE rowid = ?", (_as_text(mission), row))
+    db.execute("PRAGMA secure_delete = OFF")
+
+
+def _as_text(mission: Mission) -> str:
+    return json.dumps(msgspec.to_builtins(without_secrets(mission), enc_hook=lambda number: number.item()))
 
 
 def missions(db: sqlite3.Connection) -> list[tuple[float, Mission]]:
     """Each version, from when it held."""
     rows = db.execute("SELECT t, mission FROM missions ORDER BY rowid")
-    return [(t, msgspec.convert(json.loads(text), Mission)) for t, text in rows]
+    return [(t, without_secrets(msgspec.convert(json.loads(text), Mission))) for t, text in rows]
 
 
 def commands(db: sqlite3.Connection) -> tuple[Event, ...]:

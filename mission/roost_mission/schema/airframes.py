@@ -5,7 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from roost_mission.document import read_text, read_tree
 from roost_mission.mistakes import Mistakes

@@ -37,6 +37,7 @@ class Scope:
     """What an entry may refer to. None stands for a part with a mistake in it, against which nothing is checked."""
 
     folder: Path | None = None  # of the mission file; None for what is sent, which may name no file
+    for_flight: bool = False
     frame: Frame | None = None
     airspace: Airspace | None = None
     wind_limit: float | None = None

@@ -11,7 +11,7 @@ from typing import Any, Union, get_args, get_origin
 from pydantic import PlainValidator
 from pydantic.fields import FieldInfo
 
-from roost_mission.schema import airframes, events, faults, places, site, tankers, tasks, values, wind
+from roost_mission.schema import airframes, events, faults, places, site, tankers, tasks, terrain, values, wind
 from roost_mission.schema.entry import Absent, Entry, Form, MissingError, Reader, Reading, Scope
 from roost_mission.schema.map_files import Area, MapFile
 from roost_mission.schema.meanings import meaning
@@ -40,7 +40,8 @@ def mission_schema() -> Schema:
     keys = {
         "name": _TEXT,
         "origin": writer.mapping(places.LatLon),
-        "terrain": {"anyOf": [{"const": "flat"}, _PATH, _list(_PATH, least=1)]},
+        "terrain": {"anyOf": [{"const": "flat"}, _PATH, _list(_PATH, least=1), _terrain_mapping(writer)]},
+        "elevation": writer.value(float, site.elevation),
         "wind_limit": writer.value(float, wind.wind_speed),
         "wind": writer.mapping(wind.WindEntry),
         "temperature": writer.value(float, airframes.temperature),
@@ -67,6 +68,12 @@ def mission_schema() -> Schema:
     }
 
 
+def _terrain_mapping(writer: "_Writer") -> Schema:
+    schema = writer.mapping(terrain.TerrainEntry)
+    schema["properties"]["file"] = {"anyOf": [_PATH, _list(_PATH, least=1)], "description": "One file, or a list"}
+    return schema
+
+
 def event_schemas(home: str) -> dict[str, Schema]:
     """`Event`, without `at`, and all that it refers to. `home` is where they will be in the document."""
     return _Writer(home, in_file=False).definitions()
@@ -88,7 +95,7 @@ class _Writer:
 
     def definitions(self) -> dict[str, Schema]:
         return {
-            "Point": {"oneOf": [self.mapping(places.LatLon), self.mapping(places.EastNorth)]},
+            "Point": {"oneOf": [self.mapping(places.LatLon), self.mapping(places.EastNorth), *self._files()]},
             "Shape": {"oneOf": [self._points(), self.mapping(places.Circle), *self._files()]},
             "Task": self.tagged("kind", {entry.kind: entry for entry in tasks.KINDS}),
             "Event": self.tagged("type", events.TYPES),
@@ -125,8 +132,9 @@ class _Writer:
         if key == "posts":
             schema = {"anyOf": [_COUNT, self._points(), self.mapping(tasks.CircleOfPosts), *self._files()]}
         elif key == "keep_out":
-            shapes = _list({"anyOf": [self.named("Shape"), self.mapping(events.LimitedKeepOut)]})
-            schema = _described({"anyOf": [shapes, *self._files()]}, schema.get("description"))
+            files = self._files(places.ZoneFile)
+            shapes = _list({"anyOf": [self.named("Shape"), self.mapping(events.LimitedKeepOut), *files]})
+            schema = _described({"anyOf": [shapes, *files]}, schema.get("description"))
         elif key in _PLAIN_KEYS:
             schema = _PLAIN_KEYS[key]
         elif key == "cruise":

@@ -1,5 +1,6 @@
 """Readers for `{file, name}`: shapes from a map file, in metres from the origin."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,9 +13,9 @@ from roost_mission.geometry import FARTHEST, great_circle, lightened, simple_rin
 from roost_mission.mistakes import quoted
 from roost_mission.model import Patch
 from roost_mission.schema.entry import Entry, ReportedElsewhereError, Scope, expected, optional, read_by
-from roost_mission.shapes import Feature, read_features
+from roost_mission.shapes import Feature, read_all
 from roost_mission.shapes.choosing import Selection
-from roost_mission.shapes.feature import Position, Role
+from roost_mission.shapes.feature import SIMULATED, Position, Role
 from roost_protocol.errors import InputError
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import XY
@@ -37,9 +38,16 @@ def _name(value: object, _: Scope) -> str:
     return value
 
 
+def _crs(value: object, _: Scope) -> str:
+    if not isinstance(value, str) or not re.fullmatch(r"\s*\w+:\w+\s*", value):
+        raise expected("the code of a coordinate system, such as `EPSG:32633`", value)
+    return value
+
+
 class MapFile(Entry):
     file: Annotated[str, read_by(_path)]
     name: Annotated[str | None, read_by(optional(_name))] = None
+    crs: Annotated[str | None, read_by(optional(_crs))] = None
 
     @classmethod
     def read(cls, value: object, scope: Scope) -> Self:
@@ -55,7 +63,7 @@ class MapFile(Entry):
         assert scope.folder is not None
         path = scope.folder / self.file
         try:
-            selection = Selection(_features(path), self.name)
+            selection = Selection(_features(path, self.crs), self.name)
             if scope.frame is None:
                 raise ReportedElsewhereError
             yield Chart(selection, scope.frame)
@@ -68,35 +76,46 @@ class MapFile(Entry):
 class Area(NamedTuple):
     outline: Ring
     gaps: tuple[Ring, ...] = ()  # what the file leaves out of it
+    other_parts: tuple[Ring, ...] = ()
 
 
 class Chart:
     """What was picked from a file, laid on the mission's frame."""
 
     def __init__(self, selection: Selection, frame: Frame) -> None:
-        self._selection, self._frame = selection, frame
+        self.selection, self._frame = selection, frame
 
     @property
     def has_only_points(self) -> bool:
-        return self._selection.has_only_points
+        return self.selection.has_only_points
 
     def fence(self) -> Area:
         """Its gaps are its holes, and every exclusion in the file."""
-        chosen = self._selection.one_area("inclusion")
-        exclusions = (self._ring(each, each.points, +1) for each in self._selection.other_exclusions(chosen))
+        chosen = self.selection.one_area("inclusion")
+        exclusions = (self._ring(each, each.points, +1) for each in self.selection.other_exclusions(chosen))
         holes = (self._ring(chosen, hole, +1) for hole in chosen.holes)
         return Area(self._ring(chosen, chosen.points, -1), (*holes, *exclusions))
 
     def area(self, role: Role | None = None) -> Area:
-        chosen = self._selection.one_area(role)
+        chosen = self.selection.one_area(role)
         return Area(self._ring(chosen, chosen.points, +1), tuple(self._ring(chosen, hole, -1) for hole in chosen.holes))
 
+    def area_in_parts(self) -> Area:
+        """A hole that has another part in it is searched too."""
+        import shapely
+
+        parts = self.selection.parts_of_one_area()
+        first, *others = outlines = [self._ring(each, each.points, +1) for each in parts]
+        holes = (self._ring(each, hole, -1) for each in parts for hole in each.holes)
+        shapes = [shapely.Polygon(outline) for outline in outlines]
+        return Area(first, tuple(h for h in holes if not shapely.Polygon(h).covers(shapes).any()), tuple(others))
+
     def outlines(self, outward: int, most: int) -> tuple[Ring, ...]:
-        chosen = self._selection.all_areas()
+        chosen = self.selection.all_areas()
         _at_most(most, "areas", len(chosen))
         return tuple(self._ring(each, each.points, outward) for each in chosen)
 
-    def searched(self, task: str | None) -> tuple[Patch, ...]:
+    def searched(self, task: str | None, *, for_flight: bool) -> tuple[Patch, ...]:
         """GPX has no polygons, so a closed line inside another of its name is a hole in it."""
         import shapely
 
@@ -104,7 +123,9 @@ class Chart:
 
         patches: list[Patch] = []
         lines: dict[str, list[shapely.Geometry]] = defaultdict(list)
-        for each in self._selection.searched(task):
+        for each in self.selection.searched(task):
+            if for_flight and SIMULATED in each.folders:
+                raise ValueError("it is from a simulation, so nobody has searched that ground; give a real flight's")
             rings = tuple(self._local(each, ring) for ring in (each.points, *each.holes))
             if each.kind == "polygon":
                 patches.append(rings)
@@ -115,13 +136,13 @@ class Chart:
 
     def line(self) -> tuple[XY, ...]:
         """A polygon is gone round once, back to where it began."""
-        chosen = self._selection.one_line()
+        chosen = self.selection.one_line()
         corners = self._local(chosen, chosen.points)
         return (*corners, corners[0]) if chosen.kind == "polygon" else corners
 
     def spots(self, most: int) -> tuple[XY, ...]:
         """Each place once, however often the file repeats it."""
-        owners = {at: each for each in self._selection.spots() for at in each.points}
+        owners = {at: each for each in self.selection.spots() for at in each.points}
         _at_most(most, "points", len(owners))
         return without_repeats([self._local(each, [at])[0] for at, each in owners.items()], closed=True)
 
@@ -147,21 +168,21 @@ def _at_most(most: int, what: str, found: int) -> None:
         raise ValueError(f"expected at most {most:,} {what}, found {found:,}; pick fewer with `name`")
 
 
-def _features(path: Path) -> list[Feature]:
+def _features(path: Path, crs: str | None) -> list[Feature]:
     """A mission often names one file many times."""
     try:
         status = path.stat()
     except (OSError, ValueError):
-        return read_features(path)
-    found = _remembered(path.absolute(), status.st_ctime_ns, status.st_size)
+        return read_all(path, crs)
+    found = _remembered(path.absolute(), crs, status.st_ctime_ns, status.st_size)
     if isinstance(found, str):
         raise ValueError(found)
     return found
 
 
 @lru_cache(maxsize=4)
-def _remembered(path: Path, _changed: int, _size: int) -> list[Feature] | str:
+def _remembered(path: Path, crs: str | None, _changed: int, _size: int) -> list[Feature] | str:
     try:
-        return read_features(path)
+        return read_all(path, crs)
     except InputError as error:
         return str(error).removeprefix(f"{path}: ")

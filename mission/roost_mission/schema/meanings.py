@@ -32,6 +32,8 @@ _MEANINGS = {
     "radius": "From the centre to the edge",
     "map.file": "Relative to the mission file",
     "map.name": "The feature or folder to take; `roost shapes` lists them",
+    "map.crs": "The coordinate system of a file that states none, such as EPSG:32633",
+    "elevation": "Of the site's highest ground above sea level, for zones whose floor is given so",
     "fence": "The area to stay inside",
     "keep_out": "Areas to stay out of",
     "hazards": "Circles that may be crossed, at a cost",

@@ -4,7 +4,11 @@ import math
 from itertools import chain
 from typing import Annotated, TypeVar
 
+from msgspec.structs import replace
+from pydantic import Field
+
 from roost_mission.geometry import FARTHEST, enclosing_circle, great_circle, simple_ring, too_far, without_repeats
+from roost_mission.mistakes import quoted
 from roost_mission.model import Patch
 from roost_mission.schema.entry import (
     Entry,
@@ -17,7 +21,8 @@ from roost_mission.schema.entry import (
     read_by,
 )
 from roost_mission.schema.map_files import Area, MapFile, names_file
-from roost_mission.schema.values import Fraction, amount
+from roost_mission.schema.values import Fraction, amount, text
+from roost_mission.shapes import Feature
 from roost_mission.units import ANGLE, LENGTH
 from roost_protocol.vectors import XY
 from roost_protocol.zones import Hazard, Ring, circle
@@ -26,6 +31,7 @@ T = TypeVar("T")
 
 MOST_POINTS = 10_000
 MOST_ZONES = 1000
+EVERYWHERE = -FARTHEST, -FARTHEST, FARTHEST, FARTHEST
 
 
 class LatLon(Entry):
@@ -41,6 +47,11 @@ class EastNorth(Entry):
 def point(value: object, scope: Scope) -> XY:
     if not isinstance(value, dict):
         raise expected("a point: {lat, lon} or {east, north}", value)
+    if "file" in value:
+        first, *others = spots_in_file(value, scope)
+        if others:
+            raise ValueError(f"the file gives {len(others) + 1:,} points where one is wanted; pick one with `name`")
+        return first
     if not any(key.lower().startswith(("la", "lo", "ln")) for key in value):
         offset = EastNorth.read(value, scope)
         if (distance := math.hypot(offset.east, offset.north)) > FARTHEST:
@@ -107,6 +118,13 @@ def area(value: object, scope: Scope) -> Area:
         return chart.area()
 
 
+def area_to_search(value: object, scope: Scope) -> Area:
+    if not names_file(value):
+        return area(value, scope)
+    with MapFile.read(value, scope).opened(scope) as chart:
+        return chart.area_in_parts()
+
+
 def part(value: object, scope: Scope) -> Ring:
     return _sendable(area(value, scope).outline)
 
@@ -118,11 +136,38 @@ def fence(value: object, scope: Scope) -> Area:
         return chart.fence()
 
 
+class ZoneFile(MapFile):
+    radius: Annotated[float | None, read_by(optional(_radius))] = Field(
+        default=None, description="Of the zone round each point"
+    )
+    left_out: Annotated[tuple[str, ...], read_by(list_of(text, "names", 0, MOST_ZONES))] = Field(
+        default=(), alias="except", description="The names of zones in which you may fly"
+    )
+
+    def zones(self, scope: Scope, reach: tuple[float, float, float, float]) -> list[tuple[Feature, Ring]]:
+        """Those within these bounds. A file of points alone lists the corners of one."""
+        from roost_mission.shapes.keep_outs import Survey
+
+        with self.opened(scope) as chart:
+            assert scope.frame is not None
+            features = chart.selection.zones(self.left_out)
+            survey = Survey(scope.frame, reach)
+            if chart.has_only_points and self.radius is None and len(features) > 2:
+                (ring,) = chart.outlines(+1, 1)
+                return [(replace(features[0], name=self.name or self.file), ring)]
+            if not (found := survey.keep_outs(features, self.radius)) and survey.seems_swapped(features):
+                raise ValueError("it has no zone near the site; its latitudes and longitudes look swapped")
+            return found
+
+
 def keep_out(value: object, scope: Scope) -> Ring:
     if not names_file(value):
         return _typed_ring(value, scope, enclosing=True)
-    with MapFile.read(value, scope).opened(scope) as chart:
-        return _sendable(chart.area("exclusion").outline)
+    found = ZoneFile.read(value, scope).zones(scope, EVERYWHERE)
+    if len(found) != 1:
+        names = ", ".join(quoted(each.name) for each, _ in found[:12])
+        raise ValueError(f"the file gives {len(found)} zones where one is wanted; pick one with `name`: {names}")
+    return _sendable(found[0][1])
 
 
 def _sendable(ring: Ring) -> Ring:
@@ -160,7 +205,8 @@ def is_limited(keep_out: object) -> bool:
 
 
 def _whole_keep_outs(value: object, scope: Scope) -> tuple[Ring, ...]:
-    if is_limited(value):
+    """Those of files, and the limited ones, are read once it is known how far the fleet can go."""
+    if is_limited(value) or names_file(value):
         return ()
     if isinstance(value, dict) and (limits := sorted(value.keys() & {"above", "below", "for"})):
         raise ValueError(f"with `{limits[0]}`, expected {{zone: SHAPE, {limits[0]}: ...}}")
@@ -178,7 +224,7 @@ def searched(task: str | None) -> Reader[tuple[Patch, ...]]:
         if not names_file(value):
             return ((_typed_ring(value, scope, enclosing=False),),)
         with MapFile.read(value, scope).opened(scope) as chart:
-            return chart.searched(task)
+            return chart.searched(task, for_flight=scope.for_flight)
 
     def read(value: object, scope: Scope) -> tuple[Patch, ...]:
         if names_file(value):

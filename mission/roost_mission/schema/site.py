@@ -43,6 +43,7 @@ _AIRSPACE = Airspace()
 _ACCURACY = Airframe(speed=0.0, endurance=0.0, reserve=0.0).accuracy
 
 height = amount(LENGTH, LAND_HEIGHT, HIGHEST)
+elevation = amount(LENGTH, -500, 9000)
 report_interval = amount(TIME, TICK, 2.0)
 _pad_count = whole(1, MOST_PADS)
 
@@ -87,15 +88,22 @@ def airspace(value: object, scope: Scope) -> Airspace:
 
 def _zones(entry: AirspaceEntry) -> Zones:
     """What a fence's file leaves out of it is kept out of, whether or not `keep_out` names the file too."""
-    fence, gaps = entry.fence or (None, ())
+    fence, gaps, _ = entry.fence or (None, (), ())
     listed = set(entry.keep_out)
     keep_outs = (*entry.keep_out, *(gap for gap in gaps if gap not in listed))
-    if (corners := len(fence or ()) + sum(map(len, keep_outs))) > MOST_CORNERS:
+    return Zones(keep_outs, fence, entry.hazards)
+
+
+def check_size(zones: Zones, limited: Collection[Ring]) -> None:
+    if (count := len(zones.keep_outs) + len(limited)) > places.MOST_ZONES:
+        raise ValueError(
+            f"expected at most {places.MOST_ZONES:,} keep-outs, found {count:,}; a `fence` leaves out those beyond it"
+        )
+    if (corners := len(zones.fence or ()) + sum(map(len, (*zones.keep_outs, *limited)))) > MOST_CORNERS:
         raise ValueError(
             f"expected at most {MOST_CORNERS:,} corners in the fence and keep-outs together, found {corners:,}; "
             "simplify their outlines"
         )
-    return Zones(keep_outs, fence, entry.hazards)
 
 
 def _pads(value: object, scope: Scope) -> int | tuple[XY, ...]:

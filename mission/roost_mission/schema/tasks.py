@@ -180,8 +180,8 @@ class VisitEntry(TaskEntry):
 
 
 def _search_area(value: object, scope: Scope) -> Area:
-    area = places.area(value, scope)
-    if (size := surface(area.outline) / 1e6) > LARGEST_SEARCH:
+    area = places.area_to_search(value, scope)
+    if (size := sum(map(surface, (area.outline, *area.other_parts))) / 1e6) > LARGEST_SEARCH:
         raise ValueError(f"expected at most {LARGEST_SEARCH:g} km², found {size:,.6g} km²")
     return area
 
@@ -199,7 +199,8 @@ class Camera(Entry):
 
 
 def _few_enough_lanes(swath: float, info: ValidationInfo) -> float:
-    if "area" in info.data and (width := span(info.data["area"].outline)) > MOST_SWATHS * swath:
+    area = info.data.get("area")
+    if area and (width := span(sum(area.other_parts, area.outline))) > MOST_SWATHS * swath:
         raise ValueError(
             f"the area is over {MOST_SWATHS:,} swaths across; expected at least {width / MOST_SWATHS:g} m, "
             f"found {swath:g} m"
@@ -245,12 +246,14 @@ class SearchEntry(TaskEntry):
     @field_validator("holes")
     @classmethod
     def _something_is_left(cls, holes: tuple[Ring, ...], info: ValidationInfo) -> tuple[Ring, ...]:
-        if "area" in info.data and not surface(info.data["area"].outline, (*info.data["area"].gaps, *holes)):
+        area = info.data.get("area")
+        if area and not any(surface(part, (*area.gaps, *holes)) for part in (area.outline, *area.other_parts)):
             raise ValueError("the holes cover the whole area; expected something left to search")
         return holes
 
     def build(self) -> model.Task:
-        return replace(super().build(), area=self.area.outline, holes=(*self.holes, *self.area.gaps))
+        outline, gaps, other_parts = self.area
+        return replace(super().build(), area=outline, holes=(*self.holes, *gaps), other_parts=other_parts)
 
 
 KINDS: tuple[type[TaskEntry], ...] = (PerimeterEntry, EscortEntry, VisitEntry, SearchEntry)

@@ -3,27 +3,57 @@
 from collections.abc import Iterable
 from math import ceil
 from pathlib import Path
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
 
 from roost_mission.mistakes import Mistakes, nearest, quoted, unknown
 from roost_mission.model import Airspace, Vehicle
-from roost_mission.schema.entry import Scope, expected, list_of
+from roost_mission.schema.entry import Entry, Scope, expected, list_of, read_by
+from roost_mission.schema.site import elevation
+from roost_mission.schema.values import amount
+from roost_mission.units import LENGTH
 from roost_protocol.terrain import Terrain, ground_of
 
 MOST_FILES = 16
 LEAST_CLEARANCE = 2.0
 
 
-def terrain(value: object, scope: Scope) -> tuple[Path, ...]:
-    """No files for flat ground."""
-    if isinstance(value, list):
-        return list_of(_file, "terrain files", 1, MOST_FILES)(value, scope)
-    if not isinstance(value, str):
+class TerrainSource(NamedTuple):
+    files: tuple[Path, ...] = ()  # none for flat ground
+    voids: float | None = None
+    offset: float = 0.0
+
+
+def _files(value: object, scope: Scope) -> tuple[Path, ...]:
+    return (
+        list_of(_file, "terrain files", 1, MOST_FILES)(value, scope)
+        if isinstance(value, list)
+        else (_file(value, scope),)
+    )
+
+
+class TerrainEntry(Entry):
+    file: Annotated[tuple[Path, ...], read_by(_files)] = Field(description="One, or a list")
+    voids: Annotated[float | None, read_by(elevation)] = Field(
+        default=None, description="The height of cells that have none, such as 0 for the sea"
+    )
+    offset: Annotated[float, read_by(amount(LENGTH, -200, 200))] = Field(
+        default=0.0, description="Added to all its heights, to bring them to sea level"
+    )
+
+
+def terrain(value: object, scope: Scope) -> TerrainSource:
+    if isinstance(value, dict):
+        entry = TerrainEntry.read(value, scope)
+        return TerrainSource(entry.file, entry.voids, entry.offset)
+    if not isinstance(value, str | list):
         raise expected("`flat`, a GeoTIFF or SRTM .hgt file, or a list of files", value)
     if value == "flat":
-        return ()
-    if "." not in value and nearest(value, ["flat"]):
+        return TerrainSource()
+    if isinstance(value, str) and "." not in value and nearest(value, ["flat"]):
         raise ValueError(unknown("terrain", value, ["flat"]))
-    return (_file(value, scope),)
+    return TerrainSource(_files(value, scope))
 
 
 def _file(value: object, scope: Scope) -> Path:

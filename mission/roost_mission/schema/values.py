@@ -1,6 +1,7 @@
 """Readers for single values: names, choices and amounts."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -58,7 +59,8 @@ def _address(value: object, schemes: Collection[str]) -> str:
             parts = urlsplit(value)
             if parts.scheme in schemes and parts.hostname and parts.port != 0:
                 return value
-    raise expected(f"a URL that starts with one of {', '.join(f'{scheme}://' for scheme in schemes)}", value)
+    shown = re.sub(r"[^/]*@|\?.*", "...", value[:200]) if isinstance(value, str) else value  # it may hold a password
+    raise expected(f"a URL that starts with one of {', '.join(f'{scheme}://' for scheme in schemes)}", shown)
 
 
 def _identifier(value: object, scope: Scope) -> str:
@@ -66,6 +68,12 @@ def _identifier(value: object, scope: Scope) -> str:
     if isinstance(value, str) and not value.isprintable():
         raise expected("printable text on one line", value)
     return text(value, scope)
+
+
+def _new_identifier(value: object, scope: Scope) -> str:
+    if (name := _identifier(value, scope)).lstrip().startswith(("=", "+", "-", "@")):
+        raise expected("an id that does not begin with =, +, - or @, which a spreadsheet runs as a formula", value)
+    return name
 
 
 def one_of(what: str, known: Collection[str]) -> Reader[str]:
@@ -202,7 +210,7 @@ def _reference(what: str, value: object, scope: Scope, known: Collection[str] | 
     return _identifier(value, scope)
 
 
-Id = Annotated[str, read_by(_identifier)]
+Id = Annotated[str, read_by(_new_identifier)]
 Flag = Annotated[bool, read_by(flag)]
 Time = Annotated[float, read_by(time)]
 Moment = Annotated[float, read_by(_moment)]

@@ -1,8 +1,9 @@
 """Which of a file's features a mission means. Each chooser raises ValueError where that is not plain."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, pairwise
 
 from msgspec.structs import replace
 
@@ -12,13 +13,14 @@ from roost_mission.shapes.feature import Feature, Kind, Role, labels
 SEARCHED, MISSED = "searched: ", "missed: "  # and the id of the task: the names of exported ground
 
 _MOST_LISTED = 12
+_WIDEST_OPENING = 0.05  # of its length
 
 
 class Selection:
     """The features of a file, or those that answer to a name: their own, their label, or that of a folder."""
 
     def __init__(self, features: Sequence[Feature], name: str | None) -> None:
-        if not features:
+        if all(each.kind == "unread" for each in features):
             raise ValueError("holds no points, lines or polygons; links and overlays are not read")
         self._all, self._is_named = features, name is not None
         self._chosen = features if name is None else self._answering(name)
@@ -28,6 +30,28 @@ class Selection:
         return all(each.kind == "point" for each in self._chosen)
 
     def one_area(self, role: Role | None) -> Feature:
+        return self._only(self._areas(role))
+
+    def parts_of_one_area(self) -> list[Feature]:
+        """A line must come back near to its start, or it could be a path to search along."""
+        first, *others = found = self._areas(None)
+        if first.kind == "polygon" and all(each.continues for each in others):
+            return found
+        if first.kind == "line" and first.name and not _comes_back(self._only(found)):
+            raise ValueError(f"{quoted(first.name)} is an open line; expected an area, so end it where it began")
+        return [self._only(found)]
+
+    def zones(self, left_out: Sequence[str]) -> list[Feature]:
+        """All that could be a keep-out. What an autopilot's plan says is to be flown, or stayed inside, is none."""
+        excepted = {id(each) for name in left_out for each in self._answering(name)}
+        chosen = [each for each in self._chosen if id(each) not in excepted]
+        if self._is_named or not any(each.role for each in self._of("polygon")):
+            return [each for each in chosen if not (each.kind == "point" and each.role == "inclusion")]
+        if not any(each.role == "exclusion" for each in self._chosen):
+            raise self._wrong_role(self._of("polygon"))
+        return [each for each in chosen if each.role == "exclusion"]
+
+    def _areas(self, role: Role | None) -> list[Feature]:
         """One with the `role` is preferred, and an exclusion is not taken for anything else unless it is named."""
         polygons = self._of("polygon")
         if not self._is_named:
@@ -36,17 +60,17 @@ class Selection:
                 raise self._wrong_role(polygons)
             polygons = [each for each in usable if each.role == role] or usable
         lines = self._lines()
-        return self._only(polygons or list(filter(_is_closed, lines)) or lines or [self._points_in_order()])
+        return polygons or list(filter(_is_closed, lines)) or lines or [self.points_in_order()]
 
     def all_areas(self) -> list[Feature]:
-        """To keep out of: the exclusions of an autopilot's plan, or else each polygon and each closed line."""
+        """The exclusions of an autopilot's plan, or else each polygon and each line that comes back to its start."""
         polygons = self._of("polygon")
         if not self._is_named and any(each.role for each in polygons):
             if exclusions := [each for each in polygons if each.role == "exclusion"]:
                 return exclusions
             raise self._wrong_role(polygons)
         lines = self._lines()
-        return polygons + list(filter(_is_closed, lines)) or lines or [self._points_in_order()]
+        return polygons + list(filter(_comes_back, lines)) or lines or [self.points_in_order()]
 
     def searched(self, task: str | None) -> list[Feature]:
         """Its polygons and closed lines. Unless a name picks them, only those that say that they were searched."""
@@ -69,7 +93,7 @@ class Selection:
         return [each for each in exported if each.name == wanted]
 
     def one_line(self) -> Feature:
-        return self._only(self._lines() or self._of("polygon") or [self._points_in_order()])
+        return self._only(self._lines() or self._of("polygon") or [self.points_in_order()])
 
     def spots(self) -> list[Feature]:
         """Its points, or else the one line or polygon whose corners stand for them."""
@@ -106,7 +130,9 @@ class Selection:
                 runs.append([each])
         return [_joined(run) for run in runs]
 
-    def _points_in_order(self) -> Feature:
+    def points_in_order(self) -> Feature:
+        if not self._of("point"):
+            raise ValueError(f"{quoted(self._chosen[0].name)} cannot be read: {self._chosen[0].flaw}")
         return replace(_joined(self._of("point")), name="", kind="line")
 
     def _only(self, candidates: list[Feature]) -> Feature:
@@ -124,7 +150,10 @@ class Selection:
     def _listed(self, features: Sequence[Feature]) -> str:
         """A name that several share cannot pick one, so it is shown beside the label that can."""
         uses = Counter(each.name for each in features)
-        label = {id(each.points[0]): text for each, text in zip(self._all, labels(self._all), strict=True)}
+        features = [each for each in features if each.points]
+        label = {
+            id(each.points[0]): text for each, text in zip(self._all, labels(self._all), strict=True) if each.points
+        }
         shown = [
             quoted(each.name) if uses[each.name] == 1 else f"`{label[id(each.points[0])]}` ({quoted(each.name)})"
             for each in features[:_MOST_LISTED]
@@ -138,6 +167,14 @@ def _folded(name: str) -> str:
 
 def _is_closed(line: Feature) -> bool:
     return len(line.points) > 3 and line.points[0] == line.points[-1]
+
+
+def _comes_back(line: Feature) -> bool:
+    """As one does that was traced by hand or walked."""
+    squeeze = math.cos(math.radians(line.points[0][0]))
+    places = [complex((lon - line.points[0][1] + 180) % 360 * squeeze, lat) for lat, lon in line.points]
+    length = sum(abs(b - a) for a, b in pairwise(places))
+    return len(places) > 3 and abs(places[-1] - places[0]) <= _WIDEST_OPENING * length
 
 
 def _joined(features: list[Feature]) -> Feature:

@@ -7,10 +7,23 @@ from itertools import groupby
 from typing import Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 Position = tuple[float, float]  # latitude and longitude in WGS 84
-Kind = Literal["point", "line", "polygon"]
+Kind = Literal["point", "line", "polygon", "unread"]
 Role = Literal["inclusion", "exclusion"]
+
+
+SIMULATED = "simulated"  # the folder of what a simulation exported
+
+
+class Limits(Struct, frozen=True):
+    """Of a zone. What a file leaves in doubt is left open, so that more is kept out of."""
+
+    lower: float = 0.0
+    upper: float | None = None  # above the ground
+    lower_is_above_sea: bool = False
+    times: str = ""  # as the file gives them
 
 
 class Feature(Struct, frozen=True):
@@ -22,7 +35,9 @@ class Feature(Struct, frozen=True):
     holes: tuple[tuple[Position, ...], ...] = ()
     role: Role | None = None  # in an autopilot's fence
     folders: tuple[str, ...] = ()
-    continues: bool = False  # a later segment of the same recording as the line before it
+    continues: bool = False  # a later segment of the line before it, or a later part of the area before it
+    limits: Limits = Limits()
+    flaw: str = ""  # why it is unread
 
 
 class MapError(Exception):
@@ -58,10 +73,26 @@ def line(name: str, positions: Sequence[Position], *, continues: bool = False) -
 
 
 def polygon(name: str, rings: Sequence[Sequence[Position]], role: Role | None = None) -> Iterator[Feature]:
-    """One, or none if it is empty. The first ring is the outline."""
+    """One, or none if it is empty. The first ring is the outline. With too few corners it is a line or a point."""
     if rings and rings[0]:
         outline, *holes = (_opened(ring) for ring in rings if ring)
-        yield Feature(name, "polygon", outline, tuple(holes), role)
+        if len(outline) < 3:
+            yield Feature(name, "line" if len(outline) == 2 else "point", outline, role=role)
+        else:
+            yield Feature(name, "polygon", outline, tuple(hole for hole in holes if len(hole) > 2), role)
+
+
+def unread(name: str, flaw: str) -> Feature:
+    """Something that the file holds, and that has no place. Where it could be a zone, it is refused."""
+    return Feature(name, "unread", (), flaw=flaw)
+
+
+def as_parts(features: Iterable[Feature]) -> Iterator[Feature]:
+    """Of one geometry, so that its polygons are one area."""
+    has_begun = False
+    for feature in features:
+        yield replace(feature, continues=has_begun) if feature.kind == "polygon" else feature
+        has_begun |= feature.kind == "polygon"
 
 
 def labels(features: Iterable[Feature]) -> Iterator[str]:
@@ -78,7 +109,4 @@ def _distinct(positions: Iterable[Position]) -> tuple[Position, ...]:
 
 def _opened(ring: Sequence[Position]) -> tuple[Position, ...]:
     corners = _distinct(ring)
-    corners = corners[:-1] if corners[0] == corners[-1] else corners
-    if len(corners) < 3:
-        raise MapError(f"expected at least 3 different corners round a polygon, found {max(1, len(corners))}")
-    return corners
+    return corners[:-1] if len(corners) > 1 and corners[0] == corners[-1] else corners

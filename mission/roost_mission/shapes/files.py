@@ -1,6 +1,5 @@
 """Bytes from a file or an archive, and text from bytes."""
 
-import codecs
 import io
 import stat
 import zipfile
@@ -10,13 +9,8 @@ from pathlib import Path
 from roost_mission.mistakes import quoted
 from roost_mission.shapes.feature import MapError
 from roost_mission.shapes.limits import MOST_BYTES, MOST_MEMBERS, at_most
+from roost_mission.text import text_of
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
 _DIRECTORY_ENTRY = b"PK\x01\x02"
 _ENCRYPTED = 1
@@ -37,15 +31,8 @@ def read_bytes(path: Path) -> bytes:
 
 
 def as_text(raw: bytes) -> str:
-    """With plain line ends. Only names can suffer from a wrong guess at the encoding."""
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if raw.startswith(mark)), None)
-    if encoding is None and 0 in raw[:2]:
-        encoding = "utf-16-le" if raw[0] else "utf-16-be"
-    try:
-        text = raw.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        text = raw.decode(encoding or "cp1252", "replace")
-    return text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    """With plain line ends."""
+    return text_of(raw).lstrip("\ufeff").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 class Archive:
@@ -60,6 +47,10 @@ class Archive:
         self._unpacked = 0
         # macOS adds a hidden twin of each file.
         self.names = [name for name in self._zip.namelist() if not name.rpartition("/")[2].startswith("._")]
+
+    def check_size(self) -> None:
+        """Before a library is given all of it."""
+        at_most(MOST_BYTES, "bytes when unpacked", sum(member.file_size for member in self._zip.infolist()))
 
     def read(self, name: str) -> bytes:
         member = self._zip.getinfo(name)

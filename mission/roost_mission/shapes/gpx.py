@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+from msgspec.structs import replace
+
 from roost_mission.mistakes import quoted
-from roost_mission.shapes.feature import Feature, MapError, Position, line, point, position
+from roost_mission.shapes.feature import SIMULATED, Feature, MapError, Position, line, point, position
 from roost_mission.shapes.markup import Element
 
-TAGS = frozenset(("wpt", "rte", "rtept", "trk", "trkseg", "trkpt", "name"))
+TAGS = frozenset(("wpt", "rte", "rtept", "trk", "trkseg", "trkpt", "name", "src"))
 
 
 def read(root: Element) -> Iterator[Feature]:
@@ -18,8 +20,9 @@ def read(root: Element) -> Iterator[Feature]:
             yield from line(name, [_position(stop) for stop in element.each("rtept")])
         elif element.tag == "trk":
             segments = ([_position(fix) for fix in segment.each("trkpt")] for segment in element.each("trkseg"))
+            folders = tuple(source.text for source in element.each("src") if source.text == SIMULATED)
             for n, fixes in enumerate(fixes for fixes in segments if len(fixes) > 1):
-                yield from line(name, fixes, continues=n > 0)
+                yield from (replace(each, folders=folders) for each in line(name, fixes, continues=n > 0))
 
 
 def _position(element: Element) -> Position:

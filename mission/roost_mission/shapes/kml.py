@@ -6,15 +6,28 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from roost_mission.mistakes import quoted
-from roost_mission.shapes.feature import Feature, MapError, Position, line, place, point, polygon, position
+from roost_mission.shapes.feature import (
+    Feature,
+    MapError,
+    Position,
+    as_parts,
+    line,
+    place,
+    point,
+    polygon,
+    position,
+    unread,
+)
 from roost_mission.shapes.limits import MOST_POINTS, at_most
 from roost_mission.shapes.markup import Element
 
 ROOTS = ("kml", "document", "folder", "placemark")
 _GROUPS = ("multigeometry", "multitrack", "multipoint", "multilinestring", "multipolygon", "geometrycollection")
 _BOUNDARIES = ("outerboundaryis", "innerboundaryis")
+_UNREAD = {"networklink": "it is a link, which is not followed", "groundoverlay": "it is a picture"}
 TAGS = frozenset(
     (
+        *_UNREAD,
         *ROOTS,
         *_GROUPS,
         *_BOUNDARIES,
@@ -32,12 +45,15 @@ TAGS = frozenset(
 
 def read(container: Element, folders: tuple[str, ...] = ()) -> Iterator[Feature]:
     if container.tag == "placemark":
-        yield from (replace(feature, folders=folders) for feature in _features(container.name, container))
+        found = list(as_parts(_features(container.name, container))) or [unread(container.name, "it has no geometry")]
+        yield from (replace(feature, folders=folders) for feature in found)
         return
     inner = (*folders, container.name) if container.name else folders
     for child in container.children:
         if child.tag in ROOTS:
             yield from read(child, inner)
+        elif child.tag in _UNREAD:
+            yield replace(unread(child.name, _UNREAD[child.tag]), folders=inner)
 
 
 def _features(name: str, parent: Element) -> Iterator[Feature]:

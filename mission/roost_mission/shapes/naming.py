@@ -14,6 +14,8 @@ def name_key(keys: Iterable[str]) -> str | None:
 
 
 def as_name(value: object) -> str:
+    if isinstance(value, list) and value and isinstance(value[0], dict):  # ED-318 has one for each language
+        value = value[0].get("text")
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.15g}"
     return str(value) if isinstance(value, str | int) else ""

@@ -25,5 +25,9 @@ def polygons_of(ground: shapely.Geometry) -> list[shapely.Polygon]:
     return [part for part in shapely.get_parts(shapely.get_parts(ground)) if part.area]
 
 
+def outline_of(task: Search) -> shapely.Geometry:
+    return as_ground((part,) for part in task.outlines) if task.other_parts else shapely.Polygon(task.area)
+
+
 def ground_to_search(task: Search) -> shapely.Geometry:
-    return shapely.Polygon(task.area).difference(as_ground((hole,) for hole in task.holes))
+    return outline_of(task).difference(as_ground((hole,) for hole in task.holes))

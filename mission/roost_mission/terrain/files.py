@@ -40,6 +40,7 @@ class HeightFile:
     name: str  # quoted
     dataset: DatasetReader
     unit: float  # m
+    voids: float | None = None  # the height that they are given
 
     def read(self, rows: range, columns: range) -> NDArray[np.float32]:
         """Metres above sea level, with NaN for voids."""
@@ -59,7 +60,9 @@ class HeightFile:
             heights: NDArray[np.float32] = cells.data.astype(np.float32, copy=False)
             heights *= dataset.scales[0] * self.unit
             heights += dataset.offsets[0] * self.unit
-        heights[cells.mask | ~((heights >= LOWEST) & (heights <= HIGHEST))] = np.nan
+        heights[cells.mask | ~((heights >= LOWEST) & (heights <= HIGHEST))] = (
+            np.nan if self.voids is None else self.voids
+        )
         return heights
 
 

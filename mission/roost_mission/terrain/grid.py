@@ -1,5 +1,6 @@
 """Lays a mission's grid over its terrain files. Importing this loads rasterio."""
 
+import dataclasses
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from math import ceil, floor, isnan
@@ -22,11 +23,17 @@ _MOST_STEPS = 2**15 - 1
 
 
 def read_terrain(
-    paths: Sequence[Path], frame: Frame, places: Sequence[XY], fence: Sequence[XY] | None, first_station: XY
+    paths: Sequence[Path],
+    frame: Frame,
+    places: Sequence[XY],
+    fence: Sequence[XY] | None,
+    first_station: XY,
+    voids: float | None = None,
 ) -> Terrain:
     """Raises ValueError with the cause."""
     with ExitStack() as stack:
         files = [stack.enter_context(opened(path)) for path in paths]
+        files[-1] = dataclasses.replace(files[-1], voids=voids)  # a later file fills the voids of an earlier one
         if fence:
             with suppress(UnfitError):
                 return _terrain(files, frame, Box.round([*places, *fence]), first_station)

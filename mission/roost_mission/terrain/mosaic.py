@@ -80,8 +80,9 @@ class Mosaic:
         for patch in self._patches:
             if patch.covers(east, north)[0]:
                 return UnfitError(
-                    f"{patch.file.name} has a void at {where}, in or within {LEAST_MARGIN:g} m of the site; use a "
-                    "void-filled file, or list a second file after it that has heights there"
+                    f"{patch.file.name} has a void at {where}, in or within {LEAST_MARGIN:g} m of the site; give "
+                    "`terrain: {file: ..., voids: 0}` if that is sea, use a void-filled file, or list a second "
+                    "file after it that has heights there"
                 )
         needed = span([self._frame.to_global(*corner) for corner in self._site.grown(LEAST_MARGIN).corners])
         held = "; ".join(f"{file.name} spans {extent_of(file)}" for file in self._files[:_MOST_NAMED])

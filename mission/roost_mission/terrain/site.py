@@ -63,7 +63,7 @@ def places_of(parts: Iterable[Station | LandingSite | Tanker | Task | Event]) ->
             case Visit():
                 yield from part.sites
             case Search():
-                yield from part.area
+                yield from part.corners
             case Escort() | Tanker() | Intruder() | Reroute():
                 yield from part.track
             case LookHere():

@@ -9,6 +9,7 @@ from roost.records.export.flights import flights, provenance
 from roost.records.export.markup import DECLARATION, element
 from roost.records.export.searches import ABOUT, parts_of_searches
 from roost.records.record import Record
+from roost_mission.shapes.feature import SIMULATED
 from roost_mission.shapes.patches import polygons_of
 from roost_protocol.frame import Frame
 
@@ -44,7 +45,8 @@ def write_search(record: Record, file: TextIO) -> None:
         texts = element("time", about["time"]) + element("name", about["name"]) + element("desc", about["note"])
         file.write(f"<wpt {_place(*frame.to_global(point.x, point.y))}>{texts}<type>find</type></wpt>\n")
     for ground, about in (part for part in parts if part[1]["kind"] != "find"):
-        file.write(f"<trk>{element('name', about['name'])}{element('type', about['kind'])}\n")
+        source = element("src", SIMULATED) if SIMULATED in about else ""
+        file.write(f"<trk>{element('name', about['name'])}{source}{element('type', about['kind'])}\n")
         for ring in shapely.get_rings(polygons_of(on_earth(ground, frame))):
             corners = "".join(f"<trkpt {_place(lat, lon)}/>\n" for lon, lat in ring.coords)
             file.write(f"<trkseg>\n{corners}</trkseg>\n")

@@ -9,6 +9,7 @@ from roost.records.export.earth import on_earth
 from roost.records.export.markup import DECLARATION, element
 from roost.records.export.searches import ABOUT, parts_of_searches
 from roost.records.record import Record
+from roost_mission.shapes.feature import SIMULATED
 from roost_mission.shapes.patches import polygons_of
 from roost_protocol.frame import Frame
 
@@ -22,6 +23,7 @@ def write_search(record: Record, file: TextIO) -> None:
     for kind, colour in _COLOURS.items():
         file.write(f'<Style id="{kind}"><LineStyle><color>ff{colour}</color></LineStyle>')
         file.write(f"<PolyStyle><color>66{colour}</color></PolyStyle></Style>\n")
+    file.write("" if record.started else f"<Folder>{element('name', SIMULATED)}\n")
     for shape, about in parts_of_searches(record):
         placed = on_earth(shape, frame)
         file.write(f"<Placemark>{element('name', about['name'])}")
@@ -34,6 +36,7 @@ def write_search(record: Record, file: TextIO) -> None:
             file.writelines(map(_polygon, polygons_of(placed)))
             file.write("</MultiGeometry>")
         file.write("</Placemark>\n")
+    file.write("" if record.started else "</Folder>")
     file.write("</Document></kml>\n")
 
 

@@ -10,6 +10,7 @@ from roost.records.record import Record
 from roost_coordinator.tasks.search.saved import SavedCells
 from roost_mission.model import Search
 from roost_mission.shapes.choosing import MISSED, SEARCHED
+from roost_mission.shapes.feature import SIMULATED
 from roost_mission.shapes.patches import as_ground, ground_to_search, polygons_of
 
 ABOUT = "Searched ground is what the coordinator counted as seen, on this day and on those that were carried over."
@@ -20,7 +21,8 @@ _SLIVER = 0.5  # cells; less than this is left only where the area's edge cuts a
 def parts_of_searches(record: Record) -> Iterator[Part]:
     for task in record.mission.all_tasks:
         if isinstance(task, Search):
-            yield from _ground(task, record.seen.get(task.id))
+            mark = {} if record.started else {SIMULATED: True}
+            yield from ((shape, {**about, **mark}) for shape, about in _ground(task, record.seen.get(task.id)))
     for number, find in enumerate(record.finds, 1):
         about = {"name": f"find {number}", "kind": "find", "task": find.task, "note": find.note}
         yield shapely.Point(find.point), about | {"time": utc(record, find.at)}

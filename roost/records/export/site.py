@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 import shapely
 
 from roost_mission.model import Escort, Mission, NewHazard, NewKeepOut, Perimeter, Task, Visit
-from roost_protocol.zones import Hazard
+from roost_mission.shapes.patches import outline_of
+from roost_protocol.zones import Hazard, Ring
 
 Part = tuple[shapely.Geometry, Mapping[str, object]]  # a shape and its properties
 
@@ -28,13 +29,27 @@ def _zones(mission: Mission) -> Iterator[Part]:
     zones = mission.airspace.zones
     if zones.fence:
         yield shapely.Polygon(zones.fence), {"kind": "fence"}
-    yield from ((shapely.Polygon(ring), {"kind": "keep_out"}) for ring in zones.keep_outs)
+    charted = {zone.ring: zone for zone in mission.airspace.charted}
+
+    def keep_out(ring: Ring, above: float | None = None, below: float | None = None) -> dict[str, object]:
+        zone = charted.get(ring)
+        if zone and above is None and below is None:
+            above, below = zone.above, zone.below
+        stated = {"name": zone and zone.name, "above": above, "below": below, "times": zone and (zone.times or None)}
+        return {"kind": "keep_out"} | {key: value for key, value in stated.items() if value is not None}
+
+    closures = [event for event in mission.events if isinstance(event, NewKeepOut)]
+    ceilings = charted.keys() - zones.keep_outs - {event.zone for event in closures}
+    for ring in (*zones.keep_outs, *(ring for ring in charted if ring in ceilings)):
+        yield shapely.Polygon(ring), keep_out(ring)
     yield from ((_disc(hazard), {"kind": "hazard"}) for hazard in zones.hazards)
     for event in mission.events:
         if isinstance(event, NewKeepOut | NewHazard):
-            shape = _disc(event.zone) if isinstance(event, NewHazard) else shapely.Polygon(event.zone)
-            until = None if event.lasts is None else event.ends
-            yield shape, {"kind": event.__struct_config__.tag, "from": event.at, "until": until}
+            when = {"from": event.at, "until": None if event.lasts is None else event.ends}
+            if isinstance(event, NewHazard):
+                yield _disc(event.zone), {"kind": "hazard"} | when
+            else:
+                yield shapely.Polygon(event.zone), keep_out(event.zone, event.above, event.below) | when
 
 
 def _disc(hazard: Hazard) -> shapely.Geometry:
@@ -49,5 +64,5 @@ def _places(task: Task) -> Iterator[Part]:
         yield shapely.LineString(task.track), {"kind": "escort"}
     else:
         holes = shapely.union_all([shapely.Polygon(hole) for hole in task.holes])
-        area = shapely.Polygon(task.area)
+        area = outline_of(task)
         yield area if holes.is_empty or holes.covers(area) else area.difference(holes), {"kind": "search"}

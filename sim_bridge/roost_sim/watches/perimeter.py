@@ -50,7 +50,7 @@ class PerimeterWatch:
         followers = [aircraft for pursuit in self._pursuits for aircraft in pursuit.sample(second, sky)]
         for n, post in enumerate(self._posts):
             if present := sky.over(post.at, self._task.altitude):
-                post.reached = True
+                post.reached = post.reached or any(map(_standing, present))  # and not on its way to another
                 if post.guard not in present:
                     self._change_guard(post, present)
             elif post.reached or second >= post.due:

@@ -9,7 +9,7 @@ import shapely
 
 from roost_mission.model import CancelTask, Event, Find, LookHere, Mission, NewKeepOut, Search, SearchAgain
 from roost_mission.service import COVERED, VISIT
-from roost_mission.shapes.patches import as_ground
+from roost_mission.shapes.patches import as_ground, outline_of
 from roost_protocol.frame import Frame
 from roost_protocol.vectors import XY, across, flat
 from roost_protocol.zones import Ring
@@ -34,7 +34,7 @@ class SearchWatch:
         self._task, self._frame = task, Frame(*mission.origin)
         self._reach = max([VISIT.horizontal, *(vehicle.airframe.tube.horizontal for vehicle in mission.vehicles)])
         zones = mission.airspace.zones
-        self._area = _less(shapely.Polygon(task.area), (*task.holes, *zones.keep_outs))
+        self._area = _less(outline_of(task), (*task.holes, *zones.keep_outs))
         if zones.fence:
             self._area = self._area.intersection(shapely.Polygon(zones.fence))
         self._canvas = Canvas(self._area) if self._area.area else None
@@ -96,8 +96,9 @@ class SearchWatch:
         again = tuple(self._share_seen(area.intersection(shapely.Polygon(ring))) for ring in self._forgotten)
         looks = tuple(look.done for look in self._looks if look.event.at <= now)
         finds = tuple(self._found(find) for find in sorted(self._finds, key=lambda find: find.at) if find.at <= now)
-        served = (min((coverage, *again)) >= COVERED and None not in looks) or now >= self._cancelled
-        return SearchFigures(coverage, served, self._earlier, finds, looks, again)
+        is_done = min((coverage, *again)) >= COVERED and None not in looks
+        is_stopped = now >= self._cancelled and not is_done
+        return SearchFigures(coverage, is_done or is_stopped, self._earlier, finds, looks, again, is_stopped)
 
     def _found(self, find: Find) -> Found:
         lat, lon = self._frame.to_global(*find.point)

@@ -58,6 +58,7 @@ class VisitWatch:
             finished=self._finished,
             rounds=self._rounds if self._task.every else None,
             served=self._rounds_on_end >= self._rounds_owed(now),
+            stopped=now >= self._cancelled and not self._rounds,
         )
 
     def _rounds_owed(self, now: float) -> int:

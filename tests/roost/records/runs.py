@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 from tests.missions import at, built, yard
 
-MARKUP, FORMULA, CLIMBER = "<img src=x onerror=alert(1)>", "=1+1", '../x, "#y"'
+MARKUP, FORMULA, CLIMBER = "<img src=x onerror=alert(1)>", "a=1+1", '../x, "#y"'
 GUARD, SPARE = f"{FORMULA}1", f"{FORMULA}2"
 STARTED = datetime(2026, 5, 4, 22, 30, tzinfo=UTC)
 

@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 from roost.cli import app
 from roost.live_log import LiveLog
 from roost.records.logbook import logbook
+from roost_coordinator.api.endpoint import Endpoint
 from roost_coordinator.api.server import serve_api
 from roost_coordinator.storage.journal import Journal
 from roost_mission.model import Find, Recall
@@ -70,7 +71,7 @@ async def test_the_api_gives_the_log_so_far(tmp_path):
     with watched(yard(posts=1, count=1, faults=[{"at": 50, "type": "link_down", "for": 15}]), tmp_path) as stage:
         stage.run(80)
         stage.control.acknowledge(None, "ann")
-        async with serve_api(stage.control, TOKEN, "0", read_log=LiveLog(tmp_path)) as url:
+        async with serve_api(stage.control, TOKEN, Endpoint("0"), read_log=LiveLog(tmp_path)) as url:
             assert (await ask(url, "/api/log?format=xml"))[0] == 422
             entries = json.loads((await ask(url, "/api/log"))[1])["entries"]
     told = [(entry["kind"], entry["by"], entry["text"]) for entry in entries]

@@ -19,7 +19,7 @@ def busy_folder(tmp_path_factory):
     data = yard(posts=1, count=5, duration=300, airspace={"keep_out": [{"at": at(70, 0), "radius": 15}]})
     data["tasks"] += [
         {"kind": "visit", "id": "masts", "altitude": 40, "dwell": 5, "sites": [at(-90, 60), at(-120, -40)]},
-        {"kind": "search", "id": "=1+1", "altitude": 55, "swath": 40, "area": {"at": at(0, 150), "radius": 60}},
+        {"kind": "search", "id": "a=1+1", "altitude": 55, "swath": 40, "area": {"at": at(0, 150), "radius": 60}},
         {"kind": "escort", "id": "ada", "altitude": 30, "speed": 1.5, "start": 80, "track": [at(0, -90), at(90, -90)]},
     ]
     data["name"] = "<img src=x onerror=alert(1)>"

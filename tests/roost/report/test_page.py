@@ -42,8 +42,8 @@ def test_names_stay_text_in_a_browser_that_is_asked_for_nothing(busy_folder, tmp
         tab.on("request", lambda request: requests.append(request.url))
         tab.goto((tmp_path / "report.html").as_uri())
         assert tab.inner_text("h1") == MARKUP
-        assert "=1+1" in tab.inner_text("#tasks")
-        assert "=1+1" in tab.text_content("#map")
+        assert "a=1+1" in tab.inner_text("#tasks")
+        assert "a=1+1" in tab.text_content("#map")
         assert tab.inner_text("#incidents").count(MARKUP) == 3
         assert f"Excused: {MARKUP} had lost its position" in tab.inner_text("#incidents")
         assert "The whole fleet was recalled" in tab.inner_text("#incidents")

@@ -18,7 +18,7 @@ def test_telemetry_gives_the_referees_figures(busy_folder, as_flown):
     assert heard.tasks["ring"].gap == pytest.approx(truth.tasks["ring"].gap, abs=3)
     assert heard.tasks["ada"] == truth.tasks["ada"]
     assert heard.tasks["masts"].visited == truth.tasks["masts"].visited == 2
-    assert heard.tasks["=1+1"].coverage == pytest.approx(truth.tasks["=1+1"].coverage, abs=0.01)
+    assert heard.tasks["a=1+1"].coverage == pytest.approx(truth.tasks["a=1+1"].coverage, abs=0.01)
     assert heard.lowest_charge == pytest.approx(truth.lowest_charge, abs=0.015)
     assert heard.closest_approach == pytest.approx(truth.closest_approach, abs=4)
     for name, figures in truth.vehicles.items():

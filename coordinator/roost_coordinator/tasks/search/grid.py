@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from roost_mission.model import Search
-from roost_mission.shapes.patches import ground_to_search
+from roost_mission.shapes.patches import ground_to_search, outline_of
 from roost_protocol.boundary import Floats, Points
 from roost_protocol.zones import Zones
 
@@ -25,8 +25,8 @@ class Grid:
     def __init__(self, spec: Search, error: float) -> None:
         """`error` is the greatest of any position."""
         self._area = ground_to_search(spec)
-        corners = np.array([complex(*corner) for corner in spec.area])
-        self._along = _narrowest(shapely.Polygon(spec.area))
+        corners = np.array([complex(*corner) for corner in spec.corners])
+        self._along = _narrowest(outline_of(spec))
         turned = corners / self._along
         self._corner = complex(turned.real.min(), turned.imag.min())
         length, width = np.ptp(turned.real), np.ptp(turned.imag)

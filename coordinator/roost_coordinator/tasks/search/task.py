@@ -307,7 +307,7 @@ class SearchTask(Task):
 
     def _base(self, view: View) -> tuple[float, float]:
         homes = {view.station(aircraft).at for aircraft in view.fleet.values()}
-        return min(sorted(homes), key=lambda home: min(across(home, corner) for corner in self._spec.area))
+        return min(sorted(homes), key=lambda home: min(across(home, corner) for corner in self._spec.corners))
 
 
 def _is_at_hand(aircraft: Aircraft, full_at: float, now: float) -> bool:

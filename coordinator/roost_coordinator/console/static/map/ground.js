@@ -16,8 +16,8 @@ const TASKS = {
   visit(pen, points, { done }) {
     points.forEach((at, index) => symbols.site(pen, at, done.has(index)));
   },
-  search(pen, points, { holes }) {
-    polygon(pen, [points, ...holes]);
+  search(pen, points, { rings }) {
+    polygon(pen, [points, ...rings]);
     symbols.searchArea(pen);
   },
   escort(pen, points) {
@@ -43,7 +43,8 @@ export function drawGround(pen, view, { layout, picture, coverage }) {
     const points = pixels(task.places);
     const done = new Set(picture.tasks.find(({ id }) => id === task.id)?.done);
     task.watch.forEach((aim, index) => aim && symbols.sightLine(pen, points[index], view.xy(aim)));
-    TASKS[task.kind](pen, points, { done, holes: task.holes.map(pixels), pixelsPerMetre: view.pixelsPerMetre });
+    const rings = [...task.other_parts, ...task.holes].map(pixels);
+    TASKS[task.kind](pen, points, { done, rings, pixelsPerMetre: view.pixelsPerMetre });
     if (points.length) nameTask(labels, task, points);
   }
   for (const station of layout.stations) {

@@ -1,0 +1,40 @@
+"""The site as the agent knows it, from its briefing."""
+
+from msgspec import Struct
+
+from roost_agent.drivers.base import Backstop, Needs
+from roost_protocol.frame import Frame
+from roost_protocol.messages import Briefing
+from roost_protocol.navigator import Navigator
+from roost_protocol.terrain import ground_of
+
+_TERRAIN_AGREES = 30.0  # m; a GPS receiver and a public model of the terrain may each be 15 m off
+
+
+class Site(Struct, frozen=True):
+    briefing: Briefing
+    frame: Frame
+    navigator: Navigator
+
+    @classmethod
+    def of(cls, briefing: Briefing) -> "Site":
+        navigator = Navigator(briefing.airframe, briefing.winds, briefing.zones, ground_of(briefing.terrain))
+        return cls(briefing, Frame(*briefing.origin), navigator)
+
+    @property
+    def backstop(self) -> Backstop:
+        briefing, zones = self.briefing, self.briefing.backstop
+        rings = (zones.fence or (), *zones.keep_outs)
+        fence, *keep_outs = (tuple(self.frame.to_global(*at) for at in ring) for ring in rings)
+        needs = Needs(briefing.airframe, briefing.floor, briefing.ceiling, briefing.return_height, zones)
+        return Backstop(fence or None, tuple(keep_outs), needs=needs)
+
+    def terrain_fault(self, ground: float, altitude: float | None) -> str | None:
+        """`ground` is that on which the aircraft stands, above the origin's, and `altitude` is its own."""
+        terrain = self.briefing.terrain
+        if terrain is None or altitude is None or abs(terrain.elevation + ground - altitude) <= _TERRAIN_AGREES:
+            return None
+        return (
+            f"the terrain file puts its pad {terrain.elevation + ground:.0f} m above sea level, and its own altitude "
+            f"is about {5 * round(altitude / 5)} m; check the file's place and units, or give the terrain an `offset`"
+        )
