@@ -51,3 +51,36 @@ def test_no_fleet_holds_a_post_out_of_reach(changes, cause):
 def test_a_visit_is_planned_for_more_spare_vehicles_than_the_engine_takes():
     visit = {"kind": "visit", "id": "mast", "sites": [{"east": 330, "north": 0}], "altitude": 40}
     assert problems(built(yard(count=510, tasks=[visit]))) == []
+
+
+def test_a_post_straight_above_a_pad_is_served():
+    assert problems(built(yard(count=3, task={"posts": [at(0, 0)]}))) == []
+
+
+WALK = {"kind": "escort", "id": "walk", "altitude": 30, "speed": 2, "start": 90, "track": [at(90, -90), at(90, 90)]}
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"wind": {"from": 0, "speed": 1, "gusts": 5}}, "gusts of 5 m/s are over the wind_limit"),
+        (
+            {"tasks": [WALK], "events": [{"at": 1, "type": "keep_out", "zone": {"at": at(90, 0), "radius": 45}}]},
+            "walk: its track crosses the keep-out that begins at 1 s",
+        ),
+    ],
+)
+def test_what_no_fleet_overcomes_is_named(changes, cause):
+    found = "\n".join(roost.check(built(yard(count=2, posts=1, **changes))).problems)
+    assert cause in found
+    assert "no fleet" not in found
+
+
+def test_with_pads_4_m_apart_the_least_endurance_that_is_feasible_leaves_no_gap():
+    def mission(endurance):
+        station = {"pads": [at(0, 0), at(4, 0)], "full_charge": 120}
+        return built(yard(posts=1, count=2, duration=700, station=station, fleet={"endurance": endurance}))
+
+    least = next(endurance for endurance in range(390, 480, 10) if not problems(mission(endurance)))
+    assert least > 390
+    assert roost.rehearse(mission(least)).tasks["ring"].gap == 0

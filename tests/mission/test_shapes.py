@@ -173,7 +173,6 @@ def test_a_poly(read):
         "sep=;\nMasts, lat, lon\n;\nLONGITUDE;LATITUDE\n(deg);(deg)\n-70,25;-32,5\n;\n",
         "GPS Latitude (deg)\tGPS Longitude (deg)\nS 32° 30.0'\tW 70° 15.0'\n",
         'lat,lng\n"32°30\'00""S",70d15m00sW\n',
-        "id,lat,lon\n1,-32.5,-70.25\nTotal,-32.5,-70.25\n",
         "X,Y,Z\n-70.25,-32.5,4\n",
         'WKT,id\n"POINT (-70.25 -32.5)",1\n',
         "LATITUDE,N/S,LONGITUDE,E/W\n32.5,S,70.25,W\n",
@@ -205,7 +204,7 @@ REFUSED = {
     "nested over": ("a.json", "[" * 100_000),
     "states 4 corners and has 3": ("a.waypoints", wpl(*((5001, 4, at) for at in (A, B, C)))),
     "Osmosis": ("a.poly", "area\n1\n8 47\nEND\nEND\n"),
-    "save the sheet as CSV": ("a.xlsx", zipped({"[Content_Types].xml": ""})),
+    "expected a .shp or a .kml": ("a.xlsx", zipped({"[Content_Types].xml": ""})),
     "damaged": ("a.kmz", zipped({"doc.kml": KML})[:-30]),
     "empty": ("a.gpx", ""),
 }

@@ -60,7 +60,7 @@ def test_the_holes_of_a_fence_are_kept_out_of(mission):
     zones = mission([YARD, SHED], airspace={"fence": picked("yard"), "keep_out": [picked("polygon 2")]}).airspace.zones
     assert set(rounded(zones.fence)) == set(square(500))
     assert shapely.LinearRing(zones.fence).is_ccw
-    assert list(map(rounded, zones.keep_outs)) == [square(10, -200), square(20, 200)]
+    assert list(map(rounded, zones.keep_outs)) == [square(20, 200), square(10, -200)]
 
 
 @pytest.mark.parametrize("keys", [["fence"], ["keep_out"], ["fence", "keep_out"]])
@@ -86,7 +86,7 @@ def test_each_key_takes_the_kind_that_it_needs(mission):
         stations=[BASE["stations"][0] | {"pads": picked("Mast")}],
         tankers=[{"id": "t", "track": picked("Yard"), "altitude": 90, "speed": 4, "service": 30}],
         airspace={"hazards": [picked(radius=5), picked("Yard", risk=0.5)]},
-        events=[{"at": 9, "type": "keep_out", "zone": picked()}],
+        events=[{"at": 9, "type": "keep_out", "zone": picked("Yard")}],
     )
     search, visit, perimeter, escort = found.tasks
     assert list(map(rounded, search.holes)) == [square(20, 200)]

@@ -153,7 +153,7 @@ def test_a_void_in_the_site_is_refused_with_its_place(hill, load, mark, nodata):
     with rasterio.open(hill(lambda *place: mark if math.dist(place, (90, 60)) < 5 else plane(*place)), "r+") as file:
         file.nodata = nodata
     lat, lon = Frame(*ORIGIN).to_global(90, 60)
-    with pytest.raises(InputError, match=f"terrain: `hill.tif` has a void at lat {lat:.5f}, lon {lon:.5f}, .*; use a"):
+    with pytest.raises(InputError, match=f"terrain: `hill.tif` has a void at lat {lat:.5f}, lon {lon:.5f}, .*`voids"):
         load()
 
 
@@ -280,3 +280,10 @@ def test_limits(hill, load, monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 500)
     with pytest.raises(InputError, match="expected at most 500"):
         load()
+
+
+def test_voids_may_be_given_a_height_and_all_an_offset(hill, load):
+    hill(lambda east, north: math.nan if east > 100 else 3.0)
+    terrain = load({"file": "hill.tif", "voids": 0, "offset": -1}).terrain
+    assert terrain.elevation == pytest.approx(2, abs=0.1)
+    assert ground_of(terrain).height(200, 100) == pytest.approx(-3, abs=1.1)

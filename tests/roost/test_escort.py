@@ -158,7 +158,7 @@ def test_two_who_call_together_are_not_both_promised_the_only_aircraft():
     events = [{"at": 30, "type": "add_task", "task": task} for task in callers]
     run = Run(job(walk(start=400), count=1, events=events))
     assert len(run.report.refused) == 1
-    assert 0 in (run.report.tasks["one"].gap, run.report.tasks["two"].gap)
+    assert [figures.gap for name, figures in run.report.tasks.items() if name != "walk"] == [0]
 
 
 @pytest.mark.parametrize("fault", ["vehicle_lost", "link_down"])

@@ -119,3 +119,12 @@ def test_told_to_land_on_higher_ground_it_comes_down_gently(hill):
     events = [{"at": 200, "type": "land"}]
     data = yard(count=1, fleet=HARDY, task={"posts": [at(0, 600)]}, terrain=hill, events=events, duration=260)
     assert {breach.rule for breach in roost.rehearse(built(data)).breaches} <= {"pad"}
+
+
+@pytest.mark.parametrize(("error", "launches"), [(25, True), (-60, False)])
+def test_nothing_launches_where_the_terrain_disagrees_with_the_aircraft(hill, error, launches, monkeypatch):
+    monkeypatch.setattr("roost_sim.autopilot.instruments.origin_above_sea", lambda ground: ground.elevation + error)
+    with on_stage(yard(posts=1, count=1, terrain=hill)) as stage:
+        stage.run(30)
+        problem = stage.core.fleet["uav1"].report.problem or ""
+        assert (bool(stage.aloft), "give the terrain an `offset`" in problem) == (launches, not launches)

@@ -145,3 +145,12 @@ def test_gusts_move_a_hovering_aircraft():
         bench.wait()
         offsets.append(across(client.truth.position, ZERO))
     assert 0.15 < max(offsets) < 1.0
+
+
+def test_a_landing_comes_back_from_a_gust_that_strikes_as_it_begins():
+    bench, client = one(faults=(Wind(at=0, lasts=40, speed=6, bearing=0),))
+    client.take_off(8)
+    client.head_for(0, 0, 8)
+    bench.wait(40 - bench.now)
+    client.land()
+    assert across(client.truth.position, ZERO) < 0.7

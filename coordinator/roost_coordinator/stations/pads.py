@@ -84,9 +84,14 @@ class Stations:
 
     def note_standing(self, aircraft: Aircraft, point: Vec | None) -> bool:
         """Whether it stands on a pad that is held for another, which is then closed."""
-        pads = self.pads[self.nearest_first(point)[0]] if point else ()
-        near = (pad for pad in pads if point and across(pad.at, point) <= aircraft.spec.airframe.on_pad)
         self._obstructed.pop(aircraft, None)
+        if point is None:
+            return False
+        # Where pads are close together, it is on its own unless another is nearer by more than its error.
+        airframe = aircraft.spec.airframe
+        own = across(aircraft.pad.at, point)
+        reach = airframe.on_pad if own > airframe.on_pad else own - airframe.accuracy.horizontal
+        near = (pad for pad in self.pads[self.nearest_first(point)[0]] if across(pad.at, point) <= reach)
         if taken := next((pad for pad in near if not self._ledger.is_open_to(aircraft.id, pad)), None):
             self._obstructed[aircraft] = taken
         return taken is not None

@@ -44,7 +44,8 @@ class TaskEntry(Entry):
         return False
 
     def build(self) -> model.Task:
-        return self.builds(**{name: getattr(self, name) for name in self.builds.__struct_fields__})
+        stated = (name for name in self.builds.__struct_fields__ if name in type(self).model_fields)
+        return self.builds(**{name: getattr(self, name) for name in stated})
 
 
 class CircleOfPosts(places.Circle):

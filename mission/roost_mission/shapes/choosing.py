@@ -21,7 +21,8 @@ class Selection:
 
     def __init__(self, features: Sequence[Feature], name: str | None) -> None:
         if all(each.kind == "unread" for each in features):
-            raise ValueError("holds no points, lines or polygons; links and overlays are not read")
+            cause = f"{quoted(features[0].name)}: {features[0].flaw}" if features else "links and overlays are not read"
+            raise ValueError(f"holds no points, lines or polygons; {cause}")
         self._all, self._is_named = features, name is not None
         self._chosen = features if name is None else self._answering(name)
 

@@ -60,7 +60,8 @@ class Header:
         self._words = [_words(cell) if len(cell) <= _LONGEST_TITLE else [] for cell in cells]
         self._lats, self._lons = self._holding(_LATITUDE, _LONGITUDE), self._holding(_LONGITUDE, _LATITUDE)
         self.geometry: int | None = next((n for n, words in enumerate(self._words) if words in _GEOMETRY), None)
-        self._both = next((n for n, words in enumerate(self._words) if _BOTH.fullmatch(" ".join(words))), None)
+        both = (n for n, words in enumerate(self._words) if _BOTH.fullmatch(" ".join(words)))
+        self._both = next(both, None) if len(cells) > 1 else None  # alone, it is two titles with another delimiter
         self.grid = self._grid() if is_projected else None  # the columns of the easting and the northing
         if not (self._lats and self._lons) and self.geometry is None and not is_projected:
             self._lats, self._lons = self._only({"y", "ycoord"}), self._only({"x", "xcoord"})

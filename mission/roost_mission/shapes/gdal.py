@@ -44,6 +44,8 @@ def features_of(path: Path, layer: str | None, unproject: Unproject) -> list[Fea
         unproject = from_system(about["crs"])
     key = name_key(about["fields"])
     _, _, blobs, columns = pyogrio.raw.read(path, layer, columns=[key] if key else [], force_2d=True)
+    if blobs is not None and len(blobs) < about["features"]:
+        raise MapError("it is damaged or cut short, since features are missing; export it again")
     shapes = shapely.from_wkb([] if blobs is None else blobs, on_invalid="fix")
     at_most(MOST_POINTS, "points", int(shapely.get_num_coordinates(shapes).sum()))
     names, found = map(as_name, columns[0].tolist()) if key else [""] * len(shapes), list[Feature]()

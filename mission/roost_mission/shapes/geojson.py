@@ -78,7 +78,7 @@ def _as_zone(feature: Feature, extent: object, layer: object) -> Feature:
 
 def _feature(feature: Mapping[str, object], unproject: Unproject) -> Iterator[Feature]:
     properties, shape = feature.get("properties"), feature.get("geometry")
-    if isinstance(shape, list) and "identifier" in feature:
+    if isinstance(shape, list) and any("horizontalProjection" in each for each in shape if isinstance(each, dict)):
         volumes = [geozones.as_ed318(as_object(each, "a volume")) for each in shape]
         properties, shape = feature, {"type": "GeometryCollection", "geometries": volumes}
     properties = properties if isinstance(properties, dict) else {}

@@ -20,6 +20,7 @@ _DELIMITERS = "\t;,| "
 _HEADER_WITHIN = 200  # lines
 _LONGEST_HEADER = 20_000
 _END = "\ufffe"
+_UNIT = re.compile(r"(?i)[(\[].*[)\]]|deg\w*|dd|[°m-]?")  # in a row of their own, below the titles
 _DIGIT = re.compile(r"\d")
 _TWO_DECIMALS = re.compile(r"\d[.,]\d{2}\d*+\D{1,6}\d++[.,]\d{2}")
 
@@ -39,7 +40,7 @@ def read(text: str, unproject: Unproject = from_degrees) -> Iterator[Feature]:
     width, titles = len(header.cells), list(header.cells)
     for number, row in _rows("\n".join(lines[index + 1 :]), delimiter, index + 2):
         cells = [cell.strip() for cell in row] + [""] * (width - len(row))
-        if not any(cells) or cells == titles:
+        if not any(cells) or cells == titles or (number == index + 2 and all(map(_UNIT.fullmatch, cells))):
             continue
         try:
             _check_row(cells, header, delimiter)

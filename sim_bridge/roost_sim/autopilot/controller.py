@@ -11,6 +11,7 @@ _BRAKING = 1.5  # m/s² counted on when closing in; less than there is, so as no
 _LINEAR = _BRAKING / _GAIN**2
 _EASING, _TRAILING = 1.0, 0.9  # s each; together they give the metres that it trails by for each m/s²
 _STILL = 0.05  # m/s
+_OVER_ITS_SPOT = 1.0  # m/s across, below which a landing holds its place: both firmwares bring it back after a gust
 _TAILWIND_USED = 1.25  # ground speed asked for, at most, as a multiple of the airspeed
 
 
@@ -74,7 +75,7 @@ class Controller:
         x, y, z = self._estimator.position
         if self.target is None:
             vx, vy, vz = self._aircraft.velocity
-            if hypot(vx, vy, 0.0 if descent else vz) > _STILL:
+            if hypot(vx, vy) > _OVER_ITS_SPOT if descent else hypot(vx, vy, vz) > _STILL:
                 return (0.0, 0.0, -descent) if descent else ZERO
             self.target = x, y, z
         (to_x, to_y, to_z), (east, north, up) = self.target, self._target_velocity

@@ -19,7 +19,8 @@ from roost.cli import app
 from roost_coordinator.shell import Coordinator
 from tests.missions import EXAMPLES, at, built, yard
 
-SMALL = yard(count=2, task={"posts": [at(60, 0)]}, duration=120, fleet={"endurance": 300}, station={"full_charge": 0})
+COUNTED = {"endurance": 300, "battery": {"gauge": "counted"}}  # or a seed would draw its own
+SMALL = yard(count=2, task={"posts": [at(60, 0)]}, duration=120, fleet=COUNTED, station={"full_charge": 0})
 
 
 def test_a_seed_replays_exactly_from_its_faults(tmp_path):

@@ -76,7 +76,7 @@ def test_the_site_has_every_place_and_rings_by_the_right_hand_rule(files):
 def test_the_table_opens_as_points_with_numbers_and_names_as_text(files, record):
     points, fields = opened(files["tracks.csv"])
     assert {point.geom_type for point in points} == {"Point"}
-    (row,) = np.flatnonzero((fields["id"] == f"'{GUARD}") & (fields["t"] == 55))
+    (row,) = np.flatnonzero((fields["id"] == GUARD) & (fields["t"] == 55))
     place = (*local(points[row])[0], fields["height_above_ground"][row])
     assert place == pytest.approx(record.vehicles[GUARD].position[55], abs=0.02)
     assert (fields["activity"][row], fields["task"][row], fields["id"][-1]) == ("working", MARKUP, CLIMBER)

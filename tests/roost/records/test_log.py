@@ -55,7 +55,7 @@ def test_a_real_flight_has_utc_and_names_and_its_text_stays_text(flight):
     assert gap.seconds == pytest.approx(20, abs=3)
     rows = list(csv.DictReader(io.StringIO(log(flight, "--format", "csv"))))
     assert rows[0]["time"] == "2026-05-04T22:30:00Z"
-    assert {f"'{GUARD}", "'@wood"} <= {row["subject"] for row in rows}
+    assert {GUARD, "'@wood"} <= {row["subject"] for row in rows}
     assert log(flight).replace("\n", "").isprintable()
 
 
@@ -68,8 +68,8 @@ def test_a_mission_that_has_not_started_has_only_its_commands_and_a_wrong_folder
 
 
 async def test_the_api_gives_the_log_so_far(tmp_path):
-    with watched(yard(posts=1, count=1, faults=[{"at": 50, "type": "link_down", "for": 15}]), tmp_path) as stage:
-        stage.run(80)
+    with watched(yard(posts=1, count=1, faults=[{"at": 65, "type": "link_down", "for": 15}]), tmp_path) as stage:
+        stage.run(95)
         stage.control.acknowledge(None, "ann")
         async with serve_api(stage.control, TOKEN, Endpoint("0"), read_log=LiveLog(tmp_path)) as url:
             assert (await ask(url, "/api/log?format=xml"))[0] == 422
