@@ -24,7 +24,7 @@ def test_pads_far_apart_cost_no_vehicle(posts, far):
 
 def test_too_few_chargers_show_only_in_the_long_run():
     def mission(duration):
-        return built(yard(posts=2, count=8, station={"chargers": 1, "full_charge": 200}, duration=duration))
+        return built(yard(posts=2, count=5, station={"chargers": 1, "full_charge": 200}, duration=duration))
 
     assert roost.check(mission(600)).feasible
     found = roost.check(mission("12 h"))

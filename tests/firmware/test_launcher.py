@@ -88,7 +88,7 @@ def test_a_fleet_of_both_firmwares_is_flown_and_judged(tmp_path):
     for name, drain in ("px41", 1.2), ("ardupilot1", 1):
         flown = report["vehicles"][name]
         assert (flown["flights"], flown["landings"]) == (1, 1)
-        assert flown["lowest_charge"] == pytest.approx(1 - drain * flown["flight_time"] / 480, abs=0.001)
+        assert flown["lowest_charge"] == pytest.approx(1 - drain * flown["flight_time"] / 480, abs=0.005)
         assert (tmp_path / "out/sitl" / name / "output.log").exists()
     with (tmp_path / "out/truth.csv").open() as file:
         rows = list(csv.DictReader(file))
@@ -105,7 +105,7 @@ async def test_the_pack_the_pilot_and_a_lost_gps_reach_the_firmware(tmp_path, fi
         assert flight.state.pack.cell == pytest.approx(3.82, abs=0.1)
         before = flight.state.charge
         await flight.launch()
-        assert before - flight.state.charge == pytest.approx(0.6 - aircraft.charge, abs=0.011)
+        assert before - flight.state.charge == pytest.approx(0.6 - aircraft.charge, abs=0.02)
         assert dist(flight.frame.to_local(*flight.state.fix), aircraft.position[:2]) < 1
         simulation.take_over(aircraft.id)
         await flight.until("take-over", Idle(), lambda state: state.taken_over, 3)

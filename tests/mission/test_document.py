@@ -99,7 +99,6 @@ def test_refusals(cause):
         (lambda path: None, "m: cannot be read: No such file"),
         (os.mkdir, "found a folder"),
         (os.mkfifo, "found no plain file"),
-        (lambda path: path.write_bytes(b"\xef\xbb\xbfa: 1\nb: Z\xfcrich"), "m:2: not UTF-8"),
         (lambda path: path.write_bytes(b"#" * 1_000_001), "too large"),
     ],
 )
@@ -107,3 +106,8 @@ def test_files_that_cannot_be_missions(tmp_path, make, cause):
     make(tmp_path / "m")
     with pytest.raises(InputError, match=cause):
         read_text(tmp_path / "m", Mistakes("m"))
+
+
+def test_a_byte_order_mark_before_windows_1252_is_no_part_of_the_first_key(tmp_path):
+    (tmp_path / "m").write_bytes(b"\xef\xbb\xbfa: Z\xfcrich")
+    assert read_text(tmp_path / "m", Mistakes("m")) == "a: Zürich"

@@ -153,7 +153,7 @@ def test_a_void_in_the_site_is_refused_with_its_place(hill, load, mark, nodata):
     with rasterio.open(hill(lambda *place: mark if math.dist(place, (90, 60)) < 5 else plane(*place)), "r+") as file:
         file.nodata = nodata
     lat, lon = Frame(*ORIGIN).to_global(90, 60)
-    with pytest.raises(InputError, match=f"terrain: `hill.tif` has a void at lat {lat:.5f}, lon {lon:.5f}, .*`voids"):
+    with pytest.raises(InputError, match=f"terrain: `hill.tif` has a void at lat {lat:.5f}, lon {lon:.5f}, .*voids: 0"):
         load()
 
 

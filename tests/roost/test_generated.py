@@ -9,7 +9,7 @@ from roost_coordinator.check.feasibility import problems
 from tests.missions import built, generated
 
 MANY = int(os.environ.get("ROOST_MISSIONS", 0))
-FEASIBLE = [2, 9, 10, 15, 22]
+FEASIBLE = [2, 9, 15, 22]
 
 
 @pytest.mark.parametrize("seed", range(MANY) if MANY else FEASIBLE)

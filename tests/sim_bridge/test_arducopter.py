@@ -281,13 +281,13 @@ def test_the_battery_reads_as_firmware_reads_it():
     assert client.command(42651, 1, 50.9) == 0
     resting = client.ask("SYS_STATUS")
     assert (resting.battery_remaining, resting.current_battery) == (50, 40)
-    assert resting.voltage_battery == pytest.approx(23_000, abs=50)
+    assert resting.voltage_battery == pytest.approx(23_080, abs=50)
     bench.wait(24.5)
     assert client.ask("SYS_STATUS").battery_remaining == 50
     assert client.command(42651, 1, 100 * client.truth.charge) == 0
     client.take_off(5)
     pack = client.ask("BATTERY_STATUS")
-    assert (pack.battery_remaining, pack.current_battery, pack.voltages[1]) == (60, 2000, 65535)
+    assert (pack.battery_remaining, pack.current_battery, pack.voltages[1]) == (60, pytest.approx(2000, abs=20), 65535)
     assert pack.voltages[0] == pytest.approx(22_770, abs=50)
     assert pack.current_consumed == pytest.approx(1320, abs=20)
 

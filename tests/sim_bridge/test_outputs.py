@@ -63,6 +63,7 @@ def test_the_report_states_the_faults_that_struck_as_a_mission_file_does():
         "verdict": "pass",
         "served": False,
         "ended": 210,
+        "stopped": False,
         "lowest_charge": 1,
         "closest_approach": None,
         "breaches": [],

@@ -45,7 +45,7 @@ def test_empty():
     assert bench.broken() == [("empty", "a"), ("reserve", "a"), ("pad", "a")]
     report = bench.simulation.report()
     assert (report.verdict, report.lowest_charge) == ("fail", 0)
-    assert report.breaches[0].t == pytest.approx(39, abs=0.3)
+    assert report.breaches[0].t == pytest.approx(37.5, abs=0.3)
 
 
 @pytest.mark.parametrize(("hover", "broken"), [(64, []), (70, [("reserve", "a")])])

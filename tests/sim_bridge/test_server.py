@@ -67,7 +67,7 @@ def test_commands_and_answers_cross_as_mavlink_2(site):
         ("SYS_STATUS", "battery_remaining", 100),
         ("GPS_RAW_INT", "lat", 473977000),
         ("GLOBAL_POSITION_INT", "lon", 85456000),
-        ("BATTERY_STATUS", "voltages", [25188] + [65535] * 9),
+        ("BATTERY_STATUS", "voltages", [25184] + [65535] * 9),
         ("EXTENDED_SYS_STATE", "landed_state", 1),
     ],
 )

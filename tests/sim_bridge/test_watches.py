@@ -175,8 +175,9 @@ def test_every_whole_period_wants_a_round(starts, fields, rounds, served):
 
 
 def test_a_cancelled_visit_or_search_owes_nothing():
-    assert watched(MASTS, [during(30, 60, (0, 0))], 60, events=cancel(20)) == VisitFigures(2, 0, None, None, True)
-    assert watched(FIELD, [during(30, 60, (50, 50))], 60, events=cancel(20)) == SearchFigures(0, True)
+    visit, search = (watched(task, [during(30, 60, (0, 0))], 60, events=cancel(20)) for task in (MASTS, FIELD))
+    assert visit == VisitFigures(2, 0, None, None, True, stopped=True)
+    assert search == SearchFigures(0, True, stopped=True)
 
 
 FIELD = Search(id="job", altitude=30, area=box(0, 0, 400, 100), swath=50)

@@ -26,7 +26,7 @@ def test_only_flight_drains_and_a_fault_multiplies_it():
         before = client.truth.charge
         bench.wait(60)
         used.append(before - client.truth.charge)
-    assert used == pytest.approx([0.1, 0.15, 0.1])
+    assert [each * client.truth.pack.capacity for each in used] == pytest.approx([0.1, 0.15, 0.1], rel=1e-3)
 
 
 def test_setup_passes_and_then_charge_rises_in_turn():
