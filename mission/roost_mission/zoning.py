@@ -1,5 +1,6 @@
 """Adds the keep-outs that come from files, or have limits, to a mission's airspace."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 from msgspec.structs import replace
@@ -43,7 +44,7 @@ def zoned(
 ) -> tuple[Airspace, list[NewKeepOut]]:
     """What an autopilot's fence can hold becomes a plain keep-out, or the ceiling. The rest stay limited."""
     zones, rings, rest, ceiling = tuple(zones), list(airspace.zones.keep_outs), [], airspace.ceiling
-    for each in (*(NewKeepOut(z.ring, z.above, z.below, at=0.0) for z in zones), *limited):
+    for each in (*_stacked(zones), *limited):
         is_topless = each.lasts is None and (each.below is None or each.below >= airspace.ceiling)
         is_whole = each.lasts is None and each.slab is None
         if is_whole or (is_topless and (each.above or 0.0) <= airspace.floor and not _is_near(each.zone, bases)):
@@ -54,6 +55,18 @@ def zoned(
             rest.append(each)
     whole = replace(airspace.zones, keep_outs=tuple(dict.fromkeys(rings)))
     return replace(airspace, zones=whole, ceiling=ceiling, charted=zones), rest
+
+
+def _stacked(zones: Sequence[ChartedZone]) -> list[NewKeepOut]:
+    """Layers of one outline that touch are one keep-out."""
+    layers: dict[Ring, list[NewKeepOut]] = {zone.ring: [] for zone in zones}
+    for zone in sorted(zones, key=lambda zone: zone.above or 0.0):
+        stack = layers[zone.ring]
+        if stack and (zone.above or 0.0) <= (top := stack[-1].below or math.inf):
+            stack[-1] = replace(stack[-1], below=zone.below and stack[-1].below and max(top, zone.below))
+        else:
+            stack.append(NewKeepOut(zone.ring, zone.above, zone.below, at=0.0))
+    return [each for stack in layers.values() for each in stack]
 
 
 def _is_near(ring: Ring, bases: Sequence[XY]) -> bool:

@@ -112,6 +112,7 @@ async def test_the_pack_the_pilot_and_a_lost_gps_reach_the_firmware(tmp_path, fi
         simulation.inject(GpsLost(at=flight.now, vehicle=aircraft.id))
         await flight.until("loss of position", Idle(), lambda state: state.fix is None, 15)
         assert hypot(*aircraft.position[:2]) < 10
+        assert aircraft.is_blind  # or the referee would not excuse where it lands
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])

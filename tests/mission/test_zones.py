@@ -88,6 +88,14 @@ def test_a_zone_over_the_whole_site_lowers_the_ceiling_which_an_autopilot_can_ho
     assert (mission.airspace.ceiling, mission.events) == (pytest.approx(60.96), ())
 
 
+@pytest.mark.parametrize(("second", "slabs"), [(50, []), (80, [(None, 50), (80, None)])])
+def test_layers_that_touch_are_one_zone_which_an_autopilot_can_hold(zoned, second, slabs):
+    layers = [(second, 150), (0, 50)]
+    mission = zoned([ed318(lower=low, upper=top, lowerReference="AGL", upperReference="AGL") for low, top in layers])
+    assert [(event.above, event.below) for event in mission.events] == slabs
+    assert closed(mission, 300, 0) == (not slabs)
+
+
 def test_openair_has_circles_and_arcs_either_way_round(zoned):
     mission = zoned(
         f"* a comment\nAC P\nAN Round\nAL GND\nAH 2000ft AMSL\nV X={sexagesimal(500, 0)}\nDC 0.1\n"

@@ -6,7 +6,7 @@ import shapely
 
 from roost_mission.model import Escort, Mission, NewHazard, NewKeepOut, Perimeter, Task, Visit
 from roost_mission.shapes.patches import outline_of
-from roost_protocol.zones import Hazard, Ring
+from roost_protocol.zones import Hazard
 
 Part = tuple[shapely.Geometry, Mapping[str, object]]  # a shape and its properties
 
@@ -29,27 +29,25 @@ def _zones(mission: Mission) -> Iterator[Part]:
     zones = mission.airspace.zones
     if zones.fence:
         yield shapely.Polygon(zones.fence), {"kind": "fence"}
-    charted = {zone.ring: zone for zone in mission.airspace.charted}
-
-    def keep_out(ring: Ring, above: float | None = None, below: float | None = None) -> dict[str, object]:
-        zone = charted.get(ring)
-        if zone and above is None and below is None:
-            above, below = zone.above, zone.below
-        stated = {"name": zone and zone.name, "above": above, "below": below, "times": zone and (zone.times or None)}
-        return {"kind": "keep_out"} | {key: value for key, value in stated.items() if value is not None}
-
-    closures = [event for event in mission.events if isinstance(event, NewKeepOut)]
-    ceilings = charted.keys() - zones.keep_outs - {event.zone for event in closures}
-    for ring in (*zones.keep_outs, *(ring for ring in charted if ring in ceilings)):
-        yield shapely.Polygon(ring), keep_out(ring)
+    charted = {zone.ring for zone in mission.airspace.charted}
+    for zone in mission.airspace.charted:
+        yield (
+            shapely.Polygon(zone.ring),
+            _keep_out(name=zone.name, above=zone.above, below=zone.below, times=zone.times),
+        )
+    yield from ((shapely.Polygon(ring), _keep_out()) for ring in zones.keep_outs if ring not in charted)
     yield from ((_disc(hazard), {"kind": "hazard"}) for hazard in zones.hazards)
     for event in mission.events:
         if isinstance(event, NewKeepOut | NewHazard):
             when = {"from": event.at, "until": None if event.lasts is None else event.ends}
             if isinstance(event, NewHazard):
                 yield _disc(event.zone), {"kind": "hazard"} | when
-            else:
-                yield shapely.Polygon(event.zone), keep_out(event.zone, event.above, event.below) | when
+            elif event.at or event.zone not in charted:
+                yield shapely.Polygon(event.zone), _keep_out(above=event.above, below=event.below) | when
+
+
+def _keep_out(**stated: str | float | None) -> dict[str, object]:
+    return {"kind": "keep_out"} | {key: value for key, value in stated.items() if value}
 
 
 def _disc(hazard: Hazard) -> shapely.Geometry:

@@ -85,6 +85,7 @@ class Rig:
     def end_tick(self) -> None:
         self.feed.read()
         self.aircraft.armed = self.feed.armed or self.aircraft.flying
+        self.aircraft.is_blind = self.aircraft.armed and not self.aircraft.has_gps
         if self.feed.autopilot not in (None, self._firmware.autopilot):
             raise self.failure(f"is another firmware: its heartbeat says autopilot {self.feed.autopilot}")
         self.require_alive()
