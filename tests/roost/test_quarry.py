@@ -2,6 +2,8 @@ import csv
 import math
 from collections import defaultdict
 
+from msgspec.structs import replace
+
 import roost
 from roost_mission.service import post_due
 from roost_protocol.frame import Frame
@@ -20,10 +22,11 @@ def empty_seconds(mission, truth):
     return sorted(t for post in task.posts for t in range(owed[post], int(mission.duration)) if t not in held[post])
 
 
-def test_a_night_at_the_quarry_has_no_gap_though_a_swap_is_late(tmp_path, caplog):
+def test_half_a_night_at_the_quarry_has_no_gap_though_a_swap_is_late(tmp_path, caplog):
     mission = roost.load(next(path for path in EXAMPLES if path.stem == "quarry"))
+    mission = replace(mission, duration=4 * 3600.0)  # each pack comes round twice, and the late swap is made up
     report = roost.rehearse(mission, out=tmp_path)
     assert (report.verdict, report.served, report.refused) == ("pass", True, ())
     assert empty_seconds(mission, tmp_path / "truth.csv") == []
     assert "is late, so it is not counted on" in caplog.text
-    assert sum(vehicle.flights for vehicle in report.vehicles.values()) > 150
+    assert sum(vehicle.flights for vehicle in report.vehicles.values()) > 75
