@@ -315,4 +315,6 @@ def _is_at_hand(aircraft: Aircraft, full_at: float, now: float) -> bool:
     plan, shift = aircraft.plan, aircraft.shift
     if plan and shift and now < shift.ends < now + _SOON:
         return now + flight_left(aircraft) > plan.route.ends + _SOON
+    if plan and aircraft.spec.tanker and aircraft.report.state == "air" and (shift is None or shift.ends <= now):
+        return now + flight_left(aircraft) > plan.route.ends + _SOON  # it is just off the tanker, and need not land
     return full_at < now + _SOON
