@@ -134,7 +134,7 @@ def run(
     from roost_coordinator.console.tiles import open_tiles
     from roost_sim.sitl.suitability import on_firmware_of
 
-    mission = on_firmware_of(_cleared(mission_file, best_effort), sitl or ())
+    mission = on_firmware_of(_cleared(mission_file, best_effort, must_end=False), sitl or ())
     address = "0" if http is None and not headless else http
     with open_tiles(tiles) as base_map, progress(mission, table=not headless, interval=60.0) as watch:
         flight = fly(
@@ -237,11 +237,14 @@ def _stop_signals() -> Iterator[Callable[[], bool]]:
             signal.signal(number, handler)
 
 
-def _cleared(path: Path, best_effort: bool) -> "Mission":
+def _cleared(path: Path, best_effort: bool, *, must_end: bool = True) -> "Mission":
+    from roost.rehearsal import require_an_end
     from roost_coordinator.check.feasibility import problems
     from roost_mission.load import load
 
     mission = load(path)
+    if must_end:
+        require_an_end(mission)
     if not best_effort and (found := problems(mission)):
         for problem in found:
             typer.echo(f"{path}: not feasible: {problem}", err=True)

@@ -26,7 +26,7 @@ def test_too_few_chargers_show_only_in_the_long_run():
     def mission(duration):
         return built(yard(posts=2, count=5, station={"chargers": 1, "full_charge": 200}, duration=duration))
 
-    assert roost.check(mission(600)).feasible
+    assert problems(mission(600)) == []
     found = roost.check(mission("12 h"))
     assert (found.feasible, found.problems[-1]) == (False, "it needs 2 chargers and has 1")
 

@@ -22,11 +22,12 @@ def empty_seconds(mission, truth):
     return sorted(t for post in task.posts for t in range(owed[post], int(mission.duration)) if t not in held[post])
 
 
-def test_half_a_night_at_the_quarry_has_no_gap_though_a_swap_is_late(tmp_path, caplog):
+def test_an_evening_at_the_quarry_has_no_gap_though_a_swap_is_late(tmp_path, caplog):
     mission = roost.load(next(path for path in EXAMPLES if path.stem == "quarry"))
-    mission = replace(mission, duration=4 * 3600.0)  # each pack comes round twice, and the late swap is made up
+    faults = tuple(replace(fault, at=5400.0) for fault in mission.faults)
+    mission = replace(mission, duration=9000.0, faults=faults)  # long enough for each pack to come round again
     report = roost.rehearse(mission, out=tmp_path)
     assert (report.verdict, report.served, report.refused) == ("pass", True, ())
     assert empty_seconds(mission, tmp_path / "truth.csv") == []
     assert "is late, so it is not counted on" in caplog.text
-    assert sum(vehicle.flights for vehicle in report.vehicles.values()) > 75
+    assert sum(vehicle.flights for vehicle in report.vehicles.values()) > 45

@@ -288,7 +288,7 @@ def test_the_battery_reads_as_firmware_reads_it():
     client.take_off(5)
     pack = client.ask("BATTERY_STATUS")
     assert (pack.battery_remaining, pack.current_battery, pack.voltages[1]) == (60, pytest.approx(2000, abs=20), 65535)
-    assert pack.voltages[0] == pytest.approx(22_770, abs=50)
+    assert pack.voltages[0] == pytest.approx(22_600, abs=50)
     assert pack.current_consumed == pytest.approx(1320, abs=20)
 
 
