@@ -64,6 +64,7 @@ async def serve(
     async with AsyncExitStack() as stack:
         stack.enter_context(undone_if_refused(state))
         journal = stack.enter_context(closing(Journal(state, mission, accept_loss=accept_loss)))
+        http.check()  # now, since the coordinator writes to the journal as it starts
         link = await stack.enter_async_context(open_ground(link_url, keyring.keys))
         ports = {name: stack.enter_context(open_autopilot(address)) for name, address in tankers.items()}
         lookouts = {name: Lookout(port, Frame(*mission.origin)) for name, port in ports.items()}

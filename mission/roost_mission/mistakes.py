@@ -1,5 +1,6 @@
 """Gathers what is wrong with a file, so that one message tells all of it."""
 
+import re
 import unicodedata
 from bisect import bisect
 from collections.abc import Callable, Collection
@@ -16,9 +17,12 @@ _MOST_MISTAKES = 200
 _MOST_CHOICES = 20
 _NEIGHBOURS = 50
 _SHORTEST_STEM = 3
+_SECRET_URL = re.compile(r"(?i)(rtsp|rtmp|srt)s?://|://.*[@?=]")
 
 
 def _clipped(text: str) -> str:
+    if _SECRET_URL.search(text[:1000]):
+        text = text.partition("://")[0] + "://..."
     shown = text if len(text) <= _LONGEST_QUOTE else f"{text[:30]}...{text[-27:]}"
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in shown)
 

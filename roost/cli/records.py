@@ -69,6 +69,10 @@ def report(
         raise InputError(
             f"{path}: that is the name of a record, which the page must not replace; give another to --out"
         )
-    check_replaceable(path, "<!DOCTYPE html>\n<html lang=", "an earlier report")
+    check_replaceable(
+        path,
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><meta http-equiv="Content-Security-Policy"',
+        "an earlier report",
+    )
     page.write(record, path)
     print(path)

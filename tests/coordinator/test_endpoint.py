@@ -42,7 +42,12 @@ def test_a_file_that_is_no_certificate_is_named(tmp_path):
 
 @pytest.mark.parametrize(
     ("video", "is_shown"),
-    [("http://127.0.0.1/a", True), ("rtsp://ann:hunter2@127.0.0.1/a", False), ("http://127.0.0.1/a?hunter2", False)],
+    [
+        ("http://127.0.0.1/a", True),
+        ("rtsp://ann:hunter2@127.0.0.1/a", False),
+        ("http://127.0.0.1/a?hunter2", False),
+        ("rtsp://127.0.0.1/Zq81hunter2Xk3Lp", False),
+    ],
 )
 async def test_a_watcher_is_shown_no_address_that_could_hold_a_secret(keys, video, is_shown):
     with watched(yard(posts=1, count=1, fleet={"video": video})) as stage:

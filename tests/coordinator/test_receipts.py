@@ -8,7 +8,7 @@ import pytest
 
 from roost_coordinator.operating.operations import UnrecordedError
 from roost_coordinator.storage.journal import Journal
-from roost_coordinator.storage.journal_format import FILE
+from roost_coordinator.storage.journal_format import FILE, missions
 from roost_coordinator.storage.mission_clock import MissionClock
 from roost_mission.model import Recall
 from roost_protocol.errors import InputError
@@ -77,9 +77,21 @@ def test_a_task_of_another_kind_is_refused(tmp_path):
 
 
 def test_the_state_folder_is_private_and_holds_no_password(tmp_path):
-    secrets = yard(fleet={"video": "rtsp://ann:hunter2@127.0.0.1/{id}"}, station={"dock": "http://127.0.0.1/?hunter2"})
+    secrets = yard(
+        fleet={"video": "rtsp://hunter2:4711#x@127.0.0.1/{id}"}, station={"dock": "http://127.0.0.1/?hunter2"}
+    )
     with closing(Journal(tmp_path / "state", built(secrets))) as journal:
         MissionClock(journal).start()
         files = list((tmp_path / "state").iterdir())
         assert not any(b"hunter2" in path.read_bytes() for path in files)
     assert [stat.S_IMODE(path.stat().st_mode) for path in (tmp_path / "state", journal.path)] == [0o700, 0o600]
+
+
+def test_a_changed_mission_counts_only_once_a_coordinator_has_started_on_it(tmp_path):
+    versions = []
+    for duration, starts in (600, True), (700, False), (800, True):
+        with closing(Journal(tmp_path, built(yard(duration=duration)))) as journal:
+            if starts:
+                journal.recall(0.0)
+            versions = [mission.duration for _, mission in missions(journal._db)]
+    assert versions == [600, 800]

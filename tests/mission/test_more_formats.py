@@ -86,7 +86,15 @@ def test_eastings_and_northings_need_their_system(places):
 
 @pytest.mark.parametrize(
     "row",
-    ['"Mast 2,47.26,8.51', '"Mast 2,47.26,8.51\nMast 2",47.26,8.52', "Mast 2;47.26;8.51", "Mast 2,TBD,TBD", "Mast 2,,"],
+    [
+        '"Mast 2,47.26,8.51',
+        '"Mast 2,47.26,8.51\nMast 2",47.26,8.52',
+        "Mast 2;47.26;8.51",
+        "Mast 2,TBD,TBD",
+        "Mast 2,,",
+        "#2 mast,TBD,TBD",
+        '"Mast 2,47,8\nMast 2",47,9',
+    ],
 )
 def test_a_row_that_cannot_be_read_is_refused_by_its_line(places, row):
     with pytest.raises(InputError, match="line 3"):
@@ -124,3 +132,23 @@ def test_an_id_may_not_begin_like_a_formula(mission, name):
 @pytest.mark.parametrize("name", ["€5", "Zürich \u2013 Süd"])
 def test_a_short_file_keeps_its_names_in_any_encoding(places, encoding, name):
     assert places("a.csv", f"name,lat,lon\r\n{name},47.25,8.5".encode(encoding)) == [(name, [(47.25, 8.5)])]
+
+
+def test_short_rows_above_a_repeated_header_count(places):
+    assert len(places("a.csv", "name,lat,lon,note\nA,47,8\nname,lat,lon,note\nB,47,9,x\n")) == 2
+
+
+@pytest.mark.parametrize(
+    "entry",
+    [
+        {"video": "rtsp://ann:hunter2/x@127.0.0.1/s"},
+        {"video": "rtmps://127.0.0.1/live/hunter2"},
+        {"video": "rtsp://127.0.0.1/password=hunter2 "},
+        {"video:rtsp://ann:hunter2@127.0.0.1/s": None},
+    ],
+)
+def test_a_mistake_in_an_address_does_not_print_its_password(mission, entry):
+    with pytest.raises(InputError) as error:
+        mission([], fleet=[BASE["fleet"][0] | entry])
+    assert "video" in str(error.value)
+    assert "hunter2" not in str(error.value)

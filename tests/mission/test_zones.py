@@ -8,6 +8,7 @@ import shapely
 import roost
 from roost_mission.load import load
 from roost_protocol.errors import InputError
+from tests.mission.test_shapes import zipped
 from tests.mission.test_shapes_in_missions import BASE, FRAME, degrees, feature, square
 
 FAR = feature("Far", "Polygon", square(900, 300_000))
@@ -18,7 +19,8 @@ BOW_TIE = [(200, -50), (300, 50), (300, -50), (200, 50)]
 def zoned(tmp_path):
     def zoned(content, entry=(), **keys):
         content = {"type": "FeatureCollection", "features": content} if isinstance(content, list) else content
-        (tmp_path / "zones.txt").write_text(content if isinstance(content, str) else json.dumps(content))
+        content = json.dumps(content) if isinstance(content, dict) else content
+        (tmp_path / "zones.txt").write_bytes(content.encode() if isinstance(content, str) else content)
         airspace = {"keep_out": [{"file": "zones.txt", **dict(entry)}]}
         (tmp_path / "m.json").write_text(json.dumps(BASE | {"airspace": airspace} | keys))
         return load(tmp_path / "m.json")
@@ -151,3 +153,58 @@ def test_a_file_with_its_axes_swapped_is_not_taken_for_one_of_far_zones(zoned):
     ring = degrees([*square(50, 300), square(50, 300)[0]])
     with pytest.raises(InputError, match="look swapped"):
         zoned({"type": "Polygon", "coordinates": [ring]})
+
+
+@pytest.mark.parametrize(
+    ("column", "value"), [("radius", "9000"), ("Radius (km)", "9"), ("radius_nm", "4.86"), ("radius_ft", "29528")]
+)
+def test_a_point_has_the_radius_that_its_file_gives(zoned, column, value):
+    rows = "".join(f"Mast,{lat},{lon},{value}\n" for lat, lon in degrees([(9300, 0), (9400, 90), (9400, -90)]))
+    mast = feature("Mast", "Point", [(9300, 0)])
+    mast["properties"][column] = value
+    for content in f"name,lat,lon,{column}\n{rows}", [mast]:
+        assert [closed(zoned(content), east, 0) for east in (295, 305)] == [False, True]
+
+
+def test_a_row_with_a_place_and_an_outline_keeps_its_outline(zoned):
+    outline = shapely.Polygon([at[::-1] for at in degrees(square(80, 300))])
+    assert closed(zoned(f'name,lat,lon,WKT\nPit,{outline.centroid.y},{outline.centroid.x},"{outline}"\n'), 370, 0)
+
+
+ROUND = f"V X={sexagesimal(300, 0)}\nDC 0.05\n"
+HIGH = f"AC C\nAN High\nAL 2000ft AGL\nAH FL95\nV X={sexagesimal(0, -900)}\nDC 0.2\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"AC R\nAN Near\nAL GND\nAH 1.500 ft AGL\n{ROUND}",
+        f"{HIGH}AN Near\nAL GND\n{ROUND}",
+        f"AC: R\nAN Near\nAL GND\n{ROUND}{HIGH}",
+        f"AC R\nAN Near\nAL 3000ft AGL\nAL GND\n{ROUND}",
+    ],
+)
+def test_a_slip_in_openair_neither_drops_a_zone_nor_shrinks_it(zoned, text):
+    assert closed(zoned(text), 300, 0)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "<kml><Placemark><name>Lost</name><MultiGeometry><Point><coordinates>9,48</coordinates></Point>"
+        "<Polygon><outerBoundaryIs/></Polygon></MultiGeometry></Placemark></kml>",
+        [FAR, {"name": "Lost", "geometry": [{"horizontalProjection": shape} for shape in (FAR["geometry"], None)]}],
+        [FAR, feature("Lost", "Point", [(5000, 0)]) | {"properties": {"name": "Lost", "radius": "wide"}}],
+        [ed318(), {"properties": {"name": "Lost"}, "geometry": {"type": "Polygon", "coordinates": [degrees(BOW_TIE)]}}],
+    ],
+    ids=["empty polygon", "empty volume", "radius", "swapped"],
+)
+def test_a_flaw_in_one_part_is_refused_though_the_rest_is_sound(zoned, content):
+    with pytest.raises(InputError, match="`Lost`"):
+        zoned(content)
+
+
+def test_a_second_file_in_an_archive_is_refused_by_name(zoned):
+    far = "<kml><Placemark><Point><coordinates>9,48</coordinates></Point></Placemark></kml>"
+    with pytest.raises(InputError, match=r"`b\.kml` could be a zone"):
+        zoned(zipped({"a.kml": far, "b.kml": far}))

@@ -20,6 +20,10 @@ class Endpoint(NamedTuple):
     key: Path | None = None  # None: it is in the certificate's file
     may_be_plain: bool = False  # beyond loopback
 
+    def check(self) -> None:
+        self.tls()
+        self.listening().close()
+
     def tls(self) -> ssl.SSLContext | None:
         if self.certificate is None:
             if self.key:

@@ -36,6 +36,7 @@ class Journal:
     def __init__(self, folder: Path, mission: Mission, *, durable: bool = True, accept_loss: bool = False) -> None:
         """One that is not `durable` outlives its process, but not a power cut."""
         self.path, self._receipts = folder / FILE, Receipts(folder) if durable else None
+        self._mission = mission
         try:
             (make_private_folder if durable else make_folder)(folder)
             if self._receipts and (folder / receipts.FILE).exists():
@@ -54,7 +55,7 @@ class Journal:
         self._db.close()
 
     def recall(self, now: float, least_epoch: int = 1) -> Memory:
-        """Begins a new epoch."""
+        """Begins a new epoch. Only now does a changed mission count, since its start may yet have been refused."""
         with self._opening():
             epoch, rows = max(least_epoch, (self.fact("epoch") or 0) + 1), self._db.execute
             memory = Memory(
@@ -64,6 +65,7 @@ class Journal:
                 Checkpoint(self.fact("events") or 0, dict(rows("SELECT task, progress FROM progress"))),
                 {name: msgspec.msgpack.decode(data, type=Holdings) for name, data in rows("SELECT * FROM holdings")},
             )
+            journal_format.note_mission(self._db, self.fact("t") or 0.0, self._mission)
             self._set("epoch", epoch)
             if now > 0 and epoch > 1:
                 self._set("outages", [*(self.fact("outages") or [])[-_MOST_OUTAGES:], (self.fact("t") or 0.0, now)])
@@ -172,7 +174,8 @@ class Journal:
         if self.fact("epoch"):
             _check_kinds(self.path, journal_format.missions(db)[-1][1], mission)
             journal_format.remove_secrets(db)
-        journal_format.note_mission(db, self.fact("t") or 0.0, mission)
+        else:
+            journal_format.note_mission(db, 0.0, mission)
         db.execute("COMMIT")
         db.execute("PRAGMA journal_mode = WAL")
         db.execute(f"PRAGMA synchronous = {'FULL' if durable else 'OFF'}")

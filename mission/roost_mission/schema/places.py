@@ -152,12 +152,11 @@ class ZoneFile(MapFile):
             assert scope.frame is not None
             features = chart.selection.zones(self.left_out)
             survey = Survey(scope.frame, reach)
-            if chart.has_only_points and self.radius is None and len(features) > 2:
+            has_radii = self.radius or any(each.radius is not None for each in features)
+            if chart.has_only_points and not has_radii and len(features) > 2:
                 (ring,) = chart.outlines(+1, 1)
                 return [(replace(features[0], name=self.name or self.file), ring)]
-            if not (found := survey.keep_outs(features, self.radius)) and survey.seems_swapped(features):
-                raise ValueError("it has no zone near the site; its latitudes and longitudes look swapped")
-            return found
+            return survey.keep_outs(features, self.radius)
 
 
 def keep_out(value: object, scope: Scope) -> Ring:

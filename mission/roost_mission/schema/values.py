@@ -1,7 +1,6 @@
 """Readers for single values: names, choices and amounts."""
 
 import math
-import re
 import unicodedata
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -59,8 +58,14 @@ def _address(value: object, schemes: Collection[str]) -> str:
             parts = urlsplit(value)
             if parts.scheme in schemes and parts.hostname and parts.port != 0:
                 return value
-    shown = re.sub(r"[^/]*@|\?.*", "...", value[:200]) if isinstance(value, str) else value  # it may hold a password
-    raise expected(f"a URL that starts with one of {', '.join(f'{scheme}://' for scheme in schemes)}", shown)
+    starts = ", ".join(f"{scheme}://" for scheme in schemes)
+    if isinstance(value, str) and "/" in value:  # it is not shown, since it may hold a password
+        raise ValueError(
+            f"expected a URL that starts with one of {starts}, with no space; in a password, write `/` as %2F"
+        )
+    raise expected(
+        f"a URL that starts with one of {starts}", value.rpartition("@")[2] if isinstance(value, str) else value
+    )
 
 
 def _identifier(value: object, scope: Scope) -> str:

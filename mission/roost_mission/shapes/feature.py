@@ -37,6 +37,7 @@ class Feature(Struct, frozen=True):
     folders: tuple[str, ...] = ()
     continues: bool = False  # a later segment of the line before it, or a later part of the area before it
     limits: Limits = Limits()
+    radius: float | None = None  # m, that the file gives a point; NaN if it cannot be read
     flaw: str = ""  # why it is unread
 
 

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from roost_mission.mistakes import quoted
 from roost_mission.shapes import gdal, geojson, gpx, kml, markup, openair, plan, poly, shapefile, table, waypoints
-from roost_mission.shapes.feature import Feature, MapError, labels, place
+from roost_mission.shapes.feature import Feature, MapError, labels, place, unread
 from roost_mission.shapes.files import Archive, as_text, read_bytes
 from roost_mission.shapes.limits import MOST_POINTS, MOST_VALUES, at_most, too_deep
 from roost_mission.shapes.projection import Unproject, from_degrees, from_system
@@ -74,7 +74,8 @@ def _from_archive(raw: bytes, unproject: Unproject) -> Iterator[Feature]:
     if layers := having(".shp"):
         yield from shapefile.from_archive(archive, layers, unproject)
     elif documents := having(".kml") + having(".wpml"):
-        found = document(min(documents, key=lambda name: name.count("/")))
+        found = document(main := min(documents, key=lambda name: name.count("/")))
+        found += (unread(name, "it is another file in the archive") for name in having(".kml") if name != main)
         # DJI's template has the points that were drawn, and its waylines those that are flown.
         flown = [each for name in having(".wpml")[:1] for each in document(name)]
         yield from [*flown, *(each for each in found if each.kind != "point")] if flown else found

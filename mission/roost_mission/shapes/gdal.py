@@ -13,7 +13,7 @@ from roost_mission.mistakes import quoted
 from roost_mission.shapes import geojson
 from roost_mission.shapes.feature import Feature, MapError, place
 from roost_mission.shapes.limits import MOST_POINTS, MOST_VALUES, at_most
-from roost_mission.shapes.naming import as_name, name_key
+from roost_mission.shapes.naming import as_name, as_radius, name_key, radius_key
 from roost_mission.shapes.projection import Unproject, from_system
 
 MAGICS = {b"SQLite format 3\0": ".gpkg", b"fgb\3fgb": ".fgb"}
@@ -42,16 +42,22 @@ def features_of(path: Path, layer: str | None, unproject: Unproject) -> list[Fea
     at_most(MOST_POINTS, "features", about["features"])
     if about["crs"] and _NO_SYSTEM not in about["crs"]:
         unproject = from_system(about["crs"])
-    key = name_key(about["fields"])
-    _, _, blobs, columns = pyogrio.raw.read(path, layer, columns=[key] if key else [], force_2d=True)
+    key, radius = name_key(about["fields"]), radius_key(about["fields"])
+    read, _, blobs, columns = pyogrio.raw.read(path, layer, columns=list(filter(None, {key, radius})), force_2d=True)
+    values = {field: column.tolist() for field, column in zip(read["fields"], columns, strict=True)}
     if blobs is not None and len(blobs) < about["features"]:
         raise MapError("it is damaged or cut short, since features are missing; export it again")
     shapes = shapely.from_wkb([] if blobs is None else blobs, on_invalid="fix")
     at_most(MOST_POINTS, "points", int(shapely.get_num_coordinates(shapes).sum()))
-    names, found = map(as_name, columns[0].tolist()) if key else [""] * len(shapes), list[Feature]()
-    for number, (name, text) in enumerate(zip(names, shapely.to_geojson(shapes), strict=False), 1):
-        with place(f"feature {number}"):
-            found += geojson.geometry(name, json.loads(text or "null", parse_int=float), unproject)
+    found = list[Feature]()
+    for row, text in enumerate(shapely.to_geojson(shapes)):
+        name, reach = (
+            as_name(values[key][row]) if key else "",
+            as_radius(radius, values[radius][row]) if radius else None,
+        )
+        with place(f"feature {row + 1}"):
+            parts = geojson.geometry(name, json.loads(text or "null", parse_int=float), unproject)
+            found += (replace(each, radius=reach) for each in parts)
     return found
 
 

@@ -22,7 +22,7 @@ from roost_mission.shapes.feature import (
 from roost_mission.shapes.json_values import as_list, as_number, as_object, as_pair
 from roost_mission.shapes.limits import DEEPEST, too_deep
 from roost_mission.shapes.mission_items import circle
-from roost_mission.shapes.naming import as_name, name_key
+from roost_mission.shapes.naming import as_name, as_radius, name_key, radius_key
 from roost_mission.shapes.projection import Unproject, from_degrees, from_system
 
 _SYSTEM = re.compile(r".*\b(EPSG|ESRI|OGC|IGNF)\b.*[:/#](\w+)$", re.IGNORECASE)
@@ -31,8 +31,8 @@ _LONGEST_SYSTEM = 200
 
 def read(document: object, unproject: Unproject = from_degrees) -> Iterator[Feature]:
     if isinstance(document, dict) and "type" not in document:
-        lists = (value for key, value in document.items() if key.lower() in ("uaszonelist", "features"))
-        document = next(lists, document)
+        lists = [value for key, value in document.items() if key.lower() in ("uaszonelist", "features")]
+        document = [zone for each in lists for zone in as_list(each, "zones")] if lists else document
     top = {"type": "FeatureCollection", "features": document} if isinstance(document, list) else document
     collection = as_object(top, "GeoJSON or a QGroundControl plan")
     if "type" not in collection:
@@ -58,7 +58,8 @@ def _geometry(name: str, value: object, unproject: Unproject, depth: int, layer:
     kind, layer = str(shape.get("type")).lower(), shape.get("layer", layer)
     if kind == "geometrycollection":
         for member in as_list(shape.get("geometries"), "geometries"):
-            yield from _geometry(name, member, unproject, depth + 1, layer)
+            parts = list(_geometry(name, member, unproject, depth + 1, layer))
+            yield from parts or [unread(name, "a part of it has no geometry")]
     elif kind.removeprefix("multi") in ("point", "linestring", "polygon"):
         coordinates = shape.get("coordinates")
         for part in as_list(coordinates, "parts") if kind.startswith("multi") else [coordinates]:
@@ -86,8 +87,9 @@ def _feature(feature: Mapping[str, object], unproject: Unproject) -> Iterator[Fe
     is_bare = "geometry" not in feature and str(feature.get("type")).lower() != "feature"
     shape = feature if is_bare else as_object(shape, "a geometry")
     times, folders = geozones.times_of(properties), (SIMULATED,) * (properties.get(SIMULATED) is True)
+    radius = as_radius(key, properties[key]) if (key := radius_key(properties)) else None
     for each in geometry(name, shape, _system(shape, _system(feature, unproject))):
-        yield replace(each, limits=replace(each.limits, times=times), folders=folders) if times or folders else each
+        yield replace(each, limits=replace(each.limits, times=times), folders=folders, radius=radius)
 
 
 def _part(name: str, kind: str, coordinates: object, unproject: Unproject) -> Iterator[Feature]:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
+from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from roost_mission.geometry import lightened, simple_ring
@@ -23,6 +24,7 @@ Bounds = tuple[float, float, float, float]  # west, south, east and north, in me
 _DEGREE = 110_000.0  # m, at least
 _SHORT_EDGE = 0.01  # degrees; along a longer one, a straight line on the ground parts from one on a map
 _FLAT_WITHIN = 10.0  # degrees
+_WIDEST = 100_000.0  # m, of a point's radius
 _THICKNESS = 0.5  # m, given to a line and to the crossing of a ring
 
 
@@ -34,19 +36,17 @@ class Survey:
         self._near = shapely.box(-east, frame.lat - north, east, frame.lat + north)
 
     def keep_outs(self, features: Sequence[Feature], radius: float | None) -> list[tuple[Feature, Ring]]:
-        """`radius` is that of the zone round each point. Without it, a point must be the label of another zone."""
-        for each in features:
-            if each.kind == "unread":
-                raise ValueError(
-                    f"{quoted(each.name)} could be a zone, but {each.flaw}; mend it, or list it under `except`"
-                )
-        points = [each for each in features if each.kind == "point"]
-        shapes = [each for each in features if each.kind != "point"]
-        if radius:
-            shapes += (circle(each.name, each.points[0], radius, "exclusion") for each in points)
+        """`radius` is the least round each point. One with none at all must be the label of another zone."""
+        zones = [_as_zone(each, radius) for each in features]
+        points, shapes = ([each for each in zones if (each.kind == "point") == side] for side in (True, False))
         found = [(each, ring) for each in shapes for ring in self._rings(each)]
+        # Where latitude and longitude are alike, a zone that is truly far may be the mirror image of the site.
+        if not found or abs(self._frame.lat - self._frame.lon) > _FLAT_WITHIN:
+            laid = {id(each) for each, _ in found}
+            if swapped := next((each for each in zones if id(each) not in laid and self._seems_swapped(each)), None):
+                raise ValueError(f"the latitudes and longitudes of {quoted(swapped.name)} look swapped")
         covered = shapely.STRtree([shapely.Polygon(ring) for _, ring in found])
-        for each in () if radius else points:
+        for each in points:
             place = shapely.Point(self._degrees(each.points)[0])
             is_near = self._near.covers(place) and self._reach.covers(place := self._local(place))
             if is_near and not covered.query(place, "dwithin", _THICKNESS).size:
@@ -56,9 +56,10 @@ class Survey:
                 )
         return found
 
-    def seems_swapped(self, features: Sequence[Feature]) -> bool:
-        swapped = (self._degrees([at[::-1] for at in each.points]) for each in features)
-        return any(self._near.intersects(shapely.multipoints(each)) for each in swapped)
+    def _seems_swapped(self, feature: Feature) -> bool:
+        readings = feature.points, [(lon, lat) for lat, lon in feature.points]
+        given, swapped = (shapely.multipoints(self._degrees(each)) for each in readings)
+        return bool(self._near.intersects(swapped) and not self._near.intersects(given))
 
     def _rings(self, feature: Feature) -> Iterator[Ring]:
         """Holes are filled, since some files swap them with their outlines. An open line is closed."""
@@ -93,6 +94,17 @@ class Survey:
             return np.array(places).reshape(-1, 2)
 
         return shapely.transform(shape, placed)
+
+
+def _as_zone(feature: Feature, least: float | None) -> Feature:
+    flaw = feature.flaw
+    if feature.kind == "point" and not (feature.radius or 0.0) <= _WIDEST:
+        flaw = "its radius cannot be read as metres"
+    if flaw:
+        raise ValueError(f"{quoted(feature.name)} could be a zone, but {flaw}; mend it, or list it under `except`")
+    if feature.kind == "point" and (radius := max(feature.radius or 0.0, least or 0.0)):
+        return replace(feature, kind="polygon", points=circle("", feature.points[0], radius, "exclusion").points)
+    return feature
 
 
 def _filled(corners: NDArray[np.float64]) -> shapely.Geometry:

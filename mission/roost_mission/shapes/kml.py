@@ -24,7 +24,11 @@ from roost_mission.shapes.markup import Element
 ROOTS = ("kml", "document", "folder", "placemark")
 _GROUPS = ("multigeometry", "multitrack", "multipoint", "multilinestring", "multipolygon", "geometrycollection")
 _BOUNDARIES = ("outerboundaryis", "innerboundaryis")
-_UNREAD = {"networklink": "it is a link, which is not followed", "groundoverlay": "it is a picture"}
+_UNREAD = {
+    "networklink": "it is a link, which is not followed",
+    "networklinkcontrol": "it updates another file",
+    "groundoverlay": "it is a picture",
+}
 TAGS = frozenset(
     (
         *_UNREAD,
@@ -47,8 +51,7 @@ def read(container: Element, folders: tuple[str, ...] = ()) -> Iterator[Feature]
     if container.tag == "placemark":
         found = list(as_parts(_features(container.name, container))) or [unread(container.name, "it has no geometry")]
         yield from (replace(feature, folders=folders) for feature in found)
-        return
-    inner = (*folders, container.name) if container.name else folders
+    inner = (*folders, container.name) if container.name and container.tag != "placemark" else folders
     for child in container.children:
         if child.tag in ROOTS:
             yield from read(child, inner)
@@ -71,7 +74,7 @@ def _features(name: str, parent: Element) -> Iterator[Feature]:
 def _geometry(name: str, element: Element) -> Iterator[Feature]:
     match element.tag:
         case "point":
-            yield from (point(name, at) for at in _coordinates(element)[:1])
+            yield from (point(name, at) for at in _coordinates(element))
         case "linestring" | "linearring":
             yield from line(name, _coordinates(element))
         case "track":
@@ -79,7 +82,8 @@ def _geometry(name: str, element: Element) -> Iterator[Feature]:
             yield from line(name, [_position(numbers) for numbers in texts if numbers])
         case "polygon":
             sides = (side for tag in _BOUNDARIES for side in element.each(tag))
-            yield from polygon(name, [_coordinates(ring) for side in sides for ring in side.each("linearring")])
+            rings = [_coordinates(ring) for side in sides for ring in side.each("linearring")]
+            yield from list(polygon(name, rings)) or [unread(name, "a polygon of it has no outline")]
 
 
 def _coordinates(element: Element) -> list[Position]:

@@ -20,7 +20,7 @@ _LOW_PRESSURE = 500.0  # m by which a flight level may lie below its standard he
 _ARC_ERROR = 0.25  # m
 _LARGEST_RADIUS = 1_000_000.0
 _PLACE = re.compile(r"([\d:. ]+[NS])[ ,]*([\d:. ]+[EW])")
-_HEIGHT = re.compile(r"(FL)? ?(\d+(?:\.\d+)?) ?(FT|F|M(?!SL))? ?(AGL|AGND|ASFC|GND|SFC|AMSL|MSL|ALT)?")
+_HEIGHT = re.compile(r"(FL)? ?(\d+(?:\.\d\d?)?) ?(FT|F|M(?!SL))? ?(AGL|AGND|ASFC|GND|SFC|AMSL|MSL|ALT)?")
 _OVER_THE_GROUND = ("AGL", "AGND", "ASFC", "GND", "SFC")
 
 
@@ -45,10 +45,10 @@ def read(text: str) -> Iterator[Feature]:
     zone, centre = None, None
     for number, whole in enumerate(text.split("\n"), 1):
         record, _, rest = " ".join(whole.partition("*")[0].split()).partition(" ")
-        if (record := record.upper()) == "AC":
+        if _begins_a_zone(record := record.upper().rstrip(":"), zone):
             yield from _features(zone) if zone else ()
             zone = _Zone(centre=centre)
-        elif zone and record.startswith("A"):
+        if zone and record.startswith("A"):
             zone.texts.setdefault(record, []).append(rest)
         elif zone and record:
             try:
@@ -59,6 +59,14 @@ def read(text: str) -> Iterator[Feature]:
             centre = zone.centre
             at_most(MOST_POINTS, "points", len(zone.outline) + sum(map(len, zone.rings)))
     yield from _features(zone) if zone else ()
+
+
+def _begins_a_zone(record: str, zone: _Zone | None) -> bool:
+    """Its `AC` line may be missing."""
+    if zone is None:
+        return record in ("AC", "AN", "AL", "AH", "DP", "DC", "DA", "DB", "DY")
+    is_drawn = bool(zone.outline or zone.rings or zone.airway)
+    return record == "AC" or (record in ("AN", "AL", "AH") and record in zone.texts and is_drawn)
 
 
 def _draw(zone: _Zone, record: str, text: str) -> None:
@@ -117,7 +125,9 @@ def _features(zone: _Zone) -> Iterator[Feature]:
     if zone.flaw or not rings:
         yield unread(name, zone.flaw or "it has no outline")
         return
-    (lower, is_above_sea), (upper, top_is_above_sea) = (_height(*zone.texts.get(key, [""])[:1]) for key in ("AL", "AH"))
+    (lower, is_above_sea), (upper, top_is_above_sea) = (
+        _height(" ".join(dict.fromkeys(zone.texts.get(key, ())))) for key in ("AL", "AH")
+    )
     is_known = upper and not top_is_above_sea and (is_above_sea or upper > lower)
     limits = Limits(lower, upper if is_known else None, is_above_sea, "; ".join(zone.texts.get("AA", ())))
     for ring in rings:

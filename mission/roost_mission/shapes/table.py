@@ -13,14 +13,17 @@ from roost_mission.shapes import geojson
 from roost_mission.shapes.columns import Axis, Header
 from roost_mission.shapes.feature import Feature, MapError, place, point, position
 from roost_mission.shapes.limits import DEEPEST, MOST_BYTES, MOST_POINTS, MOST_VALUES, at_most, too_deep
-from roost_mission.shapes.naming import name_key
+from roost_mission.shapes.naming import as_radius, name_key, radius_key
 from roost_mission.shapes.projection import Unproject, from_degrees
 
 _DELIMITERS = "\t;,| "
 _HEADER_WITHIN = 200  # lines
 _LONGEST_HEADER = 20_000
 _END = "\ufffe"
-_UNIT = re.compile(r"(?i)[(\[].*[)\]]|deg\w*|dd|[°m-]?")  # in a row of their own, below the titles
+_UNIT = re.compile(r"(?i)[(\[]\D*(84)?[)\]]|deg\w*|dd|[°m-]?")  # in a row of their own, below the titles
+_COMMENT = re.compile(r"#(?!\d)")
+_NUMBER = re.compile(r"[\W_NSEW]*+\d[\W\d_NSEWdms]*+")
+_MORE_THAN_A_POINT = re.compile(r"(?i)MULTI|POLYGON|LINESTRING|GEOMETRY")
 _DIGIT = re.compile(r"\d")
 _TWO_DECIMALS = re.compile(r"\d[.,]\d{2}\d*+\D{1,6}\d++[.,]\d{2}")
 
@@ -37,16 +40,18 @@ def read(text: str, unproject: Unproject = from_degrees) -> Iterator[Feature]:
     with place(f"line {index + 1}"):
         axes = header.axes() if header.has_axes and not header.grid else None
     name_column = header.cells.index(key) if (key := name_key(header.cells)) else None
-    width, titles = len(header.cells), list(header.cells)
+    width, titles, radius = len(header.cells), list(header.cells), radius_key(header.cells)
     for number, row in _rows("\n".join(lines[index + 1 :]), delimiter, index + 2):
         cells = [cell.strip() for cell in row] + [""] * (width - len(row))
         if not any(cells) or cells == titles or (number == index + 2 and all(map(_UNIT.fullmatch, cells))):
             continue
         try:
             _check_row(cells, header, delimiter)
-            yield from _placed("" if name_column is None else cells[name_column], cells, header, axes, unproject)
+            found = _placed("" if name_column is None else cells[name_column], cells, header, axes, unproject)
+            reach = as_radius(radius, cells[titles.index(radius)]) if radius else None
+            yield from found if reach is None else (replace(each, radius=reach) for each in found)
         except MapError as error:
-            if not cells[0].startswith("#") or _TWO_DECIMALS.search(delimiter.join(cells)):
+            if not _COMMENT.match(cells[0]) or _TWO_DECIMALS.search(delimiter.join(cells)):
                 raise MapError(f"line {number}: {error}") from None
 
 
@@ -88,7 +93,11 @@ def _find_header(lines: list[str], *, is_projected: bool) -> tuple[int, str, Hea
     for index, text in enumerate(lines):
         if candidate := _as_header(text, is_projected=is_projected):
             found = (index, *candidate)
-        elif found and _DIGIT.search(text) and text.count(found[1]) >= len(found[2].cells) - 1:
+        elif (
+            found
+            and _DIGIT.search(text)
+            and (text.count(found[1]) >= len(found[2].cells) - 1 or _has_two_numbers(text, found[1]))
+        ):
             break
     if found is None:
         raise _NoHeaderError(
@@ -96,6 +105,10 @@ def _find_header(lines: list[str], *, is_projected: bool) -> tuple[int, str, Hea
             "put `lat` and `lon` above two columns of degrees, or state the `crs` of an `easting` and a `northing`"
         )
     return found
+
+
+def _has_two_numbers(line: str, delimiter: str) -> bool:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in line[:_LONGEST_HEADER].split(delimiter)) > 1
 
 
 def _as_header(text: str, *, is_projected: bool) -> tuple[str, Header] | None:
@@ -118,7 +131,9 @@ def _check_row(cells: list[str], header: Header, delimiter: str) -> None:
         )
     for column, cell in enumerate(cells):
         lines = cell.split("\n") if "\n" in cell and column != header.geometry else ()
-        if any(delimiter in line and _TWO_DECIMALS.search(line) for line in lines):
+        if any(
+            (delimiter in line and _TWO_DECIMALS.search(line)) or _has_two_numbers(line, delimiter) for line in lines
+        ):
             raise MapError("a stray quote takes in the rows below it; remove it, or double it")
 
 
@@ -133,8 +148,9 @@ def _placed(
         yield point(name, unproject([(_length(cells[columns[0]]), _length(cells[columns[1]]))])[0])
     elif axes:
         yield point(name, position(axes[0].read(cells), axes[1].read(cells)))
-    else:
-        yield from _well_known_text(name, cells[columns[0]], unproject)
+    shape = "" if header.geometry is None else cells[header.geometry]
+    if not (header.grid or axes) or _MORE_THAN_A_POINT.match(shape):
+        yield from _well_known_text(name, shape, unproject)
 
 
 def _length(text: str) -> float:

@@ -1,5 +1,6 @@
 """Which files each format has. Their names are fixed, so nothing in a mission can choose a path."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -12,6 +13,11 @@ from roost_protocol.errors import InputError
 
 Writer = Callable[[Record, TextIO], None]
 
+_HEAD = 8000  # bytes
+_OURS = re.compile(
+    rb'creator="roost"|("description":"|<description>)(From a simulation|From telemetry|Searched ground is)'
+    rb"|^id,kind,flight,t,|^String,String,Integer,"
+)
 _FILES: dict[str, dict[str, Writer]] = {
     "gpx": {"tracks.gpx": gpx.write_tracks},
     "geojson": {"tracks.geojson": geojson.write_tracks, "site.geojson": geojson.write_site},
@@ -33,6 +39,8 @@ def export(record: Record, folder: Path, formats: Iterable[str]) -> Iterator[Pat
     writers = {name: write for each in formats for files in tables for name, write in files[each].items()}
     if not writers:
         raise InputError("KML holds what a search covered and found, and this mission has none; give another --format")
+    for name in writers:
+        _check_it_is_an_export(folder / name)
     for name, write in writers.items():
         path, draft = folder / name, folder / f".{name}.part"
         try:
@@ -46,3 +54,11 @@ def export(record: Record, folder: Path, formats: Iterable[str]) -> Iterator[Pat
             with suppress(OSError):
                 draft.unlink()
         yield path
+
+
+def _check_it_is_an_export(path: Path) -> None:
+    with suppress(OSError), path.open("rb") as file:
+        if (start := file.read(_HEAD)) and not _OURS.search(start):
+            raise InputError(
+                f"{path}: it is not an earlier export, so it is not replaced; give another folder to --out"
+            )

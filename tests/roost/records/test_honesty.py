@@ -60,11 +60,21 @@ def test_a_refused_run_leaves_all_as_it_was(copy, tmp_path):
     assert (files(copy), (tmp_path / "new").exists()) == (first, False)
 
 
-def test_a_report_replaces_only_a_report(copy):
-    (copy / "mine.yaml").write_text("name: Mine")
+def test_an_export_replaces_only_an_export(cancelled, tmp_path):
+    assert command("export", cancelled).exit_code == 0
+    (tmp_path / "site.geojson").write_text('{"type":"FeatureCollection","name":"Mine","features":[]}')
+    mine = files(tmp_path)
+    with pytest.raises(InputError, match="not an earlier export"):
+        command("export", cancelled, "--out", tmp_path)
+    assert files(tmp_path) == mine
+
+
+@pytest.mark.parametrize("text", ["name: Mine", '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'])
+def test_a_report_replaces_only_a_report(copy, text):
+    (copy / "mine.yaml").write_text(text)
     with pytest.raises(InputError, match="not an earlier report"):
         command("report", copy, "--out", copy / "mine.yaml")
-    assert (copy / "mine.yaml").read_text() == "name: Mine"
+    assert (copy / "mine.yaml").read_text() == text
     assert command("report", copy).exit_code == 0
 
 

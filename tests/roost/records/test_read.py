@@ -66,6 +66,7 @@ def test_commands_and_a_changed_mission_are_kept(flight):
     changed = replace(MISSION, duration=math.inf)
     commands = Intruder(MARKUP, ((0.0, 0.0), (0.0, 10.0)), 1.0, at=20.0), Recall(at=200.0)
     with closing(Journal(flight, changed)) as journal:
+        journal.recall(0.0)
         for command in commands:
             journal.note_command(command)
     flown = read(flight)
