@@ -28,9 +28,8 @@ def _within(zones: Zones, tolerance: float) -> Zones | None:
     rings = fence[:1]
     for ring in zones.keep_outs:
         distance = shapely.Polygon(ring).distance(shapely.Point(0, 0))
-        if (parts := _moved(ring, -1, tolerance * max(1.0, distance / _NEAR) ** 2)) is None or sum(
-            map(len, rings)
-        ) > _MOST_CORNERS:
+        parts = _moved(ring, -1, tolerance * max(1.0, distance / _NEAR) ** 2)
+        if parts is None or sum(map(len, rings)) > _MOST_CORNERS:
             return None
         rings += parts
     if sum(map(len, rings)) > _MOST_CORNERS:

@@ -16,7 +16,7 @@ from msgspec.structs import replace
 from roost.plots.paths import runs
 from roost.records import snapshot
 from roost.records.export.flights import SIMULATED_START
-from roost.records.read import has_report, read, routes_flown
+from roost.records.read import commanded, has_report, read, routes_flown
 from roost.records.record import Record
 from roost.records.refusals import as_taken, refusals_in, refused
 from roost.records.tracks import BATCH, Sorter, first_and_last_charge
@@ -60,10 +60,11 @@ def logbook(folder: Path) -> Logbook:
         if not (versions := journal_format.missions(db)):
             raise InputError(f"{path}: it is damaged: it holds no mission")
         mission, commands = versions[-1][1], journal_format.commands(db)
-        record = record or _from_telemetry(db, mission, commands)
+        refusals = refusals_in(journal_format.notices(db))
+        record = record or _from_telemetry(db, as_taken(commanded(mission, commands), refusals))
         signatures, alarms = journal_format.signatures(db), journal_format.alarms(db)
         started, starter = journal_format.fact(db, "started"), journal_format.fact(db, "started_by")
-        refusals, outages = refusals_in(journal_format.notices(db)), journal_format.fact(db, "outages") or []
+        outages = journal_format.fact(db, "outages") or []
         is_simulated = started is None and journal_format.fact(db, "t") is not None
     clerk = _Clerk(mission, None if started is None else datetime.fromtimestamp(started, UTC), is_simulated)
     reasons = refused([*commands, *mission.events], refusals)
@@ -81,7 +82,7 @@ def logbook(folder: Path) -> Logbook:
     return Logbook(mission.name, is_simulated, tuple(sorted(entries, key=attrgetter("t", "time"))))
 
 
-def _from_telemetry(db: sqlite3.Connection, mission: Mission, commands: tuple[Event, ...]) -> Record:
+def _from_telemetry(db: sqlite3.Connection, mission: Mission) -> Record:
     """With only what a log needs, so that it also serves before the start and in a simulation that goes on."""
     sorter, chronicle, samples = Sorter(), Chronicle(), journal_format.samples(db)
     while batch := list(islice(samples, BATCH)):
@@ -92,9 +93,8 @@ def _from_telemetry(db: sqlite3.Connection, mission: Mission, commands: tuple[Ev
         sorter.add(np.array(rows, dtype=float).reshape(-1, 7))
     tracks = {vehicle.id: sorter.take(vehicle.id) for vehicle in mission.vehicles}
     ended = max(0.0, (journal_format.fact(db, "t") or 0.0) - 2.0)  # the last reports are older than the last write
-    commanded = replace(mission, events=tuple(sorted(mission.events + commands, key=attrgetter("at"))))
-    taken, routes = as_taken(commanded, refusals_in(journal_format.notices(db))), routes_flown(db, list(tracks))
-    return Record(taken, None, ended, None, tracks, {}, chronicle.spans(), routes, [])
+    routes = routes_flown(db, list(tracks))
+    return Record(mission, None, ended, None, tracks, {}, chronicle.spans(), routes, [])
 
 
 class _Clerk:

@@ -47,10 +47,9 @@ def read(folder: Path) -> Record:
             rows, ended = read_truth(folder / "truth.csv", Frame(*mission.origin), report.ended if report else None)
         notices = journal_format.notices(db)
         refusals = refusals_in(notices)
-        taken = as_taken(_commanded(mission, commands), refusals)
-        turned_away = {task.id for task in _commanded(mission, commands).all_tasks} - {
-            task.id for task in taken.all_tasks
-        }
+        asked = commanded(mission, commands)
+        taken = as_taken(asked, refusals)
+        turned_away = {task.id for task in asked.all_tasks} - {task.id for task in taken.all_tasks}
         # With the commands last, intruders keep the numbers that they have in truth.csv.
         subjects = Subjects(replace(mission, events=mission.events + commands))
         chronicle = Chronicle(subjects.tankers)
@@ -73,7 +72,7 @@ def read(folder: Path) -> Record:
             notices=sorted([*notices, *_changes(versions)], key=itemgetter(0)),
             kinds=kinds_of(subjects),
             earlier=tuple(
-                (until, as_taken(_commanded(old, commands), refusals)) for (_, old), (until, _) in pairwise(versions)
+                (until, as_taken(commanded(old, commands), refusals)) for (_, old), (until, _) in pairwise(versions)
             ),
             seen=_seen(db, taken),
             refusals=tuple(refusals),
@@ -131,7 +130,7 @@ def _telemetry(db: sqlite3.Connection) -> Sorter:
     return sorter
 
 
-def _commanded(mission: Mission, commands: tuple[Event, ...]) -> Mission:
+def commanded(mission: Mission, commands: tuple[Event, ...]) -> Mission:
     return replace(mission, events=tuple(sorted(mission.events + commands, key=attrgetter("at"))))
 
 

@@ -51,10 +51,8 @@ def features_of(path: Path, layer: str | None, unproject: Unproject) -> list[Fea
     at_most(MOST_POINTS, "points", int(shapely.get_num_coordinates(shapes).sum()))
     found = list[Feature]()
     for row, text in enumerate(shapely.to_geojson(shapes)):
-        name, reach = (
-            as_name(values[key][row]) if key else "",
-            as_radius(radius, values[radius][row]) if radius else None,
-        )
+        name = as_name(values[key][row]) if key else ""
+        reach = as_radius(radius, values[radius][row]) if radius else None
         with place(f"feature {row + 1}"):
             parts = geojson.geometry(name, json.loads(text or "null", parse_int=float), unproject)
             found += (replace(each, radius=reach) for each in parts)

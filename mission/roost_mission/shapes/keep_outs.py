@@ -38,8 +38,8 @@ class Survey:
     def keep_outs(self, features: Sequence[Feature], radius: float | None) -> list[tuple[Feature, Ring]]:
         """`radius` is the least round each point. One with none at all must be the label of another zone."""
         zones = [_as_zone(each, radius) for each in features]
-        points, shapes = ([each for each in zones if (each.kind == "point") == side] for side in (True, False))
-        found = [(each, ring) for each in shapes for ring in self._rings(each)]
+        points = [each for each in zones if each.kind == "point"]
+        found = [(each, ring) for each in zones if each.kind != "point" for ring in self._rings(each)]
         # Where latitude and longitude are alike, a zone that is truly far may be the mirror image of the site.
         if not found or abs(self._frame.lat - self._frame.lon) > _FLAT_WITHIN:
             laid = {id(each) for each, _ in found}

@@ -313,8 +313,8 @@ class SearchTask(Task):
 def _is_at_hand(aircraft: Aircraft, full_at: float, now: float) -> bool:
     """Soon full, or soon free with charge to spare."""
     plan, shift = aircraft.plan, aircraft.shift
-    if plan and shift and now < shift.ends < now + _SOON:
+    is_soon_free = shift and now < shift.ends < now + _SOON
+    is_off_the_tanker = aircraft.spec.tanker and aircraft.report.state == "air" and (shift is None or shift.ends <= now)
+    if plan and (is_soon_free or is_off_the_tanker):
         return now + flight_left(aircraft) > plan.route.ends + _SOON
-    if plan and aircraft.spec.tanker and aircraft.report.state == "air" and (shift is None or shift.ends <= now):
-        return now + flight_left(aircraft) > plan.route.ends + _SOON  # it is just off the tanker, and need not land
     return full_at < now + _SOON
