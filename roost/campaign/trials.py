@@ -124,7 +124,7 @@ class Trials:
 class _Flight:
     def __init__(self, mission: Mission, length: float, saboteur: Saboteur | None) -> None:
         self.mission, self._saboteur, self._faults = mission, saboteur, list(mission.faults)
-        self._patience = _SLOWEST * length + 2 * time_allowed(mission)
+        self._length, self._allowed = length, time_allowed(mission)
         self.now = self.overtime = 0.0
         self.may_stop_from = math.inf  # as soon as service is back
         self.is_stuck = False
@@ -144,12 +144,18 @@ class _Flight:
                     continue
                 recovery.sample(int(now), self._faults)
                 self._sabotage(simulation, programs)
-                self.is_stuck = now > self._patience + (recovery.calm if recovery.calm < math.inf else 0.0)
+                self.is_stuck = now > self._patience() + (recovery.calm if recovery.calm < math.inf else 0.0)
                 if self.is_stuck or (now >= self.may_stop_from and now % 60 == 0 and recovery.finding().is_back):
                     break
             self.finding = recovery.finding()
             self.overtime = recovery.overtime if self.finding.service == "cut short" else 0.0
             return simulation.report()
+
+    def _patience(self) -> float:
+        """Work with no hour to keep takes longer by as much as the fleet has shrunk."""
+        fleet = len(self.mission.vehicles)
+        shrunk = 1.0 if self.mission.duration else fleet / max(1, fleet - len(gone(self._faults)))
+        return _SLOWEST * self._length * shrunk + 2 * self._allowed
 
     def _sabotage(self, simulation: Simulation, programs: Programs) -> None:
         if self._saboteur:

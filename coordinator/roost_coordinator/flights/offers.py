@@ -46,10 +46,10 @@ class Offers:
             self._hemmed_in[aircraft] = since, now
         return None if offer and duty.in_formation and self._is_in_line(aircraft, offer.request) else offer
 
-    def if_clear(self, now: float, aircraft: Aircraft, duty: Duty, branch: float) -> Offer | None:
-        """For a change that can be done without."""
+    def moving_in(self, now: float, aircraft: Aircraft, duty: Duty, branch: float) -> Offer | None:
+        """It can be done without, so only a clear route will do."""
         start = self._start(now, aircraft, duty, branch, flight_left(aircraft))
-        return self._best(aircraft, start, branch, lambda planner: planner.for_duty(duty), is_patient=True)
+        return self._best(aircraft, start, branch, lambda planner: planner.moving_in(duty), is_patient=True)
 
     def home(self, now: float, aircraft: Aircraft, branch: float, *, evades: bool, can_wait: bool) -> Offer | None:
         start = self._start(now, aircraft, None, branch, above_reserve(aircraft, evades=evades))

@@ -23,7 +23,7 @@ from roost_coordinator.flights.pursuit import closing_on
 from roost_coordinator.site import Site
 from roost_protocol.pacing import VELOCITY_STEP, braking, stopping
 from roost_protocol.route import JUST_BEFORE, Route
-from roost_protocol.vectors import XY, ZERO, flat, sub
+from roost_protocol.vectors import XY, ZERO, across, flat, sub
 
 _SETTLE_AFTER = (6.0, 25.0, 70.0)  # s after the spot is vacated
 _SORTIES_COMPARED = 5
@@ -106,9 +106,7 @@ class Planner:
         """The first sortie that loses no work to other traffic, or else the one that loses least."""
         if duty.speed > self._navigator.cruise:
             return None
-        self._pad_near = partial(self._pad_near, wanted=duty.land_at)
-        self._hands_over, self._in_formation = duty.leeway.horizontal > 0, duty.in_formation
-        self._roams = not duty.standing
+        self._plan_for(duty)
         if duty.chases and (sortie := self._chasing(duty)):
             return sortie
         best, place = None, None if duty.chases else self._place_at_work(duty)
@@ -123,6 +121,17 @@ class Planner:
             if best.lost <= (_WELL_DONE if duty.slides else 0.0):
                 break
         return best
+
+    def moving_in(self, duty: Duty) -> Sortie | None:
+        """For one that is at its work already, and does not leave it."""
+        self._plan_for(duty)
+        place, stem = self._place_at_work(duty), self._start.stem
+        return place and self._settled(duty, stem, duty.work.since(stem.ends), place, 0.0)
+
+    def _plan_for(self, duty: Duty) -> None:
+        self._pad_near = partial(self._pad_near, wanted=duty.land_at)
+        self._hands_over, self._in_formation = duty.leeway.horizontal > 0, duty.in_formation
+        self._roams = not duty.standing
 
     def _clashes(self, route: Route) -> Iterator[float]:
         """In a wind it may fall behind before it says so."""
@@ -182,7 +191,8 @@ class Planner:
             if (tries := tries - 1) < 0 or self._tries_home <= 0:
                 return
             route = way.after(stem, grounded=start.grounded)
-            if not self._is_clear(route.since(start.settled)):
+            is_held_up = way.late > soonest and way.placement.may_settle
+            if (is_held_up and self._crowds_the_guard(duty, route)) or not self._is_clear(route.since(start.settled)):
                 continue
             self.lanes.out_at = way.height if start.grounded else None
             delay = way.late if duty.slides else 0.0
@@ -210,6 +220,12 @@ class Planner:
 
     def _guard_is_there(self, duty: Duty) -> bool:
         return duty.standing and duty.relieves is not None and duty.relieves > self._start.settled
+
+    def _crowds_the_guard(self, duty: Duty, way: Route) -> bool:
+        """A way that is clear only once the guard has left would keep it from staying on until its relief is there."""
+        spot, step = duty.work.origin, self._layers.at_work(duty.work)[0] - _ON_TRACK
+        near = (leg.to for leg in way.legs if across(leg.to, spot) < self._layers.spacing.horizontal)
+        return self._guard_is_there(duty) and any(abs(point[2] - spot[2]) < step for point in near)
 
     def _settled(self, duty: Duty, way: Route, work: Route, placement: Placement, minimum: float) -> Sortie | None:
         """Fly the work from its offset, and drift onto the spot as soon as that is free for good."""

@@ -68,7 +68,7 @@ class Tower:
 
     def move_in(self, now: float, aircraft: Aircraft, shift: Shift) -> bool:
         """From beside its post onto the spot, if that costs none of its shift."""
-        offer = self._offers.if_clear(now, aircraft, replace(shift.duty, minimum=0.0), now + _notice(aircraft))
+        offer = self._offers.moving_in(now, aircraft, shift.duty, now + _notice(aircraft))
         if offer is None or offer.sortie.ends < shift.ends - _MOVING_COSTS:
             return False
         is_moved = math.dist(offer.sortie.route.position(offer.sortie.ends), shift.duty.work.origin) < _ON_THE_SPOT
