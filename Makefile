@@ -8,7 +8,7 @@ demo: $(READY)
 	$(BIN)/roost run examples/perimeter.yaml --speed 15 --out out/demo
 
 test: lint
-	$(BIN)/python -m compileall -q -j 0 protocol engines mission agent coordinator sim_bridge roost
+	$(BIN)/python -m compileall -q -j 0 protocol engines mission agent coordinator sim_bridge tasks roost
 	$(BIN)/pytest -q -n 3 --dist worksteal
 
 sitl: $(READY)

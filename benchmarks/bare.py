@@ -8,7 +8,7 @@ from time import process_time
 
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 
 VEHICLES, SECONDS, TICK = 250, 60, 0.25
 FRAME = Frame(48.0, 11.0)

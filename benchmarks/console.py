@@ -12,11 +12,11 @@ import time
 
 from playwright.sync_api import Page
 
-from roost_coordinator.api.endpoint import Endpoint
-from roost_coordinator.api.invitation import new_token
-from roost_coordinator.api.server import serve_api
-from roost_coordinator.console import picture as shown
-from roost_protocol.frame import Frame
+from roost_coordinator.ground.api.endpoint import Endpoint
+from roost_coordinator.ground.api.invitation import new_token
+from roost_coordinator.ground.api.server import serve_api
+from roost_coordinator.ground.console import picture as shown
+from roost_protocol.flight.frame import Frame
 from tests.console.rig import Console, Served, chromium
 
 WATCHED = 15  # s for each case

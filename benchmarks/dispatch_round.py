@@ -7,10 +7,10 @@ from statistics import mean
 from time import process_time
 from unittest.mock import patch
 
-from roost_coordinator.agenda import Agenda
-from roost_coordinator.check.dry_run import shortfall
-from roost_coordinator.dispatch.matching import Dispatch
-from roost_coordinator.flights.tower import Tower
+from roost.feasibility.dry_run import shortfall
+from roost_coordinator.kernel.agenda import Agenda
+from roost_coordinator.kernel.dispatch.matching import Dispatch
+from roost_coordinator.kernel.flights.tower import Tower
 from roost_mission.model import Mission
 from tests.missions import at, built, ring, yard
 

@@ -14,13 +14,13 @@ import msgpack
 
 with atheris.instrument_imports(include=["roost_protocol", "roost_agent"]):
     from roost_agent.drivers.base import Want
-    from roost_protocol import codec
-    from roost_protocol.config import Airframe
-    from roost_protocol.messages import Beacon, Briefing, Order, Report
-    from roost_protocol.route import Route
-    from roost_protocol.wind import Winds
-    from roost_protocol.wire import AgentWire, GroundWire, Hello
-    from roost_protocol.zones import Hazard, Zones
+    from roost_protocol.flight.config import Airframe
+    from roost_protocol.flight.route import Route
+    from roost_protocol.flight.wind import Winds
+    from roost_protocol.flight.zones import Hazard, Zones
+    from roost_protocol.links import codec
+    from roost_protocol.links.messages import Beacon, Briefing, Order, Report
+    from roost_protocol.links.wire import AgentWire, GroundWire, Hello
     from tests.agent.drivers.hostile import KINDS, STARTS, WANTS, endure, framed
 
 KEY = bytes(32)

@@ -12,16 +12,15 @@ from statistics import median
 from msgspec.structs import replace
 
 import roost
-from roost.programs import running
-from roost.rehearsal import staged, steps
-from roost_coordinator.solvers import InlineSolver
-from roost_coordinator.storage.samples import activity_of
+from roost.runs.programs import running
+from roost.runs.rehearsal import staged, steps
+from roost.solving.solvers import InlineSolver
 from roost_mission.model import LinkLimit, Mission
 from roost_protocol.clock import TICK
 from roost_protocol.links import AgentLink
 from roost_protocol.links.memory import MemoryHub
-from roost_protocol.messages import Beacon, Report
-from roost_protocol.wire import frame_size
+from roost_protocol.links.messages import Beacon, Report
+from roost_protocol.links.wire import frame_size
 from roost_sim.simulation import Simulation
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -59,10 +58,10 @@ def measure(name: str, report_every: float) -> None:
     ends = {vehicle: (meter, simulation.port(vehicle)) for vehicle, meter in meters.items()}
     up, down, ticks = Counter[str](), Counter[str](), Counter[str]()
     with running(simulation, hub.ground, ends, InlineSolver(mission), None, may_inject=False) as programs:
-        for now in steps(simulation, programs):
+        for _ in steps(simulation, programs):
             for vehicle, meter in meters.items():
                 aircraft = programs.coordinator.core.fleet[vehicle]
-                doing = "ground" if aircraft.report.state == "ground" else activity_of(aircraft, now)[0]
+                doing = "ground" if aircraft.report.state == "ground" else aircraft.state
                 up[doing] += meter.up
                 down[doing] += meter.down
                 ticks[doing] += 1

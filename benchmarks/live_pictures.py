@@ -7,8 +7,8 @@ import time
 
 import msgspec
 
-from roost.rehearsal import staged
-from roost_coordinator.console.live import LivePictures
+from roost.runs.rehearsal import staged
+from roost_coordinator.ground.console.live import LivePictures
 from roost_mission.load import parse
 from roost_protocol.clock import TICK
 

@@ -8,9 +8,9 @@ import time
 from collections import Counter, deque
 from pathlib import Path
 
-from roost.rehearsal import staged, steps
+from roost.runs.rehearsal import staged, steps
 from roost_mission.model import Mission
-from roost_protocol import navigator
+from roost_protocol.flight import navigator
 from tests.missions import built, ring, yard
 
 HOUR = 3600

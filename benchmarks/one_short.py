@@ -11,12 +11,13 @@ import math
 
 import roost
 from benchmarks.rings import HOURS, needed, ring_mission
-from roost_coordinator.flights.trips import trip
-from roost_coordinator.site import Site
+from roost_coordinator.kernel.flights.trips import trip
+from roost_coordinator.kernel.site import Site
 from roost_mission.model import Mission
-from roost_mission.service import WATCH, post_due
-from roost_protocol.config import ACCELERATION
-from roost_protocol.vectors import raised
+from roost_mission.service import WATCH
+from roost_protocol.flight.config import ACCELERATION
+from roost_protocol.flight.vectors import raised
+from roost_tasks.perimeter.spec import post_due
 
 WITHIN_REACH = math.sqrt(2 * WATCH.horizontal / ACCELERATION)  # s for which one that comes or goes holds the post
 

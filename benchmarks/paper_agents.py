@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from msgspec.structs import replace
 
-from roost_coordinator.check.dry_run import PaperAircraft
+from roost.feasibility.dry_run import PaperAircraft
 from roost_mission.model import Mission, Station, Vehicle
-from roost_protocol.config import REPORT_EVERY
-from roost_protocol.messages import Beacon, Report
-from roost_protocol.navigator import Navigator
-from roost_protocol.vectors import ZERO, raised
-from roost_protocol.wind import Winds
-from roost_protocol.zones import Zones
+from roost_protocol.flight.config import REPORT_EVERY
+from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.vectors import ZERO, raised
+from roost_protocol.flight.wind import Winds
+from roost_protocol.flight.zones import Zones
+from roost_protocol.links.messages import Beacon, Report
 
 
 class PaperAgent:

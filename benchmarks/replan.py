@@ -22,20 +22,20 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.paper_agents import Turns, agents_of
 from benchmarks.sites import Json, many_yards, new_task
-from roost.garbage import rare_collections
-from roost.ground import TICK
-from roost_coordinator.console.live import LivePictures
-from roost_coordinator.duty import Shift
-from roost_coordinator.fleet import SILENCE, Aircraft
-from roost_coordinator.operating.control import Control
-from roost_coordinator.shell import Coordinator
-from roost_coordinator.solvers import WorkerSolver, worker_solver
-from roost_coordinator.storage.journal import Journal
+from roost.common.gc_tuning import rare_collections
+from roost.field.ground_station import TICK
+from roost.solving.solvers import WorkerSolver, worker_solver
+from roost_coordinator.ground.console.live import LivePictures
+from roost_coordinator.ground.operating.control import Control
+from roost_coordinator.ground.shell import Coordinator
+from roost_coordinator.ground.storage.journal import Journal
+from roost_coordinator.kernel.duty import Shift
+from roost_coordinator.kernel.fleet.aircraft import SILENCE, Aircraft
 from roost_mission.load import parse
 from roost_mission.model import Mission
-from roost_protocol.config import REPORT_EVERY
-from roost_protocol.messages import Beacon, OrderId, Report
-from roost_protocol.wire import frame_size
+from roost_protocol.flight.config import REPORT_EVERY
+from roost_protocol.links.messages import Beacon, OrderId, Report
+from roost_protocol.links.wire import frame_size
 
 TARGET = 0.5  # s
 KINDS = ("perimeter", "visit", "search")

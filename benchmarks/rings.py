@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from roost_coordinator.check.feasibility import problems
+from roost.feasibility.assessment import problems
 from roost_mission.model import Mission
-from roost_protocol.config import CLIMB, DESCENT, LAND_HEIGHT, TOUCHDOWN
+from roost_protocol.flight.config import CLIMB, DESCENT, LAND_HEIGHT, TOUCHDOWN
 from tests.missions import built, ring, yard
 
 HOURS = 3

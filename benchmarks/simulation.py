@@ -6,9 +6,10 @@ from time import process_time
 
 from msgspec.structs import replace
 
-from roost_mission.model import Mission, Perimeter, Station, Vehicle
-from roost_protocol.config import Airframe
+from roost_mission.model import Mission, Station, Vehicle
+from roost_protocol.flight.config import Airframe
 from roost_sim.simulation import Simulation
+from roost_tasks.perimeter.spec import Perimeter
 from tests.sim_bridge.bench import GUIDED, ORIGIN, STEP, command_message, setpoint_message
 
 RATES = {33: 4, 1: 1, 245: 1}  # position, battery and landed state, in Hz

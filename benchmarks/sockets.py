@@ -34,8 +34,8 @@ from roost_mission.load import load
 from roost_mission.model import Mission
 from roost_protocol.keys import read_ground_keys, read_token
 from roost_protocol.links.connect import open_agent
-from roost_protocol.messages import Beacon
-from roost_protocol.wire import AgentWire
+from roost_protocol.links.messages import Beacon
+from roost_protocol.links.wire import AgentWire
 from tests.brokers import free_port, mosquitto
 from tests.field.rig import FIRST_START, Site, descendants
 

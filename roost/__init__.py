@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from roost.problems import solve
-    from roost.rehearsal import rehearse
-    from roost_coordinator.check.feasibility import assess as check
+    from roost.feasibility.assessment import assess as check
+    from roost.rehearsing import rehearse
+    from roost.solving.problems import solve
     from roost_engines.budget import Limits
     from roost_engines.plugins import Method
     from roost_mission.load import load
@@ -19,10 +19,10 @@ _HOMES = {
     "InputError": ("roost_protocol.errors", "InputError"),
     "Limits": ("roost_engines.budget", "Limits"),
     "Method": ("roost_engines.plugins", "Method"),
-    "check": ("roost_coordinator.check.feasibility", "assess"),
+    "check": ("roost.feasibility.assessment", "assess"),
     "load": ("roost_mission.load", "load"),
-    "rehearse": ("roost.rehearsal", "rehearse"),
-    "solve": ("roost.problems", "solve"),
+    "rehearse": ("roost.rehearsing", "rehearse"),
+    "solve": ("roost.solving.problems", "solve"),
 }
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import rasterio
 from rasterio.transform import Affine
 
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 
 
 def write_hill(

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from roost_coordinator.operating.operations import Notice, Status, VehicleStatus
+from roost_coordinator.ground.operating.operations import Notice, Status, VehicleStatus
 from roost_mission.load import parse_event
 from tests.missions import built, yard
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from pymavlink.dialects.v20.all import MAV_PARAM_TYPE_REAL32, MAVLink_param_set_message
 
-from roost.rehearsal import staged
+from roost.runs.rehearsal import staged
 from roost_protocol.clock import TICK
 from tests.missions import built
 
@@ -30,7 +30,7 @@ class Stage:
 
     @property
     def notices(self):
-        return "\n".join(text for _, text in self.programs.coordinator.notices)
+        return "\n".join(notice.text for _, notice in self.programs.coordinator.notices)
 
     def step(self):
         self.simulation.step(self.now)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import roost
 from roost_engines import solving
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 from tests.missions import built, yard
 
 

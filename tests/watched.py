@@ -2,8 +2,8 @@
 
 from contextlib import contextmanager
 
-from roost.live_console import Injector
-from roost_coordinator.console.live import LivePictures
+from roost.runs.live_console import Injector
+from roost_coordinator.ground.console.live import LivePictures
 from tests.stage import Stage, on_stage
 
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from roost_protocol.config import Chemistry
-from roost_protocol.curves import Curve, on_curve
+from roost_protocol.flight.config import Chemistry
+from roost_protocol.flight.curves import Curve, on_curve
 
 
 class Cell(NamedTuple):

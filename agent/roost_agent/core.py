@@ -9,20 +9,20 @@ from roost_agent import looking, orders
 from roost_agent.battery.gauge import Gauge
 from roost_agent.drivers.base import Backstop, Idle, Land, Setpoint, TakeOff, Telemetry, Want
 from roost_agent.give_way import GiveWay, bars_launch
-from roost_agent.guard import Charge, Guard
 from roost_agent.guidance import WARNING, Guidance
 from roost_agent.headwind import Headwind
+from roost_agent.homing import Charge, Homing
 from roost_agent.memory import FlightMemory
 from roost_agent.neighbours import LOOK_AHEAD, Neighbours, Other
 from roost_agent.site import Site
 from roost_agent.timekeeper import Timekeeper
 from roost_agent.trail import Trail
-from roost_protocol.config import CRUISE_SHARE, LAUNCH_HEIGHT, REPORT_EVERY
-from roost_protocol.energy import time_left
-from roost_protocol.messages import INTENT_STEP, NO_ORDER, Beacon, Briefing, Intent, Order, OrderId, Report, State
-from roost_protocol.route import Route
-from roost_protocol.terrain import FLAT
-from roost_protocol.vectors import ZERO, Vec, add, flat, raised
+from roost_protocol.flight.config import CRUISE_SHARE, LAUNCH_HEIGHT, REPORT_EVERY
+from roost_protocol.flight.energy import time_left
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.terrain import FLAT
+from roost_protocol.flight.vectors import ZERO, Vec, add, flat, raised
+from roost_protocol.links.messages import INTENT_STEP, NO_ORDER, Beacon, Briefing, Intent, Order, OrderId, Report, State
 
 _LIVE_LINK = 6.0  # s since a report was answered
 _PROMPT_ANSWER = 1.0  # s
@@ -36,7 +36,7 @@ _IDLE, _LAND = Idle(), Land()
 class _Flight(Struct):
     order: Order
     guidance: Guidance
-    guard: Guard
+    homing: Homing
     give_way: GiveWay
     launched: bool = False
     escape: Route | None = None
@@ -196,7 +196,7 @@ class AgentCore:
             topped_up=self._gauge.topped_up,
             false_pack=self._gauge.is_false,
             gauge_sags=self._gauge.follows_load and not telemetry.airborne,
-            wait=max(0.0, self._left(site) - flight.guard.way_home) if site and flight and flight.launched else 0.0,
+            wait=max(0.0, self._left(site) - flight.homing.way_home) if site and flight and flight.launched else 0.0,
             problem=telemetry.problem,
             findings=telemetry.findings,
             firmware=telemetry.firmware,
@@ -237,7 +237,7 @@ class AgentCore:
             self._gauge.read(now, telemetry, None)
             return
         navigator, (east, north, up) = self._site.navigator, telemetry.velocity
-        way_home = self._flight.guard.way_home if self._flight else 0.0
+        way_home = self._flight.homing.way_home if self._flight else 0.0
         self._gauge.read(now, telemetry, navigator.airframe, navigator.load(math.hypot(east, north), up), way_home)
 
     def _idle(self) -> Idle:
@@ -259,7 +259,7 @@ class AgentCore:
         return Charge(self._left(site, evades=evades), (self._gauge.charge or 0.0) / rate)
 
     def _drain(self, site: Site) -> float:
-        exposed = self._flight.guard.exposed if self._flight else 1.0
+        exposed = self._flight.homing.exposed if self._flight else 1.0
         return self._wind.drain(self._gauge.rate, site.briefing.airframe, exposed)
 
     def _clock_stepped(self, seconds: float) -> None:
@@ -267,7 +267,7 @@ class AgentCore:
         if (flight := self._flight) and flight.launched and not flight.interrupted:
             flight.escape = flight.guidance.route.delayed(seconds)
             flight.guidance = Guidance(flight.escape, self._ground, flight.guidance.late)
-            flight.guard = self._guard(flight.escape, flight.order)
+            flight.homing = Homing(flat(flight.escape.destination), flight.order.escape_height)
         self._set_flight(flight if flight and flight.launched else None)
         self._trail = Trail()
 
@@ -298,13 +298,9 @@ class AgentCore:
             guidance = Guidance(order.route, self._ground)
             if old:
                 guidance.carry_on(old.guidance, order.absorbs)
-            guard = self._guard(order.route, order)
-            flight = _Flight(order, guidance, guard, GiveWay(guard.pad), launched=bool(old and old.launched))
+            homing = Homing(flat(order.route.destination), order.escape_height)
+            flight = _Flight(order, guidance, homing, GiveWay(homing.pad), launched=bool(old and old.launched))
         self._set_flight(flight)
-
-    def _guard(self, route: Route, order: Order) -> Guard:
-        floor, sites = (self._site.briefing.floor, self._site.briefing.landing_sites) if self._site else (math.inf, ())
-        return Guard(flat(route.destination), order.escape_height, floor, sites)
 
     def _set_flight(self, flight: _Flight | None) -> None:
         self._flight, site = flight, self._site
@@ -315,7 +311,7 @@ class AgentCore:
             if flight and site
             else None
         )
-        home = site.frame.to_global(*flight.guard.pad) if flight and site else None
+        home = site.frame.to_global(*flight.homing.pad) if flight and site else None
         if self.backstop and self.backstop.home != home:
             self.backstop = replace(self.backstop, home=home, home_height=0.0)
 
@@ -347,7 +343,7 @@ class AgentCore:
             flight.interrupted = False
             flight.adrift |= not flight.guidance.rejoin(t, self._position, site.navigator.airframe.tube)
         if flight.adrift:
-            way = self._position and flight.guard.escape(site.navigator, t, self._position, ZERO, self._charge(site))
+            way = self._position and flight.homing.escape(site, t, self._position, ZERO, self._charge(site))
             if not way:
                 return _LAND
             spare = self._left(site) - site.navigator.cost(way)
@@ -361,7 +357,7 @@ class AgentCore:
                 flight.guidance.lands = on_route
             return TakeOff(LAUNCH_HEIGHT, site.navigator.airframe.speed)
         charge = self._charge(site, evades=flight.order.evades and flight.escape is None)
-        if way := flight.guard.watch(site.navigator, flight.guidance.route, on_route, charge):
+        if way := flight.homing.watch(site, flight.guidance.route, on_route, charge):
             self._turn_home(flight, way, t)
         others = self._others(site, t)
         if others and (
@@ -385,7 +381,7 @@ class AgentCore:
 
     def _raise_home(self, flight: _Flight) -> None:
         """Home takes the height of its pad only now, since a take-off's height counts from home."""
-        home_height = round(self._ground.height(*flight.guard.pad) - self._datum, 1)
+        home_height = round(self._ground.height(*flight.homing.pad) - self._datum, 1)
         if self.backstop and self.backstop.home_height != home_height:
             self.backstop = replace(self.backstop, home_height=home_height)
 

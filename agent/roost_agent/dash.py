@@ -3,11 +3,11 @@
 import math
 from itertools import pairwise
 
-from roost_protocol.config import DESCENT, LAND_HEIGHT, LAND_TIME, TOUCHDOWN
-from roost_protocol.navigator import Navigator
-from roost_protocol.pacing import VELOCITY_STEP, braking
-from roost_protocol.route import Route
-from roost_protocol.vectors import XY, Vec, across, add, between, flat, raised, scale, sub
+from roost_protocol.flight.config import DESCENT, LAND_HEIGHT, LAND_TIME, TOUCHDOWN
+from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.pacing import VELOCITY_STEP, braking
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.vectors import XY, Vec, across, add, between, flat, raised, scale, sub
 
 _SEARCH_STEP = 0.25  # s
 

@@ -7,16 +7,16 @@ its route, and then goes home, only if it has waited in vain or is about to be r
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from roost_agent.guard import Charge
 from roost_agent.guidance import Guidance
+from roost_agent.homing import Charge
 from roost_agent.neighbours import Other
-from roost_protocol.config import LAND_HEIGHT
-from roost_protocol.messages import Briefing
-from roost_protocol.navigator import Navigator
-from roost_protocol.pacing import braking
-from roost_protocol.route import Route
-from roost_protocol.terrain import Ground
-from roost_protocol.vectors import XY, ZERO, Vec, add, raised
+from roost_protocol.flight.config import LAND_HEIGHT
+from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.pacing import braking
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.terrain import Ground
+from roost_protocol.flight.vectors import XY, ZERO, Vec, add, raised
+from roost_protocol.links.messages import Briefing
 
 _TOO_NEAR, _WELL_CLEAR = 0.9, 1.2  # of the room that another needs
 _NO_NEARER = 0.03

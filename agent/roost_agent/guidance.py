@@ -3,10 +3,10 @@
 import math
 
 from roost_protocol.clock import TICK
-from roost_protocol.config import SMOOTHING, Extent
-from roost_protocol.route import Route
-from roost_protocol.terrain import Ground
-from roost_protocol.vectors import ZERO, Vec, add, scale, sub
+from roost_protocol.flight.config import SMOOTHING, Extent
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.terrain import Ground
+from roost_protocol.flight.vectors import ZERO, Vec, add, scale, sub
 
 _HALF = SMOOTHING / 2
 _TELEMETRY_AGE = 0.6  # s by which a position may trail the truth

@@ -2,9 +2,9 @@
 
 import math
 
-from roost_protocol.config import Airframe
-from roost_protocol.vectors import XY
-from roost_protocol.wind import Winds
+from roost_protocol.flight.config import Airframe
+from roost_protocol.flight.vectors import XY
+from roost_protocol.flight.wind import Winds
 
 _MEMORY = 30.0  # s for which the strongest wind is taken to last
 _DOUBT = 0.3  # m/s

@@ -3,9 +3,9 @@
 import math
 
 from roost_agent.drivers.base import Aim
-from roost_protocol.messages import Look
-from roost_protocol.terrain import Ground
-from roost_protocol.vectors import Vec
+from roost_protocol.flight.terrain import Ground
+from roost_protocol.flight.vectors import Vec
+from roost_protocol.links.messages import Look
 
 NEAR = 25.0  # m; more than a guard stands aside in a hand-over, and time enough to turn on the way in
 

@@ -5,9 +5,9 @@ import math
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import Vec
 from roost_protocol.links import Link
-from roost_protocol.vectors import Vec
 
 _SYSTEM = 252
 _INTERVAL = 0.2

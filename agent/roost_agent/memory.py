@@ -12,8 +12,8 @@ from roost_agent.drivers.base import DriverMemory
 from roost_protocol.clock import boot_id
 from roost_protocol.disk import make_private_folder, replace_file
 from roost_protocol.errors import InputError
-from roost_protocol.messages import Briefing, Order
-from roost_protocol.route import Route
+from roost_protocol.flight.route import Route
+from roost_protocol.links.messages import Briefing, Order
 
 FORMAT = 1
 

@@ -6,11 +6,11 @@ from functools import partial
 from typing import NamedTuple
 
 from roost_agent.drivers.base import Sighting
-from roost_protocol.config import CLEAR_OF_TRAFFIC, LONGEST_COAST, Extent
-from roost_protocol.frame import Frame
-from roost_protocol.messages import INTENT_STEP, Contact, Intent
-from roost_protocol.plausibility import MOST_CONTACTS
-from roost_protocol.vectors import Vec, across, between
+from roost_protocol.flight.config import CLEAR_OF_TRAFFIC, LONGEST_COAST, Extent
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import Vec, across, between
+from roost_protocol.links.messages import INTENT_STEP, Contact, Intent
+from roost_protocol.links.plausibility import MOST_CONTACTS
 
 LOOK_AHEAD = 4 * INTENT_STEP
 

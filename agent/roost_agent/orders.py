@@ -1,10 +1,10 @@
 """Which orders an agent refuses, and why."""
 
-from roost_protocol.energy import time_left
-from roost_protocol.messages import Order, Report
-from roost_protocol.navigator import Navigator
-from roost_protocol.route import Route
-from roost_protocol.vectors import across
+from roost_protocol.flight.energy import time_left
+from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.vectors import across
+from roost_protocol.links.messages import Order, Report
 
 
 def refusal(order: Order, own: Report, navigator: Navigator) -> str | None:

@@ -12,7 +12,7 @@ from roost_agent.drivers.detect import AnyAutopilot
 from roost_agent.memory import AgentMemory, Store
 from roost_agent.steady import SteadyClock
 from roost_protocol.clock import TICK
-from roost_protocol.config import REPORT_EVERY
+from roost_protocol.flight.config import REPORT_EVERY
 from roost_protocol.links import AgentLink, Link, PeerLink
 
 _CALLS, _CALL_INTERVAL = 20, 0.04  # at the start, since the first reports only connect and earn a session

@@ -3,10 +3,10 @@
 from msgspec import Struct
 
 from roost_agent.drivers.base import Backstop, Needs
-from roost_protocol.frame import Frame
-from roost_protocol.messages import Briefing
-from roost_protocol.navigator import Navigator
-from roost_protocol.terrain import ground_of
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.ground import ground_of
+from roost_protocol.flight.navigator import Navigator
+from roost_protocol.links.messages import Briefing
 
 _TERRAIN_AGREES = 30.0  # m; a GPS receiver and a public model of the terrain may each be 15 m off
 

@@ -4,8 +4,8 @@ import math
 from collections import deque
 from itertools import islice
 
-from roost_protocol.messages import MARK_INTERVAL, Mark
-from roost_protocol.vectors import Vec
+from roost_protocol.flight.vectors import Vec
+from roost_protocol.links.messages import MARK_INTERVAL, Mark
 
 _KEPT = 4 * 3600
 _PER_REPORT = 24

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from roost_mission.model import Conditions, Mission, NewEndurance, NewWind, NewWindLimit
-from roost_protocol.wind import Winds, air_velocity
+from roost_protocol.flight.wind import Winds, air_velocity
 
 _MOST_OF_AIRSPEED = 0.8
 

@@ -2,21 +2,12 @@
 
 from collections.abc import Iterator
 
-from roost_mission.model import CancelTask, Escort, Intruder, Mission, Position
-from roost_mission.walks import walk
+from roost_mission.model import CancelTask, Mission, Position
 
 
 class Feeds:
     def __init__(self, mission: Mission) -> None:
-        crossings = [event for event in mission.events if isinstance(event, Intruder)]
-        self._walks = {
-            (event.task, f"intruder{n}"): walk(event.track, event.speed, event.at)
-            for n, event in enumerate(crossings, 1)
-            if event.live
-        }
-        for task in mission.all_tasks:
-            if isinstance(task, Escort) and task.live and task.is_tracked:
-                self._walks[task.id, task.id] = walk(task.track, task.speed, task.start)
+        self._walks = {(each.task, each.id): each.walk for each in mission.walkers if each.is_live and each.is_tracked}
         self._cancelled = {event.task: event.at for event in mission.events if isinstance(event, CancelTask)}
         self._second = -1
 

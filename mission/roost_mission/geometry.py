@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise, product
 
-from roost_protocol.frame import Frame
-from roost_protocol.vectors import XY, across
-from roost_protocol.zones import Ring, Zones
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import XY, across
+from roost_protocol.flight.zones import Ring, Zones
 
 SAME_SPOT = 1.0  # m; pads or posts any nearer are on top of each other
 FARTHEST = 50_000.0  # m from the origin

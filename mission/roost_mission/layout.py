@@ -7,8 +7,8 @@ from functools import lru_cache
 from roost_mission.geometry import Clearance, Spots
 from roost_mission.mistakes import quoted
 from roost_mission.model import Airspace, ChartedZone, Mission, Station, Vehicle
-from roost_protocol.config import Airframe
-from roost_protocol.vectors import XY
+from roost_protocol.flight.config import Airframe
+from roost_protocol.flight.vectors import XY
 
 _LEAST_SPACING = 20.0
 _SPARE_BETWEEN_TUBES = 2.0

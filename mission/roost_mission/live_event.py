@@ -1,17 +1,14 @@
 """An event or a fault that an operator sends, checked against the mission as it stands by then."""
 
-from roost_mission.geometry import Clearance
 from roost_mission.mistakes import Mistakes, quoted
-from roost_mission.model import AddTask, CancelTask, Event, Fault, LookHere, Mission, Search, SearchAgain, SearchFirst
+from roost_mission.model import AddTask, CancelTask, Event, Fault, Mission, Task
 from roost_mission.resolve import MOST_TASKS
 from roost_mission.schema import events, faults, tasks
 from roost_mission.schema.entry import Scope, attempt, expected
 from roost_mission.terrain.site import beyond_grid, places_of
-from roost_mission.timeline import kind_of, wrong_task
+from roost_mission.timeline import wrong_task
 from roost_mission.units import TIME
-from roost_protocol.energy import time_to_plan
-from roost_protocol.frame import Frame
-from roost_protocol.vectors import across
+from roost_protocol.flight.frame import Frame
 
 
 def resolve_event(data: object, mission: Mission, now: float, mistakes: Mistakes) -> Event:
@@ -27,18 +24,18 @@ def resolve_event(data: object, mission: Mission, now: float, mistakes: Mistakes
         scope.duration = mission.duration
     entry = attempt(events.event, data | {"at": now}, scope, (), mistakes)
     if isinstance(entry, events.AddTaskEntry):
-        _check_new_task(entry.task, mission, mistakes)
-    elif isinstance(entry, events.TaskEventEntry):
-        kinds = {task.id: kind_of(str(task.__struct_config__.tag), task) for task in mission.all_tasks}
-        if cause := wrong_task(entry, kinds, _absent_tasks(mission, now)):
+        _check_new_task(entry.task.build(), mission, mistakes)
+    elif isinstance(entry, tasks.TaskEventEntry):
+        known = {task.id: task for task in mission.all_tasks}
+        if cause := wrong_task(entry, known, _absent_tasks(mission, now)):
             mistakes.add(("task",), cause)
     if entry is None:
         raise mistakes.error()
     event = entry.build()
     if mission.terrain and (cause := beyond_grid(mission.terrain, Frame(*mission.origin), places_of([event]))):
-        mistakes.add(({AddTask: "task", LookHere: "point"}.get(type(event), "track"),), cause)
-    else:
-        _check_steering(event, mission, mistakes)
+        mistakes.add((next(key for key in ("point", "track", "task") if key in data),), cause)
+    elif isinstance(entry, tasks.TaskEventEntry) and (objection := entry.objection(mission)):
+        mistakes.add((objection[0],), objection[1])
     if mistakes:
         raise mistakes.error()
     return event
@@ -80,44 +77,19 @@ def _absent_tasks(mission: Mission, now: float) -> dict[str, str]:
     return absent
 
 
-def _check_steering(event: Event, mission: Mission, mistakes: Mistakes) -> None:
-    if isinstance(event, LookHere) and (cause := _unreachable(event, mission)):
-        mistakes.add(("point",), cause)
-    elif isinstance(event, SearchFirst | SearchAgain) and _misses_its_search(event, mission):
-        mistakes.add(("area",), f"it has no ground in common with the search {quoted(event.task)}")
-
-
-def _unreachable(look: LookHere, mission: Mission) -> str | None:
-    """What is plain from the map. The coordinator has the last word, since it knows the way there."""
-    if obstacle := Clearance(mission.airspace.zones).obstacle(look.point, 0.0):
-        return f"it is {obstacle}; expected a place where aircraft may fly"
-    distance = min(across(pad, look.point) for station in mission.stations for pad in station.pads)
-    airframes = {vehicle.airframe for vehicle in mission.vehicles}
-    if all(2 * distance / each.cruise(mission.wind_limit) + look.dwell > time_to_plan(each, 1.0) for each in airframes):
-        return f"it is out of range: no aircraft can fly {distance:,.0f} m, stay for {look.dwell:g} s and come back"
-    return None
-
-
-def _misses_its_search(event: SearchFirst | SearchAgain, mission: Mission) -> bool:
-    from roost_mission.shapes.patches import as_ground, ground_to_search  # it loads Shapely
-
-    searches = (task for task in mission.all_tasks if isinstance(task, Search) and task.id == event.task)
-    return any(not ground_to_search(task).intersection(as_ground([(event.area,)])).area for task in searches)
-
-
-def _check_new_task(task: tasks.TaskEntry, mission: Mission, mistakes: Mistakes) -> None:
+def _check_new_task(task: Task, mission: Mission, mistakes: Mistakes) -> None:
     so_far = mission.all_tasks
     if len(so_far) >= MOST_TASKS:
         mistakes.add(("task",), f"expected at most {MOST_TASKS} tasks in all, and the mission has had that many")
     users = {other.id: "a task" for other in so_far}
-    if isinstance(task, tasks.EscortEntry):
+    if any(task.walkers(())):
         users |= {vehicle.id: "a vehicle" for vehicle in mission.vehicles}
         users |= {tanker.id: "a tanker" for tanker in mission.tankers}
     if task.id in users:
         mistakes.add(("task", "id"), f"the id {quoted(task.id)} is already used by {users[task.id]}")
-    if task.endless and mission.duration is None:
+    if task.is_endless and mission.duration is None:
         mistakes.add(("task",), "it never finishes, and the mission has no `duration`; expected a task that does")
     # Whoever sends events must not get to choose what the ground station imports and runs.
-    if ":" in task.method and task.method not in {other.method for other in so_far if isinstance(other, task.builds)}:
+    if ":" in task.method and task.method not in {other.method for other in so_far if other.kind == task.kind}:
         cause = f"expected a built-in method, or one that the mission file names for a `{task.kind}`"
         mistakes.add(("task", "method"), f"{cause}, found {quoted(task.method)}")

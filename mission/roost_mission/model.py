@@ -1,14 +1,17 @@
 """A mission as the rest of roost sees it: checked, in SI units, and in metres from its origin."""
 
 import math
-from typing import Literal
+from collections.abc import Iterable, Iterator
+from typing import ClassVar, Literal, NamedTuple
 
 from msgspec import Struct, field
+from msgspec.structs import replace
 
-from roost_protocol.config import REPORT_EVERY, SEPARATION, Airframe, Extent
-from roost_protocol.terrain import Terrain
-from roost_protocol.vectors import XY
-from roost_protocol.zones import SKY, Hazard, Ring, Slab, Zones
+from roost_mission.walks import Walk, Walker, walk
+from roost_protocol.flight.config import REPORT_EVERY, SEPARATION, Airframe, Extent
+from roost_protocol.flight.terrain import Terrain
+from roost_protocol.flight.vectors import XY
+from roost_protocol.flight.zones import SKY, Hazard, Ring, Slab, Zones
 
 
 class ChartedZone(Struct, frozen=True):
@@ -65,6 +68,10 @@ class Tanker(Struct, frozen=True):
     service: float  # seconds for one fill
     method: str = "default"  # of the `refuel` engine
 
+    @property
+    def circuit(self) -> Walk:
+        return replace(walk((*self.track, self.track[0]), self.speed, 0.0), loops=True)
+
 
 class Battery(Struct, frozen=True):
     """How the simulated world makes a vehicle's packs."""
@@ -95,116 +102,146 @@ class Vehicle(Struct, frozen=True):
     burden: Burden | None = None
 
 
-class BaseTask(Struct, frozen=True, kw_only=True, tag_field="kind"):
-    id: str
-    altitude: float
-    priority: int = 0
-    start: float = 0.0
-    method: str = "default"
-
-
-class Perimeter(BaseTask, frozen=True, tag="perimeter"):
-    posts: tuple[XY, ...]  # in order round the ring
-    shifts: Literal["longest", "shortest"] = "longest"
-    watch: tuple[XY | None, ...] = ()  # what each post's camera is aimed at; empty if none is
-    drop_order: tuple[int, ...] = ()  # indices of the posts to give up when aircraft are short, the first one first
-
-
-class Escort(BaseTask, frozen=True, tag="escort"):
-    track: tuple[XY, ...]  # the customer sets off from its first point at `start`
-    speed: float
-    live: bool = False  # the coordinator goes by `Position` events, and knows only the track's first point
-
-    @property
-    def is_tracked(self) -> bool:
-        """A live customer may have only a place to be met at."""
-        return len(set(self.track)) > 1
-
-
-class Visit(BaseTask, frozen=True, tag="visit"):
-    sites: tuple[XY, ...]
-    dwell: float = 0.0
-    max_sites: int | None = None  # in one flight
-    every: float | None = None  # a new round begins this often, from `start` until the mission's duration
-    watch: tuple[XY | None, ...] = ()  # what the camera is aimed at from each site; empty if from none
-
-
 Patch = tuple[Ring, ...]  # an outline, and then its holes
 
 
-class Search(BaseTask, frozen=True, tag="search"):
-    area: Ring
-    swath: float
-    holes: tuple[Ring, ...] = ()  # need no searching, but may be flown over
-    searched: tuple[Patch, ...] = ()  # before this mission
+class Shape(NamedTuple):
+    """A task on the ground. Maps, plots, exports and the terrain know no more of it than this."""
+
+    form: Literal["posts", "sites", "track", "area"]  # posts are held, and sites are ticked off
+    meaning: str  # in a map's key
+    points: tuple[XY, ...]
+    watch: tuple[XY | None, ...] = ()  # what the camera is aimed at from each point
+    holes: tuple[Ring, ...] = ()
     other_parts: tuple[Ring, ...] = ()
+    swath: float = 0.0  # that a flight over an area covers
+    covered: tuple[Patch, ...] = ()  # before this mission
+
+    @property
+    def is_spots(self) -> bool:
+        return self.form in ("posts", "sites")
 
     @property
     def outlines(self) -> tuple[Ring, ...]:
-        return self.area, *self.other_parts
+        return self.points, *self.other_parts
 
     @property
     def corners(self) -> tuple[XY, ...]:
         return tuple(corner for ring in self.outlines for corner in ring)
 
 
-Task = Perimeter | Escort | Visit | Search
+class Task(Struct, frozen=True, kw_only=True, tag_field="kind"):
+    """Each kind has a subclass, tagged with its name."""
+
+    engine: ClassVar[str | None] = None  # that its `method` is of
+    keeps_time: ClassVar[bool] = False  # its work cannot wait
+    is_constant: ClassVar[bool] = False  # it wants the same, in the same places, until the mission's duration
+    puts_first: ClassVar[str | None] = None  # the type of the event that has a part of its area flown first
+
+    id: str
+    altitude: float
+    priority: int = 0
+    start: float = 0.0
+    method: str = "default"
+
+    @property
+    def kind(self) -> str:
+        return str(self.__struct_config__.tag)
+
+    @property
+    def variant(self) -> str:
+        """Two of one variant take the same events, and can read each other's saved progress."""
+        return self.kind
+
+    @property
+    def shape(self) -> Shape:
+        raise NotImplementedError
+
+    @property
+    def period(self) -> float | None:
+        """After which it is done all over again."""
+        return None
+
+    @property
+    def is_endless(self) -> bool:
+        """It is never done, so the mission must say how long to keep at it."""
+        return self.is_constant or self.period is not None
+
+    @property
+    def takes_positions(self) -> bool:
+        return False
+
+    def walkers(self, events: Iterable["Event"]) -> Iterator[Walker]:
+        """As those events leave them."""
+        return iter(())
 
 
-class BaseEvent(Struct, frozen=True, kw_only=True, tag_field="type"):
+class Event(Struct, frozen=True, kw_only=True, tag_field="type"):
     at: float
 
+    @property
+    def type(self) -> str:
+        return str(self.__struct_config__.tag)
 
-class AddTask(BaseEvent, frozen=True, tag="add_task"):
-    task: Task  # its `start` is no earlier than `at`
-
-
-class CancelTask(BaseEvent, frozen=True, tag="cancel_task"):
-    task: str
-
-
-class Intruder(BaseEvent, frozen=True, tag="intruder"):
-    task: str  # a perimeter
-    track: tuple[XY, ...]
-    speed: float
-    live: bool = False  # the coordinator learns of it only by the `Position` events that a simulation sends
+    @property
+    def subject_id(self) -> str:
+        """Of the task or the vehicle that it names, if any."""
+        named = getattr(self, "task", None) or getattr(self, "vehicle", None) or ""
+        return named.id if isinstance(named, Task) else named
 
 
-class Position(BaseEvent, frozen=True, tag="position"):
-    task: str  # a live escort, or a perimeter
-    point: XY
-    subject: str = "intruder"  # tells a perimeter's intruders apart
+class Mark(NamedTuple):
+    """What an event leaves on the map."""
 
-
-class Reroute(BaseEvent, frozen=True, tag="reroute"):
-    task: str  # an escort
-    track: tuple[XY, ...]
-    speed: float | None = None  # None: as before
-
-
-class SearchEvent(BaseEvent, frozen=True, kw_only=True):
-    task: str  # a search
-
-
-class Find(SearchEvent, frozen=True, tag="find"):
-    point: XY
+    kind: Literal["find", "look", "search_first", "search_again"]
+    points: tuple[XY, ...]  # one, or the corners of an area
     note: str | None = None
 
 
-class LookHere(SearchEvent, frozen=True, tag="look"):
+class TaskEvent(Event, frozen=True):
+    """One that a kind of task defines."""
+
+    outlasts_the_work: ClassVar[bool] = False  # it is still taken after the mission's duration
+
+    task: str
+
+    @property
+    def places(self) -> tuple[XY, ...]:
+        """To which it sends aircraft."""
+        return ()
+
+    @property
+    def mark(self) -> Mark | None:
+        return None
+
+    @property
+    def words(self) -> str:
+        """In the past tense, for a report."""
+        return f"The task {self.task} was sent `{self.type}`"
+
+
+class Refusal(Struct, frozen=True):
+    t: float
+    event: str  # its type
+    reason: str
+    subject: str = ""  # as the event's `subject_id`
+
+
+class AddTask(Event, frozen=True, tag="add_task"):
+    task: Task  # its `start` is no earlier than `at`
+
+
+class CancelTask(Event, frozen=True, tag="cancel_task"):
+    task: str
+
+
+class Position(Event, frozen=True, tag="position"):
+    task: str
     point: XY
-    dwell: float = 30.0
+    subject: str = "intruder"  # tells a task's subjects apart
 
 
-class SearchFirst(SearchEvent, frozen=True, tag="search_first"):
-    area: Ring
-
-
-class SearchAgain(SearchEvent, frozen=True, tag="search_again"):
-    area: Ring
-
-
-class ZoneEvent(BaseEvent, frozen=True, kw_only=True):
+class ZoneEvent(Event, frozen=True, kw_only=True):
     lasts: float | None = None  # None: to the end
 
     @property
@@ -232,38 +269,38 @@ class NewHazard(ZoneEvent, frozen=True, tag="hazard"):
     zone: Hazard
 
 
-class NewWind(BaseEvent, frozen=True, tag="wind"):
+class NewWind(Event, frozen=True, tag="wind"):
     wind: StatedWind
 
 
-class NewWindLimit(BaseEvent, frozen=True, tag="wind_limit"):
+class NewWindLimit(Event, frozen=True, tag="wind_limit"):
     speed: float
 
 
-class NewEndurance(BaseEvent, frozen=True, tag="endurance"):
+class NewEndurance(Event, frozen=True, tag="endurance"):
     factor: float  # of the endurance that the mission states
     vehicle: str | None = None  # None: all
 
 
-class ClearSky(BaseEvent, frozen=True, tag="clear_sky"):
+class ClearSky(Event, frozen=True, tag="clear_sky"):
     below: float | None = None  # None: all come home
 
 
-class Refuel(BaseEvent, frozen=True, tag="refuel"):
+class Refuel(Event, frozen=True, tag="refuel"):
     vehicle: str
     priority: float | None = None
 
 
-class LeaveQueue(BaseEvent, frozen=True, tag="leave_queue"):
+class LeaveQueue(Event, frozen=True, tag="leave_queue"):
     vehicle: str
 
 
-class NewPriority(BaseEvent, frozen=True, tag="priority"):
+class NewPriority(Event, frozen=True, tag="priority"):
     vehicle: str
     priority: float
 
 
-class FleetEvent(BaseEvent, frozen=True, kw_only=True):
+class FleetEvent(Event, frozen=True, kw_only=True):
     vehicle: str | None = None  # None: all
 
 
@@ -283,24 +320,24 @@ class LandNow(FleetEvent, frozen=True, tag="land", omit_defaults=True):
     site: str | None = None  # a landing site; None: where it is
 
 
-class Handback(BaseEvent, frozen=True, tag="handback"):
+class Handback(Event, frozen=True, tag="handback"):
     vehicle: str
 
 
-class Ready(BaseEvent, frozen=True, tag="ready", omit_defaults=True):
+class Ready(Event, frozen=True, tag="ready", omit_defaults=True):
     vehicle: str
     turn: int | None = None  # of its stay on the ground, as the crew's page gives it; None: the present one
 
 
-class NotReady(BaseEvent, frozen=True, tag="not_ready"):
+class NotReady(Event, frozen=True, tag="not_ready"):
     vehicle: str
 
 
-class Release(BaseEvent, frozen=True, tag="release"):
+class Release(Event, frozen=True, tag="release"):
     vehicle: str
 
 
-class ServiceEvent(BaseEvent, frozen=True, kw_only=True):
+class ServiceEvent(Event, frozen=True, kw_only=True):
     """Names exactly one of the two."""
 
     vehicle: str | None = None
@@ -315,12 +352,10 @@ class InService(ServiceEvent, frozen=True, tag="in_service"):
     pass
 
 
-WorkEvent = AddTask | CancelTask | Intruder | Reroute | NewKeepOut | NewHazard | Refuel | LeaveQueue | NewPriority
-Steering = Find | LookHere | SearchFirst | SearchAgain
 Conditions = NewWind | NewWindLimit | NewEndurance
 CrewEvent = Ready | NotReady
+QueueEvent = Refuel | LeaveQueue | NewPriority
 OperatorEvent = Hold | Resume | Recall | LandNow | ClearSky | Handback | CrewEvent | Release | OutOfService | InService
-Event = WorkEvent | Position | Steering | Conditions | OperatorEvent
 
 
 class BaseFault(Struct, frozen=True, kw_only=True, tag_field="type", omit_defaults=True):
@@ -451,3 +486,11 @@ class Mission(Struct, frozen=True, kw_only=True):
     def all_tasks(self) -> tuple[Task, ...]:
         """Those that events add too."""
         return self.tasks + tuple(event.task for event in self.events if isinstance(event, AddTask))
+
+    @property
+    def walkers(self) -> list[Walker]:
+        return [walker for task in self.all_tasks for walker in task.walkers(self.events)]
+
+    @property
+    def marks(self) -> list[tuple[TaskEvent, Mark]]:
+        return [(event, event.mark) for event in self.events if isinstance(event, TaskEvent) and event.mark]

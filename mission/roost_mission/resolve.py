@@ -29,9 +29,9 @@ from roost_mission.schema.entry import Reader, Refused, Scope, attempt, expected
 from roost_mission.schema.map_files import names_file
 from roost_mission.terrain.site import places_of
 from roost_mission.timeline import check_named_tasks
-from roost_protocol.frame import Frame
-from roost_protocol.terrain import Terrain
-from roost_protocol.vectors import XY
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.terrain import Terrain
+from roost_protocol.flight.vectors import XY
 
 T = TypeVar("T")
 
@@ -325,17 +325,17 @@ class _Resolver:
         listed = self._entries("tasks", tasks.task, most=MOST_TASKS)
         timed = dict(sorted(self._entries("events", events.event).items(), key=lambda item: item[1].at))
         added = {(*path, "task"): entry.task for path, entry in timed.items() if isinstance(entry, events.AddTaskEntry)}
-        self._check_tasks(listed | added)
+        self._check_tasks({path: entry.build() for path, entry in (listed | added).items()})
         if self._all_read("tasks", listed) and self._all_read("events", timed):
             check_named_tasks(listed.values(), timed, self._mistakes)
         return tuple(entry.build() for entry in listed.values()), tuple(entry.build() for entry in timed.values())
 
-    def _check_tasks(self, entries: Mapping[KeyPath, tasks.TaskEntry]) -> None:
+    def _check_tasks(self, entries: Mapping[KeyPath, Task]) -> None:
         if len(entries) > MOST_TASKS:
             self._mistakes.add(("events",), f"expected at most {MOST_TASKS} tasks in all, found {len(entries):,}")
         self._check_unique((path, entry.id) for path, entry in entries.items())
-        self._movers += ((path, entry.id) for path, entry in entries.items() if isinstance(entry, tasks.EscortEntry))
-        endless = next((path for path, entry in entries.items() if entry.endless), None)
+        self._movers += ((path, entry.id) for path, entry in entries.items() if any(entry.walkers(())))
+        endless = next((path for path, entry in entries.items() if entry.is_endless), None)
         if endless and "duration" not in self._data:
             cause = f"missing; {dotted(endless)} never finishes, so expected a time such as `2 h`, or `forever`"
             self._mistakes.add(("duration",), cause)

@@ -3,11 +3,13 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
-from roost_mission.model import Reroute, Tanker
-from roost_protocol.vectors import XY, across
+from roost_protocol.flight.vectors import XY, across
+
+Role = Literal["customer", "intruder"]
 
 
 class Walk(Struct, frozen=True):
@@ -35,14 +37,14 @@ class Walk(Struct, frozen=True):
         share = (t - self.times[n - 1]) / (self.times[n] - self.times[n - 1])
         return x + (x1 - x) * share, y + (y1 - y) * share
 
-    def rerouted(self, event: Reroute) -> "Walk":
+    def rerouted(self, at: float, track: Sequence[XY], speed: float | None) -> "Walk":
         """One who is under way goes from there to the new track's first point. One who has arrived stays."""
-        speed = event.speed or self.speed
-        if event.at >= self.ends:
+        speed = speed or self.speed
+        if at >= self.ends:
             return self
-        if event.at <= self.begins:
-            return walk(event.track, speed, self.begins)
-        n, rest = bisect_right(self.times, event.at), walk((self.position(event.at), *event.track), speed, event.at)
+        if at <= self.begins:
+            return walk(track, speed, self.begins)
+        n, rest = bisect_right(self.times, at), walk((self.position(at), *track), speed, at)
         return Walk(self.points[:n] + rest.points, self.times[:n] + rest.times, speed)
 
 
@@ -52,6 +54,16 @@ def walk(track: Sequence[XY], speed: float, start: float) -> Walk:
     )
 
 
-def circuit(tanker: Tanker) -> Walk:
-    lap = walk((*tanker.track, tanker.track[0]), tanker.speed, 0.0)
-    return Walk(lap.points, lap.times, lap.speed, loops=True)
+class Walker(NamedTuple):
+    """Someone on the ground whom a task keeps an aircraft over."""
+
+    id: str
+    role: Role
+    task: str
+    walk: Walk
+    is_live: bool = False  # the coordinator goes by their positions, and only a simulation knows their walk
+
+    @property
+    def is_tracked(self) -> bool:
+        """A live one may have only a place to be met at."""
+        return len(set(self.walk.points)) > 1

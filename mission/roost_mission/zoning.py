@@ -8,8 +8,8 @@ from msgspec.structs import replace
 from roost_mission.geometry import FARTHEST
 from roost_mission.model import Airspace, ChartedZone, NewKeepOut, Vehicle
 from roost_mission.shapes import Feature
-from roost_protocol.vectors import XY
-from roost_protocol.zones import Ring
+from roost_protocol.flight.vectors import XY
+from roost_protocol.flight.zones import Ring
 
 _BEYOND = 500.0  # m, for wind, for pads round a station, and for a failsafe's way
 _NEAR_A_STATION = 100.0

@@ -1,13 +1,10 @@
 """The files that hold a site's secrets: the coordinator's keys, one key per vehicle, and the operators' tokens."""
 
-import errno
 import fcntl
 import hashlib
 import os
 import re
 import secrets
-import shlex
-import stat
 import tempfile
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
@@ -18,9 +15,9 @@ from urllib.parse import quote
 import msgspec
 from msgspec import Meta, Struct
 
-from roost_protocol.disk import make_folder
+from roost_protocol.disk import make_folder, read_private
 from roost_protocol.errors import InputError
-from roost_protocol.wire import SHORTEST_KEY, new_key
+from roost_protocol.links.wire import SHORTEST_KEY, new_key
 
 FORMAT = 1
 GROUND_FILE, TOKEN_FILE = "coordinator.key", "operator.token"
@@ -29,7 +26,6 @@ OPERATOR = "operator"  # the name of the token that every folder has
 Role = Literal["watch", "crew", "command"]  # the crew may also send `ready` and `not_ready`
 Outcome = Literal["new", "kept", "renewed", "revoked"]
 
-_LARGEST_FILE = 16 * 1024 * 1024
 _LONGEST_STEM = 120
 _SHORTEST_TOKEN = 16
 _TOKEN_NAME = r"[^\W_][\w-]{0,39}"
@@ -138,21 +134,6 @@ def _check_new_names(names: Iterable[str], present: Iterable[str]) -> None:
 
 def _write_token(path: Path) -> None:
     _write_private(path, f"{secrets.token_hex(32)}\n".encode())
-
-
-def read_private(path: Path) -> bytes:
-    """The contents of a file that only its owner can reach."""
-    try:
-        mode = path.stat().st_mode
-        if not stat.S_ISREG(mode):
-            raise InputError(f"{path}: is not a file")
-        if mode & 0o077:
-            raise InputError(f"{path}: is open to other users; run: chmod 600 {shlex.quote(str(path))}")
-        with path.open("rb") as file:
-            return file.read(_LARGEST_FILE)
-    except OSError as error:
-        hint = "; `roost keys` writes it" if error.errno == errno.ENOENT and path.suffix in (".key", ".token") else ""
-        raise InputError(f"{path}: cannot be read: {error.strerror}{hint}") from None
 
 
 def agent_key_path(folder: Path, vehicle: str) -> Path:

@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from math import dist
 from typing import Literal, NamedTuple
 
-from roost_coordinator.duty import Shift
-from roost_coordinator.fleet import Aircraft
-from roost_mission.model import Escort, Mission, Perimeter
+from roost_coordinator.kernel.duty import Shift, Work
+from roost_coordinator.kernel.fleet.aircraft import Aircraft
+from roost_mission.model import Mission
 from roost_mission.service import dock_depth
-from roost_mission.walks import circuit
-from roost_protocol.config import LAND_TIME
-from roost_protocol.route import Route
-from roost_protocol.vectors import raised
+from roost_protocol.flight.config import LAND_TIME
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.vectors import raised
 
 Kind = Literal["hand-over", "docking", "landing"]
 
@@ -28,7 +27,7 @@ class Moment(NamedTuple):
 
 def kinds_in(mission: Mission) -> list[Kind]:
     kinds: list[Kind] = ["landing"]
-    if any(isinstance(task, Perimeter | Escort) for task in mission.all_tasks):
+    if any(task.keeps_time for task in mission.all_tasks):
         kinds.append("hand-over")
     if any(vehicle.tanker for vehicle in mission.vehicles):
         kinds.append("docking")
@@ -41,7 +40,7 @@ def coming(mission: Mission, fleet: Sequence[Aircraft], now: float) -> list[Mome
 
 
 def _hand_overs(fleet: Sequence[Aircraft]) -> Iterator[Moment]:
-    shifts = [shift for aircraft in fleet if (shift := aircraft.shift) and not shift.duty.slides]
+    shifts = [shift for aircraft in fleet if (shift := aircraft.shift) and not shift.duty.can_wait]
     for shift in shifts:
         if relieved := [other for other in shifts if _relieves(shift, other)]:
             nearest = min(relieved, key=lambda other: _apart(shift, other))
@@ -49,7 +48,7 @@ def _hand_overs(fleet: Sequence[Aircraft]) -> Iterator[Moment]:
 
 
 def _relieves(shift: Shift, other: Shift) -> bool:
-    same_task = shift.duty.key[0] == other.duty.key[0] and not shift.duty.in_formation
+    same_task = shift.duty.key[0] == other.duty.key[0] and shift.duty.kind is not Work.FORMATION
     return same_task and other.begins < shift.begins and abs(other.ends - shift.begins) <= _HAND_OVER
 
 
@@ -59,12 +58,12 @@ def _apart(shift: Shift, other: Shift) -> float:
 
 def _dockings(mission: Mission, fleet: Sequence[Aircraft], now: float) -> Iterator[Moment]:
     for tanker in mission.tankers:
-        track, height = circuit(tanker), tanker.altitude - dock_depth(mission)
+        track, height = tanker.circuit, tanker.altitude - dock_depth(mission)
         dock = [(now + n, raised(track.position(now + n), height)) for n in range(LOOK_AHEAD + 1)]
         queue: dict[str, Route] = {
             each.id: each.plan.route
             for each in fleet
-            if each.spec.tanker == tanker.id and each.plan and each.shift and each.shift.duty.in_formation
+            if each.spec.tanker == tanker.id and each.plan and each.shift and each.shift.duty.kind is Work.FORMATION
         }
         for name, route in queue.items():
             at_work = ((t, point) for t, point in dock if route.use(t) == "work")

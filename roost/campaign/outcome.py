@@ -9,7 +9,7 @@ from roost.campaign.moments import Moment
 from roost.campaign.recovery import Service
 from roost.campaign.upsets import Written
 from roost_mission.model import Battery, Fault
-from roost_sim.report import Breach, Report
+from roost_sim.summary import Breach, RunSummary
 
 
 class Failure(Struct, frozen=True):
@@ -28,7 +28,7 @@ class Outcome(Struct, frozen=True, kw_only=True):
     battery: Battery | None = None  # likewise
     service: Service = "unjudged"
     aimed_at: tuple[Moment, ...] = ()
-    report: Report | None = None  # None: an exception ended the run
+    report: RunSummary | None = None  # None: an exception ended the run
     traceback: str = ""
     overtime: float | None = None  # the longer duration, if it was flown again with one
 

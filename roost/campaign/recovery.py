@@ -5,34 +5,16 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from roost.campaign.spares import vehicle_of
-from roost_coordinator.stations.shelf import longest_service
-from roost_mission.model import (
-    Conditions,
-    Escort,
-    Fault,
-    LateSwap,
-    Mission,
-    NewKeepOut,
-    Perimeter,
-    Resume,
-    Search,
-    Station,
-    Task,
-    Visit,
-)
-from roost_sim.report import SearchFigures, VisitFigures
+from roost_coordinator.kernel.stations.shelf import longest_service
+from roost_mission.model import Conditions, Fault, LateSwap, Mission, NewKeepOut, Resume, Station, Task
 from roost_sim.simulation import Simulation
-from roost_sim.watches.base import owed_until
-from roost_sim.watches.escort import EscortWatch
-from roost_sim.watches.perimeter import PerimeterWatch
-from roost_sim.watches.sky import Sky
 
 Service = Literal["back", "unjudged", "cut short", "not back"]
 
 _WORST_LAST: tuple[Service, ...] = ("back", "unjudged", "cut short", "not back")
-_ESCORTED_AGAIN = 60.0  # s
+_FOLLOWED_AGAIN = 60.0  # s
 _READINGS = 4  # of work done, in the time allowed; each is costly for a search
-_LEAST_GAIN = 0.001  # of a search's area
+_LEAST_GAIN = 0.001  # of the work
 
 
 class Finding(NamedTuple):
@@ -76,20 +58,18 @@ class Recovery:
         self.calm = 0.0
         self._simulation, self._mission = simulation, simulation.mission
         self._allowed, self._now = time_allowed(self._mission), 0
-        mission, subjects, tasks = self._mission, simulation.world.subjects, self._mission.all_tasks
-        self._posts = {t.id: PerimeterWatch(mission, t, subjects.intruders) for t in tasks if isinstance(t, Perimeter)}
-        self._walks = {t.id: EscortWatch(mission, t, subjects.customers[t.id]) for t in tasks if isinstance(t, Escort)}
+        mission, tasks = self._mission, self._mission.all_tasks
         self._upsets = [(e.at, e.at) for e in mission.events if isinstance(e, Resume | Conditions)]
         self._upsets += [(e.at, e.ends) for e in mission.events if isinstance(e, NewKeepOut) and e.lasts]
-        self._gaps = dict.fromkeys([*self._posts, *self._walks], 0)
+        self._gaps = dict.fromkeys([task.id for task in tasks if task.keeps_time], 0)
         self._lapsed = dict.fromkeys(self._gaps, -math.inf)
-        self._jobs = [task for task in tasks if isinstance(task, Visit | Search)]
+        self._jobs = [task for task in tasks if not task.keeps_time]
         self._readings: list[tuple[float, dict[str, tuple[float, bool]]]] = []  # since the calm: work done, and if all
 
     @property
     def overtime(self) -> float:
         """A duration at which nothing is left undecided."""
-        periods = (2 * task.every for task in self._jobs if isinstance(task, Visit) and task.every)
+        periods = (2 * task.period for task in self._jobs if task.period)
         begun = max([self.calm, *(task.start for task in self._jobs)])
         return math.ceil(begun + self._allowed + max([longest_flight(self._mission), *periods]) + 1)
 
@@ -110,46 +90,31 @@ class Recovery:
             return Finding("unjudged", detail="a fault never ends")
         readings = [*self._readings, (self._now, self._work_done())] if self._jobs else []
         findings = [
-            self._of_presence(task) if isinstance(task, Perimeter | Escort) else self._of_job(task, readings)
+            self._of_presence(task) if task.keeps_time else self._of_job(task, readings)
             for task in self._mission.all_tasks
         ]
         return max(findings, key=lambda finding: _WORST_LAST.index(finding.service), default=Finding("back"))
 
     def _note_lapses(self, second: int) -> None:
-        sky = Sky(aircraft for aircraft in self._simulation.world.aircraft.values() if aircraft.flying)
-        gaps = {}
-        for name, posts in self._posts.items():
-            posts.sample(second, sky)
-            gaps[name] = posts.gap - posts.figures(second).gap_for_intruders
-        for name, walk in self._walks.items():
-            walk.sample(second, sky)
-            gaps[name] = walk.gap
+        gaps = {name: self._simulation.judges[name].unexcused_gap for name in self._gaps}
         self._lapsed |= {name: second for name, gap in gaps.items() if gap > self._gaps[name]}
         self._gaps = gaps
 
     def _work_done(self) -> dict[str, tuple[float, bool]]:
-        done: dict[str, tuple[float, bool]] = {}
-        for name, figures in self._simulation.report().tasks.items():
-            if isinstance(figures, SearchFigures):
-                done[name] = figures.coverage, figures.served
-            elif isinstance(figures, VisitFigures):
-                done[name] = figures.visited if figures.rounds is None else figures.rounds, figures.served
-        return done
+        return {name: (each.work_done, each.served) for name, each in self._simulation.report().tasks.items()}
 
-    def _of_presence(self, task: Perimeter | Escort) -> Finding:
-        lapsed, owed = self._lapsed[task.id], owed_until(self._mission, task)
+    def _of_presence(self, task: Task) -> Finding:
+        lapsed, owed = self._lapsed[task.id], self._simulation.judges[task.id].owed_until
         if lapsed > self.calm + self._allowed:
-            what = "a post was empty" if isinstance(task, Perimeter) else "the customer was alone"
+            what = "a post was empty" if task.shape.form == "posts" else "someone had no aircraft overhead"
             return Finding("not back", task.id, f"{what} at {lapsed:.0f} s, {self._since_calm(lapsed)}")
-        proof = longest_flight(self._mission)
-        if isinstance(task, Escort):
-            owed, proof = min(owed, self._simulation.world.subjects.customers[task.id].walk.ends), _ESCORTED_AGAIN
+        proof = longest_flight(self._mission) if task.is_constant else _FOLLOWED_AGAIN
         if min(owed, self._now) - max(lapsed, self.calm) >= proof or (owed <= self.calm and self._ends_by_itself(owed)):
             return Finding("back")
         return self._undecided(task, owed)
 
-    def _of_job(self, task: Visit | Search, readings: list[tuple[float, dict[str, tuple[float, bool]]]]) -> Finding:
-        owed, every = owed_until(self._mission, task), task.every if isinstance(task, Visit) else None
+    def _of_job(self, task: Task, readings: list[tuple[float, dict[str, tuple[float, bool]]]]) -> Finding:
+        owed, every = self._simulation.judges[task.id].owed_until, task.period
         # The first round after a fault may be one that the fault spoilt.
         allowed = self._allowed + (2 * every if every else 0.0)
         since, gained, done = max(self.calm, task.start), False, readings[0][1][task.id][0]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from roost.campaign.case_file import CaseWriter
 from roost.campaign.outcome import Outcome
-from roost.spreadsheet import write_rows
+from roost.common.spreadsheet import write_rows
 from roost_protocol.errors import InputError
 
 FORMAT = 1

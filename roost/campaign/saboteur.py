@@ -8,8 +8,8 @@ from random import Random
 from roost.campaign.draw import Draw
 from roost.campaign.moments import Kind, Moment, coming, kinds_in
 from roost.campaign.spares import Spares, gone
-from roost_coordinator.fleet import Aircraft
-from roost_mission.model import Escort, Fault, Mission, Perimeter
+from roost_coordinator.kernel.fleet.aircraft import Aircraft
+from roost_mission.model import Fault, Mission
 
 _LAST_BURST = 0.6  # these two are shares of the mission's length
 _ALL_OVER = 0.7
@@ -35,7 +35,7 @@ class Saboteur:
         self._draw = Draw(mission, spares, random)
         last = _LAST_BURST * length
         # Work with no hour to keep waits for the faults to end, so they may strike until its last landing.
-        timed = mission.duration or any(isinstance(task, Perimeter | Escort) for task in mission.all_tasks)
+        timed = mission.duration or any(task.keeps_time for task in mission.all_tasks)
         self._all_over = _ALL_OVER * length if timed else math.inf
         aims: list[Kind | None] = [None, random.choice(kinds_in(mission))]
         for _ in range(random.randint(0, min(_MOST_BURSTS - 2, int(length // _SECONDS_A_BURST)))):

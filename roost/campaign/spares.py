@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterable
 
 from msgspec.structs import replace
 
-from roost_coordinator.check.feasibility import problems
+from roost.feasibility.assessment import problems
 from roost_mission.model import FalseFull, Fault, GpsLost, LateSwap, Mission, Vehicle, VehicleLost
-from roost_sim.report import Report
+from roost_sim.summary import RunSummary
 
 _WEAK_PACK = 0.7
 
@@ -28,7 +28,7 @@ def gone(faults: Iterable[Fault]) -> set[str]:
     }
 
 
-def left_with_a_bad_pack(faults: Iterable[Fault], report: Report) -> set[str]:
+def left_with_a_bad_pack(faults: Iterable[Fault], report: RunSummary) -> set[str]:
     """A pack is changed only after a flight, so one that is too weak for any stays until a person comes."""
     packs = (fault for fault in faults if isinstance(fault, FalseFull) and fault.charge < _WEAK_PACK)
     return {fault.vehicle for fault in packs if abs(report.vehicles[fault.vehicle].charge - fault.charge) < 1e-3}

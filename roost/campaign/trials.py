@@ -14,16 +14,16 @@ from roost.campaign.outcome import Failure, Outcome, of_breach, of_exception
 from roost.campaign.recovery import Finding, Recovery, time_allowed
 from roost.campaign.saboteur import Saboteur
 from roost.campaign.spares import Spares, gone, left_with_a_bad_pack
-from roost.programs import Programs
-from roost.rehearsal import require_an_end, staged, steps, unwatched, watched_rehearsal
-from roost.simulated import Watch, require_pads
-from roost_coordinator.solvers import prepare
-from roost_mission.model import Battery, Fault, Mission, Perimeter
+from roost.runs.programs import Programs
+from roost.runs.rehearsal import require_an_end, staged, steps, unwatched, watched_rehearsal
+from roost.runs.simulated import Watch, require_pads
+from roost.solving.solvers import prepare
+from roost_mission.judging.judge import cancelled_at
+from roost_mission.model import Battery, Fault, Mission
 from roost_protocol.clock import TICK
 from roost_protocol.errors import InputError
-from roost_sim.report import Report
 from roost_sim.simulation import Simulation
-from roost_sim.watches.base import cancelled_at
+from roost_sim.summary import RunSummary
 
 _SLOWEST = 4  # times the mission's length; a run that goes on for longer is stuck
 
@@ -78,7 +78,7 @@ class Trials:
             aimed_at=tuple(saboteur.aimed_at) if saboteur else (),
         )
 
-    def report(self, seed: int, out: Path | None) -> Report:
+    def report(self, seed: int, out: Path | None) -> RunSummary:
         """Of a run under random faults. An exception is let out."""
         mission = upsets.with_events(self.mission, upsets.drawn(self.mission, self._length, seed))
         mission = batteries.with_battery(mission, batteries.drawn(seed))
@@ -134,7 +134,7 @@ class _Flight:
     def begun(self) -> tuple[Fault, ...]:
         return tuple(sorted((fault for fault in self._faults if fault.at <= self.now), key=lambda fault: fault.at))
 
-    def fly(self, seed: int, out: Path | None, watch: Watch) -> Report:
+    def fly(self, seed: int, out: Path | None, watch: Watch) -> RunSummary:
         with staged(self.mission, seed, out) as (simulation, programs):
             recovery = Recovery(simulation)
             for now in steps(simulation, programs):
@@ -168,7 +168,7 @@ class _Flight:
 
 def _length(mission: Mission) -> float:
     """How long it takes with no faults."""
-    held_to_the_end = (isinstance(t, Perimeter) and cancelled_at(mission, t) == math.inf for t in mission.all_tasks)
+    held_to_the_end = (t.is_constant and cancelled_at(mission, t) == math.inf for t in mission.all_tasks)
     if mission.duration and any(held_to_the_end):
         return mission.duration
     with _no_notices():

@@ -8,9 +8,9 @@ from typing import Any
 from msgspec.structs import replace
 
 from roost_mission.load import parse_event
-from roost_mission.model import CancelTask, FleetEvent, Mission, Search, StatedWind
+from roost_mission.model import CancelTask, FleetEvent, Mission, StatedWind
 from roost_mission.terrain.site import places_of
-from roost_protocol.vectors import XY, across
+from roost_protocol.flight.vectors import XY, across
 
 Written = dict[str, Any]  # an event as a mission file has it
 
@@ -67,10 +67,10 @@ def _crane(mission: Mission, random: Random, lasts: float) -> Iterator[Written]:
 
 def _steering(mission: Mission, random: Random, _: float) -> Iterator[Written]:
     cancelled = {event.task for event in mission.events if isinstance(event, CancelTask)}
-    searches = [task for task in mission.tasks if isinstance(task, Search) and task.id not in cancelled]
-    if whole := [task for task in searches if not task.holes]:
+    steered = [task for task in mission.tasks if task.puts_first and task.id not in cancelled]
+    if whole := [task for task in steered if not task.shape.holes]:
         task = random.choice(whole)
-        yield {"type": "search_first", "task": task.id, "area": _circle(random.choice(task.area))}
+        yield {"type": task.puts_first, "task": task.id, "area": _circle(random.choice(task.shape.points))}
 
 
 def _circle(centre: XY) -> Written:

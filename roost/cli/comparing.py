@@ -10,7 +10,7 @@ import typer
 from roost.cli.options import TimeLimit, WorkLimit, check_replaceable, seed_range, writable
 
 if TYPE_CHECKING:
-    from roost.comparison import Trial
+    from roost.solving.comparison import Trial
 
 
 def compare(
@@ -25,7 +25,7 @@ def compare(
     from rich.console import Console
     from rich.progress import track
 
-    from roost.comparison import Comparison, write_csv
+    from roost.solving.comparison import Comparison, write_csv
     from roost_engines.budget import Limits
 
     names = list(dict.fromkeys(name.strip() for name in methods.split(",")))
@@ -52,7 +52,7 @@ def compare(
 
 def table(trials: Sequence["Trial"]) -> str:
     """Markdown: a row for each problem and method, then one for each method over all its problems."""
-    from roost.comparison import summarise
+    from roost.solving.comparison import summarise
 
     groups: dict[tuple[str | None, str], list[Trial]] = defaultdict(list)
     for trial in trials:

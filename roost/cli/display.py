@@ -15,10 +15,10 @@ from rich.text import Text
 
 from roost.campaign.outcome import Outcome
 from roost.campaign.results import Results
-from roost.simulated import Watch
+from roost.runs.simulated import Watch
 from roost_mission.model import Fault, Mission
-from roost_sim.report import Progress, Report
 from roost_sim.simulation import Simulation
+from roost_sim.summary import Progress, RunSummary
 
 _REDRAW = 0.2  # s of wall time
 _ROWS = 16
@@ -41,7 +41,7 @@ def progress(mission: Mission, *, table: bool, interval: float | None) -> Iterat
         logging.getLogger().removeHandler(handler)
 
 
-def summary(report: Report) -> str:
+def summary(report: RunSummary) -> str:
     rows = [("flown", _clock(report.ended))]
     rows += [(name, figures.summary()) for name, figures in report.tasks.items()]
     rows += [(name, figures.summary()) for name, figures in report.tankers.items()]

@@ -25,7 +25,7 @@ from roost_protocol.errors import InputError
 
 if TYPE_CHECKING:
     from roost_mission.model import Mission
-    from roost_sim.report import Report
+    from roost_sim.summary import RunSummary
 
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write truth.csv and report.json.")]
 Speed = Annotated[float, typer.Option(metavar="X", callback=above_zero, help="The clock's rate.")]
@@ -54,7 +54,7 @@ def rehearse(
 ) -> None:
     """Fly a mission in virtual time, as fast as it goes."""
     from roost.cli.display import progress
-    from roost.rehearsal import watched_rehearsal
+    from roost.runs.rehearsal import watched_rehearsal
 
     if seeds is not None:
         if faults is not Faults.RANDOM or seed is not None:
@@ -75,7 +75,7 @@ def rehearse(
 def _trial(mission: "Mission", seed: int, faults: Faults, out: Path | None, problems: Path | None) -> NoReturn:
     from roost.campaign.trials import Trials
     from roost.cli.display import progress, trial_summary
-    from roost.rehearsal import save_problems_of
+    from roost.runs.rehearsal import save_problems_of
 
     trials = Trials(mission)
     with progress(mission, table=False, interval=None) as watch:
@@ -93,7 +93,7 @@ def _campaign(path: Path, seeds: range, out: Path, shrink: bool, best_effort: bo
     from roost.campaign.results import Results
     from roost.campaign.trials import Trials
     from roost.cli.display import campaign_progress, campaign_summary
-    from roost.out_folder import OF_A_CAMPAIGN, set_aside
+    from roost.common.out_folder import OF_A_CAMPAIGN, set_aside
 
     mission = _cleared(path, best_effort)
     cases, trials = CaseWriter(path, mission.name, best_effort=best_effort), Trials(mission)
@@ -129,9 +129,9 @@ def run(
 ) -> None:
     """Fly a mission in simulation, over real sockets."""
     from roost.cli.display import progress
-    from roost.live import fly
-    from roost_coordinator.api.endpoint import Endpoint
-    from roost_coordinator.console.tiles import open_tiles
+    from roost.runs.live import fly
+    from roost_coordinator.ground.api.endpoint import Endpoint
+    from roost_coordinator.ground.console.tiles import open_tiles
     from roost_sim.sitl.suitability import on_firmware_of
 
     mission = on_firmware_of(_cleared(mission_file, best_effort, must_end=False), sitl or ())
@@ -167,7 +167,7 @@ def sim(
     """Serve only the simulated world and its autopilots, until interrupted."""
     with _stop_signals() as stopped:
         from roost.cli.display import progress, summary
-        from roost.standalone import serve_world
+        from roost.runs.standalone import serve_world
         from roost_mission.load import load
 
         mission = load(mission_file)
@@ -198,13 +198,13 @@ def _unwind_on(*numbers: signal.Signals) -> None:
             signal.signal(number, lambda number, frame: sys.exit(128 + number))
 
 
-def _flown_unless(flight: Awaitable["Report"], *numbers: signal.Signals) -> "Report":
+def _flown_unless(flight: Awaitable["RunSummary"], *numbers: signal.Signals) -> "RunSummary":
     """These signals cancel it, so that its firmware is stopped. An exit raised in a request would be swallowed."""
     import asyncio
 
     caught: list[int] = []
 
-    async def cancellable() -> "Report":
+    async def cancellable() -> "RunSummary":
         flying = asyncio.ensure_future(flight)
 
         def cancel(number: int) -> None:
@@ -238,8 +238,8 @@ def _stop_signals() -> Iterator[Callable[[], bool]]:
 
 
 def _cleared(path: Path, best_effort: bool, *, must_end: bool = True) -> "Mission":
-    from roost.rehearsal import require_an_end
-    from roost_coordinator.check.feasibility import problems
+    from roost.feasibility.assessment import problems
+    from roost.runs.rehearsal import require_an_end
     from roost_mission.load import load
 
     mission = load(path)
@@ -253,7 +253,7 @@ def _cleared(path: Path, best_effort: bool, *, must_end: bool = True) -> "Missio
     return mission
 
 
-def _conclude(report: "Report") -> None:
+def _conclude(report: "RunSummary") -> None:
     from roost.cli.display import summary
 
     print(summary(report))

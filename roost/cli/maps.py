@@ -23,7 +23,7 @@ def shapes(
     crs: Annotated[str | None, typer.Option(metavar="CODE", help="For a file that states none: EPSG:32633.")] = None,
 ) -> None:
     """Print the points, lines and polygons of a map file, as GeoJSON."""
-    from roost_mission.shapes import read_all
+    from roost_mission.shapes.formats import read_all
 
     everything = read_all(file, crs)
     features = [each for each in everything if each.kind != "unread"]

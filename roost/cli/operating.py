@@ -27,7 +27,7 @@ def status(
 ) -> None:
     """Show the mission's phase, and each vehicle."""
     from roost.cli.remote.wording import status_table
-    from roost_coordinator.operating.operations import Status
+    from roost_coordinator.ground.operating.operations import Status
 
     client = _client(url, keys, token)
     reply = client.get("/api/status")
@@ -38,7 +38,7 @@ def status(
 def preflight(keys: Keys, url: Url = DEFAULT_URL, token: Token = None) -> None:
     """Say what would keep each vehicle from launching."""
     from roost.cli.remote.wording import checklist
-    from roost_coordinator.api.replies import Preflight
+    from roost_coordinator.ground.api.replies import Preflight
 
     client = _client(url, keys, token)
     found = client.understood(client.get("/api/preflight"), Preflight)
@@ -48,7 +48,7 @@ def preflight(keys: Keys, url: Url = DEFAULT_URL, token: Token = None) -> None:
 
 def start(keys: Keys, url: Url = DEFAULT_URL, token: Token = None) -> None:
     """Start the mission. Nothing arms before this."""
-    from roost_coordinator.api.replies import Started
+    from roost_coordinator.ground.api.replies import Started
 
     client = _client(url, keys, token)
     started = client.understood(client.post("/api/start", {}, repeatable=True), Started)
@@ -106,7 +106,7 @@ def acknowledge(
     token: Token = None,
 ) -> None:
     """Acknowledge alarms, which `roost status` lists."""
-    from roost_coordinator.api.replies import Acknowledged
+    from roost_coordinator.ground.api.replies import Acknowledged
 
     client = _client(url, keys, token)
     reply = client.post("/api/alarms/acknowledge", {"alarms": alarms or None}, repeatable=False)
@@ -119,7 +119,7 @@ def _order(kind: str, vehicle: str | None, client: "Client") -> None:
 
 def _deliver(event: dict[str, object], client: "Client") -> None:
     from roost.cli.remote.wording import receipt
-    from roost_coordinator.api.replies import Recorded
+    from roost_coordinator.ground.api.replies import Recorded
 
     recorded = client.understood(client.post("/api/events", event, repeatable=False), Recorded)
     print(receipt(event, recorded))

@@ -40,7 +40,7 @@ def params(
     force: Annotated[bool, typer.Option("--force", help="Overwrite the file if it is there.")] = False,
 ) -> None:
     """Write the parameters that preflight wants, for Mission Planner or QGroundControl to load."""
-    from roost import parameter_files
+    from roost.field import parameter_files
     from roost.starter.files import write_file
     from roost_mission.load import load
 

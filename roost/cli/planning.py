@@ -35,8 +35,8 @@ def check(
     """Validate a mission, and say whether its fleet is enough."""
     import msgspec
 
-    from roost_coordinator.check.feasibility import assess
-    from roost_coordinator.check.supplies import CHARGERS, HANDS, PACKS
+    from roost.feasibility.assessment import assess
+    from roost.feasibility.supplies import CHARGERS, HANDS, PACKS
     from roost_mission.load import load
 
     drawing = None if plot is None else _svg(Path(plot or f"{mission_file.stem}.svg"))
@@ -75,8 +75,8 @@ def solve(
     plot: Annotated[Path | None, typer.Option(metavar="FILE.svg", help="Draw the routes or the queue.")] = None,
 ) -> None:
     """Run one planning engine, and print its solution as JSON."""
-    from roost import problems
     from roost.plots.solutions import draw
+    from roost.solving import problems
 
     plot = plot and _svg(plot)
     solution = problems.solve(problem_file, method, time_limit=time_limit, work_limit=work_limit, seed=seed)

@@ -34,12 +34,12 @@ def coordinator(
     """Run the ground station. Nothing arms before `roost start`."""
     import asyncio
 
-    from roost.ground import serve
-    from roost_coordinator.api.endpoint import Endpoint
-    from roost_coordinator.check.feasibility import missing_pads
-    from roost_coordinator.console.tiles import open_tiles
-    from roost_coordinator.core import SupersededError
-    from roost_coordinator.operating.alarm_url import AlarmUrl
+    from roost.feasibility.assessment import missing_pads
+    from roost.field.ground_station import serve
+    from roost_coordinator.ground.api.endpoint import Endpoint
+    from roost_coordinator.ground.console.tiles import open_tiles
+    from roost_coordinator.ground.operating.alarm_url import AlarmUrl
+    from roost_coordinator.kernel.core import SupersededError
     from roost_mission.load import load
     from roost_protocol.service import log_to_standard_error
 

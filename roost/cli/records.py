@@ -36,8 +36,8 @@ def replay(
 
     from roost.records.read import read
     from roost.replay.serving import serve
-    from roost_coordinator.api.endpoint import Endpoint
-    from roost_coordinator.console.tiles import open_tiles
+    from roost_coordinator.ground.api.endpoint import Endpoint
+    from roost_coordinator.ground.console.tiles import open_tiles
 
     with open_tiles(tiles) as base_map:
         asyncio.run(serve(read(folder), Endpoint(http, tls_cert, tls_key, plain_http), base_map))

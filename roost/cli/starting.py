@@ -13,7 +13,7 @@ def init(
     path: Annotated[Path, typer.Argument(metavar="[FILE]", help="Where to write it.")] = Path("mission.yaml"),
     template: Annotated[
         str | None,
-        typer.Option(metavar="JOB", help="perimeter, escort, visit, search or tanker. By default, what suits the map."),
+        typer.Option(metavar="JOB", help="A kind of task, or tanker. By default, what suits the map."),
     ] = None,
     map_file: Annotated[
         Path | None, typer.Option("--map", metavar="MAPFILE", help="Build it round a shape in this file.")
@@ -22,18 +22,18 @@ def init(
     force: Annotated[bool, typer.Option("--force", help="Overwrite the file if it is there.")] = False,
 ) -> None:
     """Write a commented mission to start from."""
-    from roost.starter.draft import SAMPLES
+    from roost.starter.draft import starter_taking, starters
     from roost.starter.files import check_target, make_folder, write_mission
     from roost_mission.mistakes import unknown
 
-    if template is not None and template not in SAMPLES:
-        raise InputError(f"--template: {unknown('job', template, SAMPLES)}")
+    if template is not None and template not in starters():
+        raise InputError(f"--template: {unknown('job', template, starters())}")
     if name is not None and map_file is None:
         raise InputError("--name picks a feature of a map file, so it needs --map")
     check_target(path, force=force)
     problems: list[str] = []
     if map_file is None:
-        draft = SAMPLES[template or "perimeter"]
+        draft = starters()[template or starter_taking("outline")].sample
         make_folder(path)
     else:
         from roost.starter.round_map import draft_round

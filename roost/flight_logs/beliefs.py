@@ -6,11 +6,11 @@ from itertools import groupby
 from typing import NamedTuple
 
 from roost.flight_logs.playback import STEP, Played
-from roost.plots.times import lasting
 from roost_agent.battery.gauge import Gauge
-from roost_protocol.config import Airframe
-from roost_protocol.energy import time_left
-from roost_protocol.power import USUAL_POWER
+from roost_mission.times import lasting
+from roost_protocol.flight.config import Airframe
+from roost_protocol.flight.energy import time_left
+from roost_protocol.flight.power import USUAL_POWER
 
 
 class Belief(NamedTuple):

@@ -14,8 +14,8 @@ from roost.flight_logs.tlog import Tlog
 from roost_agent.drivers.base import Backstop, Needs, Telemetry
 from roost_agent.drivers.detect import AnyAutopilot
 from roost_agent.drivers.wiring import is_autopilot
-from roost_protocol.config import Airframe
 from roost_protocol.errors import InputError
+from roost_protocol.flight.config import Airframe
 
 STEP = 0.5  # s
 

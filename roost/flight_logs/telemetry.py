@@ -5,7 +5,7 @@ import math
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_protocol.vectors import Vec
+from roost_protocol.flight.vectors import Vec
 
 Timed = tuple[float, MAVLink_message]
 

@@ -8,8 +8,8 @@ from scipy.ndimage import median_filter
 
 from roost.learning.flights import Flight, Floats
 from roost.learning.power import fit_power, loads, misses
-from roost_protocol.curves import Curve, on_curve
-from roost_protocol.power import Power
+from roost_protocol.flight.curves import Curve, on_curve
+from roost_protocol.flight.power import Power
 
 _WEAK = 10  # the percentile of flights that is planned on
 _LEVELS = np.arange(100, -1, -5) / 100

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roost.flight_logs.playback import STEP, played
-from roost.plots.paths import runs
 from roost.records import snapshot
 from roost_agent.battery.falls import Falls
-from roost_coordinator.storage import journal_format
-from roost_protocol.config import Airframe
+from roost_coordinator.ground.storage import journal_format
 from roost_protocol.errors import InputError
+from roost_protocol.flight.config import Airframe
+from roost_protocol.flight.runs import runs
 
 Floats = NDArray[np.float64]
 

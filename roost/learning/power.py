@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from roost.learning.flights import Flight, Floats
-from roost_protocol.power import STATED_CLIMB, STATED_SINK, USUAL_POWER, Power
+from roost_protocol.flight.power import STATED_CLIMB, STATED_SINK, USUAL_POWER, Power
 
 _KNOT_EVERY = 2.0  # m/s
 _LEAST_SECONDS = 30  # at a speed or above, for that speed to be fitted

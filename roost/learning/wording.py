@@ -6,8 +6,8 @@ import numpy as np
 
 from roost.learning.airframe import Fit, Trial
 from roost.learning.flights import Flight
-from roost.plots.times import lasting
-from roost_protocol.power import STATED_CLIMB, STATED_SINK
+from roost_mission.times import lasting
+from roost_protocol.flight.power import STATED_CLIMB, STATED_SINK
 
 HEADING = "# An airframe from `roost learn`."
 

@@ -10,7 +10,7 @@ from roost.learning.flights import Flight
 from roost.learning.power import loads, misses
 from roost.plots.canvas import ALARM, FAINT, colour
 from roost.plots.chart import Chart, stacked
-from roost_protocol.power import Power
+from roost_protocol.flight.power import Power
 
 _MOST_POINTS = 4000
 _MOST_FLIGHTS = 200

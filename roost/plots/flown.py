@@ -8,19 +8,20 @@ from numpy.typing import NDArray
 from roost.plots import pens
 from roost.plots.canvas import ALARM, colour
 from roost.plots.markup import add
-from roost.plots.paths import Points, path_data, runs, thinned
+from roost.plots.paths import Points, path_data, thinned
 from roost.plots.pens import Pen
 from roost.plots.sheet import Sheet
 from roost.plots.site import draw_site, places_of
-from roost.plots.times import Clock
 from roost.records.record import Record, Track
-from roost_coordinator.console.picture import Span
-from roost_mission.model import Search
+from roost.records.seconds import LONGEST_HOLE
+from roost_coordinator.ground.console.picture import Span
+from roost_coordinator.kernel.fleet.states import State
+from roost_mission.judging.judge import cancelled_at
+from roost_mission.model import Task
 from roost_mission.service import WATCH
-from roost_protocol.vectors import XY
-from roost_sim.watches.base import cancelled_at
-
-LONGEST_HOLE = 3.5  # s between two positions that may still be joined by a line
+from roost_mission.times import Clock
+from roost_protocol.flight.runs import runs
+from roost_protocol.flight.vectors import XY
 
 _MOST_NAMED = 8  # aircraft; there are as many colours
 _LEAST_WORK_NAMED = 70  # pixels; at a post the timeline tells who was there
@@ -42,7 +43,7 @@ def flown_map(record: Record, heading: Sequence[str] = ()) -> Sheet:
         _mark_loss(sheet, record, name, track, clock)
     draw_site(sheet, record.mission, clock)
     for number, task in enumerate(record.mission.all_tasks):
-        if isinstance(task, Search):
+        if task.shape.swath:
             _draw_coverage(sheet, record, task, f"search{number}")
     for number, (name, track) in enumerate(flown.items()):
         ink = colour(number) if len(flown) <= _MOST_NAMED else None
@@ -59,7 +60,7 @@ def place_at(track: Track, t: float) -> XY | None:
 def _draw_track(sheet: Sheet, name: str, track: Track, spans: Sequence[Span], ink: str | None, most: int) -> None:
     working = np.zeros(len(track.t), bool)
     for span in spans:
-        if span.activity == "working":
+        if span.activity == State.WORKING:
             working[slice(*np.searchsorted(track.t, (span.begins, span.ends)))] = True
     aloft, pixels = _aloft(track), sheet.pixels(track.position[:, :2])
     thin, thick = Pen("", ink or "#6f9fc4", 1.1 if ink else 0.7), Pen("", ink or pens.BLUE, 2.8 if ink else 1.8)
@@ -77,15 +78,20 @@ def _draw_track(sheet: Sheet, name: str, track: Track, spans: Sequence[Span], in
             sheet.label((east, north), name, pens.MUTED, clear=(-3.0, -3.0))
 
 
-def _draw_coverage(sheet: Sheet, record: Record, task: Search, clip: str) -> None:
+def _draw_coverage(sheet: Sheet, record: Record, task: Task, clip: str) -> None:
     lines: list[Points] = []
     for track in record.vehicles.values():
         owed = (track.t >= task.start) & (track.t <= cancelled_at(record.mission, task))
         level = np.abs(track.position[:, 2] - task.altitude) <= WATCH.vertical
         lines += _lines(track, sheet.pixels(track.position[:, :2]), _aloft(track) & owed & level)
     layer = sheet.layers["coverage"]
-    add(add(layer, "clipPath", id=clip), "path", d=sheet.outline([*task.outlines, *task.holes]), clip_rule="evenodd")
-    swath = Pen("", _SEARCHED.fill, task.swath * sheet.scale).draw(layer, path_data(thinned(lines, _MOST_POINTS)))
+    add(
+        add(layer, "clipPath", id=clip),
+        "path",
+        d=sheet.outline([*task.shape.outlines, *task.shape.holes]),
+        clip_rule="evenodd",
+    )
+    swath = Pen("", _SEARCHED.fill, task.shape.swath * sheet.scale).draw(layer, path_data(thinned(lines, _MOST_POINTS)))
     swath.attrib |= {"clip-path": f"url(#{clip})", "stroke-linecap": "round"}
     sheet.explain(_SEARCHED)
 

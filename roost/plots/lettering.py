@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from unicodedata import east_asian_width
 
-from roost_protocol.vectors import XY
+from roost_protocol.flight.vectors import XY
 
 FONT = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
 SIZE = 13

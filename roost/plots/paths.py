@@ -11,12 +11,6 @@ Points = NDArray[np.float64]
 _FINEST, _COARSEST = 0.4, 3.2  # pixels
 
 
-def runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
-    """The start and stop of each stretch that is true."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
-
-
 def thinned(lines: Iterable[Points], most: int) -> list[Points]:
     """In pixels. They are made coarser until they have `most` points in all, or it would show."""
     shapes, tolerance = [shapely.linestrings(line) for line in lines if len(line) > 1], _FINEST

@@ -13,7 +13,7 @@ from roost.plots.lettering import FONT, SIZE, Room, shortened, width_of
 from roost.plots.markup import add, root
 from roost.plots.paths import Points, path_data
 from roost.plots.pens import MUTED, PAPER, RULE, Pen, define_patterns
-from roost_protocol.vectors import XY
+from roost_protocol.flight.vectors import XY
 
 Layer = Literal["areas", "coverage", "zones", "ways", "tracks", "work", "marks"]
 

@@ -1,5 +1,6 @@
 """Draws what a mission states. What its events bring later has a broken outline, or is hollow, and says when."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from math import ceil
 
@@ -10,32 +11,14 @@ from roost.plots.canvas import ALARM, INK
 from roost.plots.paths import path_data
 from roost.plots.pens import Pen
 from roost.plots.sheet import Sheet
-from roost.plots.times import Clock
-from roost_mission.model import (
-    AddTask,
-    Escort,
-    Find,
-    Intruder,
-    LookHere,
-    Mission,
-    NewHazard,
-    NewKeepOut,
-    Perimeter,
-    Reroute,
-    Search,
-    SearchAgain,
-    SearchFirst,
-    Station,
-    Task,
-    Visit,
-    ZoneEvent,
-)
-from roost_protocol.vectors import XY
-from roost_protocol.zones import Hazard, Ring, circle
-from roost_sim.world.subjects import Subjects
+from roost_mission.model import AddTask, Mission, NewHazard, NewKeepOut, Station, Task, TaskEvent, ZoneEvent
+from roost_mission.times import Clock
+from roost_protocol.flight.vectors import XY
+from roost_protocol.flight.zones import Hazard, Ring, circle
 
 _MOST_NUMBERED = 40  # of one task's posts or sites
 _MOST_PROBLEMS = 4
+_PENS = {"posts": pens.POST, "sites": pens.SITE, "track": pens.WALK, "area": pens.AREA}
 _GIVEN_UP = Pen("Way before a reroute", pens.VIOLET, 1.5, dashes="2 4")
 _FIND = Pen("Find", "white", 1, pens.AMBER, symbol=pens.TRIANGLE)
 _LOOK = Pen("Look", pens.VIOLET, 2, symbol=pens.disc(10))
@@ -65,13 +48,11 @@ def places_of(mission: Mission) -> Iterator[XY]:
     for tanker in mission.tankers:
         yield from tanker.track
     for task in mission.all_tasks:
-        yield from _places_of_task(task)
+        yield from task.shape.corners
     for event in mission.events:
         match event:
-            case Intruder() | Reroute():
-                yield from event.track
-            case Find() | LookHere():
-                yield event.point
+            case TaskEvent():
+                yield from (*event.places, *(event.mark.points if event.mark else ()))
             case NewKeepOut():
                 yield from event.zone
             case NewHazard():
@@ -79,28 +60,32 @@ def places_of(mission: Mission) -> Iterator[XY]:
 
 
 def draw_site(sheet: Sheet, mission: Mission, clock: Clock) -> None:
-    subjects = Subjects(mission)
+    walkers = mission.walkers
+    ways = {walker.task: walker.walk.points for walker in walkers if walker.id == walker.task}
     for station in mission.stations:
         _draw_station(sheet, station)
     _draw_zones(sheet, mission, clock)
-    _draw_steering(sheet, mission, clock)
+    _draw_marks(sheet, mission, clock)
     added = {event.task.id: event.at for event in mission.events if isinstance(event, AddTask)}
     for task in mission.all_tasks:
-        _draw_task(sheet, task, subjects, clock.at(added[task.id]) if task.id in added else None)
+        _draw_task(sheet, task, ways.get(task.id), clock.at(added[task.id]) if task.id in added else None)
     for tanker in mission.tankers:
         _draw_way(sheet, pens.LOOP, (*tanker.track, tanker.track[0]), f"{tanker.id}, {tanker.altitude:g} m up")
-    for crossing, intruder in subjects.intruders:
-        _draw_way(sheet, pens.INTRUSION, crossing.track, f"{intruder.id}, at {clock.at(crossing.at)}")
-    for event in mission.events:
-        if isinstance(event, Reroute):
-            turn = subjects.customers[event.task].walk.position(event.at)
-            sheet.label(turn, f"{event.task} rerouted at {clock.at(event.at)}", pens.VIOLET)
+    for walker in walkers:
+        if walker.id != walker.task:
+            _draw_way(sheet, pens.INTRUSION, walker.walk.points, f"{walker.id}, at {clock.at(walker.walk.begins)}")
+            continue
+        for event in mission.events:
+            if isinstance(event, TaskEvent) and event.task == walker.task and event.places:
+                sheet.label(
+                    walker.walk.position(event.at), f"{event.task} rerouted at {clock.at(event.at)}", pens.VIOLET
+                )
     for task in mission.all_tasks:
-        if isinstance(task, Perimeter | Visit):
-            spots = _places_of_task(task)
+        if task.shape.is_spots:
+            spots = task.shape.points
             step = 1 if len(spots) <= _MOST_NUMBERED else 10 * ceil(len(spots) / 10 / _MOST_NUMBERED)
             for number in range(max(2, step), len(spots) + 1, step):
-                sheet.label(spots[number - 1], f"{_noun(task)} {number}")
+                sheet.label(spots[number - 1], f"{task.shape.meaning.lower()} {number}")
 
 
 def _draw_station(sheet: Sheet, station: Station) -> None:
@@ -129,40 +114,40 @@ def _draw_zones(sheet: Sheet, mission: Mission, clock: Clock) -> None:
             sheet.label(_northmost(_ring_of(event.zone)), f"hazard {_period(event, clock)}", pens.AMBER)
 
 
-def _draw_steering(sheet: Sheet, mission: Mission, clock: Clock) -> None:
-    finds = (event for event in mission.events if isinstance(event, Find))
-    for number, find in enumerate(finds, 1):
-        sheet.mark(_FIND, [find.point], find.note)
-        sheet.label(find.point, f"find {number} at {clock.at(find.at)}", pens.AMBER)
-    for event in mission.events:
-        if isinstance(event, LookHere):
-            sheet.mark(_LOOK, [event.point], f"Asked for at {clock.at(event.at)}")
-        elif isinstance(event, SearchFirst | SearchAgain):
-            pen, word = (_FIRST, "first") if isinstance(event, SearchFirst) else (_AGAIN, "again")
-            sheet.draw("zones", pen, sheet.outline([event.area]))
-            sheet.label(_northmost(event.area), f"{word}, from {clock.at(event.at)}", pen.stroke)
+def _draw_marks(sheet: Sheet, mission: Mission, clock: Clock) -> None:
+    finds = itertools.count(1)
+    for event, (kind, points, note) in mission.marks:
+        when = clock.at(event.at)
+        if kind == "find":
+            sheet.mark(_FIND, points, note)
+            sheet.label(points[0], f"find {next(finds)} at {when}", pens.AMBER)
+        elif kind == "look":
+            sheet.mark(_LOOK, points, f"Asked for at {when}")
+        else:
+            pen, word = (_FIRST, "first") if kind == "search_first" else (_AGAIN, "again")
+            sheet.draw("zones", pen, sheet.outline([points]))
+            sheet.label(_northmost(points), f"{word}, from {when}", pen.stroke)
 
 
-def _draw_task(sheet: Sheet, task: Task, subjects: Subjects, added: str | None) -> None:
-    pen = {Perimeter: pens.POST, Visit: pens.SITE, Escort: pens.WALK, Search: pens.AREA}[type(task)]
+def _draw_task(sheet: Sheet, task: Task, walked: Sequence[XY] | None, added: str | None) -> None:
+    shape = task.shape
+    pen = _PENS[shape.form]._replace(meaning=shape.meaning)
     pen, when = (_later(pen), f", added at {added}") if added else (pen, "")
-    match task:
-        case Perimeter() | Visit():
-            spots = _places_of_task(task)
-            sheet.mark(pen, spots, task.id)
-            sheet.label(spots[0], f"{task.id}: {_noun(task)} 1{when}")
-        case Escort():
-            way = subjects.customers[task.id].walk.points
-            if way != task.track:
-                sheet.draw("ways", _GIVEN_UP, path_data([sheet.pixels(task.track)]))
-            _draw_way(sheet, pen, way, task.id + when)
-        case Search():
-            sheet.draw("areas", pen._replace(stroke="none", meaning=""), sheet.outline([*task.outlines, *task.holes]))
-            sheet.explain(pen)
-            for patch in task.searched:
-                sheet.draw("areas", _EARLIER, sheet.outline(patch))
-            sheet.draw("zones", pen._replace(fill="none"), sheet.outline([*task.outlines, *task.holes]))
-            sheet.label(_northmost(task.area), task.id + when, pens.GREEN)
+    if shape.is_spots:
+        sheet.mark(pen, shape.points, task.id)
+        sheet.label(shape.points[0], f"{task.id}: {shape.meaning.lower()} 1{when}")
+    elif shape.form == "track":
+        if walked and walked != shape.points:
+            sheet.draw("ways", _GIVEN_UP, path_data([sheet.pixels(shape.points)]))
+        _draw_way(sheet, pen, walked or shape.points, task.id + when)
+    else:
+        outline = sheet.outline([*shape.outlines, *shape.holes])
+        sheet.draw("areas", pen._replace(stroke="none", meaning=""), outline)
+        sheet.explain(pen)
+        for patch in shape.covered:
+            sheet.draw("areas", _EARLIER, sheet.outline(patch))
+        sheet.draw("zones", pen._replace(fill="none"), outline)
+        sheet.label(_northmost(shape.points), task.id + when, pens.GREEN)
 
 
 def _draw_way(sheet: Sheet, pen: Pen, way: Sequence[XY], name: str) -> None:
@@ -180,22 +165,6 @@ def _later(pen: Pen) -> Pen:
 
 def _period(event: ZoneEvent, clock: Clock) -> str:
     return f"from {clock.at(event.at)}" + ("" if event.lasts is None else f" to {clock.at(event.ends)}")
-
-
-def _places_of_task(task: Task) -> Sequence[XY]:
-    match task:
-        case Perimeter():
-            return task.posts
-        case Visit():
-            return task.sites
-        case Escort():
-            return task.track
-        case Search():
-            return task.corners
-
-
-def _noun(task: Perimeter | Visit) -> str:
-    return "post" if isinstance(task, Perimeter) else "site"
 
 
 def _ring_of(hazard: Hazard) -> Ring:

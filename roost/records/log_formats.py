@@ -5,11 +5,11 @@ from typing import TextIO
 
 import msgspec
 
-from roost.cli.remote.wording import harmless
+from roost.common.spreadsheet import write_rows
+from roost.common.terminal import harmless
 from roost.records.export.flights import SIMULATED_START
 from roost.records.logbook import Entry, Logbook
-from roost.spreadsheet import write_rows
-from roost_coordinator.dispatch.gap_wording import minutes
+from roost_mission.times import minutes
 
 
 def write_json(book: Logbook, file: TextIO) -> None:

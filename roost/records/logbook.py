@@ -3,7 +3,7 @@
 import sqlite3
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
-from itertools import islice
+from itertools import groupby, islice
 from operator import attrgetter
 from pathlib import Path
 from typing import Literal
@@ -13,21 +13,22 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from roost.plots.paths import runs
 from roost.records import snapshot
 from roost.records.export.flights import SIMULATED_START
+from roost.records.history import histories, owed_vigils
 from roost.records.read import commanded, has_report, read, routes_flown
 from roost.records.record import Record
 from roost.records.refusals import as_taken, refusals_in, refused
 from roost.records.tracks import BATCH, Sorter, first_and_last_charge
-from roost.report.cover import covers
-from roost_coordinator.console.spans import Chronicle
-from roost_coordinator.fleet import SILENCE
-from roost_coordinator.operating.operations import Alarm, Signature
-from roost_coordinator.storage import journal_format
-from roost_mission.model import Escort, Event, Mission
+from roost_coordinator.ground.console.spans import Chronicle
+from roost_coordinator.ground.storage import journal_format
+from roost_coordinator.ground.storage.alarm_record import Alarm, Signature
+from roost_coordinator.kernel.fleet.aircraft import SILENCE
+from roost_coordinator.kernel.fleet.states import DOWN
+from roost_mission.model import Event, Mission
 from roost_protocol.errors import InputError
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.runs import runs
 
 Kind = Literal["command", "flight", "gap", "alarm", "outage"]
 
@@ -73,7 +74,7 @@ def logbook(folder: Path) -> Logbook:
         entries.append(clerk.command(Signature(starter, 0.0, clerk.time_at(0.0)), "", "start"))
     if started is not None or is_simulated:
         for n, event in enumerate(mission.events, len(commands)):
-            if event.at <= record.ended and event.__struct_config__.tag not in _UNLOGGED:
+            if event.at <= record.ended and event.type not in _UNLOGGED:
                 signature = Signature(_THE_FILE, event.at, clerk.time_at(event.at))
                 entries.append(clerk.of_event(event, signature, reasons.get(n)))
         entries += (clerk.period(down, up, "outage", "", "the coordinator was down") for down, up in outages)
@@ -142,6 +143,10 @@ class _Clerk:
                 parts = [f"flight {number}" + (f" for {', '.join(tasks)}" if tasks else "")]
                 if charges := first_and_last_charge(track, first, end):
                     parts.append("charge {:.0%} to {:.0%}".format(*charges))
+                if states := [
+                    s.activity.words for s in spans if s.ends > begins and s.begins < ends and s.activity not in DOWN
+                ]:
+                    parts.append(", then ".join(words for words, _ in groupby(states)))
                 if last == end and (heard := float(track.t[last - 1])) < ends - SILENCE:
                     due = [route.ends for taken, route in record.routes.get(name, ()) if taken < ends][-1:]
                     ends = min(ends, max([heard, *due]))
@@ -153,9 +158,9 @@ class _Clerk:
 
     def gaps(self, record: Record) -> Iterator[Entry]:
         text = "no aircraft was there" if record.report else "no aircraft was heard to be there"
-        escorts = (task for task in record.mission.all_tasks if isinstance(task, Escort) and task.live)
-        unknown = {task.id for task in escorts if not (self._is_simulated and task.is_tracked)}
-        for cover in (cover for cover in covers(record) if cover.task not in unknown):
+        for cover in (
+            each for each in owed_vigils(histories(record).values()) if self._is_simulated or not each.cover.is_live
+        ):
             for first, end in runs(cover.gap):
                 is_over = end < len(cover.gap) or record.report is not None
                 yield self.period(float(first), float(end) if is_over else None, "gap", cover.name, text)

@@ -7,7 +7,6 @@ from itertools import islice, pairwise
 from operator import attrgetter, itemgetter
 from pathlib import Path
 
-import msgspec
 import numpy as np
 from msgspec.structs import replace
 
@@ -15,17 +14,18 @@ from roost.records import snapshot
 from roost.records.record import Record
 from roost.records.refusals import as_taken, refusals_in
 from roost.records.results import read_report, read_truth
-from roost.records.subjects import kinds_of, track_of
+from roost.records.subjects import track_of
+from roost.records.telemetry import judged
 from roost.records.tracks import BATCH, Sorter
-from roost_coordinator.console.spans import Chronicle
-from roost_coordinator.storage import journal_format
-from roost_coordinator.storage.journal_format import FILE
-from roost_coordinator.tasks.search.saved import SavedCells
-from roost_mission.model import Event, Mission, Search
+from roost_coordinator.ground.console.spans import Chronicle
+from roost_coordinator.ground.storage import journal_format
+from roost_coordinator.ground.storage.journal_format import FILE
+from roost_coordinator.kernel.notices import Notice, Topic
+from roost_mission.model import Event, Mission
 from roost_protocol.errors import InputError
-from roost_protocol.frame import Frame
-from roost_protocol.route import Route
-from roost_sim.report import Report
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.route import Route
+from roost_sim.summary import RunSummary
 from roost_sim.world.subjects import Subjects
 
 
@@ -70,11 +70,15 @@ def read(folder: Path) -> Record:
             spans={name: past.get(name, ()) for name in names},
             routes=routes_flown(db, names),
             notices=sorted([*notices, *_changes(versions)], key=itemgetter(0)),
-            kinds=kinds_of(subjects),
+            kinds=dict(subjects.roles),
             earlier=tuple(
                 (until, as_taken(commanded(old, commands), refusals)) for (_, old), (until, _) in pairwise(versions)
             ),
-            seen=_seen(db, taken),
+            progress={
+                name.removeprefix("task "): each
+                for name, each in db.execute("SELECT * FROM progress")
+                if name.startswith("task ")
+            },
             refusals=tuple(refusals),
         )
     return record if started or report else dataclasses.replace(record, report=_report_so_far(record))
@@ -86,10 +90,8 @@ def has_report(folder: Path) -> bool:
     return path.is_file() and path.stat().st_size > 0
 
 
-def _report_so_far(record: Record) -> Report:
+def _report_so_far(record: Record) -> RunSummary:
     """Of a simulation that goes on or was killed. Its faults are not known, so nothing is excused."""
-    from roost.report.telemetry import judged
-
     return replace(judged(record), stopped=True)
 
 
@@ -110,7 +112,7 @@ def _start(db: sqlite3.Connection, anchor: dict[str, float]) -> datetime:
     return datetime.fromtimestamp(journal_format.fact(db, "started") or anchor["wall"] - anchor["t"], UTC)
 
 
-def _report_of(mission: Mission, path: Path) -> Report:
+def _report_of(mission: Mission, path: Path) -> RunSummary:
     report = read_report(path)
     if (report.mission, list(report.vehicles)) != (mission.name, [vehicle.id for vehicle in mission.vehicles]):
         raise InputError(f"{path}: it is of another mission than the {FILE} beside it")
@@ -141,15 +143,9 @@ def routes_flown(db: sqlite3.Connection, names: list[str]) -> dict[str, list[tup
     return routes
 
 
-def _seen(db: sqlite3.Connection, mission: Mission) -> dict[str, SavedCells]:
-    progress = dict(db.execute("SELECT task, progress FROM progress"))
-    saved = {task.id: progress.get(f"task {task.id}") for task in mission.all_tasks if isinstance(task, Search)}
-    return {name: msgspec.msgpack.decode(packed, type=SavedCells) for name, packed in saved.items() if packed}
-
-
-def _changes(versions: list[tuple[float, Mission]]) -> list[tuple[float, str]]:
+def _changes(versions: list[tuple[float, Mission]]) -> list[tuple[float, Notice]]:
     changes = []
     for (_, old), (t, new) in pairwise(versions):
         parts = ", ".join(part for part in new.__struct_fields__ if getattr(old, part) != getattr(new, part))
-        changes += [(t, f"the coordinator was started again with other {parts}")] if t > 0 and parts else []
+        changes += [(t, Topic.MISSION_CHANGED.notice(parts=parts))] if t > 0 and parts else []
     return changes

@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from roost_coordinator.console.picture import Span
-from roost_coordinator.tasks.search.saved import SavedCells
-from roost_mission.model import Find, Mission
-from roost_protocol.route import Route
-from roost_sim.report import Refusal, Report
+from roost_coordinator.ground.console.picture import Span
+from roost_coordinator.kernel.notices import Notice
+from roost_mission.model import Mark, Mission, Refusal, TaskEvent
+from roost_protocol.flight.route import Route
+from roost_sim.summary import RunSummary
 
 SubjectKind = Literal["customer", "intruder", "tanker"]
 
@@ -34,20 +34,20 @@ class Record:
     mission: Mission  # with the operator's commands among its events
     started: datetime | None  # in UTC; None for a simulation
     ended: float
-    report: Report | None  # the referee's; None for a real flight, whose tracks are then telemetry and not truth
+    report: RunSummary | None  # the referee's; None for a real flight, whose tracks are then telemetry and not truth
     vehicles: dict[str, Track]
     subjects: dict[str, Track]  # customers, intruders and tankers
     spans: dict[str, tuple[Span, ...]]
     routes: dict[str, list[tuple[float, Route]]]  # those that were flown, each from when it was first
-    notices: list[tuple[float, str]]
+    notices: list[tuple[float, Notice]]
     kinds: dict[str, SubjectKind] = field(default_factory=dict)  # of the subjects
     earlier: tuple[tuple[float, Mission], ...] = ()  # each until when it held, if the file was changed at a restart
-    seen: dict[str, SavedCells] = field(default_factory=dict)  # by each search, as the coordinator last saved it
+    progress: dict[str, bytes] = field(default_factory=dict)  # of each task, as the coordinator last saved it
     refusals: tuple[Refusal, ...] = ()  # their events are not among the mission's
 
     @property
-    def finds(self) -> list[Find]:
-        return [event for event in self.mission.events if isinstance(event, Find) and event.at <= self.ended]
+    def finds(self) -> list[tuple[TaskEvent, Mark]]:
+        return [(event, mark) for event, mark in self.mission.marks if mark.kind == "find" and event.at <= self.ended]
 
     def mission_at(self, t: float) -> Mission:
         return next((mission for until, mission in self.earlier if t < until), self.mission)

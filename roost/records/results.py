@@ -5,16 +5,20 @@ from contextlib import contextmanager
 from itertools import chain, islice
 from math import floor
 from pathlib import Path
+from typing import Any
 
 import msgspec
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from roost.records.tracks import BATCH, Sorter
+from roost_mission import kinds
+from roost_mission.judging.judge import Figures
 from roost_protocol.errors import InputError
-from roost_protocol.frame import Frame
-from roost_sim.report import FORMAT, Report
+from roost_protocol.flight.frame import Frame
+from roost_sim.summary import FORMAT, RunSummary
 from roost_sim.truth import HEADER
 
 _LOST = -1
@@ -25,13 +29,21 @@ class _Versioned(Struct):
     format: int
 
 
-def read_report(path: Path) -> Report:
+class _Tasks(Struct):
+    tasks: dict[str, dict[str, Any]]
+
+
+def read_report(path: Path) -> RunSummary:
     with _reading(path):
         data = path.read_bytes()
     try:
         if (found := msgspec.json.decode(data, type=_Versioned).format) > FORMAT:
             raise InputError(f"{path}: its format is {found}, and this roost reads up to {FORMAT}; upgrade roost")
-        return msgspec.json.decode(data, type=Report)
+        tasks = {
+            name: msgspec.convert(each, kinds.part(str(each.get("kind")), "judge", Figures))
+            for name, each in msgspec.json.decode(data, type=_Tasks).tasks.items()
+        }
+        return replace(msgspec.convert(msgspec.json.decode(data) | {"tasks": {}}, RunSummary), tasks=tasks)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
         raise InputError(f"{path}: it is damaged: {error}") from None
 

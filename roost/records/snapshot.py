@@ -9,7 +9,8 @@ from tempfile import TemporaryDirectory
 
 import msgspec
 
-from roost_coordinator.storage import journal_format
+from roost_coordinator.ground.storage import journal_format
+from roost_coordinator.ground.storage.migration import migrate
 from roost_protocol.errors import InputError
 
 _TRIES = 5
@@ -28,13 +29,16 @@ def opened(path: Path) -> Iterator[sqlite3.Connection]:
             else:
                 address = f"{path.resolve().as_uri()}?immutable=1"
             db = stack.enter_context(closing(sqlite3.connect(address, uri=True)))
-            journal_format.check(db, path)
+            if journal_format.check(db, path) < journal_format.FORMAT:
+                found, db = db, stack.enter_context(closing(sqlite3.connect("")))  # a temporary one
+                found.backup(db)
+                migrate(db)
             yield db
     except InputError:
         raise
     except OSError as error:
         raise InputError(f"{error.filename or path}: cannot be read: {error.strerror}") from None
-    except (sqlite3.Error, msgspec.MsgspecError, ValueError, TypeError) as error:
+    except (sqlite3.Error, msgspec.MsgspecError, ValueError, TypeError, KeyError) as error:
         raise InputError(f"{path}: it is damaged: {error}") from None
 
 

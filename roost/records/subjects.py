@@ -2,16 +2,9 @@
 
 import numpy as np
 
-from roost.records.record import SubjectKind, Track
+from roost.records.record import Track
 from roost.records.tracks import part_of
-from roost_sim.world.subjects import Subject, Subjects
-
-
-def kinds_of(subjects: Subjects) -> dict[str, SubjectKind]:
-    kinds: dict[str, SubjectKind] = {subject.id: "intruder" for _, subject in subjects.intruders}
-    kinds.update({subject.id: "customer" for subject in subjects.customers.values()})
-    kinds.update({subject.id: "tanker" for subject in subjects.tankers.values()})
-    return kinds
+from roost_sim.world.subjects import Subject
 
 
 def track_of(subject: Subject, truth: Track | None, ended: float) -> Track:

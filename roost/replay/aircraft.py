@@ -8,23 +8,25 @@ from operator import attrgetter, itemgetter
 import numpy as np
 
 from roost.records.record import Record, Track
-from roost_coordinator.console.alerts import Trouble
-from roost_coordinator.console.history import TRAIL
-from roost_coordinator.console.layout import place, waypoint
-from roost_coordinator.console.picture import Span, VehicleNow, Waypoint
-from roost_coordinator.console.spans import SILENCE_ON_THE_GROUND
-from roost_coordinator.console.vehicles import course
-from roost_coordinator.console.wording import PILOTED, about, roughly
-from roost_coordinator.fleet import SILENCE
+from roost_coordinator.ground.console.alerts import Trouble
+from roost_coordinator.ground.console.history import TRAIL
+from roost_coordinator.ground.console.layout import place, waypoint
+from roost_coordinator.ground.console.picture import Span, VehicleNow, Waypoint
+from roost_coordinator.ground.console.spans import SILENCE_ON_THE_GROUND
+from roost_coordinator.ground.console.vehicles import course
+from roost_coordinator.ground.console.wording import PILOTED, about
+from roost_coordinator.kernel.fleet.aircraft import SILENCE
+from roost_coordinator.kernel.fleet.states import State
 from roost_mission import model
 from roost_mission.restraints import Restraints
-from roost_protocol.config import LAUNCH_TIME
-from roost_protocol.energy import time_left
-from roost_protocol.frame import Frame
-from roost_protocol.route import Route
-from roost_protocol.vectors import ZERO, Vec, between, scale, sub
+from roost_mission.times import roughly
+from roost_protocol.flight.config import LAUNCH_TIME
+from roost_protocol.flight.energy import time_left
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.vectors import ZERO, Vec, between, scale, sub
 
-_BEFORE_ANY_SAMPLE = Span(0.0, 0.0, "ready")
+_BEFORE_ANY_SAMPLE = Span(0.0, 0.0, State.READY)
 
 
 class Flown:
@@ -33,7 +35,7 @@ class Flown:
         self._waypoint = partial(waypoint, frame)
         self._track, self._routes = record.vehicles[vehicle.id], record.routes[vehicle.id]
         self._fixes = np.flatnonzero(np.isfinite(self._track.position[:, 0])).astype(np.int32)
-        self._spans = [span for span in record.spans[vehicle.id] if span.activity != "unknown"]
+        self._spans = [span for span in record.spans[vehicle.id] if span.activity != State.UNKNOWN]
         self._mapped: tuple[Route | None, tuple[Waypoint, ...]] = None, ()
         events = record.mission.events
         restraints, self._restraints = Restraints([self.id]), []
@@ -64,7 +66,7 @@ class Flown:
             silence = t if shown.heard is None else shown.heard
             text = f"has been silent for {roughly(silence)}"
             return round(max(0.0, t - silence + SILENCE)), about(self.id, "are silent", "warning", text, action)
-        if shown.activity == "pilot":
+        if shown.activity == State.PILOT:
             span = self.span(t)
             action = f"roost sends it nothing and keeps others clear, for {roughly(span.ends - t)} more."
             return span.begins, about(self.id, "are taken over", "warning", PILOTED, action)
@@ -73,11 +75,11 @@ class Flown:
     def now(self, t: float) -> VehicleNow:
         track, span = self._track, self.span(t)
         if not len(track.t):
-            return VehicleNow(self.id, None, None, None, None, None, "unknown", None, None, True, None, ())
+            return VehicleNow(self.id, None, None, None, None, None, State.UNKNOWN, None, None, True, None, ())
         row, unheard = _row(track, t), max(0.0, t - span.ends)
         flying, charge = bool(track.flying[row]), float(track.charge[row])
         silent = unheard > (SILENCE if flying else SILENCE_ON_THE_GROUND)
-        has_landed = not flying and span.activity == "returning"
+        has_landed = not flying and span.activity == State.RETURNING
         fixes = int(self._fixes.searchsorted(np.int32(row), "right"))
         position, (east, north, _) = motion(track, int(self._fixes[fixes - 1]), t) if fixes else (None, ZERO)
         left = time_left(self._airframe, charge) - max(0.0, t - float(track.t[row]))
@@ -88,7 +90,7 @@ class Flown:
             course=course(east, north),
             charge=None if math.isnan(charge) else round(charge, 3),
             time_left=round(max(0.0, left)) if flying and not math.isnan(charge) else None,
-            activity="charging" if has_landed else span.activity,
+            activity=State.CHARGING if has_landed else span.activity,
             task=span.task,
             heard=round(unheard, 1) if silent or flying else 0.0,
             silent=silent,
@@ -103,7 +105,7 @@ class Flown:
             return 0
         route = self._routes[number - 1][1]
         is_down = t > route.begins + LAUNCH_TIME and not self._track.flying[_row(self._track, t)]
-        return 0 if t >= route.ends or is_down or self.span(t).activity == "pilot" else number
+        return 0 if t >= route.ends or is_down or self.span(t).activity == State.PILOT else number
 
     def ahead(self, t: float) -> tuple[Waypoint, ...]:
         if not (number := self.route_number(t)):

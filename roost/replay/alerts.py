@@ -1,7 +1,7 @@
 """What had happened by any moment of a record: notices, commands, faults and breaches."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -9,9 +9,9 @@ from msgspec.structs import replace
 
 from roost.records.record import Record
 from roost.report.wording import of_breach, of_event, of_fault
-from roost_coordinator.console.alerts import HISTORY, Trouble, gravest_first
-from roost_coordinator.console.notices import Notice, plainly
-from roost_coordinator.console.picture import Alert, Level
+from roost_coordinator.ground.console.alerts import HISTORY, Trouble, gravest_first
+from roost_coordinator.ground.console.picture import Alert, Level
+from roost_coordinator.kernel.notices import Notice
 from roost_mission.model import Position
 
 _BREACH_STANDS = 30.0  # s for which one counts as active, so that it is not missed at speed
@@ -31,24 +31,25 @@ class Log:
         self._all = sorted(_incidents(record), key=attrgetter("begins"))
         self._lasting = [each for each in self._all if each.ends > each.begins]
 
-    def alerts(self, t: float, troubles: Iterable[tuple[float, Trouble]]) -> tuple[Alert, ...]:
+    def alerts(self, t: float, troubles: Sequence[tuple[float, Trouble]]) -> tuple[Alert, ...]:
         """Each of the `troubles` of that moment comes with the time at which it began."""
         active = {trouble.key: trouble.since(began) for began, trouble in troubles}
-        texts = [alert.text for alert in active.values()]
+        said = {trouble.repeats for _, trouble in troubles}
         for n, each in enumerate(self._lasting):
             if each.begins <= t < each.ends:
                 active[f"incident {n}", ""] = replace(each.alert, active=True)  # no two are alike, so none is merged
         begun = bisect_right(self._all, t, key=attrgetter("begins"))
         latest = reversed(self._all[max(0, begun - HISTORY - len(active)) : begun])
         past = [
-            each for each in latest if each.ends <= t and not (each.notice and any(map(each.notice.repeats, texts)))
+            each
+            for each in latest
+            if each.ends <= t and not (each.notice and (each.notice.topic, each.notice.subject) in said)
         ]
         return *gravest_first(active), *(replace(each.alert, action="") for each in past[:HISTORY])
 
 
 def _incidents(record: Record) -> Iterator[_Incident]:
-    for t, text in record.notices:
-        notice = plainly(text)
+    for t, notice in record.notices:
         yield _incident(t, t, "info", notice.text)._replace(notice=notice)
     for event in record.mission.events:
         if not isinstance(event, Position):

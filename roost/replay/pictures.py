@@ -7,12 +7,11 @@ from msgspec.structs import replace
 from roost.records.record import Record
 from roost.replay.aircraft import Flown, whereabouts
 from roost.replay.alerts import Log
-from roost.replay.intruders import Intruders
-from roost.replay.work import Work
-from roost_coordinator.console.layout import layout_of, layout_version, place
-from roost_coordinator.console.picture import Coverage, Layout, Paths, Picture, Subject, TaskNow, Timeline
-from roost_coordinator.console.wording import queued
-from roost_protocol.frame import Frame
+from roost.replay.work import RecordedWork
+from roost_coordinator.ground.console.layout import layout_of, layout_version, place
+from roost_coordinator.ground.console.picture import Coverage, Layout, Paths, Picture, Subject, TaskNow, Timeline
+from roost_coordinator.ground.console.wording import queued
+from roost_protocol.flight.frame import Frame
 
 _FULL_TRAILS = 50  # aircraft; the trails of a larger fleet are thinned
 
@@ -21,7 +20,7 @@ class Replay:
     def __init__(self, record: Record) -> None:
         self._record, self._frame = record, Frame(*record.mission.origin)
         self._fleet = [Flown(record, vehicle, self._frame) for vehicle in record.mission.vehicles]
-        self._work, self._intruders, self._log = Work(record), Intruders(record), Log(record)
+        self._work, self._log = RecordedWork(record), Log(record)
 
     def layout(self, t: float | None) -> Layout:
         t = self._within(t)
@@ -43,7 +42,7 @@ class Replay:
             vehicles=vehicles,
             subjects=subjects,
             tasks=(*self._work.tasks(t), *queues),
-            alerts=self._log.alerts(t, [*self._work.lapses(t), *self._intruders.troubles(t), *troubles]),
+            alerts=self._log.alerts(t, [*self._work.troubles(t), *troubles]),
         )
 
     def routes(self, t: float | None) -> Paths:

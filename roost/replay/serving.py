@@ -2,10 +2,10 @@
 
 from roost.records.record import Record
 from roost.replay.pictures import Replay
-from roost_coordinator.api.endpoint import Endpoint
-from roost_coordinator.api.invitation import invite, new_token
-from roost_coordinator.api.server import serve_api
-from roost_coordinator.console.tiles import Tiles
+from roost_coordinator.ground.api.endpoint import Endpoint
+from roost_coordinator.ground.api.invitation import invite, new_token
+from roost_coordinator.ground.api.server import serve_api
+from roost_coordinator.ground.console.tiles import Tiles
 from roost_protocol.service import beats
 
 _BEAT = 0.2  # s

@@ -1,83 +1,72 @@
-"""How each task stood at any moment of a record. Posts and customers are judged as the report judges them."""
+"""How each task stood at any moment of a record."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 
-from msgspec.structs import replace
+import numpy as np
+from numpy.typing import NDArray
 
+from roost.records.extras import Sweep, extras_of
+from roost.records.history import histories
 from roost.records.record import Record
-from roost.replay.gaps import gap_round
-from roost.replay.progress import Sweep, Visits
-from roost.report.cover import Cover, covers
-from roost_coordinator.console import wording
-from roost_coordinator.console.alerts import Trouble
-from roost_coordinator.console.layout import tasks_at, walkers_at
-from roost_coordinator.console.picture import Coverage, TaskNow
-from roost_mission import model
-from roost_mission.service import COVERED
-from roost_protocol.frame import Frame
-
-_INSTANT = 0.001  # s
+from roost_coordinator.ground.console.alerts import Trouble
+from roost_coordinator.ground.console.layout import searched, tasks_at
+from roost_coordinator.ground.console.picture import Coverage, TaskNow
+from roost_coordinator.ground.console.status import needs_of, task_now
+from roost_mission.judging.judge import Standing
+from roost_mission.model import Task
+from roost_mission.times import roughly
+from roost_protocol.flight.frame import Frame
 
 
-class Work:
+class RecordedWork:
     def __init__(self, record: Record) -> None:
-        self._mission, tasks = record.mission, record.mission.all_tasks
-        self._visits = {task.id: Visits(record, task) for task in tasks if isinstance(task, model.Visit)}
-        self._sweeps = {task.id: Sweep(record, task) for task in tasks if isinstance(task, model.Search)}
-        self._covers: dict[str, list[Cover]] = defaultdict(list)
-        for cover in covers(record):
-            self._covers[cover.task].append(cover)
+        self._mission, self._histories = record.mission, histories(record)
+        self._vigils = {name: history.vigils() for name, history in self._histories.items()}
+        swept = (task for task in record.mission.all_tasks if task.shape.swath)
+        self._sweeps = {task.id: extras_of(task.kind).sweep(record, task) for task in swept}
         self._last_due = min(math.floor(record.ended), record.mission.duration or math.inf)
 
     def tasks(self, t: float) -> list[TaskNow]:
-        return [self._task_now(task, t) for task in tasks_at(self._mission, t)]
+        is_over = t >= (self._mission.duration or math.inf)
+        return [task_now(task, self._standing(task, t), t, is_over=is_over) for task in tasks_at(self._mission, t)]
 
-    def lapses(self, t: float) -> Iterator[tuple[float, Trouble]]:
-        """Each with the time at which it began."""
-        for task in tasks_at(self._mission, t):
-            for number, cover in enumerate(self._covers[task.id], 1):
-                if cover.gap[int(t)]:
-                    is_escort = isinstance(task, model.Escort)
-                    trouble = wording.lone_customer(task.id) if is_escort else wording.empty_post(task.id, number)
-                    began, action = gap_round(cover.gap, cover.held, t)
-                    yield began, trouble._replace(action=action)
+    def troubles(self, t: float) -> Iterator[tuple[float, Trouble]]:
+        """Each with the time at which it began. A replay knows how each gap ends, and says that."""
+        for name, history in self._histories.items():
+            for trouble, _, cover in needs_of(name, history.at(t)):
+                vigil = self._vigils[name][cover.part]
+                if trouble.alarm:
+                    began, action = _gap_round(vigil.gap, vigil.held, t)
+                else:
+                    began = vigil.first
+                    action = "An aircraft follows." if cover.is_held else _gap_round(~vigil.held, vigil.held, t)[1]
+                yield began, trouble._replace(action=action)
 
     def coverage_version(self, t: float) -> int:
-        return sum(1 + round(1e4 * sweep.share(self._mission, t)) for sweep in self._sweeps_at(t))
+        return sum(1 + round(1e4 * sweep.share(t)) for sweep in self._sweeps_at(t).values())
 
     def coverage(self, t: float, frame: Frame) -> Coverage:
-        return Coverage(tuple(sweep.searched(self._mission, t, frame) for sweep in self._sweeps_at(t)))
+        sweeps = self._sweeps_at(t).items()
+        return Coverage(tuple(searched(name, sweep.share(t), sweep.ground(t), frame) for name, sweep in sweeps))
 
-    def _sweeps_at(self, t: float) -> list[Sweep]:
-        return [self._sweeps[task.id] for task in tasks_at(self._mission, t) if task.id in self._sweeps]
+    def _sweeps_at(self, t: float) -> dict[str, Sweep]:
+        return {task.id: self._sweeps[task.id] for task in tasks_at(self._mission, t) if task.id in self._sweeps}
 
-    def _task_now(self, task: model.Task, t: float) -> TaskNow:
-        if t < task.start:
-            return wording.not_begun(task, t)
-        in_time = t < self._last_due
-        if isinstance(task, model.Visit):
-            return self._visit(task, t if in_time or not task.every else self._last_due - 1, in_time=in_time)
-        if isinstance(task, model.Search):
-            share = self._sweeps[task.id].share(self._mission, t)
-            return wording.search_now(task, share, served=in_time or share >= COVERED)
-        if t >= (self._mission.duration or math.inf):
-            return TaskNow(task.id, True, "over")
-        parts = self._covers[task.id]
-        held = tuple(n for n, cover in enumerate(parts) if cover.held[int(t)])
-        served = not any(cover.gap[int(t)] for cover in parts)
-        if isinstance(task, model.Escort):
-            if not task.is_tracked:
-                return TaskNow(task.id, served, "by live positions")
-            way = next(each.walk for each in walkers_at(self._mission, t) if each.task == task.id)
-            return replace(wording.escort_now(task, way, t, escorted=bool(held)), served=served)
-        return TaskNow(task.id, served, wording.posts_held(len(held), len(parts), any_due=not served), held)
+    def _standing(self, task: Task, t: float) -> Standing:
+        is_late = t >= self._last_due
+        if sweep := self._sweeps.get(task.id):
+            return Standing(share=sweep.share(t), is_behind=is_late and sweep.is_short(t))
+        history = self._histories[task.id]
+        if is_late and task.period:
+            return history.at(self._last_due - 1)
+        standing = history.at(t)
+        return standing._replace(is_behind=standing.share < 1) if is_late and not task.keeps_time else standing
 
-    def _visit(self, task: model.Visit, t: float, *, in_time: bool) -> TaskNow:
-        visits = self._visits[task.id]
-        done, is_behind = visits.done(t), not in_time
-        if task.every:
-            last_round = t - (t - task.start) % task.every - _INSTANT
-            is_behind = last_round >= task.start and len(visits.done(last_round)) < len(task.sites)
-        return wording.visit_now(task, done, served=len(done) == len(task.sites) or not is_behind)
+
+def _gap_round(gap: NDArray[np.bool_], held: NDArray[np.bool_], t: float) -> tuple[int, str]:
+    """When the gap that holds at `t` began, and what comes of it. Both arrays have an entry for each second."""
+    second = int(t)
+    began = int(np.flatnonzero(~gap[:second]).max(initial=-1)) + 1
+    ends = second + int(np.argmin(gap[second:]))  # `second` itself if it never does
+    return began, f"An aircraft is there in {roughly(max(1.0, ends - t))}." if held[ends] else "No aircraft comes."

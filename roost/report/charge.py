@@ -6,14 +6,15 @@ import numpy as np
 
 from roost.plots.canvas import ALARM
 from roost.plots.markup import add
-from roost.plots.paths import Points, path_data, runs, thinned
+from roost.plots.paths import Points, path_data, thinned
 from roost.plots.pens import BLUE, MUTED, Pen
 from roost.records.record import Track
+from roost.records.seconds import all_seconds, aloft_at
 from roost.report.blocks import legend, section
 from roost.report.findings import Findings
-from roost.report.seconds import all_seconds, aloft_at
 from roost.report.strips import AXIS, LEFT, RIGHT, Strips
 from roost.report.timeline import UNHEARD
+from roost_protocol.flight.runs import runs
 
 _CURVE, _RESERVE = Pen("Charge", BLUE, 1.6), Pen("Reserve", ALARM, 1, dashes="5 3")
 _MOST_ROWS = 14

@@ -7,14 +7,14 @@ import numpy as np
 
 from roost.plots.canvas import ALARM
 from roost.plots.markup import add
-from roost.plots.paths import runs
 from roost.plots.pens import BLUE, MUTED, Pen, disc
-from roost.plots.times import lasting
 from roost.records.record import Track
 from roost.records.tracks import first_and_last_charge
 from roost.report.blocks import legend, note, section
 from roost.report.findings import Findings
 from roost.report.strips import AXIS, LEFT, RIGHT, Strips
+from roost_mission.times import lasting
+from roost_protocol.flight.runs import runs
 
 _FLIGHT, _STATED = Pen("A flight", fill=BLUE, symbol=disc(3)), Pen("Stated", MUTED, 1, dashes="5 3")
 _LEAST_FALL, _REFUELLED = 0.2, 0.05

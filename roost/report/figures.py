@@ -4,15 +4,13 @@ from collections.abc import Iterator
 from math import isnan
 from xml.etree.ElementTree import Element
 
-from roost.plots.times import lasting
 from roost.report.blocks import Badge, section, table
 from roost.report.findings import Findings
-from roost.report.wording import counted, listed
-from roost_mission.model import Escort, Perimeter, Search, Task, Visit
-from roost_mission.service import COVERED
-from roost_protocol.frame import Frame
-from roost_sim.report import EscortFigures, PerimeterFigures, SearchFigures, TaskFigures, VisitFigures
-from roost_sim.watches.base import cancelled_at
+from roost_mission.judging.judge import Figures, cancelled_at
+from roost_mission.model import Task
+from roost_mission.presentation import counted, listed, presented
+from roost_mission.times import lasting
+from roost_protocol.flight.frame import Frame
 
 _STATES = {"ground": "on the ground", "air": "in the air", "docked": "at the tanker", "lost": "lost"}
 
@@ -22,8 +20,9 @@ def add_tasks(page: Element, findings: Findings) -> None:
     rows: list[tuple[str, str, str, Badge]] = []
     for task in mission.all_tasks:
         if figures := report.tasks.get(task.id):
-            result = " ".join([*_result(findings, figures), *_caveats(findings, task)])
-            rows.append((task.id, _asked(task), result, _outcome(findings, figures)))
+            result = " ".join([*presented(task).result(figures, findings.clock), *_caveats(findings, task)])
+            asked = f"{presented(task).asked()}, {task.altitude:g}\N{NO-BREAK SPACE}m\N{NO-BREAK SPACE}up"
+            rows.append((task.id, asked, result, _outcome(findings, figures)))
     for name, tanker in report.tankers.items():
         result = counted(tanker.dockings, "fill") + (
             f", in turn to {listed(tanker.order, 10)}." if tanker.order else "."
@@ -36,9 +35,9 @@ def add_tasks(page: Element, findings: Findings) -> None:
 def add_finds(page: Element, findings: Findings) -> None:
     record = findings.record
     frame, rows = Frame(*record.mission.origin), []
-    for number, find in enumerate(record.finds, 1):
-        place = "{:.6f}, {:.6f}".format(*frame.to_global(*find.point))
-        rows.append((f"find {number}", findings.clock.at(find.at), find.task, place, find.note or ""))
+    for number, (find, mark) in enumerate(record.finds, 1):
+        place = "{:.6f}, {:.6f}".format(*frame.to_global(*mark.points[0]))
+        rows.append((f"find {number}", findings.clock.at(find.at), find.task, place, mark.note or ""))
     if rows:
         time = "UTC" if findings.clock.started else "Time"
         columns = {"Find": "name", time: "time", "Search": "", "Place": "time", "Note": "wide"}
@@ -70,75 +69,23 @@ def add_aircraft(page: Element, findings: Findings) -> None:
         table(section(page, "Aircraft"), columns, (list(row.values()) for row in rows))
 
 
-def _asked(task: Task) -> str:
-    height = f"{task.altitude:g}\N{NO-BREAK SPACE}m\N{NO-BREAK SPACE}up"
-    match task:
-        case Perimeter():
-            return f"Hold {counted(len(task.posts), 'post')}, {height}"
-        case Escort():
-            return f"Escort a customer, {height}"
-        case Visit():
-            every = f", every {lasting(task.every)}" if task.every else ""
-            dwell = f" for {lasting(task.dwell)} each" if task.dwell else ""
-            return f"Visit {counted(len(task.sites), 'site')}{dwell}{every}, {height}"
-        case Search():
-            return f"Search {COVERED:.0%} of an area or more, {height}"
-
-
-def _result(findings: Findings, figures: TaskFigures) -> Iterator[str]:
-    match figures:
-        case PerimeterFigures():
-            yield f"Gaps of {lasting(figures.gap)} in all." if figures.gap else "No gap."
-            if figures.gap_for_intruders:
-                yield f"Of that, {lasting(figures.gap_for_intruders)} is allowed for following intruders."
-            if figures.unfollowed:
-                yield f"Intruders went unfollowed for {lasting(figures.unfollowed)}."
-            yield f"{counted(figures.reliefs, 'relief')}."
-        case EscortFigures():
-            yield f"Unescorted for {lasting(figures.gap)}." if figures.gap else "No gap."
-            yield f"{counted(figures.handovers, 'hand-over')}."
-        case VisitFigures():
-            finished = "" if figures.finished is None else f", the last at {findings.clock.at(figures.finished)}"
-            yield f"{figures.visited} of {figures.sites} visited{finished}."
-            if figures.rounds is not None:
-                yield f"{counted(figures.rounds, 'whole round')}."
-        case SearchFigures():
-            yield from _search_result(figures)
-
-
-def _search_result(figures: SearchFigures) -> Iterator[str]:
-    earlier = f", with {_share(figures.earlier)} searched before this mission" if figures.earlier else ""
-    yield f"{_share(figures.coverage)} covered{earlier}."
-    if figures.finds:
-        yield f"{counted(len(figures.finds), 'find')}."
-    if figures.looks:
-        yield f"{len(figures.looks) - figures.looks.count(None)} of {counted(len(figures.looks), 'look')} done."
-    if figures.again:
-        yield f"Searched again: {listed([_share(share) for share in figures.again])} of what was asked."
-
-
-def _share(share: float) -> str:
-    """Rounded down, lest 98.96% read as enough."""
-    return f"{int(share * 1000 + 1e-6) / 10:g}%"
-
-
 def _caveats(findings: Findings, task: Task) -> Iterator[str]:
     mission, ended = findings.record.mission, findings.record.ended
     doubtful = sum(int((each.gap & findings.anyone_unheard).sum()) for each in findings.covers if each.task == task.id)
     if doubtful:
         yield f"An aircraft was unheard during {lasting(doubtful)} of the gap, and may have been there."
-    if isinstance(task, Perimeter):
-        unreached = sum(not each.held.any() for each in findings.covers if each.task == task.id)
-        if unreached:
-            yield f"{counted(unreached, 'post')} never {'heard to be ' * findings.from_telemetry}reached."
+    if unreached := sum(
+        not each.held.any() for each in findings.covers if (each.task, each.cover.role) == (task.id, "post")
+    ):
+        yield f"{counted(unreached, 'post')} never {'heard to be ' * findings.from_telemetry}reached."
     if (cancelled := cancelled_at(mission, task)) <= ended:
         yield f"Cancelled at {findings.clock.at(cancelled)}."
-    elif isinstance(task, Perimeter) and ended + 1 < (mission.duration or 0.0) < float("inf"):
+    elif task.is_constant and ended + 1 < (mission.duration or 0.0) < float("inf"):
         yield "The mission was stopped before its end."
 
 
-def _outcome(findings: Findings, figures: TaskFigures) -> Badge:
-    if isinstance(figures, SearchFigures | VisitFigures) and figures.stopped:
+def _outcome(findings: Findings, figures: Figures) -> Badge:
+    if figures.stopped_at is not None:
         return Badge("warn", "Stopped")
     if figures.served:
         return Badge("good", "Served")

@@ -5,20 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from roost.plots.times import Clock
+from roost.records.history import History, Vigil, histories, owed_vigils
 from roost.records.record import Record
-from roost.report.cover import Cover, covers
-from roost.report.seconds import Period, all_seconds, silences
-from roost.report.telemetry import judged
-from roost_sim.report import Report
+from roost.records.seconds import Period, all_seconds, silences
+from roost.records.telemetry import judged
+from roost_mission.times import Clock
+from roost_sim.summary import RunSummary
 
 
 @dataclass(frozen=True, slots=True)
 class Findings:
     record: Record
-    report: Report
+    report: RunSummary
     clock: Clock
-    covers: list[Cover]
+    histories: dict[str, History]
+    covers: list[Vigil]
     unheard: dict[str, list[Period]]
     anyone_unheard: NDArray[np.bool_]  # for each whole second
 
@@ -33,4 +34,5 @@ def findings_of(record: Record) -> Findings:
         for begins, ends in periods:
             anyone[int(begins) + 1 : int(ends) + 1] = True
     report, clock = record.report or judged(record), Clock(record.started, max(record.ended, 1.0))
-    return Findings(record, report, clock, covers(record), unheard, anyone)
+    found = histories(record)
+    return Findings(record, report, clock, found, owed_vigils(found.values()), unheard, anyone)

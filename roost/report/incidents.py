@@ -7,11 +7,13 @@ from operator import attrgetter
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from roost.plots.times import Clock, lasting
 from roost.report.blocks import Badge, note, section, table
 from roost.report.findings import Findings
-from roost.report.wording import counted, listed, of_breach, of_event, of_fault
+from roost.report.wording import of_breach, of_event, of_fault
+from roost_coordinator.kernel.notices import Topic
 from roost_mission.model import Position
+from roost_mission.presentation import counted, listed
+from roost_mission.times import Clock, lasting
 
 _MOST_OF_A_KIND = 100
 _MOMENT = re.compile(r"(?:(?<=\bat )|(?<=start is ))(\d{1,8}(?:\.\d+)?) s\b")
@@ -68,10 +70,7 @@ def _incidents(findings: Findings) -> Iterator[Incident]:
             refusal.t, REFUSAL, f"The request “{refusal.event.replace('_', ' ')}” was refused: {refusal.reason}"
         )
     yield from _silences(findings)
-    refusals = {(round(refusal.t), refusal.reason) for refusal in report.refused}
-    for t, text in record.notices:
-        if not any(abs(t - at) <= 2 and reason in text for at, reason in refusals):
-            yield Incident(t, NOTICE, text)
+    yield from (Incident(t, NOTICE, each.text) for t, each in record.notices if each.topic is not Topic.REFUSED)
 
 
 def _silences(findings: Findings) -> Iterator[Incident]:

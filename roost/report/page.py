@@ -11,17 +11,14 @@ from roost.plots.pens import TRIANGLE, Pen, disc
 from roost.records.record import Record
 from roost.report.blocks import section
 from roost.report.charge import add_charge
-from roost.report.cover import missed_sites
 from roost.report.endurance import add_endurance
 from roost.report.figures import add_aircraft, add_finds, add_tasks
 from roost.report.findings import Findings, findings_of
 from roost.report.incidents import add_incidents
 from roost.report.timeline import add_timeline
 from roost.report.verdict import add_verdict
-from roost_mission.model import Visit
 from roost_mission.service import VISIT, WATCH
 from roost_protocol.errors import InputError
-from roost_sim.report import VisitFigures
 
 FILE = "report.html"
 
@@ -58,9 +55,9 @@ def html(record: Record) -> str:
 def _add_map(page: Element, findings: Findings) -> None:
     sheet = flown_map(findings.record)
     for task in findings.record.mission.all_tasks:
-        figures = findings.report.tasks.get(task.id)
-        if isinstance(task, Visit) and isinstance(figures, VisitFigures) and figures.visited < figures.sites:
-            sheet.mark(_MISSED, missed_sites(findings.record, task))
+        if task.shape.form == "sites":
+            done = findings.histories[task.id].ever_done
+            sheet.mark(_MISSED, [site for n, site in enumerate(task.shape.points) if n not in done])
     for breach in findings.report.breaches[:_MOST_BREACHES]:
         if place := place_at(findings.record.vehicles[breach.vehicles[0]], breach.t + 1):
             sheet.mark(_BREACH, [place])

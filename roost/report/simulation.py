@@ -10,13 +10,13 @@ from roost.records.results import read_truth
 from roost.report.page import FILE, write
 from roost_mission.model import Mission
 from roost_protocol.errors import InputError
-from roost_protocol.frame import Frame
-from roost_sim.report import Report
+from roost_protocol.flight.frame import Frame
+from roost_sim.summary import RunSummary
 
 _log = logging.getLogger(__name__)
 
 
-def leave_page(folder: Path, mission: Mission, report: Report, *, journalled: bool) -> None:
+def leave_page(folder: Path, mission: Mission, report: RunSummary, *, journalled: bool) -> None:
     """A failure is only a warning: the run's results are on disk, and its verdict must still be told."""
     try:
         (folder / FILE).unlink(missing_ok=True)
@@ -25,7 +25,7 @@ def leave_page(folder: Path, mission: Mission, report: Report, *, journalled: bo
         _log.warning("%s was not written: %s", folder / FILE, str(error) or type(error).__name__)
 
 
-def _record(folder: Path, mission: Mission, report: Report, journalled: bool) -> Record:
+def _record(folder: Path, mission: Mission, report: RunSummary, journalled: bool) -> Record:
     if journalled:
         with suppress(InputError):  # a simulated fault may have kept the journal from being written
             return read(folder)

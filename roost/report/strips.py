@@ -7,8 +7,8 @@ from roost.plots.lettering import shortened
 from roost.plots.markup import add
 from roost.plots.pens import MUTED, RULE, Pen
 from roost.plots.sheet import WIDTH
-from roost.plots.times import Clock
-from roost.report.seconds import Period
+from roost.records.seconds import Period
+from roost_mission.times import Clock
 
 LEFT, RIGHT = 124, WIDTH - 84
 AXIS = 26  # pixels above the first row

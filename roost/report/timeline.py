@@ -10,15 +10,16 @@ import numpy as np
 from roost.plots.canvas import ALARM, INK
 from roost.plots.lettering import width_of
 from roost.plots.markup import add
-from roost.plots.paths import runs
 from roost.plots.pens import AMBER, BLUE, GREEN, VIOLET, Pen, disc
-from roost.plots.times import lasting
 from roost.records.record import Track
 from roost.report.blocks import legend, note, section
 from roost.report.findings import Findings
 from roost.report.strips import AXIS, Strips
-from roost.report.wording import counted
-from roost_coordinator.console.picture import Span
+from roost_coordinator.ground.console.picture import Span
+from roost_coordinator.kernel.fleet.states import State
+from roost_mission.presentation import counted
+from roost_mission.times import lasting
+from roost_protocol.flight.runs import runs
 
 Row = TypeVar("Row")
 
@@ -26,15 +27,15 @@ UNHEARD = Pen("Unheard", "#7b8794", 0.7, "url(#unheard)")
 
 _TRANSIT = Pen("In transit", "#7fb0d8", 6)
 _BARS = {  # with each one's share of the row's height
-    "charging": (Pen("Charging", GREEN, 0.7, "url(#charging)"), 0.45),
-    "outbound": (_TRANSIT, 0.3),
-    "returning": (_TRANSIT, 0.3),
-    "holding": (Pen("Holding", AMBER, 0.7, "url(#risky)"), 0.75),
-    "working": (Pen("Working", fill=BLUE), 0.75),
-    "pilot": (Pen("Pilot or failsafe", VIOLET, 0.7, "url(#piloted)"), 0.75),
-    "unknown": (UNHEARD, 0.75),
+    State.CHARGING: (Pen("Charging", GREEN, 0.7, "url(#charging)"), 0.45),
+    State.OUTBOUND: (_TRANSIT, 0.3),
+    State.RETURNING: (_TRANSIT, 0.3),
+    State.HOLDING: (Pen("Holding", AMBER, 0.7, "url(#risky)"), 0.75),
+    State.WORKING: (Pen("Working", fill=BLUE), 0.75),
+    State.PILOT: (Pen("Pilot or failsafe", VIOLET, 0.7, "url(#piloted)"), 0.75),
+    State.UNKNOWN: (UNHEARD, 0.75),
 }
-_IN_THE_AIR = _BARS["working"][0]._replace(meaning="In the air")
+_IN_THE_AIR = _BARS[State.WORKING][0]._replace(meaning="In the air")
 _RELIEF = Pen("Relieves the aircraft that its line leads to", INK, 1.2, "white", symbol=disc(3.5))
 _HELD, _GAP = Pen("Covered", "#8fc7a6", 6), Pen("Gap", fill=ALARM)
 _DOUBTFUL = UNHEARD._replace(meaning="Gap while an aircraft was unheard")
@@ -50,7 +51,7 @@ def add_timeline(page: Element, findings: Findings) -> None:
     spans = record.spans if journalled else {name: _from_truth(track) for name, track in record.vehicles.items()}
     for name, periods in findings.unheard.items():
         if periods and periods[-1][1] >= record.ended:
-            spans = spans | {name: (*spans.get(name, ()), Span(*periods[-1], "unknown"))}
+            spans = spans | {name: (*spans.get(name, ()), Span(*periods[-1], State.UNKNOWN))}
     reliefs = [(name, span) for name, each in spans.items() for span in _reliefs(each)]
     reliefs.sort(key=lambda relief: relief[1].begins)
     linked = reliefs if len(reliefs) <= _MOST_RELIEFS and len(spans) <= _ROWS else []
@@ -91,7 +92,7 @@ def _draw_aircraft(
             chart.bars(y, round(pitch * share), pen, periods, narrowest=0.3)
         for span in spans[name] if len(findings.record.vehicles) <= _ROWS else ():
             left, right = chart.x(span.begins), chart.x(span.ends)
-            if span.activity == "working" and span.task and width_of(span.task, 11) + 14 < right - left:
+            if span.activity == State.WORKING and span.task and width_of(span.task, 11) + 14 < right - left:
                 add(chart.svg, "text", span.task, x=(left + right) / 2, y=y + 3.5, class_="within")
     _RELIEF.draw(chart.svg, "".join(f"M{x:.1f} {y:g}{_RELIEF.symbol}" for x, y, _ in links))
 
@@ -112,7 +113,7 @@ def _add_covers(parent: Element, findings: Findings) -> None:
 
 def _reliefs(spans: Sequence[Span]) -> Iterator[Span]:
     """Work that goes on after a silence relieves nobody anew."""
-    heard = [span for span in spans if span.activity != "unknown"]
+    heard = [span for span in spans if span.activity != State.UNKNOWN]
     for before, span in zip([None, *heard], heard, strict=False):
         if span.relieves and not (before and (before.activity, before.task) == (span.activity, span.task)):
             yield span
@@ -121,8 +122,8 @@ def _reliefs(spans: Sequence[Span]) -> Iterator[Span]:
 def _from_truth(track: Track) -> tuple[Span, ...]:
     """With no journal, all that is known is when it flew and when it charged."""
     t, charging = track.t.tolist(), ~track.flying & (np.diff(track.charge, append=track.charge[-1:]) > 0)
-    spans = [Span(t[start], t[stop - 1] + 1, "working") for start, stop in runs(track.flying)]
-    spans += [Span(t[start], t[stop - 1] + 1, "charging") for start, stop in runs(charging)]
+    spans = [Span(t[start], t[stop - 1] + 1, State.WORKING) for start, stop in runs(track.flying)]
+    spans += [Span(t[start], t[stop - 1] + 1, State.CHARGING) for start, stop in runs(charging)]
     return tuple(sorted(spans, key=attrgetter("begins")))
 
 

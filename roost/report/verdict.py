@@ -3,10 +3,10 @@
 from xml.etree.ElementTree import Element
 
 from roost.plots.markup import add
-from roost.plots.times import lasting
 from roost.report.blocks import SIGNS, Tone
 from roost.report.findings import Findings
-from roost.report.wording import counted, listed
+from roost_mission.presentation import counted, listed
+from roost_mission.times import lasting
 
 Verdict = tuple[Tone, str, str]  # with a headline and its grounds
 

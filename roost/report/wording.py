@@ -1,12 +1,11 @@
 """Events, faults and rules in plain words."""
 
-from collections.abc import Sequence
-
 import msgspec
 
-from roost.plots.times import lasting
-from roost_mission.model import AddTask, ClearSky, Event, Fault
-from roost_sim.report import Breach, Rule
+from roost_mission.model import AddTask, ClearSky, Event, Fault, TaskEvent
+from roost_mission.presentation import listed
+from roost_mission.times import lasting
+from roost_sim.summary import Breach, Rule
 
 _RULES: dict[Rule, str] = {
     "empty": "Out of charge",
@@ -22,12 +21,6 @@ _RULES: dict[Rule, str] = {
 }
 _EVENTS = {
     "cancel_task": "The task {task} was cancelled",
-    "intruder": "An intruder was reported at {task}, moving at {speed:g} m/s",
-    "reroute": "The customer {task} took a new way",
-    "find": "A find was marked in the search {task}{note}",
-    "look": "An aircraft was asked to look at a spot for {dwell:g} s, in the search {task}",
-    "search_first": "A part of the search {task} was put first",
-    "search_again": "A part of the search {task} was to be searched again",
     "keep_out": "A zone was closed to flight{lasts}",
     "hazard": "A zone was declared hazardous{lasts}",
     "position": "A position was reported to {task}",
@@ -71,12 +64,12 @@ _FAULTS = {
 
 def of_event(event: Event) -> str:
     if isinstance(event, AddTask):
-        return f"The {event.task.__struct_config__.tag} task {event.task.id} was added"
+        return f"The {event.task.kind} task {event.task.id} was added"
+    if isinstance(event, TaskEvent):
+        return event.words
     fields = msgspec.to_builtins(event)
     who = fields.get("vehicle") or (f"The station {fields['station']}" if fields.get("station") else "The whole fleet")
-    words = {"vehicle": who, "lasts": _lasts(fields.get("lasts")), "note": ""}
-    if fields.get("note"):
-        words["note"] = f": “{fields['note']}”"
+    words = {"vehicle": who, "lasts": _lasts(fields.get("lasts"))}
     if isinstance(event, ClearSky):
         words["whither"] = "home" if event.below is None else f"below {event.below:g} m"
     return _EVENTS[fields["type"]].format_map(fields | words)
@@ -91,15 +84,6 @@ def of_fault(fault: Fault) -> str:
 def of_breach(breach: Breach, *, excused: bool = False) -> str:
     what, _, reason = breach.detail.partition("; ") if excused else (breach.detail, "", "")
     return f"{_RULES[breach.rule]}: {listed(breach.vehicles)} {what}" + (f". Excused: {reason}" if reason else "")
-
-
-def counted(number: int, noun: str, plural: str | None = None) -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
-def listed(names: Sequence[str], most: int = 6) -> str:
-    shown = [*names[: most - 1], f"{len(names) - most + 1} more"] if len(names) > most else list(names)
-    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
 
 
 def _lasts(seconds: float | None) -> str:

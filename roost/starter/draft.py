@@ -3,8 +3,12 @@
 import json
 import math
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 from string import Template
+from typing import ClassVar, Literal
+
+from roost_mission import kinds
 
 SCHEMA_FILE = "roost.schema.json"
 SPEED = 12  # m/s
@@ -46,7 +50,7 @@ class Draft:
             "speed": SPEED,
             "reserve": RESERVE,
         }
-        return _template("site").substitute(blanks, work=_template(self.job).substitute(blanks))
+        return _template("site").substitute(blanks, work=Template(starters()[self.job].work).substitute(blanks))
 
 
 def as_text(text: str) -> str:
@@ -59,21 +63,32 @@ def _template(name: str) -> Template:
     return Template(files(__package__).joinpath("templates", f"{name}.yaml").read_text(encoding="utf-8"))
 
 
-def _points(*points: tuple[int, int]) -> str:
+def points(*points: tuple[int, int]) -> str:
     return "[" + ", ".join(f"{{east: {east}, north: {north}}}" for east, north in points) + "]"
 
 
-def _circle(radius: int) -> str:
+def circle(radius: int) -> str:
     return f"{{at: {{east: 0, north: 0}}, radius: {radius}}}"
 
 
-SAMPLES = {
-    draft.job: draft
-    for draft in (
-        Draft("perimeter", "First watch", _circle(90), count=5, duration="4 min"),
-        Draft("escort", "First escort", _points((-100, 60), (0, 120), (120, 80)), count=3),
-        Draft("visit", "First round", _points((150, 60), (90, 180), (-120, 150), (-160, -70)), count=2),
-        Draft("search", "First search", _points((-120, 60), (120, 60), (120, 220), (-120, 220)), count=2),
-        Draft("tanker", "First refuelling", _circle(150), count=2, endurance="20 min"),
-    )
-}
+class Starter:
+    """What `roost init` writes for a kind of task that has a module `starter`."""
+
+    sample: ClassVar[Draft]
+    work: ClassVar[str]  # the end of the mission file, with blanks that a draft fills
+    takes: ClassVar[Literal["outline", "area", "line", "spots"] | None] = None  # from a map
+
+
+class _Refuelling(Starter):
+    sample = Draft("tanker", "First refuelling", circle(150), count=2, endurance="20 min")
+    work = _template("tanker").template
+
+
+@cache
+def starters() -> dict[str, type[Starter]]:
+    found = {kind: kinds.part(kind, "starter", Starter) for kind in kinds.packages() if kinds.has_part(kind, "starter")}
+    return found | {"tanker": _Refuelling}
+
+
+def starter_taking(part: str) -> str:
+    return next(job for job, starter in starters().items() if starter.takes == part)

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import shapely
 
-from roost.starter.draft import RESERVE, SPEED, Draft, as_text
+from roost.starter.draft import RESERVE, SPEED, Draft, as_text, starter_taking, starters
 from roost_mission.geometry import FARTHEST, great_circle
 from roost_mission.shapes import Feature, read_features
 from roost_mission.shapes.choosing import Selection
 from roost_mission.shapes.feature import Position
 from roost_protocol.errors import InputError
-from roost_protocol.frame import Frame
-from roost_protocol.vectors import XY
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import XY
 
-_OVER_AN_AREA = ("perimeter", "search")
+_OVER_AN_AREA = ("outline", "area")
 _ENDURANCES = (25, 40, 60)  # minutes; the first that suits the site is taken
 _MOST_IN_TRANSIT = 0.6  # of a flight
 _HEADWAY = SPEED - 2.0
@@ -27,13 +27,14 @@ _ROOM_FOR_PADS = 30.0
 
 
 def draft_round(map_file: Path, name: str | None, job: str | None, mission_file: Path) -> Draft:
-    if job == "tanker":
-        raise InputError("--template tanker takes no --map; with one, expected perimeter, escort, visit or search")
+    if job and starters()[job].takes is None:
+        others = ", ".join(each for each, starter in starters().items() if starter.takes)
+        raise InputError(f"--template {job} takes no --map; with one, expected one of {others}")
     features = read_features(map_file)
     try:
         selection = Selection(features, name)
-        job = job or _job_for(selection)
-        chosen = _chosen(selection, job)
+        job = job or starter_taking(_best_part(selection))
+        chosen = _chosen(selection, takes := starters()[job].takes)
     except ValueError as error:
         raise InputError(f"{map_file}: {str(error).replace('`name`', '--name')}") from None
     places = [place for feature in chosen for place in feature.points]
@@ -46,7 +47,7 @@ def draft_round(map_file: Path, name: str | None, job: str | None, mission_file:
     points = _local(frame, places)
     exclusions = [each for each in features if each.role == "exclusion" and chosen[0].role != "exclusion"]
     barred = [_local(frame, ring) for ring in (*chosen[0].holes, *(each.points for each in exclusions))]
-    station = _station(points, barred, inside=job in _OVER_AN_AREA)
+    station = _station(points, barred, inside=takes in _OVER_AN_AREA)
     reach = max(math.dist(station, point) for point in points)
     file = as_text(_relative(map_file, mission_file))
     endurance = next((each for each in _ENDURANCES if reach <= _reach_of(each)), _ENDURANCES[-1])
@@ -60,7 +61,7 @@ def draft_round(map_file: Path, name: str | None, job: str | None, mission_file:
         origin=frame.to_global(*station),
         about_origin="a guess from the map; move it to where the aircraft can take off",
         reach=reach,
-        duration="1 h" if job == "perimeter" else None,
+        duration="1 h" if starters()[job].sample.duration else None,
         posts=_posts(points),
         start_minutes=2 + math.ceil(math.dist(station, points[0]) / _HEADWAY / 60),
         endurance=f"{endurance} min",
@@ -70,19 +71,19 @@ def draft_round(map_file: Path, name: str | None, job: str | None, mission_file:
     )
 
 
-def _job_for(selection: Selection) -> str:
+def _best_part(selection: Selection) -> str:
     if selection.has_only_points:
-        return "visit"
-    return "perimeter" if selection.one_area(None).kind == "polygon" else "escort"
+        return "spots"
+    return "outline" if selection.one_area(None).kind == "polygon" else "line"
 
 
-def _chosen(selection: Selection, job: str) -> list[Feature]:
+def _chosen(selection: Selection, takes: str | None) -> list[Feature]:
     """What the task will take from the file when the mission is read."""
-    if job == "search":
+    if takes == "area":
         return selection.parts_of_one_area()
-    if job in _OVER_AN_AREA:
+    if takes == "outline":
         return [selection.one_area(None)]
-    return [selection.one_line()] if job == "escort" else selection.spots()
+    return [selection.one_line()] if takes == "line" else selection.spots()
 
 
 def _local(frame: Frame, places: Sequence[Position]) -> list[XY]:

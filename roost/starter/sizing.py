@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
+from roost.feasibility.assessment import assess, problems
 from roost.starter.draft import Draft
-from roost_coordinator.check.feasibility import assess, problems
 from roost_mission.load import parse
 from roost_protocol.errors import InputError
 

@@ -10,8 +10,8 @@ from typing import Generic, TypeVar, cast
 from roost_mission.model import Fault, LinkDown, LinkLimit, LinkNoise
 from roost_protocol.clock import TICK
 from roost_protocol.links import Link
-from roost_protocol.messages import Beacon, Report
-from roost_protocol.wire import frame_size
+from roost_protocol.links.messages import Beacon, Report
+from roost_protocol.links.wire import frame_size
 
 LinkFault = LinkDown | LinkNoise | LinkLimit
 

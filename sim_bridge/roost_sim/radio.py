@@ -6,7 +6,7 @@ from math import dist
 from random import Random
 
 from roost_mission.model import Peers
-from roost_protocol.messages import Intent
+from roost_protocol.links.messages import Intent
 from roost_sim.world.aircraft import Aircraft
 
 _BACKLOG = 512

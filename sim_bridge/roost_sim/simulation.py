@@ -6,12 +6,12 @@ from math import floor, inf
 from random import Random
 from typing import TextIO
 
-from msgspec.structs import replace
 from pymavlink.dialects.v20.all import MAVLink_message
 
+from roost_mission.judging.judge import Judge, judge_for
+from roost_mission.judging.sky import Seen, Sky
 from roost_mission.model import (
     AddTask,
-    Escort,
     Event,
     Fault,
     LandNow,
@@ -20,11 +20,15 @@ from roost_mission.model import (
     NewWind,
     NewWindLimit,
     Pilot,
+    Position,
+    Refusal,
+    Task,
     Traffic,
     Vehicle,
 )
 from roost_protocol.errors import InputError
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import raised
 from roost_protocol.links import Link, PeerLink
 from roost_sim.autopilot.base import Autopilot
 from roost_sim.autopilot.firmwares import FIRMWARES
@@ -37,13 +41,8 @@ from roost_sim.radio import Radio
 from roost_sim.rebooted import Rebooted
 from roost_sim.referee.logbook import Logbook
 from roost_sim.referee.rules import TIME_TO_LET_GO, Referee
-from roost_sim.report import Progress, Refusal, Report, TankerFigures, VehicleProgress
+from roost_sim.summary import Progress, RunSummary, TankerFigures, VehicleProgress
 from roost_sim.truth import TruthWriter
-from roost_sim.watches.base import Watch
-from roost_sim.watches.choose import watch_for
-from roost_sim.watches.escort import EscortWatch
-from roost_sim.watches.perimeter import PerimeterWatch
-from roost_sim.watches.sky import Sky
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.ground import origin_above_sea
 from roost_sim.world.world import World
@@ -91,7 +90,7 @@ class Simulation:
         self._referee = Referee(mission, self.world)
         self._logbooks = {aircraft: Logbook(aircraft) for aircraft in fleet.values()}
         subjects = self.world.subjects
-        self._watches = {task.id: watch_for(mission, task, subjects) for task in mission.all_tasks}
+        self.judges = {task.id: judge_for(mission, task) for task in mission.all_tasks}
         self._truth = None if truth is None else TruthWriter(truth, frame, fleet.values(), subjects.all)
 
     def step(self, now: float) -> None:
@@ -103,18 +102,17 @@ class Simulation:
     def hear(self, event: Event) -> None:
         """One that an operator has sent, and the coordinator has taken."""
         if isinstance(event, AddTask):
-            mission = replace(self.mission, events=(*self.mission.events, event))
-            if isinstance(event.task, Escort):
-                self.world.subjects.add_customer(mission, event.task)
-            self._watches[event.task.id] = watch_for(mission, event.task, self.world.subjects)
+            self.judges[event.task.id] = judge_for(self.mission, event.task)
+        elif isinstance(event, Position):
+            self.world.subjects.sight(event)
         elif isinstance(event, NewWind | NewWindLimit):
             self.world.weather.follow(self._now, event)
         elif isinstance(event, NewKeepOut):
             self._referee.close(self.mission, event)
         elif isinstance(event, LandNow):
             self._referee.allow(event)
-        for watch in self._watches.values():
-            watch.hear(event)
+        for judge in self.judges.values():
+            judge.hear(event)
 
     def inject(self, fault: Fault) -> None:
         """The run goes on exactly as if the mission had stated it."""
@@ -164,27 +162,27 @@ class Simulation:
         return len(self._airborne)
 
     def progress(self) -> Progress:
-        watches = self._taken_watches().values()
+        judges = self._judges_of_taken_tasks().values()
         return Progress(
             t=self._now,
-            gap=sum(watch.gap for watch in watches if isinstance(watch, PerimeterWatch | EscortWatch)),
+            gap=sum(judge.gap for judge in judges),
             lowest_charge=self._lowest_charge(),
             closest_approach=self._closest_approach(),
-            reliefs=sum(watch.reliefs for watch in watches if isinstance(watch, PerimeterWatch)),
+            reliefs=sum(judge.reliefs for judge in judges),
             landings=sum(logbook.landings for logbook in self._logbooks.values()),
             breaches=len(self._referee.breaches),
             vehicles={a.id: VehicleProgress(a.state, a.charge, a.height) for a in self.world.aircraft.values()},
         )
 
-    def report(self) -> Report:
-        tasks = {task: watch.figures(self._now) for task, watch in self._taken_watches().items()}
+    def report(self) -> RunSummary:
+        tasks = {task: judge.figures(self._now) for task, judge in self._judges_of_taken_tasks().items()}
         booms = self.world.booms
         dockings = Counter(vehicle for boom in booms.values() for vehicle in boom.filled)
-        return Report(
+        return RunSummary(
             mission=self.mission.name,
             seed=self._seed,
             verdict="fail" if self._referee.breaches else "pass",
-            served=all(figures.served for figures in tasks.values()) and len(tasks) == len(self._watches),
+            served=all(figures.served for figures in tasks.values()) and len(tasks) == len(self.judges),
             ended=self._now,
             lowest_charge=self._lowest_charge(),
             closest_approach=self._closest_approach(),
@@ -197,9 +195,10 @@ class Simulation:
             tankers={tanker: TankerFigures(len(boom.filled), tuple(boom.filled)) for tanker, boom in booms.items()},
         )
 
-    def _taken_watches(self) -> dict[str, Watch]:
+    def _judges_of_taken_tasks(self) -> dict[str, Judge[Task]]:
         """A task that was refused has no figures."""
-        return {task: each for task, each in self._watches.items() if not any(r.turns_away(task) for r in self.refused)}
+        turned_away = {each.subject for each in self.refused if each.event == "add_task"}
+        return {task: each for task, each in self.judges.items() if task not in turned_away}
 
     def _advance(self, now: float) -> None:
         if now > self._now:
@@ -216,9 +215,11 @@ class Simulation:
             while self._weather_to_come and self._weather_to_come[0].at <= now:
                 self.world.weather.follow(now, self._weather_to_come.pop(0))
             self._relay_traffic(now)
-            sky = Sky(self._airborne)
-            for watch in self._watches.values():
-                watch.sample(second, sky)
+            sky = Sky(
+                Seen(a.id, raised(a.position, a.height), a.velocity) for a in self._airborne if a.state != "docked"
+            )
+            for judge in self.judges.values():
+                judge.sample(second, sky)
             if self._truth:
                 self._truth.write(second)
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import TextIO
 
-from roost_protocol.frame import Frame
-from roost_protocol.vectors import Vec
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import Vec
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.subjects import Subject
 

@@ -7,12 +7,12 @@ from roost_agent.core import AgentCore
 from roost_agent.drivers.base import Idle, Land, Setpoint, TakeOff, Telemetry
 from roost_agent.guidance import Guidance
 from roost_agent.timekeeper import Timekeeper
-from roost_protocol.config import Airframe
-from roost_protocol.messages import NO_ORDER, Beacon, Briefing, Order
-from roost_protocol.navigator import Navigator, take_off
-from roost_protocol.terrain import FLAT
-from roost_protocol.wind import Winds
-from roost_protocol.zones import Zones, circle
+from roost_protocol.flight.config import Airframe
+from roost_protocol.flight.navigator import Navigator, take_off
+from roost_protocol.flight.terrain import FLAT
+from roost_protocol.flight.wind import Winds
+from roost_protocol.flight.zones import Zones, circle
+from roost_protocol.links.messages import NO_ORDER, Beacon, Briefing, Order
 
 ORIGIN = (47.0, 8.0)
 AIRFRAME = Airframe(12, 600, 0.2)

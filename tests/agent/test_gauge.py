@@ -5,8 +5,8 @@ from msgspec.structs import replace
 
 from roost_agent.battery.gauge import Gauge
 from roost_agent.drivers.base import Pack, Telemetry
-from roost_protocol.config import Airframe
-from roost_protocol.energy import time_left
+from roost_protocol.flight.config import Airframe
+from roost_protocol.flight.energy import time_left
 
 AIRFRAME = Airframe(speed=12.0, endurance=600.0, reserve=0.2)
 

@@ -1,8 +1,8 @@
 import pytest
 
 from roost_agent.headwind import Headwind
-from roost_protocol.config import Airframe
-from roost_protocol.wind import Winds
+from roost_protocol.flight.config import Airframe
+from roost_protocol.flight.wind import Winds
 
 AIRFRAME = Airframe(speed=12.0, endurance=600.0, reserve=0.2)
 

@@ -6,18 +6,19 @@ from datetime import UTC, datetime
 
 import pytest
 
-from roost_coordinator.api.endpoint import Endpoint
-from roost_coordinator.api.server import serve_api
-from roost_coordinator.console.reserve import near_its_reserve
-from roost_coordinator.core import CoordinatorCore
-from roost_coordinator.operating import alarm_url
-from roost_coordinator.operating.alarm_url import AlarmUrl, calling
-from roost_coordinator.operating.alarms import AlarmRegister, Cause
-from roost_coordinator.operating.operations import Signature, UnrecordedError
-from roost_coordinator.storage.journal import Journal
+from roost_coordinator.ground.api.endpoint import Endpoint
+from roost_coordinator.ground.api.server import serve_api
+from roost_coordinator.ground.console.reserve import near_its_reserve
+from roost_coordinator.ground.operating import alarm_url
+from roost_coordinator.ground.operating.alarm_url import AlarmUrl, calling
+from roost_coordinator.ground.operating.alarms import AlarmRegister, Cause
+from roost_coordinator.ground.operating.operations import UnrecordedError
+from roost_coordinator.ground.storage.alarm_record import Signature
+from roost_coordinator.ground.storage.journal import Journal
 from roost_protocol.errors import InputError
-from roost_protocol.frame import Frame
-from roost_protocol.messages import Report
+from roost_protocol.flight.frame import Frame
+from roost_protocol.links.messages import Report
+from tests.coordinator.parts import site_and_fleet
 from tests.coordinator.test_api import ask
 from tests.missions import built, yard
 from tests.operations import TOKEN
@@ -79,13 +80,12 @@ def test_an_aircraft_that_is_taken_over_raises_an_alarm_in_time_to_land_above_it
 
 
 def test_the_alarm_for_a_low_charge_comes_earlier_for_one_that_flies_away_and_changes_once_it_is_too_late():
-    core = CoordinatorCore(built(yard(posts=1, count=1)))
-    aircraft = core.fleet["uav1"]
-    aircraft.heard = aircraft.received = 9.0
+    site, fleet = site_and_fleet(built(yard(posts=1, count=1)))
+    aircraft = fleet.aircraft["uav1"]
 
     def said(charge, east_speed=0.0, state="pilot"):
-        aircraft.report = Report(9.0, 9.0, state, (300.0, 0.0, 30.0), (east_speed, 0.0, 0.0), charge)
-        trouble = near_its_reserve(aircraft, core.site, 9.0)
+        fleet.hear(9.0, aircraft, Report(9.0, 9.0, state, (300.0, 0.0, 30.0), (east_speed, 0.0, 0.0), charge))
+        trouble = near_its_reserve(aircraft, site, 9.0)
         return trouble and trouble.text
 
     assert said(0.55) is said(0.55, -10.0) is said(0.25, state="air") is None
@@ -167,7 +167,7 @@ async def test_a_server_that_stalls_and_fails_is_tried_again_and_holds_up_no_oth
     assert head.startswith("POST /secret?x=1 HTTP/1.1\r\n")
     assert "Authorization: Basic YW5uOnB3\r\n" in head
     assert body.items() >= {"mission": "Yard", "kind": "lost_link", "lat": 47.1, "text": "uav1 is silent"}.items()
-    assert notices == [
+    assert [notice.text for notice in notices] == [
         f"alarms do not reach {url.server}: no answer came in 0.7 s. Each is tried again",
         f"alarms reach {url.server} again",
     ]
@@ -182,7 +182,7 @@ async def test_what_was_not_delivered_goes_after_a_restart(monkeypatch, tmp_path
                 register.review([SILENT], 5)
                 await until(lambda: register.open[0].delivered)
                 register.review([SILENT, EMPTY], 6)
-                await until(lambda: "alarm 2 did not reach" in "".join(notices))
+                await until(lambda: "alarm 2 did not reach" in "".join(notice.text for notice in notices))
             register = AlarmRegister(lambda: journal)
             async with calling(url, "Yard", register, notices.append):
                 await until(lambda: all(alarm.delivered for alarm in register.open))

@@ -10,12 +10,12 @@ import pytest
 from msgspec.structs import replace
 from prometheus_client.parser import text_string_to_metric_families
 
-from roost_coordinator.api import body
-from roost_coordinator.api.endpoint import Endpoint
-from roost_coordinator.api.server import serve_api
-from roost_coordinator.operating.operations import RefusedError, UnrecordedError
+from roost_coordinator.ground.api import body
+from roost_coordinator.ground.api.endpoint import Endpoint
+from roost_coordinator.ground.api.server import serve_api
+from roost_coordinator.ground.operating.operations import RefusedError, UnrecordedError
 from roost_mission import model
-from roost_mission.schema.events import TYPES
+from roost_mission.schema.events import types
 from roost_protocol.errors import InputError
 from tests.operations import FLYING, TOKEN, FakeOperations
 
@@ -121,7 +121,7 @@ async def test_the_description_has_every_schema_that_it_refers_to(url):
     schemas = json.loads(text)["components"]["schemas"]
     assert set(re.findall(r'"#/components/schemas/(\w+)"', text)) <= schemas.keys()
     events = {each["title"]: each for each in schemas["Event"]["oneOf"]}
-    assert events.keys() == TYPES.keys()
+    assert events.keys() == types().keys()
     assert events["release"]["required"] == ["type", "vehicle"]
     assert "charge" in schemas["VehicleStatus"]["properties"]
 

@@ -3,8 +3,8 @@ import random
 
 import shapely
 
-from roost_coordinator.backstop import loosened
-from roost_protocol.zones import Zones
+from roost_coordinator.kernel.backstop import loosened
+from roost_protocol.flight.zones import Zones
 
 
 def jagged(count, radius, east=0):

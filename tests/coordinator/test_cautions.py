@@ -7,8 +7,8 @@ from typer.testing import CliRunner
 
 import roost
 from roost.cli import app
-from roost_coordinator.check.cautions import cautions
-from roost_coordinator.check.stints import Stint
+from roost.feasibility.cautions import cautions
+from roost.feasibility.stints import Stint
 from tests.hills import write_hill
 from tests.missions import at, built, yard
 

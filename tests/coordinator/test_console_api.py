@@ -13,13 +13,13 @@ from typing import NamedTuple
 import pytest
 from msgspec.structs import replace
 
-from roost.live_console import Injector
-from roost_coordinator.api import invitation, stream
-from roost_coordinator.api.endpoint import Endpoint
-from roost_coordinator.api.server import serve_api
-from roost_coordinator.console.live import LivePictures
-from roost_coordinator.console.picture import Picture, TaskNow
-from roost_coordinator.console.tiles import BaseMap, open_tiles
+from roost.runs.live_console import Injector
+from roost_coordinator.ground.api import invitation, stream
+from roost_coordinator.ground.api.endpoint import Endpoint
+from roost_coordinator.ground.api.server import serve_api
+from roost_coordinator.ground.console.live import LivePictures
+from roost_coordinator.ground.console.picture import Picture, TaskNow
+from roost_coordinator.ground.console.tiles import BaseMap, open_tiles
 from roost_mission.schema.faults import TYPES
 from roost_protocol.errors import InputError
 from tests.missions import yard

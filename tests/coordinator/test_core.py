@@ -3,9 +3,9 @@
 import pytest
 from msgspec.structs import replace
 
-from roost_coordinator.core import CoordinatorCore
-from roost_coordinator.solvers import InlineSolver
-from roost_protocol.messages import NO_ORDER, Report
+from roost.solving.solvers import InlineSolver
+from roost_coordinator.kernel.core import CoordinatorCore
+from roost_protocol.links.messages import NO_ORDER, Report
 from tests.missions import built, yard
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 from tests.missions import at, yard
 from tests.watched import watched
 

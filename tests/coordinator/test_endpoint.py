@@ -4,9 +4,9 @@ import json
 import pytest
 import trustme
 
-from roost_coordinator.api import tokens
-from roost_coordinator.api.endpoint import Endpoint
-from roost_coordinator.api.server import serve_api
+from roost_coordinator.ground.api import tokens
+from roost_coordinator.ground.api.endpoint import Endpoint
+from roost_coordinator.ground.api.server import serve_api
 from roost_protocol.errors import InputError
 from tests.coordinator.test_api import ask
 from tests.coordinator.test_tokens import bearer, keys, roost

@@ -1,7 +1,7 @@
 import pytest
 
 import roost
-from roost_coordinator.check.feasibility import problems
+from roost.feasibility.assessment import problems
 from tests.missions import at, built, yard
 
 

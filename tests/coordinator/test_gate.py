@@ -9,15 +9,16 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 from msgspec.structs import replace
 
-from roost_coordinator.airspace.ledger import Pad
-from roost_coordinator.core import CoordinatorCore
-from roost_coordinator.duty import Duty
-from roost_coordinator.flights import gate
-from roost_coordinator.flights.gate import Request
-from roost_coordinator.flights.tower import Tower
-from roost_protocol.messages import NO_ORDER, Report
-from roost_protocol.navigator import take_off
-from roost_protocol.route import Route
+from roost_coordinator.kernel.airspace.ledger import Pad
+from roost_coordinator.kernel.duty import Duty, Work
+from roost_coordinator.kernel.fleet.states import Change
+from roost_coordinator.kernel.flights import gate
+from roost_coordinator.kernel.flights.gate import Request
+from roost_coordinator.kernel.flights.tower import Tower
+from roost_protocol.flight.navigator import take_off
+from roost_protocol.flight.route import Route
+from roost_protocol.links.messages import NO_ORDER, Report
+from tests.coordinator.parts import site_and_fleet
 from tests.missions import at, built, yard
 
 MISSION = built(yard(count=3, station={"pads": 4}, airspace={"keep_out": [{"at": at(0, -150), "radius": 30}]}))
@@ -66,9 +67,9 @@ class Airfield(RuleBasedStateMachine):
 
     def __init__(self):
         super().__init__()
-        core = CoordinatorCore(MISSION)
-        self.site, self.fleet, self.now = core.site, core.fleet, 0.0
-        self.tower = Tower(1, list(self.fleet.values()), self.site)
+        self.site, self.records = site_and_fleet(MISSION)
+        self.fleet, self.now = self.records.aircraft, 0.0
+        self.tower = Tower(1, self.records.orders, self.site)
         self.papers = {name: Paper(each.pad.at) for name, each in self.fleet.items()}
         self.exposed = set()
         self.wait(1)
@@ -82,7 +83,7 @@ class Airfield(RuleBasedStateMachine):
                 if not (paper.is_silent or paper.stopped_by == "crash"):
                     if proposed := self.fleet[name].proposed:
                         paper.hear(self.now, proposed.order)
-                    self.tower.reconcile(self.now, self.fleet[name], paper.report(self.now))
+                    self._hear(self.fleet[name], paper.report(self.now))
             for (a, one), (b, other) in itertools.combinations(self.papers.items(), 2):
                 if one.is_up and other.is_up and not {a, b} & self.exposed:
                     assert math.dist(one.position, other.position) > 4.9
@@ -90,7 +91,7 @@ class Airfield(RuleBasedStateMachine):
     @rule(name=NAMES, spot=st.sampled_from(SPOTS), seconds=st.sampled_from([5, 40]))
     def send_to_work(self, name, spot, seconds):
         work = Route(spot, self.now).held(self.now + seconds, "work")
-        duty = Duty(key=("task", name, 0), priority=0, work=work, minimum=seconds, slides=True)
+        duty = Duty(key=("task", name, 0), priority=0, work=work, minimum=seconds, kind=Work.PATH)
         self._order(name, lambda aircraft: self.tower.send_to_work(self.now, aircraft, duty))
 
     @rule(name=NAMES, how=st.sampled_from([Tower.send_home, Tower.hold]))
@@ -106,6 +107,13 @@ class Airfield(RuleBasedStateMachine):
     def stop_or_go_on(self, name, by):
         if self.papers[name].is_up:
             self.papers[name].stopped_by = by
+
+    def _hear(self, aircraft, report):
+        earlier = aircraft.report
+        self.records.hear(self.now, aircraft, report)
+        self.tower.reconcile(self.now, aircraft, earlier)
+        if self.records.advance(self.now, aircraft) is Change.LANDING:
+            self.tower.note_landing(self.now, aircraft)
 
     def _order(self, name, issue):
         aircraft = self.fleet[name]

@@ -4,17 +4,17 @@ from contextlib import closing
 import pytest
 
 import roost
-from roost_coordinator.core import SupersededError
-from roost_coordinator.operating.operations import UnrecordedError
-from roost_coordinator.shell import Coordinator
-from roost_coordinator.solvers import InlineSolver
-from roost_coordinator.storage import mission_clock
-from roost_coordinator.storage.journal import Journal
-from roost_coordinator.storage.journal_format import FILE
-from roost_coordinator.storage.mission_clock import MissionClock
+from roost.solving.solvers import InlineSolver
+from roost_coordinator.ground.operating.operations import UnrecordedError
+from roost_coordinator.ground.shell import Coordinator
+from roost_coordinator.ground.storage import mission_clock
+from roost_coordinator.ground.storage.journal import Journal
+from roost_coordinator.ground.storage.journal_format import FILE
+from roost_coordinator.ground.storage.mission_clock import MissionClock
+from roost_coordinator.kernel.core import SupersededError
 from roost_protocol.errors import InputError
 from roost_protocol.links.memory import MemoryHub
-from roost_protocol.messages import Report
+from roost_protocol.links.messages import Report
 from tests.missions import built, yard
 from tests.stage import on_stage
 
@@ -76,7 +76,7 @@ def test_an_order_is_on_disk_before_it_is_sent(tmp_path):
         def checked(message):
             name, beacon = message
             if beacon.order:
-                sent.append(beacon.order == coordinator.journal.recall(0.0).holdings[name].proposed.order)
+                sent.append(beacon.order == coordinator.journal.recall(0.0).reservations[name].proposed.order)
             send(message)
 
         coordinator._link.send = checked
@@ -91,7 +91,7 @@ def test_a_launch_that_could_not_be_written_is_not_sent(tmp_path):
 
         def fill_the_disk_at_the_first_order(*inputs):
             effects = step(*inputs)
-            if any(each.proposed for each in effects.holdings.values()):
+            if any(each.proposed for each in effects.reservations.values()):
                 coordinator.journal.refuse_writes(True)
             return effects
 

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roost_coordinator.airspace.ledger import Ledger, Pad
-from roost_protocol.config import Airframe, Extent
-from roost_protocol.route import Route
+from roost_coordinator.kernel.airspace.ledger import Ledger, Pad
+from roost_protocol.flight.config import Airframe, Extent
+from roost_protocol.flight.route import Route
 
 EASTWARD = Route((-100, 0, 30), 0).to((100, 0, 30), 20)
 PAD, OTHER_PAD = Pad("base", (0, 0)), Pad("base", (20, 0))

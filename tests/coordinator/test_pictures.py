@@ -5,19 +5,21 @@ import numpy as np
 import pytest
 import shapely
 
-from roost_coordinator.console.alerts import AlertBook, Trouble
-from roost_coordinator.console.coverage import searched
-from roost_coordinator.console.layout import layout_of
-from roost_coordinator.console.live import LivePictures
-from roost_coordinator.console.picture import Span
-from roost_coordinator.console.spans import spans
-from roost_coordinator.console.wording import empty_post
-from roost_coordinator.operating.operations import RefusedError
-from roost_coordinator.storage.samples import Sample
-from roost_coordinator.tasks.search.grid import Grid
-from roost_mission.model import Search
-from roost_protocol.frame import Frame
-from roost_protocol.zones import Zones
+from roost_coordinator.ground.console.alerts import AlertBook, Trouble
+from roost_coordinator.ground.console.layout import layout_of, searched
+from roost_coordinator.ground.console.live import LivePictures
+from roost_coordinator.ground.console.picture import Span
+from roost_coordinator.ground.console.spans import spans
+from roost_coordinator.ground.console.status import needs_of
+from roost_coordinator.ground.operating.operations import RefusedError
+from roost_coordinator.ground.storage.samples import Sample
+from roost_coordinator.kernel.notices import Topic
+from roost_mission.judging.judge import Cover, Standing
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.zones import Zones
+from roost_tasks.search.coverage import patches, share_of
+from roost_tasks.search.grid import Grid
+from roost_tasks.search.spec import Search
 from tests.missions import at, built, ring, yard
 from tests.watched import watched
 
@@ -82,14 +84,15 @@ def test_a_fault_is_told_with_what_is_done_about_it(fault, words):
         assert notices == ["uav1 did not take its order: its charge is too little for the route"] * ("factor" in fault)
 
 
-def test_a_notice_that_no_alert_tells_is_shown_in_plain_words():
+def test_a_notice_is_shown_only_if_no_alert_tells_it():
     book = AlertBook()
-    book.note(10, "fence: post 3 is empty at 9 s")
-    book.note(10, "fence: post 4 is empty at 9 s")
+    book.note(10, Topic.UNCOVERED.notice("gate", lapse="post 3 is empty at 9 s"))
+    book.note(10, Topic.UNCOVERED.notice("fence", lapse="post 4 is empty at 9 s"))
+    [need] = needs_of("fence", Standing(covers=(Cover("post", "4", "4", is_held=False, is_gap=True),)))
     for now in (10, 13, 16):
-        book.review([empty_post("fence", 4)._replace(patience=3)], now)
+        book.review([need.trouble._replace(patience=3)], now)
     shown = [(alert.text, alert.active) for alert in book.alerts()]
-    assert shown == [("Post 4 of fence is empty", True), ("Post 3 of fence is empty", False)]
+    assert shown == [("Post 4 of fence is empty", True), ("gate: post 3 is empty at 9 s", False)]
 
 
 def test_an_intruder_is_an_alert_while_on_site_and_says_who_follows():
@@ -112,7 +115,7 @@ def test_a_visit_that_missed_a_round_is_served_again_by_the_next():
         for seconds in (85, 10, 70, 20):
             stage.run(seconds)
             served.append(stage.picture.tasks[0].served)
-        assert (served, list(stage.core.agenda.desk.shortfalls)) == ([True, False, True, True], ["masts"])
+        assert (served, list(stage.core.agenda.services.shortfalls)) == ([True, False, True, True], ["masts"])
 
 
 def test_work_that_is_left_at_the_end_is_not_served():
@@ -188,7 +191,7 @@ def test_every_kind_of_task_shows_how_it_stands():
         summaries = {task.id: task.summary for task in picture.tasks if task.served}
         assert int(summaries.pop("wood").removesuffix("% searched")) == pytest.approx(100 * wood.share, abs=7)
         assert summaries == {
-            "walk": "escorted, 45% of the way",
+            "walk": "escorted, 44% of the way",
             "masts": "2 of 2 sites visited",
             "t": "1 in the queue",
         }
@@ -215,9 +218,9 @@ def test_the_layout_follows_the_events():
 def test_coverage_is_a_few_corners_where_the_cells_are():
     grid, frame = Grid(Search(id="s", altitude=30, area=((0, 0), (900, 600), (500, 1200)), swath=30), 2), Frame(47, 8)
     seen, owed = grid.blank(), grid.open_cells(Zones())
-    assert searched("s", grid, seen, owed, frame).patches == ()
+    assert patches(grid, seen) == []
     grid.paint(seen, np.array([400 + 500j, 600 + 700j]), 40)
-    found = searched("s", grid, seen, owed, frame)
+    found = searched("s", share_of(seen, owed), patches(grid, seen & owed), frame)
     [[outline]] = found.patches
     drawn, true = (
         shapely.Polygon([frame.to_local(*each) for each in outline]),
@@ -249,7 +252,7 @@ def test_many_alike_are_one_alert_and_history_is_bounded():
     silent = [Trouble("aircraft are silent", f"u{n}", "warning", f"u{n} is silent", "Wait.") for n in range(200)]
     book.review([*silent, Trouble("disk", "", "alarm", "Full", "Free it.")], 5)
     for n in range(100):
-        book.note(n, f"notice {n}")
+        book.note(n, Topic.OTHER.notice(text=f"notice {n}"))
     texts = [alert.text for alert in book.alerts()]
     assert texts[:3] == ["Full", "200 aircraft are silent: u0, u1, u2, u3 and 196 more", "notice 99"]
     assert len(texts) == 32

@@ -3,10 +3,10 @@
 import pytest
 
 from benchmarks.paper_agents import agents_of
-from roost_coordinator.api.metrics import _Pace
-from roost_coordinator.core import CoordinatorCore
-from roost_coordinator.fleet import SILENCE
-from roost_coordinator.solvers import InlineSolver
+from roost.solving.solvers import InlineSolver
+from roost_coordinator.ground.api.metrics import _Pace
+from roost_coordinator.kernel.core import CoordinatorCore
+from roost_coordinator.kernel.fleet.aircraft import SILENCE
 from roost_mission.load import parse_event
 from tests.missions import at, built, yard
 

@@ -6,10 +6,10 @@ from contextlib import closing
 
 import pytest
 
-from roost_coordinator.operating.operations import UnrecordedError
-from roost_coordinator.storage.journal import Journal
-from roost_coordinator.storage.journal_format import FILE, missions
-from roost_coordinator.storage.mission_clock import MissionClock
+from roost_coordinator.ground.operating.operations import UnrecordedError
+from roost_coordinator.ground.storage.journal import Journal
+from roost_coordinator.ground.storage.journal_format import FILE, missions
+from roost_coordinator.ground.storage.mission_clock import MissionClock
 from roost_mission.model import Recall
 from roost_protocol.errors import InputError
 from tests.missions import at, built, yard

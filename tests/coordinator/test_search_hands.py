@@ -2,8 +2,8 @@ from types import SimpleNamespace as Fake
 
 import pytest
 
-from roost_coordinator.tasks.search.task import _is_at_hand
-from roost_protocol.config import Airframe
+from roost_protocol.flight.config import Airframe
+from roost_tasks.search.planner import _is_at_hand
 
 
 @pytest.mark.parametrize(("charge", "is_at_hand"), [(0.95, True), (0.35, False)])

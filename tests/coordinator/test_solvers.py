@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 import roost
+from roost.solving.solvers import worker_solver
 from roost_agent.shell import Agent
-from roost_coordinator.shell import Coordinator
-from roost_coordinator.solvers import worker_solver
+from roost_coordinator.ground.shell import Coordinator
 from roost_protocol.clock import TICK
 from roost_protocol.links.memory import MemoryHub
 from roost_sim.simulation import Simulation
@@ -64,7 +64,7 @@ class Rig:
 
 async def test_reliefs_are_flown_while_a_method_takes_its_time(tmp_path, monkeypatch):
     monkeypatch.setenv("GATE", str(tmp_path / "gate"))
-    monkeypatch.setattr("roost_coordinator.solvers._PATIENCE", 120.0)
+    monkeypatch.setattr("roost.solving.solvers._PATIENCE", 120.0)
     added = {"at": 30, "type": "add_task", "task": MAST | {"method": f"{__name__}:waits_for_the_gate"}}
     mission = built(job(POST, count=6, fleet={"endurance": 240}, duration=320, events=[added]))
     async with worker_solver(mission) as solver:

@@ -5,10 +5,10 @@ import pytest
 from typer.testing import CliRunner
 
 from roost.cli import app
-from roost_coordinator.api import tokens
-from roost_coordinator.api.endpoint import Endpoint
-from roost_coordinator.api.server import serve_api
-from roost_coordinator.console.live import LivePictures
+from roost_coordinator.ground.api import tokens
+from roost_coordinator.ground.api.endpoint import Endpoint
+from roost_coordinator.ground.api.server import serve_api
+from roost_coordinator.ground.console.live import LivePictures
 from roost_protocol.errors import InputError
 from roost_protocol.keys import read_token, token_file, write_keys
 from tests.coordinator.test_api import ask

@@ -15,7 +15,7 @@ from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any, Self
 
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 from tests.missions import at, yard
 
 ROOST = (sys.executable, "-m", "roost")

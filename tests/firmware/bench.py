@@ -6,9 +6,9 @@ from math import hypot
 from pathlib import Path
 from typing import NamedTuple
 
-from roost.live import fly
-from roost.rehearsal import watched_rehearsal
-from roost_sim.report import Report
+from roost.runs.live import fly
+from roost.runs.rehearsal import watched_rehearsal
+from roost_sim.summary import RunSummary
 from tests.firmware.flight import ready_flight
 from tests.missions import built
 
@@ -21,7 +21,7 @@ class Sample(NamedTuple):
 
 
 class Run(NamedTuple):
-    report: Report
+    report: RunSummary
     track: list[Sample]  # the first vehicle's, from truth
     notices: list[str]
 

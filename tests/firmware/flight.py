@@ -3,11 +3,11 @@
 import asyncio
 from contextlib import asynccontextmanager
 
-from roost.airfield import open_airfield
+from roost.runs.airfield import open_airfield
 from roost_agent.drivers.base import Backstop, Idle, Land, Needs, Setpoint, TakeOff
 from roost_agent.drivers.detect import AnyAutopilot
 from roost_agent.port import open_autopilot
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 
 HEIGHT, CRUISE, ACCELERATION = 12.0, 5.0, 1.0
 LEG = 50.0

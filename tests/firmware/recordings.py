@@ -13,7 +13,7 @@ from pathlib import Path
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_protocol.clock import TICK
-from roost_protocol.config import LONGEST_COAST
+from roost_protocol.flight.config import LONGEST_COAST
 from roost_sim.sitl.suitability import firmware_named_by
 from tests.firmware.flight import Flight, ready_flight
 from tests.firmware.programme import flown, mission_for

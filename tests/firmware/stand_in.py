@@ -18,8 +18,8 @@ from random import Random
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_mission.model import Vehicle
-from roost_protocol.config import Airframe, Extent
-from roost_protocol.frame import Frame
+from roost_protocol.flight.config import Airframe, Extent
+from roost_protocol.flight.frame import Frame
 from roost_sim.autopilot.firmwares import FIRMWARES
 from roost_sim.autopilot.port import Port
 from roost_sim.world.aircraft import Aircraft

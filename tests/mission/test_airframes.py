@@ -3,8 +3,8 @@ import json
 import pytest
 
 from roost_mission.load import load
-from roost_protocol.curves import on_curve
 from roost_protocol.errors import InputError
+from roost_protocol.flight.curves import on_curve
 from tests.missions import built, yard
 
 LEARNT = """endurance: 10 min

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from roost_mission.layout import more_pads
 from roost_mission.load import parse
 from roost_protocol.errors import InputError
-from roost_protocol.vectors import across
+from roost_protocol.flight.vectors import across
 
 
 def at(east, north):

@@ -14,8 +14,9 @@ from ruamel.yaml import YAML
 
 from roost_mission import model
 from roost_mission.load import load, parse
-from roost_protocol.config import Airframe, Extent
 from roost_protocol.errors import InputError
+from roost_protocol.flight.config import Airframe, Extent
+from roost_tasks.perimeter.spec import Perimeter
 
 GATE = """\
 name: Gate watch
@@ -62,7 +63,7 @@ def test_a_small_mission_and_its_defaults(tmp_path):
         duration=3600,
         stations=(model.Station("base", (0, 0), ((0, 0), (20, 0), (0, 20)), chargers=3, full_charge=600),),
         vehicles=tuple(model.Vehicle(f"uav{n + 1}", "base", n, Airframe(12, 1200, 0.2)) for n in range(3)),
-        tasks=(model.Perimeter(id="gate", altitude=25, posts=((90, 40),)),),
+        tasks=(Perimeter(id="gate", altitude=25, posts=((90, 40),)),),
     )
 
 
@@ -183,7 +184,7 @@ MISTAKES = {
     ),
     "6: stations[0].at: the station is outside the fence": zone("fence", "{at: {east: 99, north: 0}, radius: 50}"),
     "9: tasks[0].kind: unknown task kind `perimiter`; did you mean `perimeter`?": ("perimeter", "perimiter"),
-    "9: tasks[0].kind: missing; expected one of perimeter": ("kind: perimeter", "priority: 1"),
+    "9: tasks[0].kind: missing; expected one of escort": ("kind: perimeter", "priority: 1"),
     "9: tasks[0].knd: unknown key `knd`; did you mean `kind`?": ("kind", "knd"),
     "11: tasks[0].altitude: expected a height from the airspace's floor (20 m)": ("altitude: 25", "altitude: 130"),
     "11: tasks[0].start: expected a time before": ("id: gate", "id: gate\n    start: 2 h"),

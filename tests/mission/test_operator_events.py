@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from roost_mission import model
 from roost_mission.load import load, parse_event
 from roost_protocol.errors import InputError
+from roost_tasks.visit.spec import Visit
 from tests.missions import at, built, yard
 
 LINE = [at(0, 0), at(100, 0)]
@@ -41,7 +42,7 @@ GOOD = [
     ({"type": "cancel_task", "task": "ring"}, model.CancelTask(at=60, task="ring")),
     (
         adding(MASTS, id=7, sites=[{"lat": 47.1, "lon": 8.2}]),
-        model.AddTask(at=60, task=model.Visit(id="7", altitude=40, start=60, sites=((0, 0),))),
+        model.AddTask(at=60, task=Visit(id="7", altitude=40, start=60, sites=((0, 0),))),
     ),
 ]
 BAD = {

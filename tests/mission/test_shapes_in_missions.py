@@ -6,7 +6,7 @@ import shapely
 
 from roost_mission.load import load, parse_event
 from roost_protocol.errors import InputError
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 
 FRAME = Frame(47, 8)
 BASE = {

@@ -7,9 +7,12 @@ import pytest
 
 from roost_mission import model
 from roost_mission.load import parse
-from roost_mission.schema.methods import METHODS
 from roost_protocol.errors import InputError
-from roost_protocol.zones import Hazard
+from roost_protocol.flight.zones import Hazard
+from roost_tasks.escort.spec import Escort, Reroute
+from roost_tasks.perimeter.spec import Intruder
+from roost_tasks.search.spec import Search
+from roost_tasks.visit.spec import Visit
 
 
 def points(*corners):
@@ -63,9 +66,9 @@ def events(*listed):
 
 def test_tasks_that_finish_need_no_duration():
     assert read(tasks=[WALK, MASTS, WOOD], duration=None).tasks == (
-        model.Escort(id="walk", altitude=30, track=((0, 0), (300, 0)), speed=1.5),
-        model.Visit(id="masts", altitude=40, sites=((0, 0), (300, 0))),
-        model.Search(id="wood", altitude=50, area=((0, 0), (400, 0), (400, 400), (0, 400)), swath=30),
+        Escort(id="walk", altitude=30, track=((0, 0), (300, 0)), speed=1.5),
+        Visit(id="masts", altitude=40, sites=((0, 0), (300, 0))),
+        Search(id="wood", altitude=50, area=((0, 0), (400, 0), (400, 400), (0, 400)), swath=30),
     )
 
 
@@ -97,9 +100,10 @@ def test_the_largest_search():
     assert read(**one(WOOD, area=square(10_000), swath=5)).tasks[0].swath == 5
 
 
-@pytest.mark.parametrize("engine", METHODS)
-def test_the_methods_are_those_of_the_engine(engine):
-    assert set(METHODS[engine]) == set(importlib.import_module(f"roost_engines.{engine}").ENGINE.methods)
+@pytest.mark.parametrize("task", [RING, WALK, MASTS, WOOD])
+def test_the_methods_are_those_of_the_engine(task):
+    methods = importlib.import_module(f"roost_engines.{task['kind']}").ENGINE.methods
+    assert [read(**one(task, method=method)).tasks[0].method for method in methods] == list(methods)
 
 
 @pytest.mark.parametrize("task", [RING, WALK, MASTS, WOOD])
@@ -139,10 +143,10 @@ EVENTS = [
 
 def test_events_are_sorted_by_time_and_then_keep_their_order():
     assert read(events=EVENTS).events == (
-        model.AddTask(at=10, task=model.Visit(id="masts", altitude=40, start=10, sites=((0, 0), (300, 0)))),
-        model.Intruder(at=20, task="ring", track=((0, 0), (300, 0)), speed=2),
-        model.Reroute(at=30, task="walk", track=((5, 5),)),
-        model.Reroute(at=31, task="walk", track=((0, 0), (300, 0)), speed=1),
+        model.AddTask(at=10, task=Visit(id="masts", altitude=40, start=10, sites=((0, 0), (300, 0)))),
+        Intruder(at=20, task="ring", track=((0, 0), (300, 0)), speed=2),
+        Reroute(at=30, task="walk", track=((5, 5),)),
+        Reroute(at=31, task="walk", track=((0, 0), (300, 0)), speed=1),
         model.NewKeepOut(at=40, lasts=60, zone=((0, 0), (9, 0), (0, 9))),
         model.NewHazard(at=50, zone=Hazard((500, 0), 50)),
         model.Refuel(at=60, vehicle="uav"),

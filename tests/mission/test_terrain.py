@@ -14,8 +14,9 @@ from rasterio.warp import transform
 from roost_mission.load import parse, parse_event
 from roost_mission.terrain import files, mosaic
 from roost_protocol.errors import InputError
-from roost_protocol.frame import Frame
-from roost_protocol.terrain import MOST_POSTS, ground_of
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.ground import ground_of
+from roost_protocol.flight.terrain import MOST_POSTS
 from tests.hills import write_hill
 from tests.missions import PLACES, at, yard
 

@@ -1,11 +1,11 @@
-from roost_mission.model import Reroute, Tanker
-from roost_mission.walks import circuit, walk
+from roost_mission.model import Tanker
+from roost_mission.walks import walk
 
 WALK = walk([(0, 0), (100, 0), (100, 50)], speed=2, start=10)
 
 
 def rerouted(at, *track, speed=None):
-    return WALK.rerouted(Reroute(at=at, task="walk", track=track, speed=speed))
+    return WALK.rerouted(at, track, speed)
 
 
 def test_a_walker_waits_walks_and_stays():
@@ -36,6 +36,6 @@ def test_one_who_has_arrived_stays():
 
 
 def test_a_tanker_goes_round_and_round():
-    lap = circuit(Tanker("t", ((0, 0), (30, 0), (30, 40)), altitude=80, speed=2, service=30))
+    lap = Tanker("t", ((0, 0), (30, 0), (30, 40)), altitude=80, speed=2, service=30).circuit
     assert lap.ends == 60
     assert [lap.position(t) for t in (0, 47.5, 60, 605)] == [(0, 0), (15, 20), (0, 0), (10, 0)]

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from roost_protocol import codec
+from roost_protocol.links import codec
 
 
 @pytest.mark.parametrize(("mark", "form", "exponent"), [(b"\xca", ">f", 0xFF << 23), (b"\xcb", ">d", 0x7FF << 52)])

@@ -7,12 +7,11 @@ import pytest
 import zmq
 import zmq.asyncio
 
-from roost_protocol import codec
-from roost_protocol.links import inbox, zeromq
+from roost_protocol.links import codec, inbox, zeromq
 from roost_protocol.links.connect import open_agent, open_ground
 from roost_protocol.links.inbox import FRAMES_PER_AUTHOR, Inbox
-from roost_protocol.messages import Report
-from roost_protocol.wire import LARGEST_FRAME, Accepted, AgentWire, GroundWire
+from roost_protocol.links.messages import Report
+from roost_protocol.links.wire import LARGEST_FRAME, Accepted, AgentWire, GroundWire
 from tests.brokers import any_broker, collect, converse, free_port, until
 from tests.protocol.test_wire import KEYS, REPORT, pair, rewritten
 

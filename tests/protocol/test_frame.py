@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 
 metres = st.floats(-7000, 7000)
 

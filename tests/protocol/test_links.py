@@ -7,15 +7,14 @@ from contextlib import AsyncExitStack, asynccontextmanager
 import pytest
 import zmq
 
-from roost_protocol import wire
 from roost_protocol.errors import InputError
-from roost_protocol.links import broker_client, zeromq
+from roost_protocol.flight.route import Leg, Route
+from roost_protocol.flight.vectors import ZERO
+from roost_protocol.links import broker_client, wire, zeromq
 from roost_protocol.links.connect import open_agent, open_ground
 from roost_protocol.links.memory import MemoryHub
-from roost_protocol.messages import Beacon, Order, Report
-from roost_protocol.route import Leg, Route
-from roost_protocol.vectors import ZERO
-from roost_protocol.wire import AgentWire, new_key
+from roost_protocol.links.messages import Beacon, Order, Report
+from roost_protocol.links.wire import AgentWire, new_key
 from tests.brokers import Relay, any_broker, collect, converse, free_port, until
 
 ANY_PORT = "tcp://127.0.0.1:0"

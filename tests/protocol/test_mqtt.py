@@ -10,8 +10,8 @@ from roost_protocol.errors import InputError
 from roost_protocol.links import broker_client, mailbox
 from roost_protocol.links.broker_url import read_broker
 from roost_protocol.links.connect import open_agent, open_ground
-from roost_protocol.messages import Report
-from roost_protocol.wire import LARGEST_FRAME, new_key
+from roost_protocol.links.messages import Report
+from roost_protocol.links.wire import LARGEST_FRAME, new_key
 from tests.brokers import Relay, any_broker, collect, converse, free_port, mosquitto, needs_mosquitto, until
 
 KEYS = {"a": new_key(), "b": new_key()}

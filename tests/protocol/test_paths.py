@@ -7,9 +7,9 @@ import shapely
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from roost_protocol.pacing import pace
-from roost_protocol.paths import Roadmap
-from roost_protocol.zones import Zones, circle
+from roost_protocol.flight.pacing import pace
+from roost_protocol.flight.paths import Roadmap
+from roost_protocol.flight.zones import Zones, circle
 
 BLOCK = ((-20, -50), (20, -50), (20, 50), (-20, 50))
 SPIKE = ((60, 0), (150, -10), (150, 10))

@@ -5,9 +5,9 @@ import pytest
 
 from roost_protocol.errors import InputError
 from roost_protocol.links.broadcast import open_peers
-from roost_protocol.messages import Intent
-from roost_protocol.peer_wire import FORMER_KEY_LASTS, PeerWire, wrapped_peer_keys
-from roost_protocol.wire import new_key
+from roost_protocol.links.messages import Intent
+from roost_protocol.links.peer_wire import FORMER_KEY_LASTS, PeerWire, wrapped_peer_keys
+from roost_protocol.links.wire import new_key
 
 KEYS = {name: new_key() for name in ("a", "b", "c")}
 INTENT = Intent(12.0, ((1.0, 2.0, 30.0), (3.0, 2.0, 30.0)), steered=True)

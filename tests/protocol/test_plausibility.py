@@ -5,18 +5,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
+from roost.solving.solvers import InlineSolver
 from roost_agent.drivers.base import Setpoint
 from roost_agent.drivers.outgoing import Address
-from roost_coordinator.core import CoordinatorCore
-from roost_coordinator.solvers import InlineSolver
-from roost_protocol.config import Airframe, Extent
-from roost_protocol.messages import Beacon, Briefing, Report
-from roost_protocol.plausibility import FARTHEST, FASTEST, LARGEST, is_plausible
-from roost_protocol.route import Leg, Route
-from roost_protocol.vectors import ZERO
-from roost_protocol.wind import Winds
-from roost_protocol.wire import Accepted
-from roost_protocol.zones import Hazard, Zones
+from roost_coordinator.kernel.core import CoordinatorCore
+from roost_protocol.flight.config import Airframe, Extent
+from roost_protocol.flight.route import Leg, Route
+from roost_protocol.flight.vectors import ZERO
+from roost_protocol.flight.wind import Winds
+from roost_protocol.flight.zones import Hazard, Zones
+from roost_protocol.links.messages import Beacon, Briefing, Report
+from roost_protocol.links.plausibility import FARTHEST, FASTEST, LARGEST, is_plausible
+from roost_protocol.links.wire import Accepted
 from tests.agent.test_core import AIRFRAME, ALOFT, ORIGIN, briefed, order
 from tests.missions import built, yard
 from tests.protocol.test_wire import BEACON, REPORT, pair

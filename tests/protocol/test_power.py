@@ -1,11 +1,11 @@
 import pytest
 
-from roost_protocol.config import Airframe
-from roost_protocol.navigator import Navigator
-from roost_protocol.power import Power
-from roost_protocol.route import Route
-from roost_protocol.wind import Winds
-from roost_protocol.zones import Zones
+from roost_protocol.flight.config import Airframe
+from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.power import Power
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.wind import Winds
+from roost_protocol.flight.zones import Zones
 
 POWER = Power(((5.0, 0.9), (10.0, 1.2)), climb=0.1, sink=-0.05)
 UP_ACROSS_AND_DOWN = Route((0, 0, 0), 0.0).to((0, 0, 20), 10.0).to((100, 0, 20), 30.0).to((100, 0, 0), 50.0)

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roost_protocol.config import CLIMB, DESCENT
-from roost_protocol.pacing import VELOCITY_STEP, braking, pace, run_up
-from roost_protocol.route import Route
+from roost_protocol.flight.config import CLIMB, DESCENT
+from roost_protocol.flight.pacing import VELOCITY_STEP, braking, pace, run_up
+from roost_protocol.flight.route import Route
 
 ELL = Route((0, 0, 10), 100).to((20, 0, 10), 110, "work").to((20, 30, 10), 120)
 points = st.tuples(st.integers(-200, 200), st.integers(-200, 200), st.integers(20, 60))

@@ -8,14 +8,23 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roost_protocol import codec
-from roost_protocol.config import Airframe
 from roost_protocol.errors import InputError
-from roost_protocol.messages import Beacon, Briefing, Order, Report
-from roost_protocol.route import Leg, Route
-from roost_protocol.wind import Winds
-from roost_protocol.wire import DOUBLED_FOR, LARGEST_FRAME, Accepted, AgentWire, GroundWire, Hello, frame_size, new_key
-from roost_protocol.zones import Zones
+from roost_protocol.flight.config import Airframe
+from roost_protocol.flight.route import Leg, Route
+from roost_protocol.flight.wind import Winds
+from roost_protocol.flight.zones import Zones
+from roost_protocol.links import codec
+from roost_protocol.links.messages import Beacon, Briefing, Order, Report
+from roost_protocol.links.wire import (
+    DOUBLED_FOR,
+    LARGEST_FRAME,
+    Accepted,
+    AgentWire,
+    GroundWire,
+    Hello,
+    frame_size,
+    new_key,
+)
 
 KEYS = {"a": b"a" * 32, "b": b"b" * 32}
 REPORT = Report(1.5, 20.0, "air", (1.0, 2.0, 30.0), charge=0.5, flying=(1, 2))

@@ -9,10 +9,10 @@ from roost.campaign.draw import THIN_LINK, Draw
 from roost.campaign.recovery import calm_from, time_allowed
 from roost.campaign.spares import Spares, gone
 from roost.cli import app
-from roost_coordinator.check.feasibility import problems
-from roost_coordinator.operating import preflight
-from roost_coordinator.operating.operations import RefusedError
-from roost_coordinator.stations.shelf import Shelf, turnaround
+from roost.feasibility.assessment import problems
+from roost_coordinator.ground.operating import preflight
+from roost_coordinator.ground.operating.operations import RefusedError
+from roost_coordinator.kernel.stations.shelf import Shelf, turnaround
 from roost_mission import model
 from roost_sim.world.world import World
 from tests.missions import at, built, yard

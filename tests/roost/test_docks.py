@@ -6,8 +6,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from roost_coordinator.stations.dock_client import open_docks
-from roost_coordinator.stations.docks import Docks
+from roost_coordinator.ground.dock_client import open_docks
+from roost_coordinator.kernel.notices import NoticeBoard
+from roost_coordinator.kernel.stations.docks import Docks
 from roost_mission.model import Station
 from tests.missions import at, yard
 from tests.stage import on_stage
@@ -110,14 +111,19 @@ def test_a_dock_that_fails_is_silent_and_is_tried_again(server, what, value):
 
 
 def test_a_dock_that_is_slow_to_open_is_not_counted_on_until_it_has():
-    docks = Docks([station("http://127.0.0.1:9")])
+    docks, board = Docks([station("http://127.0.0.1:9")]), NoticeBoard()
+
+    def told(now, *needed):
+        docks.review(now, needed, board)
+        return [notice.text for notice in board.take()]
+
     docks.hear({"base": "moving"})
-    assert [notice for now in (0, 59) for notice in docks.review(now, ["base"])] == []
-    assert next(docks.review(61, ["base"])).startswith("the dock of base is not open")
-    assert (list(docks.review(200, [])), docks.wanted, docks.is_open("base")) == ([], {"base": True}, False)
+    assert told(0, "base") == told(59, "base") == []
+    assert told(61, "base")[0].startswith("the dock of base is not open")
+    assert (told(200), docks.wanted, docks.is_open("base")) == ([], {"base": True}, False)
     docks.hear({"base": "open"})
-    assert list(docks.review(201, [])) == ["the dock of base works again"]
-    assert (list(docks.review(230, [])), docks.wanted, docks.is_open("base")) == ([], {"base": False}, False)
+    assert told(201) == ["the dock of base works again"]
+    assert (told(230), docks.wanted, docks.is_open("base")) == ([], {"base": False}, False)
 
 
 def errand(url):

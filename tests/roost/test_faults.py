@@ -5,11 +5,11 @@ from unittest.mock import Mock
 
 import pytest
 
-from roost.live import fly
-from roost.rehearsal import rehearse
-from roost_coordinator.operating.operations import UnrecordedError
+from roost.rehearsing import rehearse
+from roost.runs.live import fly
+from roost_coordinator.ground.operating.operations import UnrecordedError
 from roost_protocol.clock import TICK
-from roost_protocol.vectors import across
+from roost_protocol.flight.vectors import across
 from tests.missions import at, built, yard
 from tests.stage import on_stage
 

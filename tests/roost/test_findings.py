@@ -6,8 +6,8 @@ import pytest
 
 from roost_agent.guidance import Guidance
 from roost_mission.model import AgentCrash, LinkDown, Pilot
-from roost_protocol.route import Route
-from roost_protocol.terrain import FLAT
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.terrain import FLAT
 from tests.missions import at, yard
 from tests.stage import on_stage
 
@@ -121,7 +121,7 @@ def test_the_reserve_is_spent_only_to_get_out_of_anothers_way():
         stage.run(80)
         aircraft, tower, agent = stage.core.fleet["uav1"], stage.core._tower, stage.programs.agents["uav1"].core
         agent._gauge.shortfall = aircraft.charge - 0.3
-        agent._flight.guard.watch = lambda *_: None
+        agent._flight.homing.watch = lambda *_: None
         stage.run(1)
         assert not tower.send_home(stage.now, aircraft)
         assert tower.send_home(stage.now, aircraft, evades=True)
@@ -227,7 +227,7 @@ def test_passes_whose_aircraft_fell_silent_do_not_count_against_the_ground():
 def test_no_reserve_is_spent_for_one_that_is_only_silent():
     with on_stage(yard(posts=1, count=2, duration=700)) as stage:
         stage.until(lambda: len(stage.aloft) == 2, 400)
-        upkeep = stage.core._dispatch._upkeep
+        upkeep = stage.core._dispatch._reviser
         stage.simulation.inject(LinkDown("uav2", at=stage.now, lasts=5))
         stage.run(4)
         assert not upkeep._is_worth_the_reserve("uav2", "uav1")

@@ -5,7 +5,7 @@ import os
 import pytest
 
 import roost
-from roost_coordinator.check.feasibility import problems
+from roost.feasibility.assessment import problems
 from tests.missions import built, generated
 
 MANY = int(os.environ.get("ROOST_MISSIONS", 0))

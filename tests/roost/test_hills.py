@@ -3,10 +3,10 @@ import math
 import pytest
 
 import roost
-from roost_protocol.config import CLIMB, DESCENT
-from roost_protocol.navigator import Navigator
-from roost_protocol.terrain import ground_of
-from roost_protocol.wind import Winds
+from roost_protocol.flight.config import CLIMB, DESCENT
+from roost_protocol.flight.ground import ground_of
+from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.wind import Winds
 from tests.hills import write_hill
 from tests.missions import at, built, yard
 from tests.stage import on_stage

@@ -9,11 +9,14 @@ from ruamel.yaml import YAML
 from typer.testing import CliRunner
 
 from roost.cli import app
-from roost.starter.draft import SAMPLES
-from roost_coordinator.check.feasibility import problems
-from roost_mission import model
+from roost.feasibility.assessment import problems
+from roost.starter.draft import starters
 from roost_mission.load import load, parse
 from roost_protocol.errors import InputError
+from roost_tasks.escort.spec import Escort
+from roost_tasks.perimeter.spec import Perimeter
+from roost_tasks.search.spec import Search
+from roost_tasks.visit.spec import Visit
 
 BOX = [[8.540, 47.390], [8.542, 47.390], [8.542, 47.391], [8.540, 47.391]]
 HORSESHOE = [
@@ -39,7 +42,7 @@ def write_map(path, **geometries):
     Path(path).write_text(json.dumps({"type": "FeatureCollection", "features": features}))
 
 
-@pytest.mark.parametrize("job", SAMPLES)
+@pytest.mark.parametrize("job", starters())
 def test_each_template_is_feasible_and_fits_its_schema(job):
     assert "roost run mission.yaml" in roost("init", "--template", job).stdout
     assert problems(load("mission.yaml", for_flight=True)) == []
@@ -50,7 +53,7 @@ def test_each_template_is_feasible_and_fits_its_schema(job):
 
 
 def test_the_commented_keys_can_be_switched_on():
-    text = SAMPLES["visit"].text()
+    text = starters()["visit"].sample.text()
     for start in ("fence", "keep_out", "  - {", "faults", "duration", "every"):
         text = text.replace(f"# {start}", start)
     mission = parse(text)
@@ -92,10 +95,10 @@ def test_bad_requests_write_nothing(words, cause):
 @pytest.mark.parametrize(
     ("geometry", "flags", "task"),
     [
-        (polygon(BOX), [], model.Perimeter),
-        (polygon(BOX), ["--template", "search"], model.Search),
-        ({"type": "LineString", "coordinates": BOX}, [], model.Escort),
-        ({"type": "MultiPoint", "coordinates": [[179.999, -16.8], [-179.999, -16.8]]}, [], model.Visit),
+        (polygon(BOX), [], Perimeter),
+        (polygon(BOX), ["--template", "search"], Search),
+        ({"type": "LineString", "coordinates": BOX}, [], Escort),
+        ({"type": "MultiPoint", "coordinates": [[179.999, -16.8], [-179.999, -16.8]]}, [], Visit),
     ],
 )
 def test_a_map_becomes_a_feasible_mission(geometry, flags, task):
@@ -128,7 +131,7 @@ def test_a_plans_exclusions_are_kept_out_of():
 
 @pytest.mark.parametrize("name", ["null", "010", "\u201cYard\u201d", "*a", "Zürich 🚁"])
 def test_any_name_reads_back(name):
-    assert parse(replace(SAMPLES["visit"], name=name).text()).name == name
+    assert parse(replace(starters()["visit"].sample, name=name).text()).name == name
 
 
 def test_work_out_of_reach_is_written_with_the_reason():

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from roost_coordinator.check.feasibility import problems
+from roost.feasibility.assessment import problems
 from roost_protocol.errors import InputError
 from tests.missions import at, built, ring, yard
 from tests.stage import on_stage
@@ -80,5 +80,5 @@ def test_a_guard_follows_a_live_intruder_and_its_post_is_filled_again():
 
 def test_only_a_live_escort_takes_positions():
     known = {"kind": "escort", "id": "walk", "track": [at(0, 90), at(90, 90)], "speed": 1, "altitude": 30}
-    with pytest.raises(InputError, match="expected a perimeter, or a live escort, found `walk`"):
+    with pytest.raises(InputError, match="expected a task that follows live positions, found `walk`"):
         built(job(known, events=[{"at": 5, "type": "position", "task": "walk", "point": at(0, 0)}]))

@@ -13,9 +13,9 @@ from msgspec.structs import replace
 
 from roost.cli import operating
 from roost.cli.remote import client
-from roost_coordinator.api.endpoint import Endpoint
-from roost_coordinator.api.server import serve_api
-from roost_coordinator.operating.operations import Notice, RefusedError, UnrecordedError
+from roost_coordinator.ground.api.endpoint import Endpoint
+from roost_coordinator.ground.api.server import serve_api
+from roost_coordinator.ground.operating.operations import Notice, RefusedError, UnrecordedError
 from roost_mission import model
 from roost_protocol.errors import InputError
 from tests.operations import FLYING, TOKEN, FakeOperations

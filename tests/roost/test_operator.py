@@ -5,7 +5,7 @@ import math
 import pytest
 
 import roost
-from roost_coordinator.operating.operations import RefusedError
+from roost_coordinator.ground.operating.operations import RefusedError
 from roost_protocol.errors import InputError
 from tests.missions import at, built, yard
 from tests.stage import on_stage

@@ -6,9 +6,9 @@ import math
 import pytest
 
 import roost
-from roost_coordinator.check.feasibility import problems
+from roost.feasibility.assessment import problems
 from roost_mission.model import VehicleLost
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 from tests.missions import at, built, ring, yard
 from tests.stage import on_stage
 

@@ -5,8 +5,8 @@ from collections import defaultdict
 from msgspec.structs import replace
 
 import roost
-from roost_mission.service import post_due
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
+from roost_tasks.perimeter.spec import post_due
 from tests.missions import EXAMPLES
 
 

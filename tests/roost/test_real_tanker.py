@@ -3,7 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
-from roost_protocol.vectors import add
+from roost_protocol.flight.vectors import add
 from tests.missions import at, built, ring
 from tests.stage import on_stage
 from tests.truth import job
@@ -64,7 +64,7 @@ def test_a_tanker_that_is_not_heard_is_named_and_refuel_is_refused():
     with on_stage(queue()) as stage:
         fly(stage, 25, lambda *_: None)
         assert "its tanker t is not heard" in stage.control.status().vehicles[0].problems[-1]
-        assert stage.core.agenda.desk.refusals[0].reason == "uav1: the autopilot of t is not heard"
+        assert stage.core.agenda.services.refusals[0].reason == "uav1: the autopilot of t is not heard"
 
 
 def test_one_that_gets_no_fuel_gives_up_the_dock_to_the_next():

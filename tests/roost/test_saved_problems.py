@@ -10,10 +10,10 @@ from typer.testing import CliRunner
 
 import roost
 from roost.cli import app
-from roost.comparison import Comparison
-from roost_coordinator.enquiries import Solve
-from roost_coordinator.problem_files import save
-from roost_coordinator.solvers import InlineSolver, worker_solver
+from roost.solving.comparison import Comparison
+from roost.solving.problem_files import save
+from roost.solving.solvers import InlineSolver, worker_solver
+from roost_coordinator.kernel.engine_requests import Solve
 from roost_engines.solving import KINDS
 from tests.missions import at, built, ring, yard
 from tests.roost.test_tanker import queue

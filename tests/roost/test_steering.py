@@ -5,10 +5,10 @@ from functools import cache
 import pytest
 
 import roost
-from roost_coordinator.check.feasibility import problems
+from roost.feasibility.assessment import problems
 from roost_mission.load import parse_event
-from roost_mission.model import Find, LookHere
 from roost_protocol.errors import InputError
+from roost_tasks.search.spec import Find, LookHere
 from tests.missions import at, built
 from tests.roost.test_search import FIELD, box, covered, flown_over, shape, wood
 from tests.truth import Run, job
@@ -116,9 +116,11 @@ def test_a_look_must_be_inside_the_fence_and_a_find_may_be_anywhere():
     mission, sent = built(job(wood(), airspace={"fence": box(-99, -150, 400, 150)})), {"task": "wood"}
     with pytest.raises(InputError, match="point: it is outside the fence"):
         parse_event(sent | {"type": "look", "point": at(0, 200)}, mission, 5.0)
-    assert parse_event(sent | {"type": "find", "point": at(0, 200)}, mission, 5.0) == Find((0, 200), at=5, task="wood")
+    assert parse_event(sent | {"type": "find", "point": at(0, 200)}, mission, 5.0) == Find(
+        point=(0, 200), at=5, task="wood"
+    )
     look = parse_event(sent | {"type": "look", "point": at(0, 99)}, mission, 5.0)
-    assert look == LookHere((0, 99), 30, at=5, task="wood")
+    assert look == LookHere(point=(0, 99), dwell=30, at=5, task="wood")
 
 
 def with_camera(**camera):

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from roost_coordinator.kernel.duty import Work
 from roost_mission.service import dock_depth
 from tests.missions import at
 from tests.stage import on_stage
@@ -138,6 +139,8 @@ def test_no_order_in_a_queue_crosses_a_way_where_another_could_stop():
         while stage.now < 400:
             stage.run(1)
             plans = (each.plan for each in stage.core.fleet.values())
-            flights |= {(p.order.id, p.exposure) for p in plans if p and p.shift and p.shift.duty.in_formation}
+            flights |= {
+                (p.order.id, p.exposure) for p in plans if p and p.shift and p.shift.duty.kind is Work.FORMATION
+            }
     assert len(flights) > 10
     assert all(exposure is None or exposure.gap >= 6 for _, exposure in flights)

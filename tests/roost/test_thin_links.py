@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from roost import rehearse
-from roost_protocol.wire import frame_size
+from roost_protocol.links.wire import frame_size
 from tests.missions import at, built, yard
 from tests.stage import on_stage
 

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from roost.rehearsal import watched_rehearsal
+from roost.runs.rehearsal import watched_rehearsal
 from roost_agent.guidance import Guidance
 from tests.missions import at, built, yard
 

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from roost_protocol.config import Airframe
 from roost_protocol.errors import InputError
-from roost_protocol.navigator import Navigator
-from roost_protocol.wind import Winds, air_velocity
-from roost_protocol.zones import Zones
+from roost_protocol.flight.config import Airframe
+from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.wind import Winds, air_velocity
+from roost_protocol.flight.zones import Zones
 from tests.missions import at, built, yard
 from tests.stage import on_stage
 from tests.truth import Run, job

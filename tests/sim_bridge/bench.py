@@ -6,9 +6,9 @@ from math import dist
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_mission.model import Mission, StatedWind, Station, Vehicle
-from roost_protocol.config import Airframe, Extent
-from roost_protocol.frame import Frame
-from roost_protocol.vectors import ZERO
+from roost_protocol.flight.config import Airframe, Extent
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import ZERO
 from roost_sim.simulation import Simulation
 
 ORIGIN = (47.3977, 8.5456)

@@ -7,7 +7,7 @@ import pytest
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_mission.model import ChargerDown
-from roost_protocol.config import Extent
+from roost_protocol.flight.config import Extent
 from tests.sim_bridge.bench import (
     GUIDED,
     LAND,

@@ -15,7 +15,7 @@ from roost_mission.model import (
     StatedWind,
     Wind,
 )
-from roost_protocol.zones import Zones
+from roost_protocol.flight.zones import Zones
 from tests.sim_bridge.bench import GUIDED, Bench, box, mission, one
 
 A_DOWN = AgentCrash(at=90, lasts=5, vehicle="a")

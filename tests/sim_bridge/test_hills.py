@@ -5,13 +5,15 @@ import numpy as np
 import pytest
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_mission.model import Airspace, Escort, GpsLost, Tanker, Visit
+from roost_mission.model import Airspace, GpsLost, Tanker
 from roost_protocol.errors import InputError
-from roost_protocol.terrain import HEIGHT_STEP, Terrain
+from roost_protocol.flight.terrain import HEIGHT_STEP, Terrain
 from roost_sim.referee.way_home import WaysHome
 from roost_sim.sitl.suitability import binaries_for
 from roost_sim.world.ground import Ground
 from roost_sim.world.pack import CLIMB_LOAD
+from roost_tasks.escort.spec import Escort
+from roost_tasks.visit.spec import Visit
 from tests.sim_bridge.bench import FRAME, Bench, mission, one, sent_by
 
 ELEVATION = 900.0

@@ -3,8 +3,8 @@
 import pytest
 
 from roost_mission.model import LinkDown, LinkLimit, LinkNoise
-from roost_protocol.messages import Beacon, Report
-from roost_protocol.wire import frame_size
+from roost_protocol.links.messages import Beacon, Report
+from roost_protocol.links.wire import frame_size
 from roost_sim.network import LONGEST_WAIT
 from roost_sim.simulation import Simulation
 from tests.sim_bridge.bench import STEP, mission

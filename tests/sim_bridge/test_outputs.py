@@ -8,9 +8,11 @@ import msgspec
 import pytest
 from msgspec.structs import replace
 
-from roost_mission.model import AddTask, Drain, Escort, Intruder, Perimeter, Reroute, Tanker, Wind
-from roost_protocol.config import Extent
+from roost_mission.model import AddTask, Drain, Tanker, Wind
+from roost_protocol.flight.config import Extent
 from roost_sim.simulation import Simulation
+from roost_tasks.escort.spec import Escort, Reroute
+from roost_tasks.perimeter.spec import Intruder, Perimeter
 from tests.sim_bridge.bench import FRAME, Bench, mission
 
 GATE = Perimeter(id="gate", altitude=30, posts=((0.0, 100.0),))

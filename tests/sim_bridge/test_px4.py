@@ -6,7 +6,7 @@ from math import nan
 
 import pytest
 
-from roost_protocol.config import LAND_HEIGHT, LAND_TIME, LAUNCH_HEIGHT, LAUNCH_TIME
+from roost_protocol.flight.config import LAND_HEIGHT, LAND_TIME, LAUNCH_HEIGHT, LAUNCH_TIME
 from roost_sim.autopilot.firmwares import FIRMWARES
 from roost_sim.autopilot.px4 import Px4
 from tests.sim_bridge.bench import box, heartbeat_message, item, one, polygon, setpoint_message

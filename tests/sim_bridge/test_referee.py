@@ -7,9 +7,9 @@ from random import Random
 import pytest
 
 from roost_mission.model import Airspace, Drain, Pilot, VehicleLost, Wind
-from roost_protocol.config import Extent
-from roost_protocol.vectors import add, between, sub
-from roost_protocol.zones import Zones
+from roost_protocol.flight.config import Extent
+from roost_protocol.flight.vectors import add, between, sub
+from roost_protocol.flight.zones import Zones
 from roost_sim.referee.separation import Separation, entry, nearest_point
 from roost_sim.world.aircraft import Aircraft
 from tests.sim_bridge.bench import Bench, box, mission, one, setpoint_message

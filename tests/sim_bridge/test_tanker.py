@@ -4,9 +4,9 @@ import pytest
 from msgspec.structs import replace
 
 from roost_mission.model import Airspace, Drain, Tanker, VehicleLost
-from roost_protocol.vectors import add
-from roost_protocol.zones import Zones
-from roost_sim.report import TankerFigures
+from roost_protocol.flight.vectors import add
+from roost_protocol.flight.zones import Zones
+from roost_sim.summary import TankerFigures
 from tests.sim_bridge.bench import STEP, Bench, box, mission, setpoint_message
 
 TANKER = Tanker("t1", box(0, 50, 200, 250), altitude=40, speed=3, service=20)

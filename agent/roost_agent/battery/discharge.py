@@ -12,8 +12,8 @@ from collections import deque
 from roost_agent.battery.falls import Falls
 from roost_agent.battery.load import Load, lagged
 from roost_agent.drivers.base import Pack, Telemetry
-from roost_protocol.config import Airframe
-from roost_protocol.curves import on_curve
+from roost_protocol.flight.config import Airframe
+from roost_protocol.flight.curves import on_curve
 
 _LAG = 6.0  # s
 _UNPROVEN, _MOST_WHILE_UNPROVEN = 30.0, 1.5  # s in which a quick fall may yet be sag; times the rated drain

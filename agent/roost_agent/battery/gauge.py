@@ -8,7 +8,7 @@ from roost_agent.battery import rest
 from roost_agent.battery.discharge import Discharge, counted_down
 from roost_agent.battery.load import Load, lagged
 from roost_agent.drivers.base import Pack, Telemetry
-from roost_protocol.config import Airframe
+from roost_protocol.flight.config import Airframe
 
 _LAG, _NEW_PACK = 3.0, 0.12  # s over which the voltage at rest is smoothed; V a cell, which is no noise
 _RECOVERS_IN = 90.0  # s after a flight, for which a pack reads less than it holds

@@ -3,7 +3,7 @@
 import math
 
 from roost_agent.drivers.base import Pack
-from roost_protocol.energy import GAUGE_STEP
+from roost_protocol.flight.energy import GAUGE_STEP
 
 _STEEP_FROM = 0.5  # lower down the curve is too flat to argue with a gauge that counts, unless they differ widely
 _AGREES_WITHIN, _DIFFERS_WIDELY = 0.015, 0.2

@@ -10,7 +10,7 @@ from roost_agent.drivers.commands import Answer, Exchange
 from roost_agent.drivers.multirotor import FLYING, NO_MEMORY, Multirotor
 from roost_agent.drivers.outgoing import Address, Command
 from roost_agent.drivers.setup.arducopter import ARDUCOPTER
-from roost_protocol.vectors import ZERO
+from roost_protocol.flight.vectors import ZERO
 
 _GUIDED, _RTL, _LAND = 4, 6, 9
 _GROUND_SPEED, _SAME_THROTTLE = 1, -1

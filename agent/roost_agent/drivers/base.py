@@ -7,9 +7,9 @@ from msgspec import Struct
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_agent.chemistry import CELLS, Cell
-from roost_protocol.config import Airframe
-from roost_protocol.vectors import ZERO, Vec
-from roost_protocol.zones import Zones
+from roost_protocol.flight.config import Airframe
+from roost_protocol.flight.vectors import ZERO, Vec
+from roost_protocol.flight.zones import Zones
 
 
 class Idle(Struct, frozen=True):

@@ -8,8 +8,8 @@ from pymavlink.dialects.v20.all import MAVLink_message
 from roost_agent.drivers.base import Backstop, LatLon
 from roost_agent.drivers.commands import Exchange
 from roost_agent.drivers.fence import FenceUpload
-from roost_agent.drivers.firmware import Firmware
 from roost_agent.drivers.outgoing import HOME_HERE, Address, Command
+from roost_agent.drivers.setup.firmware import Firmware
 
 _DROPPED = "Geofence invalid"
 _AFTER_REFUSAL = 1.0  # s

@@ -3,9 +3,9 @@
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_agent.chemistry import Cell
-from roost_agent.drivers.firmware import Firmware
 from roost_agent.drivers.preflight import Preflight
 from roost_agent.drivers.readings import UNKNOWN, Readings
+from roost_agent.drivers.setup.firmware import Firmware
 
 STALE = "telemetry arrives late; the port is too slow for all that the autopilot sends"
 

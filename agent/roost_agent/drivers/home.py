@@ -12,7 +12,7 @@ from pymavlink.dialects.v20.all import MAVLink_message
 from roost_agent.drivers.base import LatLon
 from roost_agent.drivers.commands import Answer, Exchange
 from roost_agent.drivers.outgoing import HOME_HERE, Address, Command
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 
 _AFTER_REFUSAL = 5.0  # s
 _CARRIED = 8.0  # m, which is more than a position wanders

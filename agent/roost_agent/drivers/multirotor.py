@@ -25,7 +25,6 @@ from roost_agent.drivers.base import (
     Want,
 )
 from roost_agent.drivers.commands import Answer, Exchange
-from roost_agent.drivers.firmware import Firmware
 from roost_agent.drivers.gimbal import Gimbal
 from roost_agent.drivers.health import STALE, ailments, cell_volts, tells_charge
 from roost_agent.drivers.home import Home
@@ -33,6 +32,7 @@ from roost_agent.drivers.outgoing import Address, Command, heartbeat
 from roost_agent.drivers.preflight import ANSWERS, Preflight
 from roost_agent.drivers.rates import UNWANTED, Rates
 from roost_agent.drivers.readings import Readings
+from roost_agent.drivers.setup.firmware import Firmware
 from roost_agent.drivers.wiring import Wiring, is_autopilot
 
 NO_MEMORY = DriverMemory()

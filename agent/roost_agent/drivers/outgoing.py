@@ -7,7 +7,7 @@ from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_agent.drivers.base import LatLon, Setpoint
-from roost_protocol.vectors import ZERO
+from roost_protocol.flight.vectors import ZERO
 
 # Neither the vehicle's system id nor a ground station's 255, so that a failsafe can watch the agent alone.
 AGENT_SYSTEM = 253

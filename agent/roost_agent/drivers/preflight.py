@@ -9,9 +9,9 @@ from roost_agent.chemistry import CELLS
 from roost_agent.drivers.base import Backstop, LatLon, Needs
 from roost_agent.drivers.commands import Exchange
 from roost_agent.drivers.fencing import Fencing
-from roost_agent.drivers.firmware import FenceSwitch, Firmware
 from roost_agent.drivers.outgoing import Address, Command
 from roost_agent.drivers.parameters import Parameters
+from roost_agent.drivers.setup.firmware import FenceSwitch, Firmware
 from roost_agent.drivers.setup.rules import TO_THE_PAD, Rule
 
 _ASK_VERSION = Command(mavlink.MAV_CMD_REQUEST_MESSAGE, (mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION,))

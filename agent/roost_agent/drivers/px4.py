@@ -13,8 +13,8 @@ from roost_agent.drivers.base import DriverMemory, Idle, LatLon, Setpoint, Want
 from roost_agent.drivers.multirotor import CLIMBING, FLYING, GROUND, LIFTING, NO_MEMORY, Multirotor
 from roost_agent.drivers.outgoing import Command
 from roost_agent.drivers.setup.px4 import PX4_FIRMWARE
-from roost_protocol.frame import Frame
-from roost_protocol.vectors import ZERO, add, scale
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import ZERO, add, scale
 
 _AUTO = 4 << 16
 _OFFBOARD = 6 << 16

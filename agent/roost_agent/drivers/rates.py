@@ -6,8 +6,8 @@ from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_agent.drivers.commands import Exchange
-from roost_agent.drivers.firmware import Firmware
 from roost_agent.drivers.outgoing import Address, Command
+from roost_agent.drivers.setup.firmware import Firmware
 
 _HERTZ = {
     mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 4,

@@ -8,9 +8,9 @@ from pymavlink.dialects.v20.all import MAVLink_message
 from roost_agent.drivers.base import LatLon
 from roost_agent.drivers.latency import Latency
 from roost_agent.drivers.transponders import Transponders
-from roost_protocol.plausibility import FASTEST
-from roost_protocol.vectors import XY, ZERO, Vec
-from roost_protocol.wind import CALM, air_velocity
+from roost_protocol.flight.vectors import XY, ZERO, Vec
+from roost_protocol.flight.wind import CALM, air_velocity
+from roost_protocol.links.plausibility import FASTEST
 
 _POSITION_LIFE = 1.5  # s
 _STATUS_LIFE = 3.0

@@ -6,7 +6,7 @@ from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_agent.drivers.base import Sighting
-from roost_protocol.vectors import ZERO, Vec
+from roost_protocol.flight.vectors import ZERO, Vec
 
 _LIFE = 30.0  # s
 _MOST = 256

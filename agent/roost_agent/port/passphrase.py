@@ -5,8 +5,8 @@ import hashlib
 import os
 from pathlib import Path
 
+from roost_protocol.disk import read_private
 from roost_protocol.errors import InputError
-from roost_protocol.keys import read_private
 
 _LONGEST = 1024  # characters
 

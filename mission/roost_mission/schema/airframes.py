@@ -13,10 +13,10 @@ from roost_mission.model import Battery
 from roost_mission.schema.entry import Entry, Scope, attempt, expected, list_of, read_by
 from roost_mission.schema.values import FASTEST, Fraction, Time, amount, one_of, time_span, whole
 from roost_mission.units import FACTOR, FRACTION, MASS, SPEED, TEMPERATURE
-from roost_protocol.config import MOST_CELLS, Airframe, Chemistry
-from roost_protocol.curves import Curve, on_curve
 from roost_protocol.errors import InputError
-from roost_protocol.power import STATED_CLIMB, STATED_SINK, USUAL_POWER, Power
+from roost_protocol.flight.config import MOST_CELLS, Airframe, Chemistry
+from roost_protocol.flight.curves import Curve, on_curve
+from roost_protocol.flight.power import STATED_CLIMB, STATED_SINK, USUAL_POWER, Power
 
 _MOST_POINTS = 101
 _multiple = amount(FACTOR, 0.5, 5)

@@ -25,7 +25,7 @@ from pydantic import (
 from roost_mission.mistakes import KeyPath, Mistakes, nearest, quoted, unknown
 from roost_mission.model import Airspace
 from roost_mission.units import Quantity
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 
 T = TypeVar("T")
 
@@ -81,6 +81,7 @@ class Form:
     least: float = 0.0
     most: float = 0.0
     words: tuple[str, ...] = ()
+    examples: tuple[str, ...] = ()  # of free text
 
 
 class MissingError(ValueError):

@@ -1,41 +1,35 @@
-"""Events. A new type is one entry class with the fields of its struct, named in `TYPES`."""
+"""Events. A new type is one entry class with the fields of its struct, named in `_OWN` or by a kind of task."""
 
 from dataclasses import replace
-from typing import Annotated, ClassVar, Self
+from functools import cache
+from typing import Annotated, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from roost_mission import model
 from roost_mission.mistakes import quoted
 from roost_mission.schema import places, tasks
-from roost_mission.schema.entry import Entry, Scope, expected, optional, read_by
+from roost_mission.schema.entry import Entry, Reader, Scope, expected, optional, read_by
 from roost_mission.schema.site import HIGHEST
+from roost_mission.schema.tasks import EventEntry, TaskEventEntry
 from roost_mission.schema.values import (
-    Flag,
-    GroundSpeed,
     Id,
     Lasts,
-    Moment,
-    TaskName,
     VehicleName,
     VehicleOrAll,
     Weight,
     amount,
-    ground_speed,
     landing_site_name,
     station_name,
     tagged,
-    text,
     vehicle_name,
     weight,
     whole,
 )
 from roost_mission.schema.wind import WindEntry, wind_speed
-from roost_mission.units import FRACTION, LENGTH, SPEED, TIME
-from roost_protocol.vectors import XY
-from roost_protocol.zones import Hazard, Ring
+from roost_mission.units import FRACTION, LENGTH, SPEED
+from roost_protocol.flight.zones import Hazard, Ring
 
-_LONGEST_NOTE = 500
 _LAST_TURN = 10**12
 
 
@@ -44,13 +38,6 @@ def _tanker_user(value: object, scope: Scope) -> str:
     if name in scope.without_tanker:
         raise ValueError(f"the vehicle {quoted(name)} has no `tanker`; expected one that refuels in the air")
     return name
-
-
-def _note(value: object, scope: Scope) -> str:
-    note = text(value, scope)
-    if len(note) > _LONGEST_NOTE:
-        raise ValueError(f"expected at most {_LONGEST_NOTE} characters, found {len(note):,}")
-    return note
 
 
 def _wind_limit(value: object, scope: Scope) -> float:
@@ -64,16 +51,9 @@ SomeHeight = Annotated[float | None, read_by(optional(amount(LENGTH, 0, HIGHEST)
 TankerUser = Annotated[str, read_by(_tanker_user)]
 
 
-class EventEntry(Entry):
-    builds: ClassVar[type[model.Event]]
-
-    at: Moment
-
-    def build(self) -> model.Event:
-        return self.builds(**dict(self))
-
-
 class AddTaskEntry(EventEntry):
+    builds = model.AddTask
+
     task: tasks.TaskEntry
 
     @field_validator("task", mode="plain")
@@ -88,70 +68,15 @@ class AddTaskEntry(EventEntry):
         return model.AddTask(at=self.at, task=self.task.build())
 
 
-class TaskEventEntry(EventEntry):
-    """Whether its task exists by then depends on the other events, so `timeline` checks that."""
-
-    task_kind: ClassVar[str | None] = None  # None: any
-
-    task: TaskName
-
-
 class CancelTaskEntry(TaskEventEntry):
     builds = model.CancelTask
-
-
-class IntruderEntry(TaskEventEntry):
-    builds = model.Intruder
-    task_kind = "perimeter"
-
-    track: Annotated[tuple[XY, ...], read_by(places.track)]
-    speed: GroundSpeed
-    live: Flag = Field(default=False, description="In simulation: tell the coordinator only its position, each second")
 
 
 class PositionEntry(TaskEventEntry):
     builds = model.Position
 
-    point: places.Point = Field(description="Where the customer or the intruder is now")
-    subject: Id = Field(default="intruder", description="Tells a perimeter's intruders apart")
-
-
-class RerouteEntry(TaskEventEntry):
-    builds = model.Reroute
-    task_kind = "escort"
-
-    track: Annotated[tuple[XY, ...], read_by(places.waypoints)]
-    speed: Annotated[float | None, read_by(optional(ground_speed))] = None
-
-
-class SteeringEntry(TaskEventEntry):
-    task_kind = "search"
-
-
-class FindEntry(SteeringEntry):
-    builds = model.Find
-
-    point: places.Point = Field(description="Where it was found")
-    note: Annotated[str | None, read_by(optional(_note))] = Field(default=None, description="What was found")
-
-
-class LookEntry(SteeringEntry):
-    builds = model.LookHere
-
-    point: places.Point = Field(description="An aircraft hovers over it, ahead of the lanes")
-    dwell: Annotated[float, read_by(amount(TIME, 1, 3600))] = Field(default=30.0, description="How long it hovers")
-
-
-class SearchFirstEntry(SteeringEntry):
-    builds = model.SearchFirst
-
-    area: Annotated[Ring, read_by(places.part)] = Field(description="The part to search before the rest")
-
-
-class SearchAgainEntry(SteeringEntry):
-    builds = model.SearchAgain
-
-    area: Annotated[Ring, read_by(places.part)] = Field(description="The part whose coverage is forgotten")
+    point: places.Point = Field(description="Where the one who is followed is now")
+    subject: Id = Field(default="intruder", description="Tells a task's subjects apart")
 
 
 class LimitedKeepOut(Entry):
@@ -184,6 +109,8 @@ class HazardEntry(EventEntry):
 
 
 class NewWindEntry(WindEntry, EventEntry):
+    builds = model.NewWind
+
     def build(self) -> model.NewWind:
         return model.NewWind(at=self.at, wind=self.wind)
 
@@ -305,35 +232,42 @@ class InServiceEntry(ServiceEventEntry):
     builds = model.InService
 
 
-TYPES: dict[str, type[EventEntry]] = {
-    "add_task": AddTaskEntry,
-    "cancel_task": CancelTaskEntry,
-    "intruder": IntruderEntry,
-    "position": PositionEntry,
-    "reroute": RerouteEntry,
-    "find": FindEntry,
-    "look": LookEntry,
-    "search_first": SearchFirstEntry,
-    "search_again": SearchAgainEntry,
-    "keep_out": KeepOutEntry,
-    "hazard": HazardEntry,
-    "wind": NewWindEntry,
-    "wind_limit": WindLimitEntry,
-    "endurance": EnduranceEntry,
-    "clear_sky": ClearSkyEntry,
-    "refuel": RefuelEntry,
-    "leave_queue": LeaveQueueEntry,
-    "priority": PriorityEntry,
-    "hold": HoldEntry,
-    "resume": ResumeEntry,
-    "recall": RecallEntry,
-    "land": LandEntry,
-    "handback": HandbackEntry,
-    "ready": ReadyEntry,
-    "not_ready": NotReadyEntry,
-    "release": ReleaseEntry,
-    "out_of_service": OutOfServiceEntry,
-    "in_service": InServiceEntry,
-}
+_OWN: tuple[type[EventEntry], ...] = (
+    AddTaskEntry,
+    CancelTaskEntry,
+    PositionEntry,
+    KeepOutEntry,
+    HazardEntry,
+    NewWindEntry,
+    WindLimitEntry,
+    EnduranceEntry,
+    ClearSkyEntry,
+    RefuelEntry,
+    LeaveQueueEntry,
+    PriorityEntry,
+    HoldEntry,
+    ResumeEntry,
+    RecallEntry,
+    LandEntry,
+    HandbackEntry,
+    ReadyEntry,
+    NotReadyEntry,
+    ReleaseEntry,
+    OutOfServiceEntry,
+    InServiceEntry,
+)
 
-event = tagged("type", "event type", TYPES)
+
+@cache
+def types() -> dict[str, type[EventEntry]]:
+    of_kinds = (entry for kind in tasks.entries().values() for entry in kind.events)
+    return {str(entry.builds.__struct_config__.tag): entry for entry in (*_OWN, *of_kinds)}
+
+
+@cache
+def _reader() -> Reader[EventEntry]:
+    return tagged("type", "event type", types())
+
+
+def event(value: object, scope: Scope) -> EventEntry:
+    return _reader()(value, scope)

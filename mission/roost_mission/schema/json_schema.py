@@ -15,9 +15,8 @@ from roost_mission.schema import airframes, events, faults, places, site, tanker
 from roost_mission.schema.entry import Absent, Entry, Form, MissingError, Reader, Reading, Scope
 from roost_mission.schema.map_files import Area, MapFile
 from roost_mission.schema.meanings import meaning
-from roost_mission.schema.methods import METHODS
-from roost_protocol.vectors import XY
-from roost_protocol.zones import Hazard, Ring
+from roost_protocol.flight.vectors import XY
+from roost_protocol.flight.zones import Hazard, Ring
 
 Schema = dict[str, Any]
 
@@ -97,8 +96,8 @@ class _Writer:
         return {
             "Point": {"oneOf": [self.mapping(places.LatLon), self.mapping(places.EastNorth), *self._files()]},
             "Shape": {"oneOf": [self._points(), self.mapping(places.Circle), *self._files()]},
-            "Task": self.tagged("kind", {entry.kind: entry for entry in tasks.KINDS}),
-            "Event": self.tagged("type", events.TYPES),
+            "Task": self.tagged("kind", tasks.entries()),
+            "Event": self.tagged("type", events.types()),
         }
 
     def mapping(self, entry: type[Entry], holder: str = "", without: str = "") -> Schema:
@@ -130,7 +129,7 @@ class _Writer:
         reader = next((call.reader for call in calls if isinstance(call, Reading)), None)
         schema = self.value(field.annotation, reader)
         if key == "posts":
-            schema = {"anyOf": [_COUNT, self._points(), self.mapping(tasks.CircleOfPosts), *self._files()]}
+            schema = {"anyOf": [_COUNT, self._points(), self.mapping(places.SpacedCircle), *self._files()]}
         elif key == "keep_out":
             files = self._files(places.ZoneFile)
             shapes = _list({"anyOf": [self.named("Shape"), self.mapping(events.LimitedKeepOut), *files]})
@@ -143,8 +142,6 @@ class _Writer:
             schema = {"anyOf": [self.named("Point"), _list(_or_nothing(self.named("Point")), least=1)]}
         elif key == "searched":
             schema = self._structure(tuple[Ring, ...])
-        elif key == "method":
-            schema |= {"examples": list(METHODS["refuel" if holder == "tankers" else holder])}
         if key == "keep_out" or (reader and _answer(reader, None) is None):
             schema = _or_nothing(schema)
         if isinstance(field.default, str | int | float):
@@ -193,6 +190,8 @@ def _members(result: Any) -> list[Any]:
 
 
 def _single(form: Form, *, whole: bool) -> Schema:
+    if form.examples:
+        return _TEXT | {"examples": list(form.examples)}
     if form.quantity is None:
         return {"enum": list(form.words)}
     return {

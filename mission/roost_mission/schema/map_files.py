@@ -13,13 +13,14 @@ from roost_mission.geometry import FARTHEST, great_circle, lightened, simple_rin
 from roost_mission.mistakes import quoted
 from roost_mission.model import Patch
 from roost_mission.schema.entry import Entry, ReportedElsewhereError, Scope, expected, optional, read_by
-from roost_mission.shapes import Feature, read_all
+from roost_mission.shapes import Feature
 from roost_mission.shapes.choosing import Selection
 from roost_mission.shapes.feature import SIMULATED, Position, Role
+from roost_mission.shapes.formats import read_all
 from roost_protocol.errors import InputError
-from roost_protocol.frame import Frame
-from roost_protocol.vectors import XY
-from roost_protocol.zones import Ring
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import XY
+from roost_protocol.flight.zones import Ring
 
 
 def names_file(value: object) -> TypeGuard[dict[str, object]]:

@@ -1,23 +1,13 @@
-"""The `method` of a task or a tanker. This package may not import the engines, so their names are repeated here."""
+"""The `method` of a task or a tanker."""
 
 from roost_mission.mistakes import unknown
-from roost_mission.schema.entry import Reader, Scope, expected
-
-METHODS = {
-    "perimeter": ("default",),
-    "escort": ("default", "rolling", "milp", "stah", "rhta"),
-    "visit": ("default", "milp", "h1", "h2", "h3", "h4"),
-    "search": ("default", "rsa"),
-    "refuel": ("default", "dp"),
-}
+from roost_mission.schema.entry import Form, Reader, Scope, expected
 
 
-def method_of(engine: str) -> Reader[str]:
-    known = METHODS[engine]
-
+def method_of(*known: str) -> Reader[str]:
     def read(value: object, _: Scope) -> str:
         if not isinstance(value, str):
-            raise expected(f"one of {', '.join(known)}, or `module:function`", value)
+            raise expected(f"one of {', '.join(known)}, or `module:function`", value, Form(examples=known))
         module, colon, function = value.partition(":")
         if not colon and value not in known:
             raise ValueError(unknown("method", value, known))

@@ -21,11 +21,11 @@ from roost_mission.schema.entry import (
     read_by,
 )
 from roost_mission.schema.map_files import Area, MapFile, names_file
-from roost_mission.schema.values import Fraction, amount, text
+from roost_mission.schema.values import Fraction, amount, text, whole
 from roost_mission.shapes import Feature
 from roost_mission.units import ANGLE, LENGTH
-from roost_protocol.vectors import XY
-from roost_protocol.zones import Hazard, Ring, circle
+from roost_protocol.flight.vectors import XY
+from roost_protocol.flight.zones import Hazard, Ring, circle
 
 T = TypeVar("T")
 
@@ -258,6 +258,10 @@ def _with_length(line: tuple[XY, ...]) -> tuple[XY, ...]:
     if len(line) < 2:
         raise ValueError("expected at least 2 different points along a track, found 1")
     return line
+
+
+class SpacedCircle(Circle):
+    count: Annotated[int, read_by(whole(1, 1000))]
 
 
 class HazardCircle(Circle):

@@ -28,10 +28,10 @@ from roost_mission.schema.values import (
 )
 from roost_mission.units import FRACTION, LENGTH, MASS, SPEED, TIME
 from roost_protocol.clock import TICK
-from roost_protocol.config import LAND_HEIGHT, Airframe, Extent
-from roost_protocol.power import share_in_cold, share_with_payload
-from roost_protocol.vectors import XY
-from roost_protocol.zones import Hazard, Ring, Zones
+from roost_protocol.flight.config import LAND_HEIGHT, Airframe, Extent
+from roost_protocol.flight.power import share_in_cold, share_with_payload
+from roost_protocol.flight.vectors import XY
+from roost_protocol.flight.zones import Hazard, Ring, Zones
 
 MOST_VEHICLES = 5000
 MOST_PADS = 10_000

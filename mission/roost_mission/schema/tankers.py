@@ -10,7 +10,7 @@ from roost_mission.schema.methods import method_of
 from roost_mission.schema.site import Altitude
 from roost_mission.schema.values import GroundSpeed, Id, time_span
 from roost_mission.service import dock_depth
-from roost_protocol.vectors import XY
+from roost_protocol.flight.vectors import XY
 
 DEEPEST_DOCK = 16.0  # leaves some of `service.DOCK_REACH` for a vehicle's errors
 
@@ -21,7 +21,7 @@ class TankerEntry(Entry):
     altitude: Altitude
     speed: GroundSpeed
     service: Annotated[float, read_by(time_span)]
-    method: Annotated[str, read_by(method_of("refuel"))] = "default"
+    method: Annotated[str, read_by(method_of("default", "dp"))] = "default"
 
     def build(self) -> Tanker:
         return Tanker(**dict(self))

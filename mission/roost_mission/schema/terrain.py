@@ -13,7 +13,8 @@ from roost_mission.schema.entry import Entry, Scope, expected, list_of, read_by
 from roost_mission.schema.site import elevation
 from roost_mission.schema.values import amount
 from roost_mission.units import LENGTH
-from roost_protocol.terrain import Terrain, ground_of
+from roost_protocol.flight.ground import ground_of
+from roost_protocol.flight.terrain import Terrain
 
 MOST_FILES = 16
 LEAST_CLEARANCE = 2.0

@@ -16,8 +16,8 @@ from roost_mission.mistakes import quoted
 from roost_mission.shapes.feature import Feature, Position
 from roost_mission.shapes.mission_items import circle
 from roost_mission.shapes.patches import polygons_of
-from roost_protocol.frame import Frame
-from roost_protocol.zones import Ring
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.zones import Ring
 
 Bounds = tuple[float, float, float, float]  # west, south, east and north, in metres
 

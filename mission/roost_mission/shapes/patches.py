@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import shapely
 
-from roost_mission.model import Patch, Search
+from roost_mission.model import Patch, Shape
 
 
 def as_ground(patches: Iterable[Patch]) -> shapely.Geometry:
@@ -25,9 +25,9 @@ def polygons_of(ground: shapely.Geometry) -> list[shapely.Polygon]:
     return [part for part in shapely.get_parts(shapely.get_parts(ground)) if part.area]
 
 
-def outline_of(task: Search) -> shapely.Geometry:
-    return as_ground((part,) for part in task.outlines) if task.other_parts else shapely.Polygon(task.area)
+def outline_of(area: Shape) -> shapely.Geometry:
+    return as_ground((part,) for part in area.outlines) if area.other_parts else shapely.Polygon(area.points)
 
 
-def ground_to_search(task: Search) -> shapely.Geometry:
-    return outline_of(task).difference(as_ground((hole,) for hole in task.holes))
+def ground_of_area(area: Shape) -> shapely.Geometry:
+    return outline_of(area).difference(as_ground((hole,) for hole in area.holes))

@@ -12,9 +12,9 @@ from roost_mission.terrain.files import HeightFile, opened
 from roost_mission.terrain.mosaic import Mosaic, UnfitError
 from roost_mission.terrain.patch import Floats
 from roost_mission.terrain.site import LEAST_MARGIN, Box
-from roost_protocol.frame import Frame
-from roost_protocol.terrain import HEIGHT_STEP, MOST_POSTS, Terrain
-from roost_protocol.vectors import XY
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.terrain import HEIGHT_STEP, MOST_POSTS, Terrain
+from roost_protocol.flight.vectors import XY
 
 FINEST_SPACING = 5.0
 

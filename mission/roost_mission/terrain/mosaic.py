@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from roost_mission.terrain.files import HeightFile
 from roost_mission.terrain.patch import Floats, Patch, extent_of, patch_of
 from roost_mission.terrain.site import LEAST_MARGIN, WANTED_MARGIN, Box, lat_lon, span
-from roost_protocol.frame import Frame
-from roost_protocol.vectors import XY
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import XY
 
 MOST_CELLS = 25_000_000  # in the site and its margin, of all files together
 WIDEST_SITE = 100_000.0

@@ -12,7 +12,7 @@ from rasterio.warp import transform
 
 from roost_mission.terrain.files import HeightFile
 from roost_mission.terrain.site import Box, span
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 
 Floats = NDArray[np.float64]
 

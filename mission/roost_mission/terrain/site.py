@@ -3,24 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Self
 
-from roost_mission.model import (
-    AddTask,
-    Escort,
-    Event,
-    Intruder,
-    LandingSite,
-    LookHere,
-    Perimeter,
-    Reroute,
-    Search,
-    Station,
-    Tanker,
-    Task,
-    Visit,
-)
-from roost_protocol.frame import Frame
-from roost_protocol.terrain import Terrain
-from roost_protocol.vectors import XY
+from roost_mission.model import AddTask, Event, LandingSite, Station, Tanker, Task, TaskEvent
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.terrain import Terrain
+from roost_protocol.flight.vectors import XY
 
 LEAST_MARGIN = 30.0
 WANTED_MARGIN = 300.0
@@ -58,18 +44,14 @@ def places_of(parts: Iterable[Station | LandingSite | Tanker | Task | Event]) ->
                 yield from part.pads
             case LandingSite():
                 yield part.at
-            case Perimeter():
-                yield from part.posts
-            case Visit():
-                yield from part.sites
-            case Search():
-                yield from part.corners
-            case Escort() | Tanker() | Intruder() | Reroute():
+            case Tanker():
                 yield from part.track
-            case LookHere():
-                yield part.point
+            case Task():
+                yield from part.shape.corners
+            case TaskEvent():
+                yield from part.places
             case AddTask():
-                yield from places_of([part.task])
+                yield from part.task.shape.corners
 
 
 def beyond_grid(terrain: Terrain, frame: Frame, places: Iterable[XY]) -> str | None:

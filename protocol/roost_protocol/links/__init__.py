@@ -2,7 +2,7 @@
 
 from typing import Protocol, TypeVar
 
-from roost_protocol.messages import Beacon, Intent, Report
+from roost_protocol.links.messages import Beacon, Intent, Report
 
 Out_contra = TypeVar("Out_contra", contravariant=True)
 In = TypeVar("In")

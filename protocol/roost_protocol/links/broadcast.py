@@ -7,8 +7,8 @@ from ipaddress import IPv4Address
 
 from roost_protocol.errors import InputError
 from roost_protocol.links import PeerLink
-from roost_protocol.messages import Intent
-from roost_protocol.peer_wire import LARGEST_DATAGRAM, PeerWire
+from roost_protocol.links.messages import Intent
+from roost_protocol.links.peer_wire import LARGEST_DATAGRAM, PeerWire
 
 _BATCH = 512
 _LAST_PORT = 65535

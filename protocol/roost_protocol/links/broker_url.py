@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Self
 from urllib.parse import parse_qsl, unquote, urlsplit
 
+from roost_protocol.disk import read_private
 from roost_protocol.errors import InputError
-from roost_protocol.keys import read_private
 
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
 _TLS_FILES = ("ca", "cert", "key")

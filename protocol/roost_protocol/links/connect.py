@@ -7,8 +7,8 @@ from typing import Protocol
 
 from roost_protocol.errors import InputError
 from roost_protocol.links import AgentLink, Link
-from roost_protocol.messages import Beacon, Report
-from roost_protocol.wire import Reason
+from roost_protocol.links.messages import Beacon, Report
+from roost_protocol.links.wire import Reason
 
 
 class ListeningLink(Link[tuple[str, Beacon], tuple[str, Report]], Protocol):

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Generic
 
-from roost_protocol.wire import LARGEST_FRAME, Authored, In, Reason
+from roost_protocol.links.wire import LARGEST_FRAME, Authored, In, Reason
 
 FRAMES_PER_AUTHOR = 32
 BYTES_PER_READ = 16 * LARGEST_FRAME

@@ -12,7 +12,7 @@ import aiomqtt
 from roost_protocol.links.broker_client import BrokerClient, HungUpError
 from roost_protocol.links.broker_url import Broker
 from roost_protocol.links.inbox import Inbox
-from roost_protocol.wire import Authored, In
+from roost_protocol.links.wire import Authored, In
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0  # s between attempts
 _BAD_PASSWORD, _NOT_AUTHORISED = 134, 135

@@ -4,7 +4,7 @@ from collections import deque
 from typing import TypeVar
 
 from roost_protocol.links import AgentLink, GroundLink
-from roost_protocol.messages import Beacon, Report
+from roost_protocol.links.messages import Beacon, Report
 
 _GROUND_BACKLOG = 16_384
 _AGENT_BACKLOG = 64

@@ -7,8 +7,8 @@ from urllib.parse import quote
 from roost_protocol.links.broker_url import Broker, BrokerUrl, read_broker
 from roost_protocol.links.inbox import Inbox
 from roost_protocol.links.mailbox import Mailbox, open_mailbox
-from roost_protocol.messages import Beacon, Report
-from roost_protocol.wire import Accepted, AgentWire, GroundWire, Hello
+from roost_protocol.links.messages import Beacon, Report
+from roost_protocol.links.wire import Accepted, AgentWire, GroundWire, Hello
 
 
 class MqttGround:

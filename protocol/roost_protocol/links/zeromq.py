@@ -10,8 +10,8 @@ from contextlib import suppress
 import zmq
 
 from roost_protocol.links.inbox import BYTES_PER_READ, Inbox
-from roost_protocol.messages import Beacon, Report
-from roost_protocol.wire import LARGEST_FRAME, Accepted, AgentWire, GroundWire, Hello
+from roost_protocol.links.messages import Beacon, Report
+from roost_protocol.links.wire import LARGEST_FRAME, Accepted, AgentWire, GroundWire, Hello
 
 REDIAL_AFTER = 10.0  # s without a beacon
 

@@ -9,8 +9,8 @@ from urllib.parse import urlsplit
 import zmq
 
 from roost_protocol.errors import InputError
+from roost_protocol.links.wire import AgentWire, GroundWire
 from roost_protocol.links.zeromq import ZeroMQAgent, ZeroMQGround
-from roost_protocol.wire import AgentWire, GroundWire
 
 _BIND_TRIES, _BIND_PAUSE = 10, 0.03  # ZeroMQ frees a port a moment after its socket is closed
 

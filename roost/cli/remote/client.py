@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 import msgspec
 import typer
 
-from roost.cli.remote.wording import harmless
+from roost.common.terminal import harmless
 from roost_mission.mistakes import quoted
 from roost_protocol.errors import InputError
 

@@ -2,15 +2,12 @@
 
 from collections.abc import Mapping
 
-from roost_coordinator.api.replies import Preflight, Recorded
-from roost_coordinator.operating.operations import Alarm, Status, VehicleStatus
+from roost.common.terminal import harmless
+from roost_coordinator.ground.api.replies import Preflight, Recorded
+from roost_coordinator.ground.operating.operations import Status, VehicleStatus
+from roost_coordinator.ground.storage.alarm_record import Alarm
 
 _HEADINGS = ("vehicle", "state", "height", "charge", "heard", "duty", "restraint", "problems")
-
-
-def harmless(text: str) -> str:
-    """With whatever a terminal would act on spelt out."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def status_table(status: Status) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 
 _PRECISION = 1e-7  # degrees
 

@@ -1,17 +1,14 @@
 """Which files each format has. Their names are fixed, so nothing in a mission can choose a path."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import TextIO
 
-from roost.records.export import geojson, gpx, kml, table
+from roost.records.export import geojson, gpx, table
+from roost.records.extras import Writer, extras_of
 from roost.records.record import Record
-from roost_mission.model import Search
 from roost_protocol.errors import InputError
-
-Writer = Callable[[Record, TextIO], None]
 
 _HEAD = 8000  # bytes
 _OURS = re.compile(
@@ -24,21 +21,16 @@ _FILES: dict[str, dict[str, Writer]] = {
     "csv": {"tracks.csv": table.write_tracks, "tracks.csvt": table.write_types},
     "kml": {},
 }
-_SEARCH_FILES: dict[str, dict[str, Writer]] = {
-    "gpx": {"search.gpx": gpx.write_search},
-    "geojson": {"search.geojson": geojson.write_search},
-    "csv": {},
-    "kml": {"search.kml": kml.write_search},
-}
 
 
 def export(record: Record, folder: Path, formats: Iterable[str]) -> Iterator[Path]:
     """Yields each file once it is whole. One that cannot be finished leaves the old one in place."""
-    has_search = any(isinstance(task, Search) for task in record.mission.all_tasks)
-    tables = (_FILES, _SEARCH_FILES) if has_search else (_FILES,)
-    writers = {name: write for each in formats for files in tables for name, write in files[each].items()}
+    tables = [_FILES, *(extras_of(kind).files for kind in sorted({task.kind for task in record.mission.all_tasks}))]
+    writers = {name: write for each in formats for files in tables for name, write in files.get(each, {}).items()}
     if not writers:
-        raise InputError("KML holds what a search covered and found, and this mission has none; give another --format")
+        raise InputError(
+            "KML holds covered ground and finds, and no task of this mission has any; give another --format"
+        )
     for name in writers:
         _check_it_is_an_export(folder / name)
     for name, write in writers.items():

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roost.records.record import Record, Track
-from roost_coordinator.console.picture import Span
-from roost_protocol.frame import Frame
+from roost_coordinator.ground.console.picture import Span
+from roost_protocol.flight.frame import Frame
 
 SIMULATED_START = datetime(2000, 1, 1, tzinfo=UTC)  # a simulation has no date, and map programs want one
 

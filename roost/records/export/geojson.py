@@ -8,32 +8,27 @@ import msgspec
 
 from roost.records.export.earth import on_earth
 from roost.records.export.flights import Fix, flights, provenance
-from roost.records.export.searches import ABOUT, parts_of_searches
 from roost.records.export.site import Part, parts_of_site
 from roost.records.record import Record
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 
 Feature = tuple[object, Mapping[str, object]]  # a geometry and its properties
 
 
 def write_tracks(record: Record, file: TextIO) -> None:
-    _write(record, provenance(record), _tracks(record), file)
+    write_features(record, provenance(record), _tracks(record), file)
 
 
 def write_site(record: Record, file: TextIO) -> None:
-    _write(record, provenance(record), _placed(record, parts_of_site(record.mission)), file)
+    write_features(record, provenance(record), placed(record, parts_of_site(record.mission)), file)
 
 
-def write_search(record: Record, file: TextIO) -> None:
-    _write(record, ABOUT, _placed(record, parts_of_searches(record)), file)
-
-
-def _placed(record: Record, parts: Iterable[Part]) -> Iterator[Feature]:
+def placed(record: Record, parts: Iterable[Part]) -> Iterator[Feature]:
     frame = Frame(*record.mission.origin)
     return ((on_earth(shape, frame).__geo_interface__, about) for shape, about in parts)
 
 
-def _write(record: Record, description: str, features: Iterable[Feature], file: TextIO) -> None:
+def write_features(record: Record, description: str, features: Iterable[Feature], file: TextIO) -> None:
     about = f'"name":{_json(record.mission.name)},"description":{_json(description)}'
     file.write(f'{{"type":"FeatureCollection",{about},"features":[')
     for n, (geometry, properties) in enumerate(features):

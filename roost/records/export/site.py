@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 
 import shapely
 
-from roost_mission.model import Escort, Mission, NewHazard, NewKeepOut, Perimeter, Task, Visit
-from roost_mission.shapes.patches import outline_of
-from roost_protocol.zones import Hazard
+from roost_mission.model import Mission, NewHazard, NewKeepOut, Task
+from roost_mission.shapes.patches import ground_of_area, outline_of
+from roost_protocol.flight.zones import Hazard
 
 Part = tuple[shapely.Geometry, Mapping[str, object]]  # a shape and its properties
 
@@ -55,12 +55,13 @@ def _disc(hazard: Hazard) -> shapely.Geometry:
 
 
 def _places(task: Task) -> Iterator[Part]:
-    if isinstance(task, Perimeter | Visit):
-        kind, points = ("post", task.posts) if isinstance(task, Perimeter) else ("site", task.sites)
-        yield from ((shapely.Point(point), {"kind": kind, "number": n}) for n, point in enumerate(points, 1))
-    elif isinstance(task, Escort):
-        yield shapely.LineString(task.track), {"kind": "escort"}
+    shape = task.shape
+    if shape.is_spots:
+        yield from (
+            (shapely.Point(at), {"kind": shape.meaning.lower(), "number": n}) for n, at in enumerate(shape.points, 1)
+        )
+    elif shape.form == "track":
+        yield shapely.LineString(shape.points), {"kind": task.kind}
     else:
-        holes = shapely.union_all([shapely.Polygon(hole) for hole in task.holes])
-        area = outline_of(task)
-        yield area if holes.is_empty or holes.covers(area) else area.difference(holes), {"kind": "search"}
+        area = ground_of_area(shape)
+        yield outline_of(shape) if area.is_empty else area, {"kind": task.kind}

@@ -2,9 +2,9 @@
 
 from typing import TextIO
 
+from roost.common.spreadsheet import write_rows
 from roost.records.export.flights import flights
 from roost.records.record import Record
-from roost.spreadsheet import write_rows
 
 _COLUMNS = {
     "id": "String",

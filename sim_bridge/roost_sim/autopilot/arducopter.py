@@ -6,8 +6,8 @@ from random import Random
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_protocol.frame import Frame
-from roost_protocol.vectors import Vec
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import Vec
 from roost_sim.autopilot.battery import battery_of
 from roost_sim.autopilot.commands import ACCEPTED, DENIED, FAILED, FORCE, UNSUPPORTED, Params
 from roost_sim.autopilot.copter_fence import CopterFence

@@ -2,7 +2,7 @@
 
 from math import copysign, hypot, inf, sqrt
 
-from roost_protocol.vectors import ZERO, Vec
+from roost_protocol.flight.vectors import ZERO, Vec
 from roost_sim.autopilot.estimator import Estimator
 from roost_sim.world.aircraft import CLIMB, DESCENT, Aircraft
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_protocol.vectors import Vec, across
+from roost_protocol.flight.vectors import Vec, across
 from roost_sim.autopilot.copter_flight import CopterFlight, Mode
 from roost_sim.autopilot.uploads import Uploads
 

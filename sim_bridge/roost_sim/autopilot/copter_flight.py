@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from enum import IntEnum
 from math import dist
 
-from roost_protocol.vectors import XY, ZERO, Vec, raised
+from roost_protocol.flight.vectors import XY, ZERO, Vec, raised
 from roost_sim.autopilot.detour import way_round
 from roost_sim.autopilot.estimator import Estimator
 from roost_sim.autopilot.flight import SPOOL_UP, Flight, Phase

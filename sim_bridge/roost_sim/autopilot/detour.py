@@ -3,7 +3,7 @@
 from heapq import heappop, heappush
 from math import dist
 
-from roost_protocol.vectors import XY
+from roost_protocol.flight.vectors import XY
 from roost_sim.autopilot.geofence import Geofence
 
 

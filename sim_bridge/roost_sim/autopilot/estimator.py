@@ -3,7 +3,7 @@
 from math import cos, sin, sqrt, tau
 from random import Random
 
-from roost_protocol.vectors import Vec, sub
+from roost_protocol.flight.vectors import Vec, sub
 from roost_sim.world.aircraft import Aircraft
 
 _ROUNDING_ROOM = 0.98  # telemetry rounds positions, and they must still be within the accuracy

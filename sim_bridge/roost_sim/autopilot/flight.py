@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from math import inf
 
-from roost_protocol.vectors import XY, Vec, across, raised
+from roost_protocol.flight.vectors import XY, Vec, across, raised
 from roost_sim.autopilot.controller import Controller
 from roost_sim.autopilot.estimator import Estimator
 from roost_sim.world.aircraft import Aircraft

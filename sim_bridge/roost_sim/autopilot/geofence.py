@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_protocol.frame import Frame
-from roost_protocol.vectors import XY
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import XY
 
 _VERTICES = (mavlink.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION, mavlink.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_EXCLUSION)
 _CIRCLES = (mavlink.MAV_CMD_NAV_FENCE_CIRCLE_INCLUSION, mavlink.MAV_CMD_NAV_FENCE_CIRCLE_EXCLUSION)

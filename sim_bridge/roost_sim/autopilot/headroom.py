@@ -5,7 +5,7 @@ from math import ceil
 from typing import NamedTuple
 
 from roost_mission.model import Mission
-from roost_protocol.vectors import XY
+from roost_protocol.flight.vectors import XY
 from roost_sim.world.ground import true_ground
 
 _FENCE_ROOM = 10.0  # m above the ceiling, so that the agent acts first

@@ -4,8 +4,8 @@ from math import atan2, degrees, hypot
 
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_protocol.frame import Frame
-from roost_protocol.vectors import Vec
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import Vec
 from roost_sim.autopilot.battery import Battery
 from roost_sim.autopilot.estimator import Estimator
 from roost_sim.autopilot.positioning import Positioning

@@ -7,8 +7,8 @@ from typing import ClassVar
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_protocol.frame import Frame
-from roost_protocol.vectors import Vec
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import Vec
 from roost_sim.autopilot.battery import Battery
 from roost_sim.autopilot.commands import ACCEPTED, UNSUPPORTED, Command, Params, acknowledge, params_of
 from roost_sim.autopilot.estimator import Estimator

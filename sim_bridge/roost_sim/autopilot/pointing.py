@@ -4,7 +4,7 @@ from math import cos, isfinite, pi, radians, remainder, sin, tau
 
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_protocol.vectors import Vec
+from roost_protocol.flight.vectors import Vec
 
 _TURN_RATE = radians(60)  # a second
 _GIMBAL_RATE = radians(90)

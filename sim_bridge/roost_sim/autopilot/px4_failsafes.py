@@ -5,7 +5,7 @@ from math import inf
 
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_protocol.vectors import across
+from roost_protocol.flight.vectors import across
 from roost_sim.autopilot.estimator import Estimator
 from roost_sim.autopilot.px4_flight import Mode, Px4Flight
 from roost_sim.autopilot.uploads import Uploads

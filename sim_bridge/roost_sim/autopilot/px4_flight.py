@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from enum import IntEnum
 from math import dist
 
-from roost_protocol.vectors import ZERO, Vec, raised
+from roost_protocol.flight.vectors import ZERO, Vec, raised
 from roost_sim.autopilot.estimator import Estimator
 from roost_sim.autopilot.flight import SPOOL_UP, Flight, Phase
 from roost_sim.autopilot.uploads import Uploads

@@ -4,7 +4,7 @@ from math import atan2, degrees
 
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 from roost_sim.autopilot.commands import ACCEPTED, DENIED, FAILED, UNSUPPORTED, acknowledge
 from roost_sim.autopilot.port import Port
 from roost_sim.autopilot.streams import Streams

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_protocol.frame import Frame
-from roost_protocol.vectors import XY
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import XY
 from roost_sim.autopilot.geofence import FENCE_COMMANDS, Geofence
 from roost_sim.autopilot.port import Port
 

@@ -4,8 +4,8 @@ from math import hypot
 
 import shapely
 
-from roost_protocol.zones import Zones
-from roost_sim.report import Rule
+from roost_protocol.flight.zones import Zones
+from roost_sim.summary import Rule
 from roost_sim.world.aircraft import Aircraft
 
 _NOWHERE = (0.0, 0.0, -1.0)

@@ -3,7 +3,7 @@
 import shapely
 
 from roost_mission.model import Mission, NewKeepOut
-from roost_protocol.zones import Zones
+from roost_protocol.flight.zones import Zones
 from roost_sim.referee.borders import Borders
 from roost_sim.referee.outages import Outages
 from roost_sim.world.aircraft import Aircraft

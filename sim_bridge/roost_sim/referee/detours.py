@@ -6,8 +6,8 @@ from math import dist
 
 import shapely
 
-from roost_protocol.vectors import XY
-from roost_protocol.zones import Zones
+from roost_protocol.flight.vectors import XY
+from roost_protocol.flight.zones import Zones
 
 _ROUGHNESS = 1.0  # m
 

@@ -9,7 +9,7 @@ from roost_sim.referee.outages import Outages
 from roost_sim.referee.separation import NEAR_MISS
 from roost_sim.referee.shortfalls import Shortfalls
 from roost_sim.referee.strays import Strays
-from roost_sim.report import Rule
+from roost_sim.summary import Rule
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.world import World
 

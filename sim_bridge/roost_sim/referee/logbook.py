@@ -2,7 +2,7 @@
 
 from math import dist
 
-from roost_sim.report import VehicleFigures
+from roost_sim.summary import VehicleFigures
 from roost_sim.world.aircraft import Aircraft
 
 

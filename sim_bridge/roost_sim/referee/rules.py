@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_mission.model import Fault, LandNow, Mission, NewKeepOut
-from roost_protocol.vectors import Vec, across, sub
+from roost_protocol.flight.vectors import Vec, across, sub
 from roost_sim.referee.excuses import Excuses
 from roost_sim.referee.separation import COLLISION, NEAR_MISS, Separation, entry, nearest_point
 from roost_sim.referee.spells import Spells
 from roost_sim.referee.tankers import tanker_conflicts
-from roost_sim.report import Breach, Rule
+from roost_sim.summary import Breach, Rule
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.pads import PAD_RADIUS, Pad
 from roost_sim.world.passers import Passer

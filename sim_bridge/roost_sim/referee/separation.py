@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import dist, hypot, inf, sqrt
 
-from roost_protocol.config import Extent
-from roost_protocol.vectors import Vec
+from roost_protocol.flight.config import Extent
+from roost_protocol.flight.vectors import Vec
 from roost_sim.world.aircraft import Aircraft
 
 COLLISION = 2.0  # m

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from roost_mission.model import AgentCrash, CoordinatorCrash, Drain, Fault, LinkDown, Mission, Pilot, Wind
 from roost_sim.referee.outages import Outages
 from roost_sim.referee.way_home import WaysHome
-from roost_sim.report import Rule
+from roost_sim.summary import Rule
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.world import World
 

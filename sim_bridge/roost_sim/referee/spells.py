@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from roost_sim.report import Breach, Rule
+from roost_sim.summary import Breach, Rule
 
 
 @dataclass(slots=True)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from math import hypot, inf
 
 from roost_mission.model import AgentCrash, Drain, Fault, Wind
-from roost_protocol.wind import air_velocity
+from roost_protocol.flight.wind import air_velocity
 from roost_sim.referee.outages import Outages
 from roost_sim.referee.shortfalls import Shortfalls
 from roost_sim.world.aircraft import Aircraft

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from roost_protocol.config import Extent
-from roost_protocol.vectors import flat, sub
+from roost_mission.nearby import Grid
+from roost_protocol.flight.config import Extent
+from roost_protocol.flight.vectors import flat, sub
 from roost_sim.referee.separation import entry
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.boom import Boom
-from roost_sim.world.grid import Grid
 from roost_sim.world.subjects import Subject
 
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 from math import hypot, inf
 
 from roost_mission.model import Drain, Fault, Mission, Wind
-from roost_protocol.vectors import XY, across, flat
-from roost_protocol.wind import air_velocity
+from roost_protocol.flight.vectors import XY, across, flat
+from roost_protocol.flight.wind import air_velocity
 from roost_sim.world.aircraft import ACCELERATION, CLIMB, DESCENT, Aircraft, ground_speed
 from roost_sim.world.ground import Ground
 from roost_sim.world.pack import CLIMB_LOAD

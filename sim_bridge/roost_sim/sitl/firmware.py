@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_mission.model import Vehicle
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 from roost_sim.sitl.replica import Replica
 
 if TYPE_CHECKING:

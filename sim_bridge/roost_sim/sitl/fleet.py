@@ -11,8 +11,8 @@ from pymavlink.dialects.v20 import all as mavlink
 
 from roost_mission.model import Mission
 from roost_protocol.clock import TICK
-from roost_protocol.frame import Frame
-from roost_protocol.vectors import XY
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import XY
 from roost_sim.simulation import Simulation
 from roost_sim.sitl.firmware import Placement, Settings
 from roost_sim.sitl.lockstep import Lockstep

@@ -6,7 +6,7 @@ Its axes are the firmware's: north, east and down in the world; forward, right a
 from collections.abc import Sequence
 from math import hypot, radians, sqrt, tan
 
-from roost_protocol.vectors import XY, ZERO, Vec
+from roost_protocol.flight.vectors import XY, ZERO, Vec
 
 GRAVITY = 9.80665
 HOVER = 0.5  # of full thrust

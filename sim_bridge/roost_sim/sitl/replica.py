@@ -1,7 +1,7 @@
 """An aircraft of our world that goes where a firmware has flown its airframe."""
 
 from roost_mission.model import Vehicle
-from roost_protocol.vectors import XY, ZERO, Vec
+from roost_protocol.flight.vectors import XY, ZERO, Vec
 from roost_sim.sitl.quadcopter import Quadcopter
 from roost_sim.world.aircraft import Aircraft
 

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_protocol.errors import InputError
-from roost_protocol.vectors import XY
+from roost_protocol.flight.vectors import XY
 from roost_sim.sitl.cockpit import Cockpit
 from roost_sim.sitl.feed import Feed
 from roost_sim.sitl.firmware import Firmware, Placement

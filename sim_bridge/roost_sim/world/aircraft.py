@@ -4,7 +4,7 @@ from math import hypot, sqrt
 from typing import Literal
 
 from roost_mission.model import Vehicle
-from roost_protocol.vectors import XY, ZERO, Vec, across
+from roost_protocol.flight.vectors import XY, ZERO, Vec, across
 from roost_sim.world.ground import Ground
 from roost_sim.world.pack import HOVER_AMPS, Pack
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from math import dist
 
 from roost_mission.service import DOCK_REACH
-from roost_protocol.vectors import Vec, across
+from roost_protocol.flight.vectors import Vec, across
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.subjects import Subject
 

@@ -5,8 +5,8 @@ from math import ceil, hypot
 from operator import sub
 from struct import iter_unpack
 
-from roost_protocol.terrain import HEIGHT_STEP, Terrain
-from roost_protocol.vectors import XY, Vec, across
+from roost_protocol.flight.terrain import HEIGHT_STEP, Terrain
+from roost_protocol.flight.vectors import XY, Vec, across
 
 FLAT_ABOVE_SEA = 412.0
 

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from roost_mission.model import Mission
-from roost_protocol.vectors import XY, across
+from roost_mission.nearby import Grid
+from roost_protocol.flight.vectors import XY, across
 from roost_sim.world.aircraft import Aircraft
-from roost_sim.world.grid import Grid
 
 PAD_RADIUS = 2.0  # beyond the aircraft's own accuracy
 

@@ -7,8 +7,8 @@ from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_mission.model import Traffic
-from roost_protocol.frame import Frame
-from roost_protocol.vectors import Vec, add
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import Vec, add
 from roost_sim.world.aircraft import Aircraft
 
 _FIRST_ADDRESS = 0xF00000

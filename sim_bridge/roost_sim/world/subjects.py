@@ -1,10 +1,10 @@
 """What moves in the world and is not ours to fly: tankers, customers and intruders."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from roost_mission.model import Escort, Intruder, Mission, Reroute
-from roost_mission.walks import Walk, circuit, walk
-from roost_protocol.vectors import XY, Vec, raised
+from roost_mission.model import Mission, Position
+from roost_mission.walks import Role, Walk
+from roost_protocol.flight.vectors import XY, Vec, raised
 from roost_sim.world.ground import Ground, true_ground
 
 
@@ -36,35 +36,29 @@ class Subject(NamedTuple):
 class Subjects:
     def __init__(self, mission: Mission) -> None:
         self.all: list[Subject] = []
+        self.roles: dict[str, Role | Literal["tanker"]] = {}
         self._ground = true_ground(mission.terrain)
         self._taken = {vehicle.id for vehicle in mission.vehicles}
-        self.tankers = {tanker.id: self._add(tanker.id, circuit(tanker), tanker.altitude) for tanker in mission.tankers}
-        self.customers: dict[str, Subject] = {}
-        for task in mission.all_tasks:
-            if isinstance(task, Escort):
-                self.add_customer(mission, task)
-        crossings = [event for event in mission.events if isinstance(event, Intruder)]
-        self.intruders = [
-            (event, self._add(f"intruder{n}", walk(event.track, event.speed, event.at)))
-            for n, event in enumerate(crossings, 1)
-        ]
+        self.tankers = {each.id: self._add(each.id, "tanker", each.circuit, each.altitude) for each in mission.tankers}
+        self._sightings: dict[str, list[XY]] = {}  # by task
+        for walker in sorted(mission.walkers, key=lambda walker: walker.id != walker.task):  # a task keeps its name
+            sightings = None if walker.is_tracked else self._sightings.setdefault(walker.task, [])
+            self._add(walker.id, walker.role, walker.walk, sightings=sightings)
 
-    def add_customer(self, mission: Mission, task: Escort) -> None:
-        self.customers[task.id] = self._add(
-            task.id, _whole_walk(mission, task), sightings=None if task.is_tracked else []
-        )
+    def sight(self, position: Position) -> None:
+        self._sightings.get(position.task, [])[:] = [position.point]
 
-    def _add(self, name: str, way: Walk, altitude: float = 0.0, sightings: list[XY] | None = None) -> Subject:
+    def _add(
+        self,
+        name: str,
+        role: Role | Literal["tanker"],
+        way: Walk,
+        altitude: float = 0.0,
+        sightings: list[XY] | None = None,
+    ) -> Subject:
         while name in self._taken:
             name += "_"
         self._taken.add(name)
+        self.roles[name] = role
         self.all.append(Subject(name, way, altitude, self._ground, sightings))
         return self.all[-1]
-
-
-def _whole_walk(mission: Mission, task: Escort) -> Walk:
-    way = walk(task.track, task.speed, task.start)
-    for event in mission.events:
-        if isinstance(event, Reroute) and event.task == task.id:
-            way = way.rerouted(event)
-    return way

@@ -4,8 +4,8 @@ from math import sin, tau
 from random import Random
 
 from roost_mission.model import NewWind, NewWindLimit, StatedWind, Wind
-from roost_protocol.vectors import XY
-from roost_protocol.wind import air_velocity
+from roost_protocol.flight.vectors import XY
+from roost_protocol.flight.wind import air_velocity
 
 _CHANGE_TAKES = 30.0  # s
 

@@ -6,8 +6,8 @@ from pymavlink.dialects.v20 import all as mavlink
 
 from roost_agent.drivers.base import Backstop, DriverMemory, Idle, Needs, Setpoint, TakeOff
 from roost_agent.drivers.detect import AnyAutopilot
-from roost_protocol.config import Airframe
-from roost_protocol.zones import Zones
+from roost_protocol.flight.config import Airframe
+from roost_protocol.flight.zones import Zones
 
 NAV_LAND, NAV_TAKEOFF, SET_MODE, CHANGE_SPEED, SET_HOME, ARM, INTERVAL, REQUEST = 21, 22, 176, 178, 179, 400, 511, 512
 FENCE_ENABLE, BATTERY_RESET = 207, 42651

@@ -8,12 +8,12 @@ from roost_agent.core import AgentCore
 from roost_agent.drivers.base import Backstop, Idle, Land
 from roost_agent.port.framing import Framing
 from roost_agent.port.peer import Peer
-from roost_protocol import codec
-from roost_protocol.config import Airframe
-from roost_protocol.messages import Beacon, Briefing, Report
-from roost_protocol.plausibility import is_plausible
-from roost_protocol.wind import Winds
-from roost_protocol.zones import Zones
+from roost_protocol.flight.config import Airframe
+from roost_protocol.flight.wind import Winds
+from roost_protocol.flight.zones import Zones
+from roost_protocol.links import codec
+from roost_protocol.links.messages import Beacon, Briefing, Report
+from roost_protocol.links.plausibility import is_plausible
 from tests.agent.drivers.bench import THERE, UP, CopterBench, Px4Bench
 
 NAMES = (

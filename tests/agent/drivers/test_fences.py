@@ -4,7 +4,7 @@ import pytest
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_agent.drivers.base import Backstop, Idle, Needs
-from roost_protocol.zones import Zones
+from roost_protocol.flight.zones import Zones
 from tests.agent.drivers.bench import (
     AIRFRAME,
     CORNERS,

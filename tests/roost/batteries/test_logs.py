@@ -4,8 +4,8 @@ import pytest
 
 from roost.flight_logs.beliefs import beliefs
 from roost.flight_logs.playback import played
-from roost_protocol.config import Airframe
 from roost_protocol.errors import InputError
+from roost_protocol.flight.config import Airframe
 from tests.roost.batteries.logs import GROUNDED, WRITERS, flight, tlog
 
 AIRFRAME = Airframe(10.0, 300.0, 0.2)

@@ -16,7 +16,7 @@ from roost.campaign.outcome import Failure, Outcome
 from roost.campaign.trials import Trials
 from roost.campaign.workers import Job, Workers
 from roost.cli import app
-from roost_coordinator.shell import Coordinator
+from roost_coordinator.ground.shell import Coordinator
 from tests.missions import EXAMPLES, at, built, yard
 
 COUNTED = {"endurance": 300, "battery": {"gauge": "counted"}}  # or a seed would draw its own

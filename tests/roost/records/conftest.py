@@ -5,7 +5,7 @@ import pytest
 
 import roost
 from roost.records.read import read
-from roost_coordinator.storage.journal import Journal
+from roost_coordinator.ground.storage.journal import Journal
 from tests.roost.records.runs import MISSION, STARTED
 
 

@@ -11,11 +11,11 @@ import shapely
 from msgspec.structs import replace
 from pyogrio.raw import read as gdal_read
 
+from roost.common.spreadsheet import write_rows
 from roost.records.export.files import export
 from roost.records.read import read
-from roost.spreadsheet import write_rows
 from roost_protocol.errors import InputError
-from roost_protocol.frame import Frame
+from roost_protocol.flight.frame import Frame
 from tests.roost.records.runs import CLIMBER, GUARD, MARKUP, MISSION, STARTED
 
 FORMATS = "gpx", "geojson", "csv"

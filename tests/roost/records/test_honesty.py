@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 import roost
 from roost.cli import app
-from roost.out_folder import for_a_run
+from roost.common.out_folder import for_a_run
 from roost.records.logbook import logbook
 from roost.records.read import read
 from roost_mission.load import parse

@@ -8,13 +8,14 @@ import pytest
 from typer.testing import CliRunner
 
 from roost.cli import app
-from roost.live_log import LiveLog
+from roost.field.live_log import LiveLog
 from roost.records.logbook import logbook
-from roost_coordinator.api.endpoint import Endpoint
-from roost_coordinator.api.server import serve_api
-from roost_coordinator.storage.journal import Journal
-from roost_mission.model import Find, Recall
+from roost_coordinator.ground.api.endpoint import Endpoint
+from roost_coordinator.ground.api.server import serve_api
+from roost_coordinator.ground.storage.journal import Journal
+from roost_mission.model import Recall
 from roost_protocol.errors import InputError
+from roost_tasks.search.spec import Find
 from tests.coordinator.test_api import ask
 from tests.missions import yard
 from tests.operations import TOKEN

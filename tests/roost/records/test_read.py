@@ -12,10 +12,12 @@ from msgspec.structs import replace
 
 from roost.records import results
 from roost.records.read import read
-from roost_coordinator.storage.journal import Journal
-from roost_coordinator.storage.journal_format import FILE
-from roost_mission.model import Intruder, Recall
+from roost_coordinator.ground.storage.journal import Journal
+from roost_coordinator.ground.storage.journal_format import FILE
+from roost_coordinator.kernel.notices import Notice, Topic
+from roost_mission.model import Recall
 from roost_protocol.errors import InputError
+from roost_tasks.perimeter.spec import Intruder
 from tests.roost.records.runs import CLIMBER, GUARD, MARKUP, MISSION, STARTED
 
 
@@ -72,7 +74,7 @@ def test_commands_and_a_changed_mission_are_kept(flight):
     flown = read(flight)
     assert flown.mission == replace(changed, events=(commands[0], *MISSION.events, commands[1]))
     assert flown.mission_at(10).duration == MISSION.duration
-    assert flown.notices[-1][1] == "the coordinator was started again with other duration"
+    assert flown.notices[-1][1].text == "the coordinator was started again with other duration"
     assert flown.subjects["intruder1"].t[[0, -1]].tolist() == [20, 30]
 
 
@@ -81,7 +83,7 @@ def test_the_journal_of_a_running_and_then_killed_coordinator_is_read_and_left_a
 import sqlite3
 db = sqlite3.connect({str(flight / FILE)!r}, isolation_level=None)
 db.execute("PRAGMA locking_mode = EXCLUSIVE")
-db.execute("INSERT INTO notices VALUES (999, 'only in the log')")
+db.execute("INSERT INTO notices (t, text) VALUES (999, 'only in the log')")
 print(flush=True)
 input()
 """
@@ -90,10 +92,10 @@ input()
             process.stdout.readline()
             before = contents(flight)
             assert f"{FILE}-wal" in before
-            assert read(flight).notices[-1] == (999, "only in the log")
+            assert read(flight).notices[-1] == (999, Notice(Topic.OTHER, "", {}, "only in the log"))
         finally:
             process.kill()
-    assert read(flight).notices[-1] == (999, "only in the log")
+    assert read(flight).notices[-1] == (999, Notice(Topic.OTHER, "", {}, "only in the log"))
     assert contents(flight) == before
 
 
@@ -132,7 +134,7 @@ def reported(**changes):
         (rewritten(FILE, lambda data: data[: len(data) // 2]), "journal.sqlite: it is damaged"),
         (rewritten(FILE, lambda data: b"words" * 100), "journal.sqlite: it is damaged"),
         (rewritten(FILE, lambda data: b""), "not a journal of roost"),
-        (lambda folder: edit(folder, "PRAGMA user_version = 2"), "journal.sqlite: its format is 2"),
+        (lambda folder: edit(folder, "PRAGMA user_version = 3"), "journal.sqlite: its format is 3"),
         (lambda folder: edit(folder, "UPDATE missions SET mission = '{}'"), "journal.sqlite: it is damaged"),
         (lambda folder: edit(folder, "UPDATE orders SET grant_ = x'c1'"), "journal.sqlite: it is damaged"),
         (rewritten("report.json", lambda data: data[:200]), "report.json: it is damaged"),

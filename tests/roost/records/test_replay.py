@@ -14,10 +14,11 @@ from msgspec.structs import replace
 from roost.records.read import read
 from roost.records.record import Record, Track
 from roost.replay.pictures import Replay
-from roost_coordinator.console.picture import Span
+from roost_coordinator.ground.console.picture import Span
+from roost_coordinator.kernel.notices import Topic
 from roost_mission.model import Hold, Resume
-from roost_protocol.frame import Frame
-from roost_sim.report import Breach
+from roost_protocol.flight.frame import Frame
+from roost_sim.summary import Breach
 from tests.missions import at, built, yard
 from tests.roost.records.runs import CLIMBER, GUARD, MARKUP, MISSION
 
@@ -111,9 +112,9 @@ def test_an_empty_post_is_an_alarm():
 
 def test_a_gap_says_how_it_ends_and_its_notice_is_shown_only_afterwards():
     way = [(0, 140, 0), (50, 140, 0), (60, 0, 0), (70, 0, 0), (80, 140, 0)]
-    replay = drawn([way], notices=[(54, "ring: post 1 is empty at 52 s")], posts=1)
+    replay = drawn([way], notices=[(54, Topic.UNCOVERED.notice("ring", lapse="post 1 is empty at 52 s"))], posts=1)
     shown = [(alert.text, alert.action) for t in (70, 90) for alert in replay.picture(t).alerts]
-    assert shown == [("Post 1 of ring is empty", "An aircraft is there in 9 s."), ("Post 1 of ring is empty", "")]
+    assert shown == [("Post 1 of ring is empty", "An aircraft is there in 9 s."), ("ring: post 1 is empty at 52 s", "")]
 
 
 def test_an_intruder_is_a_warning_and_an_alarm_too_when_nobody_follows():

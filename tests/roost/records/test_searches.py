@@ -8,6 +8,7 @@ from contextlib import closing
 from pathlib import Path
 from xml.etree import ElementTree
 
+import msgspec
 import numpy as np
 import pytest
 import shapely
@@ -18,14 +19,15 @@ import roost
 from roost.records.export.files import export
 from roost.records.read import read
 from roost.report.page import html
-from roost_coordinator.storage.journal import Journal
-from roost_coordinator.tasks.search.grid import Grid
-from roost_coordinator.tasks.search.saved import pack
-from roost_coordinator.tasks.search.sight import Sight
+from roost_coordinator.ground.storage.journal import Journal
 from roost_mission.load import parse_event
-from roost_mission.model import Find
-from roost_mission.shapes.patches import as_ground, ground_to_search
+from roost_mission.shapes.patches import as_ground, ground_of_area
 from roost_protocol.errors import InputError
+from roost_tasks.search.exports import parts_of_searches
+from roost_tasks.search.grid import Grid
+from roost_tasks.search.saved import SavedCells, pack
+from roost_tasks.search.sight import Sight
+from roost_tasks.search.spec import Find
 from tests.missions import at
 from tests.roost.records.runs import MARKUP, STARTED
 
@@ -73,14 +75,14 @@ def test_day_one_is_steered_safely_and_leaves_ground(one):
     assert [find.note for find in figures.finds] == ["Red rucksack"]
     assert figures.looks[0] < 240
     assert figures.again[0] > 0.99
-    assert sum("Red rucksack" in text for _, text in one.notices) == 1
+    assert sum("Red rucksack" in notice.text for _, notice in one.notices) == 1
 
 
 def test_day_two_flies_only_what_was_left(one, two):
     task, figures = two.mission.tasks[0], two.report.tasks["slope"]
     assert (two.report.verdict, figures.served) == ("pass", True)
     assert one.report.tasks["slope"].coverage - 0.07 < figures.earlier <= one.report.tasks["slope"].coverage
-    left = ground_to_search(task).difference(as_ground(task.searched)).buffer(task.swath / 2)
+    left = ground_of_area(task.shape).difference(as_ground(task.searched)).buffer(task.swath / 2)
     at_work = [
         track.position[(span.begins <= track.t) & (track.t < span.ends), :2]
         for name, track in two.vehicles.items()
@@ -89,11 +91,11 @@ def test_day_two_flies_only_what_was_left(one, two):
     ]
     assert shapely.contains_xy(left, np.concatenate(at_work)).mean() > 0.85
     flown_today = shapely.union_all(shapely.buffer([shapely.LineString(line) for line in at_work], task.swath / 2))
-    assert flown_today.intersection(ground_to_search(task)).area < 0.8 * ground_to_search(task).area
+    assert flown_today.intersection(ground_of_area(task.shape)).area < 0.8 * ground_of_area(task.shape).area
 
 
 def test_the_second_export_has_both_days(top, two):
-    both, area = carried(top, {"file": DAY_ONE.replace("day1", "day2")}), ground_to_search(two.mission.tasks[0])
+    both, area = carried(top, {"file": DAY_ONE.replace("day1", "day2")}), ground_of_area(two.mission.tasks[0].shape)
     assert both.symmetric_difference(area).area < 0.002 * area.area
 
 
@@ -103,7 +105,9 @@ def test_each_format_gives_back_the_ground_with_its_holes_and_islands(top, one, 
     ground = shapely.box(-200, 100, 200, 500) - shapely.box(-100, 200, 100, 400) | shapely.box(-30, 270, 30, 330)
     grid = Grid(task, 2.0)
     record = dataclasses.replace(
-        one, mission=replace(one.mission, origin=origin), seen={"slope": pack(grid, grid.cells_in(ground))}
+        one,
+        mission=replace(one.mission, origin=origin),
+        progress={"slope": msgspec.msgpack.encode(pack(grid, grid.cells_in(ground)))},
     )
     moved = {"lat: 54.4600, lon: -3.0900": "lat: {}, lon: {}".format(*origin)}
     for path in export(dataclasses.replace(record, vehicles={}), tmp_path, FORMATS):
@@ -111,7 +115,7 @@ def test_each_format_gives_back_the_ground_with_its_holes_and_islands(top, one, 
             back = carried(top, {"file": str(path)}, **moved)
             assert back.symmetric_difference(ground).area < grid.cell * ground.length / 2, path.name
             missed = carried(top, {"file": str(path), "name": "missed: slope"}, **moved)
-            assert (back | missed).symmetric_difference(ground_to_search(task)).area < 30
+            assert (back | missed).symmetric_difference(ground_of_area(task.shape)).area < 30
 
 
 def test_gdal_opens_a_real_flights_files_and_a_note_stays_text(top, one, tmp_path):
@@ -120,7 +124,7 @@ def test_gdal_opens_a_real_flights_files_and_a_note_stays_text(top, one, tmp_pat
     with closing(Journal(tmp_path, one.mission)) as journal:
         journal.note_fact("started", STARTED.timestamp())
         journal.note_fact("anchor", {"t": 100.0, "boot": None, "uptime": 0.0, "wall": 0.0})
-        journal.note_command(Find((10.0, 90.0), note, at=300.0, task="slope"))
+        journal.note_command(Find(point=(10.0, 90.0), note=note, at=300.0, task="slope"))
     record = read(tmp_path)
     list(export(record, tmp_path, FORMATS))
     for name in ("search.kml", "search.geojson"):
@@ -159,18 +163,19 @@ def test_coverage_outlives_a_restart_with_another_area_and_swath(one):
     task = replace(one.mission.tasks[0], area=((-400, 0), (400, 90), (350, 700), (-380, 600)), swath=40)
     grid = Grid(task, 2.0)
     sight = Sight(task, grid)
-    sight.restore(one.seen["slope"])
-    assert sight.seen.sum() * grid.cell**2 == pytest.approx(one.seen["slope"].ground().area, rel=0.02)
+    saved = msgspec.msgpack.decode(one.progress["slope"], type=SavedCells)
+    sight.restore(saved)
+    assert sight.seen.sum() * grid.cell**2 == pytest.approx(saved.ground().area, rel=0.02)
 
 
 def test_damaged_coverage_is_named(top, one, tmp_path):
     copy = shutil.copytree(top / "out/day1", tmp_path / "copy")
     with closing(sqlite3.connect(copy / "journal.sqlite")) as db, db:
         db.execute("UPDATE progress SET progress = ?", (b"\x82\xa4grid\x90\xa4seen\xc4\x01x",))
-    with pytest.raises(InputError, match="it is damaged: a search's cells"):
-        read(copy)
+    with pytest.raises(InputError, match="journal is damaged: a search's cells"):
+        list(parts_of_searches(read(copy)))
 
 
 def test_kml_alone_needs_a_search(record, tmp_path):
-    with pytest.raises(InputError, match="this mission has none"):
+    with pytest.raises(InputError, match="no task of this mission has any"):
         list(export(record, tmp_path, ["kml"]))

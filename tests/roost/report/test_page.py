@@ -12,13 +12,15 @@ import roost
 from roost.plots.site import site_plan
 from roost.records.read import read
 from roost.records.record import Record, Track
-from roost.rehearsal import watched_rehearsal
 from roost.report import page, simulation, wording
-from roost.simulated import recorded
-from roost_mission.model import Event, Fault
+from roost.runs.rehearsal import watched_rehearsal
+from roost.runs.simulated import recorded
+from roost_coordinator.kernel.notices import Topic
+from roost_mission.model import Fault, Refusal, TaskEvent
+from roost_mission.schema.events import types
 from roost_protocol.errors import InputError
-from roost_sim.report import Breach, Refusal, Rule
 from roost_sim.simulation import Simulation
+from roost_sim.summary import Breach, Rule
 from tests.missions import built, yard
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -32,7 +34,10 @@ def test_names_stay_text_in_a_browser_that_is_asked_for_nothing(busy_folder, tmp
         excused=(Breach(90, "pad", ("uav1",), f"landed off every pad; {MARKUP} had lost its position"),),
         refused=(Refusal(95, "add_task", f"</table>{MARKUP}"),),
     )
-    page.write(replace(record, report=report, notices=[(5, f"</style></svg>{MARKUP}")]), tmp_path / "report.html")
+    page.write(
+        replace(record, report=report, notices=[(5, Topic.OTHER.notice(text=f"</style></svg>{MARKUP}"))]),
+        tmp_path / "report.html",
+    )
     (tmp_path / "site.svg").write_text(site_plan(record.mission, [MARKUP]), encoding="utf-8")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
@@ -105,7 +110,19 @@ def test_a_long_run_of_a_large_fleet_stays_small():
 
     report = msgspec.structs.replace(Simulation(mission, 0).report(), ended=t[-1])
     vehicles = {vehicle.id: track(n) for n, vehicle in enumerate(mission.vehicles)}
-    text = page.html(Record(mission, None, t[-1], report, vehicles, {}, {}, {}, [(n, "news") for n in range(5000)]))
+    text = page.html(
+        Record(
+            mission,
+            None,
+            t[-1],
+            report,
+            vehicles,
+            {},
+            {},
+            {},
+            [(n, Topic.OTHER.notice(text="news")) for n in range(5000)],
+        )
+    )
     assert len(text) < 200_000
     assert "5,000 notices" in text
 
@@ -115,5 +132,6 @@ def test_every_rule_event_and_fault_has_words():
         return {kind.__struct_config__.tag for kind in get_args(union)}
 
     assert set(wording._RULES) == set(get_args(Rule))
-    assert set(wording._EVENTS) == tags(Event) - {"add_task"}
+    shared = {name for name, entry in types().items() if not issubclass(entry.builds, TaskEvent)}
+    assert set(wording._EVENTS) == shared - {"add_task"}
     assert set(wording._FAULTS) == tags(Fault)

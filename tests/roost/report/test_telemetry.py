@@ -1,7 +1,6 @@
 import pytest
 
 from roost.records.read import read
-from roost.report.cover import missed_sites
 from roost.report.findings import findings_of
 from roost.report.page import html
 
@@ -34,7 +33,7 @@ def test_the_gaps_that_are_drawn_add_up_to_the_figure(busy_folder, as_flown):
 
 def test_a_site_that_was_missed_is_marked(busy_folder, as_flown):
     record = as_flown(busy_folder, "DELETE FROM telemetry WHERE abs(east + 90) < 9 AND abs(north - 60) < 9")
-    assert missed_sites(record, record.mission.tasks[1]) == [(-90, 60)]
+    assert findings_of(record).histories["masts"].ever_done == {1 - record.mission.tasks[1].sites.index((-90, 60))}
     assert "Not visited" in html(record)
 
 

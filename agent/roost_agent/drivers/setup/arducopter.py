@@ -6,11 +6,11 @@ from pymavlink.dialects.v20 import all as mavlink
 
 from roost_agent.chemistry import CELLS, Cell
 from roost_agent.drivers.base import Needs
-from roost_agent.drivers.firmware import FenceSwitch, Firmware
 from roost_agent.drivers.outgoing import AGENT_SYSTEM, Command
 from roost_agent.drivers.setup import rules
+from roost_agent.drivers.setup.firmware import FenceSwitch, Firmware
 from roost_agent.drivers.setup.rules import INT8, INT16, INT32, REAL, Name, Rule, Values, between, one_of, speed_limit
-from roost_protocol.config import CLIMB, DESCENT, LONGEST_COAST, TOUCHDOWN
+from roost_protocol.flight.config import CLIMB, DESCENT, LONGEST_COAST, TOUCHDOWN
 
 _CM, _MS = 100, 1000
 _CEILING, _CIRCLE, _POLYGONS, _FLOOR = 1, 2, 4, 8  # bits of FENCE_TYPE

@@ -6,10 +6,10 @@ from pymavlink.dialects.v20 import all as mavlink
 
 from roost_agent.chemistry import Cell
 from roost_agent.drivers.base import Needs
-from roost_agent.drivers.firmware import FenceSwitch, Firmware
 from roost_agent.drivers.setup import rules
+from roost_agent.drivers.setup.firmware import FenceSwitch, Firmware
 from roost_agent.drivers.setup.rules import INT32, Name, Names, Rule, Values, between, one_of, speed_limit
-from roost_protocol.config import CLIMB, DESCENT, LONGEST_COAST, MOST_CELLS, TOUCHDOWN
+from roost_protocol.flight.config import CLIMB, DESCENT, LONGEST_COAST, MOST_CELLS, TOUCHDOWN
 
 _OFFBOARD_EXCEPTED = 4  # a bit of COM_DLL_EXCEPT
 _NO_STICKS = 4

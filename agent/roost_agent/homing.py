@@ -1,0 +1,110 @@
+"""Compares the charge with what the way home costs, and turns back unasked while that is still enough."""
+
+import math
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from roost_agent.dash import dash
+from roost_agent.site import Site
+from roost_agent.way_in import WayIn
+from roost_protocol.flight.config import LAND_HEIGHT
+from roost_protocol.flight.energy import HOMING_MARGIN
+from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.pacing import braking
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.vectors import XY, Vec, across
+
+_TURN_BACK = 6.0  # s of slack at which to go: one step of the gauge may come at any moment
+_IN_HAND = 2.0
+_WORTH_LEAVING = 2.0  # s that a way of its own must save
+_LOOK_CALM = 10.0  # s between looks at the way home
+_LOOK_WORRIED = 1.0
+_LAST_DROP = 15.0  # s before it is empty
+_SAME_PLACE = 0.01
+
+
+class Charge(NamedTuple):
+    """In seconds of flight."""
+
+    left: float  # above the reserve
+    until_empty: float
+
+
+class Homing:
+    """Watches over one order."""
+
+    def __init__(self, pad: XY, escape_height: float) -> None:
+        self.pad = pad
+        self.way_home = 0.0  # its cost in seconds, at the last look
+        self.exposed = 1.0  # the share of that which a wind can slow
+        self._escape_height = escape_height
+        self._looked = -math.inf
+
+    def watch(self, site: Site, route: Route, t: float, charge: Charge) -> Route | None:
+        """A way to take at once in place of the route, on which the aircraft is at time `t`."""
+        if t - self._looked < _LOOK_WORRIED:
+            return None
+        navigator = site.navigator
+        to_finish, left = navigator.cost_from(route, t), charge.left
+        worried = left - to_finish < HOMING_MARGIN
+        if not worried and t - self._looked < _LOOK_CALM:
+            return None
+        self._looked = t
+        way = _own_lane(navigator, route, t, left - _IN_HAND)
+        plan = self.escape if worried else self._quickest
+        if (way := way or plan(site, t, route.position(t), route.velocity(t), charge)) is None:
+            return None
+        self.way_home = navigator.cost(way)
+        self.exposed = sum(leg.at - t for start, t, leg in way.spans() if across(start, leg.to)) / way.duration
+        step = navigator.airframe.endurance / 100
+        gives_up_its_pad = across(way.destination, self.pad) > _SAME_PLACE
+        urgent = worried and (gives_up_its_pad or left - self.way_home < _TURN_BACK + step)
+        return way if urgent and self.way_home < to_finish - _WORTH_LEAVING else None
+
+    def escape(self, site: Site, t: float, position: Vec, velocity: Vec, charge: Charge) -> Route | None:
+        """It keeps away from the air above the other pads."""
+        briefing = site.briefing
+        way_in = WayIn(self.pad, briefing.pads, briefing.separation.horizontal + 2 * briefing.airframe.tube.horizontal)
+        return self._quickest(replace(site, navigator=site.navigator.by(way_in)), t, position, velocity, charge)
+
+    def _quickest(self, site: Site, t: float, position: Vec, velocity: Vec, charge: Charge) -> Route | None:
+        """To its pad. If that would leave next to nothing: to a landing site, or through a keep-out that will end."""
+        navigator, last = site.navigator, charge.until_empty - _LAST_DROP
+        way = self._to(self.pad, site, t, position, velocity, charge.left)
+        if way and navigator.cost(way) <= last:
+            return way
+        others = (self._to(place, site, t, position, velocity, charge.left) for place in site.briefing.landing_sites)
+        best = min(filter(None, (way, *others)), key=navigator.cost, default=None)
+        while navigator.reopened and (best is None or navigator.cost(best) > last):
+            navigator = navigator.reopened[1]
+            best = self._to(self.pad, replace(site, navigator=navigator), t, position, velocity, charge.left) or best
+        return best
+
+    def _to(self, pad: XY, site: Site, t: float, position: Vec, velocity: Vec, left: float) -> Route | None:
+        """At the escape height, where nobody else should be; or at the present one, if only that leaves the reserve."""
+        navigator, floor = site.navigator, site.briefing.floor
+        stop = braking(position, velocity)
+        if not navigator.permits(stop):
+            stop = Route(position, 0.0)
+        here, seconds = stop.destination, left - _IN_HAND
+        lowest = LAND_HEIGHT if navigator.ground.is_flat else floor
+        for height in (self._escape_height, max(here[2], lowest)):
+            way = navigator.home_once_open(t + stop.duration, here, pad, height)
+            if way is None or navigator.cost(stop) + navigator.cost(way) <= seconds:
+                return way and stop.then(way)
+        if way and not navigator.ground.is_flat and here[2] < lowest - navigator.airframe.tube.vertical:
+            return stop.then(way)  # a dash from here might not clear the ground
+        return dash(navigator.hurried, position, velocity, pad, seconds, floor) or (way and stop.then(way))
+
+
+def _own_lane(navigator: Navigator, route: Route, t: float, seconds: float) -> Route | None:
+    """From a stay on one spot, the way home that was booked for it is clear of the others at any time."""
+    here, leaves = route.position(t), t
+    for leg in route.legs[route.index(t) :]:
+        if math.dist(leg.to, here) > _SAME_PLACE:
+            break
+        leaves = leg.at
+    way = route.since(leaves).delayed(-leaves)
+    is_homeward = leaves > t and all(leg.use != "work" for leg in way.legs)
+    return way if is_homeward and navigator.cost(way) <= seconds and navigator.permits(way) else None

@@ -1,0 +1,129 @@
+"""A mission as its events have left it by some moment."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from msgspec.structs import replace
+
+from roost_coordinator.ground.console.picture import (
+    Circle,
+    Layout,
+    Limits,
+    Mark,
+    Mode,
+    Place,
+    Searched,
+    StationPlan,
+    TaskPlan,
+    VehiclePlan,
+    Waypoint,
+)
+from roost_mission import kinds, model
+from roost_mission.presentation import presentation_of
+from roost_mission.walks import Walker
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import XY, Vec
+from roost_protocol.flight.zones import SKY, Ring
+
+_DIGITS = 7  # of a degree: a centimetre
+
+
+def place(frame: Frame, east: float, north: float) -> Place:
+    lat, lon = frame.to_global(east, north)
+    return round(lat, _DIGITS), round(lon, _DIGITS)
+
+
+def waypoint(frame: Frame, t: float, point: Vec) -> Waypoint:
+    east, north, up = map(float, point)
+    return round(float(t), 1), *place(frame, east, north), round(up, 1)
+
+
+def places(frame: Frame, points: Iterable[XY]) -> tuple[Place, ...]:
+    return tuple(place(frame, *point) for point in points)
+
+
+def layout_version(mission: model.Mission, t: float) -> int:
+    """Equal for two moments whose tasks, walkers, zones and marks are."""
+    changes = model.AddTask | model.CancelTask | model.ZoneEvent | model.TaskEvent
+    past = [event for event in _past(mission, t) if isinstance(event, changes)]
+    return len(past) + sum(isinstance(event, model.ZoneEvent) and event.ends <= t for event in past)
+
+
+def tasks_at(mission: model.Mission, t: float) -> list[model.Task]:
+    added = [event.task for event in _past(mission, t) if isinstance(event, model.AddTask)]
+    cancelled = {event.task for event in _past(mission, t) if isinstance(event, model.CancelTask)}
+    return [task for task in (*mission.tasks, *added) if task.id not in cancelled]
+
+
+def walkers_at(mission: model.Mission, t: float) -> list[Walker]:
+    """Those who have arrived too. A customer goes when their task is cancelled, and an intruder does not."""
+    so_far, current = replace(mission, events=tuple(_past(mission, t))), {task.id for task in tasks_at(mission, t)}
+    return [walker for walker in so_far.walkers if walker.task in current or walker.id != walker.task]
+
+
+def layout_of(mission: model.Mission, t: float, mode: Mode) -> Layout:
+    frame, fixed = Frame(*mission.origin), mission.airspace.zones
+    pop_ups = [event for event in _past(mission, t) if isinstance(event, model.ZoneEvent) and t < event.ends]
+    keep_outs = list(_keep_outs(mission, pop_ups))
+    hazards = (*fixed.hazards, *(event.zone for event in pop_ups if isinstance(event, model.NewHazard)))
+    return Layout(
+        version=layout_version(mission, t),
+        mission=mission.name,
+        mode=mode,
+        origin=mission.origin,
+        ends=None if mission.duration == math.inf else mission.duration,
+        stations=tuple(
+            StationPlan(each.id, place(frame, *each.at), places(frame, each.pads)) for each in mission.stations
+        ),
+        vehicles=tuple(
+            VehiclePlan(vehicle.id, vehicle.airframe.reserve, vehicle.video) for vehicle in mission.vehicles
+        ),
+        tasks=tuple(_task_plans(mission, t, frame)),
+        fence=places(frame, fixed.fence) if fixed.fence else None,
+        keep_outs=tuple(places(frame, ring) for ring, _ in keep_outs),
+        hazards=tuple(Circle(place(frame, *hazard.at), hazard.radius) for hazard in hazards),
+        limits=tuple(limits for _, limits in keep_outs),
+        marks=tuple(_marks(mission, t, frame)),
+        tools=tuple(replace(tool, kind=kind) for kind in kinds.packages() for tool in presentation_of(kind).tools),
+    )
+
+
+def _keep_outs(mission: model.Mission, pop_ups: Iterable[model.ZoneEvent]) -> Iterator[tuple[Ring, Limits]]:
+    fixed = mission.airspace.zones
+    yield from ((ring, Limits()) for ring in fixed.keep_outs)
+    for slab in fixed.slabs:
+        if slab.ring:
+            yield slab.ring, Limits(*(None if abs(height) >= SKY else height for height in (slab.bottom, slab.top)))
+    for event in pop_ups:
+        if isinstance(event, model.NewKeepOut):
+            yield event.zone, Limits(event.above, event.below, None if event.lasts is None else event.ends)
+
+
+def _marks(mission: model.Mission, t: float, frame: Frame) -> Iterator[Mark]:
+    """A find outlasts its search."""
+    tasks = {task.id for task in tasks_at(mission, t)}
+    for event, (kind, points, note) in mission.marks:
+        if event.at <= t and (kind == "find" or (event.task in tasks and kind != "search_again")):
+            yield Mark(event.task, kind, event.at, places(frame, points), note)
+
+
+def _task_plans(mission: model.Mission, t: float, frame: Frame) -> Iterator[TaskPlan]:
+    own_walkers = {walker.task: walker for walker in walkers_at(mission, t) if walker.id == walker.task}
+    for task in tasks_at(mission, t):
+        shape, points = task.shape, task.shape.points
+        if walker := own_walkers.get(task.id):
+            points = points[:1] if walker.is_live else walker.walk.points
+        holes, parts = (tuple(places(frame, ring) for ring in rings) for rings in (shape.holes, shape.other_parts))
+        aims = tuple(place(frame, *point) if point else None for point in shape.watch)
+        doing = presentation_of(task.kind).doing
+        yield TaskPlan(task.id, task.kind, task.altitude, places(frame, points), holes, aims, parts, shape.form, doing)
+    for tanker in mission.tankers:
+        yield TaskPlan(tanker.id, "tanker", tanker.altitude, places(frame, tanker.track))
+
+
+def _past(mission: model.Mission, t: float) -> Iterator[model.Event]:
+    return (event for event in mission.events if event.at <= t)
+
+
+def searched(task: str, share: float, ground: Iterable[model.Patch], frame: Frame) -> Searched:
+    return Searched(task, round(share, 4), tuple(tuple(places(frame, ring) for ring in patch) for patch in ground))

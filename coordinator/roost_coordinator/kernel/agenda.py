@@ -1,0 +1,95 @@
+"""The planners of a mission's tasks, and the events that add, change and cancel them."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import msgspec
+
+from roost_coordinator.kernel.duty import Duty
+from roost_coordinator.kernel.planning import TaskPlanner, TaskServices
+from roost_coordinator.kernel.refuelling.queue import TankerQueue
+from roost_coordinator.kernel.view import View
+from roost_mission import kinds, model
+
+
+class Agenda:
+    def __init__(self, view: View, services: TaskServices) -> None:
+        self.services = services
+        self._saved: dict[str, bytes] = {}
+        self._tasks: dict[str, TaskPlanner] = {}
+        self._heights: dict[TaskPlanner, float] = {}
+        self._tankers = {tanker.id: TankerQueue(tanker, services, view) for tanker in view.mission.tankers}
+        for spec in view.mission.tasks:
+            self._add(spec, view, on_request=False)
+
+    @property
+    def planners(self) -> Iterable[TaskPlanner]:
+        return self._by_name.values()
+
+    @property
+    def finished(self) -> bool:
+        return all(planner.finished for planner in self.planners)
+
+    @property
+    def is_vetting(self) -> bool:
+        return any(planner.is_vetting for planner in self.planners)
+
+    @property
+    def turned_away(self) -> list[str]:
+        return [name for planner in self.planners for name in planner.turned_away]
+
+    def planner_of(self, task: str) -> TaskPlanner | None:
+        """If it has one of its own."""
+        return self._tasks.get(task)
+
+    def queue(self, tanker: str) -> list[str]:
+        return self._tankers[tanker].queue
+
+    def progress(self) -> dict[str, bytes]:
+        """Of the tasks for which it has changed since the last call."""
+        news = {name: msgspec.msgpack.encode(task.progress()) for name, task in self._by_name.items()}
+        news = {name: packed for name, packed in news.items() if packed != self._saved.get(name)}
+        self._saved |= news
+        return news
+
+    def resume(self, progress: Mapping[str, bytes], view: View) -> None:
+        for name, task in self._by_name.items():
+            if name in progress and (saved := msgspec.msgpack.decode(progress[name])) is not None:
+                task.resume(saved, view)
+        self.services.refusals.clear()
+
+    @property
+    def _by_name(self) -> dict[str, TaskPlanner]:
+        tasks: dict[str, TaskPlanner] = {f"task {name}": task for name, task in self._tasks.items()}
+        return tasks | self.services.shared | {f"tanker {name}": task for name, task in self._tankers.items()}
+
+    def handle(self, event: model.Event, view: View) -> None:
+        if isinstance(event, model.AddTask):
+            self._add(event.task, view, on_request=True)
+        elif isinstance(event, model.CancelTask):
+            self._tasks.pop(event.task, None)
+        for task in self.planners:
+            task.handle(event, self._seen_by(task, view))
+
+    def wanted(self, view: View) -> list[Duty]:
+        duties = [duty for task in self.planners for duty in task.wanted(self._seen_by(task, view))]
+        if view.now < (view.mission.duration or math.inf):
+            return duties
+        for name, task in self._tasks.items():
+            if not task.finished:
+                self.services.fall_short(name, "it is not finished when the mission's duration is over")
+        self._tasks = {}
+        return []
+
+    def _seen_by(self, task: TaskPlanner, view: View) -> View:
+        return view.at(self._heights[task]) if task in self._heights else view
+
+    def _add(self, spec: model.Task, view: View, *, on_request: bool) -> None:
+        kind = planner_class(spec.kind)
+        if planner := kind.for_task(spec, self.services, view.at(spec.altitude), on_request=on_request):
+            self._tasks[spec.id], self._heights[planner] = planner, spec.altitude
+
+
+def planner_class(kind: str) -> type[TaskPlanner]:
+    found: type[TaskPlanner] = kinds.part(kind, "planner", TaskPlanner)
+    return found

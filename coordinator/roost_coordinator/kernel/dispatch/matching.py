@@ -1,0 +1,108 @@
+"""Matches the duties that tasks want with aircraft: by priority, reliefs first. Nothing else picks a vehicle."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from roost_coordinator.kernel.dispatch.aloft import Aloft
+from roost_coordinator.kernel.dispatch.gaps import foreseen
+from roost_coordinator.kernel.dispatch.pool import Claims, Pool
+from roost_coordinator.kernel.dispatch.revisions import Reviser
+from roost_coordinator.kernel.duty import Duty, DutyKey, Work
+from roost_coordinator.kernel.fleet.aircraft import Aircraft
+from roost_coordinator.kernel.flights.tower import NOTICE, Tower
+from roost_coordinator.kernel.site import Site
+
+_PLANS_PER_ROUND = 12  # and one more for every ten aircraft
+_MOST_PLANS = 40  # since the time that a round takes comes out of its orders' notice
+_RETRY = 3.0  # s after a plan could not be had
+_RELIEF_IS_NEAR = 120.0
+
+
+class Dispatch:
+    def __init__(self, fleet: Mapping[str, Aircraft], tower: Tower, site: Site) -> None:
+        self.claims = Claims()
+        self._fleet, self._tower, self._site = fleet, tower, site
+        self._reviser = Reviser(fleet, tower, site)
+        self._retry: dict[DutyKey, float] = {}
+        self._plans_left = 0
+
+    def round(self, now: float, duties: Sequence[Duty], load: float) -> None:
+        self._plans_left = min(_MOST_PLANS, _PLANS_PER_ROUND + len(self._fleet) // 10)
+        self._retry = {key: time for key, time in self._retry.items() if time > now}
+        self._site.standing.update(duty.work.origin for duty in duties if duty.kind is Work.STAND)
+        wanted = {duty.key: duty for duty in duties}
+        busy: dict[Aircraft, Duty] = {}
+        for aircraft in self._fleet.values():
+            shift = aircraft.shift
+            duty = wanted.pop(shift.duty.key, None) if shift and shift.ends > now else None
+            if shift and duty and shift.ends > now + NOTICE and aircraft.available:
+                busy[aircraft] = duty
+        self._reviser.look_ahead(now)
+        for aircraft, duty in busy.items():
+            self._reviser.tend(now, aircraft, duty)
+        pool, aloft = Pool(now, self._site, load), Aloft(now, self._fleet.values(), busy, self._site.stations)
+        waiting = [
+            duty
+            for duty in sorted(wanted.values(), key=lambda duty: _urgency(now, duty))
+            if not self._assign(now, duty, pool, aloft)
+        ]
+        for aircraft in self._fleet.values():
+            if aircraft.flight and not aircraft.available:
+                self._reviser.restrain(now, aircraft)
+            elif aircraft.flight and aircraft not in busy:
+                self._reviser.tend(now, aircraft, None)
+        claims = busy | {each: duty for each, duty in pool.taken.items() if duty.rank >= busy.get(each, duty).rank}
+        self.claims = Claims(
+            claims, any(duty.can_wait for duty in waiting), pool.slack <= 0, tuple(foreseen(now, duties, pool, busy))
+        )
+
+    def _assign(self, now: float, duty: Duty, pool: Pool, aloft: Aloft) -> bool:
+        named = self._fleet[duty.vehicle] if duty.vehicle and duty.exclusive else None
+        if named and aloft.is_about_to_launch_for_less(named, duty) and named.takes_orders(now):
+            self._tower.send_home(now, named)
+        picked = self._pick(duty, pool, aloft)
+        for aircraft in (
+            _then_the_pool(picked, duty, pool) if not duty.tentative and duty.key not in self._retry else ()
+        ):
+            if self._plans_left <= 0:
+                break
+            self._plans_left -= 1
+            if self._tower.send_to_work(now, aircraft, duty):
+                pool.book(aircraft, duty)
+                return True
+            self._retry[duty.key] = now + _RETRY
+        if picked:
+            pool.take(picked[0], duty)
+        return False
+
+    def _pick(self, duty: Duty, pool: Pool, aloft: Aloft) -> list[Aircraft]:
+        if duty.vehicle:
+            named = self._fleet[duty.vehicle]
+            if not duty.tentative and aloft.can_turn_to(duty, named, eager=True):
+                return [named]
+            if (picked := pool.pick_named(duty, named)) is not None:
+                return picked
+            if duty.exclusive or aloft.will_be_free_for(duty, named):
+                return []
+        if duty.can_wait and (idle := list(filter(aloft.is_idle, aloft.pick(duty, pool.taken)))):
+            return idle
+        if duty.tentative:
+            return pool.pick(duty) or []
+        late = None if duty.can_wait else pool.late_arrival(duty)
+        flying = aloft.pick(duty, pool.taken) if late else None
+        if late and flying and (sooner := [each for each in flying if aloft.arrival(duty, each) < late]):
+            return sooner
+        if (picked := pool.pick(duty)) is not None:
+            return picked
+        return [] if flying == [] else aloft.pick(duty, pool.taken)
+
+
+def _then_the_pool(picked: list[Aircraft], duty: Duty, pool: Pool) -> Iterator[Aircraft]:
+    """One in the air would be there sooner, but its way may be blocked."""
+    yield from picked
+    if picked and picked[0].report.state == "air" and not (duty.can_wait or duty.vehicle):
+        yield from pool.pick(duty) or ()
+
+
+def _urgency(now: float, duty: Duty) -> tuple[int, bool, int, bool, bool, float]:
+    relief = duty.relieves is not None and duty.relieves - now < _RELIEF_IS_NEAR
+    return -duty.priority, duty.can_wait, duty.dispensable, duty.tentative, not relief, duty.work.begins

@@ -1,0 +1,98 @@
+"""Ways from where an aircraft is to its work, the most promising first."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from msgspec import Struct
+
+from roost_coordinator.kernel.duty import Duty, Work
+from roost_coordinator.kernel.flights.lanes import Fitness, Lanes
+from roost_coordinator.kernel.flights.placement import Placement, displaced
+from roost_coordinator.kernel.site import Site
+from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.pacing import run_up
+from roost_protocol.flight.route import JUST_BEFORE, Route
+from roost_protocol.flight.vectors import Vec
+
+WAITS = (0.0, 4.0, 8.0, 14.0, 22.0, 32.0, 45.0, 60.0)
+
+_INTERCEPT_STEPS = 12
+_OFF_HEIGHT = 9.0  # s of waiting that is better than a whole sweep at another height
+
+
+class Approach(Struct, frozen=True):
+    placement: Placement
+    work: Route  # at the placement's offset, from where the aircraft joins it
+    late: float
+    leaves: float
+    height: float  # of the transit
+    transit: Route
+    entry: Route  # the run-up to work that moves fast
+
+    def after(self, stem: Route, *, grounded: bool) -> Route:
+        waited = stem.delayed(self.leaves - stem.ends) if grounded else stem.held(self.leaves)
+        return waited.then(self.transit).held(self.work.begins - self.entry.duration).then(self.entry)
+
+
+def approaches(
+    navigator: Navigator, site: Site, lanes: Lanes, duty: Duty, placements: Sequence[Placement], stem: Route
+) -> Iterator[Approach]:
+    """On-time ways come first. With time in hand a wait is spent at the work, and otherwise before leaving."""
+
+    @cache
+    def work_at(rank: int) -> Route:
+        return displaced(duty.work, placements[rank].offset)
+
+    here, ready = stem.destination, stem.ends
+    roams = duty.kind is not Work.STAND and stem.use(ready - JUST_BEFORE) == "launch"
+    options = sorted(
+        (wait + cost + rank * (_OFF_HEIGHT if duty.can_wait else 0.5), rank, height, street, wait)
+        for rank, placement in enumerate(placements)
+        for level in [duty.work.origin[2] + placement.offset[2]]
+        for cost, height, street in lanes.choices(level, site.layers.for_transit(level), roams=roams)
+        for wait in WAITS
+    )
+    second_best: list[tuple[Fitness, Approach]] = []
+    no_way: set[tuple[int, float, int]] = set()
+    punctual = None  # whether the best way is on time; if it is not, the others are only a little later
+    for _, rank, height, street, wait in options:
+        if (lane := (rank, height, street)) in no_way:
+            continue
+        work = work_at(rank)
+        if lanes.bars_climb(here, height) or (duty.can_wait and lanes.bars_climb(work.origin, height)):
+            continue
+        met = _intercept(navigator, here, ready + wait, work, (height, street), duty.can_wait)
+        if met is None or (fitness := lanes.judge(lane, met[0], height)) > lanes.worst:
+            no_way.add(lane)
+            continue
+        transit, entry, joins = met
+        late = joins - work.begins
+        leaves = joins - entry.duration - transit.duration - (0.0 if late else wait)
+        rest = work.delayed(late) if duty.can_wait else work.since(joins)
+        approach = Approach(placements[rank], rest, late, leaves, height, transit, entry)
+        punctual = not late if punctual is None else punctual
+        if fitness or (late and punctual):
+            second_best.append((fitness, approach))
+        else:
+            yield approach
+    second_best.sort(key=lambda each: (each[0] is Fitness.EXPOSED, each[1].late))
+    yield from (approach for _, approach in second_best)
+
+
+def _intercept(
+    navigator: Navigator, here: Vec, leaves: float, work: Route, lane: tuple[float, int], can_wait: bool
+) -> tuple[Route, Route, float] | None:
+    """The transit, the run-up, and the earliest time at which they join the work."""
+    joins = work.begins
+    for _ in range(_INTERCEPT_STEPS):
+        entry = run_up(work.position(joins), work.velocity(joins))
+        transit = navigator.transit(here, entry.origin, lane[0], street=lane[1])
+        if transit is None or not navigator.permits(entry):
+            return None
+        arrives = leaves + transit.duration + entry.duration
+        if can_wait or arrives <= joins:
+            return transit, entry, max(joins, arrives)
+        joins = arrives + (0.0 if work.position(arrives) == work.position(joins) else 1.0)
+        if joins >= work.ends:
+            return None
+    return None

@@ -1,0 +1,42 @@
+"""When each aircraft must leave its work for the tanker, so that all are served before any has to go home."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from roost_coordinator.kernel.fleet.aircraft import Aircraft
+from roost_coordinator.kernel.flights.trips import flight_left, straight, straight_home
+from roost_coordinator.kernel.refuelling.formation import Formation
+
+_IN_HAND = 40.0  # s between docking and having to leave for a pad
+_JOINING = 25.0
+_FULL_ENOUGH = 0.75  # of the usable charge
+
+
+def longest_wait(aircraft: Aircraft, formation: Formation, now: float) -> float:
+    """Until it must have docked, if it is still to reach a pad with no fuel."""
+    left, pad, wait = flight_left(aircraft) - _IN_HAND, (aircraft.plan or aircraft).pad.at, 0.0
+    for _ in range(3):
+        wait = left - straight_home(formation.tanker_at(now + max(wait, 0.0)), pad, aircraft.navigator.cruise)
+    return wait
+
+
+def journey(aircraft: Aircraft, formation: Formation, now: float) -> float:
+    """Seconds until it could be at the dock."""
+    here, seconds = aircraft.report.position or formation.tanker_at(now), 0.0
+    for _ in range(3):
+        seconds = straight(here, formation.tanker_at(now + seconds), aircraft.navigator.cruise) + _JOINING
+    return seconds + 2 * formation.step_time
+
+
+def due(workers: Iterable[Aircraft], formation: Formation, now: float, cycle: float, busy: float) -> Iterator[Aircraft]:
+    """Each gets the latest turn at the dock that it can wait for. The dock is taken for the next `busy` seconds."""
+    waits = {aircraft: longest_wait(aircraft, formation, now) for aircraft in workers}
+    turn = math.inf
+    for aircraft in sorted(waits, key=waits.__getitem__, reverse=True):
+        way, reserve = journey(aircraft, formation, now), aircraft.spec.airframe.reserve
+        if waits[aircraft] >= max(way - _JOINING, busy):
+            turn = min(waits[aircraft], turn - cycle)
+            if turn <= max(way, busy + cycle / 2) + _JOINING and aircraft.charge < reserve + _FULL_ENOUGH * (
+                1 - reserve
+            ):
+                yield aircraft

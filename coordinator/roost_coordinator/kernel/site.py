@@ -1,0 +1,129 @@
+"""The parts of the coordinator that all planning consults."""
+
+import heapq
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import shapely
+from msgspec.structs import replace
+
+from roost_coordinator.kernel.airspace.layers import Layers
+from roost_coordinator.kernel.airspace.ledger import Ledger
+from roost_coordinator.kernel.airspace.standing import StandingSpots
+from roost_coordinator.kernel.airspace.streets import Streets
+from roost_coordinator.kernel.airspace.tankers import TankerTrack
+from roost_coordinator.kernel.airspace.traffic import Traffic
+from roost_coordinator.kernel.notices import NoticeBoard, Topic
+from roost_coordinator.kernel.stations.pads import Stations
+from roost_mission.conditions import changed, is_too_windy, winds_of
+from roost_mission.model import Conditions, Mission, NewHazard, NewKeepOut
+from roost_mission.service import TANKER_TUBE
+from roost_protocol.flight.config import LAND_HEIGHT, Airframe
+from roost_protocol.flight.ground import ground_of
+from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.paths import roadmap
+from roost_protocol.flight.zones import SKY, Slab, Zones
+
+_PADS_TOLD = 64  # to an agent, whose briefing may cross a slow link
+
+
+class Site:
+    def __init__(self, mission: Mission) -> None:
+        self.mission = self._stated = mission  # the first is as events have changed it
+        self.layers = Layers(mission)
+        self.ground = ground_of(mission.terrain)
+        tubes = self.layers.tubes | {tanker.id: TANKER_TUBE for tanker in mission.tankers}
+        self.ledger = Ledger(tubes, mission.airspace.separation, self.ground)
+        self.stations = Stations(mission.stations, self.ledger)
+        self.tankers = {tanker.id: TankerTrack(tanker) for tanker in mission.tankers}
+        longest_flight = max(vehicle.airframe.endurance for vehicle in mission.vehicles)
+        self.traffic = [Traffic(track, self.ledger, longest_flight) for track in self.tankers.values()]
+        pads = [pad for station in mission.stations for pad in station.pads]
+        self.streets = Streets(pads, self.layers.tube.horizontal)
+        self.pads_near = {
+            station.id: tuple(heapq.nsmallest(_PADS_TOLD, pads, key=partial(math.dist, station.at)))
+            for station in mission.stations
+        }
+        self.standing = StandingSpots(self.layers)
+        self.notices = NoticeBoard()
+        self.version = 0  # of all that a briefing tells
+        self.peer_keys: Mapping[str, bytes] = {}  # by vehicle, and wrapped
+        self.lid: float | None = None  # above which the whole sky is closed
+        self._fixed_zones = _over_known_ground(mission)
+        self._pop_ups: list[NewKeepOut | NewHazard] = []
+        self._map_zones()
+
+    def navigator(self, airframe: Airframe) -> Navigator:
+        if airframe not in self._navigators:
+            self._navigators[airframe] = Navigator(
+                airframe, winds_of(self.mission), self.zones, self.ground, self.streets
+            )
+        return self._navigators[airframe]
+
+    def share(self, peer_keys: Mapping[str, bytes]) -> None:
+        self.peer_keys = peer_keys
+        self.version += 1
+
+    def add_zone(self, event: NewKeepOut | NewHazard, instead_of: NewKeepOut | None = None) -> None:
+        self._pop_ups = [*(each for each in self._pop_ups if each is not instead_of), event]
+        self._map_zones()
+
+    def change(self, event: Conditions) -> None:
+        was_too_windy, self.mission = is_too_windy(self.mission), changed(self.mission, event, self._stated)
+        if is_too_windy(self.mission) and not was_too_windy:
+            self.notices.post(Topic.WIND_STATED)
+        self._map_zones()
+
+    def close_sky(self, above: float | None) -> None:
+        if above != self.lid:
+            self.lid = above
+            self.layers.close_above(math.inf if above is None else above)
+            self._map_zones()
+
+    def seen_from(self, height: float) -> tuple[Zones, Zones]:
+        """The zones, and the lasting ones, of work at that height."""
+        if height not in self._seen_from:
+            low, high = height - self.layers.tube.vertical, height + self.layers.tube.vertical
+            self._seen_from[height] = self.zones.between(low, high), self.lasting_zones.between(low, high)
+        return self._seen_from[height]
+
+    def expire_zones(self, now: float) -> None:
+        if any(event.ends <= now for event in self._pop_ups):
+            self._pop_ups = [event for event in self._pop_ups if event.ends > now]
+            self._map_zones()
+
+    def _map_zones(self) -> None:
+        fixed, closures = self._fixed_zones, [each for each in self._pop_ups if isinstance(each, NewKeepOut)]
+        hazards = tuple(event.zone for event in self._pop_ups if isinstance(event, NewHazard))
+        lasting = [event for event in closures if event.ends >= (self.mission.duration or math.inf)]
+        zones, sky = _closed(fixed, closures), () if self.lid is None else (Slab(None, self.lid, SKY),)
+        self.zones = replace(zones, hazards=fixed.hazards + hazards, slabs=zones.slabs + sky)
+        self.lasting_zones = _closed(fixed, lasting)  # without those that will reopen
+        self.roadmap = roadmap(self.zones, self.layers.tube.horizontal)  # for the aircraft that needs the most room
+        tube = self.layers.tube
+        self.stations.close_pads(roadmap(self.zones.between(0.0, LAND_HEIGHT + 2 * tube.vertical), tube.horizontal))
+        self.version += 1
+        self._seen_from: dict[float, tuple[Zones, Zones]] = {}
+        self._navigators: dict[Airframe, Navigator] = {}
+
+
+def _closed(zones: Zones, closures: Sequence[NewKeepOut]) -> Zones:
+    whole = sorted((event for event in closures if event.slab is None), key=lambda event: event.lasts is not None)
+    return replace(
+        zones,
+        keep_outs=zones.keep_outs + tuple(event.zone for event in whole),
+        slabs=tuple(event.slab for event in closures if event.slab),
+        until=tuple(event.ends for event in whole if event.lasts is not None),
+    )
+
+
+def _over_known_ground(mission: Mission) -> Zones:
+    """With the fence drawn in to the edge of the terrain."""
+    zones, terrain = mission.airspace.zones, mission.terrain
+    if terrain is None:
+        return zones
+    known = shapely.box(*terrain.corner, *terrain.far_corner)
+    parts = shapely.get_parts(known & shapely.Polygon(zones.fence) if zones.fence else known)
+    inside = min((part for part in parts if part.area), key=shapely.Point(mission.stations[0].at).distance)
+    return replace(zones, fence=tuple(shapely.orient_polygons(inside).exterior.coords[:-1]))

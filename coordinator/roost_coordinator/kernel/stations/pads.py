@@ -1,0 +1,135 @@
+"""Pads, and the queue for each station's chargers: first landed, first served."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from roost_coordinator.kernel.airspace.ledger import Ledger, Pad
+from roost_coordinator.kernel.fleet.aircraft import Aircraft
+from roost_coordinator.kernel.stations.docks import Docks
+from roost_coordinator.kernel.stations.shelf import swaps_packs, turnaround
+from roost_mission.model import Station
+from roost_protocol.flight.paths import Roadmap
+from roost_protocol.flight.vectors import XY, Vec, across
+
+
+class Stations:
+    def __init__(self, stations: Sequence[Station], ledger: Ledger) -> None:
+        self.by_id = {station.id: station for station in stations}
+        self.pads = {station.id: [Pad(station.id, at) for at in station.pads] for station in stations}
+        self.ready: dict[Aircraft, float] = {}  # when each aircraft that can be counted on will next be full
+        self.nearest_first = lru_cache(maxsize=4096)(self._by_distance)
+        self.docks = Docks(stations)
+        self._ledger = ledger
+        self._closed: set[Pad] = set()
+        self._obstructed: dict[Aircraft, Pad] = {}
+        self._out_of_service: set[str] = set()
+        self._backlog = dict.fromkeys(self.by_id, 0.0)
+
+    def forecast(
+        self, now: float, fleet: Iterable[Aircraft], swaps: Mapping[Aircraft, float], *, may_launch: bool
+    ) -> None:
+        """`swaps` has when the crews will be done with each aircraft."""
+        self.ready = {}
+        queues: dict[str, list[tuple[float, float, Aircraft]]] = defaultdict(list)
+        for aircraft in fleet if may_launch else ():
+            plan = aircraft.plan
+            if not aircraft.available or self.is_closed(pad := (plan or aircraft).pad):
+                continue
+            if aircraft in swaps:
+                self.ready[aircraft] = swaps[aircraft]
+                queues[pad.station].append((plan.route.ends if plan else now, 0.0, aircraft))
+            elif (
+                not aircraft.in_touch(now) or aircraft.report.position is None or (not plan and aircraft.is_off_its_pad)
+            ):
+                continue  # it may never reach a charger
+            elif plan:
+                queues[pad.station].append((*aircraft.landing(now, plan), aircraft))
+            elif not (aircraft.is_full or swaps_packs(self.by_id[pad.station])) and aircraft.report.state == "ground":
+                queues[pad.station].append((aircraft.landed, aircraft.charge, aircraft))
+            elif aircraft.can_launch(max(now, aircraft.heard)):
+                self.ready[aircraft] = now
+        for name, station in self.by_id.items():
+            if swaps_packs(station):
+                waits = [max(0.0, swaps[each] - lands - turnaround(station)) for lands, _, each in queues[name]]
+                self._backlog[name] = sum(waits) / len(waits) if waits else 0.0
+            else:
+                self._serve(now, station, sorted(queues[name], key=lambda entry: entry[0]))
+
+    def _serve(self, now: float, station: Station, queue: list[tuple[float, float, Aircraft]]) -> None:
+        chargers = [now] * station.chargers
+        waits = 0.0
+        for lands, charge, aircraft in queue:
+            free = heapq.heappop(chargers)
+            if lands > now or free > now:
+                charging = max(lands, free) + station.setup
+            else:
+                charging = now if charge > aircraft.landed_with else max(now, lands + station.setup)
+            self.ready[aircraft] = charging + (1 - charge) * station.full_charge
+            heapq.heappush(chargers, self.ready[aircraft])
+            waits += max(0.0, free - max(now, lands))
+        self._backlog[station.id] = waits / len(queue) if queue else 0.0
+
+    def close_pads(self, roadmap: Roadmap) -> None:
+        """Those in a keep-out are neither left nor landed on."""
+        pads = [pad for each in self.pads.values() for pad in each]
+        free = roadmap.free(np.array([complex(*pad.at) for pad in pads]))
+        self._closed = {pad for pad, is_free in zip(pads, free, strict=True) if not is_free}
+
+    def set_service(self, station: str, in_service: bool) -> None:
+        self._out_of_service = self._out_of_service - {station} if in_service else self._out_of_service | {station}
+
+    def note_standing(self, aircraft: Aircraft, point: Vec | None) -> bool:
+        """Whether it stands on a pad that is held for another, which is then closed."""
+        self._obstructed.pop(aircraft, None)
+        if point is None:
+            return False
+        # Where pads are close together, it is on its own unless another is nearer by more than its error.
+        airframe = aircraft.spec.airframe
+        own = across(aircraft.pad.at, point)
+        reach = airframe.on_pad if own > airframe.on_pad else own - airframe.accuracy.horizontal
+        near = (pad for pad in self.pads[self.nearest_first(point)[0]] if across(pad.at, point) <= reach)
+        if taken := next((pad for pad in near if not self._ledger.is_open_to(aircraft.id, pad)), None):
+            self._obstructed[aircraft] = taken
+        return taken is not None
+
+    def is_closed(self, pad: Pad) -> bool:
+        if pad in self._obstructed.values():
+            return True
+        return pad.station in self._out_of_service or pad in self._closed or bool(self.docks.trouble(pad.station))
+
+    def pad_under(self, aircraft: Aircraft, point: Vec) -> Pad | None:
+        """If it may have it."""
+        near = (
+            pad
+            for pad in self.pads[self.nearest_first(point)[0]]
+            if across(pad.at, point) <= aircraft.spec.airframe.on_pad
+        )
+        return next((pad for pad in near if self._ledger.is_open_to(aircraft.id, pad)), None)
+
+    def is_near_a_pad(self, point: Vec, distance: float) -> bool:
+        return any(across(pad.at, point) < distance for pads in self.pads.values() for pad in pads)
+
+    def pad_near(self, aircraft: Aircraft, point: Vec, wanted: str | None = None) -> Pad:
+        """Its own pad, unless a free one is at the wanted station, or nearer by more than the longer queue there."""
+        own = (aircraft.plan or aircraft).pad
+        if len(self.by_id) == 1 and not self.is_closed(own):
+            return own
+
+        def seconds(station: str) -> tuple[bool, float]:
+            flight = across(self.by_id[station].at, point) / aircraft.navigator.cruise
+            return station != wanted, flight + self._backlog[station]
+
+        for station in sorted(self.by_id, key=seconds):
+            if station != own.station and not self.docks.is_open(station):
+                continue
+            for pad in [own, *self.pads[station]] if station == own.station else self.pads[station]:
+                if not self.is_closed(pad) and self._ledger.is_open_to(aircraft.id, pad):
+                    return pad
+        return own
+
+    def _by_distance(self, point: XY | Vec) -> list[str]:
+        return sorted(self.by_id, key=lambda station: across(self.by_id[station].at, point))

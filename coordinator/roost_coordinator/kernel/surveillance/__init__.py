@@ -1,0 +1,1 @@
+"""Keeps clear the airspace of whatever is not on a granted route."""

@@ -1,0 +1,142 @@
+"""Reserves where an aircraft may be, when that is not, or may not be, on its route."""
+
+import math
+from collections.abc import Mapping
+
+from roost_coordinator.kernel.fleet.aircraft import Aircraft
+from roost_coordinator.kernel.fleet.records import Stray, Whereabouts
+from roost_coordinator.kernel.notices import Topic
+from roost_coordinator.kernel.site import Site
+from roost_protocol.flight.config import BRAKING, LONGEST_COAST, TOUCHDOWN
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.vectors import ZERO, Vec, add, raised
+from roost_protocol.links.messages import Report
+
+_LATE = 1.0  # s, beyond which the tube no longer covers it
+_OVERDUE = 1.4  # s past the time for a report, after which its agent may be dead
+_SPOT_SPACING = 6.0  # m
+_MOST_SPOTS = 32
+_HOVER = 56.0  # s, until its autopilot gives up on the agent
+_RENEWAL = 2.0
+_LEVEL = 0.3  # m
+_BLIND_RENEWAL = 10.0
+_SLOW_TOUCHDOWN = 12.0  # s more
+_BLIND_DESCENTS = {"ardupilot": (4.0, 1.5), "px4": (0.5, 0.7)}  # s before it begins, and m/s
+_BLIND_STEP, _SLOW_BELOW = 4.0, 10.0  # s, and m
+_EVERY_OTHER = 2
+
+
+class Strays:
+    def __init__(self, whereabouts: Mapping[Aircraft, Whereabouts], site: Site) -> None:
+        self._whereabouts, self._site = whereabouts, site
+
+    def hear(self, now: float, aircraft: Aircraft) -> None:
+        """On each report. Only one that is steered along its order has left what lies behind it."""
+        report, ledger = aircraft.report, self._site.ledger
+        if report.state == "ground":
+            ledger.note_progress(aircraft.id, -math.inf)
+        elif report.t is not None and report.position and not _is_unplanned(aircraft) and report.state == "air":
+            ledger.note_progress(aircraft.id, report.t - report.late - _LATE)
+        if aircraft.astray or report.state != "ground":
+            self._track(now, aircraft)
+
+    def review(self, now: float) -> None:
+        for aircraft in self._whereabouts:
+            if aircraft.report.state != "ground":
+                self._track(now, aircraft)
+
+    def clear(self, aircraft: Aircraft) -> None:
+        for booking in aircraft.astray.bookings if aircraft.astray else ():
+            self._site.ledger.release(booking)
+        self._whereabouts[aircraft].astray = None
+
+    def _track(self, now: float, aircraft: Aircraft) -> None:
+        report, own, site = aircraft.report, self._whereabouts[aircraft], self._site
+        if now > aircraft.heard + aircraft.charge * aircraft.spec.airframe.endurance > -math.inf and report.charge:
+            site.ledger.note_progress(aircraft.id, math.inf)  # it can no longer be in the air
+        cause = _cause(now, aircraft)
+        if cause == (own.astray.cause if own.astray else None):
+            return
+        self.clear(aircraft)
+        if report.escape and not own.escaping:
+            site.notices.post(Topic.TURNED_HOME, aircraft.id)
+        own.escaping = report.escape is not None
+        if cause and _is_blind(report):
+            own.astray = _drifting(now, cause, aircraft, site)
+        elif cause:
+            routes = _routes(now, aircraft)
+            own.astray = Stray(cause, routes, tuple(site.ledger.note(aircraft.id, route) for route in routes))
+
+
+def _cause(now: float, aircraft: Aircraft) -> object:
+    """It changes whenever the reservation must."""
+    report, flight = aircraft.report, aircraft.flight
+    if report.state == "ground" or (flight is None and report.state == "unknown") or not aircraft.last_fix.position:
+        return None
+    if is_unsteered(now, aircraft):
+        return "unsteered", aircraft.last_fix.clock, report.state, _is_blind(report) and now // _BLIND_RENEWAL
+    if _is_unplanned(aircraft):
+        return "unplanned", now // _RENEWAL
+    late, lag = round(report.late / _LATE), aircraft.lag
+    return (report.flying, report.escape, late, lag) if late or lag or report.escape else None
+
+
+def _routes(now: float, aircraft: Aircraft) -> tuple[Route, ...]:
+    report, fix, flight = aircraft.report, aircraft.last_fix, aircraft.flight
+    spots = _stopping_places(fix, _last_place(aircraft))
+    hovers = tuple(Route(spot, now).held(now + _HOVER) for spot in spots)
+    if flight is None or _is_unplanned(aircraft):
+        return hovers
+    way = (report.escape or flight.route).delayed(round(report.late / _LATE) * _LATE)
+    ways = (way, way.delayed(aircraft.lag)) if aircraft.lag else (way,)
+    return (*ways, *hovers) if is_unsteered(now, aircraft) else ways
+
+
+def _drifting(now: float, cause: object, aircraft: Aircraft, site: Site) -> Stray:
+    """It sinks at its firmware's pace, and goes wherever the wind does."""
+    fix, winds = aircraft.last_fix, aircraft.navigator.winds
+    pause, sink = _BLIND_DESCENTS[aircraft.spec.firmware]
+    ways = []
+    for spot in dict.fromkeys(_stopping_places(fix, fix.position or ZERO)[::-_EVERY_OTHER]):
+        way = Route(spot, fix.t or now).held((fix.t or now) + pause)
+        while (here := way.destination)[2] > 0:
+            drop = _BLIND_STEP * (sink if here[2] > _SLOW_BELOW else TOUCHDOWN)
+            place = raised(add(here, raised(winds.steady, 0.0), _BLIND_STEP), max(0.0, here[2] - drop))
+            way = way.to(place, way.ends + _BLIND_STEP, "land")
+        ways.append(way.held(max(way.ends + _SLOW_TOUCHDOWN, now + _BLIND_RENEWAL + _RENEWAL), "land"))
+    drift = max(winds.gust, aircraft.report.wind)
+    return Stray(cause, tuple(ways), tuple(site.ledger.note(aircraft.id, way, drift) for way in ways), drift)
+
+
+def _is_blind(report: Report) -> bool:
+    return report.state in ("air", "pilot") and report.position is None
+
+
+def is_unsteered(now: float, aircraft: Aircraft) -> bool:
+    """A dead agent and a dead link look the same from here, so both its route and its hover are kept clear."""
+    report = aircraft.report
+    overdue = now - aircraft.received > report.next_in + _OVERDUE
+    return overdue or report.state == "unknown" or report.position is None
+
+
+def _is_unplanned(aircraft: Aircraft) -> bool:
+    flight = aircraft.flight
+    return aircraft.report.state == "pilot" or flight is None or aircraft.report.flying != flight.order.id
+
+
+def _last_place(aircraft: Aircraft) -> Vec:
+    """At its route's height, if it was there: the tube covers that difference, and the next layer stays open."""
+    fix, flight = aircraft.last_fix, aircraft.flight
+    here = fix.position or ZERO
+    if flight is None or fix.t is None or fix.state == "pilot":
+        return here
+    height = flight.route.position(fix.t - fix.late)[2]
+    return raised(here, height) if abs(height - here[2]) <= _LEVEL else here
+
+
+def _stopping_places(fix: Report, here: Vec) -> list[Vec]:
+    speed = math.hypot(*fix.velocity)
+    seconds = (0.0 if fix.state == "pilot" else fix.next_in + LONGEST_COAST) + speed / BRAKING / 2
+    count = min(_MOST_SPOTS, max(1, math.ceil(speed * seconds / _SPOT_SPACING)))
+    velocity = fix.velocity if abs(fix.velocity[2]) * seconds > _LEVEL else raised(fix.velocity, 0.0)
+    return [add(here, velocity, seconds * n / count) for n in range(count + 1)]

@@ -1,0 +1,119 @@
+"""What a task may know of the world. It changes nothing through this."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from copy import copy
+from functools import cached_property
+
+from roost_coordinator.kernel.dispatch.pool import Claims
+from roost_coordinator.kernel.duty import Shift
+from roost_coordinator.kernel.fleet.aircraft import Aircraft
+from roost_coordinator.kernel.flights.trips import Trip, trip
+from roost_coordinator.kernel.site import Site
+from roost_mission.model import Station
+from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.paths import roadmap
+from roost_protocol.flight.vectors import Vec, across
+from roost_protocol.links.messages import MARK_INTERVAL, Mark
+
+_FRESH_MARKS = 3  # that may be on their way at any time
+
+
+class View:
+    def __init__(
+        self,
+        now: float,
+        site: Site,
+        fleet: Mapping[str, Aircraft],
+        claims: Claims,
+        trails: Mapping[str, Sequence[Mark]],
+    ) -> None:
+        self.now, self.fleet = now, fleet
+        self.mission, self.layers, self.ground = site.mission, site.layers, site.ground
+        self.zones, self.lasting_zones, self.roadmap = site.zones, site.lasting_zones, site.roadmap
+        self.tankers = site.tankers
+        self.trails = trails  # flown since the last round
+        self.work_waits = claims.work_waits  # some work that can be done at any time has no aircraft
+        self.fleet_is_tight = claims.is_tight  # the endless work leaves no aircraft to spare
+        self._site, self._claims = site, claims
+
+    def at(self, height: float) -> "View":
+        """With the keep-outs that reach this height as whole ones, and without the others."""
+        if not self._site.zones.slabs:
+            return self
+        view = copy(self)
+        view.zones, view.lasting_zones = self._site.seen_from(height)
+        view.roadmap = roadmap(view.zones, self.layers.tube.horizontal)
+        return view
+
+    def shifts(self, task: str) -> Sequence[Shift]:
+        """The task's work that is granted and not yet over."""
+        return self._shifts[task]
+
+    def has_trail(self, shift: Shift) -> bool:
+        """Whether all that was flown of a shift is known, now that it is over or broken off."""
+        aircraft = self.fleet[shift.vehicle]
+        caught_up = len(aircraft.report.trail) <= _FRESH_MARKS
+        return (
+            caught_up and not shift.ends <= self.now <= shift.ends + aircraft.report.late + _FRESH_MARKS * MARK_INTERVAL
+        )
+
+    def in_touch(self, vehicle: str) -> bool:
+        return self.fleet[vehicle].in_touch(self.now)
+
+    def spare(self, priority: int, *, can_wait: bool) -> dict[Aircraft, float]:
+        """The aircraft that no more important work has claimed, and when each will next be full."""
+        claims = self._claims.duties
+        return {
+            aircraft: max(self.now, ready)
+            for aircraft, ready in self._site.stations.ready.items()
+            if aircraft not in claims or claims[aircraft].rank <= (priority, not can_wait, 0)
+        }
+
+    def is_at_leisure(self, aircraft: Aircraft) -> bool:
+        """Whether any work that it does, or is kept back for, can wait."""
+        shift, claim = aircraft.shift, self._claims.duties.get(aircraft)
+        return (
+            aircraft.available
+            and (not shift or shift.duty.can_wait or shift.ends < self.now)
+            and (not claim or claim.can_wait)
+        )
+
+    def station(self, aircraft: Aircraft) -> Station:
+        """Where it is, or will next be, on the ground."""
+        return self._site.stations.by_id[(aircraft.plan or aircraft).pad.station]
+
+    def trip(self, aircraft: Aircraft, point: Vec) -> Trip | None:
+        return trip(aircraft.navigator, self.station(aircraft), point, self.layers.floor)
+
+    def usual_trip(self, point: Vec, stay: float = 0.0) -> Trip | None:
+        """That of the weakest aircraft at the nearest station that can stay at the point for so long."""
+        for station in sorted(self.mission.stations, key=lambda station: across(station.at, point)):
+            trips = [trip(navigator, station, point, self.layers.floor) for navigator in self._based[station.id]]
+            if useful := [each for each in trips if each and each.stay > stay]:
+                return min(useful, key=lambda each: each.stay)
+        return None
+
+    def in_range(self, point: Vec) -> bool:
+        """Of some aircraft, if it were based at the best station."""
+        navigators = {navigator for based in self._based.values() for navigator in based}
+        trips = (
+            trip(each, station, point, self.layers.floor) for station in self.mission.stations for each in navigators
+        )
+        return any(each and each.stay > 0 for each in trips)
+
+    @cached_property
+    def _shifts(self) -> dict[str, list[Shift]]:
+        shifts = defaultdict(list)
+        for aircraft in self.fleet.values():
+            if (shift := aircraft.shift) and shift.ends > self.now:
+                shifts[shift.duty.key[0]].append(shift)
+        return shifts
+
+    @cached_property
+    def _based(self) -> dict[str, list[Navigator]]:
+        based: dict[str, list[Navigator]] = defaultdict(list)
+        for aircraft in self.fleet.values():
+            if aircraft.navigator not in based[aircraft.spec.station]:
+                based[aircraft.spec.station].append(aircraft.navigator)
+        return based

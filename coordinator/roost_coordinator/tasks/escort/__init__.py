@@ -1,1 +1,0 @@
-"""Escorts customers: `reception` and `requests` vet them, `jobs` poses the problem, and `task` flies the plan."""

@@ -1,1 +1,0 @@
-"""The queue behind a tanker: `calls` says who needs fuel, `echelon` moves them, and `task` sets their order."""

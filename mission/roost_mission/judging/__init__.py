@@ -1,0 +1,1 @@
+"""Measures how well a task is served, from where the aircraft are at whole seconds."""

@@ -1,0 +1,54 @@
+"""Lengths of time, and moments, as people write them."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from math import ceil
+
+_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
+_DAY = 86400
+
+
+def lasting(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    hour, minute = divmod(minutes, 60)
+    parts = ((hour, "h"), (minute, "min"), (0 if hour else second, "s"))
+    return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 s"
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Gives UTC if it knows when the mission started, and else the time since the start."""
+
+    started: datetime | None = None
+    ended: float = 0.0
+
+    @property
+    def name(self) -> str:
+        return "UTC" if self.started else "h:min:s"
+
+    def at(self, t: float) -> str:
+        if self.started:
+            overnight = self._moment(self.started, self.ended).date() != self.started.date()
+            return self._moment(self.started, t).strftime("%m-%d %H:%M:%S" if overnight else "%H:%M:%S")
+        minutes, second = divmod(round(t), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+
+    def ticks(self, most: int) -> list[tuple[float, str]]:
+        """At round times."""
+        step = next((step for step in _STEPS if self.ended / step <= most), _DAY * ceil(self.ended / most / _DAY))
+        first = -self.started.timestamp() % step if self.started else 0.0
+        times = [first + n * step for n in range(int((self.ended - first) // step) + 1)]
+        return [(t, self.at(t)[:-3] if self.started and step >= 60 else self.at(t)) for t in times]
+
+    @staticmethod
+    def _moment(started: datetime, t: float) -> datetime:
+        return started + timedelta(seconds=t + 0.5)  # strftime rounds down
+
+
+def roughly(seconds: float) -> str:
+    return f"{max(0.0, seconds):.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"
+
+
+def minutes(seconds: float) -> str:
+    whole, part = divmod(round(max(0.0, seconds)), 60)
+    return f"{whole}:{part:02}"

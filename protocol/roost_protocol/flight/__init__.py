@@ -1,0 +1,1 @@
+"""What is flown: routes, paths, zones, terrain, wind and power."""

@@ -1,0 +1,212 @@
+"""Cheapest paths that keep a margin from the keep-outs and the fence: A* over the corners that jut out.
+
+Hazards are weighed as in Kim, Gu and Postlethwaite, "Real-time optimal mission scheduling and flight path selection":
+a square round each adds four corners, and a line costs its length times (κ + (1 - κ) times its mean risk).
+
+Zones with hundreds of corners are searched by a coarser outline, and by their own corners only near the two ends.
+Every line is still tested against every true edge.
+"""
+
+import heapq
+import math
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roost_protocol.flight.boundary import Boundary, Floats, Points, nearest_on
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.turning import coarse_spots, exact_spots, is_intricate
+from roost_protocol.flight.vectors import XY, Vec, flat
+from roost_protocol.flight.zones import Zones
+
+_BEYOND_MARGIN = 0.5
+_KAPPA = 0.2
+_ROUGH, _FINE = 64, 512  # corners of an outline; the finer is tried where the rough one shows no way
+_NEAR_AN_END = 16  # corners
+_TRIED_FIRST = 64
+
+
+class Roadmap:
+    def __init__(self, zones: Zones, margin: float, detail: int = _ROUGH) -> None:
+        self._boundary = Boundary(zones)
+        self._zones, self._margin, self._detail = zones, margin, detail
+        self._unbounded = not self._boundary.rings
+        self._is_intricate = is_intricate(self._boundary.rings)
+        self._sight: dict[int, Floats] = {}
+
+    def widened(self, extra: float) -> "Roadmap":
+        return roadmap(self._zones, self._margin + extra)
+
+    def is_free(self, point: XY | Vec) -> bool:
+        return self._unbounded or bool(self.free(np.array([complex(*flat(point))]))[0])
+
+    def nearest_free(self, point: XY | Vec) -> XY | None:
+        if self.is_free(point):
+            return flat(point)
+        here = complex(*flat(point))
+        beside = nearest_on(np.array([here]), self._boundary.starts, self._boundary.ends) + self._off_edges
+        spots = np.concatenate([beside, self._nooks, self.corners])
+        spots = spots[np.argsort(abs(spots - here), kind="stable")]
+        first = 0
+        while (batch := spots[first : 2 * first + _TRIED_FIRST]).size:
+            if (free := self.free(batch)).any():
+                return _xy(batch[free.argmax()])
+            first += len(batch)
+        return None
+
+    def permits(self, route: Route) -> bool:
+        """Whether the route keeps the margin. It may start where it should not be, if it leaves and stays out."""
+        if self._unbounded or not route.legs:
+            return True
+        knots = ground_track(route)
+        free = self.free(knots)
+        if not free.any():
+            return False
+        knots = knots[free.argmax() :]
+        return bool(self.clear(knots[:-1], knots[1:]).all())
+
+    def is_open(self, turns: Sequence[XY]) -> bool:
+        """Whether the lines between them keep the margin."""
+        if self._unbounded or len(turns) < 2:
+            return True
+        knots = np.array([complex(*turn) for turn in turns])
+        return bool(self.clear(knots[:-1], knots[1:]).all())
+
+    def clear_until(self, route: Route) -> float:
+        """The time at which the route first lacks the margin, to within a second; infinity if it never does."""
+        if self._unbounded:
+            return math.inf
+        knots = ground_track(route)
+        if not self.free(knots[:1])[0]:
+            return route.begins
+        blocked = np.flatnonzero(~self.clear(knots[:-1], knots[1:]))
+        if not blocked.size:
+            return math.inf
+        n = int(blocked[0])
+        begins, seconds = route.knot(n)[1], route.legs[n].at - route.knot(n)[1]
+        shares = np.linspace(0, 1, min(600, math.ceil(seconds)) + 1)
+        reached = self.clear(knots[n : n + 1], knots[n] + (knots[n + 1] - knots[n]) * shares)
+        return begins + seconds * float(shares[max(0, int(reached.argmin()) - 1)])
+
+    def path(self, start: XY, goal: XY) -> tuple[XY, ...] | None:
+        """Both ends included. From a start that is not free, it first leaves by the shortest way."""
+        return (start, goal) if self._unbounded and not self._zones.hazards else _cached_path(self, start, goal)
+
+    def search(self, start: XY, goal: XY) -> tuple[XY, ...] | None:
+        way_out = self.nearest_free(start)
+        if way_out is None or not self.is_free(goal):
+            return None
+        turns = self._turns(complex(*way_out), complex(*goal))
+        if turns is None:
+            return self._finer.search(start, goal) if self._is_intricate and self._detail < _FINE else None
+        return (start, *([way_out] if way_out != start else []), *turns, goal)
+
+    def _turns(self, start: complex, goal: complex) -> list[XY] | None:
+        cheapest, last = float(self.costs(start, np.array([goal]))[0]), -1
+        if cheapest <= abs(goal - start) + 1e-9:
+            return []
+        corners = np.concatenate([self.corners, self._corners_near(start), self._corners_near(goal)])
+        best, to_goal, at_least = self.costs(start, corners), self.costs(goal, corners), abs(corners - goal)
+        came_from = np.full(len(corners), -1)
+        queue = sorted((best[n] + at_least[n], int(n)) for n in np.flatnonzero(best < np.inf))
+        while queue and queue[0][0] < cheapest - 1e-9:
+            estimate, n = heapq.heappop(queue)
+            if estimate > best[n] + at_least[n]:
+                continue
+            if best[n] + to_goal[n] < cheapest:
+                cheapest, last = best[n] + to_goal[n], n
+            through = best[n] + self._from_corner(n, corners)
+            for m in np.flatnonzero(through < best - 1e-9):
+                best[m], came_from[m] = through[m], n
+                heapq.heappush(queue, (best[m] + at_least[m], int(m)))
+        turns = []
+        while last >= 0:
+            turns.append(_xy(corners[last]))
+            last = int(came_from[last])
+        return turns[::-1] if cheapest < math.inf else None
+
+    def _corners_near(self, end: complex) -> Points:
+        if not self._is_intricate:
+            return np.empty(0, complex)
+        return self._true_corners[np.argsort(abs(self._true_corners - end), kind="stable")[:_NEAR_AN_END]]
+
+    def _from_corner(self, n: int, corners: Points) -> Floats:
+        """`corners` begins with the roadmap's own, between which the costs are kept."""
+        own = len(self.corners)
+        if n >= own:
+            return self.costs(corners[n], corners)
+        if n not in self._sight:
+            self._sight[n] = self.costs(corners[n], self.corners)
+        return self._sight[n] if own == len(corners) else np.r_[self._sight[n], self.costs(corners[n], corners[own:])]
+
+    def costs(self, point: complex, others: Points) -> Floats:
+        """Of the straight lines from one point to others, in metres of safe flight; infinity where blocked."""
+        length = abs(others - point)
+        heading, cost = (others - point) / np.maximum(length, 1e-9), length.copy()
+        for hazard in self._zones.hazards:
+            centre = (complex(*hazard.at) - point) * heading.conj()
+            half_chord = np.sqrt(np.maximum(hazard.radius**2 - centre.imag**2, 0.0))
+            inside = np.clip(centre.real + half_chord, 0, length) - np.clip(centre.real - half_chord, 0, length)
+            cost += inside * hazard.risk * (1 - _KAPPA) / _KAPPA
+        return np.where(self.clear(np.array([point]), others), cost, np.inf)
+
+    def clear(self, starts: Points, ends: Points) -> NDArray[np.bool_]:
+        """Which lines keep the margin from every edge."""
+        return self._boundary.lines_keep(self._margin, starts, ends)
+
+    def free(self, points: Points) -> NDArray[np.bool_]:
+        free = self._boundary.points_keep(self._margin, points)
+        free[free] = self._boundary.is_open(points[free])
+        return free
+
+    @cached_property
+    def corners(self) -> Points:
+        reach = self._margin + _BEYOND_MARGIN
+        rings = self._boundary.rings
+        round_zones = coarse_spots(rings, reach, self._detail) if self._is_intricate else exact_spots(rings, reach)
+        round_hazards = (
+            complex(*hazard.at) + corner * (hazard.radius + reach)
+            for hazard in self._zones.hazards
+            for corner in (1 + 1j, 1 - 1j, -1 - 1j, -1 + 1j)
+        )
+        spots = np.array([*round_zones, *round_hazards], complex)
+        return spots[self.free(spots)]
+
+    @cached_property
+    def _finer(self) -> "Roadmap":
+        return Roadmap(self._zones, self._margin, _FINE)
+
+    @cached_property
+    def _true_corners(self) -> Points:
+        spots = np.concatenate([exact_spots(self._boundary.rings, self._margin + _BEYOND_MARGIN), self._nooks])
+        return spots[self.free(spots)]
+
+    @cached_property
+    def _off_edges(self) -> Points:
+        along = self._boundary.ends - self._boundary.starts
+        return 1j * along / abs(along) * (self._margin + _BEYOND_MARGIN)
+
+    @cached_property
+    def _nooks(self) -> Points:
+        starts, ends = self._boundary.starts, self._boundary.ends
+        before = np.concatenate([np.roll(ring, 1) for ring in self._boundary.rings])
+        turns = np.angle((ends - starts) / (starts - before))
+        return np.asarray(starts + self._off_edges * np.exp(-0.5j * turns) / np.maximum(np.cos(turns / 2), 0.05))
+
+
+@lru_cache(maxsize=16)
+def roadmap(zones: Zones, margin: float) -> Roadmap:
+    return Roadmap(zones, margin)
+
+
+_cached_path = lru_cache(maxsize=4096)(Roadmap.search)
+
+
+def ground_track(route: Route) -> Points:
+    return np.array([complex(*flat(point)) for point in (route.origin, *(leg.to for leg in route.legs))])
+
+
+def _xy(point: complex) -> XY:
+    return float(point.real), float(point.imag)

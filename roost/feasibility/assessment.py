@@ -1,0 +1,192 @@
+"""Says whether a fleet is enough, and what it lacks, by dry runs of larger and smaller ones."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from itertools import islice
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from roost.feasibility.cautions import cautions
+from roost.feasibility.dry_run import shortfall
+from roost.feasibility.obstacles import gale, obstacles
+from roost.feasibility.stints import Stint
+from roost.feasibility.supplies import (
+    CHARGERS,
+    HANDS,
+    PACKS,
+    Supply,
+    with_endless_packs,
+    with_every_charger,
+    with_every_hand,
+)
+from roost_coordinator.kernel.stations.shelf import swaps_packs
+from roost_mission.layout import more_pads
+from roost_mission.model import ChartedZone, Mission, Vehicle
+
+_MOST_VEHICLES = 4096
+_GROWTH = 4  # a fleet is tried up to this many times its size, and up to `_SMALL_FLEET` in any case
+_SMALL_FLEET = 96
+_MOST_DOUBLINGS = 8
+_MOST_NAMED = 5
+
+
+class Feasibility(Struct, frozen=True):
+    feasible: bool
+    needed: int | None  # the fewest vehicles, each with its pad; None if no number was found to serve
+    chargers_needed: int | None  # the fewest with this fleet, or with the needed one if that is larger
+    problems: tuple[str, ...]
+    packs_needed: int | None = None  # None if no station counts its packs
+    hands_needed: int | None = None  # swaps at once; None if no station swaps
+    short: tuple[str, ...] = ()  # which of vehicles, pads, packs, chargers and hands
+    cautions: tuple[str, ...] = ()  # they do not make it infeasible
+    zones: tuple[str, ...] = ()  # those from files that apply
+
+
+def problems(mission: Mission, stints: set[Stint] | None = None) -> list[str]:
+    """Why the mission cannot be served as it stands."""
+    if cause := gale(mission):
+        return [cause]
+    return missing_pads(mission) or ([found] if (found := shortfall(mission, stints)) else [])
+
+
+def missing_pads(mission: Mission) -> list[str]:
+    based = Counter(vehicle.station for vehicle in mission.vehicles)
+    return [
+        f"station {station.id} has {len(station.pads)} pads for {based[station.id]} vehicles, and each needs its own"
+        for station in mission.stations
+        if based[station.id] > len(station.pads)
+    ]
+
+
+def assess(mission: Mission) -> Feasibility:
+    stints: set[Stint] = set()
+    zones = tuple(dict.fromkeys(map(_in_words, mission.airspace.charted)))
+    return replace(_sized(mission, stints), cautions=tuple(cautions(mission, stints)), zones=zones)
+
+
+def _in_words(zone: ChartedZone) -> str:
+    limits = [f"{word} {height:.0f} m" for word, height in (("above", zone.above), ("below", zone.below)) if height]
+    doubt = " (its floor is given above sea level, and the mission has no `elevation`)" * zone.wants_elevation
+    times = f", and at all times, though its file says {zone.times}" * bool(zone.times)
+    return f"{zone.name}: closed {' and '.join(limits) or 'at all heights'}{doubt}{times}"
+
+
+def _sized(mission: Mission, stints: set[Stint]) -> Feasibility:
+    """Where packs are swapped, all the numbers that are needed serve together. So do those that are short, with the
+    rest as it is."""
+    found, have = problems(mission, stints), len(mission.vehicles)
+    swaps = any(map(swaps_packs, mission.stations))
+    if found:
+        limit = min(_MOST_VEHICLES, max(_SMALL_FLEET, _GROWTH * have))
+        if gale(mission):
+            return Feasibility(False, None, None, tuple(found))
+        if (needed := _fleet_that_serves(mission, limit)) is None:
+            return Feasibility(False, None, None, tuple(dict.fromkeys([*found, *_why_none_serves(mission, limit)])))
+        ample = _resized(mission, max(have, needed))
+        if (supplied := _resupplied(ample) if swaps else with_every_charger(ample)) is None:
+            return Feasibility(False, needed, None, (*found, "no number of packs and chargers was found to serve it"))
+        repaired = supplied
+        shortfall(repaired, stints)  # for the work that the first run did not get to
+        if swaps and needed < have:
+            needed = _fewest(lambda count: _serves(_resized(repaired, count)), needed - 1, have)
+    else:
+        ample = repaired = mission
+        needed = _fewest(lambda count: _serves(_resized(mission, count)), 0, have)
+    least = _resized(repaired, needed) if swaps else repaired
+    counts = {"vehicles": (needed, have), "pads": (needed, sum(len(station.pads) for station in mission.stations))}
+    for supply in (PACKS, CHARGERS, HANDS):
+        if got := supply.count(mission):
+            is_least_already = swaps and supply.count(repaired) > supply.count(ample)
+            least = least if is_least_already else _trimmed(least, supply)
+            counts[supply.name] = supply.count(least), supply.count(least) if supply.is_unlimited(mission) else got
+    short = {what: f"it needs {want} {what} and has {got}" for what, (want, got) in counts.items() if want > got}
+    packs, chargers, hands = (counts.get(supply.name, (None, 0))[0] for supply in (PACKS, CHARGERS, HANDS))
+    return Feasibility(not found, needed, chargers, (*found, *short.values()), packs, hands, tuple(short))
+
+
+def _fleet_that_serves(mission: Mission, limit: int) -> int | None:
+    """The smallest, if nothing else is short."""
+
+    def serves(count: int) -> bool:
+        return _serves(with_every_hand(with_endless_packs(_resized(mission, count))))
+
+    too_few, enough = 0, len(mission.vehicles)
+    while not serves(enough):
+        if enough >= limit:
+            return None
+        too_few, enough = enough, min(limit, enough + max(2, enough // 2))
+    return _fewest(serves, too_few, enough)
+
+
+def _why_none_serves(mission: Mission, limit: int) -> list[str]:
+    if named := list(islice(obstacles(mission), _MOST_NAMED)):
+        return named
+    left = problems(with_every_hand(with_endless_packs(_resized(mission, limit))))
+    return [f"no fleet of up to {limit} such vehicles serves it; with that many, {left[0]}"]
+
+
+def _resupplied(mission: Mission) -> Mission | None:
+    """With more of what is short. Each is judged with plenty of those that come after it."""
+    supplied: Mission | None = mission
+    for supply, plenty in ((HANDS, with_endless_packs), (PACKS, with_every_charger), (CHARGERS, replace)):
+        supplied = supplied and _raised(supplied, supply, plenty)
+    return supplied
+
+
+def _raised(mission: Mission, supply: Supply, plenty: Callable[[Mission], Mission]) -> Mission | None:
+    have = supply.count(mission)
+    if not have or supply.is_unlimited(mission):
+        return mission
+
+    def serves(count: int) -> bool:
+        return _serves(plenty(supply.scaled(mission, count / have)))
+
+    too_few, enough = have - 1, have
+    for _ in range(_MOST_DOUBLINGS):
+        if serves(enough):
+            return supply.scaled(mission, _fewest(serves, too_few, enough) / have)
+        too_few, enough = enough, 2 * enough
+    return None
+
+
+def _trimmed(mission: Mission, supply: Supply) -> Mission:
+    have = supply.count(mission)
+    return supply.scaled(mission, _fewest(lambda count: _serves(supply.scaled(mission, count / have)), 0, have) / have)
+
+
+def _serves(mission: Mission) -> bool:
+    return not problems(mission)
+
+
+def _fewest(serves: Callable[[int], bool], too_few: int, enough: int) -> int:
+    while enough - too_few > 1:
+        middle = (too_few + enough) // 2
+        too_few, enough = (too_few, middle) if serves(middle) else (middle, enough)
+    return enough
+
+
+def _resized(mission: Mission, count: int) -> Mission:
+    """The same mix of vehicles in another number, with pads and packs added where they lack."""
+    kinds: dict[object, list[Vehicle]] = defaultdict(list)
+    for vehicle in mission.vehicles:
+        kinds[vehicle.station, vehicle.airframe, vehicle.tanker].append(vehicle)
+    have = len(mission.vehicles)
+    turns = [
+        (n / len(kind), k, n) for k, kind in enumerate(kinds.values()) for n in range(len(kind) * -(-count // have))
+    ]
+    members, based = list(kinds.values()), Counter[str]()
+    vehicles = []
+    for k, n in sorted(turn[1:] for turn in sorted(turns)[:count]):
+        model = members[k][n % len(members[k])]
+        name = model.id if n < len(members[k]) else f"{model.id} ({n + 1})"
+        vehicles.append(replace(model, id=name, pad=based[model.station]))
+        based[model.station] += 1
+    resized = replace(mission, vehicles=tuple(vehicles))
+    for n, station in enumerate(mission.stations):
+        if based[station.id] > len(station.pads):
+            pads = more_pads(resized, station, based[station.id])
+            one_each = station.packs is None and station.chargers == len(station.pads)
+            grown = replace(station, pads=pads, chargers=len(pads) if one_each else station.chargers)
+            resized = replace(resized, stations=(*resized.stations[:n], grown, *resized.stations[n + 1 :]))
+    return PACKS.scaled(resized, 1.0)

@@ -1,0 +1,229 @@
+"""Runs the real coordinator against aircraft on paper, which fly their orders exactly and charge a little slowly."""
+
+import math
+from dataclasses import dataclass, field
+
+from msgspec.structs import replace
+
+from roost.feasibility.paper_crews import PaperCrews
+from roost.feasibility.stints import Stint, stint_of
+from roost.solving.solvers import InlineSolver
+from roost_coordinator.kernel.core import CoordinatorCore
+from roost_coordinator.kernel.stations.shelf import longest_service, service_times, swaps_packs
+from roost_mission.feeds import Feeds
+from roost_mission.model import (
+    ClearSky,
+    CrewEvent,
+    FleetEvent,
+    Handback,
+    Mission,
+    Ready,
+    Release,
+    Station,
+    Tanker,
+    Vehicle,
+)
+from roost_mission.service import DOCK_REACH, dock_depth
+from roost_protocol.flight.energy import GAUGE_STEP
+from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.vectors import ZERO, Vec, raised
+from roost_protocol.links.messages import MARK_INTERVAL, NO_ORDER, Beacon, Briefing, Mark, Order, OrderId, Report
+
+_STEPS = 2.5, 1.0
+_BOOT = 5.0
+_CYCLES = 5
+_PACK_CYCLES = 2
+_FRESH = 0.9
+_USED_BY_VOLTAGE = 0.7  # the share of a flight that such a gauge leaves, until its curve is learnt
+_DOCK_OPENS = 30.0  # s
+_SLOW_SERVICE = 6.0  # s added to every service, so that a fleet that passes has something in hand
+
+
+@dataclass(slots=True, eq=False)
+class PaperAircraft:
+    spec: Vehicle
+    position: Vec
+    charge: float
+    step: float
+    order: Order | None = None
+    answered: OrderId = NO_ORDER
+    briefing: Briefing | None = None
+    airborne: bool = False
+    serviced: float = 0.0  # seconds on a charger since it landed
+    docked: float = 0.0  # seconds
+    trail: list[Mark] = field(default_factory=list)
+
+    def hear(self, beacon: Beacon) -> None:
+        if beacon.briefing:
+            self.briefing = beacon.briefing
+        if beacon.order:
+            self.order, self.answered = beacon.order if beacon.order.route else None, beacon.order.id
+
+    def fly(self, now: float, navigator: Navigator) -> None:
+        route = self.order.route if self.order else None
+        if route is None or now < route.begins:
+            return
+        self.position, self.airborne, self.serviced = route.position(now), now < route.ends, 0.0
+        seconds = (
+            min(now, route.ends) - max(now - self.step, route.begins) + navigator.toll(route, now - self.step, now)
+        )
+        self.charge -= seconds / self.spec.airframe.endurance
+        if self.order and self.order.trail:
+            marks = range(math.floor((now - self.step) / MARK_INTERVAL) + 1, math.floor(now / MARK_INTERVAL) + 1)
+            self.trail += [(n * MARK_INTERVAL, *route.position(n * MARK_INTERVAL)) for n in marks]
+        if not self.airborne:
+            self.order = None
+
+    def be_filled(self, now: float, tanker: Tanker, depth: float) -> None:
+        dock = raised(tanker.circuit.position(now), tanker.altitude - depth)
+        near = abs(self.position[2] - dock[2]) < 1.0 and math.dist(self.position, dock) < DOCK_REACH / 2
+        self.docked = self.docked + self.step if near else 0.0
+        if self.docked > self.step:
+            self.charge += (1 - self.charge) * self.step / max(self.step, tanker.service + 2 * self.step - self.docked)
+
+    def be_served(self, station: Station) -> None:
+        self.serviced += self.step
+        if (charging := self.serviced - station.setup - _SLOW_SERVICE) > 0:
+            gain = min(charging, self.step) / station.full_charge if station.full_charge else 1.0
+            self.charge = min(1.0, self.charge + gain)
+
+    def report(self, now: float) -> Report:
+        trail, self.trail = tuple(self.trail), []
+        return Report(
+            now,
+            now,
+            "air" if self.airborne else "ground",
+            self.position,
+            ZERO,
+            math.floor(self.charge / GAUGE_STEP + 1e-9) * GAUGE_STEP,
+            briefing=self.briefing.id if self.briefing else NO_ORDER,
+            flying=self.order.id if self.order else NO_ORDER,
+            answered=self.answered,
+            trail=trail,
+        )
+
+
+def shortfall(mission: Mission, stints: set[Stint] | None = None) -> str | None:
+    """The first way in which the mission is not served. Endless work is tried for some cycles, then by its load.
+
+    Where unlike tasks or events meet, the outcome can hang on a second or two, so it must hold at two different paces.
+    The work that was flown is added to `stints`.
+    """
+    planned = tuple(
+        event
+        for event in mission.events
+        if not isinstance(event, ClearSky | FleetEvent | Handback | CrewEvent | Release)
+    )
+    mission = replace(mission, events=planned, vehicles=tuple(map(_as_gauged, mission.vehicles)))
+    unlike = {(task.priority, task.start) if task.is_constant else task.id for task in mission.tasks}
+    steps = _STEPS if len(unlike) + len(mission.events) > 1 else _STEPS[:1]
+    return next(filter(None, (_flown(mission, step, stints) for step in steps)), None)
+
+
+def _as_gauged(vehicle: Vehicle) -> Vehicle:
+    airframe = vehicle.airframe
+    if vehicle.battery is None or vehicle.battery.gauge == "counted" or airframe.gauge or vehicle.tanker:
+        return vehicle
+    return replace(vehicle, airframe=replace(airframe, endurance=airframe.endurance * _USED_BY_VOLTAGE))
+
+
+def _flown(mission: Mission, step: float, stints: set[Stint] | None) -> str | None:
+    core, solver, fleet = CoordinatorCore(mission), InlineSolver(mission), _PaperFleet(mission, step)
+    feeds = Feeds(mission)
+    services, now, horizon = core.agenda.services, _BOOT, _horizon(mission)
+    while not core.finished:
+        fleet.advance(now, core)
+        for position in feeds.due(now):
+            core.command(position)
+        effects = core.step(now, [(name, each.report(now)) for name, each in fleet.aircraft.items()], solver.receive())
+        for name, beacon in effects.beacons:
+            (aircraft := fleet.aircraft[name]).hear(beacon)
+            if stints is not None and aircraft.briefing and (beacon.order or beacon.briefing):
+                stints.update(stint_of(core.fleet[name].plan, aircraft.briefing, mission, now))
+        for solve in effects.solves:
+            solver.send(solve)
+        if found := [
+            *services.shortfalls.values(),
+            *(f"{each.event} is refused: {each.reason}" for each in services.refusals),
+        ]:
+            return found[0]
+        if core.stalled(now):
+            return "some of the work can never be flown"
+        if now > horizon and all(task.finished or task.endless for task in core.agenda.planners):
+            return _overload(core, mission) or fleet.crews.overload((mission.duration or 0.0) - now)
+        now += step
+    return None
+
+
+def _horizon(mission: Mission) -> float:
+    flight = max(vehicle.airframe.endurance for vehicle in mission.vehicles)
+    cycle = flight + max(sum(service_times(station)) for station in mission.stations)
+    cycle = max([cycle, *(task.period for task in mission.all_tasks if task.period)])
+    changes = [0.0, *(task.start for task in mission.all_tasks), *(event.at for event in mission.events)]
+    return max(changes) + max(_CYCLES * cycle, _PACK_CYCLES * (flight + max(map(longest_service, mission.stations))))
+
+
+def _overload(core: CoordinatorCore, mission: Mission) -> str | None:
+    aircraft = sum(task.load.aircraft for task in core.agenda.planners)
+    chargers = sum(task.load.chargers for task in core.agenda.planners)
+    if any(map(swaps_packs, mission.stations)):  # that load counts an aircraft's time on a pad, and not a pack's
+        chargers = 0.0
+        if aircraft > len(mission.vehicles):
+            return f"in the long run the work keeps {aircraft:.1f} vehicles busy"
+    if aircraft > len(mission.vehicles) or chargers > sum(station.chargers for station in mission.stations):
+        return f"in the long run the work keeps {aircraft:.1f} vehicles and {chargers:.1f} chargers busy"
+    return None
+
+
+class _PaperFleet:
+    def __init__(self, mission: Mission, step: float) -> None:
+        self._stations = {station.id: station for station in mission.stations}
+        self._tankers = {tanker.id: tanker for tanker in mission.tankers}
+        self._depth = dock_depth(mission)
+        self.aircraft = {
+            spec.id: PaperAircraft(spec, raised(self._stations[spec.station].pads[spec.pad], 0.0), spec.charge, step)
+            for spec in mission.vehicles
+        }
+        self._queue: dict[PaperAircraft, None] = {}  # for chargers, in order of landing
+        self.crews = PaperCrews(mission)
+        self._swapped = {each for each in self.aircraft.values() if each.charge >= _FRESH}  # since it last flew
+        self._opening: dict[str, float] = {}  # since when each dock is
+
+    def advance(self, now: float, core: CoordinatorCore) -> None:
+        for aircraft in self.aircraft.values():
+            aircraft.fly(now, core.fleet[aircraft.spec.id].navigator)
+            if aircraft.airborne and aircraft.spec.tanker:
+                aircraft.be_filled(now, self._tankers[aircraft.spec.tanker], self._depth)
+            if aircraft.airborne or aircraft.charge >= 1.0 or self._station_of(aircraft, core) in self.crews.shelves:
+                self._queue.pop(aircraft, None)
+            else:
+                self._queue.setdefault(aircraft)
+        free = {name: station.chargers for name, station in self._stations.items()}
+        for aircraft in self._queue:
+            station = self._stations[self._station_of(aircraft, core)]
+            if free[station.id]:
+                free[station.id] -= 1
+                aircraft.be_served(station)
+        if self.crews.shelves:
+            self._swap(now, core)
+        if docks := core.site.stations.docks:
+            self._opening = {name: self._opening.get(name, now) for name, wanted in docks.wanted.items() if wanted}
+            docks.hear(dict.fromkeys(docks.wanted, "closed"))
+            docks.hear({name: "open" for name, since in self._opening.items() if now >= since + _DOCK_OPENS})
+
+    def _station_of(self, aircraft: PaperAircraft, core: CoordinatorCore) -> str:
+        known = core.fleet[aircraft.spec.id]
+        return (known.flight or known).pad.station if known.report.state == "air" else known.pad.station
+
+    def _swap(self, now: float, core: CoordinatorCore) -> None:
+        for name in self.crews.done(now):
+            self.aircraft[name].charge = 1.0
+            self._swapped.add(self.aircraft[name])
+        for name, aircraft in self.aircraft.items():
+            if aircraft.airborne:
+                self._swapped.discard(aircraft)
+            elif aircraft in self._swapped:
+                if core.fleet[name].awaits_ready:
+                    core.command(Ready(name, at=now), recorded=False)
+            elif (shelf := self.crews.shelves.get(self._station_of(aircraft, core))) and name not in shelf:
+                self.crews.receive(shelf.station.id, name, now, aircraft.charge)

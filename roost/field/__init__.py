@@ -1,0 +1,1 @@
+"""What a real flight needs on the ground."""

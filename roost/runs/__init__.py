@@ -1,0 +1,1 @@
+"""Flies a mission in simulation, in virtual time or over sockets."""

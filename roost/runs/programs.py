@@ -1,0 +1,239 @@
+"""The coordinator and the agents of a simulated run. Each can be killed, and starts again from what it had stored."""
+
+import logging
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from msgspec.structs import replace
+from pymavlink.dialects.v20.all import MAVLink_message
+
+from roost.common.gc_tuning import rare_collections
+from roost_agent.memory import AgentMemory
+from roost_agent.shell import Agent
+from roost_coordinator.ground.operating.control import Control
+from roost_coordinator.ground.operating.operations import RefusedError, UnrecordedError
+from roost_coordinator.ground.shell import Coordinator
+from roost_coordinator.ground.storage.journal import Journal
+from roost_coordinator.kernel.engine_requests import Solver
+from roost_mission.feeds import Feeds
+from roost_mission.model import AgentCrash, ClockSkew, CoordinatorCrash, DiskFull, Fault, Refusal
+from roost_protocol.errors import InputError
+from roost_protocol.links import AgentLink, GroundLink, Link
+from roost_protocol.links.wire import Reason
+from roost_sim.simulation import Simulation
+
+log = logging.getLogger(__name__)
+
+Ends = tuple[AgentLink, Link[MAVLink_message, MAVLink_message]]
+
+_RESTART_DELAY = 1.0  # s, as in its systemd unit
+_OPERATOR_REPEATS = 2.0
+_LAST_LAUNCH = 30.0  # s after the coordinator's death, by when no agent takes off any more
+
+
+class _Disk:
+    def __init__(self) -> None:
+        self._memory = AgentMemory()
+
+    def load(self) -> AgentMemory:
+        return self._memory
+
+    def save(self, memory: AgentMemory) -> None:
+        self._memory = memory
+
+    def lose_the_clock(self) -> None:
+        """As `FileStore` finds after a reboot."""
+        if flight := self._memory.flight:
+            self._memory = replace(self._memory, flight=replace(flight, offset=None))
+
+
+class _FallibleJournal(Journal):
+    def refuse_writes(self, refuse: bool) -> None:
+        self._db.execute(f"PRAGMA query_only = {int(refuse)}")
+
+
+class Programs:
+    def __init__(
+        self, simulation: Simulation, ground: GroundLink, ends: Mapping[str, Ends], solver: Solver, state: Path | None
+    ) -> None:
+        """With no `state` folder the coordinator keeps no journal."""
+        self._simulation, self._ground, self._ends, self._solver, self._state = simulation, ground, ends, solver, state
+        self._disks = {name: _Disk() for name in ends}
+        self._feeds = Feeds(simulation.mission)
+        self._journal: _FallibleJournal | None = None
+        self._faults: tuple[Fault, ...] = ()
+        self._crashed_agents: set[str] = set()
+        self._skews: dict[str, float] = {}
+        self._unpowered = simulation.world.unpowered
+        self._booted = dict.fromkeys(ends, 0.0)
+        self._crew_spoke = -math.inf
+        self._disk_is_full = self._has_crashed = False
+        self._restart_at = math.inf
+        self.now = self._last_up = self._operator_spoke = 0.0
+        self._earlier_refusals: list[Refusal] = []
+        self.agents = {name: self._agent(name) for name in ends}
+        self.is_up = False
+        self.start_coordinator(0.0)
+
+    def tick(self, now: float) -> None:
+        self.now = now
+        if self._simulation.faults is not self._faults:
+            self._suffer(now, self._simulation.faults)
+        if now >= self._restart_at:
+            self._try_restart(now)
+        if self._simulation.world.unpowered is not self._unpowered:
+            self._follow_power(now)
+        skews, booted = self._skews, self._booted
+        for name, (link, autopilot) in self._ends.items():
+            if agent := self.agents.get(name):
+                agent.tick(now - booted[name] + skews.get(name, 0.0))
+            else:
+                link.receive()
+                autopilot.receive()
+        self.tick_coordinator(now)
+
+    def stream(self, now: float) -> None:
+        for name, agent in self.agents.items():
+            agent.stream(now - self._booted[name] + self._skews.get(name, 0.0))
+
+    def tick_coordinator(self, now: float) -> None:
+        if not self.is_up:
+            self._ground.receive()
+            self._solver.receive()
+            return
+        self._last_up = now
+        for position in self._feeds.due(now):
+            self.coordinator.core.command(position)
+        self.coordinator.tick(now)
+        if self._simulation.awaiting_handback and now >= self._operator_spoke + _OPERATOR_REPEATS:
+            self._operator_spoke = now
+            for name in self._simulation.awaiting_handback:
+                self._send("handback", name)
+        if now >= self._crew_spoke + _OPERATOR_REPEATS:
+            self._crew_spoke = now
+            for name in self._simulation.world.hands_clear:
+                if self.coordinator.core.fleet[name].awaits_ready:
+                    self._send("ready", name)
+        if refusals := self.coordinator.core.agenda.services.refusals:
+            self._simulation.refused = self._earlier_refusals + refusals
+
+    def control(self, dropped: Mapping[Reason, int]) -> Control:
+        return Control(
+            lambda: self.coordinator,
+            dropped,
+            lambda: None,
+            lambda: None if self.is_up else self.now,
+            self._simulation.hear,
+        )
+
+    def is_over(self, now: float) -> bool:
+        """Only on a whole second, so that the last rows of `truth.csv` show everyone down."""
+        if now % 1 or self._simulation.airborne:
+            return False
+        if self.is_up:
+            return self.coordinator.core.done(now)
+        for_good = any(isinstance(f, CoordinatorCrash | DiskFull) and f.lasts is None for f in self._faults)
+        duration = self._simulation.mission.duration or 0.0
+        return for_good and now >= self._last_up + _LAST_LAUNCH and (now >= duration or duration == math.inf)
+
+    def start_coordinator(self, now: float) -> None:
+        mission = self._simulation.mission
+        with ExitStack() as on_failure:
+            journal = None
+            if self._state:
+                journal = on_failure.enter_context(closing(_FallibleJournal(self._state, mission, durable=False)))
+                journal.refuse_writes(self._disk_is_full)
+            docks = self._simulation.world.docks if any(station.dock for station in mission.stations) else None
+            self.coordinator = Coordinator(mission, self._ground, self._solver, journal, now, docks=docks)
+            on_failure.pop_all()
+        self._journal, self.is_up, self._restart_at = journal, True, math.inf
+
+    def kill_coordinator(self) -> None:
+        if self._journal:
+            self._journal.close()
+        self._journal, self.is_up = None, False
+        self._earlier_refusals = list(self._simulation.refused)
+
+    def start_agent(self, name: str) -> None:
+        self.agents[name] = self._agent(name)
+
+    def kill_agent(self, name: str) -> None:
+        self.agents.pop(name, None)
+
+    def _agent(self, name: str) -> Agent:
+        return Agent(*self._ends[name], self._disks[name], peers=self._simulation.peers(name))
+
+    def _follow_power(self, now: float) -> None:
+        earlier, self._unpowered = self._unpowered, self._simulation.world.unpowered
+        for name in self._unpowered - earlier:
+            self.kill_agent(name)
+        for name in sorted(earlier - self._unpowered):
+            self._booted[name] = now
+            self._disks[name].lose_the_clock()
+            if name not in self._crashed_agents:
+                self.start_agent(name)
+
+    def _suffer(self, now: float, faults: tuple[Fault, ...]) -> None:
+        self._faults = faults
+        self._suffer_on_the_ground(now)
+        crashed = {fault.vehicle for fault in faults if isinstance(fault, AgentCrash)}
+        for name in crashed - self._crashed_agents:
+            self.kill_agent(name)
+        for name in sorted(self._crashed_agents - crashed - self._unpowered):
+            self.start_agent(name)
+        self._crashed_agents, self._skews = crashed, {}
+        for fault in faults:
+            if isinstance(fault, ClockSkew):
+                self._skews[fault.vehicle] = self._skews.get(fault.vehicle, 0.0) + fault.offset
+
+    def _suffer_on_the_ground(self, now: float) -> None:
+        crashed = any(isinstance(fault, CoordinatorCrash) for fault in self._faults)
+        self._disk_is_full = any(isinstance(fault, DiskFull) for fault in self._faults)
+        if (crashed or self._disk_is_full) and not self._state:
+            raise ValueError("this fault needs a journal, and the run was begun with `may_inject=False`")
+        if self._journal:
+            self._journal.refuse_writes(self._disk_is_full)
+        if crashed:
+            self.kill_coordinator()
+            self._restart_at = math.inf
+        elif self._has_crashed:
+            self._restart_at = now
+        self._has_crashed = crashed
+
+    def _try_restart(self, now: float) -> None:
+        try:
+            self.start_coordinator(now)
+        except InputError as error:
+            if not self._disk_is_full:
+                raise
+            log.info("%.0f s: the coordinator does not start: %s", now, error)
+            self._restart_at = now + _RESTART_DELAY
+
+    def _send(self, kind: str, vehicle: str) -> None:
+        """By the API's own way in, which answers an operator's event without waiting."""
+        sending = self.control({}).send({"type": kind, "vehicle": vehicle}, "simulation")
+        with closing(sending), suppress(StopIteration, RefusedError, UnrecordedError):
+            sending.send(None)
+
+
+@contextmanager
+def running(
+    simulation: Simulation,
+    ground: GroundLink,
+    ends: Mapping[str, Ends],
+    solver: Solver,
+    out: Path | None,
+    *,
+    may_inject: bool = True,
+) -> Iterator[Programs]:
+    """Without `out`, a journal is kept in a temporary folder if a fault needs one or may come to."""
+    with rare_collections(), ExitStack() as stack:
+        is_needed = any(isinstance(fault, CoordinatorCrash | DiskFull) for fault in simulation.mission.faults)
+        if out is None and (may_inject or is_needed):
+            out = Path(stack.enter_context(TemporaryDirectory(prefix="roost-")))
+        programs = Programs(simulation, ground, ends, solver, out)
+        stack.callback(programs.kill_coordinator)
+        yield programs

@@ -1,8 +1,0 @@
-
-tasks:
-  - kind: escort  # keeps an aircraft over someone who follows a known track
-    id: walk
-    track: $shape
-    speed: 1.5 m/s  # the customer's
-    start: $start  # when the customer sets off; an aircraft must be able to get there by then
-    altitude: 30 m

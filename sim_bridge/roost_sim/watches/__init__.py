@@ -1,1 +1,0 @@
-"""Measures how well each task was served, from the truth at whole seconds."""

@@ -1,0 +1,1 @@
+"""Keeps an aircraft over each customer."""

@@ -1,0 +1,1 @@
+"""Keeps an aircraft over someone who moves, for the kinds that do."""

@@ -1,0 +1,1 @@
+"""Holds a ring of posts, and follows those who cross it."""

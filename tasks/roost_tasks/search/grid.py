@@ -1,0 +1,116 @@
+"""Square cells over the area, turned so that lanes run along its rows."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from roost_mission.shapes.patches import ground_of_area, outline_of
+from roost_protocol.flight.boundary import Floats, Points
+from roost_protocol.flight.zones import Zones
+from roost_tasks.search.spec import Search
+
+Mask = NDArray[np.bool_]
+Window = tuple[slice, slice]
+
+_CELLS_PER_SWATH = 12
+_MOST_CELLS = 4e6
+_PIECE = 16  # radii; a longer slanting line is taken in pieces, to keep its box small
+
+
+class Grid:
+    def __init__(self, spec: Search, error: float) -> None:
+        """`error` is the greatest of any position."""
+        self._area = ground_of_area(spec.shape)
+        corners = np.array([complex(*corner) for corner in spec.shape.corners])
+        self._along = _narrowest(outline_of(spec.shape))
+        turned = corners / self._along
+        self._corner = complex(turned.real.min(), turned.imag.min())
+        length, width = np.ptp(turned.real), np.ptp(turned.imag)
+        fine = max(spec.swath - 2 * error, 1.0) / _CELLS_PER_SWATH
+        self.cell = float(max(fine, math.sqrt(length * width / _MOST_CELLS)))
+        self.shape = math.ceil(width / self.cell), math.ceil(length / self.cell)
+        self._centres = (np.arange(max(self.shape)) + 0.5) * self.cell
+
+    @property
+    def layout(self) -> list[float]:
+        """Equal for two grids whose cells are the same."""
+        return [self._corner.real, self._corner.imag, self._along.real, self._along.imag, self.cell, *self.shape]
+
+    def blank(self) -> Mask:
+        return np.zeros(self.shape, bool)
+
+    def to_site(self, points: Points) -> Points:
+        """From metres along and across the grid."""
+        return (points + self._corner) * self._along
+
+    def from_site(self, points: Points) -> Points:
+        return points / self._along - self._corner
+
+    def open_cells(self, zones: Zones) -> Mask:
+        area = self._area.intersection(shapely.Polygon(zones.fence)) if zones.fence else self._area
+        for keep_out in zones.keep_outs:
+            area = area.difference(shapely.Polygon(keep_out))
+        return self.cells_in(area)
+
+    def cells_touching(self, area: shapely.Geometry) -> Mask:
+        return self.cells_in(area.buffer(self.cell / math.sqrt(2)))
+
+    def cells_in(self, area: shapely.Geometry) -> Mask:
+        """By their centres."""
+        if area.is_empty:
+            return self.blank()
+        rows, columns = np.indices(self.shape, sparse=True)
+        centres = self.to_site((columns + 0.5 + 1j * (rows + 0.5)) * self.cell)
+        inside: Mask = shapely.contains_xy(area, centres.real, centres.imag)
+        return inside
+
+    def paint(self, mask: Mask, line: Points, radius: float) -> None:
+        """Sets the cells whose centres are within the radius of a line on the site."""
+        for start, end in pairwise(line):
+            for window, near, _ in self._beside(start, end, radius):
+                mask[window] |= near
+
+    def passed(self, mask: Mask, start: complex, end: complex, radius: float) -> Floats:
+        """How far along a line it passes each set cell, in order."""
+        found = [along[near & mask[window]] for window, near, along in self._beside(start, end, radius, mask)]
+        return np.sort(np.concatenate([np.empty(0), *found]))
+
+    def _beside(
+        self, start: complex, end: complex, radius: float, only: Mask | None = None
+    ) -> Iterator[tuple[Window, Mask, Floats]]:
+        start, end = (complex(point / self._along - self._corner) for point in (start, end))
+        length = abs(end - start)
+        heading = (end - start) / length if length else 1 + 0j
+        pieces = 1 + int(min(abs((end - start).real), abs((end - start).imag)) / (_PIECE * radius))
+        for piece in range(pieces):
+            a, b = (start + (end - start) * n / pieces for n in (piece, piece + 1))
+            rows, columns = self._span(a.imag, b.imag, radius, 0), self._span(a.real, b.real, radius, 1)
+            if rows and columns and (only is None or only[rows.start : rows.stop, columns.start : columns.stop].any()):
+                window = slice(rows.start, rows.stop), slice(columns.start, columns.stop)
+                x, y = self._centres[window[1]] - start.real, self._centres[window[0], None] - start.imag
+                ahead, aside = x * heading.real + y * heading.imag, y * heading.real - x * heading.imag
+                along = np.minimum(np.maximum(ahead, 0.0), length)
+                ahead -= along
+                yield window, ahead * ahead + aside * aside <= radius * radius, along
+
+    def _span(self, a: float, b: float, radius: float, axis: int) -> range:
+        first, last = (min(a, b) - radius) / self.cell - 0.5, (max(a, b) + radius) / self.cell - 0.5
+        return range(max(0, math.ceil(first)), min(self.shape[axis], math.floor(last) + 1))
+
+
+def outline(cells: Mask) -> shapely.Geometry:
+    """In columns and rows."""
+    edges = np.diff(np.pad(cells, ((0, 0), (1, 1))).astype(np.int8))
+    (rows, firsts), (_, lasts) = np.nonzero(edges > 0), np.nonzero(edges < 0)
+    return shapely.union_all(shapely.box(firsts, rows, lasts, rows + 1))
+
+
+def _narrowest(area: shapely.Polygon) -> complex:
+    """The direction across which the area is least wide, so that lanes along it are fewest."""
+    hull = shapely.get_coordinates(area.convex_hull) @ np.array([1, 1j])
+    directions = np.diff(hull) / abs(np.diff(hull))
+    return complex(min(directions, key=lambda direction: round(np.ptp((hull / direction).imag), 3)))

@@ -1,0 +1,331 @@
+"""Flies lanes over the area, and then, pass after pass, the search engine's flights over whatever was missed.
+
+A cell is seen once a flown position was near enough for the whole cell, whatever the position error. Work is cut
+afresh from the cells that no flight has passed or will pass, so a flight that is cut short needs no special care.
+Steering works by that too: aircraft are let off their lanes, and what was asked for is offered ahead of the rest.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import msgspec
+import numpy as np
+import shapely
+
+from roost_coordinator.kernel.duty import Duty, DutyKey, Shift, Work
+from roost_coordinator.kernel.engine_requests import Json, failure
+from roost_coordinator.kernel.fleet.aircraft import Aircraft
+from roost_coordinator.kernel.flights.trips import flight_left
+from roost_coordinator.kernel.planning import TaskPlanner, TaskServices
+from roost_coordinator.kernel.view import View
+from roost_mission.judging.judge import Standing
+from roost_mission.model import Event, Patch
+from roost_mission.service import WATCH
+from roost_mission.terrain.site import lat_lon
+from roost_protocol.flight.config import Extent
+from roost_protocol.flight.energy import time_to_plan
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.paths import ground_track
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.vectors import across
+from roost_tasks.search.coverage import patches, share_of
+from roost_tasks.search.grid import Grid, Mask
+from roost_tasks.search.looks import Looks
+from roost_tasks.search.saved import Saved
+from roost_tasks.search.sight import Sight
+from roost_tasks.search.spec import COVERED, Find, LookHere, Search, SearchAgain, SearchFirst, Steering
+from roost_tasks.search.strokes import Revisit, Stroke, chained, lanes, revisit, useful
+from roost_tasks.search.sweeps import Sweeps
+
+_WORK = 300.0
+_TRACKING = 0.5  # m by which an aircraft may believe itself off a straight line
+_PATIENCE = 120.0  # s of silence
+_MOST_PASSES = 3  # by the engine, over one cell
+_NOT_WORTH_A_FLIGHT = 2e-4  # of the area
+_SOON = 90.0  # s within which an aircraft counts as at hand
+_SCRAPS = 45.0  # s of lanes that are better left to the engine, with what was missed
+_SHORTEST_SHIFT = 20.0
+_SHARE_LASTS = 3.0  # s
+
+
+class SearchPlanner(TaskPlanner):
+    knows_its_standing = True
+
+    def __init__(self, spec: Search, services: TaskServices, view: View) -> None:
+        self._spec, self._services = spec, services
+        self._height = min(spec.altitude, view.layers.top)
+        error = max(vehicle.airframe.accuracy.horizontal for vehicle in view.mission.vehicles)
+        self.grid = Grid(spec, error)
+        self._sight, self._looks = Sight(spec, self.grid), Looks(spec, self._height, services)
+        self._owed = self.grid.blank()
+        self._radius = self._sight.reach - error - _TRACKING
+        self._open = ~self.grid.blank()  # to be flown over in this pass
+        self._passes = np.zeros(self.grid.shape, np.uint8)
+        self._lanes: list[Stroke] = []
+        self._strokes: list[Stroke] | None = None  # the engine's, once the lanes are flown
+        self._shifts: dict[DutyKey, Shift] = {}
+        self._taken_up: set[DutyKey] = set()  # those of them that an aircraft has confirmed
+        self._outdated: set[DutyKey] = set()  # shifts that end as soon as their aircraft can be told
+        self._offers: list[Duty] = []
+        self._asked: tuple[int, Revisit, Mask] | None = None
+        self._facts: object = None
+        self._requests: list[Steering] = []
+        self._heeded = 0
+        self._share = -math.inf, False, 0.0  # when it was measured, and whether it had finished by then
+        self._firsts: dict[int, Mask] = {}  # what is not yet flown over, by the number of the request
+        self._obstacle = self._find_obstacle(view)
+        self.finished = self._is_swept = self._obstacle is not None
+        if self._obstacle:
+            services.fall_short(spec.id, self._obstacle)
+        else:
+            self._map(view)
+
+    def handle(self, event: Event, view: View) -> None:
+        """It is heeded in `wanted`, so that a restart, which goes over past events, does not heed it twice."""
+        if isinstance(event, Steering) and event.task == self._spec.id:
+            self._requests.append(event)
+
+    def wanted(self, view: View) -> Sequence[Duty]:
+        if self.finished and self._heeded == len(self._requests):
+            return []
+        has_begun = view.now >= self._spec.start
+        if not self._obstacle:
+            if has_begun:
+                self._sight.record(view)
+                self._looks.review(view)
+            if view.zones.borders != self._zones:
+                self._map(view)
+            self._review(view)
+        for number in range(self._heeded, len(self._requests)):
+            self._heed(number, view)
+        self._heeded = len(self._requests)
+        sweeps = self._sweeps(view) if has_begun and not self._is_swept else []
+        self.finished = self._is_swept and not self._looks.owed
+        return [*self._looks.duties, *sweeps] if has_begun else []
+
+    @property
+    def seen(self) -> Mask:
+        return self._sight.seen
+
+    def standing(self, now: float, *, is_over: bool) -> Standing:
+        if now >= self._share[0] + _SHARE_LASTS or self.finished != self._share[1]:
+            self._share = now, self.finished, share_of(self.seen, self._owed)
+        share = self._share[2]
+        return Standing(share=share, is_behind=(self.finished or is_over) and share < COVERED)
+
+    def ground_covered(self) -> Sequence[Patch]:
+        return patches(self.grid, self.seen & self._owed)
+
+    def progress(self) -> object:
+        cells, looks, firsts = self._sight.saved(), tuple(self._looks.owed), tuple(self._firsts)
+        return Saved(cells.grid, cells.seen, self._is_swept, self._heeded, looks, firsts)
+
+    def resume(self, progress: Any, view: View) -> None:
+        saved = msgspec.convert(progress, Saved)
+        self._heeded = min(saved.heeded, len(self._requests))
+        for number, event in enumerate(self._requests[: self._heeded]):
+            if isinstance(event, SearchAgain):
+                self._sight.forget(event)
+            elif isinstance(event, SearchFirst) and number in saved.firsts:
+                self._firsts[number] = self._part(event)
+            elif isinstance(event, LookHere) and number in saved.looks:
+                self._looks.add(number, event, view)
+        self._sight.restore(saved)
+        self._is_swept |= saved.finished and saved.grid == self.grid.layout
+        self.finished = self._is_swept and not self._looks.owed
+
+    def _find_obstacle(self, view: View) -> str | None:
+        if self._radius < self.grid.cell / 2:
+            return "the swath is too narrow for the fleet's position error and an area of this size"
+        if self._spec.altitude - self._height > WATCH.vertical - view.layers.tube.vertical:
+            return "it is above the ceiling"
+        return None
+
+    def _map(self, view: View) -> None:
+        self._zones, self._facts = view.zones.borders, None
+        self._owed, self._allowed = self.grid.open_cells(view.lasting_zones), self.grid.open_cells(view.zones)
+        self._passes[:] = 0
+        whole = useful(lanes(self.grid, self._radius, view.roadmap), self.grid, self._allowed, self._radius)
+        self._lanes = Sweeps(self._height, view).in_range(list(whole))
+        self._strokes = None if self._strokes is None else []
+
+    def _heed(self, number: int, view: View) -> None:
+        event = self._requests[number]
+        if isinstance(event, Find):
+            place = lat_lon(Frame(*view.mission.origin), event.point)
+            self._services.notify(self._spec.id, f"a find at {place}" + (f": {event.note}" if event.note else ""))
+            return
+        if cause := self._obstacle or self._objection(event, view):
+            self._services.refuse(view.now, event.type, event.task, f"{self._spec.id}: {cause}")
+            return
+        self._facts = self._asked = None
+        if isinstance(event, LookHere):
+            self._looks.add(number, event, view)
+        elif isinstance(event, SearchFirst):
+            self._firsts[number] = self._part(event)
+            self._outdated |= self._shifts.keys()
+        else:
+            self._search_again(event, view)
+
+    def _objection(self, event: LookHere | SearchFirst | SearchAgain, view: View) -> str | None:
+        if isinstance(event, LookHere):
+            return self._looks.objection(event, view)
+        if not (part := self._part(event)).any():
+            return "the area has no ground in common with the search, less its holes and keep-outs"
+        if isinstance(event, SearchFirst) and not (part & ~self.seen).any():
+            return "all of that area is searched already; `search_again` has it flown once more"
+        return None
+
+    def _part(self, event: SearchFirst | SearchAgain) -> Mask:
+        return self.grid.cells_touching(shapely.Polygon(event.area)) & self._owed
+
+    def _search_again(self, event: SearchAgain, view: View) -> None:
+        part = self._part(event)
+        self._outdated |= {key for key, shift in self._shifts.items() if (self._swept([shift]) & part).any()}
+        self._let_off(view)
+        self._sight.forget(event)
+        self._open |= part
+        self._passes[part] = 0
+        self._strokes, self._is_swept = None, False
+
+    def _sweeps(self, view: View) -> list[Duty]:
+        flying = {view.fleet[shift.vehicle]: key for key, shift in self._shifts.items() if shift.ends > view.now}
+        called = self._looks.call([aircraft for aircraft in flying if aircraft.takes_orders(view.now)], view)
+        self._outdated |= {flying[aircraft] for aircraft in called}
+        self._let_off(view)
+        if self._asked and (solution := self._services.engines.answer(self._asked[0])):
+            self._adopt(solution, *self._asked[1:], view)
+        kept = self._shifts.keys() | {duty.key for duty in self._looks.duties}
+        freed = {view.fleet[shift.vehicle] for shift in view.shifts(self._spec.id) if shift.duty.key not in kept}
+        spare = view.spare(self._spec.priority, can_wait=True)
+        at_hand = sum(
+            (each in freed and each.takes_orders(view.now)) or _is_at_hand(each, full_at, view.now)
+            for each, full_at in spare.items()
+        )
+        facts = [(key, shift.ends) for key, shift in self._shifts.items()], at_hand, len(self._looks.owed)
+        if facts != self._facts and not self._asked:
+            self._facts = facts
+            self._offer(at_hand, view)
+        flown = [shift.duty for shift in view.shifts(self._spec.id) if shift.duty.key in self._shifts]
+        return [*flown, *(duty for duty in self._offers if duty.key not in self._shifts)]
+
+    def _review(self, view: View) -> None:
+        """A silent aircraft flies on, so its share is left to it for a while. Then that goes to the next pass."""
+        offered = {duty.key for duty in self._offers}
+        current = {shift.duty.key: shift for shift in view.shifts(self._spec.id)}
+        self._shifts |= {key: shift for key, shift in current.items() if key in offered or key in self._shifts}
+        self._offers = [duty for duty in self._offers if duty.key not in current]
+        for key, shift in list(self._shifts.items()):
+            aircraft, silent = view.fleet[shift.vehicle], not view.in_touch(shift.vehicle)
+            if aircraft.flight and aircraft.flight.shift and aircraft.flight.shift.duty.key == key:
+                self._taken_up.add(key)
+            if key not in current and key not in self._taken_up:  # its order never got through
+                del self._shifts[key]
+            elif silent and view.now > aircraft.last_mark[0] + _PATIENCE:
+                left = self._open & self._swept([shift])
+                self._open &= ~left
+                self._passes -= left & (self._passes > 0)  # only a pass that is flown shows what cannot be seen
+                self._close(key, view)
+            elif not silent and key not in current and view.has_trail(shift):
+                self._close(key, view)
+
+    def _let_off(self, view: View) -> None:
+        self._outdated &= self._shifts.keys()
+        for key in sorted(self._outdated):
+            shift = self._shifts[key]
+            if view.fleet[shift.vehicle].takes_orders(view.now) and view.has_trail(shift):
+                self._close(key, view)
+
+    def _close(self, key: DutyKey, view: View) -> None:
+        shift = self._shifts.pop(key)
+        self._taken_up.discard(key)
+        unflown = ~self._swept([shift], view.fleet[shift.vehicle].last_mark[0])
+        for cells in (self._open, *self._firsts.values()):
+            cells &= unflown
+
+    def _swept(self, shifts: Sequence[Shift], until: float = math.inf) -> Mask:
+        mask = self.grid.blank()
+        for shift in shifts:
+            work = shift.duty.work.delayed(shift.delay)
+            if (ends := min(shift.ends, until)) > work.begins:
+                self.grid.paint(mask, ground_track(work.until(ends)), self._radius + _TRACKING / 2)
+        return mask
+
+    def _offer(self, at_hand: int, view: View) -> None:
+        unseen = self._allowed & ~self.seen & ~self._swept(list(self._shifts.values()))
+        sweeps, spec, base = Sweeps(self._height, view), self._spec, complex(*self._base(view))
+        works, rest = self._ahead(unseen, sweeps, at_hand, base)
+        strokes = self._lanes if self._strokes is None else self._strokes
+        chain = list(useful(strokes, self.grid, rest & self._open, self._radius))
+        if self._strokes is None:
+            scraps = self.seen.any() and sum(abs(b - a) for a, b in chain) < _SCRAPS * sweeps.cruise
+            chain = [] if scraps else chained(chain, base)
+        # One more is offered than there are aircraft at hand, but none that could draw one from what goes first.
+        works += itertools.islice(sweeps.cut(chain, at_hand), max(0, at_hand - len(works)) if works else at_hand + 1)
+        self._offers = [
+            Duty(
+                key=(spec.id, "sweep", next(self._services.turns)),
+                priority=spec.priority,
+                work=work.delayed(view.now),
+                minimum=min(_SHORTEST_SHIFT, work.duration),
+                kind=Work.PATH,
+                leeway=Extent(0.0, WATCH.vertical - (spec.altitude - self._height)),
+            )
+            for work in works
+        ]
+        if not self._offers:
+            self._begin_pass(unseen & (self._passes < _MOST_PASSES), sweeps.cruise, view)
+
+    def _ahead(self, unseen: Mask, sweeps: Sweeps, at_hand: int, base: complex) -> tuple[list[Route], Mask]:
+        """Lanes over the parts that go first, the latest request first; and the cells that those leave."""
+        self._firsts = {number: part for number, part in self._firsts.items() if (part & ~self.seen).any()}
+        works: list[Route] = []
+        rest = unseen.copy()
+        for part in reversed(self._firsts.values()):
+            chain = chained(list(useful(self._lanes, self.grid, rest & part, self._radius)), base)
+            works += itertools.islice(sweeps.cut(chain, at_hand), at_hand + 1 - len(works))
+            rest &= ~part
+        return works, rest if works else unseen
+
+    def _begin_pass(self, missed: Mask, cruise: float, view: View) -> None:
+        parts = [self._owed, *map(self._part, self._sight.forgotten)]
+        if any((missed & part).sum() > _NOT_WORTH_A_FLIGHT * part.sum() for part in parts):
+            self._strokes = []
+            # A cell that was missed again is aimed at more closely.
+            swath = 2 * (self._radius - _TRACKING / 2) / (1 + int(self._passes[missed].min()) / 2)
+            flight = min(time_to_plan(vehicle.airframe, 1.0) for vehicle in view.mission.vehicles)
+            posed, taken = revisit(
+                self.grid, missed, max(swath, self.grid.cell), self._base(view), 0.7 * flight * cruise
+            )
+            self._asked = self._services.engines.ask(posed.problem, self._spec.method, _WORK), posed, taken
+        elif not self._shifts and not (self._owed & ~self._allowed & ~self.seen).any():
+            self._is_swept = True
+            for part in parts:
+                if (share := self._sight.unseen_share(part)) > (1 - COVERED) * 0.8:
+                    what = "the area" if part is self._owed else "an area to search again"
+                    self._services.fall_short(self._spec.id, f"{share:.1%} of {what} cannot be searched")
+
+    def _adopt(self, solution: Json, posed: Revisit, taken: Mask, view: View) -> None:
+        self._asked, self._facts, self._open = None, None, taken.copy()
+        self._passes += taken
+        if cause := failure(solution):
+            self._services.notify(self._spec.id, cause)
+        else:
+            strokes = useful(posed.strokes(solution, self.grid, view.roadmap), self.grid, taken, self._radius)
+            self._strokes = Sweeps(self._height, view).in_range(list(strokes))
+
+    def _base(self, view: View) -> tuple[float, float]:
+        homes = {view.station(aircraft).at for aircraft in view.fleet.values()}
+        return min(sorted(homes), key=lambda home: min(across(home, corner) for corner in self._spec.shape.corners))
+
+
+def _is_at_hand(aircraft: Aircraft, full_at: float, now: float) -> bool:
+    """Soon full, or soon free with charge to spare."""
+    plan, shift = aircraft.plan, aircraft.shift
+    is_soon_free = shift and now < shift.ends < now + _SOON
+    is_off_the_tanker = aircraft.spec.tanker and aircraft.report.state == "air" and (shift is None or shift.ends <= now)
+    if plan and (is_soon_free or is_off_the_tanker):
+        return now + flight_left(aircraft) > plan.route.ends + _SOON
+    return full_at < now + _SOON

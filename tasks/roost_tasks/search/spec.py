@@ -1,0 +1,81 @@
+"""An area to search, and the events that steer its search."""
+
+from roost_mission.model import Mark, Patch, Shape, Task, TaskEvent
+from roost_protocol.flight.vectors import XY
+from roost_protocol.flight.zones import Ring
+
+COVERED = 0.99  # the share of its area at which a search is served
+
+
+class Search(Task, frozen=True, tag="search"):
+    engine = "search"
+    puts_first = "search_first"
+
+    area: Ring
+    swath: float
+    holes: tuple[Ring, ...] = ()  # need no searching, but may be flown over
+    searched: tuple[Patch, ...] = ()  # before this mission
+    other_parts: tuple[Ring, ...] = ()
+
+    @property
+    def shape(self) -> Shape:
+        return Shape("area", "Area to search", self.area, (), self.holes, self.other_parts, self.swath, self.searched)
+
+
+class Find(TaskEvent, frozen=True, tag="find"):
+    outlasts_the_work = True
+
+    point: XY
+    note: str | None = None
+
+    @property
+    def mark(self) -> Mark:
+        return Mark("find", (self.point,), self.note)
+
+    @property
+    def words(self) -> str:
+        return f"A find was marked in the search {self.task}" + (f": “{self.note}”" if self.note else "")
+
+
+class LookHere(TaskEvent, frozen=True, tag="look"):
+    point: XY
+    dwell: float = 30.0
+
+    @property
+    def places(self) -> tuple[XY, ...]:
+        return (self.point,)
+
+    @property
+    def mark(self) -> Mark:
+        return Mark("look", (self.point,))
+
+    @property
+    def words(self) -> str:
+        return f"An aircraft was asked to look at a spot for {self.dwell:g} s, in the search {self.task}"
+
+
+class SearchFirst(TaskEvent, frozen=True, tag="search_first"):
+    area: Ring
+
+    @property
+    def mark(self) -> Mark:
+        return Mark("search_first", self.area)
+
+    @property
+    def words(self) -> str:
+        return f"A part of the search {self.task} was put first"
+
+
+class SearchAgain(TaskEvent, frozen=True, tag="search_again"):
+    area: Ring
+
+    @property
+    def mark(self) -> Mark:
+        return Mark("search_again", self.area)
+
+    @property
+    def words(self) -> str:
+        return f"A part of the search {self.task} was to be searched again"
+
+
+Steering = Find | LookHere | SearchFirst | SearchAgain

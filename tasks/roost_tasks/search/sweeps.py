@@ -1,0 +1,94 @@
+"""Cuts a chain of strokes into the work of single flights."""
+
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from roost_coordinator.kernel.view import View
+from roost_protocol.flight.config import ACCELERATION
+from roost_protocol.flight.pacing import stretches
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.vectors import Vec
+from roost_tasks.search.strokes import Stroke
+
+_SHORTEST = 60.0  # s of work that is worth a flight of its own
+_IN_HAND = 12.0
+_LEAST_STAY = 20.0
+_LAST_LOOK = 1.0
+
+
+class Sweeps:
+    def __init__(self, height: float, view: View) -> None:
+        self._height, self._view = height, view
+        self._slowest = min((aircraft.navigator for aircraft in view.fleet.values()), key=lambda each: each.cruise)
+        self.cruise = self._slowest.cruise
+        self._turn = self.cruise / ACCELERATION
+
+    def in_range(self, strokes: Sequence[Stroke]) -> list[Stroke]:
+        """Without the ends that no aircraft can get to and back from."""
+        kept = []
+        for stroke in strokes:
+            if all(map(self._stay, stroke)):
+                kept.append(stroke)
+            elif near := [complex(point) for point in np.linspace(*stroke, 9) if self._stay(complex(point))]:
+                kept.append((near[0], near[-1]))
+        return kept
+
+    def cut(self, chain: Sequence[Stroke], aircraft: int) -> Iterator[Route]:
+        """Each from time 0. Work that the aircraft at hand can finish is shared evenly among them."""
+        left = deque(chain)
+        whole = sum(self._seconds(a, b) for a, b in pairwise(point for stroke in chain for point in stroke))
+        whole += self._turn * len(chain)
+        share = whole / max(1, min(aircraft, int(whole / _SHORTEST)))
+        while left:
+            if route := self._route(self._take(left, share + _IN_HAND)):
+                yield route
+
+    def _take(self, left: deque[Stroke], share: float) -> list[complex]:
+        points, spent, first_stay = [left[0][0]], 0.0, self._stay(left[0][0])
+        while left:
+            start, end = left[0]
+            to_start = self._seconds(points[-1], start) + self._turn
+            seconds = self._seconds(start, end)
+            room = min(share, (first_stay + self._stay(end)) / 2 - _IN_HAND) - spent - to_start
+            if len(points) == 1:
+                room = max(room, _LEAST_STAY / 2)
+            if room < min(seconds, _LEAST_STAY / 2):
+                break
+            if room < seconds:
+                left[0] = start + (end - start) * room / seconds, end
+                return [*points, start, left[0][0]]
+            points += left.popleft()
+            spent += to_start + seconds
+        return points
+
+    def _route(self, points: list[complex]) -> Route | None:
+        ways, line = self._view.roadmap, np.array(points)
+        corners = [self._point(points[0])]
+        for (a, b), clear in zip(pairwise(points), ways.clear(line[:-1], line[1:]), strict=True):
+            path = [(b.real, b.imag)] if clear else ways.path((a.real, a.imag), (b.real, b.imag))
+            if path is None:
+                return None
+            corners += [(east, north, self._height) for east, north in path]
+        route = self._slowest.paced(corners, "work")
+        return route.held(route.ends + _LAST_LOOK, "work")
+
+    def _seconds(self, start: complex, end: complex) -> float:
+        """Of hover, that a straight line costs."""
+        ground, here, seconds = self._view.ground, self._point(start), 0.0
+        if ground.is_flat or start == end:
+            speed = self._slowest.speed((end - start).real, (end - start).imag)
+            return abs(end - start) / speed * self._slowest.load(speed)
+        for point, speed in stretches(here, self._point(end), self._slowest.airspeed, ground, self._slowest.wind):
+            here, seconds = point, seconds + math.dist(here, point) / speed
+        return seconds + self._slowest.toll(Route(self._point(start), 0.0).to(here, seconds))
+
+    def _stay(self, point: complex) -> float:
+        trip = self._view.usual_trip(self._point(point), _LEAST_STAY)
+        return trip.stay if trip else 0.0
+
+    def _point(self, point: complex) -> Vec:
+        return point.real, point.imag, self._height

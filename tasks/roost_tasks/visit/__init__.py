@@ -1,0 +1,1 @@
+"""Visits sites, once or in rounds."""

@@ -1,0 +1,51 @@
+"""Which sites are still to be visited. Only flown positions count, and only if the position error cannot matter."""
+
+import math
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+
+from roost_coordinator.kernel.fleet.aircraft import Aircraft
+from roost_coordinator.kernel.view import View
+from roost_mission.service import VISIT
+from roost_protocol.links.messages import MARK_INTERVAL, Mark
+from roost_tasks.visit.spec import Visit
+
+_LEAST_REACH = 1.0
+
+
+def reach(accuracy: float) -> float:
+    """How near to a site an aircraft must believe itself."""
+    return max(_LEAST_REACH, VISIT.horizontal - accuracy)
+
+
+class Round:
+    def __init__(self, spec: Visit, begins: float) -> None:
+        self.begins, self.ends = begins, begins + (spec.every or math.inf)
+        self.left = set(range(len(spec.sites)))
+        self.misses = Counter[int]()
+        self._spec, self._sites = spec, np.array([complex(*site) for site in spec.sites])
+        self._arrivals: dict[str, dict[int, float]] = {}
+
+    def credit(self, view: View) -> list[Aircraft]:
+        """Returns the visitor of each site that is newly visited."""
+        visitors = []
+        for name, trail in view.trails.items():
+            for before, mark in pairwise(trail):
+                if mark[0] - before[0] > 2 * MARK_INTERVAL:
+                    self._arrivals.pop(name, None)
+                visitors += [view.fleet[name]] * self._note(view.fleet[name], mark)
+        return visitors
+
+    def _note(self, aircraft: Aircraft, mark: Mark) -> int:
+        t, east, north, height = mark
+        accuracy, earlier = aircraft.spec.airframe.accuracy, self._arrivals.pop(aircraft.id, {})
+        if t < self.begins or abs(height - self._spec.altitude) > VISIT.vertical - accuracy.vertical:
+            return 0
+        near = np.flatnonzero(abs(self._sites - complex(east, north)) <= reach(accuracy.horizontal)).tolist()
+        arrivals = self._arrivals[aircraft.id] = {site: earlier.get(site, t) for site in near}
+        done = {site for site, since in arrivals.items() if t - since >= max(self._spec.dwell, MARK_INTERVAL) - 0.1}
+        count = len(done & self.left)
+        self.left -= done
+        return count
