@@ -17,9 +17,9 @@ from roost.records.read import read
 from roost.records.record import Record
 from roost_mission.model import NewPriority
 from roost_mission.service import dock_depth
-from roost_mission.walks import circuit
 
 DOCS = Path(__file__).resolve().parent
+SHOWN = "perimeter", "intruder", "escort", "visit", "search", "tanker"
 HALO = "<style>text {paint-order: stroke; stroke: white; stroke-width: 4px; stroke-linejoin: round}</style>"
 
 
@@ -34,7 +34,7 @@ def rehearsed(name: str) -> Record:
 def queue(record: Record) -> Canvas:
     """Each aircraft's distance from the dock, from when it comes to rest in the echelon until it is filled."""
     mission, tanker, farthest = record.mission, record.mission.tankers[0], 110.0
-    way, level = circuit(tanker), tanker.altitude - dock_depth(mission)
+    way, level = tanker.circuit, tanker.altitude - dock_depth(mission)
     filling = {name: track.flying[1:] & (np.diff(track.charge) > 0) for name, track in record.vehicles.items()}
     ends = 60 * math.ceil(max(np.flatnonzero(seconds)[-1] for seconds in filling.values()) / 60)
     page = Canvas(f"{mission.name}: distance from the dock", [(-12, -4), (ends, farthest)], height=300)
@@ -63,11 +63,11 @@ def queue(record: Record) -> Canvas:
 
 
 def save(svg: str, name: str) -> None:
-    (DOCS / "tasks" / f"{name}.svg").write_text(svg, encoding="utf-8")
+    (DOCS / "pictures" / f"{name}.svg").write_text(svg, encoding="utf-8")
 
 
 def main() -> None:
-    for name in sys.argv[1:] or sorted(path.stem for path in (DOCS.parent / "examples").glob("*.yaml")):
+    for name in sys.argv[1:] or SHOWN:
         record = rehearsed(name)
         title = f"{record.mission.name}, from above"
         save(flown_map(record, [title]).file(title), name)

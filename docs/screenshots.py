@@ -11,14 +11,23 @@ from playwright.sync_api import Browser
 from tests.console.rig import SCREENS, Console, chromium, serving
 
 DOCS = Path(__file__).resolve().parent
+PICTURES = DOCS / "pictures"
 SPEED = 10
 MOMENTS = {"perimeter": 353, "escort": 375, "intruder": 235, "search": 150, "tanker": 110, "visit": 85}  # s
+
+
+def allow_sound(console: Console) -> None:
+    """A browser blocks a page's sound until it is touched, and the console says so in its top bar."""
+    console.headline.click()
+    console.button("Test sound").wait_for()
 
 
 def photograph(browser: Browser, example: str, files: dict[str, Path]) -> None:
     """`files` is by screen."""
     with serving("run", DOCS.parent / "examples" / f"{example}.yaml", "--speed", SPEED) as served:
         consoles = [Console(browser, served, screen, reduced_motion="reduce").open() for screen in files]
+        for console in consoles:
+            allow_sound(console)
         served.await_time(MOMENTS[example], patience=600)
         for console, file in zip(consoles, files.values(), strict=True):
             console.page.screenshot(path=file)
@@ -40,9 +49,9 @@ def photograph_the_crew(browser: Browser, file: Path) -> None:
 def main(folder: str | None = None, *examples: str) -> None:
     with chromium() as browser:
         if folder is None:
-            photograph(browser, "perimeter", {"desktop": DOCS / "console.png"})
-            photograph(browser, "search", {"portrait": DOCS / "console-tablet.png"})
-            photograph_the_crew(browser, DOCS / "crew.png")
+            photograph(browser, "perimeter", {"desktop": PICTURES / "console.png"})
+            photograph(browser, "search", {"portrait": PICTURES / "console-tablet.png"})
+            photograph_the_crew(browser, PICTURES / "crew.png")
             return
         for example in examples or MOMENTS:
             photograph(browser, example, {screen: Path(folder, f"{example}-{screen}.png") for screen in SCREENS})

@@ -30,7 +30,7 @@ async def outcome(scenario, bench):
 
 def main(starts):
     if not os.environ.get("ROOST_SITL"):
-        return "set ROOST_SITL to an ArduCopter or PX4 SITL binary; docs/sitl.md says how"
+        return "set ROOST_SITL to an ArduCopter or PX4 SITL binary; docs/reference/autopilots.md says how"
     if not (chosen := [name for name in SCENARIOS if name.startswith(tuple(starts) or "")]):
         return f"the scenarios are: {', '.join(SCENARIOS)}"
     binary, speed = Path(os.environ["ROOST_SITL"]).expanduser(), float(os.environ.get("ROOST_SPEED", 50))

@@ -14,7 +14,7 @@ from roost_mission.schema.json_schema import event_schemas, mission_schema
 from roost_mission.schema.values import one_of, time
 
 ROOT = Path(__file__).parents[2]
-DOCUMENTED = (ROOT / "docs/mission.md").read_text().split("```yaml\n")[1].split("```")[0]
+DOCUMENTED = (ROOT / "docs/reference/mission.md").read_text().split("```yaml\n")[1].split("```")[0]
 EXAMPLES = {path.name: path.read_text() for path in ROOT.glob("examples/*.yaml")} | {"documented": DOCUMENTED}
 SCHEMA = json.loads(json.dumps(mission_schema()))
 FENCE = "fence: {at: {east: 0, north: 0}, radius: 400 m}"

@@ -33,7 +33,7 @@ tasks:
     posts: [{east: 90, north: 40}]
 """
 POSTS = "posts: [{east: 90, north: 40}]"
-EXAMPLE = (Path(__file__).parents[2] / "docs/mission.md").read_text().split("```yaml\n")[1].split("```")[0]
+EXAMPLE = (Path(__file__).parents[2] / "docs/reference/mission.md").read_text().split("```yaml\n")[1].split("```")[0]
 SPEC = json.dumps(YAML(typ="safe").load(EXAMPLE))
 
 
