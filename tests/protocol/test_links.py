@@ -188,14 +188,14 @@ async def test_wrong_and_revoked_keys_are_dropped_and_counted(url):
         await until(exchange)
 
 
-@pytest.mark.parametrize(("scheme", "loaded"), [("tcp", "zmq"), ("mqtt", "aiomqtt")])
+@pytest.mark.parametrize(("scheme", "loaded"), [("tcp", "zmq"), ("mqtt", "paho")])
 def test_a_link_loads_only_its_own_library(scheme, loaded):
     script = f"""
 import sys
 import roost_agent.port
 from roost_protocol.links.connect import open_agent
 open_agent("{scheme}://127.0.0.1:1", "a", bytes(32))
-print(*sys.modules.keys() & {{"zmq", "aiomqtt", "serial"}})
+print(*sys.modules.keys() & {{"zmq", "paho", "serial"}})
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == [loaded]
 

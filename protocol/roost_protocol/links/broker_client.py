@@ -1,10 +1,6 @@
-"""One connection to an MQTT broker. All that relies on the insides of aiomqtt 2 and paho is here.
+"""One connection to an MQTT broker. No message wakes the event loop: paho reads when it is asked to."""
 
-aiomqtt takes several turns of the event loop for each message, and says goodbye politely. A link is polled by a busy
-loop, and must be able to walk away from a frozen connection.
-"""
-
-import logging
+import asyncio
 import secrets
 import select
 import socket
@@ -12,143 +8,119 @@ import ssl
 from collections.abc import Callable
 from typing import Any
 
-import aiomqtt
-from paho.mqtt.client import MQTTMessage
+from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.reasoncodes import ReasonCode
 
 from roost_protocol.links.broker_url import Broker
 from roost_protocol.links.inbox import BYTES_PER_READ
-from roost_protocol.links.mqtt_packets import Sieve, publication
 
 KEEPALIVE = 5  # s; a frozen connection is given up after about two of these
 
 _MOST_UNSENT_BYTES = 4 * 1024 * 1024
-_MOST_READS = 4096  # and packets, give or take one chunk
-_CHUNK = 16 * 1024
-_UNASKED_READS = 0.5  # s apart
-_READY_MADE = 0  # in place of a packet's type, so that paho only writes it
-
-_unheard = logging.Logger("paho", logging.CRITICAL)  # it would repeat itself at every attempt
+_MOST_READS = 4096
+_HURRIED, _IDLE = 0.01, 0.5  # s between reads that nobody asked for
+_BAD_PASSWORD, _NOT_AUTHORISED = 134, 135
+_HUNG_UP = "the broker hangs up; it may want mqtts://, or a client certificate that it trusts"
 
 
-class HungUpError(aiomqtt.MqttError):
-    """The broker closed the connection before it answered."""
-
-
-class BrokerClient(aiomqtt.Client):
-    def __init__(self, broker: Broker, deliver: Callable[[bytes], None]) -> None:
-        super().__init__(
-            broker.host,
-            broker.port,
-            username=broker.user,
-            password=broker.password,
-            tls_context=broker.tls,
-            # Under one name, two agents with one key would throw each other out, and neither would be noticed.
-            identifier=f"roost{secrets.token_hex(8)}",
-            clean_session=True,
-            keepalive=KEEPALIVE,
-            timeout=KEEPALIVE,
-            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
-            logger=_unheard,
-        )
-        self._deliver = deliver
+class BrokerClient:
+    def __init__(self, broker: Broker, subscription: str, deliver: Callable[[bytes], None]) -> None:
+        self._broker, self._subscription, self._deliver = broker, subscription, deliver
         self._unsent_bytes = self._read_bytes = 0
-        self._aborted = False
-        self._sieve, self._batch = Sieve(), list[bytes]()
-        self._receive = self._client._sock_recv
-        self._client._sock_recv = self._sift  # type: ignore[method-assign]
+        self._refusal: str | None = None
+        self._is_subscribed = False
+        # Under one name, two agents with one key would throw each other out, and neither would be noticed.
+        self._paho = Client(CallbackAPIVersion.VERSION2, f"roost{secrets.token_hex(8)}", reconnect_on_failure=False)
+        self._paho.username_pw_set(broker.user, broker.password)
+        if broker.tls:
+            self._paho.tls_set_context(broker.tls)
+        self._paho.on_socket_open = _without_delay
+        self._paho.on_connect, self._paho.on_subscribe = self._on_connect, self._on_subscribe
+        self._paho.on_message = self._on_message
+
+    async def serve(self, on_subscribed: Callable[[], None]) -> str:
+        """Until the connection ends. Returns why it did."""
+        try:
+            await asyncio.to_thread(self._paho.connect, self._broker.host, self._broker.port, KEEPALIVE)
+            async with asyncio.timeout(KEEPALIVE):
+                while not self._is_subscribed:
+                    if self._refusal or not self._paho.socket():
+                        return self._refusal or _HUNG_UP
+                    await self._turn(_HURRIED)
+            on_subscribed()
+            while self._paho.socket() and not self._refusal:
+                await self._turn(_HURRIED if self._paho.want_write() else _IDLE)
+                self._paho.loop_misc()
+            return "lost the connection to the broker"
+        except (OSError, ValueError) as error:
+            return _explain(error)
+        finally:
+            if connection := self._paho.socket():
+                connection.close()  # with no goodbye, which a frozen connection would never take
 
     def offer(self, topic: str, frame: bytes) -> None:
-        """All that is offered in one turn of the event loop leaves in one write."""
-        if not (self._batch or self._client.want_write()):
+        if not self._paho.want_write():
             self._unsent_bytes = 0
         if self._unsent_bytes < _MOST_UNSENT_BYTES:
             self._unsent_bytes += len(topic) + len(frame)
-            if not self._batch:
-                self._loop.call_soon(self._write)
-            self._batch.append(publication(topic, frame))
+            self._paho.publish(topic, frame)
 
-    def read_in_batches(self) -> None:
-        """From now on no message wakes the loop. It reads when asked, and now and then to keep the connection."""
-        if not self._aborted and (connection := self._client.socket()) is not None:
-            self._loop.remove_reader(connection.fileno())
-            self._loop.call_later(_UNASKED_READS, self.read_in_batches)
-            self.deliver_waiting()
-
-    def deliver_waiting(self) -> None:
-        self._read_bytes = self._sieve.packets = 0
+    def exchange(self) -> None:
+        """Writes what the socket now takes, and delivers what has come."""
+        self._paho.loop_write()
+        self._read_bytes = 0
         for _ in range(_MOST_READS):
-            if self._read_bytes >= BYTES_PER_READ or self._sieve.packets >= _MOST_READS:
-                return
-            if not (self._sieve.others or _is_readable(self._client.socket())):
-                return
+            before = self._read_bytes
             try:
-                self._client.loop_read()
-            except Exception as error:  # noqa: BLE001 - paho raises all sorts on a malformed packet
-                if not self._disconnected.done():
-                    self._disconnected.set_exception(error)
+                self._paho.loop_read()
+            except Exception:  # noqa: BLE001 - paho raises all sorts on a malformed packet
+                self._refusal = "the broker does not answer in MQTT"
+                return
+            if self._read_bytes >= BYTES_PER_READ or (self._read_bytes == before and not self._is_readable()):
                 return
 
-    def abort(self) -> None:
-        self._aborted = True
-        self._loop.call_soon(self._close)  # after the callbacks that are already due for this socket
+    async def _turn(self, pause: float) -> None:
+        await asyncio.sleep(pause)
+        self.exchange()
 
-    def _write(self) -> None:
-        batch, self._batch = self._batch, []
-        if not self._aborted and self._client.socket() is not None:
-            self._client._packet_queue(_READY_MADE, b"".join(batch), mid=0, qos=0)
-            self._client.loop_write()
+    def _is_readable(self) -> bool:
+        connection: Any = self._paho.socket()
+        if connection is None:
+            return False
+        poller = select.poll()
+        poller.register(connection, select.POLLIN)
+        return bool(poller.poll(0) or (isinstance(connection, ssl.SSLSocket) and connection.pending()))
 
-    def _sift(self, bufsize: int) -> bytes:
-        """Stands between paho and its socket, so that it sees all but the publications."""
-        others = self._sieve.others
-        if not others:
-            if not (chunk := self._receive(_CHUNK)):
-                return b""
-            self._read_bytes += len(chunk)
-            for payload in self._sieve.payloads(chunk):
-                self._deliver(payload)
-        if not others:
-            raise BlockingIOError
-        taken, others[:bufsize] = bytes(others[:bufsize]), b""
-        return taken
+    def _on_connect(self, paho: Client, _: object, _flags: object, code: ReasonCode, _properties: object) -> None:
+        if code.value in (_BAD_PASSWORD, _NOT_AUTHORISED):
+            self._refusal = "the broker refuses this user and password"
+        elif code.is_failure:
+            self._refusal = f"the broker refuses the connection ({code})"
+        else:
+            paho.subscribe(self._subscription)
 
-    def _close(self) -> None:
-        self._client._sock_close()
-        for outcome in (self._connected, self._disconnected):
-            if outcome.done() and not outcome.cancelled():
-                outcome.exception()  # or asyncio reports that nobody looked
+    def _on_subscribe(self, paho: Client, _: object, _id: int, codes: list[ReasonCode], _properties: object) -> None:
+        self._is_subscribed = not any(code.is_failure for code in codes)
+        if not self._is_subscribed:
+            self._refusal = f"the broker does not let this user read {self._subscription}"
 
-    def _on_message(self, client: Any, userdata: Any, message: MQTTMessage) -> None:
-        """One at a higher QoS than was asked for."""
+    def _on_message(self, paho: Client, _: object, message: MQTTMessage) -> None:
+        self._read_bytes += len(message.payload)
         if not message.retain:
             self._deliver(bytes(message.payload))
 
-    def _on_disconnect(self, *details: Any, **named: Any) -> None:
-        if not self._connected.done():
-            self._connected.set_exception(HungUpError())
-        elif not self._connected.cancelled():
-            super()._on_disconnect(*details, **named)
 
-    def _on_socket_open(self, client: Any, userdata: Any, sock: Any) -> None:
-        """In the thread that dials, which cannot be cancelled."""
-        if self._aborted:
-            sock.close()
-            raise ConnectionAbortedError
-        super()._on_socket_open(client, userdata, sock)
-
-    def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
-        def watch() -> None:
-            if client.socket() is sock and client.want_write():
-                self._loop.add_writer(sock.fileno(), client.loop_write)
-
-        self._loop.call_soon_threadsafe(watch)
+def _without_delay(paho: Client, _: object, connection: Any) -> None:
+    connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
 
-def _is_readable(connection: Any) -> bool:
-    if connection is None:
-        return False
-    if isinstance(connection, ssl.SSLSocket) and connection.pending():
-        return True
-    poller = select.poll()
-    poller.register(connection, select.POLLIN)
-    return bool(poller.poll(0))
+def _explain(error: Exception) -> str:
+    match error:
+        case ssl.SSLCertVerificationError(verify_message=why):
+            return f"the broker's certificate is not trusted ({why.rstrip('.')}); check `ca`, the host and the date"
+        case ssl.SSLError() | ConnectionResetError() | BrokenPipeError():
+            return "TLS with the broker failed; it may want mqtt://, or a client certificate that it trusts"
+        case OSError(strerror=str(why)):
+            return f"cannot reach the broker ({why})"
+    return "the broker does not answer"
