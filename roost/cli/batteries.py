@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from roost.cli.options import check_replaceable, writable
+from roost.cli.options import writable
+from roost.common.replacing import check_replaceable
 from roost_protocol.errors import InputError
 
 OneVehicle = Annotated[

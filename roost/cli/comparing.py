@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from roost.cli.options import TimeLimit, WorkLimit, check_replaceable, seed_range, writable
+from roost.cli.options import TimeLimit, WorkLimit, seed_range, writable
+from roost.common.replacing import check_replaceable
 
 if TYPE_CHECKING:
     from roost.solving.comparison import Trial

@@ -2,7 +2,6 @@
 
 import math
 import re
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, TextIO
 
@@ -50,12 +49,3 @@ def writable(path: Path) -> TextIO:
         return path.open("w", encoding="utf-8", newline="")
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-
-
-def check_replaceable(path: Path, begins: str, what: str) -> None:
-    """A command replaces what it wrote before, and no other file."""
-    with suppress(OSError):
-        if path.is_file():
-            with path.open("rb") as file:
-                if file.read(len(begins)) not in (b"", begins.encode()):
-                    raise InputError(f"{path}: it is not {what}, so it is not replaced; give another name")

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from roost.cli.options import MissionFile, Seed, TimeLimit, WorkLimit, check_replaceable, writable
+from roost.cli.options import MissionFile, Seed, TimeLimit, WorkLimit, writable
+from roost.common.replacing import check_replaceable
 from roost_protocol.errors import InputError
 
 if TYPE_CHECKING:

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from roost.cli.options import MapTiles, PlainHttp, TlsCert, TlsKey, check_replaceable
+from roost.cli.options import MapTiles, PlainHttp, TlsCert, TlsKey
+from roost.common.replacing import check_replaceable
 from roost_protocol.errors import InputError
 
 Folder = Annotated[

@@ -47,6 +47,18 @@ def undone_if_refused(state: Path) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def removed_if_refused(folder: Path | None) -> Iterator[None]:
+    """If it is new, and still empty."""
+    made = _missing(folder) if folder else []
+    try:
+        yield
+    except InputError:
+        with suppress(OSError):
+            _remove([], made)
+        raise
+
+
 def set_aside(folder: Path, patterns: Sequence[str]) -> Path | None:
     """Returns where to. Folders of these names may be the user's own, unless a run's files lie beside them."""
     try:

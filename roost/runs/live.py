@@ -5,7 +5,7 @@ from collections.abc import Coroutine, Sequence
 from contextlib import AsyncExitStack
 from pathlib import Path
 
-from roost.common.out_folder import for_a_run
+from roost.common.out_folder import for_a_run, removed_if_refused
 from roost.runs.airfield import open_airfield
 from roost.runs.programs import running
 from roost.runs.simulated import Watch
@@ -38,6 +38,7 @@ async def fly(
     keys = {vehicle.id: new_key() for vehicle in mission.vehicles}
     async with AsyncExitStack() as stack:
         ground = await stack.enter_async_context(open_ground(link, keys))
+        stack.enter_context(removed_if_refused(problems))
         solver = await stack.enter_async_context(worker_solver(mission, problems))
         stack.enter_context(for_a_run(out))
         airfield = await stack.enter_async_context(open_airfield(mission, sitl=sitl, speed=speed, seed=seed, out=out))

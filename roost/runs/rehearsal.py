@@ -3,12 +3,12 @@
 import itertools
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from msgspec.structs import replace
 
-from roost.common.out_folder import for_a_run
+from roost.common.out_folder import for_a_run, removed_if_refused
 from roost.runs.programs import Programs, running
 from roost.runs.simulated import Watch, recorded
 from roost.solving.solvers import InlineSolver
@@ -61,8 +61,11 @@ def steps(simulation: Simulation, programs: Programs) -> Iterator[float]:
 def staged(
     mission: Mission, seed: int, out: Path | None, *, may_inject: bool = True, problems: Path | None = None
 ) -> Iterator[tuple[Simulation, Programs]]:
-    solver = InlineSolver(mission, problems)
-    with for_a_run(out), recorded(mission, seed, out) as simulation:
+    with ExitStack() as stack:
+        stack.enter_context(removed_if_refused(problems))
+        solver = InlineSolver(mission, problems)
+        stack.enter_context(for_a_run(out))
+        simulation = stack.enter_context(recorded(mission, seed, out))
         hub, names = MemoryHub(), [vehicle.id for vehicle in mission.vehicles]
         ends = {name: (simulation.impair(name, hub.agent(name)), simulation.port(name)) for name in names}
         with running(simulation, hub.ground, ends, solver, out, may_inject=may_inject) as programs:

@@ -81,3 +81,13 @@ def test_a_folder_that_cannot_be_made_is_refused_and_one_that_goes_is_only_logge
         InlineSolver(built(BRIEF), tmp_path / "file")
     save(PROBLEM, tmp_path / "gone" / "00001")
     assert "the problem is not saved" in caplog.text
+
+
+@pytest.mark.parametrize("command", [["rehearse"], ["run", "--headless"]])
+def test_a_refused_run_leaves_no_folder(tmp_path, command):
+    path = tmp_path / "yard.json"
+    path.write_text(json.dumps(BRIEF))
+    folders = "--out", str(path / "out"), "--save-problems", str(tmp_path / "new" / "problems")
+    result = CliRunner().invoke(app, [*command, str(path), "--best-effort", *folders])
+    assert isinstance(result.exception, roost.InputError)
+    assert list(tmp_path.iterdir()) == [path]

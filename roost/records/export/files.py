@@ -1,19 +1,18 @@
 """Which files each format has. Their names are fixed, so nothing in a mission can choose a path."""
 
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from roost.common.replacing import check_replaceable
 from roost.records.export import geojson, gpx, table
 from roost.records.extras import Writer, extras_of
 from roost.records.record import Record
 from roost_protocol.errors import InputError
 
-_HEAD = 8000  # bytes
-_OURS = re.compile(
-    rb'creator="roost"|("description":"|<description>)(From a simulation|From telemetry|Searched ground is)'
-    rb"|^id,kind,flight,t,|^String,String,Integer,"
+_OURS = (
+    r'.*(creator="roost"|("description":"|<description>)(From a simulation|From telemetry|Searched ground is))'
+    r"|id,kind,flight,t,|String,String,Integer,"
 )
 _FILES: dict[str, dict[str, Writer]] = {
     "gpx": {"tracks.gpx": gpx.write_tracks},
@@ -32,7 +31,7 @@ def export(record: Record, folder: Path, formats: Iterable[str]) -> Iterator[Pat
             "KML holds covered ground and finds, and no task of this mission has any; give another --format"
         )
     for name in writers:
-        _check_it_is_an_export(folder / name)
+        check_replaceable(folder / name, _OURS, "an earlier export", "give another folder to --out")
     for name, write in writers.items():
         path, draft = folder / name, folder / f".{name}.part"
         try:
@@ -46,11 +45,3 @@ def export(record: Record, folder: Path, formats: Iterable[str]) -> Iterator[Pat
             with suppress(OSError):
                 draft.unlink()
         yield path
-
-
-def _check_it_is_an_export(path: Path) -> None:
-    with suppress(OSError), path.open("rb") as file:
-        if (start := file.read(_HEAD)) and not _OURS.search(start):
-            raise InputError(
-                f"{path}: it is not an earlier export, so it is not replaced; give another folder to --out"
-            )
