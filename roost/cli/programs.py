@@ -38,7 +38,6 @@ def coordinator(
     from roost.field.ground_station import serve
     from roost_coordinator.ground.api.endpoint import Endpoint
     from roost_coordinator.ground.console.tiles import open_tiles
-    from roost_coordinator.ground.operating.alarm_url import AlarmUrl
     from roost_coordinator.kernel.core import SupersededError
     from roost_mission.load import load
     from roost_protocol.service import log_to_standard_error
@@ -46,7 +45,11 @@ def coordinator(
     mission = load(mission_file, for_flight=True)
     if lacking := missing_pads(mission):
         raise InputError("\n".join(f"{mission_file}: {each}" for each in lacking))
-    tankers, called = _tanker_addresses(mission, tanker or []), None if alarm_url is None else AlarmUrl(alarm_url)
+    tankers, called = _tanker_addresses(mission, tanker or []), None
+    if alarm_url is not None:
+        from roost_coordinator.ground.operating.alarm_url import AlarmUrl  # it loads httpx
+
+        called = AlarmUrl(alarm_url)
     log_to_standard_error()
     try:
         with open_tiles(tiles) as base_map:

@@ -8,9 +8,10 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import AsyncExitStack, closing, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from roost.common.gc_tuning import rare_collections
-from roost.common.out_folder import undone_if_refused
+from roost.common.out_folder import removed_if_refused, undone_if_refused
 from roost.field.live_log import LiveLog
 from roost.solving.solvers import worker_solver
 from roost_agent.lookout import Lookout
@@ -21,8 +22,6 @@ from roost_coordinator.ground.api.server import serve_api
 from roost_coordinator.ground.api.tokens import TokenFolder
 from roost_coordinator.ground.console.live import LivePictures
 from roost_coordinator.ground.console.tiles import Tiles
-from roost_coordinator.ground.dock_client import open_docks
-from roost_coordinator.ground.operating.alarm_url import AlarmUrl, calling
 from roost_coordinator.ground.operating.control import Control
 from roost_coordinator.ground.shell import Coordinator
 from roost_coordinator.ground.storage.journal import Journal, UnwritableError
@@ -30,6 +29,7 @@ from roost_coordinator.ground.storage.mission_clock import MissionClock
 from roost_coordinator.kernel.agenda import planner_class
 from roost_coordinator.kernel.core import CoordinatorCore
 from roost_coordinator.kernel.notices import Notice, Topic
+from roost_coordinator.kernel.stations.docks import DockLink
 from roost_mission import kinds
 from roost_mission.model import Mission
 from roost_protocol.clock import uptime
@@ -39,6 +39,9 @@ from roost_protocol.keys import read_ground_keys
 from roost_protocol.links.connect import ListeningLink, open_ground
 from roost_protocol.links.peer_wire import wrapped_peer_keys
 from roost_protocol.service import beats
+
+if TYPE_CHECKING:
+    from roost_coordinator.ground.operating.alarm_url import AlarmUrl
 
 log = logging.getLogger(__name__)
 
@@ -56,7 +59,7 @@ async def serve(
     http: Endpoint,
     tankers: Mapping[str, str],
     tiles: Tiles,
-    alarm_url: AlarmUrl | None = None,
+    alarm_url: "AlarmUrl | None" = None,
     problems: Path | None = None,
     *,
     accept_loss: bool = False,
@@ -70,8 +73,9 @@ async def serve(
         link = await stack.enter_async_context(open_ground(link_url, keyring.keys))
         ports = {name: stack.enter_context(open_autopilot(address)) for name, address in tankers.items()}
         lookouts = {name: Lookout(port, Frame(*mission.origin)) for name, port in ports.items()}
+        stack.enter_context(removed_if_refused(problems))
         solver = await stack.enter_async_context(worker_solver(mission, problems))
-        docks = stack.enter_context(open_docks(mission.stations))
+        docks = _docks(mission, stack)
         clock = MissionClock(journal)
         if clock.is_a_guess:
             await _ask_the_fleet(clock, link, mission.report_every)
@@ -101,6 +105,8 @@ async def serve(
         url = await stack.enter_async_context(api)
 
         if alarm_url:
+            from roost_coordinator.ground.operating.alarm_url import calling
+
             await stack.enter_async_context(
                 calling(
                     alarm_url, mission.name, control.alarms, lambda notice: coordinator.core.site.notices.add(notice)
@@ -124,6 +130,14 @@ async def serve(
             tick()
             follow()
             PACE.note(lags, coordinator.reports_heard)
+
+
+def _docks(mission: Mission, stack: AsyncExitStack) -> DockLink | None:
+    if not any(station.dock for station in mission.stations):
+        return None
+    from roost_coordinator.ground.dock_client import open_docks  # it loads httpx
+
+    return stack.enter_context(open_docks(mission.stations))
 
 
 def _harmless(follow: Callable[[], None]) -> Callable[[], None]:

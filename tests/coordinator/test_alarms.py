@@ -152,7 +152,8 @@ async def until(holds):
             await asyncio.sleep(0.01)
 
 
-async def test_a_server_that_stalls_and_fails_is_tried_again_and_holds_up_no_other_alarm(monkeypatch):
+async def test_a_server_that_stalls_and_fails_is_tried_again_and_holds_up_no_other_alarm(monkeypatch, caplog):
+    caplog.set_level("DEBUG")
     monkeypatch.setattr(alarm_url, "PAUSES", (0.01,) * 5)
     monkeypatch.setattr(alarm_url, "TIMEOUT", 0.7)
     register, notices = AlarmRegister(lambda: None), []
@@ -171,6 +172,7 @@ async def test_a_server_that_stalls_and_fails_is_tried_again_and_holds_up_no_oth
         f"alarms do not reach {url.server}: no answer came in 0.7 s. Each is tried again",
         f"alarms reach {url.server} again",
     ]
+    assert not re.search("secret|ann:pw|YW5uOnB3", caplog.text)
 
 
 async def test_what_was_not_delivered_goes_after_a_restart(monkeypatch, tmp_path):

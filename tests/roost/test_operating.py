@@ -192,3 +192,8 @@ def test_the_commands_load_nothing_heavy():
     code = "import sys, roost.cli.operating, roost.cli.remote.client, roost.cli.remote.event_text; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"fastapi", "pydantic", "scipy", "uvicorn"} & set(loaded)
+
+
+def test_only_what_asks_a_server_loads_the_client():
+    code = "import sys, roost.cli.operating, roost.field.ground_station; print('httpx' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"

@@ -5,11 +5,11 @@ import logging
 import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
-from http.client import HTTPConnection, HTTPException, HTTPSConnection
-from urllib.parse import urlsplit
+from contextlib import contextmanager
 
-from roost_coordinator.ground.logins import login_headers
+import httpx
+
+from roost_coordinator.ground.web import body_of, cause_of, client_options
 from roost_coordinator.kernel.stations.docks import DockState
 from roost_mission.model import Station
 
@@ -28,7 +28,8 @@ _TIMEOUTS_TO_SILENCE = 2.5
 
 class _Line:
     def __init__(self, station: str, url: str, interval: float, timeout: float) -> None:
-        self._station, self._url, self._interval, self._timeout = station, urlsplit(url), interval, timeout
+        self._station, self._url, self._interval, self._timeout = station, url, interval, timeout
+        self._client = httpx.Client(**client_options(url, timeout))
         self._lock, self._woken, self._stopped = threading.Lock(), threading.Event(), False
         self._wanted: bool | None = None
         self._changes = 0
@@ -63,9 +64,9 @@ class _Line:
                 if wanted is not None and (changes != obeyed or self._state != ("open" if wanted else "closed")):
                     self._request("POST", "open" if wanted else "close")
                 state = self._ask()
-            except (OSError, HTTPException, ValueError, RecursionError) as error:
-                if str(error) != failure:
-                    log.warning("the dock of %s: %s", self._station, failure := str(error))
+            except (httpx.HTTPError, httpx.InvalidURL, ValueError, RecursionError) as error:
+                if (cause := cause_of(error) if isinstance(error, httpx.HTTPError) else str(error)) != failure:
+                    log.warning("the dock of %s: %s", self._station, failure := cause)
             else:
                 with self._lock:
                     self._answered, obeyed, failure = time.monotonic(), changes, ""
@@ -81,16 +82,11 @@ class _Line:
         return _STATES[state]
 
     def _request(self, method: str, action: str) -> bytes:
-        """`http.client` follows no redirect and uses no proxy."""
-        url = self._url
-        connect = HTTPSConnection if url.scheme == "https" else HTTPConnection
-        target = f"{url.path.rstrip('/')}/{action}" + (f"?{url.query}" if url.query else "")
-        with closing(connect(url.hostname or "", url.port or connect.default_port, timeout=self._timeout)) as line:
-            line.request(method, target, headers=login_headers(url))
-            with line.getresponse() as response:
-                if response.status // 100 != 2:
-                    raise ValueError(f"`{action}` was answered with status {response.status}")
-                return response.read(_LONGEST_ANSWER)
+        place, mark, query = self._url.partition("#")[0].partition("?")
+        with self._client.stream(method, f"{place.rstrip('/')}/{action}{mark}{query}") as response:
+            if not response.is_success:
+                raise ValueError(f"`{action}` was answered with status {response.status_code}")
+            return body_of(response, _LONGEST_ANSWER)
 
 
 class HttpDocks:

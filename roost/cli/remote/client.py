@@ -1,17 +1,16 @@
-"""Asks the coordinator's API. `http.client` knows neither proxies nor redirects, so the token goes nowhere else."""
+"""Asks the coordinator's API."""
 
 import json
 import re
 import time
-from contextlib import closing
-from http.client import HTTPConnection, HTTPException, HTTPSConnection, IncompleteRead
 from typing import TypeVar
-from urllib.parse import urlsplit
 
+import httpx
 import msgspec
 import typer
 
 from roost.common.terminal import harmless
+from roost_coordinator.ground.web import body_of, cause_of, client_options, system_error
 from roost_mission.mistakes import quoted
 from roost_protocol.errors import InputError
 
@@ -32,14 +31,14 @@ class Client:
 
     def __init__(self, url: str, token: str) -> None:
         try:
-            self._place = urlsplit(url)
-            valid = _URL.fullmatch(url) and self._place.port != 0
-        except ValueError:
+            valid = _URL.fullmatch(url) and ((port := httpx.URL(url).port) is None or 0 < port < 2**16)
+        except httpx.InvalidURL:
             valid = False
         if not valid:
             raise InputError(f"--url: expected a URL such as http://127.0.0.1:8080, found {quoted(url)}")
         self._url = url.rstrip("/")
-        self._headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+        self._client = httpx.Client(**client_options(url, TIMEOUT))
+        self._client.headers.update({"Authorization": f"Bearer {token}", "Content-Type": "application/json"})
 
     def get(self, route: str) -> object:
         return self._interpreted(*self._exchange(route, None, repeatable=True))
@@ -56,25 +55,18 @@ class Client:
 
     def _exchange(self, route: str, body: bytes | None, repeatable: bool) -> tuple[int, bytes]:
         deadline = time.monotonic() + STARTING
-        connect = HTTPSConnection if self._place.scheme == "https" else HTTPConnection
-        method, path = "GET" if body is None else "POST", self._place.path.rstrip("/") + route
         while True:
-            reached = False
             try:
-                with closing(connect(self._place.netloc, timeout=TIMEOUT)) as connection:
-                    connection.connect()
-                    reached = True
-                    connection.request(method, path, body, self._headers)
-                    with connection.getresponse() as reply:
-                        raw = reply.read(_LONGEST_REPLY)
-                        if reply.length and len(raw) < _LONGEST_REPLY:
-                            raise IncompleteRead(raw)
-                        return reply.status, raw
-            except (OSError, HTTPException) as error:
-                absent = isinstance(error, ConnectionError | IncompleteRead)
+                with self._client.stream("GET" if body is None else "POST", self._url + route, content=body) as reply:
+                    return reply.status_code, body_of(reply, _LONGEST_REPLY)
+            except httpx.HTTPError as error:
+                reached = not isinstance(error, httpx.ConnectError | httpx.ConnectTimeout)
+                absent = isinstance(system_error(error) or error, ConnectionError | httpx.RemoteProtocolError)
                 if not absent or (reached and not repeatable) or time.monotonic() >= deadline:
+                    is_late = isinstance(error, httpx.TimeoutException)
+                    cause = f"nothing came for {TIMEOUT:g} s" if is_late else cause_of(error)
                     unsure = _UNSURE if reached and body is not None else ""
-                    raise _failure(f"no answer from the coordinator at {self._url}: {_cause(error)}{unsure}") from None
+                    raise _failure(f"no answer from the coordinator at {self._url}: {cause}{unsure}") from None
             time.sleep(_PAUSE)
 
     def _interpreted(self, code: int, raw: bytes) -> object:
@@ -95,14 +87,6 @@ class Client:
             raise InputError(_harmless_lines(reason))
         label = {403: "refused", 409: "refused", 507: "not recorded"}.get(code, f"{self._url} answers HTTP {code}")
         raise _failure(f"{label}: {reason}")
-
-
-def _cause(error: Exception) -> str:
-    if isinstance(error, TimeoutError):
-        return f"nothing came for {TIMEOUT:g} s"
-    if isinstance(error, OSError):
-        return error.strerror or str(error)
-    return "the reply is not whole HTTP"
 
 
 def _harmless_lines(text: str) -> str:

@@ -2,16 +2,15 @@
 
 import asyncio
 import re
-import ssl
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
-from urllib.parse import urlsplit
 
+import httpx
 import msgspec
 
-from roost_coordinator.ground.logins import login_headers
 from roost_coordinator.ground.operating.alarms import AlarmRegister
 from roost_coordinator.ground.storage.alarm_record import Alarm
+from roost_coordinator.ground.web import cause_of, client_options
 from roost_coordinator.kernel.notices import Notice, Topic
 from roost_protocol.errors import InputError
 
@@ -19,6 +18,7 @@ TIMEOUT = 10.0  # s for all of one try
 PAUSES = (1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 60.0, 120.0, 300.0)  # s before each further try
 
 _AT_ONCE, _MOST_WAITING = 8, 2000
+_JSON = {"Content-Type": "application/json"}
 _SENT = ("id", "kind", "subject", "text", "action", "vehicle", "lat", "lon", "t", "time", "times")
 
 
@@ -27,48 +27,32 @@ class _DeliveryError(Exception):
 
 
 class AlarmUrl:
-    """Its path often holds a secret, so no message repeats it. It uses no proxy, and follows no redirect."""
+    """Its path often holds a secret, so no message repeats it."""
 
     def __init__(self, url: str) -> None:
         try:
-            place = urlsplit(url)
-            host, port = (place.hostname or "").encode("idna").decode(), place.port
-            valid = place.scheme in ("http", "https") and host and port != 0 and re.fullmatch(r"[!-~]+", url)
-        except ValueError:
-            valid = None
+            place = httpx.URL(url)
+            reachable = place.scheme in ("http", "https") and place.host.encode("idna")
+            valid = reachable and (place.port is None or 0 < place.port < 2**16) and re.fullmatch(r"[!-~]+", url)
+        except (httpx.InvalidURL, ValueError):
+            valid = False
         if not valid:
             raise InputError("--alarm-url: expected http://HOST[:PORT]/PATH or https://..., in ASCII with no spaces")
-        self._tls = ssl.create_default_context() if place.scheme == "https" else None
-        self._host, self._port = host, port or (443 if self._tls else 80)
-        self.server = place.netloc.rpartition("@")[2]
-        target = (place.path or "/") + (f"?{place.query}" if place.query else "")
-        self._head = [f"POST {target} HTTP/1.1", f"Host: {self.server}", "User-Agent: roost", "Connection: close"]
-        self._head += (f"{name}: {value}" for name, value in login_headers(place).items())
+        self._url, self._client = place, httpx.AsyncClient(**client_options(url, timeout=None))
+        self.server = place.netloc.decode()
 
     async def post(self, body: bytes) -> None:
-        head = "\r\n".join([*self._head, "Content-Type: application/json", f"Content-Length: {len(body)}", "", ""])
         try:
-            async with asyncio.timeout(TIMEOUT):
-                status = await self._exchange(head.encode() + body)
+            async with (
+                asyncio.timeout(TIMEOUT),
+                self._client.stream("POST", self._url, content=body, headers=_JSON) as answer,
+            ):
+                if not answer.is_success:
+                    raise _DeliveryError(f"it answers HTTP {answer.status_code}")
         except TimeoutError:
             raise _DeliveryError(f"no answer came in {TIMEOUT:g} s") from None
-        except OSError as error:
-            raise _DeliveryError(error.strerror or str(error)) from None
-        except (asyncio.IncompleteReadError, asyncio.LimitOverrunError):
-            raise _DeliveryError("the answer is not whole HTTP") from None
-        if not 200 <= status < 300:
-            raise _DeliveryError(f"it answers HTTP {status}")
-
-    async def _exchange(self, request: bytes) -> int:
-        reader, writer = await asyncio.open_connection(self._host, self._port, ssl=self._tls)
-        try:
-            writer.write(request)
-            while found := re.match(rb"HTTP/1\.\d (\d{3})", await reader.readuntil(b"\r\n\r\n")):
-                if int(found[1]) >= 200:
-                    return int(found[1])
-            raise _DeliveryError("the answer is not HTTP")
-        finally:
-            writer.transport.abort()
+        except httpx.HTTPError as error:
+            raise _DeliveryError(cause_of(error)) from None
 
 
 class _Caller:
