@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from roost_mission.degrees import read_degrees
+from roost_mission.degrees import in_a_mission
 from roost_mission.mistakes import nearest, quoted
 
 _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)\s*([^\s0-9.,:_+-]*)")
@@ -48,7 +48,7 @@ class Quantity:
     def parse(self, text: str) -> float:
         """Raises ValueError with the cause."""
         typed = text.strip().translate(_MINUS_SIGNS)
-        if self is ANGLE and (degrees := read_degrees(typed)) is not None:
+        if self is ANGLE and (degrees := in_a_mission(typed)) is not None:
             return degrees
         match = _NUMBER_AND_UNIT.fullmatch(typed.lower())
         if match is None:

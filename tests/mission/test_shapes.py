@@ -192,7 +192,7 @@ REFUSED = {
     "line 2: a quote is never closed": ("a.csv", 'lat,lon,name\n1,2,"a\n3,4,b\n'),
     "line 2: expected a longitude": ("a.csv", "lat,lon\n47.1,\n"),
     "are the columns swapped": ("a.csv", "lat,lon\n8E,47N\n"),
-    "minutes and seconds under 60": ("a.csv", "lat,lon\n47 61,8\n"),
+    "minutes and seconds below 60": ("a.csv", "lat,lon\n47 61,8\n"),
     "feature 1: expected a latitude": ("a.geojson", {"type": "Point", "coordinates": [47, 120]}),
     "links are not followed": ("a.json", {"type": "Point", "crs": {"type": "link", "properties": {"href": "b.prj"}}}),
     "line 2: not valid JSON": ("a.geojson", '{"type":\n'),

@@ -5,8 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from roost_mission.mistakes import quoted
-from roost_mission.shapes.degrees import degrees
-from roost_mission.shapes.feature import MapError
+from roost_mission.shapes.feature import MapError, degrees
 
 _AFFIXED = "(?:x|y|dd|dec|gps|geo|intpt|site|pt)?(?:{})(?:dd|dms|dec|deg|decimal|wgs)?"  # as in INTPTLAT and xlong
 _LATITUDE = re.compile(_AFFIXED.format("lat|latitude?|latitudine|breite|breitengrad"))

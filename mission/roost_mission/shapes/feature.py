@@ -9,6 +9,8 @@ from typing import Literal
 from msgspec import Struct
 from msgspec.structs import replace
 
+from roost_mission.degrees import in_a_map
+
 Position = tuple[float, float]  # latitude and longitude in WGS 84
 Kind = Literal["point", "line", "polygon", "unread"]
 Role = Literal["inclusion", "exclusion"]
@@ -51,6 +53,13 @@ def place(where: str) -> Iterator[None]:
         yield
     except MapError as error:
         raise MapError(f"{where}: {error}") from None
+
+
+def degrees(text: str, axis: str, hemisphere: str = "") -> float:
+    try:
+        return in_a_map(text, axis, hemisphere)
+    except ValueError as error:
+        raise MapError(str(error)) from None
 
 
 def position(lat: float, lon: float) -> Position:

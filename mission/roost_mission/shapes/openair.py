@@ -9,8 +9,7 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from roost_mission.mistakes import quoted
-from roost_mission.shapes.degrees import degrees
-from roost_mission.shapes.feature import Feature, Limits, MapError, Position, place, polygon, position, unread
+from roost_mission.shapes.feature import Feature, Limits, MapError, Position, degrees, place, polygon, position, unread
 from roost_mission.shapes.limits import MOST_POINTS, at_most
 from roost_mission.shapes.mission_items import circle
 
