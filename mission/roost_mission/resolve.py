@@ -301,7 +301,7 @@ class _Resolver:
             if names_file(value):
                 zones += attempt(of_file, value, scope, path, self._mistakes) or ()
             elif places.is_limited(value) and (
-                entry := attempt(events.LimitedKeepOut.read, value, scope, path, self._mistakes)
+                entry := attempt(site.LimitedKeepOut.read, value, scope, path, self._mistakes)
             ):
                 limited.append(NewKeepOut(at=0.0, **dict(entry)))
         whole_site = airspace.zones.fence or ((west, south), (east, south), (east, north), (west, north))

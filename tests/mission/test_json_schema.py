@@ -10,7 +10,7 @@ from ruamel.yaml import YAML
 from roost_mission import resolve
 from roost_mission.schema import site
 from roost_mission.schema.entry import optional, read_by
-from roost_mission.schema.json_schema import event_schemas, mission_schema
+from roost_mission.schema.json_schema import mission_schema, sent_schemas
 from roost_mission.schema.values import one_of, time
 
 ROOT = Path(__file__).parents[2]
@@ -95,10 +95,10 @@ def test_a_new_field_appears_by_itself(monkeypatch):
         roof: Annotated[str, read_by(one_of("roof", ["open", "shut"]))] = "open"
 
     monkeypatch.setattr(site, "StationEntry", Station)
-    keys = mission_schema()["properties"]["stations"]["items"]["properties"]
+    keys = mission_schema()["definitions"]["Station"]["properties"]
     assert keys["warm_up"]["description"] == "Before a launch. Expects a time such as `25 min`"
     assert (keys["roof"]["enum"], keys["roof"]["default"]) == (["open", "shut"], "open")
 
 
 def test_what_is_sent_names_no_file():
-    assert '"file"' not in json.dumps(event_schemas("#/"))
+    assert '"file"' not in json.dumps(sent_schemas("#/"))

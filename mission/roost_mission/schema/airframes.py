@@ -10,6 +10,7 @@ from pydantic import Field
 from roost_mission.document import read_text, read_tree
 from roost_mission.mistakes import Mistakes
 from roost_mission.model import Battery
+from roost_mission.schema import written
 from roost_mission.schema.entry import Entry, Scope, attempt, expected, list_of, read_by
 from roost_mission.schema.values import FASTEST, Fraction, Time, amount, one_of, time_span, whole
 from roost_mission.units import FACTOR, FRACTION, MASS, SPEED, TEMPERATURE
@@ -20,6 +21,7 @@ from roost_protocol.flight.power import STATED_CLIMB, STATED_SINK, USUAL_POWER, 
 
 _MOST_POINTS = 101
 _multiple = amount(FACTOR, 0.5, 5)
+_Printed = Annotated[str, Field(examples=["LiPo", "LiHV", "Li-ion", "LiFePO4"])]
 _one_chemistry = one_of("chemistry", get_args(Chemistry))
 
 temperature = amount(TEMPERATURE, -50, 60)
@@ -45,7 +47,7 @@ def _cruise(value: object, scope: Scope) -> float | tuple[CruisePoint, ...]:
 
 
 class PowerEntry(Entry):
-    cruise: Annotated[float | tuple[CruisePoint, ...], read_by(_cruise)] = Field(
+    cruise: Annotated[float | tuple[CruisePoint, ...], read_by(_cruise, written.Some[CruisePoint])] = Field(
         default=1.0, description="At the fleet's `speed`; or a list of {speed, power}"
     )
     climb: Annotated[float, read_by(amount(FACTOR, 1, 5))] = Field(
@@ -84,9 +86,14 @@ class BatteryEntry(Entry):
 
 
 class AirframeEntry(Entry):
-    endurance: Annotated[float | None, read_by(time_span)] = None
-    cells: Annotated[int | None, read_by(whole(1, MOST_CELLS))] = None
-    chemistry: Annotated[Chemistry | None, read_by(_chemistry)] = Field(
+    endurance: Annotated[float | None, read_by(time_span)] = Field(
+        default=None, description="Time in the air, from full to empty, on the weakest pack"
+    )
+    cells: Annotated[int | None, read_by(whole(1, MOST_CELLS))] = Field(
+        default=None,
+        description="Cells in series in its pack; by default the agent reads the count from the autopilot's parameters",
+    )
+    chemistry: Annotated[Chemistry | None, read_by(_chemistry, _Printed)] = Field(
         default=None, description="Of its pack; by default LiPo"
     )
     mass: Annotated[float | None, read_by(amount(MASS, 0.01, 10_000))] = Field(
@@ -95,7 +102,7 @@ class AirframeEntry(Entry):
     power: Annotated[PowerEntry | None, read_by(PowerEntry.read)] = Field(
         default=None, description="What flight costs, as multiples of a hover"
     )
-    gauge: Annotated[tuple[GaugePoint, ...], read_by(_gauge)] = Field(
+    gauge: Annotated[tuple[GaugePoint, ...], read_by(_gauge, list[GaugePoint])] = Field(
         default=(), description="For a percentage that goes by voltage: what is left at each reading"
     )
     longest: Annotated[float | None, read_by(time_span)] = Field(

@@ -12,15 +12,8 @@ from enum import Enum, auto
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import (
-    BaseModel,
-    ConfigDict,
-    PlainValidator,
-    TypeAdapter,
-    ValidationError,
-    ValidationInfo,
-    model_validator,
-)
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError, ValidationInfo, model_validator
+from pydantic_core import CoreSchema, core_schema
 
 from roost_mission.mistakes import KeyPath, Mistakes, nearest, quoted, unknown
 from roost_mission.model import Airspace
@@ -82,6 +75,8 @@ class Form:
     most: float = 0.0
     words: tuple[str, ...] = ()
     examples: tuple[str, ...] = ()  # of free text
+    tag: str = ""  # the key that names one of the entries
+    entries: Mapping[str, type["Entry"]] | None = None
 
 
 class MissingError(ValueError):
@@ -145,14 +140,19 @@ class Reading:
     """A reader in the form that pydantic calls."""
 
     reader: Reader[object]
+    written: object = None
 
     def __call__(self, value: object, info: ValidationInfo) -> object:
         assert isinstance(info.context, Scope)
         return self.reader(value, info.context)
 
+    def __get_pydantic_core_schema__(self, result: object, _: object) -> CoreSchema:
+        return core_schema.with_info_plain_validator_function(self, metadata={"reading": (self, result)})
 
-def read_by(reader: Reader[object]) -> PlainValidator:
-    return PlainValidator(Reading(reader))
+
+def read_by(reader: Reader[object], written: object = None) -> Reading:
+    """`written` is a type that it takes, for the JSON Schema, where neither the reader nor its result shows it."""
+    return Reading(reader, written)
 
 
 def optional(reader: Reader[T]) -> Reader[T | None]:

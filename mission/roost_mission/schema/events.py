@@ -9,8 +9,8 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from roost_mission import model
 from roost_mission.mistakes import quoted
 from roost_mission.schema import places, tasks
-from roost_mission.schema.entry import Entry, Reader, Scope, expected, optional, read_by
-from roost_mission.schema.site import HIGHEST
+from roost_mission.schema.entry import Reader, Scope, expected, optional, read_by
+from roost_mission.schema.site import LimitedKeepOut, SomeHeight
 from roost_mission.schema.tasks import EventEntry, TaskEventEntry
 from roost_mission.schema.values import (
     Id,
@@ -27,8 +27,8 @@ from roost_mission.schema.values import (
     whole,
 )
 from roost_mission.schema.wind import WindEntry, wind_speed
-from roost_mission.units import FRACTION, LENGTH, SPEED
-from roost_protocol.flight.zones import Hazard, Ring
+from roost_mission.units import FRACTION, SPEED
+from roost_protocol.flight.zones import Hazard
 
 _LAST_TURN = 10**12
 
@@ -47,7 +47,6 @@ def _wind_limit(value: object, scope: Scope) -> float:
     return limit
 
 
-SomeHeight = Annotated[float | None, read_by(optional(amount(LENGTH, 0, HIGHEST)))]
 TankerUser = Annotated[str, read_by(_tanker_user)]
 
 
@@ -56,7 +55,7 @@ class AddTaskEntry(EventEntry):
 
     task: tasks.TaskEntry
 
-    @field_validator("task", mode="plain")
+    @field_validator("task", mode="plain", json_schema_input_type=tasks.Task)
     @classmethod
     def _starts_no_earlier(cls, value: object, info: ValidationInfo) -> tasks.TaskEntry:
         assert isinstance(info.context, Scope)
@@ -77,24 +76,6 @@ class PositionEntry(TaskEventEntry):
 
     point: places.Point = Field(description="Where the one who is followed is now")
     subject: Id = Field(default="intruder", description="Tells a task's subjects apart")
-
-
-class LimitedKeepOut(Entry):
-    """One with heights or an end."""
-
-    zone: Annotated[Ring, read_by(places.keep_out)]
-    above: SomeHeight = Field(default=None, description="It is closed only above this height")
-    below: SomeHeight = Field(default=None, description="It is closed only below this height")
-    lasts: Lasts = Field(default=None, alias="for")
-
-    @model_validator(mode="after")
-    def _has_room(self) -> Self:
-        if self.above is not None and self.below is not None and self.above >= self.below:
-            raise ValueError(
-                f"it would be closed above {self.above:g} m and below {self.below:g} m at once, which is nowhere; "
-                "expected `above` less than `below`, or two keep-outs"
-            )
-        return self
 
 
 class KeepOutEntry(LimitedKeepOut, EventEntry):
@@ -138,7 +119,9 @@ class RefuelEntry(EventEntry):
     builds = model.Refuel
 
     vehicle: TankerUser
-    priority: Annotated[float | None, read_by(optional(weight))] = None
+    priority: Annotated[float | None, read_by(optional(weight))] = Field(
+        None, description="Its weight in the tanker's queue"
+    )
 
 
 class LeaveQueueEntry(EventEntry):

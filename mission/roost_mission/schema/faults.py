@@ -42,15 +42,17 @@ class LinkNoiseEntry(FaultEntry):
     builds = model.LinkNoise
 
     vehicle: VehicleOrAll = None
-    loss: Fraction = 0.0
-    delay: Time = 0.0
+    loss: Fraction = Field(default=0.0, description="The share of messages dropped each way")
+    delay: Time = Field(default=0.0, description="The longest delay")
 
 
 class LinkLimitEntry(FaultEntry):
     builds = model.LinkLimit
 
     vehicle: VehicleOrAll = None
-    rate: Annotated[float, read_by(amount(DATA_RATE, 1, 1e9))]
+    rate: Annotated[float, read_by(amount(DATA_RATE, 1, 1e9))] = Field(
+        description="What the link carries, both ways together"
+    )
 
 
 class VehicleLostEntry(FaultEntry):
@@ -70,7 +72,7 @@ class WindEntry(FaultEntry):
     builds = model.Wind
 
     speed: Annotated[float, read_by(wind_speed)]
-    bearing: Bearing = Field(alias="from")
+    bearing: Bearing = Field(alias="from", description="Where it blows from, clockwise from north")
 
 
 class ChargerDownEntry(FaultEntry):
@@ -83,7 +85,7 @@ class LateSwapEntry(FaultEntry):
     builds = model.LateSwap
 
     vehicle: VehicleOrAll = None
-    delay: Time
+    delay: Time = Field(description="How much longer its next swap takes")
 
 
 class CoordinatorCrashEntry(FaultEntry):
@@ -123,23 +125,29 @@ class FalseFullEntry(FaultEntry):
     builds = model.FalseFull
 
     vehicle: VehicleName
-    charge: Fraction
+    charge: Fraction = Field(description="What its next pack really holds")
 
 
 class TrafficEntry(FaultEntry):
     builds = model.Traffic
 
     vehicle: VehicleName
-    bearing: Bearing = Field(alias="from")
-    speed: Annotated[float, read_by(amount(SPEED, 1, 300))]
-    altitude: Annotated[float, read_by(amount(LENGTH, 0, 10_000))]
-    warning: Annotated[float, read_by(amount(TIME, 1, 600))] = 90.0
-    loss: Fraction = 0.0
+    bearing: Bearing = Field(alias="from", description="Where it comes from, clockwise from north")
+    speed: Annotated[float, read_by(amount(SPEED, 1, 300))] = Field(description="Over the ground")
+    altitude: Annotated[float, read_by(amount(LENGTH, 0, 10_000))] = Field(
+        description="Above the ground below the vehicle"
+    )
+    warning: Annotated[float, read_by(amount(TIME, 1, 600))] = Field(
+        default=90.0, description="The time until it is over the vehicle"
+    )
+    loss: Fraction = Field(default=0.0, description="The share of messages that each receiver misses")
 
 
 class PeersEntry(Entry):
-    reach: Annotated[float, read_by(amount(LENGTH, 0, 100_000))] = model.Peers().reach
-    loss: Fraction = 0.0
+    reach: Annotated[float, read_by(amount(LENGTH, 0, 100_000))] = Field(
+        default=model.Peers().reach, description="How far one agent hears another"
+    )
+    loss: Fraction = Field(default=0.0, description="The share of messages that each receiver misses")
 
 
 TYPES: dict[str, type[FaultEntry]] = {

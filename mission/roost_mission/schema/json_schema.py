@@ -1,179 +1,162 @@
 """Mission files, events and faults as JSON Schema, for editors and the API.
 
-Keys come from the entry classes. A value's structure comes from its field's type, and the rest from what its reader
-says when the key is missing. Whatever depends on other parts of a mission is left to the readers.
+Pydantic writes it from the entry classes. It cannot see into a reader, so each is asked what it expects of a key that
+is missing. Whatever depends on other parts of a mission is left to the readers.
 """
 
-from collections.abc import Mapping
-from types import NoneType, UnionType
-from typing import Any, Union, get_args, get_origin
+from types import UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import PlainValidator
-from pydantic.fields import FieldInfo
+from pydantic import Field, TypeAdapter, create_model
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core import core_schema
+from typing_extensions import TypeAliasType
 
-from roost_mission.schema import airframes, events, faults, places, site, tankers, tasks, terrain, values, wind
-from roost_mission.schema.entry import Absent, Entry, Form, MissingError, Reader, Reading, Scope
+from roost_mission.schema import airframes, events, faults, places, site, tankers, tasks, terrain, values, wind, written
+from roost_mission.schema.entry import Absent, Entry, Form, MissingError, Reader, Scope, read_by
 from roost_mission.schema.map_files import Area, MapFile
-from roost_mission.schema.meanings import meaning
 from roost_protocol.flight.vectors import XY
 from roost_protocol.flight.zones import Hazard, Ring
 
-Schema = dict[str, Any]
+Event = TypeAliasType("Event", Annotated[Entry, read_by(events.event)])
+Fault = TypeAliasType("Fault", Annotated[Entry, read_by(faults.fault)])
 
-_TEXT = {"type": ["string", "number"]}  # `id: 7` is text to us, and a number to an editor
-_COUNT = {"type": ["integer", "string"], "minimum": 1}
-_PATH = {"type": "string", "pattern": r"\.\w+$"}
-_NOTHING = {"type": "null"}
-_HAS_AN_ENDURANCE = {"if": {"required": ["airframe"]}, "else": {"required": ["endurance"]}}
-_PLAIN_KEYS: dict[str, Schema] = {
-    "live": {"type": "boolean"},
-    "drop_order": {"type": "array", "items": _COUNT},
-    "airframe": _PATH,
-    "chemistry": {"type": "string", "examples": ["LiPo", "LiHV", "Li-ion", "LiFePO4"]},
+_Text = str | float  # `id: 7` is text to us, and a number to an editor
+_Hazard = places.HazardCircle | places.HazardFile
+_WRITTEN: dict[object, object] = {
+    str: _Text,
+    XY: written.Point,
+    Ring: written.Shape,
+    Area: written.Shape,
+    Hazard: _Hazard,
+    tuple[str, ...]: list[_Text],
+    tuple[Ring, ...]: written.Shapes,
+    tuple[Hazard, ...]: list[_Hazard] | places.HazardFile,
 }
 
 
-def mission_schema() -> Schema:
+def mission_schema() -> JsonSchemaValue:
     """In draft 7, which editors know best."""
-    writer = _Writer("#/definitions/", in_file=True)
-    keys = {
-        "name": _TEXT,
-        "origin": writer.mapping(places.LatLon),
-        "terrain": {"anyOf": [{"const": "flat"}, _PATH, _list(_PATH, least=1), _terrain_mapping(writer)]},
-        "elevation": writer.value(float, site.elevation),
-        "wind_limit": writer.value(float, wind.wind_speed),
-        "wind": writer.mapping(wind.WindEntry),
-        "temperature": writer.value(float, airframes.temperature),
-        "report_every": writer.value(float, site.report_interval),
-        "duration": writer.value(float, values.time_or_forever),
-        "airspace": _or_nothing(writer.mapping(site.AirspaceEntry)),
-        "stations": _list(writer.mapping(site.StationEntry, "stations"), least=1),
-        "landing_sites": _or_nothing(_list(writer.mapping(site.LandingSiteEntry, "landing_sites"))),
-        "tankers": _or_nothing(_list(writer.mapping(tankers.TankerEntry, "tankers"))),
-        "fleet": _list(writer.mapping(site.FleetEntry, "fleet") | _HAS_AN_ENDURANCE, least=1),
-        "tasks": _or_nothing(_list(writer.named("Task"))),
-        "events": _or_nothing(_list(writer.named("Event"))),
-        "faults": _or_nothing(_list(writer.tagged("type", faults.TYPES))),
-        "peers": writer.mapping(faults.PeersEntry),
+
+    def number(reader: Reader[float]) -> object:
+        return Annotated[float, read_by(reader)]
+
+    keys: dict[str, tuple[object, str]] = {
+        "name": (_Text, "Shown in the console and the report; by default the file's name"),
+        "origin": (places.LatLon, "The place that `east` and `north` count from"),
+        "terrain": (
+            Literal["flat"] | terrain.WrittenFiles | terrain.TerrainEntry,
+            "`flat` if the ground is level with the origin, or the path of a GeoTIFF or SRTM .hgt file",
+        ),
+        "elevation": (
+            number(site.elevation),
+            "Of the site's highest ground above sea level, for zones whose floor is given so",
+        ),
+        "wind_limit": (
+            number(wind.wind_speed),
+            "The strongest wind to fly in. Every route allows for it, unless `wind` is stated",
+        ),
+        "wind": (wind.WindEntry, "Today's wind; routes then allow only for it and its gusts"),
+        "temperature": (number(airframes.temperature), "Of the air; below 15 °C the packs give less"),
+        "report_every": (number(site.report_interval), "The time between an aircraft's reports"),
+        "duration": (
+            number(values.time_or_forever),
+            "Work until then and fly home. Left out: until the tasks are done",
+        ),
+        "airspace": (site.AirspaceEntry | None, "Where aircraft may fly"),
+        "stations": (written.Some[site.StationEntry], "Where aircraft land and charge"),
+        "landing_sites": (
+            list[site.LandingSiteEntry] | None,
+            "Open ground for one aircraft each, when no pad can be reached",
+        ),
+        "tankers": (list[tankers.TankerEntry] | None, "Aircraft that loop a track and refuel others in the air"),
+        "fleet": (written.Some[site.FleetEntry], "The aircraft"),
+        "tasks": (list[tasks.Task] | None, "The work"),
+        "events": (list[Event] | None, "What an operator could send, at a set time"),
+        "faults": (list[Fault] | None, "What goes wrong, in simulation only"),
+        "peers": (faults.PeersEntry, "The radio by which agents hear each other, in simulation only"),
     }
-    return {
-        "$schema": "http://json-schema.org/draft-07/schema#",
-        "title": "roost mission",
-        "type": "object",
-        "properties": {key: _described(schema, meaning("", key)) for key, schema in keys.items()},
-        "required": ["origin", "stations", "fleet", "tasks"],
-        "additionalProperties": False,
-        "definitions": writer.definitions(),
-    }
+    fields: dict[str, Any] = {key: (form, Field(None, description=words)) for key, (form, words) in keys.items()}
+    mission = create_model("Mission", __base__=Entry, **fields)
+    schema = mission.model_json_schema(ref_template="#/definitions/{model}", schema_generator=_InFile)
+    schema["definitions"] = schema.pop("$defs")
+    heading = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "roost mission"}
+    return heading | {"required": ["origin", "stations", "fleet", "tasks"]} | schema
 
 
-def _terrain_mapping(writer: "_Writer") -> Schema:
-    schema = writer.mapping(terrain.TerrainEntry)
-    schema["properties"]["file"] = {"anyOf": [_PATH, _list(_PATH, least=1)], "description": "One file, or a list"}
-    return schema
+def sent_schemas(home: str) -> JsonSchemaValue:
+    """`Event` and `Fault`, and all that they refer to. `home` is where they will be in the document."""
+    schema = TypeAdapter(tuple[Event, Fault]).json_schema(ref_template=home + "{model}", schema_generator=_Sent)
+    return dict(schema["$defs"])
 
 
-def event_schemas(home: str) -> dict[str, Schema]:
-    """`Event`, without `at`, and all that it refers to. `home` is where they will be in the document."""
-    return _Writer(home, in_file=False).definitions()
+class _InFile(GenerateJsonSchema):
+    left_out: tuple[str, ...] = ()  # of the keys of events and faults
 
+    def field_title_should_be_set(self, schema: object) -> bool:
+        return False
 
-def fault_schema() -> Schema:
-    """Without `at`."""
-    return _Writer("", in_file=False).tagged("type", faults.TYPES)
+    def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
+        is_plain = isinstance(schema.get("default"), str | int | float)
+        return super().default_schema(schema) if is_plain else self.generate_inner(schema["schema"])
 
+    def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
+        mapping = super().model_schema(schema)
+        for key in mapping["properties"].values():
+            if expects := key.pop("expects", None):
+                key["description"] = ". ".join(filter(None, (key.get("description"), f"Expects {expects}")))
+        return {word: value for word, value in mapping.items() if word not in ("title", "description")}
 
-class _Writer:
-    def __init__(self, home: str, *, in_file: bool) -> None:
-        """What is sent, and so not `in_file`, has no time of its own and may name no map file."""
-        self._home = home
-        self._in_file = in_file
+    def function_plain_schema(self, schema: core_schema.PlainValidatorFunctionSchema) -> JsonSchemaValue:
+        if "reading" not in schema.get("metadata", {}):
+            return super().function_plain_schema(schema)
+        reading, result = schema["metadata"]["reading"]
+        result = get_args(result)[0] if get_origin(result) in (Union, UnionType) else result
+        missing = answer if isinstance(answer := _answer(reading.reader, Absent.MISSING), MissingError) else None
+        options = [self._of_form(missing.form, whole=result is int)] if missing and missing.form else []
+        if reading.written or not options:
+            is_entry = isinstance(result, type) and issubclass(result, Entry)
+            options.append(self._of(reading.written or _WRITTEN.get(result, result if is_entry else Any)))
+        if _answer(reading.reader, None) is None:
+            options.append({"type": "null"})
+        found = self.get_flattened_anyof(options)
+        return found | {"expects": missing.what} if missing and "oneOf" not in found else found
 
-    def named(self, name: str) -> Schema:
-        return {"$ref": self._home + name}
+    def _of(self, form: Any) -> JsonSchemaValue:
+        return self.generate_inner(TypeAdapter(list[form]).core_schema)["items"]
 
-    def definitions(self) -> dict[str, Schema]:
+    def _of_form(self, form: Form, *, whole: bool) -> JsonSchemaValue:
+        if form.entries:
+            return {"oneOf": [self._tagged(form.tag, name, entry) for name, entry in form.entries.items()]}
+        if form.examples:
+            return {"type": "string", "examples": list(form.examples)}
+        if form.quantity is None:
+            return {"enum": list(form.words)}
         return {
-            "Point": {"oneOf": [self.mapping(places.LatLon), self.mapping(places.EastNorth), *self._files()]},
-            "Shape": {"oneOf": [self._points(), self.mapping(places.Circle), *self._files()]},
-            "Task": self.tagged("kind", tasks.entries()),
-            "Event": self.tagged("type", events.types()),
+            "type": ["integer" if whole else "number", "string"],
+            "minimum": form.least,
+            "maximum": form.most,
+            "pattern": "|".join((form.quantity.pattern, *(f"^{word}$" for word in form.words))),
+            "examples": [*([] if whole else [form.quantity.example]), *form.words],
         }
 
-    def mapping(self, entry: type[Entry], holder: str = "", without: str = "") -> Schema:
-        fields = {field.alias or name: field for name, field in entry.model_fields.items() if name != without}
-        return {
-            "type": "object",
-            "properties": {key: self._field(holder, key, field) for key, field in fields.items()},
-            "required": [key for key, field in fields.items() if field.is_required()],
-            "additionalProperties": False,
-        }
+    def _tagged(self, tag: str, name: str, entry: type[Entry]) -> JsonSchemaValue:
+        schema = self.resolve_ref_schema(self._of(entry))
+        keys = {key: value for key, value in schema["properties"].items() if key not in self.left_out}
+        required = [tag, *(key for key in schema.get("required", ()) if key in keys)]
+        return schema | {"title": name, "properties": {tag: {"const": name}} | keys, "required": required}
 
-    def tagged(self, key: str, entries: Mapping[str, type[Entry]]) -> Schema:
-        options = []
-        for tag, entry in entries.items():
-            schema = self.mapping(entry, tag, without="" if self._in_file else "at")
-            properties = {key: {"const": tag}, **schema["properties"]}
-            options.append(schema | {"title": tag, "properties": properties, "required": [key, *schema["required"]]})
-        return {"oneOf": options}
 
-    def value(self, result: Any, reader: Reader[object] | None) -> Schema:
-        missing = reader and _answer(reader, Absent.MISSING)
-        if not isinstance(missing, MissingError):
-            return self._structure(result)
-        schema = _single(missing.form, whole=int in _members(result)) if missing.form else self._structure(result)
-        return _described(schema, f"Expects {missing.what}")
+class _Sent(_InFile):
+    """What is sent has no time of its own, and may name no map file."""
 
-    def _field(self, holder: str, key: str, field: FieldInfo) -> Schema:
-        calls = (each.func for each in field.metadata if isinstance(each, PlainValidator))
-        reader = next((call.reader for call in calls if isinstance(call, Reading)), None)
-        schema = self.value(field.annotation, reader)
-        if key == "posts":
-            schema = {"anyOf": [_COUNT, self._points(), self.mapping(places.SpacedCircle), *self._files()]}
-        elif key == "keep_out":
-            files = self._files(places.ZoneFile)
-            shapes = _list({"anyOf": [self.named("Shape"), self.mapping(events.LimitedKeepOut), *files]})
-            schema = _described({"anyOf": [shapes, *files]}, schema.get("description"))
-        elif key in _PLAIN_KEYS:
-            schema = _PLAIN_KEYS[key]
-        elif key == "cruise":
-            schema = {"anyOf": [schema, _list(self.mapping(airframes.CruisePoint), least=1)]}
-        elif key == "watch":
-            schema = {"anyOf": [self.named("Point"), _list(_or_nothing(self.named("Point")), least=1)]}
-        elif key == "searched":
-            schema = self._structure(tuple[Ring, ...])
-        if key == "keep_out" or (reader and _answer(reader, None) is None):
-            schema = _or_nothing(schema)
-        if isinstance(field.default, str | int | float):
-            schema = schema | {"default": field.default}
-        return _described(schema, field.description or meaning(holder, key))
+    left_out = ("at",)
 
-    def _files(self, entry: type[MapFile] = MapFile) -> list[Schema]:
-        return [self.mapping(entry, "map")] if self._in_file else []
+    def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
+        return {"not": {}} if issubclass(schema["cls"], MapFile) else super().model_schema(schema)
 
-    def _points(self) -> Schema:
-        return _list(self.named("Point"), least=1)
-
-    def _structure(self, result: Any) -> Schema:
-        members = _members(result)
-        if Ring in members or Area in members:
-            return {"anyOf": [_COUNT, self._points(), *self._files()]} if int in members else self.named("Shape")
-        if len(members) > 1:
-            return {"anyOf": [self._structure(member) for member in members]}
-        return self._one_type(*members)
-
-    def _one_type(self, result: Any) -> Schema:
-        known = {str: _TEXT, XY: self.named("Point"), tasks.TaskEntry: self.named("Task")}
-        if result in known:
-            return known[result]
-        if result is Hazard:
-            return {"oneOf": [self.mapping(places.HazardCircle), *self._files(places.HazardFile)]}
-        if get_origin(result) is tuple:
-            item = get_args(result)[0]
-            # A file stands for all the zones that it holds, so it needs no list round it.
-            alone = self._files(places.HazardFile if item is Hazard else MapFile) if item in (Ring, Hazard) else []
-            return {"anyOf": [_list(self._structure(item)), *alone]}
-        return self.mapping(result) if isinstance(result, type) and issubclass(result, Entry) else {}
+    def get_flattened_anyof(self, schemas: list[JsonSchemaValue]) -> JsonSchemaValue:
+        return super().get_flattened_anyof([each for each in schemas if "not" not in self.resolve_ref_schema(each)])
 
 
 def _answer(reader: Reader[object], value: object) -> ValueError | None:
@@ -182,38 +165,3 @@ def _answer(reader: Reader[object], value: object) -> ValueError | None:
     except ValueError as error:
         return error
     return None
-
-
-def _members(result: Any) -> list[Any]:
-    listed = get_args(result) if get_origin(result) in (Union, UnionType) else [result]
-    return [member for member in listed if member is not NoneType]
-
-
-def _single(form: Form, *, whole: bool) -> Schema:
-    if form.examples:
-        return _TEXT | {"examples": list(form.examples)}
-    if form.quantity is None:
-        return {"enum": list(form.words)}
-    return {
-        "type": ["integer" if whole else "number", "string"],
-        "minimum": form.least,
-        "maximum": form.most,
-        "pattern": "|".join((form.quantity.pattern, *(f"^{word}$" for word in form.words))),
-        "examples": [*([] if whole else [form.quantity.example]), *form.words],
-    }
-
-
-def _list(item: Schema, least: int = 0) -> Schema:
-    return {"type": "array", "items": item, "minItems": least}
-
-
-def _or_nothing(schema: Schema) -> Schema:
-    if isinstance(types := schema.get("type"), str | list):
-        return schema | {"type": [*([types] if isinstance(types, str) else types), "null"]}
-    return _described({"anyOf": [schema, _NOTHING]}, schema.get("description"))
-
-
-def _described(schema: Schema, words: str | None) -> Schema:
-    """Puts these words before any that it has."""
-    description = ". ".join(filter(None, (words, schema.get("description"))))
-    return schema | {"description": description} if description else schema

@@ -9,6 +9,8 @@ from itertools import chain
 from pathlib import Path
 from typing import Annotated, NamedTuple, Self, TypeGuard
 
+from pydantic import Field
+
 from roost_mission.geometry import FARTHEST, great_circle, lightened, simple_ring, too_far, without_repeats
 from roost_mission.mistakes import quoted
 from roost_mission.model import Patch
@@ -46,9 +48,13 @@ def _crs(value: object, _: Scope) -> str:
 
 
 class MapFile(Entry):
-    file: Annotated[str, read_by(_path)]
-    name: Annotated[str | None, read_by(optional(_name))] = None
-    crs: Annotated[str | None, read_by(optional(_crs))] = None
+    file: Annotated[str, read_by(_path)] = Field(description="Relative to the mission file")
+    name: Annotated[str | None, read_by(optional(_name))] = Field(
+        default=None, description="The feature or folder to take; `roost shapes` lists them"
+    )
+    crs: Annotated[str | None, read_by(optional(_crs))] = Field(
+        default=None, description="The coordinate system of a file that states none, such as EPSG:32633"
+    )
 
     @classmethod
     def read(cls, value: object, scope: Scope) -> Self:

@@ -1,7 +1,11 @@
 """The `method` of a task or a tanker."""
 
+from pydantic import Field
+
 from roost_mission.mistakes import unknown
 from roost_mission.schema.entry import Form, Reader, Scope, expected
+
+METHOD = Field(description="What plans it")
 
 
 def method_of(*known: str) -> Reader[str]:

@@ -35,13 +35,19 @@ EVERYWHERE = -FARTHEST, -FARTHEST, FARTHEST, FARTHEST
 
 
 class LatLon(Entry):
-    lat: Annotated[float, read_by(amount(ANGLE, -90, 90))]
-    lon: Annotated[float, read_by(amount(ANGLE, -180, 180))]
+    lat: Annotated[float, read_by(amount(ANGLE, -90, 90))] = Field(description="Latitude on WGS 84; south is negative")
+    lon: Annotated[float, read_by(amount(ANGLE, -180, 180))] = Field(
+        description="Longitude on WGS 84; west is negative"
+    )
 
 
 class EastNorth(Entry):
-    east: Annotated[float, read_by(amount(LENGTH, -FARTHEST, FARTHEST))]
-    north: Annotated[float, read_by(amount(LENGTH, -FARTHEST, FARTHEST))]
+    east: Annotated[float, read_by(amount(LENGTH, -FARTHEST, FARTHEST))] = Field(
+        description="How far east of the origin"
+    )
+    north: Annotated[float, read_by(amount(LENGTH, -FARTHEST, FARTHEST))] = Field(
+        description="How far north of the origin"
+    )
 
 
 def point(value: object, scope: Scope) -> XY:
@@ -74,7 +80,7 @@ _radius = amount(LENGTH, 0.1, FARTHEST)
 
 class Circle(Entry):
     at: Point
-    radius: Annotated[float, read_by(_radius)]
+    radius: Annotated[float, read_by(_radius)] = Field(description="From the centre to the edge")
 
 
 def spots_in_file(value: object, scope: Scope, most: int = MOST_POINTS) -> tuple[XY, ...]:
@@ -265,14 +271,16 @@ class SpacedCircle(Circle):
 
 
 class HazardCircle(Circle):
-    risk: Fraction = 1.0
+    risk: Fraction = Field(default=1.0, description="How much crossing it costs")
 
 
 class HazardFile(MapFile):
     """With a `radius`, a circle round each point; without, the smallest circle round each area."""
 
-    radius: Annotated[float | None, read_by(optional(_radius))] = None
-    risk: Fraction = 1.0
+    radius: Annotated[float | None, read_by(optional(_radius))] = Field(
+        default=None, description="From the centre to the edge"
+    )
+    risk: Fraction = Field(default=1.0, description="How much crossing it costs")
 
 
 def _hazards(value: object, scope: Scope) -> tuple[Hazard, ...]:

@@ -5,17 +5,18 @@ from typing import Annotated, Literal, Self
 from urllib.parse import quote
 
 from msgspec.structs import replace
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from roost_mission.model import Airspace, Battery, Burden, Station, Vehicle
-from roost_mission.schema import places
+from roost_mission.schema import places, written
 from roost_mission.schema.airframes import AirframeEntry, AirframeFile, BatteryEntry, airframe_file
 from roost_mission.schema.entry import Entry, Scope, expected, optional, read_by
-from roost_mission.schema.map_files import Area, names_file
+from roost_mission.schema.map_files import Area, MapFile, names_file
 from roost_mission.schema.values import (
     FASTEST,
     Fraction,
     Id,
+    Lasts,
     StationName,
     Time,
     Weight,
@@ -57,7 +58,8 @@ def _altitude(value: object, scope: Scope) -> float:
     return altitude
 
 
-Altitude = Annotated[float, read_by(_altitude)]
+Altitude = Annotated[float, read_by(_altitude), Field(description="Above the ground, from `floor` to `ceiling`")]
+SomeHeight = Annotated[float | None, read_by(optional(amount(LENGTH, 0, HIGHEST)))]
 
 
 class Separation(Entry):
@@ -65,13 +67,46 @@ class Separation(Entry):
     vertical: Annotated[float, read_by(amount(LENGTH, 0, 1000, above=True))] = _AIRSPACE.separation.vertical
 
 
+class LimitedKeepOut(Entry):
+    """One with heights or an end."""
+
+    zone: Annotated[Ring, read_by(places.keep_out)]
+    above: SomeHeight = Field(default=None, description="It is closed only above this height")
+    below: SomeHeight = Field(default=None, description="It is closed only below this height")
+    lasts: Lasts = Field(default=None, alias="for")
+
+    @model_validator(mode="after")
+    def _has_room(self) -> Self:
+        if self.above is not None and self.below is not None and self.above >= self.below:
+            raise ValueError(
+                f"it would be closed above {self.above:g} m and below {self.below:g} m at once, which is nowhere; "
+                "expected `above` less than `below`, or two keep-outs"
+            )
+        return self
+
+
+_KeepOuts = list[written.Shape | LimitedKeepOut | places.ZoneFile] | places.ZoneFile
+
+
 class AirspaceEntry(Entry):
-    fence: Annotated[Area | None, read_by(optional(places.fence))] = None
-    keep_out: Annotated[tuple[Ring, ...], read_by(places.keep_outs)] = ()
-    hazards: Annotated[tuple[Hazard, ...], read_by(places.hazards)] = ()
-    floor: Annotated[float, read_by(height)] = _AIRSPACE.floor
-    ceiling: Annotated[float, read_by(height)] = _AIRSPACE.ceiling
-    separation: Annotated[Separation | None, read_by(Separation.read)] = None
+    fence: Annotated[Area | None, read_by(optional(places.fence))] = Field(
+        default=None, description="The area to stay inside"
+    )
+    keep_out: Annotated[tuple[Ring, ...], read_by(places.keep_outs, _KeepOuts)] = Field(
+        default=(), description="Areas to stay out of"
+    )
+    hazards: Annotated[tuple[Hazard, ...], read_by(places.hazards)] = Field(
+        default=(), description="Circles that may be crossed, at a cost"
+    )
+    floor: Annotated[float, read_by(height)] = Field(
+        default=_AIRSPACE.floor, description="The lowest cruising height above the ground"
+    )
+    ceiling: Annotated[float, read_by(height)] = Field(
+        default=_AIRSPACE.ceiling, description="The greatest height above the ground"
+    )
+    separation: Annotated[Separation | None, read_by(Separation.read)] = Field(
+        default=None, description="Two aircraft are never inside both distances"
+    )
 
     @model_validator(mode="after")
     def _floor_is_below_ceiling(self) -> Self:
@@ -128,7 +163,9 @@ class LandingSiteEntry(Entry):
 class StationEntry(Entry):
     id: Id
     at: places.Point
-    pads: Annotated[int | tuple[XY, ...], read_by(_pads)]
+    pads: Annotated[int | tuple[XY, ...], read_by(_pads, written.Count | written.Some[written.Point] | MapFile)] = (
+        Field(description="A count, laid out round `at`, or the points")
+    )
     service: Annotated[Literal["automatic", "manual"], read_by(one_of("service", ["automatic", "manual"]))] = Field(
         default="automatic", description="`manual`: a person swaps packs, and each launch waits for their `ready`"
     )
@@ -138,7 +175,7 @@ class StationEntry(Entry):
     chargers: Annotated[int | None, read_by(_pad_count)] = Field(
         default=None, description="Pads served at once, or with `packs`, packs charged at once; by default one a pad"
     )
-    full_charge: Time
+    full_charge: Time = Field(description="From empty to full, and in proportion for less; 0 for a battery swap")
     setup: Time = Field(default=0.0, description="Added to every service; for a swap, its hands-on time")
     crew: Annotated[int | None, read_by(_pad_count)] = Field(
         default=None, description="Swaps at once; by default any number"
@@ -185,27 +222,44 @@ class Accuracy(Entry):
 
 
 class FleetEntry(AirframeEntry):
+    model_config = ConfigDict(json_schema_extra={"if": {"required": ["airframe"]}, "else": {"required": ["endurance"]}})
+
     id: Id
-    count: Annotated[int | None, read_by(whole(1, MOST_VEHICLES))] = None
-    station: StationName
-    speed: Annotated[float, read_by(_airspeed)]
-    airframe: Annotated[AirframeFile | None, read_by(airframe_file)] = Field(
+    count: Annotated[int | None, read_by(whole(1, MOST_VEHICLES))] = Field(
+        default=None, description="With 3, the id `uav` gives uav1, uav2 and uav3"
+    )
+    station: StationName = Field(description="Where it starts")
+    speed: Annotated[float, read_by(_airspeed)] = Field(description="The greatest airspeed to use")
+    airframe: Annotated[AirframeFile | None, read_by(airframe_file, written.File)] = Field(
         default=None, description="A file from `roost learn`; keys beside it take the place of its own"
     )
     payload: Annotated[float, read_by(amount(MASS, 0, 10_000))] = Field(default=0.0, description="On top of `mass`")
     battery: Annotated[BatteryEntry | None, read_by(BatteryEntry.read)] = Field(
         default=None, description="Its packs, in simulation"
     )
-    reserve: Annotated[float, read_by(amount(FRACTION, 0, 0.99))]
-    charge: Fraction = 1.0
-    firmware: Annotated[Literal["ardupilot", "px4"], read_by(one_of("firmware", ["ardupilot", "px4"]))] = "ardupilot"
+    reserve: Annotated[float, read_by(amount(FRACTION, 0, 0.99))] = Field(
+        description="Charge left at landing, at least"
+    )
+    charge: Fraction = Field(default=1.0, description="At the start, in simulation")
+    firmware: Annotated[Literal["ardupilot", "px4"], read_by(one_of("firmware", ["ardupilot", "px4"]))] = Field(
+        default="ardupilot", description="What its autopilot runs"
+    )
     take_over: Annotated[
         Literal["radio", "ground_station"], read_by(one_of("way to take over", ["radio", "ground_station"]))
-    ] = "radio"
-    accuracy: Annotated[Accuracy | None, read_by(Accuracy.read)] = None
-    tanker: Annotated[str | None, read_by(optional(tanker_name))] = None
+    ] = Field(
+        default="radio",
+        description="`radio`: a pilot has sticks. `ground_station`: a person only changes modes from a ground station",
+    )
+    accuracy: Annotated[Accuracy | None, read_by(Accuracy.read)] = Field(
+        default=None, description="The greatest error of its position"
+    )
+    tanker: Annotated[str | None, read_by(optional(tanker_name))] = Field(
+        default=None, description="Where it refuels in the air"
+    )
     priority: Weight = 1.0
-    video: Annotated[str | None, read_by(optional(video_address))] = None
+    video: Annotated[str | None, read_by(optional(video_address))] = Field(
+        default=None, description="Where its camera can be seen; `{id}` stands for the vehicle's id"
+    )
 
     @property
     def ids(self) -> list[str]:

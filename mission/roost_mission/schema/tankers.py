@@ -2,6 +2,8 @@
 
 from typing import Annotated
 
+from pydantic import Field
+
 from roost_mission.mistakes import KeyPath, Mistakes
 from roost_mission.model import Mission, Tanker
 from roost_mission.schema import places
@@ -17,11 +19,13 @@ DEEPEST_DOCK = 16.0  # leaves some of `service.DOCK_REACH` for a vehicle's error
 
 class TankerEntry(Entry):
     id: Id
-    track: Annotated[tuple[XY, ...], read_by(places.loop)]
+    track: Annotated[tuple[XY, ...], read_by(places.loop)] = Field(description="Flown as a loop")
     altitude: Altitude
     speed: GroundSpeed
-    service: Annotated[float, read_by(time_span)]
-    method: Annotated[str, read_by(method_of("default", "dp"))] = "default"
+    service: Annotated[float, read_by(time_span)] = Field(description="The time for one fill")
+    method: Annotated[str, read_by(method_of("default", "dp"))] = Field(
+        default="default", description="What orders the queue"
+    )
 
     def build(self) -> Tanker:
         return Tanker(**dict(self))

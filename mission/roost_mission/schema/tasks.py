@@ -3,27 +3,15 @@
 from functools import cache
 from typing import Annotated, ClassVar
 
-from pydantic import ValidationInfo
+from pydantic import Field, ValidationInfo
+from typing_extensions import TypeAliasType
 
 from roost_mission import kinds, model
 from roost_mission.schema import places
-from roost_mission.schema.entry import (
-    Entry,
-    Reader,
-    Scope,
-    list_of,
-    optional,
-    read_by,
-)
-from roost_mission.schema.methods import method_of
+from roost_mission.schema.entry import Entry, Reader, Scope, list_of, optional, read_by
+from roost_mission.schema.methods import METHOD, method_of
 from roost_mission.schema.site import Altitude
-from roost_mission.schema.values import (
-    Id,
-    Moment,
-    TaskName,
-    tagged,
-    whole,
-)
+from roost_mission.schema.values import Id, Moment, TaskName, tagged, whole
 from roost_protocol.flight.vectors import XY
 
 _watch_list = list_of(optional(places.point), "points", 1, places.MOST_POINTS)
@@ -56,9 +44,9 @@ class TaskEntry(Entry):
 
     id: Id
     altitude: Altitude
-    priority: Annotated[int, read_by(whole(-1_000_000, 1_000_000))] = 0
-    start: Moment = 0.0
-    method: Annotated[str, read_by(method_of("default"))] = "default"
+    priority: Annotated[int, read_by(whole(-1_000_000, 1_000_000))] = Field(default=0, description="Higher wins")
+    start: Moment = Field(default=0.0, description="From the mission's start")
+    method: Annotated[str, read_by(method_of("default")), METHOD] = "default"
 
     def build(self) -> model.Task:
         stated = (name for name in self.builds.__struct_fields__ if name in type(self).model_fields)
@@ -87,3 +75,6 @@ def _reader() -> Reader[TaskEntry]:
 
 def task(value: object, scope: Scope) -> TaskEntry:
     return _reader()(value, scope)
+
+
+Task = TypeAliasType("Task", Annotated[TaskEntry, read_by(task)])

@@ -12,12 +12,15 @@ from roost_mission.model import Airspace, Vehicle
 from roost_mission.schema.entry import Entry, Scope, expected, list_of, read_by
 from roost_mission.schema.site import elevation
 from roost_mission.schema.values import amount
+from roost_mission.schema.written import File, Some
 from roost_mission.units import LENGTH
 from roost_protocol.flight.ground import ground_of
 from roost_protocol.flight.terrain import Terrain
 
 MOST_FILES = 16
 LEAST_CLEARANCE = 2.0
+
+WrittenFiles = File | Some[File]
 
 
 class TerrainSource(NamedTuple):
@@ -35,7 +38,7 @@ def _files(value: object, scope: Scope) -> tuple[Path, ...]:
 
 
 class TerrainEntry(Entry):
-    file: Annotated[tuple[Path, ...], read_by(_files)] = Field(description="One, or a list")
+    file: Annotated[tuple[Path, ...], read_by(_files, WrittenFiles)] = Field(description="One, or a list")
     voids: Annotated[float | None, read_by(elevation)] = Field(
         default=None, description="The height of cells that have none, such as 0 for the sea"
     )

@@ -13,17 +13,7 @@ from pydantic import Field, create_model
 
 from roost_mission.degrees import check_hemisphere
 from roost_mission.mistakes import nearest, quoted, unknown
-from roost_mission.schema.entry import (
-    Absent,
-    Entry,
-    Form,
-    MissingError,
-    Reader,
-    Scope,
-    expected,
-    optional,
-    read_by,
-)
+from roost_mission.schema.entry import Absent, Entry, Form, MissingError, Reader, Scope, expected, optional, read_by
 from roost_mission.units import ANGLE, FACTOR, FRACTION, SPEED, TIME, WHOLE, Quantity
 
 E = TypeVar("E", bound=Entry)
@@ -103,7 +93,7 @@ def tagged(key: str, what: str, entries: Mapping[str, type[E]]) -> Reader[E]:
 
     def read(value: object, scope: Scope) -> E:
         if not isinstance(value, dict):
-            raise expected(f"a mapping with a `{key}`", value)
+            raise expected(f"a mapping with a `{key}`", value, Form(tag=key, entries=entries))
         written = key if key in value else nearest(key, value.keys() - other_keys) or key
         name = value.get(written, Absent.MISSING)
         if written != key or not isinstance(name, str) or name not in entries:
@@ -215,13 +205,15 @@ def _reference(what: str, value: object, scope: Scope, known: Collection[str] | 
     return _identifier(value, scope)
 
 
-Id = Annotated[str, read_by(_new_identifier)]
-Flag = Annotated[bool, read_by(flag)]
+Id = Annotated[str, read_by(_new_identifier), Field(description="Its name")]
+Flag = Annotated[bool, read_by(flag, bool)]
 Time = Annotated[float, read_by(time)]
 Moment = Annotated[float, read_by(_moment)]
-Lasts = Annotated[float | None, read_by(optional(_lasts))]
+Lasts = Annotated[
+    float | None, read_by(optional(_lasts)), Field(description="How long it lasts; by default to the end")
+]
 GroundSpeed = Annotated[float, read_by(ground_speed)]
-Weight = Annotated[float, read_by(weight)]
+Weight = Annotated[float, read_by(weight), Field(description="Its weight in the tanker's queue")]
 TaskName = Annotated[str, read_by(_task_name)]
 Fraction = Annotated[float, read_by(amount(FRACTION, 0, 1))]
 StationName = Annotated[str, read_by(station_name)]

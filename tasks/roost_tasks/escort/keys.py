@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from roost_mission.model import Task
 from roost_mission.schema import places
 from roost_mission.schema.entry import optional, read_by
-from roost_mission.schema.methods import method_of
+from roost_mission.schema.methods import METHOD, method_of
 from roost_mission.schema.tasks import TaskEntry, TaskEventEntry
 from roost_mission.schema.values import Flag, ground_speed
 from roost_protocol.flight.vectors import XY
@@ -29,13 +29,15 @@ class EscortEntry(TaskEntry):
     builds = Escort
     events = (RerouteEntry,)
 
-    method: Annotated[str, read_by(method_of("default", "rolling", "milp", "stah", "rhta"))] = "default"
+    method: Annotated[str, read_by(method_of("default", "rolling", "milp", "stah", "rhta")), METHOD] = "default"
     live: Flag = Field(default=False, description="Go by `position` events; a `track` then only moves the simulation")
     meet: Annotated[XY | None, read_by(optional(places.point))] = Field(
         default=None, description="In place of `track` and `speed`: where to wait for a live customer's first position"
     )
-    track: Annotated[tuple[XY, ...] | None, read_by(places.track)] = None
-    speed: Annotated[float | None, read_by(ground_speed)] = None
+    track: Annotated[tuple[XY, ...] | None, read_by(places.track)] = Field(
+        default=None, description="The customer sets off from its first point at `start`"
+    )
+    speed: Annotated[float | None, read_by(ground_speed)] = Field(default=None, description="The customer's")
 
     @model_validator(mode="after")
     def _is_met_or_tracked(self) -> Self:

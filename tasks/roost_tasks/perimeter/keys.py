@@ -5,10 +5,9 @@ from typing import Annotated, Literal
 from pydantic import Field, ValidationInfo, field_validator
 
 from roost_mission.geometry import SAME_SPOT, Spots, spaced_on_circle, spaced_on_ring
-from roost_mission.schema import places
+from roost_mission.schema import places, written
 from roost_mission.schema.entry import ReportedElsewhereError, Scope, expected, list_of, read_by
-from roost_mission.schema.map_files import names_file
-from roost_mission.schema.methods import method_of
+from roost_mission.schema.map_files import MapFile, names_file
 from roost_mission.schema.tasks import TaskEntry, TaskEventEntry, watched
 from roost_mission.schema.values import Flag, GroundSpeed, one_of, whole
 from roost_protocol.flight.vectors import XY
@@ -16,6 +15,7 @@ from roost_protocol.flight.zones import Ring
 from roost_tasks.perimeter.spec import Intruder, Perimeter
 
 MOST_POSTS = 1000
+_Posts = written.Count | written.Some[written.Point] | places.SpacedCircle | MapFile
 _post_count = whole(1, MOST_POSTS)
 _post_list = list_of(places.point, "points", 1, MOST_POSTS)
 
@@ -53,19 +53,29 @@ class PerimeterEntry(TaskEntry):
     builds = Perimeter
     events = (IntruderEntry,)
 
-    method: Annotated[str, read_by(method_of("default"))] = "default"
-    around: Annotated[Ring | places.Circle | None, read_by(places.outline)] = None
-    posts: tuple[XY, ...]
-    shifts: Annotated[Literal["longest", "shortest"], read_by(one_of("shifts", ["longest", "shortest"]))] = "longest"
-    watch: tuple[XY | None, ...] = ()
-    drop_order: tuple[int, ...] = ()
+    around: Annotated[Ring | places.Circle | None, read_by(places.outline)] = Field(
+        default=None, description="The outline along which a count of posts is spaced"
+    )
+    posts: tuple[XY, ...] = Field(
+        description="The points in order round the ring; a count, with `around`; or {at, radius, count}"
+    )
+    shifts: Annotated[Literal["longest", "shortest"], read_by(one_of("shifts", ["longest", "shortest"]))] = Field(
+        default="longest", description="Whether a guard stays as long as it can, or is relieved as soon as it can be"
+    )
+    watch: tuple[XY | None, ...] = Field(
+        default=(),
+        description="What the camera is aimed at: one point for all, or a list with a point or `null` for each",
+    )
+    drop_order: tuple[int, ...] = Field(
+        default=(), description="The numbers of the posts to give up when aircraft are short, the first one first"
+    )
 
-    @field_validator("watch", mode="plain")
+    @field_validator("watch", mode="plain", json_schema_input_type=written.Watched)
     @classmethod
     def _one_for_each(cls, value: object, info: ValidationInfo) -> tuple[XY | None, ...]:
         return watched(value, info, "posts")
 
-    @field_validator("drop_order", mode="plain")
+    @field_validator("drop_order", mode="plain", json_schema_input_type=list[written.Count])
     @classmethod
     def _index_posts(cls, value: object, info: ValidationInfo) -> tuple[int, ...]:
         assert isinstance(info.context, Scope)
@@ -75,7 +85,7 @@ class PerimeterEntry(TaskEntry):
             raise ValueError(f"expected each post at most once, found {repeated[0]} again")
         return tuple(number - 1 for number in numbers)
 
-    @field_validator("posts", mode="plain")
+    @field_validator("posts", mode="plain", json_schema_input_type=_Posts)
     @classmethod
     def _place_posts(cls, value: object, info: ValidationInfo) -> tuple[XY, ...]:
         assert isinstance(info.context, Scope)

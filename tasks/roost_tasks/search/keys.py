@@ -8,10 +8,10 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from roost_mission.geometry import span, surface
 from roost_mission.model import Patch, Task
-from roost_mission.schema import places
+from roost_mission.schema import places, written
 from roost_mission.schema.entry import Entry, ReportedElsewhereError, Scope, optional, read_by
 from roost_mission.schema.map_files import Area
-from roost_mission.schema.methods import method_of
+from roost_mission.schema.methods import METHOD, method_of
 from roost_mission.schema.tasks import TaskEntry
 from roost_mission.schema.values import amount
 from roost_mission.units import ANGLE, FRACTION, LENGTH
@@ -56,13 +56,17 @@ class SearchEntry(TaskEntry):
     builds = Search
     events = FindEntry, LookEntry, SearchFirstEntry, SearchAgainEntry
 
-    method: Annotated[str, read_by(method_of("default", "rsa"))] = "default"
-    area: Annotated[Area, read_by(_search_area)]
+    method: Annotated[str, read_by(method_of("default", "rsa")), METHOD] = "default"
+    area: Annotated[Area, read_by(_search_area)] = Field(description="The area to cover")
     camera: Annotated[Camera | None, read_by(optional(Camera.read))] = Field(
         default=None, description="In place of `swath`, which then follows from it and `altitude`"
     )
-    swath: Annotated[float | None, read_by(optional(amount(LENGTH, 0.1, 10_000)))] = Field(None, validate_default=True)
-    holes: Annotated[tuple[Ring, ...], read_by(places.holes)] = ()
+    swath: Annotated[float | None, read_by(optional(amount(LENGTH, 0.1, 10_000)))] = Field(
+        None, validate_default=True, description="The width that one pass sees"
+    )
+    holes: Annotated[tuple[Ring, ...], read_by(places.holes)] = Field(
+        default=(), description="Areas that need no searching, but may be flown over"
+    )
     searched: tuple[Patch, ...] = Field(
         default=(), description="Ground that needs no second pass: what `roost export` wrote of earlier days, or shapes"
     )
@@ -81,7 +85,7 @@ class SearchEntry(TaskEntry):
             raise ReportedElsewhereError
         return _few_enough_lanes(camera.swath(info.data["altitude"]), info)
 
-    @field_validator("searched", mode="plain")
+    @field_validator("searched", mode="plain", json_schema_input_type=written.Shapes)
     @classmethod
     def _of_this_task(cls, value: object, info: ValidationInfo) -> tuple[Patch, ...]:
         assert isinstance(info.context, Scope)

@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from pydantic import ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
-from roost_mission.schema import places
+from roost_mission.schema import places, written
 from roost_mission.schema.entry import optional, read_by
-from roost_mission.schema.methods import method_of
+from roost_mission.schema.methods import METHOD, method_of
 from roost_mission.schema.tasks import TaskEntry, watched
 from roost_mission.schema.values import Time, time_span, whole
 from roost_protocol.flight.vectors import XY
@@ -16,14 +16,21 @@ from roost_tasks.visit.spec import Visit
 class VisitEntry(TaskEntry):
     builds = Visit
 
-    method: Annotated[str, read_by(method_of("default", "milp", "h1", "h2", "h3", "h4"))] = "default"
-    sites: Annotated[tuple[XY, ...], read_by(places.sites)]
-    dwell: Time = 0.0
-    max_sites: Annotated[int | None, read_by(optional(whole(1, places.MOST_POINTS)))] = None
-    every: Annotated[float | None, read_by(optional(time_span))] = None
-    watch: tuple[XY | None, ...] = ()
+    method: Annotated[str, read_by(method_of("default", "milp", "h1", "h2", "h3", "h4")), METHOD] = "default"
+    sites: Annotated[tuple[XY, ...], read_by(places.sites)] = Field(description="Each point is visited")
+    dwell: Time = Field(default=0.0, description="The time to stay at each site")
+    max_sites: Annotated[int | None, read_by(optional(whole(1, places.MOST_POINTS)))] = Field(
+        default=None, description="The most sites in one flight"
+    )
+    every: Annotated[float | None, read_by(optional(time_span))] = Field(
+        default=None, description="A new round begins this often"
+    )
+    watch: tuple[XY | None, ...] = Field(
+        default=(),
+        description="What the camera is aimed at: one point for all, or a list with a point or `null` for each",
+    )
 
-    @field_validator("watch", mode="plain")
+    @field_validator("watch", mode="plain", json_schema_input_type=written.Watched)
     @classmethod
     def _one_for_each(cls, value: object, info: ValidationInfo) -> tuple[XY | None, ...]:
         return watched(value, info, "sites")

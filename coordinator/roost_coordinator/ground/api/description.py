@@ -20,7 +20,7 @@ from roost_coordinator.ground.api.replies import (
 from roost_coordinator.ground.console.picture import Coverage, Layout, Paths, Picture, Timeline
 from roost_coordinator.ground.console.tiles import BaseMap
 from roost_coordinator.ground.operating.operations import Crew, Status
-from roost_mission.schema.json_schema import event_schemas, fault_schema
+from roost_mission.schema.json_schema import sent_schemas
 
 Answers = dict[int | str, dict[str, Any]]
 
@@ -68,7 +68,7 @@ def describe(app: FastAPI) -> dict[str, Any]:
     document = get_openapi(title=app.title, version=app.version, routes=app.routes)
     _, replies = schema_components((*_REPLIES, *_VIEWS), ref_template=_HOME + "{name}")
     document["components"] = {
-        "schemas": replies | event_schemas(_HOME) | {"Fault": fault_schema()},
+        "schemas": replies | sent_schemas(_HOME),
         "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
     }
     document["security"] = [{"token": []}]
