@@ -15,6 +15,11 @@ def lasting(seconds: float) -> str:
     return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 s"
 
 
+def stopwatch(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+
+
 @dataclass(frozen=True)
 class Clock:
     """Gives UTC if it knows when the mission started, and else the time since the start."""
@@ -30,8 +35,7 @@ class Clock:
         if self.started:
             overnight = self._moment(self.started, self.ended).date() != self.started.date()
             return self._moment(self.started, t).strftime("%m-%d %H:%M:%S" if overnight else "%H:%M:%S")
-        minutes, second = divmod(round(t), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+        return stopwatch(t)
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
         """At round times."""

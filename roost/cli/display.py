@@ -17,6 +17,7 @@ from roost.campaign.outcome import Outcome
 from roost.campaign.results import Results
 from roost.runs.simulated import Watch
 from roost_mission.model import Fault, Mission
+from roost_mission.times import stopwatch
 from roost_sim.simulation import Simulation
 from roost_sim.summary import Progress, RunSummary
 
@@ -42,10 +43,10 @@ def progress(mission: Mission, *, table: bool, interval: float | None) -> Iterat
 
 
 def summary(report: RunSummary) -> str:
-    rows = [("flown", _clock(report.ended))]
+    rows = [("flown", stopwatch(report.ended))]
     rows += [(name, figures.summary()) for name, figures in report.tasks.items()]
     rows += [(name, figures.summary()) for name, figures in report.tankers.items()]
-    rows += [("refused", f"{_clock(each.t)} {each.event}, {each.reason}") for each in report.refused]
+    rows += [("refused", f"{stopwatch(each.t)} {each.event}, {each.reason}") for each in report.refused]
     rows += [
         ("lowest charge", f"{report.lowest_charge:.1%}"),
         ("closest approach", _metres(report.closest_approach)),
@@ -57,14 +58,16 @@ def summary(report: RunSummary) -> str:
         ("verdict", report.verdict),
     ]
     for label, breaches in (("breach", report.breaches), ("excused", report.excused)):
-        rows += [(label, f"{_clock(b.t)} {b.rule}, {' and '.join(b.vehicles)}: {b.detail}") for b in breaches[:_ROWS]]
+        rows += [
+            (label, f"{stopwatch(b.t)} {b.rule}, {' and '.join(b.vehicles)}: {b.detail}") for b in breaches[:_ROWS]
+        ]
     return _labelled(report.mission, rows)
 
 
 def trial_summary(mission: Mission, outcome: Outcome) -> str:
     rows = [("fault", _fault(fault)) for fault in outcome.faults]
-    rows += [("aimed at", f"{_clock(m.at)} {m.kind}, {' and '.join(m.vehicles[:2])}") for m in outcome.aimed_at]
-    overtime = f", with the duration raised to {_clock(outcome.overtime)}" if outcome.overtime else ""
+    rows += [("aimed at", f"{stopwatch(m.at)} {m.kind}, {' and '.join(m.vehicles[:2])}") for m in outcome.aimed_at]
+    overtime = f", with the duration raised to {stopwatch(outcome.overtime)}" if outcome.overtime else ""
     rows += [("service", outcome.service + overtime)]
     rows += [("failed", str(failure)) for failure in outcome.failures[:_ROWS]]
     return _labelled(summary(outcome.report) if outcome.report else mission.name, rows)
@@ -121,7 +124,7 @@ def _campaign_line(results: Results, elapsed: float) -> str:
         len(results.seeds) - results.runs,
     )
     if left and results.runs:
-        return f"{line}  about {_clock(elapsed * left / results.runs)} to go"
+        return f"{line}  about {stopwatch(elapsed * left / results.runs)} to go"
     return f"{line}  shrunk {len(results.shrunk)}" if results.failed else line
 
 
@@ -132,7 +135,7 @@ def _labelled(head: str, rows: list[tuple[str, str]]) -> str:
 def _fault(fault: Fault) -> str:
     fields = msgspec.to_builtins(fault)
     at, kind = fields.pop("at"), fields.pop("type")
-    return ", ".join([f"{_clock(at)} {kind}", *(f"{name} {value}" for name, value in fields.items())])
+    return ", ".join([f"{stopwatch(at)} {kind}", *(f"{name} {value}" for name, value in fields.items())])
 
 
 def _count(number: int, noun: str) -> str:
@@ -177,7 +180,7 @@ def _printing(console: Console, interval: float) -> Watch:
 def _line(state: Progress) -> str:
     aloft = sum(vehicle.state in ("air", "docked") for vehicle in state.vehicles.values())
     return (
-        f"{_clock(state.t)}  aloft {aloft}  reliefs {state.reliefs}  gap {state.gap:.0f} s"
+        f"{stopwatch(state.t)}  aloft {aloft}  reliefs {state.reliefs}  gap {state.gap:.0f} s"
         f"  lowest charge {state.lowest_charge:.0%}  closest {_metres(state.closest_approach)}"
     )
 
@@ -190,11 +193,6 @@ def _fleet(state: Progress) -> Table:
     if len(state.vehicles) > _ROWS:
         table.caption = f"and {len(state.vehicles) - _ROWS} more"
     return table
-
-
-def _clock(seconds: float) -> str:
-    minutes, second = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
 
 
 def _metres(distance: float | None) -> str:

@@ -1,9 +1,9 @@
 """A drawing in its own units, scaled to a page. Built as an XML tree, so that users' names stay text."""
 
 from collections.abc import Iterable, Sequence
-from xml.etree.ElementTree import Element, SubElement, tostring
+from xml.etree.ElementTree import Element, tostring
 
-from roost.plots.markup import printable
+from roost.plots.markup import add
 
 XY = Sequence[float]
 
@@ -28,8 +28,8 @@ class Canvas:
         self._bottom = _HEAD + 2 * _MARGIN + tall * self._y_scale
         self._legend = 0
         self._root = Element("svg", {"xmlns": "http://www.w3.org/2000/svg", "font-family": "sans-serif"})
-        self._add("rect", width="100%", height="100%", fill="white")
-        self._add("text", x=_MARGIN, y=_HEAD + 4, fill=INK, font_size=17).text = printable(title)
+        add(self._root, "rect", width="100%", height="100%", fill="white")
+        add(self._root, "text", title, x=_MARGIN, y=_HEAD + 4, fill=INK, font_size=17)
 
     def line(self, points: Iterable[XY], stroke: str, width: float = 2.0, *, dashed: bool = False) -> None:
         dashes = "5 4" if dashed else "none"
@@ -44,23 +44,23 @@ class Canvas:
 
     def dot(self, at: XY, fill: str, radius: float = 3.5) -> None:
         x, y = self._pixels(at)
-        self._add("circle", cx=x, cy=y, r=radius, fill=fill)
+        add(self._root, "circle", cx=x, cy=y, r=radius, fill=fill)
 
     def base(self, at: XY, name: str = "") -> None:
         x, y = self._pixels(at)
-        self._add("rect", x=x - 5, y=y - 5, width=10, height=10, fill=INK, stroke="white")
+        add(self._root, "rect", x=x - 5, y=y - 5, width=10, height=10, fill=INK, stroke="white")
         self.label(at, name, above=10)
 
     def label(self, at: XY, text: str, fill: str = INK, *, above: float = -4, anchor: str = "middle") -> None:
         x, y = self._pixels(at)
-        self._add("text", x=x, y=y - above, fill=fill, font_size=12, text_anchor=anchor).text = printable(text)
+        add(self._root, "text", text, x=x, y=y - above, fill=fill, font_size=12, text_anchor=anchor)
 
     def key(self, text: str, fill: str) -> None:
         if self._legend < _LEGEND_MOST:
             row, column = divmod(self._legend, _LEGEND_COLUMNS)
             x, y = _MARGIN + column * (_WIDTH - 2 * _MARGIN) / _LEGEND_COLUMNS, self._bottom + (row - 1) * _LEGEND_ROW
-            self._add("rect", x=x, y=y - 9, width=14, height=9, fill=fill)
-            self._add("text", x=x + 20, y=y, fill=INK, font_size=12).text = printable(text)
+            add(self._root, "rect", x=x, y=y - 9, width=14, height=9, fill=fill)
+            add(self._root, "text", text, x=x + 20, y=y, fill=INK, font_size=12)
             self._legend += 1
 
     def svg(self) -> str:
@@ -74,7 +74,4 @@ class Canvas:
 
     def _polyline(self, tag: str, points: Iterable[XY], **style: object) -> None:
         listed = " ".join("{:g},{:g}".format(*self._pixels(point)) for point in points)
-        self._add(tag, points=listed, stroke_linejoin="round", **style)
-
-    def _add(self, tag: str, **attributes: object) -> Element:
-        return SubElement(self._root, tag, {name.replace("_", "-"): str(value) for name, value in attributes.items()})
+        add(self._root, tag, None, points=listed, stroke_linejoin="round", **style)

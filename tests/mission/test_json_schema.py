@@ -102,3 +102,9 @@ def test_a_new_field_appears_by_itself(monkeypatch):
 
 def test_what_is_sent_names_no_file():
     assert '"file"' not in json.dumps(sent_schemas("#/"))
+
+
+def test_a_kind_describes_its_own_keys():
+    kinds = {each["title"]: each["properties"] for each in SCHEMA["definitions"]["Task"]["oneOf"]}
+    assert kinds["search"]["swath"]["description"].startswith("The width that one pass sees. Expects a length")
+    assert all("description" in key for keys in kinds.values() for name, key in keys.items() if name != "kind")

@@ -21,6 +21,7 @@ from roost_mission.units import Quantity
 from roost_protocol.flight.frame import Frame
 
 T = TypeVar("T")
+E = TypeVar("E", bound="Entry")
 
 _UNSPACED = re.compile(r"(\w+):(.+)")
 
@@ -196,3 +197,8 @@ class Entry(BaseModel):
         if not isinstance(value, dict):
             raise expected(f"a mapping with the keys {', '.join(required or known)}", value)
         return screened(value, known, [*required, *cls.also_required(value)])
+
+
+def building(struct: type, keys: type[E]) -> type[E]:
+    """For a type of event or fault that has the same keys as others."""
+    return type(f"{struct.__name__}Entry", (keys,), {"builds": struct, "__module__": keys.__module__})

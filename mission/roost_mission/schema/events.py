@@ -9,7 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from roost_mission import model
 from roost_mission.mistakes import quoted
 from roost_mission.schema import places, tasks
-from roost_mission.schema.entry import Reader, Scope, expected, optional, read_by
+from roost_mission.schema.entry import Reader, Scope, building, expected, optional, read_by
 from roost_mission.schema.site import LimitedKeepOut, SomeHeight
 from roost_mission.schema.tasks import EventEntry, TaskEventEntry
 from roost_mission.schema.values import (
@@ -141,18 +141,6 @@ class FleetEventEntry(EventEntry):
     vehicle: VehicleOrAll = None
 
 
-class HoldEntry(FleetEventEntry):
-    builds = model.Hold
-
-
-class ResumeEntry(FleetEventEntry):
-    builds = model.Resume
-
-
-class RecallEntry(FleetEventEntry):
-    builds = model.Recall
-
-
 class LandEntry(EventEntry):
     builds = model.LandNow
 
@@ -169,31 +157,16 @@ class LandEntry(EventEntry):
         return self
 
 
-class HandbackEntry(EventEntry):
-    builds = model.Handback
-
+class VehicleEventEntry(EventEntry):
     vehicle: VehicleName
 
 
-class ReadyEntry(EventEntry):
+class ReadyEntry(VehicleEventEntry):
     builds = model.Ready
 
-    vehicle: VehicleName
     turn: Annotated[int | None, read_by(optional(whole(0, _LAST_TURN)))] = Field(
         default=None, description="The stay on the ground that it is for, as `/api/crew` numbers them"
     )
-
-
-class NotReadyEntry(EventEntry):
-    builds = model.NotReady
-
-    vehicle: VehicleName
-
-
-class ReleaseEntry(EventEntry):
-    builds = model.Release
-
-    vehicle: VehicleName
 
 
 class ServiceEventEntry(EventEntry):
@@ -205,14 +178,6 @@ class ServiceEventEntry(EventEntry):
         if (self.vehicle is None) == (self.station is None):
             raise ValueError(f"expected a `vehicle` or a `station`, found {'both' if self.vehicle else 'neither'}")
         return self
-
-
-class OutOfServiceEntry(ServiceEventEntry):
-    builds = model.OutOfService
-
-
-class InServiceEntry(ServiceEventEntry):
-    builds = model.InService
 
 
 _OWN: tuple[type[EventEntry], ...] = (
@@ -228,16 +193,16 @@ _OWN: tuple[type[EventEntry], ...] = (
     RefuelEntry,
     LeaveQueueEntry,
     PriorityEntry,
-    HoldEntry,
-    ResumeEntry,
-    RecallEntry,
+    building(model.Hold, FleetEventEntry),
+    building(model.Resume, FleetEventEntry),
+    building(model.Recall, FleetEventEntry),
     LandEntry,
-    HandbackEntry,
+    building(model.Handback, VehicleEventEntry),
     ReadyEntry,
-    NotReadyEntry,
-    ReleaseEntry,
-    OutOfServiceEntry,
-    InServiceEntry,
+    building(model.NotReady, VehicleEventEntry),
+    building(model.Release, VehicleEventEntry),
+    building(model.OutOfService, ServiceEventEntry),
+    building(model.InService, ServiceEventEntry),
 )
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from roost_mission import model
-from roost_mission.schema.entry import Entry, read_by
+from roost_mission.schema.entry import Entry, building, read_by
 from roost_mission.schema.values import (
     Fraction,
     Lasts,
@@ -32,6 +32,10 @@ class FaultEntry(Entry):
         return self.builds(**dict(self))
 
 
+class VehicleFaultEntry(FaultEntry):
+    vehicle: VehicleName
+
+
 class LinkDownEntry(FaultEntry):
     builds = model.LinkDown
 
@@ -55,16 +59,9 @@ class LinkLimitEntry(FaultEntry):
     )
 
 
-class VehicleLostEntry(FaultEntry):
-    builds = model.VehicleLost
-
-    vehicle: VehicleName
-
-
-class DrainEntry(FaultEntry):
+class DrainEntry(VehicleFaultEntry):
     builds = model.Drain
 
-    vehicle: VehicleName
     factor: Annotated[float, read_by(amount(FACTOR, 0, 100, above=True))]
 
 
@@ -88,50 +85,21 @@ class LateSwapEntry(FaultEntry):
     delay: Time = Field(description="How much longer its next swap takes")
 
 
-class CoordinatorCrashEntry(FaultEntry):
-    builds = model.CoordinatorCrash
-
-
-class DiskFullEntry(FaultEntry):
-    builds = model.DiskFull
-
-
-class AgentCrashEntry(FaultEntry):
-    builds = model.AgentCrash
-
-    vehicle: VehicleName
-
-
-class PilotEntry(FaultEntry):
-    builds = model.Pilot
-
-    vehicle: VehicleName
-
-
-class ClockSkewEntry(FaultEntry):
+class ClockSkewEntry(VehicleFaultEntry):
     builds = model.ClockSkew
 
-    vehicle: VehicleName
     offset: Annotated[float, read_by(amount(TIME, -_LONGEST_SKEW, _LONGEST_SKEW))]
 
 
-class GpsLostEntry(FaultEntry):
-    builds = model.GpsLost
-
-    vehicle: VehicleName
-
-
-class FalseFullEntry(FaultEntry):
+class FalseFullEntry(VehicleFaultEntry):
     builds = model.FalseFull
 
-    vehicle: VehicleName
     charge: Fraction = Field(description="What its next pack really holds")
 
 
-class TrafficEntry(FaultEntry):
+class TrafficEntry(VehicleFaultEntry):
     builds = model.Traffic
 
-    vehicle: VehicleName
     bearing: Bearing = Field(alias="from", description="Where it comes from, clockwise from north")
     speed: Annotated[float, read_by(amount(SPEED, 1, 300))] = Field(description="Over the ground")
     altitude: Annotated[float, read_by(amount(LENGTH, 0, 10_000))] = Field(
@@ -154,17 +122,17 @@ TYPES: dict[str, type[FaultEntry]] = {
     "link_down": LinkDownEntry,
     "link_noise": LinkNoiseEntry,
     "link_limit": LinkLimitEntry,
-    "vehicle_lost": VehicleLostEntry,
+    "vehicle_lost": building(model.VehicleLost, VehicleFaultEntry),
     "drain": DrainEntry,
     "wind": WindEntry,
     "charger_down": ChargerDownEntry,
     "late_swap": LateSwapEntry,
-    "coordinator_crash": CoordinatorCrashEntry,
-    "disk_full": DiskFullEntry,
-    "agent_crash": AgentCrashEntry,
-    "pilot": PilotEntry,
+    "coordinator_crash": building(model.CoordinatorCrash, FaultEntry),
+    "disk_full": building(model.DiskFull, FaultEntry),
+    "agent_crash": building(model.AgentCrash, VehicleFaultEntry),
+    "pilot": building(model.Pilot, VehicleFaultEntry),
     "clock_skew": ClockSkewEntry,
-    "gps_lost": GpsLostEntry,
+    "gps_lost": building(model.GpsLost, VehicleFaultEntry),
     "false_full": FalseFullEntry,
     "traffic": TrafficEntry,
 }

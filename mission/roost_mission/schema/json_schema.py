@@ -123,7 +123,8 @@ class _InFile(GenerateJsonSchema):
         return found | {"expects": missing.what} if missing and "oneOf" not in found else found
 
     def _of(self, form: Any) -> JsonSchemaValue:
-        return self.generate_inner(TypeAdapter(list[form]).core_schema)["items"]
+        """As the item of a list, so that an entry comes out as a reference."""
+        return dict(self.generate_inner(TypeAdapter(list[form]).core_schema)["items"])
 
     def _of_form(self, form: Form, *, whole: bool) -> JsonSchemaValue:
         if form.entries:

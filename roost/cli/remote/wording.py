@@ -6,6 +6,7 @@ from roost.common.terminal import harmless
 from roost_coordinator.ground.api.replies import Preflight, Recorded
 from roost_coordinator.ground.operating.operations import Status, VehicleStatus
 from roost_coordinator.ground.storage.alarm_record import Alarm
+from roost_mission.times import stopwatch
 
 _HEADINGS = ("vehicle", "state", "height", "charge", "heard", "duty", "restraint", "problems")
 
@@ -13,7 +14,7 @@ _HEADINGS = ("vehicle", "state", "height", "charge", "heard", "duty", "restraint
 def status_table(status: Status) -> str:
     rows = [_HEADINGS, *(tuple(map(harmless, _row(vehicle))) for vehicle in status.vehicles)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [f"{status.mission}: {status.phase}" + ("" if status.t is None else f", at {_clock(status.t)}")]
+    lines = [f"{status.mission}: {status.phase}" + ("" if status.t is None else f", at {stopwatch(status.t)}")]
     lines += ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     if status.sky_clear_in is not None:
         lines.append(_sky(status.sky_clear_in))
@@ -21,7 +22,7 @@ def status_table(status: Status) -> str:
     lines += map(_alarm, status.alarms)
     if dropped := [f"{count} {reason}" for reason, count in status.dropped.items() if count]:
         lines.append(f"dropped frames: {', '.join(dropped)}")
-    lines += [f"{'-' if notice.t is None else _clock(notice.t):>7}  {notice.text}" for notice in status.notices]
+    lines += [f"{'-' if notice.t is None else stopwatch(notice.t):>7}  {notice.text}" for notice in status.notices]
     return "\n".join(map(harmless, lines))
 
 
@@ -41,14 +42,14 @@ def receipt(event: Mapping[str, object], recorded: Recorded) -> str:
 
 
 def _sky(clear_in: float) -> str:
-    when = f"will be clear in {_clock(clear_in)}" if clear_in else "should be clear now"
+    when = f"will be clear in {stopwatch(clear_in)}" if clear_in else "should be clear now"
     return f"the sky {when}, and stays so until `roost resume`"
 
 
 def _alarm(alarm: Alarm) -> str:
     state = f"acknowledged by {alarm.acknowledged.by}" if alarm.acknowledged else "NOT ACKNOWLEDGED"
-    over = "" if alarm.ended is None else f", over at {_clock(alarm.ended)}"
-    return f"alarm {alarm.id}, at {_clock(alarm.t)}{over}, {state}: {alarm.text}. {alarm.action}"
+    over = "" if alarm.ended is None else f", over at {stopwatch(alarm.ended)}"
+    return f"alarm {alarm.id}, at {stopwatch(alarm.t)}{over}, {state}: {alarm.text}. {alarm.action}"
 
 
 def _row(vehicle: VehicleStatus) -> tuple[str, ...]:
@@ -66,8 +67,3 @@ def _row(vehicle: VehicleStatus) -> tuple[str, ...]:
 
 def _shown(form: str, value: float | None) -> str:
     return "-" if value is None else form.format(value)
-
-
-def _clock(seconds: float) -> str:
-    minutes, second = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
