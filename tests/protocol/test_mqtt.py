@@ -1,6 +1,6 @@
 import asyncio
 import subprocess
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, closing, suppress
 from pathlib import Path
 
 import aiomqtt
@@ -203,3 +203,27 @@ async def test_a_bad_url_is_named_without_its_password(url, cause):
     with pytest.raises(InputError, match=cause) as refusal:
         await open_agent(url, "a", KEYS["a"]).__aenter__()
     assert "secret" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        (b"\x20\x02\x00\x03", "refuses the connection (Server unavailable)"),
+        (b"\x20\x02\x00\x00\x90\x03\x00\x01\x80", "does not let this user read roost/a/beacon"),
+        (b"\x30\xff\xff\xff\xff\xff", "hangs up"),
+        (b"", "does not answer"),
+    ],
+)
+async def test_a_broker_that_answers_badly_is_named(caplog, monkeypatch, answer, words):
+    async def serve(reader, writer):
+        writer.write(answer)
+        with closing(writer), suppress(OSError):
+            await reader.read()
+
+    monkeypatch.setattr(broker_client, "KEEPALIVE", 1)
+    async with (
+        await asyncio.start_server(serve, "127.0.0.1", 0) as server,
+        open_agent(f"mqtt://127.0.0.1:{server.sockets[0].getsockname()[1]}", "a", KEYS["a"]),
+    ):
+        await until(lambda: caplog.messages)
+    assert words in caplog.messages[0]

@@ -8,6 +8,7 @@ from contextlib import asynccontextmanager
 
 import msgspec
 import pytest
+import trustme
 import typer
 from msgspec.structs import replace
 
@@ -197,3 +198,15 @@ def test_the_commands_load_nothing_heavy():
 def test_only_what_asks_a_server_loads_the_client():
     code = "import sys, roost.cli.operating, roost.field.ground_station; print('httpx' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
+async def test_https_trusts_what_the_system_trusts(roost, operations, tmp_path, monkeypatch):
+    authority, certificate = trustme.CA(), tmp_path / "server.pem"
+    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(certificate)
+    certificate.chmod(0o600)
+    async with serve_api(operations, TOKEN, Endpoint("0", certificate)) as url:
+        code, _, errors = await roost("hold", url=url)
+        assert (code, "certificate verify failed" in errors, "carried out" in errors) == (1, True, False)
+        monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "ca.pem"))
+        assert (await roost("hold", url=url))[0] == 0
