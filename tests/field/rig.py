@@ -24,6 +24,14 @@ FIRST_START = 90.0  # s; a new install compiles its engines
 
 Json = dict[str, Any]
 
+# Asked every second from the coordinator's host, where `roost status` would take most of that second to start.
+_ASK_STATUS = """
+import http.client, sys
+api = http.client.HTTPConnection("127.0.0.1", int(sys.argv[1]), timeout=10)
+api.request("GET", "/api/status", headers={"Authorization": f"Bearer {input()}"})
+print(api.getresponse().read().decode())
+"""
+
 
 def watch(posts: int, count: int, **rest: object) -> Json:
     task = {"posts": [at(*post) for post in POSTS[:posts]], "altitude": 20}
@@ -148,9 +156,10 @@ class Site:
 
     def status(self) -> Json | None:
         """None while the coordinator does not answer."""
-        if self._hosts:
-            return json.loads(self.operate("status", "--json", status=None) or "null")
         token = (self.keys / "operator.token").read_text().strip()
+        if self._hosts:
+            command = [*self._hosts["ground"], sys.executable, "-IS", "-c", _ASK_STATUS, str(self.http)]
+            return json.loads(subprocess.run(command, input=token.encode(), capture_output=True).stdout or "null")
         with suppress(OSError), closing(HTTPConnection("127.0.0.1", self.http, timeout=10)) as api:
             api.request("GET", "/api/status", headers={"Authorization": f"Bearer {token}"})
             return json.load(api.getresponse())

@@ -67,7 +67,7 @@ def test_a_coordinator_killed_in_flight_comes_back_and_leaves_no_orphans(tmp_pat
         site.wait("the end of its workers", 30, lambda: not any(map(is_running, workers)))
 
         site.await_status("the post reached", 60, lambda status: site.is_at(uav1(status), POSTS[0]))
-        time.sleep(5)
+        time.sleep(2)
         site.operate("recall")
         site.await_status("the recall obeyed", 90, lambda status: uav1(status)["state"] == "ground")
         report, truth = site.judge()

@@ -5,15 +5,16 @@ import sys
 import pytest
 
 import roost
-from tests.missions import yard
+from tests.missions import at, yard
 
-SHORT = yard(posts=1, count=2, duration=360)
+SHORT = yard(count=2, task={"posts": [at(90, 0)]}, fleet={"endurance": 240}, duration=170)
 
 
 def test_run_flies_a_relief_over_real_sockets(cli, tmp_path):
     done = cli("run", SHORT, "--speed", 40, "--headless", "--out", "out")
     report = json.loads((tmp_path / "out/report.json").read_text())
     assert (done.returncode, report["verdict"], report["served"]) == (0, "pass", True)
+    assert report["tasks"]["ring"]["reliefs"] >= 1
     assert "gap 0 s" in done.stdout
     assert "aloft 1" in done.stderr
 

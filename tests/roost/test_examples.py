@@ -1,6 +1,7 @@
 import pytest
 
 import roost
+from roost.campaign.trials import Trials
 from tests.missions import EXAMPLES
 
 # These have tests of their own, since they are long, or are meant to fall short.
@@ -8,9 +9,20 @@ _TOLD_ELSEWHERE = ("quarry",)
 
 
 @pytest.mark.parametrize("example", [p for p in EXAMPLES if p.stem not in _TOLD_ELSEWHERE], ids=lambda path: path.stem)
-def test_each_example_is_safe_and_served(example):
+def test_each_example_is_safe_and_served_and_survives_random_faults(example, monkeypatch):
     """The command's exit status would excuse an unserved mission that has a fault in it."""
-    report = roost.rehearse(example)
+    mission = roost.load(example)
+    report = roost.rehearse(mission)
     assert (report.verdict, report.served) == ("pass", True), report
     assert not report.refused
     assert all(tanker.dockings for tanker in report.tankers.values())
+
+    if not mission.faults:  # a campaign would fly the same run again, to learn its length
+        monkeypatch.setattr("roost.campaign.trials.watched_rehearsal", lambda *_: report)
+    if example.stem == "intruder":  # to judge its recovery takes ten times its length; the perimeter's is judged
+        shaken = Trials(mission).report(2, None)
+        assert shaken.breaches == ()
+    else:
+        shaken = Trials(mission).judged(2)
+        assert (shaken.failures, shaken.traceback) == ((), "")
+    assert len(shaken.faults) >= 3

@@ -58,7 +58,7 @@ def test_a_fleet_with_none_to_spare_recovers_from_flat_batteries():
 
 
 def test_a_relief_keeps_clear_of_a_guard_whose_agent_dies_as_it_should_leave():
-    data = yard(posts=1, count=2, duration=700)
+    data = yard(posts=1, count=2, duration=450)
     data["faults"] = [fault("agent_crash", way_home_begins(data) - 1, 30, vehicle="uav1")]
     with on_stage(data) as stage:
         report = stage.finish()
@@ -79,7 +79,7 @@ def meetings(report):
 @pytest.mark.parametrize("victim", ["uav1", "uav2"])
 @pytest.mark.parametrize("when", [-2, 3])
 def test_one_that_sinks_blind_in_a_hand_over_passes_the_other(victim, when):
-    data = yard(posts=1, count=2, duration=700)
+    data = yard(posts=1, count=2, duration=450)
     data["faults"] = [fault("gps_lost", way_home_begins(data) - 3 + when, 200, vehicle=victim)]
     with on_stage(data) as stage:
         assert meetings(stage.finish()) == []
@@ -97,7 +97,7 @@ def test_one_that_works_under_a_blind_aircraft_steps_aside():
 
 
 def test_a_relief_that_a_pilot_stopped_out_of_touch_stays_in_its_layer():
-    data = yard(posts=1, count=2, duration=700)
+    data = yard(posts=1, count=2, duration=450)
     due = way_home_begins(data)
     data["faults"] = [fault("link_down", due - 14, 200, vehicle="uav2"), fault("pilot", due - 11, 3, vehicle="uav2")]
     with on_stage(data) as stage:

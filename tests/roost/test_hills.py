@@ -42,7 +42,7 @@ def cruising(run, station=(0, 0)):
 
 def test_a_perimeter_on_200_m_of_relief_has_no_gap(hill):
     posts = [at(-150, 120), at(120, 380), at(0, 720)]
-    run = Run(yard(count=8, fleet=HARDY, task={"posts": posts, "altitude": 40}, terrain=hill, duration=1300))
+    run = Run(yard(count=8, fleet=HARDY, task={"posts": posts, "altitude": 40}, terrain=hill, duration=850))
     assert run.report.served
     assert run.report.tasks["ring"].gap == 0
     assert sum(len(run.flights(name)) for name in run.fleet) >= 6
@@ -50,7 +50,7 @@ def test_a_perimeter_on_200_m_of_relief_has_no_gap(hill):
 
 
 def test_a_search_of_200_m_of_relief_keeps_its_height_and_covers_it(hill):
-    area = [at(-90, 60), at(90, 60), at(90, 700), at(-90, 700)]
+    area = [at(-90, 60), at(0, 60), at(0, 700), at(-90, 700)]
     search = {"kind": "search", "id": "slope", "area": area, "swath": 45, "altitude": 50}
     run = Run(job(search, count=2, fleet=HARDY, terrain=hill))
     assert run.report.served

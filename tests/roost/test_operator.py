@@ -18,7 +18,7 @@ def speed(aircraft):
 
 
 def test_hold_stops_all_in_place_and_resume_sends_them_on():
-    with on_stage(yard(fleet={"endurance": 900}, task={"posts": [at(400, 0), at(-400, 0)]})) as stage:
+    with on_stage(yard(fleet={"endurance": 900}, task={"posts": [at(400, 0), at(-400, 0)]}, duration=260)) as stage:
         stage.run(40)
         flying = stage.aloft
         assert len(flying) == 2
@@ -35,7 +35,7 @@ def test_hold_stops_all_in_place_and_resume_sends_them_on():
 
 
 def test_a_hold_ends_in_time_to_land_above_the_reserve():
-    with on_stage(yard(duration=900)) as stage:
+    with on_stage(yard(count=3, duration=500)) as stage:
         stage.run(70)
         stage.send("hold")
         stage.until(lambda: not stage.aloft, 400)
@@ -46,7 +46,7 @@ def test_a_hold_ends_in_time_to_land_above_the_reserve():
 
 
 def test_recall_brings_all_home_and_nothing_launches_before_resume():
-    with on_stage(yard()) as stage:
+    with on_stage(yard(count=3, duration=400)) as stage:
         stage.run(70)
         stage.send("recall")
         stage.until(lambda: not stage.aloft, 100)
@@ -71,7 +71,7 @@ def test_one_that_is_called_away_is_replaced_and_stays_down(away, back):
 
 
 def test_land_brings_it_down_where_it_is():
-    with on_stage(yard(posts=1, count=2)) as stage:
+    with on_stage(yard(posts=1, count=2, duration=240)) as stage:
         stage.run(70)
         stage.send("land", vehicle="uav1")
         stage.until(lambda: "uav1" not in stage.aloft, 60)
@@ -113,7 +113,8 @@ def test_after_handback_it_flies_on_or_from_elsewhere_comes_home(firmware, moved
 
 
 def test_release_frees_the_pad_of_one_that_is_gone():
-    with on_stage(yard(posts=1, count=2, faults=[{"at": 60, "type": "vehicle_lost", "vehicle": "uav1"}])) as stage:
+    lost = {"at": 60, "type": "vehicle_lost", "vehicle": "uav1"}
+    with on_stage(yard(posts=1, count=2, duration=180, faults=[lost])) as stage:
         stage.run(50)
         with pytest.raises(RefusedError, match="in touch"):
             stage.send("release", vehicle="uav1")

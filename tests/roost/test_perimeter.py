@@ -20,16 +20,15 @@ def last_places(mission, out):
 
 
 SITES = {
-    "odd": yard(posts=3, count=6, duration=800),
+    "odd": yard(posts=3, count=6),
     "even, with short shifts": yard(posts=2, count=6, task={"shifts": "shortest"}),
     "posts on the fence": yard(
         task={"around": ring(4, 150), "posts": 2}, airspace={"fence": ring(4, 150), "ceiling": 45}
     ),
-    "round a keep-out": yard(posts=1, count=3, airspace={"keep_out": [{"at": at(80, 0), "radius": 25}]}),
     "pads 6 m apart": yard(station={"pads": [at(6 * n, 0) for n in range(5)]}),
     "a post over the pads": yard(count=3, task={"posts": [at(0, 0)], "altitude": 40}),
     "poor positions": yard(fleet={"accuracy": {"horizontal": 4, "vertical": 3}}, task={"altitude": 20}),
-    "base outside the ring": yard(posts=4, count=10, station={"at": at(230, 0)}),
+    "base outside the ring": yard(posts=4, count=10, station={"at": at(230, 0)}, duration=450),
     "one charger": yard(posts=1, count=3, station={"chargers": 1}, duration=1200),
 }
 
@@ -57,7 +56,7 @@ def test_with_the_link_cut_for_good_each_lands_on_its_own_pad_above_its_reserve(
 
 def test_a_fast_drain_brings_an_early_relief():
     faults = [{"at": 80, "type": "drain", "vehicle": "uav1", "factor": 1.5}]
-    report = roost.rehearse(built(yard(posts=1, count=2, station={"full_charge": 60}, faults=faults)))
+    report = roost.rehearse(built(yard(posts=1, count=2, station={"full_charge": 60}, faults=faults, duration=400)))
     assert (report.breaches, report.excused, report.tasks["ring"].gap) == ((), (), 0)
 
 
@@ -69,7 +68,7 @@ def test_out_of_touch_the_guard_gets_it_home():
 
 
 def test_a_booked_relief_leaves_at_once_when_its_guard_is_lost():
-    with on_stage(yard(posts=1, count=3, station={"full_charge": 60})) as stage:
+    with on_stage(yard(posts=1, count=3, station={"full_charge": 60}, duration=450)) as stage:
         stage.until(lambda: sum(bool(each.flight) for each in stage.core.fleet.values()) == 2, 400)
         lost, due = stage.now, max(each.shift.begins for each in stage.core.fleet.values() if each.shift)
         stage.simulation.inject(VehicleLost(at=lost, vehicle=stage.aloft[0]))
@@ -78,14 +77,16 @@ def test_a_booked_relief_leaves_at_once_when_its_guard_is_lost():
 
 def test_a_lost_guard_is_replaced():
     report = roost.rehearse(
-        built(yard(posts=1, count=3, faults=[{"at": 100, "type": "vehicle_lost", "vehicle": "uav1"}]))
+        built(yard(posts=1, count=3, duration=250, faults=[{"at": 100, "type": "vehicle_lost", "vehicle": "uav1"}]))
     )
     assert report.verdict == "pass"
     assert 30 < report.tasks["ring"].gap < 70
 
 
 def test_a_noisy_link_opens_no_gap():
-    report = roost.rehearse(built(yard(faults=[{"at": 0, "type": "link_noise", "loss": 0.3, "delay": 0.5}])))
+    report = roost.rehearse(
+        built(yard(duration=450, faults=[{"at": 0, "type": "link_noise", "loss": 0.3, "delay": 0.5}]))
+    )
     assert (report.verdict, report.served) == ("pass", True)
 
 

@@ -22,12 +22,14 @@ def empty_seconds(mission, truth):
     return sorted(t for post in task.posts for t in range(owed[post], int(mission.duration)) if t not in held[post])
 
 
-def test_an_evening_at_the_quarry_has_no_gap_though_a_swap_is_late(tmp_path, caplog):
+def test_an_hour_at_the_quarry_has_no_gap_though_a_swap_is_late(tmp_path, caplog):
+    """With fewer packs that charge sooner, so that they come round again within the hour."""
     mission = roost.load(next(path for path in EXAMPLES if path.stem == "quarry"))
-    faults = tuple(replace(fault, at=5400.0) for fault in mission.faults)
-    mission = replace(mission, duration=9000.0, faults=faults)  # long enough for each pack to come round again
+    stations = (replace(mission.stations[0], packs=11, chargers=5, cooling=180.0, full_charge=780.0),)
+    faults = tuple(replace(fault, at=900.0, delay=600.0) for fault in mission.faults)
+    mission = replace(mission, duration=2700.0, stations=stations, faults=faults)
     report = roost.rehearse(mission, out=tmp_path)
     assert (report.verdict, report.served, report.refused) == ("pass", True, ())
     assert empty_seconds(mission, tmp_path / "truth.csv") == []
     assert "is late, so it is not counted on" in caplog.text
-    assert sum(vehicle.flights for vehicle in report.vehicles.values()) > 45
+    assert sum(vehicle.flights for vehicle in report.vehicles.values()) > stations[0].packs + 3

@@ -22,7 +22,7 @@ def flown(report):
 
 @pytest.mark.parametrize("when", [4.5, 30, 150, 215, 330])
 def test_posts_are_held_through_a_restart_of_the_coordinator(when, tmp_path):
-    with on_stage(yard(), tmp_path) as stage:
+    with on_stage(yard(duration=max(420, when + 200)), tmp_path) as stage:
         stage.run(when)
         stage.restart_coordinator()
         report = stage.finish()

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import roost
+from roost.feasibility.assessment import problems
 from roost.records.logbook import logbook
 from roost.records.record import Track
 from roost.report.endurance import endurances, fading
@@ -26,10 +27,10 @@ def test_a_post_is_held_above_the_reserve(changes):
 
 
 def test_check_counts_the_power():
-    def needed(**fleet):
-        return roost.check(built(yard(count=2, posts=1, task={"posts": [at(650, 0)]}, fleet=fleet))).needed
+    def serves(**fleet):
+        return not problems(built(yard(count=3, task={"posts": [at(560, 0)]}, fleet=fleet)))
 
-    assert needed(power={"cruise": 1.6}) > needed()
+    assert (serves(), serves(power={"cruise": 1.6})) == (True, False)
 
 
 def test_the_log_gives_the_last_charge_of_a_flight_whose_pack_is_swapped_at_once(tmp_path):

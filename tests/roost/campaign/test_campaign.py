@@ -17,7 +17,7 @@ from roost.campaign.trials import Trials
 from roost.campaign.workers import Job, Workers
 from roost.cli import app
 from roost_coordinator.ground.shell import Coordinator
-from tests.missions import EXAMPLES, at, built, yard
+from tests.missions import at, built, yard
 
 COUNTED = {"endurance": 300, "battery": {"gauge": "counted"}}  # or a seed would draw its own
 SMALL = yard(count=2, task={"posts": [at(60, 0)]}, duration=120, fleet=COUNTED, station={"full_charge": 0})
@@ -105,10 +105,3 @@ def test_flags_that_do_not_go_together_are_refused(flags):
     error = CliRunner().invoke(app, ["rehearse", "none.yaml", *flags.split()]).exception
     assert isinstance(error, roost.InputError)
     assert str(error).startswith("--")
-
-
-@pytest.mark.parametrize("example", [path for path in EXAMPLES if path.stem != "quarry"], ids=lambda path: path.stem)
-def test_each_example_survives_random_faults(example):
-    outcome = Trials(roost.load(example)).judged(2)
-    assert len(outcome.faults) >= 3
-    assert (outcome.failures, outcome.traceback) == ((), "")
