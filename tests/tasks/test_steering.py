@@ -10,7 +10,7 @@ from roost_mission.load import parse_event
 from roost_protocol.errors import InputError
 from roost_tasks.search.spec import Find, LookHere
 from tests.missions import at, built
-from tests.roost.test_search import FIELD, box, covered, flown_over, shape, wood
+from tests.tasks.test_search import FIELD, box, covered, flown_over, shape, wood
 from tests.truth import Run, job
 
 SPOT, CORNER, NEAR = (300, 60), box(250, 40, 350, 100), box(50, -100, 130, -40)
