@@ -1,6 +1,7 @@
 """The routes that are planned for a duty. An aircraft of the yard has 384 s of flight above its reserve."""
 
 import math
+from itertools import combinations, pairwise
 
 import pytest
 import shapely
@@ -87,6 +88,8 @@ def test_a_relief_moves_onto_the_spot_only_once_its_guard_has_reported_leaving()
     field.send("uav1", stand(60, 200))
     field.at(120)
     shift, relief = field.send("uav2", stand(197, 400, name="relief", relieves=200.0)).shift, field.fleet["uav2"]
+    assert shift.ends == 400
+    assert math.dist(relief.plan.route.position(400), POST) >= 10
     field.at(230, silent=["uav1"])
     assert not field.tower.move_in(field.now, relief, shift)
     field.at(280)
@@ -94,19 +97,20 @@ def test_a_relief_moves_onto_the_spot_only_once_its_guard_has_reported_leaving()
     assert relief.proposed.route.position(400) == pytest.approx(POST)
 
 
-def test_flights_that_are_booked_at_once_keep_their_separation():
+def four_at_once():
     field = Field(count=4)
     spots = [(post["east"], post["north"], 30.0) for post in ring(4, 140)]
-    routes = [field.send(name, stand(0, 200, spot, name)).route for name, spot in zip(field.fleet, spots, strict=True)]
-    assert all(are_separated(one, other) for n, one in enumerate(routes) for other in routes[:n])
+    return [field.send(name, stand(0, 200, spot, name)) for name, spot in zip(field.fleet, spots, strict=True)]
+
+
+def test_flights_that_are_booked_at_once_keep_their_separation():
+    assert all(are_separated(one.route, other.route) for one, other in combinations(four_at_once(), 2))
 
 
 def test_neighbours_are_given_different_heights_to_escape_at_above_their_routes():
-    field = Field()
-    flights = [field.send(f"uav{n}", stand(60, 200, (east, 0.0, 30.0), str(n))) for n, east in ((1, 140), (2, -140))]
-    first, second = (flight.order.escape_height for flight in flights)
-    assert abs(first - second) >= 10
-    assert min(first, second) >= 40
+    heights = sorted(flight.order.escape_height for flight in four_at_once())
+    assert heights[0] >= 40
+    assert all(upper - lower >= 10 for lower, upper in pairwise(heights))
 
 
 @pytest.mark.parametrize("leeway", [Extent(20.0, 15.0), Extent(20.0, 8.0), Extent(20.0, 3.0)], ids=str)
