@@ -50,6 +50,7 @@ def test_clearing_the_sky_says_how_long_it_takes_and_raises_no_alarm():
         assert not kinds(stage)
 
 
+@pytest.mark.slow
 def test_a_live_customer_is_shown_where_they_say_and_leaves_no_history():
     escort = {"kind": "escort", "id": "walk", "meet": at(60, 0), "altitude": 30}
     with watched(yard(count=2, tasks=[escort])) as stage:

@@ -107,6 +107,7 @@ def test_an_intruder_is_an_alert_while_on_site_and_says_who_follows():
         stage.until(lambda: not stage.active, 60)
 
 
+@pytest.mark.slow
 def test_a_visit_that_missed_a_round_is_served_again_by_the_next():
     task = {"kind": "visit", "id": "masts", "sites": [at(40, 0)], "altitude": 20, "every": 90}
     events = [{"at": 0, "type": "hold"}, {"at": 92, "type": "resume"}]
@@ -118,6 +119,7 @@ def test_a_visit_that_missed_a_round_is_served_again_by_the_next():
         assert (served, list(stage.core.agenda.services.shortfalls)) == ([True, False, True, True], ["masts"])
 
 
+@pytest.mark.slow
 def test_work_that_is_left_at_the_end_is_not_served():
     tasks = [
         {"kind": "visit", "id": "masts", "sites": [at(40, 0)], "altitude": 20},
@@ -173,6 +175,7 @@ def test_a_crashed_coordinator_looks_stale_and_refuses_commands(guarded):
     assert past[-3:] == ["working", "unknown", "working"]
 
 
+@pytest.mark.slow
 def test_every_kind_of_task_shows_how_it_stands():
     tasks = [
         {"kind": "escort", "id": "walk", "track": [at(60, 0), at(260, 0)], "speed": 1.5, "start": 60, "altitude": 30},

@@ -288,6 +288,7 @@ JUNK = st.recursive(
 
 @settings(max_examples=150)
 @given(st.data(), JUNK)
+@pytest.mark.slow
 def test_any_value_anywhere_loads_or_is_refused(data, junk):
     spec = json.loads(SPEC)
     holder, key = data.draw(st.sampled_from(list(slots(spec))))
@@ -296,6 +297,7 @@ def test_any_value_anywhere_loads_or_is_refused(data, junk):
         parse(json.dumps(spec))
 
 
+@pytest.mark.slow
 def test_a_plain_mission_needs_no_heavy_import():
     code = f"import sys, roost_mission.load as m; m.parse({GATE!r}); print({{'shapely', 'numpy'}} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

@@ -237,6 +237,7 @@ def test_the_command_prints_geojson_that_reads_back(read, tmp_path):
     assert outline(read("b.geojson", printed)) == outline(found)
 
 
+@pytest.mark.slow
 def test_heavy_readers_are_loaded_late():
     code = "import sys, roost_mission.shapes; print({'pyogrio', 'pyproj', 'shapely'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

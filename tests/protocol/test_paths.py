@@ -80,6 +80,7 @@ def test_many_edges_give_the_same_answers_as_few():
     [(jagged_bays(5000), (650, 380), (-650, 380), 1400), (winding_river(2500), (10, 20), (2828, 0), 5200)],
     ids=["jagged", "narrow"],
 )
+@pytest.mark.slow
 def test_a_fence_of_5000_corners(fence, start, goal, longest):
     roadmap = Roadmap(Zones(fence=fence), 4)
     line = shapely.LineString(roadmap.path(start, goal))

@@ -136,6 +136,7 @@ class Fleet:
 
 
 @given(st.booleans(), st.lists(REPORT_CHANGES, min_size=2, max_size=6))
+@pytest.mark.slow
 def test_whatever_one_aircraft_reports_the_other_is_answered(aloft, faults):
     fleet = Fleet()
     for seconds in (1, 1, 1, 40) if aloft else ():

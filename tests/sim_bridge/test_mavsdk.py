@@ -59,6 +59,7 @@ def drone(firmware):
 
 
 @pytest.mark.parametrize("firmware", ["px4", "ardupilot"])
+@pytest.mark.slow
 def test_arm_take_off_offboard_and_land(drone, firmware):
     telemetry, action, truth = drone.telemetry, drone.action, drone.truth
     for set_rate in (telemetry.set_rate_position, telemetry.set_rate_landed_state, telemetry.set_rate_battery):
@@ -97,6 +98,7 @@ def test_arm_take_off_offboard_and_land(drone, firmware):
     ("firmware", "release", "name", "value"),
     [("px4", (1, 16), "COM_DL_LOSS_T", 45), ("ardupilot", (4, 6), "SYSID_MYGCS", 253)],
 )
+@pytest.mark.slow
 def test_version_parameters_and_fence(drone, release, name, value):
     assert drone.param.get_param_int(name) == value
     drone.param.set_param_int(name, 99)
