@@ -27,6 +27,9 @@ class Ground:
         self.clearance = Clearance(airspace.zones, {zone.ring: zone_name(zone) for zone in airspace.charted})
         self._taken = Spots(self.spacing, pads)
 
+    def has_room_for(self, pad: XY) -> bool:
+        return self._taken.near(pad) is None
+
     def lay_out(self, at: XY, count: int, existing: Iterable[XY] = ()) -> tuple[XY, ...]:
         """Makes `existing` up to `count` with the free spots of a grid nearest to `at`, as far as there is room."""
         pads = list(existing)
@@ -47,7 +50,7 @@ def zone_name(zone: ChartedZone) -> str:
 
 def more_pads(mission: Mission, station: Station, count: int) -> tuple[XY, ...]:
     """The station's pads, then new ones up to `count` in all, or as many as there is room for."""
-    taken = [pad for each in (station, *mission.stations) for pad in each.pads]
+    taken = [pad for each in (station, *mission.all_stations) for pad in each.pads]
     return Ground(mission.airspace, mission.vehicles, taken).lay_out(station.at, count, station.pads)
 
 

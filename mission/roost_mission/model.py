@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import count
 from typing import ClassVar, Literal, NamedTuple
 
 from msgspec import Struct, field
@@ -196,6 +197,7 @@ class Mark(NamedTuple):
     kind: Literal["find", "look", "search_first", "search_again"]
     points: tuple[XY, ...]  # one, or the corners of an area
     note: str | None = None
+    number: int = 0  # of a find, from 1, over the whole mission
 
 
 class TaskEvent(Event, frozen=True):
@@ -220,6 +222,29 @@ class TaskEvent(Event, frozen=True):
         return f"The task {self.task} was sent `{self.type}`"
 
 
+class FindAmendment(TaskEvent, frozen=True):
+    outlasts_the_work = True
+
+    find: int  # its number
+
+    def applied_to(self, mark: Mark) -> Mark | None:
+        raise NotImplementedError
+
+
+def marks_of(events: Iterable[Event]) -> list[tuple[TaskEvent, Mark]]:
+    """Each with the event that left it, and as later ones have amended it. A find keeps its number."""
+    marks: dict[object, tuple[TaskEvent, Mark | None]] = {}
+    finds = count(1)
+    for event in events:
+        if isinstance(event, FindAmendment):
+            first, mark = marks.get(event.find, (event, None))
+            marks[event.find] = first, mark and event.applied_to(mark)
+        elif isinstance(event, TaskEvent) and (mark := event.mark):
+            number = next(finds) if mark.kind == "find" else 0
+            marks[number or object()] = event, mark._replace(number=number)
+    return [(event, mark) for event, mark in marks.values() if mark]
+
+
 class Refusal(Struct, frozen=True):
     t: float
     event: str  # its type
@@ -235,6 +260,28 @@ class CancelTask(Event, frozen=True, tag="cancel_task"):
     task: str
 
 
+class TaskPriority(Event, frozen=True, tag="task_priority"):
+    task: str
+    priority: int
+
+
+class AddVehicles(Event, frozen=True, tag="add_vehicle"):
+    vehicles: tuple[Vehicle, ...]
+    placed: Station  # theirs, with the pad that the event may add to it
+    is_marked: bool = False  # the event says on which pad it stands
+
+
+class AddStation(Event, frozen=True, tag="add_station"):
+    placed: Station
+
+
+class MoveStation(Event, frozen=True, tag="move_station"):
+    placed: Station
+
+
+SiteEvent = AddVehicles | AddStation | MoveStation
+
+
 class Position(Event, frozen=True, tag="position"):
     task: str
     point: XY
@@ -243,6 +290,7 @@ class Position(Event, frozen=True, tag="position"):
 
 class ZoneEvent(Event, frozen=True, kw_only=True):
     lasts: float | None = None  # None: to the end
+    id: str | None = None  # it takes the place of an earlier zone with this id
 
     @property
     def ends(self) -> float:
@@ -267,6 +315,24 @@ class NewKeepOut(ZoneEvent, frozen=True, tag="keep_out"):
 
 class NewHazard(ZoneEvent, frozen=True, tag="hazard"):
     zone: Hazard
+
+
+class Lift(Event, frozen=True, tag="lift"):
+    id: str
+
+
+def zones_of(events: Iterable[Event]) -> list[NewKeepOut | NewHazard]:
+    """The zones that they bring. One that is lifted or drawn anew lasts only until then."""
+    zones: list[NewKeepOut | NewHazard] = []
+    latest: dict[str | None, int] = {}
+    for event in events:
+        index = latest.pop(event.id, None) if isinstance(event, ZoneEvent | Lift) and event.id else None
+        if index is not None and event.at < zones[index].ends:
+            zones[index] = replace(zones[index], lasts=event.at - zones[index].at)
+        if isinstance(event, NewKeepOut | NewHazard):
+            latest[event.id] = len(zones)
+            zones.append(event)
+    return zones
 
 
 class NewWind(Event, frozen=True, tag="wind"):
@@ -493,4 +559,20 @@ class Mission(Struct, frozen=True, kw_only=True):
 
     @property
     def marks(self) -> list[tuple[TaskEvent, Mark]]:
-        return [(event, event.mark) for event in self.events if isinstance(event, TaskEvent) and event.mark]
+        return marks_of(self.events)
+
+    @property
+    def all_vehicles(self) -> tuple[Vehicle, ...]:
+        """Those that events add too."""
+        added = (vehicle for event in self.events if isinstance(event, AddVehicles) for vehicle in event.vehicles)
+        return tuple({vehicle.id: vehicle for vehicle in (*self.vehicles, *added)}.values())
+
+    @property
+    def all_stations(self) -> tuple[Station, ...]:
+        """Those that events add too, and one that moves at each of its places."""
+        placed = (event.placed for event in self.events if isinstance(event, SiteEvent))
+        return tuple({(each.id, each.at): each for each in (*self.stations, *placed)}.values())
+
+    def until(self, t: float) -> "Mission":
+        """With only the events up to then."""
+        return replace(self, events=tuple(event for event in self.events if event.at <= t))

@@ -34,6 +34,7 @@ class Tool(Struct, frozen=True):
     icon: str = "path"
     tone: Literal["info", "warning", "subject"] = "info"
     kind: str = ""
+    outlasts: bool = False  # its task, if that is cancelled
 
 
 class Presentation(ABC, Generic[Spec]):

@@ -28,7 +28,7 @@ from roost_mission.schema import airframes, events, faults, places, site, tanker
 from roost_mission.schema.entry import Reader, Refused, Scope, attempt, expected, items, screened
 from roost_mission.schema.map_files import names_file
 from roost_mission.terrain.site import places_of
-from roost_mission.timeline import check_named_tasks
+from roost_mission.timeline import built_in_turn, check_named_tasks, with_additions
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.terrain import Terrain
 from roost_protocol.flight.vectors import XY
@@ -108,14 +108,21 @@ class _Resolver:
         self._movers += ((path, entry.id) for path, entry in tanker_entries.items())
         flown_tankers = tuple(entry.build() for entry in tanker_entries.values())
         scope.slowest = min((vehicle.airframe.speed for vehicle in vehicles), default=None)
-        work, happenings = self._tasks_and_events()
+        so_far = replace(
+            _DEFAULTS,
+            stations=stations,
+            vehicles=vehicles,
+            tankers=flown_tankers,
+            airspace=scope.airspace or Airspace(),
+        )
+        work, happenings = self._tasks_and_events(so_far)
         happenings = (*limited_keep_outs, *happenings)
         self._check_unique(self._movers)
         injected = tuple(entry.build() for entry in self._entries("faults", faults.fault).values())
         peers = self._read("peers", faults.PeersEntry.read)
         grid = self._terrain(terrain_files, stations, vehicles, (*landing_sites, *flown_tankers, *work, *happenings))
         if vehicles and scope.airspace is not None:
-            so_far = replace(_DEFAULTS, airspace=scope.airspace, vehicles=vehicles, terrain=grid, tankers=flown_tankers)
+            so_far = replace(so_far, terrain=grid)
             for path, entry in tanker_entries.items():
                 tankers.check_room(so_far, entry, path, self._mistakes)
         if self._mistakes or name is None or origin is None or scope.wind_limit is None or scope.airspace is None:
@@ -321,14 +328,17 @@ class _Resolver:
         elif listed is not None:
             yield ("airspace", "keep_out"), listed
 
-    def _tasks_and_events(self) -> tuple[tuple[Task, ...], tuple[Event, ...]]:
+    def _tasks_and_events(self, so_far: Mission) -> tuple[tuple[Task, ...], tuple[Event, ...]]:
         listed = self._entries("tasks", tasks.task, most=MOST_TASKS)
+        stated, self._scope = self._scope, with_additions(self._scope, self._data.get("events"))
         timed = dict(sorted(self._entries("events", events.event).items(), key=lambda item: item[1].at))
+        self._scope = stated
         added = {(*path, "task"): entry.task for path, entry in timed.items() if isinstance(entry, events.AddTaskEntry)}
         self._check_tasks({path: entry.build() for path, entry in (listed | added).items()})
         if self._all_read("tasks", listed) and self._all_read("events", timed):
             check_named_tasks(listed.values(), timed, self._mistakes)
-        return tuple(entry.build() for entry in listed.values()), tuple(entry.build() for entry in timed.values())
+        work = tuple(entry.build() for entry in listed.values())
+        return work, built_in_turn(timed, replace(so_far, tasks=work), stated.temperature, self._mistakes)
 
     def _check_tasks(self, entries: Mapping[KeyPath, Task]) -> None:
         if len(entries) > MOST_TASKS:

@@ -37,6 +37,10 @@ class Restraints:
     def grounds_all(self) -> bool:
         return self.sky is not None and self.lid is None
 
+    def add(self, vehicle: str) -> None:
+        """It comes under those that were laid on all."""
+        self._laid[vehicle] = [Restraint(kind, True) for kind in self._on_all if kind]
+
     def on(self, vehicle: str) -> Restraint | None:
         by_the_sky = [Restraint("recall", True)] * self.grounds_all
         return max([*reversed(self._laid[vehicle]), *by_the_sky], key=lambda each: _STRICTNESS[each.kind], default=None)

@@ -1,5 +1,7 @@
 """Lengths of time, and moments, as people write them."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from math import ceil
@@ -56,3 +58,8 @@ def roughly(seconds: float) -> str:
 def minutes(seconds: float) -> str:
     whole, part = divmod(round(max(0.0, seconds)), 60)
     return f"{whole}:{part:02}"
+
+
+def with_moments(text: str, shown: Callable[[float], str]) -> str:
+    """With each time of the mission that it names in seconds as `shown` gives it."""
+    return re.sub(r"(?:(?<=\bat )|(?<=start is ))(\d{1,8}(?:\.\d+)?) s\b", lambda found: shown(float(found[1])), text)

@@ -45,7 +45,7 @@ class Draw:
     def _of_type(self, kind: type[Fault], at: float, vehicle: str) -> Fault:
         random, mission = self._random, self._mission
         one_or_all = random.choice([vehicle, vehicle, None])
-        home = next(each.station for each in mission.vehicles if each.id == vehicle)
+        home = next(each.station for each in mission.all_vehicles if each.id == vehicle)
         choices: list[Fault] = [
             model.LinkDown(one_or_all, at=at),
             model.LinkNoise(one_or_all, self._up_to(0.1, 0.8), self._up_to(0.0, 4.0), at=at),

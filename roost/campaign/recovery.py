@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from roost.campaign.spares import vehicle_of
 from roost_coordinator.kernel.stations.shelf import longest_service
-from roost_mission.model import Conditions, Fault, LateSwap, Mission, NewKeepOut, Resume, Station, Task
+from roost_mission.model import Conditions, Fault, LateSwap, Mission, NewKeepOut, Resume, Station, Task, zones_of
 from roost_sim.simulation import Simulation
 
 Service = Literal["back", "unjudged", "cut short", "not back"]
@@ -60,7 +60,7 @@ class Recovery:
         self._allowed, self._now = time_allowed(self._mission), 0
         mission, tasks = self._mission, self._mission.all_tasks
         self._upsets = [(e.at, e.at) for e in mission.events if isinstance(e, Resume | Conditions)]
-        self._upsets += [(e.at, e.ends) for e in mission.events if isinstance(e, NewKeepOut) and e.lasts]
+        self._upsets += [(e.at, e.ends) for e in zones_of(mission.events) if isinstance(e, NewKeepOut) and e.lasts]
         self._gaps = dict.fromkeys([task.id for task in tasks if task.keeps_time], 0)
         self._lapsed = dict.fromkeys(self._gaps, -math.inf)
         self._jobs = [task for task in tasks if not task.keeps_time]

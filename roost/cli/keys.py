@@ -19,6 +19,7 @@ def keys(
     ] = None,
     revoke: Annotated[Names, typer.Option(metavar="ID", help="Shut out a lost vehicle.")] = None,
     renew: Annotated[Names, typer.Option(metavar="ID", help="Replace a vehicle's key.")] = None,
+    vehicle: Annotated[Names, typer.Option(metavar="ID", help="A vehicle that is added in flight.")] = None,
     add_token: Annotated[Names, typer.Option(metavar="NAME", help="Add a token that may command.")] = None,
     add_watcher: Annotated[Names, typer.Option(metavar="NAME", help="Add a token that may only watch.")] = None,
     add_crew: Annotated[Names, typer.Option(metavar="NAME", help="Add a token for `ready` and `not_ready`.")] = None,
@@ -31,11 +32,15 @@ def keys(
     wanted: dict[Role, Names] = {"command": add_token, "watch": add_watcher, "crew": add_crew}
     added = [(name, role) for role, names in wanted.items() for name in names or ()]
     changes_tokens = bool(added or revoke_token)
-    if list_tokens and (changes_tokens or revoke or renew):
+    if list_tokens and (changes_tokens or revoke or renew or vehicle):
         raise InputError("--list-tokens changes nothing, so it goes with no option that does")
-    if mission_file is None and (revoke or renew or not (changes_tokens or list_tokens)):
+    if mission_file is None and (revoke or renew or vehicle or not (changes_tokens or list_tokens)):
         raise InputError("expected a MISSION; only the options for tokens need none")
-    vehicles = _write_keys(mission_file, out, revoke or [], renew or []) if mission_file and not list_tokens else []
+    vehicles = (
+        _write_keys(mission_file, out, vehicle or [], revoke or [], renew or [])
+        if mission_file and not list_tokens
+        else []
+    )
     if not token_files(out):
         read_token(out)  # says that this is no folder of keys
     if changes_tokens:
@@ -48,12 +53,15 @@ def keys(
         print(f"{owner:<{width}}  {place}")
 
 
-def _write_keys(mission_file: Path, out: Path, revoke: list[str], renew: list[str]) -> list[tuple[str, str]]:
+def _write_keys(
+    mission_file: Path, out: Path, added: list[str], revoke: list[str], renew: list[str]
+) -> list[tuple[str, str]]:
     """Says for each vehicle what became of its key."""
     from roost_mission.load import load
     from roost_protocol.keys import agent_key_path, write_keys
 
-    outcomes = write_keys(out, [vehicle.id for vehicle in load(mission_file).vehicles], revoke=revoke, renew=renew)
+    names = dict.fromkeys([*(vehicle.id for vehicle in load(mission_file).all_vehicles), *added])
+    outcomes = write_keys(out, names, revoke=revoke, renew=renew)
     return [
         (vehicle, outcome if outcome == "revoked" else f"{agent_key_path(out, vehicle)} ({outcome})")
         for vehicle, outcome in outcomes.items()

@@ -45,7 +45,7 @@ def params(
     from roost_mission.load import load
 
     mission = load(mission_file)
-    vehicles = [each for each in mission.vehicles if vehicle in (None, each.id)]
+    vehicles = [each for each in mission.all_vehicles if vehicle in (None, each.id)]
     if not vehicles:
         raise InputError(f"--vehicle {vehicle}: {mission_file} has no such aircraft")
     found = parameter_files.settings(mission, [v for v in vehicles if v.firmware == firmware] or vehicles, firmware)

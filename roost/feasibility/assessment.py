@@ -22,7 +22,7 @@ from roost.feasibility.supplies import (
 )
 from roost_coordinator.kernel.stations.shelf import swaps_packs
 from roost_mission.layout import more_pads
-from roost_mission.model import ChartedZone, Mission, Vehicle
+from roost_mission.model import ChartedZone, Event, Mission, SiteEvent, Station, Vehicle
 
 _MOST_VEHICLES = 4096
 _GROWTH = 4  # a fleet is tried up to this many times its size, and up to `_SMALL_FLEET` in any case
@@ -189,4 +189,15 @@ def _resized(mission: Mission, count: int) -> Mission:
             one_each = station.packs is None and station.chargers == len(station.pads)
             grown = replace(station, pads=pads, chargers=len(pads) if one_each else station.chargers)
             resized = replace(resized, stations=(*resized.stations[:n], grown, *resized.stations[n + 1 :]))
+            resized = replace(resized, events=tuple(_regrown(event, station, grown) for event in resized.events))
     return PACKS.scaled(resized, 1.0)
+
+
+def _regrown(event: Event, stated: Station, grown: Station) -> Event:
+    """An event that changes a station keeps the pads that it was given."""
+    if not isinstance(event, SiteEvent) or event.placed.id != stated.id:
+        return event
+    placed = event.placed
+    east, north = placed.at[0] - stated.at[0], placed.at[1] - stated.at[1]
+    more = ((pad[0] + east, pad[1] + north) for pad in grown.pads[len(stated.pads) :])
+    return replace(event, placed=replace(placed, pads=(*placed.pads, *more), chargers=grown.chargers))

@@ -150,7 +150,7 @@ def _flown(mission: Mission, step: float, stints: set[Stint] | None) -> str | No
         if core.stalled(now):
             return "some of the work can never be flown"
         if now > horizon and all(task.finished or task.endless for task in core.agenda.planners):
-            return _overload(core, mission) or fleet.crews.overload((mission.duration or 0.0) - now)
+            return _overload(core, core.site.mission) or fleet.crews.overload((mission.duration or 0.0) - now)
         now += step
     return None
 
@@ -179,17 +179,19 @@ class _PaperFleet:
     def __init__(self, mission: Mission, step: float) -> None:
         self._stations = {station.id: station for station in mission.stations}
         self._tankers = {tanker.id: tanker for tanker in mission.tankers}
-        self._depth = dock_depth(mission)
+        self._depth, self._step = dock_depth(mission), step
         self.aircraft = {
             spec.id: PaperAircraft(spec, raised(self._stations[spec.station].pads[spec.pad], 0.0), spec.charge, step)
             for spec in mission.vehicles
         }
         self._queue: dict[PaperAircraft, None] = {}  # for chargers, in order of landing
-        self.crews = PaperCrews(mission)
+        self.crews = PaperCrews(replace(mission, stations=mission.all_stations))
         self._swapped = {each for each in self.aircraft.values() if each.charge >= _FRESH}  # since it last flew
         self._opening: dict[str, float] = {}  # since when each dock is
 
     def advance(self, now: float, core: CoordinatorCore) -> None:
+        if core.site.has_changed:
+            self._follow_site(now, core)
         for aircraft in self.aircraft.values():
             aircraft.fly(now, core.fleet[aircraft.spec.id].navigator)
             if aircraft.airborne and aircraft.spec.tanker:
@@ -210,6 +212,18 @@ class _PaperFleet:
             self._opening = {name: self._opening.get(name, now) for name, wanted in docks.wanted.items() if wanted}
             docks.hear(dict.fromkeys(docks.wanted, "closed"))
             docks.hear({name: "open" for name, since in self._opening.items() if now >= since + _DOCK_OPENS})
+
+    def _follow_site(self, now: float, core: CoordinatorCore) -> None:
+        self._stations = core.site.stations.by_id
+        for name, known in core.fleet.items():
+            if name not in self.aircraft:
+                self.aircraft[name] = PaperAircraft(
+                    known.spec, raised(known.pad.at, 0.0), known.spec.charge, self._step
+                )
+            elif pad := core.site.stations.new_pad(known):
+                self.aircraft[name].position = raised(pad.at, 0.0)
+            elif known.carried and known.awaits_ready and not swaps_packs(self._stations[known.pad.station]):
+                core.command(Ready(name, at=now), recorded=False)
 
     def _station_of(self, aircraft: PaperAircraft, core: CoordinatorCore) -> str:
         known = core.fleet[aircraft.spec.id]

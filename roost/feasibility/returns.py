@@ -35,7 +35,10 @@ class Crossing(NamedTuple):
 def crossings(mission: Mission, stints: Iterable[Stint]) -> Iterator[Crossing]:
     """To any pad of the station, since another run may give the work to another aircraft."""
     zones, ground = mission.airspace.zones, ground_of(mission.terrain)
-    pads = {station.id: _Pads(station.pads, ground) for station in mission.stations}
+    spots: dict[str, list[XY]] = defaultdict(list)
+    for station in mission.all_stations:
+        spots[station.id] += station.pads
+    pads = {name: _Pads(each, ground) for name, each in spots.items()}
     fixed: dict[Barrier, _Test] = {}
     if zones.keep_outs:
         fixed["keep_out"] = _entering(zones.keep_outs)

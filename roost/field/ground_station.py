@@ -5,7 +5,7 @@ import gc
 import logging
 import statistics
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AsyncExitStack, closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -122,7 +122,7 @@ async def serve(
         stack.enter_context(rare_collections())
         gc.freeze()
         async for lags in beats(TICK):
-            if notice := keyring.refresh(link):
+            if notice := keyring.refresh(link, coordinator.core.fleet):
                 coordinator.core.site.notices.add(notice)
                 keyring.share(coordinator.core)
             if lags[0] > _OVERRUN:
@@ -178,10 +178,11 @@ class _Keyring:
         for name in sorted(self._names - self.keys.keys()):
             log.warning("%s has no key in %s, or a revoked one, and cannot join", name, folder)
 
-    def refresh(self, link: ListeningLink) -> Notice | None:
+    def refresh(self, link: ListeningLink, fleet: Iterable[str]) -> Notice | None:
         if uptime() - self._read_at < _KEYS_READ_EVERY:
             return None
         self._read_at, earlier, self._failure = uptime(), self._failure, ""
+        self._names = set(fleet)
         try:
             keys = self._read()
         except InputError as error:

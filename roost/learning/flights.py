@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from roost.flight_logs.playback import STEP, played
 from roost.records import snapshot
+from roost.records.read import commanded
 from roost_agent.battery.falls import Falls
 from roost_coordinator.ground.storage import journal_format
 from roost_protocol.errors import InputError
@@ -64,7 +65,9 @@ def _of_journal(path: Path, vehicle: str | None) -> Iterator[Floats]:
         raise InputError(f"{path}: there is no such journal")
     rows = defaultdict(list)
     with snapshot.opened(path) as db:
-        fleet = {each.id: each.airframe for _, mission in journal_format.missions(db) for each in mission.vehicles}
+        commands = journal_format.commands(db)
+        versions = (commanded(mission, commands) for _, mission in journal_format.missions(db))
+        fleet = {each.id: each.airframe for mission in versions for each in mission.all_vehicles}
         if vehicle not in fleet and (vehicle or len(set(fleet.values())) > 1):
             raise InputError(f"{path}: choose one of its aircraft with --vehicle, such as {next(iter(fleet), '')}")
         for each in journal_format.samples(db):

@@ -1,6 +1,7 @@
 """Draws where a fleet flew, over its site."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -79,20 +80,25 @@ def _draw_track(sheet: Sheet, name: str, track: Track, spans: Sequence[Span], in
 
 
 def _draw_coverage(sheet: Sheet, record: Record, task: Task, clip: str) -> None:
-    lines: list[Points] = []
-    for track in record.vehicles.values():
-        owed = (track.t >= task.start) & (track.t <= cancelled_at(record.mission, task))
-        level = np.abs(track.position[:, 2] - task.altitude) <= WATCH.vertical
-        lines += _lines(track, sheet.pixels(track.position[:, :2]), _aloft(track) & owed & level)
-    layer = sheet.layers["coverage"]
-    add(
-        add(layer, "clipPath", id=clip),
-        "path",
-        d=sheet.outline([*task.shape.outlines, *task.shape.holes]),
-        clip_rule="evenodd",
-    )
-    swath = Pen("", _SEARCHED.fill, task.shape.swath * sheet.scale).draw(layer, path_data(thinned(lines, _MOST_POINTS)))
-    swath.attrib |= {"clip-path": f"url(#{clip})", "stroke-linecap": "round"}
+    """What was flown before a part was to be searched again is drawn only outside that part."""
+    from roost_mission.shapes.patches import as_ground, ground_of_area, polygons_of  # it loads Shapely
+
+    marks = record.mission.until(record.ended).marks
+    again = [(event.at, mark.points) for event, mark in marks if (event.task, mark.kind) == (task.id, "search_again")]
+    times = [task.start, *(t for t, _ in again), cancelled_at(record.mission, task)]
+    for era, (begins, ends) in enumerate(pairwise(times)):
+        lines: list[Points] = []
+        for track in record.vehicles.values():
+            owed = (track.t >= max(begins, task.start)) & (track.t <= ends)
+            level = np.abs(track.position[:, 2] - task.altitude) <= WATCH.vertical
+            lines += _lines(track, sheet.pixels(track.position[:, :2]), _aloft(track) & owed & level)
+        counted = ground_of_area(task.shape).difference(as_ground((ring,) for _, ring in again[era:]))
+        rings = [tuple(ring.coords) for each in polygons_of(counted) for ring in (each.exterior, *each.interiors)]
+        layer, name = sheet.layers["coverage"], f"{clip}-{era}"
+        add(add(layer, "clipPath", id=name), "path", d=sheet.outline(rings), clip_rule="evenodd")
+        pen = Pen("", _SEARCHED.fill, task.shape.swath * sheet.scale)
+        swath = pen.draw(layer, path_data(thinned(lines, _MOST_POINTS // len(times))))
+        swath.attrib |= {"clip-path": f"url(#{name})", "stroke-linecap": "round"}
     sheet.explain(_SEARCHED)
 
 

@@ -1,6 +1,5 @@
 """Draws what a mission states. What its events bring later has a broken outline, or is hollow, and says when."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 from math import ceil
 
@@ -11,7 +10,7 @@ from roost.plots.canvas import ALARM, INK
 from roost.plots.paths import path_data
 from roost.plots.pens import Pen
 from roost.plots.sheet import Sheet
-from roost_mission.model import AddTask, Mission, NewHazard, NewKeepOut, Station, Task, TaskEvent, ZoneEvent
+from roost_mission.model import AddTask, Mission, NewHazard, NewKeepOut, Station, Task, TaskEvent, ZoneEvent, zones_of
 from roost_mission.times import Clock
 from roost_protocol.flight.vectors import XY
 from roost_protocol.flight.zones import Hazard, Ring, circle
@@ -43,16 +42,18 @@ def places_of(mission: Mission) -> Iterator[XY]:
     zones = mission.airspace.zones
     for ring in (zones.fence or (), *zones.keep_outs, *map(_ring_of, zones.hazards)):
         yield from ring
-    for station in mission.stations:
+    for station in mission.all_stations:
         yield from (station.at, *station.pads)
     for tanker in mission.tankers:
         yield from tanker.track
     for task in mission.all_tasks:
         yield from task.shape.corners
+    for _, mark in mission.marks:
+        yield from mark.points
     for event in mission.events:
         match event:
             case TaskEvent():
-                yield from (*event.places, *(event.mark.points if event.mark else ()))
+                yield from event.places
             case NewKeepOut():
                 yield from event.zone
             case NewHazard():
@@ -62,7 +63,7 @@ def places_of(mission: Mission) -> Iterator[XY]:
 def draw_site(sheet: Sheet, mission: Mission, clock: Clock) -> None:
     walkers = mission.walkers
     ways = {walker.task: walker.walk.points for walker in walkers if walker.id == walker.task}
-    for station in mission.stations:
+    for station in mission.all_stations:
         _draw_station(sheet, station)
     _draw_zones(sheet, mission, clock)
     _draw_marks(sheet, mission, clock)
@@ -105,22 +106,21 @@ def _draw_zones(sheet: Sheet, mission: Mission, clock: Clock) -> None:
         sheet.draw("areas", pens.HAZARD, sheet.outline([_ring_of(hazard)]), f"Hazard, risk {hazard.risk:.0%}")
     for ring in zones.keep_outs:
         sheet.draw("zones", pens.KEEP_OUT, sheet.outline([ring]))
-    for event in mission.events:
+    for event in zones_of(mission.events):
         if isinstance(event, NewKeepOut):
             sheet.draw("zones", _later(pens.KEEP_OUT), sheet.outline([event.zone]))
-            sheet.label(_northmost(event.zone), f"keep-out {_period(event, clock)}", ALARM)
-        elif isinstance(event, NewHazard):
+            sheet.label(_northmost(event.zone), f"{event.id or 'keep-out'} {_period(event, clock)}", ALARM)
+        else:
             sheet.draw("areas", _later(pens.HAZARD), sheet.outline([_ring_of(event.zone)]))
             sheet.label(_northmost(_ring_of(event.zone)), f"hazard {_period(event, clock)}", pens.AMBER)
 
 
 def _draw_marks(sheet: Sheet, mission: Mission, clock: Clock) -> None:
-    finds = itertools.count(1)
-    for event, (kind, points, note) in mission.marks:
+    for event, (kind, points, note, number) in mission.marks:
         when = clock.at(event.at)
         if kind == "find":
             sheet.mark(_FIND, points, note)
-            sheet.label(points[0], f"find {next(finds)} at {when}", pens.AMBER)
+            sheet.label(points[0], f"find {number} at {when}", pens.AMBER)
         elif kind == "look":
             sheet.mark(_LOOK, points, f"Asked for at {when}")
         else:

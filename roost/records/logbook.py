@@ -25,7 +25,7 @@ from roost_coordinator.ground.storage import journal_format
 from roost_coordinator.ground.storage.alarm_record import Alarm, Signature
 from roost_coordinator.kernel.fleet.aircraft import SILENCE
 from roost_coordinator.kernel.fleet.states import DOWN
-from roost_mission.model import Event, Mission
+from roost_mission.model import Event, Mission, SiteEvent
 from roost_protocol.errors import InputError
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.runs import runs
@@ -114,6 +114,9 @@ class _Clerk:
         kind, _ = fields.pop("type"), fields.pop("at")
         if isinstance(task := fields.get("task"), dict):
             fields = {"task": task.pop("id"), **task}
+        if isinstance(event, SiteEvent):
+            vehicles = ", ".join(each["id"] for each in fields.get("vehicles", ()))
+            fields = {"vehicle": vehicles, "station": event.placed.id, "at": event.placed.at}
         named = [fields.pop(key, None) for key in ("vehicle", "station", "task")]
         details = [
             f"{key} {self._value(value)}"

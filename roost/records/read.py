@@ -21,6 +21,7 @@ from roost_coordinator.ground.console.spans import Chronicle
 from roost_coordinator.ground.storage import journal_format
 from roost_coordinator.ground.storage.journal_format import FILE
 from roost_coordinator.kernel.notices import Notice, Topic
+from roost_mission.changes import without_refused
 from roost_mission.model import Event, Mission
 from roost_protocol.errors import InputError
 from roost_protocol.flight.frame import Frame
@@ -51,11 +52,13 @@ def read(folder: Path) -> Record:
         taken = as_taken(asked, refusals)
         turned_away = {task.id for task in asked.all_tasks} - {task.id for task in taken.all_tasks}
         # With the commands last, intruders keep the numbers that they have in truth.csv.
-        subjects = Subjects(replace(mission, events=mission.events + commands))
+        subjects = Subjects(without_refused(replace(mission, events=mission.events + commands)))
         chronicle = Chronicle(subjects.tankers)
         for sample in journal_format.samples(db):
             chronicle.add(sample)
-        names, past = [vehicle.id for vehicle in mission.vehicles], chronicle.spans(now=ended)
+        if report:  # a run may end before an aircraft is due to join
+            taken = replace(taken, vehicles=tuple(each for each in taken.vehicles if each.id in report.vehicles))
+        names, past = [vehicle.id for vehicle in taken.vehicles], chronicle.spans(now=ended)
         record = Record(
             mission=taken,
             started=started,
@@ -80,6 +83,7 @@ def read(folder: Path) -> Record:
                 if name.startswith("task ")
             },
             refusals=tuple(refusals),
+            alarms=tuple(journal_format.alarms(db)),
         )
     return record if started or report else dataclasses.replace(record, report=_report_so_far(record))
 
@@ -114,7 +118,8 @@ def _start(db: sqlite3.Connection, anchor: dict[str, float]) -> datetime:
 
 def _report_of(mission: Mission, path: Path) -> RunSummary:
     report = read_report(path)
-    if (report.mission, list(report.vehicles)) != (mission.name, [vehicle.id for vehicle in mission.vehicles]):
+    stated = [vehicle.id for vehicle in mission.vehicles]
+    if (report.mission, list(report.vehicles)[: len(stated)]) != (mission.name, stated):
         raise InputError(f"{path}: it is of another mission than the {FILE} beside it")
     return report
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roost_coordinator.ground.console.picture import Span
+from roost_coordinator.ground.storage.alarm_record import Alarm
 from roost_coordinator.kernel.notices import Notice
 from roost_mission.model import Mark, Mission, Refusal, TaskEvent
 from roost_protocol.flight.route import Route
@@ -44,10 +45,11 @@ class Record:
     earlier: tuple[tuple[float, Mission], ...] = ()  # each until when it held, if the file was changed at a restart
     progress: dict[str, bytes] = field(default_factory=dict)  # of each task, as the coordinator last saved it
     refusals: tuple[Refusal, ...] = ()  # their events are not among the mission's
+    alarms: tuple[Alarm, ...] = ()
 
     @property
     def finds(self) -> list[tuple[TaskEvent, Mark]]:
-        return [(event, mark) for event, mark in self.mission.marks if mark.kind == "find" and event.at <= self.ended]
+        return [(event, mark) for event, mark in self.mission.until(self.ended).marks if mark.kind == "find"]
 
     def mission_at(self, t: float) -> Mission:
         return next((mission for until, mission in self.earlier if t < until), self.mission)

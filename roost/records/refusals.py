@@ -28,8 +28,10 @@ def refused(events: Sequence[Event], refusals: Iterable[Refusal]) -> dict[int, s
 
 
 def as_taken(mission: Mission, refusals: Iterable[Refusal]) -> Mission:
-    """Without the events that were refused, and those that name a task which was."""
+    """Without the events that were refused, and those that name a task which was. With every vehicle that was added."""
     left_out = refused(mission.events, refusals)
+    taken = [event for index, event in enumerate(mission.events) if index not in left_out]
     gone = {event.task.id for index in left_out if isinstance(event := mission.events[index], AddTask)}
-    taken = (event for index, event in enumerate(mission.events) if index not in left_out)
-    return replace(mission, events=tuple(event for event in taken if event.subject_id not in gone))
+    gone -= {event.task.id for event in taken if isinstance(event, AddTask)}  # sent again, and then taken
+    mission = replace(mission, events=tuple(event for event in taken if event.subject_id not in gone))
+    return replace(mission, vehicles=mission.all_vehicles)

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from roost.records.record import Record, Track
 from roost.records.seconds import LONGEST_HOLE, aloft_at, skies
 from roost_coordinator.kernel.fleet.states import State
+from roost_mission.changes import as_of
 from roost_mission.judging.judge import judge_for
 from roost_protocol.flight.runs import runs
 from roost_protocol.flight.vectors import Vec, sub
@@ -29,7 +30,10 @@ _FULL, _LEAST_FILL = 0.98, 0.03
 def judged(record: Record) -> RunSummary:
     mission = record.mission
     # The journal holds where a tanker was meant to be, which is no ground for a breach.
-    world = World(replace(mission, tankers=()), Random(0))
+    world = World(replace(mission, tankers=(), vehicles=as_of(mission, -inf).vehicles), Random(0))
+    world.place(mission.all_stations)
+    for vehicle in mission.vehicles[len(world.aircraft) :]:
+        world.add(vehicle, (0.0, 0.0))
     for aircraft in world.aircraft.values():
         _forget(aircraft)
     referee = Referee(mission, world)

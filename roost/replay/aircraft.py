@@ -65,7 +65,9 @@ class Flown:
             action = f"It is heard again in {roughly(heard - t)}." if heard else "It is not heard again."
             silence = t if shown.heard is None else shown.heard
             text = f"has been silent for {roughly(silence)}"
-            return round(max(0.0, t - silence + SILENCE)), about(self.id, "are silent", "warning", text, action)
+            return round(max(0.0, t - silence + SILENCE)), about(
+                self.id, "are silent", "warning", text, action
+            )._replace(alarm="lost_link" if shown.time_left is not None else None)
         if shown.activity == State.PILOT:
             span = self.span(t)
             action = f"roost sends it nothing and keeps others clear, for {roughly(span.ends - t)} more."
@@ -76,12 +78,14 @@ class Flown:
         track, span = self._track, self.span(t)
         if not len(track.t):
             return VehicleNow(self.id, None, None, None, None, None, State.UNKNOWN, None, None, True, None, ())
-        row, unheard = _row(track, t), max(0.0, t - span.ends)
+        unheard = max(0.0, t - span.ends)
+        silent = unheard > (SILENCE_ON_THE_GROUND if not track.flying[_row(track, min(t, span.ends))] else SILENCE)
+        moment = span.ends if silent else t  # a simulation's track goes on, but nobody had heard that
+        row = _row(track, moment)
         flying, charge = bool(track.flying[row]), float(track.charge[row])
-        silent = unheard > (SILENCE if flying else SILENCE_ON_THE_GROUND)
         has_landed = not flying and span.activity == State.RETURNING
         fixes = int(self._fixes.searchsorted(np.int32(row), "right"))
-        position, (east, north, _) = motion(track, int(self._fixes[fixes - 1]), t) if fixes else (None, ZERO)
+        position, (east, north, _) = motion(track, int(self._fixes[fixes - 1]), moment) if fixes else (None, ZERO)
         left = time_left(self._airframe, charge) - max(0.0, t - float(track.t[row]))
         return VehicleNow(
             id=self.id,

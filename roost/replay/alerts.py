@@ -2,15 +2,18 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from datetime import timedelta
 from operator import attrgetter
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from roost.records.export.flights import SIMULATED_START
 from roost.records.record import Record
 from roost.report.wording import of_breach, of_event, of_fault
-from roost_coordinator.ground.console.alerts import HISTORY, Trouble, gravest_first
+from roost_coordinator.ground.console.alerts import HISTORY, Trouble, gravest_first, on_the_clock
 from roost_coordinator.ground.console.picture import Alert, Level
+from roost_coordinator.ground.storage.alarm_record import Alarm
 from roost_coordinator.kernel.notices import Notice
 from roost_mission.model import Position
 
@@ -48,9 +51,39 @@ class Log:
         return *gravest_first(active), *(replace(each.alert, action="") for each in past[:HISTORY])
 
 
+def alarms_at(record: Record, t: float, troubles: Sequence[tuple[float, Trouble]]) -> tuple[Alarm, ...]:
+    """Those that nobody had acknowledged by then. A run with no console kept none, so its troubles stand in."""
+    if record.alarms:
+        latest = {(each.kind, each.subject): each for each in record.alarms if each.t <= t}.values()
+        sounding = (each for each in latest if not (each.acknowledged and each.acknowledged.t <= t))
+        words = {(trouble.alarm, trouble.subject): trouble for _, trouble in troubles}
+        return tuple(_as_it_stood(each, t, words.get((each.kind, each.subject))) for each in sounding)
+    return tuple(
+        Alarm(
+            id=number,
+            kind=trouble.alarm,
+            subject=trouble.subject,
+            text=trouble.text,
+            action=trouble.action,
+            vehicle=trouble.vehicle,
+            t=began,
+            time=(record.started or SIMULATED_START) + timedelta(seconds=began),
+        )
+        for number, (began, trouble) in enumerate(troubles, 1)
+        if trouble.alarm
+    )
+
+
+def _as_it_stood(alarm: Alarm, t: float, trouble: Trouble | None) -> Alarm:
+    """The journal has the words that it was raised with, whose figures soon mislead."""
+    if alarm.ended is not None and alarm.ended <= t:
+        return replace(alarm, action="")
+    return replace(alarm, ended=None, text=(trouble or alarm).text, action=trouble.action if trouble else "")
+
+
 def _incidents(record: Record) -> Iterator[_Incident]:
     for t, notice in record.notices:
-        yield _incident(t, t, "info", notice.text)._replace(notice=notice)
+        yield _incident(t, t, "info", on_the_clock(notice))._replace(notice=notice)
     for event in record.mission.events:
         if not isinstance(event, Position):
             yield _incident(event.at, event.at, "info", of_event(event), getattr(event, "vehicle", None))

@@ -6,11 +6,12 @@ from msgspec.structs import replace
 
 from roost.records.record import Record
 from roost.replay.aircraft import Flown, whereabouts
-from roost.replay.alerts import Log
+from roost.replay.alerts import Log, alarms_at
 from roost.replay.work import RecordedWork
 from roost_coordinator.ground.console.layout import layout_of, layout_version, place
 from roost_coordinator.ground.console.picture import Coverage, Layout, Paths, Picture, Subject, TaskNow, Timeline
 from roost_coordinator.ground.console.wording import queued
+from roost_mission.changes import as_of
 from roost_protocol.flight.frame import Frame
 
 _FULL_TRAILS = 50  # aircraft; the trails of a larger fleet are thinned
@@ -29,10 +30,13 @@ class Replay:
 
     def picture(self, t: float | None) -> Picture:
         t = self._within(t)
-        vehicles, subjects = tuple(each.now(t) for each in self._fleet), tuple(self._subjects(t))
+        mission = as_of(self._record.mission, t)
+        fleet = self._fleet[: len(mission.vehicles)]
+        vehicles, subjects = tuple(each.now(t) for each in fleet), tuple(self._subjects(t))
         tankers = (each for each in subjects if each.kind == "tanker")
         queues = (TaskNow(each.id, True, queued(len(each.queue))) for each in tankers)
-        troubles = filter(None, (each.trouble(t, shown) for each, shown in zip(self._fleet, vehicles, strict=True)))
+        of_aircraft = (each.trouble(t, shown) for each, shown in zip(fleet, vehicles, strict=True))
+        troubles = [*self._work.troubles(t), *filter(None, of_aircraft)]
         return Picture(
             t=t,
             phase="done" if t >= self._record.ended else "running",
@@ -42,7 +46,8 @@ class Replay:
             vehicles=vehicles,
             subjects=subjects,
             tasks=(*self._work.tasks(t), *queues),
-            alerts=self._log.alerts(t, [*self._work.troubles(t), *troubles]),
+            alerts=self._log.alerts(t, troubles),
+            alarms=alarms_at(self._record, t, troubles),
         )
 
     def routes(self, t: float | None) -> Paths:

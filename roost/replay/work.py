@@ -51,7 +51,7 @@ class RecordedWork:
         return Coverage(tuple(searched(name, sweep.share(t), sweep.ground(t), frame) for name, sweep in sweeps))
 
     def _sweeps_at(self, t: float) -> dict[str, Sweep]:
-        return {task.id: self._sweeps[task.id] for task in tasks_at(self._mission, t) if task.id in self._sweeps}
+        return {task.id: self._sweeps[task.id] for task in self._mission.until(t).all_tasks if task.shape.swath}
 
     def _standing(self, task: Task, t: float) -> Standing:
         is_late = t >= self._last_due

@@ -37,11 +37,16 @@ def table(parent: Element, columns: dict[str, str], rows: Iterable[Sequence[str 
         add(head, "th", heading, scope="col", class_=style or None)
     for cells in rows:
         row = add(body, "tr")
-        for cell, style in zip(cells, columns.values(), strict=True):
+        for cell, (heading, style) in zip(cells, columns.items(), strict=True):
             if isinstance(cell, Badge):
-                add(add(row, "td"), "span", SIGNS[cell.tone] + cell.text, class_=f"badge {cell.tone}")
+                add(
+                    add(row, "td", data_heading=heading),
+                    "span",
+                    SIGNS[cell.tone] + cell.text,
+                    class_=f"badge {cell.tone}",
+                )
             else:
-                add(row, "td", cell, class_=style or None)
+                add(row, "td", cell, class_=style or None, data_heading=heading)
 
 
 def legend(parent: Element, pens: Iterable[Pen]) -> None:

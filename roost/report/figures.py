@@ -35,9 +35,9 @@ def add_tasks(page: Element, findings: Findings) -> None:
 def add_finds(page: Element, findings: Findings) -> None:
     record = findings.record
     frame, rows = Frame(*record.mission.origin), []
-    for number, (find, mark) in enumerate(record.finds, 1):
+    for find, mark in record.finds:
         place = "{:.6f}, {:.6f}".format(*frame.to_global(*mark.points[0]))
-        rows.append((f"find {number}", findings.clock.at(find.at), find.task, place, mark.note or ""))
+        rows.append((f"find {mark.number}", findings.clock.at(find.at), find.task, place, mark.note or ""))
     if rows:
         time = "UTC" if findings.clock.started else "Time"
         columns = {"Find": "name", time: "time", "Search": "", "Place": "time", "Note": "wide"}

@@ -1,6 +1,5 @@
 """All that happened out of the ordinary, in order of time."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from operator import attrgetter
@@ -10,13 +9,12 @@ from xml.etree.ElementTree import Element
 from roost.report.blocks import Badge, note, section, table
 from roost.report.findings import Findings
 from roost.report.wording import of_breach, of_event, of_fault
-from roost_coordinator.kernel.notices import Topic
+from roost_coordinator.kernel.notices import OF_MOMENTS, Topic
 from roost_mission.model import Position
 from roost_mission.presentation import counted, listed
-from roost_mission.times import Clock, lasting
+from roost_mission.times import lasting, with_moments
 
 _MOST_OF_A_KIND = 100
-_MOMENT = re.compile(r"(?:(?<=\bat )|(?<=start is ))(\d{1,8}(?:\.\d+)?) s\b")
 
 BREACH, EXCUSED = Badge("bad", "Breach"), Badge("warn", "Excused")
 FAULT, REFUSAL, UNHEARD = Badge("warn", "Fault"), Badge("warn", "Refused"), Badge("warn", "Unheard")
@@ -48,14 +46,10 @@ def add_incidents(page: Element, findings: Findings) -> None:
     totals = [counted(counts[kind], *nouns) for kind, nouns in _NOUNS.items() if counts[kind]]
     made = section(page, "Incidents", f"{listed(totals, len(_NOUNS))}." if totals else "There were none.")
     if shown:
-        rows = ((findings.clock.at(max(t, 0.0)), kind, _sentence(text, findings.clock)) for t, kind, text in shown)
+        rows = ((findings.clock.at(max(t, 0.0)), kind, text.rstrip(".") + ".") for t, kind, text in shown)
         table(made, {"UTC" if findings.clock.started else "Time": "time", "Kind": "", "What happened": "wide"}, rows)
     if len(shown) < counts.total():
         note(made, f"Only the first {_MOST_OF_A_KIND} of each kind are listed.")
-
-
-def _sentence(text: str, clock: Clock) -> str:
-    return _MOMENT.sub(lambda found: clock.at(float(found[1])), text).rstrip(".") + "."
 
 
 def _incidents(findings: Findings) -> Iterator[Incident]:
@@ -66,11 +60,13 @@ def _incidents(findings: Findings) -> Iterator[Incident]:
     yield from (Incident(each.t, BREACH, of_breach(each)) for each in report.breaches)
     yield from (Incident(each.t, EXCUSED, of_breach(each, excused=True)) for each in report.excused)
     for refusal in report.refused:
-        yield Incident(
-            refusal.t, REFUSAL, f"The request “{refusal.event.replace('_', ' ')}” was refused: {refusal.reason}"
-        )
+        reason = with_moments(refusal.reason, findings.clock.at)
+        yield Incident(refusal.t, REFUSAL, f"The request “{refusal.event.replace('_', ' ')}” was refused: {reason}")
     yield from _silences(findings)
-    yield from (Incident(t, NOTICE, each.text) for t, each in record.notices if each.topic is not Topic.REFUSED)
+    for t, notice in record.notices:
+        if notice.topic is not Topic.REFUSED:
+            text = with_moments(notice.text, findings.clock.at) if notice.topic in OF_MOMENTS else notice.text
+            yield Incident(t, NOTICE, text)
 
 
 def _silences(findings: Findings) -> Iterator[Incident]:

@@ -2,7 +2,7 @@
 
 import msgspec
 
-from roost_mission.model import AddTask, ClearSky, Event, Fault, TaskEvent
+from roost_mission.model import AddTask, AddVehicles, ClearSky, Event, Fault, TaskEvent
 from roost_mission.presentation import listed
 from roost_mission.times import lasting
 from roost_sim.summary import Breach, Rule
@@ -23,6 +23,11 @@ _EVENTS = {
     "cancel_task": "The task {task} was cancelled",
     "keep_out": "A zone was closed to flight{lasts}",
     "hazard": "A zone was declared hazardous{lasts}",
+    "lift": "The zone {id} was lifted",
+    "task_priority": "The task {task} was given priority {priority}",
+    "add_vehicle": "{vehicle} joined the fleet at {placed[id]}",
+    "add_station": "The station {placed[id]} was added",
+    "move_station": "The station {placed[id]} was moved",
     "position": "A position was reported to {task}",
     "wind": "The wind was given as {wind[speed]:.3g} m/s from {wind[bearing]:.0f}°, gusting {wind[gusts]:.3g} m/s",
     "wind_limit": "The wind limit was set to {speed:.3g} m/s",
@@ -70,6 +75,8 @@ def of_event(event: Event) -> str:
     fields = msgspec.to_builtins(event)
     who = fields.get("vehicle") or (f"The station {fields['station']}" if fields.get("station") else "The whole fleet")
     words = {"vehicle": who, "lasts": _lasts(fields.get("lasts"))}
+    if isinstance(event, AddVehicles):
+        words["vehicle"] = listed([vehicle.id for vehicle in event.vehicles])
     if isinstance(event, ClearSky):
         words["whither"] = "home" if event.below is None else f"below {event.below:g} m"
     return _EVENTS[fields["type"]].format_map(fields | words)

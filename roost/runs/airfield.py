@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from roost.field.parameter_files import wanted
 from roost.runs.simulated import recorded, require_pads
-from roost_mission.model import Mission
+from roost_mission.model import AddVehicles, Mission, MoveStation
 from roost_protocol.clock import PacedClock
+from roost_protocol.errors import InputError
 from roost_sim.server import AutopilotServer
 from roost_sim.simulation import Simulation
 from roost_sim.sitl.fleet import launched
@@ -49,6 +50,8 @@ async def _firmware(
     mission: Mission, binaries: Sequence[Path], speed: float, seed: int, out: Path | None
 ) -> AsyncIterator[Airfield]:
     require_pads(mission)
+    if any(isinstance(event, AddVehicles | MoveStation) for event in mission.events):
+        raise InputError("SITL cannot simulate `add_vehicle` or `move_station`")
     settings = {vehicle.id: wanted(mission, [vehicle], vehicle.firmware) for vehicle in mission.vehicles}
     async with launched(mission, binaries, settings, out and out / "sitl") as fleet:
         with recorded(mission, seed, out, fleet.replicas) as simulation:

@@ -51,6 +51,8 @@ async def fly(
             for name, key in keys.items()
         }
         programs = stack.enter_context(running(simulation, ground, ends, solver, out, may_inject=http is not None))
+        newcomers: list[str] = []
+        programs.on_newcomer = newcomers.append
         pictures = None
         if http is not None:
             from roost.runs.live_console import Injector, serve_console  # it loads FastAPI
@@ -63,6 +65,10 @@ async def fly(
             async for now in clock.ticks():
                 await airfield.step(now, programs.stream)
                 programs.tick(now)
+                while newcomers:
+                    keys[name := newcomers.pop()] = new_key()
+                    ground.rekey(keys)
+                    programs.enlist(name, await stack.enter_async_context(open_agent(ground.url, name, keys[name])))
                 if pictures:
                     pictures.follow()
                 clock.speed = min(speed, 1.0) if solver.busy else speed  # an engine is no faster for a fast clock

@@ -30,7 +30,7 @@ class Injector:
         self._count = 0
 
     def __call__(self, data: object) -> None:
-        fault = parse_fault(data, self._simulation.mission, self._programs.now)
+        fault = parse_fault(data, self._programs.coordinator.core.site.mission, self._programs.now)
         if self._count >= MOST_ENTRIES:
             raise RefusedError(f"the run has had {MOST_ENTRIES:,} faults, which is the most")
         self._count += 1

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,6 +17,7 @@ from roost_coordinator.ground.operating.control import Control
 from roost_coordinator.ground.operating.operations import RefusedError, UnrecordedError
 from roost_coordinator.ground.shell import Coordinator
 from roost_coordinator.ground.storage.journal import Journal
+from roost_coordinator.kernel.core import CoordinatorCore
 from roost_coordinator.kernel.engine_requests import Solver
 from roost_mission.feeds import Feeds
 from roost_mission.model import AgentCrash, ClockSkew, CoordinatorCrash, DiskFull, Fault, Refusal
@@ -60,7 +61,15 @@ class Programs:
         self, simulation: Simulation, ground: GroundLink, ends: Mapping[str, Ends], solver: Solver, state: Path | None
     ) -> None:
         """With no `state` folder the coordinator keeps no journal."""
-        self._simulation, self._ground, self._ends, self._solver, self._state = simulation, ground, ends, solver, state
+        self._simulation, self._ground, self._ends, self._solver, self._state = (
+            simulation,
+            ground,
+            dict(ends),
+            solver,
+            state,
+        )
+        self.on_newcomer: Callable[[str], None] = lambda name: None  # it is to answer with `enlist`
+        self._stations = simulation.mission.stations
         self._disks = {name: _Disk() for name in ends}
         self._feeds = Feeds(simulation.mission)
         self._journal: _FallibleJournal | None = None
@@ -108,6 +117,8 @@ class Programs:
         for position in self._feeds.due(now):
             self.coordinator.core.command(position)
         self.coordinator.tick(now)
+        if self.coordinator.core.site.has_changed:
+            self._follow_site(self.coordinator.core)
         if self._simulation.awaiting_handback and now >= self._operator_spoke + _OPERATOR_REPEATS:
             self._operator_spoke = now
             for name in self._simulation.awaiting_handback:
@@ -127,6 +138,7 @@ class Programs:
             lambda: None,
             lambda: None if self.is_up else self.now,
             self._simulation.hear,
+            self._simulation.objection,
         )
 
     def is_over(self, now: float) -> bool:
@@ -157,6 +169,11 @@ class Programs:
         self._journal, self.is_up = None, False
         self._earlier_refusals = list(self._simulation.refused)
 
+    def enlist(self, name: str, link: AgentLink) -> None:
+        self._ends[name] = self._simulation.impair(name, link), self._simulation.port(name)
+        self._disks[name], self._booted[name] = _Disk(), self.now
+        self.start_agent(name)
+
     def start_agent(self, name: str) -> None:
         self.agents[name] = self._agent(name)
 
@@ -165,6 +182,25 @@ class Programs:
 
     def _agent(self, name: str) -> Agent:
         return Agent(*self._ends[name], self._disks[name], peers=self._simulation.peers(name))
+
+    def _follow_site(self, core: CoordinatorCore) -> None:
+        """The simulated crew does at once what the coordinator has been told of."""
+        simulation = self._simulation
+        if core.site.mission.stations is not self._stations:
+            self._stations = core.site.mission.stations
+            simulation.world.place(self._stations)
+        for name, aircraft in core.fleet.items():
+            if name not in simulation.world.aircraft:
+                simulation.add(aircraft.spec, aircraft.pad.at)
+                self.on_newcomer(name)
+            elif pad := core.site.stations.new_pad(aircraft):
+                simulation.carry(name, pad.at)
+            elif (
+                aircraft.carried
+                and aircraft.awaits_ready
+                and core.site.stations.by_id[aircraft.pad.station].service != "manual"
+            ):
+                self._send("ready", name)
 
     def _follow_power(self, now: float) -> None:
         earlier, self._unpowered = self._unpowered, self._simulation.world.unpowered

@@ -69,4 +69,5 @@ def staged(
         hub, names = MemoryHub(), [vehicle.id for vehicle in mission.vehicles]
         ends = {name: (simulation.impair(name, hub.agent(name)), simulation.port(name)) for name in names}
         with running(simulation, hub.ground, ends, solver, out, may_inject=may_inject) as programs:
+            programs.on_newcomer = lambda name: programs.enlist(name, hub.agent(name))
             yield simulation, programs

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from roost.common.out_folder import for_a_run
 from roost.runs.simulated import Watch, recorded
-from roost_mission.model import Mission
+from roost_mission.model import Mission, SiteEvent
+from roost_protocol.errors import InputError
 from roost_sim.network import LinkFault
 from roost_sim.server import AutopilotServer
 from roost_sim.summary import RunSummary
@@ -33,6 +34,10 @@ def serve_world(
     """Its clients keep their own time, so after a stall the world catches up, where `PacedClock` would slow down."""
     if any(isinstance(fault, LinkFault) for fault in mission.faults):
         _log.warning("link faults have no effect here: the agents' link does not pass through the simulated world")
+    if any(isinstance(event, SiteEvent) for event in mission.events):
+        raise InputError(
+            "a world that runs by itself cannot add an aircraft, or add or move a station; use `roost run`"
+        )
     with (
         for_a_run(out),
         recorded(mission, seed, out, journalled=False) as simulation,

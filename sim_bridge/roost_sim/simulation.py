@@ -6,17 +6,20 @@ from math import floor, inf
 from random import Random
 from typing import TextIO
 
+from msgspec.structs import replace
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_mission.judging.judge import Judge, judge_for
 from roost_mission.judging.sky import Seen, Sky
 from roost_mission.model import (
     AddTask,
+    AddVehicles,
     Event,
     Fault,
     LandNow,
+    Lift,
     Mission,
-    NewKeepOut,
+    MoveStation,
     NewWind,
     NewWindLimit,
     Pilot,
@@ -25,10 +28,11 @@ from roost_mission.model import (
     Task,
     Traffic,
     Vehicle,
+    ZoneEvent,
 )
 from roost_protocol.errors import InputError
 from roost_protocol.flight.frame import Frame
-from roost_protocol.flight.vectors import raised
+from roost_protocol.flight.vectors import XY, raised
 from roost_protocol.links import Link, PeerLink
 from roost_sim.autopilot.base import Autopilot
 from roost_sim.autopilot.firmwares import FIRMWARES
@@ -37,7 +41,7 @@ from roost_sim.autopilot.port import Port
 from roost_sim.autopilot.tanker import TankerAutopilot
 from roost_sim.faults import FaultSchedule
 from roost_sim.network import ImpairedLink, In, Network, Out
-from roost_sim.radio import Radio
+from roost_sim.radio import Radio, RadioEnd
 from roost_sim.rebooted import Rebooted
 from roost_sim.referee.logbook import Logbook
 from roost_sim.referee.rules import TIME_TO_LET_GO, Referee
@@ -62,6 +66,8 @@ class Simulation:
         self.mission = mission
         self.refused: list[Refusal] = []  # by the coordinator, for the report
         self._seed = seed
+        self._vehicles = list(mission.vehicles)
+        self._heard: list[Event] = []
         self._now = 0.0
         self._next_second = 0
         frame = Frame(*mission.origin)
@@ -102,17 +108,41 @@ class Simulation:
     def hear(self, event: Event) -> None:
         """One that an operator has sent, and the coordinator has taken."""
         if isinstance(event, AddTask):
-            self.judges[event.task.id] = judge_for(self.mission, event.task)
+            so_far = replace(self.mission, events=(*self.mission.events, *self._heard))
+            self.judges[event.task.id] = judge_for(so_far, event.task)
         elif isinstance(event, Position):
             self.world.subjects.sight(event)
         elif isinstance(event, NewWind | NewWindLimit):
             self.world.weather.follow(self._now, event)
-        elif isinstance(event, NewKeepOut):
-            self._referee.close(self.mission, event)
+        elif isinstance(event, ZoneEvent | Lift):
+            self._referee.rezone(self.mission, event)
         elif isinstance(event, LandNow):
             self._referee.allow(event)
         for judge in self.judges.values():
             judge.hear(event)
+        if not isinstance(event, Position):
+            self._heard.append(event)
+
+    def objection(self, event: Event) -> str | None:
+        is_by_hand = isinstance(event, AddVehicles | MoveStation)
+        return "real firmware cannot be added to a simulation, or carried" if self._replicas and is_by_hand else None
+
+    def add(self, vehicle: Vehicle, pad: XY) -> None:
+        aircraft = self.world.add(vehicle, pad)
+        port = Port(len(self.with_autopilots) % _SYSTEM_IDS + 1)
+        self._autopilots[vehicle.id] = self._boot(vehicle, port, f"autopilot {vehicle.id}")
+        self._vehicles.append(vehicle)
+        self._logbooks[aircraft] = Logbook(aircraft)
+        self._referee.note_standing(aircraft)
+        self._count_the_living()
+        if self._radio:
+            self._radio.ends[vehicle.id] = RadioEnd(vehicle.id, self._radio)
+        if self._truth:
+            self._truth.add(aircraft)
+
+    def carry(self, vehicle: str, to: XY) -> None:
+        self.world.carry(aircraft := self.world.aircraft[vehicle], to)
+        self._referee.note_standing(aircraft)
 
     def inject(self, fault: Fault) -> None:
         """The run goes on exactly as if the mission had stated it."""
@@ -197,7 +227,9 @@ class Simulation:
 
     def _judges_of_taken_tasks(self) -> dict[str, Judge[Task]]:
         """A task that was refused has no figures."""
-        turned_away = {each.subject for each in self.refused if each.event == "add_task"}
+        sent = {event.task.id: event.at for event in self._heard if isinstance(event, AddTask)}
+        refusals = (each for each in self.refused if each.event == "add_task")
+        turned_away = {each.subject for each in refusals if each.t > sent.get(each.subject, -inf)}
         return {task: each for task, each in self.judges.items() if task not in turned_away}
 
     def _advance(self, now: float) -> None:
@@ -257,7 +289,7 @@ class Simulation:
 
     def _follow_power(self, now: float) -> None:
         switched_on, self._unpowered = self._unpowered - self.world.unpowered, self.world.unpowered
-        for vehicle in self.mission.vehicles:
+        for vehicle in self._vehicles:
             if vehicle.id in switched_on and vehicle.id not in self._replicas:
                 fresh = self._boot(vehicle, self._autopilots[vehicle.id].port, f"autopilot {vehicle.id} at {now}")
                 self._autopilots[vehicle.id] = Rebooted(fresh, now)

@@ -23,6 +23,9 @@ class TruthWriter:
         self._places: dict[Aircraft, tuple[Vec, str]] = {}  # formatting is the cost, and many stand still
         file.write(HEADER)
 
+    def add(self, aircraft: Aircraft) -> None:
+        self._names[aircraft] = _quoted(aircraft.id)
+
     def write(self, second: int) -> None:
         rows = []
         for aircraft, name in self._names.items():

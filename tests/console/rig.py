@@ -23,6 +23,7 @@ PATIENCE = 40.0  # s; a test that passes waits only as long as it must
 SCREENS = {
     "desktop": {"viewport": {"width": 1440, "height": 900}},
     "landscape": {"viewport": {"width": 1080, "height": 810}, "has_touch": True},
+    "phone": {"viewport": {"width": 390, "height": 844}, "has_touch": True},
     "portrait": {"viewport": {"width": 810, "height": 1080}, "has_touch": True},
 }
 
@@ -103,7 +104,19 @@ class Console:
         self.page.locator("#fleet li").first.wait_for()
         return self
 
+    def doctor(self, change) -> None:
+        """From now on the page is shown each picture as `change` leaves it."""
+
+        def answer(route) -> None:
+            picture = self.served.ask("picture/next")
+            change(picture)
+            route.fulfill(json=picture)
+
+        self.page.route("**/api/picture/next", answer)
+
     def close(self) -> None:
+        if not self.page.is_closed():
+            self.page.unroute_all(behavior="ignoreErrors")
         self.page.context.close()
 
     def button(self, name: str) -> Locator:

@@ -1,6 +1,5 @@
 """An operator at a simulation. Most tests share one run, and each leaves the fleet at work."""
 
-import json
 import re
 
 import pytest
@@ -114,7 +113,7 @@ def test_a_refusal_shows_its_reason_and_keeps_what_a_finger_drew(run, tab):
     console.page.get_by_label("Name").fill("wood")
     console.page.get_by_label("Height (m)").fill("500")
     console.button("Send search area").tap()
-    expect(console.page.locator("#draft .refusal")).to_contain_text(re.compile("altitude.*120"))
+    expect(console.page.locator("#draft .refusal")).to_contain_text(re.compile(r"says: Height \(m\): .*120"))
     expect(console.page.locator("#draft-size")).to_contain_text("3 points")
 
     console.page.get_by_label("Height (m)").fill("50")
@@ -176,7 +175,7 @@ def test_land_take_back_and_release_reach_the_coordinator(run, tab):
     parked = next(each for each in picture["vehicles"] if each["activity"] in ("ready", "charging"))
     parked |= {"activity": "pilot", "silent": True}
     console, name = tab(run, failing=["status of 409"]), parked["id"]
-    console.page.route("**/api/stream", lambda route: route.fulfill(body=f"data: {json.dumps(picture)}\n\n"))
+    console.doctor(lambda shown: shown.update(picture))
     console.open().row(name).locator(".summary").click()
 
     def command(verb):

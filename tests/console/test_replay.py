@@ -25,6 +25,8 @@ def test_a_replay_is_scrubbed_both_ways_and_played_to_its_end(tmp_path, tab):
         for command in ["Recall all", "Keep-out", "Inject fault", "Recall uav1", "Recall uav2"]:
             expect(console.button(command)).to_be_hidden()
 
+        page.reload()
+        expect(clock).to_have_text("2:30")
         slider.press("Home")
         slider.press("ArrowRight")
         expect(clock).to_have_text("0:01")

@@ -16,6 +16,7 @@ from msgspec.structs import replace
 from roost.runs.live_console import Injector
 from roost_coordinator.ground.api import invitation, stream
 from roost_coordinator.ground.api.endpoint import Endpoint
+from roost_coordinator.ground.api.replies import Holder
 from roost_coordinator.ground.api.server import serve_api
 from roost_coordinator.ground.console.live import LivePictures
 from roost_coordinator.ground.console.picture import Picture, TaskNow
@@ -67,12 +68,12 @@ async def ask(url, route, data=None, method=None, token=TOKEN, headers=()):
 
 
 @asynccontextmanager
-async def listening(url):
+async def listening(url, token=TOKEN):
     """Yields the status line, and a reader that takes nothing unless it is asked to."""
     line = socket.create_connection(("127.0.0.1", int(url.rpartition(":")[2])))
     reader, writer = await asyncio.open_connection(sock=line)
     try:
-        writer.write(f"GET /api/stream HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {TOKEN}\r\n\r\n".encode())
+        writer.write(f"GET /api/stream HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {token}\r\n\r\n".encode())
         yield await reader.readline(), reader
     finally:
         writer.transport.abort()
@@ -208,6 +209,18 @@ async def test_listeners_are_bounded_share_each_picture_and_get_the_last(monkeyp
             events = re.findall(rb"data: (.*)\n\n", await reader.read())
             assert [json.loads(event)["phase"] for event in events] == ["running", "done"]
     assert pictures.asked == 2
+
+
+async def test_watchers_who_fill_their_streams_shut_out_no_operator_and_no_console(monkeypatch):
+    def holder(token):
+        return Holder(token.decode(), may_command=token == TOKEN.encode())
+
+    monkeypatch.setattr(stream, "_MOST_LISTENERS", 1)
+    async with serve_api(None, holder, Endpoint("0"), pictures=Still()) as url, listening(url, "watcher"):
+        assert (await ask(url, "/api/stream", token="watcher")).status == 503
+        assert (await ask(url, "/api/picture/next", token="watcher")).data["phase"] == "running"
+        async with listening(url) as (status, _):
+            assert b"200" in status
 
 
 @pytest.mark.parametrize("patience", [0.05, 1e9])

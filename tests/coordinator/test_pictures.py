@@ -92,7 +92,7 @@ def test_a_notice_is_shown_only_if_no_alert_tells_it():
     for now in (10, 13, 16):
         book.review([need.trouble._replace(patience=3)], now)
     shown = [(alert.text, alert.active) for alert in book.alerts()]
-    assert shown == [("Post 4 of fence is empty", True), ("gate: post 3 is empty at 9 s", False)]
+    assert shown == [("Post 4 of fence is empty", True), ("gate: post 3 is empty at 0:09", False)]
 
 
 def test_an_intruder_is_an_alert_while_on_site_and_says_who_follows():

@@ -3,6 +3,7 @@ import sys
 import time
 from pathlib import Path
 
+import pyogrio
 import pytest
 
 from tests.field.rig import FIRST_START, POSTS, Json, Site, descendants, free_ports, is_running, watch
@@ -73,6 +74,19 @@ def test_a_coordinator_killed_in_flight_comes_back_and_leaves_no_orphans(tmp_pat
         report, truth = site.judge()
         assert any(site.is_at(row, POSTS[0]) for row in truth["uav1"])
         assert report["vehicles"]["uav1"]["landings"] == 1
+        _check_the_records_of_one_flight(site)
+
+
+def _check_the_records_of_one_flight(site: Site) -> None:
+    site.roost("report", "ground")
+    page = (site.folder / "ground/report.html").read_text()
+    assert all(words in page for words in ("come from telemetry", "The whole fleet was recalled"))
+    site.roost("export", "ground", "--out", "export")
+    files = [path for path in (site.folder / "export").iterdir() if path.suffix in (".geojson", ".gpx")]
+    assert {path.suffix for path in files} == {".geojson", ".gpx"}
+    for path in files:
+        west, south, east, north = pyogrio.read_info(path, layer=0, force_total_bounds=True)["total_bounds"]
+        assert (west, south, east, north) == pytest.approx((8.2, 47.1, 8.2, 47.1), abs=0.002)
 
 
 def test_two_aircraft_dock_in_turn_with_a_tanker_known_from_its_autopilot(tmp_path: Path) -> None:

@@ -258,3 +258,7 @@ def test_summary(figures, line):
 def test_heavy_libraries_wait_for_a_task_that_needs_them():
     code = "import sys, roost_sim.simulation; print({'numpy', 'shapely'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_a_share_is_rounded_down_in_the_terminal_as_in_the_report():
+    assert SearchFigures(0.9896, served=False).summary() == "coverage 98.9%"

@@ -17,6 +17,7 @@ class Agenda:
         self.services = services
         self._saved: dict[str, bytes] = {}
         self._tasks: dict[str, TaskPlanner] = {}
+        self._cancelled: dict[str, TaskPlanner] = {}  # what they have done is still saved and shown
         self._heights: dict[TaskPlanner, float] = {}
         self._tankers = {tanker.id: TankerQueue(tanker, services, view) for tanker in view.mission.tankers}
         for spec in view.mission.tasks:
@@ -24,7 +25,7 @@ class Agenda:
 
     @property
     def planners(self) -> Iterable[TaskPlanner]:
-        return self._by_name.values()
+        return (*self._tasks.values(), *self.services.shared.values(), *self._tankers.values())
 
     @property
     def finished(self) -> bool:
@@ -40,7 +41,7 @@ class Agenda:
 
     def planner_of(self, task: str) -> TaskPlanner | None:
         """If it has one of its own."""
-        return self._tasks.get(task)
+        return self._tasks.get(task) or self._cancelled.get(task)
 
     def queue(self, tanker: str) -> list[str]:
         return self._tankers[tanker].queue
@@ -60,14 +61,14 @@ class Agenda:
 
     @property
     def _by_name(self) -> dict[str, TaskPlanner]:
-        tasks: dict[str, TaskPlanner] = {f"task {name}": task for name, task in self._tasks.items()}
+        tasks: dict[str, TaskPlanner] = {f"task {name}": task for name, task in (self._tasks | self._cancelled).items()}
         return tasks | self.services.shared | {f"tanker {name}": task for name, task in self._tankers.items()}
 
     def handle(self, event: model.Event, view: View) -> None:
         if isinstance(event, model.AddTask):
             self._add(event.task, view, on_request=True)
-        elif isinstance(event, model.CancelTask):
-            self._tasks.pop(event.task, None)
+        elif isinstance(event, model.CancelTask) and event.task in self._tasks:
+            self._cancelled[event.task] = self._tasks.pop(event.task)
         for task in self.planners:
             task.handle(event, self._seen_by(task, view))
 

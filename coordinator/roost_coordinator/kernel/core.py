@@ -2,17 +2,19 @@
 
 import math
 from bisect import bisect_right, insort
-from collections.abc import Collection, Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from operator import attrgetter
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from roost_coordinator.kernel.agenda import Agenda
 from roost_coordinator.kernel.briefing import brief
 from roost_coordinator.kernel.cadence import ROUND, Cadence
 from roost_coordinator.kernel.dispatch import dock_needs
 from roost_coordinator.kernel.dispatch.matching import Dispatch
-from roost_coordinator.kernel.duty import Gap
+from roost_coordinator.kernel.duty import Duty, Gap
 from roost_coordinator.kernel.engine_requests import EngineRequests, Solve, Solved
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.fleet.fleet import Fleet
@@ -34,12 +36,15 @@ from roost_mission.conditions import is_too_windy
 from roost_mission.model import (
     Conditions,
     Event,
+    Lift,
     Mission,
     NewHazard,
     NewKeepOut,
     NotReady,
     OperatorEvent,
     Position,
+    SiteEvent,
+    TaskPriority,
     ZoneEvent,
 )
 from roost_protocol.flight.config import REPORT_EVERY
@@ -96,14 +101,15 @@ class CoordinatorCore:
         self._progress_noted = -math.inf
         self._windy_until = self._hindered = -math.inf
         self._opened = False
-        self._answered = dict.fromkeys(self.fleet, -math.inf)
+        self._answered: dict[str, float] = defaultdict(lambda: -math.inf)
         self._handing_back: list[Aircraft] = []  # told unasked, since each second that they hover costs reserve
         self._defectors: set[Aircraft] = set()
         self._doubled: set[str] = set()
         self._recall(memory)
 
     def step(self, now: float, reports: Iterable[tuple[str, Report]], solved: Iterable[Solved] = ()) -> Effects:
-        heard = {name: self.fleet[name] for name, report in reports if self._hear(now, self.fleet[name], report)}
+        fleet = self.fleet  # a simulated newcomer may report before a restarted core has come to its event
+        heard = {name: fleet[name] for name, each in reports if name in fleet and self._hear(now, fleet[name], each)}
         for each in solved:
             self._engines.deliver(each)
             if self.cadence.is_urgent(now):
@@ -130,6 +136,8 @@ class CoordinatorCore:
         elif recorded:
             insort(self.events, event, lo=self._handled, key=attrgetter("at"))
             self.cadence.urge(event.at)
+        if isinstance(event, SiteEvent) or self.cadence.last < 0:
+            self._lay(event)
         if isinstance(event, OperatorEvent):
             self.operator.impose_at_once(event, comes_up=recorded)
             self._crews.note_clearances(event.at)
@@ -162,6 +170,14 @@ class CoordinatorCore:
         return self._dispatch.claims.gaps
 
     @property
+    def claims(self) -> Mapping[Aircraft, Duty]:
+        """The duty that each aircraft flies, or is kept back for."""
+        return self._dispatch.claims.duties
+
+    def is_coming_down(self, aircraft: Aircraft) -> bool:
+        return self._dispatch.is_coming_down(aircraft)
+
+    @property
     def subjects(self) -> dict[str, XY]:
         """Where the live customers and intruders are."""
         chases = ((name, chase) for each in self.agenda.planners for name, chase in each.live_subjects.items())
@@ -185,7 +201,7 @@ class CoordinatorCore:
 
     def stalled(self, now: float) -> bool:
         """Work is left, but nothing has flown for longer than the whole fleet takes to charge."""
-        mission = self._mission
+        mission = self.site.mission
         if mission.duration is not None or now < self._busy_until + _PATIENCE:
             return False
         if now < min(self._hindered + _PATIENCE, self._busy_until + _PATIENCE_WITH_FAULTS):
@@ -212,10 +228,13 @@ class CoordinatorCore:
 
     def _recall(self, memory: Memory) -> None:
         """Past events are gone over again, and then what was saved corrects what they gave."""
-        self._handle(self.events[: memory.checkpoint.events], self._began)
+        with self.site.notices.muted():
+            self._handle(self.events[: memory.checkpoint.events], self._began)
         self._handled = memory.checkpoint.events
-        for command in memory.commands if memory.now < 0 else ():
-            if isinstance(command, OperatorEvent):
+        for command in memory.commands:
+            if memory.now < 0 or (isinstance(command, SiteEvent) and command in self.events[self._handled :]):
+                self._lay(command)
+            if isinstance(command, OperatorEvent) and memory.now < 0:
                 self.operator.impose_at_once(command, comes_up=True)
         self._reservations.restore(self.fleet, memory.reservations, self._tower)
         self._crews.resume(memory)
@@ -268,12 +287,14 @@ class CoordinatorCore:
             traffic.advance(now)
         self._strays.review(now)
         self.passers.review(now, self.fleet.values())
+        if self.site.stations.former:
+            self._crews.note_left_behind(now, self.site.stations.former)
         swaps = self._crews.review(now)
         for aircraft in self.fleet.values():
             if not aircraft.in_touch(now):  # the crew may have begun or given up its swap
                 self._fleet.advance(now, aircraft)
         self.site.stations.forecast(
-            now, self.fleet.values(), swaps, may_launch=self.may_launch and not self._is_windy(now)
+            now, self.fleet.values(), swaps, may_launch=self.may_launch and not self.is_windy(now)
         )
         if max(self.site.stations.ready.values(), default=math.inf) > now:  # by a fault, or by a wait for charge
             self._hindered = now
@@ -282,8 +303,11 @@ class CoordinatorCore:
         self._handing_back = [
             each for each in self.fleet.values() if each.handed_back is not None and each.is_heard(now)
         ]
+        self._tower.find_new_pads()
         view = View(now, self.site, self.fleet, self._dispatch.claims, self._fleet.take_trails())
         vetting, duties = self.agenda.is_vetting, self.agenda.wanted(view)
+        if priorities := self.site.priorities:
+            duties = [replace(duty, priority=priorities.get(duty.key[0], duty.priority)) for duty in duties]
         # Nor may the fleet go to whichever task happens to have its first plan soonest.
         self._opened = self._opened or not self._engines.unanswered or now >= self._began + 2 * _MUSTER
         if self._opened:
@@ -298,14 +322,18 @@ class CoordinatorCore:
             self._progress_noted, progress = now, self.agenda.progress() | self._crews.progress()
         return self._engines.end_round(), Checkpoint(self._handled, progress)
 
-    def _is_windy(self, now: float) -> bool:
+    def is_windy(self, now: float) -> bool:
         return now <= self._windy_until or is_too_windy(self.site.mission)
 
     def _due(self, now: float) -> list[Event]:
         return self.events[self._handled : bisect_right(self.events, now, lo=self._handled, key=attrgetter("at"))]
 
     def _is_objected_to(self, event: Event, now: float) -> bool:
-        if event in self._mission.events and (cause := self.operator.objection(event, now)):
+        if (
+            isinstance(event, OperatorEvent)
+            and event in self._mission.events
+            and (cause := self.operator.objection(event, now))
+        ):
             self.agenda.services.refuse(now, event.type, event.subject_id, cause)
             return True
         return False
@@ -313,10 +341,7 @@ class CoordinatorCore:
     def _handle(self, events: Collection[Event], now: float) -> None:
         site = self.site
         for event in events:
-            if isinstance(event, NewKeepOut | NewHazard):
-                site.add_zone(event)
-            elif isinstance(event, Conditions):
-                site.change(event)
+            self._lay(event)
             if isinstance(event, OperatorEvent):
                 self.operator.impose_in_turn(event)
         site.expire_zones(now)
@@ -325,6 +350,27 @@ class CoordinatorCore:
         self._equipped = site.version
         for event in events:
             self.agenda.handle(event, self._view(now))
+
+    def _lay(self, event: Event) -> None:
+        """On the site. A command that is laid at once comes up again in its turn, which changes nothing more."""
+        if isinstance(event, NewKeepOut | NewHazard | Lift):
+            self.site.rezone(event)
+        elif isinstance(event, SiteEvent):
+            self._rebuild(event)
+        elif isinstance(event, TaskPriority):
+            self.site.priorities[event.task] = event.priority
+        elif isinstance(event, Conditions):
+            self.site.change(event)
+
+    def _rebuild(self, event: SiteEvent) -> None:
+        site = self.site
+        site.rebuild(event)
+        for spec in (spec for spec in site.mission.vehicles if spec.id not in self.fleet):
+            stated = site.stations.pads[spec.station][spec.pad]
+            free = site.stations.open_pad(spec.id, stated)
+            self.operator.take_on(self._fleet.add(spec, site.navigator(spec.airframe), free or stated))
+            site.ledger.hold(spec.id, [free] if free else [])
+        self._crews.follow(event.placed)
 
     def _mustered(self, now: float) -> bool:
         """The first round waits for the whole fleet, lest the work go to whoever happened to report first."""

@@ -26,6 +26,7 @@ class Reservations(Struct, frozen=True):
     flight: Grant | None
     proposed: Grant | None
     flown_until: float = -math.inf
+    carried: bool = False
 
 
 class Checkpoint(Struct, frozen=True):

@@ -1,5 +1,7 @@
 """What the coordinator tells its operator. Every notice has a topic, and all their wording is here."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import Enum
 
 from msgspec import Struct
@@ -55,6 +57,9 @@ class Topic(Enum):
         return Notice(self, subject, facts, self.value.format(subject=subject, **facts))
 
 
+OF_MOMENTS = Topic.SHORTFALL, Topic.UNCOVERED, Topic.REFUSED  # they name times, and quote nobody's note
+
+
 class Notice(Struct, frozen=True):
     topic: Topic
     subject: str  # the id of what it is about, if that is one thing
@@ -73,6 +78,13 @@ class NoticeBoard:
 
     def add(self, notice: Notice) -> None:
         self._posted.append(notice)
+
+    @contextmanager
+    def muted(self) -> Iterator[None]:
+        """For what is only gone over again, and so is no news."""
+        kept = len(self._posted)
+        yield
+        del self._posted[kept:]
 
     def take(self) -> list[Notice]:
         posted, self._posted = self._posted, []

@@ -1,7 +1,8 @@
-"""Lays the operator's and the crew's events on aircraft and stations. Dispatch and upkeep act on them."""
+"""Lays the operator's and the crew's events on aircraft and stations. Dispatch acts on them."""
 
 from collections.abc import Callable, Mapping
 
+from roost_coordinator.kernel.airspace.ledger import Pad
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.fleet.records import Limits
 from roost_coordinator.kernel.site import Site
@@ -25,6 +26,11 @@ class Operator:
         """While it is in force."""
         return self._restraints.sky
 
+    def take_on(self, aircraft: Aircraft) -> None:
+        self._fleet[aircraft.id] = aircraft
+        self._restraints.add(aircraft.id)
+        self._lay_restraints()
+
     def hear(self, aircraft: Aircraft) -> None:
         if aircraft.report.state != "pilot":
             self._limits[aircraft].handed_back = None
@@ -32,6 +38,8 @@ class Operator:
     def objection(self, event: model.Event, now: float) -> str | None:
         aircraft = self._fleet.get(getattr(event, "vehicle", None) or "")
         match event:
+            case model.AddVehicles():
+                return self._objection_to_newcomers(event)
             case _ if aircraft is None:
                 return None
             case model.Release() if aircraft.in_touch(now):
@@ -42,6 +50,8 @@ class Operator:
                 return "the sky is to be kept clear; only a `resume` for all opens it"
             case model.NotReady() if aircraft.may_be_aloft(now):
                 return f"{aircraft.id} is in the air or about to lift, so stand clear of it"
+            case model.Ready() if aircraft.pad in self._site.stations.former and not aircraft.may_be_aloft(now):
+                return f"the station of {aircraft.id} has moved; carry it to its new pad first"
             case model.Ready():
                 return _objection_to_ready(aircraft, event, now)
         return None
@@ -61,6 +71,16 @@ class Operator:
         if self._early.pop(id(event), None) is None:
             self._impose(event)
 
+    def _objection_to_newcomers(self, event: model.AddVehicles) -> str | None:
+        marked = Pad(event.placed.id, event.placed.pads[event.vehicles[0].pad])
+        holders = (name for name in self._fleet if marked in self._site.ledger.pads(name))
+        if event.is_marked and (holder := next(holders, None)):
+            return f"that pad is held for {holder}; put the new aircraft on a free one, or on new ground"
+        free = [at for at in event.placed.pads if self._site.ledger.is_open_to("", Pad(event.placed.id, at))]
+        if len(free) < sum(vehicle.id not in self._fleet for vehicle in event.vehicles):
+            return f"the pads of {event.placed.id} are held for other aircraft; give the place of a new pad"
+        return None
+
     def _impose(self, event: model.Event) -> None:
         if isinstance(event, model.ClearSky | model.FleetEvent):
             self._restrain(event)
@@ -70,8 +90,11 @@ class Operator:
             self._impose_on(aircraft, event)
 
     def _restrain(self, event: model.Event) -> None:
+        self._restraints.apply(event)
+        self._lay_restraints()
+
+    def _lay_restraints(self) -> None:
         restraints = self._restraints
-        restraints.apply(event)
         self._site.close_sky(restraints.lid)
         for aircraft, own in self._limits.items():
             laid = restraints.on(aircraft.id)
@@ -85,11 +108,12 @@ class Operator:
             case model.Ready():
                 self._crews.clear(aircraft, event.at)
             case model.InService():
-                own.in_service = True
+                own.in_service, own.released = True, False
             case model.NotReady() | model.OutOfService() | model.Release():
                 self._crews.take_back(aircraft)
                 own.in_service &= isinstance(event, model.NotReady)
                 if isinstance(event, model.Release):
+                    own.released = True
                     self._forget(aircraft)
 
 

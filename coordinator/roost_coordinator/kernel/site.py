@@ -8,7 +8,7 @@ from functools import partial
 import shapely
 from msgspec.structs import replace
 
-from roost_coordinator.kernel.airspace.layers import Layers
+from roost_coordinator.kernel.airspace.layers import Layers, tubes_of
 from roost_coordinator.kernel.airspace.ledger import Ledger
 from roost_coordinator.kernel.airspace.standing import StandingSpots
 from roost_coordinator.kernel.airspace.streets import Streets
@@ -16,8 +16,9 @@ from roost_coordinator.kernel.airspace.tankers import TankerTrack
 from roost_coordinator.kernel.airspace.traffic import Traffic
 from roost_coordinator.kernel.notices import NoticeBoard, Topic
 from roost_coordinator.kernel.stations.pads import Stations
+from roost_mission.changes import after
 from roost_mission.conditions import changed, is_too_windy, winds_of
-from roost_mission.model import Conditions, Mission, NewHazard, NewKeepOut
+from roost_mission.model import Conditions, Lift, Mission, NewEndurance, NewHazard, NewKeepOut, SiteEvent
 from roost_mission.service import TANKER_TUBE
 from roost_protocol.flight.config import LAND_HEIGHT, Airframe
 from roost_protocol.flight.ground import ground_of
@@ -39,17 +40,15 @@ class Site:
         self.tankers = {tanker.id: TankerTrack(tanker) for tanker in mission.tankers}
         longest_flight = max(vehicle.airframe.endurance for vehicle in mission.vehicles)
         self.traffic = [Traffic(track, self.ledger, longest_flight) for track in self.tankers.values()]
-        pads = [pad for station in mission.stations for pad in station.pads]
-        self.streets = Streets(pads, self.layers.tube.horizontal)
-        self.pads_near = {
-            station.id: tuple(heapq.nsmallest(_PADS_TOLD, pads, key=partial(math.dist, station.at)))
-            for station in mission.stations
-        }
+        self._lay_streets()
         self.standing = StandingSpots(self.layers)
         self.notices = NoticeBoard()
         self.version = 0  # of all that a briefing tells
         self.peer_keys: Mapping[str, bytes] = {}  # by vehicle, and wrapped
+        self.priorities: dict[str, int] = {}  # of the tasks whose own an event has replaced
+        self.has_changed = False  # in its fleet or its stations
         self.lid: float | None = None  # above which the whole sky is closed
+        self._endurance = 1.0  # the share of the stated one that the whole fleet was last given
         self._fixed_zones = _over_known_ground(mission)
         self._pop_ups: list[NewKeepOut | NewHazard] = []
         self._map_zones()
@@ -69,7 +68,26 @@ class Site:
         self._pop_ups = [*(each for each in self._pop_ups if each is not instead_of), event]
         self._map_zones()
 
+    def rezone(self, event: NewKeepOut | NewHazard | Lift) -> None:
+        kept = (zone for zone in self._pop_ups if zone is not event and (zone.id is None or zone.id != event.id))
+        self._pop_ups = [*kept] if isinstance(event, Lift) else [*kept, event]
+        self._map_zones()
+
+    def rebuild(self, event: SiteEvent) -> None:
+        known = len(self.mission.vehicles)
+        self.mission, self._stated, self.has_changed = after(self.mission, event), after(self._stated, event), True
+        for vehicle in self.mission.vehicles[known:]:
+            self.mission = changed(self.mission, NewEndurance(self._endurance, vehicle.id, at=event.at), self._stated)
+            for traffic in self.traffic:
+                traffic.allow_for(vehicle.airframe.endurance)
+        self.ledger.admit(tubes_of(self.mission, self.ground))
+        self.stations.place(event.placed)
+        self._lay_streets()
+        self._map_zones()
+
     def change(self, event: Conditions) -> None:
+        if isinstance(event, NewEndurance) and event.vehicle is None:
+            self._endurance = event.factor
         was_too_windy, self.mission = is_too_windy(self.mission), changed(self.mission, event, self._stated)
         if is_too_windy(self.mission) and not was_too_windy:
             self.notices.post(Topic.WIND_STATED)
@@ -92,6 +110,15 @@ class Site:
         if any(event.ends <= now for event in self._pop_ups):
             self._pop_ups = [event for event in self._pop_ups if event.ends > now]
             self._map_zones()
+
+    def _lay_streets(self) -> None:
+        stations = self.mission.stations
+        pads = [pad for station in stations for pad in station.pads] + sorted(pad.at for pad in self.stations.former)
+        self.streets = Streets(pads, self.layers.tube.horizontal)
+        self.pads_near = {
+            station.id: tuple(heapq.nsmallest(_PADS_TOLD, pads, key=partial(math.dist, station.at)))
+            for station in stations
+        }
 
     def _map_zones(self) -> None:
         fixed, closures = self._fixed_zones, [each for each in self._pop_ups if isinstance(each, NewKeepOut)]

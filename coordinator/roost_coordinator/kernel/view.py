@@ -10,7 +10,7 @@ from roost_coordinator.kernel.duty import Shift
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.flights.trips import Trip, trip
 from roost_coordinator.kernel.site import Site
-from roost_mission.model import Station
+from roost_mission.model import Station, Task
 from roost_protocol.flight.navigator import Navigator
 from roost_protocol.flight.paths import roadmap
 from roost_protocol.flight.vectors import Vec, across
@@ -45,6 +45,10 @@ class View:
         view.zones, view.lasting_zones = self._site.seen_from(height)
         view.roadmap = roadmap(view.zones, self.layers.tube.horizontal)
         return view
+
+    def priority(self, task: Task) -> int:
+        """An event may have changed it. The task's duties are then given the new one, whatever they say."""
+        return self._site.priorities.get(task.id, task.priority)
 
     def shifts(self, task: str) -> Sequence[Shift]:
         """The task's work that is granted and not yet over."""

@@ -11,6 +11,7 @@ from roost_mission.mistakes import quoted
 from roost_mission.schema import places, tasks
 from roost_mission.schema.entry import Reader, Scope, building, expected, optional, read_by
 from roost_mission.schema.site import LimitedKeepOut, SomeHeight
+from roost_mission.schema.site_events import AddStationEntry, AddVehicleEntry, MoveStationEntry
 from roost_mission.schema.tasks import EventEntry, TaskEventEntry
 from roost_mission.schema.values import (
     Id,
@@ -47,6 +48,7 @@ def _wind_limit(value: object, scope: Scope) -> float:
     return limit
 
 
+ZoneName = Annotated[Id | None, Field(description="Its name, for `lift`. It takes the place of a zone of that name")]
 TankerUser = Annotated[str, read_by(_tanker_user)]
 
 
@@ -71,6 +73,12 @@ class CancelTaskEntry(TaskEventEntry):
     builds = model.CancelTask
 
 
+class TaskPriorityEntry(TaskEventEntry):
+    builds = model.TaskPriority
+
+    priority: tasks.Priority = Field(description="The task's new priority. The higher wins")
+
+
 class PositionEntry(TaskEventEntry):
     builds = model.Position
 
@@ -81,12 +89,21 @@ class PositionEntry(TaskEventEntry):
 class KeepOutEntry(LimitedKeepOut, EventEntry):
     builds = model.NewKeepOut
 
+    id: ZoneName = None
+
 
 class HazardEntry(EventEntry):
     builds = model.NewHazard
 
     zone: Annotated[Hazard, read_by(places.hazard)]
     lasts: Lasts = Field(default=None, alias="for")
+    id: ZoneName = None
+
+
+class LiftEntry(EventEntry):
+    builds = model.Lift
+
+    id: Id = Field(description="The keep-out or hazard that ends now")
 
 
 class NewWindEntry(WindEntry, EventEntry):
@@ -183,9 +200,14 @@ class ServiceEventEntry(EventEntry):
 _OWN: tuple[type[EventEntry], ...] = (
     AddTaskEntry,
     CancelTaskEntry,
+    TaskPriorityEntry,
+    AddVehicleEntry,
+    AddStationEntry,
+    MoveStationEntry,
     PositionEntry,
     KeepOutEntry,
     HazardEntry,
+    LiftEntry,
     NewWindEntry,
     WindLimitEntry,
     EnduranceEntry,

@@ -16,6 +16,8 @@ from roost_protocol.flight.vectors import XY
 
 _watch_list = list_of(optional(places.point), "points", 1, places.MOST_POINTS)
 
+Priority = Annotated[int, read_by(whole(-1_000_000, 1_000_000))]
+
 
 class EventEntry(Entry):
     builds: ClassVar[type[model.Event]]
@@ -44,7 +46,7 @@ class TaskEntry(Entry):
 
     id: Id
     altitude: Altitude
-    priority: Annotated[int, read_by(whole(-1_000_000, 1_000_000))] = Field(default=0, description="Higher wins")
+    priority: Priority = Field(default=0, description="Higher wins")
     start: Moment = Field(default=0.0, description="From the mission's start")
     method: Annotated[str, read_by(method_of("default")), METHOD] = "default"
 

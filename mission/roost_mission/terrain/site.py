@@ -3,7 +3,18 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Self
 
-from roost_mission.model import AddTask, Event, LandingSite, Station, Tanker, Task, TaskEvent
+from roost_mission.model import (
+    AddStation,
+    AddTask,
+    AddVehicles,
+    Event,
+    LandingSite,
+    MoveStation,
+    Station,
+    Tanker,
+    Task,
+    TaskEvent,
+)
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.terrain import Terrain
 from roost_protocol.flight.vectors import XY
@@ -52,6 +63,8 @@ def places_of(parts: Iterable[Station | LandingSite | Tanker | Task | Event]) ->
                 yield from part.places
             case AddTask():
                 yield from part.task.shape.corners
+            case AddVehicles() | AddStation() | MoveStation():
+                yield from part.placed.pads
 
 
 def beyond_grid(terrain: Terrain, frame: Frame, places: Iterable[XY]) -> str | None:

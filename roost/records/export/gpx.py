@@ -14,7 +14,7 @@ def write_tracks(record: Record, file: TextIO) -> None:
     mission, about = record.mission, element("desc", provenance(record))
     file.write(OPENING)
     file.write(f"<metadata>{element('name', mission.name)}{about}</metadata>\n")
-    for station in mission.stations:
+    for station in mission.all_stations:
         where = place(*Frame(*mission.origin).to_global(*station.at))
         file.write(f"<wpt {where}>{element('name', station.id)}<type>station</type></wpt>\n")
     for flight in flights(record):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import shapely
 
-from roost_mission.model import Mission, NewHazard, NewKeepOut, Task
+from roost_mission.model import Mission, NewHazard, Task, zones_of
 from roost_mission.shapes.patches import ground_of_area, outline_of
 from roost_protocol.flight.zones import Hazard
 
@@ -13,7 +13,7 @@ Part = tuple[shapely.Geometry, Mapping[str, object]]  # a shape and its properti
 
 def parts_of_site(mission: Mission) -> Iterator[Part]:
     yield from _zones(mission)
-    for station in mission.stations:
+    for station in mission.all_stations:
         yield shapely.Point(station.at), {"kind": "station", "name": station.id}
         for n, pad in enumerate(station.pads, 1):
             yield shapely.Point(pad), {"kind": "pad", "name": station.id, "number": n}
@@ -37,13 +37,12 @@ def _zones(mission: Mission) -> Iterator[Part]:
         )
     yield from ((shapely.Polygon(ring), _keep_out()) for ring in zones.keep_outs if ring not in charted)
     yield from ((_disc(hazard), {"kind": "hazard"}) for hazard in zones.hazards)
-    for event in mission.events:
-        if isinstance(event, NewKeepOut | NewHazard):
-            when = {"from": event.at, "until": None if event.lasts is None else event.ends}
-            if isinstance(event, NewHazard):
-                yield _disc(event.zone), {"kind": "hazard"} | when
-            elif event.at or event.zone not in charted:
-                yield shapely.Polygon(event.zone), _keep_out(above=event.above, below=event.below) | when
+    for event in zones_of(mission.events):
+        when = {"from": event.at, "until": None if event.lasts is None else event.ends}
+        if isinstance(event, NewHazard):
+            yield _disc(event.zone), {"kind": "hazard"} | when
+        elif event.at or event.zone not in charted:
+            yield shapely.Polygon(event.zone), _keep_out(name=event.id, above=event.above, below=event.below) | when
 
 
 def _keep_out(**stated: str | float | None) -> dict[str, object]:

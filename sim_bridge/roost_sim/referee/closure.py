@@ -17,6 +17,7 @@ _TIME_TO_LAND = 60.0
 class Closure:
     def __init__(self, mission: Mission, event: NewKeepOut, outages: Outages) -> None:
         self.event = event
+        self.ends = event.ends  # a `lift` brings this forward, but nobody could plan on that
         self._borders = Borders(Zones((event.zone,)))
         zone = shapely.Polygon(event.zone)
         self._depth = float(shapely.maximum_inscribed_circle(zone, tolerance=0.1).length)

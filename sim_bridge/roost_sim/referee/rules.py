@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_mission.model import Fault, LandNow, Mission, NewKeepOut
+from roost_mission.model import Fault, LandNow, Lift, Mission, NewKeepOut, ZoneEvent
 from roost_protocol.flight.vectors import Vec, across, sub
 from roost_sim.referee.excuses import Excuses
 from roost_sim.referee.separation import COLLISION, NEAR_MISS, Separation, entry, nearest_point
@@ -46,15 +46,14 @@ class Referee:
         self._closed: list[Closure] = []
         self._to_close: deque[Closure] = deque()
         for event in mission.events:
-            if isinstance(event, NewKeepOut):
-                self.close(mission, event)
+            if isinstance(event, ZoneEvent | Lift):
+                self.rezone(mission, event)
         self._sites = mission.landing_sites
         self._sent_to = {(event.vehicle, event.site) for event in mission.events if isinstance(event, LandNow)}
         self._overruled: dict[Aircraft, float] = {}  # the take-over for which it was last reported
         self._standing: dict[Pad, list[Aircraft]] = {}
         for aircraft in world.aircraft.values():
-            if pad := world.pads.under(aircraft):
-                self._standing.setdefault(pad, []).append(aircraft)
+            self.note_standing(aircraft)
 
     @property
     def breaches(self) -> list[Breach]:
@@ -67,10 +66,19 @@ class Referee:
     def allow(self, event: LandNow) -> None:
         self._sent_to.add((event.vehicle, event.site))
 
-    def close(self, mission: Mission, event: NewKeepOut) -> None:
-        from roost_sim.referee.closure import Closure
+    def note_standing(self, aircraft: Aircraft) -> None:
+        """It has been put down by hand."""
+        if (pad := self._world.pads.under(aircraft)) and aircraft not in self._standing.setdefault(pad, []):
+            self._standing[pad].append(aircraft)
 
-        insort(self._to_close, Closure(mission, event, self._excuses.outages), key=lambda closure: closure.event.at)
+    def rezone(self, mission: Mission, event: ZoneEvent | Lift) -> None:
+        for closure in (*self._closed, *self._to_close) if event.id else ():
+            if closure.event.id == event.id and closure.event.at <= event.at:
+                closure.ends = min(closure.ends, event.at)
+        if isinstance(event, NewKeepOut):
+            from roost_sim.referee.closure import Closure
+
+            insort(self._to_close, Closure(mission, event, self._excuses.outages), key=lambda closure: closure.event.at)
 
     def suffer(self, active: Sequence[Fault], begun: Sequence[Fault]) -> None:
         self._excuses.suffer(active, begun)
@@ -118,7 +126,7 @@ class Referee:
     def _judge_closures(self, now: float, flown: Sequence[Aircraft]) -> None:
         while self._to_close and self._to_close[0].event.at <= now:
             self._closed.append(self._to_close.popleft())
-        self._closed = [closure for closure in self._closed if now < closure.event.ends]
+        self._closed = [closure for closure in self._closed if now < closure.ends]
         for closure in self._closed:
             for aircraft in filter(closure.holds, flown):
                 excuse = closure.excuse(aircraft, now) or self._excuses.reason("keep_out", aircraft)

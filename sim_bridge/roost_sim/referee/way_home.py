@@ -18,7 +18,7 @@ _PADS_TRIED = 3  # the nearest
 
 class WaysHome:
     def __init__(self, mission: Mission) -> None:
-        self._pads = [pad for station in mission.stations for pad in station.pads]
+        self._pads = [pad for station in mission.all_stations for pad in station.pads]
         self._floor, zones = mission.airspace.floor, mission.airspace.zones
         self._detours = None
         if zones.keep_outs or zones.fence:

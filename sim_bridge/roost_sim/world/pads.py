@@ -1,8 +1,9 @@
 """Where the pads are, and which of them an aircraft stands on."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from roost_mission.model import Mission
+from roost_mission.model import Mission, Station
 from roost_mission.nearby import Grid
 from roost_protocol.flight.vectors import XY, across
 from roost_sim.world.aircraft import Aircraft
@@ -17,9 +18,14 @@ class Pad(NamedTuple):
 
 class Pads:
     def __init__(self, mission: Mission) -> None:
-        self.all = [Pad(station.id, at) for station in mission.stations for at in station.pads]
-        reach = PAD_RADIUS + max((vehicle.airframe.accuracy.horizontal for vehicle in mission.vehicles), default=0.0)
-        self._grid = Grid(((pad.at, pad) for pad in self.all), reach)
+        self.all: list[Pad] = []
+        self._reach = PAD_RADIUS + max((each.airframe.accuracy.horizontal for each in mission.vehicles), default=0.0)
+        self.add(mission.stations)
+
+    def add(self, stations: Iterable[Station]) -> None:
+        """The ground that a station leaves is still fit to land on."""
+        self.all = list(dict.fromkeys([*self.all, *(Pad(each.id, at) for each in stations for at in each.pads)]))
+        self._grid = Grid(((pad.at, pad) for pad in self.all), self._reach)
 
     def under(self, aircraft: Aircraft) -> Pad | None:
         here = aircraft.position

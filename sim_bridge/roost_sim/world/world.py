@@ -4,8 +4,20 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from random import Random
 
-from roost_mission.model import ChargerDown, Drain, Fault, GpsLost, Mission, Traffic, VehicleLost, Wind
+from roost_mission.model import (
+    ChargerDown,
+    Drain,
+    Fault,
+    GpsLost,
+    Mission,
+    Station,
+    Traffic,
+    Vehicle,
+    VehicleLost,
+    Wind,
+)
 from roost_mission.service import dock_depth
+from roost_protocol.flight.vectors import XY
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.boom import Boom
 from roost_sim.world.chargers import Chargers
@@ -23,7 +35,8 @@ from roost_sim.world.weather import Weather
 class World:
     def __init__(self, mission: Mission, random: Random, fleet: Mapping[str, Aircraft] | None = None) -> None:
         pads = {station.id: station.pads for station in mission.stations}
-        ground = true_ground(mission.terrain)
+        self._ground = ground = true_ground(mission.terrain)
+        self._random = random
         self.aircraft = dict(fleet or {v.id: Aircraft(v, pads[v.station][v.pad], ground) for v in mission.vehicles})
         self.pads = Pads(mission)
         self.weather = Weather(mission.wind_limit, random, mission.wind)
@@ -37,13 +50,11 @@ class World:
         self.unpowered: frozenset[str] = frozenset()  # by a swap; a new object whenever it changes
         self._false_packs, self._late_swaps = FalsePacks(), LateSwaps()
         based = Counter(vehicle.station for vehicle in mission.vehicles)
-        self._crews = {
-            station.id: Crew(station, based[station.id], self._false_packs, self._late_swaps, random)
-            for station in mission.stations
-            if station.service == "manual" or station.packs is not None
-        }
-        self._chargers = {s.id: Chargers(s, self._false_packs) for s in mission.stations if s.id not in self._crews}
-        self._services: dict[str, Chargers | Crew] = {**self._chargers, **self._crews}
+        self._crews: dict[str, Crew] = {}
+        self._chargers: dict[str, Chargers] = {}
+        self._services: dict[str, Chargers | Crew] = {}
+        for station in mission.stations:
+            self._serve_at(station, based[station.id])
         self._jammed: set[Aircraft] = set()  # their GPS
         self._parked: dict[Aircraft, Chargers | Crew | None] = {}  # disarmed on the ground, on a pad or not
         for aircraft in self.aircraft.values():
@@ -53,6 +64,24 @@ class World:
     def hands_clear(self) -> list[str]:
         """Those that a person has done with, and would say `ready` for."""
         return [each.id for crew in self._crews.values() if crew.station.service == "manual" for each in crew.serviced]
+
+    def place(self, stations: Sequence[Station]) -> None:
+        self.pads.add(stations)
+        for station in (each for each in stations if each.id not in self._services):
+            self._serve_at(station, 0)
+
+    def add(self, vehicle: Vehicle, pad: XY) -> Aircraft:
+        aircraft = self.aircraft[vehicle.id] = Aircraft(vehicle, pad, self._ground)
+        self._park(aircraft)
+        return aircraft
+
+    def carry(self, aircraft: Aircraft, to: XY) -> None:
+        """If it stands disarmed. It keeps its turn at a station that it stays at."""
+        if aircraft in self._parked:
+            aircraft.put(*to, 0.0, joined=False)
+            if self._parked[aircraft] is not self._services[(self.pads.under(aircraft) or self.pads.all[0]).station]:
+                self._unpark(aircraft)
+                self._park(aircraft)
 
     def advance(self, now: float, dt: float) -> list[Aircraft]:
         """Returns the aircraft that were in the air for any of the `dt` seconds up to `now`."""
@@ -106,6 +135,13 @@ class World:
                     self.aircraft[fault.vehicle].state = "lost"
                     self._unpark(self.aircraft[fault.vehicle])
         self._follow_swaps()
+
+    def _serve_at(self, station: Station, based: int) -> None:
+        if station.service == "manual" or station.packs is not None:
+            crew = Crew(station, based, self._false_packs, self._late_swaps, self._random)
+            self._services[station.id] = self._crews[station.id] = crew
+        else:
+            self._services[station.id] = self._chargers[station.id] = Chargers(station, self._false_packs)
 
     def _follow_swaps(self) -> None:
         crews = self._crews.values()

@@ -7,7 +7,7 @@ from typing import Any
 from roost_coordinator.kernel.duty import Duty
 from roost_coordinator.kernel.planning import TaskPlanner, TaskServices
 from roost_coordinator.kernel.view import View
-from roost_mission.model import CancelTask, Event
+from roost_mission.model import AddTask, CancelTask, Event
 from roost_tasks.escort.handovers import HandOvers
 from roost_tasks.escort.requests import Request
 from roost_tasks.escort.spec import Escort, Reroute
@@ -30,6 +30,9 @@ class EscortBookings(TaskPlanner):
         self._callers.append(spec)
 
     def handle(self, event: Event, view: View) -> None:
+        if isinstance(event, AddTask):  # it may have the id of one who was turned away
+            self._verdicts.pop(event.task.id, None)
+            self._callers = deque(each for each in self._callers if each.id != event.task.id or each is event.task)
         named = event.task if isinstance(event, CancelTask | Reroute) else None
         for spec in [spec for spec in self._callers if spec.id == named]:
             self._callers.remove(spec)

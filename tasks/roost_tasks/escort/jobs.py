@@ -73,10 +73,14 @@ def pose(follows: Sequence[Follow], view: View, method: str, newcomer: Follow | 
     flight = min(time_to_plan(aircraft.spec.airframe, 1.0) for aircraft in view.fleet.values())
     focus = newcomer.walk.begins if newcomer else min(max(f.open_from(view.now), f.walk.begins) for f in everyone)
     window = focus - _FLIGHTS_AHEAD * flight, focus + _FLIGHTS_AHEAD * flight
-    priorities = sorted({follow.spec.priority for follow in everyone})
+    priorities = sorted({view.priority(follow.spec) for follow in everyone})
     jobs = []
     for follow in everyone:
-        worth = _PENALTY * min(4.0 ** priorities.index(follow.spec.priority), 1e4) * (0.5 if follow is newcomer else 1)
+        worth = (
+            _PENALTY
+            * min(4.0 ** priorities.index(view.priority(follow.spec)), 1e4)
+            * (0.5 if follow is newcomer else 1)
+        )
         extra = {"penalty": worth} if method in _TAKES_PENALTIES else {}
         jobs += [job | extra for job in _jobs(follow, view.now, window, flight / _JOBS_PER_FLIGHT)]
     jobs.sort(key=lambda job: job["start"])

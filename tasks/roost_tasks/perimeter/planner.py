@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
+from operator import attrgetter
 
 from roost_coordinator.kernel.duty import Duty, Shift
 from roost_coordinator.kernel.engine_requests import Json, failure
@@ -94,11 +95,14 @@ class PerimeterPlanner(TaskPlanner):
 
     def _move_posts(self, view: View) -> None:
         self._zones, stay = view.zones, self._shortest_stay()
-        places = self._places([post.index for post in self._posts], view)
+        places = self._places(range(len(self._spec.posts)), view)
+        if opened := places.keys() - {post.index for post in self._posts}:
+            posts = [*self._posts, *(Post(self._spec, n, places[n], self._services, view) for n in opened)]
+            self._posts, self._solution = sorted(posts, key=attrgetter("index")), Json()
         for post in self._posts:
             post.closed, post.place = post.index not in places, places.get(post.index, post.place)
         self._load = self._total_load()
-        if not math.isclose(stay, self._shortest_stay(), rel_tol=_NEW_PERIOD):
+        if opened or not math.isclose(stay, self._shortest_stay(), rel_tol=_NEW_PERIOD):
             self._spread_reliefs(self._solution, view)
 
     def _shortest_stay(self) -> float:

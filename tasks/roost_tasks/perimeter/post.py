@@ -11,11 +11,12 @@ from operator import attrgetter
 from msgspec import Struct
 from msgspec.structs import replace
 
-from roost_coordinator.kernel.duty import Duty, DutyKey, Shift, Work
+from roost_coordinator.kernel.duty import HOLDING, Duty, DutyKey, Shift, Work
 from roost_coordinator.kernel.planning import EXTENSION, LAST_MOMENT, OVERLAP, TaskServices
 from roost_coordinator.kernel.view import View
+from roost_mission.service import WATCH
 from roost_protocol.flight.route import Route
-from roost_protocol.flight.vectors import flat
+from roost_protocol.flight.vectors import across, flat
 from roost_protocol.links.messages import Look
 from roost_tasks.following.cover import CoverWatch
 from roost_tasks.perimeter.place import SHORTEST_SHIFT, Place
@@ -78,7 +79,25 @@ class Post:
                 continue
             duties.append(self._until_relieved(shift, successors[0].begins if successors else None, now))
             covered = max(covered, shift.ends)
+        if not is_manned and (guard := self._held_here(view)):
+            return [self._stay_on(guard, view)]
         return [*duties, *self._foreseen(covered if is_manned else None, view)]
+
+    def _held_here(self, view: View) -> str | None:
+        """An aircraft that the operator held at this post, and has just let go on."""
+        for shift in view.shifts(HOLDING):
+            aircraft, (east, north, up) = view.fleet[shift.vehicle], shift.duty.work.destination
+            is_here = across((east, north), self.place.spot) <= WATCH.horizontal
+            is_here &= abs(up - self._spec.altitude) <= WATCH.vertical
+            if is_here and aircraft.available and aircraft.takes_orders(view.now) and view.now < self._ends:
+                return shift.vehicle
+        return None
+
+    def _stay_on(self, guard: str, view: View) -> Duty:
+        """Until the first relief time that another aircraft could make."""
+        first = next(self._coming(None, view))
+        work = Route(self.place.spot, view.now).held(self._shift_end(view.now + self.place.trip.out, False), "work")
+        return replace(first, work=work, minimum=min(LAST_MOMENT, work.duration), vehicle=guard, exclusive=True)
 
     def _is_in_no_hurry(self, first: Shift, now: float) -> bool:
         """A relief whose guard is gone, and that would wait on its pad for the guard's time to be up."""

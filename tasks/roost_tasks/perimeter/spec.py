@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Literal
 
+from roost_mission.changes import as_of
 from roost_mission.model import Event, Mission, Shape, Task, TaskEvent
 from roost_mission.walks import Walker, walk
 from roost_protocol.flight.config import CLIMB, DESCENT
@@ -60,6 +61,7 @@ class Intruder(TaskEvent, frozen=True, tag="intruder"):
 
 def post_due(mission: Mission, task: Perimeter, post: XY) -> float:
     """When a post could have been reached, so that its gap counts from then at the latest."""
+    mission = as_of(mission, task.start)
     stations = {station.id: station.at for station in mission.stations}
     starts = {(stations[vehicle.station], vehicle.airframe.cruise(mission.wind_limit)) for vehicle in mission.vehicles}
     ground = ground_of(mission.terrain)

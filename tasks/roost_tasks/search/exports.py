@@ -25,8 +25,8 @@ def parts_of_searches(record: Record) -> Iterator[Part]:
         if isinstance(task, Search):
             simulated = {} if record.started else {SIMULATED: True}
             yield from ((shape, {**about, **simulated}) for shape, about in _ground(task, _saved_cells(record, task)))
-    for number, (find, mark) in enumerate(record.finds, 1):
-        about = {"name": f"find {number}", "kind": "find", "task": find.task, "note": mark.note}
+    for find, mark in record.finds:
+        about = {"name": f"find {mark.number}", "kind": "find", "task": find.task, "note": mark.note}
         yield shapely.Point(mark.points[0]), about | {"time": utc(record, find.at)}
 
 

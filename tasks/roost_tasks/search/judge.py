@@ -10,14 +10,14 @@ from msgspec import Struct
 
 from roost_mission.judging.judge import Figures, Judge, Standing
 from roost_mission.judging.sky import Sky
-from roost_mission.model import Event, Mission, NewKeepOut
+from roost_mission.model import Event, Lift, Mark, Mission, NewKeepOut, TaskEvent, ZoneEvent, marks_of, zones_of
 from roost_mission.service import VISIT
 from roost_mission.shapes.patches import as_ground, outline_of
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.vectors import XY, across, flat
 from roost_protocol.flight.zones import Ring
 from roost_tasks.search.canvas import Canvas
-from roost_tasks.search.spec import COVERED, Find, LookHere, Search, SearchAgain
+from roost_tasks.search.spec import COVERED, LookHere, Search, SearchAgain, percent
 
 _BATCH = 30  # seconds of a trail that are painted together, because a straight run is then one stroke
 _STRAIGHT = 0.0005  # of the swath
@@ -54,8 +54,8 @@ class SearchFigures(Figures, frozen=True, tag="search"):
         return self.coverage if self.stopped else None
 
     def summary(self) -> str:
-        share = f"{'stopped at' if self.stopped else 'coverage'} {self.coverage:.1%}"
-        parts = [share + (f" ({self.earlier:.1%} earlier)" if self.earlier else "")]
+        share = f"{'stopped at' if self.stopped else 'coverage'} {percent(self.coverage):.1f}%"
+        parts = [share + (f" ({percent(self.earlier):.1f}% earlier)" if self.earlier else "")]
         if self.finds:
             parts.append(f"finds {len(self.finds)}")
         if self.looks:
@@ -80,8 +80,7 @@ class SearchJudge(Judge[Search]):
         if self._canvas and task.searched:
             self._canvas.mark(as_ground(task.searched), seen=True)
             self._earlier = round(self._canvas.share_seen(self._area), 4)
-        self._closures: list[NewKeepOut] = []
-        self._finds: list[Find] = []
+        self._heard: list[Event] = []
         self._looks: list[_Look] = []
         self._to_forget: list[SearchAgain] = []
         self._forgotten: list[Ring] = []
@@ -89,10 +88,8 @@ class SearchJudge(Judge[Search]):
     def hear(self, event: Event) -> None:
         super().hear(event)
         match event:
-            case NewKeepOut() if event.reaches(self.task.altitude):
-                self._closures.append(event)
-            case Find(task=self.task.id):
-                self._finds.append(event)
+            case ZoneEvent() | Lift() | TaskEvent() if not isinstance(event, LookHere | SearchAgain):
+                self._heard.append(event)
             case LookHere(task=self.task.id):
                 self._looks.append(_Look(event))
             case SearchAgain(task=self.task.id):
@@ -125,19 +122,22 @@ class SearchJudge(Judge[Search]):
         for trail in self._trails.values():
             self._paint(trail)
         end = min(now, self.cancelled)
-        closed = [event.zone for event in self._closures if event.at <= end < event.ends]
+        heard = sorted((event for event in self._heard if event.at <= now), key=lambda event: event.at)
+        closures = (each for each in zones_of(heard) if isinstance(each, NewKeepOut) and each.at <= end < each.ends)
+        closed = [each.zone for each in closures if each.reaches(self.task.altitude)]
         area = _less(self._area, closed)
         coverage = self._share_seen(area)
         again = tuple(self._share_seen(area.intersection(shapely.Polygon(ring))) for ring in self._forgotten)
         looks = tuple(look.done for look in self._looks if look.event.at <= now)
-        finds = tuple(self._found(find) for find in sorted(self._finds, key=lambda find: find.at) if find.at <= now)
+        own = ((event, mark) for event, mark in marks_of(heard) if mark.number and event.task == self.task.id)
+        finds = tuple(self._found(event.at, mark) for event, mark in own)
         is_done = min((coverage, *again)) >= COVERED and None not in looks
         is_stopped = now >= self.cancelled and not is_done
         return SearchFigures(coverage, self._earlier, finds, looks, again, is_stopped, served=is_done or is_stopped)
 
-    def _found(self, find: Find) -> Found:
-        lat, lon = self._frame.to_global(*find.point)
-        return Found(round(find.at, 1), round(lat, 7), round(lon, 7), find.note)
+    def _found(self, t: float, mark: Mark) -> Found:
+        lat, lon = self._frame.to_global(*mark.points[0])
+        return Found(round(t, 1), round(lat, 7), round(lon, 7), mark.note)
 
     def _share_seen(self, part: shapely.Geometry) -> float:
         return round(self._canvas.share_seen(part), 4) if self._canvas else 1.0

@@ -17,7 +17,14 @@ from roost_mission.schema.values import amount
 from roost_mission.units import ANGLE, FRACTION, LENGTH
 from roost_protocol.flight.zones import Ring
 from roost_tasks.search.spec import Search
-from roost_tasks.search.steering_keys import FindEntry, LookEntry, SearchAgainEntry, SearchFirstEntry
+from roost_tasks.search.steering_keys import (
+    CorrectFindEntry,
+    FindEntry,
+    LookEntry,
+    SearchAgainEntry,
+    SearchFirstEntry,
+    WithdrawFindEntry,
+)
 
 LARGEST_SEARCH = 100.0  # km²
 MOST_SWATHS = 2000
@@ -54,7 +61,7 @@ def _few_enough_lanes(swath: float, info: ValidationInfo) -> float:
 
 class SearchEntry(TaskEntry):
     builds = Search
-    events = FindEntry, LookEntry, SearchFirstEntry, SearchAgainEntry
+    events = FindEntry, CorrectFindEntry, WithdrawFindEntry, LookEntry, SearchFirstEntry, SearchAgainEntry
 
     method: Annotated[str, read_by(method_of("default", "rsa")), METHOD] = "default"
     area: Annotated[Area, read_by(_search_area)] = Field(description="The area to cover")

@@ -199,7 +199,7 @@ class SearchPlanner(TaskPlanner):
             self._adopt(solution, *self._asked[1:], view)
         kept = self._shifts.keys() | {duty.key for duty in self._looks.duties}
         freed = {view.fleet[shift.vehicle] for shift in view.shifts(self._spec.id) if shift.duty.key not in kept}
-        spare = view.spare(self._spec.priority, can_wait=True)
+        spare = view.spare(view.priority(self._spec), can_wait=True)
         at_hand = sum(
             (each in freed and each.takes_orders(view.now)) or _is_at_hand(each, full_at, view.now)
             for each, full_at in spare.items()

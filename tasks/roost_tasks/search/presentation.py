@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from roost_mission.judging.judge import Standing
 from roost_mission.presentation import Input, Presentation, Tool, counted, listed
 from roost_mission.times import Clock
-from roost_tasks.search.spec import COVERED, Search
+from roost_tasks.search.spec import COVERED, Search, percent
 
 if TYPE_CHECKING:
     from roost_tasks.search.judge import SearchFigures  # it loads Shapely
@@ -25,6 +25,7 @@ class SearchPresentation(Presentation[Search]):
             "",
             "flag",
             "subject",
+            outlasts=True,
         ),
         Tool("Look here", "point", "point", (Input("dwell", "Stay for (s)", 30),), "look", "place to look", "eye"),
         Tool("Search first", "area", "area", (), "search_first", "area to search first", "outbound", "warning"),
@@ -35,7 +36,7 @@ class SearchPresentation(Presentation[Search]):
         return f"Search {COVERED:.0%} of an area or more"
 
     def now(self, standing: Standing) -> str:
-        return f"{standing.share:.0%} searched"
+        return f"{int(percent(standing.share))}% searched"
 
     def result(self, figures: "SearchFigures", clock: Clock) -> Iterator[str]:
         earlier = f", with {_share(figures.earlier)} searched before this mission" if figures.earlier else ""
@@ -49,5 +50,4 @@ class SearchPresentation(Presentation[Search]):
 
 
 def _share(share: float) -> str:
-    """Rounded down, lest 98.96% read as enough."""
-    return f"{int(share * 1000 + 1e-6) / 10:g}%"
+    return f"{percent(share):g}%"

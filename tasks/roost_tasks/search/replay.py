@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from roost.records.record import Record
 from roost.records.seconds import all_seconds, aloft_at
 from roost_mission.judging.judge import cancelled_at
-from roost_mission.model import NewKeepOut, Patch, Task
+from roost_mission.model import NewKeepOut, Patch, Task, zones_of
 from roost_mission.service import WATCH
 from roost_mission.shapes.patches import as_ground
 from roost_protocol.flight.boundary import Points
@@ -61,7 +61,7 @@ class SweptGround:
         fixed = self._mission.airspace.zones
         closed = (
             event.zone
-            for event in self._mission.events
+            for event in zones_of(self._mission.events)
             if isinstance(event, NewKeepOut) and event.at <= t < event.ends and event.reaches(self._task.altitude)
         )
         zones = Zones((*fixed.keep_outs, *closed), fixed.fence)

@@ -1,10 +1,15 @@
 """An area to search, and the events that steer its search."""
 
-from roost_mission.model import Mark, Patch, Shape, Task, TaskEvent
+from roost_mission.model import FindAmendment, Mark, Patch, Shape, Task, TaskEvent
 from roost_protocol.flight.vectors import XY
 from roost_protocol.flight.zones import Ring
 
 COVERED = 0.99  # the share of its area at which a search is served
+
+
+def percent(share: float) -> float:
+    """Rounded down to a tenth, lest 98.96% read as enough."""
+    return int(share * 1000 + 1e-6) / 10
 
 
 class Search(Task, frozen=True, tag="search"):
@@ -35,6 +40,27 @@ class Find(TaskEvent, frozen=True, tag="find"):
     @property
     def words(self) -> str:
         return f"A find was marked in the search {self.task}" + (f": “{self.note}”" if self.note else "")
+
+
+class CorrectFind(FindAmendment, frozen=True, tag="correct_find"):
+    point: XY
+    note: str | None = None  # None: as it was
+
+    def applied_to(self, mark: Mark) -> Mark:
+        return mark._replace(points=(self.point,), note=self.note or mark.note)
+
+    @property
+    def words(self) -> str:
+        return f"Find {self.find} was corrected"
+
+
+class WithdrawFind(FindAmendment, frozen=True, tag="withdraw_find"):
+    def applied_to(self, mark: Mark) -> None:
+        return None
+
+    @property
+    def words(self) -> str:
+        return f"Find {self.find} was withdrawn"
 
 
 class LookHere(TaskEvent, frozen=True, tag="look"):

@@ -10,14 +10,16 @@ from roost_mission.model import Mission
 from roost_mission.schema import places
 from roost_mission.schema.entry import Scope, optional, read_by
 from roost_mission.schema.tasks import TaskEventEntry
-from roost_mission.schema.values import amount, text
+from roost_mission.schema.values import amount, text, whole
 from roost_mission.units import TIME
 from roost_protocol.flight.energy import time_to_plan
 from roost_protocol.flight.vectors import across
 from roost_protocol.flight.zones import Ring
-from roost_tasks.search.spec import Find, LookHere, SearchAgain, SearchFirst
+from roost_tasks.search.spec import CorrectFind, Find, LookHere, SearchAgain, SearchFirst, WithdrawFind
 
 _LONGEST_NOTE = 500
+
+FindNumber = Annotated[int, read_by(whole(1, 1_000_000)), Field(description="Its number, as the console shows it")]
 
 
 def _note(value: object, scope: Scope) -> str:
@@ -31,11 +33,25 @@ class SteeringEntry(TaskEventEntry):
     task_kind = "search"
 
 
-class FindEntry(SteeringEntry):
-    builds = Find
-
+class FoundEntry(SteeringEntry):
     point: places.Point = Field(description="Where it was found")
     note: Annotated[str | None, read_by(optional(_note))] = Field(default=None, description="What was found")
+
+
+class FindEntry(FoundEntry):
+    builds = Find
+
+
+class WithdrawFindEntry(SteeringEntry):
+    builds = WithdrawFind
+
+    find: FindNumber
+
+
+class CorrectFindEntry(FoundEntry):
+    builds = CorrectFind
+
+    find: FindNumber
 
 
 class LookEntry(SteeringEntry):

@@ -166,7 +166,7 @@ class VisitPlanner(TaskPlanner):
         if not sites:
             self._errands, self._upset = {name: each for name, each in self._errands.items() if each.granted}, False
             return
-        spare = view.spare(self._spec.priority, can_wait=True)
+        spare = view.spare(view.priority(self._spec), can_wait=True)
         spare |= {
             view.fleet[name]: math.inf
             for name in self._errands
@@ -213,7 +213,7 @@ class VisitPlanner(TaskPlanner):
             shift
             and shift.ends > view.now
             and shift.duty.key[0] != self._spec.id
-            and not shift.duty.yields_to(self._spec.priority)
+            and not shift.duty.yields_to(view.priority(self._spec))
         ):
             return False
         home = straight_home(plan.route.position(view.now), plan.pad.at, aircraft.navigator.cruise)

@@ -114,7 +114,7 @@ def test_a_gap_says_how_it_ends_and_its_notice_is_shown_only_afterwards():
     way = [(0, 140, 0), (50, 140, 0), (60, 0, 0), (70, 0, 0), (80, 140, 0)]
     replay = drawn([way], notices=[(54, Topic.UNCOVERED.notice("ring", lapse="post 1 is empty at 52 s"))], posts=1)
     shown = [(alert.text, alert.action) for t in (70, 90) for alert in replay.picture(t).alerts]
-    assert shown == [("Post 1 of ring is empty", "An aircraft is there in 9 s."), ("ring: post 1 is empty at 52 s", "")]
+    assert shown == [("Post 1 of ring is empty", "An aircraft is there in 9 s."), ("ring: post 1 is empty at 0:52", "")]
 
 
 def test_an_intruder_is_a_warning_and_an_alarm_too_when_nobody_follows():

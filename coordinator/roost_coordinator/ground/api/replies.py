@@ -55,5 +55,6 @@ class Refusal(Struct, frozen=True):
 
 
 def preflight_of(status: Status) -> Preflight:
-    checks = tuple(VehicleCheck(vehicle.id, not vehicle.problems, vehicle.problems) for vehicle in status.vehicles)
+    obstacles = {vehicle.id: (*vehicle.problems, *vehicle.waits) for vehicle in status.vehicles if not vehicle.released}
+    checks = tuple(VehicleCheck(name, not found, found) for name, found in obstacles.items())
     return Preflight(all(check.ready for check in checks), checks)

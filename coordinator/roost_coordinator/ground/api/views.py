@@ -38,6 +38,12 @@ def add_pictures(app: FastAPI, pictures: Pictures, stream: Stream) -> None:
     add("trails", pictures.trails, Paths, "Where each vehicle has lately flown.")
     add("timeline", pictures.timeline, Timeline, "What each vehicle has done, and is to do.")
     add("coverage", pictures.coverage, Coverage, "What each search has seen.")
+
+    @app.get("/api/picture/next", operation_id="next_picture", responses=answers(Picture))
+    async def next_picture() -> Response:
+        """The next picture, within half a second."""
+        return Response(await stream.next_picture(), headers=FRESH, media_type="application/json")
+
     events: Answers = {200: {"content": {MEDIA_TYPE: json_of(Picture.__name__)["content"]["application/json"]}}}
 
     @app.get("/api/stream", operation_id="stream", response_class=Response, responses=answers(None, 503) | events)

@@ -8,7 +8,8 @@ from msgspec.structs import replace
 
 from roost_coordinator.ground.console.picture import Alert, Level
 from roost_coordinator.ground.storage.alarm_record import AlarmKind
-from roost_coordinator.kernel.notices import Notice, Topic
+from roost_coordinator.kernel.notices import OF_MOMENTS, Notice, Topic
+from roost_mission.times import minutes, with_moments
 
 HISTORY = 30
 
@@ -38,13 +39,14 @@ class Trouble(NamedTuple):
     patience: float = 0.0  # s for which it must last, to be worth telling
     alarm: AlarmKind | None = None  # that it raises
     repeats: tuple[Topic, str] | None = None  # the topic and the subject of a notice that says the same
+    due: float | None = None  # of what is foreseen
 
     @property
     def key(self) -> Key:
         return self.kind, self.subject
 
     def since(self, t: float) -> Alert:
-        return Alert(_shown(t), self.level, self.text, self.action, self.vehicle, active=True)
+        return Alert(_shown(t), self.level, self.text, self.action, self.vehicle, active=True, due=self.due)
 
 
 class AlertBook:
@@ -69,11 +71,12 @@ class AlertBook:
         self._lately |= {each.repeats: now for each in self.told if each.repeats}
         self._settle_echoes(now)
 
-    def note(self, t: float, notice: Notice) -> None:
-        if notice.topic in _ECHOED:
-            self._echoes.append((t, notice))
-        else:
+    def note(self, t: float, notice: Notice, *, is_old: bool = False) -> None:
+        """One from before a restart that an alert would have told is left out, since that alert is gone."""
+        if notice.topic not in _ECHOED:
             self._remember(t, notice)
+        elif not is_old:
+            self._echoes.append((t, notice))
 
     def alerts(self) -> tuple[Alert, ...]:
         return (*gravest_first(self._active), *sorted(self._history, key=lambda alert: alert.t or 0.0)[::-1])
@@ -87,17 +90,23 @@ class AlertBook:
                     self._remember(t, notice)
 
     def _remember(self, t: float, notice: Notice) -> None:
-        if self._history and self._history[-1].text == notice.text and not self._history[-1].action:
+        text = on_the_clock(notice)
+        if self._history and self._history[-1].text == text and not self._history[-1].action:
             self._history.pop()  # lest one that comes again and again push out all else
-        self._history.append(Alert(_shown(t), "info", notice.text, ""))
+        self._history.append(Alert(_shown(t), "info", text, ""))
+
+
+def on_the_clock(notice: Notice) -> str:
+    return with_moments(notice.text, minutes) if notice.topic in OF_MOMENTS else notice.text
 
 
 def gravest_first(alerts: dict[Key, Alert]) -> list[Alert]:
     return sorted(_merged(alerts), key=_rank)
 
 
-def _rank(alert: Alert) -> tuple[int, float]:
-    return _GRAVITY[alert.level], alert.t or 0.0
+def _rank(alert: Alert) -> tuple[int, float, float]:
+    """What has happened comes before what is foreseen, and of that the soonest comes first."""
+    return _GRAVITY[alert.level], alert.due or 0.0, alert.t or 0.0
 
 
 def _shown(t: float) -> float | None:

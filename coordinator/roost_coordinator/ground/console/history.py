@@ -1,7 +1,7 @@
 """What the fleet has lately done, within bounds."""
 
 import sqlite3
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterable
 from contextlib import suppress
 
@@ -25,12 +25,13 @@ class History:
     def __init__(self, mission: Mission) -> None:
         self._frame = Frame(*mission.origin)
         self._chronicle = Chronicle({tanker.id for tanker in mission.tankers}, _MOST_SPANS)
-        self._trails = {vehicle.id: deque[Waypoint](maxlen=TRAIL) for vehicle in mission.vehicles}
+        self._trails = defaultdict[str, deque[Waypoint]](lambda: deque(maxlen=TRAIL))
+        self._recalled = min(_PAST, _MOST_RECALLED / len(mission.vehicles))
         self.last_places: dict[str, Vec] = {}  # unlike the core, it knows those from before a restart
 
     def recall(self, journal: Journal, now: float) -> None:
         with suppress(sqlite3.Error):  # damaged telemetry is no reason not to fly
-            self.add(journal.samples(now - min(_PAST, _MOST_RECALLED / len(self._trails))), now)
+            self.add(journal.samples(now - self._recalled), now)
 
     def add(self, samples: Iterable[Sample], now: float) -> None:
         for sample in samples:

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from roost_coordinator.ground.console.picture import (
     Circle,
+    FleetKeys,
     Layout,
     Limits,
     Mark,
@@ -19,6 +20,8 @@ from roost_coordinator.ground.console.picture import (
     Waypoint,
 )
 from roost_mission import kinds, model
+from roost_mission.changes import as_of
+from roost_mission.judging.judge import cancelled_at
 from roost_mission.presentation import presentation_of
 from roost_mission.walks import Walker
 from roost_protocol.flight.frame import Frame
@@ -26,6 +29,8 @@ from roost_protocol.flight.vectors import XY, Vec
 from roost_protocol.flight.zones import SKY, Ring
 
 _DIGITS = 7  # of a degree: a centimetre
+_OF_TASKS = model.AddTask | model.CancelTask | model.TaskPriority | model.TaskEvent
+_CHANGES = _OF_TASKS | model.SiteEvent | model.ZoneEvent | model.Lift
 
 
 def place(frame: Frame, east: float, north: float) -> Place:
@@ -43,16 +48,17 @@ def places(frame: Frame, points: Iterable[XY]) -> tuple[Place, ...]:
 
 
 def layout_version(mission: model.Mission, t: float) -> int:
-    """Equal for two moments whose tasks, walkers, zones and marks are."""
-    changes = model.AddTask | model.CancelTask | model.ZoneEvent | model.TaskEvent
-    past = [event for event in _past(mission, t) if isinstance(event, changes)]
+    """Equal for two moments whose tasks, walkers, zones, marks, stations and fleet are."""
+    past = [event for event in _past(mission, t) if isinstance(event, _CHANGES)]
     return len(past) + sum(isinstance(event, model.ZoneEvent) and event.ends <= t for event in past)
 
 
 def tasks_at(mission: model.Mission, t: float) -> list[model.Task]:
     added = [event.task for event in _past(mission, t) if isinstance(event, model.AddTask)]
     cancelled = {event.task for event in _past(mission, t) if isinstance(event, model.CancelTask)}
-    return [task for task in (*mission.tasks, *added) if task.id not in cancelled]
+    ranks = {event.task: event.priority for event in _past(mission, t) if isinstance(event, model.TaskPriority)}
+    tasks = (task for task in (*mission.tasks, *added) if task.id not in cancelled)
+    return [replace(task, priority=ranks[task.id]) if task.id in ranks else task for task in tasks]
 
 
 def walkers_at(mission: model.Mission, t: float) -> list[Walker]:
@@ -62,10 +68,11 @@ def walkers_at(mission: model.Mission, t: float) -> list[Walker]:
 
 
 def layout_of(mission: model.Mission, t: float, mode: Mode) -> Layout:
-    frame, fixed = Frame(*mission.origin), mission.airspace.zones
-    pop_ups = [event for event in _past(mission, t) if isinstance(event, model.ZoneEvent) and t < event.ends]
+    frame, fixed, mission = Frame(*mission.origin), mission.airspace.zones, as_of(mission, t)
+    pop_ups = [event for event in model.zones_of(_past(mission, t)) if t < event.ends]
     keep_outs = list(_keep_outs(mission, pop_ups))
-    hazards = (*fixed.hazards, *(event.zone for event in pop_ups if isinstance(event, model.NewHazard)))
+    hazards = [(each, None) for each in fixed.hazards]
+    named = [(event.zone, event.id) for event in pop_ups if isinstance(event, model.NewHazard)]
     return Layout(
         version=layout_version(mission, t),
         mission=mission.name,
@@ -76,16 +83,25 @@ def layout_of(mission: model.Mission, t: float, mode: Mode) -> Layout:
             StationPlan(each.id, place(frame, *each.at), places(frame, each.pads)) for each in mission.stations
         ),
         vehicles=tuple(
-            VehiclePlan(vehicle.id, vehicle.airframe.reserve, vehicle.video) for vehicle in mission.vehicles
+            VehiclePlan(vehicle.id, vehicle.airframe.reserve, vehicle.video, _entry(vehicle))
+            for vehicle in mission.vehicles
         ),
         tasks=tuple(_task_plans(mission, t, frame)),
         fence=places(frame, fixed.fence) if fixed.fence else None,
         keep_outs=tuple(places(frame, ring) for ring, _ in keep_outs),
-        hazards=tuple(Circle(place(frame, *hazard.at), hazard.radius) for hazard in hazards),
+        hazards=tuple(Circle(place(frame, *hazard.at), hazard.radius, name) for hazard, name in (*hazards, *named)),
         limits=tuple(limits for _, limits in keep_outs),
         marks=tuple(_marks(mission, t, frame)),
         tools=tuple(replace(tool, kind=kind) for kind in kinds.packages() for tool in presentation_of(kind).tools),
+        used_names=tuple(task.id for task in mission.all_tasks),
+        cancelled=tuple((task.id, task.kind) for task in mission.all_tasks if cancelled_at(mission, task) <= t),
     )
+
+
+def _entry(vehicle: model.Vehicle) -> FleetKeys:
+    airframe, take_over = vehicle.airframe, "radio" if vehicle.airframe.radio else "ground_station"
+    figures = airframe.speed, airframe.endurance / airframe.usable, airframe.reserve, airframe.accuracy
+    return FleetKeys(vehicle.station, *figures, vehicle.firmware, take_over, vehicle.tanker)
 
 
 def _keep_outs(mission: model.Mission, pop_ups: Iterable[model.ZoneEvent]) -> Iterator[tuple[Ring, Limits]]:
@@ -93,18 +109,19 @@ def _keep_outs(mission: model.Mission, pop_ups: Iterable[model.ZoneEvent]) -> It
     yield from ((ring, Limits()) for ring in fixed.keep_outs)
     for slab in fixed.slabs:
         if slab.ring:
-            yield slab.ring, Limits(*(None if abs(height) >= SKY else height for height in (slab.bottom, slab.top)))
+            above, below = (None if abs(height) >= SKY else height for height in (slab.bottom, slab.top))
+            yield slab.ring, Limits(above, below)
     for event in pop_ups:
         if isinstance(event, model.NewKeepOut):
-            yield event.zone, Limits(event.above, event.below, None if event.lasts is None else event.ends)
+            yield event.zone, Limits(event.above, event.below, None if event.lasts is None else event.ends, event.id)
 
 
 def _marks(mission: model.Mission, t: float, frame: Frame) -> Iterator[Mark]:
     """A find outlasts its search."""
     tasks = {task.id for task in tasks_at(mission, t)}
-    for event, (kind, points, note) in mission.marks:
-        if event.at <= t and (kind == "find" or (event.task in tasks and kind != "search_again")):
-            yield Mark(event.task, kind, event.at, places(frame, points), note)
+    for event, (kind, points, note, number) in mission.until(t).marks:
+        if kind == "find" or (event.task in tasks and kind != "search_again"):
+            yield Mark(event.task, kind, event.at, places(frame, points), note, number)
 
 
 def _task_plans(mission: model.Mission, t: float, frame: Frame) -> Iterator[TaskPlan]:
@@ -116,7 +133,18 @@ def _task_plans(mission: model.Mission, t: float, frame: Frame) -> Iterator[Task
         holes, parts = (tuple(places(frame, ring) for ring in rings) for rings in (shape.holes, shape.other_parts))
         aims = tuple(place(frame, *point) if point else None for point in shape.watch)
         doing = presentation_of(task.kind).doing
-        yield TaskPlan(task.id, task.kind, task.altitude, places(frame, points), holes, aims, parts, shape.form, doing)
+        yield TaskPlan(
+            task.id,
+            task.kind,
+            task.altitude,
+            places(frame, points),
+            holes,
+            aims,
+            parts,
+            shape.form,
+            doing,
+            task.priority,
+        )
     for tanker in mission.tankers:
         yield TaskPlan(tanker.id, "tanker", tanker.altitude, places(frame, tanker.track))
 

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from roost_coordinator.ground.console.alerts import AlertBook
 from roost_coordinator.ground.console.history import History
 from roost_coordinator.ground.console.layout import layout_of, layout_version, place
-from roost_coordinator.ground.console.picture import Coverage, Layout, Mode, Paths, Picture, TaskNow, Timeline
+from roost_coordinator.ground.console.picture import Coverage, Layout, Mode, Paths, Picture, TaskNow, Timeline, Wind
 from roost_coordinator.ground.console.plans import Routes, planned_spans
 from roost_coordinator.ground.console.troubles import COORDINATOR_DOWN, troubles
 from roost_coordinator.ground.console.vehicles import vehicle_now
@@ -17,7 +17,6 @@ from roost_coordinator.ground.operating.alarms import Cause
 from roost_coordinator.ground.operating.control import Control
 from roost_coordinator.ground.storage.samples import samples_of
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
-from roost_mission.model import CancelTask, Mission
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.vectors import Vec
 
@@ -33,7 +32,7 @@ class LivePictures:
         self._history, self._work, self._routes = History(mission), LiveWork(mission), Routes(self._frame)
         self._book = AlertBook()
         self._second = -math.inf
-        self._last_notice = -math.inf
+        self._last_notice, self._began = -math.inf, control.now
         self._has_ended = False
         self._epoch: int | None = None
         if journal and control.now > 0:
@@ -53,7 +52,10 @@ class LivePictures:
         self._has_ended = True
 
     def layout(self, t: float | None) -> Layout:
-        mission, closed = self._mission, (each.zone for each in self._control.coordinator.core.passers.near.values())
+        mission, closed = (
+            self._control.mission,
+            (each.zone for each in self._control.coordinator.core.passers.near.values()),
+        )
         shown = layout_of(replace(mission, events=(*mission.events, *closed)), max(0.0, self._control.now), self._mode)
         return replace(shown, version=self._layout_version)
 
@@ -67,13 +69,16 @@ class LivePictures:
             layout=self._layout_version,
             routes=self._routes.version(fleet),
             coverage=self._work.coverage_version(now),
-            vehicles=tuple(vehicle_now(aircraft, core.site, self._frame, now, watched=is_up) for aircraft in fleet),
+            vehicles=tuple(
+                vehicle_now(each, core, self._frame, now, self._last_place(each), watched=is_up) for each in fleet
+            ),
             subjects=self._work.subjects(core, now),
             tasks=tasks,
             alerts=self._book.alerts(),
             stale=not is_up,
             alarms=tuple(alarm for alarm in control.alarms.open if not alarm.acknowledged),
             sky_clear_at=control.sky_clear_at,
+            wind=Wind(core.site.mission.wind_limit, core.site.mission.wind),
         )
 
     def routes(self, t: float | None) -> Paths:
@@ -93,21 +98,17 @@ class LivePictures:
 
     @property
     def _layout_version(self) -> int:
-        return (
-            layout_version(self._mission, max(0.0, self._control.now)) + self._control.coordinator.core.passers.changes
-        )
-
-    @property
-    def _mission(self) -> Mission:
-        """A customer who was turned away is shown as one who cancelled."""
-        mission, refused = self._control.mission, self._control.coordinator.core.agenda.turned_away
-        return replace(mission, events=(*(CancelTask(at=0.0, task=name) for name in refused), *mission.events))
+        """A refusal takes an event away, which must not bring an earlier version back."""
+        control = self._control
+        core = control.coordinator.core
+        refusals = 2 * len(core.agenda.services.refusals)
+        return layout_version(control.mission, max(0.0, control.now)) + core.passers.changes + refusals
 
     def _review(self) -> tuple[TaskNow, ...]:
         control = self._control
         core, now = control.coordinator.core, control.now
         self._note_notices()
-        self._work.follow(self._mission, core, now)
+        self._work.follow(self._control.mission, core, now)
         tasks, needs = self._work.standing(core, now)
         if not control.is_up:
             self._book.review([COORDINATOR_DOWN], now)
@@ -133,9 +134,11 @@ class LivePictures:
                 yield Cause(trouble.alarm, trouble.subject, trouble.text, action, trouble.vehicle, at)
 
     def _last_place(self, aircraft: Aircraft) -> Vec | None:
+        if aircraft.released:
+            return aircraft.report.position
         return aircraft.report.position or aircraft.last_fix.position or self._history.last_places.get(aircraft.id)
 
     def _note_notices(self) -> None:
         for t, notice in [each for each in self._control.coordinator.notices if each[0] > self._last_notice]:
-            self._book.note(t, notice)
+            self._book.note(t, notice, is_old=t < self._began)
             self._last_notice = t

@@ -7,7 +7,9 @@ from msgspec import Struct
 from roost_coordinator.ground.operating.operations import Phase
 from roost_coordinator.ground.storage.alarm_record import Alarm
 from roost_coordinator.kernel.fleet.states import State
+from roost_mission.model import StatedWind
 from roost_mission.presentation import Tool
+from roost_protocol.flight.config import Extent
 
 Place = tuple[float, float]  # latitude and longitude
 Mode = Literal["flight", "simulation", "replay"]
@@ -20,10 +22,24 @@ class StationPlan(Struct, frozen=True):
     pads: tuple[Place, ...]
 
 
+class FleetKeys(Struct, frozen=True):
+    """With which `add_vehicle` would add another aircraft like this one."""
+
+    station: str
+    speed: float
+    endurance: float
+    reserve: float
+    accuracy: Extent
+    firmware: str
+    take_over: str
+    tanker: str | None
+
+
 class VehiclePlan(Struct, frozen=True):
     id: str
     reserve: float
     video: str | None = None  # a URL
+    entry: FleetKeys | None = None
 
 
 class TaskPlan(Struct, frozen=True):
@@ -36,6 +52,7 @@ class TaskPlan(Struct, frozen=True):
     other_parts: tuple[tuple[Place, ...], ...] = ()  # of its area
     form: str = "loop"  # how it is drawn: `posts`, `sites`, `track`, `area`, or a tanker's `loop`
     doing: str = "Refuelling at"  # an aircraft that works for it
+    priority: int = 0
 
 
 class Limits(Struct, frozen=True):
@@ -44,6 +61,7 @@ class Limits(Struct, frozen=True):
     above: float | None = None  # it is closed only above this height,
     below: float | None = None  # and only below this
     until: float | None = None
+    id: str | None = None  # by which it can be lifted
 
 
 class Mark(Struct, frozen=True):
@@ -54,11 +72,13 @@ class Mark(Struct, frozen=True):
     t: float
     places: tuple[Place, ...]  # a point, or the corners of an area
     note: str | None = None
+    number: int = 0  # of a find
 
 
 class Circle(Struct, frozen=True):
     at: Place
     radius: float
+    id: str | None = None
 
 
 class Layout(Struct, frozen=True):
@@ -78,6 +98,8 @@ class Layout(Struct, frozen=True):
     limits: tuple[Limits, ...] = ()  # of each keep-out
     marks: tuple[Mark, ...] = ()
     tools: tuple[Tool, ...] = ()  # for drawing tasks, and events for them
+    used_names: tuple[str, ...] = ()  # of tasks, those that were cancelled too
+    cancelled: tuple[tuple[str, str], ...] = ()  # the id and the kind of each such task
 
 
 class VehicleNow(Struct, frozen=True):
@@ -96,6 +118,11 @@ class VehicleNow(Struct, frozen=True):
     awaits_ready: bool = False  # it does not launch before a `ready`
     turn: int | None = None  # that such a `ready` is for
     cleared: bool = False  # by one that can be taken back
+    waits: tuple[str, ...] = ()  # what keeps it down though nothing is wrong with it
+    pending: bool = False  # it has not reported that it obeys its restraint
+    off_its_pad: bool = False  # on the ground
+    released: bool = False
+    vanished: bool = False  # it is not heard, and by its last route it is down
 
 
 class Subject(Struct, frozen=True):
@@ -110,6 +137,7 @@ class TaskNow(Struct, frozen=True):
     served: bool  # at this moment
     summary: str  # such as "3 of 4 posts held"
     done: tuple[int, ...] = ()  # the posts that are held, or the sites visited, as indices into its places
+    waits: str | None = None  # why it has no aircraft, and until when
 
 
 class Alert(Struct, frozen=True):
@@ -119,6 +147,12 @@ class Alert(Struct, frozen=True):
     action: str  # what roost is doing about it, or what the operator must do; may be empty
     vehicle: str | None = None
     active: bool = False  # it still holds; the others are history
+    due: float | None = None  # of what is foreseen
+
+
+class Wind(Struct, frozen=True):
+    limit: float
+    stated: StatedWind | None  # None: any, up to the limit
 
 
 class Picture(Struct, frozen=True):
@@ -136,6 +170,7 @@ class Picture(Struct, frozen=True):
     stale: bool = False  # the coordinator is down, so all of this is as last heard
     alarms: tuple[Alarm, ...] = ()  # that nobody has acknowledged
     sky_clear_at: float | None = None  # while `clear_sky` is in force: when the last aircraft is down or low
+    wind: Wind | None = None
 
 
 Waypoint = tuple[float, float, float, float]  # time, latitude, longitude and height

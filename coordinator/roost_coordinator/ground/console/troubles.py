@@ -7,9 +7,10 @@ from collections.abc import Container, Iterable, Iterator
 from roost_coordinator.ground.console.alerts import Trouble
 from roost_coordinator.ground.console.reserve import near_its_reserve
 from roost_coordinator.ground.console.status import Need
+from roost_coordinator.ground.console.vehicles import is_pending
 from roost_coordinator.ground.console.wording import PILOTED, about
 from roost_coordinator.ground.operating import preflight
-from roost_coordinator.ground.operating.crew_view import is_late, pad_number
+from roost_coordinator.ground.operating.crew_view import is_late
 from roost_coordinator.ground.operating.gap_wording import of_gap
 from roost_coordinator.kernel.core import CoordinatorCore
 from roost_coordinator.kernel.duty import Shift
@@ -30,6 +31,7 @@ COORDINATOR_DOWN = Trouble(
 _BOOTING = 15.0  # s for which an aircraft on the ground may be unfit, as after a pack swap
 _BLIP = 3.0  # s
 _FORECAST_HOLDS = 5.0  # s, before a gap that is foreseen is told
+_COMMANDS = {"hold": "hold", "recall": "come home", "land": "land"}
 _RESTRAINTS = {
     "hold": ("are on hold", "is on hold", "It waits while its charge allows, and then comes home."),
     "recall": ("are recalled", "is recalled", "It comes home."),
@@ -40,7 +42,9 @@ _RESTRAINTS = {
 def troubles(core: CoordinatorCore, needs: Iterable[Need], under_way: Container[str], now: float) -> Iterator[Trouble]:
     yield from _of_site(core, now)
     for aircraft in core.fleet.values():
-        if aircraft.restraint:
+        if aircraft.restraint and is_pending(aircraft, core):
+            yield _unobeyed(aircraft, now)
+        elif aircraft.restraint:
             several, one, action = _RESTRAINTS[aircraft.restraint]
             yield about(aircraft.id, several, "info", one, f"{action} It does not launch until you resume.")
         if is_late(aircraft, core, now):
@@ -51,6 +55,17 @@ def troubles(core: CoordinatorCore, needs: Iterable[Need], under_way: Container[
             yield trouble
     yield from _of_work(core, needs, under_way, now)
     yield from _foreseen(core, now)
+
+
+def _unobeyed(aircraft: Aircraft, now: float) -> Trouble:
+    text = f"has not got the command to {_COMMANDS[aircraft.restraint or 'hold']} yet"
+    if aircraft.report.state == "pilot":
+        action = "roost sends it nothing while a pilot has it."
+    elif aircraft.in_touch(now):
+        action = "roost sends it as soon as there is a safe way."
+    else:
+        action = "It is not heard, so it flies on by its last order. The command goes as soon as it is heard."
+    return about(aircraft.id, "have not got their commands", "info", text, action)
 
 
 def _of_site(core: CoordinatorCore, now: float) -> Iterator[Trouble]:
@@ -144,7 +159,7 @@ def _lost(trouble: Trouble) -> Trouble:
 def _late_swap(aircraft: Aircraft, core: CoordinatorCore, now: float) -> Trouble:
     pad, overdue = aircraft.pad, now - (aircraft.swap_due or 0.0)
     text = f"The swap of {aircraft.id} is {minutes(overdue)} late"
-    action = f"It stays on pad {pad_number(pad, core)} of {pad.station} until the crew says that it is ready."
+    action = f"It stays on pad {core.site.stations.number(pad)} of {pad.station} until the crew says that it is ready."
     return Trouble("swaps are late", aircraft.id, "warning", text, action, aircraft.id, alarm="late_swap")
 
 
@@ -156,7 +171,8 @@ def _foreseen(core: CoordinatorCore, now: float) -> Iterator[Trouble]:
         )
         subject, action = f"{gap.task} {gap.part}", f"{until} Another aircraft, or a quicker swap, would help."
         text = of_gap(gap, now)
-        yield Trouble("gaps are foreseen", subject, "warning", text, action, None, _FORECAST_HOLDS, "gap_foreseen")
+        foreseen = Trouble("gaps are foreseen", subject, "warning", text, action, None, _FORECAST_HOLDS, "gap_foreseen")
+        yield foreseen._replace(due=round(float(gap.opens), 1))
 
 
 def _on_the_ground(aircraft: Aircraft, site: Site, now: float) -> Trouble | None:

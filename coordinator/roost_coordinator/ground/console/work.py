@@ -1,7 +1,7 @@
 """How each task stands in a running mission, by where the aircraft say that they are."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from weakref import WeakSet
 
 from msgspec.structs import replace
@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from roost_coordinator.ground.console.layout import layout_version, place, searched, tasks_at, walkers_at
 from roost_coordinator.ground.console.picture import Coverage, Searched, Subject, TaskNow
 from roost_coordinator.ground.console.status import Need, needs_of, task_now
+from roost_coordinator.ground.console.waiting import why_it_waits
 from roost_coordinator.ground.console.wording import queued
 from roost_coordinator.kernel.agenda import planner_class
 from roost_coordinator.kernel.core import CoordinatorCore
@@ -16,8 +17,11 @@ from roost_coordinator.kernel.planning import FRESH, LiveSubject, TaskPlanner
 from roost_mission.judging.judge import Cover, Judge, Standing, judge_for
 from roost_mission.judging.sky import Seen, Sky
 from roost_mission.model import Event, Mission, Task
+from roost_mission.presentation import presented
 from roost_mission.walks import Walker
 from roost_protocol.flight.frame import Frame
+
+_PLANNING = 15.0  # s that it may take to give work its aircraft
 
 
 class LiveWork:
@@ -31,14 +35,18 @@ class LiveWork:
         self._sky, self._sampled = Sky(()), -1
         self._met: WeakSet[LiveSubject] = WeakSet()  # those that an aircraft has reached
         self._drawn: dict[str, Searched] = {}
+        self._swept: list[Task] = []  # those that were cancelled too
+        self._last_flown: dict[str, float] = {}
 
     def follow(self, mission: Mission, core: CoordinatorCore, now: float) -> None:
         t = max(0.0, now)
         if (version := layout_version(mission, t)) != self._version:
             self._mission, self._version, self._tasks = mission, version, tasks_at(mission, t)
             self._walkers = [walker for walker in walkers_at(mission, t) if not walker.is_live]
+            self._swept = [task for task in mission.until(t).all_tasks if task.shape.swath]
             self._brief_judges([event for event in mission.events if event.at <= t])
-        planners = ((task.id, core.agenda.planner_of(task.id) or self._planners.get(task.id)) for task in self._tasks)
+        names = (task.id for task in (*self._tasks, *self._swept))
+        planners = ((name, core.agenda.planner_of(name) or self._planners.get(name)) for name in names)
         self._planners = {name: planner for name, planner in planners if planner}
         aloft = ((a.id, a.report) for a in core.fleet.values() if a.report.state != "ground" and a.is_heard(now))
         self._sky = Sky(Seen(name, report.position, report.velocity) for name, report in aloft if report.position)
@@ -69,12 +77,18 @@ class LiveWork:
             name: each._replace(covers=tuple(c for c in each.covers if not c.is_live))
             for name, each in standings.items()
         }
-        tasks = []
+        tasks, flown = (
+            [],
+            {shift.duty.key[0] for each in core.fleet.values() if (shift := each.shift) and now < shift.ends},
+        )
         for task in self._tasks:
             standing = standings[task.id] = self._with_its_planner(task, standings.get(task.id), now)
             if not standing.is_known and now >= task.start:
                 summary = "over" if self._is_over(now) else "starting up"
                 tasks.append(TaskNow(task.id, task.id not in core.agenda.services.shortfalls, summary))
+            elif self._is_waiting(task, flown, now):
+                summary = presented(task).now(standing)
+                tasks.append(TaskNow(task.id, False, summary, standing.done, why_it_waits(task, core, now)))
             else:
                 tasks.append(task_now(task, standing, now, is_over=self._is_over(now)))
         for name, track in core.site.tankers.items():
@@ -97,13 +111,24 @@ class LiveWork:
             )
         return Coverage(tuple(self._drawn.values()))
 
+    def _is_waiting(self, task: Task, flown: Container[str], now: float) -> bool:
+        """One that is done in rounds rests between them, and its judge says when it is behind."""
+        planner = self._planners.get(task.id)
+        if task.keeps_time or task.period or planner is None or planner.finished or self._is_over(now):
+            return False
+        if task.id in flown or now < task.start:
+            self._last_flown[task.id] = now
+        return now > self._last_flown.setdefault(task.id, now) + _PLANNING
+
     def _brief_judges(self, past: list[Event]) -> None:
         known = set(self._heard)
         for event in (event for event in past if event not in known):
-            self._heard.append(event)
             for judge in self._judges.values():
                 judge.hear(event)
-        so_far = replace(self._mission, events=tuple(self._heard))
+        self._heard = past
+        so_far = replace(self._mission, events=tuple(past))
+        current = {task.id: task for task in so_far.all_tasks}
+        self._judges = {name: judge for name, judge in self._judges.items() if current.get(name) is judge.task}
         for task in so_far.all_tasks:
             if task.id not in self._judges and not planner_class(task.kind).knows_its_standing:
                 self._judges[task.id] = judge_for(so_far, task)
@@ -127,8 +152,8 @@ class LiveWork:
         return Cover(subject.role, name, subject.name, is_held, is_owed and not is_held, True)
 
     def _shares(self, now: float) -> Iterator[tuple[str, TaskPlanner, float]]:
-        for task in self._tasks:
-            if task.shape.swath and (planner := self._planners.get(task.id)):
+        for task in self._swept:
+            if planner := self._planners.get(task.id):
                 yield task.id, planner, planner.standing(now, is_over=self._is_over(now)).share
 
     def _is_over(self, now: float) -> bool:

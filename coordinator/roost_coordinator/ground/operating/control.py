@@ -25,19 +25,24 @@ from roost_coordinator.ground.shell import Coordinator
 from roost_coordinator.ground.storage.alarm_record import Signature
 from roost_coordinator.ground.storage.journal import UnwritableError
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
+from roost_mission.changes import without_refused
 from roost_mission.load import parse_event
 from roost_mission.model import (
+    AddStation,
     ClearSky,
     Event,
     Handback,
     Hold,
     LandNow,
+    Lift,
     Mission,
+    MoveStation,
     NotReady,
     OperatorEvent,
     Position,
     Recall,
     TaskEvent,
+    ZoneEvent,
 )
 from roost_protocol.flight.frame import Frame
 from roost_protocol.keys import OPERATOR
@@ -54,9 +59,10 @@ class Control:
         start: Callable[[], None],
         outage: Callable[[], float | None] = lambda: None,
         witness: Callable[[Event], None] = lambda _: None,
+        objection: Callable[[Event], str | None] = lambda _: None,
     ) -> None:
-        """For a simulation: `outage` gives the time while the coordinator is killed; `witness` hears each event."""
-        self._witness = witness
+        """A simulation gives the time of an `outage`, is `witness` to each event, and may have an `objection` to it."""
+        self._witness, self._objection = witness, objection
         self._present, self._dropped, self._start, self._outage = coordinator, dropped, start, outage
         self._frame = Frame(*coordinator().mission.origin)
 
@@ -80,7 +86,9 @@ class Control:
 
     @property
     def mission(self) -> Mission:
-        return replace(self.coordinator.mission, events=tuple(self.coordinator.core.events))
+        core = self.coordinator.core
+        asked = replace(self.coordinator.mission, events=tuple(core.events))
+        return without_refused(asked, frozenset(core.agenda.turned_away))
 
     @cached_property
     def alarms(self) -> AlarmRegister:
@@ -135,9 +143,9 @@ class Control:
         coordinator = self.coordinator
         core, now = coordinator.core, coordinator.now
         command = parse_event(event, self.mission, max(0.0, now))
-        if cause := core.operator.objection(command, now):
+        if cause := core.operator.objection(command, now) or self._objection(command):
             raise RefusedError(cause)
-        if core.is_past_duration and not (isinstance(command, OperatorEvent) or _outlasts_the_work(command)):
+        if core.is_past_duration and not _outlasts_the_work(command):
             raise RefusedError("the mission's duration is over")
         try:
             if not isinstance(command, Position):
@@ -187,6 +195,8 @@ class Control:
             restraint=aircraft.restraint if aircraft.in_service else "out of service",
             problems=tuple(preflight.problems(aircraft, self.coordinator.core.site, now)),
             activity=aircraft.state,
+            waits=tuple(preflight.waits(aircraft, self.coordinator.core, now)),
+            released=aircraft.released,
         )
 
 
@@ -195,4 +205,6 @@ def _tenths(seconds: float) -> float:
 
 
 def _outlasts_the_work(event: Event) -> bool:
-    return isinstance(event, TaskEvent) and event.outlasts_the_work
+    """Aircraft are still flying home, and where they may fly and land can still change."""
+    of_the_site = isinstance(event, OperatorEvent | ZoneEvent | Lift | AddStation | MoveStation)
+    return of_the_site or (isinstance(event, TaskEvent) and event.outlasts_the_work)

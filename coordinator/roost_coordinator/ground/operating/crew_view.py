@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 from roost_coordinator.ground.operating import preflight
 from roost_coordinator.ground.operating.operations import Crew, Movement, Phase, Swap
-from roost_coordinator.kernel.airspace.ledger import Pad
 from roost_coordinator.kernel.core import CoordinatorCore
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_protocol.flight.vectors import across
@@ -19,10 +18,6 @@ def is_late(aircraft: Aircraft, core: CoordinatorCore, now: float) -> bool:
     if aircraft.swap_due is None or now < max(0.0, aircraft.swap_due) + _LATE:
         return False
     return aircraft.awaits_ready and aircraft.in_service and not (aircraft.restraint or core.finished)
-
-
-def pad_number(pad: Pad, core: CoordinatorCore) -> int:
-    return core.site.stations.pads[pad.station].index(pad) + 1
 
 
 def crew_of(core: CoordinatorCore, phase: Phase, now: float) -> Crew:
@@ -86,7 +81,7 @@ def _swap(aircraft: Aircraft, core: CoordinatorCore, now: float) -> Swap:
     return Swap(
         vehicle=aircraft.id,
         station=pad.station,
-        pad=pad_number(pad, core),
+        pad=core.site.stations.number(pad),
         due_in=None if due is None or now < 0 else round(due - now, 1),
         late=is_late(aircraft, core, now),
         heard=heard,
@@ -99,14 +94,17 @@ def _swap(aircraft: Aircraft, core: CoordinatorCore, now: float) -> Swap:
 
 
 def _landing(aircraft: Aircraft, core: CoordinatorCore, now: float) -> Movement:
-    report, plan = aircraft.report, aircraft.plan
+    report, is_heard = aircraft.report, aircraft.is_heard(now)
+    plan = aircraft.plan if is_heard else aircraft.flight or aircraft.plan  # its latest order may not have reached it
     pad, lands, reason = (plan or aircraft).pad, None, ""
     if report.state == "pilot" or plan is None:
         reason = "A pilot has it, so it may land anywhere"
     else:
         route = report.escape or plan.route.delayed(report.late)
         lands = route.ends
-        if aircraft.restraint == "land" or across(route.destination, pad.at) > aircraft.spec.airframe.on_pad:
+        if aircraft.restraint == "land" and not (is_heard or core.is_coming_down(aircraft)):
+            reason = "It may not have got the command to land, so it may come here"
+        elif aircraft.restraint == "land" or across(route.destination, pad.at) > aircraft.spec.airframe.on_pad:
             reason = "It lands away from its pad"
         elif report.state == "air" and report.position is None:
             reason = "It has no position, so it may land anywhere"
@@ -115,7 +113,7 @@ def _landing(aircraft: Aircraft, core: CoordinatorCore, now: float) -> Movement:
     return Movement(
         aircraft.id,
         pad.station,
-        pad_number(pad, core),
+        core.site.stations.number(pad),
         _from_now(lands, now),
         aircraft.is_heard(now),
         reason,
@@ -128,7 +126,7 @@ def _standing(aircraft: Aircraft, core: CoordinatorCore, now: float, launches: f
     pad, is_manual = aircraft.pad, _is_manual(aircraft, core)
     reason = "" if launches is not None else _why_it_stands(aircraft, core)
     is_cleared = is_manual and aircraft.is_cleared and not aircraft.may_be_aloft(now)
-    number, seconds = pad_number(pad, core), _from_now(launches, now)
+    number, seconds = core.site.stations.number(pad), _from_now(launches, now)
     return Movement(
         aircraft.id, pad.station, number, seconds, aircraft.is_heard(now), reason, is_cleared, aircraft.state
     )

@@ -34,6 +34,8 @@ class VehicleStatus(Struct, frozen=True):
     restraint: str | None  # what an operator has laid on it
     problems: tuple[str, ...]  # all that would keep it from launching
     activity: State = State.UNKNOWN  # as last heard
+    waits: tuple[str, ...] = ()  # what keeps it down though nothing is wrong with it
+    released: bool = False
 
 
 class Notice(Struct, frozen=True):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from roost_coordinator.kernel.core import CoordinatorCore
 from roost_coordinator.kernel.fleet.aircraft import CLOCK_DOUBT, Aircraft
 from roost_coordinator.kernel.flights.trips import flight_left
 from roost_coordinator.kernel.site import Site
@@ -11,6 +12,7 @@ from roost_protocol.flight.vectors import across
 LOW_CHARGE = "its charge of"  # how that problem begins
 
 _SHORTEST_FLIGHT = 60.0
+_RESTRAINED = {"hold": "on hold", "recall": "recalled", "land": "told to land"}
 
 
 def problems(aircraft: Aircraft, site: Site, now: float) -> Iterator[str]:
@@ -32,6 +34,20 @@ def problems(aircraft: Aircraft, site: Site, now: float) -> Iterator[str]:
             yield from _on_the_ground(aircraft, site.stations)
     if (tanker := aircraft.spec.tanker) and site.tankers[tanker].is_unheard(now):
         yield f"the autopilot of its tanker {tanker} is not heard, so it would get no fuel"
+
+
+def waits(aircraft: Aircraft, core: CoordinatorCore, now: float) -> Iterator[str]:
+    """What keeps it down though nothing is wrong with it."""
+    if not aircraft.in_service:
+        yield "it is out of service"
+    if aircraft.restraint:
+        yield f"it is {_RESTRAINED[aircraft.restraint]} until `resume`"
+    if aircraft.awaits_ready:
+        yield "it waits for the crew's `ready`"
+    if core.is_windy(now):
+        yield f"the wind is over the limit of {core.site.mission.wind_limit:g} m/s"
+    if not core.may_launch:
+        yield "the journal cannot be written"
 
 
 def _is_rebooting(aircraft: Aircraft, now: float) -> bool:
@@ -59,6 +75,8 @@ def _on_the_ground(aircraft: Aircraft, stations: Stations) -> Iterator[str]:
     elif (distance := across(report.position, pad.at)) > airframe.on_pad:
         east, north = pad.at
         yield f"it is {distance:.0f} m from its pad, which is at east {east:.0f}, north {north:.0f}, and on no free one"
+    elif new := stations.new_pad(aircraft):
+        yield f"its station has moved; carry it to pad {stations.number(new)} of {new.station}, and send `ready`"
     elif trouble := stations.docks.trouble(pad.station):
         yield f"its dock {trouble}"
     elif stations.is_closed(pad):

@@ -18,7 +18,7 @@ _USUAL_SLOPE = 0.5  # over steeper ground the ledger keeps neighbouring layers f
 class Layers:
     def __init__(self, mission: Mission) -> None:
         self._ground = ground = ground_of(mission.terrain)
-        self.tubes = tubes = _tubes(mission, ground)
+        self.tubes = tubes = tubes_of(mission, ground)
         self.tube = Extent(
             max(each.horizontal for each in tubes.values()), max(each.vertical for each in tubes.values())
         )
@@ -71,7 +71,7 @@ class Layers:
         return seconds + _BETWEEN_LAYERS * (cruise != level and cruise not in self.heights)
 
 
-def _tubes(mission: Mission, ground: Ground) -> dict[str, Extent]:
+def tubes_of(mission: Mission, ground: Ground) -> dict[str, Extent]:
     """An aircraft takes its height from the ground where it thinks that it stands, which on a slope adds an error."""
     pads = (Route(raised(pad, 0.0), 0.0).held(1.0) for station in mission.stations for pad in station.pads)
     slope = 0.0 if ground.is_flat else max(ground.slopes(pad, 0.0)[0] for pad in pads)

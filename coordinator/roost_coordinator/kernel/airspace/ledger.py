@@ -39,7 +39,7 @@ class Ledger:
     """A vehicle's own bookings never clash, so it can hold both routes of a revision."""
 
     def __init__(self, tubes: Mapping[str, Extent], separation: Extent, ground: Ground = FLAT) -> None:
-        self._tubes, self._names = tubes, list(tubes)
+        self._tubes, self._names = dict(tubes), list(tubes)
         self._numbers = {name: n for n, name in enumerate(tubes)}
         self._separation, self._ground = separation, ground
         self._airspace, self._corridors = Airspace(), Corridors(len(tubes))
@@ -47,6 +47,15 @@ class Ledger:
         self._bookings = itertools.count()
         self._holders: dict[Pad, str] = {}
         self._held: dict[str, list[Pad]] = {name: [] for name in tubes}
+
+    def admit(self, tubes: Mapping[str, Extent]) -> None:
+        """Those that it knows keep their bookings."""
+        self._tubes |= tubes
+        self._swept = None, np.empty(0)
+        for name in (name for name in tubes if name not in self._numbers):
+            self._numbers[name], self._held[name] = len(self._names), []
+            self._names.append(name)
+            self._corridors.passed = np.append(self._corridors.passed, -np.inf)
 
     def conflict(self, vehicle: str, route: Route) -> float | None:
         """The first time at which the route would come too near another vehicle's."""

@@ -20,6 +20,9 @@ class Traffic:
         self._booked: deque[tuple[float, Booking]] = deque()
         self._astray: Booking | None = None
 
+    def allow_for(self, flight: float) -> None:
+        self._ahead = max(self._ahead, 2 * flight + _SLAB)
+
     def advance(self, now: float) -> None:
         track, ledger = self._track, self._ledger
         ledger.note_progress(self.name, now)

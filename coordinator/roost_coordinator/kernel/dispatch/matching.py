@@ -22,6 +22,7 @@ class Dispatch:
         self.claims = Claims()
         self._fleet, self._tower, self._site = fleet, tower, site
         self._reviser = Reviser(fleet, tower, site)
+        self.is_coming_down = self._reviser.is_coming_down
         self._retry: dict[DutyKey, float] = {}
         self._plans_left = 0
 

@@ -93,6 +93,10 @@ class Reviser:
             else:
                 self.tend(now, aircraft, None)
 
+    def is_coming_down(self, aircraft: Aircraft) -> bool:
+        """Whether it has reported that it flies the order which a `land` gave."""
+        return aircraft.flight is not None and self._brought_down.get(aircraft) == aircraft.flight.order.id
+
     def _may_revise(self, now: float, aircraft: Aircraft) -> bool:
         return aircraft.takes_orders(now) and now >= self._retry.get(aircraft, now)
 
@@ -101,13 +105,14 @@ class Reviser:
         flight = aircraft.flight
         if flight is None or not self._may_revise(now, aircraft):
             return
-        is_barred = aircraft.awaits_ready or not self._site.stations.docks.is_open(aircraft.pad.station)
+        stations = self._site.stations
+        is_shut_in = aircraft.pad in stations.former or not stations.docks.is_open(aircraft.pad.station)
+        is_barred = aircraft.awaits_ready or is_shut_in
         if is_barred and aircraft.report.state == "ground" and self._tower.send_home(now, aircraft):
             return
         shift = flight.shift if flight.shift and flight.shift.ends > now + NOTICE else None
         blocked = min(self._crossed.get(aircraft.id, math.inf), self._closed.get(flight.order.id, math.inf))
         unsafe = blocked < math.inf or (shift is not None and _falls_short(now, aircraft, flight))
-        stations = self._site.stations
         unsafe |= stations.is_closed(flight.pad) and stations.pad_near(aircraft, flight.route.destination) != flight.pad
         if not (unsafe or (shift and duty != shift.duty)):
             self._save_the_reserve(now, aircraft, flight)

@@ -58,6 +58,7 @@ class Aircraft:
     landed: ClassVar[float] = _read("_service.landed")
     landed_with: ClassVar[float] = _read("_service.landed_with")
     awaits_ready: ClassVar[bool] = _read("_service.awaits_ready")
+    carried: ClassVar[bool] = _read("_service.carried")
     swap_due: ClassVar[float | None] = _read("_service.swap_due")
     swap_ends_by: ClassVar[float | None] = _read("_service.swap_ends_by")
     has_its_pack: ClassVar[bool] = _read("_service.has_its_pack")
@@ -67,6 +68,7 @@ class Aircraft:
     restraint: ClassVar[Kind | None] = _read("_limits.restraint")
     landing_site: ClassVar[str | None] = _read("_limits.landing_site")
     in_service: ClassVar[bool] = _read("_limits.in_service")
+    released: ClassVar[bool] = _read("_limits.released")
     handed_back: ClassVar[float | None] = _read("_limits.handed_back")
 
     @property

@@ -27,13 +27,16 @@ class Fleet:
         self.whereabouts: dict[Aircraft, Whereabouts] = {}
         self.service: dict[Aircraft, Service] = {}
         self.limits: dict[Aircraft, Limits] = {}
-        for spec, navigator, pad in members:
-            records = Link(spec, navigator), Orders(pad), Whereabouts(), Service(), Limits()
-            each = Aircraft(spec.id, *records)
-            self._links[each], self.orders[each], self.whereabouts[each], self.service[each], self.limits[each] = (
-                records
-            )
-        self.aircraft: Mapping[str, Aircraft] = MappingProxyType({each.id: each for each in self._links})
+        self._by_id: dict[str, Aircraft] = {}
+        self.aircraft: Mapping[str, Aircraft] = MappingProxyType(self._by_id)
+        for member in members:
+            self.add(*member)
+
+    def add(self, spec: Vehicle, navigator: Navigator, pad: Pad) -> Aircraft:
+        records = Link(spec, navigator), Orders(pad), Whereabouts(), Service(), Limits()
+        each = self._by_id[spec.id] = Aircraft(spec.id, *records)
+        self._links[each], self.orders[each], self.whereabouts[each], self.service[each], self.limits[each] = records
+        return each
 
     def is_news(self, aircraft: Aircraft, report: Report) -> bool:
         return not (aircraft.doubled or 0 <= aircraft.report.clock - report.clock < _REORDERING)

@@ -77,6 +77,7 @@ class Service:
     landed: float = -math.inf
     landed_with: float = 1.0
     awaits_ready: bool = False  # it stands at a station with `service: manual`, and nobody has cleared it to launch
+    carried: bool = False  # since it last flew, to where its station has moved; so it needs a `ready` there too
     swap_due: float | None = None  # while it does: when the crew should be done with it
     swap_ends_by: float | None = None  # during a swap: until when it is no fault to be silent or unfit
     has_its_pack: bool = False  # at a station that swaps them, so it will get no fuller
@@ -92,4 +93,5 @@ class Limits:
     restraint: Kind | None = None  # the strictest
     landing_site: str | None = None  # that a `land` named
     in_service: bool = True
+    released: bool = False
     handed_back: float | None = None

@@ -130,6 +130,15 @@ class Tower:
         self._site.stations.note_standing(aircraft, None)
         self._ledger.hold(aircraft.id, [])
 
+    def find_new_pads(self) -> None:
+        """For those that stand where their station was."""
+        stations = self._site.stations
+        for aircraft in self._orders if stations.former else ():
+            held = self._ledger.pads(aircraft.id)
+            is_left_behind = aircraft.plan is None and held and stations.former.issuperset(held)
+            if is_left_behind and (pad := stations.open_pad(aircraft.id, aircraft.pad)):
+                self._ledger.hold(aircraft.id, [*held, pad])
+
     def restore(self, aircraft: Aircraft, saved: Reservations) -> None:
         own, name = self._orders[aircraft], aircraft.id
         own.pad, own.flight, own.proposed = (

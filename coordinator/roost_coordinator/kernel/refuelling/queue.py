@@ -17,7 +17,7 @@ from roost_coordinator.kernel.refuelling.echelon import Echelon
 from roost_coordinator.kernel.refuelling.formation import Formation, Place
 from roost_coordinator.kernel.refuelling.member import Member
 from roost_coordinator.kernel.view import View
-from roost_mission.model import Event, LeaveQueue, NewPriority, Refuel, Tanker
+from roost_mission.model import AddVehicles, Event, LeaveQueue, NewPriority, Refuel, Tanker
 
 _WORK = 100.0
 _RECONFIGURATION = 0.1  # of what one turn at the dock costs, for each neighbour that changes
@@ -47,6 +47,9 @@ class TankerQueue(TaskPlanner):
             services.notices.post(Topic.NO_FORMATION, tanker.id)
 
     def handle(self, event: Event, view: View) -> None:
+        for spec in event.vehicles if isinstance(event, AddVehicles) else ():
+            if spec.tanker == self._tanker.id:
+                self._fleet[spec.id], self._weights[spec.id] = view.fleet[spec.id], spec.priority
         if not isinstance(event, Refuel | LeaveQueue | NewPriority) or event.vehicle not in self._fleet:
             return
         name = event.vehicle

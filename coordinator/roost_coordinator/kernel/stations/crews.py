@@ -2,16 +2,17 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 import msgspec
 
+from roost_coordinator.kernel.airspace.ledger import Pad
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.fleet.records import Service
 from roost_coordinator.kernel.memory import Memory
 from roost_coordinator.kernel.notices import NoticeBoard, Topic
 from roost_coordinator.kernel.stations.shelf import BOOT, Shelf, swaps_packs
-from roost_mission.model import Mission
+from roost_mission.model import Mission, Station
 from roost_protocol.links.messages import Report
 
 _FRESH = 0.9  # a pack that holds this much, and has not flown, is not swapped
@@ -35,7 +36,15 @@ class Crews:
         self._landings: dict[Aircraft, float] = {}  # the latest of each that led to a swap
         self._late: set[Aircraft] = set()
         self._saved = b""
-        self._has_reminded = False
+        self._has_reminded = self._any_carried = False
+
+    def follow(self, station: Station) -> None:
+        """One that is new, or has a new aircraft."""
+        self._fleet = {aircraft.id: aircraft for aircraft in self._service}
+        if swaps_packs(station):
+            self._shelves.setdefault(station.id, Shelf.stocked(station, 0))
+        if station.service == "manual":
+            self._manual.add(station.id)
 
     def review(self, now: float) -> dict[Aircraft, float]:
         """When each that has a swap ahead of it will be ready. One that is late is left out."""
@@ -59,10 +68,21 @@ class Crews:
         return ready
 
     def note_clearances(self, now: float) -> None:
-        for aircraft in self._fleet.values() if self._manual else ():
+        for aircraft in self._fleet.values() if self._manual or self._any_carried else ():
             self.note_flying(now, aircraft)
-            is_manual = (aircraft.plan or aircraft).pad.station in self._manual
-            self._service[aircraft].awaits_ready = is_manual and not (aircraft.is_cleared or aircraft.may_be_aloft(now))
+            own, is_aloft = self._service[aircraft], aircraft.may_be_aloft(now)
+            own.carried &= not (aircraft.report.state == "air" and aircraft.is_heard(now))
+            is_in_hand = own.carried or (aircraft.plan or aircraft).pad.station in self._manual
+            own.awaits_ready = is_in_hand and not (aircraft.is_cleared or is_aloft)
+
+    def note_left_behind(self, now: float, former: Container[Pad]) -> None:
+        """One that stands where its station was will be in someone's hands, which spends any `ready`."""
+        for aircraft, own in self._service.items():
+            if aircraft.pad in former and not aircraft.may_be_aloft(now):
+                own.carried = self._any_carried = True
+                if own.ready_at is not None:
+                    own.flown_until = max(own.flown_until, own.ready_at + _JUST_AFTER_THE_START)
+        self.note_clearances(now)
 
     def note_flying(self, now: float, aircraft: Aircraft) -> None:
         """A launch whose time has come spends a `ready`, whether or not it is ever heard of."""
@@ -112,7 +132,9 @@ class Crews:
     def resume(self, memory: Memory) -> None:
         """A station whose figures have been changed since starts afresh."""
         for name, saved in memory.reservations.items():
-            self._service[self._fleet[name]].flown_until = saved.flown_until
+            own = self._service[self._fleet[name]]
+            own.flown_until, own.carried = saved.flown_until, saved.carried
+            self._any_carried |= saved.carried
         shelves = memory.checkpoint.progress.get(_PROGRESS, b"{}")
         for name, shelf in msgspec.json.decode(shelves, type=dict[str, Shelf]).items():
             if name in self._shelves and shelf.station == self._shelves[name].station:

@@ -12,6 +12,7 @@ from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.stations.docks import Docks
 from roost_coordinator.kernel.stations.shelf import swaps_packs, turnaround
 from roost_mission.model import Station
+from roost_protocol.flight.config import SEPARATION
 from roost_protocol.flight.paths import Roadmap
 from roost_protocol.flight.vectors import XY, Vec, across
 
@@ -23,11 +24,36 @@ class Stations:
         self.ready: dict[Aircraft, float] = {}  # when each aircraft that can be counted on will next be full
         self.nearest_first = lru_cache(maxsize=4096)(self._by_distance)
         self.docks = Docks(stations)
+        self.former: set[Pad] = set()  # that stations have moved away from
+        self._numbers = {pad: n for pads in self.pads.values() for n, pad in enumerate(pads, 1)}
         self._ledger = ledger
         self._closed: set[Pad] = set()
         self._obstructed: dict[Aircraft, Pad] = {}
         self._out_of_service: set[str] = set()
         self._backlog = dict.fromkeys(self.by_id, 0.0)
+
+    def place(self, station: Station) -> None:
+        pads = [Pad(station.id, at) for at in station.pads]
+        self.former = {*self.former, *self.pads.get(station.id, ())} - set(pads)
+        self.by_id[station.id], self.pads[station.id] = station, pads
+        self._numbers |= {pad: n for n, pad in enumerate(pads, 1)}
+        self._backlog.setdefault(station.id, 0.0)
+        self.nearest_first.cache_clear()
+
+    def number(self, pad: Pad) -> int:
+        """From 1, in its station's order, as it was if the station has moved."""
+        return self._numbers.get(pad, 1)
+
+    def open_pad(self, vehicle: str, near: Pad) -> Pad | None:
+        """That one if the vehicle may have it, or else the nearest that it may, at the same station if possible."""
+        pads = (pad for each in self.pads.values() for pad in each if self._ledger.is_open_to(vehicle, pad))
+        return min(pads, key=lambda pad: (pad.station != near.station, across(pad.at, near.at)), default=None)
+
+    def new_pad(self, aircraft: Aircraft) -> Pad | None:
+        """To which it is to be carried, since its station has moved."""
+        is_left_behind = aircraft.plan is None and aircraft.pad in self.former
+        held = self._ledger.pads(aircraft.id) if is_left_behind else ()
+        return next((pad for pad in held if pad not in self.former), None)
 
     def forecast(
         self, now: float, fleet: Iterable[Aircraft], swaps: Mapping[Aircraft, float], *, may_launch: bool
@@ -97,7 +123,7 @@ class Stations:
         return taken is not None
 
     def is_closed(self, pad: Pad) -> bool:
-        if pad in self._obstructed.values():
+        if pad in self._obstructed.values() or (self.former and self._is_in_old_ground(pad)):
             return True
         return pad.station in self._out_of_service or pad in self._closed or bool(self.docks.trouble(pad.station))
 
@@ -130,6 +156,11 @@ class Stations:
                 if not self.is_closed(pad) and self._ledger.is_open_to(aircraft.id, pad):
                     return pad
         return own
+
+    def _is_in_old_ground(self, pad: Pad) -> bool:
+        """It is a former pad, or beside one that an aircraft still has."""
+        held = (each for each in self.former if not self._ledger.is_open_to("", each))
+        return pad in self.former or any(across(pad.at, each.at) < SEPARATION.horizontal for each in held)
 
     def _by_distance(self, point: XY | Vec) -> list[str]:
         return sorted(self.by_id, key=lambda station: across(self.by_id[station].at, point))

@@ -15,6 +15,7 @@ import { setUpFleet } from "./panels/fleet.js";
 import { setUpHeadline } from "./panels/headline.js";
 import { setUpMasthead } from "./panels/masthead.js";
 import { setUpReplay } from "./panels/replay.js";
+import { setUpSite } from "./panels/site.js";
 import { setUpSky } from "./panels/sky.js";
 import { setUpTasks } from "./panels/tasks.js";
 import { setUpTimeline } from "./panels/timeline.js";
@@ -33,16 +34,17 @@ setUpTasks();
 setUpFleet();
 setUpAlerts();
 setUpTimeline();
+setUpAlarms(layout.mode === "replay");
 
 if (layout.mode === "replay") {
   setUpReplay(layout.ends);
 } else {
-  setUpAlarms();
   setUpSky();
   setUpLog();
   if (holder.may_command) {
     setUpCommands();
     setUpDrawing(map);
+    setUpSite();
     setUpWeather();
     if (layout.mode === "simulation") setUpFaults();
   }

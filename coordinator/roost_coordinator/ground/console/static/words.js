@@ -18,7 +18,7 @@ export const restraintOf = (vehicle) => RESTRAINTS[vehicle.restraint] ?? vehicle
 export const isGrounded = (vehicle) => vehicle.activity === "ready" || vehicle.activity === "charging";
 export const isAirborne = (vehicle) => !isGrounded(vehicle) && vehicle.activity !== "unknown";
 /** Its figures are old: either it is not heard, or its agent is and has nothing from the autopilot. */
-export const isInDoubt = (vehicle) => vehicle.silent || vehicle.activity === "unknown";
+export const isInDoubt = (vehicle) => !vehicle.released && (vehicle.silent || vehicle.activity === "unknown");
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 export const percent = (share) => (share === null ? NO_FIGURE : `${Math.round(share * 100)}%`);
@@ -41,7 +41,7 @@ export function age(seconds) {
 export const length = (metres) => (metres < 1000 ? `${Math.round(metres)} m` : `${+(metres / 1000).toFixed(1)} km`);
 
 /** Undefined for a task that has been cancelled. */
-const planOf = (task) => state.layout.tasks.find(({ id }) => id === task);
+export const planOf = (task) => state.layout.tasks.find(({ id }) => id === task);
 export const kindOf = (task) => planOf(task)?.kind;
 
 export function doing({ activity, task }) {
@@ -53,11 +53,15 @@ export function doing({ activity, task }) {
 export const isUnfit = (vehicle) => vehicle.activity === "ready" && vehicle.problems.length > 0;
 
 export function duty(vehicle) {
-  if (vehicle.heard === null) return "Not heard yet";
+  if (vehicle.released) return "Released";
+  if (vehicle.pending) return `${capitalised(vehicle.restraint)} waits`;
+  if (vehicle.heard === null) return vehicle.at ? "Silent" : "Not heard yet";
+  if (vehicle.off_its_pad && !vehicle.silent) return "Down, off its pad";
   if (vehicle.awaits_ready && !vehicle.silent && !vehicle.restraint) return "Waits for the crew";
   if (isInDoubt(vehicle)) return vehicle.silent ? "Silent" : "No autopilot";
   if (vehicle.restraint) return capitalised(restraintOf(vehicle)) + (isAirborne(vehicle) ? ", in the air" : "");
   const turn = state.picture.subjects.map(({ queue }) => queue.indexOf(vehicle.id)).find((index) => index > 0);
   if (turn && vehicle.activity === "working") return `Queueing, no. ${turn + 1}`;
-  return isUnfit(vehicle) ? "Cannot launch" : doing(vehicle);
+  if (isUnfit(vehicle)) return "Cannot launch";
+  return vehicle.activity === "ready" && vehicle.waits.length ? "Kept down" : doing(vehicle);
 }

@@ -1,7 +1,7 @@
 import { post } from "../data/api.js";
 import { state, watch } from "../data/store.js";
 import { element, find, icon } from "../dom.js";
-import { isAirborne } from "../words.js";
+import { isAirborne, isInDoubt } from "../words.js";
 import { field } from "./forms.js";
 import { ask } from "./question.js";
 
@@ -27,7 +27,7 @@ export const COMMANDS = {
     icon: "land",
     grave: true,
     title: "Land % now",
-    effect: "Come straight down on whatever is below, without flying home. No launch until you resume.",
+    effect: "Come straight down on whatever is below, without flying home. No launch until you resume. An aircraft that is silent gets this only once it is heard.",
   },
   handback: {
     verb: "Take back",
@@ -49,6 +49,12 @@ export const COMMANDS = {
     title: "Take back the Ready of %",
     effect: "It does not launch before another Ready.",
   },
+  retire: {
+    verb: "Retire",
+    type: "release",
+    grave: true,
+    effect: "It leaves the fleet, and its pad is freed. First carry it off its pad and switch it off.",
+  },
   refuel: { verb: "Refuel", effect: "Join the tanker's queue now." },
   out_of_service: {
     verb: "Stand down",
@@ -59,8 +65,8 @@ export const COMMANDS = {
 };
 
 /** For one vehicle, or with null for all. */
-export function command(type, vehicle) {
-  const { verb, grave, effect, title = `${verb} %` } = COMMANDS[type];
+export function command(name, vehicle) {
+  const { verb, grave, effect, title = `${verb} %`, type = name } = COMMANDS[name];
   const order = title.replace("%", () => vehicle ?? "all aircraft");
   const turn = type === "ready" ? state.picture.vehicles.find(({ id }) => id === vehicle)?.turn : undefined;
   const send = () => post("events", vehicle === null ? { type } : { type, vehicle, turn });
@@ -103,13 +109,14 @@ const isOutOfService = (vehicle) => vehicle.restraint === "out of service";
 
 export function commandsFor(vehicle) {
   if (!takesCommands()) return [];
+  if (vehicle.released) return ["in_service"];
   return [
     ...["hold", "recall", "land"].map((type) => (type === vehicle.restraint ? "resume" : type)),
     isOutOfService(vehicle) && "resume", // that hides any other restraint
     vehicle.activity === "pilot" && "handback",
     vehicle.awaits_ready && "ready",
     vehicle.cleared && "not_ready",
-    vehicle.silent && "release",
+    isOutOfService(vehicle) ? "retire" : isInDoubt(vehicle) && "release",
     state.picture.subjects.some(({ kind }) => kind === "tanker") && "refuel",
     isOutOfService(vehicle) ? "in_service" : "out_of_service",
   ].filter(Boolean);
@@ -118,6 +125,7 @@ export function commandsFor(vehicle) {
 export function likeliestCommand(vehicle) {
   if (!takesCommands()) return null;
   if (vehicle.activity === "pilot") return "handback";
+  if (vehicle.vanished) return "release";
   if (vehicle.restraint) return isOutOfService(vehicle) ? "in_service" : "resume";
   if (vehicle.awaits_ready) return "ready";
   return isAirborne(vehicle) ? "recall" : null;

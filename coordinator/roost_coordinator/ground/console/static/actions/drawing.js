@@ -3,19 +3,19 @@ import { state, update, watch } from "../data/store.js";
 import { element, find, icon, setText } from "../dom.js";
 import { counted, length } from "../words.js";
 import { takesCommands } from "./commands.js";
+import { readPlace } from "./degrees.js";
 import { field, showRefusal, submit, valuesOf } from "./forms.js";
+import { ask } from "./question.js";
 import { shapesOf } from "./shapes.js";
 
 const form = find("#draft");
 const tools = new Map();
 const HINTS = {
-  single: "Click or tap the place on the map, or type it below. It starts at the selected aircraft, if there is one.",
+  single: "Click or tap the place on the map, or type it below.",
   several: "Click or tap the map to add each point. Or move it with the arrow keys, and press Enter to add one at the cross.",
 };
-const DEGREES = String.raw`\s*(-?\d{1,2}(?:\.\d+)?)[,\s]\s*(-?\d{1,3}(?:\.\d+)?)\s*`;
-
 const nounOf = (shape) => shape.noun ?? shape.label.toLowerCase();
-const typedPlace = field({ label: "Latitude, longitude", type: "text", pattern: DEGREES, placeholder: "47.39770, 8.54560", wide: true });
+const typedPlace = field({ label: "Latitude, longitude", type: "text", placeholder: "47.39770, 8.54560", wide: true });
 const typed = find("input", typedPlace);
 
 export function setUpDrawing(map) {
@@ -23,17 +23,20 @@ export function setUpDrawing(map) {
   watch(["picture"], () => (find("#draw-tools").hidden = !takesCommands()));
   watch(["layout"], ({ layout }) => {
     for (const shape of tools.size ? [] : shapesOf(layout)) {
-      const onclick = () => (state.draft?.shape === shape ? finish() : begin(shape, surface));
+      const onclick = () => unlessKept(() => (state.draft?.shape === shape ? finish() : begin(shape)));
       tools.set(shape, element("button", { onclick, ariaPressed: "false" }, icon(shape.icon), shape.label));
       find("#draw-tools").append(tools.get(shape));
     }
     tools.forEach((tool, shape) => (tool.hidden = shape.isOffered?.() === false));
   });
   typed.oninput = () => {
-    const place = typed.value.match(`^${DEGREES}$`)?.slice(1).map(Number);
+    const { place, reason = "" } = readPlace(typed.value);
     setPoints(place ? [place] : []);
+    showRefusal(form, typed.value.trim() && reason);
   };
   watch(["draft"], ({ draft }) => show(draft, map));
+  watch(["draft", "routes"], showEffect);
+  form.addEventListener("input", showEffect);
 
   const addAtCross = () => add(map.getCenter());
   map.on("click", ({ latlng }) => state.draft && add(latlng));
@@ -50,22 +53,36 @@ export function setUpDrawing(map) {
   form.addEventListener("keydown", (event) => event.key === "Escape" && finish());
 }
 
-function begin(shape, surface) {
-  setText(find("#draft-title"), `New ${nounOf(shape)}`);
+function unlessKept(go) {
+  if (!state.draft?.points.length) return go();
+  const text = `The ${nounOf(state.draft.shape)} has not been sent.`;
+  ask({ title: "Drop this drawing?", text, verb: "Drop it", grave: true, send: async () => go(), receipt: "" });
+}
+
+/** With no `points`, one of a single point starts at the selected aircraft. */
+export function begin(shape, points) {
+  setText(find("#draft-title"), shape.title ?? `New ${nounOf(shape)}`);
   setText(find("#draft-send"), `Send ${nounOf(shape)}`);
   find(".fields", form).replaceChildren(...shape.fields().map(field), ...(shape.single ? [typedPlace] : []));
   setText(find(".hint", form), shape.single ? HINTS.single : HINTS.several);
   typed.value = "";
+  form.ariaBusy = "false";
   update({ draft: { shape, points: [] } });
-  const selected = state.picture.vehicles.find(({ id }) => id === state.selected)?.at;
-  if (shape.single && selected) add(L.latLng(selected));
-  surface.focus();
+  const selected = shape.single && state.picture.vehicles.find(({ id }) => id === state.selected)?.at;
+  for (const point of points ?? (selected ? [selected] : [])) add(L.latLng(point));
+  find("#map").focus();
+}
+
+function showEffect() {
+  const { shape, points = [] } = state.draft ?? {};
+  const isTold = shape?.effect && (shape.single || points.length >= 3);
+  setText(find("#draft-effect"), isTold ? shape.effect(points, valuesOf(form)) : "");
 }
 
 function finish() {
   const tool = tools.get(state.draft.shape);
   update({ draft: null });
-  tool.focus();
+  (tool ?? find("#site summary")).focus();
 }
 
 const setPoints = (points) => update({ draft: { ...state.draft, points } });
@@ -87,7 +104,7 @@ async function send(event) {
     points.map(([lat, lon]) => ({ lat, lon })),
     valuesOf(form),
   );
-  const taken = await submit(form, () => post("events", body), `Recorded: the ${nounOf(shape)}`);
+  const taken = await submit(form, () => post("events", body), `Recorded: the ${nounOf(shape)}`, () => state.draft?.shape === shape);
   if (taken && state.draft?.shape === shape) finish();
 }
 

@@ -1,6 +1,7 @@
 // What the dialog and the drawing form share: their fields, and how they send.
 import { Refusal } from "../data/api.js";
 import { element, find, setText } from "../dom.js";
+import { inFormWords } from "./refusals.js";
 
 const RECEIPT_STAYS = 5000; // ms
 const UNANSWERED =
@@ -36,7 +37,7 @@ export function valuesOf(form) {
 export const showRefusal = (form, text) => setText(find(".refusal", form), text);
 
 /** Whether it was taken. If not, the form stays as it is and shows why. It is never sent twice by itself. */
-export async function submit(form, send, receipt) {
+export async function submit(form, send, receipt, isStillShown = () => true) {
   if (form.ariaBusy === "true") return false;
   form.ariaBusy = "true";
   showRefusal(form, "");
@@ -45,20 +46,19 @@ export async function submit(form, send, receipt) {
     showReceipt(receipt);
     return true;
   } catch (cause) {
-    const reason = reasonFor(cause);
-    if (form.offsetParent) showRefusal(form, reason);
-    else showReceipt(reason); // the form was closed while it waited
+    if (form.offsetParent && isStillShown()) showRefusal(form, reasonFor(cause, form));
+    else showReceipt(`About “${receipt.replace(/^Recorded: /, "")}”: ${reasonFor(cause)}`);
     return false;
   } finally {
-    form.ariaBusy = "false";
+    if (isStillShown()) form.ariaBusy = "false";
   }
 }
 
 /** For a button with no form. */
 export const attempt = (send) => send().catch((cause) => showReceipt(reasonFor(cause)));
 
-const reasonFor = (cause) =>
-  cause instanceof Refusal ? `The coordinator says: ${cause.message.replace(/^(event|fault): /gm, "")}` : UNANSWERED;
+const reasonFor = (cause, form) =>
+  cause instanceof Refusal ? `The coordinator says: ${inFormWords(cause.message, form)}` : UNANSWERED;
 
 export function showReceipt(text) {
   setText(find("#receipt"), text);

@@ -18,7 +18,7 @@ export function ask({ title, text, verb, grave = false, fields = [], send, recei
     // What is on its way cannot be called back, so nothing may offer to.
     setText(cancel, "Close");
     setText(find("#question-text"), "Sent. Waiting for the answer.");
-    const taken = await submit(form, () => send(valuesOf(form)), receipt);
+    const taken = await submit(form, () => send(valuesOf(form)), receipt, () => form.onsubmit === onsubmit);
     if (form.onsubmit !== onsubmit) return;
     if (taken) dialog.close();
     else setText(find("#question-text"), text);

@@ -1,12 +1,15 @@
 // What can be drawn, and the event that each becomes.
 import { state } from "../data/store.js";
 import { capitalised } from "../words.js";
+import { whatItCovers } from "./covers.js";
 
-function name(stem) {
+export function freeName(stem, used) {
   let number = 1;
-  while (state.layout.tasks.some(({ id }) => id === `${stem}-${number}`)) number += 1;
-  return { name: "id", label: "Name", type: "text", value: `${stem}-${number}` };
+  while (used.includes(`${stem}${number}`)) number += 1;
+  return { name: "id", label: "Name", type: "text", value: `${stem}${number}` };
 }
+
+export const priority = (value) => ({ name: "priority", label: "Priority (higher wins)", value, step: 1, min: -1e6 });
 
 function height() {
   const usual = state.layout.tasks.find(({ kind }) => kind !== "tanker")?.altitude ?? 40;
@@ -15,20 +18,24 @@ function height() {
 
 const optional = (name, label, placeholder) => ({ name, label, placeholder, required: false });
 
-const KEEP_OUT = {
+/** With the limits of one that is in force, it is drawn anew. */
+export const keepOut = ({ id, above = null, below = null, until = null } = {}) => ({
   label: "Keep-out",
+  title: id && `Edit ${id}`,
   icon: "keep-out",
   tone: "alarm",
   closed: true,
   fields: () => [
-    optional("above", "Closed above (m)", "the ground"),
-    optional("below", "Closed below (m)", "any height"),
-    optional("minutes", "For (min)", "to the end"),
+    ...(id ? [] : [freeName("keep-out-", state.layout.limits.map((zone) => zone.id))]),
+    { ...optional("above", "Closed above (m)", "the ground"), value: above ?? "" },
+    { ...optional("below", "Closed below (m)", "any height"), value: below ?? "" },
+    { ...optional("minutes", "For (min)", "until it is lifted"), value: until === null ? "" : Math.ceil((until - state.picture.t) / 6) / 10 },
   ],
-  event(zone, { minutes, ...heights }) {
-    return { type: "keep_out", zone, ...heights, ...(minutes !== undefined && { for: minutes * 60 }) };
+  effect: whatItCovers,
+  event(zone, { minutes, ...others }) {
+    return { type: "keep_out", id, zone, ...others, ...(minutes !== undefined && { for: minutes * 60 }) };
   },
-};
+});
 
 const tasksOf = (wanted) => state.layout.tasks.filter(({ kind }) => kind === wanted).map(({ id }) => [id, id]);
 
@@ -38,9 +45,10 @@ function inputField({ key, label, value, takes, hint }) {
 }
 
 /** From a tool that a kind of task describes. */
-function shapeOf({ label, noun, icon, tone, draws, key, inputs, event: type, kind }) {
+function shapeOf({ label, noun, icon, tone, draws, key, inputs, event: type, kind, outlasts }) {
   const adds = type === "add_task";
-  const which = () => ({ name: "task", label: capitalised(kind), options: tasksOf(kind) });
+  const tasks = () => [...tasksOf(kind), ...(outlasts ? state.layout.cancelled.filter(([, of]) => of === kind).map(([id]) => [id, id]) : [])];
+  const which = () => ({ name: "task", label: capitalised(kind), options: tasks() });
   return {
     label,
     noun: noun || undefined,
@@ -48,8 +56,8 @@ function shapeOf({ label, noun, icon, tone, draws, key, inputs, event: type, kin
     tone,
     single: draws === "point",
     closed: draws === "area",
-    isOffered: () => adds || tasksOf(kind).length > 0,
-    fields: () => [...(adds ? [name(kind), height()] : [which()]), ...inputs.map(inputField)],
+    isOffered: () => adds || tasks().length > 0,
+    fields: () => [...(adds ? [freeName(`${kind}-`, state.layout.used_names), height()] : [which()]), ...inputs.map(inputField), ...(adds ? [priority(0)] : [])],
     event(points, typed) {
       const values = { ...typed, [key]: draws === "point" ? points[0] : points };
       for (const input of inputs.filter(({ takes }) => takes === "minutes from now")) {
@@ -60,4 +68,4 @@ function shapeOf({ label, noun, icon, tone, draws, key, inputs, event: type, kin
   };
 }
 
-export const shapesOf = (layout) => [KEEP_OUT, ...layout.tools.map(shapeOf)];
+export const shapesOf = (layout) => [keepOut(), ...layout.tools.map(shapeOf)];

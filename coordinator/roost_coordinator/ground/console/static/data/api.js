@@ -39,25 +39,7 @@ export async function untilAnswered(ask) {
   }
 }
 
-/** Server-sent events, read with fetch because EventSource cannot send the token. Ends if they dry up. */
-export async function* stream(route, longestSilence) {
-  const line = new AbortController();
-  const hangUpLater = () => setTimeout(() => line.abort(), longestSilence);
-  let timer = hangUpLater();
-  try {
-    const response = await request(`api/${route}`, { signal: line.signal });
-    const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-    let unfinished = "";
-    for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
-      clearTimeout(timer);
-      timer = hangUpLater();
-      const lines = (unfinished + chunk.value).split("\n");
-      unfinished = lines.pop();
-      const newest = lines.findLast((text) => text.startsWith("data:")); // a page that fell behind skips ahead
-      if (newest) yield JSON.parse(newest.slice("data:".length));
-    }
-  } finally {
-    clearTimeout(timer);
-    line.abort();
-  }
+/** Each request waits for the next picture. No timer paces it, since a browser slows those in a hidden tab. */
+export async function* pictures(patience) {
+  for (;;) yield (await request("api/picture/next", { signal: AbortSignal.timeout(patience) })).json();
 }

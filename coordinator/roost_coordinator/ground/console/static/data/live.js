@@ -1,4 +1,4 @@
-import { pause, stream } from "./api.js";
+import { pause, pictures } from "./api.js";
 import { fetchPart, versionsIn } from "./parts.js";
 import { state, update } from "./store.js";
 
@@ -13,7 +13,7 @@ let lastHeard = Date.now();
 export async function followLive() {
   const watchdog = setInterval(noticeSilence, 500);
   do {
-    await followOneConnection().catch((cause) => console.debug("The stream ended:", cause));
+    await followOneConnection().catch((cause) => console.debug("The pictures stopped:", cause));
     await pause(RECONNECT_AFTER);
   } while (!simulationHasEnded());
   clearInterval(watchdog);
@@ -26,13 +26,14 @@ async function followOneConnection() {
   // Versions start again with the coordinator, so nothing is carried over from an earlier connection.
   const keepers = Object.keys(REST).map(partKeeper);
   let layout = null;
-  for await (const picture of stream("stream", HANG_UP_AFTER)) {
+  for await (const picture of pictures(HANG_UP_AFTER)) {
     const opening = layout === null;
     layout ??= await fetchPart("layout");
     lastHeard = Date.now();
     update({ picture, flowing: !opening && state.staleFor === null, staleFor: null, ...(opening && { layout }) });
     const versions = versionsIn(picture);
     for (const keep of keepers) keep(versions);
+    if (simulationHasEnded()) return;
   }
 }
 

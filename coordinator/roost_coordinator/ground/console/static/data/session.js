@@ -16,6 +16,7 @@ function takeFromAddress() {
 
 export async function signIn() {
   takeFromAddress();
+  find("#sign-out").onclick = () => signOut({ refused: false });
   addEventListener("hashchange", () => takeFromAddress() && location.reload());
   const refused = sessionStorage.getItem(REFUSED);
   sessionStorage.removeItem(REFUSED);
@@ -38,9 +39,9 @@ function askForToken(refused) {
   });
 }
 
-export function signOut() {
+export function signOut({ refused = true } = {}) {
   if (token() === null) return;
   sessionStorage.removeItem(TOKEN);
-  sessionStorage.setItem(REFUSED, "yes");
+  if (refused) sessionStorage.setItem(REFUSED, "yes");
   location.reload();
 }

@@ -39,6 +39,7 @@ export function drawGround(pen, view, { layout, picture, coverage }) {
     symbols.searched(pen);
   }
   drawZones(pen, view, layout, labels);
+  const numbered = [];
   for (const task of layout.tasks) {
     const points = pixels(task.places);
     const done = new Set(picture.tasks.find(({ id }) => id === task.id)?.done);
@@ -47,6 +48,7 @@ export function drawGround(pen, view, { layout, picture, coverage }) {
     FORMS[task.form](pen, points, { done, rings, pixelsPerMetre: view.pixelsPerMetre });
     const isNamedBySubject = picture.subjects.some(({ id }) => id === task.id);
     if (points.length && !isNamedBySubject) nameTask(labels, task, points);
+    if (task.form === "posts" || task.form === "sites") numbered.push(points);
   }
   for (const station of layout.stations) {
     const [pads, radius] = [pixels(station.pads), Math.min(10, Math.max(2, 8 * view.pixelsPerMetre))];
@@ -59,12 +61,12 @@ export function drawGround(pen, view, { layout, picture, coverage }) {
     );
   }
   drawMarks(pen, view, layout.marks, labels);
+  for (const points of numbered) points.forEach((at, index) => labels.add(at, `${index + 1}`, palette.muted, { gap: 14 }));
   return labels.taken;
 }
 
 function drawMarks(pen, view, marks, labels) {
-  let finds = 0;
-  for (const { kind, places, note } of marks) {
+  for (const { kind, places, note, number } of marks) {
     const points = places.map(view.xy);
     if (kind === "search_first") {
       polygon(pen, [points]);
@@ -72,16 +74,15 @@ function drawMarks(pen, view, marks, labels) {
     } else if (kind === "look") {
       symbols.look(pen, points[0]);
     } else {
-      finds += 1;
       symbols.findFlag(pen, points[0]);
-      labels.add(points[0], `find ${finds}${note ? `: ${note}` : ""}`, palette.subject, { gap: 10, always: true });
+      labels.add(points[0], `find ${number}${note ? `: ${note}` : ""}`, palette.subject, { gap: 10, always: true });
     }
   }
 }
 
-function keepOutName({ above = null, below = null, until = null } = {}) {
+function keepOutName({ id = null, above = null, below = null, until = null } = {}) {
   const heights = above === null ? below !== null && `below ${+below.toFixed()} m` : below === null ? `above ${+above.toFixed()} m` : `${above.toFixed()}–${below.toFixed()} m`;
-  return ["keep-out", heights, until !== null && `until ${clock(until)}`].filter(Boolean).join(" ");
+  return [id ?? "keep-out", heights, until !== null && `until ${clock(until)}`].filter(Boolean).join(" ");
 }
 
 function nameTask(labels, { id, form }, points) {

@@ -31,7 +31,7 @@ export function drawTraffic(pen, view, { picture, selected }, motion, groundLabe
   }
 
   const name = ([vehicle, at]) => {
-    const note = vehicle.silent ? ` · silent ${age(vehicle.heard)}` : (turns.get(vehicle.id) ?? "");
+    const note = vehicle.silent ? ` · silent${vehicle.heard === null ? "" : ` ${age(vehicle.heard)}`}` : (turns.get(vehicle.id) ?? "");
     const options = { always: urgency(vehicle) > 1, gap: vehicle.id === selected ? 21 : 17 };
     labels.add(at, vehicle.id + note, isInDoubt(vehicle) ? palette.alarm : palette.ink, options);
   };

@@ -44,11 +44,9 @@ function moveFocus(event) {
 }
 
 function newRow({ id }) {
-  const reserve = state.layout.vehicles.find((plan) => plan.id === id)?.reserve ?? 0;
   const span = (className, ...children) => element("span", { className }, ...children);
   const [mark, doing] = [icon(), element("small", { className: "clipped" })];
   const [level, reserveMark, charge, left, link] = ["level", "reserve", "", "left", "link"].map((name) => span(name));
-  reserveMark.style.left = percent(reserve);
   const summary = element(
     "button",
     { className: "summary", onclick: () => toggleSelected(id), onfocus: () => (tabStop = id) },
@@ -56,7 +54,7 @@ function newRow({ id }) {
     span("", element("b", { className: "clipped", title: id }, id), doing),
     element(
       "span",
-      { className: "charge", title: `Reserve ${percent(reserve)}` },
+      { className: "charge" },
       charge,
       span("gauge", level, reserveMark),
     ),
@@ -67,14 +65,25 @@ function newRow({ id }) {
   quick.onclick = () => command(quick.value, id);
   const node = element("li", {}, summary, quick);
 
+  let reserve;
+
+  function markReserve() {
+    const share = state.layout.vehicles.find((plan) => plan.id === id)?.reserve;
+    reserveMark.style.left = percent(share ?? 0);
+    charge.parentElement.title = `Reserve ${percent(share ?? null)}`;
+    return share;
+  }
+
   function show(vehicle) {
-    const activity = vehicle.silent ? "unknown" : vehicle.activity;
+    const isIdle = vehicle.released || (vehicle.off_its_pad && !vehicle.silent);
+    const activity = isIdle ? "ready" : vehicle.silent ? "unknown" : vehicle.activity;
     const selected = state.selected === id;
+    reserve ??= markReserve(); // a newcomer's layout may come after its picture
     setAttribute(node, "data-tone", ACTIVITIES[activity].tone);
     node.classList.toggle("selected", selected);
-    node.classList.toggle("silent", vehicle.silent);
+    node.classList.toggle("silent", vehicle.silent && !vehicle.released);
     node.classList.toggle("doubtful", isInDoubt(vehicle));
-    node.classList.toggle("notable", Boolean(vehicle.restraint) || isUnfit(vehicle));
+    node.classList.toggle("notable", Boolean(vehicle.restraint) || isUnfit(vehicle) || vehicle.off_its_pad);
     node.classList.toggle("low", isAirborne(vehicle) && vehicle.charge !== null && vehicle.charge <= reserve);
     setAttribute(summary, "aria-expanded", selected);
     for (const button of [summary, quick]) setAttribute(button, "tabindex", tabStop === id ? 0 : -1);

@@ -23,7 +23,7 @@ function headline({ layout, picture, staleFor }) {
   if (staleFor !== null) return disconnected(layout);
   if (!picture)
     return { tone: "resting", icon: "pending", title: "Connecting…", detail: "Waiting for the coordinator." };
-  return trouble(picture) ?? atRest(picture) ?? restrained(picture) ?? atWork(picture);
+  return trouble(picture) ?? atRest(picture) ?? restrained(picture) ?? keptDown(picture) ?? atWork(picture);
 }
 
 function disconnected(layout) {
@@ -44,12 +44,13 @@ function trouble({ alerts }) {
   return { tone: gravest.level, title: gravest.text, detail: `${gravest.action} ${more}`.trim() };
 }
 
-function atRest({ phase, vehicles }) {
+function atRest({ phase, vehicles: all }) {
+  const vehicles = all.filter(({ released }) => !released);
   if (phase === "done") return { tone: "info", icon: "good", title: "The mission is over", detail: census(vehicles) };
   if (phase !== "waiting") return null;
-  const unready = vehicles.filter((vehicle) => vehicle.silent || vehicle.heard === null || vehicle.problems.length);
+  const unready = vehicles.filter((vehicle) => vehicle.silent || vehicle.heard === null || obstacles(vehicle).length);
   const detail = `${vehicles.length - unready.length} of ${vehicles.length} aircraft are ready. Nothing arms before you start.`;
-  if (unready.length) return { tone: "warning", title: `${unready.length} aircraft cannot launch yet`, detail };
+  if (unready.length) return { tone: "warning", title: `${unready.length} aircraft cannot launch yet`, detail: `${why(unready)}${detail}` };
   return { tone: "info", icon: "pending", title: "Ready to start", detail };
 }
 
@@ -59,12 +60,29 @@ function restrained({ vehicles }) {
   const who =
     held.length === 1 ? `${held[0].id} is` : `${held.length === vehicles.length ? "All" : held.length} aircraft are`;
   const how = [...new Set(held.map(restraintOf))].join(" or ");
-  return { tone: "info", icon: "holding", title: `${who} ${how}`, detail: `Until you resume. ${census(vehicles)}` };
+  const pending = held.filter((vehicle) => vehicle.pending).map(({ id }) => id);
+  const waiting = pending.length ? `The command has not reached ${pending.join(", ")} yet. ` : "";
+  return { tone: "info", icon: "holding", title: `${who} ${how}`, detail: `${waiting}Until you resume. ${census(vehicles)}` };
+}
+
+const obstacles = ({ problems, waits }) => [...waits, ...problems];
+
+function why(vehicles) {
+  const first = vehicles.find((vehicle) => obstacles(vehicle).length);
+  return first ? `${first.id}: ${obstacles(first)[0].replaceAll("`", "")}. ` : "";
+}
+
+function keptDown({ vehicles }) {
+  const down = vehicles.filter(({ released }) => !released);
+  if (down.some((vehicle) => isAirborne(vehicle) || !vehicle.waits.length)) return null;
+  return { tone: "warning", title: "Nothing can launch", detail: `${why(down)}${census(vehicles)}` };
 }
 
 function atWork({ tasks, vehicles }) {
   const unserved = tasks.filter((task) => !task.served);
   if (!unserved.length) return { tone: "good", title: "All is well", detail: census(vehicles) };
+  const waiting = unserved.find((task) => task.waits);
+  if (waiting) return { tone: "info", icon: "pending", title: `${waiting.id} waits for an aircraft`, detail: waiting.waits };
   const title =
     unserved.length === 1
       ? `${unserved[0].id}: ${unserved[0].summary}`
@@ -73,12 +91,13 @@ function atWork({ tasks, vehicles }) {
 }
 
 function groupOf(vehicle) {
+  if (vehicle.released) return "released";
   if (isInDoubt(vehicle)) return "silent";
   if (vehicle.awaits_ready) return "with the crew";
   if (vehicle.activity === "outbound" || vehicle.activity === "returning") return "in transit";
   if (kindOf(vehicle.task) === "tanker") return "at a tanker";
   if (vehicle.activity === "pilot") return "with a pilot";
-  if (isUnfit(vehicle) || (vehicle.restraint && !isAirborne(vehicle))) return "grounded";
+  if (isUnfit(vehicle) || vehicle.off_its_pad || ((vehicle.restraint || vehicle.waits.length) && !isAirborne(vehicle))) return "grounded";
   return vehicle.activity;
 }
 

@@ -14,7 +14,7 @@ export function particularsPanel() {
   watch(["picture", "timeline", "selected"], ({ layout, picture, selected }) => {
     const vehicle = picture.vehicles.find(({ id }) => id === selected);
     if (!vehicle) return;
-    const problems = isAirborne(vehicle) ? [] : vehicle.problems; // they are about launching
+    const problems = isAirborne(vehicle) ? [] : [...vehicle.problems, ...vehicle.waits]; // they are about launching
     setText(facts, [whereabouts(vehicle), ...problems.map(capitalised), ...plan(vehicle)].filter(Boolean).join("\n"));
     showButtons(commandsFor(vehicle));
     const address = layout.mode === "replay" ? "" : (layout.vehicles.find(({ id }) => id === selected)?.video ?? "");
@@ -38,7 +38,8 @@ function whereabouts(vehicle) {
   if (!vehicle.at) return "";
   const height = isAirborne(vehicle) && vehicle.alt !== null ? `, ${Math.round(vehicle.alt)} m up` : "";
   const place = vehicle.at.map((degrees) => degrees.toFixed(5)).join(", ");
-  return `${vehicle.silent ? `Last heard ${age(vehicle.heard)} ago` : doing(vehicle)} at ${place}${height}`;
+  const when = vehicle.heard === null ? "before the restart" : `${age(vehicle.heard)} ago`;
+  return `${vehicle.silent ? `Last heard ${when}` : vehicle.off_its_pad ? "Down" : doing(vehicle)} at ${place}${height}`;
 }
 
 function plan({ id }) {

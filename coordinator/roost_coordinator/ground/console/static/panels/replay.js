@@ -3,6 +3,7 @@ import { find, setIcon, setText } from "../dom.js";
 import { clock } from "../words.js";
 
 const TICK = 250; // ms
+const MOMENT = "roost-moment";
 
 export function setUpReplay(ends) {
   const [slider, play, speed] = ["#moment", "#play", "#speed"].map((id) => find(id));
@@ -12,6 +13,7 @@ export function setUpReplay(ends) {
   function goTo(moment, flowing) {
     t = Math.min(moment, ends);
     slider.value = t === ends ? slider.max : t;
+    sessionStorage.setItem(MOMENT, JSON.stringify([ends, t]));
     slider.ariaValueText = clock(t);
     setText(find("#replay output"), `${clock(t)} / ${clock(ends)}`);
     showMoment(t, { flowing });
@@ -41,5 +43,6 @@ export function setUpReplay(ends) {
   document.body.classList.add("replaying");
   find("#replay").hidden = false;
   setPlaying(false);
-  goTo(0, false);
+  const [endsThen, left] = JSON.parse(sessionStorage.getItem(MOMENT)) ?? [];
+  goTo(endsThen === ends ? left : 0, false);
 }

@@ -1,7 +1,8 @@
+import { changePriority } from "../actions/changes.js";
 import { cancelTask, takesCommands } from "../actions/commands.js";
 import { watch } from "../data/store.js";
 import { element, find, icon, keyedList, setAttribute, setIcon, setText } from "../dom.js";
-import { kindOf } from "../words.js";
+import { kindOf, planOf } from "../words.js";
 
 export function setUpTasks() {
   const show = keyedList(find("#tasks ul"), (task) => task.id, newRow);
@@ -12,16 +13,19 @@ export function setUpTasks() {
 }
 
 function newRow({ id }) {
-  const [mark, summary] = [icon(), element("span")];
+  const [mark, summary, why] = [icon(), element("span"), element("small")];
   const label = `Cancel ${id}`;
   const cancel = element("button", { className: "quiet", ariaLabel: label, title: label }, icon("close"));
   cancel.onclick = () => cancelTask(id);
-  const node = element("li", {}, mark, element("b", { className: "clipped", title: id }, id), summary, cancel);
+  const rank = element("button", { className: "quiet priority", ariaLabel: `Priority of ${id}`, onclick: () => changePriority(planOf(id)) });
+  const node = element("li", {}, mark, element("b", { className: "clipped", title: id }, id), summary, rank, cancel, why);
   const show = (task) => {
     setAttribute(node, "data-tone", task.served ? "good" : "warning");
     setIcon(mark, task.served ? "good" : "warning");
     setText(summary, task.summary);
-    cancel.hidden = !takesCommands() || kindOf(id) === "tanker";
+    setText(why, task.waits ?? "");
+    setText(rank, `Priority ${planOf(id)?.priority ?? ""}`);
+    rank.hidden = cancel.hidden = !takesCommands() || kindOf(id) === "tanker";
   };
   return { node, show };
 }
