@@ -15,7 +15,8 @@ import roost
 from roost.runs.programs import running
 from roost.runs.rehearsal import staged, steps
 from roost.solving.solvers import InlineSolver
-from roost_mission.model import LinkLimit, Mission
+from roost_mission.faults import LinkLimit
+from roost_mission.model import Mission
 from roost_protocol.clock import TICK
 from roost_protocol.links import AgentLink
 from roost_protocol.links.memory import MemoryHub

@@ -6,9 +6,10 @@ from itertools import count
 from msgspec.structs import replace
 
 from roost_mission.changes import as_of
+from roost_mission.faults import Fault
 from roost_mission.layout import Ground
 from roost_mission.mistakes import Mistakes, quoted
-from roost_mission.model import AddTask, CancelTask, Event, Fault, Mission, Shape, SiteEvent, Task, ZoneEvent, zones_of
+from roost_mission.model import AddTask, CancelTask, Event, Mission, Shape, SiteEvent, Task, ZoneEvent, zones_of
 from roost_mission.resolve import MOST_TASKS
 from roost_mission.schema import events, faults, tasks
 from roost_mission.schema.entry import Scope, attempt, expected

@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from roost_mission.document import read_text, read_tree
+from roost_mission.faults import Fault
 from roost_mission.live_event import resolve_event, resolve_fault
 from roost_mission.mistakes import Mistakes
-from roost_mission.model import Event, Fault, Mission
+from roost_mission.model import Event, Mission
 from roost_mission.plain import as_written
 from roost_mission.resolve import resolve
 

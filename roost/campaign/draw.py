@@ -7,18 +7,19 @@ from typing import get_args
 from msgspec.structs import replace
 
 from roost.campaign.spares import Spares, gone, vehicle_of
-from roost_mission import model
-from roost_mission.model import Fault, Mission
+from roost_mission import faults
+from roost_mission.faults import Fault
+from roost_mission.model import Mission
 
 MOST_WIND = 2.0  # times `wind_limit`
 MOST_DRAIN = 1.5
 LONGEST_AGENT_CRASH = 30.0
 THIN_LINK = 1500.0, 4000.0  # bytes a second
 
-_TYPES: list[type[Fault]] = [kind for kind in get_args(Fault) if kind is not model.Traffic]
-_LONGEST: dict[type[Fault], float] = {model.AgentCrash: LONGEST_AGENT_CRASH, model.Pilot: 90.0}
+_TYPES: list[type[Fault]] = [kind for kind in get_args(Fault) if kind is not faults.Traffic]
+_LONGEST: dict[type[Fault], float] = {faults.AgentCrash: LONGEST_AGENT_CRASH, faults.Pilot: 90.0}
 _LONGEST_OTHER = 600.0
-_SLOW_TO_TELL = model.Drain, model.Wind, model.ChargerDown, model.FalseFull, model.LateSwap
+_SLOW_TO_TELL = faults.Drain, faults.Wind, faults.ChargerDown, faults.FalseFull, faults.LateSwap
 _LEAST_IF_SLOW = 60.0
 _RESPITE = 15.0  # s; two crashes closer than this would be one longer crash
 _AT_THE_LIMIT = 0.3  # the share of draws that take the worst value
@@ -28,14 +29,14 @@ class Draw:
     def __init__(self, mission: Mission, spares: Spares, random: Random) -> None:
         self._mission, self._spares, self._random = mission, spares, random
         has_people = any(station.service == "manual" for station in mission.stations)
-        self._types = [kind for kind in _TYPES if has_people or kind is not model.LateSwap]
+        self._types = [kind for kind in _TYPES if has_people or kind is not faults.LateSwap]
 
     def fault(self, at: float, ends: tuple[float, float], victims: Sequence[str], others: Sequence[Fault]) -> Fault:
         """It ends between the two times of `ends`, and is survivable together with `others`."""
         while True:
             kind = self._random.choice(self._types)
             fault = self._of_type(kind, at, self._random.choice(victims))
-            if kind is not model.VehicleLost:
+            if kind is not faults.VehicleLost:
                 least = _LEAST_IF_SLOW if kind in _SLOW_TO_TELL else 1.0
                 lasts = min(self._scaled(least, _LONGEST.get(kind, _LONGEST_OTHER)), ends[1] - at)
                 fault = replace(fault, lasts=round(max(lasts, ends[0] - at), 2))
@@ -47,28 +48,28 @@ class Draw:
         one_or_all = random.choice([vehicle, vehicle, None])
         home = next(each.station for each in mission.all_vehicles if each.id == vehicle)
         choices: list[Fault] = [
-            model.LinkDown(one_or_all, at=at),
-            model.LinkNoise(one_or_all, self._up_to(0.1, 0.8), self._up_to(0.0, 4.0), at=at),
-            model.LinkLimit(vehicle=one_or_all, rate=round(self._down_to(*THIN_LINK)), at=at),
-            model.LateSwap(vehicle=one_or_all, delay=round(self._scaled(10.0, _LONGEST_OTHER), 2), at=at),
-            model.VehicleLost(vehicle, at=at),
-            model.Drain(vehicle, self._up_to(1.1, MOST_DRAIN), at=at),
-            model.Wind(self._up_to(mission.wind_limit, MOST_WIND * mission.wind_limit), random.randrange(360), at=at),
-            model.ChargerDown(random.choice([home, random.choice(mission.stations).id]), at=at),
-            model.CoordinatorCrash(at=at),
-            model.DiskFull(at=at),
-            model.AgentCrash(vehicle, at=at),
-            model.Pilot(vehicle, at=at),
-            model.ClockSkew(vehicle, random.choice([-1, 1]) * round(self._scaled(0.5, 3600.0), 2), at=at),
-            model.GpsLost(vehicle, at=at),
-            model.FalseFull(vehicle, round(random.uniform(0.3, 0.9), 2), at=at),
+            faults.LinkDown(one_or_all, at=at),
+            faults.LinkNoise(one_or_all, self._up_to(0.1, 0.8), self._up_to(0.0, 4.0), at=at),
+            faults.LinkLimit(vehicle=one_or_all, rate=round(self._down_to(*THIN_LINK)), at=at),
+            faults.LateSwap(vehicle=one_or_all, delay=round(self._scaled(10.0, _LONGEST_OTHER), 2), at=at),
+            faults.VehicleLost(vehicle, at=at),
+            faults.Drain(vehicle, self._up_to(1.1, MOST_DRAIN), at=at),
+            faults.Wind(self._up_to(mission.wind_limit, MOST_WIND * mission.wind_limit), random.randrange(360), at=at),
+            faults.ChargerDown(random.choice([home, random.choice(mission.stations).id]), at=at),
+            faults.CoordinatorCrash(at=at),
+            faults.DiskFull(at=at),
+            faults.AgentCrash(vehicle, at=at),
+            faults.Pilot(vehicle, at=at),
+            faults.ClockSkew(vehicle, random.choice([-1, 1]) * round(self._scaled(0.5, 3600.0), 2), at=at),
+            faults.GpsLost(vehicle, at=at),
+            faults.FalseFull(vehicle, round(random.uniform(0.3, 0.9), 2), at=at),
         ]
         return next(fault for fault in choices if type(fault) is kind)
 
     def _is_survivable(self, fault: Fault, others: Sequence[Fault]) -> bool:
-        if isinstance(fault, model.VehicleLost | model.GpsLost):
+        if isinstance(fault, faults.VehicleLost | faults.GpsLost):
             return fault.vehicle not in gone(others) and self._spares.enough_without(gone([fault, *others]))
-        if isinstance(fault, model.Drain | model.AgentCrash | model.Pilot):  # two of these would add up
+        if isinstance(fault, faults.Drain | faults.AgentCrash | faults.Pilot):  # two of these would add up
             alike = (other for other in others if type(other) is type(fault) and vehicle_of(other) == fault.vehicle)
             return all(other.ends + _RESPITE <= fault.at or fault.ends + _RESPITE <= other.at for other in alike)
         return True

@@ -8,7 +8,8 @@ from msgspec import Struct
 from roost.campaign.moments import Moment
 from roost.campaign.recovery import Service
 from roost.campaign.upsets import Written
-from roost_mission.model import Battery, Fault
+from roost_mission.faults import Fault
+from roost_mission.model import Battery
 from roost_sim.summary import Breach, RunSummary
 
 

@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 
 from roost.campaign.spares import vehicle_of
 from roost_coordinator.kernel.stations.shelf import longest_service
-from roost_mission.model import Conditions, Fault, LateSwap, Mission, NewKeepOut, Resume, Station, Task, zones_of
+from roost_mission.faults import Fault, LateSwap
+from roost_mission.model import Conditions, Mission, NewKeepOut, Resume, Station, Task, zones_of
 from roost_sim.simulation import Simulation
 
 Service = Literal["back", "unjudged", "cut short", "not back"]

@@ -9,7 +9,8 @@ from roost.campaign.draw import Draw
 from roost.campaign.moments import Kind, Moment, coming, kinds_in
 from roost.campaign.spares import Spares, gone
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
-from roost_mission.model import Fault, Mission
+from roost_mission.faults import Fault
+from roost_mission.model import Mission
 
 _LAST_BURST = 0.6  # these two are shares of the mission's length
 _ALL_OVER = 0.7

@@ -5,7 +5,7 @@ from itertools import combinations
 
 from roost.campaign.outcome import Outcome
 from roost.campaign.workers import Job
-from roost_mission.model import Fault
+from roost_mission.faults import Fault
 
 Fly = Callable[[Iterable[Job]], Iterator[tuple[Job, Outcome]]]
 

@@ -7,7 +7,8 @@ from collections.abc import Collection, Iterable
 from msgspec.structs import replace
 
 from roost.feasibility.assessment import problems
-from roost_mission.model import FalseFull, Fault, GpsLost, LateSwap, Mission, Vehicle, VehicleLost
+from roost_mission.faults import FalseFull, Fault, GpsLost, LateSwap, VehicleLost
+from roost_mission.model import Mission, Vehicle
 from roost_sim.summary import RunSummary
 
 _WEAK_PACK = 0.7

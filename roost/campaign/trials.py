@@ -18,8 +18,9 @@ from roost.runs.programs import Programs
 from roost.runs.rehearsal import require_an_end, staged, steps, unwatched, watched_rehearsal
 from roost.runs.simulated import Watch, require_pads
 from roost.solving.solvers import prepare
+from roost_mission.faults import Fault
 from roost_mission.judging.judge import cancelled_at
-from roost_mission.model import Battery, Fault, Mission
+from roost_mission.model import Battery, Mission
 from roost_protocol.clock import TICK
 from roost_protocol.errors import InputError
 from roost_sim.simulation import Simulation

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from roost.campaign.outcome import Failure, Outcome
 from roost.campaign.trials import Trials
-from roost_mission.model import Fault
+from roost_mission.faults import Fault
 
 _PROCESSES = multiprocessing.get_context("spawn")
 

@@ -16,7 +16,8 @@ from rich.text import Text
 from roost.campaign.outcome import Outcome
 from roost.campaign.results import Results
 from roost.runs.simulated import Watch
-from roost_mission.model import Fault, Mission
+from roost_mission.faults import Fault
+from roost_mission.model import Mission
 from roost_mission.times import stopwatch
 from roost_sim.simulation import Simulation
 from roost_sim.summary import Progress, RunSummary

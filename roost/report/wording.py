@@ -2,7 +2,8 @@
 
 import msgspec
 
-from roost_mission.model import AddTask, AddVehicles, ClearSky, Event, Fault, TaskEvent
+from roost_mission.faults import Fault
+from roost_mission.model import AddTask, AddVehicles, ClearSky, Event, TaskEvent
 from roost_mission.presentation import listed
 from roost_mission.times import lasting
 from roost_sim.summary import Breach, Rule

@@ -19,8 +19,9 @@ from roost_coordinator.ground.shell import Coordinator
 from roost_coordinator.ground.storage.journal import Journal
 from roost_coordinator.kernel.core import CoordinatorCore
 from roost_coordinator.kernel.engine_requests import Solver
+from roost_mission.faults import AgentCrash, ClockSkew, CoordinatorCrash, DiskFull, Fault
 from roost_mission.feeds import Feeds
-from roost_mission.model import AgentCrash, ClockSkew, CoordinatorCrash, DiskFull, Fault, Refusal
+from roost_mission.model import Refusal
 from roost_protocol.errors import InputError
 from roost_protocol.links import AgentLink, GroundLink, Link
 from roost_protocol.links.wire import Reason

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterable
 from math import inf
 
-from roost_mission.model import Fault
+from roost_mission.faults import Fault
 
 
 class FaultSchedule:

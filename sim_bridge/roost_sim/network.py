@@ -7,7 +7,7 @@ from math import inf
 from random import Random
 from typing import Generic, TypeVar, cast
 
-from roost_mission.model import Fault, LinkDown, LinkLimit, LinkNoise
+from roost_mission.faults import Fault, LinkDown, LinkLimit, LinkNoise
 from roost_protocol.clock import TICK
 from roost_protocol.links import Link
 from roost_protocol.links.messages import Beacon, Report

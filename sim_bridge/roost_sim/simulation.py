@@ -9,24 +9,22 @@ from typing import TextIO
 from msgspec.structs import replace
 from pymavlink.dialects.v20.all import MAVLink_message
 
+from roost_mission.faults import Fault, Pilot, Traffic
 from roost_mission.judging.judge import Judge, judge_for
 from roost_mission.judging.sky import Seen, Sky
 from roost_mission.model import (
     AddTask,
     AddVehicles,
     Event,
-    Fault,
     LandNow,
     Lift,
     Mission,
     MoveStation,
     NewWind,
     NewWindLimit,
-    Pilot,
     Position,
     Refusal,
     Task,
-    Traffic,
     Vehicle,
     ZoneEvent,
 )

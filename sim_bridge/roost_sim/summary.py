@@ -4,8 +4,9 @@ from typing import Literal
 
 from msgspec import Struct
 
+from roost_mission.faults import Fault
 from roost_mission.judging.judge import Figures
-from roost_mission.model import Fault, Refusal
+from roost_mission.model import Refusal
 from roost_sim.world.aircraft import State
 
 FORMAT = 1

@@ -4,7 +4,7 @@ from math import dist
 from typing import NamedTuple
 
 from roost_agent.drivers.base import Idle, Setpoint
-from roost_mission.model import GpsLost
+from roost_mission.faults import GpsLost
 from roost_protocol.flight.config import LAUNCH_HEIGHT
 from tests.firmware.flight import HEIGHT, along_leg
 from tests.missions import at, built, yard

@@ -16,7 +16,7 @@ from pathlib import Path
 import pytest
 
 from roost_agent.drivers.base import Idle
-from roost_mission.model import GpsLost
+from roost_mission.faults import GpsLost
 from roost_protocol.errors import InputError
 from roost_sim.sitl import fleet, lockstep
 from roost_sim.sitl.suitability import on_firmware_of

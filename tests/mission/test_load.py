@@ -13,6 +13,21 @@ from hypothesis import strategies as st
 from ruamel.yaml import YAML
 
 from roost_mission import model
+from roost_mission.faults import (
+    AgentCrash,
+    ChargerDown,
+    ClockSkew,
+    CoordinatorCrash,
+    DiskFull,
+    Drain,
+    FalseFull,
+    GpsLost,
+    LinkDown,
+    LinkNoise,
+    Pilot,
+    VehicleLost,
+    Wind,
+)
 from roost_mission.load import load, parse
 from roost_protocol.errors import InputError
 from roost_protocol.flight.config import Airframe, Extent
@@ -131,19 +146,19 @@ def test_circles_err_on_the_safe_side():
 
 def test_faults_read_back_as_they_are_reported():
     faults = (
-        model.LinkDown(at=1),
-        model.LinkNoise(at=2, lasts=30, vehicle="uav1", loss=0.3, delay=0.5),
-        model.VehicleLost(at=3, vehicle="uav2"),
-        model.Drain(at=4, vehicle="uav3", factor=1.4),
-        model.Wind(at=5, speed=4, bearing=270),
-        model.ChargerDown(at=6, station="base"),
-        model.CoordinatorCrash(at=7, lasts=5),
-        model.DiskFull(at=8),
-        model.AgentCrash(at=9, vehicle="uav1"),
-        model.Pilot(at=10, vehicle="uav1"),
-        model.ClockSkew(at=11, vehicle="uav1", offset=-3600),
-        model.GpsLost(at=12, vehicle="uav1"),
-        model.FalseFull(at=13, vehicle="uav1", charge=0.6),
+        LinkDown(at=1),
+        LinkNoise(at=2, lasts=30, vehicle="uav1", loss=0.3, delay=0.5),
+        VehicleLost(at=3, vehicle="uav2"),
+        Drain(at=4, vehicle="uav3", factor=1.4),
+        Wind(at=5, speed=4, bearing=270),
+        ChargerDown(at=6, station="base"),
+        CoordinatorCrash(at=7, lasts=5),
+        DiskFull(at=8),
+        AgentCrash(at=9, vehicle="uav1"),
+        Pilot(at=10, vehicle="uav1"),
+        ClockSkew(at=11, vehicle="uav1", offset=-3600),
+        GpsLost(at=12, vehicle="uav1"),
+        FalseFull(at=13, vehicle="uav1", charge=0.6),
     )
     assert parse(changed(add=f"faults: {json.dumps(msgspec.to_builtins(faults))}")).faults == faults
 

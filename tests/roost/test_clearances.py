@@ -3,7 +3,7 @@
 import pytest
 
 from roost_coordinator.ground.operating.operations import RefusedError
-from roost_mission.model import FalseFull
+from roost_mission.faults import FalseFull
 from tests.missions import at, yard
 from tests.stage import on_stage
 

@@ -14,6 +14,7 @@ from roost_coordinator.ground.operating import preflight
 from roost_coordinator.ground.operating.operations import RefusedError
 from roost_coordinator.kernel.stations.shelf import Shelf, turnaround
 from roost_mission import model
+from roost_mission.faults import LateSwap, LinkLimit
 from roost_sim.world.world import World
 from tests.missions import at, built, yard
 from tests.stage import on_stage
@@ -153,10 +154,10 @@ def test_campaigns_draw_late_swaps_only_where_people_swap():
         draw = Draw(mission, Spares(mission), Random(1))
         return [draw.fault(0.0, (1.0, 100.0), ["uav1"], []) for _ in range(150)]
 
-    assert not any(isinstance(fault, model.LateSwap) for fault in drawn({}))
+    assert not any(isinstance(fault, LateSwap) for fault in drawn({}))
     faults = drawn(BY_HAND)
-    assert any(isinstance(fault, model.LateSwap) for fault in faults)
-    rates = [fault.rate for fault in faults if isinstance(fault, model.LinkLimit)]
+    assert any(isinstance(fault, LateSwap) for fault in faults)
+    rates = [fault.rate for fault in faults if isinstance(fault, LinkLimit)]
     assert THIN_LINK[0] == min(rates) < max(rates) <= THIN_LINK[1]
 
 
@@ -166,7 +167,7 @@ def test_recovery_allows_for_packs_hands_and_the_late_swap():
 
     assert allowed(packs=6, cooling=100, full_charge=500) == allowed() + 2 * 600
     assert allowed(crew=1) == allowed() + 2 * 2 * BY_HAND["setup"]
-    late = model.LateSwap(vehicle="uav1", delay=300.0, at=50.0)
+    late = LateSwap(vehicle="uav1", delay=300.0, at=50.0)
     assert (calm_from([late]), gone([late])) == (350.0, set())
 
 

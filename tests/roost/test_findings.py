@@ -5,7 +5,7 @@ import math
 import pytest
 
 from roost_agent.guidance import Guidance
-from roost_mission.model import AgentCrash, LinkDown, Pilot
+from roost_mission.faults import AgentCrash, LinkDown, Pilot
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.terrain import FLAT
 from tests.missions import at, yard

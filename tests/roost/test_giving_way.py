@@ -3,7 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
-from roost_mission.model import LinkDown, Pilot
+from roost_mission.faults import LinkDown, Pilot
 from tests.missions import at, yard
 from tests.stage import on_stage
 from tests.watched import watched

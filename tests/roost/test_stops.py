@@ -2,7 +2,7 @@
 
 import pytest
 
-from roost_mission.model import AgentCrash, LinkDown, Pilot
+from roost_mission.faults import AgentCrash, LinkDown, Pilot
 from tests.missions import at, yard
 from tests.stage import on_stage
 

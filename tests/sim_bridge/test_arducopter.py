@@ -6,7 +6,7 @@ from math import dist, inf, nan
 import pytest
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_mission.model import ChargerDown
+from roost_mission.faults import ChargerDown
 from roost_protocol.flight.config import Extent
 from tests.sim_bridge.bench import (
     GUIDED,

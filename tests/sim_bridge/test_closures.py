@@ -2,7 +2,8 @@
 
 import pytest
 
-from roost_mission.model import LinkDown, NewKeepOut
+from roost_mission.faults import LinkDown
+from roost_mission.model import NewKeepOut
 from tests.sim_bridge.bench import Bench, box, mission, one
 
 ZONE = NewKeepOut(at=40, zone=box(-50, 50, 50, 150))

@@ -2,9 +2,8 @@
 
 import pytest
 
-from roost_mission.model import (
+from roost_mission.faults import (
     AgentCrash,
-    Airspace,
     CoordinatorCrash,
     Drain,
     FalseFull,
@@ -12,9 +11,9 @@ from roost_mission.model import (
     LinkDown,
     LinkNoise,
     Pilot,
-    StatedWind,
     Wind,
 )
+from roost_mission.model import Airspace, StatedWind
 from roost_protocol.flight.zones import Zones
 from tests.sim_bridge.bench import GUIDED, Bench, box, mission, one
 

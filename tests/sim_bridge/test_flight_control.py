@@ -5,7 +5,8 @@ from math import dist, hypot
 
 import pytest
 
-from roost_mission.model import StatedWind, Wind
+from roost_mission.faults import Wind
+from roost_mission.model import StatedWind
 from roost_protocol.flight.config import LAND_HEIGHT, LAND_TIME, LAUNCH_HEIGHT, LAUNCH_TIME, Extent
 from roost_protocol.flight.vectors import ZERO, across, add, between
 from tests.sim_bridge.bench import GUIDED, LOITER, STEP, one, setpoint_message

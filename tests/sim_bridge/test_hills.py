@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from pymavlink.dialects.v20 import all as mavlink
 
-from roost_mission.model import Airspace, GpsLost, Tanker
+from roost_mission.faults import GpsLost
+from roost_mission.model import Airspace, Tanker
 from roost_protocol.errors import InputError
 from roost_protocol.flight.terrain import HEIGHT_STEP, Terrain
 from roost_sim.referee.way_home import WaysHome

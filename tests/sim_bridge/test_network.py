@@ -2,7 +2,7 @@
 
 import pytest
 
-from roost_mission.model import LinkDown, LinkLimit, LinkNoise
+from roost_mission.faults import LinkDown, LinkLimit, LinkNoise
 from roost_protocol.links.messages import Beacon, Report
 from roost_protocol.links.wire import frame_size
 from roost_sim.network import LONGEST_WAIT

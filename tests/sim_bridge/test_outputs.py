@@ -8,7 +8,8 @@ import msgspec
 import pytest
 from msgspec.structs import replace
 
-from roost_mission.model import AddTask, Drain, Tanker, Wind
+from roost_mission.faults import Drain, Wind
+from roost_mission.model import AddTask, Tanker
 from roost_protocol.flight.config import Extent
 from roost_sim.simulation import Simulation
 from roost_tasks.escort.spec import Escort, Reroute

@@ -6,7 +6,8 @@ from random import Random
 
 import pytest
 
-from roost_mission.model import Airspace, Drain, Pilot, VehicleLost, Wind
+from roost_mission.faults import Drain, Pilot, VehicleLost, Wind
+from roost_mission.model import Airspace
 from roost_protocol.flight.config import Extent
 from roost_protocol.flight.vectors import add, between, sub
 from roost_protocol.flight.zones import Zones

@@ -2,7 +2,7 @@
 
 import pytest
 
-from roost_mission.model import FalseFull, GpsLost
+from roost_mission.faults import FalseFull, GpsLost
 from tests.sim_bridge.bench import GUIDED, LAND, one
 
 

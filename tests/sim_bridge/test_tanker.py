@@ -3,7 +3,8 @@
 import pytest
 from msgspec.structs import replace
 
-from roost_mission.model import Airspace, Drain, Tanker, VehicleLost
+from roost_mission.faults import Drain, VehicleLost
+from roost_mission.model import Airspace, Tanker
 from roost_protocol.flight.vectors import add
 from roost_protocol.flight.zones import Zones
 from roost_sim.summary import TankerFigures

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from roost_mission.model import ChargerDown, Drain, VehicleLost
+from roost_mission.faults import ChargerDown, Drain, VehicleLost
 from roost_sim.world.weather import Weather
 from tests.sim_bridge.bench import Bench, mission, one
 

@@ -7,7 +7,7 @@ import pytest
 
 import roost
 from roost.feasibility.assessment import problems
-from roost_mission.model import VehicleLost
+from roost_mission.faults import VehicleLost
 from roost_protocol.flight.frame import Frame
 from tests.missions import at, built, ring, yard
 from tests.stage import on_stage

@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from roost_mission import model
+from roost_mission import faults, model
 from roost_mission.schema.entry import Entry, building, read_by
 from roost_mission.schema.values import (
     Fraction,
@@ -23,12 +23,12 @@ _LONGEST_SKEW = 3600.0
 
 
 class FaultEntry(Entry):
-    builds: ClassVar[type[model.Fault]]
+    builds: ClassVar[type[faults.Fault]]
 
     at: Time
     lasts: Lasts = Field(default=None, alias="for")
 
-    def build(self) -> model.Fault:
+    def build(self) -> faults.Fault:
         return self.builds(**dict(self))
 
 
@@ -37,13 +37,13 @@ class VehicleFaultEntry(FaultEntry):
 
 
 class LinkDownEntry(FaultEntry):
-    builds = model.LinkDown
+    builds = faults.LinkDown
 
     vehicle: VehicleOrAll = None
 
 
 class LinkNoiseEntry(FaultEntry):
-    builds = model.LinkNoise
+    builds = faults.LinkNoise
 
     vehicle: VehicleOrAll = None
     loss: Fraction = Field(default=0.0, description="The share of messages dropped each way")
@@ -51,7 +51,7 @@ class LinkNoiseEntry(FaultEntry):
 
 
 class LinkLimitEntry(FaultEntry):
-    builds = model.LinkLimit
+    builds = faults.LinkLimit
 
     vehicle: VehicleOrAll = None
     rate: Annotated[float, read_by(amount(DATA_RATE, 1, 1e9))] = Field(
@@ -60,45 +60,45 @@ class LinkLimitEntry(FaultEntry):
 
 
 class DrainEntry(VehicleFaultEntry):
-    builds = model.Drain
+    builds = faults.Drain
 
     factor: Annotated[float, read_by(amount(FACTOR, 0, 100, above=True))]
 
 
 class WindEntry(FaultEntry):
-    builds = model.Wind
+    builds = faults.Wind
 
     speed: Annotated[float, read_by(wind_speed)]
     bearing: Bearing = Field(alias="from", description="Where it blows from, clockwise from north")
 
 
 class ChargerDownEntry(FaultEntry):
-    builds = model.ChargerDown
+    builds = faults.ChargerDown
 
     station: StationName
 
 
 class LateSwapEntry(FaultEntry):
-    builds = model.LateSwap
+    builds = faults.LateSwap
 
     vehicle: VehicleOrAll = None
     delay: Time = Field(description="How much longer its next swap takes")
 
 
 class ClockSkewEntry(VehicleFaultEntry):
-    builds = model.ClockSkew
+    builds = faults.ClockSkew
 
     offset: Annotated[float, read_by(amount(TIME, -_LONGEST_SKEW, _LONGEST_SKEW))]
 
 
 class FalseFullEntry(VehicleFaultEntry):
-    builds = model.FalseFull
+    builds = faults.FalseFull
 
     charge: Fraction = Field(description="What its next pack really holds")
 
 
 class TrafficEntry(VehicleFaultEntry):
-    builds = model.Traffic
+    builds = faults.Traffic
 
     bearing: Bearing = Field(alias="from", description="Where it comes from, clockwise from north")
     speed: Annotated[float, read_by(amount(SPEED, 1, 300))] = Field(description="Over the ground")
@@ -122,17 +122,17 @@ TYPES: dict[str, type[FaultEntry]] = {
     "link_down": LinkDownEntry,
     "link_noise": LinkNoiseEntry,
     "link_limit": LinkLimitEntry,
-    "vehicle_lost": building(model.VehicleLost, VehicleFaultEntry),
+    "vehicle_lost": building(faults.VehicleLost, VehicleFaultEntry),
     "drain": DrainEntry,
     "wind": WindEntry,
     "charger_down": ChargerDownEntry,
     "late_swap": LateSwapEntry,
-    "coordinator_crash": building(model.CoordinatorCrash, FaultEntry),
-    "disk_full": building(model.DiskFull, FaultEntry),
-    "agent_crash": building(model.AgentCrash, VehicleFaultEntry),
-    "pilot": building(model.Pilot, VehicleFaultEntry),
+    "coordinator_crash": building(faults.CoordinatorCrash, FaultEntry),
+    "disk_full": building(faults.DiskFull, FaultEntry),
+    "agent_crash": building(faults.AgentCrash, VehicleFaultEntry),
+    "pilot": building(faults.Pilot, VehicleFaultEntry),
     "clock_skew": ClockSkewEntry,
-    "gps_lost": building(model.GpsLost, VehicleFaultEntry),
+    "gps_lost": building(faults.GpsLost, VehicleFaultEntry),
     "false_full": FalseFullEntry,
     "traffic": TrafficEntry,
 }

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from itertools import permutations
 from math import hypot
 
-from roost_mission.model import Fault, Mission, Traffic
+from roost_mission.faults import Fault, Traffic
+from roost_mission.model import Mission
 from roost_sim.referee.outages import Outages
 from roost_sim.referee.separation import NEAR_MISS
 from roost_sim.referee.shortfalls import Shortfalls

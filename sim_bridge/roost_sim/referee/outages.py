@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from math import inf
 
-from roost_mission.model import AgentCrash, CoordinatorCrash, DiskFull, Fault, LinkDown, LinkNoise, Pilot
+from roost_mission.faults import AgentCrash, CoordinatorCrash, DiskFull, Fault, LinkDown, LinkNoise, Pilot
 
 Spell = tuple[float, float]
 

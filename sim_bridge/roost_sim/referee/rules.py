@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_mission.model import Fault, LandNow, Lift, Mission, NewKeepOut, ZoneEvent
+from roost_mission.faults import Fault
+from roost_mission.model import LandNow, Lift, Mission, NewKeepOut, ZoneEvent
 from roost_protocol.flight.vectors import Vec, across, sub
 from roost_sim.referee.excuses import Excuses
 from roost_sim.referee.separation import COLLISION, NEAR_MISS, Separation, entry, nearest_point

@@ -4,7 +4,8 @@ from collections.abc import Collection, Sequence
 from math import inf
 from typing import NamedTuple
 
-from roost_mission.model import AgentCrash, CoordinatorCrash, Drain, Fault, LinkDown, Mission, Pilot, Wind
+from roost_mission.faults import AgentCrash, CoordinatorCrash, Drain, Fault, LinkDown, Pilot, Wind
+from roost_mission.model import Mission
 from roost_sim.referee.outages import Outages
 from roost_sim.referee.way_home import WaysHome
 from roost_sim.summary import Rule

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from math import hypot, inf
 
-from roost_mission.model import AgentCrash, Drain, Fault, Wind
+from roost_mission.faults import AgentCrash, Drain, Fault, Wind
 from roost_protocol.flight.wind import air_velocity
 from roost_sim.referee.outages import Outages
 from roost_sim.referee.shortfalls import Shortfalls

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from math import hypot, inf
 
-from roost_mission.model import Drain, Fault, Mission, Wind
+from roost_mission.faults import Drain, Fault, Wind
+from roost_mission.model import Mission
 from roost_protocol.flight.vectors import XY, across, flat
 from roost_protocol.flight.wind import air_velocity
 from roost_sim.world.aircraft import ACCELERATION, CLIMB, DESCENT, Aircraft, ground_speed

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from roost_mission.model import Mission, Traffic
+from roost_mission.faults import Traffic
+from roost_mission.model import Mission
 from roost_protocol.errors import InputError
 from roost_sim.sitl.arducopter import ArduCopterSitl
 from roost_sim.sitl.firmware import Firmware

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from roost_mission.model import FalseFull, Fault
+from roost_mission.faults import FalseFull, Fault
 from roost_sim.world.aircraft import Aircraft
 
 

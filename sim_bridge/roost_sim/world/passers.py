@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_mission.model import Traffic
+from roost_mission.faults import Traffic
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.vectors import Vec, add
 from roost_sim.world.aircraft import Aircraft

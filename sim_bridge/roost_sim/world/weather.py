@@ -3,7 +3,8 @@
 from math import sin, tau
 from random import Random
 
-from roost_mission.model import NewWind, NewWindLimit, StatedWind, Wind
+from roost_mission.faults import Wind
+from roost_mission.model import NewWind, NewWindLimit, StatedWind
 from roost_protocol.flight.vectors import XY
 from roost_protocol.flight.wind import air_velocity
 

@@ -4,18 +4,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from random import Random
 
-from roost_mission.model import (
-    ChargerDown,
-    Drain,
-    Fault,
-    GpsLost,
-    Mission,
-    Station,
-    Traffic,
-    Vehicle,
-    VehicleLost,
-    Wind,
-)
+from roost_mission.faults import ChargerDown, Drain, Fault, GpsLost, Traffic, VehicleLost, Wind
+from roost_mission.model import Mission, Station, Vehicle
 from roost_mission.service import dock_depth
 from roost_protocol.flight.vectors import XY
 from roost_sim.world.aircraft import Aircraft

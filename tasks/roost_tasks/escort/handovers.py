@@ -59,12 +59,12 @@ class HandOvers(TaskPlanner):
         facts = booked, [view.in_touch(name) for name in view.fleet]
         if facts != self._facts or view.now >= self._planned_at + _PLAN_LASTS:
             self._facts, self._planned_at = facts, view.now
-            if posed := pose(follows, view, self._method):
-                self._asked = self._services.engines.ask(partial(dict, posed.problem), self._method, WORK), posed
+            if question := pose(follows, view, self._method):
+                self._asked = self._services.engines.ask(partial(dict, question.problem), self._method, WORK), question
 
-    def _adopt(self, posed: EscortProblem, solution: Json, view: View) -> None:
+    def _adopt(self, question: EscortProblem, solution: Json, view: View) -> None:
         self._asked, self._turns = None, {name: [] for name in self.follows}
-        self._turns |= posed.turns(solution)
+        self._turns |= question.turns(solution)
         if cause := failure(solution):
             self._services.notify("escort", f"{cause}, so each customer gets the nearest aircraft")
         for name, follow in self.follows.items():

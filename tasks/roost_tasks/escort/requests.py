@@ -57,11 +57,11 @@ class Request:
         return not self._trials
 
     def advance(self, others: Sequence[Follow], view: View) -> None:
-        for ticket, (start, posed) in list(self._trials.items()):
+        for ticket, (start, question) in list(self._trials.items()):
             if (solution := self._engines.answer(ticket)) is None:
                 continue
             del self._trials[ticket]
-            alone_at = posed.dropped(solution, self.spec.id)
+            alone_at = question.dropped(solution, self.spec.id)
             if start == self.spec.start and alone_at is not None:
                 self._alone_at = max(alone_at, start)
                 for delay in _DELAYS:
@@ -80,5 +80,5 @@ class Request:
 
     def _try(self, start: float, others: Sequence[Follow], view: View) -> None:
         newcomer = following(replace(self.spec, start=start), view)
-        if newcomer.stretches and (posed := pose(others, view, "default", newcomer)):
-            self._trials[self._engines.ask(partial(dict, posed.problem), "default", WORK)] = start, posed
+        if newcomer.stretches and (question := pose(others, view, "default", newcomer)):
+            self._trials[self._engines.ask(partial(dict, question.problem), "default", WORK)] = start, question

@@ -296,10 +296,10 @@ class SearchPlanner(TaskPlanner):
             # A cell that was missed again is aimed at more closely.
             swath = 2 * (self._radius - _TRACKING / 2) / (1 + int(self._passes[missed].min()) / 2)
             flight = min(time_to_plan(vehicle.airframe, 1.0) for vehicle in view.mission.vehicles)
-            posed, taken = revisit(
+            question, taken = revisit(
                 self.grid, missed, max(swath, self.grid.cell), self._base(view), 0.7 * flight * cruise
             )
-            self._asked = self._services.engines.ask(posed.problem, self._spec.method, _WORK), posed, taken
+            self._asked = self._services.engines.ask(question.problem, self._spec.method, _WORK), question, taken
         elif not self._shifts and not (self._owed & ~self._allowed & ~self.seen).any():
             self._is_swept = True
             for part in parts:
@@ -307,13 +307,13 @@ class SearchPlanner(TaskPlanner):
                     what = "the area" if part is self._owed else "an area to search again"
                     self._services.fall_short(self._spec.id, f"{share:.1%} of {what} cannot be searched")
 
-    def _adopt(self, solution: Json, posed: Revisit, taken: Mask, view: View) -> None:
+    def _adopt(self, solution: Json, question: Revisit, taken: Mask, view: View) -> None:
         self._asked, self._facts, self._open = None, None, taken.copy()
         self._passes += taken
         if cause := failure(solution):
             self._services.notify(self._spec.id, cause)
         else:
-            strokes = useful(posed.strokes(solution, self.grid, view.roadmap), self.grid, taken, self._radius)
+            strokes = useful(question.strokes(solution, self.grid, view.roadmap), self.grid, taken, self._radius)
             self._strokes = Sweeps(self._height, view).in_range(list(strokes))
 
     def _base(self, view: View) -> tuple[float, float]:

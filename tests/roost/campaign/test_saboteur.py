@@ -7,7 +7,7 @@ import pytest
 from roost.campaign.moments import coming
 from roost.campaign.saboteur import Saboteur
 from roost.campaign.spares import Spares, gone
-from roost_mission import model
+from roost_mission.faults import AgentCrash, Drain, Fault, Traffic, VehicleLost, Wind
 from tests.missions import at, built, ring, yard
 from tests.stage import on_stage
 
@@ -48,22 +48,20 @@ def test_every_seed_has_three_faults_that_overlap_and_end_early(runs):
     for faults in runs:
         assert len(faults) >= 3
         assert sum(a.at < b.ends and b.at < a.ends for a, b in combinations(faults, 2)) >= 2
-        assert all(
-            (fault.at if isinstance(fault, model.VehicleLost) else fault.ends) < 0.71 * LENGTH for fault in faults
-        )
+        assert all((fault.at if isinstance(fault, VehicleLost) else fault.ends) < 0.71 * LENGTH for fault in faults)
 
 
 def test_faults_are_of_every_type_and_reach_the_limits_but_never_pass_them(runs):
     def of(kind):
         return [fault for faults in runs for fault in faults if isinstance(fault, kind)]
 
-    assert all(of(kind) for kind in get_args(model.Fault) if kind is not model.Traffic)
-    assert max(fault.speed for fault in of(model.Wind)) == 2 * MISSION.wind_limit
-    assert max(fault.factor for fault in of(model.Drain)) == 1.5
-    assert max(fault.lasts for fault in of(model.AgentCrash)) == 30
+    assert all(of(kind) for kind in get_args(Fault) if kind is not Traffic)
+    assert max(fault.speed for fault in of(Wind)) == 2 * MISSION.wind_limit
+    assert max(fault.factor for fault in of(Drain)) == 1.5
+    assert max(fault.lasts for fault in of(AgentCrash)) == 30
     assert max(len(gone(faults)) for faults in runs) == 1
     for faults in runs:
-        adding_up = [each for each in (*MISSION.faults, *faults) if isinstance(each, model.Drain | model.AgentCrash)]
+        adding_up = [each for each in (*MISSION.faults, *faults) if isinstance(each, Drain | AgentCrash)]
         for a, b in combinations(adding_up, 2):
             assert (type(a), a.vehicle) != (type(b), b.vehicle) or a.ends < b.at or b.ends < a.at
 

@@ -2,7 +2,7 @@ import pytest
 
 from roost.campaign.outcome import Failure, Outcome
 from roost.campaign.shrink import shrunk
-from roost_mission.model import LinkDown
+from roost_mission.faults import LinkDown
 
 FAULTS = tuple(LinkDown(at=n) for n in range(11))
 

@@ -16,7 +16,8 @@ from roost.report import page, simulation, wording
 from roost.runs.rehearsal import watched_rehearsal
 from roost.runs.simulated import recorded
 from roost_coordinator.kernel.notices import Topic
-from roost_mission.model import Fault, Refusal, TaskEvent
+from roost_mission.faults import Fault
+from roost_mission.model import Refusal, TaskEvent
 from roost_mission.schema.events import types
 from roost_protocol.errors import InputError
 from roost_sim.simulation import Simulation
