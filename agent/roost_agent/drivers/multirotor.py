@@ -230,6 +230,10 @@ class Multirotor(ABC):
         """Whether the firmware's new mode comes of what the agent did, with no command for it."""
         return False
 
+    def _is_of_before(self, beat: MAVLink_message) -> bool:
+        """Whether it shows things as they may have been before the command that was just accepted."""
+        return bool(beat.custom_mode == self._left_mode)
+
     def _zero(self) -> float:
         """If somebody else launched it, home is all that is known of its pad."""
         return self._readings.home_altitude if self._pad_altitude is None else self._pad_altitude
@@ -374,7 +378,7 @@ class Multirotor(ABC):
         self._heard_until = now - late + _HEARTBEAT_LIFE
         self._wiring.hear(now, beat)
         mode = beat.custom_mode
-        if now < self._lag_until and mode == self._left_mode:
+        if now < self._lag_until and self._is_of_before(beat):
             return
         was_armed, self._armed = self._armed, _is_armed(beat)
         if self._armed and not was_armed and now >= self._arming_until:

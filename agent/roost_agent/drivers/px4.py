@@ -101,6 +101,11 @@ class PX4(Multirotor):
             return _is_failsafe_hold(beat) and self._stream_lapsed(now)
         return self._mode == _HOLD and beat.custom_mode == _OFFBOARD and self._phase is FLYING
 
+    def _is_of_before(self, beat: MAVLink_message) -> bool:
+        """A take-off may have ended in HOLD since the last heartbeat."""
+        has_just_ended = self._left_mode == _TAKEOFF and beat.custom_mode == _HOLD and not _is_failsafe_hold(beat)
+        return has_just_ended or super()._is_of_before(beat)
+
     def _hear(self, now: float, beat: MAVLink_message) -> None:
         super()._hear(now, beat)
         held = self._mode == _HOLD and self._phase is FLYING and self._armed and not self._taken_over

@@ -54,6 +54,20 @@ def test_a_heartbeat_that_trails_an_ack_is_no_take_over(flying):
     assert not flying.state.taken_over
 
 
+@pytest.mark.parametrize(("mode_after", "taken_over"), [(OFFBOARD, False), (HOLD, True)])
+def test_the_hold_that_ended_a_take_off_may_first_be_heard_after_offboard_is_granted(bench, mode_after, taken_over):
+    bench.lift()
+    bench.run(UP, 1)
+    bench.obeys, bench.altitude = False, bench.altitude + 4.8
+    assert bench.mode_of(bench.expect(UP, SET_MODE)) == OFFBOARD
+    bench.ack(SET_MODE)
+    bench.mode = HOLD
+    bench.say(bench.heartbeat())
+    bench.mode = mode_after
+    bench.run(THERE, 1)
+    assert bench.state.taken_over == taken_over
+
+
 def test_the_stream_goes_on_until_the_landing_has_begun(flying):
     assert len(setpoints(flying.run(Land(), 2))) == 8
     flying.mode = flying.LAND
