@@ -14,10 +14,9 @@ from benchmarks.rings import HOURS, needed, ring_mission
 from roost_coordinator.kernel.flights.trips import trip
 from roost_coordinator.kernel.site import Site
 from roost_mission.model import Mission
-from roost_mission.service import WATCH
+from roost_mission.service import WATCH, first_due
 from roost_protocol.flight.config import ACCELERATION
 from roost_protocol.flight.vectors import raised
-from roost_tasks.perimeter.spec import post_due
 
 WITHIN_REACH = math.sqrt(2 * WATCH.horizontal / ACCELERATION)  # s for which one that comes or goes holds the post
 
@@ -34,7 +33,7 @@ def docks_gap(mission: Mission, returns_at: float) -> float:
     full, left, gap = [0.0] * len(mission.vehicles), [0.0] * len(task.posts), 0.0
     while (empty := heapq.heappop(left)) < mission.duration:
         arrives = max(empty, heapq.heappop(full)) + way.out
-        counted_from = empty + WITHIN_REACH if empty else post_due(mission, task, task.posts[0])
+        counted_from = empty + WITHIN_REACH if empty else first_due(mission, task, task.posts[0])
         gap += max(0.0, min(arrives - WITHIN_REACH, mission.duration) - counted_from)
         heapq.heappush(left, arrives + stay)
         heapq.heappush(full, arrives + stay + away)

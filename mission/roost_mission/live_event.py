@@ -43,6 +43,8 @@ def resolve_event(data: object, mission: Mission, now: float, mistakes: Mistakes
         known = {task.id: task for task in mission.all_tasks}
         if cause := wrong_task(entry, known, _absent_tasks(mission, now)):
             mistakes.add(("task",), cause)
+        elif misfit := entry.misfit(known[entry.task]):
+            mistakes.add((misfit[0],), misfit[1])
     if entry is None:
         raise mistakes.error()
     event = _built(entry, mission, mistakes)
@@ -109,6 +111,8 @@ def _scope(mission: Mission) -> Scope:
         tankers=dict.fromkeys(tanker.id for tanker in mission.tankers),
         vehicles=dict.fromkeys(vehicle.id for vehicle in mission.vehicles),
         without_tanker={vehicle.id for vehicle in mission.vehicles if vehicle.tanker is None},
+        calendar=mission.calendar,
+        carried={frozenset(vehicle.carries) for vehicle in mission.vehicles},
     )
 
 
@@ -148,6 +152,6 @@ def _touches(shape: Shape, fence: Ring) -> bool:
 
     if shape.form == "area":
         return any(shapely.Polygon(ring).intersection(shapely.Polygon(fence)).area for ring in shape.outlines)
-    is_line = shape.form == "track" and len(shape.points) > 1
+    is_line = shape.is_line and len(shape.points) > 1
     drawn = shapely.LineString(shape.points) if is_line else shapely.MultiPoint(shape.points)
     return bool(shapely.dwithin(drawn, shapely.Polygon(fence), WATCH.horizontal))

@@ -9,6 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from roost_mission.faults import Fault
+from roost_mission.hours import Calendar, Hours, Period, periods
 from roost_mission.walks import Walk, Walker, walk
 from roost_protocol.flight.config import REPORT_EVERY, SEPARATION, Airframe, Extent
 from roost_protocol.flight.terrain import Terrain
@@ -102,6 +103,10 @@ class Vehicle(Struct, frozen=True):
     video: str | None = None  # a URL
     battery: Battery | None = None  # None: the usual one, or in a campaign any
     burden: Burden | None = None
+    carries: tuple[str, ...] = ()
+
+    def meets(self, needs: Iterable[str]) -> bool:
+        return all(each in self.carries for each in needs)
 
 
 Patch = tuple[Ring, ...]  # an outline, and then its holes
@@ -110,7 +115,8 @@ Patch = tuple[Ring, ...]  # an outline, and then its holes
 class Shape(NamedTuple):
     """A task on the ground. Maps, plots, exports and the terrain know no more of it than this."""
 
-    form: Literal["posts", "sites", "track", "area"]  # posts are held, and sites are ticked off
+    # Posts are held, sites are ticked off, and sensors call an aircraft out. A line is watched, and a track followed.
+    form: Literal["posts", "sites", "sensors", "track", "line", "area"]
     meaning: str  # in a map's key
     points: tuple[XY, ...]
     watch: tuple[XY | None, ...] = ()  # what the camera is aimed at from each point
@@ -118,10 +124,20 @@ class Shape(NamedTuple):
     other_parts: tuple[Ring, ...] = ()
     swath: float = 0.0  # that a flight over an area covers
     covered: tuple[Patch, ...] = ()  # before this mission
+    names: tuple[str, ...] = ()  # of its points, if any has one
 
     @property
     def is_spots(self) -> bool:
-        return self.form in ("posts", "sites")
+        return self.form in ("posts", "sites", "sensors")
+
+    def address(self, index: int) -> str:
+        """By which an event names one of its points: its number, unless another has that for its name."""
+        number = str(index + 1)
+        return self.names[index] or number if number in self.names else number
+
+    @property
+    def is_line(self) -> bool:
+        return self.form in ("track", "line")
 
     @property
     def outlines(self) -> tuple[Ring, ...]:
@@ -139,12 +155,15 @@ class Task(Struct, frozen=True, kw_only=True, tag_field="kind"):
     keeps_time: ClassVar[bool] = False  # its work cannot wait
     is_constant: ClassVar[bool] = False  # it wants the same, in the same places, until the mission's duration
     puts_first: ClassVar[str | None] = None  # the type of the event that has a part of its area flown first
+    called_by: ClassVar[str | None] = None  # the type of the event that has an aircraft sent to a `site` at once
 
     id: str
     altitude: float
     priority: int = 0
     start: float = 0.0
     method: str = "default"
+    needs: tuple[str, ...] = ()  # that its aircraft must carry
+    when: tuple[Hours, ...] = ()  # it is done anew in each period that these give; empty: once, from its start
 
     @property
     def kind(self) -> str:
@@ -167,7 +186,7 @@ class Task(Struct, frozen=True, kw_only=True, tag_field="kind"):
     @property
     def is_endless(self) -> bool:
         """It is never done, so the mission must say how long to keep at it."""
-        return self.is_constant or self.period is not None
+        return self.is_constant or self.period is not None or bool(self.when)
 
     @property
     def takes_positions(self) -> bool:
@@ -184,6 +203,10 @@ class Event(Struct, frozen=True, kw_only=True, tag_field="type"):
     @property
     def type(self) -> str:
         return str(self.__struct_config__.tag)
+
+    def bears_on(self, period: Period) -> bool:
+        """On a task that is done anew in each period."""
+        return not isinstance(self, TaskEvent | Position) or period[0] <= self.at < period[1]
 
     @property
     def subject_id(self) -> str:
@@ -449,6 +472,7 @@ class Mission(Struct, frozen=True, kw_only=True):
     events: tuple[Event, ...] = ()  # in order of time
     faults: tuple[Fault, ...] = ()
     peers: Peers | None = None
+    calendar: Calendar | None = None
 
     @property
     def all_tasks(self) -> tuple[Task, ...]:
@@ -474,6 +498,17 @@ class Mission(Struct, frozen=True, kw_only=True):
         """Those that events add too, and one that moves at each of its places."""
         placed = (event.placed for event in self.events if isinstance(event, SiteEvent))
         return tuple({(each.id, each.at): each for each in (*self.stations, *placed)}.values())
+
+    def periods(self, task: Task) -> Iterator[Period]:
+        """In which a task that has `when` is on duty."""
+        span = task.start, self.duration or math.inf
+        return periods(task.when, self.calendar, self.origin, span) if self.calendar and task.when else iter(())
+
+    def next_on_duty(self, period: Period) -> str:
+        return self.calendar.words(period[0]) if self.calendar and period[0] < math.inf else ""
+
+    def started_at(self, unix_time: float) -> "Mission":
+        return replace(self, calendar=Calendar(self.calendar.zone, unix_time)) if self.calendar else self
 
     def until(self, t: float) -> "Mission":
         """With only the events up to then."""

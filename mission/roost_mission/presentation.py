@@ -2,14 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import Any, ClassVar, Generic, Literal
+from typing import Any, ClassVar, Generic, Literal, NamedTuple
 
 from msgspec import Struct
 
 from roost_mission import kinds
 from roost_mission.judging.judge import Spec, Standing
+from roost_mission.judging.judges import PeriodsFigures
 from roost_mission.model import Task
 from roost_mission.times import Clock
+from roost_protocol.flight.vectors import XY
 
 
 class Input(Struct, frozen=True):
@@ -18,7 +20,7 @@ class Input(Struct, frozen=True):
     key: str
     label: str
     value: float | None = None  # None: it may be left empty
-    takes: Literal["number", "text", "minutes from now"] = "number"
+    takes: Literal["number", "text", "minutes", "minutes from now", "yes or no"] = "number"
     hint: str = ""
 
 
@@ -26,7 +28,7 @@ class Tool(Struct, frozen=True):
     """With which the console draws a new task, or an event for one."""
 
     label: str
-    draws: Literal["point", "line", "area"]
+    draws: Literal["point", "points", "line", "loop", "area"]
     key: str  # that takes the drawing
     inputs: tuple[Input, ...] = ()
     event: str = "add_task"
@@ -35,6 +37,11 @@ class Tool(Struct, frozen=True):
     tone: Literal["info", "warning", "subject"] = "info"
     kind: str = ""
     outlasts: bool = False  # its task, if that is cancelled
+
+
+class Graded(NamedTuple):
+    points: tuple[XY, ...]
+    share: float  # the longest time unseen, over the time allowed
 
 
 class Presentation(ABC, Generic[Spec]):
@@ -56,6 +63,10 @@ class Presentation(ABC, Generic[Spec]):
     def result(self, figures: Any, clock: Clock) -> Iterator[str]:
         """Sentences, from its judge's figures."""
 
+    def graded(self, figures: Any) -> Sequence[Graded]:
+        """Its line in stretches, for the report's map."""
+        return ()
+
 
 def presentation_of(kind: str) -> type[Presentation[Task]]:
     found: type[Presentation[Task]] = kinds.part(kind, "presentation", Presentation)
@@ -63,7 +74,32 @@ def presentation_of(kind: str) -> type[Presentation[Task]]:
 
 
 def presented(task: Task) -> Presentation[Task]:
-    return presentation_of(task.kind)(task)
+    return (_InPeriods if task.when else presentation_of(task.kind))(task)
+
+
+class _InPeriods(Presentation[Task]):
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        self._each = presentation_of(task.kind)(task)
+
+    def asked(self) -> str:
+        return f"{self._each.asked()}, {listed([str(hours) for hours in self.task.when])}"
+
+    def now(self, standing: Standing) -> str:
+        if standing.off_until is None:
+            return self._each.now(standing)
+        return f"off duty until {standing.off_until}" if standing.off_until else "off duty"
+
+    def result(self, figures: PeriodsFigures, clock: Clock) -> Iterator[str]:
+        short = [each for each in figures.periods if not each.figures.served]
+        yield f"Served in {len(figures.periods) - len(short)} of {counted(len(figures.periods), 'period')}."
+        for period in short[:1] or figures.periods[-1:]:
+            yield f"In the one from {clock.at(period.begins)}:"
+            yield from self._each.result(period.figures, clock)
+
+    def graded(self, figures: PeriodsFigures) -> Sequence[Graded]:
+        by_period = [self._each.graded(each.figures) for each in figures.periods]
+        return [max(alike, key=lambda each: each.share) for alike in zip(*by_period, strict=True)]
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:

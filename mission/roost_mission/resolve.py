@@ -1,5 +1,6 @@
 """Plain data to a `Mission`: reads each part after those that it refers to, and checks what spans several."""
 
+import time
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from pathlib import Path
@@ -9,6 +10,7 @@ from msgspec.structs import replace
 
 from roost_mission import zoning
 from roost_mission.geometry import SAME_SPOT, Spots
+from roost_mission.hours import Calendar
 from roost_mission.layout import Ground
 from roost_mission.mistakes import KeyPath, Mistakes, dotted, quoted
 from roost_mission.model import (
@@ -24,7 +26,7 @@ from roost_mission.model import (
     Task,
     Vehicle,
 )
-from roost_mission.schema import airframes, events, faults, places, site, tankers, tasks, terrain, values, wind
+from roost_mission.schema import airframes, events, faults, hours, places, site, tankers, tasks, terrain, values, wind
 from roost_mission.schema.entry import Reader, Refused, Scope, attempt, expected, items, screened
 from roost_mission.schema.map_files import names_file
 from roost_mission.terrain.site import places_of
@@ -50,6 +52,8 @@ _OPTIONAL = (
     "elevation",
     "report_every",
     "duration",
+    "time_zone",
+    "starts",
     "airspace",
     "landing_sites",
     "tankers",
@@ -95,6 +99,7 @@ class _Resolver:
         scope.temperature = self._read("temperature", airframes.temperature)
         report_every = self._read("report_every", site.report_interval)
         scope.duration = self._read("duration", values.time_or_forever)
+        self._read_calendar()
         scope.airspace = self._read("airspace", site.airspace, _DEFAULTS.airspace)
         station_entries = self._entries("stations", site.StationEntry.read, least=1)
         scope.stations = self._ids("stations") or None
@@ -144,12 +149,22 @@ class _Resolver:
             events=happenings,
             faults=injected,
             peers=Peers(peers.reach, peers.loss) if peers else None,
+            calendar=scope.calendar,
         )
 
     def _read(self, key: str, reader: Reader[T], default: T | None = None) -> T | None:
         if key not in self._data:
             return default
         return attempt(reader, self._data[key], self._scope, (key,), self._mistakes)
+
+    def _read_calendar(self) -> None:
+        """A simulation with no `starts` begins now, and a real flight when it is started."""
+        scope = self._scope
+        zone, scope.has_time_zone = self._read("time_zone", hours.time_zone), "time_zone" in self._data
+        scope.calendar = Calendar(zone) if zone else None
+        starts = self._read("starts", hours.date_and_time, time.time() // 60 * 60)
+        if zone and not scope.for_flight:
+            scope.calendar = None if starts is None else Calendar(zone, starts)
 
     def _entries(self, key: str, reader: Reader[T], least: int = 0, most: int = MOST_ENTRIES) -> dict[KeyPath, T]:
         """Those of a list that have no mistake, by their place in the file."""
@@ -197,6 +212,7 @@ class _Resolver:
             pads_taken[entry.station] += len(entry.ids)
         if fleet and self._all_read("fleet", fleet):
             self._scope.vehicles = dict.fromkeys(vehicle.id for vehicle in vehicles)
+            self._scope.carried = {frozenset(vehicle.carries) for vehicle in vehicles}
         self._scope.without_tanker = {vehicle.id for vehicle in vehicles if vehicle.tanker is None}
         return tuple(vehicles)
 

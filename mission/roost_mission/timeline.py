@@ -32,6 +32,8 @@ def check_named_tasks(tasks: Iterable[TaskEntry], events: Mapping[KeyPath, Event
         elif isinstance(event, TaskEventEntry):
             if cause := wrong_task(event, known, absent):
                 mistakes.add((*path, "task"), cause)
+            elif misfit := event.misfit(known[event.task]):
+                mistakes.add((*path, misfit[0]), misfit[1])
             elif isinstance(event, CancelTaskEntry):
                 absent[event.task] = f"{CANCELLED}, by {dotted(path)} at {TIME.show(event.at)}"
 
@@ -48,6 +50,7 @@ def with_additions(scope: Scope, events: object) -> Scope:
                 names = entry.vehicle.ids
                 without_tanker = [*scope.without_tanker, *(() if entry.vehicle.tanker else names)]
                 scope = dataclasses.replace(scope, vehicles=[*scope.vehicles, *names], without_tanker=without_tanker)
+                scope.carried = {*(scope.carried or ()), frozenset(entry.vehicle.carries)}
     return scope
 
 

@@ -23,13 +23,13 @@ FORMAT = 1
 GROUND_FILE, TOKEN_FILE = "coordinator.key", "operator.token"
 OPERATOR = "operator"  # the name of the token that every folder has
 
-Role = Literal["watch", "crew", "command"]  # the crew may also send `ready` and `not_ready`
+Role = Literal["sensor", "watch", "crew", "command"]  # a sensor may only call out; the crew watch, and send `ready`
 Outcome = Literal["new", "kept", "renewed", "revoked"]
 
 _LONGEST_STEM = 120
 _SHORTEST_TOKEN = 16
 _TOKEN_NAME = r"[^\W_][\w-]{0,39}"
-_TOKEN_FILE_NAME = re.compile(rf"({_TOKEN_NAME})(?:\.(watch|crew))?\.token")
+_TOKEN_FILE_NAME = re.compile(rf"({_TOKEN_NAME})(?:\.(watch|crew|sensor))?\.token")
 
 _Key = Annotated[bytes, Meta(min_length=SHORTEST_KEY)]
 
@@ -49,7 +49,7 @@ class _AgentFile(_Versioned, tag_field="kind", tag="vehicle"):
 
 
 class TokenFile(Struct, frozen=True):
-    """`NAME.token`, or `NAME.watch.token` or `NAME.crew.token` for one with fewer rights."""
+    """`NAME.token`, or `NAME.ROLE.token` for one with fewer rights."""
 
     name: str
     role: Role

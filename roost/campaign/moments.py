@@ -40,7 +40,7 @@ def coming(mission: Mission, fleet: Sequence[Aircraft], now: float) -> list[Mome
 
 
 def _hand_overs(fleet: Sequence[Aircraft]) -> Iterator[Moment]:
-    shifts = [shift for aircraft in fleet if (shift := aircraft.shift) and not shift.duty.can_wait]
+    shifts = [shift for aircraft in fleet if (shift := aircraft.shift) and not shift.duty.slides]
     for shift in shifts:
         if relieved := [other for other in shifts if _relieves(shift, other)]:
             nearest = min(relieved, key=lambda other: _apart(shift, other))

@@ -18,6 +18,9 @@ _READINGS = 4  # of work done, in the time allowed; each is costly for a search
 _LEAST_GAIN = 0.001  # of the work
 
 
+_LAPSES = {"posts": "a post was empty", "line": "part of its line was overdue", "sensors": "a call-out was late"}
+
+
 class Finding(NamedTuple):
     service: Service
     task: str = ""
@@ -107,7 +110,7 @@ class Recovery:
     def _of_presence(self, task: Task) -> Finding:
         lapsed, owed = self._lapsed[task.id], self._simulation.judges[task.id].owed_until
         if lapsed > self.calm + self._allowed:
-            what = "a post was empty" if task.shape.form == "posts" else "someone had no aircraft overhead"
+            what = _LAPSES.get(task.shape.form, "someone had no aircraft overhead")
             return Finding("not back", task.id, f"{what} at {lapsed:.0f} s, {self._since_calm(lapsed)}")
         proof = longest_flight(self._mission) if task.is_constant else _FOLLOWED_AGAIN
         if min(owed, self._now) - max(lapsed, self.calm) >= proof or (owed <= self.calm and self._ends_by_itself(owed)):

@@ -61,4 +61,4 @@ class Spares:
 
 
 def _kind(vehicle: Vehicle) -> object:
-    return vehicle.station, vehicle.airframe, vehicle.tanker
+    return vehicle.station, vehicle.airframe, vehicle.tanker, vehicle.carries

@@ -1,5 +1,6 @@
 """What an operator might send in a bad hour, drawn for a seed. Each is undone again, or leaves the work as it was."""
 
+import math
 from collections.abc import Callable, Iterator
 from operator import attrgetter
 from random import Random
@@ -7,6 +8,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from roost_mission.judging.judge import cancelled_at
 from roost_mission.load import parse_event
 from roost_mission.model import CancelTask, FleetEvent, Mission, StatedWind
 from roost_mission.terrain.site import places_of
@@ -15,7 +17,7 @@ from roost_protocol.flight.vectors import XY, across
 Written = dict[str, Any]  # an event as a mission file has it
 
 _LATEST, _LONGEST = 0.5, 0.2  # shares of the mission's length
-_MOST = 2
+_MOST, _MOST_CALL_OUTS = 2, 4
 _RADIUS = 40.0
 _CLEAR_OF_PADS = 90.0
 
@@ -27,12 +29,22 @@ def drawn(mission: Mission, length: float, seed: int) -> tuple[Written, ...]:
         begins, lasts = random.uniform(0, _LATEST * length), random.uniform(0.1, 1) * _LONGEST * length
         times = round(begins, 1), round(begins + lasts, 1)
         events += ({"at": at, **event} for at, event in zip(times, kind(mission, random, lasts), strict=False))
-    return tuple(events)
+    return (*events, *_call_outs(mission, Random(f"{seed} call-outs"), length))
 
 
 def with_events(mission: Mission, written: tuple[Written, ...]) -> Mission:
     parsed = (parse_event({k: v for k, v in each.items() if k != "at"}, mission, each["at"]) for each in written)
     return replace(mission, events=tuple(sorted([*mission.events, *parsed], key=attrgetter("at"))))
+
+
+def _call_outs(mission: Mission, random: Random, length: float) -> Iterator[Written]:
+    for task in (task for task in mission.tasks if task.called_by):
+        last = min(_LATEST * length, cancelled_at(mission, task) - 1)
+        on_duty = [each for each in (mission.periods(task) if task.when else [(task.start, last)]) if each[0] < last]
+        for _ in range(random.randint(1, _MOST_CALL_OUTS) if on_duty else 0):
+            begins, ends = random.choice(on_duty)
+            at, site = math.ceil(random.uniform(begins, min(ends - 1, last))), random.randrange(len(task.shape.points))
+            yield {"at": at, "type": task.called_by, "task": task.id, "site": task.shape.address(site)}
 
 
 def _helicopter(mission: Mission, random: Random, _: float) -> Iterator[Written]:

@@ -9,7 +9,12 @@ from roost_protocol.errors import InputError
 
 Names = list[str] | None
 
-_RIGHTS = {"command": "", "watch": " (may only watch)", "crew": " (may only send ready and not_ready)"}
+_RIGHTS = {
+    "command": "",
+    "watch": " (may only watch)",
+    "crew": " (may only send ready and not_ready)",
+    "sensor": " (may only send call_out)",
+}
 
 
 def keys(
@@ -23,13 +28,14 @@ def keys(
     add_token: Annotated[Names, typer.Option(metavar="NAME", help="Add a token that may command.")] = None,
     add_watcher: Annotated[Names, typer.Option(metavar="NAME", help="Add a token that may only watch.")] = None,
     add_crew: Annotated[Names, typer.Option(metavar="NAME", help="Add a token for `ready` and `not_ready`.")] = None,
+    add_sensor: Annotated[Names, typer.Option(metavar="NAME", help="Add a token for `call_out` alone.")] = None,
     revoke_token: Annotated[Names, typer.Option(metavar="NAME", help="End a token. `operator` is replaced.")] = None,
     list_tokens: Annotated[bool, typer.Option("--list-tokens", help="Name the tokens, and change nothing.")] = False,
 ) -> None:
     """Write the coordinator's keys, the operators' tokens, and a key for each vehicle."""
     from roost_protocol.keys import GROUND_FILE, Role, change_tokens, read_token, token_files
 
-    wanted: dict[Role, Names] = {"command": add_token, "watch": add_watcher, "crew": add_crew}
+    wanted: dict[Role, Names] = {"command": add_token, "watch": add_watcher, "crew": add_crew, "sensor": add_sensor}
     added = [(name, role) for role, names in wanted.items() for name in names or ()]
     changes_tokens = bool(added or revoke_token)
     if list_tokens and (changes_tokens or revoke or renew or vehicle):

@@ -170,7 +170,7 @@ def _resized(mission: Mission, count: int) -> Mission:
     """The same mix of vehicles in another number, with pads and packs added where they lack."""
     kinds: dict[object, list[Vehicle]] = defaultdict(list)
     for vehicle in mission.vehicles:
-        kinds[vehicle.station, vehicle.airframe, vehicle.tanker].append(vehicle)
+        kinds[vehicle.station, vehicle.airframe, vehicle.tanker, vehicle.carries].append(vehicle)
     have = len(mission.vehicles)
     turns = [
         (n / len(kind), k, n) for k, kind in enumerate(kinds.values()) for n in range(len(kind) * -(-count // have))

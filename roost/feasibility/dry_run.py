@@ -1,10 +1,12 @@
 """Runs the real coordinator against aircraft on paper, which fly their orders exactly and charge a little slowly."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
+from roost.feasibility.cases import by_calendar, drilled
 from roost.feasibility.paper_crews import PaperCrews
 from roost.feasibility.stints import Stint, stint_of
 from roost.solving.solvers import InlineSolver
@@ -115,9 +117,20 @@ def shortfall(mission: Mission, stints: set[Stint] | None = None) -> str | None:
         if not isinstance(event, ClearSky | FleetEvent | Handback | CrewEvent | Release)
     )
     mission = replace(mission, events=planned, vehicles=tuple(map(_as_gauged, mission.vehicles)))
+    found = (
+        case.words + cause for case in by_calendar(mission) for cause in _shortfalls(case.mission, stints) if cause
+    )
+    return next(found, None)
+
+
+def _shortfalls(mission: Mission, stints: set[Stint] | None) -> Iterator[str | None]:
     unlike = {(task.priority, task.start) if task.is_constant else task.id for task in mission.tasks}
-    steps = _STEPS if len(unlike) + len(mission.events) > 1 else _STEPS[:1]
-    return next(filter(None, (_flown(mission, step, stints) for step in steps)), None)
+    for step in _STEPS if len(unlike) + len(mission.events) > 1 else _STEPS[:1]:
+        yield _flown(mission, step, stints, _horizon(mission))
+    if (drills := drilled(mission, _cycle(mission))) and (
+        cause := _flown(drills, _STEPS[-1], stints, _horizon(drills, 1))
+    ):
+        yield f"with trial call-outs, {cause}"
 
 
 def _as_gauged(vehicle: Vehicle) -> Vehicle:
@@ -127,10 +140,10 @@ def _as_gauged(vehicle: Vehicle) -> Vehicle:
     return replace(vehicle, airframe=replace(airframe, endurance=airframe.endurance * _USED_BY_VOLTAGE))
 
 
-def _flown(mission: Mission, step: float, stints: set[Stint] | None) -> str | None:
+def _flown(mission: Mission, step: float, stints: set[Stint] | None, horizon: float) -> str | None:
     core, solver, fleet = CoordinatorCore(mission), InlineSolver(mission), _PaperFleet(mission, step)
     feeds = Feeds(mission)
-    services, now, horizon = core.agenda.services, _BOOT, _horizon(mission)
+    services, now = core.agenda.services, _BOOT
     while not core.finished:
         fleet.advance(now, core)
         for position in feeds.due(now):
@@ -155,12 +168,19 @@ def _flown(mission: Mission, step: float, stints: set[Stint] | None) -> str | No
     return None
 
 
-def _horizon(mission: Mission) -> float:
+def _cycle(mission: Mission) -> float:
     flight = max(vehicle.airframe.endurance for vehicle in mission.vehicles)
-    cycle = flight + max(sum(service_times(station)) for station in mission.stations)
-    cycle = max([cycle, *(task.period for task in mission.all_tasks if task.period)])
+    return flight + max(sum(service_times(station)) for station in mission.stations)
+
+
+def _horizon(mission: Mission, cycles: int = _CYCLES) -> float:
+    flight = max(vehicle.airframe.endurance for vehicle in mission.vehicles)
+    cycle = max([_cycle(mission), *(task.period for task in mission.all_tasks if task.period)])
     changes = [0.0, *(task.start for task in mission.all_tasks), *(event.at for event in mission.events)]
-    return max(changes) + max(_CYCLES * cycle, _PACK_CYCLES * (flight + max(map(longest_service, mission.stations))))
+    changes += (begins for task in mission.all_tasks for begins, _ in mission.periods(task))
+    return max(changes) + max(
+        cycles * cycle, min(cycles, _PACK_CYCLES) * (flight + max(map(longest_service, mission.stations)))
+    )
 
 
 def _overload(core: CoordinatorCore, mission: Mission) -> str | None:

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AsyncExitStack, closing, suppress
 from pathlib import Path
+from secrets import randbits
 from typing import TYPE_CHECKING
 
 from roost.common.gc_tuning import rare_collections
@@ -81,13 +82,14 @@ async def serve(
             await _ask_the_fleet(clock, link, mission.report_every)
         # A new journal's epoch must pass that of any earlier one which the agents remember.
         coordinator = Coordinator(
-            mission, link, solver, journal, clock.now(), least_epoch=int(time.time()), docks=docks
+            mission, link, solver, journal, clock.now(), least_epoch=int(time.time()), docks=docks, chance=randbits(64)
         )
 
         def start() -> None:
             if not clock.started:
                 before = clock.now()
                 clock.start()
+                coordinator.start_at(journal.fact("started"))
                 coordinator.core.clock_stepped(clock.now() - before)
                 tick()
 

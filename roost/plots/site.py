@@ -17,7 +17,14 @@ from roost_protocol.flight.zones import Hazard, Ring, circle
 
 _MOST_NUMBERED = 40  # of one task's posts or sites
 _MOST_PROBLEMS = 4
-_PENS = {"posts": pens.POST, "sites": pens.SITE, "track": pens.WALK, "area": pens.AREA}
+_PENS = {
+    "posts": pens.POST,
+    "sites": pens.SITE,
+    "sensors": pens.SENSOR,
+    "track": pens.WALK,
+    "line": pens.PATROL,
+    "area": pens.AREA,
+}
 _GIVEN_UP = Pen("Way before a reroute", pens.VIOLET, 1.5, dashes="2 4")
 _FIND = Pen("Find", "white", 1, pens.AMBER, symbol=pens.TRIANGLE)
 _LOOK = Pen("Look", pens.VIOLET, 2, symbol=pens.disc(10))
@@ -136,7 +143,7 @@ def _draw_task(sheet: Sheet, task: Task, walked: Sequence[XY] | None, added: str
     if shape.is_spots:
         sheet.mark(pen, shape.points, task.id)
         sheet.label(shape.points[0], f"{task.id}: {shape.meaning.lower()} 1{when}")
-    elif shape.form == "track":
+    elif shape.is_line:
         if walked and walked != shape.points:
             sheet.draw("ways", _GIVEN_UP, path_data([sheet.pixels(shape.points)]))
         _draw_way(sheet, pen, walked or shape.points, task.id + when)

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from roost.records.record import Record
 from roost.records.seconds import skies
-from roost_mission.judging.judge import Cover, Standing, judge_for
+from roost_mission.judging.judge import Cover, Standing
+from roost_mission.judging.judges import judge_for
 from roost_mission.model import Task
 
 
@@ -26,7 +27,13 @@ class Vigil(NamedTuple):
 
     @property
     def name(self) -> str:
-        return f"{self.task}, post {self.cover.name}" if self.cover.role == "post" else self.cover.name
+        names = {"post": f"{self.task}, post {self.cover.name}", "call": self.task}
+        return names.get(self.cover.role, self.cover.name)
+
+    @property
+    def lapse(self) -> str:
+        """What a gap in it means."""
+        return {"revisit": "part of it was overdue", "call": "a call-out was late"}.get(self.cover.role, "")
 
 
 class History:
@@ -42,6 +49,13 @@ class History:
 
     def at(self, t: float) -> Standing:
         return self._standings[max(0, bisect_right(self._seconds, t) - 1)]
+
+    def since_open(self, t: float) -> int:
+        """When it last came to have any cover."""
+        first = max(0, bisect_right(self._seconds, t) - 1)
+        while first and self._standings[first - 1].covers:
+            first -= 1
+        return self._seconds[first]
 
     @property
     def ever_done(self) -> set[int]:
@@ -65,7 +79,7 @@ def histories(record: Record) -> dict[str, History]:
     found = {task.id: History(record, task) for task in record.mission.all_tasks if not task.shape.swath}
     for second, sky in skies(record) if found else ():
         for history in found.values():
-            history.judge.sample(second, sky)
+            history.judge.watch(second, sky)
             history.note(second)
     return found
 

@@ -166,7 +166,7 @@ class _Clerk:
         ):
             for first, end in runs(cover.gap):
                 is_over = end < len(cover.gap) or record.report is not None
-                yield self.period(float(first), float(end) if is_over else None, "gap", cover.name, text)
+                yield self.period(float(first), float(end) if is_over else None, "gap", cover.name, cover.lapse or text)
 
     def period(self, begins: float, ends: float | None, kind: Kind, subject: str, text: str) -> Entry:
         until, seconds = (None, None) if ends is None else (self.time_at(ends), round(ends - begins, 1))

@@ -40,6 +40,7 @@ def read(folder: Path) -> Record:
         mission, report, started = versions[-1][1], None, None
         if anchor := journal_format.fact(db, "anchor"):
             started, rows = _start(db, anchor), _telemetry(db)
+            mission = mission.started_at(started.timestamp())
             ended = max(journal_format.fact(db, "t") or 0.0, commands[-1].at if commands else 0.0)
         elif journal_format.fact(db, "t") is None and not (folder / "report.json").exists():
             raise InputError(f"{path}: its mission was never started, so there is nothing to show")

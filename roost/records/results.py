@@ -14,8 +14,7 @@ from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from roost.records.tracks import BATCH, Sorter
-from roost_mission import kinds
-from roost_mission.judging.judge import Figures
+from roost_mission.judging.judges import figures_from
 from roost_protocol.errors import InputError
 from roost_protocol.flight.frame import Frame
 from roost_sim.summary import FORMAT, RunSummary
@@ -39,10 +38,7 @@ def read_report(path: Path) -> RunSummary:
     try:
         if (found := msgspec.json.decode(data, type=_Versioned).format) > FORMAT:
             raise InputError(f"{path}: its format is {found}, and this roost reads up to {FORMAT}; upgrade roost")
-        tasks = {
-            name: msgspec.convert(each, kinds.part(str(each.get("kind")), "judge", Figures))
-            for name, each in msgspec.json.decode(data, type=_Tasks).tasks.items()
-        }
+        tasks = {name: figures_from(each) for name, each in msgspec.json.decode(data, type=_Tasks).tasks.items()}
         return replace(msgspec.convert(msgspec.json.decode(data) | {"tasks": {}}, RunSummary), tasks=tasks)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
         raise InputError(f"{path}: it is damaged: {error}") from None

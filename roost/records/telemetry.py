@@ -12,7 +12,7 @@ from roost.records.record import Record, Track
 from roost.records.seconds import LONGEST_HOLE, aloft_at, skies
 from roost_coordinator.kernel.fleet.states import State
 from roost_mission.changes import as_of
-from roost_mission.judging.judge import judge_for
+from roost_mission.judging.judges import judge_for
 from roost_protocol.flight.runs import runs
 from roost_protocol.flight.vectors import Vec, sub
 from roost_sim.referee.rules import Referee
@@ -53,7 +53,7 @@ def judged(record: Record) -> RunSummary:
     judges = {task.id: judge_for(mission, task) for task in mission.all_tasks}
     for second, sky in skies(record):
         for judge in judges.values():
-            judge.sample(second, sky)
+            judge.watch(second, sky)
     tasks = {name: judge.figures(record.ended) for name, judge in judges.items()}
     fills = {each.id: _fills(record.vehicles[each.id]) if each.tanker else [] for each in mission.vehicles}
     vehicles = {name: _figures(track, len(fills[name])) for name, track in record.vehicles.items()}

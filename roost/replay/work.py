@@ -36,7 +36,9 @@ class RecordedWork:
         for name, history in self._histories.items():
             for trouble, _, cover in needs_of(name, history.at(t)):
                 vigil = self._vigils[name][cover.part]
-                if trouble.alarm:
+                if trouble.alarm == "call_out":
+                    began, action = history.since_open(t), "An aircraft is there." * cover.is_held
+                elif trouble.alarm:
                     began, action = _gap_round(vigil.gap, vigil.held, t)
                 else:
                     began = vigil.first
@@ -61,7 +63,11 @@ class RecordedWork:
         if is_late and task.period:
             return history.at(self._last_due - 1)
         standing = history.at(t)
-        return standing._replace(is_behind=standing.share < 1) if is_late and not task.keeps_time else standing
+        return (
+            standing._replace(is_behind=standing.share < 1)
+            if is_late and not (task.keeps_time or task.when)
+            else standing
+        )
 
 
 def _gap_round(gap: NDArray[np.bool_], held: NDArray[np.bool_], t: float) -> tuple[int, str]:

@@ -24,6 +24,7 @@ _EVENTS = {
     "cancel_task": "The task {task} was cancelled",
     "keep_out": "A zone was closed to flight{lasts}",
     "hazard": "A zone was declared hazardous{lasts}",
+    "on_duty": "{pilot} came on duty as the remote pilot",
     "lift": "The zone {id} was lifted",
     "task_priority": "The task {task} was given priority {priority}",
     "add_vehicle": "{vehicle} joined the fleet at {placed[id]}",

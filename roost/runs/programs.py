@@ -160,7 +160,9 @@ class Programs:
                 journal = on_failure.enter_context(closing(_FallibleJournal(self._state, mission, durable=False)))
                 journal.refuse_writes(self._disk_is_full)
             docks = self._simulation.world.docks if any(station.dock for station in mission.stations) else None
-            self.coordinator = Coordinator(mission, self._ground, self._solver, journal, now, docks=docks)
+            self.coordinator = Coordinator(
+                mission, self._ground, self._solver, journal, now, docks=docks, chance=self._simulation.seed
+            )
             on_failure.pop_all()
         self._journal, self.is_up, self._restart_at = journal, True, math.inf
 

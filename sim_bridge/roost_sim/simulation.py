@@ -10,7 +10,8 @@ from msgspec.structs import replace
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_mission.faults import Fault, Pilot, Traffic
-from roost_mission.judging.judge import Judge, judge_for
+from roost_mission.judging.judge import Judge
+from roost_mission.judging.judges import judge_for
 from roost_mission.judging.sky import Seen, Sky
 from roost_mission.model import (
     AddTask,
@@ -63,7 +64,7 @@ class Simulation:
         """`replicas` are the whole fleet, flown from outside, so that no autopilot is built for them."""
         self.mission = mission
         self.refused: list[Refusal] = []  # by the coordinator, for the report
-        self._seed = seed
+        self.seed = seed
         self._vehicles = list(mission.vehicles)
         self._heard: list[Event] = []
         self._now = 0.0
@@ -208,7 +209,7 @@ class Simulation:
         dockings = Counter(vehicle for boom in booms.values() for vehicle in boom.filled)
         return RunSummary(
             mission=self.mission.name,
-            seed=self._seed,
+            seed=self.seed,
             verdict="fail" if self._referee.breaches else "pass",
             served=all(figures.served for figures in tasks.values()) and len(tasks) == len(self.judges),
             ended=self._now,
@@ -249,7 +250,7 @@ class Simulation:
                 Seen(a.id, raised(a.position, a.height), a.velocity) for a in self._airborne if a.state != "docked"
             )
             for judge in self.judges.values():
-                judge.sample(second, sky)
+                judge.watch(second, sky)
             if self._truth:
                 self._truth.write(second)
 
@@ -344,4 +345,4 @@ class Simulation:
 
     def _random(self, purpose: str) -> Random:
         """A stream of its own for each purpose, so that a change to one leaves the others as they were."""
-        return Random(f"{self._seed} {purpose}")
+        return Random(f"{self.seed} {purpose}")

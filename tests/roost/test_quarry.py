@@ -5,8 +5,8 @@ from collections import defaultdict
 from msgspec.structs import replace
 
 import roost
+from roost_mission.service import first_due
 from roost_protocol.flight.frame import Frame
-from roost_tasks.perimeter.spec import post_due
 from tests.missions import EXAMPLES
 
 
@@ -18,7 +18,7 @@ def empty_seconds(mission, truth):
             if state == "air" and abs(float(alt) - task.altitude) <= 15:
                 at = frame.to_local(float(lat), float(lon))
                 held[next((post for post in task.posts if math.dist(at, post) <= 20), None)].add(int(t))
-    owed = {post: math.ceil(min(*held[post], post_due(mission, task, post))) for post in task.posts}
+    owed = {post: math.ceil(min(*held[post], first_due(mission, task, post))) for post in task.posts}
     return sorted(t for post in task.posts for t in range(owed[post], int(mission.duration)) if t not in held[post])
 
 

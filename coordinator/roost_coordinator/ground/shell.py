@@ -39,9 +39,13 @@ class Coordinator:
         now: float = 0.0,
         least_epoch: int = 1,
         docks: DockLink | None = None,
+        chance: int = 0,
     ) -> None:
-        self.mission, self.journal, self.now = mission, journal, now
-        self.core = CoordinatorCore(mission, journal.recall(now, least_epoch) if journal else Memory(least_epoch, now))
+        if journal and (started := journal.fact("started")):
+            mission = mission.started_at(started)
+        self.mission, self.journal, self.now, self._chance = mission, journal, now, chance
+        memory = journal.recall(now, least_epoch) if journal else Memory(least_epoch, now)
+        self.core = CoordinatorCore(mission, memory, chance)
         self.notices: deque[tuple[float, Notice]] = deque(
             journal.notices(_NOTICES_KEPT) if journal else (), _NOTICES_KEPT
         )
@@ -68,7 +72,7 @@ class Coordinator:
         except SupersededError as error:
             if now >= 0 or self.journal is None:
                 raise
-            self.core = CoordinatorCore(self.mission, self.journal.recall(now, error.epoch + 1))
+            self.core = CoordinatorCore(self.mission, self.journal.recall(now, error.epoch + 1), self._chance)
             return
         for event in effects.voided:
             try:
@@ -87,6 +91,10 @@ class Coordinator:
             self._solver.send(solve)
         for notice in effects.notices:
             self._notify(notice)
+
+    def start_at(self, unix_time: float) -> None:
+        self.mission = self.mission.started_at(unix_time)
+        self.core.site.start_at(unix_time)
 
     def note_command(self, event: Event, sender: str) -> None:
         """After any that wait for room, so that the journal has them in order."""

@@ -4,12 +4,15 @@ import math
 from collections.abc import Iterable, Mapping
 
 import msgspec
+from msgspec.structs import replace
 
 from roost_coordinator.kernel.duty import Duty
+from roost_coordinator.kernel.periods import InPeriods
 from roost_coordinator.kernel.planning import TaskPlanner, TaskServices
 from roost_coordinator.kernel.refuelling.queue import TankerQueue
 from roost_coordinator.kernel.view import View
 from roost_mission import kinds, model
+from roost_mission.presentation import listed
 
 
 class Agenda:
@@ -18,7 +21,8 @@ class Agenda:
         self._saved: dict[str, bytes] = {}
         self._tasks: dict[str, TaskPlanner] = {}
         self._cancelled: dict[str, TaskPlanner] = {}  # what they have done is still saved and shown
-        self._heights: dict[TaskPlanner, float] = {}
+        self._specs: dict[TaskPlanner, model.Task] = {}
+        self._needs: dict[str, tuple[str, ...]] = {}  # of the tasks that have any
         self._tankers = {tanker.id: TankerQueue(tanker, services, view) for tanker in view.mission.tankers}
         for spec in view.mission.tasks:
             self._add(spec, view, on_request=False)
@@ -74,6 +78,8 @@ class Agenda:
 
     def wanted(self, view: View) -> list[Duty]:
         duties = [duty for task in self.planners for duty in task.wanted(self._seen_by(task, view))]
+        if needs := self._needs:
+            duties = [replace(duty, needs=needs[duty.key[0]]) if duty.key[0] in needs else duty for duty in duties]
         if view.now < (view.mission.duration or math.inf):
             return duties
         for name, task in self._tasks.items():
@@ -83,12 +89,21 @@ class Agenda:
         return []
 
     def _seen_by(self, task: TaskPlanner, view: View) -> View:
-        return view.at(self._heights[task]) if task in self._heights else view
+        spec = self._specs.get(task)
+        return view.with_only(spec.needs).at(spec.altitude) if spec else view
 
     def _add(self, spec: model.Task, view: View, *, on_request: bool) -> None:
-        kind = planner_class(spec.kind)
-        if planner := kind.for_task(spec, self.services, view.at(spec.altitude), on_request=on_request):
-            self._tasks[spec.id], self._heights[planner] = planner, spec.altitude
+        kind, view = planner_class(spec.kind), view.with_only(spec.needs).at(spec.altitude)
+        if spec.needs:
+            self._needs[spec.id] = spec.needs
+        if not view.fleet:
+            self.services.fall_short(spec.id, f"no aircraft carries {listed(spec.needs)}")
+        elif planner := (
+            InPeriods(spec, kind, self.services)
+            if spec.when
+            else kind.for_task(spec, self.services, view, on_request=on_request)
+        ):
+            self._tasks[spec.id], self._specs[planner] = planner, spec
 
 
 def planner_class(kind: str) -> type[TaskPlanner]:

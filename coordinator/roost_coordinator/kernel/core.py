@@ -77,7 +77,7 @@ class SupersededError(Exception):
 
 
 class CoordinatorCore:
-    def __init__(self, mission: Mission, memory: Memory | None = None) -> None:
+    def __init__(self, mission: Mission, memory: Memory | None = None, chance: int = 0) -> None:
         memory = memory or Memory()
         self._mission, self.epoch, self._began = mission, memory.epoch, max(0.0, memory.now)
         self.site = site = Site(mission)
@@ -92,7 +92,7 @@ class CoordinatorCore:
         self._voided: list[str] = []
         self._dispatch = Dispatch(self.fleet, self._tower, site)
         self._engines = EngineRequests(self.epoch)
-        self.agenda = Agenda(self._view(self._began), TaskServices(self._engines, site.notices))
+        self.agenda = Agenda(self._view(self._began), TaskServices(self._engines, site.notices, chance))
         self.events = sorted([*mission.events, *memory.commands], key=attrgetter("at"))
         self._handled, self._equipped = 0, site.version
         self.may_launch = True

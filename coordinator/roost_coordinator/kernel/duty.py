@@ -9,6 +9,7 @@ from roost_protocol.flight.route import Route
 from roost_protocol.links.messages import Look
 
 DutyKey = tuple[str, str, int]  # the task's id, a part of its work, and a turn at that part
+Rank = tuple[int, float, int]  # the priority, how pressing it is from 0 to 1, and how much it is to be kept
 HOLDING = ""  # in place of a task's id, for an aircraft that the operator holds
 
 
@@ -17,9 +18,14 @@ class Work(Enum):
 
     STAND = "stand"  # on one spot, where others will follow it
     PATH = "path"  # at no fixed time, so a late aircraft starts it late and misses none of it
+    ROUND = "round"  # such a path, but due at its time, so it comes before work that can wait
+    CALL = "call"  # for whichever aircraft is there soonest; a tentative one keeps back one that is there in time
     TRACK = "track"  # at fixed times, as over someone whose way is known
     CHASE = "chase"  # a guess at where someone goes, so it is often revised, and closed on in flight
     FORMATION = "formation"  # beside others, so it drifts onto a changed track, and leaves downward
+
+
+_PRESSING = {Work.PATH: 0.0, Work.ROUND: 0.5}
 
 
 class Duty(Struct, frozen=True, kw_only=True):
@@ -39,19 +45,30 @@ class Duty(Struct, frozen=True, kw_only=True):
     land_at: str | None = None  # a station, if it has a pad free
     dispensable: int = 0  # at one priority, the highest is given up first
     looks: tuple[Look, ...] = ()
+    needs: tuple[str, ...] = ()  # its task's, which the agenda fills in
 
     @property
     def can_wait(self) -> bool:
         return self.kind is Work.PATH
 
     @property
-    def rank(self) -> tuple[int, bool, int]:
-        """At one priority, work that cannot wait goes first."""
-        return self.priority, not self.can_wait, -self.dispensable
+    def slides(self) -> bool:
+        """A late aircraft does all of it, later. Its work is credited from its trail."""
+        return self.kind in (Work.PATH, Work.ROUND, Work.CALL)
 
-    def yields_to(self, priority: int, *, can_wait: bool = True, dispensable: int = 0) -> bool:
+    @property
+    def roams(self) -> bool:
+        """Others may want its height anywhere. A round has a height to itself, and so comes and goes at that."""
+        return self.kind not in (Work.STAND, Work.ROUND, Work.CALL)
+
+    @property
+    def rank(self) -> Rank:
+        """At one priority, work that cannot wait goes first."""
+        return self.priority, _PRESSING.get(self.kind, 1.0), -self.dispensable
+
+    def yields_to(self, rank: Rank) -> bool:
         """Whether other work may take its aircraft in mid-flight."""
-        return self.rank < (priority, not can_wait, -dispensable) and (self.can_wait or not can_wait)
+        return self.rank < rank and (self.can_wait or rank[1] > 0)
 
 
 class Shift(Struct, frozen=True):

@@ -32,7 +32,8 @@ class Load(Struct, frozen=True):
 class TaskServices:
     """Where planners put their questions to the engines, and their news."""
 
-    def __init__(self, engines: EngineRequests, notices: NoticeBoard) -> None:
+    def __init__(self, engines: EngineRequests, notices: NoticeBoard, chance: int = 0) -> None:
+        self.chance = chance  # a seed for what must not be foreseen: a secret in flight, and the run's in simulation
         self.turns = engines.serials  # for keys that no earlier flight has
         self.engines, self.notices = engines, notices
         self.shared: dict[str, TaskPlanner] = {}  # planners that serve several tasks at once

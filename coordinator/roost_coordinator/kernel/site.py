@@ -93,6 +93,9 @@ class Site:
             self.notices.post(Topic.WIND_STATED)
         self._map_zones()
 
+    def start_at(self, unix_time: float) -> None:
+        self.mission = self.mission.started_at(unix_time)
+
     def close_sky(self, above: float | None) -> None:
         if above != self.lid:
             self.lid = above

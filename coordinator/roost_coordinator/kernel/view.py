@@ -1,12 +1,15 @@
 """What a task may know of the world. It changes nothing through this."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 
+from msgspec.structs import replace
+
 from roost_coordinator.kernel.dispatch.pool import Claims
-from roost_coordinator.kernel.duty import Shift
+from roost_coordinator.kernel.dispatch.quickest import Arrival, from_pads, from_the_air
+from roost_coordinator.kernel.duty import Duty, Shift
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.flights.trips import Trip, trip
 from roost_coordinator.kernel.site import Site
@@ -46,6 +49,27 @@ class View:
         view.roadmap = roadmap(view.zones, self.layers.tube.horizontal)
         return view
 
+    def with_only(self, needs: Sequence[str]) -> "View":
+        """The aircraft that carry these."""
+        if not needs:
+            return self
+        fleet = {name: each for name, each in self.fleet.items() if each.spec.meets(needs)}
+        view = View(self.now, self._site, fleet, self._claims, {n: t for n, t in self.trails.items() if n in fleet})
+        view.zones, view.lasting_zones, view.roadmap = self.zones, self.lasting_zones, self.roadmap
+        view.mission = replace(self.mission, vehicles=tuple(each.spec for each in fleet.values()))
+        return view
+
+    def until(self, t: float) -> "View":
+        """As if the mission's duration were over then."""
+        view = copy(self)
+        view.mission = replace(self.mission, duration=t)
+        return view
+
+    def arrivals(self, duty: Duty) -> Iterator[Arrival]:
+        """Of those that could go now for a `Work.CALL`. Those on pads come first, and take little to work out."""
+        yield from from_pads(self.now, duty, self.fleet.values(), self._claims.duties, self._site)
+        yield from from_the_air(self.now, duty, self.fleet.values(), self._site)
+
     def priority(self, task: Task) -> int:
         """An event may have changed it. The task's duties are then given the new one, whatever they say."""
         return self._site.priorities.get(task.id, task.priority)
@@ -71,6 +95,7 @@ class View:
         return {
             aircraft: max(self.now, ready)
             for aircraft, ready in self._site.stations.ready.items()
+            if aircraft.id in self.fleet
             if aircraft not in claims or claims[aircraft].rank <= (priority, not can_wait, 0)
         }
 

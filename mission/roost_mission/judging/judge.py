@@ -6,9 +6,8 @@ from typing import Generic, Literal, NamedTuple, TypeVar
 
 from msgspec import Struct
 
-from roost_mission import kinds
 from roost_mission.judging.sky import Sky
-from roost_mission.model import CancelTask, Event, Mission, Task
+from roost_mission.model import AddVehicles, CancelTask, Event, Mission, Task
 from roost_mission.walks import Role
 
 Spec = TypeVar("Spec", bound=Task)
@@ -17,9 +16,9 @@ KEEPING_PACE = 1.0  # m/s; an aircraft that passes by covers a post or a custome
 
 
 class Cover(NamedTuple):
-    """A post or a person that should have an aircraft overhead."""
+    """What is owed an aircraft: a post or a person all the time, a `revisit` now and then, and a `call` soon."""
 
-    role: Literal["post"] | Role
+    role: Literal["post", "revisit", "call", "readiness"] | Role
     name: str
     part: str  # of the keys of the duties that cover it
     is_held: bool
@@ -36,10 +35,17 @@ class Standing(NamedTuple):
     covers: tuple[Cover, ...] = ()
     is_behind: bool = False
     is_known: bool = True
+    worst: float | None = None  # s: the longest revisit or response so far
+    off_until: str | None = None  # while it is off duty: when it is next on, by the local clock; empty if never
 
     @property
     def is_served(self) -> bool:
         return not (self.is_behind or any(cover.is_gap for cover in self.covers))
+
+
+class Measure(NamedTuple):
+    name: Literal["revisit", "response", "gap"]
+    seconds: float | None  # the worst; None if it never came up
 
 
 class Figures(Struct, frozen=True, kw_only=True, tag_field="kind"):
@@ -57,6 +63,11 @@ class Figures(Struct, frozen=True, kw_only=True, tag_field="kind"):
         """The share that was done, if it was cancelled before it all was."""
         return None
 
+    @property
+    def measured(self) -> "Measure | None":
+        """The one figure by which it is held to what was asked, if it has such."""
+        return None
+
     def summary(self) -> str:
         raise NotImplementedError
 
@@ -71,11 +82,18 @@ class Judge(ABC, Generic[Spec]):
         self.mission, self.task = mission, task
         self.cancelled = inf
         self.until = inf if mission.duration is None else mission.duration  # after this nothing is owed
+        self._able = {vehicle.id for vehicle in mission.vehicles if vehicle.meets(task.needs)}
 
     def hear(self, event: Event) -> None:
         """Of every event, in order, and perhaps before its time."""
         if isinstance(event, CancelTask) and event.task == self.task.id:
             self.cancelled, self.until = min(self.cancelled, event.at), min(self.until, event.at)
+        elif isinstance(event, AddVehicles):
+            self._able |= {vehicle.id for vehicle in event.vehicles if vehicle.meets(self.task.needs)}
+
+    def watch(self, second: int, sky: Sky) -> None:
+        """Only aircraft that carry what the task needs count for it."""
+        self.sample(second, sky.with_only(self._able) if self.task.needs else sky)
 
     @abstractmethod
     def sample(self, second: int, sky: Sky) -> None: ...
@@ -95,13 +113,6 @@ class Judge(ABC, Generic[Spec]):
     @property
     def owed_until(self) -> float:
         return self.until
-
-
-def judge_for(mission: Mission, task: Task) -> Judge[Task]:
-    judge: Judge[Task] = kinds.part(task.kind, "judge", Judge)(mission, task)
-    for event in mission.events:
-        judge.hear(event)
-    return judge
 
 
 def cancelled_at(mission: Mission, task: Task) -> float:

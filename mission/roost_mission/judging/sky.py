@@ -1,6 +1,6 @@
 """The aircraft that can serve a task at one moment, and which of them are over a point."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from roost_mission.service import WATCH
@@ -22,6 +22,9 @@ class Sky:
         for aircraft in self._airborne:
             x, y, _ = aircraft.position
             self._cells.setdefault((x // _CELL, y // _CELL), []).append(aircraft)
+
+    def with_only(self, names: Container[str]) -> "Sky":
+        return Sky(aircraft for aircraft in self._airborne if aircraft.id in names)
 
     def at(self, altitude: float) -> list[Seen]:
         return [aircraft for aircraft in self._airborne if abs(aircraft.position[2] - altitude) <= WATCH.vertical]

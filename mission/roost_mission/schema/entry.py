@@ -15,6 +15,7 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError, ValidationInfo, model_validator
 from pydantic_core import CoreSchema, core_schema
 
+from roost_mission.hours import Calendar
 from roost_mission.mistakes import KeyPath, Mistakes, nearest, quoted, unknown
 from roost_mission.model import Airspace
 from roost_mission.units import Quantity
@@ -43,6 +44,9 @@ class Scope:
     tankers: Collection[str] | None = None
     vehicles: Collection[str] | None = None
     without_tanker: Collection[str] = ()  # of the vehicles
+    calendar: Calendar | None = None
+    has_time_zone: bool = False  # though perhaps with a mistake in it
+    carried: Collection[frozenset[str]] | None = None  # by each kind of aircraft
     now: float = 0.0  # when the entry takes effect
 
 

@@ -12,7 +12,20 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 from typing_extensions import TypeAliasType
 
-from roost_mission.schema import airframes, events, faults, places, site, tankers, tasks, terrain, values, wind, written
+from roost_mission.schema import (
+    airframes,
+    events,
+    faults,
+    hours,
+    places,
+    site,
+    tankers,
+    tasks,
+    terrain,
+    values,
+    wind,
+    written,
+)
 from roost_mission.schema.entry import Absent, Entry, Form, MissingError, Reader, Scope, read_by
 from roost_mission.schema.map_files import Area, MapFile
 from roost_protocol.flight.vectors import XY
@@ -62,6 +75,11 @@ def mission_schema() -> JsonSchemaValue:
         "duration": (
             number(values.time_or_forever),
             "Work until then and fly home. Left out: until the tasks are done",
+        ),
+        "time_zone": (Annotated[str, read_by(hours.time_zone)], "Of the site, for `when` and for dates"),
+        "starts": (
+            Annotated[str, read_by(hours.date_and_time)],
+            "The local date and time at which a simulation begins; by default now",
         ),
         "airspace": (site.AirspaceEntry | None, "Where aircraft may fly"),
         "stations": (written.Some[site.StationEntry], "Where aircraft land and charge"),

@@ -153,6 +153,13 @@ class Chart:
         _at_most(most, "points", len(owners))
         return without_repeats([self._local(each, [at])[0] for at, each in owners.items()], closed=True)
 
+    def named_spots(self, most: int) -> tuple[tuple[XY, str], ...]:
+        """The corners of a line or an area have no names."""
+        names = {
+            self._local(each, each.points)[0]: each.name for each in self.selection.spots() if each.kind == "point"
+        }
+        return tuple((spot, names.get(spot, "")) for spot in self.spots(most))
+
     def _ring(self, feature: Feature, corners: Sequence[Position], outward: int) -> Ring:
         local = self._local(feature, corners)
         try:

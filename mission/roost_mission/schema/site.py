@@ -21,6 +21,7 @@ from roost_mission.schema.values import (
     Time,
     Weight,
     amount,
+    equipment,
     one_of,
     tanker_name,
     video_address,
@@ -257,6 +258,9 @@ class FleetEntry(AirframeEntry):
         default=None, description="Where it refuels in the air"
     )
     priority: Weight = 1.0
+    carries: Annotated[tuple[str, ...], read_by(equipment, str | list[str])] = Field(
+        default=(), description="Names of your own, such as `thermal`, for the `needs` of tasks"
+    )
     video: Annotated[str | None, read_by(optional(video_address))] = Field(
         default=None, description="Where its camera can be seen; `{id}` stands for the vehicle's id"
     )
@@ -291,4 +295,4 @@ class FleetEntry(AirframeEntry):
         for pad, name in enumerate(self.ids, first_pad):
             video = self.video and self.video.replace("{id}", quote(name, safe=""))
             traits = self.charge, self.firmware, self.tanker, self.priority, video, battery, burden
-            yield Vehicle(name, self.station, pad, airframe, *traits)
+            yield Vehicle(name, self.station, pad, airframe, *traits, carries=self.carries)

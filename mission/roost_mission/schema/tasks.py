@@ -7,16 +7,29 @@ from pydantic import Field, ValidationInfo
 from typing_extensions import TypeAliasType
 
 from roost_mission import kinds, model
-from roost_mission.schema import places
+from roost_mission.hours import Hours
+from roost_mission.mistakes import nearest, quoted
+from roost_mission.schema import hours, places, written
 from roost_mission.schema.entry import Entry, Reader, Scope, list_of, optional, read_by
 from roost_mission.schema.methods import METHOD, method_of
 from roost_mission.schema.site import Altitude
-from roost_mission.schema.values import Id, Moment, TaskName, tagged, whole
+from roost_mission.schema.values import Id, Moment, TaskName, equipment, tagged, whole
 from roost_protocol.flight.vectors import XY
 
 _watch_list = list_of(optional(places.point), "points", 1, places.MOST_POINTS)
 
 Priority = Annotated[int, read_by(whole(-1_000_000, 1_000_000))]
+
+
+def _needs(value: object, scope: Scope) -> tuple[str, ...]:
+    needs = equipment(value, scope)
+    if scope.carried is None or any(each.issuperset(needs) for each in scope.carried):
+        return needs
+    known = sorted({name for each in scope.carried for name in each})
+    lacking = [name for name in needs if name not in known]
+    guess = nearest(lacking[0], known) if lacking else None
+    hint = f"did you mean `{guess}`?" if guess else "expected it under `carries` in the fleet"
+    raise ValueError(f"no aircraft carries {' with '.join(map(quoted, lacking[:1] or needs))}; {hint}")
 
 
 class EventEntry(Entry):
@@ -35,6 +48,10 @@ class TaskEventEntry(EventEntry):
 
     task: TaskName
 
+    def misfit(self, task: model.Task) -> tuple[str, str] | None:
+        """With the task that it names: the key, and what is wrong with it."""
+        return None
+
     def objection(self, mission: model.Mission) -> tuple[str, str] | None:
         """To one that is sent in flight: the key, and what is wrong with it."""
         return None
@@ -49,10 +66,20 @@ class TaskEntry(Entry):
     priority: Priority = Field(default=0, description="Higher wins")
     start: Moment = Field(default=0.0, description="From the mission's start")
     method: Annotated[str, read_by(method_of("default")), METHOD] = "default"
+    needs: Annotated[tuple[str, ...], read_by(_needs, str | list[str])] = Field(
+        default=(), description="It takes only aircraft that have all of these among their `carries`"
+    )
 
     def build(self) -> model.Task:
         stated = (name for name in self.builds.__struct_fields__ if name in type(self).model_fields)
         return self.builds(**{name: getattr(self, name) for name in stated})
+
+
+When = Annotated[
+    tuple[Hours, ...],
+    read_by(hours.when, hours.HoursEntry | written.Some[hours.HoursEntry]),
+    Field(description="The hours in which it is on duty, such as {from: sunset, until: sunrise}"),
+]
 
 
 def watched(value: object, info: ValidationInfo, spots: str) -> tuple[XY | None, ...]:

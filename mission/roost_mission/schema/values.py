@@ -13,13 +13,26 @@ from pydantic import Field, create_model
 
 from roost_mission.degrees import check_hemisphere
 from roost_mission.mistakes import nearest, quoted, unknown
-from roost_mission.schema.entry import Absent, Entry, Form, MissingError, Reader, Scope, expected, optional, read_by
+from roost_mission.schema import hours
+from roost_mission.schema.entry import (
+    Absent,
+    Entry,
+    Form,
+    MissingError,
+    Reader,
+    Scope,
+    expected,
+    items,
+    optional,
+    read_by,
+)
 from roost_mission.units import ANGLE, FACTOR, FRACTION, SPEED, TIME, WHOLE, Quantity
 
 E = TypeVar("E", bound=Entry)
 
 LONGEST_TIME = 3650 * 86400.0
 FASTEST = 100.0
+_MOST_EQUIPMENT = 50
 
 _JOINERS = "\u200c\u200d"  # part of Persian and Indic spelling, and of some emoji
 
@@ -163,12 +176,18 @@ def time_or_forever(value: object, scope: Scope) -> float:
 
 
 def _moment(value: object, scope: Scope) -> float:
-    moment = time(value, scope)
+    moment = hours.dated_moment(value, scope) if hours.is_dated(value) else time(value, scope)
     if scope.duration is not None and moment >= scope.duration:
         raise expected(f"a time before the mission's duration ({TIME.show(scope.duration)}) is over", value)
     if moment < scope.now:
         raise expected(f"a time from the mission's start, no earlier than the event ({TIME.show(scope.now)})", value)
     return moment
+
+
+def equipment(value: object, scope: Scope) -> tuple[str, ...]:
+    """Names of the user's own choosing. One needs no list round it, and case does not matter."""
+    listed = [value] if isinstance(value, str) else items(value, "names such as `thermal`", 0, _MOST_EQUIPMENT)
+    return tuple(sorted({_identifier(each, scope).strip().casefold() for each in listed}))
 
 
 def _lasts(value: object, scope: Scope) -> float | None:

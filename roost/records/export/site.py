@@ -59,7 +59,7 @@ def _places(task: Task) -> Iterator[Part]:
         yield from (
             (shapely.Point(at), {"kind": shape.meaning.lower(), "number": n}) for n, at in enumerate(shape.points, 1)
         )
-    elif shape.form == "track":
+    elif shape.is_line:
         yield shapely.LineString(shape.points), {"kind": task.kind}
     else:
         area = ground_of_area(shape)

@@ -16,15 +16,15 @@ from roost_tasks.escort.spec import Escort, Reroute
 class EscortBookings(TaskPlanner):
     def __init__(self, services: TaskServices) -> None:
         self._services = services
-        self._escorts: dict[str, HandOvers] = {}  # customers compete for aircraft, so a method plans all its own
+        self._escorts: dict[object, HandOvers] = {}  # customers compete for aircraft, so a method plans all its own
         self._callers: deque[Escort] = deque()
         self._request: Request | None = None  # of the first caller
         self._verdicts: dict[str, bool] = {}
 
     def promise(self, spec: Escort, view: View) -> None:
-        if spec.method not in self._escorts:
-            self._escorts[spec.method] = HandOvers(spec.method, self._services)
-        self._escorts[spec.method].add(spec, view)
+        if (alike := (spec.method, spec.needs)) not in self._escorts:
+            self._escorts[alike] = HandOvers(*alike, self._services)
+        self._escorts[alike].add(spec, view.with_only(spec.needs))
 
     def consider(self, spec: Escort) -> None:
         self._callers.append(spec)
@@ -70,8 +70,10 @@ class EscortBookings(TaskPlanner):
     def _vet(self, view: View) -> None:
         while self._callers:
             promised = [follow for escort in self._escorts.values() for follow in escort.follows.values()]
-            request = self._request = self._request or Request(self._callers[0], promised, self._services.engines, view)
-            request.advance(promised, view)
+            able = view.with_only(self._callers[0].needs)
+            promised = [each for each in promised if any(a.spec.meets(each.spec.needs) for a in able.fleet.values())]
+            request = self._request = self._request or Request(self._callers[0], promised, self._services.engines, able)
+            request.advance(promised, able)
             if not request.decided:
                 return
             spec, self._request = self._callers.popleft(), None

@@ -21,8 +21,8 @@ _SCRAP = 10.0  # s of a turn that are left to the next
 
 
 class HandOvers(TaskPlanner):
-    def __init__(self, method: str, services: TaskServices) -> None:
-        self._method, self._services = method, services
+    def __init__(self, method: str, needs: tuple[str, ...], services: TaskServices) -> None:
+        self._method, self._needs, self._services = method, needs, services
         self.follows: dict[str, Follow] = {}
         self._turns: dict[str, list[Turn]] = {}
         self._asked: tuple[int, EscortProblem] | None = None
@@ -41,6 +41,7 @@ class HandOvers(TaskPlanner):
             follow.track(follow.walk.rerouted(event.at, event.track, event.speed), view)
 
     def wanted(self, view: View) -> Sequence[Duty]:
+        view = view.with_only(self._needs)
         follows = self.follows = {name: each for name, each in self.follows.items() if not each.is_over(view.now)}
         self.finished = not follows
         for name, follow in follows.items():

@@ -6,10 +6,11 @@ from math import hypot, inf
 from roost_mission.judging.judge import KEEPING_PACE, Cover, Figures, Judge, Standing
 from roost_mission.judging.sky import Seen, Sky
 from roost_mission.model import Event, Mission
+from roost_mission.service import first_due
 from roost_protocol.flight.vectors import XY
 from roost_tasks.following.pursuit import Pursuit
 from roost_tasks.perimeter.absences import Absences
-from roost_tasks.perimeter.spec import Intruder, Perimeter, intruder_due, post_due
+from roost_tasks.perimeter.spec import Intruder, Perimeter, intruder_due
 
 
 class PerimeterFigures(Figures, frozen=True, tag="perimeter"):
@@ -37,7 +38,7 @@ class _Post:
 class PerimeterJudge(Judge[Perimeter]):
     def __init__(self, mission: Mission, task: Perimeter) -> None:
         super().__init__(mission, task)
-        self._posts = [_Post(at, post_due(mission, task, at)) for at in task.posts]
+        self._posts = [_Post(at, first_due(mission, task, at)) for at in task.posts]
         self._pursuits: list[Pursuit] = []
         self._absences = Absences(task)
         self._crossings = 0  # of any perimeter

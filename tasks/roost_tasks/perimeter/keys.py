@@ -8,7 +8,7 @@ from roost_mission.geometry import SAME_SPOT, Spots, spaced_on_circle, spaced_on
 from roost_mission.schema import places, written
 from roost_mission.schema.entry import ReportedElsewhereError, Scope, expected, list_of, read_by
 from roost_mission.schema.map_files import MapFile, names_file
-from roost_mission.schema.tasks import TaskEntry, TaskEventEntry, watched
+from roost_mission.schema.tasks import TaskEntry, TaskEventEntry, When, watched
 from roost_mission.schema.values import Flag, GroundSpeed, one_of, whole
 from roost_protocol.flight.vectors import XY
 from roost_protocol.flight.zones import Ring
@@ -59,6 +59,7 @@ class PerimeterEntry(TaskEntry):
     posts: tuple[XY, ...] = Field(
         description="The points in order round the ring; a count, with `around`; or {at, radius, count}"
     )
+    when: When = ()
     shifts: Annotated[Literal["longest", "shortest"], read_by(one_of("shifts", ["longest", "shortest"]))] = Field(
         default="longest", description="Whether a guard stays as long as it can, or is relieved as soon as it can be"
     )

@@ -14,13 +14,13 @@ from msgspec.structs import replace
 from roost_coordinator.kernel.duty import HOLDING, Duty, DutyKey, Shift, Work
 from roost_coordinator.kernel.planning import EXTENSION, LAST_MOMENT, OVERLAP, TaskServices
 from roost_coordinator.kernel.view import View
-from roost_mission.service import WATCH
+from roost_mission.service import WATCH, first_due
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.vectors import across, flat
 from roost_protocol.links.messages import Look
 from roost_tasks.following.cover import CoverWatch
 from roost_tasks.perimeter.place import SHORTEST_SHIFT, Place
-from roost_tasks.perimeter.spec import Perimeter, post_due
+from roost_tasks.perimeter.spec import Perimeter
 
 _WORTH_HURRYING = 12.0
 _LEAST_OF_A_PERIOD = 0.35  # that is worth a flight
@@ -41,7 +41,7 @@ class Post:
         self.relief = 0.0  # any one of its relief times
         self.closed = False
         self._spec, self._services, self._ends = spec, services, view.mission.duration or math.inf
-        self._time_to_man = post_due(view.mission, spec, spec.posts[index]) - spec.start
+        self._time_to_man = first_due(view.mission, spec, spec.posts[index]) - spec.start
         self._cover = CoverWatch(max(spec.start, view.now) + self._time_to_man)
         self._turn = 0  # of the latest shift granted
         self._withdrawn: set[DutyKey] = set()

@@ -3,17 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import Literal
 
-from roost_mission.changes import as_of
 from roost_mission.model import Event, Mission, Shape, Task, TaskEvent
 from roost_mission.walks import Walker, walk
-from roost_protocol.flight.config import CLIMB, DESCENT
-from roost_protocol.flight.ground import ground_of
 from roost_protocol.flight.vectors import XY, across
 
 RUNNING = 4.0  # m/s; the pace allowed for in reaching an intruder whose own is not known
-_LEAST_TIME_TO_MAN = 180.0
-_DETOUR = 1.5
-_LAUNCH_QUEUE = 60.0
 _LEAST_TIME_TO_FOLLOW = 45.0
 _TIME_TO_SET_OFF = 20.0
 
@@ -57,19 +51,6 @@ class Intruder(TaskEvent, frozen=True, tag="intruder"):
     def walker(self, number: int) -> Walker:
         """Intruders are numbered through the whole mission."""
         return Walker(f"intruder{number}", "intruder", self.task, walk(self.track, self.speed, self.at), self.live)
-
-
-def post_due(mission: Mission, task: Perimeter, post: XY) -> float:
-    """When a post could have been reached, so that its gap counts from then at the latest."""
-    mission = as_of(mission, task.start)
-    stations = {station.id: station.at for station in mission.stations}
-    starts = {(stations[vehicle.station], vehicle.airframe.cruise(mission.wind_limit)) for vehicle in mission.vehicles}
-    ground = ground_of(mission.terrain)
-    flight = min(
-        max(across(at, post) / cruise, sum(max(rise / CLIMB, -rise / DESCENT) for rise in ground.rises(at, post)))
-        for at, cruise in starts
-    )
-    return task.start + max(_LEAST_TIME_TO_MAN, _LAUNCH_QUEUE + task.altitude / CLIMB + _DETOUR * flight)
 
 
 def intruder_due(mission: Mission, task: Perimeter, intruder: Intruder) -> float:

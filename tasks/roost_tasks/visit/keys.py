@@ -7,7 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator
 from roost_mission.schema import places, written
 from roost_mission.schema.entry import optional, read_by
 from roost_mission.schema.methods import METHOD, method_of
-from roost_mission.schema.tasks import TaskEntry, watched
+from roost_mission.schema.tasks import TaskEntry, When, watched
 from roost_mission.schema.values import Time, time_span, whole
 from roost_protocol.flight.vectors import XY
 from roost_tasks.visit.spec import Visit
@@ -18,6 +18,7 @@ class VisitEntry(TaskEntry):
 
     method: Annotated[str, read_by(method_of("default", "milp", "h1", "h2", "h3", "h4")), METHOD] = "default"
     sites: Annotated[tuple[XY, ...], read_by(places.sites)] = Field(description="Each point is visited")
+    when: When = ()
     dwell: Time = Field(default=0.0, description="The time to stay at each site")
     max_sites: Annotated[int | None, read_by(optional(whole(1, places.MOST_POINTS)))] = Field(
         default=None, description="The most sites in one flight"

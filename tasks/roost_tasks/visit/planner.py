@@ -213,7 +213,7 @@ class VisitPlanner(TaskPlanner):
             shift
             and shift.ends > view.now
             and shift.duty.key[0] != self._spec.id
-            and not shift.duty.yields_to(view.priority(self._spec))
+            and not shift.duty.yields_to((view.priority(self._spec), 0.0, 0))
         ):
             return False
         home = straight_home(plan.route.position(view.now), plan.pad.at, aircraft.navigator.cruise)

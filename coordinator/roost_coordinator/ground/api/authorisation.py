@@ -26,7 +26,7 @@ class TokenCheck:
             if (holder := look_up()) is None:
                 reason = "expected `Authorization: Bearer TOKEN`, with the text of one of this coordinator's tokens"
                 answer = JSONResponse({"detail": reason}, 401, {"WWW-Authenticate": "Bearer"})
-            elif not (holder.may_command or scope["method"] == "GET" or (holder.may_clear and scope["path"] == EVENTS)):
+            elif not _may_ask(holder, scope):
                 answer = JSONResponse({"detail": rights_of(holder)}, 403)
             scope = {**scope, _HOLDER: holder, _LOOK_UP: look_up}
         await answer(scope, receive, send)
@@ -36,9 +36,16 @@ class TokenCheck:
         return self._tokens(offered.strip()) if scheme.lower() == b"bearer" and offered.strip() else None
 
 
+def _may_ask(holder: Holder, scope: Scope) -> bool:
+    if scope["method"] == "GET":
+        return holder.may_watch
+    return holder.may_command or (scope["path"] == EVENTS and (holder.may_clear or not holder.may_watch))
+
+
 def rights_of(holder: Holder) -> str:
     """Of one that may not command."""
-    return f"the token of {holder.name} may only " + ("send `ready` and `not_ready`" if holder.may_clear else "watch")
+    right = "send `ready` and `not_ready`" if holder.may_clear else "watch" if holder.may_watch else "send `call_out`"
+    return f"the token of {holder.name} may only {right}"
 
 
 def holder_of(scope: Scope) -> Holder:

@@ -32,6 +32,11 @@ class Holder(Struct, frozen=True):
     name: str
     may_command: bool
     may_clear: bool = False  # with `ready` and `not_ready`
+    may_watch: bool = True  # one that may not is a sensor's, which may only call out
+
+    def may_send(self, event_type: object) -> bool:
+        allowed = ("ready", "not_ready") * self.may_clear + ("call_out",) * (not self.may_watch)
+        return self.may_command or event_type in allowed
 
 
 class Alarms(Struct, frozen=True):

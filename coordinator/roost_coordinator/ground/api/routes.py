@@ -96,7 +96,7 @@ def add_operations(app: FastAPI, operations: Operations | None, pictures: Pictur
         holder = holder_of(request.scope)
         with _refusals():
             kind = event.get("type") if isinstance(event := await json_body(request), dict) else None
-            if not holder.may_command and kind not in ("ready", "not_ready"):
+            if not holder.may_send(kind):
                 raise HTTPException(403, rights_of(holder))
             await live().send(event, holder.name)
         clears_the_sky = kind == "clear_sky"

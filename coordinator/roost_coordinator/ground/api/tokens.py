@@ -46,9 +46,8 @@ class TokenFolder:
             files, failures = [], {f"{error}. The tokens stay as they were"}
         for file in files:
             try:
-                self._known.append(
-                    (_digest(file.read().encode()), Holder(file.name, file.role == "command", file.role != "watch"))
-                )
+                rights = file.role == "command", file.role in ("command", "crew"), file.role != "sensor"
+                self._known.append((_digest(file.read().encode()), Holder(file.name, *rights)))
             except InputError as error:
                 failures.add(f"{error}. Until then this token is refused")
         for failure in sorted(failures - self._failures):
@@ -60,7 +59,7 @@ def _holder(offered: bytes, known: list[tuple[bytes, Holder]]) -> Holder | None:
     """A token that is in two files has the lesser rights."""
     digest = _digest(offered)
     holders = [holder for each, holder in known if hmac.compare_digest(each, digest)]
-    return min(holders, key=lambda holder: (holder.may_command, holder.may_clear), default=None)
+    return min(holders, key=lambda holder: (holder.may_command, holder.may_clear, not holder.may_watch), default=None)
 
 
 def _digest(token: bytes) -> bytes:

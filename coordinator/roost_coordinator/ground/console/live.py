@@ -21,7 +21,7 @@ from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.vectors import Vec
 
 _FIRST_MOMENT = 1.0  # s; a coordinator that is first seen later has been restarted
-_OF_WORK = ("empty_post", "no_escort", "not_followed", "gap_foreseen")
+_OF_WORK = ("empty_post", "no_escort", "not_followed", "unseen", "no_stand_by", "gap_foreseen")
 
 
 class LivePictures:

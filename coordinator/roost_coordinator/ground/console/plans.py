@@ -85,7 +85,7 @@ def _reliefs(fleet: Collection[Aircraft]) -> dict[str, str]:
     """Whom each takes over from, of those who are still to leave their work. One that stays as long is not relieved."""
     turns: dict[tuple[str, str], list[Shift]] = defaultdict(list)
     for aircraft in fleet:
-        if (shift := aircraft.shift) and not shift.duty.can_wait:
+        if (shift := aircraft.shift) and not shift.duty.slides:
             turns[shift.duty.key[:2]].append(shift)
     relieved: dict[str, str] = {}
     for shifts in turns.values():

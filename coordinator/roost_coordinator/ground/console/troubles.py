@@ -206,10 +206,11 @@ def _of_work(core: CoordinatorCore, needs: Iterable[Need], under_way: Container[
             action = "No aircraft follows, since that task is not under way."
         elif cover.is_held:
             there = [shift.vehicle for shift in granted[duty] if shift.begins <= now]
-            action = f"{there[0] if there else 'An aircraft'} follows."
+            action = f"{there[0] if there else 'An aircraft'} {'is there' if cover.role == 'call' else 'follows'}."
         else:
             action = _remedy(core, granted[duty], now)
-        yield trouble._replace(action=action, patience=_BLIP if trouble.level == "alarm" else 0.0)
+        may_be_a_blip = trouble.level == "alarm" and cover.role != "call"
+        yield trouble._replace(action=action, patience=_BLIP if may_be_a_blip else 0.0)
 
 
 def _remedy(core: CoordinatorCore, shifts: list[Shift], now: float) -> str:

@@ -14,7 +14,8 @@ from roost_coordinator.ground.console.wording import queued
 from roost_coordinator.kernel.agenda import planner_class
 from roost_coordinator.kernel.core import CoordinatorCore
 from roost_coordinator.kernel.planning import FRESH, LiveSubject, TaskPlanner
-from roost_mission.judging.judge import Cover, Judge, Standing, judge_for
+from roost_mission.judging.judge import Cover, Judge, Standing
+from roost_mission.judging.judges import judge_for
 from roost_mission.judging.sky import Seen, Sky
 from roost_mission.model import Event, Mission, Task
 from roost_mission.presentation import presented
@@ -26,7 +27,7 @@ _PLANNING = 15.0  # s that it may take to give work its aircraft
 
 class LiveWork:
     def __init__(self, mission: Mission) -> None:
-        self._mission, self._frame, self._version = mission, Frame(*mission.origin), -1
+        self._mission, self._frame, self._version = mission, Frame(*mission.origin), object()
         self._tasks: list[Task] = []
         self._walkers: list[Walker] = []
         self._judges: dict[str, Judge[Task]] = {}
@@ -40,7 +41,7 @@ class LiveWork:
 
     def follow(self, mission: Mission, core: CoordinatorCore, now: float) -> None:
         t = max(0.0, now)
-        if (version := layout_version(mission, t)) != self._version:
+        if (version := (layout_version(mission, t), mission.calendar)) != self._version:
             self._mission, self._version, self._tasks = mission, version, tasks_at(mission, t)
             self._walkers = [walker for walker in walkers_at(mission, t) if not walker.is_live]
             self._swept = [task for task in mission.until(t).all_tasks if task.shape.swath]
@@ -53,7 +54,7 @@ class LiveWork:
         if now >= self._sampled + 1:
             self._sampled = math.floor(now)
             for judge in self._judges.values():
-                judge.sample(self._sampled, self._sky)
+                judge.watch(self._sampled, self._sky)
 
     def subjects(self, core: CoordinatorCore, now: float) -> tuple[Subject, ...]:
         frame, t = self._frame, max(0.0, now)
@@ -114,7 +115,7 @@ class LiveWork:
     def _is_waiting(self, task: Task, flown: Container[str], now: float) -> bool:
         """One that is done in rounds rests between them, and its judge says when it is behind."""
         planner = self._planners.get(task.id)
-        if task.keeps_time or task.period or planner is None or planner.finished or self._is_over(now):
+        if task.keeps_time or task.is_endless or planner is None or planner.finished or self._is_over(now):
             return False
         if task.id in flown or now < task.start:
             self._last_flown[task.id] = now
@@ -128,7 +129,11 @@ class LiveWork:
         self._heard = past
         so_far = replace(self._mission, events=tuple(past))
         current = {task.id: task for task in so_far.all_tasks}
-        self._judges = {name: judge for name, judge in self._judges.items() if current.get(name) is judge.task}
+        self._judges = {
+            name: judge
+            for name, judge in self._judges.items()
+            if current.get(name) is judge.task and judge.mission.calendar == so_far.calendar
+        }
         for task in so_far.all_tasks:
             if task.id not in self._judges and not planner_class(task.kind).knows_its_standing:
                 self._judges[task.id] = judge_for(so_far, task)
@@ -140,7 +145,7 @@ class LiveWork:
         if planner is None or not task.takes_positions or self._is_over(now):
             return judged._replace(is_known=True)
         covers = (self._cover(name, each, task, now) for name, each in planner.live_subjects.items())
-        return Standing(judged.done, covers=(*judged.covers, *filter(None, covers)))
+        return judged._replace(covers=(*judged.covers, *filter(None, covers)))
 
     def _cover(self, name: str, subject: LiveSubject, task: Task, now: float) -> Cover | None:
         if (silence := now - subject.heard) >= FRESH:

@@ -11,9 +11,13 @@ AlarmKind = Literal[  # the gravest first
     "low_charge",
     "disk_full",
     "lost_link",
+    "late_response",
+    "call_out",
+    "unseen",
     "empty_post",
     "no_escort",
     "not_followed",
+    "no_stand_by",
     "late_swap",
     "gap_foreseen",
 ]

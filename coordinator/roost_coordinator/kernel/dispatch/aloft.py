@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 from operator import itemgetter
 
-from roost_coordinator.kernel.duty import Duty
+from roost_coordinator.kernel.duty import Duty, Rank
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.flights.trips import flight_left, straight, straight_home
 from roost_coordinator.kernel.stations.pads import Stations
@@ -21,7 +21,7 @@ class Aloft:
         self, now: float, fleet: Collection[Aircraft], busy: Mapping[Aircraft, Duty], stations: Stations
     ) -> None:
         self._now, self._fleet, self._busy, self._stations = now, fleet, busy, stations
-        self._free_for: dict[tuple[int, bool, int], list[tuple[float, Aircraft]]] = {}
+        self._free_for: dict[Rank, list[tuple[float, Aircraft]]] = {}
 
     def pick(self, duty: Duty, kept_back: Mapping[Aircraft, Duty]) -> list[Aircraft]:
         """Idle ones first, then the nearest."""
@@ -38,12 +38,12 @@ class Aloft:
 
     def is_about_to_launch_for_less(self, aircraft: Aircraft, duty: Duty) -> bool:
         current = self._busy.get(aircraft)
-        return bool(aircraft.report.state == "ground" and current and _yields(current, duty))
+        return bool(aircraft.report.state == "ground" and current and current.yields_to(duty.rank))
 
     def can_turn_to(self, duty: Duty, aircraft: Aircraft, *, eager: bool) -> bool:
         """An eager one goes even if it must then wait, provided that it can do all the work."""
         current = self._busy.get(aircraft)
-        if current and not _yields(current, duty):
+        if (current and not current.yields_to(duty.rank)) or not aircraft.spec.meets(duty.needs):
             return False
         flight = aircraft.flight
         if (
@@ -82,7 +82,7 @@ class Aloft:
         """Most have work that matters as much, or only the charge to get home, and are passed over unasked."""
         if duty.rank not in self._free_for:
             flying = (each for each in self._fleet if each.flight and each.report.state == "air")
-            free = (each for each in flying if each not in self._busy or _yields(self._busy[each], duty))
+            free = (each for each in flying if each not in self._busy or self._busy[each].yields_to(duty.rank))
             fullest_first = sorted(((flight_left(each), each) for each in free), key=itemgetter(0), reverse=True)
             self._free_for[duty.rank] = fullest_first
         needed = max(0.0, duty.work.begins - self._now) + _least_work(duty) + LAND_TIME
@@ -94,10 +94,6 @@ class Aloft:
 
 def _least_work(duty: Duty) -> float:
     return min(duty.work.duration, max(duty.minimum, _WORTH_TURNING))
-
-
-def _yields(current: Duty, duty: Duty) -> bool:
-    return current.yields_to(duty.priority, can_wait=duty.can_wait, dispensable=duty.dispensable)
 
 
 def _matters_more(later: Duty, duty: Duty) -> bool:

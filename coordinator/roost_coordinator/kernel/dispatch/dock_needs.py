@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 
-from roost_coordinator.kernel.duty import Duty
+from roost_coordinator.kernel.duty import Duty, Work
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.flights.trips import trip
 from roost_coordinator.kernel.site import Site
@@ -31,4 +31,4 @@ def in_use(now: float, fleet: Collection[Aircraft], claims: Mapping[Aircraft, Du
 def _is_due(now: float, aircraft: Aircraft, duty: Duty, site: Site) -> bool:
     way = trip(aircraft.navigator, site.stations.by_id[aircraft.pad.station], duty.work.origin, site.layers.floor)
     launch = max(duty.work.begins - (way.out if way else 0.0), site.stations.ready.get(aircraft, now))
-    return launch <= now + OPEN_AHEAD
+    return duty.kind is Work.CALL or launch <= now + OPEN_AHEAD

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from roost_coordinator.kernel.dispatch import quickest
 from roost_coordinator.kernel.dispatch.aloft import Aloft
 from roost_coordinator.kernel.dispatch.gaps import foreseen
 from roost_coordinator.kernel.dispatch.pool import Claims, Pool
@@ -15,6 +16,7 @@ _PLANS_PER_ROUND = 12  # and one more for every ten aircraft
 _MOST_PLANS = 40  # since the time that a round takes comes out of its orders' notice
 _RETRY = 3.0  # s after a plan could not be had
 _RELIEF_IS_NEAR = 120.0
+_CALLED = 3  # aircraft that are tried for a call, lest the quickest have no clear way
 
 
 class Dispatch:
@@ -60,7 +62,7 @@ class Dispatch:
         named = self._fleet[duty.vehicle] if duty.vehicle and duty.exclusive else None
         if named and aloft.is_about_to_launch_for_less(named, duty) and named.takes_orders(now):
             self._tower.send_home(now, named)
-        picked = self._pick(duty, pool, aloft)
+        picked = self._quickest(now, duty, pool) if duty.kind is Work.CALL else self._pick(duty, pool, aloft)
         for aircraft in (
             _then_the_pool(picked, duty, pool) if not duty.tentative and duty.key not in self._retry else ()
         ):
@@ -74,6 +76,13 @@ class Dispatch:
         if picked:
             pool.take(picked[0], duty)
         return False
+
+    def _quickest(self, now: float, duty: Duty, pool: Pool) -> list[Aircraft]:
+        fleet, site = self._fleet.values(), self._site
+        if duty.tentative:
+            free = [aircraft for aircraft in fleet if aircraft not in pool.taken]
+            return quickest.to_keep_back(now, duty, quickest.from_pads(now, duty, free, {}, site))
+        return [each.aircraft for each in quickest.soonest_first(now, duty, fleet, pool.taken, site)[:_CALLED]]
 
     def _pick(self, duty: Duty, pool: Pool, aloft: Aloft) -> list[Aircraft]:
         if duty.vehicle:
@@ -100,10 +109,10 @@ class Dispatch:
 def _then_the_pool(picked: list[Aircraft], duty: Duty, pool: Pool) -> Iterator[Aircraft]:
     """One in the air would be there sooner, but its way may be blocked."""
     yield from picked
-    if picked and picked[0].report.state == "air" and not (duty.can_wait or duty.vehicle):
+    if picked and picked[0].report.state == "air" and not (duty.can_wait or duty.vehicle or duty.kind is Work.CALL):
         yield from pool.pick(duty) or ()
 
 
-def _urgency(now: float, duty: Duty) -> tuple[int, bool, int, bool, bool, float]:
+def _urgency(now: float, duty: Duty) -> tuple[int, float, int, bool, bool, float]:
     relief = duty.relieves is not None and duty.relieves - now < _RELIEF_IS_NEAR
-    return -duty.priority, duty.can_wait, duty.dispensable, duty.tentative, not relief, duty.work.begins
+    return -duty.priority, -duty.rank[1], duty.dispensable, duty.tentative, not relief, duty.work.begins

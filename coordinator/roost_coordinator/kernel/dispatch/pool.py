@@ -30,6 +30,9 @@ _UNCOUNTED = 0.3  # of an aircraft, for the waits that a load leaves out
 _SLACK_SPENT = 0.5  # on short flights; the rest pays off what a fault has cost
 
 
+_Kind = tuple[Navigator, tuple[str, ...]]  # with what it carries
+
+
 class Claims(Struct):
     """How a round of dispatch left the fleet."""
 
@@ -55,12 +58,13 @@ class Pool:
         self.arrivals: dict[DutyKey, float] = {}  # of those that wait for an aircraft which will be late
         self._now, self._site, self._ready = now, site, site.stations.ready
         self.slack = len(self._ready) - load - _UNCOUNTED
-        self._queues: dict[str, dict[Navigator, list[Aircraft]]] = defaultdict(lambda: defaultdict(list))
+        self._queues: dict[str, dict[_Kind, list[Aircraft]]] = defaultdict(lambda: defaultdict(list))
         self._queue_of: dict[Aircraft, list[Aircraft]] = {}
         self._part_charged: dict[Aircraft, float] = {}  # what they launched with, for work at fixed times
         for aircraft in sorted(sorted(self._ready, key=attrgetter("landed")), key=self._ready.__getitem__):
             plan = aircraft.plan
-            queue = self._queue_of[aircraft] = self._queues[(plan or aircraft).pad.station][aircraft.navigator]
+            kind = aircraft.navigator, aircraft.spec.carries
+            queue = self._queue_of[aircraft] = self._queues[(plan or aircraft).pad.station][kind]
             queue.append(aircraft)
             if plan and plan.launched_with < 1:
                 self._note_charge(aircraft)
@@ -117,14 +121,15 @@ class Pool:
             self._part_charged[aircraft] = plan.launched_with
 
     def _offers(self, duty: Duty) -> Iterator[_Offer]:
+        """Those that carry least come first, which leaves the others for work that needs them."""
         for station in self._site.stations.nearest_first(duty.work.origin):
-            for navigator, queue in self._queues[station].items():
+            for (navigator, _), queue in sorted(self._queues[station].items(), key=lambda each: len(each[0][1])):
                 if queue and (offer := self._offer(duty, station, navigator, queue)):
                     yield offer
 
     def _offer(self, duty: Duty, station: str, navigator: Navigator, queue: list[Aircraft]) -> _Offer | None:
         base, floor = self._site.stations.by_id[station], self._site.layers.floor
-        there = trip(navigator, base, duty.work.origin, floor)
+        there = trip(navigator, base, duty.work.origin, floor) if queue[0].spec.meets(duty.needs) else None
         if there is None or there.stay < duty.minimum or navigator.cruise < duty.speed:
             return None
         back = None if duty.kind is Work.STAND else trip(navigator, base, duty.work.destination, floor)
@@ -151,6 +156,8 @@ class Pool:
             if able := [
                 each for each in able if duty.can_wait or each.is_full or self._may_cut_short(each, offer.trip)
             ]:
+                return able
+            if due and duty.kind is Work.ROUND and (able := self._able(duty, offer, duty.work.duration)):
                 return able
         if not self._will_do_part_charged(best, arrives_full - duty.work.begins):
             self.arrivals[duty.key] = arrives_full

@@ -12,7 +12,7 @@ from roost_coordinator.kernel.site import Site
 from roost_protocol.flight.navigator import Navigator
 from roost_protocol.flight.pacing import run_up
 from roost_protocol.flight.route import JUST_BEFORE, Route
-from roost_protocol.flight.vectors import Vec
+from roost_protocol.flight.vectors import Vec, across, between, raised
 
 WAITS = (0.0, 4.0, 8.0, 14.0, 22.0, 32.0, 45.0, 60.0)
 
@@ -44,9 +44,11 @@ def approaches(
         return displaced(duty.work, placements[rank].offset)
 
     here, ready = stem.destination, stem.ends
-    roams = duty.kind is not Work.STAND and stem.use(ready - JUST_BEFORE) == "launch"
+    roams = duty.roams and stem.use(ready - JUST_BEFORE) == "launch"
+    # A climb at the work would bar the other heights there, to all whose rounds pass that place.
+    level_run = site.layers.hand_over_width if duty.kind in (Work.ROUND, Work.CALL) else 0.0
     options = sorted(
-        (wait + cost + rank * (_OFF_HEIGHT if duty.can_wait else 0.5), rank, height, street, wait)
+        (wait + cost + rank * (_OFF_HEIGHT if duty.slides else 0.5), rank, height, street, wait)
         for rank, placement in enumerate(placements)
         for level in [duty.work.origin[2] + placement.offset[2]]
         for cost, height, street in lanes.choices(level, site.layers.for_transit(level), roams=roams)
@@ -61,14 +63,14 @@ def approaches(
         work = work_at(rank)
         if lanes.bars_climb(here, height) or (duty.can_wait and lanes.bars_climb(work.origin, height)):
             continue
-        met = _intercept(navigator, here, ready + wait, work, (height, street), duty.can_wait)
+        met = _intercept(navigator, here, ready + wait, work, (height, street, level_run), duty.slides)
         if met is None or (fitness := lanes.judge(lane, met[0], height)) > lanes.worst:
             no_way.add(lane)
             continue
         transit, entry, joins = met
         late = joins - work.begins
         leaves = joins - entry.duration - transit.duration - (0.0 if late else wait)
-        rest = work.delayed(late) if duty.can_wait else work.since(joins)
+        rest = work.delayed(late) if duty.slides else work.since(joins)
         approach = Approach(placements[rank], rest, late, leaves, height, transit, entry)
         punctual = not late if punctual is None else punctual
         if fitness or (late and punctual):
@@ -80,19 +82,29 @@ def approaches(
 
 
 def _intercept(
-    navigator: Navigator, here: Vec, leaves: float, work: Route, lane: tuple[float, int], can_wait: bool
+    navigator: Navigator, here: Vec, leaves: float, work: Route, lane: tuple[float, int, float], slides: bool
 ) -> tuple[Route, Route, float] | None:
     """The transit, the run-up, and the earliest time at which they join the work."""
     joins = work.begins
     for _ in range(_INTERCEPT_STEPS):
         entry = run_up(work.position(joins), work.velocity(joins))
-        transit = navigator.transit(here, entry.origin, lane[0], street=lane[1])
+        transit = _transit(navigator, here, entry.origin, *lane)
         if transit is None or not navigator.permits(entry):
             return None
         arrives = leaves + transit.duration + entry.duration
-        if can_wait or arrives <= joins:
+        if slides or arrives <= joins:
             return transit, entry, max(joins, arrives)
         joins = arrives + (0.0 if work.position(arrives) == work.position(joins) else 1.0)
         if joins >= work.ends:
             return None
     return None
+
+
+def _transit(navigator: Navigator, here: Vec, goal: Vec, height: float, street: int, level_run: float) -> Route | None:
+    """It is at the goal's height for the last `level_run` metres, if there is room."""
+    if level_run and height != goal[2] and across(here, goal) > 2 * level_run:
+        gate = between(goal, raised(here, goal[2]), level_run / across(here, goal))
+        way, last = navigator.transit(here, gate, height, street=street), navigator.transit(gate, goal, goal[2])
+        if way and last:
+            return way.then(last)
+    return navigator.transit(here, goal, height, street=street)

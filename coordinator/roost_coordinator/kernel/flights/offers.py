@@ -88,7 +88,7 @@ class Offers:
 
     def _patience(self, aircraft: Aircraft, duty: Duty) -> float:
         if not duty.can_wait:
-            return 0.0
+            return _PATIENCE_IN_A_CROWD if duty.slides else 0.0
         flights = sum(each.plan.pad.station == aircraft.pad.station for each in self._fleet if each.plan)
         return _PATIENCE_IN_A_CROWD if flights >= _CROWD else _PATIENCE
 

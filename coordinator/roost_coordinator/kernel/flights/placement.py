@@ -5,7 +5,7 @@ import math
 from msgspec import Struct
 
 from roost_coordinator.kernel.airspace.layers import Layers
-from roost_coordinator.kernel.duty import Duty
+from roost_coordinator.kernel.duty import Duty, Work
 from roost_protocol.flight.config import DESCENT
 from roost_protocol.flight.route import Leg, Route
 from roost_protocol.flight.vectors import XY, ZERO, Vec, add, raised, scale
@@ -13,6 +13,13 @@ from roost_protocol.flight.vectors import XY, ZERO, Vec, add, raised, scale
 _WELL_ASIDE = 15.0  # m, so that an aircraft that sinks or climbs unasked passes the other
 _ASIDE = 6.0  # m, to keep the lower aircraft out of the upper one's downwash
 _SETTLE_SPEED = 1.0  # m/s
+
+
+_RISES = {  # in steps of full separation, the best first
+    Work.PATH: (1, 0.5, -0.5, -1),  # higher is no loss to a camera's footprint, and leaves more room for lanes below
+    Work.ROUND: (1, -1, 0.5, -0.5),  # rounds pass each other, which takes a whole step
+    Work.CALL: (-1, -0.5, 0.5, 1),  # lower is reached sooner
+}
 
 
 class Placement(Struct, frozen=True):
@@ -29,13 +36,12 @@ def placements(duty: Duty, layers: Layers, homeward: XY) -> list[Placement]:
     lowest, highest = max(-room_up, min(0.0, layers.floor - min(heights))), min(room_up, layers.lid - max(heights))
     bearing = math.atan2(homeward[1], homeward[0])
     left = -math.sin(bearing), math.cos(bearing), 0.0
-    # Higher is no loss to a camera's footprint, and leaves more room for the lanes below.
-    steps = (step, step / 2, -step / 2, -step) if duty.can_wait else (-step, step)
+    steps = [step * share for share in _RISES.get(duty.kind, (-1, 1))]
     if rises := [rise for rise in steps if lowest <= rise <= highest]:
         widest = min(_WELL_ASIDE, room_across)
         asides = [*((widest, -widest) if widest > _ASIDE else ()), *((_ASIDE,) if widest >= _ASIDE else ()), 0.0]
         offsets = [add((0.0, 0.0, rise), left, aside) for aside in asides for rise in rises]
-        return [Placement(), *(Placement(offset, not duty.can_wait) for offset in offsets)]
+        return [Placement(), *(Placement(offset, not duty.slides) for offset in offsets)]
     # There is no room beside an aircraft on the spot, so each takes one side for its whole shift.
     sides: list[Vec] = []
     if highest - lowest >= step:

@@ -118,7 +118,7 @@ class Planner:
         for sortie in islice(self._arriving(duty), _SORTIES_COMPARED):
             if best is None or sortie.lost < best.lost:
                 best = sortie
-            if best.lost <= (_WELL_DONE if duty.can_wait else 0.0):
+            if best.lost <= (_WELL_DONE if duty.slides else 0.0):
                 break
         return best
 
@@ -131,7 +131,7 @@ class Planner:
     def _plan_for(self, duty: Duty) -> None:
         self._pad_near = partial(self._pad_near, wanted=duty.land_at)
         self._hands_over, self._in_formation = duty.leeway.horizontal > 0, duty.kind is Work.FORMATION
-        self._roams = duty.kind is not Work.STAND
+        self._roams = duty.roams
 
     def _clashes(self, route: Route) -> Iterator[float]:
         """In a wind it may fall behind before it says so."""
@@ -156,7 +156,7 @@ class Planner:
     def _place_at_work(self, duty: Duty) -> Placement | None:
         """For an aircraft that is at the work already, and need not stop."""
         stem, work, t = self._start.stem, duty.work, self._start.stem.ends
-        if duty.can_wait or not work.begins <= t < work.ends or stem.use(t - JUST_BEFORE) != "work":
+        if duty.slides or not work.begins <= t < work.ends or stem.use(t - JUST_BEFORE) != "work":
             return None
         offset = sub(stem.destination, work.position(t))
         if not (duty.kind is Work.FORMATION and math.hypot(*offset) <= _LEASH) and (
@@ -179,7 +179,7 @@ class Planner:
         flown: Counter[Placement] = Counter()
         tries, soonest = _TRIES, math.inf
         places = self._open_first(duty, self._placements(duty))
-        times_tried = _SORTIES_COMPARED if len(places) == 1 else 1 + duty.can_wait
+        times_tried = _SORTIES_COMPARED if len(places) == 1 else 1 + duty.slides
         for way in approaches(self._navigator, self._site, self.lanes, duty, places, stem):
             soonest, joins = min(soonest, way.late), way.work.begins
             if flown[way.placement] >= times_tried:
@@ -195,7 +195,7 @@ class Planner:
             if (is_held_up and self._crowds_the_guard(duty, route)) or not self._is_clear(route.since(start.settled)):
                 continue
             self.lanes.out_at = way.height if start.grounded else None
-            delay = way.late if duty.can_wait else 0.0
+            delay = way.late if duty.slides else 0.0
             work = duty.work.delayed(delay).since(joins)
             sortie = self._settled(duty, route, work, way.placement, min(duty.minimum, work.duration))
             if sortie:
@@ -212,7 +212,7 @@ class Planner:
 
     def _open_first(self, duty: Duty, places: list[Placement]) -> list[Placement]:
         """A place at the work is taken until a report says that it is empty. Work that moves on may be met later."""
-        if not (duty.kind is Work.STAND or (duty.can_wait and self._strict)):
+        if not (duty.kind is Work.STAND or (duty.slides and self._strict)):
             return places
         work = (
             duty.work

@@ -59,8 +59,8 @@ class Tower:
         soonest = now + (min(NOTICE, self._site.mission.report_every + _HEARD) if is_chase else _notice(aircraft))
         branch = soonest if at_once else max(soonest, shift.begins + late + 1.0)
         owed = 0.0 if duty == shift.duty else max(0.0, shift.begins + duty.minimum - branch)
-        delay = shift.delay + late * duty.can_wait
-        kind = Work.TRACK if duty.can_wait else duty.kind  # its times are fixed by now
+        delay = shift.delay + late * duty.slides
+        kind = Work.TRACK if duty.slides else duty.kind  # its times are fixed by now
         rest = replace(duty, work=duty.work.delayed(delay), kind=kind, minimum=owed)
         if (offer := self._offers.for_duty(now, aircraft, rest, branch)) is None:
             return False
@@ -231,7 +231,7 @@ class Tower:
             request.branch,
             route,
             self._escape_height(aircraft, offer.sortie),
-            trail=bool((shift and shift.duty.can_wait) or (old and old.order.trail)),
+            trail=bool((shift and shift.duty.slides) or (old and old.order.trail)),
             evades=request.evades,
             looks=shift.duty.looks if shift else (),
             absorbs=offer.start.absorbs,

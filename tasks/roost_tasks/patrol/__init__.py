@@ -1,0 +1,1 @@
+"""Sees every point of a line at least so often."""

@@ -1,0 +1,1 @@
+"""Keeps an aircraft ready, and sends the quickest to each call-out."""
