@@ -8,6 +8,7 @@ from typing import ClassVar, Literal, NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
+from roost_mission.contingency import Contingency
 from roost_mission.faults import Fault
 from roost_mission.walks import Walk, Walker, walk
 from roost_protocol.flight.config import REPORT_EVERY, SEPARATION, Airframe, Extent
@@ -102,6 +103,8 @@ class Vehicle(Struct, frozen=True):
     video: str | None = None  # a URL
     battery: Battery | None = None  # None: the usual one, or in a campaign any
     burden: Burden | None = None
+    registration: str | None = None
+    size: float | None = None  # its greatest dimension, rotors included
 
 
 Patch = tuple[Ring, ...]  # an outline, and then its holes
@@ -353,6 +356,10 @@ class ClearSky(Event, frozen=True, tag="clear_sky"):
     below: float | None = None  # None: all come home
 
 
+class OnDuty(Event, frozen=True, tag="on_duty"):
+    pilot: str  # the remote pilot, from now on
+
+
 class Refuel(Event, frozen=True, tag="refuel"):
     vehicle: str
     priority: float | None = None
@@ -449,6 +456,9 @@ class Mission(Struct, frozen=True, kw_only=True):
     events: tuple[Event, ...] = ()  # in order of time
     faults: tuple[Fault, ...] = ()
     peers: Peers | None = None
+    operator: str | None = None
+    pilot: str | None = None  # until an `OnDuty` names another
+    volumes: Contingency = Contingency()
 
     @property
     def all_tasks(self) -> tuple[Task, ...]:

@@ -24,7 +24,19 @@ from roost_mission.model import (
     Task,
     Vehicle,
 )
-from roost_mission.schema import airframes, events, faults, places, site, tankers, tasks, terrain, values, wind
+from roost_mission.schema import (
+    airframes,
+    events,
+    faults,
+    places,
+    regulator,
+    site,
+    tankers,
+    tasks,
+    terrain,
+    values,
+    wind,
+)
 from roost_mission.schema.entry import Reader, Refused, Scope, attempt, expected, items, screened
 from roost_mission.schema.map_files import names_file
 from roost_mission.terrain.site import places_of
@@ -56,6 +68,9 @@ _OPTIONAL = (
     "events",
     "faults",
     "peers",
+    "operator",
+    "pilot",
+    "volumes",
 )
 _STATED_FOR_FLIGHT = {
     "terrain": "`terrain: flat` if the ground is level with the origin",
@@ -120,6 +135,9 @@ class _Resolver:
         self._check_unique(self._movers)
         injected = tuple(entry.build() for entry in self._entries("faults", faults.fault).values())
         peers = self._read("peers", faults.PeersEntry.read)
+        operator, pilot = self._read("operator", regulator.name), self._read("pilot", regulator.name)
+        scope.fastest = max((vehicle.airframe.speed for vehicle in vehicles), default=None)
+        volumes = self._read("volumes", regulator.VolumesEntry.read)
         grid = self._terrain(terrain_files, stations, vehicles, (*landing_sites, *flown_tankers, *work, *happenings))
         if vehicles and scope.airspace is not None:
             so_far = replace(so_far, terrain=grid)
@@ -144,6 +162,9 @@ class _Resolver:
             events=happenings,
             faults=injected,
             peers=Peers(peers.reach, peers.loss) if peers else None,
+            operator=operator,
+            pilot=pilot,
+            volumes=volumes.build() if volumes else _DEFAULTS.volumes,
         )
 
     def _read(self, key: str, reader: Reader[T], default: T | None = None) -> T | None:

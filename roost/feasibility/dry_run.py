@@ -17,6 +17,7 @@ from roost_mission.model import (
     FleetEvent,
     Handback,
     Mission,
+    OnDuty,
     Ready,
     Release,
     Station,
@@ -112,7 +113,7 @@ def shortfall(mission: Mission, stints: set[Stint] | None = None) -> str | None:
     planned = tuple(
         event
         for event in mission.events
-        if not isinstance(event, ClearSky | FleetEvent | Handback | CrewEvent | Release)
+        if not isinstance(event, ClearSky | FleetEvent | Handback | CrewEvent | Release | OnDuty)
     )
     mission = replace(mission, events=planned, vehicles=tuple(map(_as_gauged, mission.vehicles)))
     unlike = {(task.priority, task.start) if task.is_constant else task.id for task in mission.tasks}

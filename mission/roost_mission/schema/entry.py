@@ -37,6 +37,7 @@ class Scope:
     wind_limit: float | None = None
     temperature: float | None = None
     slowest: float | None = None  # the least of the fleet's airspeeds
+    fastest: float | None = None
     duration: float | None = None
     stations: Collection[str] | None = None
     landing_sites: Collection[str] | None = None

@@ -23,6 +23,7 @@ from roost_mission.schema.values import (
     landing_site_name,
     station_name,
     tagged,
+    text,
     vehicle_name,
     weight,
     whole,
@@ -132,6 +133,12 @@ class ClearSkyEntry(EventEntry):
     below: SomeHeight = Field(default=None, description="The height to keep under; left out, all come home")
 
 
+class OnDutyEntry(EventEntry):
+    builds = model.OnDuty
+
+    pilot: Annotated[str, read_by(text)] = Field(description="The remote pilot from now on, for the flight log")
+
+
 class RefuelEntry(EventEntry):
     builds = model.Refuel
 
@@ -212,6 +219,7 @@ _OWN: tuple[type[EventEntry], ...] = (
     WindLimitEntry,
     EnduranceEntry,
     ClearSkyEntry,
+    OnDutyEntry,
     RefuelEntry,
     LeaveQueueEntry,
     PriorityEntry,

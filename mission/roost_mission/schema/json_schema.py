@@ -12,7 +12,20 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 from typing_extensions import TypeAliasType
 
-from roost_mission.schema import airframes, events, faults, places, site, tankers, tasks, terrain, values, wind, written
+from roost_mission.schema import (
+    airframes,
+    events,
+    faults,
+    places,
+    regulator,
+    site,
+    tankers,
+    tasks,
+    terrain,
+    values,
+    wind,
+    written,
+)
 from roost_mission.schema.entry import Absent, Entry, Form, MissingError, Reader, Scope, read_by
 from roost_mission.schema.map_files import Area, MapFile
 from roost_protocol.flight.vectors import XY
@@ -75,6 +88,9 @@ def mission_schema() -> JsonSchemaValue:
         "events": (list[Event] | None, "What an operator could send, at a set time"),
         "faults": (list[Fault] | None, "What goes wrong, in simulation only"),
         "peers": (faults.PeersEntry, "The radio by which agents hear each other, in simulation only"),
+        "operator": (_Text | None, "Who answers for the operation, for the flight log and the volumes"),
+        "pilot": (_Text | None, "The remote pilot, until an `on_duty` event names another"),
+        "volumes": (regulator.VolumesEntry, "What `roost volumes` assumes of an aircraft that strays"),
     }
     fields: dict[str, Any] = {key: (form, Field(None, description=words)) for key, (form, words) in keys.items()}
     mission = create_model("Mission", __base__=Entry, **fields)

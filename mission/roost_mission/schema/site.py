@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from roost_mission.model import Airspace, Battery, Burden, Station, Vehicle
-from roost_mission.schema import places, written
+from roost_mission.schema import places, regulator, written
 from roost_mission.schema.airframes import AirframeEntry, AirframeFile, BatteryEntry, airframe_file
 from roost_mission.schema.entry import Entry, Scope, expected, optional, read_by
 from roost_mission.schema.map_files import Area, MapFile, names_file
@@ -260,6 +260,19 @@ class FleetEntry(AirframeEntry):
     video: Annotated[str | None, read_by(optional(video_address))] = Field(
         default=None, description="Where its camera can be seen; `{id}` stands for the vehicle's id"
     )
+    registration: Annotated[
+        regulator.Registrations, read_by(regulator.registrations, str | float | list[str | float])
+    ] = Field(default=None, description="For the flight log: one for each aircraft, or a pattern with `{id}`")
+    size: Annotated[float | None, read_by(regulator.size)] = Field(
+        default=None, description="Its greatest dimension, rotors included, for `roost volumes`"
+    )
+
+    @field_validator("registration")
+    @classmethod
+    def _goes_round(cls, stated: regulator.Registrations, info: ValidationInfo) -> regulator.Registrations:
+        if "count" in info.data:
+            regulator.one_each(stated, [""] * (info.data["count"] or 1))
+        return stated
 
     @property
     def ids(self) -> list[str]:
@@ -288,7 +301,8 @@ class FleetEntry(AirframeEntry):
         )
         battery = Battery(self.battery.gauge, self.battery.wear) if self.battery else None
         burden = None if airframe.endurance == endurance else Burden(endurance, 1 + self.payload / mass, temperature)
-        for pad, name in enumerate(self.ids, first_pad):
+        marks = regulator.one_each(self.registration, self.ids)
+        for pad, (name, mark) in enumerate(zip(self.ids, marks, strict=True), first_pad):
             video = self.video and self.video.replace("{id}", quote(name, safe=""))
             traits = self.charge, self.firmware, self.tanker, self.priority, video, battery, burden
-            yield Vehicle(name, self.station, pad, airframe, *traits)
+            yield Vehicle(name, self.station, pad, airframe, *traits, registration=mark, size=self.size)

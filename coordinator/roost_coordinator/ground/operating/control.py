@@ -38,6 +38,7 @@ from roost_mission.model import (
     Mission,
     MoveStation,
     NotReady,
+    OnDuty,
     OperatorEvent,
     Position,
     Recall,
@@ -160,7 +161,7 @@ class Control:
                 "a restart before that would forget it"
             ) from None
         core.command(command)
-        if now >= 0 and (isinstance(command, ClearSky) or not isinstance(command, OperatorEvent | Position)):
+        if now >= 0 and (isinstance(command, ClearSky) or not isinstance(command, OperatorEvent | Position | OnDuty)):
             await self._await_verdict(len(core.agenda.services.refusals), command)
         self._witness(command)
 
@@ -207,4 +208,4 @@ def _tenths(seconds: float) -> float:
 def _outlasts_the_work(event: Event) -> bool:
     """Aircraft are still flying home, and where they may fly and land can still change."""
     of_the_site = isinstance(event, OperatorEvent | ZoneEvent | Lift | AddStation | MoveStation)
-    return of_the_site or (isinstance(event, TaskEvent) and event.outlasts_the_work)
+    return of_the_site or isinstance(event, OnDuty) or (isinstance(event, TaskEvent) and event.outlasts_the_work)
