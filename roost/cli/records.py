@@ -49,7 +49,7 @@ def export(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write. Default: DIR/export.")] = None,
     formats: Annotated[list[Format] | None, typer.Option("--format", help="May be repeated. Default: all.")] = None,
 ) -> None:
-    """Write a run's or a flight's tracks as GPX, GeoJSON and CSV, and its searches as GPX, GeoJSON and KML."""
+    """Write a run's or a flight's flight log as CSV, and its tracks and searches for map programs."""
     from roost.records.export import files
     from roost.records.read import read
 

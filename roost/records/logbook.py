@@ -14,6 +14,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from roost.records import snapshot
+from roost.records.airtime import airtimes
 from roost.records.export.flights import SIMULATED_START
 from roost.records.history import histories, owed_vigils
 from roost.records.read import commanded, has_report, read, routes_flown
@@ -23,7 +24,6 @@ from roost.records.tracks import BATCH, Sorter, first_and_last_charge
 from roost_coordinator.ground.console.spans import Chronicle
 from roost_coordinator.ground.storage import journal_format
 from roost_coordinator.ground.storage.alarm_record import Alarm, Signature
-from roost_coordinator.kernel.fleet.aircraft import SILENCE
 from roost_coordinator.kernel.fleet.states import DOWN
 from roost_mission.model import Event, Mission, SiteEvent
 from roost_protocol.errors import InputError
@@ -139,25 +139,15 @@ class _Clerk:
 
     def flights(self, record: Record) -> Iterator[Entry]:
         for name, track in record.vehicles.items():
-            for number, (first, end) in enumerate(runs(track.flying), 1):
-                begins, last = float(track.t[first]), min(end, len(track.t) - 1)
-                ends, spans = float(track.t[last]), record.spans.get(name, ())
-                tasks = dict.fromkeys(s.task for s in spans if s.task and s.ends > begins and s.begins < ends)
-                parts = [f"flight {number}" + (f" for {', '.join(tasks)}" if tasks else "")]
-                if charges := first_and_last_charge(track, first, end):
+            for each in airtimes(record, name):
+                parts = [f"flight {each.number}" + (f" for {', '.join(each.tasks)}" if each.tasks else "")]
+                if charges := first_and_last_charge(track, each.first, each.end):
                     parts.append("charge {:.0%} to {:.0%}".format(*charges))
-                if states := [
-                    s.activity.words for s in spans if s.ends > begins and s.begins < ends and s.activity not in DOWN
-                ]:
+                if states := [span.activity.words for span in each.spans if span.activity not in DOWN]:
                     parts.append(", then ".join(words for words, _ in groupby(states)))
-                if last == end and (heard := float(track.t[last - 1])) < ends - SILENCE:
-                    due = [route.ends for taken, route in record.routes.get(name, ()) if taken < ends][-1:]
-                    ends = min(ends, max([heard, *due]))
-                    parts.append(f"unheard from {self.time_at(heard):%H:%M:%S}, so its end is that of its route")
-                if last < end:
-                    is_lost = ends < record.ended - SILENCE
-                    parts.append(f"last known at {self.time_at(ends):%H:%M:%S}" if is_lost else "still in the air")
-                yield self.period(begins, ends if last == end else None, "flight", name, "; ".join(parts))
+                if doubt := each.doubt(f"{self.time_at(each.heard):%H:%M:%S}"):
+                    parts.append(doubt)
+                yield self.period(each.begins, each.ends, "flight", name, "; ".join(parts))
 
     def gaps(self, record: Record) -> Iterator[Entry]:
         text = "no aircraft was there" if record.report else "no aircraft was heard to be there"

@@ -1,23 +1,27 @@
 """Which files each format has. Their names are fixed, so nothing in a mission can choose a path."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from pathlib import Path
 
-from roost.common.replacing import check_replaceable
-from roost.records.export import geojson, gpx, table
+from roost.common.replacing import check_replaceable, written_whole
+from roost.records.export import flight_log, geojson, gpx, table
 from roost.records.extras import Writer, extras_of
 from roost.records.record import Record
 from roost_protocol.errors import InputError
 
 _OURS = (
     r'.*(creator="roost"|("description":"|<description>)(From a simulation|From telemetry|Searched ground is))'
-    r"|id,kind,flight,t,|String,String,Integer,"
+    r"|id,kind,flight,t,|String,String,Integer,|id,registration,flight,"
 )
 _FILES: dict[str, dict[str, Writer]] = {
     "gpx": {"tracks.gpx": gpx.write_tracks},
     "geojson": {"tracks.geojson": geojson.write_tracks, "site.geojson": geojson.write_site},
-    "csv": {"tracks.csv": table.write_tracks, "tracks.csvt": table.write_types},
+    "csv": {
+        "tracks.csv": table.write_tracks,
+        "tracks.csvt": table.write_types,
+        "flights.csv": flight_log.write_flights,
+        "flights.csvt": flight_log.write_types,
+    },
     "kml": {},
 }
 
@@ -33,15 +37,6 @@ def export(record: Record, folder: Path, formats: Iterable[str]) -> Iterator[Pat
     for name in writers:
         check_replaceable(folder / name, _OURS, "an earlier export", "give another folder to --out")
     for name, write in writers.items():
-        path, draft = folder / name, folder / f".{name}.part"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            with draft.open("w", encoding="utf-8", newline="") as file:
-                write(record, file)
-            draft.replace(path)
-        except OSError as error:
-            raise InputError(f"{path}: cannot be written: {error.strerror}; give another folder to --out") from None
-        finally:
-            with suppress(OSError):
-                draft.unlink()
-        yield path
+        with written_whole(folder / name) as file:
+            write(record, file)
+        yield folder / name
