@@ -18,6 +18,7 @@ from roost.cli import (
     programs,
     records,
     starting,
+    volumes,
 )
 from roost_protocol.errors import InputError
 
@@ -31,6 +32,7 @@ app = typer.Typer(
 for command in (
     *(starting.init, starting.schema, maps.shapes),
     *(planning.check, flying.rehearse, flying.run, planning.solve, comparing.compare),
+    volumes.volumes,
     *(keys.keys, params.params, programs.coordinator, programs.agent, flying.sim),
     *(operating.status, operating.preflight, operating.start),
     *(operating.hold, operating.resume, operating.recall, operating.clear_sky, operating.send),

@@ -1,0 +1,1 @@
+"""The flight volume, the contingency volume and the ground risk buffer of a mission, for a regulator."""
