@@ -1,6 +1,7 @@
 import csv
 import dataclasses
 import io
+import re
 from contextlib import closing
 from datetime import datetime
 
@@ -59,7 +60,8 @@ def test_a_restart_may_change_the_keys_and_earlier_flights_keep_theirs(flight):
     assert (first["source"], first["registration"], first["pilot"]) == ("real", "not stated", "not stated")
     assert first["later_pilots"].startswith("Day pilot from 2026-05-04T22:3")
     assert 0 < (datetime.fromisoformat(first["take_off"]) - STARTED).total_seconds() < 20
-    assert "no position for 2" in first["remarks"]
+    unheard = re.fullmatch(r"no position for (\d+) s in the air", first["remarks"])
+    assert 25 <= int(unheard[1]) <= 35  # the link was down for 20 s, and the coordinator for 5 s
     assert (last["registration"], last["pilot"]) == (f"'=R-{last['id']}", "Day pilot")
     assert last["operator"] == 'Guards, "Ltd"'
 
