@@ -8,6 +8,7 @@ from typing import ClassVar, Literal, NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
+from roost_mission.contingency import Contingency
 from roost_mission.faults import Fault
 from roost_mission.hours import Calendar, Hours, Period, periods
 from roost_mission.walks import Walk, Walker, walk
@@ -104,6 +105,8 @@ class Vehicle(Struct, frozen=True):
     battery: Battery | None = None  # None: the usual one, or in a campaign any
     burden: Burden | None = None
     carries: tuple[str, ...] = ()
+    registration: str | None = None
+    size: float | None = None  # its greatest dimension, rotors included
 
     def meets(self, needs: Iterable[str]) -> bool:
         return all(each in self.carries for each in needs)
@@ -376,6 +379,10 @@ class ClearSky(Event, frozen=True, tag="clear_sky"):
     below: float | None = None  # None: all come home
 
 
+class OnDuty(Event, frozen=True, tag="on_duty"):
+    pilot: str  # the remote pilot, from now on
+
+
 class Refuel(Event, frozen=True, tag="refuel"):
     vehicle: str
     priority: float | None = None
@@ -473,6 +480,9 @@ class Mission(Struct, frozen=True, kw_only=True):
     faults: tuple[Fault, ...] = ()
     peers: Peers | None = None
     calendar: Calendar | None = None
+    operator: str | None = None
+    pilot: str | None = None  # until an `OnDuty` names another
+    volumes: Contingency = Contingency()
 
     @property
     def all_tasks(self) -> tuple[Task, ...]:

@@ -19,6 +19,7 @@ from roost_mission.model import (
     FleetEvent,
     Handback,
     Mission,
+    OnDuty,
     Ready,
     Release,
     Station,
@@ -114,7 +115,7 @@ def shortfall(mission: Mission, stints: set[Stint] | None = None) -> str | None:
     planned = tuple(
         event
         for event in mission.events
-        if not isinstance(event, ClearSky | FleetEvent | Handback | CrewEvent | Release)
+        if not isinstance(event, ClearSky | FleetEvent | Handback | CrewEvent | Release | OnDuty)
     )
     mission = replace(mission, events=planned, vehicles=tuple(map(_as_gauged, mission.vehicles)))
     found = (

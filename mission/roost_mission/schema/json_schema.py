@@ -18,6 +18,7 @@ from roost_mission.schema import (
     faults,
     hours,
     places,
+    regulator,
     site,
     tankers,
     tasks,
@@ -93,6 +94,9 @@ def mission_schema() -> JsonSchemaValue:
         "events": (list[Event] | None, "What an operator could send, at a set time"),
         "faults": (list[Fault] | None, "What goes wrong, in simulation only"),
         "peers": (faults.PeersEntry, "The radio by which agents hear each other, in simulation only"),
+        "operator": (_Text | None, "Who answers for the operation, for the flight log and the volumes"),
+        "pilot": (_Text | None, "The remote pilot, until an `on_duty` event names another"),
+        "volumes": (regulator.VolumesEntry, "What `roost volumes` assumes of an aircraft that strays"),
     }
     fields: dict[str, Any] = {key: (form, Field(None, description=words)) for key, (form, words) in keys.items()}
     mission = create_model("Mission", __base__=Entry, **fields)
