@@ -56,9 +56,9 @@ class Checkpoints:
         order = np.lexsort((sample, point))
         sample, point = sample[order], point[order]
         firsts = np.flatnonzero((np.diff(point, prepend=-1) != 0) | (np.diff(sample, prepend=0) > 1))
-        middles = (
-            (samples[sample[firsts]] + samples[np.maximum.reduceat(sample, firsts)]) / 2 if len(firsts) else firsts
-        )
+        if not len(firsts):
+            return Passes(point, samples[:0])
+        middles = (samples[sample[firsts]] + samples[np.maximum.reduceat(sample, firsts)]) / 2
         in_turn = np.argsort(middles, kind="stable")
         return Passes(point[firsts][in_turn], middles[in_turn])
 

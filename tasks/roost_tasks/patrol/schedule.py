@@ -5,7 +5,8 @@ as it may, and goes on for as long as that costs less than a new flight would. S
 a fresh start are all one case.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import count
 from math import ceil, inf
 from random import Random
 from typing import NamedTuple
@@ -21,6 +22,7 @@ _TO_FINISH = 50.0  # s beyond a period, for which a late flight goes on if that 
 _PLANNED_LATE, _BOOKED_LATE = 0.3, 0.75  # of the margin; traffic may put a flight off a little as it is booked
 _IN_HAND = 20.0  # s of each flight, for starting, stopping and other traffic
 _WORTH_LEAVING_EARLY = 0.6  # of what a new flight costs
+_LONGEST_SCRAP, _SCRAP_DUE = 0.4, 0.75  # of what a new flight costs, and of the period
 _LONGEST_BEAT, _MOST_EARLY = 0.8, 0.25  # of the period, for an unpredictable patrol
 
 
@@ -68,17 +70,15 @@ class Schedule:
         At a fresh start it sets off with some `others`, and is cut short so that they do not all need relief at once.
         """
         circuit = self._circuit
-        points, times = circuit.order
-        urgent = first = min(range(len(points)), key=lambda n: due[points[n]])
+        points = circuit.order[0]
+        urgent = min(range(len(points)), key=lambda n: due[points[n]])
         stay = circuit.flight - circuit.overheads[urgent] - _IN_HAND
-        while first and times[urgent] - times[first] < min(stay / 2, self._period):
-            if due[points[first - 1]] - due[points[first]] > _SMOOTH and times[first] > _SMOOTH + 2:
-                break
-            first -= 1
+        first = self._with_scrap(self._run_start(urgent, due, min(stay / 2, self._period)), due)
+        first, urgent = (first + len(points), urgent + len(points)) if first < 0 else (first, urgent)
         begins = self._latest_start(first, urgent, earliest + circuit.outs[first], due, stay)
         at_once = ceil(circuit.lap / self._first_sweep)
         longest = inf if others is None or not 0 < others < at_once else stay * (1 - others / at_once)
-        return self._flown_on(first, urgent, begins, max(longest, self._first_sweep + _SMOOTH), list(due))
+        return self._flown_on(first, urgent, begins, longest, list(due))
 
     def next_beat(self, earliest: float, due: Sequence[float], random: Random) -> Stretch:
         """The line is cut into beats so short that each can be flown in either direction, whichever was flown last."""
@@ -120,17 +120,38 @@ class Schedule:
         allowed[excused] = inf
         return bool(len(excused))
 
+    def _run_start(self, last: int, due: Sequence[float], longest: float) -> int:
+        """Back to where one flight began to pass the checkpoints before this one, or to the start of the lap."""
+        (points, times), first = self._circuit.order, last
+        while first and times[last] - times[first] < longest:
+            if abs(due[points[first - 1]] - due[points[first]]) > _SMOOTH and times[first] > _SMOOTH + 2:
+                break
+            first -= 1
+        return first
+
+    def _with_scrap(self, first: int, due: Sequence[float]) -> int:
+        """A short stretch just behind would take a flight of its own. Below 0, it is at the end of the lap before."""
+        circuit, (points, _) = self._circuit, self._circuit.order
+        for step in range(first - 1, first - len(points) // 2 if circuit.is_loop else 0, -1):
+            behind, due_in = self._time_of(first) - self._time_of(step), due[points[step]] - due[points[first]]
+            if behind > _LONGEST_SCRAP * circuit.overheads[first]:
+                break
+            if due[points[step - 1]] - due[points[step]] > _BRIDGED and due_in < _SCRAP_DUE * self._period:
+                return step
+        return first
+
+    def _time_of(self, step: int) -> float:
+        laps, n = divmod(step, len(self._circuit.order[1]))
+        return self._circuit.order[1][n] + laps * max(self._circuit.lap, 1.0)
+
     def _latest_start(self, first: int, urgent: int, earliest: float, due: Sequence[float], stay: float) -> float:
         """It goes earlier for a stretch ahead that is due a little sooner, and leaves any other to another flight."""
-        circuit = self._circuit
-        points, times = circuit.order
-        latest = due[points[urgent]]
-        for step in range(first, first + len(points) if circuit.is_loop else len(points)):
-            laps, n = divmod(step, len(points))
-            after = times[n] + laps * circuit.lap - times[first]
-            wanted = due[points[n]] - after
+        circuit, latest = self._circuit, inf
+        for step, n, after in self._onward(first):
+            wanted = due[circuit.order[0][n]] - after
             is_out_of_reach = wanted < latest - _WORTH_LEAVING_EARLY * circuit.overheads[n]
-            if step > urgent and (after > stay or is_out_of_reach or wanted < min(earliest, latest - _SMOOTH)):
+            is_too_far = after > min(stay, circuit.lap)
+            if step > urgent and (is_too_far or is_out_of_reach or wanted < min(earliest, latest - _SMOOTH)):
                 break
             latest = min(latest, wanted)
         return max(latest, earliest)
@@ -138,25 +159,32 @@ class Schedule:
     def _flown_on(self, first: int, urgent: int, begins: float, longest: float, due: list[float]) -> Stretch:
         """Where it would be too late, others are taken to pass before it, each a period after the last."""
         circuit, period, tolerance = self._circuit, self._period, self._tolerance
-        points, times = circuit.order
-        passed, when, kept, last, step = [], [], 0, times[first], first
-        at_first = lateness = max(0.0, begins + times[urgent] - times[first] - due[points[urgent]])
-        while circuit.is_loop or step < len(points):
-            laps, n = divmod(step, len(points))
-            after = times[n] + laps * max(circuit.lap, 1.0) - times[first]
-            is_spent = circuit.outs[first] + after + circuit.backs[n] + _IN_HAND > circuit.flight
-            if kept and (is_spent or after > longest or times[first] + after > last + _BRIDGED):
+        points, start = circuit.order[0], self._time_of(first)
+        at_first = begins + self._time_of(urgent) - start - due[points[urgent % len(points)]]
+        lateness, accepted = max(0.0, at_first), max(0.0, -at_first)
+        passed: list[tuple[int, float]] = []
+        kept, useful = 0, 0.0
+        for step, n, after in self._onward(first):
+            left = circuit.flight - circuit.outs[first] - after - circuit.backs[n] - _IN_HAND
+            slack = due[points[n]] - (t := begins + after)
+            if kept and (left < 0 or after > useful + _BRIDGED or (after > longest and slack > -tolerance)):
                 break
-            t = begins + after
-            slack = due[points[n]] - t
             is_excused = after <= min(self._first_sweep, circuit.lap) and abs(slack + lateness) <= _SMOOTH + tolerance
             lateness = -slack if is_excused else lateness
-            if is_too_late := not is_excused and -slack > tolerance + at_first * (after < circuit.lap - _SMOOTH):
+            if not is_excused and -slack > tolerance + max(0.0, at_first) * (after < circuit.lap - _SMOOTH):
                 slack = (slack + tolerance) % period - tolerance
-            passed.append(points[n])
-            when.append(t)
-            due[points[n]] = due[points[n]] if is_too_late else max(due[points[n]], t + period)
-            if slack < circuit.overheads[n] or step <= urgent:
-                kept, last = len(passed), times[first] + after
-            step += 1
-        return Stretch(begins, times[first], last, Passes(np.array(passed[:kept]), np.array(when[:kept])))
+            else:
+                due[points[n]] = max(due[points[n]], t + period)
+            passed.append((points[n], t))
+            # To fly early spares another flight only as far as there is charge left to do that one's work.
+            spared = circuit.overheads[n] * min(1.0, left / max(1.0, min(circuit.lap, left + after)))
+            if step <= urgent or slack < max(spared, min(accepted + _SMOOTH, circuit.overheads[n])):
+                kept, useful, accepted = len(passed), after, max(accepted, slack * (step > urgent))
+        return Stretch(begins, start, start + useful, Passes(*map(np.array, zip(*passed[:kept], strict=True))))
+
+    def _onward(self, first: int) -> Iterator[tuple[int, int, float]]:
+        """Each step, its pass in the lap, and its time after the first."""
+        times, lap = self._circuit.order[1], max(self._circuit.lap, 1.0)
+        for step in count(first) if self._circuit.is_loop else range(first, len(times)):
+            laps, n = divmod(step, len(times))
+            yield step, n, times[n] + laps * lap - times[first]
