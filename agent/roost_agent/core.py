@@ -7,13 +7,14 @@ from msgspec.structs import replace
 
 from roost_agent import looking, orders
 from roost_agent.battery.gauge import Gauge
-from roost_agent.drivers.base import Backstop, Idle, Land, Setpoint, TakeOff, Telemetry, Want
+from roost_agent.drivers.base import Backstop, Exposure, Idle, Land, Setpoint, TakeOff, Telemetry, Want
 from roost_agent.give_way import GiveWay, bars_launch
 from roost_agent.guidance import WARNING, Guidance
 from roost_agent.headwind import Headwind
 from roost_agent.homing import Charge, Homing
 from roost_agent.memory import FlightMemory
 from roost_agent.neighbours import LOOK_AHEAD, Neighbours, Other
+from roost_agent.photographer import Album, Photographer
 from roost_agent.site import Site
 from roost_agent.timekeeper import Timekeeper
 from roost_agent.trail import Trail
@@ -45,7 +46,9 @@ class _Flight(Struct):
 
 
 class AgentCore:
-    def __init__(self, memory: FlightMemory | None = None, *, gauge_follows_load: bool = False) -> None:
+    def __init__(
+        self, memory: FlightMemory | None = None, album: Album | None = None, *, gauge_follows_load: bool = False
+    ) -> None:
         self.memory = memory  # a new object whenever it changes, as is the next
         self.backstop: Backstop | None = None
         self.report_every = REPORT_EVERY
@@ -53,6 +56,7 @@ class AgentCore:
         self._gauge = Gauge(memory.shortfall if memory else 0.0, follows_load=gauge_follows_load)
         self._wind = Headwind()
         self._trail = Trail()
+        self._photographer = Photographer(album or Album())
         self._neighbours = Neighbours()
         self._last_place = ZERO
         self._telemetry = Telemetry()
@@ -85,6 +89,8 @@ class AgentCore:
         if self._site and self._time.offset is not None and (telemetry.sightings or self._neighbours.contacts):
             here, highest = self._own_place(telemetry), self._site.briefing.ceiling + self._ground.highest
             self._neighbours.sight(telemetry.sightings, self._site.frame, here, self._time.offset, highest)
+        if self._photographer.wanted is not None:
+            self._photographer.settle(now, telemetry.exposure, self._place_of(telemetry.exposure, telemetry))
         self._seen_down |= telemetry.heard and not telemetry.armed
         self._read_the_battery(now, telemetry)
         if telemetry.airborne:
@@ -103,6 +109,8 @@ class AgentCore:
             self._clock_stepped(self._time.offset - before)
         if beacon.marks_until is not None:
             self._trail.acknowledge(beacon.marks_until)
+        if beacon.captures_until:
+            self._photographer.acknowledge(beacon.captures_until)
         self._order_is_asked = beacon.asks_order
         if beacon.briefing:
             self._brief(beacon.briefing)
@@ -131,6 +139,10 @@ class AgentCore:
     @property
     def gauge_follows_load(self) -> bool:
         return self._gauge.follows_load
+
+    @property
+    def album(self) -> Album:
+        return self._photographer.album
 
     @property
     def peer_key(self) -> bytes:
@@ -184,6 +196,8 @@ class AgentCore:
 
     def report(self, now: float) -> Report:
         telemetry, flight, site = self._telemetry, self._flight, self._site
+        answered = now - self._time.heard <= self.report_every + _PROMPT_ANSWER
+        captures = self._photographer.oldest(answered=answered)
         return Report(
             clock=now,
             t=self._time.mission_time(now),
@@ -208,10 +222,12 @@ class AgentCore:
             late=flight.guidance.late + flight.guidance.pause if flight else 0.0,
             pause=max(0.0, flight.guidance.pause) if flight else 0.0,
             escape=flight.escape if flight else None,
-            trail=self._trail.oldest(answered=now - self._time.heard <= self.report_every + _PROMPT_ANSWER),
+            trail=self._trail.oldest(answered=answered),
             order=flight.order if flight and self._order_is_asked else None,
             next_in=self.report_every,
             contacts=self._neighbours.contacts,
+            captures=captures,
+            more_captures=len(captures) < len(self.album.captures),
         )
 
     @property
@@ -294,6 +310,7 @@ class AgentCore:
 
     def _take(self, order: Order) -> None:
         old, flight = self._flight, None
+        self._photographer.follow(order)
         if order.route:
             guidance = Guidance(order.route, self._ground)
             if old:
@@ -329,6 +346,13 @@ class AgentCore:
     def _own_place(self, telemetry: Telemetry) -> Vec:
         """With its height above the origin. Without a position, it is where it last had one."""
         return raised(self._last_place, telemetry.height + self._datum)
+
+    def _place_of(self, exposure: Exposure | None, telemetry: Telemetry) -> Vec | None:
+        if exposure is None or exposure.fix is None or self._site is None or telemetry.altitude is None:
+            return None
+        east, north = self._site.frame.to_local(*exposure.fix)
+        height = telemetry.height + exposure.altitude - telemetry.altitude
+        return east, north, height + self._datum - self._ground.height(east, north)
 
     def _others(self, site: Site, t: float) -> list[Other]:
         return self._neighbours.near(t, self._last_place, site.briefing.separation)
@@ -376,8 +400,14 @@ class AgentCore:
         if not self._ground.is_flat:
             self._raise_home(flight)
         aim = looking.aim(looks, (east, north, height), self._ground) if (looks := flight.order.looks) else None
+        photo = None
+        if flight.order.shoots and flight.escape is None:
+            photographer, on_route = self._photographer, t - flight.guidance.late
+            photographer.work(now, t, on_route, self._position)
+            photo = photographer.wanted
+            aim = aim or (looking.STRAIGHT_DOWN if photographer.is_near_work(on_route) else None)
         lat, lon = site.frame.to_global(east, north)
-        return Setpoint(lat, lon, height - self._datum, velocity, aim, flight.guidance.acceleration)
+        return Setpoint(lat, lon, height - self._datum, velocity, aim, flight.guidance.acceleration, photo)
 
     def _raise_home(self, flight: _Flight) -> None:
         """Home takes the height of its pad only now, since a take-off's height counts from home."""

@@ -9,6 +9,8 @@ from roost_protocol.links.messages import Look
 
 NEAR = 25.0  # m; more than a guard stands aside in a hand-over, and time enough to turn on the way in
 
+STRAIGHT_DOWN = Aim(None, -math.pi / 2)
+
 _OVERHEAD = 1.0  # m, within which a bearing means nothing
 
 

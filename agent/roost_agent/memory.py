@@ -9,6 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from roost_agent.drivers.base import DriverMemory
+from roost_agent.photographer import Album
 from roost_protocol.clock import boot_id
 from roost_protocol.disk import make_private_folder, replace_file
 from roost_protocol.errors import InputError
@@ -33,6 +34,7 @@ class AgentMemory(Struct, frozen=True):
     flight: FlightMemory | None = None
     driver: DriverMemory = DriverMemory()
     gauge_follows_load: bool = False
+    album: Album = Album()
 
 
 class Store(Protocol):
@@ -52,13 +54,26 @@ class FileStore:
     """A file that is damaged or cannot be written is no reason to stop: the aircraft may be in the air."""
 
     def __init__(self, folder: Path, vehicle: str) -> None:
-        self._path, self._vehicle, self._failing = folder / "agent.json", vehicle, False
+        self._path, self._vehicle = folder / "agent.json", vehicle
+        self._album_path = folder / "captures.json"  # apart, lest each photo rewrite the terrain
+        self._rest: AgentMemory | None = None  # these two are as on disk
+        self._album = Album()
+        self._failing = False
         try:
             make_private_folder(folder)
         except OSError as error:
             raise InputError(f"{folder}: cannot keep the agent's state there: {error.strerror}") from None
 
     def load(self) -> AgentMemory:
+        try:
+            self._album = msgspec.json.decode(self._album_path.read_bytes(), type=Album)
+        except FileNotFoundError:
+            self._album = Album()
+        except (OSError, msgspec.DecodeError) as error:
+            log.warning("%s: cannot be read (%s); the captures in it are lost", self._album_path, error)
+        return replace(self._load_the_rest(), album=self._album)
+
+    def _load_the_rest(self) -> AgentMemory:
         try:
             stored = msgspec.json.decode(self._path.read_bytes(), type=_Stored)
         except FileNotFoundError:
@@ -77,7 +92,12 @@ class FileStore:
 
     def save(self, memory: AgentMemory) -> None:
         try:
-            replace_file(self._path, msgspec.json.encode(_Stored(FORMAT, self._vehicle, boot_id(), memory)))
+            if (rest := replace(memory, album=Album())) != self._rest:
+                replace_file(self._path, msgspec.json.encode(_Stored(FORMAT, self._vehicle, boot_id(), rest)))
+                self._rest = rest
+            if memory.album != self._album:
+                replace_file(self._album_path, msgspec.json.encode(memory.album))
+                self._album = memory.album
             self._failing = False
         except OSError as error:
             if not self._failing:

@@ -31,7 +31,7 @@ class Agent:
         self._peers, self._peer_key, self._spoke = peers, b"", -math.inf
         self._link, self._autopilot, self._store, self._port_trouble = link, autopilot, store, port_trouble
         self._saved = store.load() if store else AgentMemory()
-        self.core = AgentCore(self._saved.flight, gauge_follows_load=self._saved.gauge_follows_load)
+        self.core = AgentCore(self._saved.flight, self._saved.album, gauge_follows_load=self._saved.gauge_follows_load)
         self._driver: Driver = AnyAutopilot(self._saved.driver)
         self._pilot_had_it = self._saved.driver.taken_over
         self._backstop: Backstop | None = None
@@ -90,8 +90,11 @@ class Agent:
 
     def _remember(self, store: Store) -> None:
         saved, flight, rest = self._saved, self.core.memory, (self._driver.memory, self.core.gauge_follows_load)
-        if flight is not saved.flight or rest != (saved.driver, saved.gauge_follows_load):
-            self._saved = AgentMemory(flight, *rest)
+        album = self.core.album
+        # Acknowledgements wait for the next write, or the landing: a capture that is sent twice counts once.
+        is_album_due = album is not saved.album and (album.count != saved.album.count or not (flight or album.captures))
+        if flight is not saved.flight or is_album_due or rest != (saved.driver, saved.gauge_follows_load):
+            self._saved = AgentMemory(flight, *rest, album)
             store.save(self._saved)
 
     def _confer(self, now: float, peers: PeerLink) -> None:

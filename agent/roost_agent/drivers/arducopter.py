@@ -6,6 +6,7 @@ from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_agent.drivers.base import DriverMemory, Idle, LatLon, Setpoint, TakeOff, Want
 from roost_agent.drivers.breach import BreachedReturn
+from roost_agent.drivers.camera import CAPTURE_ONE
 from roost_agent.drivers.commands import Answer, Exchange
 from roost_agent.drivers.multirotor import FLYING, NO_MEMORY, Multirotor
 from roost_agent.drivers.outgoing import Address, Command
@@ -22,6 +23,7 @@ class ArduCopter(Multirotor):
     STEERED_MODE = Command(mavlink.MAV_CMD_DO_SET_MODE, (mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, _GUIDED), _GUIDED)
     LAUNCH_MODE = STEERED_MODE
     LAND = Command(mavlink.MAV_CMD_NAV_LAND, mode=_LAND)
+    PHOTO = CAPTURE_ONE
 
     def __init__(self, memory: DriverMemory = NO_MEMORY) -> None:
         super().__init__(memory)

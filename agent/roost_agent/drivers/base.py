@@ -35,6 +35,7 @@ class Setpoint(Struct, frozen=True, gc=False):
     velocity: Vec  # east, north, up
     aim: Aim | None = None
     acceleration: Vec = ZERO
+    photo: int | None = None  # the number of the one that is wanted; each is triggered once
 
 
 class Land(Struct, frozen=True):
@@ -67,6 +68,18 @@ class Sighting(Struct, frozen=True, gc=False):
     doubt: float  # m by which `above` may be wrong
 
 
+class Exposure(Struct, frozen=True, gc=False):
+    """What came of a photo that was triggered."""
+
+    number: int
+    taken: bool = False
+    fix: tuple[float, float] | None = None
+    altitude: float = 0.0  # above sea level, if it has a fix
+    heading: float | None = None  # degrees
+    index: int | None = None
+    file: str = ""
+
+
 class Telemetry(Struct, frozen=True, gc=False):
     heard: bool = False  # the autopilot's heartbeat is fresh
     fix: tuple[float, float] | None = None  # latitude and longitude, if fresh
@@ -87,6 +100,7 @@ class Telemetry(Struct, frozen=True, gc=False):
     amps: float | None = None
     drawn: float | None = None  # coulombs, by the autopilot's count
     by_voltage_alone: bool = False  # it has given no percentage yet, but gives the voltage of a known pack
+    exposure: Exposure | None = None  # the latest that was answered
 
 
 LatLon = tuple[float, float]

@@ -24,6 +24,7 @@ from roost_agent.drivers.base import (
     Telemetry,
     Want,
 )
+from roost_agent.drivers.camera import CAMERAS, CONFIRMATIONS, Camera
 from roost_agent.drivers.commands import Answer, Exchange
 from roost_agent.drivers.gimbal import Gimbal
 from roost_agent.drivers.health import STALE, ailments, cell_volts, tells_charge
@@ -68,6 +69,7 @@ class Multirotor(ABC):
     LAUNCH_MODE: ClassVar[Command]  # in which it arms
     STEERED_MODE: ClassVar[Command]  # in which it follows setpoints
     LAND: ClassVar[Command]
+    PHOTO: ClassVar[Command]  # for a camera that the autopilot triggers
 
     def __init__(self, memory: DriverMemory = NO_MEMORY) -> None:
         self._address: Address | None = None
@@ -76,6 +78,7 @@ class Multirotor(ABC):
         self._wiring = Wiring()
         self._home = Home()
         self._gimbal = Gimbal()
+        self._camera = Camera(self.PHOTO)
         self._exchange = Exchange()
         self._backstop: Backstop | None = None
         self._vehicle_type = 0
@@ -118,7 +121,9 @@ class Multirotor(ABC):
         header, address = message._header, self._address
         kind = header.msgId
         if address is None or header.srcSystem != address.system or header.srcComponent != address.component:
-            if is_autopilot(message):
+            if address and header.srcSystem == address.system and header.srcComponent in CAMERAS:
+                self._camera.take(now, message)
+            elif is_autopilot(message):
                 self._meet(now, message)
         elif kind == mavlink.MAVLINK_MSG_ID_HEARTBEAT:
             if message.autopilot == self.FIRMWARE.autopilot:
@@ -131,6 +136,8 @@ class Multirotor(ABC):
             self._preflight.take(now, message)
         elif kind in UNWANTED:
             self._rates.stem(kind)
+        elif kind in CONFIRMATIONS:
+            self._camera.take(now, message)
         else:
             self._read(now, kind, message)
 
@@ -161,6 +168,7 @@ class Multirotor(ABC):
             readings.amps if is_fresh else None,
             readings.drawn if is_fresh else None,
             pack is not None and not readings.gives_percentage,
+            self._camera.exposure,
         )
 
     def poll(self, now: float, want: Want) -> list[MAVLink_message]:
@@ -173,10 +181,10 @@ class Multirotor(ABC):
             out.append(heartbeat(self.FIRMWARE.watches))
         if self._taken_over and now >= self._hand_back_until:
             return out
-        aim = None
+        aim = photo = None
         if self._armed and (setpoint := self._setpoint(now, want)):
             out.append(address.setpoint(setpoint, self._zero()))
-            aim = setpoint.aim
+            aim, photo = setpoint.aim, setpoint.photo
         # Without heartbeats a take-over would go unseen, and a command could undo it.
         if now >= self._heard_until:
             return out
@@ -192,6 +200,8 @@ class Multirotor(ABC):
             out += self._home.poll(now, address)
         if aim or self._gimbal.in_use:
             out += self._gimbal.poll(now, address, aim.pitch if aim else None)
+        if photo is not None:
+            out += self._camera.poll(now, address, photo, self._readings)
         at_rest = not self._armed and self._backstop is not None and self._backstop.home is None
         return out + self._rates.poll(now, address, flowing=self._readings.flowing(now), at_rest=at_rest)
 

@@ -10,6 +10,7 @@ from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_agent.drivers.base import DriverMemory, Idle, LatLon, Setpoint, Want
+from roost_agent.drivers.camera import SHOOT_ONCE
 from roost_agent.drivers.multirotor import CLIMBING, FLYING, GROUND, LIFTING, NO_MEMORY, Multirotor
 from roost_agent.drivers.outgoing import Command
 from roost_agent.drivers.setup.px4 import PX4_FIRMWARE
@@ -38,6 +39,7 @@ class PX4(Multirotor):
     LAUNCH_MODE = _switch_to(_HOLD)
     STEERED_MODE = _switch_to(_OFFBOARD)
     LAND = Command(mavlink.MAV_CMD_NAV_LAND, (0, 0, 0, math.nan, math.nan, math.nan, math.nan), _LAND)
+    PHOTO = SHOOT_ONCE  # outside a mission of its own, it does not take IMAGE_START_CAPTURE
 
     def __init__(self, memory: DriverMemory = NO_MEMORY) -> None:
         super().__init__(memory)

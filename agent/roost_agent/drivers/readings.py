@@ -21,6 +21,7 @@ _ESTIMATE_LIFE = 4.0
 _FAILING_VARIANCE = 0.8  # as ArduCopter's failsafe has it by default
 _ESTIMATOR_REPORTS = (mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT, mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS)
 _COULOMBS_A_MAH = 3.6
+_FULL_TURN = 36000
 UNKNOWN = 65535
 
 
@@ -31,6 +32,7 @@ class Readings:
         self.home: LatLon | None = None
         self.home_altitude = 0.0
         self.velocity: Vec = ZERO
+        self.heading: float | None = None  # degrees
         self.volts: float | None = None
         self.amps: float | None = None
         self.drawn: float | None = None  # coulombs
@@ -69,6 +71,7 @@ class Readings:
         self.altitude, self.altitude_known = message.alt / 1000, True
         self.home_altitude = (message.alt - message.relative_alt) / 1000
         self.velocity = (message.vy / 100, message.vx / 100, -message.vz / 100)
+        self.heading = message.hdg / 100 if message.hdg <= _FULL_TURN else None
         self.clock_fell |= self.latency.date(now, message.time_boot_ms)
         self._position_until = now - self.latency.excess + _POSITION_LIFE
 

@@ -9,18 +9,21 @@ from msgspec import Struct
 
 from roost_protocol.flight.config import REPORT_EVERY, SEPARATION, Airframe, Extent
 from roost_protocol.flight.route import Route
+from roost_protocol.flight.shoots import Shoot
 from roost_protocol.flight.terrain import Terrain
 from roost_protocol.flight.vectors import XY, ZERO, Vec, add
 from roost_protocol.flight.wind import Winds
 from roost_protocol.flight.zones import Zones
 
 OrderId = tuple[int, int]  # the coordinator's epoch, then a number that rises within it
+CaptureId = tuple[int, int, int]  # the id of its order, then a number that rises
 State = Literal["unknown", "ground", "air", "pilot"]
 Mark = tuple[float, float, float, float]  # a time, and the position then
 
 MARK_INTERVAL = 1.0
 INTENT_STEP = 2.0  # s
 NO_ORDER: OrderId = (0, 0)
+NO_CAPTURE: CaptureId = (0, 0, 0)
 
 # On the wire, the fields that are sent all the time go by one letter.
 _LETTERS = {
@@ -74,6 +77,28 @@ class Look(Struct, frozen=True, array_like=True):
     at: XY
 
 
+class Capture(Struct, frozen=True, array_like=True):
+    """A photo that was due. It was taken only if the camera or the autopilot has confirmed it."""
+
+    id: CaptureId
+    t: float
+    position: Vec
+    label: str  # this and the next are its shoot's, and the two after them its shot's
+    site: int | None = None
+    stretch: tuple[XY, XY] | None = None
+    outermost: bool = False
+    taken: bool = False
+    altitude: float | None = None  # above sea level
+    heading: float | None = None  # of the aircraft, in degrees clockwise from north
+    index: int | None = None  # by the camera's count
+    file: str = ""
+
+
+def is_after(capture: CaptureId, other: CaptureId) -> bool:
+    """Orders start again from 1 in a new mission, and numbers on an agent that has lost its files."""
+    return capture[:2] > other[:2] or capture[2] > other[2]
+
+
 class Contact(Struct, frozen=True, array_like=True):
     """An aircraft that is not ours, as its ADS-B gave it. Its height is above the ground at the origin."""
 
@@ -107,6 +132,7 @@ class Order(Struct, frozen=True):
     evades: bool = False  # it gets out of another's way, for which it may spend some of the reserve
     looks: tuple[Look, ...] = ()
     absorbs: float = 0.0  # s by which its times are later than those of `base`, since the aircraft was that late
+    shoots: tuple[Shoot, ...] = ()  # in order of time
 
 
 class Beacon(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):
@@ -119,6 +145,7 @@ class Beacon(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):
     marks_until: float | None = None  # the time of the latest mark received
     handed_back: float | None = None  # when an operator said that the pilot has let go
     asks_order: bool = False  # the report named an order that it does not know
+    captures_until: CaptureId | None = None  # the latest that is on disk
 
 
 class Report(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):
@@ -151,3 +178,5 @@ class Report(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):
     order: Order | None = None  # the one that it is carrying out, while it is asked for
     next_in: float = REPORT_EVERY  # seconds until the next report, at most
     contacts: tuple[Contact, ...] = ()  # those that may come near
+    captures: tuple[Capture, ...] = ()  # the oldest that are not yet acknowledged
+    more_captures: bool = False  # than fit in this report

@@ -6,9 +6,10 @@ from itertools import pairwise
 from roost_protocol.flight.config import MOST_CELLS, Airframe
 from roost_protocol.flight.power import USUAL_POWER
 from roost_protocol.flight.route import Route
+from roost_protocol.flight.shoots import LEAST_SPACING, Shoot
 from roost_protocol.flight.terrain import MOST_POSTS, Terrain
 from roost_protocol.flight.zones import Ring, Zones
-from roost_protocol.links.messages import Beacon, Briefing, Contact, Intent, Order, OrderId, Report
+from roost_protocol.links.messages import Beacon, Briefing, Capture, CaptureId, Contact, Intent, Order, OrderId, Report
 
 LARGEST = 1e9  # of a time, or of any number that has no bound of its own
 FARTHEST = 1e7  # m along an axis; an aircraft on the wrong side of the Earth can still say so
@@ -17,6 +18,8 @@ MOST_ESCAPE_LEGS = 4096
 MOST_MARKS = 256
 MOST_FINDINGS = 64
 MOST_CONTACTS = 4
+MOST_CAPTURES = 32
+LONGEST_FILE_NAME = 205  # as in MAVLink
 FASTEST_CONTACT = 1000.0  # m/s
 
 _SHORTEST_LEG = 5e-7  # s; shorter than any that `Route.to` makes, and not lost when LARGEST is added
@@ -52,6 +55,30 @@ def _is_contact(contact: Contact) -> bool:
     )
 
 
+def _is_capture(capture: Capture) -> bool:
+    start, end = capture.stretch or ((), ())
+    return (
+        _is_capture_id(capture.id)
+        and _within(LARGEST, capture.t)
+        and _within(FARTHEST, *capture.position, *start, *end, capture.altitude)
+        and 0 <= (capture.heading or 0) <= 360
+        and all(0 <= (number or 0) <= _LAST_ID for number in (capture.site, capture.index))
+        and len(capture.file) <= LONGEST_FILE_NAME
+    )
+
+
+def _is_capture_id(numbers: CaptureId) -> bool:
+    return all(0 <= number <= _LAST_ID for number in numbers)
+
+
+def _is_shoot(shoot: Shoot) -> bool:
+    return (
+        -LARGEST <= shoot.begins < shoot.ends <= LARGEST
+        and (shoot.every is None or LEAST_SPACING <= shoot.every <= FARTHEST)
+        and 0 <= (shoot.site or 0) <= _LAST_ID
+    )
+
+
 def _is_report(report: Report) -> bool:
     return (
         _within(LARGEST, report.clock, report.t, report.drain, report.wind, report.wait, report.doubt, report.late)
@@ -64,6 +91,7 @@ def _is_report(report: Report) -> bool:
         and _are_ids(report.briefing, report.flying, report.answered)
         and len(report.findings) <= MOST_FINDINGS
         and (not report.contacts or (len(report.contacts) <= MOST_CONTACTS and all(map(_is_contact, report.contacts))))
+        and (not report.captures or (len(report.captures) <= MOST_CAPTURES and all(map(_is_capture, report.captures))))
         and (not (report.trail or report.escape or report.order) or _are_its_ways(report))
     )
 
@@ -82,6 +110,8 @@ def _are_its_ways(report: Report) -> bool:
 def _is_beacon(beacon: Beacon) -> bool:
     if not _within(LARGEST, beacon.t, beacon.echo, beacon.marks_until, beacon.handed_back):
         return False
+    if beacon.captures_until and not _is_capture_id(beacon.captures_until):
+        return False
     if beacon.briefing and not _is_briefing(beacon.briefing):
         return False
     return _is_order(beacon.order)
@@ -93,6 +123,7 @@ def _is_order(order: Order | None) -> bool:
         and _within(LARGEST, order.branch, order.absorbs)
         and _within(FARTHEST, order.escape_height)
         and all(_within(FARTHEST, *look.spot, *look.at) for look in order.looks)
+        and all(map(_is_shoot, order.shoots))
         and (order.route is None or _is_route(order.route))
     )
 
