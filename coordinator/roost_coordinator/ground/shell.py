@@ -17,7 +17,7 @@ from roost_coordinator.kernel.notices import Notice, Topic
 from roost_coordinator.kernel.stations.docks import DockLink
 from roost_mission.model import Event, Mission
 from roost_protocol.links import GroundLink
-from roost_protocol.links.messages import NO_ORDER
+from roost_protocol.links.messages import NO_ORDER, Beacon
 
 log = logging.getLogger(__name__)
 
@@ -85,8 +85,7 @@ class Coordinator:
         if self._docks:
             self._docks.send(self.core.site.stations.docks.wanted)
         for name, beacon in effects.beacons:
-            launch = beacon.order and beacon.order.base == NO_ORDER
-            self._link.send((name, replace(beacon, order=None) if launch and name in self._reservations else beacon))
+            self._link.send((name, self._as_recorded(name, beacon)))
         for solve in effects.solves:
             self._solver.send(solve)
         for notice in effects.notices:
@@ -111,6 +110,14 @@ class Coordinator:
             journal.note_command(*self._unrecorded[0])
             self.core.note_recorded(self._unrecorded.popleft()[0])
 
+    def _as_recorded(self, name: str, beacon: Beacon) -> Beacon:
+        """It neither launches nor acknowledges what the journal has not taken."""
+        if beacon.order and beacon.order.base == NO_ORDER and name in self._reservations:
+            beacon = replace(beacon, order=None)
+        if beacon.captures_until and self._checkpoint and self._checkpoint.captures:
+            beacon = replace(beacon, captures_until=None)
+        return beacon
+
     def _notify(self, notice: Notice) -> None:
         self.notices.append((self.now, notice))
         log.warning("%s%s", f"{self.now:.0f} s: " if self.now >= 0 else "", notice.text)
@@ -118,8 +125,10 @@ class Coordinator:
     def _record(self, journal: Journal, now: float, effects: Effects) -> None:
         self._reservations |= effects.reservations
         if checkpoint := effects.checkpoint:
-            unwritten = self._checkpoint.progress if self._checkpoint else {}
-            self._checkpoint = replace(checkpoint, progress=unwritten | checkpoint.progress)
+            unwritten = self._checkpoint or Checkpoint(0, {})
+            self._checkpoint = Checkpoint(
+                checkpoint.events, unwritten.progress | checkpoint.progress, unwritten.captures + checkpoint.captures
+            )
             self._telemetry += samples_of(self.core.fleet.values(), now)
         elif effects.reservations:  # the last landing may have no round after it
             changed = (self.core.fleet[name] for name in effects.reservations)
@@ -142,4 +151,4 @@ class Coordinator:
 
     def _is_due(self, now: float, checkpoint: Checkpoint) -> bool:
         news = checkpoint.progress or checkpoint.events != self._events_written or not self.core.may_launch
-        return bool(news) or now >= self._written + _BATCH
+        return bool(news or checkpoint.captures) or now >= self._written + _BATCH

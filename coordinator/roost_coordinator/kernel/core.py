@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from roost_coordinator.kernel.agenda import Agenda
 from roost_coordinator.kernel.briefing import brief
 from roost_coordinator.kernel.cadence import ROUND, Cadence
+from roost_coordinator.kernel.captures import Captures
 from roost_coordinator.kernel.dispatch import dock_needs
 from roost_coordinator.kernel.dispatch.matching import Dispatch
 from roost_coordinator.kernel.duty import Duty, Gap
@@ -87,6 +88,7 @@ class CoordinatorCore:
         self.fleet = fleet.aircraft
         self._tower, self._reservations = Tower(self.epoch, fleet.orders, site), ReservationWatch(site.ledger)
         self._strays, self.passers = Strays(fleet.whereabouts, site), Passers(site)
+        self.captures = Captures(memory.photographed, site.notices)
         self._crews = Crews(mission, fleet.service, site.notices)
         self.operator = Operator(fleet.limits, site, self._crews, self._forget)
         self._voided: list[str] = []
@@ -259,6 +261,8 @@ class CoordinatorCore:
         self._strays.hear(now, aircraft)
         if self._crews.voids_ready(now, aircraft, earlier, heard_at):
             self._voided.append(aircraft.id)
+        if report.captures:
+            self.captures.hear(now, aircraft.id, report.captures)
         if report.contacts:
             self.passers.hear(now, report.contacts)
         if report.wind and report.state != "ground":
@@ -304,7 +308,8 @@ class CoordinatorCore:
             each for each in self.fleet.values() if each.handed_back is not None and each.is_heard(now)
         ]
         self._tower.find_new_pads()
-        view = View(now, self.site, self.fleet, self._dispatch.claims, self._fleet.take_trails())
+        captures, dead = self.captures.take_new(), self.captures.dead_cameras(now)
+        view = View(now, self.site, self.fleet, self._dispatch.claims, self._fleet.take_trails(), captures, dead)
         vetting, duties = self.agenda.is_vetting, self.agenda.wanted(view)
         if priorities := self.site.priorities:
             duties = [replace(duty, priority=priorities.get(duty.key[0], duty.priority)) for duty in duties]
@@ -318,9 +323,10 @@ class CoordinatorCore:
         ends = (aircraft.flight.route.ends for aircraft in self.fleet.values() if aircraft.flight)
         self._busy_until = max([self._busy_until, *ends])
         progress = {}
-        if due or vetting or now >= self._progress_noted + _PROGRESS_INTERVAL:
+        has_sites = any(each.capture.site is not None for each in captures)  # that no aircraft will tell of again
+        if due or vetting or has_sites or now >= self._progress_noted + _PROGRESS_INTERVAL:
             self._progress_noted, progress = now, self.agenda.progress() | self._crews.progress()
-        return self._engines.end_round(), Checkpoint(self._handled, progress)
+        return self._engines.end_round(), Checkpoint(self._handled, progress, tuple(captures))
 
     def is_windy(self, now: float) -> bool:
         return now <= self._windy_until or is_too_windy(self.site.mission)
@@ -395,4 +401,5 @@ class CoordinatorCore:
         self._answered[aircraft.id] = now
         briefing = brief(briefing_id, aircraft, self.site) if unbriefed else None
         marks_until = aircraft.last_mark[0] if report.trail else None
-        return Beacon(now, report.clock, briefing, order, marks_until, aircraft.handed_back, asks_order)
+        captures_until = self.captures.acknowledged(aircraft.id) if report.captures else None
+        return Beacon(now, report.clock, briefing, order, marks_until, aircraft.handed_back, asks_order, captures_until)

@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from roost_protocol.flight.config import Extent
 from roost_protocol.flight.route import Route
+from roost_protocol.flight.shoots import Shoot
 from roost_protocol.links.messages import Look
 
 DutyKey = tuple[str, str, int]  # the task's id, a part of its work, and a turn at that part
@@ -46,6 +47,7 @@ class Duty(Struct, frozen=True, kw_only=True):
     dispensable: int = 0  # at one priority, the highest is given up first
     looks: tuple[Look, ...] = ()
     needs: tuple[str, ...] = ()  # its task's, which the agenda fills in
+    shoots: tuple[Shoot, ...] = ()  # the photos to take, in order, by the times of `work`
 
     @property
     def can_wait(self) -> bool:

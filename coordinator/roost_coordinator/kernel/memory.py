@@ -1,6 +1,7 @@
 """What the coordinator keeps on disk, and starts again from."""
 
 import math
+from typing import NamedTuple
 
 from msgspec import Struct
 
@@ -8,7 +9,7 @@ from roost_coordinator.kernel.airspace.ledger import Pad
 from roost_coordinator.kernel.duty import Shift
 from roost_mission.model import Event
 from roost_protocol.flight.route import Route
-from roost_protocol.links.messages import Order
+from roost_protocol.links.messages import Capture, CaptureId, Order
 
 
 class Grant(Struct, frozen=True):
@@ -29,9 +30,21 @@ class Reservations(Struct, frozen=True):
     carried: bool = False
 
 
+class Logged(NamedTuple):
+    vehicle: str
+    capture: Capture
+
+
+class Photographed(Struct, frozen=True):
+    latest: dict[str, CaptureId] = {}  # by vehicle
+    taken: dict[str, int] = {}  # this and the next are by task
+    missed: dict[str, int] = {}
+
+
 class Checkpoint(Struct, frozen=True):
     events: int  # how many have been handled, in order of time
     progress: dict[str, bytes]  # of the tasks whose progress has changed
+    captures: tuple[Logged, ...] = ()  # those that are new
 
 
 class Memory(Struct, frozen=True):
@@ -40,3 +53,4 @@ class Memory(Struct, frozen=True):
     commands: tuple[Event, ...] = ()
     checkpoint: Checkpoint = Checkpoint(0, {})
     reservations: dict[str, Reservations] = {}
+    photographed: Photographed = Photographed()

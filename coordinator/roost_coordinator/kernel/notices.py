@@ -16,6 +16,8 @@ class Topic(Enum):
     DIVERTED = "{subject} lands at the landing site {site}"
     LANDED_BLIND = "{subject} has landed with no position: find it, and clear it off any pad"
     FALSE_PACK = "{subject} reads full, but by its voltage it holds {charge:.0%}"
+    CAMERA_DEAD = "the camera of {subject} has missed {misses} photos in a row, so others are sent if there are any"
+    CAMERA_WORKS = "the camera of {subject} works again"
     DOUBLED = "two agents use the key of {subject}, so neither is heeded"
     DEFECTED = "{subject} has taken orders from a later coordinator, and is not heeded"
 

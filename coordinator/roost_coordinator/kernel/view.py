@@ -1,7 +1,8 @@
 """What a task may know of the world. It changes nothing through this."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from roost_coordinator.kernel.dispatch.quickest import Arrival, from_pads, from_
 from roost_coordinator.kernel.duty import Duty, Shift
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.flights.trips import Trip, trip
+from roost_coordinator.kernel.memory import Logged
 from roost_coordinator.kernel.site import Site
 from roost_mission.model import Station, Task
 from roost_protocol.flight.navigator import Navigator
@@ -30,6 +32,8 @@ class View:
         fleet: Mapping[str, Aircraft],
         claims: Claims,
         trails: Mapping[str, Sequence[Mark]],
+        captures: Sequence[Logged] = (),
+        dead_cameras: Collection[str] = (),
     ) -> None:
         self.now, self.fleet = now, fleet
         self.mission, self.layers, self.ground = site.mission, site.layers, site.ground
@@ -38,7 +42,8 @@ class View:
         self.trails = trails  # flown since the last round
         self.work_waits = claims.work_waits  # some work that can be done at any time has no aircraft
         self.fleet_is_tight = claims.is_tight  # the endless work leaves no aircraft to spare
-        self._site, self._claims = site, claims
+        self.dead_cameras = dead_cameras  # the vehicles that have one
+        self._site, self._claims, self._captures = site, claims, captures
 
     def at(self, height: float) -> "View":
         """With the keep-outs that reach this height as whole ones, and without the others."""
@@ -54,7 +59,9 @@ class View:
         if not needs:
             return self
         fleet = {name: each for name, each in self.fleet.items() if each.spec.meets(needs)}
-        view = View(self.now, self._site, fleet, self._claims, {n: t for n, t in self.trails.items() if n in fleet})
+        trails = {name: trail for name, trail in self.trails.items() if name in fleet}
+        captures = [each for each in self._captures if each.vehicle in fleet]
+        view = View(self.now, self._site, fleet, self._claims, trails, captures, self.dead_cameras)
         view.zones, view.lasting_zones, view.roadmap = self.zones, self.lasting_zones, self.roadmap
         view.mission = replace(self.mission, vehicles=tuple(each.spec for each in fleet.values()))
         return view
@@ -78,10 +85,25 @@ class View:
         """The task's work that is granted and not yet over."""
         return self._shifts[task]
 
+    def captures(self, task: str) -> list[Logged]:
+        """The task's that have come in since the last round, taken or missed. Each comes once."""
+        return [each for each in self._captures if each.capture.label == task]
+
+    def photographers(self, spare: dict[Aircraft, float]) -> dict[Aircraft, float]:
+        """Those of `spare` whose camera is not dead, unless that leaves none."""
+        sound = {aircraft: full_at for aircraft, full_at in spare.items() if aircraft.id not in self.dead_cameras}
+        return sound if any(map(math.isfinite, sound.values())) else spare
+
+    def is_outdone(self, vehicle: str, priority: int) -> bool:
+        """Whether its camera is dead, while work that can wait could have an aircraft whose camera is not."""
+        if vehicle not in self.dead_cameras:
+            return False
+        return any(each.id not in self.dead_cameras for each in self.photographers(self.spare(priority, can_wait=True)))
+
     def has_trail(self, shift: Shift) -> bool:
         """Whether all that was flown of a shift is known, now that it is over or broken off."""
         aircraft = self.fleet[shift.vehicle]
-        caught_up = len(aircraft.report.trail) <= _FRESH_MARKS
+        caught_up = len(aircraft.report.trail) <= _FRESH_MARKS and not aircraft.report.more_captures
         return (
             caught_up and not shift.ends <= self.now <= shift.ends + aircraft.report.late + _FRESH_MARKS * MARK_INTERVAL
         )

@@ -11,7 +11,7 @@ from typing import Any
 
 import msgspec
 
-from roost_coordinator.ground.storage import journal_format, receipts
+from roost_coordinator.ground.storage import capture_log, journal_format, receipts
 from roost_coordinator.ground.storage.alarm_record import Alarm
 from roost_coordinator.ground.storage.journal_format import FILE
 from roost_coordinator.ground.storage.migration import migrate
@@ -70,6 +70,7 @@ class Journal:
                     name: msgspec.msgpack.decode(data, type=Reservations)
                     for name, data in rows("SELECT * FROM holdings")
                 },
+                capture_log.so_far(self._db),
             )
             journal_format.note_mission(self._db, self.fact("t") or 0.0, self._mission)
             self._set("epoch", epoch)
@@ -133,6 +134,7 @@ class Journal:
             many("INSERT INTO telemetry VALUES (max(?, 0.0), ?, ?, ?, ?, ?, ?, ?, ?, ?)", samples)
             if checkpoint:
                 many("REPLACE INTO progress VALUES (?, ?)", checkpoint.progress.items())
+                capture_log.add(self._db, checkpoint.captures)
                 self._set("events", checkpoint.events)
                 self._set("t", now)
                 for table, most in _MOST_ROWS.items():
@@ -179,6 +181,7 @@ class Journal:
             self._set("identity", identity)
         if journal_format.check(db, self.path) < journal_format.FORMAT:
             migrate(db)
+        capture_log.create(db)
         if changed := [part for part, value in self.fact("identity").items() if identity.get(part) != value]:
             raise InputError(f"{self.path}: it is of a mission with other {changed[0]}; give a new folder to --state")
         if self.fact("epoch"):

@@ -16,6 +16,7 @@ from roost_coordinator.kernel.fleet.aircraft import CLOCK_DOUBT, Aircraft
 from roost_coordinator.kernel.fleet.records import Flight, Orders
 from roost_coordinator.kernel.flights import gate
 from roost_coordinator.kernel.flights.offers import Offer, Offers
+from roost_coordinator.kernel.flights.shooting import shoots_for
 from roost_coordinator.kernel.flights.sortie import Sortie
 from roost_coordinator.kernel.memory import Grant, Reservations
 from roost_coordinator.kernel.notices import Topic
@@ -235,6 +236,7 @@ class Tower:
             evades=request.evades,
             looks=shift.duty.looks if shift else (),
             absorbs=offer.start.absorbs,
+            shoots=shoots_for(shift, old.order if old else None, now, request.branch, offer.start.absorbs),
         )
         booking, charge = self._ledger.grant(aircraft.id, route, request.pad), aircraft.charge
         self._orders[aircraft].proposed = Flight(

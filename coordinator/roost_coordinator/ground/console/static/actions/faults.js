@@ -29,6 +29,7 @@ const FAULTS = {
   pilot: ["A pilot takes over", one, lasting(30)],
   drain: ["A battery drains faster", one, number("factor", "Times as fast", 1.5), lasting("")],
   false_full: ["The next pack is not full", one, number("charge", "It holds (0 to 1)", 0.5, { max: 1 })],
+  camera_fails: ["A camera misses photos", one, number("loss", "Share missed (0 to 1)", 1, { max: 1 }), lasting(60)],
   agent_crash: ["An agent crashes", one, lasting(20)],
   clock_skew: ["An agent's clock steps", one, number("offset", "By (s)", 30, { min: -3600 }), lasting("")],
   wind: ["The wind rises", number("speed", "Speed (m/s)", 4), number("from", "From (degrees)", 270), lasting(120)],
