@@ -84,6 +84,11 @@ class FalseFull(BaseFault, frozen=True, tag="false_full"):
     charge: float  # that its next pack truly holds
 
 
+class CameraFails(BaseFault, frozen=True, tag="camera_fails"):
+    vehicle: str
+    loss: float = 1.0  # the share of its photos that are neither taken nor confirmed
+
+
 class Traffic(BaseFault, frozen=True, kw_only=True, tag="traffic"):
     """A crewed aircraft that sends ADS-B flies straight over where a vehicle now is, and as far beyond."""
 
@@ -99,6 +104,6 @@ class Traffic(BaseFault, frozen=True, kw_only=True, tag="traffic"):
         return self.at + (self.lasts or 2 * self.warning)
 
 
-WorldFault = Traffic | VehicleLost | Drain | Wind | ChargerDown | LateSwap | Pilot | GpsLost | FalseFull
+WorldFault = Traffic | VehicleLost | Drain | Wind | ChargerDown | LateSwap | Pilot | GpsLost | FalseFull | CameraFails
 ProgramFault = CoordinatorCrash | DiskFull | AgentCrash | ClockSkew
 Fault = LinkDown | LinkNoise | LinkLimit | WorldFault | ProgramFault

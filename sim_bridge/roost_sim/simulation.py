@@ -9,7 +9,7 @@ from typing import TextIO
 from msgspec.structs import replace
 from pymavlink.dialects.v20.all import MAVLink_message
 
-from roost_mission.faults import Fault, Pilot, Traffic
+from roost_mission.faults import CameraFails, Fault, Pilot, Traffic
 from roost_mission.judging.judge import Judge
 from roost_mission.judging.judges import judge_for
 from roost_mission.judging.sky import Seen, Sky
@@ -44,7 +44,7 @@ from roost_sim.radio import Radio, RadioEnd
 from roost_sim.rebooted import Rebooted
 from roost_sim.referee.logbook import Logbook
 from roost_sim.referee.rules import TIME_TO_LET_GO, Referee
-from roost_sim.summary import Progress, RunSummary, TankerFigures, VehicleProgress
+from roost_sim.summary import PhotoFigures, Progress, RunSummary, TankerFigures, VehicleProgress
 from roost_sim.truth import TruthWriter
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.ground import origin_above_sea
@@ -64,6 +64,7 @@ class Simulation:
         """`replicas` are the whole fleet, flown from outside, so that no autopilot is built for them."""
         self.mission = mission
         self.refused: list[Refusal] = []  # by the coordinator, for the report
+        self.photos: dict[str, PhotoFigures] = {}  # likewise
         self.seed = seed
         self._vehicles = list(mission.vehicles)
         self._heard: list[Event] = []
@@ -149,6 +150,8 @@ class Simulation:
             raise ValueError(f"a fault at {fault.at:g} s is in the past: the time is {self._now:g} s")
         if self._replicas and isinstance(fault, Traffic):
             raise InputError("SITL has no ADS-B receiver, so it cannot simulate `traffic`")
+        if self._replicas and isinstance(fault, CameraFails):
+            raise InputError("SITL confirms every photo by itself, so it cannot simulate `camera_fails`")
         self._faults.add(fault)
 
     @property
@@ -207,7 +210,7 @@ class Simulation:
         tasks = {task: judge.figures(self._now) for task, judge in self._judges_of_taken_tasks().items()}
         booms = self.world.booms
         dockings = Counter(vehicle for boom in booms.values() for vehicle in boom.filled)
-        return RunSummary(
+        summary = RunSummary(
             mission=self.mission.name,
             seed=self.seed,
             verdict="fail" if self._referee.breaches else "pass",
@@ -223,6 +226,7 @@ class Simulation:
             tasks=tasks,
             tankers={tanker: TankerFigures(len(boom.filled), tuple(boom.filled)) for tanker, boom in booms.items()},
         )
+        return summary.with_photos(self.photos)
 
     def _judges_of_taken_tasks(self) -> dict[str, Judge[Task]]:
         """A task that was refused has no figures."""

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from roost_mission.faults import Fault
 from roost_mission.judging.judge import Figures
@@ -46,6 +47,17 @@ class TankerFigures(Struct, frozen=True):
         return f"dockings {self.dockings}" + (f" ({', '.join(shown)})" if shown else "")
 
 
+class PhotoFigures(Struct, frozen=True):
+    """Of one task, by the coordinator's count."""
+
+    taken: int
+    missed: int  # whether or not it was taken later
+    is_short: bool  # the coordinator has said that the task falls short
+
+    def summary(self) -> str:
+        return f"photos taken {self.taken}, missed {self.missed}"
+
+
 class RunSummary(Struct, frozen=True, kw_only=True):
     format: int = FORMAT
     mission: str
@@ -63,6 +75,13 @@ class RunSummary(Struct, frozen=True, kw_only=True):
     vehicles: dict[str, VehicleFigures]
     tasks: dict[str, Figures]
     tankers: dict[str, TankerFigures]
+    photos: dict[str, PhotoFigures] = {}
+
+    def with_photos(self, photos: dict[str, PhotoFigures]) -> "RunSummary":
+        """A track shows no photo, so a task that was flown whole may yet not be served."""
+        short = {name for name, each in photos.items() if each.is_short}
+        tasks = {name: replace(each, served=False) if name in short else each for name, each in self.tasks.items()}
+        return replace(self, served=self.served and not short, tasks=tasks, photos=photos)
 
     @property
     def cancelled(self) -> dict[str, float]:

@@ -97,6 +97,12 @@ class FalseFullEntry(VehicleFaultEntry):
     charge: Fraction = Field(description="What its next pack really holds")
 
 
+class CameraFailsEntry(VehicleFaultEntry):
+    builds = faults.CameraFails
+
+    loss: Fraction = Field(default=1.0, description="The share of its photos that it misses")
+
+
 class TrafficEntry(VehicleFaultEntry):
     builds = faults.Traffic
 
@@ -134,6 +140,7 @@ TYPES: dict[str, type[FaultEntry]] = {
     "clock_skew": ClockSkewEntry,
     "gps_lost": building(faults.GpsLost, VehicleFaultEntry),
     "false_full": FalseFullEntry,
+    "camera_fails": CameraFailsEntry,
     "traffic": TrafficEntry,
 }
 

@@ -9,6 +9,7 @@ from pymavlink.dialects.v20.all import MAVLink_message
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.vectors import Vec
 from roost_sim.autopilot.battery import battery_of
+from roost_sim.autopilot.cameras import CopterCamera
 from roost_sim.autopilot.commands import ACCEPTED, DENIED, FAILED, FORCE, UNSUPPORTED, Params
 from roost_sim.autopilot.copter_fence import CopterFence
 from roost_sim.autopilot.copter_flight import CopterFlight, Mode
@@ -50,6 +51,7 @@ class ArduCopter(Personality):
 
     _flight: CopterFlight
     _parameters: CopterParameters
+    CAMERA = CopterCamera
     COASTS = 8.0
 
     def __init__(

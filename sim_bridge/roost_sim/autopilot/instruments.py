@@ -60,7 +60,9 @@ class Instruments:
         message = mavlink.MAVLink_wind_cov_message(int(now * 1e6), north, east, 0.0, 0.1, 0.0, 0.0, 0.0, 0.0)
         return message if self._aircraft.flying else None
 
-    def global_position(self, now: float, home_height: float, heading: int) -> mavlink.MAVLink_message:
+    def global_position(
+        self, now: float, home_height: float, heading: int, age: float = _AGE
+    ) -> mavlink.MAVLink_message:
         """One that has lost its position goes on sending the last, with the barometer's height."""
         boot_ms = int(now * 1000) & 0xFFFFFFFF
         if self.last_known is None:
@@ -68,7 +70,7 @@ class Instruments:
         z, (east, north, up) = self._estimator.position[2], self._aircraft.velocity
         if not self._positioning.is_known:
             east = north = 0.0
-        lat, lon = self._frame.to_global(self.last_known[0] - east * _AGE, self.last_known[1] - north * _AGE)
+        lat, lon = self._frame.to_global(self.last_known[0] - east * age, self.last_known[1] - north * age)
         return mavlink.MAVLink_global_position_int_message(
             boot_ms,
             round(lat * 1e7),

@@ -10,6 +10,7 @@ from pymavlink.dialects.v20.all import MAVLink_message
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.vectors import Vec
 from roost_sim.autopilot.battery import Battery
+from roost_sim.autopilot.cameras import Camera
 from roost_sim.autopilot.commands import ACCEPTED, UNSUPPORTED, Command, Params, acknowledge, params_of
 from roost_sim.autopilot.estimator import Estimator
 from roost_sim.autopilot.flight import Flight, Phase
@@ -48,6 +49,7 @@ class Personality(ABC):
     _commands: dict[int, Command]
     _gimbal_manager: Manager
     _battery: Battery
+    CAMERA: ClassVar[type[Camera]]
     COASTS: ClassVar[float]  # s from the loss of its GPS to that of its position
 
     def __init__(
@@ -60,6 +62,7 @@ class Personality(ABC):
         self._estimator = Estimator(aircraft, random)
         self._positioning = Positioning(aircraft, random.uniform(0.0, 1.5), self.COASTS)
         self._instruments = Instruments(aircraft, self._estimator, self._positioning, self._battery, frame)
+        self.camera = self.CAMERA(aircraft, port, random, self._geotag)
         self._beats = Repeated(mavlink.MAVLink_heartbeat_message)
         self._landed_states = Repeated(mavlink.MAVLink_extended_sys_state_message)
         self._uploads = Uploads(port, frame, manners)
@@ -128,7 +131,9 @@ class Personality(ABC):
                     acknowledge(self.port, message, result)
             case "COMMAND_LONG" | "COMMAND_INT":
                 self._sense(now)
-                obey = self._commands.get(message.command)
+                obey = (
+                    self.camera.obey if message.command == self.CAMERA.COMMAND else self._commands.get(message.command)
+                )
                 acknowledge(self.port, message, obey(self._params_of(message), now) if obey else UNSUPPORTED)
             case "TIMESYNC" if not message.tc1:
                 self.port.emit(mavlink.MAVLink_timesync_message(round(now * 1e9) or 1, message.ts1))
@@ -186,6 +191,9 @@ class Personality(ABC):
 
     def _global_position(self, now: float) -> MAVLink_message | None:
         return self._instruments.global_position(now, self._flight.home[2], self.pointing.centidegrees)
+
+    def _geotag(self, now: float) -> MAVLink_message:
+        return self._instruments.global_position(now, self._flight.home[2], self.pointing.centidegrees, age=0.0)
 
     def _landed_state(self, now: float) -> MAVLink_message:
         if self._aircraft.state == "ground":

@@ -9,6 +9,7 @@ from pymavlink.dialects.v20.all import MAVLink_message
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.vectors import ZERO, raised
 from roost_sim.autopilot.battery import battery_of
+from roost_sim.autopilot.cameras import Px4Camera
 from roost_sim.autopilot.commands import ACCEPTED, DENIED, FAILED, FORCE, REJECTED, UNSUPPORTED, Params
 from roost_sim.autopilot.gimbal_managers import px4_manager
 from roost_sim.autopilot.headroom import Headroom
@@ -61,6 +62,7 @@ class Px4(Personality):
     """Set up for roost, unless `factory`."""
 
     _flight: Px4Flight
+    CAMERA = Px4Camera
     COASTS = 6.5
 
     def __init__(

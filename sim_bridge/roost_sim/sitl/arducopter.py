@@ -37,6 +37,7 @@ _AIRFRAME = {
     "SIM_TERRAIN": 0,
     "TERRAIN_ENABLE": 0,
 }
+_CAMERA = {"CAM1_TYPE": 1}  # on a servo output
 
 
 class ArduCopterSitl:
@@ -57,7 +58,7 @@ class ArduCopterSitl:
             *("--serial1", "tcpclient:127.0.0.1:5762"),
             *("--defaults", _DEFAULTS),
         ]
-        settings = {**_hardware(placement.vehicle), **placement.settings}
+        settings = {**_hardware(placement.vehicle), **(_CAMERA if placement.has_camera else {}), **placement.settings}
         files = {_DEFAULTS: "".join(f"{name} {value:.9g}\n" for name, value in settings.items())}
         return Launch(arguments, files, ["eeprom.bin"], ("udp:9002", "tcp:5760", "tcp:5762"))
 

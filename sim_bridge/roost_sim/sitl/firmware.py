@@ -26,6 +26,7 @@ class Placement(NamedTuple):
     lat: float
     lon: float
     settings: Settings  # those that its owner would load, to which the simulated hardware's are added
+    has_camera: bool = False
 
 
 class Launch(NamedTuple):

@@ -10,6 +10,7 @@ from urllib.parse import quote
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_mission.model import Mission
+from roost_mission.photos import tasks_with_photos
 from roost_protocol.clock import TICK
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.vectors import XY
@@ -86,14 +87,15 @@ async def launched(
 ) -> AsyncIterator[SitlFleet]:
     """`settings` are by vehicle. Each works in a folder of its own under `folder`, or under a temporary one."""
     binary_of = binaries_for(mission, binaries)
-    frame = Frame(*mission.origin)
+    frame, has_camera = Frame(*mission.origin), bool(tasks_with_photos(mission))
     pads = {station.id: station.pads for station in mission.stations}
     with ExitStack() as stack:
         folder = folder or Path(stack.enter_context(TemporaryDirectory(prefix="roost-sitl-")))
         rigs = {}
         for n, vehicle in enumerate(mission.vehicles):
             pad, its_folder = pads[vehicle.station][vehicle.pad], folder / quote(vehicle.id, safe="")
-            placement = Placement(vehicle, n % _SYSTEM_IDS + 1, frame, *frame.to_global(*pad), settings[vehicle.id])
+            system, (lat, lon) = n % _SYSTEM_IDS + 1, frame.to_global(*pad)
+            placement = Placement(vehicle, system, frame, lat, lon, settings[vehicle.id], has_camera)
             rig = Rig(binary_of[vehicle.firmware], FIRMWARES[vehicle.firmware], placement, pad, its_folder)
             rigs[vehicle.id] = stack.enter_context(closing(rig))
         fleet = SitlFleet(rigs)

@@ -48,6 +48,7 @@ _RADIO = {
     **{f"RC_MAP_{use}": channel for channel, use in enumerate(("ROLL", "PITCH", "THROTTLE", "YAW", "FLTMODE"), 1)},
     **{f"COM_FLTMODE{position}": _POSITION_MODE for position in range(1, 7)},
 }
+_CAMERA = {"TRIG_MODE": 4, "TRIG_INTERFACE": 3}  # on command, and by MAVLink, since SITL has no pins
 
 
 class Px4Sitl:
@@ -67,6 +68,7 @@ class Px4Sitl:
                 "name bin/px4 where it was built or installed"
             )
         settings = {**placement.settings, **_hardware(placement.vehicle), "MAV_SYS_ID": placement.system}
+        settings |= _CAMERA if placement.has_camera else {}
         files = {
             "roost.sh": _START,
             "px4-rc.params": "".join(f"param set {name} {value:.9g}\n" for name, value in settings.items()),

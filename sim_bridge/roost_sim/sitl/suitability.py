@@ -7,7 +7,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from roost_mission.faults import Traffic
+from roost_mission.faults import CameraFails, Traffic
 from roost_mission.model import Mission
 from roost_protocol.errors import InputError
 from roost_sim.sitl.arducopter import ArduCopterSitl
@@ -46,6 +46,8 @@ def binaries_for(mission: Mission, binaries: Sequence[Path]) -> dict[str, Path]:
         beyond.append("`terrain` from a file, since its ground is level")
     if any(isinstance(fault, Traffic) for fault in mission.faults):
         beyond.append("the fault `traffic`, since it has no ADS-B receiver")
+    if any(isinstance(fault, CameraFails) for fault in mission.faults):
+        beyond.append("the fault `camera_fails`, since its firmware confirms every photo by itself")
     if beyond:
         raise InputError(f"--sitl cannot simulate {'; nor '.join(beyond)}. Leave that out, or fly without --sitl")
     wanted = sorted({vehicle.firmware for vehicle in mission.vehicles})

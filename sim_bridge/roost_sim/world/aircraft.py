@@ -43,6 +43,7 @@ class Aircraft:
         "level_before",
         "overstated",
         "pack",
+        "photo_loss",
         "position",
         "state",
         "tanker",
@@ -62,6 +63,7 @@ class Aircraft:
         self.drain = 1.0  # times the current that this should take
         self.wind: XY = (0.0, 0.0)  # that it last flew in
         self.overstated = 0.0  # how much more charge its gauge shows than it has
+        self.photo_loss = 0.0  # the share of its photos that its camera misses
         self.has_gps = True
         self.is_blind = False  # its autopilot has given up its position
         self.ground = ground  # None: flat

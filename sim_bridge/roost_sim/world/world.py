@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from random import Random
 
-from roost_mission.faults import ChargerDown, Drain, Fault, GpsLost, Traffic, VehicleLost, Wind
+from roost_mission.faults import CameraFails, ChargerDown, Drain, Fault, GpsLost, Traffic, VehicleLost, Wind
 from roost_mission.model import Mission, Station, Vehicle
 from roost_mission.service import dock_depth
 from roost_protocol.flight.vectors import XY
@@ -106,7 +106,7 @@ class World:
         self._late_swaps.suffer(faults)
         self._jammed = {self.aircraft[fault.vehicle] for fault in faults if isinstance(fault, GpsLost)}
         for aircraft in self.aircraft.values():
-            aircraft.drain = 1.0
+            aircraft.drain, aircraft.photo_loss = 1.0, 0.0
         for service in self._services.values():
             service.working = True
         self.passers = []
@@ -119,6 +119,9 @@ class World:
                     self.weather.fault = fault
                 case Drain():
                     self.aircraft[fault.vehicle].drain *= fault.factor
+                case CameraFails():
+                    aircraft = self.aircraft[fault.vehicle]
+                    aircraft.photo_loss = max(aircraft.photo_loss, fault.loss)
                 case ChargerDown():
                     self._services[fault.station].working = False
                 case VehicleLost():
