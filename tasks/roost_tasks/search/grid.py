@@ -18,6 +18,7 @@ Window = tuple[slice, slice]
 
 _CELLS_PER_SWATH = 12
 _MOST_CELLS = 4e6
+_ROUNDING = 1e-6  # m
 _PIECE = 16  # radii; a longer slanting line is taken in pieces, to keep its box small
 
 
@@ -73,6 +74,11 @@ class Grid:
         for start, end in pairwise(line):
             for window, near, _ in self._beside(start, end, radius):
                 mask[window] |= near
+
+    def paint_strip(self, mask: Mask, start: complex, end: complex, radius: float) -> None:
+        """As `paint`, but square at both ends."""
+        for window, near, along in self._beside(start, end, radius):
+            mask[window] |= near & (along > 0) & (along < abs(end - start) - _ROUNDING)
 
     def passed(self, mask: Mask, start: complex, end: complex, radius: float) -> Floats:
         """How far along a line it passes each set cell, in order."""

@@ -12,6 +12,7 @@ from roost_mission.schema import places, written
 from roost_mission.schema.entry import Entry, ReportedElsewhereError, Scope, optional, read_by
 from roost_mission.schema.map_files import Area
 from roost_mission.schema.methods import METHOD, method_of
+from roost_mission.schema.photos import PhotoEvery
 from roost_mission.schema.tasks import TaskEntry
 from roost_mission.schema.values import amount
 from roost_mission.units import ANGLE, FRACTION, LENGTH
@@ -77,6 +78,7 @@ class SearchEntry(TaskEntry):
     searched: tuple[Patch, ...] = Field(
         default=(), description="Ground that needs no second pass: what `roost export` wrote of earlier days, or shapes"
     )
+    photo_every: PhotoEvery = None
 
     @field_validator("swath")
     @classmethod

@@ -28,21 +28,22 @@ from roost_protocol.flight.config import Extent
 from roost_protocol.flight.energy import time_to_plan
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.paths import ground_track
-from roost_protocol.flight.route import Route
 from roost_protocol.flight.vectors import across
 from roost_tasks.search.coverage import patches, share_of
 from roost_tasks.search.grid import Grid, Mask
 from roost_tasks.search.looks import Looks
+from roost_tasks.search.photos import kept_from_dead_cameras, shoots_of, too_close
 from roost_tasks.search.saved import Saved
 from roost_tasks.search.sight import Sight
 from roost_tasks.search.spec import COVERED, Find, LookHere, Search, SearchAgain, SearchFirst, Steering
 from roost_tasks.search.strokes import Revisit, Stroke, chained, lanes, revisit, useful
-from roost_tasks.search.sweeps import Sweeps
+from roost_tasks.search.sweeps import Sweep, Sweeps
 
 _WORK = 300.0
 _TRACKING = 0.5  # m by which an aircraft may believe itself off a straight line
 _PATIENCE = 120.0  # s of silence
 _MOST_PASSES = 3  # by the engine, over one cell
+_MOST_BLIND_PASSES = 2  # in a row, that bring no photo
 _NOT_WORTH_A_FLIGHT = 2e-4  # of the area
 _SOON = 90.0  # s within which an aircraft counts as at hand
 _SCRAPS = 45.0  # s of lanes that are better left to the engine, with what was missed
@@ -73,6 +74,7 @@ class SearchPlanner(TaskPlanner):
         self._facts: object = None
         self._requests: list[Steering] = []
         self._heeded = 0
+        self._photos_before = self._blind_passes = 0
         self._share = -math.inf, False, 0.0  # when it was measured, and whether it had finished by then
         self._firsts: dict[int, Mask] = {}  # what is not yet flown over, by the number of the request
         self._obstacle = self._find_obstacle(view)
@@ -141,7 +143,7 @@ class SearchPlanner(TaskPlanner):
             return "the swath is too narrow for the fleet's position error and an area of this size"
         if self._spec.altitude - self._height > WATCH.vertical - view.layers.tube.vertical:
             return "it is above the ceiling"
-        return None
+        return too_close(self._spec.photo_every, view) if self._spec.photo_every else None
 
     def _map(self, view: View) -> None:
         self._zones, self._facts = view.zones.borders, None
@@ -188,23 +190,27 @@ class SearchPlanner(TaskPlanner):
         self._sight.forget(event)
         self._open |= part
         self._passes[part] = 0
-        self._strokes, self._is_swept = None, False
+        self._strokes, self._is_swept, self._blind_passes = None, False, 0
 
     def _sweeps(self, view: View) -> list[Duty]:
         flying = {view.fleet[shift.vehicle]: key for key, shift in self._shifts.items() if shift.ends > view.now}
         called = self._looks.call([aircraft for aircraft in flying if aircraft.takes_orders(view.now)], view)
         self._outdated |= {flying[aircraft] for aircraft in called}
+        priority, has_photos = view.priority(self._spec), self._spec.takes_photos
+        self._outdated |= {key for each, key in flying.items() if has_photos and view.is_outdone(each.id, priority)}
         self._let_off(view)
         if self._asked and (solution := self._services.engines.answer(self._asked[0])):
             self._adopt(solution, *self._asked[1:], view)
         kept = self._shifts.keys() | {duty.key for duty in self._looks.duties}
         freed = {view.fleet[shift.vehicle] for shift in view.shifts(self._spec.id) if shift.duty.key not in kept}
-        spare = view.spare(view.priority(self._spec), can_wait=True)
+        spare = view.spare(priority, can_wait=True)
+        able = view.photographers(spare) if has_photos else spare
         at_hand = sum(
             (each in freed and each.takes_orders(view.now)) or _is_at_hand(each, full_at, view.now)
-            for each, full_at in spare.items()
+            for each, full_at in able.items()
         )
-        facts = [(key, shift.ends) for key, shift in self._shifts.items()], at_hand, len(self._looks.owed)
+        named = set(able) if len(able) < len(spare) else None
+        facts = [(key, shift.ends) for key, shift in self._shifts.items()], at_hand, len(self._looks.owed), named
         if facts != self._facts and not self._asked:
             self._facts = facts
             self._offer(at_hand, view)
@@ -268,20 +274,23 @@ class SearchPlanner(TaskPlanner):
             Duty(
                 key=(spec.id, "sweep", next(self._services.turns)),
                 priority=spec.priority,
-                work=work.delayed(view.now),
-                minimum=min(_SHORTEST_SHIFT, work.duration),
+                work=sweep.work.delayed(view.now),
+                minimum=min(_SHORTEST_SHIFT, sweep.work.duration),
                 kind=Work.PATH,
                 leeway=Extent(0.0, WATCH.vertical - (spec.altitude - self._height)),
+                shoots=tuple(shoots_of(sweep, spec.photo_every, view.now)) if spec.photo_every else (),
             )
-            for work in works
+            for sweep in works
         ]
+        if spec.takes_photos:
+            self._offers = kept_from_dead_cameras(self._offers, view.priority(spec), view)
         if not self._offers:
             self._begin_pass(unseen & (self._passes < _MOST_PASSES), sweeps.cruise, view)
 
-    def _ahead(self, unseen: Mask, sweeps: Sweeps, at_hand: int, base: complex) -> tuple[list[Route], Mask]:
+    def _ahead(self, unseen: Mask, sweeps: Sweeps, at_hand: int, base: complex) -> tuple[list[Sweep], Mask]:
         """Lanes over the parts that go first, the latest request first; and the cells that those leave."""
         self._firsts = {number: part for number, part in self._firsts.items() if (part & ~self.seen).any()}
-        works: list[Route] = []
+        works: list[Sweep] = []
         rest = unseen.copy()
         for part in reversed(self._firsts.values()):
             chain = chained(list(useful(self._lanes, self.grid, rest & part, self._radius)), base)
@@ -291,7 +300,10 @@ class SearchPlanner(TaskPlanner):
 
     def _begin_pass(self, missed: Mask, cruise: float, view: View) -> None:
         parts = [self._owed, *map(self._part, self._sight.forgotten)]
-        if any((missed & part).sum() > _NOT_WORTH_A_FLIGHT * part.sum() for part in parts):
+        is_blind = self._is_blind(view)
+        has_hope = not is_blind or self._blind_passes + 1 < _MOST_BLIND_PASSES
+        if has_hope and any((missed & part).sum() > _NOT_WORTH_A_FLIGHT * part.sum() for part in parts):
+            self._blind_passes, self._photos_before = self._blind_passes + 1 if is_blind else 0, self._sight.photos
             self._strokes = []
             # A cell that was missed again is aimed at more closely.
             swath = 2 * (self._radius - _TRACKING / 2) / (1 + int(self._passes[missed].min()) / 2)
@@ -305,7 +317,15 @@ class SearchPlanner(TaskPlanner):
             for part in parts:
                 if (share := self._sight.unseen_share(part)) > (1 - COVERED) * 0.8:
                     what = "the area" if part is self._owed else "an area to search again"
-                    self._services.fall_short(self._spec.id, f"{share:.1%} of {what} cannot be searched")
+                    cause = ": no camera confirms its photos" if is_blind else ""
+                    self._services.fall_short(self._spec.id, f"{share:.1%} of {what} cannot be searched{cause}")
+
+    def _is_blind(self, view: View) -> bool:
+        """Whether this pass has brought no photo, and no aircraft is left whose camera may work."""
+        if not self._spec.takes_photos or self._sight.photos > self._photos_before:
+            return False
+        able = view.photographers(view.spare(view.priority(self._spec), can_wait=True))
+        return bool(view.dead_cameras) and all(aircraft.id in view.dead_cameras for aircraft in able)
 
     def _adopt(self, solution: Json, question: Revisit, taken: Mask, view: View) -> None:
         self._asked, self._facts, self._open = None, None, taken.copy()

@@ -33,7 +33,8 @@ class SearchPresentation(Presentation[Search]):
     )
 
     def asked(self) -> str:
-        return f"Search {COVERED:.0%} of an area or more"
+        photos = f", with a photo every {self.task.photo_every:g} m" if self.task.photo_every else ""
+        return f"Search {COVERED:.0%} of an area or more{photos}"
 
     def now(self, standing: Standing) -> str:
         return f"{int(percent(standing.share))}% searched"

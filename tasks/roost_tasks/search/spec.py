@@ -21,6 +21,11 @@ class Search(Task, frozen=True, tag="search"):
     holes: tuple[Ring, ...] = ()  # need no searching, but may be flown over
     searched: tuple[Patch, ...] = ()  # before this mission
     other_parts: tuple[Ring, ...] = ()
+    photo_every: float | None = None
+
+    @property
+    def takes_photos(self) -> bool:
+        return self.photo_every is not None
 
     @property
     def shape(self) -> Shape:

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,23 @@ _SHORTEST = 60.0  # s of work that is worth a flight of its own
 _IN_HAND = 12.0
 _LEAST_STAY = 20.0
 _LAST_LOOK = 1.0
+_SAME_PLACE = 0.05  # m
+
+
+class Sweep(NamedTuple):
+    work: Route  # from time 0
+    strokes: Sequence[Stroke]
+
+    def times(self) -> Iterator[tuple[float, float]]:
+        """From when until when each stroke is flown. The rest of the work only leads from one to the next."""
+        knots, n = [self.work.knot(n) for n in range(len(self.work.legs) + 1)], 0
+        for stroke in self.strokes:
+            passed = []
+            for end in stroke:
+                while n + 1 < len(knots) and abs(complex(*knots[n][0][:2]) - end) > _SAME_PLACE:
+                    n += 1
+                passed.append(knots[n][1])
+            yield passed[0], passed[1]
 
 
 class Sweeps:
@@ -37,15 +55,16 @@ class Sweeps:
                 kept.append((near[0], near[-1]))
         return kept
 
-    def cut(self, chain: Sequence[Stroke], aircraft: int) -> Iterator[Route]:
-        """Each from time 0. Work that the aircraft at hand can finish is shared evenly among them."""
+    def cut(self, chain: Sequence[Stroke], aircraft: int) -> Iterator[Sweep]:
+        """Work that the aircraft at hand can finish is shared evenly among them."""
         left = deque(chain)
         whole = sum(self._seconds(a, b) for a, b in pairwise(point for stroke in chain for point in stroke))
         whole += self._turn * len(chain)
         share = whole / max(1, min(aircraft, int(whole / _SHORTEST)))
         while left:
-            if route := self._route(self._take(left, share + _IN_HAND)):
-                yield route
+            points = self._take(left, share + _IN_HAND)
+            if route := self._route(points):
+                yield Sweep(route, list(zip(points[1::2], points[2::2], strict=True)))
 
     def _take(self, left: deque[Stroke], share: float) -> list[complex]:
         points, spent, first_stay = [left[0][0]], 0.0, self._stay(left[0][0])

@@ -8,7 +8,7 @@ from roost_mission.schema import places, written
 from roost_mission.schema.entry import optional, read_by
 from roost_mission.schema.methods import METHOD, method_of
 from roost_mission.schema.tasks import TaskEntry, When, watched
-from roost_mission.schema.values import Time, time_span, whole
+from roost_mission.schema.values import Flag, Time, time_span, whole
 from roost_protocol.flight.vectors import XY
 from roost_tasks.visit.spec import Visit
 
@@ -30,6 +30,7 @@ class VisitEntry(TaskEntry):
         default=(),
         description="What the camera is aimed at: one point for all, or a list with a point or `null` for each",
     )
+    photos: Flag = Field(default=False, description="Take a photo at each site")
 
     @field_validator("watch", mode="plain", json_schema_input_type=written.Watched)
     @classmethod

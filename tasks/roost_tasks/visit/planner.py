@@ -24,6 +24,7 @@ from roost_mission.service import VISIT
 from roost_protocol.flight.config import CLIMB, LAUNCH_HEIGHT, LAUNCH_TIME, Extent
 from roost_protocol.flight.energy import time_to_plan
 from roost_protocol.flight.paths import Roadmap, roadmap
+from roost_protocol.flight.shoots import Shoot
 from roost_protocol.flight.vectors import XY, Vec, across, flat, raised
 from roost_protocol.links.messages import Look
 from roost_tasks.visit.costs import StartingPoint, pose
@@ -37,6 +38,7 @@ _WORK = 200.0
 _LEAD = 60.0  # s before its start at which a task is planned
 _PLAN_LASTS = 60.0
 _SETTLING = 1.5  # s added to the dwell
+_PHOTO_STAY = 5.0  # s at least, for the aircraft to settle and for a second try
 _MOST_MISSES = 3
 _WORTH_STAYING_UP = 60.0
 
@@ -46,7 +48,7 @@ class VisitPlanner(TaskPlanner):
 
     def __init__(self, spec: Visit, services: TaskServices, view: View) -> None:
         self._spec, self._services, self.endless = spec, services, spec.every is not None
-        self._round, self._stay = Round(spec, spec.start), spec.dwell + _SETTLING
+        self._round, self._stay = Round(spec, spec.start), max(spec.dwell + _SETTLING, _PHOTO_STAY * spec.photos)
         self._height = min(spec.altitude, view.layers.top)
         self._method = spec.method
         self._errands: dict[str, Errand] = {}
@@ -86,12 +88,14 @@ class VisitPlanner(TaskPlanner):
         return Standing(done, is_behind=bool(left) and (self._missed_last or has_stopped))
 
     def progress(self) -> object:
-        return {"sites": self._spec.sites, "round": self._round.begins, "left": sorted(self._round.left)}
+        this = self._round
+        photos = {"photographed": sorted(this.left - this.unphotographed)} if self._spec.photos else {}
+        return {"sites": self._spec.sites, "round": this.begins, "left": sorted(this.left), **photos}
 
     def resume(self, progress: Any, view: View) -> None:
         if tuple(map(tuple, progress["sites"])) == self._spec.sites:
             self._round = Round(self._spec, progress["round"])
-            self._round.left = set(progress["left"])
+            self._round.restore(progress["left"], progress.get("photographed", ()))
 
     def _locate(self, view: View) -> None:
         """A site under a keep-out that will reopen waits for that."""
@@ -138,7 +142,8 @@ class VisitPlanner(TaskPlanner):
             if shift and view.in_touch(name):
                 errand.shift = shift
                 errand.sites = {site: t for site, t in errand.sites.items() if t + shift.delay <= shift.ends + 0.5}
-                if not self._round.left & errand.sites.keys() and shift.ends > view.now + 2 * NOTICE:
+                is_of_use = self._round.left & errand.sites.keys() and not self._is_outdone(name, view)
+                if not is_of_use and shift.ends > view.now + 2 * NOTICE:
                     del self._errands[name]
             elif shift or (errand.shift and view.now < errand.shift.ends):
                 self._upset = True
@@ -147,13 +152,16 @@ class VisitPlanner(TaskPlanner):
                 self._note_misses(self._errands.pop(name))
         return set(shifts)
 
+    def _is_outdone(self, vehicle: str, view: View) -> bool:
+        """Its camera is dead, and another aircraft can take its photos."""
+        return self._spec.photos and view.is_outdone(vehicle, view.priority(self._spec))
+
     def _note_misses(self, errand: Errand) -> None:
         for site in self._round.left & errand.sites.keys() if errand.duty.work.begins >= self._round.begins else ():
             self._round.misses[site] += 1
             if self._round.misses[site] == _MOST_MISSES:
-                self._services.fall_short(
-                    self._spec.id, f"site {site + 1} was missed {_MOST_MISSES} times, and is given up"
-                )
+                how = "was missed" if site in self._round.unreached else "had no photo confirmed, though it was flown"
+                self._services.fall_short(self._spec.id, f"site {site + 1} {how} {_MOST_MISSES} times, and is given up")
 
     def _plan(self, view: View) -> None:
         kept = {} if self._upset else {name: errand for name, errand in self._errands.items() if errand.granted}
@@ -172,6 +180,7 @@ class VisitPlanner(TaskPlanner):
             for name in self._errands
             if self._upset and view.fleet[name] not in spare and self._errands[name].granted
         }
+        spare = view.photographers(spare) if self._spec.photos else spare
         facts = set(kept), {(aircraft.id, aircraft.report.state) for aircraft in spare if aircraft.id not in kept}
         if not self._upset and facts == self._facts and view.now < self._planned_at + _PLAN_LASTS:
             return
@@ -275,6 +284,11 @@ class VisitPlanner(TaskPlanner):
             tentative=not aloft and aircraft.report.state == "air",
             looks=tuple(
                 Look(flat(self._spots[site]), at) for site in found[1] if spec.watch and (at := spec.watch[site])
+            ),
+            shoots=tuple(
+                Shoot(begins + done - self._stay + _SETTLING, begins + done, site=site)
+                for site, done in found[1].items()
+                if site in self._round.unphotographed
             ),
         )
         return Errand(duty, {site: begins + t for site, t in found[1].items()})

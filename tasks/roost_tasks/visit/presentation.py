@@ -16,7 +16,8 @@ class VisitPresentation(Presentation[Visit]):
         task = self.task
         every = f", every {lasting(task.every)}" if task.every else ""
         dwell = f" for {lasting(task.dwell)} each" if task.dwell else ""
-        return f"Visit {counted(len(task.sites), 'site')}{dwell}{every}"
+        photos = ", with photos" if task.photos else ""
+        return f"Visit {counted(len(task.sites), 'site')}{dwell}{photos}{every}"
 
     def now(self, standing: Standing) -> str:
         return f"{len(standing.done)} of {len(self.task.sites)} sites visited"

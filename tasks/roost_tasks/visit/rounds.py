@@ -1,7 +1,11 @@
-"""Which sites are still to be visited. Only flown positions count, and only if the position error cannot matter."""
+"""Which sites are still to be visited. Only flown positions count, and only if the position error cannot matter.
+
+Where the task takes photos, a site also needs one that was confirmed.
+"""
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +13,7 @@ import numpy as np
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.view import View
 from roost_mission.service import VISIT
+from roost_protocol.flight.vectors import across
 from roost_protocol.links.messages import MARK_INTERVAL, Mark
 from roost_tasks.visit.spec import Visit
 
@@ -24,6 +29,8 @@ class Round:
     def __init__(self, spec: Visit, begins: float) -> None:
         self.begins, self.ends = begins, begins + (spec.every or math.inf)
         self.left = set(range(len(spec.sites)))
+        self.unreached = set(self.left)
+        self.unphotographed = set(self.left if spec.photos else ())
         self.misses = Counter[int]()
         self._spec, self._sites = spec, np.array([complex(*site) for site in spec.sites])
         self._arrivals: dict[str, dict[int, float]] = {}
@@ -36,7 +43,18 @@ class Round:
                 if mark[0] - before[0] > 2 * MARK_INTERVAL:
                     self._arrivals.pop(name, None)
                 visitors += [view.fleet[name]] * self._note(view.fleet[name], mark)
+        for _, capture in view.captures(self._spec.id):
+            site = capture.site
+            is_due = capture.taken and capture.t >= self.begins and site in self.unphotographed
+            if is_due and site is not None and across(capture.position, self._spec.sites[site]) <= VISIT.horizontal:
+                self.unphotographed.remove(site)
+        self.left = self.unreached | self.unphotographed
         return visitors
+
+    def restore(self, left: Iterable[int], photographed: Iterable[int]) -> None:
+        self.left = set(left)
+        self.unreached = set(self.left)
+        self.unphotographed &= self.left.difference(photographed)
 
     def _note(self, aircraft: Aircraft, mark: Mark) -> int:
         t, east, north, height = mark
@@ -46,6 +64,6 @@ class Round:
         near = np.flatnonzero(abs(self._sites - complex(east, north)) <= reach(accuracy.horizontal)).tolist()
         arrivals = self._arrivals[aircraft.id] = {site: earlier.get(site, t) for site in near}
         done = {site for site, since in arrivals.items() if t - since >= max(self._spec.dwell, MARK_INTERVAL) - 0.1}
-        count = len(done & self.left)
-        self.left -= done
+        count = len(done & self.unreached)
+        self.unreached -= done
         return count

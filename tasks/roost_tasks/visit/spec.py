@@ -12,10 +12,15 @@ class Visit(Task, frozen=True, tag="visit"):
     max_sites: int | None = None  # in one flight
     every: float | None = None  # a new round begins this often, from `start` until the mission's duration
     watch: tuple[XY | None, ...] = ()  # what the camera is aimed at from each site; empty if from none
+    photos: bool = False
 
     @property
     def shape(self) -> Shape:
         return Shape("sites", "Site", self.sites, self.watch)
+
+    @property
+    def takes_photos(self) -> bool:
+        return self.photos
 
     @property
     def period(self) -> float | None:
