@@ -10,17 +10,24 @@ from roost.campaign.spares import Spares, gone, vehicle_of
 from roost_mission import faults
 from roost_mission.faults import Fault
 from roost_mission.model import Mission
+from roost_mission.photos import tasks_with_photos
 
 MOST_WIND = 2.0  # times `wind_limit`
 MOST_DRAIN = 1.5
 LONGEST_AGENT_CRASH = 30.0
 THIN_LINK = 1500.0, 4000.0  # bytes a second
 
+_LONGEST_WITHOUT_PHOTOS = 20.0  # s; in a longer time a site may use up its tries
 _TYPES: list[type[Fault]] = [kind for kind in get_args(Fault) if kind is not faults.Traffic]
-_LONGEST: dict[type[Fault], float] = {faults.AgentCrash: LONGEST_AGENT_CRASH, faults.Pilot: 90.0}
+_LONGEST: dict[type[Fault], float] = {
+    faults.AgentCrash: LONGEST_AGENT_CRASH,
+    faults.Pilot: 90.0,
+    faults.CameraFails: _LONGEST_WITHOUT_PHOTOS,
+}
 _LONGEST_OTHER = 600.0
 _SLOW_TO_TELL = faults.Drain, faults.Wind, faults.ChargerDown, faults.FalseFull, faults.LateSwap
 _LEAST_IF_SLOW = 60.0
+_ADDING_UP = faults.Drain, faults.AgentCrash, faults.Pilot, faults.CameraFails  # if two of a type meet
 _RESPITE = 15.0  # s; two crashes closer than this would be one longer crash
 _AT_THE_LIMIT = 0.3  # the share of draws that take the worst value
 
@@ -29,7 +36,8 @@ class Draw:
     def __init__(self, mission: Mission, spares: Spares, random: Random) -> None:
         self._mission, self._spares, self._random = mission, spares, random
         has_people = any(station.service == "manual" for station in mission.stations)
-        self._types = [kind for kind in _TYPES if has_people or kind is not faults.LateSwap]
+        applies = {faults.LateSwap: has_people, faults.CameraFails: bool(tasks_with_photos(mission))}
+        self._types = [kind for kind in _TYPES if applies.get(kind, True)]
 
     def fault(self, at: float, ends: tuple[float, float], victims: Sequence[str], others: Sequence[Fault]) -> Fault:
         """It ends between the two times of `ends`, and is survivable together with `others`."""
@@ -45,6 +53,8 @@ class Draw:
 
     def _of_type(self, kind: type[Fault], at: float, vehicle: str) -> Fault:
         random, mission = self._random, self._mission
+        if kind is faults.CameraFails:  # apart from the rest, whose numbers are all drawn whichever is wanted
+            return faults.CameraFails(vehicle, self._up_to(0.2, 1.0), at=at)
         one_or_all = random.choice([vehicle, vehicle, None])
         home = next(each.station for each in mission.all_vehicles if each.id == vehicle)
         choices: list[Fault] = [
@@ -69,7 +79,7 @@ class Draw:
     def _is_survivable(self, fault: Fault, others: Sequence[Fault]) -> bool:
         if isinstance(fault, faults.VehicleLost | faults.GpsLost):
             return fault.vehicle not in gone(others) and self._spares.enough_without(gone([fault, *others]))
-        if isinstance(fault, faults.Drain | faults.AgentCrash | faults.Pilot):  # two of these would add up
+        if isinstance(fault, _ADDING_UP):
             alike = (other for other in others if type(other) is type(fault) and vehicle_of(other) == fault.vehicle)
             return all(other.ends + _RESPITE <= fault.at or fault.ends + _RESPITE <= other.at for other in alike)
         return True

@@ -46,6 +46,7 @@ def progress(mission: Mission, *, table: bool, interval: float | None) -> Iterat
 def summary(report: RunSummary) -> str:
     rows = [("flown", stopwatch(report.ended))]
     rows += [(name, figures.summary()) for name, figures in report.tasks.items()]
+    rows += [(name, figures.summary()) for name, figures in report.photos.items()]
     rows += [(name, figures.summary()) for name, figures in report.tankers.items()]
     rows += [("refused", f"{stopwatch(each.t)} {each.event}, {each.reason}") for each in report.refused]
     rows += [

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from collections import deque
 from dataclasses import dataclass, field
 
 from msgspec.structs import replace
@@ -29,8 +30,19 @@ from roost_mission.model import (
 from roost_mission.service import DOCK_REACH, dock_depth
 from roost_protocol.flight.energy import GAUGE_STEP
 from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.shoots import Shot, shots
 from roost_protocol.flight.vectors import ZERO, Vec, raised
-from roost_protocol.links.messages import MARK_INTERVAL, NO_ORDER, Beacon, Briefing, Mark, Order, OrderId, Report
+from roost_protocol.links.messages import (
+    MARK_INTERVAL,
+    NO_ORDER,
+    Beacon,
+    Briefing,
+    Capture,
+    Mark,
+    Order,
+    OrderId,
+    Report,
+)
 
 _STEPS = 2.5, 1.0
 _BOOT = 5.0
@@ -55,12 +67,17 @@ class PaperAircraft:
     serviced: float = 0.0  # seconds on a charger since it landed
     docked: float = 0.0  # seconds
     trail: list[Mark] = field(default_factory=list)
+    shots: deque[Shot] = field(default_factory=deque)  # those to come
+    shot_until: float = -math.inf
+    captures: list[Capture] = field(default_factory=list)
 
     def hear(self, beacon: Beacon) -> None:
         if beacon.briefing:
             self.briefing = beacon.briefing
         if beacon.order:
             self.order, self.answered = beacon.order if beacon.order.route else None, beacon.order.id
+            route = beacon.order.route
+            self.shots = deque(shots(beacon.order.shoots, route, self.shot_until) if route else ())
 
     def fly(self, now: float, navigator: Navigator) -> None:
         route = self.order.route if self.order else None
@@ -74,6 +91,12 @@ class PaperAircraft:
         if self.order and self.order.trail:
             marks = range(math.floor((now - self.step) / MARK_INTERVAL) + 1, math.floor(now / MARK_INTERVAL) + 1)
             self.trail += [(n * MARK_INTERVAL, *route.position(n * MARK_INTERVAL)) for n in marks]
+        while self.shots and (shot := self.shots[0]).at <= now:
+            self.shot_until, shoot = self.shots.popleft().until, shot.shoot
+            number, place = (*self.answered, round(shot.at * 1000)), route.position(shot.at)
+            self.captures.append(
+                Capture(number, shot.at, place, shoot.label, shoot.site, shot.stretch, shot.outermost, taken=True)
+            )
         if not self.airborne:
             self.order = None
 
@@ -92,6 +115,7 @@ class PaperAircraft:
 
     def report(self, now: float) -> Report:
         trail, self.trail = tuple(self.trail), []
+        captures, self.captures = tuple(self.captures), []
         return Report(
             now,
             now,
@@ -103,6 +127,7 @@ class PaperAircraft:
             flying=self.order.id if self.order else NO_ORDER,
             answered=self.answered,
             trail=trail,
+            captures=captures,
         )
 
 

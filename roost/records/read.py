@@ -18,7 +18,7 @@ from roost.records.subjects import track_of
 from roost.records.telemetry import judged
 from roost.records.tracks import BATCH, Sorter
 from roost_coordinator.ground.console.spans import Chronicle
-from roost_coordinator.ground.storage import journal_format
+from roost_coordinator.ground.storage import capture_log, journal_format
 from roost_coordinator.ground.storage.journal_format import FILE
 from roost_coordinator.kernel.notices import Notice, Topic
 from roost_mission.changes import without_refused
@@ -85,6 +85,7 @@ def read(folder: Path) -> Record:
             },
             refusals=tuple(refusals),
             alarms=tuple(journal_format.alarms(db)),
+            captures=tuple(capture_log.read(db)),
         )
     return record if started or report else dataclasses.replace(record, report=_report_so_far(record))
 

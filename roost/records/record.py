@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from roost_coordinator.ground.console.picture import Span
 from roost_coordinator.ground.storage.alarm_record import Alarm
+from roost_coordinator.kernel.memory import Logged
 from roost_coordinator.kernel.notices import Notice
 from roost_mission.model import Mark, Mission, Refusal, TaskEvent
 from roost_protocol.flight.route import Route
@@ -46,6 +47,7 @@ class Record:
     progress: dict[str, bytes] = field(default_factory=dict)  # of each task, as the coordinator last saved it
     refusals: tuple[Refusal, ...] = ()  # their events are not among the mission's
     alarms: tuple[Alarm, ...] = ()
+    captures: tuple[Logged, ...] = ()  # taken or missed, in order of time
 
     @property
     def finds(self) -> list[tuple[TaskEvent, Mark]]:

@@ -1,6 +1,6 @@
 """Judges a real flight: its telemetry is played to the referee and the tasks' judges, in place of the truth."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from math import floor, inf
 from random import Random
@@ -11,12 +11,14 @@ from msgspec.structs import replace
 from roost.records.record import Record, Track
 from roost.records.seconds import LONGEST_HOLE, aloft_at, skies
 from roost_coordinator.kernel.fleet.states import State
+from roost_coordinator.kernel.notices import Topic
 from roost_mission.changes import as_of
 from roost_mission.judging.judges import judge_for
+from roost_mission.photos import tasks_with_photos
 from roost_protocol.flight.runs import runs
 from roost_protocol.flight.vectors import Vec, sub
 from roost_sim.referee.rules import Referee
-from roost_sim.summary import RunSummary, TankerFigures, VehicleFigures
+from roost_sim.summary import PhotoFigures, RunSummary, TankerFigures, VehicleFigures
 from roost_sim.world.aircraft import Aircraft
 from roost_sim.world.world import World
 
@@ -59,7 +61,7 @@ def judged(record: Record) -> RunSummary:
     vehicles = {name: _figures(track, len(fills[name])) for name, track in record.vehicles.items()}
     turns = sorted((t, each.id, each.tanker) for each in mission.vehicles for t in fills[each.id])
     orders = {tanker.id: tuple(name for _, name, by in turns if by == tanker.id) for tanker in mission.tankers}
-    return RunSummary(
+    summary = RunSummary(
         mission=mission.name,
         seed=0,
         verdict="fail" if referee.breaches else "pass",
@@ -77,6 +79,16 @@ def judged(record: Record) -> RunSummary:
         tasks=tasks,
         tankers={name: TankerFigures(len(order), order) for name, order in orders.items()},
     )
+    return summary.with_photos(_photos(record))
+
+
+def _photos(record: Record) -> dict[str, PhotoFigures]:
+    counts = Counter((capture.label, capture.taken) for _, capture in record.captures)
+    short = {notice.subject for _, notice in record.notices if notice.topic is Topic.SHORTFALL}
+    return {
+        task: PhotoFigures(counts[task, True], counts[task, False], task in short)
+        for task in tasks_with_photos(record.mission)
+    }
 
 
 def _moments(record: Record, fleet: dict[str, Aircraft]) -> Iterator[tuple[int, list[Fix], list[Fix]]]:

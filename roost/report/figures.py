@@ -71,6 +71,8 @@ def add_aircraft(page: Element, findings: Findings) -> None:
 
 def _caveats(findings: Findings, task: Task) -> Iterator[str]:
     mission, ended = findings.record.mission, findings.record.ended
+    if photos := findings.report.photos.get(task.id):
+        yield f"{counted(photos.taken, 'photo')} taken, and {photos.missed or 'none'} missed."
     doubtful = sum(int((each.gap & findings.anyone_unheard).sum()) for each in findings.covers if each.task == task.id)
     if doubtful:
         yield f"An aircraft was unheard during {lasting(doubtful)} of the gap, and may have been there."

@@ -65,6 +65,7 @@ _FAULTS = {
     "clock_skew": "The clock of {vehicle} was off by {offset:.3g} s{lasts}",
     "gps_lost": "{vehicle} lost its satellite position{lasts}",
     "traffic": "A crewed aircraft made for {vehicle} at {speed:.3g} m/s, {altitude:.0f} m up",
+    "camera_fails": "The camera of {vehicle} missed {loss:.0%} of its photos{lasts}",
     "false_full": "The next pack of {vehicle} was set to read full while it held {charge:.0%}",
 }
 

@@ -22,10 +22,12 @@ from roost_coordinator.kernel.engine_requests import Solver
 from roost_mission.faults import AgentCrash, ClockSkew, CoordinatorCrash, DiskFull, Fault
 from roost_mission.feeds import Feeds
 from roost_mission.model import Refusal
+from roost_mission.photos import tasks_with_photos
 from roost_protocol.errors import InputError
 from roost_protocol.links import AgentLink, GroundLink, Link
 from roost_protocol.links.wire import Reason
 from roost_sim.simulation import Simulation
+from roost_sim.summary import PhotoFigures
 
 log = logging.getLogger(__name__)
 
@@ -84,6 +86,7 @@ class Programs:
         self._restart_at = math.inf
         self.now = self._last_up = self._operator_spoke = 0.0
         self._earlier_refusals: list[Refusal] = []
+        self._with_photos = tasks_with_photos(simulation.mission)
         self.agents = {name: self._agent(name) for name in ends}
         self.is_up = False
         self.start_coordinator(0.0)
@@ -131,6 +134,7 @@ class Programs:
                     self._send("ready", name)
         if refusals := self.coordinator.core.agenda.services.refusals:
             self._simulation.refused = self._earlier_refusals + refusals
+        self._count_photos(self.coordinator.core)
 
     def control(self, dropped: Mapping[Reason, int]) -> Control:
         return Control(
@@ -185,6 +189,13 @@ class Programs:
 
     def _agent(self, name: str) -> Agent:
         return Agent(*self._ends[name], self._disks[name], peers=self._simulation.peers(name))
+
+    def _count_photos(self, core: CoordinatorCore) -> None:
+        """A task that was sent in flight shows from its first capture."""
+        taken, missed, photos = core.captures.taken, core.captures.missed, self._simulation.photos
+        for task in (*self._with_photos, *taken, *missed):
+            is_short = task in core.agenda.services.shortfalls or (task in photos and photos[task].is_short)
+            photos[task] = PhotoFigures(taken[task], missed[task], is_short)
 
     def _follow_site(self, core: CoordinatorCore) -> None:
         """The simulated crew does at once what the coordinator has been told of."""
