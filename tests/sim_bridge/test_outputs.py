@@ -85,6 +85,7 @@ def test_the_report_states_the_faults_that_struck_as_a_mission_file_does():
             }
         },
         "tankers": {},
+        "photos": {},
     }
 
 

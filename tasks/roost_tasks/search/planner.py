@@ -29,10 +29,10 @@ from roost_protocol.flight.energy import time_to_plan
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.paths import ground_track
 from roost_protocol.flight.vectors import across
+from roost_tasks.photos import kept_from_dead_cameras, too_close
 from roost_tasks.search.coverage import patches, share_of
 from roost_tasks.search.grid import Grid, Mask
 from roost_tasks.search.looks import Looks
-from roost_tasks.search.photos import kept_from_dead_cameras, shoots_of, too_close
 from roost_tasks.search.saved import Saved
 from roost_tasks.search.sight import Sight
 from roost_tasks.search.spec import COVERED, Find, LookHere, Search, SearchAgain, SearchFirst, Steering
@@ -278,7 +278,7 @@ class SearchPlanner(TaskPlanner):
                 minimum=min(_SHORTEST_SHIFT, sweep.work.duration),
                 kind=Work.PATH,
                 leeway=Extent(0.0, WATCH.vertical - (spec.altitude - self._height)),
-                shoots=tuple(shoots_of(sweep, spec.photo_every, view.now)) if spec.photo_every else (),
+                shoots=tuple(sweep.shoots(spec.photo_every, view.now)) if spec.photo_every else (),
             )
             for sweep in works
         ]

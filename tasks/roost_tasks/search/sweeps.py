@@ -12,6 +12,7 @@ from roost_coordinator.kernel.view import View
 from roost_protocol.flight.config import ACCELERATION
 from roost_protocol.flight.pacing import stretches
 from roost_protocol.flight.route import Route
+from roost_protocol.flight.shoots import Shoot
 from roost_protocol.flight.vectors import Vec
 from roost_tasks.search.strokes import Stroke
 
@@ -20,14 +21,15 @@ _IN_HAND = 12.0
 _LEAST_STAY = 20.0
 _LAST_LOOK = 1.0
 _SAME_PLACE = 0.05  # m
+_SHORTEST_SHOOT = 1.0  # s; a stroke may be a mere point
 
 
 class Sweep(NamedTuple):
     work: Route  # from time 0
     strokes: Sequence[Stroke]
 
-    def times(self) -> Iterator[tuple[float, float]]:
-        """From when until when each stroke is flown. The rest of the work only leads from one to the next."""
+    def shoots(self, every: float, begins: float) -> Iterator[Shoot]:
+        """One for each stroke. The rest of the work only leads from one to the next."""
         knots, n = [self.work.knot(n) for n in range(len(self.work.legs) + 1)], 0
         for stroke in self.strokes:
             passed = []
@@ -35,7 +37,7 @@ class Sweep(NamedTuple):
                 while n + 1 < len(knots) and abs(complex(*knots[n][0][:2]) - end) > _SAME_PLACE:
                     n += 1
                 passed.append(knots[n][1])
-            yield passed[0], passed[1]
+            yield Shoot(passed[0], max(passed[1], passed[0] + _SHORTEST_SHOOT), every).delayed(begins)
 
 
 class Sweeps:

@@ -1,15 +1,12 @@
-"""What taking photos adds to a search: the shoots of a flight, who may fly it, and when to give up."""
+"""For the kinds of task that take photos by distance: whether a camera can keep up, and who is to fly."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from msgspec.structs import replace
 
 from roost_coordinator.kernel.duty import Duty
 from roost_coordinator.kernel.view import View
-from roost_protocol.flight.shoots import LEAST_INTERVAL, Shoot
-from roost_tasks.search.sweeps import Sweep
-
-_SHORTEST_SHOOT = 1.0  # s; a stroke may be a mere point
+from roost_protocol.flight.shoots import LEAST_INTERVAL
 
 
 def too_close(every: float, view: View) -> str | None:
@@ -20,11 +17,6 @@ def too_close(every: float, view: View) -> str | None:
         f"at {speed:.1f} m/s, a photo every {every:g} m is more than one a second; "
         "raise `photo_every`, or lower the fleet's `speed`"
     )
-
-
-def shoots_of(sweep: Sweep, every: float, begins: float) -> Iterator[Shoot]:
-    for first, last in sweep.times():
-        yield Shoot(first, max(last, first + _SHORTEST_SHOOT), every).delayed(begins)
 
 
 def kept_from_dead_cameras(duties: Sequence[Duty], priority: int, view: View) -> list[Duty]:
