@@ -1,8 +1,8 @@
 """Runs the real coordinator against aircraft on paper, which fly their orders exactly and charge a little slowly."""
 
 import math
-from collections.abc import Iterator
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from msgspec.structs import replace

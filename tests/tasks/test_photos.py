@@ -156,3 +156,7 @@ def test_a_campaign_fails_cameras_only_where_photos_are_taken(photos):
 
     draw = Draw(built(mission(VISIT | {"photos": photos})), NoSpares(), Random(1))
     assert any(isinstance(draw.fault(9, (10, 900), ["uav1"], []), CameraFails) for _ in range(100)) == photos
+
+
+def test_captures_reach_a_task_that_needs_some_aircraft_only():
+    assert shortfall(built(mission(VISIT | {"needs": ["zoom"]}, fleet={"carries": ["zoom"]}))) is None
