@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from roost.common.replacing import check_replaceable, written_whole
-from roost.records.export import flight_log, geojson, gpx, table
+from roost.records.export import flight_log, geojson, geotags, gpx, table
 from roost.records.extras import Writer, extras_of
 from roost.records.record import Record
 from roost_protocol.errors import InputError
@@ -12,6 +12,7 @@ from roost_protocol.errors import InputError
 _OURS = (
     r'.*(creator="roost"|("description":"|<description>)(From a simulation|From telemetry|Searched ground is))'
     r"|id,kind,flight,t,|String,String,Integer,|id,registration,flight,"
+    r"|SourceFile,GPSLatitude,GPSLongitude,GPSAltitude,GPSImgDirection,GPSLatitudeRef,"
 )
 _FILES: dict[str, dict[str, Writer]] = {
     "gpx": {"tracks.gpx": gpx.write_tracks},
@@ -29,6 +30,7 @@ _FILES: dict[str, dict[str, Writer]] = {
 def export(record: Record, folder: Path, formats: Iterable[str]) -> Iterator[Path]:
     """Yields each file once it is whole. One that cannot be finished leaves the old one in place."""
     tables = [_FILES, *(extras_of(kind).files for kind in sorted({task.kind for task in record.mission.all_tasks}))]
+    tables.append(geotags.files_of(record))
     writers = {name: write for each in formats for files in tables for name, write in files.get(each, {}).items()}
     if not writers:
         raise InputError(
