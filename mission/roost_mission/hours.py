@@ -85,7 +85,7 @@ def periods(when: Sequence[Hours], calendar: Calendar, origin: tuple[float, floa
     """In the mission's time, in order, and cut to the span. Those that touch are one."""
     if calendar.starts is None:
         return
-    for begins, ends in _joined(_by_day(when, calendar, origin, span)):
+    for begins, ends in joined(_by_day(when, calendar, origin, span)):
         if (cut := (max(begins, span[0]), min(ends, span[1])))[1] > cut[0]:
             yield cut
 
@@ -103,7 +103,7 @@ def _by_day(when: Sequence[Hours], calendar: Calendar, origin: tuple[float, floa
             return
 
 
-def _joined(parts: Iterable[Period]) -> Iterator[Period]:
+def joined(parts: Iterable[Period]) -> Iterator[Period]:
     begins = ends = -math.inf
     for first, last in parts:
         if first > ends + 1 or ends - begins >= _LONGEST_PERIOD:

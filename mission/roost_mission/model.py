@@ -187,12 +187,21 @@ class Task(Struct, frozen=True, kw_only=True, tag_field="kind"):
         return None
 
     @property
+    def allowed(self) -> float | None:
+        """The longest revisit or response that it promises."""
+        return self.period
+
+    @property
     def is_endless(self) -> bool:
         """It is never done, so the mission must say how long to keep at it."""
         return self.is_constant or self.period is not None or bool(self.when)
 
     @property
     def takes_positions(self) -> bool:
+        return False
+
+    @property
+    def takes_photos(self) -> bool:
         return False
 
     def walkers(self, events: Iterable["Event"]) -> Iterator[Walker]:
@@ -488,6 +497,10 @@ class Mission(Struct, frozen=True, kw_only=True):
     def all_tasks(self) -> tuple[Task, ...]:
         """Those that events add too."""
         return self.tasks + tuple(event.task for event in self.events if isinstance(event, AddTask))
+
+    @property
+    def tasks_with_photos(self) -> list[str]:
+        return [task.id for task in self.all_tasks if task.takes_photos]
 
     @property
     def walkers(self) -> list[Walker]:

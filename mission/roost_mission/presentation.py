@@ -35,7 +35,8 @@ class Tool(Struct, frozen=True):
     noun: str = ""  # by default its label
     icon: str = "path"
     tone: Literal["info", "warning", "subject"] = "info"
-    kind: str = ""
+    kind: str = ""  # this and the next are filled in for the console
+    repeats: bool = False  # its task takes `when`
     outlasts: bool = False  # its task, if that is cancelled
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime
 from math import ceil
 
 _STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
@@ -24,14 +24,19 @@ def stopwatch(seconds: float) -> str:
 
 @dataclass(frozen=True)
 class Clock:
-    """Gives UTC if it knows when the mission started, and else the time since the start."""
+    """Gives the time in the zone of the mission's start, if it knows that, and else the time since the start."""
 
     started: datetime | None = None
     ended: float = 0.0
 
     @property
     def name(self) -> str:
-        return "UTC" if self.started else "h:min:s"
+        return self.heading if self.started else "h:min:s"
+
+    @property
+    def heading(self) -> str:
+        """Of a column of times."""
+        return "Time" if self.started is None else "UTC" if self.started.tzinfo is UTC else "Local time"
 
     def at(self, t: float) -> str:
         if self.started:
@@ -42,13 +47,13 @@ class Clock:
     def ticks(self, most: int) -> list[tuple[float, str]]:
         """At round times."""
         step = next((step for step in _STEPS if self.ended / step <= most), _DAY * ceil(self.ended / most / _DAY))
-        first = -self.started.timestamp() % step if self.started else 0.0
+        first = -self.started.replace(tzinfo=UTC).timestamp() % step if self.started else 0.0
         times = [first + n * step for n in range(int((self.ended - first) // step) + 1)]
         return [(t, self.at(t)[:-3] if self.started and step >= 60 else self.at(t)) for t in times]
 
     @staticmethod
     def _moment(started: datetime, t: float) -> datetime:
-        return started + timedelta(seconds=t + 0.5)  # strftime rounds down
+        return datetime.fromtimestamp(started.timestamp() + t + 0.5, started.tzinfo)  # strftime rounds down
 
 
 def roughly(seconds: float) -> str:

@@ -10,7 +10,6 @@ from roost.campaign.spares import Spares, gone, vehicle_of
 from roost_mission import faults
 from roost_mission.faults import Fault
 from roost_mission.model import Mission
-from roost_mission.photos import tasks_with_photos
 
 MOST_WIND = 2.0  # times `wind_limit`
 MOST_DRAIN = 1.5
@@ -36,7 +35,7 @@ class Draw:
     def __init__(self, mission: Mission, spares: Spares, random: Random) -> None:
         self._mission, self._spares, self._random = mission, spares, random
         has_people = any(station.service == "manual" for station in mission.stations)
-        applies = {faults.LateSwap: has_people, faults.CameraFails: bool(tasks_with_photos(mission))}
+        applies = {faults.LateSwap: has_people, faults.CameraFails: bool(mission.tasks_with_photos)}
         self._types = [kind for kind in _TYPES if applies.get(kind, True)]
 
     def fault(self, at: float, ends: tuple[float, float], victims: Sequence[str], others: Sequence[Fault]) -> Fault:

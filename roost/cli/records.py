@@ -1,5 +1,6 @@
 """Commands that read the folder of a finished run or flight."""
 
+from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -15,6 +16,10 @@ Folder = Annotated[
 ]
 
 _RECORDS = "journal.sqlite", "journal.sqlite-wal", "truth.csv", "report.json"
+
+
+def _date(flag: str, meaning: str) -> object:
+    return typer.Option(flag, metavar="YYYY-MM-DD", formats=["%Y-%m-%d"], help=meaning)
 
 
 class Format(StrEnum):
@@ -58,22 +63,30 @@ def export(
 
 
 def report(
-    folder: Folder,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Where to write. Default: DIR/report.html.")] = None,
+    folders: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="DIR...", help="Each the --out of `run` or `rehearse`, or the --state of `coordinator`."
+        ),
+    ],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to write. Default: DIR/report.html, or service.html.")
+    ] = None,
+    first: Annotated[datetime | None, _date("--from", "The first date of a proof of service.")] = None,
+    last: Annotated[datetime | None, _date("--to", "Its last date.")] = None,
 ) -> None:
-    """Write the report of a run or a flight, as one offline page."""
+    """Write the report of a run or a flight as one offline page. Several folders, or dates, give a proof of service."""
     from roost.records.read import read
-    from roost.report import page
+    from roost.report import document, page
+    from roost.report.service import page as service
 
-    record, path = read(folder), out or folder / page.FILE
+    is_proof = len(folders) > 1 or bool(first or last)
+    path = out or (Path(service.FILE) if is_proof else folders[0] / page.FILE)
     if path.name in _RECORDS:
         raise InputError(
             f"{path}: that is the name of a record, which the page must not replace; give another to --out"
         )
-    check_replaceable(
-        path,
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><meta http-equiv="Content-Security-Policy"',
-        "an earlier report",
-    )
-    page.write(record, path)
+    check_replaceable(path, document.BEGINNING, "an earlier report")
+    dates = (each.date() if each else None for each in (first, last))
+    document.save(service.html(folders, *dates) if is_proof else page.html(read(folders[0])), path)
     print(path)

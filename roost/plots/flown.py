@@ -39,7 +39,7 @@ def flown_map(record: Record, heading: Sequence[str] = ()) -> Sheet:
     for track in flown.values():
         places = track.position[_aloft(track), :2]
         extent += [places.min(axis=0), places.max(axis=0)]
-    sheet, clock = Sheet(extent, heading), Clock(record.started, record.ended)
+    sheet, clock = Sheet(extent, heading), record.clock
     for name, track in flown.items():
         _mark_loss(sheet, record, name, track, clock)
     draw_site(sheet, record.mission, clock)
@@ -88,7 +88,7 @@ def _draw_coverage(sheet: Sheet, record: Record, task: Task, clip: str) -> None:
     times = [task.start, *(t for t, _ in again), cancelled_at(record.mission, task)]
     for era, (begins, ends) in enumerate(pairwise(times)):
         lines: list[Points] = []
-        for track in record.vehicles.values():
+        for track in record.tracks_for(task):
             owed = (track.t >= max(begins, task.start)) & (track.t <= ends)
             level = np.abs(track.position[:, 2] - task.altitude) <= WATCH.vertical
             lines += _lines(track, sheet.pixels(track.position[:, :2]), _aloft(track) & owed & level)

@@ -7,7 +7,6 @@ import msgspec
 
 from roost.common.spreadsheet import write_rows
 from roost.common.terminal import harmless
-from roost.records.export.flights import SIMULATED_START
 from roost.records.logbook import Entry, Logbook
 from roost_mission.times import minutes
 
@@ -23,7 +22,7 @@ def write_csv(book: Logbook, file: TextIO) -> None:
 
 
 def write_text(book: Logbook, file: TextIO) -> None:
-    dated = f"simulated, with its start written as {SIMULATED_START:%Y-%m-%d %H:%M}; " if book.simulated else ""
+    dated = f"simulated, with its start written as {book.started:%Y-%m-%d %H:%M}; " if book.simulated else ""
     print(harmless(f"{book.mission}: {dated}times are UTC"), file=file)
     rows = [("time", "until", "lasts", "kind", "subject", "by", ""), *map(_row, book.entries)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -15,10 +15,9 @@ from msgspec.structs import replace
 
 from roost.records import snapshot
 from roost.records.airtime import airtimes
-from roost.records.export.flights import SIMULATED_START
 from roost.records.history import histories, owed_vigils
 from roost.records.read import commanded, has_report, read, routes_flown
-from roost.records.record import Record
+from roost.records.record import Record, simulated_start
 from roost.records.refusals import as_taken, refusals_in, refused
 from roost.records.tracks import BATCH, Sorter, first_and_last_charge
 from roost_coordinator.ground.console.spans import Chronicle
@@ -51,6 +50,7 @@ class Logbook(Struct, frozen=True):
     mission: str
     simulated: bool
     entries: tuple[Entry, ...]
+    started: datetime | None = None
 
 
 def logbook(folder: Path) -> Logbook:
@@ -61,6 +61,7 @@ def logbook(folder: Path) -> Logbook:
         if not (versions := journal_format.missions(db)):
             raise InputError(f"{path}: it is damaged: it holds no mission")
         mission, commands = versions[-1][1], journal_format.commands(db)
+        mission = mission.started_at(wall) if (wall := journal_format.fact(db, "started")) else mission
         refusals = refusals_in(journal_format.notices(db))
         record = record or _from_telemetry(db, as_taken(commanded(mission, commands), refusals))
         signatures, alarms = journal_format.signatures(db), journal_format.alarms(db)
@@ -80,7 +81,12 @@ def logbook(folder: Path) -> Logbook:
         entries += (clerk.period(down, up, "outage", "", "the coordinator was down") for down, up in outages)
         entries += (*clerk.flights(record), *clerk.gaps(record))
     entries += (entry for alarm in alarms for entry in clerk.of_alarm(alarm))
-    return Logbook(mission.name, is_simulated, tuple(sorted(entries, key=attrgetter("t", "time"))))
+    return Logbook(
+        mission.name,
+        is_simulated,
+        tuple(sorted(entries, key=attrgetter("t", "time"))),
+        clerk.time_at(0.0) if started or is_simulated else None,
+    )
 
 
 def _from_telemetry(db: sqlite3.Connection, mission: Mission) -> Record:
@@ -100,7 +106,11 @@ def _from_telemetry(db: sqlite3.Connection, mission: Mission) -> Record:
 
 class _Clerk:
     def __init__(self, mission: Mission, started: datetime | None, is_simulated: bool) -> None:
-        self._frame, self._start, self._is_simulated = Frame(*mission.origin), started or SIMULATED_START, is_simulated
+        self._frame, self._start, self._is_simulated = (
+            Frame(*mission.origin),
+            started or simulated_start(mission),
+            is_simulated,
+        )
 
     def time_at(self, t: float) -> datetime:
         return self._start + timedelta(seconds=t)

@@ -1,7 +1,7 @@
 """What is known of a finished run or flight."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Literal
 
 import numpy as np
@@ -11,11 +11,18 @@ from roost_coordinator.ground.console.picture import Span
 from roost_coordinator.ground.storage.alarm_record import Alarm
 from roost_coordinator.kernel.memory import Logged
 from roost_coordinator.kernel.notices import Notice
-from roost_mission.model import Mark, Mission, Refusal, TaskEvent
+from roost_mission.model import Mark, Mission, Refusal, Task, TaskEvent
+from roost_mission.times import Clock
 from roost_protocol.flight.route import Route
 from roost_sim.summary import RunSummary
 
 SubjectKind = Literal["customer", "intruder", "tanker"]
+
+
+def simulated_start(mission: Mission) -> datetime:
+    """A simulation with no calendar has no date, and map programs want one."""
+    starts = mission.calendar.starts if mission.calendar else None
+    return datetime(2000, 1, 1, tzinfo=UTC) if starts is None else datetime.fromtimestamp(starts, UTC)
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +59,21 @@ class Record:
     @property
     def finds(self) -> list[tuple[TaskEvent, Mark]]:
         return [(event, mark) for event, mark in self.mission.until(self.ended).marks if mark.kind == "find"]
+
+    @property
+    def clock(self) -> Clock:
+        """Local, if the mission has a time zone."""
+        calendar = self.mission.calendar
+        return Clock(calendar.local(0.0) if calendar else self.started, max(self.ended, 1.0))
+
+    @property
+    def dated_from(self) -> datetime:
+        return self.started or simulated_start(self.mission)
+
+    def tracks_for(self, task: Task) -> list[Track]:
+        """Of the aircraft that carry what it needs."""
+        unable = {vehicle.id for vehicle in self.mission.vehicles if not vehicle.meets(task.needs)}
+        return [track for name, track in self.vehicles.items() if name not in unable]
 
     def mission_at(self, t: float) -> Mission:
         return next((mission for until, mission in self.earlier if t < until), self.mission)

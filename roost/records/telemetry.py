@@ -14,7 +14,6 @@ from roost_coordinator.kernel.fleet.states import State
 from roost_coordinator.kernel.notices import Topic
 from roost_mission.changes import as_of
 from roost_mission.judging.judges import judge_for
-from roost_mission.photos import tasks_with_photos
 from roost_protocol.flight.runs import runs
 from roost_protocol.flight.vectors import Vec, sub
 from roost_sim.referee.rules import Referee
@@ -87,7 +86,7 @@ def _photos(record: Record) -> dict[str, PhotoFigures]:
     short = {notice.subject for _, notice in record.notices if notice.topic is Topic.SHORTFALL}
     return {
         task: PhotoFigures(counts[task, True], counts[task, False], task in short)
-        for task in tasks_with_photos(record.mission)
+        for task in record.mission.tasks_with_photos
     }
 
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from roost.records.export.flights import SIMULATED_START
 from roost.records.record import Record
 from roost.report.wording import of_breach, of_event, of_fault
 from roost_coordinator.ground.console.alerts import HISTORY, Trouble, gravest_first, on_the_clock
@@ -67,7 +66,7 @@ def alarms_at(record: Record, t: float, troubles: Sequence[tuple[float, Trouble]
             action=trouble.action,
             vehicle=trouble.vehicle,
             t=began,
-            time=(record.started or SIMULATED_START) + timedelta(seconds=began),
+            time=record.dated_from + timedelta(seconds=began),
         )
         for number, (began, trouble) in enumerate(troubles, 1)
         if trouble.alarm

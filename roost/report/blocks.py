@@ -55,3 +55,24 @@ def legend(parent: Element, pens: Iterable[Pen]) -> None:
         item = add(made, "li")
         pen.sample(add(item, "svg", viewBox="0 0 24 18", aria_hidden="true"), 0, 9)
         add(item, "span", pen.meaning)
+
+
+def definitions(page: Element, terms: dict[str, str]) -> None:
+    listing = add(section(page, "Definitions"), "dl", class_="terms")
+    for term, meaning in terms.items():
+        add(listing, "dt", term)
+        add(listing, "dd", meaning)
+
+
+def cards(header: Element, verdicts: Iterable[tuple[Tone, str, str]], figures: dict[str, str]) -> None:
+    """Each verdict has a headline and its grounds. The figures go under them."""
+    row = add(header, "div", id="verdict", class_="cards")
+    for tone, headline, grounds in verdicts:
+        card = add(row, "div", class_=tone)
+        add(card, "strong", SIGNS[tone] + headline)
+        add(card, "p", grounds)
+    listing = add(header, "dl", class_="figures")
+    for name, value in figures.items():
+        pair = add(listing, "div")
+        add(pair, "dt", name)
+        add(pair, "dd", value)

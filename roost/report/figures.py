@@ -39,7 +39,7 @@ def add_finds(page: Element, findings: Findings) -> None:
         place = "{:.6f}, {:.6f}".format(*frame.to_global(*mark.points[0]))
         rows.append((f"find {mark.number}", findings.clock.at(find.at), find.task, place, mark.note or ""))
     if rows:
-        time = "UTC" if findings.clock.started else "Time"
+        time = findings.clock.heading
         columns = {"Find": "name", time: "time", "Search": "", "Place": "time", "Note": "wide"}
         table(section(page, "Finds"), columns, rows)
 

@@ -33,6 +33,6 @@ def findings_of(record: Record) -> Findings:
     for periods in unheard.values():
         for begins, ends in periods:
             anyone[int(begins) + 1 : int(ends) + 1] = True
-    report, clock = record.report or judged(record), Clock(record.started, max(record.ended, 1.0))
+    report, clock = record.report or judged(record), record.clock
     found = histories(record)
     return Findings(record, report, clock, found, owed_vigils(found.values()), unheard, anyone)

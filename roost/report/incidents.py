@@ -47,7 +47,7 @@ def add_incidents(page: Element, findings: Findings) -> None:
     made = section(page, "Incidents", f"{listed(totals, len(_NOUNS))}." if totals else "There were none.")
     if shown:
         rows = ((findings.clock.at(max(t, 0.0)), kind, text.rstrip(".") + ".") for t, kind, text in shown)
-        table(made, {"UTC" if findings.clock.started else "Time": "time", "Kind": "", "What happened": "wide"}, rows)
+        table(made, {findings.clock.heading: "time", "Kind": "", "What happened": "wide"}, rows)
     if len(shown) < counts.total():
         note(made, f"Only the first {_MOST_OF_A_KIND} of each kind are listed.")
 

@@ -1,55 +1,50 @@
-"""Puts report.html together. It has no script, and asks for nothing beyond itself."""
+"""Puts report.html together."""
 
-from importlib.resources import files
 from pathlib import Path
-from xml.etree.ElementTree import Element, tostring
+from xml.etree.ElementTree import Element
 
 from roost.plots.canvas import ALARM
 from roost.plots.flown import flown_map, place_at
-from roost.plots.markup import add, root
 from roost.plots.pens import TRIANGLE, Pen, disc
 from roost.records.record import Record
-from roost.report.blocks import section
+from roost.report.blocks import definitions, section
 from roost.report.charge import add_charge
+from roost.report.document import Document, save
 from roost.report.endurance import add_endurance
 from roost.report.figures import add_aircraft, add_finds, add_tasks
 from roost.report.findings import Findings, findings_of
 from roost.report.incidents import add_incidents
+from roost.report.revisits import add_revisits
+from roost.report.service.accounts import account_of
+from roost.report.service.nights import nights_of
+from roost.report.service.tables import add_nights
 from roost.report.timeline import add_timeline
 from roost.report.verdict import add_verdict
 from roost_mission.service import VISIT, WATCH
-from roost_protocol.errors import InputError
 
 FILE = "report.html"
 
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+
 _BREACH = Pen("Breach", "white", 1, ALARM, symbol=TRIANGLE)
 _MISSED = Pen("Not visited", ALARM, 2, symbol=disc(8))
 _MOST_BREACHES = 20  # on the map
 
 
 def write(record: Record, path: Path) -> None:
-    text = html(record)
-    try:
-        path.write_bytes(text.encode())
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    save(html(record), path)
 
 
 def html(record: Record) -> str:
-    findings, document = findings_of(record), root("html", lang="en")
-    head = add(document, "head")
-    add(head, "meta", charset="utf-8")
-    add(head, "meta", http_equiv="Content-Security-Policy", content=_POLICY)
-    add(head, "meta", name="viewport", content="width=device-width, initial-scale=1")
-    add(head, "title", f"{record.mission.name}: report")
-    add(head, "link", rel="icon", href="data:,")
-    add(head, "style").text = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
-    page = add(add(document, "body"), "main")
-    outcome = add_verdict, add_tasks, add_finds, _add_map
+    findings, document = findings_of(record), Document(f"{record.mission.name}: report")
+    outcome = add_verdict, add_tasks, _add_periods, add_finds, _add_map, add_revisits
     for add_part in (*outcome, add_timeline, add_charge, add_endurance, add_incidents, add_aircraft, _add_definitions):
-        add_part(page, findings)
-    return f"<!DOCTYPE html>\n{tostring(document, encoding='unicode', method='html')}\n"
+        add_part(document.page, findings)
+    return document.text()
+
+
+def _add_periods(page: Element, findings: Findings) -> None:
+    if any(task.when for task in findings.record.mission.all_tasks):
+        add_nights(page, nights_of([account_of(findings)], None, None))
 
 
 def _add_map(page: Element, findings: Findings) -> None:
@@ -74,7 +69,9 @@ def _add_definitions(page: Element, findings: Findings) -> None:
         "Visited": f"An aircraft stayed within {VISIT.horizontal:g} m of the site for the time asked.",
         "Coverage": "The share of a search area, less its keep-outs, that an aircraft passed within half a swath of."
         " It takes in earlier days. An area to search again counts only from that request.",
-        "Height": f"For all three, only aircraft within {WATCH.vertical:g} m of the task's height count.",
+        "Revisit": "The longest that a point of a line had no aircraft within reach, or that a site had no visit.",
+        "Response": f"From a call-out until an aircraft was within {WATCH.horizontal:g} m of its place.",
+        "Height": f"For each of these, only aircraft within {WATCH.vertical:g} m of the task's height count.",
         "Safety": f"Aircraft keep {apart.horizontal:g} m apart across or {apart.vertical:g} m"
         f" in height, below {airspace.ceiling:g} m, inside the fence and out of keep-outs. Each lands on a pad, above"
         " its reserve.",
@@ -84,7 +81,4 @@ def _add_definitions(page: Element, findings: Findings) -> None:
             "Telemetry does not show hard landings, whether a pad was free, distance from a tanker, or what was sent to"
             " a piloted aircraft. Customers and intruders are taken to have kept to their announced ways."
         )
-    listing = add(section(page, "Definitions"), "dl", class_="terms")
-    for term, meaning in terms.items():
-        add(listing, "dt", term)
-        add(listing, "dd", meaning)
+    definitions(page, terms)

@@ -1,4 +1,4 @@
-"""What each aircraft did when, who relieved whom, and when each post and customer was covered."""
+"""What each aircraft did when, who relieved whom, and when each post, customer and line was covered."""
 
 from collections.abc import Iterator, Sequence
 from operator import attrgetter
@@ -98,11 +98,13 @@ def _draw_aircraft(
 
 
 def _add_covers(parent: Element, findings: Findings) -> None:
-    add(parent, "h3", "Posts and customers")
+    add(parent, "h3", "Cover")
     doubt, pitch = findings.anyone_unheard, _pitch(len(findings.covers))
     legend(parent, [_HELD, _GAP, *[_DOUBTFUL] * any((cover.gap & doubt).any() for cover in findings.covers)])
     for covers in _pages(findings.covers):
-        chart = Strips(parent, "When each post and customer was covered", findings.clock, pitch * len(covers), "gap")
+        chart = Strips(
+            parent, "When each post, customer and line was covered", findings.clock, pitch * len(covers), "gap"
+        )
         for n, cover in enumerate(covers):
             y, gap = AXIS + pitch * (n + 0.5), int(cover.gap.sum())
             chart.name(y, cover.name, lasting(gap) if gap else "none", ALARM if gap else None)

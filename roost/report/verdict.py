@@ -3,18 +3,18 @@
 from xml.etree.ElementTree import Element
 
 from roost.plots.markup import add
-from roost.report.blocks import SIGNS, Tone
+from roost.report.blocks import Tone, cards
 from roost.report.findings import Findings
 from roost_mission.presentation import counted, listed
 from roost_mission.times import lasting
 
 Verdict = tuple[Tone, str, str]  # with a headline and its grounds
 
-_TELEMETRY = (
+TELEMETRY = (
     "These figures come from telemetry: what the aircraft reported of themselves, which is only as good as their own"
     " positions and gauges. Time in which one was unheard is counted and shown, and never filled in."
 )
-_SIMULATION = (
+SIMULATION = (
     "This was a simulation. A referee measured these figures from the simulated world's true positions and charges."
 )
 
@@ -24,21 +24,13 @@ def add_verdict(page: Element, findings: Findings) -> None:
     header = add(page, "header")
     add(header, "p", "Flight report" if findings.from_telemetry else "Simulation report", class_="kicker")
     add(header, "h1", record.mission.name)
-    when = f"Started {record.started:%Y-%m-%d %H:%M:%S} UTC" if record.started else f"Seed {report.seed}"
+    when = [f"Started {started:%Y-%m-%d %H:%M:%S %Z}"] if (started := findings.clock.started) else []
+    when += [] if record.started else [f"Seed {report.seed}"]
     lat, lon = record.mission.origin
     where = f"{abs(lat):.4f}° {'NS'[lat < 0]}, {abs(lon):.4f}° {'EW'[lon < 0]}"
-    add(header, "p", " · ".join([when, lasting(record.ended), where]), class_="lead")
-    cards = add(header, "div", id="verdict", class_="cards")
-    for tone, headline, grounds in (_safety(findings), _service(findings)):
-        card = add(cards, "div", class_=tone)
-        add(card, "strong", SIGNS[tone] + headline)
-        add(card, "p", grounds)
-    figures = add(header, "dl", class_="figures")
-    for name, value in _headline_figures(findings).items():
-        pair = add(figures, "div")
-        add(pair, "dt", name)
-        add(pair, "dd", value)
-    add(header, "p", _TELEMETRY if findings.from_telemetry else _SIMULATION, class_="source")
+    add(header, "p", " · ".join([*when, lasting(record.ended), where]), class_="lead")
+    cards(header, (_safety(findings), _service(findings)), _headline_figures(findings))
+    add(header, "p", TELEMETRY if findings.from_telemetry else SIMULATION, class_="source")
 
 
 def _safety(findings: Findings) -> Verdict:

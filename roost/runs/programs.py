@@ -22,7 +22,6 @@ from roost_coordinator.kernel.engine_requests import Solver
 from roost_mission.faults import AgentCrash, ClockSkew, CoordinatorCrash, DiskFull, Fault
 from roost_mission.feeds import Feeds
 from roost_mission.model import Refusal
-from roost_mission.photos import tasks_with_photos
 from roost_protocol.errors import InputError
 from roost_protocol.links import AgentLink, GroundLink, Link
 from roost_protocol.links.wire import Reason
@@ -86,7 +85,7 @@ class Programs:
         self._restart_at = math.inf
         self.now = self._last_up = self._operator_spoke = 0.0
         self._earlier_refusals: list[Refusal] = []
-        self._with_photos = tasks_with_photos(simulation.mission)
+        self._with_photos = simulation.mission.tasks_with_photos
         self.agents = {name: self._agent(name) for name in ends}
         self.is_up = False
         self.start_coordinator(0.0)

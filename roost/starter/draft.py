@@ -29,6 +29,7 @@ class Draft:
     keep_out: str | None = None  # as YAML
     duration: str | None = None
     posts: int = 2
+    every: str = "4 min"
     start_minutes: int = 1
     endurance: str = "5 min"
     full_charge: str = "1 min"
@@ -76,7 +77,7 @@ class Starter:
 
     sample: ClassVar[Draft]
     work: ClassVar[str]  # the end of the mission file, with blanks that a draft fills
-    takes: ClassVar[Literal["outline", "area", "line", "spots"] | None] = None  # from a map
+    takes: ClassVar[Literal["outline", "area", "line", "boundary", "spots"] | None] = None  # from a map
 
 
 class _Refuelling(Starter):

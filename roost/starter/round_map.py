@@ -16,7 +16,7 @@ from roost_protocol.errors import InputError
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.vectors import XY
 
-_OVER_AN_AREA = ("outline", "area")
+_OVER_AN_AREA = ("outline", "area", "boundary")
 _ENDURANCES = (25, 40, 60)  # minutes; the first that suits the site is taken
 _MOST_IN_TRANSIT = 0.6  # of a flight
 _HEADWAY = SPEED - 2.0
@@ -47,7 +47,9 @@ def draft_round(map_file: Path, name: str | None, job: str | None, mission_file:
     points = _local(frame, places)
     exclusions = [each for each in features if each.role == "exclusion" and chosen[0].role != "exclusion"]
     barred = [_local(frame, ring) for ring in (*chosen[0].holes, *(each.points for each in exclusions))]
-    station = _station(points, barred, inside=takes in _OVER_AN_AREA)
+    station = _station(
+        points, barred, inside=takes in _OVER_AN_AREA and (takes != "boundary" or chosen[0].kind == "polygon")
+    )
     reach = max(math.dist(station, point) for point in points)
     file = as_text(_relative(map_file, mission_file))
     endurance = next((each for each in _ENDURANCES if reach <= _reach_of(each)), _ENDURANCES[-1])
@@ -63,6 +65,7 @@ def draft_round(map_file: Path, name: str | None, job: str | None, mission_file:
         reach=reach,
         duration="1 h" if starters()[job].sample.duration else None,
         posts=_posts(points),
+        every="15 min",
         start_minutes=2 + math.ceil(math.dist(station, points[0]) / _HEADWAY / 60),
         endurance=f"{endurance} min",
         full_charge="0",
@@ -83,7 +86,7 @@ def _chosen(selection: Selection, takes: str | None) -> list[Feature]:
         return selection.parts_of_one_area()
     if takes == "outline":
         return [selection.one_area(None)]
-    return [selection.one_line()] if takes == "line" else selection.spots()
+    return [selection.one_line()] if takes in ("line", "boundary") else selection.spots()
 
 
 def _local(frame: Frame, places: Sequence[Position]) -> list[XY]:

@@ -9,7 +9,7 @@ import pytest
 import shapely
 from msgspec.structs import replace
 
-from roost_mission.judging.judge import judge_for
+from roost_mission.judging.judges import judge_for
 from roost_mission.judging.sky import Seen, Sky
 from roost_mission.model import Airspace, CancelTask, NewKeepOut
 from roost_mission.walks import walk

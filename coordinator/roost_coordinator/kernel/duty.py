@@ -46,6 +46,7 @@ class Duty(Struct, frozen=True, kw_only=True):
     land_at: str | None = None  # a station, if it has a pad free
     dispensable: int = 0  # at one priority, the highest is given up first
     looks: tuple[Look, ...] = ()
+    avoid: tuple[str, ...] = ()  # vehicles that go only if no other is as ready
     needs: tuple[str, ...] = ()  # its task's, which the agenda fills in
     shoots: tuple[Shoot, ...] = ()  # the photos to take, in order, by the times of `work`
 

@@ -33,6 +33,8 @@ _COLUMNS = {
     "greatest_height": "Real",
     "tasks": "String",
     "remarks": "String",
+    "take_off_local": "String",
+    "landing_local": "String",
 }
 
 
@@ -83,6 +85,7 @@ class _Clerk:
             None if np.isnan(heights).all() else round(float(np.nanmax(heights)), 1),
             "; ".join(flight.tasks),
             "; ".join(self._remarks(name, flight, landing)),
+            *(_local(record, t) for t in (begins, ends)),
         )
 
     def _site(self, vehicle: Vehicle, place: XY | None, t: float) -> _Site:
@@ -108,6 +111,11 @@ class _Clerk:
             yield doubt
         if landing.lat is not None and landing.pad is None:
             yield "landed at a landing site" if landing.station else "landed away from any pad"
+
+
+def _local(record: Record, t: float | None) -> str | None:
+    calendar = record.mission.calendar
+    return calendar.local(t).isoformat(" ", "seconds") if calendar and t is not None else None
 
 
 def _pilots(record: Record, begins: float, ends: float) -> list[tuple[float, str]]:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
@@ -13,8 +13,6 @@ from numpy.typing import NDArray
 from roost.records.record import Record, Track
 from roost_coordinator.ground.console.picture import Span
 from roost_protocol.flight.frame import Frame
-
-SIMULATED_START = datetime(2000, 1, 1, tzinfo=UTC)  # a simulation has no date, and map programs want one
 
 _SILENCE = 5.0  # s between two fixes, beyond which no line joins them
 _SILENCE_ON_THE_GROUND = 15.0  # s; there a sample is taken only now and then
@@ -59,13 +57,13 @@ def provenance(record: Record) -> str:
     source = (
         "From telemetry; customers, intruders and tankers are as announced"
         if record.started
-        else f"From a simulation, whose start is written as {SIMULATED_START:%Y-%m-%d %H:%M} UTC"
+        else f"From a simulation, whose start is written as {record.dated_from:%Y-%m-%d %H:%M} UTC"
     )
     return f"{source}. Heights are metres above the ground, not above sea level."
 
 
 def utc(record: Record, t: float) -> str:
-    moment = (record.started or SIMULATED_START) + timedelta(seconds=t)
+    moment = record.dated_from + timedelta(seconds=t)
     return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 

@@ -9,7 +9,6 @@ from roost.records.export import geojson
 from roost.records.export.flights import utc
 from roost.records.extras import Writer
 from roost.records.record import Record
-from roost_mission.photos import tasks_with_photos
 from roost_protocol.flight.frame import Frame
 
 _COLUMNS = (
@@ -72,7 +71,7 @@ def write_points(record: Record, file: TextIO) -> None:
 
 def files_of(record: Record) -> Mapping[str, Mapping[str, Writer]]:
     """By format, and then by name. A mission without photos has none."""
-    if record.captures or tasks_with_photos(record.mission):
+    if record.captures or record.mission.tasks_with_photos:
         return {"csv": {"photos.csv": write_table}, "geojson": {"photos.geojson": write_points}}
     return {}
 

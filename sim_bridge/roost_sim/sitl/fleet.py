@@ -10,7 +10,6 @@ from urllib.parse import quote
 from pymavlink.dialects.v20 import all as mavlink
 
 from roost_mission.model import Mission
-from roost_mission.photos import tasks_with_photos
 from roost_protocol.clock import TICK
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.vectors import XY
@@ -87,7 +86,7 @@ async def launched(
 ) -> AsyncIterator[SitlFleet]:
     """`settings` are by vehicle. Each works in a folder of its own under `folder`, or under a temporary one."""
     binary_of = binaries_for(mission, binaries)
-    frame, has_camera = Frame(*mission.origin), bool(tasks_with_photos(mission))
+    frame, has_camera = Frame(*mission.origin), bool(mission.tasks_with_photos)
     pads = {station.id: station.pads for station in mission.stations}
     with ExitStack() as stack:
         folder = folder or Path(stack.enter_context(TemporaryDirectory(prefix="roost-sitl-")))

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from roost_mission.schema import places
 from roost_mission.schema.entry import Scope, read_by
+from roost_mission.schema.photos import PhotoEvery
 from roost_mission.schema.tasks import TaskEntry, When
 from roost_mission.schema.values import LONGEST_TIME, Flag, amount
 from roost_mission.units import LENGTH, TIME
@@ -34,4 +35,5 @@ class PatrolEntry(TaskEntry):
         default=20.0, description="How far an aircraft sees, along the ground"
     )
     unpredictable: Flag = Field(default=False, description="Vary the timing and the direction")
+    photo_every: PhotoEvery = None
     when: When = ()

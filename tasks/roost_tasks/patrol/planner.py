@@ -20,12 +20,14 @@ from roost_protocol.flight.config import ACCELERATION, Extent
 from roost_protocol.flight.pacing import stopping
 from roost_protocol.flight.paths import roadmap
 from roost_protocol.flight.route import Route
+from roost_protocol.flight.shoots import Shoot
 from roost_protocol.flight.vectors import XY, across, flat, raised
 from roost_protocol.flight.zones import Zones
 from roost_tasks.patrol.circuit import LEAST_WORK, Checkpoints, Circuit, Passes, stands_for
 from roost_tasks.patrol.schedule import Schedule, Stretch
 from roost_tasks.patrol.sightings import Sightings
 from roost_tasks.patrol.spec import Patrol
+from roost_tasks.photos import too_close
 
 _MARGIN, _MOST_MARGIN = 20.0, 0.2  # s by which a pass is planned early, and as a share of `every`
 _COUNTED_ON = 30.0  # s of an aircraft's silence, after which another flies its stretch too
@@ -54,6 +56,8 @@ class PatrolPlanner(TaskPlanner):
         self._premises: object = None
         self._plan_until = -math.inf
         self._is_overdue, self._closed, self._load = False, 0, Load()
+        if spec.photo_every and (cause := too_close(spec.photo_every, view)):
+            services.fall_short(spec.id, cause)
 
     @property
     def load(self) -> Load:
@@ -235,4 +239,6 @@ class PatrolPlanner(TaskPlanner):
             leeway=Extent(view.layers.tube.horizontal, WATCH.vertical - (spec.altitude - route.origin[2])),
             speed=circuit.navigator.cruise,
             tentative=tentative,
+            shoots=(Shoot(every=spec.photo_every),) if spec.photo_every else (),
+            avoid=tuple(sorted(view.dead_cameras)) if spec.photo_every else (),
         )

@@ -25,7 +25,8 @@ class PatrolPresentation(Presentation[Patrol]):
     def asked(self) -> str:
         task = self.task
         length = walk(task.line, speed=1.0, start=0.0).ends
-        return f"See all of {length:,.0f} m every {lasting(task.every)}" + ", unpredictably" * task.unpredictable
+        how = ", unpredictably" * task.unpredictable + ", with photos" * task.takes_photos
+        return f"See all of {length:,.0f} m every {lasting(task.every)}{how}"
 
     def now(self, standing: Standing) -> str:
         if not standing.is_served:

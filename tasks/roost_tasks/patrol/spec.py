@@ -17,10 +17,19 @@ class Patrol(Task, frozen=True, tag="patrol"):
     every: float
     reach: float = 20.0  # from which an aircraft sees a point
     unpredictable: bool = False
+    photo_every: float | None = None
+
+    @property
+    def takes_photos(self) -> bool:
+        return self.photo_every is not None
 
     @property
     def shape(self) -> Shape:
         return Shape("line", "Patrol", self.line)
+
+    @property
+    def allowed(self) -> float:
+        return self.every
 
     @property
     def is_loop(self) -> bool:

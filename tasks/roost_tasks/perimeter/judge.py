@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import hypot, inf
 
-from roost_mission.judging.judge import KEEPING_PACE, Cover, Figures, Judge, Standing
+from roost_mission.judging.judge import KEEPING_PACE, Cover, Figures, Judge, Measure, Standing
 from roost_mission.judging.sky import Seen, Sky
 from roost_mission.model import Event, Mission
 from roost_mission.service import first_due
@@ -18,6 +18,10 @@ class PerimeterFigures(Figures, frozen=True, tag="perimeter"):
     gap_for_intruders: int
     unfollowed: int
     reliefs: int
+
+    @property
+    def measured(self) -> Measure:
+        return Measure("gap", self.gap)
 
     def summary(self) -> str:
         allowed = f" ({self.gap_for_intruders} s for intruders)" if self.gap_for_intruders else ""

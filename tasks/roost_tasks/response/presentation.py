@@ -22,7 +22,7 @@ class ResponsePresentation(Presentation[Response]):
             noun="response",
             icon="flag",
         ),
-        Tool("Call out", "point", "point", (), "call_out", "call-out", "warning", "warning"),
+        Tool("Call here", "point", "point", (), "call_out", "call-out", "warning", "warning"),
     )
 
     def asked(self) -> str:

@@ -20,6 +20,10 @@ class Response(Task, frozen=True, tag="response"):
     def shape(self) -> Shape:
         return Shape("sensors", "Site", self.sites, names=self.names)
 
+    @property
+    def allowed(self) -> float:
+        return self.within
+
     def sites_called(self, site: str) -> set[int]:
         """The indices of those that have this number or this name."""
         named = {n for n, name in enumerate(self.names) if name.strip().casefold() == site.strip().casefold()}

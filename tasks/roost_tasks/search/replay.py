@@ -92,7 +92,7 @@ def _at_work(record: Record, task: Task) -> Iterator[tuple[NDArray[np.intp], Poi
     """For each aircraft, the whole seconds at which it was at the task's altitude, and where."""
     seconds = all_seconds(record)
     seconds = seconds[(seconds >= task.start) & (seconds <= cancelled_at(record.mission, task))]
-    for track in record.vehicles.values():
+    for track in record.tracks_for(task):
         aloft = aloft_at(track, seconds)
         level = abs(aloft.position[:, 2] - task.altitude) <= WATCH.vertical
         yield aloft.t[level].astype(np.intp), aloft.position[level, 0] + 1j * aloft.position[level, 1]

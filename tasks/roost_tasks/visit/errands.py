@@ -1,13 +1,20 @@
 """As many of an aircraft's sites as one flight can take."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from roost_coordinator.kernel.duty import Duty, Shift
+from roost_coordinator.kernel.duty import Duty, DutyKey, Shift, Work
+from roost_mission.service import VISIT
+from roost_protocol.flight.config import Extent
 from roost_protocol.flight.navigator import Navigator
 from roost_protocol.flight.route import Leg, Route
-from roost_protocol.flight.vectors import XY, Vec
+from roost_protocol.flight.shoots import Shoot
+from roost_protocol.flight.vectors import XY, Vec, flat
+from roost_protocol.links.messages import Look
+from roost_tasks.visit.spec import Visit
 
+MOST_MISSES = 3
+SETTLING = 1.5  # s added to the dwell
 _IN_HAND = 10.0  # s, for other traffic
 
 
@@ -57,3 +64,20 @@ def tour(
         work = work.held(work.ends + stay, "work")
         done[site] = work.ends
     return (work, done) if work else None
+
+
+def duty_for(
+    spec: Visit, key: DutyKey, work: Route, stops: Sequence[tuple[int, float]], spots: Mapping[int, Vec], stay: float
+) -> Duty:
+    """Each stop is a site, and the time by which it is done."""
+    sites = dict.fromkeys(site for site, _ in stops)
+    return Duty(
+        key=key,
+        priority=spec.priority,
+        work=work,
+        minimum=stay,
+        kind=Work.PATH,
+        leeway=Extent(0.0, VISIT.vertical - (spec.altitude - work.origin[2])),
+        looks=tuple(Look(flat(spots[site]), at) for site in sites if spec.watch and (at := spec.watch[site])),
+        shoots=tuple(Shoot(done - stay + SETTLING, done, site=site) for site, done in stops if spec.photos),
+    )

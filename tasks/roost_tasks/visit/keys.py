@@ -24,7 +24,7 @@ class VisitEntry(TaskEntry):
         default=None, description="The most sites in one flight"
     )
     every: Annotated[float | None, read_by(optional(time_span))] = Field(
-        default=None, description="A new round begins this often"
+        default=None, description="The longest that a site may go unvisited"
     )
     watch: tuple[XY | None, ...] = Field(
         default=(),

@@ -12,23 +12,22 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from roost_coordinator.kernel.duty import Duty, Work
+from roost_coordinator.kernel.duty import Duty
 from roost_coordinator.kernel.engine_requests import Json, failure
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.flights.tower import NOTICE
 from roost_coordinator.kernel.flights.trips import flight_left, straight_home
 from roost_coordinator.kernel.planning import TaskPlanner, TaskServices
 from roost_coordinator.kernel.view import View
-from roost_mission.judging.judge import Standing
+from roost_mission.judging.judge import Cover, Standing
 from roost_mission.service import VISIT
-from roost_protocol.flight.config import CLIMB, LAUNCH_HEIGHT, LAUNCH_TIME, Extent
+from roost_protocol.flight.config import CLIMB, LAUNCH_HEIGHT, LAUNCH_TIME
 from roost_protocol.flight.energy import time_to_plan
 from roost_protocol.flight.paths import Roadmap, roadmap
-from roost_protocol.flight.shoots import Shoot
 from roost_protocol.flight.vectors import XY, Vec, across, flat, raised
-from roost_protocol.links.messages import Look
 from roost_tasks.visit.costs import StartingPoint, pose
-from roost_tasks.visit.errands import Errand, tour
+from roost_tasks.visit.errands import MOST_MISSES, SETTLING, Errand, duty_for, tour
+from roost_tasks.visit.revisits import Revisits
 from roost_tasks.visit.rounds import Round, reach
 from roost_tasks.visit.spec import Visit
 
@@ -37,9 +36,7 @@ _ENGINE_LIMIT = 500
 _WORK = 200.0
 _LEAD = 60.0  # s before its start at which a task is planned
 _PLAN_LASTS = 60.0
-_SETTLING = 1.5  # s added to the dwell
 _PHOTO_STAY = 5.0  # s at least, for the aircraft to settle and for a second try
-_MOST_MISSES = 3
 _WORTH_STAYING_UP = 60.0
 
 
@@ -48,16 +45,17 @@ class VisitPlanner(TaskPlanner):
 
     def __init__(self, spec: Visit, services: TaskServices, view: View) -> None:
         self._spec, self._services, self.endless = spec, services, spec.every is not None
-        self._round, self._stay = Round(spec, spec.start), max(spec.dwell + _SETTLING, _PHOTO_STAY * spec.photos)
+        self._round, self._stay = Round(spec, spec.start), max(spec.dwell + SETTLING, _PHOTO_STAY * spec.photos)
         self._height = min(spec.altitude, view.layers.top)
-        self._method = spec.method
+        self._method, self._ends = spec.method, view.mission.duration or math.inf
         self._errands: dict[str, Errand] = {}
         self._visits: dict[Aircraft, tuple[float, int]] = {}  # since which landing, and how many
         self._asked: tuple[int, set[str]] | None = None  # and the aircraft that go on without landing
         self._facts: object = None
         self._planned_at = -math.inf
         self._kept: set[str] = set()  # whose errands the plan that is being made leaves alone
-        self._upset = self._missed_last = False
+        self._upset = self._is_overdue = False
+        self._revisits = Revisits(spec, services, self._stay) if spec.every else None
         self._locate(view)
 
     def wanted(self, view: View) -> Sequence[Duty]:
@@ -68,13 +66,14 @@ class VisitPlanner(TaskPlanner):
             self._upset |= view.zones.hazards != self._zones.hazards or any(blocked)
             self._facts = None
             self._locate(view)
-        self._turn_round(view)
+        self._take_stock(view)
         flown = self._review(view)
         if self._asked and (solution := self._services.engines.answer(self._asked[0])):
             self._adopt(solution, self._asked[1], view)
         elif not self._asked and view.now >= self._round.begins - _LEAD:
             self._plan(view)
-        return [
+        again = self._revisits.duties(self._spots, view) if self._revisits else []
+        return again + [
             replace(errand.duty, tentative=True) if self._asked and not errand.granted else errand.duty
             for errand in self._errands.values()
             if errand.duty.key in flown or not errand.granted
@@ -85,17 +84,24 @@ class VisitPlanner(TaskPlanner):
         left = self._round.left
         has_stopped = (self.finished and not self.endless) or (is_over and not self.finished)
         done = tuple(site for site in range(len(self._spec.sites)) if site not in left)
-        return Standing(done, is_behind=bool(left) and (self._missed_last or has_stopped))
+        if not self._revisits:
+            return Standing(done, is_behind=bool(left) and has_stopped)
+        fresh = tuple(site for site in done if not self._is_late(site, min(now, self._ends)))
+        cover = Cover("revisit", self._spec.id, "again", not self._is_overdue, self._is_overdue and not is_over)
+        return Standing(fresh, covers=(cover,), is_behind=self._is_overdue)
 
     def progress(self) -> object:
         this = self._round
+        last = {"last": sorted(self._revisits.last.items())} if self._revisits else {}
         photos = {"photographed": sorted(this.left - this.unphotographed)} if self._spec.photos else {}
-        return {"sites": self._spec.sites, "round": this.begins, "left": sorted(this.left), **photos}
+        return {"sites": self._spec.sites, "round": this.begins, "left": sorted(this.left), **photos, **last}
 
     def resume(self, progress: Any, view: View) -> None:
         if tuple(map(tuple, progress["sites"])) == self._spec.sites:
-            self._round = Round(self._spec, progress["round"])
             self._round.restore(progress["left"], progress.get("photographed", ()))
+            visited = set(range(len(self._spec.sites))) - self._round.left
+            if self._revisits:
+                self._revisits.last = dict(progress.get("last") or dict.fromkeys(visited, progress["round"]))
 
     def _locate(self, view: View) -> None:
         """A site under a keep-out that will reopen waits for that."""
@@ -123,16 +129,26 @@ class VisitPlanner(TaskPlanner):
             else raised(free, self._height)
         )
 
-    def _turn_round(self, view: View) -> None:
-        this, over = self._round, view.now >= (view.mission.duration or math.inf)
-        left = {site for site in this.left - self._hopeless if this.misses[site] < _MOST_MISSES}
-        if view.now >= this.ends:
-            if left:
-                self._services.fall_short(
-                    self._spec.id, f"the round that ends at {this.ends:.0f} s misses {len(left)} sites"
-                )
-            self._round, self._facts, self._missed_last = Round(self._spec, this.ends), None, bool(this.left)
-        self.finished = (over and (not left or self._round.begins > self._spec.start)) if self.endless else not left
+    def _take_stock(self, view: View) -> None:
+        this, spec = self._round, self._spec
+        left = {site for site in this.left - self._hopeless if this.misses[site] < MOST_MISSES}
+        if self._revisits is None:
+            self.finished = not left
+            return
+        for site, t in this.take_visits():
+            self._revisits.note(site, t)
+        is_over = view.now >= self._ends
+        self.finished = is_over and (not left or self._ends > spec.start + (spec.every or 0.0))
+        late = [site for site in range(len(spec.sites)) if self._is_late(site, min(view.now, self._ends))]
+        self._is_overdue = bool(late)
+        if owed := [site for site in late if site not in self._hopeless]:
+            how = f"site {owed[0] + 1} has gone unseen for too long at {view.now:.0f} s"
+            self._services.fall_short(spec.id, how, uncovered=True)
+
+    def _is_late(self, site: int, now: float) -> bool:
+        """A visit shows in the trail only once its stay is over."""
+        last = self._revisits.last.get(site, self._spec.start - self._stay) if self._revisits else math.inf
+        return now > last + self._stay + (self._spec.every or math.inf)
 
     def _review(self, view: View) -> set[object]:
         """Returns the keys of the duties that are being flown."""
@@ -159,9 +175,9 @@ class VisitPlanner(TaskPlanner):
     def _note_misses(self, errand: Errand) -> None:
         for site in self._round.left & errand.sites.keys() if errand.duty.work.begins >= self._round.begins else ():
             self._round.misses[site] += 1
-            if self._round.misses[site] == _MOST_MISSES:
+            if self._round.misses[site] == MOST_MISSES:
                 how = "was missed" if site in self._round.unreached else "had no photo confirmed, though it was flown"
-                self._services.fall_short(self._spec.id, f"site {site + 1} {how} {_MOST_MISSES} times, and is given up")
+                self._services.fall_short(self._spec.id, f"site {site + 1} {how} {MOST_MISSES} times, and is given up")
 
     def _plan(self, view: View) -> None:
         kept = {} if self._upset else {name: errand for name, errand in self._errands.items() if errand.granted}
@@ -169,7 +185,7 @@ class VisitPlanner(TaskPlanner):
         sites = [
             site
             for site in sorted(self._round.left - taken)
-            if site in self._spots and self._round.misses[site] < _MOST_MISSES
+            if site in self._spots and self._round.misses[site] < MOST_MISSES
         ]
         if not sites:
             self._errands, self._upset = {name: each for name, each in self._errands.items() if each.granted}, False
@@ -221,7 +237,7 @@ class VisitPlanner(TaskPlanner):
         if (
             shift
             and shift.ends > view.now
-            and shift.duty.key[0] != self._spec.id
+            and (shift.duty.key[0] != self._spec.id or not shift.duty.can_wait)
             and not shift.duty.yields_to((view.priority(self._spec), 0.0, 0))
         ):
             return False
@@ -272,26 +288,12 @@ class VisitPlanner(TaskPlanner):
         if found is None:
             return None
         begins = max(view.now, self._round.begins)
-        duty = Duty(
-            key=(spec.id, aircraft.id, next(self._services.turns)),
-            priority=spec.priority,
-            work=found[0].delayed(begins),
-            minimum=self._stay,
-            kind=Work.PATH,
-            leeway=Extent(0.0, VISIT.vertical - (spec.altitude - self._height)),
-            vehicle=aircraft.id,
-            exclusive=True,
-            tentative=not aloft and aircraft.report.state == "air",
-            looks=tuple(
-                Look(flat(self._spots[site]), at) for site in found[1] if spec.watch and (at := spec.watch[site])
-            ),
-            shoots=tuple(
-                Shoot(begins + done - self._stay + _SETTLING, begins + done, site=site)
-                for site, done in found[1].items()
-                if site in self._round.unphotographed
-            ),
-        )
-        return Errand(duty, {site: begins + t for site, t in found[1].items()})
+        stops = {site: begins + t for site, t in found[1].items()}
+        key = spec.id, aircraft.id, next(self._services.turns)
+        duty = duty_for(spec, key, found[0].delayed(begins), list(stops.items()), self._spots, self._stay)
+        shoots = tuple(shoot for shoot in duty.shoots if shoot.site in self._round.unphotographed)
+        tentative = not aloft and aircraft.report.state == "air"
+        return Errand(replace(duty, vehicle=aircraft.id, exclusive=True, tentative=tentative, shoots=shoots), stops)
 
     def _still_wanted(self, route: list[str]) -> Iterator[tuple[int, Vec]]:
         return (

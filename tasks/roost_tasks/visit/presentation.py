@@ -27,3 +27,5 @@ class VisitPresentation(Presentation[Visit]):
         yield f"{figures.visited} of {figures.sites} visited{finished}."
         if figures.rounds is not None:
             yield f"{counted(figures.rounds, 'whole round')}."
+        if figures.revisit is not None:
+            yield f"The worst revisit was {lasting(figures.revisit)}."

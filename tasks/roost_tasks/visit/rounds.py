@@ -3,7 +3,6 @@
 Where the task takes photos, a site also needs one that was confirmed.
 """
 
-import math
 from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
@@ -27,13 +26,15 @@ def reach(accuracy: float) -> float:
 
 class Round:
     def __init__(self, spec: Visit, begins: float) -> None:
-        self.begins, self.ends = begins, begins + (spec.every or math.inf)
+        self.begins = begins
         self.left = set(range(len(spec.sites)))
         self.unreached = set(self.left)
         self.unphotographed = set(self.left if spec.photos else ())
         self.misses = Counter[int]()
         self._spec, self._sites = spec, np.array([complex(*site) for site in spec.sites])
         self._arrivals: dict[str, dict[int, float]] = {}
+        self._stays: dict[int, float] = {}  # when each site last had a whole stay, and a photo, that are not yet taken
+        self._photos: dict[int, float] = {}
 
     def credit(self, view: View) -> list[Aircraft]:
         """Returns the visitor of each site that is newly visited."""
@@ -45,11 +46,20 @@ class Round:
                 visitors += [view.fleet[name]] * self._note(view.fleet[name], mark)
         for _, capture in view.captures(self._spec.id):
             site = capture.site
-            is_due = capture.taken and capture.t >= self.begins and site in self.unphotographed
+            is_due = capture.taken and capture.t >= self.begins and site in range(len(self._sites))
             if is_due and site is not None and across(capture.position, self._spec.sites[site]) <= VISIT.horizontal:
-                self.unphotographed.remove(site)
+                self.unphotographed.discard(site)
+                self._photos[site] = capture.t
         self.left = self.unreached | self.unphotographed
         return visitors
+
+    def take_visits(self) -> list[tuple[int, float]]:
+        """Since the last call, whether or not they were a site's first."""
+        found = [(site, t) for site, t in self._stays.items() if site in self._photos or not self._spec.photos]
+        for site, _ in found:
+            del self._stays[site]
+            self._photos.pop(site, None)
+        return found
 
     def restore(self, left: Iterable[int], photographed: Iterable[int]) -> None:
         self.left = set(left)
@@ -66,4 +76,5 @@ class Round:
         done = {site for site, since in arrivals.items() if t - since >= max(self._spec.dwell, MARK_INTERVAL) - 0.1}
         count = len(done & self.unreached)
         self.unreached -= done
+        self._stays |= dict.fromkeys(done, t)
         return count

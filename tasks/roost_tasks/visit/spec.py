@@ -10,7 +10,7 @@ class Visit(Task, frozen=True, tag="visit"):
     sites: tuple[XY, ...]
     dwell: float = 0.0
     max_sites: int | None = None  # in one flight
-    every: float | None = None  # a new round begins this often, from `start` until the mission's duration
+    every: float | None = None  # the longest that a site may go unvisited, until the mission's duration
     watch: tuple[XY | None, ...] = ()  # what the camera is aimed at from each site; empty if from none
     photos: bool = False
 

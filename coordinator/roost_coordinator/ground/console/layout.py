@@ -19,10 +19,11 @@ from roost_coordinator.ground.console.picture import (
     VehiclePlan,
     Waypoint,
 )
-from roost_mission import kinds, model
+from roost_mission import model
 from roost_mission.changes import as_of
 from roost_mission.judging.judge import cancelled_at
-from roost_mission.presentation import presentation_of
+from roost_mission.presentation import Tool, presentation_of
+from roost_mission.schema.tasks import entries
 from roost_mission.walks import Walker
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.vectors import XY, Vec
@@ -92,16 +93,24 @@ def layout_of(mission: model.Mission, t: float, mode: Mode) -> Layout:
         hazards=tuple(Circle(place(frame, *hazard.at), hazard.radius, name) for hazard, name in (*hazards, *named)),
         limits=tuple(limits for _, limits in keep_outs),
         marks=tuple(_marks(mission, t, frame)),
-        tools=tuple(replace(tool, kind=kind) for kind in kinds.packages() for tool in presentation_of(kind).tools),
+        tools=tuple(_tools()),
         used_names=tuple(task.id for task in mission.all_tasks),
         cancelled=tuple((task.id, task.kind) for task in mission.all_tasks if cancelled_at(mission, task) <= t),
+        calendar=mission.calendar,
     )
+
+
+def _tools() -> Iterator[Tool]:
+    for kind, entry in entries().items():
+        yield from (
+            replace(each, kind=kind, repeats="when" in entry.model_fields) for each in presentation_of(kind).tools
+        )
 
 
 def _entry(vehicle: model.Vehicle) -> FleetKeys:
     airframe, take_over = vehicle.airframe, "radio" if vehicle.airframe.radio else "ground_station"
     figures = airframe.speed, airframe.endurance / airframe.usable, airframe.reserve, airframe.accuracy
-    return FleetKeys(vehicle.station, *figures, vehicle.firmware, take_over, vehicle.tanker)
+    return FleetKeys(vehicle.station, *figures, vehicle.firmware, take_over, vehicle.tanker, vehicle.carries)
 
 
 def _keep_outs(mission: model.Mission, pop_ups: Iterable[model.ZoneEvent]) -> Iterator[tuple[Ring, Limits]]:
@@ -144,6 +153,10 @@ def _task_plans(mission: model.Mission, t: float, frame: Frame) -> Iterator[Task
             shape.form,
             doing,
             task.priority,
+            task.called_by,
+            tuple(
+                (shape.address(n), shape.names[n] if shape.names else "") for n in range(len(points)) if task.called_by
+            ),
         )
     for tanker in mission.tankers:
         yield TaskPlan(tanker.id, "tanker", tanker.altitude, places(frame, tanker.track))

@@ -102,7 +102,8 @@ class LivePictures:
         control = self._control
         core = control.coordinator.core
         refusals = 2 * len(core.agenda.services.refusals)
-        return layout_version(control.mission, max(0.0, control.now)) + core.passers.changes + refusals
+        is_dated = bool(control.mission.calendar and control.now >= 0)
+        return layout_version(control.mission, max(0.0, control.now)) + core.passers.changes + refusals + is_dated
 
     def _review(self) -> tuple[TaskNow, ...]:
         control = self._control

@@ -7,6 +7,7 @@ from msgspec import Struct
 from roost_coordinator.ground.operating.operations import Phase
 from roost_coordinator.ground.storage.alarm_record import Alarm
 from roost_coordinator.kernel.fleet.states import State
+from roost_mission.hours import Calendar
 from roost_mission.model import StatedWind
 from roost_mission.presentation import Tool
 from roost_protocol.flight.config import Extent
@@ -33,6 +34,7 @@ class FleetKeys(Struct, frozen=True):
     firmware: str
     take_over: str
     tanker: str | None
+    carries: tuple[str, ...] = ()
 
 
 class VehiclePlan(Struct, frozen=True):
@@ -50,9 +52,11 @@ class TaskPlan(Struct, frozen=True):
     holes: tuple[tuple[Place, ...], ...] = ()
     watch: tuple[Place | None, ...] = ()  # what the camera is aimed at from each of its places, if from any
     other_parts: tuple[tuple[Place, ...], ...] = ()  # of its area
-    form: str = "loop"  # how it is drawn: `posts`, `sites`, `track`, `area`, or a tanker's `loop`
+    form: str = "loop"  # how it is drawn: the form of its shape, or a tanker's `loop`
     doing: str = "Refuelling at"  # an aircraft that works for it
     priority: int = 0
+    called_by: str | None = None  # the type of the event that sends an aircraft to one of its places
+    sites: tuple[tuple[str, str], ...] = ()  # then, how such an event names each, and its name
 
 
 class Limits(Struct, frozen=True):
@@ -100,6 +104,7 @@ class Layout(Struct, frozen=True):
     tools: tuple[Tool, ...] = ()  # for drawing tasks, and events for them
     used_names: tuple[str, ...] = ()  # of tasks, those that were cancelled too
     cancelled: tuple[tuple[str, str], ...] = ()  # the id and the kind of each such task
+    calendar: Calendar | None = None
 
 
 class VehicleNow(Struct, frozen=True):

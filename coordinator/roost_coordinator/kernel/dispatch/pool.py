@@ -189,4 +189,4 @@ class Pool:
             return flight_left(aircraft) >= needed + (max(0.0, detour) if duty.kind is Work.STAND else 0.0)
 
         able = [each for each in offer.queue if each.can_launch(self._now) and (each.is_full or lasts(each))]
-        return sorted(able, key=lambda aircraft: -aircraft.charge)[:_TRIED]
+        return sorted(able, key=lambda aircraft: (aircraft.id in duty.avoid, -aircraft.charge))[:_TRIED]

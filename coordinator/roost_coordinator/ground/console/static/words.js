@@ -44,6 +44,15 @@ export const length = (metres) => (metres < 1000 ? `${Math.round(metres)} m` : `
 export const planOf = (task) => state.layout.tasks.find(({ id }) => id === task);
 export const kindOf = (task) => planOf(task)?.kind;
 
+export const siteName = ({ sites }, index) => `${index + 1} ${sites[index]?.[1] ?? ""}`.trim();
+
+/** At the site, once the mission has a date. */
+export function localTime(t) {
+  const { zone, starts = null } = state.layout.calendar ?? {};
+  const form = { timeZone: zone, weekday: "short", hour: "2-digit", minute: "2-digit", timeZoneName: "short" };
+  return t === null || starts === null ? "" : new Date((starts + t) * 1000).toLocaleString("en-GB", form);
+}
+
 export function doing({ activity, task }) {
   if (task && activity === "outbound") return `Flying to ${task}`;
   if (task && activity === "working") return `${planOf(task)?.doing ?? "Working on"} ${task}`;

@@ -1,6 +1,7 @@
 // Changes to the fleet, the stations, the zones and the finds.
 import { post } from "../data/api.js";
 import { state } from "../data/store.js";
+import { siteName } from "../words.js";
 import { begin } from "./drawing.js";
 import { field } from "./forms.js";
 import { ask } from "./question.js";
@@ -24,6 +25,27 @@ export function changePriority({ id, priority: value }) {
     verb: "Send",
     fields: [field(priority(value))],
     receipt: `Recorded: the priority of ${id}`,
+  });
+}
+
+export function callOut(task) {
+  const options = task.sites.map(([address], index) => [address, siteName(task, index)]);
+  confirmed({ type: task.called_by, task: task.id }, {
+    title: `Call out ${task.id}`,
+    text: "The quickest aircraft goes at once, from the air or from its pad.",
+    verb: "Call out",
+    fields: [field({ name: "site", label: "Site", options, wide: true })],
+    receipt: "Recorded: the call-out",
+  });
+}
+
+export function changePilot() {
+  confirmed({ type: "on_duty" }, {
+    title: "Change the remote pilot",
+    text: "The flight log names this pilot from now on.",
+    verb: "Send",
+    fields: [field({ name: "pilot", label: "Pilot", type: "text", wide: true })],
+    receipt: "Recorded: the pilot on duty",
   });
 }
 

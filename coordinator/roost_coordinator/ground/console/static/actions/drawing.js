@@ -115,11 +115,11 @@ function show(draft, map) {
   for (const [shape, tool] of tools) tool.ariaPressed = String(shape === draft?.shape);
   if (!draft) return;
   const { shape, points } = draft;
-  const lacking = (shape.single ? 1 : shape.closed ? 3 : 2) - points.length;
+  const lacking = (shape.single || shape.scattered ? 1 : shape.closed ? 3 : 2) - points.length;
   const way = shape.closed ? [...points, points[0]] : points;
   const metres = () => way.slice(1).reduce((sum, point, index) => sum + map.distance(point, way[index]), 0);
   const size = lacking > 0 ? `needs ${lacking} more` : `${length(metres())} ${shape.closed ? "round" : "long"}`;
-  setText(find("#draft-size"), shape.single ? "" : `${counted(points.length, "point")}, ${size}`);
+  setText(find("#draft-size"), shape.single ? "" : counted(points.length, "point") + (shape.scattered ? "" : `, ${size}`));
   find("#draft-send").disabled = lacking > 0;
   find("#draft-undo").disabled = !points.length;
 }

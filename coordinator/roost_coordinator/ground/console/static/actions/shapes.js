@@ -41,11 +41,24 @@ const tasksOf = (wanted) => state.layout.tasks.filter(({ kind }) => kind === wan
 
 function inputField({ key, label, value, takes, hint }) {
   const usual = value === null ? optional(key, label, hint) : { name: key, label, value };
+  if (takes === "yes or no") return { name: key, label, options: [["", "No"], ["true", "Yes"]] };
   return takes === "text" ? { ...usual, type: "text" } : usual;
 }
 
+function needs() {
+  const carried = [...new Set(state.layout.vehicles.flatMap(({ entry }) => entry.carries))].sort();
+  return carried.length ? [{ name: "needs", label: "Needs", options: [["", "Any aircraft"], ...carried.map((name) => [name, name])] }] : [];
+}
+
+function hours(repeats) {
+  const fields = [optional("from", "Each day from", "now"), optional("until", "Until", "the end"), optional("days", "On days", "all")];
+  return repeats && state.layout.calendar ? fields.map((each) => ({ ...each, type: "text" })) : [];
+}
+
+const DRAWN = { point: (points) => points[0], loop: (points) => [...points, points[0]] };
+
 /** From a tool that a kind of task describes. */
-function shapeOf({ label, noun, icon, tone, draws, key, inputs, event: type, kind, outlasts }) {
+function shapeOf({ label, noun, icon, tone, draws, key, inputs, event: type, kind, outlasts, repeats }) {
   const adds = type === "add_task";
   const tasks = () => [...tasksOf(kind), ...(outlasts ? state.layout.cancelled.filter(([, of]) => of === kind).map(([id]) => [id, id]) : [])];
   const which = () => ({ name: "task", label: capitalised(kind), options: tasks() });
@@ -55,11 +68,13 @@ function shapeOf({ label, noun, icon, tone, draws, key, inputs, event: type, kin
     icon,
     tone,
     single: draws === "point",
-    closed: draws === "area",
+    scattered: draws === "points",
+    closed: draws === "area" || draws === "loop",
     isOffered: () => adds || tasks().length > 0,
-    fields: () => [...(adds ? [freeName(`${kind}-`, state.layout.used_names), height()] : [which()]), ...inputs.map(inputField), ...(adds ? [priority(0)] : [])],
-    event(points, typed) {
-      const values = { ...typed, [key]: draws === "point" ? points[0] : points };
+    fields: () => [...(adds ? [freeName(`${kind}-`, state.layout.used_names), height()] : [which()]), ...inputs.map(inputField), ...(adds ? [priority(0), ...needs(), ...hours(repeats)] : [])],
+    event(points, { from, until, days, ...typed }) {
+      const values = { ...typed, [key]: DRAWN[draws]?.(points) ?? points, ...((from || until || days) && { when: { from, until, days } }) };
+      for (const input of inputs.filter(({ takes }) => takes === "minutes")) values[input.key] *= 60;
       for (const input of inputs.filter(({ takes }) => takes === "minutes from now")) {
         values[input.key] = typed[input.key] ? (state.picture.t ?? 0) + typed[input.key] * 60 : undefined;
       }

@@ -4,7 +4,7 @@ import { disc, fill, stroke, trace } from "./strokes.js";
 export function drawDraft(pen, view, { shape, points }) {
   const [corners, colour] = [points.map(view.xy), palette[shape.tone]];
   pen.beginPath();
-  trace(pen, corners, shape.closed);
+  if (!shape.scattered) trace(pen, corners, shape.closed);
   if (shape.closed) fill(pen, colour, 0.15);
   stroke(pen, colour, { width: 2 });
   corners.forEach((at, index) => {

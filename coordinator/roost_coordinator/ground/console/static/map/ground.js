@@ -1,6 +1,6 @@
 // What stays put: zones, tasks and pads.
 import { palette } from "../theme.js";
-import { clock } from "../words.js";
+import { clock, siteName } from "../words.js";
 import { Labels } from "./labels.js";
 import { disc, line, polygon, stroke } from "./strokes.js";
 import * as symbols from "./symbols.js";
@@ -15,6 +15,13 @@ const FORMS = {
   },
   sites(pen, points, { done }) {
     points.forEach((at, index) => symbols.site(pen, at, done.has(index)));
+  },
+  sensors(pen, points, { done }) {
+    points.forEach((at, index) => symbols.sensor(pen, at, done.has(index)));
+  },
+  line(pen, points, { served }) {
+    line(pen, points);
+    symbols.patrol(pen, served);
   },
   area(pen, points, { rings }) {
     polygon(pen, [points, ...rings]);
@@ -42,13 +49,14 @@ export function drawGround(pen, view, { layout, picture, coverage }) {
   const numbered = [];
   for (const task of layout.tasks) {
     const points = pixels(task.places);
-    const done = new Set(picture.tasks.find(({ id }) => id === task.id)?.done);
+    const { done: indices, served = true } = picture.tasks.find(({ id }) => id === task.id) ?? {};
+    const done = new Set(indices);
     task.watch.forEach((aim, index) => aim && symbols.sightLine(pen, points[index], view.xy(aim)));
     const rings = [...task.other_parts, ...task.holes].map(pixels);
-    FORMS[task.form](pen, points, { done, rings, pixelsPerMetre: view.pixelsPerMetre });
+    FORMS[task.form](pen, points, { done, served, rings, pixelsPerMetre: view.pixelsPerMetre });
     const isNamedBySubject = picture.subjects.some(({ id }) => id === task.id);
     if (points.length && !isNamedBySubject) nameTask(labels, task, points);
-    if (task.form === "posts" || task.form === "sites") numbered.push(points);
+    if (["posts", "sites", "sensors"].includes(task.form)) numbered.push(...points.map((at, index) => [at, siteName(task, index)]));
   }
   for (const station of layout.stations) {
     const [pads, radius] = [pixels(station.pads), Math.min(10, Math.max(2, 8 * view.pixelsPerMetre))];
@@ -61,7 +69,7 @@ export function drawGround(pen, view, { layout, picture, coverage }) {
     );
   }
   drawMarks(pen, view, layout.marks, labels);
-  for (const points of numbered) points.forEach((at, index) => labels.add(at, `${index + 1}`, palette.muted, { gap: 14 }));
+  for (const [at, name] of numbered) labels.add(at, name, palette.muted, { gap: 14 });
   return labels.taken;
 }
 

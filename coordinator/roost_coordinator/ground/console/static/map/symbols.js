@@ -87,6 +87,13 @@ export function site(pen, at, visited) {
   stroke(pen, visited ? palette.ground : palette.ink, { width: visited ? 2 : 1.5 });
 }
 
+export function sensor(pen, at, isCalling) {
+  figure(pen, at, DIAMOND, { size: isCalling ? 0.7 : 0.4 });
+  fill(pen, isCalling ? palette.alarm : palette.ground);
+  stroke(pen, isCalling ? palette.ground : palette.warning);
+  if (isCalling) letter(pen, at, "!", palette.ground);
+}
+
 function tick(pen, [x, y]) {
   line(pen, [[x - 3.5, y], [x - 1, y + 3], [x + 3.5, y - 2.5]]);
 }
@@ -144,6 +151,7 @@ export const searchFirst = (pen) => stroke(pen, palette.warning, { width: 1.25, 
 export const searched = (pen) => fill(pen, palette.good, 0.22);
 export const fence = (pen) => stroke(pen, palette.muted, { dash: [12, 4, 2, 4] });
 export const track = (pen, colour) => stroke(pen, colour, { width: 6, alpha: 0.22 });
+export const patrol = (pen, served) => stroke(pen, served ? palette.good : palette.alarm, { width: 7, alpha: 0.3, dash: served ? [] : [12, 12] });
 export const route = (pen, colour, alpha = 0.75, width = 1.25) => stroke(pen, colour, { width, dash: [5, 5], alpha });
 export const trail = (pen, colour, alpha = 0.5, width = 2) => stroke(pen, colour, { width, alpha });
 export const queueLink = (pen) => stroke(pen, palette.warning, { dash: [1.5, 3] });

@@ -1,6 +1,6 @@
 import { watch } from "../data/store.js";
 import { find, setText } from "../dom.js";
-import { clock } from "../words.js";
+import { clock, localTime } from "../words.js";
 
 const MODES = { flight: "Real flight", simulation: "Simulation", replay: "Replay" };
 
@@ -12,6 +12,7 @@ export function setUpMasthead() {
     setText(find("#mission"), layout.mission);
     setText(find("#mode"), MODES[layout.mode]);
     setText(find("#clock b"), picture.t === null ? "Not started" : clock(picture.t));
-    setText(find("#clock span"), picture.t === null || layout.ends === null ? "" : `of ${clock(layout.ends)}`);
+    const ofAll = picture.t === null || layout.ends === null ? "" : `of ${clock(layout.ends)}`;
+    setText(find("#clock span"), localTime(picture.t) || ofAll);
   });
 }

@@ -8,6 +8,7 @@ import { counted } from "../words.js";
 export function setUpSite() {
   const show = keyedList(find("#site ul"), ({ of }) => JSON.stringify(of), newRow);
   find("#add-vehicle").onclick = changes.addVehicle;
+  find("#change-pilot").onclick = changes.changePilot;
   find("#add-station").onclick = changes.addStation;
   watch(["picture"], () => (find("#site").hidden = !takesCommands()));
   watch(["layout"], ({ layout }) => show([...zones(layout), ...finds(layout), ...stations(layout)]));

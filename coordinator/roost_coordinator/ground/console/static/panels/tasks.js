@@ -1,4 +1,4 @@
-import { changePriority } from "../actions/changes.js";
+import { callOut, changePriority } from "../actions/changes.js";
 import { cancelTask, takesCommands } from "../actions/commands.js";
 import { watch } from "../data/store.js";
 import { element, find, icon, keyedList, setAttribute, setIcon, setText } from "../dom.js";
@@ -18,7 +18,8 @@ function newRow({ id }) {
   const cancel = element("button", { className: "quiet", ariaLabel: label, title: label }, icon("close"));
   cancel.onclick = () => cancelTask(id);
   const rank = element("button", { className: "quiet priority", ariaLabel: `Priority of ${id}`, onclick: () => changePriority(planOf(id)) });
-  const node = element("li", {}, mark, element("b", { className: "clipped", title: id }, id), summary, rank, cancel, why);
+  const call = element("button", { className: "call", ariaLabel: `Call out ${id}`, onclick: () => callOut(planOf(id)) }, "Call out");
+  const node = element("li", {}, mark, element("b", { className: "clipped", title: id }, id), summary, rank, cancel, why, call);
   const show = (task) => {
     setAttribute(node, "data-tone", task.served ? "good" : "warning");
     setIcon(mark, task.served ? "good" : "warning");
@@ -26,6 +27,7 @@ function newRow({ id }) {
     setText(why, task.waits ?? "");
     setText(rank, `Priority ${planOf(id)?.priority ?? ""}`);
     rank.hidden = cancel.hidden = !takesCommands() || kindOf(id) === "tanker";
+    call.hidden = rank.hidden || !planOf(id)?.called_by;
   };
   return { node, show };
 }
