@@ -393,7 +393,9 @@ class AgentCore:
 
     def _setpoint(self, flight: _Flight, site: Site, t: float, now: float) -> Setpoint:
         windy = self._wind.speed > 0
-        (east, north, height), velocity = flight.guidance.follow(t, self._position, windy=windy)
+        (east, north, height), velocity = flight.guidance.follow(
+            t, self._position, windy=windy, motion=self._telemetry.velocity
+        )
         if headway := flight.guidance.headway:
             allowed = site.navigator.speed(*flat(velocity)) / CRUISE_SHARE
             self._wind.feel(now, site.navigator.airframe.speed - headway, allowed - headway)

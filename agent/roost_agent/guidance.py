@@ -16,6 +16,8 @@ _LAG_TO_STOP = 4.0  # m more, at which the route waits altogether
 WARNING = 5.0  # s for which an aircraft waits after a stop, so that others can be moved out of its way
 _HALT = 1.5  # s
 _HELD_BACK = 8.0  # s of falling behind on one leg that show a headwind, and not a slow start
+_UNDER_WAY, _TOO_SLOW, _GAINING = 2.0, 0.3, 0.2  # m/s
+_SLOW_FOR, _SHEDDING = 0.5, 2.5  # s
 _LONGEST_STOP = 90.0  # s; by then the autopilot has long gone home
 _SAME_PLACE = 0.5
 _ROUNDING = 1e-6
@@ -38,6 +40,8 @@ class Guidance:
         self.acceleration = ZERO  # of the latest target
         self.headway: float | None = None  # the speed that it makes good, while that is too little
         self._behind_for = 0.0
+        self._slow_since = math.inf, -math.inf  # with its speed then
+        self._outpaced_until = -math.inf
 
     def carry_on(self, old: "Guidance", absorbed: float) -> None:
         """From the route that this one revises, and whose times it has put off by so many seconds."""
@@ -65,7 +69,9 @@ class Guidance:
         self.late, self.pause = t - at, WARNING
         return nearest <= 2 * tube.horizontal
 
-    def follow(self, t: float, position: Vec | None, *, windy: bool = False) -> tuple[Vec, Vec]:
+    def follow(
+        self, t: float, position: Vec | None, *, windy: bool = False, motion: Vec | None = None
+    ) -> tuple[Vec, Vec]:
         """Where to be now, with its height above the origin, and how fast to move. To be called once a tick.
 
         In a wind the target waits sooner, since an aircraft that chases it from far behind overshoots where it stops.
@@ -81,7 +87,8 @@ class Guidance:
                 hold_left = self._knots[self._next] - _HALF - TICK - (t - self.late)
                 self.late -= max(0.0, min(self.late, hold_left))
             return target, velocity
-        share = _SHARE_IN_WIND if windy else 1.0
+        sheds_lag = self._is_outpaced(t, velocity, motion) and self._is_about_to_brake(t, velocity)
+        share = _SHARE_IN_WIND if windy or sheds_lag else 1.0
         lag = _lag(target, velocity, self._ground.lifted(position), share) if position else 0.0
         if lag <= 0 and not self.late:
             return target, velocity
@@ -92,6 +99,22 @@ class Guidance:
             self.headway = math.hypot(*velocity) * (1 - slowed) if behind_for >= _HELD_BACK else None
         self.acceleration = scale(self.acceleration, (1 - slowed) ** 2)
         return target, scale(velocity, 1 - slowed)
+
+    def _is_about_to_brake(self, t: float, velocity: Vec) -> bool:
+        return math.hypot(*self._steered.velocity(t - self.late + _SHEDDING)) < math.hypot(*velocity) - _TOO_SLOW
+
+    def _is_outpaced(self, t: float, velocity: Vec, motion: Vec | None) -> bool:
+        """A leg may end before a wind has held it back for long enough to be reported. Its speed stalls sooner."""
+        speed = math.hypot(*velocity[:2])
+        made_good = (motion[0] * velocity[0] + motion[1] * velocity[1]) / speed if motion and speed else speed
+        since, then = self._slow_since
+        if not _UNDER_WAY < made_good < speed - _TOO_SLOW:
+            self._slow_since = math.inf, -math.inf
+        elif made_good > then + _GAINING:
+            self._slow_since = t, made_good
+        elif t >= since + _SLOW_FOR:
+            self._outpaced_until = t + _SHEDDING
+        return t < self._outpaced_until
 
     def _smoothed(self, t: float) -> tuple[Vec, Vec]:
         """The route's mean over `SMOOTHING` seconds round `t`, which has no jumps in velocity."""

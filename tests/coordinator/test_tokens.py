@@ -1,6 +1,7 @@
 import asyncio
 import json
 
+import httpx
 import pytest
 from typer.testing import CliRunner
 
@@ -12,9 +13,11 @@ from roost_coordinator.ground.console.live import LivePictures
 from roost_protocol.errors import InputError
 from roost_protocol.keys import read_token, token_file, write_keys
 from tests.coordinator.test_api import ask
-from tests.missions import yard
+from tests.missions import built, yard
 from tests.operations import FakeOperations
 from tests.stage import on_stage
+from tests.tasks.test_response import sensors
+from tests.truth import job
 
 
 def roost(*words):
@@ -74,7 +77,7 @@ async def test_a_watcher_sees_all_and_changes_nothing(keys):
         assert (await ask(url, "/api/status", None, watcher))[0] == 200
         assert await ask(url, "/api/token", None, watcher) == (
             200,
-            '{"name":"client","may_command":false,"may_clear":false}',
+            '{"name":"client","may_command":false,"may_clear":false,"may_watch":true}',
         )
         for name in ("client", "Zoë"):
             done = await asyncio.to_thread(roost, "hold", "--keys", keys, "--token", name, "--url", url)
@@ -112,3 +115,21 @@ async def test_a_running_server_follows_the_folder_and_ends_a_revoked_stream(key
             assert (await ask(url, "/api/status", None, "Bearer short"))[0] == 401
             assert (await ask(url, "/api/status", None, bearer(keys, "bob")))[0] == 200
     assert caplog.text.count("Zoë.token: expected one line") == 1
+
+
+async def test_a_sensor_calls_out_and_can_do_nothing_else(keys):
+    roost("keys", "--out", keys, "--add-sensor", "radar")
+    operations, sensor = FakeOperations(), bearer(keys, "radar")
+    operations.mission = built(job(sensors(), duration=600))
+    async with (
+        serve_api(operations, tokens.TokenFolder(keys), Endpoint("0")) as url,
+        httpx.AsyncClient(base_url=url, headers={"Authorization": sensor}, trust_env=False) as client,
+    ):
+        called = await client.post("/api/events", json={"type": "call_out", "task": "sensors", "site": "gate"})
+        others = [await client.get(path) for path in ("/api/status", "/api/token", "/api/log", "/metrics")]
+        others += [await client.post(path, json={}) for path in ("/api/start", "/api/alarms/acknowledge")]
+        others += [
+            await client.post("/api/events", json={"type": each, "vehicle": "uav1"}) for each in ("land", "ready")
+        ]
+    assert (called.status_code, operations.senders) == (200, ["radar"])
+    assert {answer.status_code for answer in others} == {403}

@@ -5,6 +5,7 @@ import pytest
 from roost.runs.rehearsal import watched_rehearsal
 from roost_agent.guidance import Guidance
 from tests.missions import at, built, yard
+from tests.truth import job
 
 
 @pytest.mark.parametrize("speed", [6, 12, 20])
@@ -30,3 +31,15 @@ def test_aircraft_truly_stay_in_their_tubes_while_positions_are_within_the_accur
     assert 0.5 < worst[0] < tube.horizontal
     assert 0.2 < worst[1] < tube.vertical
     assert worst[2] < tube.horizontal + 1  # ArduCopter trails along its route while its speed changes
+
+
+@pytest.mark.parametrize(("wind", "length"), [(0, 70), (3.7, 70), (4, 80)])
+def test_a_short_leg_into_a_wind_over_the_limit_is_not_overshot(wind, length, monkeypatch):
+    monkeypatch.setattr("roost_sim.autopilot.estimator._ROUNDING_ROOM", 0.0)
+    task = {"kind": "visit", "id": "mast", "altitude": 20, "sites": [at(0, length)]}
+    mission = built(job(task, count=1, faults=[{"at": 12, "type": "wind", "speed": wind, "from": 0}]))
+    norths, lates, follow = [], [0.0], Guidance.follow
+    monkeypatch.setattr(Guidance, "follow", lambda self, *a, **k: lates.append(self.late) or follow(self, *a, **k))
+    watched_rehearsal(mission, 1, None, lambda _, run: norths.append(run.world.aircraft["uav1"].position[1]))
+    assert length - 1 < max(norths) < length + 2
+    assert (max(lates) > 0) == (wind > 0)

@@ -18,8 +18,10 @@ from roost_protocol.flight.zones import Zones
 from roost_sim.summary import TankerFigures
 from roost_tasks.escort.judge import EscortFigures
 from roost_tasks.escort.spec import Escort, Reroute
+from roost_tasks.patrol.spec import Patrol
 from roost_tasks.perimeter.judge import PerimeterFigures
 from roost_tasks.perimeter.spec import Intruder, Perimeter
+from roost_tasks.response.spec import CallOut, Response
 from roost_tasks.search.judge import SearchFigures
 from roost_tasks.search.spec import Search
 from roost_tasks.visit.judge import VisitFigures
@@ -160,23 +162,21 @@ def test_a_site_wants_its_dwell_on_end(stays, finished):
 
 
 @pytest.mark.parametrize(
-    ("starts", "fields", "rounds", "served"),
+    ("starts", "fields", "revisit", "served"),
     [
-        ((0, 100, 200), {"duration": 350}, 3, True),
-        ((0, 200, 300), {"duration": 350}, 3, False),
-        ((0, 40, 100), {"duration": 300}, 2, False),
-        ((0, 85), {"duration": 200}, 1, False),
-        ((0,), {"duration": 350, "events": cancel(150)}, 1, True),
-        ((), {"duration": 350, "events": cancel(150)}, 0, False),
-        ((), {"duration": 50}, 0, False),
-        ((0, 100, 200), {"duration": float("inf")}, 3, True),
-        ((0, 100), {"duration": float("inf")}, 2, False),
+        ((0, 100, 200, 300), {"duration": 350}, 90, True),
+        ((0, 140, 200, 300), {"duration": 350}, 130, False),
+        ((0, 100, 200), {"duration": 350}, 140, False),
+        ((0,), {"duration": 350, "events": cancel(100)}, 90, True),
+        ((), {"duration": 350, "events": cancel(150)}, 150, False),
+        ((), {"duration": 50}, 50, False),
+        ((0, 100, 200, 300), {"duration": float("inf")}, 90, True),
     ],
 )
-def test_every_whole_period_wants_a_round(starts, fields, rounds, served):
+def test_a_visit_with_every_is_judged_by_revisit(starts, fields, revisit, served):
     stays = [during(t + 20 * n, t + 20 * n + 10, site) for t in starts for n, site in enumerate(MASTS.sites)]
     figures = watched(replace(MASTS, every=100), stays, 350, **fields)
-    assert (figures.rounds, figures.served) == (rounds, served)
+    assert (figures.revisit, figures.served) == (revisit, served)
 
 
 def test_a_cancelled_visit_or_search_owes_nothing():
@@ -262,3 +262,38 @@ def test_heavy_libraries_wait_for_a_task_that_needs_them():
 
 def test_a_share_is_rounded_down_in_the_terminal_as_in_the_report():
     assert SearchFigures(0.9896, served=False).summary() == "coverage 98.9%"
+
+
+FENCE = Patrol(((0.0, 0.0), (200.0, 0.0)), 100.0, id="fence", altitude=30.0)
+SENSORS = Response(((100.0, 0.0), (0.0, 100.0)), 30.0, 10.0, ("gate", "store"), id="sensors", altitude=30.0)
+
+
+def passing(start, length=200):
+    return during(start, start + length // 10 + 1, lambda t: (10.0 * (t - start), 0.0))
+
+
+@pytest.mark.parametrize(
+    ("starts", "revisit", "overdue"), [((180, 270, 360), 87, 0), ((180, 300, 390), 117, 35), ((), 220, 120)]
+)
+def test_a_patrol_is_judged_by_its_worst_point_from_when_it_could_be_reached(starts, revisit, overdue):
+    figures = watched(FENCE, [passing(t) for t in starts], 400, duration=400)
+    assert (figures.revisit, figures.overdue, figures.served) == (revisit, overdue, not overdue)
+
+
+def test_only_the_depths_of_a_keep_out_excuse_a_patrol():
+    halves = [passing(t, 100) for t in (180, 270, 360)]
+    closed = (NewKeepOut(box(112, -50, 300, 50), at=0.0),)
+    assert not watched(FENCE, halves, 400, duration=400).served
+    figures = watched(FENCE, halves, 400, duration=400, events=closed)
+    assert (figures.served, figures.closed) == (True, 80)
+    assert not watched(FENCE, halves, 400, duration=400, events=(replace(closed[0], lasts=200.0),)).served
+
+
+@pytest.mark.parametrize(
+    ("stay", "response", "served"),
+    [((70, 80), 20, True), ((81, 95), 31, False), ((70, 75), 20, False), (None, None, False)],
+)
+def test_a_call_out_wants_an_aircraft_in_time_and_for_its_dwell(stay, response, served):
+    scripts = [during(*stay, (110.0, 10.0))] if stay else []
+    figures = watched(SENSORS, scripts, 200, duration=200, events=(CallOut("sensors", "Gate", at=50.0),))
+    assert (figures.response, figures.served, figures.call_outs[0].site) == (response, served, "gate")

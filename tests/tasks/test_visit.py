@@ -1,7 +1,7 @@
 """Visits, judged from truth."""
 
 import math
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import pytest
 
@@ -92,12 +92,18 @@ def test_no_flight_takes_more_than_max_sites(events):
     assert each_once(run, sites)
 
 
-def test_every_round_visits_every_site_once():
+@pytest.mark.parametrize(
+    ("every", "count", "faults"),
+    [(200, 2, []), (60, 3, []), (200, 2, [{"at": 150, "type": "coordinator_crash", "for": 9}])],
+)
+def test_with_every_no_site_waits_longer_than_that(every, count, faults):
     sites = ring(3, 100)
-    run = Run(job(masts(sites, every=200), count=2, duration=600))
-    seen = sorted((t // 200, n) for name in run.fleet for t, n in visits(run.rows[name], sites))
-    assert seen == [(turn, n) for turn in range(3) for n in range(3)]
-    assert (run.report.tasks["masts"].rounds, run.report.served) == (3, True)
+    run = Run(job(masts(sites, every=every, dwell=3), count=count, duration=3 * every, faults=faults))
+    for site in sites:
+        there = [t for t in run.seconds[: 3 * every] if run.over(xy(site), t, run.mission.tasks[0].altitude, reach=5)]
+        assert max(b - a for a, b in pairwise([0, *there, 3 * every])) <= every
+    assert run.report.served
+    assert every / 2 < run.report.tasks["masts"].revisit <= every
 
 
 @pytest.mark.parametrize("fault", ["vehicle_lost", "link_down"])

@@ -201,7 +201,7 @@ class PatrolPlanner(TaskPlanner):
         horizon, earliest = math.inf, max(now + NOTICE, spec.start)
         for n in range(_MOST_FLIGHTS):
             due = schedule.dues(max(now, spec.start), seen, flights, planned)
-            if min(map(due.__getitem__, circuit.order[0])) >= (view.mission.duration or math.inf):
+            if min(map(due.__getitem__, circuit.order[0])) + self._margin / 2 >= (view.mission.duration or math.inf):
                 return
             if spec.unpredictable:
                 random = Random(f"{self._services.chance} {spec.id} {spec.start} {self._booked + n}")

@@ -26,6 +26,7 @@ from roost_tasks.visit.spec import Visit
 
 _MARGIN, _MOST_MARGIN = 25.0, 0.2  # s by which a visit is planned early, and as a share of `every`
 _PLAN_LASTS = 30.0
+_TOO_SOON_TO_BETTER = 90.0  # s within which a late visit is no later than a new flight's would be
 _MOST_STOPS, _MOST_FLIGHTS = 500, 100
 
 Stops = list[tuple[int, float]]  # sites, each with the time in a duty's work by which it is done
@@ -41,7 +42,8 @@ class Revisits:
         self.last: dict[int, float] = {}  # when each site that has had a visit last had one
         self._spec, self._services, self._stay = spec, services, stay
         every = spec.every or math.inf
-        self._period = every - min(_MARGIN, _MOST_MARGIN * every)
+        self._margin = min(_MARGIN, _MOST_MARGIN * every)
+        self._period = every - self._margin
         self._flights: dict[DutyKey, _Flight] = {}
         self._misses = Counter[int]()
         self._put_off: dict[int, float] = {}  # sites that were given up for one period, and when
@@ -59,7 +61,7 @@ class Revisits:
         premises = view.zones, len(self.last), [(each.shift.duty.key, each.shift.ends) for each in counted]
         if premises != self._premises or view.now >= self._planned_at + _PLAN_LASTS:
             self._premises, self._planned_at = premises, view.now
-            self._coming = list(self._plan(self._dues(spots, counted), spots, view))
+            self._coming = list(self._plan(self._dues(spots, counted, view.now), spots, view))
         return [*(shift.duty for shift in shifts), *self._coming]
 
     def _follow(self, shifts: Sequence[Shift], spots: Mapping[int, Vec], view: View) -> None:
@@ -82,11 +84,13 @@ class Revisits:
                 how = f"site {site + 1} was missed {MOST_MISSES} times, and waits for its next round"
                 self._services.fall_short(self._spec.id, how)
 
-    def _dues(self, spots: Mapping[int, Vec], flights: Sequence[_Flight]) -> dict[int, float]:
+    def _dues(self, spots: Mapping[int, Vec], flights: Sequence[_Flight], now: float) -> dict[int, float]:
         last = {site: max(t, self._put_off.get(site, t)) for site, t in self.last.items() if site in spots}
-        for shift, stops in flights:
-            last |= {site: max(last[site], t + shift.delay) for site, t in stops if site in last}
-        return {site: t + self._period for site, t in last.items()}
+        due = {site: t + self._period for site, t in last.items()}
+        for t, site in sorted((t + shift.delay, site) for shift, stops in flights for site, t in stops if site in due):
+            if t <= max(due[site] + self._margin, now + _TOO_SOON_TO_BETTER):
+                due[site] = max(due[site], t + self._period)
+        return due
 
     def _plan(self, dues: dict[int, float], spots: Mapping[int, Vec], view: View) -> Iterator[Duty]:
         """As far ahead as an aircraft that left now would be away."""
@@ -95,7 +99,7 @@ class Revisits:
         for _ in range(_MOST_FLIGHTS if sites else 0):
             first = int(due.argmin())
             trip = view.usual_trip(spots[sites[first]], self._stay)
-            if trip is None or due[first] > horizon or due[first] >= ends:
+            if trip is None or due[first] > horizon or due[first] + self._margin / 2 >= ends:
                 return
             order = self._chain([spots[site] for site in sites], due.copy(), trip.out + trip.back, trip.stay, view)
             duty, stops = self._duty(
@@ -116,16 +120,18 @@ class Revisits:
         cruise = min(each.navigator.cruise for each in view.fleet.values())
         places, order = np.array([complex(*spot[:2]) for spot in spots]), [int(due.argmin())]
         began = t = max(view.now + new_flight / 2, due[order[0]])
+        in_hand = min(new_flight / 2, t - view.now - new_flight / 2)  # by which it could set off earlier
         due = due + (t - due[order[0]])  # if the first is late, so are those after it
+        is_again = np.zeros(len(spots), bool)
         while len(order) < min(_MOST_STOPS, self._spec.max_sites or _MOST_STOPS) and t - began < longest:
-            due[order[-1]] = t + self._period
+            due[order[-1]], is_again[order[-1]] = t + self._period, True
             way = abs(places - places[order[-1]]) / cruise + cruise / ACCELERATION + self._stay
-            early = due - (t + way)
-            cost = np.where((-new_flight / 2 < early) & (early < new_flight), way + abs(early), np.inf)
+            early, may_be_late = due - (t + way), np.where(is_again, 0.0, in_hand + self._margin / 4)
+            cost = np.where((-may_be_late <= early) & (early < new_flight), way + abs(early), np.inf)
             if cost.min() == np.inf:
                 break
             order.append(int(cost.argmin()))
-            t = max(t + way[order[-1]], min(due[order[-1]], t + 2 * way[order[-1]]))
+            t += way[order[-1]]
         return order
 
     def _duty(

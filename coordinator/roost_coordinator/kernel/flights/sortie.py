@@ -74,7 +74,7 @@ class Planner:
         self._vehicle, self._lag = aircraft.id, aircraft.lag
         self._pad_near = partial(site.stations.pad_near, aircraft)
         self._tries_home = _TRIES
-        self._hands_over = self._in_formation = self._roams = False
+        self._hands_over = self._in_formation = self._roams = self._is_round = False
 
     def home(self, away: XY | None = None) -> Sortie | None:
         stem = self._start.stem
@@ -118,7 +118,7 @@ class Planner:
         for sortie in islice(self._arriving(duty), _SORTIES_COMPARED):
             if best is None or sortie.lost < best.lost:
                 best = sortie
-            if best.lost <= (_WELL_DONE if duty.slides else 0.0):
+            if best.lost <= (_WELL_DONE if duty.can_wait else 0.0):
                 break
         return best
 
@@ -131,7 +131,7 @@ class Planner:
     def _plan_for(self, duty: Duty) -> None:
         self._pad_near = partial(self._pad_near, wanted=duty.land_at)
         self._hands_over, self._in_formation = duty.leeway.horizontal > 0, duty.kind is Work.FORMATION
-        self._roams = duty.roams
+        self._roams, self._is_round = duty.roams, duty.kind is Work.ROUND
 
     def _clashes(self, route: Route) -> Iterator[float]:
         """In a wind it may fall behind before it says so."""
@@ -259,7 +259,10 @@ class Planner:
         if ends - work.begins < minimum - JUST_BEFORE:
             return None
         sortie = self._finish(way.then(work), work.begins, work.begins + minimum, ends)
-        return replace(sortie, lost=affordable - ends + work.ends - open_work.ends) if sortie else None
+        if sortie is None:
+            return None
+        cut = ends - sortie.ends if self._is_round else 0.0  # what it leaves undone would take another flight
+        return replace(sortie, lost=affordable - ends + cut + work.ends - open_work.ends)
 
     def _last_affordable(self, work: Route, deadline: float) -> float | None:
         t, navigator = min(work.ends, deadline), self._navigator
