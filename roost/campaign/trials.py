@@ -96,9 +96,9 @@ class Trials:
             failure = of_exception(error, flight.now)
             return Outcome(seed=seed, faults=flight.begun, failures=(failure,), traceback=traceback.format_exc())
         failures, finding = [of_breach(breach) for breach in report.breaches], flight.finding
-        if flight.is_stuck:
-            failures.append(Failure("no end", f"the run was still going at {flight.now:.0f} s"))
         missing = gone(flight.begun) | left_with_a_bad_pack(flight.begun, report)
+        if flight.is_stuck and report.vehicles.keys() - missing:
+            failures.append(Failure("no end", f"the run was still going at {flight.now:.0f} s"))
         if not finding.is_back and not self._spares_of(flight).enough_without(missing):
             finding = Finding("unjudged")
         if finding.service == "not back":

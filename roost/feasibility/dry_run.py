@@ -169,7 +169,8 @@ def _as_gauged(vehicle: Vehicle) -> Vehicle:
 def _flown(mission: Mission, step: float, stints: set[Stint] | None, horizon: float) -> str | None:
     core, solver, fleet = CoordinatorCore(mission), InlineSolver(mission), _PaperFleet(mission, step)
     feeds = Feeds(mission)
-    services, now = core.agenda.services, _BOOT
+    now = _BOOT
+    endless, flown_at = {task.id for task in mission.all_tasks if task.is_endless}, horizon
     while not core.finished:
         fleet.advance(now, core)
         for position in feeds.due(now):
@@ -181,17 +182,22 @@ def _flown(mission: Mission, step: float, stints: set[Stint] | None, horizon: fl
                 stints.update(stint_of(core.fleet[name].plan, aircraft.briefing, mission, now))
         for solve in effects.solves:
             solver.send(solve)
-        if found := [
-            *services.shortfalls.values(),
-            *(f"{each.event} is refused: {each.reason}" for each in services.refusals),
-        ]:
-            return found[0]
-        if core.stalled(now):
-            return "some of the work can never be flown"
+        if found := _trouble(core, now):
+            return found
+        if now > horizon and any(each.task and each.task not in endless for each in core.fleet.values()):
+            flown_at = now
+        if endless and now > flown_at + _CYCLES * _cycle(mission):
+            return "the work that never ends leaves no aircraft for the rest"
         if now > horizon and all(task.finished or task.endless for task in core.agenda.planners):
             return _overload(core, core.site.mission) or fleet.crews.overload((mission.duration or 0.0) - now)
         now += step
     return None
+
+
+def _trouble(core: CoordinatorCore, now: float) -> str | None:
+    services = core.agenda.services
+    found = [*services.shortfalls.values(), *(f"{each.event} is refused: {each.reason}" for each in services.refusals)]
+    return found[0] if found else "some of the work can never be flown" if core.stalled(now) else None
 
 
 def _cycle(mission: Mission) -> float:

@@ -96,3 +96,9 @@ def test_check_says_what_no_fleet_can_patrol(data, cause):
 def test_a_patrol_that_means_nothing_is_refused(keys):
     with pytest.raises(InputError, match=next(iter(keys))):
         built(job(fence() | keys, duration=900))
+
+
+def test_check_ends_when_a_patrol_that_goes_on_for_ever_leaves_no_aircraft_for_other_work():
+    visit = {"kind": "visit", "id": "mast", "altitude": 30, "sites": [at(0, 50)], "dwell": 240, "start": 300}
+    mission = built(job(fence(every=115), visit, count=2, duration="forever"))
+    assert problems(mission) == ["the work that never ends leaves no aircraft for the rest"]

@@ -89,7 +89,9 @@ def test_check_proves_the_worst_site_and_sizes_the_fleet_with_it():
     [cause] = problems(built(job(sensors(within=35), duration=600)))
     assert "no aircraft could be at gate within 35 s: it is 53 s from a pad" in cause
     alone = assess(built(job(fence(every=600), count=1, duration=900)))
-    both = assess(built(job(sensors(sites=[at(-250, 0), at(250, 0)], within=70), fence(every=600), count=1, duration=900)))
+    both = assess(
+        built(job(sensors(sites=[at(-250, 0), at(250, 0)], within=70), fence(every=600), count=1, duration=900))
+    )
     assert (alone.needed, both.needed, both.feasible) == (1, 2, False)
 
 

@@ -44,7 +44,7 @@ class Standing(NamedTuple):
 
 
 class Measure(NamedTuple):
-    name: Literal["revisit", "response", "gap"]
+    name: Literal["revisit", "arrival", "gap"]
     seconds: float | None  # the worst; None if it never came up
 
 

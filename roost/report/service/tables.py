@@ -35,7 +35,7 @@ def add_nights(page: Element, nights: Sequence[Night]) -> None:
             _moment(night, night.begins, "%a %d %b, %H:%M"),
             _moment(night, night.ends, "%H:%M %Z" if night.ends - night.begins < 86400 else "%a %d %b, %H:%M"),
             _worst(night, "revisit"),
-            _worst(night, "response"),
+            _worst(night, "arrival"),
             lasting(_in_gaps(night)) if night.gaps else "none",
             f"{night.flown / 3600:.2f} h",
             "" if night.health is None else f"{night.health:.0%}",

@@ -26,7 +26,7 @@ class ResponseFigures(Figures, frozen=True, tag="response"):
 
     @property
     def measured(self) -> Measure:
-        return Measure("response", self.response)
+        return Measure("arrival", self.response)
 
     def summary(self) -> str:
         missed = sum(not each.served for each in self.call_outs)

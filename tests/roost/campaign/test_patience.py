@@ -2,7 +2,7 @@
 
 import pytest
 
-from roost.campaign.trials import _Flight
+from roost.campaign.trials import Trials, _Flight
 from tests.missions import at, built
 from tests.truth import job
 
@@ -28,3 +28,12 @@ def test_a_mission_with_a_duration_is_given_no_longer():
 
 def test_a_fault_that_passes_does_not_shrink_the_fleet():
     assert patience(3, "link_down") == 4 * LENGTH + FOUR_CYCLES
+
+
+def test_a_lone_aircraft_that_waits_for_a_person_to_change_its_pack_is_not_a_run_with_no_end():
+    later = MAST | {"id": "later", "start": 200}
+    mission = built(
+        job(MAST, later, count=1, faults=[{"at": 30, "type": "false_full", "vehicle": "uav1", "charge": 0.3}])
+    )
+    outcome = Trials(mission).judged(1, mission.faults)
+    assert (outcome.report.tasks["later"].served, outcome.failures, outcome.service) == (False, (), "unjudged")

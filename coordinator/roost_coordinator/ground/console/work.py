@@ -145,7 +145,7 @@ class LiveWork:
         if planner is None or not task.takes_positions or self._is_over(now):
             return judged._replace(is_known=True)
         covers = (self._cover(name, each, task, now) for name, each in planner.live_subjects.items())
-        return judged._replace(covers=(*judged.covers, *filter(None, covers)))
+        return judged._replace(covers=(*judged.covers, *filter(None, covers)), is_known=True)
 
     def _cover(self, name: str, subject: LiveSubject, task: Task, now: float) -> Cover | None:
         if (silence := now - subject.heard) >= FRESH:
