@@ -14,7 +14,7 @@ from roost_coordinator.kernel.site import Site
 from roost_mission.load import parse
 from roost_mission.model import Mission
 
-KILOMETRES = 1, 2, 3, 4, 6, 8, 10
+KILOMETRES = range(1, 11)
 MINUTES = 5, 10
 
 

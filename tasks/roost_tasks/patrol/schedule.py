@@ -77,7 +77,7 @@ class Schedule:
         first, urgent = (first + len(points), urgent + len(points)) if first < 0 else (first, urgent)
         begins = self._latest_start(first, urgent, earliest + circuit.outs[first], due, stay)
         at_once = ceil(circuit.lap / self._first_sweep)
-        longest = inf if others is None or not 0 < others < at_once else stay * (1 - others / at_once)
+        longest = max(self._period, stay * (1 - others / at_once)) if others and others < at_once else inf
         return self._flown_on(first, urgent, begins, longest, list(due))
 
     def next_beat(self, earliest: float, due: Sequence[float], random: Random) -> Stretch:

@@ -19,7 +19,7 @@ function newRow({ id }) {
   cancel.onclick = () => cancelTask(id);
   const rank = element("button", { className: "quiet priority", ariaLabel: `Priority of ${id}`, onclick: () => changePriority(planOf(id)) });
   const call = element("button", { className: "call", ariaLabel: `Call out ${id}`, onclick: () => callOut(planOf(id)) }, "Call out");
-  const node = element("li", {}, mark, element("b", { className: "clipped", title: id }, id), summary, rank, cancel, why, call);
+  const node = element("li", {}, mark, element("b", { className: "clipped", title: id }, id), summary, call, rank, cancel, why);
   const show = (task) => {
     setAttribute(node, "data-tone", task.served ? "good" : "warning");
     setIcon(mark, task.served ? "good" : "warning");
