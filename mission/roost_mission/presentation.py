@@ -92,10 +92,9 @@ class _InPeriods(Presentation[Task]):
         return f"off duty until {standing.off_until}" if standing.off_until else "off duty"
 
     def result(self, figures: PeriodsFigures, clock: Clock) -> Iterator[str]:
-        short = [each for each in figures.periods if not each.figures.served]
-        yield f"Served in {len(figures.periods) - len(short)} of {counted(len(figures.periods), 'period')}."
-        for period in short[:1] or figures.periods[-1:]:
-            yield f"In the one from {clock.at(period.begins)}:"
+        yield f"Served in {figures.served_in} of {counted(len(figures.periods), 'period')}."
+        if period := figures.worst:
+            yield f"The worst began at {clock.at(period.begins)}."
             yield from self._each.result(period.figures, clock)
 
     def graded(self, figures: PeriodsFigures) -> Sequence[Graded]:

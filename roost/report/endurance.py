@@ -17,7 +17,7 @@ from roost_mission.times import lasting
 from roost_protocol.flight.runs import runs
 
 _FLIGHT, _STATED = Pen("A flight", fill=BLUE, symbol=disc(3)), Pen("Stated", MUTED, 1, dashes="5 3")
-_LEAST_FALL, _REFUELLED = 0.2, 0.05
+_LEAST_FALL, _LEAST_COUNTED, _REFUELLED = 0.2, 0.08, 0.05
 _FADED = 0.9
 _COMPARED = 3  # flights, at each end
 _MOST_ROWS = 14
@@ -28,14 +28,18 @@ Lasted = list[tuple[float, float]]  # when each flight ended, and its endurance
 
 
 def endurances(track: Track) -> Lasted:
-    """At the rate of each flight that was long enough to tell, and was not refuelled."""
-    found = []
+    """At the rate of each flight that was not refuelled. Short ones are added up until they are long enough to tell."""
+    found, flown, used = [], 0.0, 0.0
     for first, end in runs(track.flying):
         charge = track.charge[first:end]
-        if (ends := first_and_last_charge(track, first, end)) and (fall := ends[0] - ends[1]) >= _LEAST_FALL:
+        if not (ends := first_and_last_charge(track, first, end)) or (fall := ends[0] - ends[1]) < _LEAST_COUNTED:
+            continue
+        if np.nanmax(charge - np.fmin.accumulate(charge)) < _REFUELLED:
             known = track.t[first:end][~np.isnan(charge)]
-            if np.nanmax(charge - np.fmin.accumulate(charge)) < _REFUELLED:
-                found.append((float(known[-1]), float(known[-1] - known[0]) / fall))
+            flown, used = flown + float(known[-1] - known[0]), used + fall
+            if used >= _LEAST_FALL:
+                found.append((float(known[-1]), flown / used))
+                flown = used = 0.0
     return found
 
 

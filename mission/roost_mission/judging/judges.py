@@ -33,12 +33,22 @@ class PeriodsFigures(Figures, frozen=True, tag="periods"):
     def work_done(self) -> float:
         return sum(each.figures.work_done for each in self.periods)
 
+    @property
+    def served_in(self) -> int:
+        return sum(each.figures.served for each in self.periods)
+
+    @property
+    def worst(self) -> OnePeriod | None:
+        return max(self.periods, key=_badness, default=None)
+
     def summary(self) -> str:
-        short = [each for each in self.periods if not each.figures.served]
-        shown = short[:1] or self.periods[-1:]
-        which = "the first that fell short" if short else "the last"
-        detail = "".join(f"; {which}: {each.figures.summary()}" for each in shown)
-        return f"served in {len(self.periods) - len(short)} of {len(self.periods)} periods{detail}"
+        detail = f"; the worst: {worst.figures.summary()}" if (worst := self.worst) else ""
+        return f"served in {self.served_in} of {len(self.periods)} periods{detail}"
+
+
+def _badness(period: OnePeriod) -> tuple[bool, float]:
+    measure = period.figures.measured
+    return not period.figures.served, (measure.seconds if measure else None) or 0.0
 
 
 def figures_from(data: dict[str, Any]) -> Figures:

@@ -30,8 +30,8 @@ _TERMS = {
     "Response": f"From a call-out until an aircraft was within {WATCH.horizontal:g} m of its place.",
     "Gap": "Time in which something was overdue, or for which there is no record.",
     "Flown": "The time in the air of all flights that took off in the period.",
-    "Packs": "How long a full pack would have lasted, as a share of the stated endurance: the median of the flights"
-    " that used a fifth of one or more.",
+    "Packs": "How long a full pack would have lasted, as a share of the stated endurance: the median of the flights,"
+    " with short ones added up until they have used a fifth of a pack.",
 }
 
 

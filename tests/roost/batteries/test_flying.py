@@ -41,11 +41,16 @@ def test_the_log_gives_the_last_charge_of_a_flight_whose_pack_is_swapped_at_once
     assert "Endurance" in (tmp_path / "report.html").read_text()
 
 
-def flown(*lasting):
-    """Flights from full to 30%, each with that endurance."""
-    charge = np.concatenate([[1.0, *np.arange(1, 0.3, -1 / seconds), 1.0] for seconds in lasting])
-    flying = np.concatenate([[False, *[True] * len(np.arange(1, 0.3, -1 / seconds)), False] for seconds in lasting])
+def flown(*lasting, down_to=0.3):
+    """Flights from full, each with that endurance."""
+    flights = [np.arange(1, down_to, -1 / seconds) for seconds in lasting]
+    charge = np.concatenate([[1.0, *flight, 1.0] for flight in flights])
+    flying = np.concatenate([[False, *[True] * len(flight), False] for flight in flights])
     return endurances(Track(np.arange(len(charge), dtype=float), np.zeros((len(charge), 3)), charge, flying))
+
+
+def test_short_flights_are_added_up_until_they_tell():
+    assert [round(seconds, -1) for _, seconds in flown(600, 600, 400, 600, 300, down_to=0.85)] == [600, 500]
 
 
 def test_an_aircraft_whose_endurance_falls_is_named():

@@ -48,6 +48,7 @@ def test_each_period_is_flown_and_judged_by_itself_and_nothing_flies_between(fol
     assert [len(each.figures.call_outs) for each in record.report.tasks["sensors"].periods] == [1, 0]
     aloft = {t for track in record.vehicles.values() for t in track.t[track.flying].tolist()}
     assert not any(t < 60 or 520 < t < 660 for t in aloft)
+    assert record.report.tasks["sensors"].summary().startswith("served in 2 of 2 periods; the worst: call-outs 1,")
     assert "fence: worst, " in (folders[0] / "report.html").read_text()
 
 
