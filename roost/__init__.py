@@ -4,23 +4,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from roost.feasibility.assessment import assess as check
+    from roost.comparing.study import compare
+    from roost.loading import check, load
     from roost.rehearsing import rehearse
-    from roost.solving.problems import solve
+    from roost.solving.problems import generate, solve
     from roost_engines.budget import Limits
     from roost_engines.plugins import Method
-    from roost_mission.load import load
     from roost_protocol.errors import InputError
 
-__all__ = ["InputError", "Limits", "Method", "check", "load", "rehearse", "solve"]
+__all__ = ["InputError", "Limits", "Method", "check", "compare", "generate", "load", "rehearse", "solve"]
 
 # Loaded on first use, so that an agent on a small computer never loads the ground's libraries.
 _HOMES = {
     "InputError": ("roost_protocol.errors", "InputError"),
     "Limits": ("roost_engines.budget", "Limits"),
     "Method": ("roost_engines.plugins", "Method"),
-    "check": ("roost.feasibility.assessment", "assess"),
-    "load": ("roost_mission.load", "load"),
+    "check": ("roost.loading", "check"),
+    "compare": ("roost.comparing.study", "compare"),
+    "generate": ("roost.solving.problems", "generate"),
+    "load": ("roost.loading", "load"),
     "rehearse": ("roost.rehearsing", "rehearse"),
     "solve": ("roost.solving.problems", "solve"),
 }

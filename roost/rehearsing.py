@@ -4,15 +4,14 @@ from pathlib import Path
 from typing import Literal
 
 from roost.campaign.trials import Trials
+from roost.loading import GivenMission, load
 from roost.runs.rehearsal import save_problems_of, unwatched, watched_rehearsal
-from roost_mission.load import load
-from roost_mission.model import Mission
 from roost_protocol.errors import InputError
 from roost_sim.summary import RunSummary
 
 
 def rehearse(
-    mission: Mission | str | Path,
+    mission: GivenMission,
     seed: int = 0,
     out: str | Path | None = None,
     faults: Literal["random"] | None = None,
@@ -25,7 +24,7 @@ def rehearse(
     """
     if faults not in (None, "random"):
         raise InputError(f"faults: expected 'random' or None, found {faults!r}")
-    loaded = mission if isinstance(mission, Mission) else load(mission)
+    loaded = load(mission)
     folder = None if out is None else Path(out)
     problems = None if save_problems is None else Path(save_problems)
     if faults:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from typing import Annotated, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from msgspec import Meta, Struct
 
@@ -39,7 +39,7 @@ class Result(Struct, Generic[A], frozen=True):
 class Engine(Struct, Generic[P, A], frozen=True):
     problem: type[P]  # refuses, with ValueError, what no method could take
     answer: type[A]
-    score: Callable[[P, A], Mapping[str, float]]  # `cost` and other figures; raises InvalidAnswerError
+    score: Callable[[P, A], Mapping[str, Any]]  # `cost` and other figures; raises InvalidAnswerError
     methods: Mapping[str, Callable[[P, Budget], Result[A]]]  # with one named "default"
     warm_up: Callable[[str], None] = lambda _method: None  # loads and compiles, before a method's clock starts
 

@@ -1,15 +1,22 @@
-"""Users' own methods, named `module:function`. Each call gets a process of its own, so that it can be stopped."""
+"""Users' own methods: functions, or their names as `module:function`.
+
+Each call gets a process of its own, so that it can be stopped.
+"""
 
 import importlib
+import itertools
 import multiprocessing
 import os
+import re
 import signal
 import sys
 import traceback
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from multiprocessing.connection import Connection
+from multiprocessing.context import ForkContext, SpawnContext
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -25,18 +32,52 @@ Method = Callable[[dict[str, Any], Limits], Mapping[str, Any] | None]
 
 _GRACE = 1.0  # s past the time limit, and a tenth more
 _LONGEST = 600.0  # s, when there is only a work limit
+_IN_MEMORY = "python"  # in place of a module's name, for a function that cannot be imported
+
+_kept: dict[str, Method] = {}
 
 
 class FailedError(Exception):
     """A method crashed or overran."""
 
 
-def is_plugin(method: str) -> bool:
-    return ":" in method
+def is_plugin(method: str | Method) -> bool:
+    return callable(method) or ":" in method
 
 
-def find(method: str) -> Method:
+def label(method: str | Method) -> str:
+    """In the form `module:function`. Two functions that cannot be imported may have the same."""
+    if isinstance(method, str):
+        return method
+    if name := _importable(method):
+        return name
+    inner = method.func if isinstance(method, partial) else method
+    own = re.sub(r"\W", "", getattr(inner, "__name__", type(inner).__name__))
+    return f"{_IN_MEMORY}:{own if own.isidentifier() else 'function'}"
+
+
+def keep(method: str | Method) -> str:
+    """A name by which this process finds the method from now on, since a mission holds only text."""
+    first = label(method)
+    if isinstance(method, str) or _importable(method):
+        return first
+    names = itertools.chain([first], (f"{first}_{n}" for n in itertools.count(2)))
+    return next(name for name in names if _kept.setdefault(name, method) is method)
+
+
+def _importable(function: Method) -> str | None:
+    """A script or a notebook may define a name anew, so `__main__` does not count."""
+    module, name = str(getattr(function, "__module__", "")), str(getattr(function, "__name__", ""))
+    is_there = module != "__main__" and getattr(sys.modules.get(module), name, None) is function
+    return f"{module}:{name}" if is_there and all(map(str.isidentifier, (*module.split("."), name))) else None
+
+
+def find(method: str | Method) -> Method:
     """The module may be installed, or lie in the working folder."""
+    if callable(method):
+        return method
+    if method in _kept:
+        return _kept[method]
     module, _, name = method.partition(":")
     if (here := str(Path.cwd())) not in sys.path:
         sys.path.append(here)
@@ -49,9 +90,9 @@ def find(method: str) -> Method:
     return function
 
 
-def run(method: str, problem: Mapping[str, Any], limits: Limits, answer: type[A]) -> Result[A]:
+def run(method: str | Method, problem: Mapping[str, Any], limits: Limits, answer: type[A]) -> Result[A]:
     """Its claims of `optimal` or `infeasible` are not passed on, since nothing here can check a proof."""
-    context = multiprocessing.get_context("fork") if sys.platform == "linux" else multiprocessing.get_context("spawn")
+    context = _context_for(method)
     ours, theirs = context.Pipe(duplex=False)
     process = context.Process(target=_serve, args=(method, dict(problem), limits, theirs))
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
@@ -77,7 +118,19 @@ def run(method: str, problem: Mapping[str, Any], limits: Limits, answer: type[A]
         raise InvalidAnswerError(str(error)) from None
 
 
-def _serve(method: str, problem: dict[str, Any], limits: Limits, pipe: Connection) -> None:
+def _context_for(method: str | Method) -> ForkContext | SpawnContext:
+    """Only a fork can take along a function that cannot be imported."""
+    is_in_memory = method in _kept if isinstance(method, str) else not _importable(method)
+    if is_in_memory and not hasattr(os, "fork"):
+        raise ProblemError(f"this system cannot fork, so the method {label(method)!r} must be a function of a module")
+    return (
+        multiprocessing.get_context("fork")
+        if is_in_memory or sys.platform == "linux"
+        else multiprocessing.get_context("spawn")
+    )
+
+
+def _serve(method: str | Method, problem: dict[str, Any], limits: Limits, pipe: Connection) -> None:
     if hasattr(os, "setpgid"):
         os.setpgid(0, 0)
     os.dup2(2, 1)  # standard output is the solution's

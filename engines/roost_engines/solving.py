@@ -21,10 +21,12 @@ def engine_of(kind: str) -> Engine[Any, Any]:
     return engine
 
 
-def prepare(kind: str, method: str) -> None:
+def prepare(kind: str, method: str | plugins.Method) -> None:
     """Find the method, and do its loading and compiling now. Raises ProblemError if there is none."""
     engine = engine_of(kind)
-    if plugins.is_plugin(method):
+    if not isinstance(method, str) and not callable(method):
+        raise ProblemError(f"expected a method's name or a function, found a {type(method).__name__}")
+    if callable(method) or plugins.is_plugin(method):
         plugins.find(method)
     elif method in engine.methods:
         engine.warm_up(method)
@@ -44,22 +46,22 @@ def read(problem: object) -> tuple[str, Any]:
         raise ProblemError(str(error)) from None
 
 
-def solve(problem: Mapping[str, Any], method: str = "default", limits: Limits | None = None) -> Json:
+def solve(problem: Mapping[str, Any], method: str | plugins.Method = "default", limits: Limits | None = None) -> Json:
     kind, typed = read(problem)
     prepare(kind, method)
     engine, limits = engine_of(kind), limits or Limits()
     if limits.seconds is None and limits.work is None:
         limits = msgspec.structs.replace(limits, seconds=DEFAULT_SECONDS if method == "default" else 60.0)
-    budget = Budget(limits)
+    name, budget = plugins.label(method), Budget(limits)
     try:
         if plugins.is_plugin(method):
             result: Result[Any] = plugins.run(method, problem, limits, engine.answer)
         else:
-            result = engine.methods[method](typed, budget)
-        solution = {"status": result.status, "method": method, "seconds": budget.elapsed}
+            result = engine.methods[name](typed, budget)
+        solution = {"status": result.status, "method": name, "seconds": budget.elapsed}
         if result.answer is None:
             return solution
         return {**solution, **msgspec.to_builtins(result.answer), **engine.score(typed, result.answer)}
     except (InvalidAnswerError, plugins.FailedError) as error:
         cause = f"its answer is invalid: {error}" if isinstance(error, InvalidAnswerError) else str(error)
-        return {"status": "unknown", "method": method, "seconds": budget.elapsed, "failed": cause}
+        return {"status": "unknown", "method": name, "seconds": budget.elapsed, "failed": cause}

@@ -7,7 +7,7 @@ from roost_mission.faults import Fault
 from roost_mission.live_event import resolve_event, resolve_fault
 from roost_mission.mistakes import Mistakes
 from roost_mission.model import Event, Mission
-from roost_mission.plain import as_written
+from roost_mission.plain import Adapter, as_written
 from roost_mission.resolve import resolve
 
 
@@ -22,6 +22,12 @@ def parse(text: str, source: str | Path = "<mission>", *, for_flight: bool = Fal
     root = read_tree(text, mistakes)
     mistakes.line_of = root.line_of
     return resolve(root.data, Path(source), mistakes, for_flight=for_flight)
+
+
+def from_data(data: object, adapt: Adapter | None = None, *, for_flight: bool = False) -> Mission:
+    """A mission as lists and dicts. Its paths count from the working folder."""
+    mistakes = Mistakes("mission")
+    return resolve(as_written(data, mistakes, adapt), Path("mission"), mistakes, for_flight=for_flight)
 
 
 def parse_event(data: object, mission: Mission, now: float) -> Event:

@@ -1,11 +1,18 @@
 """Data that came from no file, put in the form that `document` gives and held to the same limits."""
 
+from collections.abc import Callable
+
 from roost_mission.document import DEEPEST, LONGEST_TEXT, MOST_KEYS, MOST_VALUES
 from roost_mission.mistakes import KeyPath, Mistakes
 
+Adapter = Callable[[object, KeyPath], object]
 
-def as_written(data: object, mistakes: Mistakes) -> object:
-    """Lists, dicts, None and text. So `id: 7` names the same thing here as in a file."""
+
+def as_written(data: object, mistakes: Mistakes, adapt: Adapter | None = None) -> object:
+    """Lists, dicts, None and text. So `id: 7` names the same thing here as in a file.
+
+    `adapt` is shown each value first, and may put a plain one in its place.
+    """
     values = 0
 
     def convert(value: object, path: KeyPath) -> object:
@@ -15,6 +22,7 @@ def as_written(data: object, mistakes: Mistakes) -> object:
             raise mistakes.fatal(path, f"more than {MOST_VALUES:,} values")
         if len(path) > DEEPEST:
             raise mistakes.fatal(path[:1], f"nested more than {DEEPEST} deep")
+        value = adapt(value, path) if adapt else value
         if isinstance(value, list | tuple):
             return [convert(item, (*path, index)) for index, item in enumerate(value)]
         if not isinstance(value, dict):

@@ -6,6 +6,7 @@ import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -27,6 +28,19 @@ from roost_sim.simulation import Simulation
 from roost_sim.summary import RunSummary
 
 _SLOWEST = 4  # times the mission's length; a run that goes on for longer is stuck
+
+
+class Ordeal(NamedTuple):
+    """All that one seed brought upon a mission, so that a like one can be put through the same."""
+
+    events: tuple[upsets.Written, ...]
+    battery: Battery | None
+    faults: tuple[Fault, ...]  # the mission's own too
+    patience: float  # s; a run that goes on for longer is stuck
+
+    def upon(self, mission: Mission) -> Mission:
+        upset = batteries.with_battery(upsets.with_events(mission, self.events), self.battery)
+        return replace(upset, faults=self.faults)
 
 
 class Trials:
@@ -81,10 +95,20 @@ class Trials:
 
     def report(self, seed: int, out: Path | None) -> RunSummary:
         """Of a run under random faults. An exception is let out."""
+        return self._under_random_faults(seed).fly(seed, out, unwatched)
+
+    def ordeal(self, seed: int) -> Ordeal:
+        """Random faults are aimed at what the fleet is doing, so it takes a run to learn them."""
+        flight = self._under_random_faults(seed)
+        flight.fly(seed, None, unwatched)
+        faults = tuple(sorted(flight.faults, key=lambda fault: fault.at))
+        patience = _SLOWEST * flight.now + 2 * time_allowed(self.mission)
+        return Ordeal(upsets.drawn(self.mission, self._length, seed), batteries.drawn(seed), faults, patience)
+
+    def _under_random_faults(self, seed: int) -> "_Flight":
         mission = upsets.with_events(self.mission, upsets.drawn(self.mission, self._length, seed))
         mission = batteries.with_battery(mission, batteries.drawn(seed))
-        saboteur = Saboteur(mission, self._length, self._spares, seed)
-        return _Flight(mission, self._length, saboteur).fly(seed, out, unwatched)
+        return _Flight(mission, self._length, Saboteur(mission, self._length, self._spares, seed))
 
     def _outcome(self, flight: "_Flight", seed: int, out: Path | None, watch: Watch) -> Outcome:
         try:
@@ -124,7 +148,7 @@ class Trials:
 
 class _Flight:
     def __init__(self, mission: Mission, length: float, saboteur: Saboteur | None) -> None:
-        self.mission, self._saboteur, self._faults = mission, saboteur, list(mission.faults)
+        self.mission, self._saboteur, self.faults = mission, saboteur, list(mission.faults)
         self._length, self._allowed = length, time_allowed(mission)
         self.now = self.overtime = 0.0
         self.may_stop_from = math.inf  # as soon as service is back
@@ -133,7 +157,7 @@ class _Flight:
 
     @property
     def begun(self) -> tuple[Fault, ...]:
-        return tuple(sorted((fault for fault in self._faults if fault.at <= self.now), key=lambda fault: fault.at))
+        return tuple(sorted((fault for fault in self.faults if fault.at <= self.now), key=lambda fault: fault.at))
 
     def fly(self, seed: int, out: Path | None, watch: Watch) -> RunSummary:
         with staged(self.mission, seed, out) as (simulation, programs):
@@ -143,7 +167,7 @@ class _Flight:
                 watch(now, simulation)
                 if now % 1:
                     continue
-                recovery.sample(int(now), self._faults)
+                recovery.sample(int(now), self.faults)
                 self._sabotage(simulation, programs)
                 self.is_stuck = now > self._patience() + (recovery.calm if recovery.calm < math.inf else 0.0)
                 if self.is_stuck or (now >= self.may_stop_from and now % 60 == 0 and recovery.finding().is_back):
@@ -155,7 +179,7 @@ class _Flight:
     def _patience(self) -> float:
         """Work with no hour to keep takes longer by as much as the fleet has shrunk."""
         fleet = len(self.mission.vehicles)
-        shrunk = 1.0 if self.mission.duration else fleet / max(1, fleet - len(gone(self._faults)))
+        shrunk = 1.0 if self.mission.duration else fleet / max(1, fleet - len(gone(self.faults)))
         return _SLOWEST * self._length * shrunk + 2 * self._allowed
 
     def _sabotage(self, simulation: Simulation, programs: Programs) -> None:
@@ -163,7 +187,7 @@ class _Flight:
             booked = list(programs.coordinator.core.fleet.values()) if programs.is_up else []
             aloft = [name for name, aircraft in simulation.world.aircraft.items() if aircraft.flying]
             for fault in self._saboteur.strike(self.now, booked, aloft):
-                self._faults.append(fault)
+                self.faults.append(fault)
                 simulation.inject(fault)
 
 

@@ -13,6 +13,7 @@ from roost.cli import (
     log,
     maps,
     operating,
+    papers,
     params,
     planning,
     programs,
@@ -32,6 +33,7 @@ app = typer.Typer(
 for command in (
     *(starting.init, starting.schema, maps.shapes),
     *(planning.check, flying.rehearse, flying.run, planning.solve, comparing.compare),
+    *(papers.generate, papers.reproduce),
     volumes.volumes,
     *(keys.keys, params.params, programs.coordinator, programs.agent, flying.sim),
     *(operating.status, operating.preflight, operating.start),

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -10,6 +10,7 @@ from roost.plots.canvas import ALARM, FAINT, INK, Canvas, colour
 
 Json = Mapping[str, Any]
 
+_RIM_POINTS = 48
 _ROW = 26  # pixels
 _NAMED = 40  # points; more would hide each other's names
 
@@ -25,10 +26,15 @@ def _visit(title: str, problem: Json, solution: Json) -> Canvas:
     if problem.get("matrix") is not None:
         return _visit_by_matrix(title, problem, solution)
     sites = {site["id"]: site["at"] for site in problem["sites"]}
-    canvas = Canvas(title, [*sites.values(), *(vehicle["at"] for vehicle in problem["vehicles"])])
+    discs = [(_rim(hazard["at"], hazard["radius"]), hazard.get("risk", 1)) for hazard in problem.get("hazards") or ()]
+    starts = [vehicle["at"] for vehicle in problem["vehicles"]]
+    canvas = Canvas(title, [*sites.values(), *starts, *(point for rim, _ in discs for point in rim)])
+    for rim, risk in discs:
+        canvas.area(rim, ALARM, 0.05 + 0.2 * risk)
     for n, vehicle in enumerate(problem["vehicles"]):
         stops = solution["routes"].get(vehicle["id"], [])
         path = [vehicle["at"], *(sites[stop] for stop in stops), *([vehicle["at"]] if problem["return"] else [])]
+        path = solution.get("paths", {}).get(vehicle["id"], path)
         canvas.line(path, colour(n))
         canvas.key(f"{vehicle['id']}: {sum(math.dist(a, b) for a, b in pairwise(path)):.6g}", colour(n))
         for stop in stops:
@@ -38,6 +44,11 @@ def _visit(title: str, problem: Json, solution: Json) -> Canvas:
     for vehicle in problem["vehicles"]:
         canvas.base(vehicle["at"])
     return canvas
+
+
+def _rim(centre: Sequence[float], radius: float) -> list[tuple[float, float]]:
+    angles = (n * math.tau / _RIM_POINTS for n in range(_RIM_POINTS))
+    return [(centre[0] + radius * math.cos(angle), centre[1] + radius * math.sin(angle)) for angle in angles]
 
 
 def _visit_by_matrix(title: str, problem: Json, solution: Json) -> Canvas:

@@ -59,11 +59,17 @@ def steps(simulation: Simulation, programs: Programs) -> Iterator[float]:
 
 @contextmanager
 def staged(
-    mission: Mission, seed: int, out: Path | None, *, may_inject: bool = True, problems: Path | None = None
+    mission: Mission,
+    seed: int,
+    out: Path | None,
+    *,
+    may_inject: bool = True,
+    problems: Path | None = None,
+    solver: InlineSolver | None = None,
 ) -> Iterator[tuple[Simulation, Programs]]:
     with ExitStack() as stack:
         stack.enter_context(removed_if_refused(problems))
-        solver = InlineSolver(mission, problems)
+        solver = solver or InlineSolver(mission, problems)
         stack.enter_context(for_a_run(out))
         simulation = stack.enter_context(recorded(mission, seed, out))
         hub, names = MemoryHub(), [vehicle.id for vehicle in mission.vehicles]

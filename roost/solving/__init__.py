@@ -1,1 +1,1 @@
-"""Runs the engines: for a mission, for one problem, or side by side."""
+"""Runs the engines: for a mission, or for one problem."""

@@ -3,12 +3,16 @@
 import json
 import math
 from collections.abc import Mapping
+from numbers import Integral
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from roost_engines import solving
 from roost_engines.base import ProblemError
 from roost_engines.budget import Limits
+from roost_engines.papers import generators
+from roost_engines.plugins import Method
 from roost_protocol.errors import InputError
 
 _LARGEST_FILE = 100 << 20
@@ -16,32 +20,50 @@ _LARGEST_FILE = 100 << 20
 
 def solve(
     problem: Mapping[str, Any] | str | Path,
-    method: str = "default",
+    method: str | Method = "default",
     *,
     time_limit: float | None = None,
     work_limit: float | None = None,
     seed: int = 0,
 ) -> dict[str, Any]:
-    """Solve a problem, given as a dict or as the path of a JSON file."""
-    for name, limit in (("time_limit", time_limit), ("work_limit", work_limit)):
-        if limit is not None and not 0 < limit < math.inf:
-            raise InputError(f"{name}: expected a number above 0, found {limit}")
-    if not 0 <= seed < 2**32:
-        raise InputError(f"seed: expected a whole number from 0 to {2**32 - 1}, found {seed}")
+    """Solve a problem, given as a dict or as the path of a JSON file, by a method's name or by a function."""
+    limits = checked_limits(time_limit, work_limit, seed)
+    if not isinstance(problem, Mapping | str | PathLike):
+        raise InputError(f"expected a problem as a dict or the path of a file, found a {type(problem).__name__}")
     place = "" if isinstance(problem, Mapping) else f"{problem}: "
     try:
         given = problem if isinstance(problem, Mapping) else read(Path(problem))
-        return solving.solve(given, method, Limits(time_limit, work_limit, seed))
+        return solving.solve(given, method, limits)
     except ProblemError as error:
         raise InputError(f"{place}{error}") from None
 
 
-def checked(path: Path) -> Any:
-    problem = read(path)
+def generate(kind: str, seed: int = 0, *, size: int | None = None, vehicles: int | None = None) -> dict[str, Any]:
+    """A problem like those of the engine's paper. One seed gives one problem."""
+    try:
+        return generators.generate(kind, checked_seed(seed), size, vehicles)
+    except ProblemError as error:
+        raise InputError(str(error)) from None
+
+
+def checked_limits(time_limit: float | None, work_limit: float | None, seed: int = 0) -> Limits:
+    for name, limit in (("time_limit", time_limit), ("work_limit", work_limit)):
+        if limit is not None and not 0 < limit < math.inf:
+            raise InputError(f"{name}: expected a number above 0, found {limit}")
+    return Limits(time_limit, work_limit, checked_seed(seed))
+
+
+def checked_seed(seed: object) -> int:
+    if not isinstance(seed, Integral) or not 0 <= int(seed) < 2**32:
+        raise InputError(f"seed: expected a whole number from 0 to {2**32 - 1}, found {seed!r}")
+    return int(seed)
+
+
+def checked(problem: Any, place: object) -> Any:
     try:
         solving.read(problem)
     except ProblemError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{place}: {error}") from None
     return problem
 
 

@@ -12,12 +12,14 @@ from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 from roost.solving.problem_files import ProblemFolder, save
-from roost_coordinator.kernel.engine_requests import Json, Solve, Solved
+from roost_coordinator.kernel.engine_requests import Json, Solve, Solved, failure
 from roost_engines import plugins, solving
 from roost_engines.base import ProblemError
 from roost_engines.budget import Limits
 from roost_mission.model import Mission
 from roost_protocol.errors import InputError
+
+TANKERS_ENGINE = "refuel"
 
 _PATIENCE = 10.0  # s
 _COMPILER_POLL = 0.2
@@ -27,7 +29,7 @@ _PROCESSES = multiprocessing.get_context("spawn")
 def prepare(mission: Mission) -> None:
     """Load and compile every method that the mission names, so that none does it first in flight."""
     named = [(task.id, task.engine, task.method) for task in mission.all_tasks if task.engine]
-    named += [(tanker.id, "refuel", tanker.method) for tanker in mission.tankers]
+    named += [(tanker.id, TANKERS_ENGINE, tanker.method) for tanker in mission.tankers]
     named += [(tanker.id, "shuffle", "default") for tanker in mission.tankers]
     for name, kind, method in named:
         try:
@@ -44,11 +46,17 @@ class InlineSolver:
         self._problems = ProblemFolder(problems) if problems else None
         prepare(mission)
         self._solved: list[Solved] = []
+        self.seconds = 0.0  # spent solving
+        self.first_failure = ""  # of any method but the default
 
     def send(self, message: Solve) -> None:
         seconds = _PATIENCE if plugins.is_plugin(message.method) else None
         stem = self._problems.next_stem() if self._problems else None
-        self._solved.append(Solved(message.ticket, _solution(message, seconds, stem)))
+        solution = _solution(message, seconds, stem)
+        self._solved.append(Solved(message.ticket, solution))
+        self.seconds += solution.get("seconds", 0.0)
+        if message.method != "default" and solution["status"] != "infeasible":
+            self.first_failure = self.first_failure or failure(solution) or ""
 
     def receive(self) -> list[Solved]:
         solved, self._solved = self._solved, []

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import roost
 from roost.cli import app
-from roost.solving.comparison import Comparison
+from roost.comparing.study import planned
 from roost.solving.problem_files import save
 from roost.solving.solvers import InlineSolver, worker_solver
 from roost_coordinator.kernel.engine_requests import Solve
@@ -43,7 +43,7 @@ def test_every_kind_of_problem_is_saved_as_solve_and_compare_take_it(tmp_path):
     assert set(paths) == set(KINDS)
     for path in paths.values():
         assert roost.solve(path, work_limit=20)["status"] != "unknown"
-    assert len(Comparison(tmp_path, ["default"], [0], roost.Limits(None, 20))) == len(contents(tmp_path))
+    assert len(planned(tmp_path, "default", 0, None, None, None, 20)) == len(contents(tmp_path))
 
 
 def test_one_seed_gives_the_same_files_and_nothing_is_overwritten(tmp_path):

@@ -50,12 +50,12 @@ def network_of(problem: Problem) -> Network:
     vehicles, sites = len(problem.vehicles), len(problem.sites)
     places = vehicles + sites
     legs = np.zeros((places + vehicles, places + vehicles))
-    if problem.matrix is None:
+    if problem.leg_costs is None:
         x, y = np.array(problem.points, dtype=float).T
         for row in range(places):  # by rows, to need no second table
             legs[row, :places] = np.sqrt((x - x[row]) ** 2 + (y - y[row]) ** 2)
     else:
-        matrix = np.array(problem.matrix, dtype=float)
+        matrix = np.array(problem.leg_costs, dtype=float)
         np.minimum(matrix, matrix.T, out=legs[:places, :places])
         np.fill_diagonal(legs, 0.0)
     if problem.returns:

@@ -1,13 +1,31 @@
 """The problem, its answer, and the rules between them."""
 
 from collections import Counter
+from functools import cached_property
 from itertools import pairwise
-from math import dist, isclose
-from typing import Annotated
+from math import dist, inf, isclose
+from typing import Annotated, Any
 
-from msgspec import Meta, Struct, field
+import msgspec
+import numpy as np
+from msgspec import Meta, Struct
 
-from roost_engines.base import TOLERANCE, Id, InvalidAnswerError, NonNegative, Point, require_distinct
+from roost_engines.base import (
+    TOLERANCE,
+    Id,
+    InvalidAnswerError,
+    NonNegative,
+    Point,
+    Positive,
+    ProblemError,
+    require_distinct,
+    require_size,
+)
+from roost_engines.visit.graph import Graph, Ways
+from roost_engines.visit.risk import KAPPA, Field, Floats, Hazard, Points, Risk, Share
+
+MOST_NODES = 1_000
+MOST_RISK_TESTS = 30_000_000  # of one edge, or one sample of it, against one hazard
 
 
 class Vehicle(Struct, frozen=True, forbid_unknown_fields=True):
@@ -20,12 +38,16 @@ class Site(Struct, frozen=True, forbid_unknown_fields=True):
     at: Point | None = None
 
 
-class Problem(Struct, frozen=True, forbid_unknown_fields=True):
+class Problem(Struct, frozen=True, forbid_unknown_fields=True, dict=True):
     vehicles: Annotated[list[Vehicle], Meta(min_length=1)]
     sites: list[Site]
-    returns: bool = field(name="return")
+    returns: bool = msgspec.field(name="return")
     max_sites: Annotated[int, Meta(ge=0)] | None = None
     matrix: list[list[NonNegative]] | None = None  # vehicles first, then sites
+    hazards: list[Hazard] | None = None
+    kappa: Share | None = None  # the weight of length against risk
+    field: Field | None = None
+    max_edge: Positive | None = None  # the paper's alpha
 
     def __post_init__(self) -> None:
         require_distinct("vehicles", (vehicle.id for vehicle in self.vehicles))
@@ -34,6 +56,49 @@ class Problem(Struct, frozen=True, forbid_unknown_fields=True):
             _check_matrix(self.matrix, len(self.vehicles), len(self.sites))
         elif lost := [place.id for place in self.places if place.at is None]:
             raise ValueError(f"{lost[0]!r} needs `at`, since there is no `matrix`")
+        if self.hazards is not None:
+            self._check_graph(self.hazards)
+        elif stray := [key for key in ("kappa", "field", "max_edge") if getattr(self, key) is not None]:
+            raise ValueError(f"`{stray[0]}` needs `hazards`")
+
+    def _check_graph(self, hazards: list[Hazard]) -> None:
+        if self.matrix is not None:
+            raise ValueError("give `hazards` or a `matrix`, and not both")
+        require_size("hazards", "places and corners", len(self.places) + 4 * len(hazards), MOST_NODES)
+        lengths = abs(self._nodes[:, None] - self._nodes)
+        samples = np.maximum(3, lengths / self.field.spacing).sum() if self.field else lengths.size
+        if (tests := len(hazards) * samples / 2) > MOST_RISK_TESTS:
+            way_out = "a wider `field.spacing`" if self.field else "fewer hazards or sites"
+            raise ValueError(
+                f"`hazards` would take {tests:.2g} tests, and the most is {MOST_RISK_TESTS:,}; use {way_out}"
+            )
+
+    @cached_property
+    def _risk(self) -> Risk:
+        return Risk(self.hazards or [], self.field, KAPPA if self.kappa is None else self.kappa)
+
+    @cached_property
+    def _nodes(self) -> Points:
+        return np.concatenate([[complex(*at) for at in self.points], self._risk.corners])
+
+    @cached_property
+    def ways(self) -> Ways:
+        """The cheapest between each two places, among the `hazards`."""
+
+        def line_costs(point: complex, others: Points) -> Floats:
+            costs = self._risk.costs(point, others)
+            return np.where(costs < (self.max_edge or inf), costs, inf)
+
+        ways = Graph(self._nodes, line_costs).among_first(len(self.places))
+        if (cut_off := np.flatnonzero(ways.costs[0] == inf)).size:
+            apart = f"{self.places[0].id!r} to {self.places[cut_off[0]].id!r}"
+            raise ProblemError(f"`max_edge` leaves no way from {apart}; raise it")
+        return ways
+
+    @cached_property
+    def leg_costs(self) -> list[list[float]] | None:
+        """Between each two places. None where a leg costs its straight length."""
+        return self.matrix if self.hazards is None else self.ways.costs.tolist()
 
     @property
     def places(self) -> list[Vehicle | Site]:
@@ -67,21 +132,24 @@ def _check_matrix(matrix: list[list[float]], vehicles: int, sites: int) -> None:
                 raise ValueError(f"`matrix` must be symmetric: [{a}][{b}] is {row[b]}, [{b}][{a}] is {column[b]}")
 
 
-def score(problem: Problem, answer: Answer) -> dict[str, float]:
+def score(problem: Problem, answer: Answer) -> dict[str, Any]:
     starts = {vehicle.id: row for row, vehicle in enumerate(problem.vehicles)}
     rows = {site.id: row for row, site in enumerate(problem.sites, len(starts))}
     _check_visits(problem, answer)
-    matrix, points = problem.matrix, problem.points
-    lengths = [0.0]
+    matrix, points = problem.leg_costs, problem.points
+    lengths, paths = [0.0], {}
     for vehicle, sites in answer.routes.items():
         if vehicle not in starts:
             raise InvalidAnswerError(f"there is no vehicle {vehicle!r}")
         if len(sites) > problem.room:
             raise InvalidAnswerError(f"{vehicle!r} has {len(sites)} sites, and `max_sites` is {problem.max_sites}")
         path = [starts[vehicle], *(rows[site] for site in sites)]
-        legs = pairwise([*path, path[0]] if problem.returns else path)
+        legs = list(pairwise([*path, path[0]] if problem.returns else path))
         lengths.append(sum(matrix[a][b] if matrix else dist(points[a], points[b]) for a, b in legs))
-    return {"cost": max(lengths), "total": sum(lengths)}
+        if problem.hazards is not None:
+            turns = (turn for leg in legs for turn in problem.ways.turns(*leg))
+            paths[vehicle] = [list(points[path[0]]), *([turn.real, turn.imag] for turn in turns)]
+    return {"cost": max(lengths), "total": sum(lengths)} | ({} if problem.hazards is None else {"paths": paths})
 
 
 def _check_visits(problem: Problem, answer: Answer) -> None:

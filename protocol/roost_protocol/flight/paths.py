@@ -2,6 +2,7 @@
 
 Hazards are weighed as in Kim, Gu and Postlethwaite, "Real-time optimal mission scheduling and flight path selection":
 a square round each adds four corners, and a line costs its length times (κ + (1 - κ) times its mean risk).
+The `visit` engine has the same cost. An aircraft carries no engine, so a test holds the two together.
 
 Zones with hundreds of corners are searched by a coarser outline, and by their own corners only near the two ends.
 Every line is still tested against every true edge.
@@ -23,6 +24,8 @@ from roost_protocol.flight.zones import Zones
 
 _BEYOND_MARGIN = 0.5
 _KAPPA = 0.2
+_LEAST_SAFETY = 1e-13  # zero has no logarithm
+_NO_RISK = 1e-9  # less is left by rounding
 _ROUGH, _FINE = 64, 512  # corners of an outline; the finer is tried where the rough one shows no way
 _NEAR_AN_END = 16  # corners
 _TRIED_FIRST = 64
@@ -143,14 +146,34 @@ class Roadmap:
 
     def costs(self, point: complex, others: Points) -> Floats:
         """Of the straight lines from one point to others, in metres of safe flight; infinity where blocked."""
-        length = abs(others - point)
-        heading, cost = (others - point) / np.maximum(length, 1e-9), length.copy()
-        for hazard in self._zones.hazards:
-            centre = (complex(*hazard.at) - point) * heading.conj()
-            half_chord = np.sqrt(np.maximum(hazard.radius**2 - centre.imag**2, 0.0))
-            inside = np.clip(centre.real + half_chord, 0, length) - np.clip(centre.real - half_chord, 0, length)
-            cost += inside * hazard.risk * (1 - _KAPPA) / _KAPPA
+        cost = abs(others - point)
+        if self._zones.hazards:
+            cost += self._exposure(point, others) * (1 - _KAPPA) / _KAPPA
         return np.where(self.clear(np.array([point]), others), cost, np.inf)
+
+    def _exposure(self, point: complex, others: Points) -> Floats:
+        """The integral of the risk along each line. Where hazards overlap, their chances of safety multiply."""
+        centres, radii, log_safety = self._discs
+        offsets = (centres - point) * np.exp(-1j * np.angle(others - point))[:, None]
+        depths = radii**2 - offsets.imag**2
+        lines, met = np.nonzero(depths > 0)
+        along, half = offsets.real[lines, met], np.sqrt(depths[lines, met])
+        lines, changes = np.r_[lines, lines], np.r_[log_safety[met], -log_safety[met]]
+        rims = np.clip(np.r_[along - half, along + half], 0, abs(others - point)[lines])
+        order = np.lexsort((rims, lines))
+        lines, logs = lines[order], changes[order].cumsum()[:-1]
+        stretches = np.diff(rims[order]) * (np.diff(lines) == 0) * (logs < -_NO_RISK)
+        return np.bincount(lines[:-1], -np.expm1(logs) * stretches, len(others)).astype(float)
+
+    @cached_property
+    def _discs(self) -> tuple[Points, Floats, Floats]:
+        hazards = self._zones.hazards
+        log_safety = np.log(np.maximum([1 - each.risk for each in hazards], _LEAST_SAFETY))
+        return (
+            np.array([complex(*each.at) for each in hazards]),
+            np.array([each.radius for each in hazards]),
+            log_safety,
+        )
 
     def clear(self, starts: Points, ends: Points) -> NDArray[np.bool_]:
         """Which lines keep the margin from every edge."""

@@ -1,0 +1,1 @@
+"""The papers that the engines follow: their instances, and their tables remade."""

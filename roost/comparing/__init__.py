@@ -1,0 +1,1 @@
+"""Runs methods side by side, over problems or over whole missions."""
