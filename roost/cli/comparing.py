@@ -14,7 +14,9 @@ def compare(
     ],
     methods: Annotated[str | None, typer.Option(metavar="A,B", help="Names, or module:function.")] = None,
     seeds: Annotated[str, typer.Option(metavar="A..B", help="One seed, or a range with both ends.")] = "0",
-    faults: Annotated[str | None, typer.Option(metavar="random", help="Add the same random faults to each run.")] = None,
+    faults: Annotated[
+        str | None, typer.Option(metavar="random", help="Add the same random faults to each run.")
+    ] = None,
     kind: Annotated[str | None, typer.Option(metavar="ENGINE", help="The engine that the methods are for.")] = None,
     time_limit: TimeLimit = None,
     work_limit: WorkLimit = None,

@@ -59,10 +59,16 @@ def _optimum_of_example_1() -> Json:
 
 
 def _costs(problem: Json, printed: dict[str, tuple[str, str]], case: str = "") -> list[list[str]]:
-    rows = []
+    rows: list[list[str]] = []
+    costs: Json = {}
     for method, (cost, seconds) in printed.items():
         found = solve(problem, method, _MILP_LIMITS if method == "milp" else _LIMITS)
         rows.append([*beside_number(f"{case}`{method}`", cost, found.get("cost")), seconds, f"{found['seconds']:.3f}"])
+        costs[method] = found.get("cost")
+    for method in ("stah", "rhta") if costs.get("milp") else ():
+        gap = f"{float(printed[method][0]) / float(printed['milp'][0]) - 1:.3%}"
+        remade = f"{costs[method] / costs['milp'] - 1:.3%}" if costs[method] else "none found"
+        rows.append([*beside(f"`{method}` above `milp`", gap, remade), "", ""])
     return rows
 
 
@@ -82,7 +88,10 @@ def _table_4(_: Sampling) -> Table:
     for n, (vehicle, (at, fuel)) in enumerate(zip(problem.vehicles, _TABLE_4, strict=True), 1):
         rows.append(beside(f"UAV {n}: place", listed(at), listed(round(each) for each in vehicle.at)))
         rows.append(beside_number(f"UAV {n}: fuel", str(fuel), vehicle.first_fuel))
-    note = "This is our best schedule for example 1, flown until T = 11. A charge that has begun counts as finished."
+    note = (
+        "This is our best schedule for example 1, flown until T = 11. A UAV that idles at a station may be charged or "
+        "not at the same cost, and the paper's all are."
+    )
     return Table(BESIDE, rows, [note])
 
 

@@ -8,7 +8,8 @@ from statistics import fmean, stdev
 from roost_engines.budget import Limits
 from roost_engines.papers.generators import generate
 from roost_engines.papers.tables import Exhibit, Paper, Sampling, Table
-from roost_engines.solving import Json, read, solve
+from roost_engines.solving import solve
+from roost_engines.visit import with_matrix
 
 _COLUMNS = (("milp", False), ("h1", False), ("h2", False), ("milp", True), ("h3", True), ("h4", True))
 _RATIOS = {6: ("1", "1.280", "1.124", "1", "1.050", "1.050"), 20: ("1+", "1.685+", "1.391+", "1+", "1.292+", "1.292+")}
@@ -23,12 +24,6 @@ _NO_MAPS = (
     "it gives none of its 100 random maps, nor how many hazards they have, its limit on an edge's cost, or which of "
     "equal shares a heuristic takes. These maps are drawn as it describes, so only the means can be compared."
 )
-
-
-def with_matrix(problem: Json) -> Json:
-    """The same problem with its `hazards` worked out, so that several methods share that work."""
-    kept = {key: value for key, value in problem.items() if key not in ("hazards", "field", "kappa", "max_edge")}
-    return kept | {"matrix": read(problem)[1].leg_costs}
 
 
 def _means(sites: int, sampling: Sampling) -> Table:

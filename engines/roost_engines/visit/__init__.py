@@ -9,9 +9,9 @@ from functools import cache, partial
 
 from roost_engines.base import Engine, Result
 from roost_engines.budget import Budget
-from roost_engines.visit.problem import Answer, Problem, Site, Vehicle, score
+from roost_engines.visit.problem import Answer, Problem, Site, Vehicle, score, with_matrix
 
-__all__ = ["ENGINE", "Answer", "Problem", "Site", "Vehicle"]
+__all__ = ["ENGINE", "Answer", "Problem", "Site", "Vehicle", "with_matrix"]
 
 _MODULES = {"default": "default", "milp": "milp", **dict.fromkeys(("h1", "h2", "h3", "h4"), "heuristics")}
 

@@ -1,6 +1,7 @@
 """The problem, its answer, and the rules between them."""
 
 from collections import Counter
+from collections.abc import Mapping
 from functools import cached_property
 from itertools import pairwise
 from math import dist, inf, isclose
@@ -26,6 +27,8 @@ from roost_engines.visit.risk import KAPPA, Field, Floats, Hazard, Points, Risk,
 
 MOST_NODES = 1_000
 MOST_RISK_TESTS = 30_000_000  # of one edge, or one sample of it, against one hazard
+_MOST_SAMPLES_AT_ONCE = 1_000_000
+_WITH_HAZARDS = ("kappa", "field", "max_edge")
 
 
 class Vehicle(Struct, frozen=True, forbid_unknown_fields=True):
@@ -58,7 +61,7 @@ class Problem(Struct, frozen=True, forbid_unknown_fields=True, dict=True):
             raise ValueError(f"{lost[0]!r} needs `at`, since there is no `matrix`")
         if self.hazards is not None:
             self._check_graph(self.hazards)
-        elif stray := [key for key in ("kappa", "field", "max_edge") if getattr(self, key) is not None]:
+        elif stray := [key for key in _WITH_HAZARDS if getattr(self, key) is not None]:
             raise ValueError(f"`{stray[0]}` needs `hazards`")
 
     def _check_graph(self, hazards: list[Hazard]) -> None:
@@ -66,12 +69,10 @@ class Problem(Struct, frozen=True, forbid_unknown_fields=True, dict=True):
             raise ValueError("give `hazards` or a `matrix`, and not both")
         require_size("hazards", "places and corners", len(self.places) + 4 * len(hazards), MOST_NODES)
         lengths = abs(self._nodes[:, None] - self._nodes)
-        samples = np.maximum(3, lengths / self.field.spacing).sum() if self.field else lengths.size
-        if (tests := len(hazards) * samples / 2) > MOST_RISK_TESTS:
-            way_out = "a wider `field.spacing`" if self.field else "fewer hazards or sites"
-            raise ValueError(
-                f"`hazards` would take {tests:.2g} tests, and the most is {MOST_RISK_TESTS:,}; use {way_out}"
-            )
+        samples = np.maximum(3, lengths / self.field.spacing) if self.field else np.ones_like(lengths)
+        if len(hazards) * samples.sum() / 2 > MOST_RISK_TESTS or samples.sum(axis=1).max() > _MOST_SAMPLES_AT_ONCE:
+            way_out = "widen `field.spacing`, which is 1 by default" if self.field else "give fewer hazards or sites"
+            raise ValueError(f"the lines among the `hazards` would take too long to measure; {way_out}")
 
     @cached_property
     def _risk(self) -> Risk:
@@ -116,6 +117,13 @@ class Problem(Struct, frozen=True, forbid_unknown_fields=True, dict=True):
 
 class Answer(Struct, frozen=True):
     routes: dict[str, list[str]]
+
+
+def with_matrix(problem: Mapping[str, Any]) -> dict[str, Any]:
+    """The same problem, as JSON, with any `hazards` worked out into a `matrix`."""
+    typed = msgspec.convert({key: value for key, value in problem.items() if key != "kind"}, Problem)
+    kept = {key: value for key, value in problem.items() if key not in ("hazards", *_WITH_HAZARDS)}
+    return kept if typed.hazards is None else kept | {"matrix": typed.leg_costs}
 
 
 def _check_matrix(matrix: list[list[float]], vehicles: int, sites: int) -> None:

@@ -21,6 +21,7 @@ KAPPA = 0.2
 _BLIND_CORE = 0.1  # of a hazard's radius
 _FEWEST_SAMPLES = 3
 _NEARLY_SURE = 1 - 1e-13  # certainty has no logarithm
+_ROUNDING = 1e-9  # of a risk
 
 
 class Hazard(Struct, frozen=True, forbid_unknown_fields=True):
@@ -60,7 +61,8 @@ class Risk:
     @property
     def corners(self) -> Points:
         """Of the smallest upright square round each hazard."""
-        return (self._centres[:, None] + self._radii[:, None] * np.array([1 + 1j, 1 - 1j, -1 - 1j, -1 + 1j])).ravel()
+        squares: Points = self._centres[:, None] + np.outer(self._radii, [1 + 1j, 1 - 1j, -1 - 1j, -1 + 1j])
+        return squares.ravel()
 
     def costs(self, point: complex, others: Points) -> Floats:
         """Of the lines from one point to others: length * (κ + (1 - κ) * mean risk)."""
@@ -77,18 +79,19 @@ class Risk:
         return self._sampled(self._field, point, others) if self._field else self._through_discs(point, others)
 
     def _through_discs(self, point: complex, others: Points) -> Floats:
-        """The risk is constant between one rim and the next."""
-        lengths = abs(others - point)[:, None]
-        centres = (self._centres - point) * np.exp(-1j * np.angle(others - point))[:, None]
-        half_chords = np.sqrt(np.maximum(self._radii**2 - centres.imag**2, 0.0))
-        enters, leaves = (np.clip(centres.real + side * half_chords, 0, lengths) for side in (-1, 1))
-        log_safety = np.log1p(-np.minimum(self._risks, _NEARLY_SURE)) * (leaves > enters)
-        crossed = log_safety.any(axis=0)
-        rims = np.hstack([enters[:, crossed], leaves[:, crossed]])
-        changes = np.hstack([log_safety[:, crossed], -log_safety[:, crossed]])
-        lines, order = np.arange(len(others))[:, None], rims.argsort(axis=1)
-        risks = -np.expm1(changes[lines, order].cumsum(axis=1)[:, :-1])
-        exposure: Floats = (np.maximum(risks, 0.0) * np.diff(rims[lines, order], axis=1)).sum(axis=1)
+        """Between one rim and the next the risk is constant, so walk the rims that each line crosses in turn."""
+        seen = (self._centres - point) * np.exp(-1j * np.angle(others - point))[:, None]  # along and across each line
+        line, disc = np.nonzero(abs(seen.imag) < self._radii)
+        middles = seen[line, disc]
+        sides = np.array([[-1], [1]])  # in, and out
+        rims = middles.real + sides * np.sqrt(self._radii[disc] ** 2 - middles.imag**2)
+        rims = rims.clip(0, abs(others - point)[line]).ravel()
+        changes = (-sides * np.log1p(-np.minimum(self._risks[disc], _NEARLY_SURE))).ravel()
+        order = np.lexsort((rims, np.tile(line, 2)))
+        line, risks = np.tile(line, 2)[order], -np.expm1(changes[order].cumsum()[:-1])
+        counted = (line[1:] == line[:-1]) & (risks > _ROUNDING)
+        exposure = np.zeros(len(others))
+        np.add.at(exposure, line[1:][counted], (risks * np.diff(rims[order]))[counted])
         return exposure
 
     def _sampled(self, field: Field, point: complex, others: Points) -> Floats:
