@@ -33,6 +33,7 @@ Method = Callable[[dict[str, Any], Limits], Mapping[str, Any] | None]
 _GRACE = 1.0  # s past the time limit, and a tenth more
 _LONGEST = 600.0  # s, when there is only a work limit
 _IN_MEMORY = "python"  # in place of a module's name, for a function that cannot be imported
+_HIGHS_MODULES = "highspy._core", "scipy.optimize._highspy._core"
 
 _kept: dict[str, Method] = {}
 
@@ -95,8 +96,7 @@ def run(method: str | Method, problem: Mapping[str, Any], limits: Limits, answer
     context = _context_for(method)
     ours, theirs = context.Pipe(duplex=False)
     process = context.Process(target=_serve, args=(method, dict(problem), limits, theirs))
-    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-        process.start()
+    _start(process)
     theirs.close()
     patience = limits.seconds * 1.1 + _GRACE if limits.seconds else _LONGEST
     try:
@@ -128,6 +128,25 @@ def _context_for(method: str | Method) -> ForkContext | SpawnContext:
         if is_in_memory or sys.platform == "linux"
         else multiprocessing.get_context("spawn")
     )
+
+
+def _start(process: multiprocessing.process.BaseProcess) -> None:
+    """A daemon, such as a campaign's worker, may have no child that could outlive it. `run` always ends this one."""
+    _stop_solver_threads()
+    here = multiprocessing.current_process()
+    is_daemon, here.daemon = here.daemon, False
+    try:
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            process.start()
+    finally:
+        here.daemon = is_daemon
+
+
+def _stop_solver_threads() -> None:
+    """A fork has none of HiGHS's threads, and would wait for them for ever. HiGHS starts new ones when it must."""
+    for module in _HIGHS_MODULES:
+        if highs := getattr(sys.modules.get(module), "_Highs", None):
+            highs.resetGlobalScheduler(True)
 
 
 def _serve(method: str | Method, problem: dict[str, Any], limits: Limits, pipe: Connection) -> None:

@@ -48,7 +48,17 @@ def test_bad_input_is_named(cli, arguments, words):
 
 
 def test_the_public_names():
-    assert roost.__all__ == ["InputError", "Limits", "Method", "check", "load", "rehearse", "solve"]
+    assert roost.__all__ == [
+        "InputError",
+        "Limits",
+        "Method",
+        "check",
+        "compare",
+        "generate",
+        "load",
+        "rehearse",
+        "solve",
+    ]
     assert all(callable(getattr(roost, name)) for name in roost.__all__)
 
 

@@ -1,5 +1,6 @@
 import csv
 import json
+import multiprocessing
 from functools import partial
 
 import numpy as np
@@ -36,6 +37,18 @@ def test_solve_takes_any_callable():
         ("python:in_turn", 22),
         ("python:lambda", 24),
     ]
+
+
+def test_a_function_may_use_the_solver_that_its_program_has_used():
+    problem = roost.generate("visit", size=12)
+    ours = roost.solve(problem, "h2")
+    assert roost.solve(problem, lambda given, limits: roost.solve(given, "h2"), time_limit=10)["cost"] == ours["cost"]
+
+
+def test_a_daemon_such_as_a_campaigns_worker_can_call_a_function(monkeypatch):
+    monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
+    assert roost.solve(RING, in_turn)["cost"] == 20
+    assert multiprocessing.current_process().daemon
 
 
 def test_a_dict_loads_as_its_file_does():
