@@ -1,6 +1,7 @@
 """What is compared, and on what, as users give them."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from itertools import chain, count
 from os import PathLike
 from pathlib import Path
@@ -72,19 +73,28 @@ def _named(given: Any) -> Iterator[tuple[str | None, Any]]:
 
 def _add(found: Subjects, name: str | None, given: Any) -> None:
     path = Path(given) if isinstance(given, str | PathLike) else None
-    if path and not path.exists():
-        raise InputError(f"{path}: there is no such file or folder")
-    data = _json_or_none(path) if path else given
+    data = _contents(path) if path else given
     if isinstance(data, Mapping) and "kind" in data:
         name = _unused(name or (path.stem if path else str(data["kind"])), found.problems)
         found.problems[name] = problems.checked(data, path or name)
     else:
-        mission = load(given)
+        mission = load(data)
         found.missions[_unused(name or mission.name, found.missions)] = mission
 
 
-def _json_or_none(path: Path) -> Any:
-    return problems.read(path) if path.suffix.lower() == ".json" else None
+def _contents(path: Path) -> Any:
+    """A mission may be JSON too, and its own reader forgives more."""
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file or folder")
+    if path.suffix.lower() != ".json":
+        return load(path)
+    try:
+        data = problems.read(path)
+    except InputError:
+        with suppress(InputError):
+            return load(path)
+        raise
+    return data if isinstance(data, Mapping) and "kind" in data else load(path)
 
 
 def _add_folder(found: Subjects, folder: Path) -> None:

@@ -66,11 +66,10 @@ def test_each_lambda_in_a_dict_is_the_one_that_plans(tmp_path):
 
 
 def test_methods_and_like_missions_meet_the_same_random_faults():
-    results = roost.compare({"two": masts(2), "one": masts(1)}, [by_one(-1)], seeds=[2], faults="random")
-    two, one = results.trials
-    assert (two.faults_of, one.faults_of) == ("one", "one")
-    assert len(one.report.faults) >= 3
-    assert two.report.faults == one.report.faults
+    results = roost.compare({"two": masts(2), "one": masts(1)}, [by_one(1), by_one(-1)], seeds=[2], faults="random")
+    drawn = roost.rehearse(masts(1), seed=2, faults="random").faults
+    assert len(drawn) >= 3
+    assert [(each.faults_of, each.report.faults) for each in results.trials] == [("one", drawn)] * 4
 
 
 def test_a_mission_that_the_default_rescues_is_no_credit_to_the_method(tmp_path, monkeypatch):

@@ -101,6 +101,14 @@ def test_each_example_is_solved_and_drawn(path):
     assert picture.findall("{*}polyline")
 
 
+def test_a_plot_shows_hazards_and_the_ways_round_them():
+    problem = {"kind": "visit", "return": False, "hazards": [{"at": [50, 0], "radius": 10}]}
+    problem |= {"vehicles": [{"id": "v", "at": [0, 0]}], "sites": [{"id": "s", "at": [100, 0]}]}
+    picture = ElementTree.fromstring(draw(problem, roost.solve(problem)))
+    assert len(picture.findall("{*}polygon")) == 1
+    assert len(picture.find("{*}polyline").get("points").split()) == 4
+
+
 def test_names_stay_text_in_a_plot(cli, tmp_path):
     name = "<script>&"
     cli("solve", {"kind": "shuffle", "from": [name, "b"], "to": ["b", name]}, "--plot", "line.svg")

@@ -68,7 +68,7 @@ def _costs(problem: Json, printed: dict[str, tuple[str, str]], case: str = "") -
     for method in ("stah", "rhta") if costs.get("milp") else ():
         gap = f"{float(printed[method][0]) / float(printed['milp'][0]) - 1:.3%}"
         remade = f"{costs[method] / costs['milp'] - 1:.3%}" if costs[method] else "none found"
-        rows.append([*beside(f"`{method}` above `milp`", gap, remade), "", ""])
+        rows.append([*beside(f"`{method}` above `milp`, from those costs", gap, remade), "", ""])
     return rows
 
 
