@@ -24,6 +24,7 @@ class Work(Enum):
     TRACK = "track"  # at fixed times, as over someone whose way is known
     CHASE = "chase"  # a guess at where someone goes, so it is often revised, and closed on in flight
     FORMATION = "formation"  # beside others, so it drifts onto a changed track, and leaves downward
+    HOP = "hop"  # takes `vehicle` to a pad at `land_at`; its shift is the instant at which the landing begins
 
 
 _PRESSING = {Work.PATH: 0.0, Work.ROUND: 0.5}

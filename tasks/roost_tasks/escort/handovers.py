@@ -11,6 +11,7 @@ from roost_coordinator.kernel.engine_requests import Json, failure
 from roost_coordinator.kernel.planning import TaskPlanner, TaskServices
 from roost_coordinator.kernel.view import View
 from roost_mission.model import CancelTask, Event
+from roost_tasks.escort.hops import Hops
 from roost_tasks.escort.jobs import WORK, EscortProblem, Turn, pose
 from roost_tasks.escort.requests import following, obstacle
 from roost_tasks.escort.spec import Escort, Reroute
@@ -25,6 +26,7 @@ class HandOvers(TaskPlanner):
         self._method, self._needs, self._services = method, needs, services
         self.follows: dict[str, Follow] = {}
         self._turns: dict[str, list[Turn]] = {}
+        self._hops = Hops(services)
         self._asked: tuple[int, EscortProblem] | None = None
         self._facts: object = None  # on which the latest plan was made
         self._planned_at = -math.inf
@@ -52,20 +54,24 @@ class HandOvers(TaskPlanner):
             self._adopt(self._asked[1], solution, view)
         if follows and not self._asked:
             self._plan(view)
-        return [duty for name, each in follows.items() for duty in (*each.granted, *self._coming(name, each, view.now))]
+        turns = (duty for name, each in follows.items() for duty in (*each.granted, *self._coming(name, each, view.now)))
+        return [*turns, *self._hops.wanted(follows, view)]
 
     def _plan(self, view: View) -> None:
         follows = list(self.follows.values())
         booked = [(follow.stretches, follow.last and round(follow.last.ends)) for follow in follows]
         facts = booked, [view.in_touch(name) for name in view.fleet]
-        if facts != self._facts or view.now >= self._planned_at + _PLAN_LASTS:
+        if facts != self._facts or view.now >= self._planned_at + _PLAN_LASTS or self._hops.are_outdated(view):
             self._facts, self._planned_at = facts, view.now
             if question := pose(follows, view, self._method):
                 self._asked = self._services.engines.ask(partial(dict, question.problem), self._method, WORK), question
+            else:
+                self._hops.adopt(())
 
     def _adopt(self, question: EscortProblem, solution: Json, view: View) -> None:
         self._asked, self._turns = None, {name: [] for name in self.follows}
         self._turns |= question.turns(solution)
+        self._hops.adopt(list(question.hops(solution)))
         if cause := failure(solution):
             self._services.notify("escort", f"{cause}, so each customer gets the nearest aircraft")
         for name, follow in self.follows.items():

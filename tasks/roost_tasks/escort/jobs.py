@@ -1,4 +1,4 @@
-"""The fleet and its customers as the escort engine sees them, and its answer as turns over each customer.
+"""The fleet and its customers as the escort engine sees them, and its answer as turns over each customer and hops.
 
 The engine flies straight and level. So launches, climbs and landings are taken off the endurance and added to the
 time at a station, and its aircraft are slower than ours.
@@ -7,10 +7,11 @@ time at a station, and its aircraft are slower than ours.
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from msgspec import Struct
 
+from roost_coordinator.kernel.duty import Work
 from roost_coordinator.kernel.engine_requests import Json
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.flights.tower import NOTICE
@@ -33,6 +34,7 @@ _PENALTY = 1e5  # m of flight that it is worth to serve a job
 _STRAIGHT_LINE_SPEED = 0.88  # of the cruise
 _IN_HAND = 15.0  # s of each flight, for other traffic
 _HAND_OVER = 12.0
+_STATION = "station "  # before its id, so that no job has the same
 
 
 class Turn(Struct, frozen=True):
@@ -44,8 +46,39 @@ class Turn(Struct, frozen=True):
     land_at: str | None = None
 
 
+class Hop(Struct, frozen=True):
+    """An empty flight to another station, on the way to a customer."""
+
+    vehicle: str
+    origin: str  # the station where it stands, or is booked to land
+    to: str
+    customer: str
+    from_the_air: bool  # in place of that landing
+    part_charged: bool  # the plan has it leave with what it has
+
+
 class EscortProblem(Struct, frozen=True):
     problem: Json
+    bases: dict[str, str]  # by vehicle, the station where it stands, or is booked to land
+
+    def hops(self, solution: Json) -> Iterator[Hop]:
+        """The first of each aircraft, if that comes before its first job."""
+        places = {station["id"]: station["at"] for station in self.problem["stations"]}
+        customers = {job["id"]: job["customer"] for job in self.problem["jobs"]}
+        for vehicle in self.problem["vehicles"]:
+            name, route = vehicle["id"], solution.get("routes", {}).get(vehicle["id"], [])
+            base, stops = _STATION + self.bases[name], list(takewhile(places.__contains__, route))
+            to = next((stop for stop in stops if stop != base), None)
+            if to and len(stops) < len(route):
+                is_next, is_down = to == stops[0], vehicle["at"] == places[base]
+                yield Hop(
+                    name,
+                    self.bases[name],
+                    to.removeprefix(_STATION),
+                    customers[route[len(stops)]],
+                    from_the_air=is_next and not is_down,
+                    part_charged=is_next and vehicle["fuel"] < vehicle["endurance"],
+                )
 
     def dropped(self, solution: Json, customer: str) -> float | None:
         """The first time at which the solution leaves the customer alone."""
@@ -53,7 +86,7 @@ class EscortProblem(Struct, frozen=True):
         return next((turn.begins for turn in turns if turn.vehicle is None), None)
 
     def turns(self, solution: Json) -> dict[str, list[Turn]]:
-        stations = {station["id"]: station["id"].removeprefix("station ") for station in self.problem["stations"]}
+        stations = {station["id"]: station["id"].removeprefix(_STATION) for station in self.problem["stations"]}
         served = {
             stop: (vehicle, stations.get(after))
             for vehicle, route in solution.get("routes", {}).items()
@@ -72,7 +105,7 @@ def pose(follows: Sequence[Follow], view: View, method: str, newcomer: Follow | 
     everyone = [*follows, newcomer] if newcomer else follows
     flight = min(time_to_plan(aircraft.spec.airframe, 1.0) for aircraft in view.fleet.values())
     focus = newcomer.walk.begins if newcomer else min(max(f.open_from(view.now), f.walk.begins) for f in everyone)
-    window = focus - _FLIGHTS_AHEAD * flight, focus + _FLIGHTS_AHEAD * flight
+    window = focus - _FLIGHTS_AHEAD * flight, focus + max(_FLIGHTS_AHEAD * flight, flight + _time_to_cross(view))
     priorities = sorted({view.priority(follow.spec) for follow in everyone})
     jobs = []
     for follow in everyone:
@@ -90,15 +123,22 @@ def pose(follows: Sequence[Follow], view: View, method: str, newcomer: Follow | 
         return None
     fleet = _Fleet(view, max(follow.spec.altitude for follow in everyone), jobs[0]["start"])
     customers = {follow.spec.id: follow for follow in everyone}
+    vehicles = fleet.vehicles(customers, priorities[-1], min(follow.speed for follow in everyone))
     return EscortProblem(
-        {
-            "kind": "escort",
-            **fleet.service(),
-            "vehicles": fleet.vehicles(customers, priorities[-1], min(follow.speed for follow in everyone)),
-            "jobs": jobs,
-            "hover": method in _TAKES_PENALTIES,
-        }
+        {"kind": "escort", **fleet.service(), "vehicles": vehicles, "jobs": jobs, "hover": method in _TAKES_PENALTIES},
+        {each["id"]: view.station(view.fleet[each["id"]]).id for each in vehicles},
     )
+
+
+def _time_to_cross(view: View) -> float:
+    """Roughly how long it takes to hop between the two farthest stations, and be full there."""
+    stations, fleet = view.mission.stations, view.fleet.values()
+    width = max(across(one.at, other.at) for one in stations for other in stations)
+    cruise = min(each.navigator.cruise for each in fleet) * _STRAIGHT_LINE_SPEED
+    setup, full_charge = map(max, zip(*map(service_times, stations), strict=True))
+    endurance = min(each.spec.airframe.endurance for each in fleet)
+    flying = width / max(cruise, 1.0)
+    return flying * (1 + full_charge / endurance) + math.ceil(2 * flying / endurance) * setup
 
 
 def _jobs(follow: Follow, now: float, window: tuple[float, float], length: float) -> Iterator[Json]:
@@ -121,12 +161,15 @@ def _jobs(follow: Follow, now: float, window: tuple[float, float], length: float
 class _Fleet:
     def __init__(self, view: View, altitude: float, first_job: float) -> None:
         self._view, self._first_job = view, first_job
+        # The engine knows nothing of pads, so it is not told of a station where none of the fleet could land.
+        bases = {view.station(aircraft).id for aircraft in view.fleet.values()}
+        self._stations = [each for each in view.mission.stations if each.id in bases or view.has_free_pad(each.id)]
         height = max(altitude, view.layers.floor)
         self._up = LAUNCH_TIME + height / CLIMB + _HAND_OVER
         self._down = (height - LAND_HEIGHT) / DESCENT + LAND_TIME + _IN_HAND
 
     def service(self) -> Json:
-        stations, airframes = self._view.mission.stations, {each.spec.airframe for each in self._view.fleet.values()}
+        stations, airframes = self._stations, {each.spec.airframe for each in self._view.fleet.values()}
         setup, full_charge = map(max, zip(*map(service_times, stations), strict=True))
         overhead = self._up + self._down
         level_share = max((time_to_plan(each, 1.0) - overhead) / each.endurance for each in airframes)
@@ -134,15 +177,14 @@ class _Fleet:
         return {
             "full_charge": full_charge * max(0.0, level_share),
             "setup": setup + overhead + full_charge * overhead_share,
-            "stations": [{"id": f"station {station.id}", "at": station.at} for station in stations],
+            "stations": [{"id": _STATION + station.id, "at": station.at} for station in stations],
         }
 
     def vehicles(self, customers: Mapping[str, Follow], priority: int, speed: float) -> list[Json]:
         view = self._view
         spare = view.spare(priority, can_wait=False)
-        spare |= {
-            view.fleet[s.vehicle]: s.ends for name in customers for s in view.shifts(name) if view.in_touch(s.vehicle)
-        }
+        turns = (shift for name in customers for shift in view.shifts(name) if shift.duty.kind is not Work.HOP)
+        spare |= {view.fleet[each.vehicle]: each.ends for each in turns if view.in_touch(each.vehicle)}
         return [
             self._vehicle(aircraft, full_at, customers, priority)
             for aircraft, full_at in spare.items()
@@ -153,6 +195,8 @@ class _Fleet:
         now, shift, plan, station = self._view.now, aircraft.shift, aircraft.plan, self._view.station(aircraft)
         left = flight_left(aircraft) - self._down
         in_time = full_at + self._up + EARLY <= self._first_job
+        if shift and shift.duty.kind is Work.HOP:
+            return self._entry(aircraft, station.at, full_at + NOTICE + self._up, self._range(aircraft))
         if plan and shift and shift.ends > now and shift.duty.key[0] in customers:
             flown = shift.ends - max(now, plan.route.begins)
             way = customers[shift.duty.key[0]].stretch_at(shift.ends) or plan.route
@@ -170,7 +214,7 @@ class _Fleet:
 
     def _aloft(self, aircraft: Aircraft, at: Vec, ready: float, fuel: float) -> Json:
         """Its way home is booked, so it has at least the fuel for that."""
-        home = min(across(at, station.at) for station in self._view.mission.stations)
+        home = min(across(at, station.at) for station in self._stations)
         return self._entry(aircraft, flat(at), ready, max(fuel, home / self._speed(aircraft) + 0.1))
 
     def _entry(self, aircraft: Aircraft, at: tuple[float, float], ready: float, fuel: float) -> Json:

@@ -31,4 +31,5 @@ def in_use(now: float, fleet: Collection[Aircraft], claims: Mapping[Aircraft, Du
 def _is_due(now: float, aircraft: Aircraft, duty: Duty, site: Site) -> bool:
     way = trip(aircraft.navigator, site.stations.by_id[aircraft.pad.station], duty.work.origin, site.layers.floor)
     launch = max(duty.work.begins - (way.out if way else 0.0), site.stations.ready.get(aircraft, now))
-    return duty.kind is Work.CALL or launch <= now + OPEN_AHEAD
+    at_once = duty.kind is Work.CALL or (duty.kind is Work.HOP and not duty.tentative)
+    return at_once or launch <= now + OPEN_AHEAD

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from roost_coordinator.kernel.dispatch import quickest
 from roost_coordinator.kernel.dispatch.aloft import Aloft
 from roost_coordinator.kernel.dispatch.gaps import foreseen
+from roost_coordinator.kernel.dispatch.hopping import pick_for_hop
 from roost_coordinator.kernel.dispatch.pool import Claims, Pool
 from roost_coordinator.kernel.dispatch.revisions import Reviser
 from roost_coordinator.kernel.duty import Duty, DutyKey, Work
@@ -62,7 +63,7 @@ class Dispatch:
         named = self._fleet[duty.vehicle] if duty.vehicle and duty.exclusive else None
         if named and aloft.is_about_to_launch_for_less(named, duty) and named.takes_orders(now):
             self._tower.send_home(now, named)
-        picked = self._quickest(now, duty, pool) if duty.kind is Work.CALL else self._pick(duty, pool, aloft)
+        picked = self._quickest(now, duty, pool) if duty.kind is Work.CALL else self._pick(now, duty, pool, aloft)
         for aircraft in (
             _then_the_pool(picked, duty, pool) if not duty.tentative and duty.key not in self._retry else ()
         ):
@@ -84,9 +85,11 @@ class Dispatch:
             return quickest.to_keep_back(now, duty, quickest.from_pads(now, duty, free, {}, site))
         return [each.aircraft for each in quickest.soonest_first(now, duty, fleet, pool.taken, site)[:_CALLED]]
 
-    def _pick(self, duty: Duty, pool: Pool, aloft: Aloft) -> list[Aircraft]:
+    def _pick(self, now: float, duty: Duty, pool: Pool, aloft: Aloft) -> list[Aircraft]:
         if duty.vehicle:
             named = self._fleet[duty.vehicle]
+            if duty.kind is Work.HOP:
+                return pick_for_hop(now, duty, named, pool, self._site.stations)
             if not duty.tentative and aloft.can_turn_to(duty, named, eager=True):
                 return [named]
             if (picked := pool.pick_named(duty, named)) is not None:

@@ -87,6 +87,8 @@ class Offers:
         return bool(exposure and exposure.gap < _SIDE_BY_SIDE * self._site.layers.tube.horizontal)
 
     def _patience(self, aircraft: Aircraft, duty: Duty) -> float:
+        if duty.kind is Work.HOP:
+            return 0.0 if aircraft.flight else _PATIENCE_IN_A_CROWD
         if not duty.can_wait:
             return _PATIENCE_IN_A_CROWD if duty.slides else 0.0
         flights = sum(each.plan.pad.station == aircraft.pad.station for each in self._fleet if each.plan)

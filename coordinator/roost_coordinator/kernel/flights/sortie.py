@@ -17,13 +17,14 @@ from roost_coordinator.kernel.airspace.ledger import Pad
 from roost_coordinator.kernel.duty import Duty, Work
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.flights.approach import WAITS, approaches
+from roost_coordinator.kernel.flights.hopping import hop_routes
 from roost_coordinator.kernel.flights.lanes import Fitness, Lanes
 from roost_coordinator.kernel.flights.placement import Placement, displaced, placements, sinking
 from roost_coordinator.kernel.flights.pursuit import closing_on
 from roost_coordinator.kernel.site import Site
 from roost_protocol.flight.pacing import VELOCITY_STEP, braking, stopping
 from roost_protocol.flight.route import JUST_BEFORE, Route
-from roost_protocol.flight.vectors import XY, ZERO, across, flat, sub
+from roost_protocol.flight.vectors import XY, ZERO, across, flat, raised, sub
 
 _SETTLE_AFTER = (6.0, 25.0, 70.0)  # s after the spot is vacated
 _SORTIES_COMPARED = 5
@@ -107,6 +108,8 @@ class Planner:
         if duty.speed > self._navigator.cruise:
             return None
         self._plan_for(duty)
+        if duty.kind is Work.HOP:
+            return self._hopping(duty)
         if duty.kind is Work.CHASE and (sortie := self._chasing(duty)):
             return sortie
         best, place = None, None if duty.kind is Work.CHASE else self._place_at_work(duty)
@@ -145,6 +148,18 @@ class Planner:
 
     def _is_clear(self, route: Route) -> bool:
         return next(self._clashes(route), None) is None
+
+    def _hopping(self, duty: Duty) -> Sortie | None:
+        start, pad = self._start, self._pad_near(duty.work.origin)
+        if pad.station != duty.land_at or (stem := self._at_rest(start.stem)) is None:
+            return None
+        goal = raised(pad.at, duty.work.origin[2])
+        routes = hop_routes(self._navigator, self._layers, self.lanes, stem, goal, grounded=start.grounded)
+        for route in islice((each for each in routes if self._navigator.cost(each) <= start.allowance), _TRIES):
+            if self._is_clear(route.since(start.settled)):
+                _, lands = route.knot(len(route.legs) - 1)
+                return Sortie(route, pad, lands, lands)
+        return None
 
     def _chasing(self, duty: Duty) -> Sortie | None:
         stem = self._start.stem
