@@ -135,9 +135,7 @@ class View:
         return self._site.stations.by_id[(aircraft.plan or aircraft).pad.station]
 
     def has_free_pad(self, station: str) -> bool:
-        """One that is open, and that no aircraft holds."""
-        stations, ledger = self._site.stations, self._site.ledger
-        return any(ledger.is_open_to("", pad) and not stations.is_closed(pad) for pad in stations.pads[station])
+        return self._site.stations.has_free_pad(station)
 
     def trip(self, aircraft: Aircraft, point: Vec) -> Trip | None:
         return trip(aircraft.navigator, self.station(aircraft), point, self.layers.floor)

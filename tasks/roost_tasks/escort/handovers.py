@@ -54,7 +54,9 @@ class HandOvers(TaskPlanner):
             self._adopt(self._asked[1], solution, view)
         if follows and not self._asked:
             self._plan(view)
-        turns = (duty for name, each in follows.items() for duty in (*each.granted, *self._coming(name, each, view.now)))
+        turns = (
+            duty for name, each in follows.items() for duty in (*each.granted, *self._coming(name, each, view.now))
+        )
         return [*turns, *self._hops.wanted(follows, view)]
 
     def _plan(self, view: View) -> None:

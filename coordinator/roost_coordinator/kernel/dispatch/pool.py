@@ -130,10 +130,23 @@ class Pool:
     def _offer(self, duty: Duty, station: str, navigator: Navigator, queue: list[Aircraft]) -> _Offer | None:
         base, floor = self._site.stations.by_id[station], self._site.layers.floor
         there = trip(navigator, base, duty.work.origin, floor) if queue[0].spec.meets(duty.needs) else None
-        if there is None or there.stay < duty.minimum or navigator.cruise < duty.speed:
+        if there is None or navigator.cruise < duty.speed:
             return None
+        if there.stay < duty.minimum:
+            onward = self._one_way(duty, navigator, there) if duty.land_at != station else None
+            return _Offer(queue, onward, base) if onward else None
         back = None if duty.kind is Work.STAND else trip(navigator, base, duty.work.destination, floor)
         return _Offer(queue, replace(there, back=back.back) if back else there, base)
+
+    def _one_way(self, duty: Duty, navigator: Navigator, there: Trip) -> Trip | None:
+        """Work that is too far to come back from may be in reach on the way to the station that it names."""
+        stations = self._site.stations
+        if duty.land_at is None or not stations.has_free_pad(duty.land_at):
+            return None
+        end = trip(navigator, stations.by_id[duty.land_at], duty.work.destination, self._site.layers.floor)
+        if end is None or (stay := there.stay + there.back - end.back) < duty.minimum:
+            return None
+        return replace(there, stay=stay, back=end.back)
 
     def _on_time(self, duty: Duty, offer: _Offer) -> list[Aircraft] | None:
         launch = duty.work.begins - offer.trip.out

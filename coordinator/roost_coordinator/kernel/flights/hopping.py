@@ -13,7 +13,7 @@ from roost_protocol.flight.vectors import Vec, flat
 def hop_routes(
     navigator: Navigator, layers: Layers, lanes: Lanes, stem: Route, goal: Vec, *, grounded: bool
 ) -> Iterator[Route]:
-    """The most promising first. `goal` is over the pad, at the height of the task's work, which is left to that work."""
+    """The most promising first. `goal` is over the pad, at the height of the work, which is best left clear."""
     choices = lanes.choices(goal[2], layers.for_transit(goal[2]), roams=True)
     options = sorted((wait + cost, wait, height, street) for cost, height, street in choices for wait in WAITS)
     for wanted in map(Fitness, range(lanes.worst + 1)):

@@ -127,6 +127,10 @@ class Stations:
             return True
         return pad.station in self._out_of_service or pad in self._closed or bool(self.docks.trouble(pad.station))
 
+    def has_free_pad(self, station: str) -> bool:
+        """One that is open, and that no aircraft holds."""
+        return any(self._ledger.is_open_to("", pad) and not self.is_closed(pad) for pad in self.pads[station])
+
     def pad_under(self, aircraft: Aircraft, point: Vec) -> Pad | None:
         """If it may have it."""
         near = (
