@@ -283,7 +283,7 @@ class AgentCore:
         if (flight := self._flight) and flight.launched and not flight.interrupted:
             flight.escape = flight.guidance.route.delayed(seconds)
             flight.guidance = Guidance(flight.escape, self._ground, flight.guidance.late)
-            flight.homing = Homing(flat(flight.escape.destination), flight.order.escape_height)
+            flight.homing = Homing(flat(flight.escape.destination), flight.order.escape_height, flight.homing.way_back)
         self._set_flight(flight if flight and flight.launched else None)
         self._trail = Trail()
 
@@ -295,6 +295,7 @@ class AgentCore:
             flight.launched = flight.interrupted = True
             flight.escape = memory.escape
             flight.guidance = Guidance(memory.escape, self._ground) if memory.escape else flight.guidance
+            self._set_flight(flight)
         self.memory = memory
 
     def _brief(self, briefing: Briefing) -> None:
@@ -315,12 +316,14 @@ class AgentCore:
             guidance = Guidance(order.route, self._ground)
             if old:
                 guidance.carry_on(old.guidance, order.absorbs)
-            homing = Homing(flat(order.route.destination), order.escape_height)
+            homing = Homing(flat(order.route.destination), order.escape_height, order.way_back)
             flight = _Flight(order, guidance, homing, GiveWay(homing.pad), launched=bool(old and old.launched))
         self._set_flight(flight)
 
     def _set_flight(self, flight: _Flight | None) -> None:
         self._flight, site = flight, self._site
+        if flight and flight.escape and flight.homing.turns_back(flight.escape):
+            flight.give_way = GiveWay(flight.homing.pad)
         self.memory = (
             FlightMemory(
                 site.briefing, flight.order, flight.escape, self._time.offset, self._gauge.shortfall, self._datum

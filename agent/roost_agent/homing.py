@@ -1,6 +1,7 @@
 """Compares the charge with what the way home costs, and turns back unasked while that is still enough."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -34,8 +35,8 @@ class Charge(NamedTuple):
 class Homing:
     """Watches over one order."""
 
-    def __init__(self, pad: XY, escape_height: float) -> None:
-        self.pad = pad
+    def __init__(self, pad: XY, escape_height: float, way_back: XY | None = None) -> None:
+        self.pad, self.way_back = pad, way_back
         self.way_home = 0.0  # its cost in seconds, at the last look
         self.exposed = 1.0  # the share of that which a wind can slow
         self._escape_height = escape_height
@@ -52,7 +53,7 @@ class Homing:
             return None
         self._looked = t
         way = _own_lane(navigator, route, t, left - _IN_HAND)
-        plan = self.escape if worried else self._quickest
+        plan = self.escape if worried else partial(self._quickest, self.pad)
         if (way := way or plan(site, t, route.position(t), route.velocity(t), charge)) is None:
             return None
         self.way_home = navigator.cost(way)
@@ -63,22 +64,33 @@ class Homing:
         return way if urgent and self.way_home < to_finish - _WORTH_LEAVING else None
 
     def escape(self, site: Site, t: float, position: Vec, velocity: Vec, charge: Charge) -> Route | None:
-        """It keeps away from the air above the other pads."""
-        briefing = site.briefing
-        way_in = WayIn(self.pad, briefing.pads, briefing.separation.horizontal + 2 * briefing.airframe.tube.horizontal)
-        return self._quickest(replace(site, navigator=site.navigator.by(way_in)), t, position, velocity, charge)
+        """To the nearer of the pads that are held for it. It keeps away from the air above the others."""
+        briefing, ways = site.briefing, []
+        room = briefing.separation.horizontal + 2 * briefing.airframe.tube.horizontal
+        for pad in (self.pad, self.way_back) if self.way_back else (self.pad,):
+            careful = replace(site, navigator=site.navigator.by(WayIn(pad, briefing.pads, room)))
+            if way := self._quickest(pad, careful, t, position, velocity, charge):
+                ways.append((across(way.destination, pad) > _SAME_PLACE, site.navigator.cost(way), way))
+        return min(ways, key=lambda each: each[:2])[2] if ways else None
 
-    def _quickest(self, site: Site, t: float, position: Vec, velocity: Vec, charge: Charge) -> Route | None:
-        """To its pad. If that would leave next to nothing: to a landing site, or through a keep-out that will end."""
+    def turns_back(self, way: Route) -> bool:
+        """Whether it ends on the pad that the aircraft left, which is then its only one."""
+        if self.way_back is None or across(way.destination, self.way_back) > _SAME_PLACE:
+            return False
+        self.pad, self.way_back = self.way_back, None
+        return True
+
+    def _quickest(self, pad: XY, site: Site, t: float, position: Vec, velocity: Vec, charge: Charge) -> Route | None:
+        """To the pad. If that would leave next to nothing: to a landing site, or through a keep-out that will end."""
         navigator, last = site.navigator, charge.until_empty - _LAST_DROP
-        way = self._to(self.pad, site, t, position, velocity, charge.left)
+        way = self._to(pad, site, t, position, velocity, charge.left)
         if way and navigator.cost(way) <= last:
             return way
         others = (self._to(place, site, t, position, velocity, charge.left) for place in site.briefing.landing_sites)
         best = min(filter(None, (way, *others)), key=navigator.cost, default=None)
         while navigator.reopened and (best is None or navigator.cost(best) > last):
             navigator = navigator.reopened[1]
-            best = self._to(self.pad, replace(site, navigator=navigator), t, position, velocity, charge.left) or best
+            best = self._to(pad, replace(site, navigator=navigator), t, position, velocity, charge.left) or best
         return best
 
     def _to(self, pad: XY, site: Site, t: float, position: Vec, velocity: Vec, left: float) -> Route | None:

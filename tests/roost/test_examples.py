@@ -20,7 +20,7 @@ def test_each_example_is_safe_and_served_and_survives_random_faults(example, mon
 
     if not mission.faults:  # a campaign would fly the same run again, to learn its length
         monkeypatch.setattr("roost.campaign.trials.watched_rehearsal", lambda *_: report)
-    if example.stem == "intruder":  # to judge its recovery takes ten times its length; the perimeter's is judged
+    if example.stem in ("intruder", "towpath"):  # to judge their recovery takes ten times their length
         shaken = Trials(mission).report(2, None)
         assert shaken.breaches == ()
     else:

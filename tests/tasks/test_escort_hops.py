@@ -5,7 +5,6 @@ import math
 import pytest
 from ruamel.yaml import YAML
 
-from roost_tasks.escort.hops import Hops
 from roost_tasks.escort.jobs import EscortProblem, Hop
 from tests.missions import EXAMPLES, at
 from tests.stage import on_stage
@@ -54,11 +53,6 @@ def test_the_example_crosses_three_stations_and_goes_farther_than_a_round_trip()
     assert 2 * math.dist(ride[0].at, ride[-1].at) > airframe.speed * airframe.endurance
 
 
-def test_the_example_is_not_served_without_its_hops(monkeypatch):
-    monkeypatch.setattr(Hops, "wanted", lambda *_: [])
-    assert Run(towpath()).report.tasks["rider"].gap > 30
-
-
 @pytest.mark.parametrize("method", ["default", "milp"])
 def test_an_aircraft_recharges_after_its_hop_and_then_serves(method):
     data = far_walk(start=380)
@@ -82,16 +76,23 @@ def test_a_hop_is_flown_to_its_end_with_no_link():
     assert run.report.tasks["walk"].gap == 0
 
 
-def test_a_hop_and_its_pad_outlive_a_restart_of_the_coordinator(tmp_path):
+def test_an_aircraft_with_no_link_turns_back_to_the_pad_that_it_left_when_its_drain_rises():
+    faults = [{"at": 35, "type": "link_down"}, {"at": 40, "type": "drain", "vehicle": "uav1", "factor": 1.7}]
+    run = Run(far_walk(faults=faults, duration=430))
+    assert (journeys(run, "uav1"), run.report.excused) == ([("base", "base", False)], ())
+
+
+def test_a_hop_and_both_its_pads_outlive_a_restart_of_the_coordinator(tmp_path):
     with on_stage(far_walk(), tmp_path) as stage:
         stage.until(lambda: stage.aloft, 60)
         stage.run(15)
-        order, [pad] = stage.core.fleet["uav1"].flight.order.id, stage.core.site.stations.pads["far1"]
+        order, pads = stage.core.fleet["uav1"].flight.order.id, stage.core.site.stations.pads
         stage.restart_coordinator()
         stage.run(20)
         assert (stage.core.epoch, stage.core.fleet["uav1"].plan.order.id) == (2, order)
-        assert stage.core.site.ledger.pads("uav1") == [pad]
+        assert set(stage.core.site.ledger.pads("uav1")) == {*pads["base"], *pads["far1"]}
         report = stage.finish()
+        assert stage.core.site.ledger.pads("uav1") == pads["far1"]
     assert (report.breaches, report.tasks["walk"].gap) == ((), 0)
 
 

@@ -133,6 +133,7 @@ class Order(Struct, frozen=True):
     looks: tuple[Look, ...] = ()
     absorbs: float = 0.0  # s by which its times are later than those of `base`, since the aircraft was that late
     shoots: tuple[Shoot, ...] = ()  # in order of time
+    way_back: XY | None = None  # a second pad that is held for it, at the station that it leaves
 
 
 class Beacon(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):

@@ -18,6 +18,7 @@ from roost_coordinator.kernel.flights import gate
 from roost_coordinator.kernel.flights.offers import Offer, Offers
 from roost_coordinator.kernel.flights.shooting import shoots_for
 from roost_coordinator.kernel.flights.sortie import Sortie
+from roost_coordinator.kernel.flights.way_back import way_back
 from roost_coordinator.kernel.memory import Grant, Reservations
 from roost_coordinator.kernel.notices import Topic
 from roost_coordinator.kernel.site import Site
@@ -207,8 +208,10 @@ class Tower:
             self._orders[aircraft].rests_until = now + _REST_AFTER_REFUSAL
 
     def _hold_pads(self, aircraft: Aircraft, report: Report) -> None:
-        """The pad that it stands on, and those that its routes end on."""
-        pads = [flight.pad for flight in (aircraft.flight, aircraft.proposed) if flight]
+        """The pad that it stands on, and those that its routes end on or may turn back to."""
+        flights = [flight for flight in (aircraft.flight, aircraft.proposed) if flight]
+        behind = {flight.order.way_back for flight in flights}
+        pads = [flight.pad for flight in flights] + [pad for pad in self._ledger.pads(aircraft.id) if pad.at in behind]
         if report.state == "ground" and (position := report.position):
             held = min(self._ledger.pads(aircraft.id), key=lambda pad: across(pad.at, position), default=None)
             if held is None or across(held.at, position) > aircraft.spec.airframe.on_pad:
@@ -237,6 +240,7 @@ class Tower:
             looks=shift.duty.looks if shift else (),
             absorbs=offer.start.absorbs,
             shoots=shoots_for(shift, old.order if old else None, now, request.branch, offer.start.absorbs),
+            way_back=way_back(aircraft, request.pad, shift, self._site.stations),
         )
         booking, charge = self._ledger.grant(aircraft.id, route, request.pad), aircraft.charge
         self._orders[aircraft].proposed = Flight(
