@@ -38,7 +38,7 @@ def journeys(run, name, customer="walk"):
         (
             station_at(run, flight[0]),
             station_at(run, flight[-1]),
-            any(name in run.over(track[row.t].at, row.t, 30) for row in flight if row.t >= begins),
+            any(name in run.over(track[row.t].at, row.t, 30) for row in flight if begins <= row.t < len(track)),
         )
         for flight in run.flights(name)
     ]
@@ -67,6 +67,24 @@ def test_an_aircraft_hops_twice_to_reach_a_customer():
     run = Run(far_walk(stations=3, start=620))
     assert journeys(run, "uav1") == [("base", "far1", False), ("far1", "far2", False), ("far2", "far2", True)]
     assert run.report.tasks["walk"].gap == 0
+
+
+def test_an_aircraft_serves_a_nearer_customer_before_it_leaves_for_a_far_one():
+    data = far_walk(start=600)
+    data["tasks"].append(data["tasks"][0] | {"id": "near", "start": 70, "track": [at(60, 60), at(90, 60)]})
+    run = Run(data)
+    assert journeys(run, "uav1")[-1] == ("far1", "far1", True)
+    assert [figures.gap for figures in run.report.tasks.values()] == [0, 0]
+
+
+def test_an_aircraft_on_its_way_home_goes_on_to_the_station_where_a_caller_needs_it():
+    data = far_walk(start=400)
+    data["stations"][1]["at"] = at(1100, 0)
+    caller = data["tasks"][0] | {"track": [at(1160, 60), at(1340, 60)]}
+    data["tasks"][0] |= {"id": "near", "start": 70, "track": [at(60, 60), at(90, 60)]}
+    run = Run(data | {"events": [{"at": 60, "type": "add_task", "task": caller}]})
+    assert [journey[:2] for journey in journeys(run, "uav1", "near")] == [("base", "far1"), ("far1", "far1")]
+    assert (run.report.served, run.report.refused) == (True, ())
 
 
 def test_a_hop_is_flown_to_its_end_with_no_link():

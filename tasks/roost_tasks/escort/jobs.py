@@ -138,7 +138,7 @@ def _time_to_cross(view: View) -> float:
     setup, full_charge = map(max, zip(*map(service_times, stations), strict=True))
     endurance = min(each.spec.airframe.endurance for each in fleet)
     flying = width / max(cruise, 1.0)
-    return flying * (1 + full_charge / endurance) + math.ceil(2 * flying / endurance) * setup
+    return float(flying * (1 + full_charge / endurance) + math.ceil(2 * flying / endurance) * setup)
 
 
 def _jobs(follow: Follow, now: float, window: tuple[float, float], length: float) -> Iterator[Json]:
