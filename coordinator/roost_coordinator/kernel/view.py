@@ -134,6 +134,9 @@ class View:
         """Where it is, or will next be, on the ground."""
         return self._site.stations.by_id[(aircraft.plan or aircraft).pad.station]
 
+    def has_free_pad(self, station: str) -> bool:
+        return self._site.stations.has_free_pad(station)
+
     def trip(self, aircraft: Aircraft, point: Vec) -> Trip | None:
         return trip(aircraft.navigator, self.station(aircraft), point, self.layers.floor)
 
