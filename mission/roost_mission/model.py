@@ -71,6 +71,7 @@ class Tanker(Struct, frozen=True):
     speed: float
     service: float  # seconds for one fill
     method: str = "default"  # of the `refuel` engine
+    shuffle: str = "default"  # the method of the `shuffle` engine
 
     @property
     def circuit(self) -> Walk:

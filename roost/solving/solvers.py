@@ -28,7 +28,7 @@ def prepare(mission: Mission) -> None:
     """Load and compile every method that the mission names, so that none does it first in flight."""
     named = [(task.id, task.engine, task.method) for task in mission.all_tasks if task.engine]
     named += [(tanker.id, "refuel", tanker.method) for tanker in mission.tankers]
-    named += [(tanker.id, "shuffle", "default") for tanker in mission.tankers]
+    named += [(tanker.id, "shuffle", tanker.shuffle) for tanker in mission.tankers]
     for name, kind, method in named:
         try:
             solving.prepare(kind, "default")

@@ -55,6 +55,11 @@ class Duty(Struct, frozen=True, kw_only=True):
         return self.kind is Work.PATH
 
     @property
+    def is_timed(self) -> bool:
+        """It is a task's work, at times that are known beforehand."""
+        return self.kind in (Work.STAND, Work.ROUND, Work.TRACK, Work.CHASE) and self.key[0] != HOLDING
+
+    @property
     def slides(self) -> bool:
         """A late aircraft does all of it, later. Its work is credited from its trail."""
         return self.kind in (Work.PATH, Work.ROUND, Work.CALL)

@@ -10,8 +10,10 @@ from msgspec.structs import replace
 
 from roost_coordinator.kernel.dispatch.pool import Claims
 from roost_coordinator.kernel.dispatch.quickest import Arrival, from_pads, from_the_air
+from roost_coordinator.kernel.dispatch.refuelled import has_time_to_land
 from roost_coordinator.kernel.duty import Duty, Shift
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
+from roost_coordinator.kernel.flights.tanking import trip_by_tanker
 from roost_coordinator.kernel.flights.trips import Trip, trip
 from roost_coordinator.kernel.memory import Logged
 from roost_coordinator.kernel.site import Site
@@ -41,6 +43,7 @@ class View:
         self.tankers = site.tankers
         self.trails = trails  # flown since the last round
         self.work_waits = claims.work_waits  # some work that can be done at any time has no aircraft
+        self.unmanned = claims.unmanned  # the timed duties that have no aircraft yet
         self.fleet_is_tight = claims.is_tight  # the endless work leaves no aircraft to spare
         self.dead_cameras = dead_cameras  # the vehicles that have one
         self._site, self._claims, self._captures = site, claims, captures
@@ -130,6 +133,18 @@ class View:
             and (not claim or claim.can_wait)
         )
 
+    def claim_on(self, aircraft: Aircraft) -> Duty | None:
+        """The duty that it flies, or is kept back for."""
+        return self._claims.duties.get(aircraft)
+
+    def charged_at(self, aircraft: Aircraft) -> float:
+        """When a pad will next have filled it."""
+        return self._site.stations.ready.get(aircraft, math.inf)
+
+    def has_time_to_land(self, aircraft: Aircraft, duty: Duty) -> bool:
+        """And to launch again for the duty."""
+        return has_time_to_land(self.now, aircraft, duty, self._site)
+
     def station(self, aircraft: Aircraft) -> Station:
         """Where it is, or will next be, on the ground."""
         return self._site.stations.by_id[(aircraft.plan or aircraft).pad.station]
@@ -144,6 +159,14 @@ class View:
             if useful := [each for each in trips if each and each.stay > stay]:
                 return min(useful, key=lambda each: each.stay)
         return None
+
+    def repeated_trip(self, point: Vec) -> Trip | None:
+        """The usual one, for timed work that goes on. It is by a tanker if half the fleet gains by that."""
+        fed = [each for each in self.fleet.values() if each.spec.tanker]
+        trips = [way for each in fed if (way := trip_by_tanker(each, point, self._site))]
+        if trips and 2 * len(trips) >= len(self.fleet):
+            return min(trips, key=lambda each: each.stay)
+        return self.usual_trip(point)
 
     def in_range(self, point: Vec) -> bool:
         """Of some aircraft, if it were based at the best station."""

@@ -26,6 +26,9 @@ class TankerEntry(Entry):
     method: Annotated[str, read_by(method_of("default", "dp"))] = Field(
         default="default", description="What orders the queue"
     )
+    shuffle: Annotated[str, read_by(method_of("default", "one", "two", "three"))] = Field(
+        default="default", description="What picks the moves that bring the queue into that order"
+    )
 
     def build(self) -> Tanker:
         return Tanker(**dict(self))

@@ -13,7 +13,7 @@ from roost_coordinator.kernel.flights.trips import Trip
 from roost_coordinator.kernel.view import View
 from roost_protocol.flight.paths import Roadmap, ground_track
 from roost_protocol.flight.route import Route
-from roost_protocol.flight.vectors import XY, across, raised
+from roost_protocol.flight.vectors import XY, Vec, across, raised
 from roost_tasks.patrol.spec import Patrol
 from roost_tasks.patrol.turns import rounded
 
@@ -70,10 +70,10 @@ class Circuit:
         self._height = min(spec.altitude, view.layers.lid)
         self.navigator = min((each.navigator for each in view.fleet.values()), key=lambda each: each.cruise)
         corners, self.is_loop = _corners(spec, stands, view), spec.is_loop
-        self._lay(corners, checkpoints, view)
+        self._lay(corners, checkpoints, spec.every, view)
         if not (spec.is_loop or spec.unpredictable) and 0 < self.lap < min(self.overheads, default=0.0):
             self.is_loop = True
-            self._lay([*corners, *corners[-2::-1]], checkpoints, view)
+            self._lay([*corners, *corners[-2::-1]], checkpoints, spec.every, view)
 
     def route(self, first: float, last: float) -> Route:
         """From rest at time 0 to rest, between two times of the lap. A loop's may be in later laps."""
@@ -94,7 +94,7 @@ class Circuit:
         laps, rest = divmod(t, self.lap) if self.is_loop and self.lap else (0, t)
         return float(laps * self._along[-1] + np.interp(rest, self._knot_times, self._knots_along))
 
-    def _lay(self, corners: Sequence[XY], checkpoints: Checkpoints, view: View) -> None:
+    def _lay(self, corners: Sequence[XY], checkpoints: Checkpoints, every: float, view: View) -> None:
         lap = self.navigator.paced([raised(corner, self._height) for corner in corners], "work")
         self.corners = np.array([complex(*corner) for corner in corners])
         self._along, self._knots_along, self._knot_times = (
@@ -104,7 +104,8 @@ class Circuit:
         )
         self.lap, self.passes = lap.duration, checkpoints.passes(lap)
         self.order: tuple[list[int], list[float]] = self.passes.points.tolist(), self.passes.times.tolist()
-        sampled = ((t, view.usual_trip(lap.position(t))) for t in np.linspace(0.0, lap.duration, _TRIPS).tolist())
+        moments = np.linspace(0.0, lap.duration, _TRIPS).tolist()
+        sampled = ((t, self._trip(lap.position(t), every, view)) for t in moments)
         times, trips = zip(*[(t, trip) for t, trip in sampled if trip] or [(0.0, Trip(0, 0, 0, 0))], strict=True)
 
         def at_each_pass(values: list[float]) -> list[float]:
@@ -113,7 +114,14 @@ class Circuit:
         self.outs, self.backs = at_each_pass([each.out for each in trips]), at_each_pass([each.back for each in trips])
         self.overheads = at_each_pass([each.out + each.back + _NEW_FLIGHT for each in trips])
         self.flight = min(each.out + each.stay + each.back for each in trips)  # the longest
-        self.recharge = max(each.recharge for each in trips)
+        self.by_tanker = any(each.by_tanker for each in trips)
+        self.recharge = max(each.recharge for each in trips if each.by_tanker == self.by_tanker)
+
+    def _trip(self, point: Vec, every: float, view: View) -> Trip | None:
+        """Where one aircraft can fly the lap and be charged for the next, a tanker would only split the lap."""
+        way = view.usual_trip(point)
+        is_enough = way and self.lap <= way.stay and way.out + self.lap + way.back + way.recharge <= every
+        return way if is_enough else view.repeated_trip(point)
 
 
 def stands_for(checkpoints: Checkpoints, ways: Roadmap) -> list[XY | None]:

@@ -121,7 +121,7 @@ class PatrolPlanner(TaskPlanner):
             return
         flying = circuit.lap / self._period(circuit, view) * circuit.flight / (circuit.flight - min(circuit.overheads))
         charging = flying * circuit.recharge / circuit.flight
-        self._load = Load(flying + charging, charging)
+        self._load = Load(flying + charging, 0.0 if circuit.by_tanker else charging)
         is_rerouted = earlier is not None and not np.array_equal(earlier.corners, circuit.corners)
         for shift in shifts:
             if is_rerouted or circuit.navigator.too_fast_at(shift.duty.work) < math.inf:
@@ -184,6 +184,7 @@ class PatrolPlanner(TaskPlanner):
         leaves_by = view.now + max(circuit.outs)
         for stretch in self._stretches(circuit, view, shifts):
             booked_in = stretch.begins - leaves_by - BOOK_AHEAD - NOTICE
+            booked_in -= circuit.flight * circuit.by_tanker  # one that comes from a tanker may wait in the air
             self._coming.append(self._duty(stretch, circuit, view, tentative=booked_in > _PLAN_LASTS))
             if stretch.begins < leaves_by:
                 self._plan_until = view.now + _WHILE_WAITING

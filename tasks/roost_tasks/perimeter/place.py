@@ -1,5 +1,6 @@
 """From where a post is held, and for how long one flight can be counted on there."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from msgspec import Struct
@@ -45,7 +46,10 @@ class Place(Struct, frozen=True):
         """Time that is kept for a far pad is not flown on average, so it is not charged for either."""
         trip = self.trip
         recharge = trip.recharge * (1 - self.far_pad / (trip.out + trip.stay + trip.back))
-        return Load(1 + (trip.back + recharge + trip.out) / self.longest_period, recharge / self.longest_period)
+        return Load(
+            1 + (trip.back + recharge + trip.out) / self.longest_period,
+            0.0 if trip.by_tanker else recharge / self.longest_period,
+        )
 
 
 def place_for(post: XY, altitude: float, view: View, based: Based) -> Place | str:
@@ -59,6 +63,8 @@ def place_for(post: XY, altitude: float, view: View, based: Based) -> Place | st
     trip = view.usual_trip(raised(free, height))
     if trip is None or trip.stay < SHORTEST_SHIFT + TRAFFIC:
         return "no vehicle can fly there, stay and come back"
+    if (view.mission.duration or math.inf) - view.now > trip.stay:
+        trip = view.repeated_trip(raised(free, height)) or trip
     far_pad = min(_from_farthest_pad(free, based) - _FAR_PAD_ALLOWED, _MOST_FOR_FAR_PADS * trip.stay)
     return Place(raised(free, height), leeway, trip, max(0.0, far_pad))
 

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from msgspec import Struct
 
 from roost_mission.model import Tanker
 from roost_mission.service import TANKER_TUBE
@@ -16,10 +17,19 @@ _SILENCE = 5.0
 _STRAYS_FOR = 30.0  # s for which one that is off its track is taken to fly straight on
 
 
+class Dock(Struct, frozen=True, cache_hash=True):
+    places: tuple[Vec, ...]  # where it is, at even times round the loop
+    joining: float  # s that a route must allow for getting into the queue, and from there to the dock
+    turn: float  # s from one aircraft's docking to the next
+
+
 class TankerTrack:
     def __init__(self, tanker: Tanker) -> None:
         self.tanker, self.loop = tanker, tanker.circuit
         self.revision = 0
+        # These two belong to its queue.
+        self.dock: Dock | None = None  # None: no aircraft can keep beside it
+        self.fills: dict[str, float] = {}  # when each vehicle that timed work will want is expected to be full
         self.astray: Route | None = None
         self._sighted: float | None = None  # None: it has no autopilot, and keeps its timetable
         self.pace, self.lag = 1.0, 0.0  # its time on the loop is pace * t - lag

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from roost_coordinator.kernel.dispatch import quickest
+from roost_coordinator.kernel.dispatch import quickest, refuelled
 from roost_coordinator.kernel.dispatch.aloft import Aloft
 from roost_coordinator.kernel.dispatch.gaps import foreseen
 from roost_coordinator.kernel.dispatch.pool import Claims, Pool
@@ -27,6 +27,7 @@ class Dispatch:
         self.is_coming_down = self._reviser.is_coming_down
         self._retry: dict[DutyKey, float] = {}
         self._plans_left = 0
+        self._off_the_tanker: list[Aircraft] = []
 
     def round(self, now: float, duties: Sequence[Duty], load: float) -> None:
         self._plans_left = min(_MOST_PLANS, _PLANS_PER_ROUND + len(self._fleet) // 10)
@@ -41,8 +42,10 @@ class Dispatch:
                 busy[aircraft] = duty
         self._reviser.look_ahead(now)
         for aircraft, duty in busy.items():
-            self._reviser.tend(now, aircraft, duty)
-        pool, aloft = Pool(now, self._site, load), Aloft(now, self._fleet.values(), busy, self._site.stations)
+            self._reviser.tend(now, aircraft, duty, refuelled.needed_until(now, aircraft, busy))
+        pool = Pool(now, self._site, load, refuelled.ready_times(now, self._site, wanted.values()))
+        aloft = Aloft(now, self._fleet.values(), busy, self._site.stations)
+        self._off_the_tanker = refuelled.idle_with_a_tanker(now, self._fleet.values(), busy)
         waiting = [
             duty
             for duty in sorted(wanted.values(), key=lambda duty: _urgency(now, duty))
@@ -55,13 +58,19 @@ class Dispatch:
                 self._reviser.tend(now, aircraft, None)
         claims = busy | {each: duty for each, duty in pool.taken.items() if duty.rank >= busy.get(each, duty).rank}
         self.claims = Claims(
-            claims, any(duty.can_wait for duty in waiting), pool.slack <= 0, tuple(foreseen(now, duties, pool, busy))
+            claims,
+            any(duty.can_wait for duty in waiting),
+            pool.slack <= 0,
+            tuple(foreseen(now, duties, pool, busy)),
+            tuple(duty for duty in waiting if duty.is_timed),
         )
 
     def _assign(self, now: float, duty: Duty, pool: Pool, aloft: Aloft) -> bool:
         named = self._fleet[duty.vehicle] if duty.vehicle and duty.exclusive else None
         if named and aloft.is_about_to_launch_for_less(named, duty) and named.takes_orders(now):
             self._tower.send_home(now, named)
+        if self._send_from_the_tanker(now, duty, pool):
+            return True
         picked = self._quickest(now, duty, pool) if duty.kind is Work.CALL else self._pick(duty, pool, aloft)
         for aircraft in (
             _then_the_pool(picked, duty, pool) if not duty.tentative and duty.key not in self._retry else ()
@@ -75,6 +84,21 @@ class Dispatch:
             self._retry[duty.key] = now + _RETRY
         if picked:
             pool.take(picked[0], duty)
+        return False
+
+    def _send_from_the_tanker(self, now: float, duty: Duty, pool: Pool) -> bool:
+        """Before any from a pad, which keeps its charge there."""
+        if not (self._off_the_tanker and duty.is_timed) or duty.tentative or duty.exclusive or duty.key in self._retry:
+            return False
+        named = self._fleet[duty.vehicle] if duty.vehicle else None
+        idle = [each for each in self._off_the_tanker if each not in pool.taken]
+        for aircraft in refuelled.straight_from_the_tanker(now, duty, [named] if named in idle else idle, self._site):
+            if self._plans_left <= 0:
+                break
+            self._plans_left -= 1
+            if self._tower.send_to_work(now, aircraft, duty):
+                pool.book(aircraft, duty)
+                return True
         return False
 
     def _quickest(self, now: float, duty: Duty, pool: Pool) -> list[Aircraft]:

@@ -7,7 +7,7 @@ that will be ready last, so those that are ready now stay free.
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from operator import attrgetter
 
@@ -40,6 +40,7 @@ class Claims(Struct):
     work_waits: bool = False
     is_tight: bool = False
     gaps: tuple[Gap, ...] = ()
+    unmanned: tuple[Duty, ...] = ()  # the timed ones that are not granted yet
 
 
 class _Offer(Struct, frozen=True):
@@ -52,11 +53,13 @@ class Pool:
     """The aircraft that no duty has yet taken in this round. A pick is a list of those to try now, best first. It is
     empty if it is too early for any, and None if nobody can be in time."""
 
-    def __init__(self, now: float, site: Site, load: float) -> None:
-        """`load` is how many aircraft the endless work keeps busy, if all launch full."""
+    def __init__(self, now: float, site: Site, load: float, refuelled: Mapping[Aircraft, float]) -> None:
+        """`load` is how many aircraft the endless work keeps busy, if all launch full. Those `refuelled` by a tanker
+        are ready at the times given."""
         self.taken: dict[Aircraft, Duty] = {}
         self.arrivals: dict[DutyKey, float] = {}  # of those that wait for an aircraft which will be late
-        self._now, self._site, self._ready = now, site, site.stations.ready
+        self._now, self._site, self._ready = now, site, {**site.stations.ready, **refuelled}
+        self._refuelled = {each for each, ready in refuelled.items() if ready <= now}
         self.slack = len(self._ready) - load - _UNCOUNTED
         self._queues: dict[str, dict[_Kind, list[Aircraft]]] = defaultdict(lambda: defaultdict(list))
         self._queue_of: dict[Aircraft, list[Aircraft]] = {}
@@ -120,6 +123,10 @@ class Pool:
         if (plan := aircraft.plan) and plan.launched_with < 1 and plan.shift and not plan.shift.duty.can_wait:
             self._part_charged[aircraft] = plan.launched_with
 
+    def _is_full(self, aircraft: Aircraft, duty: Duty) -> bool:
+        """One that has landed from its tanker is as full as timed work counts on."""
+        return aircraft.is_full or (duty.is_timed and aircraft in self._refuelled)
+
     def _offers(self, duty: Duty) -> Iterator[_Offer]:
         """Those that carry least come first, which leaves the others for work that needs them."""
         for station in self._site.stations.nearest_first(duty.work.origin):
@@ -154,7 +161,9 @@ class Pool:
             due = duty.work.begins - arrives <= _LAST_CALL and arrives <= arrives_full
             able = self._able(duty, offer, duty.work.duration if duty.can_wait else duty.minimum) if due else []
             if able := [
-                each for each in able if duty.can_wait or each.is_full or self._may_cut_short(each, offer.trip)
+                each
+                for each in able
+                if duty.can_wait or self._is_full(each, duty) or self._may_cut_short(each, offer.trip)
             ]:
                 return able
             if due and duty.kind is Work.ROUND and (able := self._able(duty, offer, duty.work.duration)):
@@ -188,5 +197,7 @@ class Pool:
             detour = pad_detour(aircraft.navigator, offer.station, aircraft.pad.at, duty.work.origin)
             return flight_left(aircraft) >= needed + (max(0.0, detour) if duty.kind is Work.STAND else 0.0)
 
-        able = [each for each in offer.queue if each.can_launch(self._now) and (each.is_full or lasts(each))]
+        able = [
+            each for each in offer.queue if each.can_launch(self._now) and (self._is_full(each, duty) or lasts(each))
+        ]
         return sorted(able, key=lambda aircraft: (aircraft.id in duty.avoid, -aircraft.charge))[:_TRIED]

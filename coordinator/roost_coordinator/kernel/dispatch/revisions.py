@@ -100,8 +100,8 @@ class Reviser:
     def _may_revise(self, now: float, aircraft: Aircraft) -> bool:
         return aircraft.takes_orders(now) and now >= self._retry.get(aircraft, now)
 
-    def tend(self, now: float, aircraft: Aircraft, duty: Duty | None) -> None:
-        """`duty` is its duty as that is now wanted, if it is."""
+    def tend(self, now: float, aircraft: Aircraft, duty: Duty | None, until: float = -math.inf) -> None:
+        """`duty` is its duty as that is now wanted, if it is. It is to stay `until` then, before any tanker."""
         flight = aircraft.flight
         if flight is None or not self._may_revise(now, aircraft):
             return
@@ -114,7 +114,9 @@ class Reviser:
         blocked = min(self._crossed.get(aircraft.id, math.inf), self._closed.get(flight.order.id, math.inf))
         unsafe = blocked < math.inf or (shift is not None and _falls_short(now, aircraft, flight))
         unsafe |= stations.is_closed(flight.pad) and stations.pad_near(aircraft, flight.route.destination) != flight.pad
-        if not (unsafe or (shift and duty != shift.duty)):
+        until = -math.inf if unsafe else until
+        stays_on = shift and duty and min(until, duty.work.ends) > shift.ends + 1.0
+        if not (unsafe or stays_on or (shift and duty != shift.duty)):
             self._save_the_reserve(now, aircraft, flight)
             if shift and shift.duty.kind is Work.STAND and aircraft.takes_orders(now):
                 self._move_in(now, aircraft, flight.route, shift)
@@ -123,7 +125,9 @@ class Reviser:
         if (
             shift
             and duty
-            and self._tower.revise(now, aircraft, shift, duty, at_once=blocked < shift.begins + _TIME_TO_TURN)
+            and self._tower.revise(
+                now, aircraft, shift, duty, at_once=blocked < shift.begins + _TIME_TO_TURN, until=until
+            )
         ):
             return
         can_wait = aircraft.available and not (unsafe or flight.exposure)

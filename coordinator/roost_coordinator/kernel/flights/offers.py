@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Collection, Mapping
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from roost_coordinator.kernel.duty import Duty, Work
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
@@ -11,6 +12,7 @@ from roost_coordinator.kernel.flights.dodging import sidesteps
 from roost_coordinator.kernel.flights.gate import Request
 from roost_coordinator.kernel.flights.placement import sinking
 from roost_coordinator.kernel.flights.sortie import Planner, Sortie, Start
+from roost_coordinator.kernel.flights.tanking import Saving
 from roost_coordinator.kernel.flights.trips import above_reserve, flight_left
 from roost_coordinator.kernel.site import Site
 from roost_protocol.flight.config import SMOOTHING
@@ -36,8 +38,11 @@ class Offers:
         self._fleet, self._site = fleet, site
         self._hemmed_in: dict[Aircraft, tuple[float, float]] = {}  # since when, and when last
 
-    def for_duty(self, now: float, aircraft: Aircraft, duty: Duty, branch: float) -> Offer | None:
+    def for_duty(
+        self, now: float, aircraft: Aircraft, duty: Duty, branch: float, saving: Saving | None
+    ) -> Offer | None:
         start = self._start(now, aircraft, duty, branch, flight_left(aircraft))
+        start = start and replace(start, saving=saving)
         since, last = self._hemmed_in.pop(aircraft, (now, now))
         since = since if now < last + _GIVEN_UP else now
         is_patient = now < since + self._patience(aircraft, duty)
@@ -46,9 +51,12 @@ class Offers:
             self._hemmed_in[aircraft] = since, now
         return None if offer and duty.kind is Work.FORMATION and self._is_in_line(aircraft, offer.request) else offer
 
-    def moving_in(self, now: float, aircraft: Aircraft, duty: Duty, branch: float) -> Offer | None:
+    def moving_in(
+        self, now: float, aircraft: Aircraft, duty: Duty, branch: float, saving: Saving | None
+    ) -> Offer | None:
         """It can be done without, so only a clear route will do."""
         start = self._start(now, aircraft, duty, branch, flight_left(aircraft))
+        start = start and replace(start, saving=saving)
         return self._best(aircraft, start, branch, lambda planner: planner.moving_in(duty), is_patient=True)
 
     def home(self, now: float, aircraft: Aircraft, branch: float, *, evades: bool, can_wait: bool) -> Offer | None:

@@ -20,6 +20,7 @@ from roost_coordinator.kernel.flights.approach import WAITS, approaches
 from roost_coordinator.kernel.flights.lanes import Fitness, Lanes
 from roost_coordinator.kernel.flights.placement import Placement, displaced, placements, sinking
 from roost_coordinator.kernel.flights.pursuit import closing_on
+from roost_coordinator.kernel.flights.tanking import Saving
 from roost_coordinator.kernel.site import Site
 from roost_protocol.flight.pacing import VELOCITY_STEP, braking, stopping
 from roost_protocol.flight.route import JUST_BEFORE, Route
@@ -43,6 +44,7 @@ class Start(Struct, frozen=True):
     stem: Route  # a take-off at its earliest time, or the old route up to the branch
     allowance: float  # the longest that the whole route may last
     absorbs: float = 0.0  # s by which the stem is later than the old route, since the aircraft is
+    saving: Saving | None = None
 
     @property
     def grounded(self) -> bool:
@@ -252,6 +254,8 @@ class Planner:
         open_work = work.until(spoilt - _ROOM_TO_LEAVE)
         deadline = way.begins + self._start.allowance - self._navigator.toll(way)
         affordable = self._last_affordable(open_work, deadline) if open_work.legs else None
+        if affordable is not None and self._start.saving:
+            affordable = self._with_fuel_saved(self._start.saving, open_work, deadline, affordable, minimum)
         if affordable is None or affordable - work.begins < minimum - JUST_BEFORE:
             return None
         clash = min(self._clashes(work.until(affordable)), default=None)
@@ -263,6 +267,16 @@ class Planner:
             return None
         cut = ends - sortie.ends if self._is_round else 0.0  # what it leaves undone would take another flight
         return replace(sortie, lost=affordable - ends + cut + work.ends - open_work.ends)
+
+    def _with_fuel_saved(self, saving: Saving, work: Route, deadline: float, affordable: float, least: float) -> float:
+        """Nothing is saved on the mission's last work, or on a new shift that would be too short."""
+        kept = saving.seconds_at(work.position(affordable))
+        if not kept or affordable >= (self._site.mission.duration or math.inf) - JUST_BEFORE:
+            return affordable
+        leaves = self._last_affordable(work, deadline - kept) or -math.inf
+        if saving.not_before == -math.inf and leaves < work.begins + max(least, _SHORTEST_WAIT):
+            return affordable
+        return min(affordable, max(leaves, saving.not_before))
 
     def _last_affordable(self, work: Route, deadline: float) -> float | None:
         t, navigator = min(work.ends, deadline), self._navigator

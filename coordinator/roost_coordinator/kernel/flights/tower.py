@@ -18,6 +18,7 @@ from roost_coordinator.kernel.flights import gate
 from roost_coordinator.kernel.flights.offers import Offer, Offers
 from roost_coordinator.kernel.flights.shooting import shoots_for
 from roost_coordinator.kernel.flights.sortie import Sortie
+from roost_coordinator.kernel.flights.tanking import saving_for
 from roost_coordinator.kernel.memory import Grant, Reservations
 from roost_coordinator.kernel.notices import Topic
 from roost_coordinator.kernel.site import Site
@@ -44,7 +45,8 @@ class Tower:
         """From its pad, or off its route."""
         if aircraft.flight is None and not self._site.stations.docks.is_open(aircraft.pad.station):
             return False
-        offer = self._offers.for_duty(now, aircraft, duty, now + NOTICE)
+        saving = saving_for(now, aircraft, duty, self._site, -math.inf)
+        offer = self._offers.for_duty(now, aircraft, duty, now + NOTICE, saving)
         if offer is None:
             return False
         sortie = offer.sortie
@@ -54,16 +56,21 @@ class Tower:
             self._site.notices.post(Topic.ARMS, aircraft.id, seconds=sortie.route.begins - now)
         return True
 
-    def revise(self, now: float, aircraft: Aircraft, shift: Shift, duty: Duty, *, at_once: bool) -> bool:
-        """Plan the rest of a shift again, for its duty as that now stands."""
+    def revise(
+        self, now: float, aircraft: Aircraft, shift: Shift, duty: Duty, *, at_once: bool, until: float = -math.inf
+    ) -> bool:
+        """Plan the rest of a shift again, for its duty as that now stands. It leaves for no tanker before `until`."""
         is_chase, late = duty.kind is Work.CHASE and not aircraft.missed, aircraft.report.late
         soonest = now + (min(NOTICE, self._site.mission.report_every + _HEARD) if is_chase else _notice(aircraft))
         branch = soonest if at_once else max(soonest, shift.begins + late + 1.0)
         owed = 0.0 if duty == shift.duty else max(0.0, shift.begins + duty.minimum - branch)
+        if duty == shift.duty and until > shift.ends:
+            owed = max(0.0, shift.ends + 1.0 - branch)
         delay = shift.delay + late * duty.slides
         kind = Work.TRACK if duty.slides else duty.kind  # its times are fixed by now
         rest = replace(duty, work=duty.work.delayed(delay), kind=kind, minimum=owed)
-        if (offer := self._offers.for_duty(now, aircraft, rest, branch)) is None:
+        saving = saving_for(now, aircraft, duty, self._site, max(until, shift.ends + late))
+        if (offer := self._offers.for_duty(now, aircraft, rest, branch, saving)) is None:
             return False
         sortie = offer.sortie
         begins = shift.begins if sortie.begins <= offer.start.settled else sortie.begins
@@ -71,7 +78,8 @@ class Tower:
 
     def move_in(self, now: float, aircraft: Aircraft, shift: Shift) -> bool:
         """From beside its post onto the spot, if that costs none of its shift."""
-        offer = self._offers.moving_in(now, aircraft, shift.duty, now + _notice(aircraft))
+        saving = saving_for(now, aircraft, shift.duty, self._site, shift.ends)
+        offer = self._offers.moving_in(now, aircraft, shift.duty, now + _notice(aircraft), saving)
         if offer is None or offer.sortie.ends < shift.ends - _MOVING_COSTS:
             return False
         is_moved = math.dist(offer.sortie.route.position(offer.sortie.ends), shift.duty.work.origin) < _ON_THE_SPOT

@@ -30,6 +30,8 @@ class Trip(Struct, frozen=True):
     back: float
     recharge: float  # after the longest stay
     toll: float = 0.0  # in seconds of hover, beyond the time of both ways
+    by_tanker: bool = False  # then `recharge` is what the tanker adds to the two ways, and takes no charger
+    kept: float = 0.0  # of flight after the stay, beyond the way back, for getting to the tanker
 
     def extra_aircraft(self, lacking: float) -> float:
         """How many more it takes to hold the point, if each stay is shorter by so many seconds."""

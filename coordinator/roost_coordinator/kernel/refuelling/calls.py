@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable, Iterator
 
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
+from roost_coordinator.kernel.flights.tanking import is_fresh
 from roost_coordinator.kernel.flights.trips import flight_left, straight, straight_home
 from roost_coordinator.kernel.refuelling.formation import Formation
 
 _IN_HAND = 40.0  # s between docking and having to leave for a pad
 _JOINING = 25.0
-_FULL_ENOUGH = 0.75  # of the usable charge
 
 
 def longest_wait(aircraft: Aircraft, formation: Formation, now: float) -> float:
@@ -33,10 +33,8 @@ def due(workers: Iterable[Aircraft], formation: Formation, now: float, cycle: fl
     waits = {aircraft: longest_wait(aircraft, formation, now) for aircraft in workers}
     turn = math.inf
     for aircraft in sorted(waits, key=waits.__getitem__, reverse=True):
-        way, reserve = journey(aircraft, formation, now), aircraft.spec.airframe.reserve
+        way = journey(aircraft, formation, now)
         if waits[aircraft] >= max(way - _JOINING, busy):
             turn = min(waits[aircraft], turn - cycle)
-            if turn <= max(way, busy + cycle / 2) + _JOINING and aircraft.charge < reserve + _FULL_ENOUGH * (
-                1 - reserve
-            ):
+            if turn <= max(way, busy + cycle / 2) + _JOINING and not is_fresh(aircraft):
                 yield aircraft

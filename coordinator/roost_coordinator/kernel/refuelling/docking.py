@@ -17,10 +17,11 @@ class Docking:
     def __init__(self, member: Member, formation: Formation, service: float) -> None:
         self.member, self._formation, self._service = member, formation, service
         self.step: Step = "cleared"
+        self.is_filled = False
         self._since = member.settled_at
 
-    def advance(self, now: float) -> str | None:
-        """Returns what went wrong, if a step has timed out."""
+    def advance(self, now: float, *, may_stay: bool) -> str | None:
+        """Returns what went wrong, if a step has timed out. One that `may_stay` keeps the dock once it is full."""
         waited = now - self._since
         if self.step == "cleared":
             if waited >= 0 and self._is_at_the_dock(now):
@@ -29,8 +30,10 @@ class Docking:
                 self.break_off(now)
                 return "it did not get into position"
         elif self.step == "in position":
-            if waited >= self._service - 2.0 and self.member.aircraft.is_full:
-                self.break_off(now)
+            self.is_filled |= waited >= self._service - 2.0 and self.member.aircraft.is_full
+            if self.is_filled:
+                if not may_stay:
+                    self.break_off(now)
             elif waited > 2 * self._service + _PATIENCE:
                 self.break_off(now)
                 return "no fuel came"

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from roost_coordinator.kernel.airspace.tankers import Dock
 from roost_coordinator.kernel.duty import Duty
 from roost_coordinator.kernel.engine_requests import Json, failure
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
@@ -16,6 +17,7 @@ from roost_coordinator.kernel.refuelling.docking import Docking
 from roost_coordinator.kernel.refuelling.echelon import Echelon
 from roost_coordinator.kernel.refuelling.formation import Formation, Place
 from roost_coordinator.kernel.refuelling.member import Member
+from roost_coordinator.kernel.refuelling.rota import Rota
 from roost_coordinator.kernel.view import View
 from roost_mission.model import AddVehicles, Event, LeaveQueue, NewPriority, Refuel, Tanker
 
@@ -24,6 +26,10 @@ _RECONFIGURATION = 0.1  # of what one turn at the dock costs, for each neighbour
 _CHANGE_OVER = 10.0  # s for an aircraft to get clear of the dock
 _TIME_TO_JOIN = 60.0
 _LOOK_EVERY = 5.0
+_JOINING = 30.0  # s, beside the step to the dock
+_PLACES = 16  # round the loop, for estimates
+_MAKING_WAY = 15.0  # s before the next aircraft arrives
+_NEXT_TRY = 120.0  # s after no way was found from a pad
 
 
 class TankerQueue(TaskPlanner):
@@ -35,6 +41,11 @@ class TankerQueue(TaskPlanner):
         self._formation = Formation(tanker, cruise, view)
         self._cycle = tanker.service + self._formation.step_time + _CHANGE_OVER
         self._echelon = Echelon(self._formation)
+        track, joining = self._formation.track, _JOINING + self._formation.step_time
+        places = tuple(self._formation.tanker_at(track.loop.ends * n / _PLACES) for n in range(_PLACES))
+        track.dock = Dock(places, joining, self._cycle) if self._formation.slots else None
+        self._rota = Rota(self._formation, joining, self._cycle)
+        self._next_try: dict[str, float] = {}
         self._callers: list[str] = []  # they want fuel, and have no slot yet
         self._excused: dict[str, float] = {}  # not to be called again before they land
         self._docking: Docking | None = None
@@ -67,10 +78,13 @@ class TankerQueue(TaskPlanner):
     def wanted(self, view: View) -> Sequence[Duty]:
         echelon, now = self._echelon, view.now
         self._review(now)
-        self._dock(now)
+        self._dock(view)
+        self._formation.track.fills = {}
         if not self._is_safe(now):
             self.finished = not self._callers
             return []
+        if self._formation.slots:
+            self._call_for_timed_work(view)
         if view.work_waits and now >= self._next_look and self._formation.slots:
             self._call(view)
         settled = self._arrange(now)
@@ -113,20 +127,28 @@ class TankerQueue(TaskPlanner):
                 self._dismiss(aircraft, "it can wait no longer" if aircraft.in_touch(now) else "it is silent")
             elif member.arrives == math.inf and now > member.called + _TIME_TO_JOIN:
                 self._dismiss(aircraft, "no way to the tanker is within its charge, or clear")
+                if aircraft.plan is None:  # no landing will come to end its excuse
+                    del self._excused[aircraft.id]
+                    self._next_try[aircraft.id] = now + _NEXT_TRY
 
     def _call_again(self, member: Member) -> None:
         self._echelon.remove(member)
         self._callers.append(member.aircraft.id)
 
-    def _dock(self, now: float) -> None:
-        docked = self._echelon.docked
+    def _dock(self, view: View) -> None:
+        now, docked = view.now, self._echelon.docked
         if docked and not self._docking:
             self._docking = Docking(docked, self._formation, self._tanker.service)
         if docking := self._docking:
             if docking.member is not docked:
                 docking.break_off(now)
-            if cause := docking.advance(now):
-                self._dismiss(docking.member.aircraft, cause)
+            aircraft = docking.member.aircraft
+            is_awaited = any(each.arrives < now + _MAKING_WAY for each in self._echelon.line)
+            may_stay = not is_awaited and aircraft.is_full and self._rota.waits_at_the_dock(aircraft, view)
+            if cause := docking.advance(now, may_stay=may_stay):
+                self._dismiss(aircraft, cause)
+            if docking.is_filled:
+                self._rota.note_fill(aircraft)
             if docking.step in ("leaving", "clear"):
                 self._echelon.remove(docking.member)
             self._docking = None if docking.step == "clear" else docking
@@ -142,6 +164,18 @@ class TankerQueue(TaskPlanner):
             self._ticket, self._facts = None, None
             self._callers = [name for name in self._callers if self._fleet[name].plan]
         return not trouble
+
+    def _call_for_timed_work(self, view: View) -> None:
+        now, queued = view.now, self._queued()
+        free = (
+            aircraft
+            for name, aircraft in self._fleet.items()
+            if name not in queued and aircraft.available and aircraft.in_touch(now)
+            if self._excused.get(name) != aircraft.landed and now >= self._next_try.get(name, now)
+        )
+        called, fills = self._rota.review(view, free, [self._fleet[name] for name in queued], self._busy(now))
+        self._formation.track.fills = fills
+        self._callers += [aircraft.id for aircraft in called if aircraft.takes_orders(now)]
 
     def _call(self, view: View) -> None:
         """Only from work that can wait."""
@@ -212,7 +246,7 @@ class TankerQueue(TaskPlanner):
             target = [name for name in self._order if name in arrived]
             if target != arrived and len(target) == len(arrived) and self._formation.passes:
                 problem = {"kind": "shuffle", "from": arrived, "to": target}
-                self._ticket = self._services.engines.ask(partial(dict, problem), "default", _WORK)
+                self._ticket = self._services.engines.ask(partial(dict, problem), self._tanker.shuffle, _WORK)
 
     def _admit(self, now: float) -> None:
         for name in self._order:
