@@ -24,6 +24,7 @@ from roost_tasks.perimeter.spec import Perimeter
 
 _WORTH_HURRYING = 12.0
 _LEAST_OF_A_PERIOD = 0.35  # that is worth a flight
+_BY_TANKER = 0.75  # of a period; after a shorter shift, the guard that it relieved would not be back yet
 
 
 class _Forecast(Struct, frozen=True):
@@ -152,7 +153,8 @@ class Post:
             covered = ends
 
     def _shift_end(self, begins: float, relief: bool) -> float:
-        soonest = begins + (self.period / 2 if relief else min(SHORTEST_SHIFT, self.period / 2))
+        shortest = self.period * (_BY_TANKER if self.place.trip.by_tanker else 0.5)
+        soonest = begins + (shortest if relief else min(SHORTEST_SHIFT, self.period / 2))
         ends = self.relief + math.ceil((soonest - self.relief) / self.period) * self.period
         # Stay to the very end if the charge allows, in place of a relief for a last few moments.
         return self._ends if self._ends - begins <= self.place.longest_shift else min(ends, self._ends)

@@ -56,8 +56,9 @@ def trip_by_tanker(aircraft: Aircraft, point: Vec, site: Site) -> Trip | None:
         return None
     to_pad, from_dock, away = _ways(aircraft.navigator, dock, station.pads[0], near)
     kept = max(0.0, to_pad + dock.joining + dock.turn - by_pad.back)
-    stay, away = by_pad.stay - kept - max(0.0, from_dock - by_pad.out), away + dock.joining + dock.turn
-    travel = by_pad.out + by_pad.back
+    waits = dock.turn  # in the air, since the next aircraft wants the dock before the work is due
+    stay = by_pad.stay - kept - max(0.0, from_dock - by_pad.out) - waits
+    away, travel = away + dock.joining + dock.turn, by_pad.out + by_pad.back
     if stay < _SHORTEST_STAY or away / stay > _CLEARLY_BETTER * (travel + by_pad.recharge) / by_pad.stay:
         return None
     return replace(by_pad, stay=stay, recharge=max(0.0, away - travel), kept=kept, by_tanker=True)

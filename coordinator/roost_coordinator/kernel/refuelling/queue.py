@@ -121,6 +121,8 @@ class TankerQueue(TaskPlanner):
             aircraft = member.aircraft
             if not aircraft.available:
                 self._dismiss(aircraft)
+            elif member.gone and self._docking and self._docking.member is member and self._docking.is_filled:
+                self._echelon.remove(member)
             elif member.gone and aircraft.in_touch(now) and longest_wait(aircraft, self._formation, now) > self._cycle:
                 self._call_again(member)
             elif member.gone:

@@ -60,7 +60,12 @@ class Rota:
 
     def waits_at_the_dock(self, aircraft: Aircraft, view: View) -> bool:
         """There it stays full until its work is near. It lands instead if there is time for that."""
-        duties = (each for each in view.unmanned if is_in_time(view.now, aircraft, each))
+        kept_back = [view.claim_on(each) for each in view.fleet.values() if each.plan is None and is_fresh(each)]
+        duties = (
+            each
+            for each in _open_to(aircraft, view.unmanned)
+            if is_in_time(view.now, aircraft, each) or each not in kept_back
+        )
         duty = min(duties, key=lambda each: each.work.begins, default=None)
         if duty is None or view.has_time_to_land(aircraft, duty):
             return False
@@ -72,10 +77,10 @@ class Rota:
     def _outing(self, aircraft: Aircraft, view: View) -> tuple[float, float, float] | None:
         """When it could set off and be at the dock, and by when it must be, if it is still to reach a pad unfilled."""
         now, plan, shift, left = view.now, aircraft.plan, aircraft.shift, flight_left(aircraft)
+        dock, charge = self._formation.track.dock, aircraft.landing(now, plan)[1] if plan else aircraft.charge
+        if dock is None or charge >= charge_after_a_fill(aircraft, dock) or (plan is None and aircraft.is_full):
+            return None
         if plan is None:
-            dock = self._formation.track.dock
-            if dock is None or aircraft.is_full or aircraft.charge >= charge_after_a_fill(aircraft, dock):
-                return None
             leaves, here = max(now, aircraft.rests_until), raised(aircraft.pad.at, 0.0)
             runs_out, arrives = leaves + left, leaves + LAUNCH_TIME + self._way(aircraft, here, leaves)
             runs_out -= self._turn  # it can charge on, so it sets off only with time to queue
@@ -83,7 +88,7 @@ class Rota:
             return None
         else:
             leaves = max(now, shift.ends) if shift else now
-            if plan.route.use(leaves + 2 * NOTICE) in (None, "land") or (leaves == now and is_fresh(aircraft)):
+            if plan.route.use(leaves + 2 * NOTICE) in (None, "land"):
                 return None
             runs_out = max(now, plan.route.begins) + left
             arrives = leaves + self._way(aircraft, plan.route.position(leaves), leaves)
@@ -108,17 +113,18 @@ class Rota:
         return False
 
     def _is_due(self, aircraft: Aircraft, filled: float, view: View) -> bool:
+        """One in the air goes at once, unless work needs it now. One on a pad goes just in time for its next work."""
         claim = view.claim_on(aircraft)
         coming = claim if claim in view.unmanned else None
-        spare = coming.work.begins - self._back_at(aircraft, coming, filled) if coming else math.inf
-        if spare < 0 and aircraft.charge >= aircraft.spec.airframe.half_usable and aircraft.plan:
-            return False  # it is of more use there at once
         if aircraft.plan:
-            return aircraft.report.state == "air" and not is_fresh(aircraft)
-        if coming is None or spare > _EARLY or not aircraft.can_launch(view.now):
+            is_needed_now = coming and not is_in_time(view.now, aircraft, coming)
+            can_work = aircraft.charge >= aircraft.spec.airframe.half_usable
+            return aircraft.report.state == "air" and not (is_needed_now and can_work)
+        if coming is None or not aircraft.can_launch(view.now):
             return False
-        way = view.trip(aircraft, coming.work.origin)
-        return way is not None and view.charged_at(aircraft) + way.out > coming.work.begins + max(0.0, -spare)
+        back, way = self._back_at(aircraft, coming, filled), view.trip(aircraft, coming.work.origin)
+        is_sooner = way is not None and max(back, coming.work.begins) < view.charged_at(aircraft) + way.out
+        return is_sooner and coming.work.begins <= back + _EARLY
 
     def _back_at(self, aircraft: Aircraft, duty: Duty, filled: float) -> float:
         return filled + straight(self._formation.tanker_at(filled), duty.work.origin, aircraft.navigator.cruise)
