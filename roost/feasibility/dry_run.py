@@ -48,6 +48,7 @@ _STEPS = 2.5, 1.0
 _BOOT = 5.0
 _CYCLES = 5
 _PACK_CYCLES = 2
+_FLIGHTS_BY_TANKER = 12
 _FRESH = 0.9
 _USED_BY_VOLTAGE = 0.7  # the share of a flight that such a gauge leaves, until its curve is learnt
 _DOCK_OPENS = 30.0  # s
@@ -66,6 +67,8 @@ class PaperAircraft:
     airborne: bool = False
     serviced: float = 0.0  # seconds on a charger since it landed
     docked: float = 0.0  # seconds
+    fills: int = 0  # in this flight
+    needs_its_pad: bool = False  # it has landed from a flight that no tanker paid for
     trail: list[Mark] = field(default_factory=list)
     shots: deque[Shot] = field(default_factory=deque)  # those to come
     shot_until: float = -math.inf
@@ -98,11 +101,13 @@ class PaperAircraft:
                 Capture(number, shot.at, place, shoot.label, shoot.site, shot.stretch, shot.outermost, taken=True)
             )
         if not self.airborne:
-            self.order = None
+            self.needs_its_pad |= not self.fills or self.charge < self.spec.airframe.half_usable
+            self.order, self.fills = None, 0
 
     def be_filled(self, now: float, tanker: Tanker, depth: float) -> None:
         dock = raised(tanker.circuit.position(now), tanker.altitude - depth)
         near = abs(self.position[2] - dock[2]) < 1.0 and math.dist(self.position, dock) < DOCK_REACH / 2
+        self.fills += near and not self.docked
         self.docked = self.docked + self.step if near else 0.0
         if self.docked > self.step:
             self.charge += (1 - self.charge) * self.step / max(self.step, tanker.service + 2 * self.step - self.docked)
@@ -171,6 +176,8 @@ def _flown(mission: Mission, step: float, stints: set[Stint] | None, horizon: fl
     feeds = Feeds(mission)
     now = _BOOT
     endless, flown_at = {task.id for task in mission.all_tasks if task.is_endless}, horizon
+    lasting = endless | {tanker.id for tanker in mission.tankers}
+    by_tanker = min(horizon, _horizon_by_tanker(mission))
     while not core.finished:
         fleet.advance(now, core)
         for position in feeds.due(now):
@@ -184,12 +191,15 @@ def _flown(mission: Mission, step: float, stints: set[Stint] | None, horizon: fl
             solver.send(solve)
         if found := _trouble(core, now):
             return found
-        if now > horizon and any(each.task and each.task not in endless for each in core.fleet.values()):
+        if now > horizon and any(each.task and each.task not in lasting for each in core.fleet.values()):
             flown_at = now
         if endless and now > flown_at + _CYCLES * _cycle(mission):
             return "the work that never ends leaves no aircraft for the rest"
-        if now > horizon and all(task.finished or task.endless for task in core.agenda.planners):
-            return _overload(core, core.site.mission) or fleet.crews.overload((mission.duration or 0.0) - now)
+        if now > by_tanker and all(task.finished or task.endless for task in core.agenda.planners):
+            if fleet.lives_off_tankers:  # then no store of charge is running down, which is what a load would show
+                return None
+            if now > horizon:
+                return _overload(core, core.site.mission) or fleet.crews.overload((mission.duration or 0.0) - now)
         now += step
     return None
 
@@ -208,11 +218,22 @@ def _cycle(mission: Mission) -> float:
 def _horizon(mission: Mission, cycles: int = _CYCLES) -> float:
     flight = max(vehicle.airframe.endurance for vehicle in mission.vehicles)
     cycle = max([_cycle(mission), *(task.period for task in mission.all_tasks if task.period)])
-    changes = [0.0, *(task.start for task in mission.all_tasks), *(event.at for event in mission.events)]
-    changes += (begins for task in mission.all_tasks for begins, _ in mission.periods(task))
-    return max(changes) + max(
+    return _last_change(mission) + max(
         cycles * cycle, min(cycles, _PACK_CYCLES) * (flight + max(map(longest_service, mission.stations)))
     )
+
+
+def _horizon_by_tanker(mission: Mission) -> float:
+    """However slow the pads are, since nothing is drawn from them."""
+    flight = max(vehicle.airframe.endurance for vehicle in mission.vehicles)
+    rounds = (_CYCLES * task.period for task in mission.all_tasks if task.period)
+    return _last_change(mission) + max([_FLIGHTS_BY_TANKER * flight, *rounds])
+
+
+def _last_change(mission: Mission) -> float:
+    changes = [0.0, *(task.start for task in mission.all_tasks), *(event.at for event in mission.events)]
+    changes += (begins for task in mission.all_tasks for begins, _ in mission.periods(task))
+    return max(changes)
 
 
 def _overload(core: CoordinatorCore, mission: Mission) -> str | None:
@@ -240,6 +261,11 @@ class _PaperFleet:
         self.crews = PaperCrews(replace(mission, stations=mission.all_stations))
         self._swapped = {each for each in self.aircraft.values() if each.charge >= _FRESH}  # since it last flew
         self._opening: dict[str, float] = {}  # since when each dock is
+        self._has_docked = False
+
+    @property
+    def lives_off_tankers(self) -> bool:
+        return self._has_docked and not any(each.needs_its_pad for each in self.aircraft.values())
 
     def advance(self, now: float, core: CoordinatorCore) -> None:
         if core.site.has_changed:
@@ -248,6 +274,7 @@ class _PaperFleet:
             aircraft.fly(now, core.fleet[aircraft.spec.id].navigator)
             if aircraft.airborne and aircraft.spec.tanker:
                 aircraft.be_filled(now, self._tankers[aircraft.spec.tanker], self._depth)
+                self._has_docked |= aircraft.fills > 0
             if aircraft.airborne or aircraft.charge >= 1.0 or self._station_of(aircraft, core) in self.crews.shelves:
                 self._queue.pop(aircraft, None)
             else:

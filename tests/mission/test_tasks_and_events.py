@@ -188,6 +188,7 @@ MISTAKES = {
     "tankers[0].altitude: expected at least 39.5 m, found 39 m": tanker(altitude=39),
     "tankers[0]: vehicles would dock 16.5 m below it": {"airspace": {"separation": {"vertical": 12}}},
     "tankers[0].method: unknown method `rsa`; expected one of default, dp": tanker(method="rsa"),
+    "tankers[0].shuffle: unknown method `dp`; expected one of default, one, two, three": tanker(shuffle="dp"),
     "tankers: expected a list of entries": {"tankers": "t1"},
     "fleet[0].tanker: unknown tanker `t11`; did you mean `t1`?": {"fleet": [UAV | {"tanker": "t11"}]},
     "fleet[0].tanker: unknown tanker `t1`; the mission has none": {"tankers": None},

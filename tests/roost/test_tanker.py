@@ -67,6 +67,16 @@ def test_the_echelon_passes_through_the_orders_of_the_shuffle_engine_one_move_at
     assert dockings(run) == list("ae")
 
 
+def test_the_missions_own_shuffle_is_flown():
+    """The fewest moves would send `b` to the back. The paper's first algorithm brings the others forward."""
+    events = [{"at": 230, "type": "priority", "vehicle": "b", "priority": 0.01}]
+    weights = {"a": 81, "b": 27, "c": 9, "d": 3}
+    run = Run(queue(weights, service=250, events=events, tanker={"shuffle": "one"}, duration=360))
+    flown = [line_and_lane(run, "bcd", t) for t in range(230, 360)]
+    assert unrepeated(line for line, lane in flown if not lane) == [list("bcd"), list("cbd"), list("cdb")]
+    assert unrepeated(lane for _, lane in flown if lane) == [["c"], ["d"]]
+
+
 @pytest.mark.parametrize(
     ("method", "order"), [("default", "bca"), ("dp", "bca"), (f"{__name__}:lightest_first", "acb")]
 )

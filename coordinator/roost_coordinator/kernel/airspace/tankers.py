@@ -22,6 +22,10 @@ class Dock(Struct, frozen=True, cache_hash=True):
     joining: float  # s that a route must allow for getting into the queue, and from there to the dock
     turn: float  # s from one aircraft's docking to the next
 
+    @property
+    def height(self) -> float:
+        return self.places[0][2]
+
 
 class TankerTrack:
     def __init__(self, tanker: Tanker) -> None:

@@ -181,6 +181,7 @@ class Planner:
         flown: Counter[Placement] = Counter()
         tries, soonest = _TRIES, math.inf
         places = self._open_first(duty, self._placements(duty))
+        must_go = not start.grounded and self._is_shut_in(Route(stem.destination, stem.ends))
         times_tried = _SORTIES_COMPARED if len(places) == 1 else 1 + duty.slides
         for way in approaches(self._navigator, self._site, self.lanes, duty, places, stem):
             soonest, joins = min(soonest, way.late), way.work.begins
@@ -192,7 +193,8 @@ class Planner:
                 continue
             if (tries := tries - 1) < 0 or self._tries_home <= 0:
                 return
-            route = way.after(stem, grounded=start.grounded)
+            leaves = stem.ends if must_go and not way.late else way.leaves  # so it waits at the work, not in a zone
+            route = replace(way, leaves=leaves).after(stem, grounded=start.grounded)
             is_held_up = way.late > soonest and way.placement.may_settle
             if (is_held_up and self._crowds_the_guard(duty, route)) or not self._is_clear(route.since(start.settled)):
                 continue

@@ -47,7 +47,7 @@ def charge_after_a_fill(aircraft: Aircraft, dock: Dock) -> float:
 
 def trip_by_tanker(aircraft: Aircraft, point: Vec, site: Site) -> Trip | None:
     """If the tanker keeps an aircraft at the point with fewer spares than its pad does."""
-    if (dock := dock_of(aircraft, site)) is None:
+    if (dock := dock_of(aircraft, site)) is None or dock.height > site.layers.lid:
         return None
     station = site.stations.by_id[(aircraft.plan or aircraft).pad.station]
     by_pad = trip(aircraft.navigator, station, point, site.layers.floor)
@@ -58,7 +58,7 @@ def trip_by_tanker(aircraft: Aircraft, point: Vec, site: Site) -> Trip | None:
     kept = max(0.0, to_pad + dock.joining + dock.turn - by_pad.back)
     waits = dock.turn  # in the air, since the next aircraft wants the dock before the work is due
     stay = by_pad.stay - kept - max(0.0, from_dock - by_pad.out) - waits
-    away, travel = away + dock.joining + dock.turn, by_pad.out + by_pad.back
+    away, travel = away + dock.turn, by_pad.out + by_pad.back
     if stay < _SHORTEST_STAY or away / stay > _CLEARLY_BETTER * (travel + by_pad.recharge) / by_pad.stay:
         return None
     return replace(by_pad, stay=stay, recharge=max(0.0, away - travel), kept=kept, by_tanker=True)

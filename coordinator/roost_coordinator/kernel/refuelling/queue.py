@@ -33,6 +33,8 @@ _NEXT_TRY = 120.0  # s after no way was found from a pad
 
 
 class TankerQueue(TaskPlanner):
+    endless = True  # for as long as the work that it serves
+
     def __init__(self, tanker: Tanker, services: TaskServices, view: View) -> None:
         self._tanker, self._services = tanker, services
         self._fleet = {name: each for name, each in view.fleet.items() if each.spec.tanker == tanker.id}
@@ -83,7 +85,7 @@ class TankerQueue(TaskPlanner):
         if not self._is_safe(now):
             self.finished = not self._callers
             return []
-        if self._formation.slots:
+        if (dock := self._formation.track.dock) and dock.height <= view.layers.lid:
             self._call_for_timed_work(view)
         if view.work_waits and now >= self._next_look and self._formation.slots:
             self._call(view)

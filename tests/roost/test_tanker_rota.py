@@ -1,0 +1,73 @@
+"""Posts, escorts and patrols that are kept up from a tanker, since the pads are too slow."""
+
+import math
+
+import pytest
+
+from roost.feasibility.assessment import problems
+from tests.missions import at, built, ring, yard
+from tests.truth import Run
+
+TANKER = {"id": "t", "track": {"at": at(150, 0), "radius": 90}, "altitude": 65, "speed": 2, "service": 15}
+POST = {"kind": "perimeter", "id": "gate", "altitude": 30, "posts": [at(-80, 40)]}
+LOOP = [*ring(4, 110), ring(4, 110)[0]]
+PATROL = {"kind": "patrol", "id": "fence", "altitude": 30, "line": LOOP, "every": 100}
+WALK = {"kind": "escort", "id": "ada", "altitude": 30, "start": 60, "speed": 1, "track": [*LOOP, *LOOP[1:]]}
+
+
+def watch(task=POST, count=2, fleet=(), station=(), **rest):
+    data = yard(
+        count=count,
+        fleet={"endurance": 600, "tanker": "t"} | dict(fleet),
+        station={"full_charge": 10800, "setup": 300} | dict(station),
+        tankers=[TANKER],
+        tasks=[task],
+    )
+    return data | {"duration": 1300} | rest
+
+
+def test_two_aircraft_hold_a_post_with_no_gap_and_land_only_at_the_end():
+    run = Run(watch(duration=800))
+    assert (run.report.served, run.report.tasks["gate"].gap) == (True, 0)
+    assert run.report.tankers["t"].dockings >= 2
+    assert [len(run.flights(name)) for name in run.fleet] == [1, 1]
+
+
+@pytest.mark.parametrize("task", [PATROL, WALK, WALK | {"live": True}], ids=["patrol", "escort", "live escort"])
+def test_two_aircraft_are_enough_only_with_the_tanker(task):
+    assert problems(built(watch(task))) == []
+    assert problems(built(watch(task, fleet={"tanker": None})))
+
+
+def test_an_endless_watch_takes_one_spare():
+    assert problems(built(watch(duration="forever"))) == []
+    assert problems(built(watch(count=1, duration="forever")))
+
+
+def test_a_spare_that_is_too_empty_to_work_goes_from_its_pad_to_the_tanker():
+    data = watch()
+    data["fleet"] = [data["fleet"][0] | {"id": name, "count": 1, "charge": c} for name, c in (("a", 1), ("b", 0.62))]
+    run = Run(data | {"duration": 420, "stations": [data["stations"][0] | {"setup": 0}]})
+    docks_at = next(row.t for row in run.rows["b1"] if row.state == "docked")
+    assert run.over((-80, 40), 419, 30) == ["b1"]
+    assert all(run.over((-80, 40), t, 30) == ["a1"] for t in range(60, docks_at))
+
+
+def test_nobody_goes_to_the_tanker_when_a_pad_is_quicker():
+    run = Run(watch(station={"full_charge": 0, "setup": 10}, duration=700))
+    assert (run.report.served, run.report.tankers["t"].dockings) == (True, 0)
+
+
+def test_a_guard_with_no_relief_spends_what_it_saved_for_the_tanker_on_its_post():
+    assert problems(built(watch(count=1, duration=400))) == []
+    (lapse,) = problems(built(watch(count=1)))
+    (unfed,) = problems(built(watch(count=1, fleet={"tanker": None})))
+    assert abs(int(lapse.split()[-2]) - int(unfed.split()[-2])) < 15
+
+
+def test_a_guard_that_is_sent_on_to_other_work_does_not_wait_for_it_in_a_keep_out():
+    posts, closed = [at(-80, 60), at(-80, -60)], (-80, 60)
+    zone = {"at": 175, "type": "keep_out", "zone": {"at": at(*closed), "radius": 40}}
+    run = Run(watch(POST | {"posts": posts}, count=4, events=[zone], duration=330))
+    assert run.nearest(closed, 170, 175) < 20
+    assert run.nearest(closed, 200, math.inf) > 40
