@@ -6,6 +6,7 @@ import pytest
 
 from roost.feasibility.assessment import problems
 from tests.missions import at, built, ring, yard
+from tests.stage import on_stage
 from tests.truth import Run
 
 TANKER = {"id": "t", "track": {"at": at(150, 0), "radius": 90}, "altitude": 65, "speed": 2, "service": 15}
@@ -47,9 +48,9 @@ def test_an_endless_watch_takes_one_spare():
 def test_a_spare_that_is_too_empty_to_work_goes_from_its_pad_to_the_tanker():
     data = watch()
     data["fleet"] = [data["fleet"][0] | {"id": name, "count": 1, "charge": c} for name, c in (("a", 1), ("b", 0.62))]
-    run = Run(data | {"duration": 420, "stations": [data["stations"][0] | {"setup": 0}]})
+    run = Run(data | {"duration": 520, "stations": [data["stations"][0] | {"setup": 0}]})
     docks_at = next(row.t for row in run.rows["b1"] if row.state == "docked")
-    assert run.over((-80, 40), 419, 30) == ["b1"]
+    assert run.over((-80, 40), 519, 30) == ["b1"]
     assert all(run.over((-80, 40), t, 30) == ["a1"] for t in range(60, docks_at))
 
 
@@ -66,8 +67,16 @@ def test_a_guard_with_no_relief_spends_what_it_saved_for_the_tanker_on_its_post(
 
 
 def test_a_guard_that_is_sent_on_to_other_work_does_not_wait_for_it_in_a_keep_out():
-    posts, closed = [at(-80, 60), at(-80, -60)], (-80, 60)
-    zone = {"at": 175, "type": "keep_out", "zone": {"at": at(*closed), "radius": 40}}
-    run = Run(watch(POST | {"posts": posts}, count=4, events=[zone], duration=330))
-    assert run.nearest(closed, 170, 175) < 20
-    assert run.nearest(closed, 200, math.inf) > 40
+    posts, closed = [at(-80, 60), at(-80, -60)], (-80, -60)
+    zone = {"at": 180, "type": "keep_out", "zone": {"at": at(*closed), "radius": 40}}
+    with on_stage(watch(POST | {"posts": posts}, fleet={"endurance": 1500}, events=[zone])) as stage:
+        stage.run(210)
+        guard = stage.core.fleet["uav2"]
+        assert guard.shift.duty.key[:2] == ("gate", "1")
+        assert guard.shift.begins > 300
+        assert math.dist(guard.report.position[:2], closed) > 40
+
+
+def test_an_aircraft_that_the_post_can_spare_goes_on_with_a_search():
+    search = {"kind": "search", "id": "moor", "area": {"at": at(-80, 0), "radius": 270}, "swath": 30, "altitude": 45}
+    assert problems(built(watch(count=3, tasks=[POST, search], duration=1500))) == []

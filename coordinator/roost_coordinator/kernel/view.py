@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from roost_coordinator.kernel.dispatch.pool import Claims
 from roost_coordinator.kernel.dispatch.quickest import Arrival, from_pads, from_the_air
-from roost_coordinator.kernel.dispatch.refuelled import has_time_to_land
+from roost_coordinator.kernel.dispatch.refuelled import can_be_spared, has_time_to_land
 from roost_coordinator.kernel.duty import Duty, Shift
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.flights.tanking import trip_by_tanker
@@ -144,6 +144,10 @@ class View:
     def has_time_to_land(self, aircraft: Aircraft, duty: Duty) -> bool:
         """And to launch again for the duty."""
         return has_time_to_land(self.now, aircraft, duty, self._site)
+
+    def is_wanted_for_other_work(self, aircraft: Aircraft) -> bool:
+        """Some work waits, and the timed work can do without this one once it has had its fill."""
+        return self.work_waits and can_be_spared(aircraft, self.unmanned, self._site)
 
     def station(self, aircraft: Aircraft) -> Station:
         """Where it is, or will next be, on the ground."""

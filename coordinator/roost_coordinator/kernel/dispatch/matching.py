@@ -43,9 +43,12 @@ class Dispatch:
         self._reviser.look_ahead(now)
         for aircraft, duty in busy.items():
             self._reviser.tend(now, aircraft, duty, refuelled.needed_until(now, aircraft, busy))
-        pool = Pool(now, self._site, load, refuelled.ready_times(now, self._site, wanted.values()))
+        idle = refuelled.idle_with_a_tanker(now, self._fleet.values(), busy)
+        may_be_spared = idle if self.claims.work_waits else ()
+        spared = [each for each in may_be_spared if refuelled.can_be_spared(each, wanted.values(), self._site)]
+        self._off_the_tanker = [each for each in idle if each not in spared]
+        pool = Pool(now, self._site, load, refuelled.ready_times(now, self._site, wanted.values(), spared))
         aloft = Aloft(now, self._fleet.values(), busy, self._site.stations)
-        self._off_the_tanker = refuelled.idle_with_a_tanker(now, self._fleet.values(), busy)
         waiting = [
             duty
             for duty in sorted(wanted.values(), key=lambda duty: _urgency(now, duty))

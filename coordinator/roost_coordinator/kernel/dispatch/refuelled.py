@@ -16,13 +16,13 @@ _IN_HAND = 45.0  # s on the pad, beyond its setup
 _LAST_MOMENT, _STAYS_ON, _OVERLAP = 12.0, 30.0, 3.0
 
 
-def ready_times(now: float, site: Site, duties: Iterable[Duty]) -> dict[Aircraft, float]:
+def ready_times(now: float, site: Site, duties: Iterable[Duty], spared: Collection[Aircraft]) -> dict[Aircraft, float]:
     """Of those that can take timed work before a pad has charged them, since they have had a fill or will have one."""
     if not site.tankers or not any(duty.is_timed for duty in duties):
         return {}
     times = {}
     for aircraft, charged in site.stations.ready.items():
-        if (dock := dock_of(aircraft, site)) is None:
+        if (dock := dock_of(aircraft, site)) is None or aircraft in spared:
             continue
         plan, ready = aircraft.plan, site.tankers[aircraft.spec.tanker or ""].fills.get(aircraft.id, math.inf)
         lands, charge = aircraft.landing(now, plan) if plan else (now, aircraft.charge)
@@ -46,6 +46,19 @@ def is_in_time(now: float, aircraft: Aircraft, duty: Duty) -> bool:
     cruise = aircraft.navigator.cruise
     arrives = now + NOTICE + straight(aircraft.report.position or ZERO, duty.work.origin, cruise)
     return aircraft.spec.meets(duty.needs) and cruise >= duty.speed and arrives <= duty.work.begins
+
+
+def can_be_spared(aircraft: Aircraft, duties: Iterable[Duty], site: Site) -> bool:
+    """Whether those that its tanker has yet to fill will be in good time for all the timed work that is next."""
+    if (dock := dock_of(aircraft, site)) is None:
+        return False
+    fills = sorted(at for name, at in site.tankers[aircraft.spec.tanker or ""].fills.items() if name != aircraft.id)
+    coming = sorted((each for each in duties if each.is_timed and not each.tentative), key=lambda d: d.work.begins)
+    cruise = aircraft.navigator.cruise
+    return len(fills) >= len(coming) and all(
+        not duty.needs and at + max(straight(p, duty.work.origin, cruise) for p in dock.places) <= duty.work.begins
+        for at, duty in zip(fills, coming, strict=False)
+    )
 
 
 def straight_from_the_tanker(now: float, duty: Duty, idle: Iterable[Aircraft], site: Site) -> list[Aircraft]:

@@ -31,10 +31,12 @@ def journey(aircraft: Aircraft, formation: Formation, now: float) -> float:
 def due(workers: Iterable[Aircraft], formation: Formation, now: float, cycle: float, busy: float) -> Iterator[Aircraft]:
     """Each gets the latest turn at the dock that it can wait for. The dock is taken for the next `busy` seconds."""
     waits = {aircraft: longest_wait(aircraft, formation, now) for aircraft in workers}
-    turn = math.inf
+    turn, booked = math.inf, sorted((full - cycle - now for full in formation.track.fills.values()), reverse=True)
     for aircraft in sorted(waits, key=waits.__getitem__, reverse=True):
         way = journey(aircraft, formation, now)
         if waits[aircraft] >= max(way - _JOINING, busy):
             turn = min(waits[aircraft], turn - cycle)
+            for other in booked:  # for timed work, whose aircraft cannot come sooner
+                turn = other - cycle if abs(turn - other) < cycle else turn
             if turn <= max(way, busy + cycle / 2) + _JOINING and not is_fresh(aircraft):
                 yield aircraft

@@ -67,7 +67,7 @@ class Rota:
             if is_in_time(view.now, aircraft, each) or each not in kept_back
         )
         duty = min(duties, key=lambda each: each.work.begins, default=None)
-        if duty is None or view.has_time_to_land(aircraft, duty):
+        if duty is None or view.has_time_to_land(aircraft, duty) or view.is_wanted_for_other_work(aircraft):
             return False
         from_a_pad = view.trip(aircraft, duty.work.origin)
         here = aircraft.report.position or ZERO
