@@ -5,6 +5,10 @@ import math
 import pytest
 
 from roost.feasibility.assessment import problems
+from roost_coordinator.kernel.core import CoordinatorCore
+from roost_coordinator.kernel.dispatch.refuelled import can_be_spared
+from roost_coordinator.kernel.duty import Duty, Work
+from roost_protocol.flight.route import Route
 from tests.missions import at, built, ring, yard
 from tests.stage import on_stage
 from tests.truth import Run
@@ -59,11 +63,15 @@ def test_nobody_goes_to_the_tanker_when_a_pad_is_quicker():
     assert (run.report.served, run.report.tankers["t"].dockings) == (True, 0)
 
 
-def test_a_guard_with_no_relief_spends_what_it_saved_for_the_tanker_on_its_post():
+def test_a_guard_with_no_relief_stays_if_it_can_see_the_watch_out():
     assert problems(built(watch(count=1, duration=400))) == []
-    (lapse,) = problems(built(watch(count=1)))
-    (unfed,) = problems(built(watch(count=1, fleet={"tanker": None})))
-    assert abs(int(lapse.split()[-2]) - int(unfed.split()[-2])) < 15
+
+
+def test_a_fleet_that_is_too_small_takes_short_gaps_and_keeps_flying():
+    run = Run(watch(count=1, duration=900))
+    assert len(run.flights("uav1")) == 1
+    assert run.report.tankers["t"].dockings >= 2
+    assert run.over((-80, 40), 899, 30)
 
 
 def test_a_guard_that_is_sent_on_to_other_work_does_not_wait_for_it_in_a_keep_out():
@@ -77,6 +85,10 @@ def test_a_guard_that_is_sent_on_to_other_work_does_not_wait_for_it_in_a_keep_ou
         assert math.dist(guard.report.position[:2], closed) > 40
 
 
-def test_an_aircraft_that_the_post_can_spare_goes_on_with_a_search():
-    search = {"kind": "search", "id": "moor", "area": {"at": at(-80, 0), "radius": 270}, "swath": 30, "altitude": 45}
-    assert problems(built(watch(count=3, tasks=[POST, search], duration=1500))) == []
+def test_an_aircraft_can_be_spared_only_if_another_is_filled_in_time_for_the_next_shift():
+    core = CoordinatorCore(built(watch()))
+    work = Route((-80.0, 40.0, 30.0), 300.0).held(500.0, "work")
+    duty = Duty(key=("gate", "1", 2), priority=0, kind=Work.STAND, work=work, minimum=50.0)
+    for fills, spared in (({}, False), ({"uav1": 100.0}, False), ({"uav2": 290.0}, False), ({"uav2": 200.0}, True)):
+        core.site.tankers["t"].fills = fills
+        assert can_be_spared(core.fleet["uav1"], [duty], core.site) == spared

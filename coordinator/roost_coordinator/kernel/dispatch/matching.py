@@ -42,7 +42,7 @@ class Dispatch:
                 busy[aircraft] = duty
         self._reviser.look_ahead(now)
         for aircraft, duty in busy.items():
-            self._reviser.tend(now, aircraft, duty, refuelled.needed_until(now, aircraft, busy))
+            self._reviser.tend(now, aircraft, duty, refuelled.needed_until(now, aircraft, busy, duties, self._site))
         idle = refuelled.idle_with_a_tanker(now, self._fleet.values(), busy)
         may_be_spared = idle if self.claims.work_waits else ()
         spared = [each for each in may_be_spared if refuelled.can_be_spared(each, wanted.values(), self._site)]

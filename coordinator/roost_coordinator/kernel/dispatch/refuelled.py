@@ -5,7 +5,13 @@ from collections.abc import Collection, Iterable, Mapping
 
 from roost_coordinator.kernel.duty import Duty, Work
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
-from roost_coordinator.kernel.flights.tanking import charge_after_a_fill, dock_of, is_fresh, kept_for_the_tanker
+from roost_coordinator.kernel.flights.tanking import (
+    charge_after_a_fill,
+    dock_of,
+    is_fresh,
+    kept_for_the_tanker,
+    last_chance,
+)
 from roost_coordinator.kernel.flights.tower import NOTICE
 from roost_coordinator.kernel.flights.trips import flight_left, straight, straight_home, trip
 from roost_coordinator.kernel.site import Site
@@ -89,13 +95,26 @@ def idle_with_a_tanker(now: float, fleet: Iterable[Aircraft], busy: Collection[A
     ]
 
 
-def needed_until(now: float, aircraft: Aircraft, busy: Mapping[Aircraft, Duty]) -> float:
-    """The work comes before the tanker, so one whose relief is late stays on, with the fuel that it saved."""
+def needed_until(
+    now: float, aircraft: Aircraft, busy: Mapping[Aircraft, Duty], duties: Iterable[Duty], site: Site
+) -> float:
+    """One whose relief is late stays on, with the fuel that it saved.
+
+    It still leaves in time for the tanker, unless it can see the work to its end. A fleet that spent that fuel would
+    be left waiting for its pads, one aircraft after another, and never catch up.
+    """
     shift = aircraft.shift
     if shift is None or not aircraft.spec.tanker or shift.ends > now + _LAST_MOMENT:
         return -math.inf
     if shift.duty.slides or not shift.duty.is_timed:
         return -math.inf
-    others = (other.shift for other, duty in busy.items() if duty.key[:2] == shift.duty.key[:2])
+    part, here = shift.duty.key[:2], shift.duty.work.position(shift.ends)
+    others = (other.shift for other, duty in busy.items() if duty.key[:2] == part)
     relieved = min((each.begins for each in others if each and each.ends > shift.ends), default=math.inf)
-    return -math.inf if relieved <= shift.ends else min(relieved + _OVERLAP, shift.ends + _STAYS_ON)
+    if relieved <= shift.ends:
+        return -math.inf
+    until = min(relieved + _OVERLAP, shift.ends + _STAYS_ON)
+    home = straight_home(here, (aircraft.plan or aircraft).pad.at, aircraft.navigator.cruise)
+    if max(duty.work.ends for duty in duties if duty.key[:2] == part) + home <= now + flight_left(aircraft):
+        return until
+    return min(until, last_chance(now, aircraft, here, site))

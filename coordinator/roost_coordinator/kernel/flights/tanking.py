@@ -1,5 +1,6 @@
 """What it takes to refuel at a tanker in place of a pad. These are estimates: every route still ends on a pad."""
 
+import math
 from collections.abc import Callable
 from functools import lru_cache, partial
 from statistics import fmean
@@ -10,10 +11,13 @@ from msgspec.structs import replace
 from roost_coordinator.kernel.airspace.tankers import Dock
 from roost_coordinator.kernel.duty import Duty, Work
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
-from roost_coordinator.kernel.flights.trips import Trip, straight, straight_home, trip
+from roost_coordinator.kernel.flights.trips import Trip, flight_left, straight, straight_home, trip
 from roost_coordinator.kernel.site import Site
+from roost_protocol.flight.energy import GAUGE_STEP
 from roost_protocol.flight.navigator import Navigator
-from roost_protocol.flight.vectors import XY, Vec
+from roost_protocol.flight.vectors import XY, Vec, raised
+
+MANOEUVRING = 20.0  # s more than the straight way, to or from a formation
 
 _SHORTEST_STAY = 90.0
 _CLEARLY_BETTER = 0.8  # of the spare aircraft that the pad would take
@@ -67,6 +71,20 @@ def trip_by_tanker(aircraft: Aircraft, point: Vec, site: Site) -> Trip | None:
 def kept_for_the_tanker(aircraft: Aircraft, site: Site, point: Vec) -> float:
     way = trip_by_tanker(aircraft, point, site)
     return way.kept if way else 0.0
+
+
+def last_chance(now: float, aircraft: Aircraft, here: Vec, site: Site) -> float:
+    """The latest time to leave for the tanker, if the dock is free."""
+    if (dock := dock_of(aircraft, site)) is None:
+        return math.inf
+    track, pad = site.tankers[aircraft.spec.tanker or ""], (aircraft.plan or aircraft).pad.at
+    doubt, cruise = 2 * GAUGE_STEP * aircraft.spec.airframe.endurance, aircraft.navigator.cruise
+    leaves = arrives = now
+    for _ in range(4):
+        place = raised(track.position(arrives), dock.height)
+        arrives = now + flight_left(aircraft) - doubt - straight_home(place, pad, cruise) - dock.joining
+        leaves = arrives - straight(here, place, cruise) - MANOEUVRING
+    return leaves
 
 
 def saving_for(now: float, aircraft: Aircraft, duty: Duty, site: Site, not_before: float) -> Saving | None:

@@ -12,7 +12,7 @@ from roost_coordinator.kernel.dispatch.pool import BOOK_AHEAD
 from roost_coordinator.kernel.dispatch.refuelled import is_in_time
 from roost_coordinator.kernel.duty import Duty, Work
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
-from roost_coordinator.kernel.flights.tanking import charge_after_a_fill, is_fresh
+from roost_coordinator.kernel.flights.tanking import MANOEUVRING, charge_after_a_fill, is_fresh
 from roost_coordinator.kernel.flights.tower import NOTICE
 from roost_coordinator.kernel.flights.trips import flight_left, straight, straight_home
 from roost_coordinator.kernel.refuelling.formation import Formation
@@ -22,7 +22,7 @@ from roost_protocol.flight.vectors import ZERO, Vec, raised
 
 _EARLY = 75.0  # s by which one that goes from its pad is to be back before its work
 _WORTH_A_FILL = 20.0  # s of work
-_LEAVING = 20.0  # s to drop out of the formation, and to find a clear way
+_WORTH_A_DETOUR = 180.0  # s that it could put its fill off by
 
 
 class Rota:
@@ -54,7 +54,7 @@ class Rota:
             if docks <= latest and self._is_wanted(aircraft, docks + self._turn, view):
                 fills[aircraft.id] = docks + self._turn
                 dock_free = docks + self._turn if aircraft.plan else dock_free
-                if leaves <= now + NOTICE and self._is_due(aircraft, docks + self._turn, view):
+                if leaves <= now + NOTICE and self._is_due(aircraft, docks + self._turn, latest - arrives, view):
                     called.append(aircraft)
         return called, fills
 
@@ -71,7 +71,7 @@ class Rota:
             return False
         from_a_pad = view.trip(aircraft, duty.work.origin)
         here = aircraft.report.position or ZERO
-        way = straight(here, duty.work.origin, aircraft.navigator.cruise) + _LEAVING
+        way = straight(here, duty.work.origin, aircraft.navigator.cruise) + MANOEUVRING
         return duty.work.begins - view.now > max(way, (from_a_pad.out if from_a_pad else 0.0) + BOOK_AHEAD) + NOTICE
 
     def _outing(self, aircraft: Aircraft, view: View) -> tuple[float, float, float] | None:
@@ -100,7 +100,7 @@ class Rota:
         seconds = 0.0
         for _ in range(3):
             seconds = straight(start, self._formation.tanker_at(leaves + seconds), aircraft.navigator.cruise)
-        return seconds + _LEAVING
+        return seconds + MANOEUVRING
 
     def _is_wanted(self, aircraft: Aircraft, filled: float, view: View) -> bool:
         """Whether it would be at some work that has no aircraft yet, and sooner than by its pad."""
@@ -112,14 +112,13 @@ class Rota:
                 return True
         return False
 
-    def _is_due(self, aircraft: Aircraft, filled: float, view: View) -> bool:
+    def _is_due(self, aircraft: Aircraft, filled: float, slack: float, view: View) -> bool:
         """One in the air goes at once, unless work needs it now. One on a pad goes just in time for its next work."""
         claim = view.claim_on(aircraft)
         coming = claim if claim in view.unmanned else None
         if aircraft.plan:
             is_needed_now = coming and not is_in_time(view.now, aircraft, coming)
-            can_work = aircraft.charge >= aircraft.spec.airframe.half_usable
-            return aircraft.report.state == "air" and not (is_needed_now and can_work)
+            return aircraft.report.state == "air" and not (is_needed_now and slack > _WORTH_A_DETOUR)
         if coming is None or not aircraft.can_launch(view.now):
             return False
         back, way = self._back_at(aircraft, coming, filled), view.trip(aircraft, coming.work.origin)
