@@ -21,7 +21,7 @@ GivenMission = Mission | Mapping[str, Any] | str | Path
 
 
 def load(path: GivenMission, *, for_flight: bool = False) -> Mission:
-    """A dict has the keys of a mission file, and any `method` in it may be a function.
+    """A dict has the keys of a mission file, and any `method` or `shuffle` in it may be a function.
 
     `for_flight` refuses a file or a dict that leaves its terrain or its wind limit to the defaults.
     """
@@ -51,4 +51,4 @@ def _plain(value: object, path: KeyPath) -> object:
             return fspath(value)
         case date():
             return value.isoformat()
-    return plugins.keep(value) if callable(value) and path[-1:] == ("method",) else value
+    return plugins.keep(value) if callable(value) and path[-1:] in (("method",), ("shuffle",)) else value
