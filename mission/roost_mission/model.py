@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import count
 from typing import ClassVar, Literal, NamedTuple
 
 from msgspec import Struct
@@ -151,6 +150,16 @@ class Shape(NamedTuple):
         return tuple(corner for ring in self.outlines for corner in ring)
 
 
+class EarlierFind(Struct, frozen=True):
+    """One of an earlier day."""
+
+    number: int
+    point: XY | None  # None: it was withdrawn, and only its number stays taken
+    note: str | None = None
+    time: str = ""  # in UTC, as it was exported
+    task: str = ""  # that made it
+
+
 class Task(Struct, frozen=True, kw_only=True, tag_field="kind"):
     """Each kind has a subclass, tagged with its name."""
 
@@ -204,6 +213,10 @@ class Task(Struct, frozen=True, kw_only=True, tag_field="kind"):
     def takes_photos(self) -> bool:
         return False
 
+    @property
+    def earlier_finds(self) -> tuple[EarlierFind, ...]:
+        return ()
+
     def walkers(self, events: Iterable["Event"]) -> Iterator[Walker]:
         """As those events leave them."""
         return iter(())
@@ -233,7 +246,7 @@ class Mark(NamedTuple):
     kind: Literal["find", "look", "search_first", "search_again"]
     points: tuple[XY, ...]  # one, or the corners of an area
     note: str | None = None
-    number: int = 0  # of a find, from 1, over the whole mission
+    number: int = 0  # of a find, from 1, over the whole mission and the days before it
 
 
 class TaskEvent(Event, frozen=True):
@@ -267,16 +280,47 @@ class FindAmendment(TaskEvent, frozen=True):
         raise NotImplementedError
 
 
-def marks_of(events: Iterable[Event]) -> list[tuple[TaskEvent, Mark]]:
+class CarriedOver(TaskEvent, frozen=True, tag="carried_over"):
+    """Stands for the event that left an earlier find. Its `task` is the one that brought that along."""
+
+    find: EarlierFind
+
+    @property
+    def mark(self) -> Mark | None:
+        return Mark("find", (self.find.point,), self.find.note) if self.find.point else None
+
+
+def marks_of(tasks: Iterable[Task], events: Iterable[Event]) -> list[tuple[TaskEvent, Mark]]:
     """Each with the event that left it, and as later ones have amended it. A find keeps its number."""
     marks: dict[object, tuple[TaskEvent, Mark | None]] = {}
-    finds = count(1)
+    earlier: dict[tuple[int, str], int] = {}  # the number that each has here
+    last = 0  # of the finds
+
+    def carry_over(tasks: Iterable[Task]) -> None:
+        """Several tasks may bring one find. Of two finds with one number, the second gets a new one."""
+        nonlocal last
+        brought = [CarriedOver(task.id, find, at=0.0) for task in tasks for find in task.earlier_finds]
+        last = max([last, *(each.find.number for each in brought)])
+        for each in brought:
+            if (mark := each.mark) is None:
+                continue
+            if (key := (each.find.number, each.find.time)) not in earlier:
+                last += each.find.number in marks
+                earlier[key] = last if each.find.number in marks else each.find.number
+            elif each.task not in (each.find.task, marks[earlier[key]][0].task):
+                continue
+            marks[earlier[key]] = each, mark._replace(number=earlier[key])
+
+    carry_over(tasks)
     for event in events:
-        if isinstance(event, FindAmendment):
+        if isinstance(event, AddTask):
+            carry_over([event.task])
+        elif isinstance(event, FindAmendment):
             first, mark = marks.get(event.find, (event, None))
             marks[event.find] = first, mark and event.applied_to(mark)
         elif isinstance(event, TaskEvent) and (mark := event.mark):
-            number = next(finds) if mark.kind == "find" else 0
+            last += mark.kind == "find"
+            number = last if mark.kind == "find" else 0
             marks[number or object()] = event, mark._replace(number=number)
     return [(event, mark) for event, mark in marks.values() if mark]
 
@@ -508,7 +552,7 @@ class Mission(Struct, frozen=True, kw_only=True):
 
     @property
     def marks(self) -> list[tuple[TaskEvent, Mark]]:
-        return marks_of(self.events)
+        return marks_of(self.tasks, self.events)
 
     @property
     def all_vehicles(self) -> tuple[Vehicle, ...]:

@@ -45,6 +45,13 @@ class Graded(NamedTuple):
     share: float  # the longest time unseen, over the time allowed
 
 
+class Table(NamedTuple):
+    title: str
+    lead: str
+    columns: dict[str, Literal["name", "number"]]  # by their headings
+    rows: Sequence[Sequence[str]]
+
+
 class Presentation(ABC, Generic[Spec]):
     doing: ClassVar[str] = "Working on"  # an aircraft, before the task's id
     tools: ClassVar[tuple[Tool, ...]] = ()
@@ -66,6 +73,10 @@ class Presentation(ABC, Generic[Spec]):
 
     def graded(self, figures: Any) -> Sequence[Graded]:
         """Its line in stretches, for the report's map."""
+        return ()
+
+    def tables(self, figures: Any) -> Sequence[Table]:
+        """For the report, below that of the tasks."""
         return ()
 
 

@@ -10,7 +10,18 @@ from roost.plots.canvas import ALARM, INK
 from roost.plots.paths import path_data
 from roost.plots.pens import Pen
 from roost.plots.sheet import Sheet
-from roost_mission.model import AddTask, Mission, NewHazard, NewKeepOut, Station, Task, TaskEvent, ZoneEvent, zones_of
+from roost_mission.model import (
+    AddTask,
+    CarriedOver,
+    Mission,
+    NewHazard,
+    NewKeepOut,
+    Station,
+    Task,
+    TaskEvent,
+    ZoneEvent,
+    zones_of,
+)
 from roost_mission.times import Clock
 from roost_protocol.flight.vectors import XY
 from roost_protocol.flight.zones import Hazard, Ring, circle
@@ -127,7 +138,9 @@ def _draw_marks(sheet: Sheet, mission: Mission, clock: Clock) -> None:
         when = clock.at(event.at)
         if kind == "find":
             sheet.mark(_FIND, points, note)
-            sheet.label(points[0], f"find {number} at {when}", pens.AMBER)
+            sheet.label(
+                points[0], f"find {number}" + ("" if isinstance(event, CarriedOver) else f" at {when}"), pens.AMBER
+            )
         elif kind == "look":
             sheet.mark(_LOOK, points, f"Asked for at {when}")
         else:

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 from roost.report.blocks import Badge, section, table
 from roost.report.findings import Findings
 from roost_mission.judging.judge import Figures, cancelled_at
-from roost_mission.model import Task
+from roost_mission.model import CarriedOver, Task
 from roost_mission.presentation import counted, listed, presented
 from roost_mission.times import lasting
 from roost_protocol.flight.frame import Frame
@@ -30,6 +30,9 @@ def add_tasks(page: Element, findings: Findings) -> None:
         rows.append((name, "Refuel aircraft in the air", result, Badge("plain", "Tanker")))
     if rows:
         table(section(page, "Tasks"), {"Task": "name", "Asked": "", "Result": "", "Outcome": ""}, rows)
+    for task in mission.all_tasks:
+        for each in presented(task).tables(report.tasks[task.id]) if task.id in report.tasks else ():
+            table(section(page, each.title, each.lead), dict(each.columns), each.rows)
 
 
 def add_finds(page: Element, findings: Findings) -> None:
@@ -37,11 +40,18 @@ def add_finds(page: Element, findings: Findings) -> None:
     frame, rows = Frame(*record.mission.origin), []
     for find, mark in record.finds:
         place = "{:.6f}, {:.6f}".format(*frame.to_global(*mark.points[0]))
-        rows.append((f"find {mark.number}", findings.clock.at(find.at), find.task, place, mark.note or ""))
+        when, task = findings.clock.at(find.at), find.task
+        if isinstance(find, CarriedOver):
+            when, task = _earlier(find.find.time), find.find.task or task
+        rows.append((f"find {mark.number}", when, task, place, mark.note or ""))
     if rows:
         time = findings.clock.heading
         columns = {"Find": "name", time: "time", "Search": "", "Place": "time", "Note": "wide"}
         table(section(page, "Finds"), columns, rows)
+
+
+def _earlier(utc: str) -> str:
+    return f"earlier, {utc[:10]} {utc[11:16]} UTC" if utc else "earlier"
 
 
 def add_aircraft(page: Element, findings: Findings) -> None:

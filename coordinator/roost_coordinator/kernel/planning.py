@@ -37,6 +37,7 @@ class TaskServices:
         self.turns = engines.serials  # for keys that no earlier flight has
         self.engines, self.notices = engines, notices
         self.shared: dict[str, TaskPlanner] = {}  # planners that serve several tasks at once
+        self.boards: dict[str, dict[str, Any]] = {}  # what the planners of a kind show each other, by kind and task
         self.shortfalls: dict[str, str] = {}  # the first of each task
         self.refusals: list[Refusal] = []
 

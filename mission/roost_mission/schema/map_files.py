@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache, reduce
 from itertools import chain
@@ -123,6 +123,15 @@ class Chart:
         return tuple(self._ring(each, each.points, outward) for each in chosen)
 
     def searched(self, task: str | None, *, for_flight: bool) -> tuple[Patch, ...]:
+        features = self.selection.searched(task)
+        if for_flight and any(SIMULATED in each.folders for each in features):
+            raise ValueError("it is from a simulation, so nobody has searched that ground; give a real flight's")
+        return self.patches(features)
+
+    def points(self, feature: Feature) -> tuple[XY, ...]:
+        return self._local(feature, feature.points)
+
+    def patches(self, features: Iterable[Feature]) -> tuple[Patch, ...]:
         """GPX has no polygons, so a closed line inside another of its name is a hole in it."""
         import shapely
 
@@ -130,9 +139,7 @@ class Chart:
 
         patches: list[Patch] = []
         lines: dict[str, list[shapely.Geometry]] = defaultdict(list)
-        for each in self.selection.searched(task):
-            if for_flight and SIMULATED in each.folders:
-                raise ValueError("it is from a simulation, so nobody has searched that ground; give a real flight's")
+        for each in features:
             rings = tuple(self._local(each, ring) for ring in (each.points, *each.holes))
             if each.kind == "polygon":
                 patches.append(rings)

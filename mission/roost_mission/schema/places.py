@@ -9,7 +9,6 @@ from pydantic import Field
 
 from roost_mission.geometry import FARTHEST, enclosing_circle, great_circle, simple_ring, too_far, without_repeats
 from roost_mission.mistakes import quoted
-from roost_mission.model import Patch
 from roost_mission.schema.entry import (
     Entry,
     Reader,
@@ -222,21 +221,9 @@ keep_outs = _zones(_whole_keep_outs, "shapes")
 holes = _zones(_rings(enclosing=False), "shapes")
 
 
-def searched(task: str | None) -> Reader[tuple[Patch, ...]]:
-    """Shapes, or files that `roost export` wrote. One file needs no list round it."""
-
-    def patches(value: object, scope: Scope) -> tuple[Patch, ...]:
-        if not names_file(value):
-            return ((_typed_ring(value, scope, enclosing=False),),)
-        with MapFile.read(value, scope).opened(scope) as chart:
-            return chart.searched(task, for_flight=scope.for_flight)
-
-    def read(value: object, scope: Scope) -> tuple[Patch, ...]:
-        if names_file(value):
-            return patches(value, scope)
-        return tuple(chain.from_iterable(list_of(patches, "shapes", 0, MOST_ZONES)(value, scope)))
-
-    return read
+def inner_ring(value: object, scope: Scope) -> Ring:
+    """Of a typed shape. A circle's corners lie on it."""
+    return _typed_ring(value, scope, enclosing=False)
 
 
 def sites(value: object, scope: Scope) -> tuple[XY, ...]:

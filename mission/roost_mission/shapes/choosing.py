@@ -30,6 +30,14 @@ class Selection:
     def has_only_points(self) -> bool:
         return all(each.kind == "point" for each in self._chosen)
 
+    @property
+    def chosen(self) -> Sequence[Feature]:
+        return self._chosen
+
+    @property
+    def everything(self) -> Sequence[Feature]:
+        return self._all
+
     def one_area(self, role: Role | None) -> Feature:
         return self._only(self._areas(role))
 
@@ -61,7 +69,7 @@ class Selection:
                 raise self._wrong_role(polygons)
             polygons = [each for each in usable if each.role == role] or usable
         lines = self._lines()
-        return polygons or list(filter(_is_closed, lines)) or lines or [self.points_in_order()]
+        return polygons or list(filter(is_closed, lines)) or lines or [self.points_in_order()]
 
     def all_areas(self) -> list[Feature]:
         """The exclusions of an autopilot's plan, or else each polygon and each line that comes back to its start."""
@@ -75,7 +83,7 @@ class Selection:
 
     def searched(self, task: str | None) -> list[Feature]:
         """Its polygons and closed lines. Unless a name picks them, only those that say that they were searched."""
-        areas = self._of("polygon") + list(filter(_is_closed, self._of("line")))
+        areas = self._of("polygon") + list(filter(is_closed, self._of("line")))
         if self._is_named:
             if not areas:
                 raise ValueError("has no polygon or closed line of that name; expected the ground that was searched")
@@ -87,11 +95,8 @@ class Selection:
                 "holds no searched ground; give search.geojson, search.kml or search.gpx from `roost export`, or pick "
                 f"what was searched with `name`: {self._listed(self._all)}"
             )
-        if len(searches) > 1 and task not in searches:
-            names = ", ".join(quoted(SEARCHED + name) for name in sorted(searches)[:_MOST_LISTED])
-            raise ValueError(f"holds {len(searches)} searches, and none with this id; pick one with `name`: {names}")
-        wanted = SEARCHED + (task if task in searches else searches.pop())
-        return [each for each in exported if each.name == wanted]
+        wanted = {SEARCHED + name for name in searches if name == task or task not in searches}
+        return [each for each in exported if each.name in wanted]
 
     def one_line(self) -> Feature:
         return self._only(self._lines() or self._of("polygon") or [self.points_in_order()])
@@ -104,11 +109,11 @@ class Selection:
         return [each for each in self._all if each.role == "exclusion" and each is not than]
 
     def _answering(self, name: str) -> list[Feature]:
-        wanted, features = _folded(name), self._all
+        wanted, features = folded(name), self._all
         found = (
             [each for each in features if each.name == name]
-            or [each for each in features if _folded(each.name) == wanted]
-            or [each for each in features if wanted in map(_folded, each.folders)]
+            or [each for each in features if folded(each.name) == wanted]
+            or [each for each in features if wanted in map(folded, each.folders)]
             or [each for each, label in zip(features, labels(features), strict=True) if label == wanted]
         )
         if found:
@@ -162,11 +167,11 @@ class Selection:
         return ", ".join(shown) + (", ... (see `roost shapes`)" if len(features) > _MOST_LISTED else "")
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-def _is_closed(line: Feature) -> bool:
+def is_closed(line: Feature) -> bool:
     return len(line.points) > 3 and line.points[0] == line.points[-1]
 
 

@@ -41,6 +41,10 @@ class Feature(Struct, frozen=True):
     limits: Limits = Limits()
     radius: float | None = None  # m, that the file gives a point; NaN if it cannot be read
     flaw: str = ""  # why it is unread
+    notes: tuple[tuple[str, str], ...] = ()  # its plain attributes, with their names in lower case
+
+    def note(self, key: str) -> str:
+        return next((text for name, text in self.notes if name == key), "")
 
 
 class MapError(Exception):
@@ -69,6 +73,10 @@ def position(lat: float, lon: float) -> Position:
         way_out = "are latitude and longitude swapped?" if abs(lat) <= 180 else "save the file in WGS 84"
         raise MapError(f"expected a latitude in degrees from -90 to 90, found {lat:.10g}; {way_out}")
     return lat, lon if abs(lon) <= 180 else (lon + 180) % 360 - 180
+
+
+def as_notes(attributes: Iterable[tuple[str, str]]) -> tuple[tuple[str, str], ...]:
+    return tuple((key.strip().lower(), text) for key, text in attributes if text)
 
 
 def point(name: str, at: Position) -> Feature:

@@ -12,6 +12,7 @@ from roost_mission.shapes.feature import (
     Feature,
     MapError,
     Position,
+    as_notes,
     as_parts,
     line,
     place,
@@ -88,8 +89,9 @@ def _feature(feature: Mapping[str, object], unproject: Unproject) -> Iterator[Fe
     shape = feature if is_bare else as_object(shape, "a geometry")
     times, folders = geozones.times_of(properties), (SIMULATED,) * (properties.get(SIMULATED) is True)
     radius = as_radius(key, properties[key]) if (key := radius_key(properties)) else None
+    notes = as_notes((key, as_name(value)) for key, value in properties.items())
     for each in geometry(name, shape, _system(shape, _system(feature, unproject))):
-        yield replace(each, limits=replace(each.limits, times=times), folders=folders, radius=radius)
+        yield replace(each, limits=replace(each.limits, times=times), folders=folders, radius=radius, notes=notes)
 
 
 def _part(name: str, kind: str, coordinates: object, unproject: Unproject) -> Iterator[Feature]:

@@ -1,5 +1,6 @@
 """KML, as Google Earth and its kin save it."""
 
+import html
 import re
 from collections.abc import Iterator
 
@@ -10,6 +11,7 @@ from roost_mission.shapes.feature import (
     Feature,
     MapError,
     Position,
+    as_notes,
     as_parts,
     line,
     place,
@@ -43,6 +45,12 @@ TAGS = frozenset(
         "track",
         "coord",
         "coordinates",
+        "placemark/description",
+        "placemark/timestamp",
+        "timestamp/when",
+        "placemark/extendeddata",
+        "extendeddata/data",
+        "data/value",
     )
 )
 
@@ -50,13 +58,21 @@ TAGS = frozenset(
 def read(container: Element, folders: tuple[str, ...] = ()) -> Iterator[Feature]:
     if container.tag == "placemark":
         found = list(as_parts(_features(container.name, container))) or [unread(container.name, "it has no geometry")]
-        yield from (replace(feature, folders=folders) for feature in found)
+        notes = as_notes(_attributes(container))
+        yield from (replace(feature, folders=folders, notes=notes) for feature in found)
     inner = (*folders, container.name) if container.name and container.tag != "placemark" else folders
     for child in container.children:
         if child.tag in ROOTS:
             yield from read(child, inner)
         elif child.tag in _UNREAD:
             yield replace(unread(child.name, _UNREAD[child.tag]), folders=inner)
+
+
+def _attributes(placemark: Element) -> Iterator[tuple[str, str]]:
+    yield "description", html.unescape(placemark.text_of("description"))
+    yield from (("time", stamp.text_of("when")) for stamp in placemark.each("timestamp"))
+    for extended in placemark.each("extendeddata"):
+        yield from ((data.attributes.get("name", ""), data.text_of("value")) for data in extended.each("data"))
 
 
 def _features(name: str, parent: Element) -> Iterator[Feature]:

@@ -24,11 +24,17 @@ class Element:
 
     @property
     def name(self) -> str:
-        return next((child.text.strip() for child in self.each("name")), "")
+        return self.text_of("name")
+
+    def text_of(self, tag: str) -> str:
+        return next((child.text.strip() for child in self.each(tag)), "")
 
 
 def parse(text: str, tags_by_root: Mapping[str, Collection[str]]) -> Element:
-    """An element that is not among the tags for the document's root is dropped with all that it holds."""
+    """An element that is not among the tags for the document's root is dropped with all that it holds.
+
+    One that is listed as `parent/tag` is kept only there.
+    """
     at_most(MOST_VALUES, "tags", text.count("<"))
     at_most(MOST_VALUES, "attributes", text.count("="))
     at_most(MOST_POINTS, "points", text.count("<trkpt") + text.count("<gx:coord>"))
@@ -80,7 +86,7 @@ class _Builder:
                     f"expected KML or GPX, found XML that begins with {quoted(name)}; save it as one of those"
                 )
             self._tags = self._tags_by_root[tag]
-        elif self._dropped_depth or tag not in self._tags:
+        elif self._dropped_depth or not (tag in self._tags or f"{self._open[-1].tag}/{tag}" in self._tags):
             self._dropped_depth += 1
             return
         self._kept += 1

@@ -43,7 +43,7 @@ class Hills(Ground):
     def draped(self, route: Route) -> Route:
         times, places, heights, legs = self._sampled(route)
         points = list(
-            zip(places.real.tolist(), places.imag.tolist(), (heights + self._under(places)).tolist(), strict=True)
+            zip(places.real.tolist(), places.imag.tolist(), (heights + self.under(places)).tolist(), strict=True)
         )
         ends = zip(points[1:], times[1:].tolist(), legs.tolist(), strict=True)
         return Route(points[0], route.begins, tuple(Leg(to, at, route.legs[n].use) for to, at, n in ends))
@@ -51,7 +51,7 @@ class Hills(Ground):
     def rises(self, start: XY | Vec, end: XY | Vec) -> list[float]:
         a, b = complex(start[0], start[1]), complex(end[0], end[1])
         parts = max(1, math.ceil(abs(b - a) * 2 / self._spacing))
-        rises: list[float] = np.diff(self._under(np.linspace(a, b, parts + 1, dtype=complex))).tolist()
+        rises: list[float] = np.diff(self.under(np.linspace(a, b, parts + 1, dtype=complex))).tolist()
         return rises
 
     def slopes(self, route: Route, reach: float) -> list[float]:
@@ -71,7 +71,7 @@ class Hills(Ground):
 
     def too_steep_at(self, route: Route) -> float:
         times, places, heights, _ = self._sampled(route)
-        heights = heights + self._under(places)
+        heights = heights + self.under(places)
         lead = np.stack([heights - CLIMB * times, -heights - DESCENT * times])
         trailing = (lead - np.minimum.accumulate(lead, axis=1) > _MAY_TRAIL).any(axis=0)
         return float(times[trailing.argmax() - 1]) if trailing.any() else math.inf
@@ -79,7 +79,7 @@ class Hills(Ground):
     def _climbed(self, route: Route) -> tuple[Floats, Floats]:
         """Times, and the metres by which the ground has risen by each."""
         times, places, _, _ = self._sampled(route)
-        heights = self._under(places)
+        heights = self.under(places)
         return times, np.diff(heights, prepend=heights[0]).clip(min=0.0).cumsum()
 
     def _sampled(self, route: Route) -> tuple[Floats, Points, Floats, NDArray[np.int64]]:
@@ -96,7 +96,7 @@ class Hills(Ground):
         cells, (rows, columns) = (places - complex(*self._corner)) / self._spacing, self._grid.shape
         return cells.real.clip(0.0, columns - 1.000001), cells.imag.clip(0.0, rows - 1.000001)
 
-    def _under(self, places: Points) -> Floats:
+    def under(self, places: Points) -> Floats:
         (x, y), grid = self._in_cells(places), self._grid
         column, row = x.astype(int), y.astype(int)
         south, north = (

@@ -11,7 +11,7 @@ from roost_protocol.errors import InputError
 
 _OURS = (
     r'.*(creator="roost"|("description":"|<description>)(From a simulation|From telemetry|Searched ground is))'
-    r"|id,kind,flight,t,|String,String,Integer,|id,registration,flight,"
+    r"|id,kind,flight,t,|String,String,Integer,|id,registration,flight,|find,time,task,|task,segment,square_metres,"
     r"|SourceFile,GPSLatitude,GPSLongitude,GPSAltitude,GPSImgDirection,GPSLatitudeRef,"
 )
 _FILES: dict[str, dict[str, Writer]] = {

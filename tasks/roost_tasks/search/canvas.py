@@ -25,6 +25,7 @@ class Canvas:
         # In cells from the corner, where single precision is enough however far off the origin is.
         self._points = np.indices(shape, np.float32) + np.random.default_rng(0).random((2, *shape), np.float32)
         self._seen = np.zeros(shape, bool)
+        self._passes = np.zeros(shape, np.uint16)  # that were made before the one that `_seen` is of
 
     def paint(self, start: XY, end: XY, radius: float) -> None:
         """Marks all that is within `radius` of a segment."""
@@ -37,17 +38,37 @@ class Canvas:
         share = ((x * dx + y * dy) / max(dx * dx + dy * dy, 1e-9)).clip(0, 1)
         seen |= (x - share * dx) ** 2 + (y - share * dy) ** 2 <= reach * reach
 
-    def mark(self, part: shapely.Geometry, *, seen: bool) -> None:
-        self._seen[self._inside(part)] = seen
+    def mark_seen(self, part: shapely.Geometry) -> None:
+        window, inside = self._inside(part)
+        self._seen[window] |= inside
+
+    def add_pass(self, part: shapely.Geometry) -> None:
+        window, inside = self._inside(part)
+        self._passes[window] += inside
+
+    def forget(self, part: shapely.Geometry) -> None:
+        """What was seen of it still counts as a pass."""
+        window, inside = self._inside(part)
+        self._passes[window] += self._seen[window] & inside
+        self._seen[window] &= ~inside
 
     def share_seen(self, part: shapely.Geometry) -> float:
-        seen = self._seen[self._inside(part)]
-        return float(seen.mean()) if seen.size else 1.0
+        window, inside = self._inside(part)
+        return float(self._seen[window][inside].mean()) if inside.any() else 1.0
 
-    def _inside(self, part: shapely.Geometry) -> NDArray[np.bool_]:
-        x, y = self._points.astype(float) * self._cell
+    def shares_by_passes(self, part: shapely.Geometry) -> list[float]:
+        """Those that have had no pass, one pass, and so on."""
+        window, inside = self._inside(part)
+        counts = np.bincount((self._passes[window] + self._seen[window])[inside])
+        return [float(count / counts.sum()) for count in counts]
+
+    def _inside(self, part: shapely.Geometry) -> tuple[tuple[slice, slice], NDArray[np.bool_]]:
+        west, south, east, north = (*self._corner, *self._corner) if part.is_empty else part.bounds
+        (left, bottom), (right, top) = self._in_cells((west, south)), self._in_cells((east, north))
+        window = _span(left, right, 1), _span(bottom, top, 1)
+        x, y = (axis[window].astype(float) * self._cell for axis in self._points)
         shapely.prepare(part)
-        return np.asarray(shapely.contains_xy(part, x + self._corner[0], y + self._corner[1]))
+        return window, np.asarray(shapely.contains_xy(part, x + self._corner[0], y + self._corner[1]))
 
     def _in_cells(self, point: XY) -> XY:
         return (point[0] - self._corner[0]) / self._cell, (point[1] - self._corner[1]) / self._cell

@@ -62,32 +62,55 @@ class Grid:
 
     def cells_in(self, area: shapely.Geometry) -> Mask:
         """By their centres."""
+        cells, (window, inside) = self.blank(), self.window_of(area)
+        cells[window] = inside
+        return cells
+
+    def window_of(self, area: shapely.Geometry) -> tuple[Window, Mask]:
+        """A box of cells round it, and those of them whose centres are in it."""
         if area.is_empty:
-            return self.blank()
-        rows, columns = np.indices(self.shape, sparse=True)
-        centres = self.to_site((columns + 0.5 + 1j * (rows + 0.5)) * self.cell)
-        inside: Mask = shapely.contains_xy(area, centres.real, centres.imag)
-        return inside
+            return (slice(0), slice(0)), np.zeros((0, 0), bool)
+        corners = self.from_site(shapely.get_coordinates(area) @ np.array([1, 1j]))
+        spans = (self._span(way.min(), way.max(), self.cell, n) for n, way in enumerate((corners.imag, corners.real)))
+        rows, columns = (slice(span.start, max(span.start, span.stop)) for span in spans)
+        centres = self.to_site(self._centres[columns] + 1j * self._centres[rows, None])
+        shapely.prepare(area)
+        return (rows, columns), shapely.contains_xy(area, centres.real, centres.imag)
+
+    def all_centres(self) -> Points:
+        return self.to_site(self._centres[: self.shape[1]] + 1j * self._centres[: self.shape[0], None])
+
+    def centres(self, cells: NDArray[np.intp]) -> Points:
+        """On the site, of cells by their flat indices."""
+        rows, columns = np.divmod(cells, self.shape[1])
+        return self.to_site(self._centres[columns] + 1j * self._centres[rows])
+
+    def cells_at(self, points: Points) -> NDArray[np.intp]:
+        """The flat index of the nearest to each point on the site."""
+        places = self.from_site(points) / self.cell
+        return np.ravel_multi_index((places.imag.astype(np.intp), places.real.astype(np.intp)), self.shape, "clip")
 
     def paint(self, mask: Mask, line: Points, radius: float) -> None:
         """Sets the cells whose centres are within the radius of a line on the site."""
         for start, end in pairwise(line):
-            for window, near, _ in self._beside(start, end, radius):
-                mask[window] |= near
+            for window, squares, _ in self.beside(start, end, radius):
+                mask[window] |= squares <= radius * radius
 
     def paint_strip(self, mask: Mask, start: complex, end: complex, radius: float) -> None:
         """As `paint`, but square at both ends."""
-        for window, near, along in self._beside(start, end, radius):
-            mask[window] |= near & (along > 0) & (along < abs(end - start) - _ROUNDING)
+        for window, squares, along in self.beside(start, end, radius):
+            mask[window] |= (squares <= radius * radius) & (along > 0) & (along < abs(end - start) - _ROUNDING)
 
     def passed(self, mask: Mask, start: complex, end: complex, radius: float) -> Floats:
         """How far along a line it passes each set cell, in order."""
-        found = [along[near & mask[window]] for window, near, along in self._beside(start, end, radius, mask)]
+        pieces = self.beside(start, end, radius, mask)
+        found = [along[(squares <= radius * radius) & mask[window]] for window, squares, along in pieces]
         return np.sort(np.concatenate([np.empty(0), *found]))
 
-    def _beside(
+    def beside(
         self, start: complex, end: complex, radius: float, only: Mask | None = None
-    ) -> Iterator[tuple[Window, Mask, Floats]]:
+    ) -> Iterator[tuple[Window, Floats, Floats]]:
+        """Boxes of cells near a line, with the square of each cell's distance from it and how far along it lies."""
         start, end = (complex(point / self._along - self._corner) for point in (start, end))
         length = abs(end - start)
         heading = (end - start) / length if length else 1 + 0j
@@ -101,7 +124,7 @@ class Grid:
                 ahead, aside = x * heading.real + y * heading.imag, y * heading.real - x * heading.imag
                 along = np.minimum(np.maximum(ahead, 0.0), length)
                 ahead -= along
-                yield window, ahead * ahead + aside * aside <= radius * radius, along
+                yield window, ahead * ahead + aside * aside, along
 
     def _span(self, a: float, b: float, radius: float, axis: int) -> range:
         first, last = (min(a, b) - radius) / self.cell - 0.5, (max(a, b) + radius) / self.cell - 0.5

@@ -10,13 +10,26 @@ from msgspec import Struct
 
 from roost_mission.judging.judge import Figures, Judge, Standing
 from roost_mission.judging.sky import Sky
-from roost_mission.model import Event, Lift, Mark, Mission, NewKeepOut, TaskEvent, ZoneEvent, marks_of, zones_of
+from roost_mission.model import (
+    AddTask,
+    CarriedOver,
+    Event,
+    Lift,
+    Mark,
+    Mission,
+    NewKeepOut,
+    TaskEvent,
+    ZoneEvent,
+    marks_of,
+    zones_of,
+)
 from roost_mission.service import VISIT
 from roost_mission.shapes.patches import as_ground, outline_of
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.vectors import XY, across, flat
 from roost_protocol.flight.zones import Ring
 from roost_tasks.search.canvas import Canvas
+from roost_tasks.search.probability import Chances, Searched, chances
 from roost_tasks.search.spec import COVERED, LookHere, Search, SearchAgain, percent
 
 _BATCH = 30  # seconds of a trail that are painted together, because a straight run is then one stroke
@@ -35,6 +48,7 @@ class Found(Struct, frozen=True):
     lat: float
     lon: float
     note: str | None
+    number: int = 0
 
 
 class SearchFigures(Figures, frozen=True, tag="search"):
@@ -44,6 +58,7 @@ class SearchFigures(Figures, frozen=True, tag="search"):
     looks: tuple[int | None, ...] = ()  # when each was done, if it was
     again: tuple[float, ...] = ()  # the coverage of each area that was to be searched again
     stopped: bool = False  # it was cancelled before it was done
+    chances: Chances | None = None  # if it has `likely` or `detection`
 
     @property
     def work_done(self) -> float:
@@ -56,6 +71,8 @@ class SearchFigures(Figures, frozen=True, tag="search"):
     def summary(self) -> str:
         share = f"{'stopped at' if self.stopped else 'coverage'} {percent(self.coverage):.1f}%"
         parts = [share + (f" ({percent(self.earlier):.1f}% earlier)" if self.earlier else "")]
+        if self.chances:
+            parts.append(f"probability of success {self.chances.pos:.0%}")
         if self.finds:
             parts.append(f"finds {len(self.finds)}")
         if self.looks:
@@ -78,8 +95,14 @@ class SearchJudge(Judge[Search]):
         self._trails: dict[str, list[XY]] = {}  # not yet painted
         self._earlier = 0.0
         if self._canvas and task.searched:
-            self._canvas.mark(as_ground(task.searched), seen=True)
+            self._canvas.mark_seen(as_ground(task.searched))
             self._earlier = round(self._canvas.share_seen(self._area), 4)
+        for earlier in task.earlier_passes:
+            if self._canvas:
+                self._canvas.add_pass(as_ground(earlier))
+        self._segments = [(each.name, as_ground(each.ground), each.probability) for each in task.segments]
+        if not task.segments and task.detection is not None and self._canvas:
+            self._segments = [(task.id, self._area, 1.0)]
         self._heard: list[Event] = []
         self._looks: list[_Look] = []
         self._to_forget: list[SearchAgain] = []
@@ -88,7 +111,7 @@ class SearchJudge(Judge[Search]):
     def hear(self, event: Event) -> None:
         super().hear(event)
         match event:
-            case ZoneEvent() | Lift() | TaskEvent() if not isinstance(event, LookHere | SearchAgain):
+            case ZoneEvent() | Lift() | AddTask() | TaskEvent() if not isinstance(event, LookHere | SearchAgain):
                 self._heard.append(event)
             case LookHere(task=self.task.id):
                 self._looks.append(_Look(event))
@@ -129,15 +152,28 @@ class SearchJudge(Judge[Search]):
         coverage = self._share_seen(area)
         again = tuple(self._share_seen(area.intersection(shapely.Polygon(ring))) for ring in self._forgotten)
         looks = tuple(look.done for look in self._looks if look.event.at <= now)
-        own = ((event, mark) for event, mark in marks_of(heard) if mark.number and event.task == self.task.id)
-        finds = tuple(self._found(event.at, mark) for event, mark in own)
+        marks = marks_of(self.mission.tasks, heard)
+        own = ((event, mark) for event, mark in marks if mark.number and event.task == self.task.id)
+        finds = tuple(self._found(event.at, mark) for event, mark in own if not isinstance(event, CarriedOver))
         is_done = min((coverage, *again)) >= COVERED and None not in looks
         is_stopped = now >= self.cancelled and not is_done
-        return SearchFigures(coverage, self._earlier, finds, looks, again, is_stopped, served=is_done or is_stopped)
+        served, odds = is_done or is_stopped, self._chances()
+        return SearchFigures(coverage, self._earlier, finds, looks, again, is_stopped, odds, served=served)
+
+    def _chances(self) -> Chances | None:
+        """What lies outside the area, or in a keep-out, counts as unsearched."""
+        if not (self._segments and self._canvas):
+            return None
+        segments = []
+        for name, ground, probability in self._segments:
+            part = ground.intersection(self._area)
+            shares = [share * part.area / ground.area for share in self._canvas.shares_by_passes(part)]
+            segments.append(Searched(name, probability, shares))
+        return chances(segments, self.task.pass_detects)
 
     def _found(self, t: float, mark: Mark) -> Found:
         lat, lon = self._frame.to_global(*mark.points[0])
-        return Found(round(t, 1), round(lat, 7), round(lon, 7), mark.note)
+        return Found(round(t, 1), round(lat, 7), round(lon, 7), mark.note, mark.number)
 
     def _share_seen(self, part: shapely.Geometry) -> float:
         return round(self._canvas.share_seen(part), 4) if self._canvas else 1.0
@@ -147,7 +183,7 @@ class SearchJudge(Judge[Search]):
             self._paint(trail)
             del trail[:-1]
         if self._canvas:
-            self._canvas.mark(shapely.Polygon(event.area), seen=False)
+            self._canvas.forget(shapely.Polygon(event.area))
         self._to_forget.remove(event)
         self._forgotten.append(event.area)
 

@@ -11,9 +11,9 @@ from roost.records.record import Record
 from roost_mission.shapes.feature import SIMULATED
 from roost_mission.shapes.patches import polygons_of
 from roost_protocol.flight.frame import Frame
-from roost_tasks.search.exports import ABOUT, parts_of_searches
+from roost_tasks.search.exports import ABOUT, attributes, parts_of_searches
 
-_COLOURS = {"searched": "4b7a1b", "missed": "2828c6"}  # blue, green, red
+_COLOURS = {"searched": "4b7a1b", "missed": "2828c6", "pass": "9b9b6b", "segment": "1ba0e6"}  # blue, green, red
 
 
 def write_search(record: Record, file: TextIO) -> None:
@@ -22,17 +22,20 @@ def write_search(record: Record, file: TextIO) -> None:
     file.write(f"{element('name', record.mission.name)}{element('description', ABOUT)}\n")
     for kind, colour in _COLOURS.items():
         file.write(f'<Style id="{kind}"><LineStyle><color>ff{colour}</color></LineStyle>')
-        file.write(f"<PolyStyle><color>66{colour}</color></PolyStyle></Style>\n")
+        opacity = "66" if kind in ("searched", "missed") else "00"
+        file.write(f"<PolyStyle><color>{opacity}{colour}</color></PolyStyle></Style>\n")
     file.write("" if record.started else f"<Folder>{element('name', SIMULATED)}\n")
     for shape, about in parts_of_searches(record):
         placed = on_earth(shape, frame)
+        data = "".join(f'<Data name="{key}">{element("value", text)}</Data>' for key, text in attributes(about).items())
         file.write(f"<Placemark>{element('name', about['name'])}")
         if about["kind"] == "find":
             # Viewers show a description as HTML, so it is escaped for that too.
             file.write(element("description", html.escape(str(about["note"] or ""), quote=False)))
-            file.write(f"<TimeStamp>{element('when', about['time'])}</TimeStamp><Point>{_coordinates(placed)}</Point>")
+            file.write(f"<TimeStamp>{element('when', about['time'])}</TimeStamp>" if about["time"] else "")
+            file.write(f"<ExtendedData>{data}</ExtendedData><Point>{_coordinates(placed)}</Point>")
         else:
-            file.write(f"<styleUrl>#{about['kind']}</styleUrl><MultiGeometry>\n")
+            file.write(f"<styleUrl>#{about['kind']}</styleUrl><ExtendedData>{data}</ExtendedData><MultiGeometry>\n")
             file.writelines(map(_polygon, polygons_of(placed)))
             file.write("</MultiGeometry>")
         file.write("</Placemark>\n")

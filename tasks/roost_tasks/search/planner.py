@@ -1,5 +1,7 @@
 """Flies lanes over the area, and then, pass after pass, the search engine's flights over whatever was missed.
 
+Any method but the default plans the first pass too.
+
 A cell is seen once a flown position was near enough for the whole cell, whatever the position error. Work is cut
 afresh from the cells that no flight has passed or will pass, so a flight that is cut short needs no special care.
 Steering works by that too: aircraft are let off their lanes, and what was asked for is offered ahead of the rest.
@@ -13,15 +15,15 @@ from typing import Any
 import msgspec
 import numpy as np
 import shapely
+from msgspec.structs import replace
 
 from roost_coordinator.kernel.duty import Duty, DutyKey, Shift, Work
 from roost_coordinator.kernel.engine_requests import Json, failure
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
-from roost_coordinator.kernel.flights.trips import flight_left
 from roost_coordinator.kernel.planning import TaskPlanner, TaskServices
 from roost_coordinator.kernel.view import View
 from roost_mission.judging.judge import Standing
-from roost_mission.model import Event, Patch
+from roost_mission.model import CancelTask, Event, Patch
 from roost_mission.service import WATCH
 from roost_mission.terrain.site import lat_lon
 from roost_protocol.flight.config import Extent
@@ -30,25 +32,30 @@ from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.paths import ground_track
 from roost_protocol.flight.vectors import across
 from roost_tasks.photos import kept_from_dead_cameras, too_close
+from roost_tasks.search.courses import first_lanes
 from roost_tasks.search.coverage import patches, share_of
+from roost_tasks.search.footprint import TRACKING
 from roost_tasks.search.grid import Grid, Mask
+from roost_tasks.search.hands import idle, is_at_hand, share_out
+from roost_tasks.search.likelihood import Draft, Likelihood
 from roost_tasks.search.looks import Looks
+from roost_tasks.search.overlaps import Overlaps
 from roost_tasks.search.saved import Saved
 from roost_tasks.search.sight import Sight
 from roost_tasks.search.spec import COVERED, Find, LookHere, Search, SearchAgain, SearchFirst, Steering
-from roost_tasks.search.strokes import Revisit, Stroke, chained, lanes, revisit, useful
-from roost_tasks.search.sweeps import Sweep, Sweeps
+from roost_tasks.search.strokes import Revisit, Stroke, chained, revisit, straightened, useful
+from roost_tasks.search.sweeps import Sweep, Sweeps, hands_for
 
 _WORK = 300.0
-_TRACKING = 0.5  # m by which an aircraft may believe itself off a straight line
 _PATIENCE = 120.0  # s of silence
 _MOST_PASSES = 3  # by the engine, over one cell
 _MOST_BLIND_PASSES = 2  # in a row, that bring no photo
 _NOT_WORTH_A_FLIGHT = 2e-4  # of the area
-_SOON = 90.0  # s within which an aircraft counts as at hand
 _SCRAPS = 45.0  # s of lanes that are better left to the engine, with what was missed
 _SHORTEST_SHIFT = 20.0
 _SHARE_LASTS = 3.0  # s
+_TO_SHORTEN = 10.0  # s that an aircraft has to confirm a shorter shift
+_GENTLER = 0.98  # the share of the area for whose slopes the lanes are spaced
 
 
 class SearchPlanner(TaskPlanner):
@@ -57,15 +64,22 @@ class SearchPlanner(TaskPlanner):
     def __init__(self, spec: Search, services: TaskServices, view: View) -> None:
         self._spec, self._services = spec, services
         self._height = min(spec.altitude, view.layers.top)
-        error = max(vehicle.airframe.accuracy.horizontal for vehicle in view.mission.vehicles)
-        self.grid = Grid(spec, error)
-        self._sight, self._looks = Sight(spec, self.grid), Looks(spec, self._height, services)
+        errors = [vehicle.airframe.accuracy for vehicle in view.mission.vehicles]
+        self._error = Extent(max(each.horizontal for each in errors), max(each.vertical for each in errors))
+        self.grid = Grid(spec, self._error.horizontal)
+        self._sight, self._looks = Sight(spec, self.grid, view.ground), Looks(spec, self._height, services)
+        self._overlaps = Overlaps(spec, self.grid, self._sight, services.boards.setdefault(spec.kind, {}))
+        self._likely = Likelihood(spec, self.grid) if spec.segments else None
         self._owed = self.grid.blank()
-        self._radius = self._sight.reach - error - _TRACKING
+        self._radius = self._radius_over(self.grid.cells_in(self._overlaps.ground), _GENTLER)
         self._open = ~self.grid.blank()  # to be flown over in this pass
         self._passes = np.zeros(self.grid.shape, np.uint8)
         self._lanes: list[Stroke] = []
-        self._strokes: list[Stroke] | None = None  # the engine's, once the lanes are flown
+        self._lays_lanes = spec.method == "default"
+        self._strokes: list[Stroke] | None = None if self._lays_lanes else []  # the engine's, once it is asked
+        self._unplanned = self.grid.blank() if self._lays_lanes else ~self.grid.blank()  # its first pass is to come
+        self._shortened: tuple[DutyKey, float, float] | None = None  # to when in its work, and since when
+        self._next_share = self._next_take = -math.inf
         self._shifts: dict[DutyKey, Shift] = {}
         self._taken_up: set[DutyKey] = set()  # those of them that an aircraft has confirmed
         self._outdated: set[DutyKey] = set()  # shifts that end as soon as their aircraft can be told
@@ -80,6 +94,7 @@ class SearchPlanner(TaskPlanner):
         self._obstacle = self._find_obstacle(view)
         self.finished = self._is_swept = self._obstacle is not None
         if self._obstacle:
+            self._overlaps.is_at_work = False
             services.fall_short(spec.id, self._obstacle)
         else:
             self._map(view)
@@ -88,6 +103,8 @@ class SearchPlanner(TaskPlanner):
         """It is heeded in `wanted`, so that a restart, which goes over past events, does not heed it twice."""
         if isinstance(event, Steering) and event.task == self._spec.id:
             self._requests.append(event)
+        elif isinstance(event, CancelTask):
+            self._overlaps.note_cancelled(event.task)
 
     def wanted(self, view: View) -> Sequence[Duty]:
         if self.finished and self._heeded == len(self._requests):
@@ -97,6 +114,9 @@ class SearchPlanner(TaskPlanner):
             if has_begun:
                 self._sight.record(view)
                 self._looks.review(view)
+            if has_begun and view.now >= self._next_take:
+                self._next_take = view.now + _SHARE_LASTS
+                self._overlaps.take_seen()
             if view.zones.borders != self._zones:
                 self._map(view)
             self._review(view)
@@ -105,6 +125,7 @@ class SearchPlanner(TaskPlanner):
         self._heeded = len(self._requests)
         sweeps = self._sweeps(view) if has_begun and not self._is_swept else []
         self.finished = self._is_swept and not self._looks.owed
+        self._overlaps.is_at_work &= not self._is_swept
         return [*self._looks.duties, *sweeps] if has_begun else []
 
     @property
@@ -122,7 +143,7 @@ class SearchPlanner(TaskPlanner):
 
     def progress(self) -> object:
         cells, looks, firsts = self._sight.saved(), tuple(self._looks.owed), tuple(self._firsts)
-        return Saved(cells.grid, cells.seen, self._is_swept, self._heeded, looks, firsts)
+        return Saved(cells.grid, cells.seen, cells.passes, self._is_swept, self._heeded, looks, firsts)
 
     def resume(self, progress: Any, view: View) -> None:
         saved = msgspec.convert(progress, Saved)
@@ -135,8 +156,18 @@ class SearchPlanner(TaskPlanner):
             elif isinstance(event, LookHere) and number in saved.looks:
                 self._looks.add(number, event, view)
         self._sight.restore(saved)
+        if self._likely:
+            for cells in self._sight.passes():
+                self._likely.note_pass(cells)
         self._is_swept |= saved.finished and saved.grid == self.grid.layout
+        self._overlaps.is_at_work &= not self._is_swept
         self.finished = self._is_swept and not self._looks.owed
+
+    def _radius_over(self, cells: Mask, share: float) -> float:
+        """What is too steep for half the usual spacing is left to the later passes."""
+        footprint = self._sight.footprint
+        level, sloping = (footprint.radius(self._height, self._error, s) for s in (0.0, footprint.slope(cells, share)))
+        return min(level, max(sloping, level / 2, self.grid.cell / 2))
 
     def _find_obstacle(self, view: View) -> str | None:
         if self._radius < self.grid.cell / 2:
@@ -149,8 +180,9 @@ class SearchPlanner(TaskPlanner):
         self._zones, self._facts = view.zones.borders, None
         self._owed, self._allowed = self.grid.open_cells(view.lasting_zones), self.grid.open_cells(view.zones)
         self._passes[:] = 0
-        whole = useful(lanes(self.grid, self._radius, view.roadmap), self.grid, self._allowed, self._radius)
-        self._lanes = Sweeps(self._height, view).in_range(list(whole))
+        whole = first_lanes(self._spec, self.grid, self._allowed, self._radius, view.roadmap, view.ground)
+        self._lanes = Sweeps(self._height, view).in_range(whole)
+        self._unplanned[:] = not self._lays_lanes
         self._strokes = None if self._strokes is None else []
 
     def _heed(self, number: int, view: View) -> None:
@@ -190,7 +222,10 @@ class SearchPlanner(TaskPlanner):
         self._sight.forget(event)
         self._open |= part
         self._passes[part] = 0
-        self._strokes, self._is_swept, self._blind_passes = None, False, 0
+        self._unplanned[part] = not self._lays_lanes
+        if self._likely:
+            self._likely.note_pass(self._sight.passes()[-1])
+        self._strokes, self._is_swept, self._blind_passes = None if self._lays_lanes else self._strokes, False, 0
 
     def _sweeps(self, view: View) -> list[Duty]:
         flying = {view.fleet[shift.vehicle]: key for key, shift in self._shifts.items() if shift.ends > view.now}
@@ -205,17 +240,50 @@ class SearchPlanner(TaskPlanner):
         freed = {view.fleet[shift.vehicle] for shift in view.shifts(self._spec.id) if shift.duty.key not in kept}
         spare = view.spare(priority, can_wait=True)
         able = view.photographers(spare) if has_photos else spare
-        at_hand = sum(
-            (each in freed and each.takes_orders(view.now)) or _is_at_hand(each, full_at, view.now)
+        at_hand = [
+            each
             for each, full_at in able.items()
-        )
+            if (each in freed and each.takes_orders(view.now)) or is_at_hand(each, full_at, view.now)
+        ]
+        self._overlaps.is_at_work = any(map(view.in_touch, (each.id for each in (*able, *flying))))
         named = set(able) if len(able) < len(spare) else None
-        facts = [(key, shift.ends) for key, shift in self._shifts.items()], at_hand, len(self._looks.owed), named
-        if facts != self._facts and not self._asked:
-            self._facts = facts
-            self._offer(at_hand, view)
-        flown = [shift.duty for shift in view.shifts(self._spec.id) if shift.duty.key in self._shifts]
-        return [*flown, *(duty for duty in self._offers if duty.key not in self._shifts)]
+        ends = [(key, shift.ends) for key, shift in self._shifts.items()]
+        facts = ends, len(at_hand), len(self._looks.owed), named, self._overlaps.ahead(view)
+        flown = [shift for shift in view.shifts(self._spec.id) if shift.duty.key in self._shifts]
+        if not (self._is_shortening(view) or self._asked):
+            if facts != self._facts:
+                self._facts = facts
+                self._offer(at_hand, view)
+            if not (self._offers or self._asked) and view.now >= self._next_share:
+                self._share_out(flown, idle(able, priority, view), view)
+        return [*map(self._as_wanted, flown), *(duty for duty in self._offers if duty.key not in self._shifts)]
+
+    def _share_out(self, flown: Sequence[Shift], helpers: dict[Aircraft, float], view: View) -> None:
+        """The end of the longest shift is given up, and so comes to be offered."""
+        if (found := share_out(flown, helpers, view)) is None:
+            return
+        shift, ends = found
+        self._shortened = shift.duty.key, ends - shift.delay, view.now
+        self._next_share = view.now + _TO_SHORTEN
+        if self._strokes is not None:  # its own may be of an earlier pass
+            rest = ground_track(shift.duty.work.until(shift.ends - shift.delay).since(ends - shift.delay))
+            cells = self._swept([shift]) & ~self._swept([shift], ends)
+            self._strokes += useful(straightened(rest), self.grid, cells & ~self._open, self._radius)
+            self._open |= cells
+
+    def _is_shortening(self, view: View) -> bool:
+        """Until its aircraft confirms that, the end of its old route is still booked."""
+        if self._shortened:
+            key, ends, since = self._shortened
+            shift = self._shifts.get(key)
+            is_owed = shift and (shift.duty.work.ends > ends + 1.0 or view.fleet[shift.vehicle].proposed)
+            self._shortened = self._shortened if is_owed and view.now < since + _TO_SHORTEN else None
+        return self._shortened is not None
+
+    def _as_wanted(self, shift: Shift) -> Duty:
+        if self._shortened and self._shortened[0] == shift.duty.key:
+            return replace(shift.duty, work=shift.duty.work.until(self._shortened[1]))
+        return shift.duty
 
     def _review(self, view: View) -> None:
         """A silent aircraft flies on, so its share is left to it for a while. Then that goes to the next pass."""
@@ -256,20 +324,29 @@ class SearchPlanner(TaskPlanner):
         for shift in shifts:
             work = shift.duty.work.delayed(shift.delay)
             if (ends := min(shift.ends, until)) > work.begins:
-                self.grid.paint(mask, ground_track(work.until(ends)), self._radius + _TRACKING / 2)
+                self.grid.paint(mask, ground_track(work.until(ends)), self._radius + TRACKING / 2)
         return mask
 
-    def _offer(self, at_hand: int, view: View) -> None:
-        unseen = self._allowed & ~self.seen & ~self._swept(list(self._shifts.values()))
+    def _offer(self, hands: Sequence[Aircraft], view: View) -> None:
+        self._overlaps.take_seen()
+        at_hand, unseen = len(hands), self._allowed & ~self.seen & ~self._swept(list(self._shifts.values()))
         sweeps, spec, base = Sweeps(self._height, view), self._spec, complex(*self._base(view))
         works, rest = self._ahead(unseen, sweeps, at_hand, base)
-        strokes = self._lanes if self._strokes is None else self._strokes
-        chain = list(useful(strokes, self.grid, rest & self._open, self._radius))
+        left_to_others = self._overlaps.left_to_others(view) & unseen
+        wanted = rest & self._open & ~left_to_others
+        chain = list(useful(self._lanes if self._strokes is None else self._strokes, self.grid, wanted, self._radius))
         if self._strokes is None:
             scraps = self.seen.any() and sum(abs(b - a) for a, b in chain) < _SCRAPS * sweeps.cruise
             chain = [] if scraps else chained(chain, base)
         # One more is offered than there are aircraft at hand, but none that could draw one from what goes first.
-        works += itertools.islice(sweeps.cut(chain, at_hand), max(0, at_hand - len(works)) if works else at_hand + 1)
+        room = max(0, at_hand - len(works)) if works else at_hand + 1
+        if self._likely and chain and room and not self._passes[wanted].any():
+            starts = [_free_at(each, view) for each in hands] or [base]
+            draft = Draft(self._likely, self.grid, chain, wanted, self._radius, sweeps)
+            chains = draft.chains(starts[: hands_for(sweeps.seconds(chain), room)])
+            works += (sweep for each in chains for sweep in itertools.islice(sweeps.cut(each, 1), 1))
+        else:
+            works += itertools.islice(sweeps.cut(chain, at_hand), room)
         self._offers = [
             Duty(
                 key=(spec.id, "sweep", next(self._services.turns)),
@@ -285,7 +362,8 @@ class SearchPlanner(TaskPlanner):
         if spec.takes_photos:
             self._offers = kept_from_dead_cameras(self._offers, view.priority(spec), view)
         if not self._offers:
-            self._begin_pass(unseen & (self._passes < _MOST_PASSES), sweeps.cruise, view)
+            missed = unseen & ~left_to_others & (self._passes < _MOST_PASSES)
+            self._begin_pass(missed, sweeps.cruise, view, is_last=not left_to_others.any())
 
     def _ahead(self, unseen: Mask, sweeps: Sweeps, at_hand: int, base: complex) -> tuple[list[Sweep], Mask]:
         """Lanes over the parts that go first, the latest request first; and the cells that those leave."""
@@ -298,7 +376,7 @@ class SearchPlanner(TaskPlanner):
             rest &= ~part
         return works, rest if works else unseen
 
-    def _begin_pass(self, missed: Mask, cruise: float, view: View) -> None:
+    def _begin_pass(self, missed: Mask, cruise: float, view: View, *, is_last: bool) -> None:
         parts = [self._owed, *map(self._part, self._sight.forgotten)]
         is_blind = self._is_blind(view)
         has_hope = not is_blind or self._blind_passes + 1 < _MOST_BLIND_PASSES
@@ -306,13 +384,14 @@ class SearchPlanner(TaskPlanner):
             self._blind_passes, self._photos_before = self._blind_passes + 1 if is_blind else 0, self._sight.photos
             self._strokes = []
             # A cell that was missed again is aimed at more closely.
-            swath = 2 * (self._radius - _TRACKING / 2) / (1 + int(self._passes[missed].min()) / 2)
+            radius = self._radius if self._unplanned[missed].any() else self._radius_over(missed, 1.0)
+            swath = 2 * (min(radius, self._radius) - TRACKING / 2) / (1 + int(self._passes[missed].min()) / 2)
             flight = min(time_to_plan(vehicle.airframe, 1.0) for vehicle in view.mission.vehicles)
             question, taken = revisit(
                 self.grid, missed, max(swath, self.grid.cell), self._base(view), 0.7 * flight * cruise
             )
             self._asked = self._services.engines.ask(question.problem, self._spec.method, _WORK), question, taken
-        elif not self._shifts and not (self._owed & ~self._allowed & ~self.seen).any():
+        elif is_last and not self._shifts and not (self._owed & ~self._allowed & ~self.seen).any():
             self._is_swept = True
             for part in parts:
                 if (share := self._sight.unseen_share(part)) > (1 - COVERED) * 0.8:
@@ -329,8 +408,14 @@ class SearchPlanner(TaskPlanner):
 
     def _adopt(self, solution: Json, question: Revisit, taken: Mask, view: View) -> None:
         self._asked, self._facts, self._open = None, None, taken.copy()
-        self._passes += taken
-        if cause := failure(solution):
+        is_first = (taken & self._unplanned).any()
+        self._passes += taken & ~self._unplanned
+        self._unplanned &= ~taken
+        if (cause := failure(solution)) and is_first:
+            self._services.notify(self._spec.id, f"{cause}, so the usual lanes are flown")
+            self._lays_lanes, self._strokes = True, None
+            self._open[:], self._unplanned[:] = True, False
+        elif cause:
             self._services.notify(self._spec.id, cause)
         else:
             strokes = useful(question.strokes(solution, self.grid, view.roadmap), self.grid, taken, self._radius)
@@ -341,11 +426,9 @@ class SearchPlanner(TaskPlanner):
         return min(sorted(homes), key=lambda home: min(across(home, corner) for corner in self._spec.shape.corners))
 
 
-def _is_at_hand(aircraft: Aircraft, full_at: float, now: float) -> bool:
-    """Soon full, or soon free with charge to spare."""
+def _free_at(aircraft: Aircraft, view: View) -> complex:
+    """Where it will be when it can take more work."""
     plan, shift = aircraft.plan, aircraft.shift
-    is_soon_free = shift and now < shift.ends < now + _SOON
-    is_off_the_tanker = aircraft.spec.tanker and aircraft.report.state == "air" and (shift is None or shift.ends <= now)
-    if plan and (is_soon_free or is_off_the_tanker):
-        return now + flight_left(aircraft) > plan.route.ends + _SOON
-    return full_at < now + _SOON
+    if plan is None or aircraft.report.state != "air":
+        return complex(*view.station(aircraft).at)
+    return complex(*plan.route.position(max(view.now, shift.ends if shift else view.now))[:2])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from typing import ClassVar, TextIO, cast
+from urllib.parse import urlencode
 
 import shapely
 
@@ -14,8 +15,8 @@ from roost_mission.model import Task
 from roost_mission.shapes.feature import SIMULATED
 from roost_mission.shapes.patches import polygons_of
 from roost_protocol.flight.frame import Frame
-from roost_tasks.search import kml
-from roost_tasks.search.exports import ABOUT, parts_of_searches
+from roost_tasks.search import kml, tables
+from roost_tasks.search.exports import ABOUT, attributes, parts_of_searches
 from roost_tasks.search.replay import SweptGround
 from roost_tasks.search.spec import Search
 
@@ -25,11 +26,13 @@ def _write_gpx(record: Record, file: TextIO) -> None:
     frame, parts = Frame(*record.mission.origin), list(parts_of_searches(record))
     file.write(f"{gpx.OPENING}<metadata>{element('name', record.mission.name)}{element('desc', ABOUT)}</metadata>\n")
     for point, about in (part for part in parts if part[1]["kind"] == "find"):
-        texts = element("time", about["time"]) + element("name", about["name"]) + element("desc", about["note"])
+        time = element("time", about["time"]) if about["time"] else ""
+        texts = time + element("name", about["name"]) + element("desc", about["note"])
         file.write(f"<wpt {gpx.place(*frame.to_global(point.x, point.y))}>{texts}<type>find</type></wpt>\n")
     for ground, about in (part for part in parts if part[1]["kind"] != "find"):
         source = element("src", SIMULATED) if SIMULATED in about else ""
-        file.write(f"<trk>{element('name', about['name'])}{source}{element('type', about['kind'])}\n")
+        names = element("name", about["name"]) + element("cmt", urlencode(attributes(about)))
+        file.write(f"<trk>{names}{source}{element('type', about['kind'])}\n")
         for ring in shapely.get_rings(polygons_of(on_earth(ground, frame))):
             corners = "".join(f"<trkpt {gpx.place(lat, lon)}/>\n" for lon, lat in ring.coords)
             file.write(f"<trkseg>\n{corners}</trkseg>\n")
@@ -46,6 +49,7 @@ class SearchExtras(RecordExtras):
         "gpx": {"search.gpx": _write_gpx},
         "geojson": {"search.geojson": _write_geojson},
         "kml": {"search.kml": kml.write_search},
+        "csv": {"finds.csv": tables.write_finds, "coverage.csv": tables.write_coverage},
     }
 
     @staticmethod

@@ -12,14 +12,23 @@ from roost_tasks.search.grid import Grid, Mask, outline
 class SavedCells(Struct, frozen=True):
     grid: list[float]  # its layout
     seen: bytes
+    passes: tuple[bytes, ...] = ()  # for each `search_again`, the cells that had been seen and were forgotten
 
     def __post_init__(self) -> None:
         try:
-            is_whole = len(self.grid) == 7 and 8 * len(zlib.decompress(self.seen)) >= self.grid[5] * self.grid[6]
+            bits = min(8 * len(zlib.decompress(packed)) for packed in (self.seen, *self.passes))
+            is_whole = len(self.grid) == 7 and bits >= self.grid[5] * self.grid[6]
         except zlib.error:
             is_whole = False
         if not is_whole:
             raise ValueError("a search's cells do not fit its grid")
+
+    def each_pass(self) -> list["SavedCells"]:
+        return [SavedCells(self.grid, packed) for packed in self.passes]
+
+    def on(self, grid: Grid) -> Mask:
+        """The area or the swath may have been changed meanwhile, and with them the grid."""
+        return self.cells() if self.grid == grid.layout else grid.cells_in(self.ground())
 
     def cells(self) -> Mask:
         rows, columns = map(int, self.grid[5:])
@@ -37,11 +46,11 @@ class SavedCells(Struct, frozen=True):
 class Saved(SavedCells, frozen=True):
     """Requests are numbered in the order of the search's steering events."""
 
-    finished: bool
+    finished: bool = False
     heeded: int = 0  # requests
     looks: tuple[int, ...] = ()  # those still owed
     firsts: tuple[int, ...] = ()
 
 
-def pack(grid: Grid, seen: Mask) -> SavedCells:
-    return SavedCells(grid.layout, zlib.compress(np.packbits(seen).tobytes(), 1))
+def pack(grid: Grid, seen: Mask, passes: tuple[bytes, ...] = ()) -> SavedCells:
+    return SavedCells(grid.layout, zlib.compress(np.packbits(seen).tobytes(), 1), passes)

@@ -1,15 +1,43 @@
 """An area to search, and the events that steer its search."""
 
-from roost_mission.model import FindAmendment, Mark, Patch, Shape, Task, TaskEvent
+from msgspec import Struct
+
+from roost_mission.model import EarlierFind, FindAmendment, Mark, Patch, Shape, Task, TaskEvent
 from roost_protocol.flight.vectors import XY
 from roost_protocol.flight.zones import Ring
 
 COVERED = 0.99  # the share of its area at which a search is served
+DETECTION = 0.63  # by one pass: 1 - 1/e, which a search at random reaches with the same effort
+
+Ground = tuple[Patch, ...]
 
 
 def percent(share: float) -> float:
     """Rounded down to a tenth, lest 98.96% read as enough."""
     return int(share * 1000 + 1e-6) / 10
+
+
+class Corridor(Struct, frozen=True):
+    line: tuple[XY, ...]
+    width: float
+
+
+class Segment(Struct, frozen=True):
+    name: str
+    ground: Ground
+    probability: float  # that the subject is in it, before any searching
+
+
+class PastSearch(Struct, frozen=True):
+    """As the export of an earlier day left it."""
+
+    id: str
+    searched: Ground
+    missed: Ground
+    square_metres: float  # of its area
+    passes: tuple[Ground, ...] = ()
+    segments: tuple[Segment, ...] = ()
+    detection: float | None = None
 
 
 class Search(Task, frozen=True, tag="search"):
@@ -22,6 +50,22 @@ class Search(Task, frozen=True, tag="search"):
     searched: tuple[Patch, ...] = ()  # before this mission
     other_parts: tuple[Ring, ...] = ()
     photo_every: float | None = None
+    picture: float | None = None  # the whole width that its camera sees from the altitude
+    corridor: Corridor | None = None  # that its area is
+    segments: tuple[Segment, ...] = ()
+    last_known: XY | None = None
+    detection: float | None = None
+    earlier_passes: tuple[Ground, ...] = ()  # over ground that was then to be searched again
+    past: tuple[PastSearch, ...] = ()
+    finds: tuple[EarlierFind, ...] = ()
+
+    @property
+    def earlier_finds(self) -> tuple[EarlierFind, ...]:
+        return self.finds
+
+    @property
+    def pass_detects(self) -> float:
+        return DETECTION if self.detection is None else self.detection
 
     @property
     def takes_photos(self) -> bool:

@@ -5,10 +5,12 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
+import shapely
 from msgspec import Struct
 
 from roost_coordinator.kernel.engine_requests import Json
 from roost_engines.search.problem import MOST_CELLS, MOST_MISSED, MOST_ON_A_SIDE
+from roost_protocol.flight.boundary import Points
 from roost_protocol.flight.paths import Roadmap
 from roost_protocol.flight.runs import runs
 from roost_protocol.flight.vectors import XY
@@ -16,6 +18,7 @@ from roost_tasks.search.grid import Grid, Mask
 
 Stroke = tuple[complex, complex]
 
+SAME_PLACE = 0.05  # m
 _WORTH_SKIPPING = 10  # radii of a stroke with nothing to see
 
 
@@ -32,6 +35,22 @@ def lanes(grid: Grid, radius: float, ways: Roadmap) -> list[Stroke]:
     return found
 
 
+def flyable(strokes: Iterable[Stroke], step: float, ways: Roadmap) -> Iterator[Stroke]:
+    """The parts where an aircraft may be."""
+    wide = ways.widened(1.0)
+    for start, end in strokes:
+        points = np.linspace(start, end, math.ceil(abs(end - start) / step) + 1, dtype=complex)
+        yield from ((complex(points[a]), complex(points[b - 1])) for a, b in runs(wide.free(points)))
+
+
+def straightened(line: Points) -> list[Stroke]:
+    """Without the points that a route has only for its changes of speed."""
+    if len(line) < 2:
+        return []
+    corners = shapely.linestrings(line.real, line.imag).simplify(SAME_PLACE, preserve_topology=False).coords
+    return list(pairwise(complex(*corner) for corner in corners))
+
+
 def useful(strokes: Iterable[Stroke], grid: Grid, wanted: Mask, radius: float) -> Iterator[Stroke]:
     """The parts that pass cells which are still wanted."""
     for start, end in strokes:
@@ -44,12 +63,19 @@ def useful(strokes: Iterable[Stroke], grid: Grid, wanted: Mask, radius: float) -
 
 
 def chained(strokes: list[Stroke], here: complex) -> list[Stroke]:
-    """Always on to the nearest end."""
-    ends, chain = np.array(strokes, complex).reshape(-1, 2), []
-    for _ in strokes:
-        index, side = divmod(int(abs(ends - here).argmin()), 2)
-        chain.append((strokes[index][side], here := strokes[index][1 - side]))
-        ends[index] = math.inf
+    """Always on to the nearest end of a lane. Strokes that follow on from each other are one lane."""
+    whole: list[list[Stroke]] = []
+    for stroke in strokes:
+        if whole and abs(whole[-1][-1][1] - stroke[0]) < SAME_PLACE:
+            whole[-1].append(stroke)
+        else:
+            whole.append([stroke])
+    ends = np.array([(lane[0][0], lane[-1][1]) for lane in whole], complex).reshape(-1, 2)
+    chain: list[Stroke] = []
+    for _ in whole:
+        index, is_backwards = divmod(int(abs(ends - here).argmin()), 2)
+        chain += [(end, start) for start, end in reversed(whole[index])] if is_backwards else whole[index]
+        here, ends[index] = chain[-1][1], math.inf
     return chain
 
 

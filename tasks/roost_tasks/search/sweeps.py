@@ -14,14 +14,18 @@ from roost_protocol.flight.pacing import stretches
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.shoots import Shoot
 from roost_protocol.flight.vectors import Vec
-from roost_tasks.search.strokes import Stroke
+from roost_tasks.search.strokes import SAME_PLACE, Stroke
 
 _SHORTEST = 60.0  # s of work that is worth a flight of its own
 _IN_HAND = 12.0
 _LEAST_STAY = 20.0
 _LAST_LOOK = 1.0
-_SAME_PLACE = 0.05  # m
 _SHORTEST_SHOOT = 1.0  # s; a stroke may be a mere point
+
+
+def hands_for(seconds: float, aircraft: int) -> int:
+    """How many of so many aircraft are worth sending to that much work."""
+    return max(1, min(aircraft, int(seconds / _SHORTEST)))
 
 
 class Sweep(NamedTuple):
@@ -34,7 +38,7 @@ class Sweep(NamedTuple):
         for stroke in self.strokes:
             passed = []
             for end in stroke:
-                while n + 1 < len(knots) and abs(complex(*knots[n][0][:2]) - end) > _SAME_PLACE:
+                while n + 1 < len(knots) and abs(complex(*knots[n][0][:2]) - end) > SAME_PLACE:
                     n += 1
                 passed.append(knots[n][1])
             yield Shoot(passed[0], max(passed[1], passed[0] + _SHORTEST_SHOOT), every).delayed(begins)
@@ -51,30 +55,40 @@ class Sweeps:
         """Without the ends that no aircraft can get to and back from."""
         kept = []
         for stroke in strokes:
-            if all(map(self._stay, stroke)):
+            if all(map(self.stay, stroke)):
                 kept.append(stroke)
-            elif near := [complex(point) for point in np.linspace(*stroke, 9) if self._stay(complex(point))]:
+            elif near := [complex(point) for point in np.linspace(*stroke, 9) if self.stay(complex(point))]:
                 kept.append((near[0], near[-1]))
         return kept
 
     def cut(self, chain: Sequence[Stroke], aircraft: int) -> Iterator[Sweep]:
         """Work that the aircraft at hand can finish is shared evenly among them."""
-        left = deque(chain)
-        whole = sum(self._seconds(a, b) for a, b in pairwise(point for stroke in chain for point in stroke))
-        whole += self._turn * len(chain)
-        share = whole / max(1, min(aircraft, int(whole / _SHORTEST)))
+        left, whole = deque(chain), self.seconds(chain)
+        share = whole / hands_for(whole, aircraft)
         while left:
             points = self._take(left, share + _IN_HAND)
             if route := self._route(points):
                 yield Sweep(route, list(zip(points[1::2], points[2::2], strict=True)))
 
+    def seconds(self, chain: Sequence[Stroke]) -> float:
+        flying = sum(self._seconds(a, b) for a, b in pairwise(point for stroke in chain for point in stroke))
+        return flying + self._turn * bool(chain) + sum(self._turning(*pair) for pair in pairwise(chain))
+
+    def _turning(self, before: Stroke, after: Stroke) -> float:
+        """A gentle bend in a lane costs less than the stop between two lanes."""
+        first, second = before[1] - before[0], after[1] - after[0]
+        if abs(after[0] - before[1]) > SAME_PLACE or not (first and second):
+            return self._turn
+        return self._turn * min(1.0, abs(first / abs(first) - second / abs(second)) ** 2)
+
     def _take(self, left: deque[Stroke], share: float) -> list[complex]:
-        points, spent, first_stay = [left[0][0]], 0.0, self._stay(left[0][0])
+        points, spent, first_stay = [left[0][0]], 0.0, self.stay(left[0][0])
         while left:
             start, end = left[0]
-            to_start = self._seconds(points[-1], start) + self._turn
+            turning = self._turning((points[-2], points[-1]), left[0]) if len(points) > 1 else self._turn
+            to_start = self._seconds(points[-1], start) + turning
             seconds = self._seconds(start, end)
-            room = min(share, (first_stay + self._stay(end)) / 2 - _IN_HAND) - spent - to_start
+            room = min(share, (first_stay + self.stay(end)) / 2 - _IN_HAND) - spent - to_start
             if len(points) == 1:
                 room = max(room, _LEAST_STAY / 2)
             if room < min(seconds, _LEAST_STAY / 2):
@@ -107,7 +121,8 @@ class Sweeps:
             here, seconds = point, seconds + math.dist(here, point) / speed
         return seconds + self._slowest.toll(Route(self._point(start), 0.0).to(here, seconds))
 
-    def _stay(self, point: complex) -> float:
+    def stay(self, point: complex) -> float:
+        """The seconds for which a flight can work there."""
         trip = self._view.usual_trip(self._point(point), _LEAST_STAY)
         return trip.stay if trip else 0.0
 
