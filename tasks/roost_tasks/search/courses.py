@@ -31,7 +31,7 @@ _FEWEST_TURNS = 4  # to a quarter of a circle
 
 def first_lanes(spec: Search, grid: Grid, cells: Mask, radius: float, ways: Roadmap, ground: Ground) -> list[Stroke]:
     straight = lanes(grid, radius, ways)
-    spacing = max(radius, 2 * (radius - _STRAIGHT))
+    spacing = max(radius, 2 * radius - _STRAIGHT)
     area = outline_of(spec.shape).buffer(radius)
 
     def trimmed(lines: Iterable[shapely.Geometry]) -> list[Stroke]:

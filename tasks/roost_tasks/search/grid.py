@@ -32,6 +32,7 @@ class Grid:
         self._corner = complex(turned.real.min(), turned.imag.min())
         length, width = np.ptp(turned.real), np.ptp(turned.imag)
         fine = max(spec.swath - 2 * error, 1.0) / _CELLS_PER_SWATH
+        fine /= 2 if spec.last_known else 1  # circles cannot be fitted to the rows, and so lose a cell each
         self.cell = float(max(fine, math.sqrt(length * width / _MOST_CELLS)))
         self.shape = math.ceil(width / self.cell), math.ceil(length / self.cell)
         self._centres = (np.arange(max(self.shape)) + 0.5) * self.cell
@@ -106,6 +107,15 @@ class Grid:
         pieces = self.beside(start, end, radius, mask)
         found = [along[(squares <= radius * radius) & mask[window]] for window, squares, along in pieces]
         return np.sort(np.concatenate([np.empty(0), *found]))
+
+    def collect(self, values: Floats, start: complex, end: complex, radius: float) -> float:
+        """The sum of those that a line passes, which it sets to zero."""
+        total = 0.0
+        for window, squares, _ in self.beside(start, end, radius):
+            near = squares <= radius * radius
+            total += float(values[window][near].sum())
+            values[window][near] = 0.0
+        return total
 
     def beside(
         self, start: complex, end: complex, radius: float, only: Mask | None = None

@@ -19,7 +19,7 @@ from roost_mission.units import ANGLE, FRACTION, LENGTH
 from roost_protocol.flight.zones import Ring
 from roost_tasks.search.area_keys import AlongEntry, SearchArea, area_of, search_area
 from roost_tasks.search.earlier import Earlier, earlier_days
-from roost_tasks.search.likely_keys import Likely, WrittenLikely, likely, with_the_rest
+from roost_tasks.search.likely_keys import Likely, WrittenLikely, read_likely, with_the_rest
 from roost_tasks.search.spec import Search
 from roost_tasks.search.steering_keys import (
     CorrectFindEntry,
@@ -78,7 +78,7 @@ class SearchEntry(TaskEntry):
     events = FindEntry, CorrectFindEntry, WithdrawFindEntry, LookEntry, SearchFirstEntry, SearchAgainEntry
 
     method: Annotated[str, read_by(method_of("default", "rsa")), METHOD] = "default"
-    likely: Annotated[Likely | None, read_by(optional(likely), WrittenLikely)] = Field(
+    likely: Annotated[Likely | None, read_by(optional(read_likely), WrittenLikely)] = Field(
         default=None, description="Where the subject may be: segments with probabilities, or rings round a point"
     )
     detection: Annotated[float | None, read_by(optional(amount(FRACTION, 0.01, 1)))] = Field(

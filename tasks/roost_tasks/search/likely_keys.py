@@ -18,7 +18,14 @@ from roost_mission.shapes import Feature
 from roost_mission.shapes.choosing import folded, is_closed
 from roost_mission.units import FRACTION, LENGTH
 from roost_protocol.flight.vectors import XY
-from roost_tasks.search.area_keys import AlongEntry, SearchArea, corridor_along, ground_of_corridor, search_area, corridor_width
+from roost_tasks.search.area_keys import (
+    AlongEntry,
+    SearchArea,
+    corridor_along,
+    ground_of_corridor,
+    search_area,
+    corridor_width,
+)
 from roost_tasks.search.spec import Segment
 
 if TYPE_CHECKING:
@@ -130,7 +137,7 @@ WrittenLikely = written.Some[SegmentEntry] | RingsEntry | SegmentsFile
 _typed = list_of(SegmentEntry.read, "segments", 1, MOST_SEGMENTS)
 
 
-def likely(value: object, scope: Scope) -> Likely:
+def read_likely(value: object, scope: Scope) -> Likely:
     if isinstance(value, list):
         entries = enumerate(_typed(value, scope), 1)
         return _checked([_Drawn(each.name or str(n), each.area.ground, each.probability) for n, each in entries])

@@ -37,8 +37,9 @@ from roost_tasks.search.coverage import patches, share_of
 from roost_tasks.search.footprint import TRACKING
 from roost_tasks.search.grid import Grid, Mask
 from roost_tasks.search.hands import idle, is_at_hand, share_out
-from roost_tasks.search.likelihood import Draft, Likelihood
+from roost_tasks.search.likelihood import Likelihood
 from roost_tasks.search.looks import Looks
+from roost_tasks.search.ordering import Ordering
 from roost_tasks.search.overlaps import Overlaps
 from roost_tasks.search.saved import Saved
 from roost_tasks.search.sight import Sight
@@ -334,7 +335,8 @@ class SearchPlanner(TaskPlanner):
         works, rest = self._ahead(unseen, sweeps, at_hand, base)
         left_to_others = self._overlaps.left_to_others(view) & unseen
         wanted = rest & self._open & ~left_to_others
-        chain = list(useful(self._lanes if self._strokes is None else self._strokes, self.grid, wanted, self._radius))
+        lanes = self._lanes if self._strokes is None else self._strokes
+        chain = list(useful(lanes, self.grid, wanted, self._radius))
         if self._strokes is None:
             scraps = self.seen.any() and sum(abs(b - a) for a, b in chain) < _SCRAPS * sweeps.cruise
             chain = [] if scraps else chained(chain, base)
@@ -342,8 +344,8 @@ class SearchPlanner(TaskPlanner):
         room = max(0, at_hand - len(works)) if works else at_hand + 1
         if self._likely and chain and room and not self._passes[wanted].any():
             starts = [_free_at(each, view) for each in hands] or [base]
-            draft = Draft(self._likely, self.grid, chain, wanted, self._radius, sweeps)
-            chains = draft.chains(starts[: hands_for(sweeps.seconds(chain), room)])
+            starts = starts[: hands_for(sweeps.seconds(chain), room)]
+            chains = Ordering(self._likely, self.grid, self._radius, sweeps).chains(lanes, wanted, starts)
             works += (sweep for each in chains for sweep in itertools.islice(sweeps.cut(each, 1), 1))
         else:
             works += itertools.islice(sweeps.cut(chain, at_hand), room)

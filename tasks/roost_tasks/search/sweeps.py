@@ -55,9 +55,9 @@ class Sweeps:
         """Without the ends that no aircraft can get to and back from."""
         kept = []
         for stroke in strokes:
-            if all(map(self.stay, stroke)):
+            if all(map(self._stay, stroke)):
                 kept.append(stroke)
-            elif near := [complex(point) for point in np.linspace(*stroke, 9) if self.stay(complex(point))]:
+            elif near := [complex(point) for point in np.linspace(*stroke, 9) if self._stay(complex(point))]:
                 kept.append((near[0], near[-1]))
         return kept
 
@@ -82,13 +82,13 @@ class Sweeps:
         return self._turn * min(1.0, abs(first / abs(first) - second / abs(second)) ** 2)
 
     def _take(self, left: deque[Stroke], share: float) -> list[complex]:
-        points, spent, first_stay = [left[0][0]], 0.0, self.stay(left[0][0])
+        points, spent, first_stay = [left[0][0]], 0.0, self._stay(left[0][0])
         while left:
             start, end = left[0]
             turning = self._turning((points[-2], points[-1]), left[0]) if len(points) > 1 else self._turn
             to_start = self._seconds(points[-1], start) + turning
             seconds = self._seconds(start, end)
-            room = min(share, (first_stay + self.stay(end)) / 2 - _IN_HAND) - spent - to_start
+            room = min(share, (first_stay + self._stay(end)) / 2 - _IN_HAND) - spent - to_start
             if len(points) == 1:
                 room = max(room, _LEAST_STAY / 2)
             if room < min(seconds, _LEAST_STAY / 2):
@@ -121,8 +121,7 @@ class Sweeps:
             here, seconds = point, seconds + math.dist(here, point) / speed
         return seconds + self._slowest.toll(Route(self._point(start), 0.0).to(here, seconds))
 
-    def stay(self, point: complex) -> float:
-        """The seconds for which a flight can work there."""
+    def _stay(self, point: complex) -> float:
         trip = self._view.usual_trip(self._point(point), _LEAST_STAY)
         return trip.stay if trip else 0.0
 

@@ -129,7 +129,7 @@ def test_gdal_opens_a_real_flights_files_and_a_note_stays_text(top, one, tmp_pat
     list(export(record, tmp_path, FORMATS))
     for name in ("search.kml", "search.geojson"):
         shapes = shapely.from_wkb(gdal_read(tmp_path / name)[2])
-        assert [shape.geom_type for shape in shapes] == ["MultiPolygon"] * 2 + ["Point"] * 2
+        assert [shape.geom_type for shape in shapes] == ["MultiPolygon"] * 3 + ["Point"] * 2
         assert shapely.is_valid(shapes).all()
     *_, waypoint = ElementTree.parse(tmp_path / "search.gpx").findall("{*}wpt")
     assert (waypoint.findtext("{*}desc"), waypoint.findtext("{*}time")) == (note, "2026-05-04T22:35:00.000Z")
