@@ -120,3 +120,27 @@ def test_a_cancelled_search_flies_home():
     run = Run(job(wood(), count=1, events=[{"at": 60, "type": "cancel_task", "task": "wood"}]))
     assert 0.1 < covered(run, shape(FIELD)) < 0.6
     assert run.report.ended < 170
+
+
+def test_aircraft_that_come_free_join_the_next_search():
+    first, second = box(50, -130, 250, 0), box(50, 0, 400, 260)
+    run = Run(job(wood(first, priority=1), wood(second, id="field"), count=2, fleet={"endurance": 900}))
+    assert covered(run, shape(first) | shape(second)) > 0.995
+    assert all(covered(run, shape(second), names=[name]) > 0.25 for name in run.fleet)
+    landings = [run.flights(name)[-1][-1].t for name in run.fleet]
+    assert max(landings) - min(landings) < 45
+
+
+def test_ground_in_two_searches_is_flown_once():
+    run = Run(job(wood(), wood(box(100, -80, 330, 90), id="copse"), count=2))
+    assert [figures.coverage > 0.99 for figures in run.report.tasks.values()] == [True, True]
+    assert flown_over(run, shape(FIELD)) < 1.15 * flown_over(undisturbed(), shape(FIELD))
+
+
+def test_a_method_plans_the_first_lanes(monkeypatch):
+    solved, area = record_solutions(monkeypatch), box(50, -50, 200, 50)
+    run = Run(job(wood(area, method="rsa"), count=1))
+    problem, solution = solved[0]
+    assert solution["method"] == "rsa"
+    assert "".join(problem["grid"]).count("0") * problem["cell"] ** 2 == pytest.approx(shape(area).area, rel=0.05)
+    assert covered(run, shape(area)) > 0.995

@@ -22,9 +22,9 @@ from roost_tasks.search.area_keys import (
     AlongEntry,
     SearchArea,
     corridor_along,
+    corridor_width,
     ground_of_corridor,
     search_area,
-    corridor_width,
 )
 from roost_tasks.search.spec import Segment
 

@@ -1,4 +1,4 @@
-"""Ground that lies in several searches is flown once, by the one that ranks first, and counts for the others."""
+"""What searches agree among themselves: who flies the ground that they have in common, and who gets idle aircraft."""
 
 import math
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from roost_tasks.search.sight import Sight
 from roost_tasks.search.spec import Search
 
 _SAME_HEIGHT = 1.0  # m
+_TO_TAKE_UP = 10.0  # s
 
 
 class _Common(NamedTuple):
@@ -29,12 +30,28 @@ class Overlaps:
         self.is_at_work = True
         self.ground = ground_of_area(spec.shape)
         self._searches = searches
+        self._bid: tuple[int, float] | None = None
+        self._won = -math.inf
         self._common: dict[str, _Common | None] = {}
         searches[spec.id] = self
 
     def note_cancelled(self, task: str) -> None:
         if task in self._searches:
             self._searches[task].is_at_work = False
+
+    def wins_helpers(self, bid: tuple[int, float] | None, now: float) -> bool:
+        """All searches see the same idle aircraft, so they bid their priority and the end of their longest shift.
+
+        A bid stands for a round before it can win, and the winner then has time to take up its helpers.
+        """
+        has_stood, self._bid = self._bid is not None, bid
+        others = [each for each in self._searches.values() if each.is_at_work]
+        if bid is None or not has_stood or any(now < each._won + _TO_TAKE_UP for each in others):
+            return False
+        if any(each._bid and each._bid > bid for each in others):
+            return False
+        self._won, self._bid = now, None
+        return True
 
     def take_seen(self) -> None:
         """What another had seen before this one began is not taken, and nor is what this one must search again."""

@@ -80,7 +80,7 @@ class SearchPlanner(TaskPlanner):
         self._strokes: list[Stroke] | None = None if self._lays_lanes else []  # the engine's, once it is asked
         self._unplanned = self.grid.blank() if self._lays_lanes else ~self.grid.blank()  # its first pass is to come
         self._shortened: tuple[DutyKey, float, float] | None = None  # to when in its work, and since when
-        self._next_share = self._next_take = -math.inf
+        self._next_take = -math.inf
         self._shifts: dict[DutyKey, Shift] = {}
         self._taken_up: set[DutyKey] = set()  # those of them that an aircraft has confirmed
         self._outdated: set[DutyKey] = set()  # shifts that end as soon as their aircraft can be told
@@ -251,21 +251,19 @@ class SearchPlanner(TaskPlanner):
         ends = [(key, shift.ends) for key, shift in self._shifts.items()]
         facts = ends, len(at_hand), len(self._looks.owed), named, self._overlaps.ahead(view)
         flown = [shift for shift in view.shifts(self._spec.id) if shift.duty.key in self._shifts]
-        if not (self._is_shortening(view) or self._asked):
-            if facts != self._facts:
-                self._facts = facts
-                self._offer(at_hand, view)
-            if not (self._offers or self._asked) and view.now >= self._next_share:
-                self._share_out(flown, idle(able, priority, view), view)
+        is_shortening = self._is_shortening(view)
+        if facts != self._facts and not (self._asked or is_shortening):
+            self._facts = facts
+            self._offer(at_hand, view)
+        is_all_taken = flown and not (self._offers or self._asked or is_shortening)
+        found = share_out(flown, idle(able, priority, view), view) if is_all_taken else None
+        if self._overlaps.wins_helpers(found and (priority, found[0].ends), view.now) and found:
+            self._shorten(*found, view)
         return [*map(self._as_wanted, flown), *(duty for duty in self._offers if duty.key not in self._shifts)]
 
-    def _share_out(self, flown: Sequence[Shift], helpers: dict[Aircraft, float], view: View) -> None:
-        """The end of the longest shift is given up, and so comes to be offered."""
-        if (found := share_out(flown, helpers, view)) is None:
-            return
-        shift, ends = found
+    def _shorten(self, shift: Shift, ends: float, view: View) -> None:
+        """The rest of it is given up, and so comes to be offered."""
         self._shortened = shift.duty.key, ends - shift.delay, view.now
-        self._next_share = view.now + _TO_SHORTEN
         if self._strokes is not None:  # its own may be of an earlier pass
             rest = ground_track(shift.duty.work.until(shift.ends - shift.delay).since(ends - shift.delay))
             cells = self._swept([shift]) & ~self._swept([shift], ends)
@@ -333,17 +331,17 @@ class SearchPlanner(TaskPlanner):
         at_hand, unseen = len(hands), self._allowed & ~self.seen & ~self._swept(list(self._shifts.values()))
         sweeps, spec, base = Sweeps(self._height, view), self._spec, complex(*self._base(view))
         works, rest = self._ahead(unseen, sweeps, at_hand, base)
+        starts = [_free_at(each, view) for each in hands] or [base]
         left_to_others = self._overlaps.left_to_others(view) & unseen
         wanted = rest & self._open & ~left_to_others
         lanes = self._lanes if self._strokes is None else self._strokes
         chain = list(useful(lanes, self.grid, wanted, self._radius))
         if self._strokes is None:
             scraps = self.seen.any() and sum(abs(b - a) for a, b in chain) < _SCRAPS * sweeps.cruise
-            chain = [] if scraps else chained(chain, base)
+            chain = [] if scraps else chained(chain, starts[0] if at_hand == 1 else base)
         # One more is offered than there are aircraft at hand, but none that could draw one from what goes first.
         room = max(0, at_hand - len(works)) if works else at_hand + 1
         if self._likely and chain and room and not self._passes[wanted].any():
-            starts = [_free_at(each, view) for each in hands] or [base]
             starts = starts[: hands_for(sweeps.seconds(chain), room)]
             chains = Ordering(self._likely, self.grid, self._radius, sweeps).chains(lanes, wanted, starts)
             works += (sweep for each in chains for sweep in itertools.islice(sweeps.cut(each, 1), 1))
