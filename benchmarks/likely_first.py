@@ -94,7 +94,7 @@ def flown(keys: Json, places: NDArray[np.complex128], seed: int) -> tuple[float,
 
 
 def main() -> None:
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 3
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 6
     print("| Map | Plain lanes | Likeliest first | Sooner by | Least, most | The whole search |\n" + "|---" * 6 + "|")
     for side, draw in product(SIDES, (segments, rings)):
         runs = []
