@@ -1,5 +1,5 @@
 # Two aircraft search a hillside for a missing walker, steered as clues come in, until the light fails.
-# hill/day2.yaml goes on the next morning. docs/guide/tasks.md has the commands for both.
+# hill/day2.yaml goes on the next morning. docs/guide/search.md has the commands for both.
 name: Hill search, day one
 origin: {lat: 54.4600, lon: -3.0900}
 terrain: hill/terrain.tif

@@ -72,9 +72,8 @@ def _along(line: shapely.LineString, width: float, spacing: float) -> Iterator[s
 
 def _round(guide: shapely.Geometry, area: shapely.Geometry, spacing: float) -> Iterator[shapely.Geometry]:
     """On both sides of a line, or round a point, until the area is left behind."""
-    west, south, east, north = area.bounds
     first = int(guide.distance(area) / spacing)
-    if math.hypot(east - west, north - south) > _MOST_LANES * spacing:
+    if guide.distance(shapely.points(shapely.get_coordinates(area))).max() > (first + _MOST_LANES) * spacing:
         return
     for lane in range(first, first + _MOST_LANES + 1):
         within = guide.buffer((lane + 0.5) * spacing, quad_segs=_FEWEST_TURNS + 2)

@@ -63,7 +63,7 @@ class SearchPresentation(Presentation[Search]):
         if odds.elsewhere >= _TOO_LITTLE_TO_SHOW:
             rows.append(("Elsewhere", f"{odds.elsewhere:.1%}", "", "", "", f"{odds.elsewhere_now:.1%}"))
         headings = "Subject there (POA)", "Searched", "Detection (POD)", "Success (POS)", "There now, if not found"
-        table = Table(f"Probabilities of {self.task.id}", odds.model, {"Segment": "name"}, rows)
+        table = Table(f"Probabilities: {self.task.id}", odds.model, {"Segment": "name"}, rows)
         table.columns.update(dict.fromkeys(headings, "number"))
         return [table]
 
