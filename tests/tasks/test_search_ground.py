@@ -64,6 +64,12 @@ def test_a_corridors_lanes_follow_its_line(width, count):
     assert length(lanes(task)) == pytest.approx(count * line.length, rel=0.03)
 
 
+def test_lanes_do_not_follow_the_jitter_of_a_recorded_track():
+    jitter = np.random.default_rng(1).normal(0, 1.2, 200)
+    task = search(area={"along": [at(5 * n, 100 + aside) for n, aside in enumerate(jitter.tolist())], "width": 50})
+    assert len(lanes(task)) < 30
+
+
 def test_the_inside_of_a_circular_trail_is_not_searched():
     task = search(area={"along": {"at": at(0, 300), "radius": 200}, "width": 50})
     assert ground_of_area(task.shape).area == pytest.approx(2 * np.pi * 200 * 50, rel=0.01)
@@ -92,7 +98,7 @@ def test_less_is_seen_uphill():
     uphill = 20 / (1 + 0.5 * 20 / 40)  # where the edge of the picture meets the slope
     assert uphill - 2 * grid.cell < aside.max() < uphill - grid.cell / 2
     assert -aside.min() > aside.max()
-    assert footprint.radius(40, exact, footprint.slope(seen, 1.0)) <= aside.max()
+    assert footprint.radius(40, exact, footprint.slope(seen, 1.0)) == pytest.approx(aside.max(), abs=grid.cell / 2)
 
 
 def test_a_camera_that_is_too_low_sees_less():

@@ -4,13 +4,16 @@ Curved lanes are lines of equal distance from one guide, so they are evenly spac
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from roost_mission.shapes.patches import outline_of
+from roost_protocol.flight.boundary import Points
 from roost_protocol.flight.hills import Hills
 from roost_protocol.flight.paths import Roadmap
 from roost_protocol.flight.terrain import Ground
@@ -24,6 +27,9 @@ _GUIDE_HEIGHTS = 0.25, 0.5, 0.75  # the shares of the area that lie below the co
 _SAMPLES_ACROSS = 120  # of the terrain, to find a contour
 _MARGIN = 0.25  # of the area's size, by which a guide goes on beyond it
 _STRAIGHT = 0.5  # m by which a lane may be straightened
+_STEP = 4.0  # m between the points that are averaged to smooth a line
+_SMOOTHINGS = 8, 4, 2, 1  # steps to each side, the smoothest first
+_DETOUR = 3.0  # radii
 _MOST_LANES = 200
 _MOST_STROKES = 4000
 _FEWEST_TURNS = 4  # to a quarter of a circle
@@ -53,7 +59,7 @@ def first_lanes(spec: Search, grid: Grid, cells: Mask, radius: float, ways: Road
     passed = grid.blank()
     for stroke in curved:
         grid.paint(passed, np.array(stroke), radius + _STRAIGHT / 2)
-    return curved + list(useful(straight, grid, cells & ~passed, radius))  # the inside of a sharp bend
+    return _with_detours(curved, list(useful(straight, grid, cells & ~passed, radius)), radius)  # inside sharp bends
 
 
 def _are_few(strokes: list[Stroke]) -> bool:
@@ -61,13 +67,53 @@ def _are_few(strokes: list[Stroke]) -> bool:
 
 
 def _along(line: shapely.LineString, width: float, spacing: float) -> Iterator[shapely.Geometry]:
+    """What the lanes see beyond the corridor's edges is spent on straightening them, since each bend slows them."""
     count = math.ceil(width / spacing)
+    slack = min(count * spacing - width, spacing) / 2
+    line, off = _smoothed(line, slack)
+    width += off  # only a few corners are that far off, and lanes that bend need some overlap too
     corridor = line.buffer(width / 2, cap_style="flat")
     if count % 2:
         yield line
     for lane in range(count // 2 if count <= _MOST_LANES else 0):
         aside = (lane + (1 + count % 2) / 2) * width / count
         yield line.buffer(aside, quad_segs=_FEWEST_TURNS).boundary.intersection(corridor)
+
+
+def _smoothed(line: shapely.LineString, slack: float) -> tuple[shapely.LineString, float]:
+    """With fewer bends if the slack allows that, as a recorded track needs; and by how much it is then off."""
+    steps = np.linspace(0, line.length, math.ceil(line.length / _STEP) + 1)
+    corners = shapely.get_coordinates(line) @ np.array([1, 1j])
+    points = np.interp(steps, np.append(0, abs(np.diff(corners)).cumsum()), corners)
+    for half in _SMOOTHINGS:
+        padded = np.pad(points, half, "reflect", reflect_type="odd")
+        means = np.convolve(padded, np.full(2 * half + 1, 1 / (2 * half + 1)), "valid")
+        smooth = shapely.linestrings(means.real, means.imag).simplify(2 * _STRAIGHT, preserve_topology=False)
+        if len(smooth.coords) >= len(corners):
+            break
+        shapely.prepare(smooth)
+        off = next((each for each in (slack / 2, slack) if shapely.dwithin(smooth, _points(corners), each).all()), None)
+        if off is not None:
+            return smooth, off
+    return line, 0.0
+
+
+def _points(places: Points) -> NDArray[np.object_]:
+    return np.asarray(shapely.points(places.real, places.imag))
+
+
+def _with_detours(curved: list[Stroke], scraps: list[Stroke], radius: float) -> list[Stroke]:
+    """A scrap near a bend is flown from there, since coming back for it would take far longer."""
+    ends = np.array([end for _, end in curved])
+    detours: dict[int, list[Stroke]] = defaultdict(list)
+    for start, end in scraps:
+        nearest = int(abs(ends - start).argmin())
+        bend = curved[nearest][1]
+        if max(abs(start - bend), abs(end - bend)) <= _DETOUR * radius:
+            detours[nearest] += (bend, start), (start, end), (end, bend)
+        else:
+            detours[len(curved)].append((start, end))
+    return [each for n, stroke in enumerate(curved) for each in (stroke, *detours[n])] + detours[len(curved)]
 
 
 def _round(guide: shapely.Geometry, area: shapely.Geometry, spacing: float) -> Iterator[shapely.Geometry]:
