@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 from roost_protocol.flight.config import DESCENT, LAND_HEIGHT, LAND_TIME, TOUCHDOWN
-from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.navigator import Navigator, by_street
 from roost_protocol.flight.pacing import VELOCITY_STEP, braking
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.vectors import XY, Vec, across, add, between, flat, raised, scale, sub
@@ -43,9 +43,11 @@ def _flown(navigator: Navigator, position: Vec, velocity: Vec, pad: XY, drop: fl
 
 
 def _path(navigator: Navigator, start: Vec, pad: XY, drop: float) -> tuple[XY, ...] | None:
-    """Through a slab only if there is no way round, since charge comes first."""
-    round_slabs = navigator.ways(start[2] - drop, start[2])
-    return round_slabs.path(flat(start), pad) or navigator.roadmap.path(flat(start), pad)
+    """Through a slab only if there is no way round, since charge comes first. Other pads come before the reserve."""
+    for ways in (navigator.ways(start[2] - drop, start[2]), navigator.roadmap):
+        if path := ways.path(flat(start), pad):
+            return by_street(navigator, ways, path, 0)
+    return None
 
 
 def _landing(navigator: Navigator, points: list[Vec], drop: float) -> Route:

@@ -95,7 +95,9 @@ def test_it_crosses_a_keep_out_that_will_end_sooner_than_run_empty(until_empty, 
     assert (track(way).distance(shapely.Point(200, 0)) < 60) == crosses
 
 
-@pytest.mark.parametrize("left", [400, 95], ids=["at the escape height", "at its own"])
+@pytest.mark.parametrize(
+    "left", [400, 95, 70, 10], ids=["at the escape height", "at its own", "in a hurry", "past its reserve"]
+)
 def test_it_keeps_away_from_the_air_above_the_other_pads_that_its_briefing_names(left):
     others = (20.0, 0.0), (40.0, 0.0)
     untold, told = (escape(site(pads=pads), charge(left)) for pads in ((), (PAD, *others)))

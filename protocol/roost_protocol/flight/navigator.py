@@ -51,7 +51,7 @@ class Navigator:
     @cached_property
     def hurried(self) -> "Navigator":
         """It allows for no gusts and keeps no speed in hand, so it may fall behind its routes."""
-        navigator = Navigator(self.airframe, Winds(0.0, self.winds.steady), self._zones, self.ground)
+        navigator = Navigator(self.airframe, Winds(0.0, self.winds.steady), self._zones, self.ground, self.streets)
         navigator.airspeed, navigator.wind = self.airframe.speed, self.winds.steady
         return navigator
 
@@ -168,7 +168,7 @@ def _transit(navigator: Navigator, start: Vec, goal: Vec, height: float, sideste
         return None if street else pace([start, goal], navigator.cruise)
     ways = navigator.ways(height, height)
     path = ways.path(flat(start), flat(goal))
-    path = path and _by_street(navigator, ways, path, street)
+    path = path and by_street(navigator, ways, path, street)
     if path is None:
         return None
     first = raised(path[1], start[2])
@@ -179,7 +179,7 @@ def _transit(navigator: Navigator, start: Vec, goal: Vec, height: float, sideste
     return navigator.paced([start, level, raised(level, height), *(raised(turn, height) for turn in path[1:]), goal])
 
 
-def _by_street(navigator: Navigator, ways: Roadmap, path: tuple[XY, ...], rank: int) -> tuple[XY, ...] | None:
+def by_street(navigator: Navigator, ways: Roadmap, path: tuple[XY, ...], rank: int) -> tuple[XY, ...] | None:
     """The best way goes straight where a zone closes every street."""
     if navigator.streets is None:
         return None if rank else path
