@@ -177,7 +177,7 @@ def _flown(mission: Mission, step: float, stints: set[Stint] | None, horizon: fl
     now = _BOOT
     endless, flown_at = {task.id for task in mission.all_tasks if task.is_endless}, horizon
     lasting = endless | {tanker.id for tanker in mission.tankers}
-    by_tanker = min(horizon, _horizon_by_tanker(mission))
+    by_tanker, patience = min(horizon, _horizon_by_tanker(mission)), _CYCLES * _cycle(mission)
     while not core.finished:
         fleet.advance(now, core)
         for position in feeds.due(now):
@@ -193,7 +193,7 @@ def _flown(mission: Mission, step: float, stints: set[Stint] | None, horizon: fl
             return found
         if now > horizon and any(each.task and each.task not in lasting for each in core.fleet.values()):
             flown_at = now
-        if endless and now > flown_at + _CYCLES * _cycle(mission):
+        if endless and now > flown_at + patience:
             return "the work that never ends leaves no aircraft for the rest"
         if now > by_tanker and all(task.finished or task.endless for task in core.agenda.planners):
             if fleet.lives_off_tankers:  # then no store of charge is running down, which is what a load would show

@@ -20,6 +20,7 @@ from roost.report.service.nights import nights_of
 from roost.report.service.tables import add_nights
 from roost.report.timeline import add_timeline
 from roost.report.verdict import add_verdict
+from roost.report.wording import MEASURES
 from roost_mission.service import VISIT, WATCH
 
 FILE = "report.html"
@@ -69,8 +70,7 @@ def _add_definitions(page: Element, findings: Findings) -> None:
         "Visited": f"An aircraft stayed within {VISIT.horizontal:g} m of the site for the time asked.",
         "Coverage": "The share of a search area, less its keep-outs, that an aircraft passed within half a swath of."
         " It takes in earlier days. An area to search again counts only from that request.",
-        "Revisit": "The longest that a point of a line had no aircraft within reach, or that a site had no visit.",
-        "Response": f"From a call-out until an aircraft was within {WATCH.horizontal:g} m of its place.",
+        **MEASURES,
         "Height": f"For each of these, only aircraft within {WATCH.vertical:g} m of the task's height count.",
         "Safety": f"Aircraft keep {apart.horizontal:g} m apart across or {apart.vertical:g} m"
         f" in height, below {airspace.ceiling:g} m, inside the fence and out of keep-outs. Each lands on a pad, above"

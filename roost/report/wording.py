@@ -5,6 +5,7 @@ import msgspec
 from roost_mission.faults import Fault
 from roost_mission.model import AddTask, AddVehicles, ClearSky, Event, TaskEvent
 from roost_mission.presentation import listed
+from roost_mission.service import WATCH
 from roost_mission.times import lasting
 from roost_sim.summary import Breach, Rule
 
@@ -20,6 +21,11 @@ _RULES: dict[Rule, str] = {
     "pad": "Not on a free pad",
     "pilot": "Pilot overruled",
 }
+MEASURES = {
+    "Revisit": "The longest that a point of a line had no aircraft within reach, or that a site had no visit.",
+    "Response": f"From a call-out until an aircraft was within {WATCH.horizontal:g} m of its place.",
+}
+
 _EVENTS = {
     "cancel_task": "The task {task} was cancelled",
     "keep_out": "A zone was closed to flight{lasts}",

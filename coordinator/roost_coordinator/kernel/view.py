@@ -124,10 +124,6 @@ class View:
             if aircraft not in claims or claims[aircraft].rank <= (priority, not can_wait, 0)
         }
 
-    def claim(self, aircraft: Aircraft) -> Duty | None:
-        """The work that it does, or is kept back for."""
-        return self._claims.duties.get(aircraft)
-
     def is_at_leisure(self, aircraft: Aircraft) -> bool:
         """Whether any work that it does, or is kept back for, can wait."""
         shift, claim = aircraft.shift, self._claims.duties.get(aircraft)

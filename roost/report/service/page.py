@@ -14,9 +14,9 @@ from roost.report.service.accounts import Account, account_of
 from roost.report.service.nights import Night, nights_of, zone_of
 from roost.report.service.tables import add_nights, add_packs
 from roost.report.verdict import SIMULATION, TELEMETRY
+from roost.report.wording import MEASURES
 from roost_mission.geometry import FARTHEST, great_circle
 from roost_mission.presentation import counted, presented
-from roost_mission.service import WATCH
 from roost_protocol.errors import InputError
 from roost_protocol.flight.frame import Frame
 
@@ -26,8 +26,7 @@ LONGEST_SPAN = 3660  # days
 _TERMS = {
     "Period": "The hours of the mission's tasks, taken together where they overlap. Tasks that have no hours give one"
     " period for each folder. A period belongs to the date on which it begins.",
-    "Revisit": "The longest that a point of a line had no aircraft within reach, or that a site had no visit.",
-    "Response": f"From a call-out until an aircraft was within {WATCH.horizontal:g} m of its place.",
+    **MEASURES,
     "Gap": "Time in which something was overdue, or for which there is no record.",
     "Flown": "The time in the air of all flights that took off in the period.",
     "Packs": "How long a full pack would have lasted, as a share of the stated endurance: the median of the flights,"

@@ -1,7 +1,7 @@
 """The nights, their gaps and the packs, as tables."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 from statistics import median
 from xml.etree.ElementTree import Element
 
@@ -85,7 +85,7 @@ def add_packs(page: Element, accounts: Sequence[Account], nights: Sequence[Night
 
 
 def _moment(night: Night, t: float, form: str) -> str:
-    return datetime.fromtimestamp(t, night.zone or UTC).strftime(form) if night.zone else stopwatch(t - night.begins)
+    return datetime.fromtimestamp(t, night.zone).strftime(form) if night.zone else stopwatch(t - night.begins)
 
 
 def _worst(night: Night, name: str) -> str:

@@ -53,8 +53,9 @@ class ResponseJudge(Judge[Response]):
 
     def hear(self, event: Event) -> None:
         super().hear(event)
-        is_mine = isinstance(event, CallOut) and event.task == self.task.id and event.at >= self.task.start
-        if is_mine and isinstance(event, CallOut) and (goal := self.task.goal(event)):
+        if not isinstance(event, CallOut) or event.task != self.task.id or event.at < self.task.start:
+            return
+        if goal := self.task.goal(event):
             self._calls.append(call := _Call(event.at, *goal))
             self._open = sorted([*self._open, call], key=lambda each: each.at)
 

@@ -31,7 +31,7 @@ def idle(able: Mapping[Aircraft, float], priority: int, view: View) -> dict[Airc
     """Those at hand with no other work in sight that matters as much, and when each could set off for more."""
     found = {}
     for aircraft, full_at in able.items():
-        shift, claim = aircraft.shift, view.claim(aircraft)
+        shift, claim = aircraft.shift, view.claim_on(aircraft)
         free_at = max(view.now, shift.ends if shift else view.now)
         is_wanted = claim and claim.priority >= priority and not (shift and claim.key == shift.duty.key)
         if is_wanted or free_at > view.now + _ALMOST_FREE or not view.in_touch(aircraft.id):

@@ -81,9 +81,7 @@ class Dispatch:
         ):
             if self._plans_left <= 0:
                 break
-            self._plans_left -= 1
-            if self._tower.send_to_work(now, aircraft, duty):
-                pool.book(aircraft, duty)
+            if self._send(now, aircraft, duty, pool):
                 return True
             self._retry[duty.key] = now + _RETRY
         if picked:
@@ -96,14 +94,14 @@ class Dispatch:
             return False
         named = self._fleet[duty.vehicle] if duty.vehicle else None
         idle = [each for each in self._off_the_tanker if each not in pool.taken]
-        for aircraft in refuelled.straight_from_the_tanker(now, duty, [named] if named in idle else idle, self._site):
-            if self._plans_left <= 0:
-                break
-            self._plans_left -= 1
-            if self._tower.send_to_work(now, aircraft, duty):
-                pool.book(aircraft, duty)
-                return True
-        return False
+        fit = refuelled.straight_from_the_tanker(now, duty, [named] if named in idle else idle, self._site)
+        return any(self._plans_left > 0 and self._send(now, aircraft, duty, pool) for aircraft in fit)
+
+    def _send(self, now: float, aircraft: Aircraft, duty: Duty, pool: Pool) -> bool:
+        self._plans_left -= 1
+        if is_sent := self._tower.send_to_work(now, aircraft, duty):
+            pool.book(aircraft, duty)
+        return is_sent
 
     def _quickest(self, now: float, duty: Duty, pool: Pool) -> list[Aircraft]:
         fleet, site = self._fleet.values(), self._site
