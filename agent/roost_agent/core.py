@@ -18,7 +18,8 @@ from roost_agent.photographer import Album, Photographer
 from roost_agent.site import Site
 from roost_agent.timekeeper import Timekeeper
 from roost_agent.trail import Trail
-from roost_protocol.flight.config import CRUISE_SHARE, LAUNCH_HEIGHT, REPORT_EVERY
+from roost_protocol.clock import TICK
+from roost_protocol.flight.config import CRUISE_SHARE, LAUNCH_HEIGHT, REPORT_AT_REST, REPORT_EVERY
 from roost_protocol.flight.energy import time_left
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.terrain import FLAT
@@ -27,6 +28,7 @@ from roost_protocol.links.messages import INTENT_STEP, NO_ORDER, Beacon, Briefin
 
 _LIVE_LINK = 6.0  # s since a report was answered
 _PROMPT_ANSWER = 1.0  # s
+_GAUGE_EVERY = 0.9  # s in the air, while the percentage stays the same
 _CLOCK_STEP = 2.0
 _TIME_TO_HEAR = 10.0  # s after a reboot in the air, before it goes home without knowing the time
 _TIME_TO_LIFT = 4.0  # s after its launch time; any later, its airspace is another's
@@ -41,6 +43,7 @@ class _Flight(Struct):
     give_way: GiveWay
     launched: bool = False
     escape: Route | None = None
+    hover: Setpoint | None = None  # the latest, while the next will be the same
     adrift: bool = False  # it cannot go on along its route
     interrupted: bool = False  # by a restart or a pilot, so it is behind its route or off it
 
@@ -51,7 +54,7 @@ class AgentCore:
     ) -> None:
         self.memory = memory  # a new object whenever it changes, as is the next
         self.backstop: Backstop | None = None
-        self.report_every = REPORT_EVERY
+        self._report_every = REPORT_EVERY
         self._time = Timekeeper(memory.offset if memory else None)
         self._gauge = Gauge(memory.shortfall if memory else 0.0, follows_load=gauge_follows_load)
         self._wind = Headwind()
@@ -69,6 +72,7 @@ class AgentCore:
         self._refusal: str | None = None
         self._lifting = False  # it has asked for a take-off, and has not been seen down since
         self._taken_over_at = self._began = math.inf
+        self._gauged_at = -math.inf
         self._seen_down = self._order_is_asked = False
         if memory:
             self._recall(memory)
@@ -92,7 +96,10 @@ class AgentCore:
         if self._photographer.wanted is not None:
             self._photographer.settle(now, telemetry.exposure, self._place_of(telemetry.exposure, telemetry))
         self._seen_down |= telemetry.heard and not telemetry.armed
-        self._read_the_battery(now, telemetry)
+        earlier = self._telemetry
+        is_same_flight = telemetry.airborne and earlier.airborne and telemetry.charge == earlier.charge
+        if not is_same_flight or not 0 < now - self._gauged_at < _GAUGE_EVERY:
+            self._read_the_battery(now, telemetry)
         if telemetry.airborne:
             self._wind.measure(now, telemetry.wind)
         elif self._telemetry.airborne:
@@ -160,6 +167,13 @@ class AgentCore:
             self._flight is None and self._site is not None and not (self._telemetry.armed or self._telemetry.findings)
         )
 
+    def hovers(self, now: float) -> bool:
+        """It is on time at one spot of its route, will stay there a while, and has nothing else to attend to."""
+        flight, t = self._flight, self._time.mission_time(now)
+        if flight is None or t is None or flight.hover is None or not flight.guidance.stands_still(t):
+            return False
+        return self._telemetry.steerable and not (flight.interrupted or flight.adrift or self._neighbours.contacts)
+
     def is_handed_back(self, beacon: Beacon) -> bool:
         """Once for each take-over, and only if the operator spoke after it began."""
         began = self._time.mission_time(self._taken_over_at)
@@ -196,7 +210,14 @@ class AgentCore:
 
     def report(self, now: float) -> Report:
         telemetry, flight, site = self._telemetry, self._flight, self._site
-        answered = now - self._time.heard <= self.report_every + _PROMPT_ANSWER
+        every, gauge = self.report_every, self._gauge
+        answered = now - self._time.heard <= every + _PROMPT_ANSWER
+        drain = self._drain(site) if site else 0.0
+        left = (
+            time_left(site.navigator.airframe, gauge.charge or 0.0, drain)
+            if site and flight and flight.launched
+            else 0.0
+        )
         captures = self._photographer.oldest(answered=answered)
         return Report(
             clock=now,
@@ -204,13 +225,13 @@ class AgentCore:
             state=self._state(),
             position=self._position,
             velocity=telemetry.velocity,
-            charge=self._gauge.charge,
-            drain=self._drain(site) if site else 0.0,
+            charge=gauge.charge,
+            drain=drain,
             wind=self._wind.speed,
-            topped_up=self._gauge.topped_up,
-            false_pack=self._gauge.is_false,
-            gauge_sags=self._gauge.follows_load and not telemetry.airborne,
-            wait=max(0.0, self._left(site) - flight.homing.way_home) if site and flight and flight.launched else 0.0,
+            topped_up=gauge.topped_up,
+            false_pack=gauge.is_false,
+            gauge_sags=gauge.follows_load and not telemetry.airborne,
+            wait=max(0.0, left - flight.homing.way_home) if flight else 0.0,
             problem=telemetry.problem,
             findings=telemetry.findings,
             firmware=telemetry.firmware,
@@ -224,11 +245,16 @@ class AgentCore:
             escape=flight.escape if flight else None,
             trail=self._trail.oldest(answered=answered),
             order=flight.order if flight and self._order_is_asked else None,
-            next_in=self.report_every,
+            next_in=every,
             contacts=self._neighbours.contacts,
             captures=captures,
             more_captures=len(captures) < len(self.album.captures),
         )
+
+    @property
+    def report_every(self) -> float:
+        is_at_rest = self.is_idle and not self.album.captures and self._trail.is_empty and self._time.doubt < TICK
+        return max(self._report_every, REPORT_AT_REST) if is_at_rest else self._report_every
 
     @property
     def news(self) -> object:
@@ -249,6 +275,7 @@ class AgentCore:
         return self._flight.order.id if self._flight else NO_ORDER
 
     def _read_the_battery(self, now: float, telemetry: Telemetry) -> None:
+        self._gauged_at = now
         if self._site is None:
             self._gauge.read(now, telemetry, None)
             return
@@ -304,7 +331,7 @@ class AgentCore:
                 return
             briefing = replace(briefing, terrain=self._site.briefing.terrain, same_terrain=False)
         site = self._site = Site.of(briefing)
-        self._ground, self.backstop, self.report_every = site.navigator.ground, site.backstop, briefing.report_every
+        self._ground, self.backstop, self._report_every = site.navigator.ground, site.backstop, briefing.report_every
         self._wind.expect(briefing.winds)
         self._gauge.full_charge, self._gauge.setup = briefing.full_charge, briefing.setup
         self._set_flight(self._flight)
@@ -322,6 +349,8 @@ class AgentCore:
 
     def _set_flight(self, flight: _Flight | None) -> None:
         self._flight, site = flight, self._site
+        if flight:
+            flight.hover = None
         if flight and flight.escape and flight.homing.turns_back(flight.escape):
             flight.give_way = GiveWay(flight.homing.pad)
         self.memory = (
@@ -367,7 +396,7 @@ class AgentCore:
         if flight.interrupted:
             if self._position is None or not self._telemetry.steerable:
                 return _IDLE
-            flight.interrupted = False
+            flight.interrupted, flight.hover = False, None
             flight.adrift |= not flight.guidance.rejoin(t, self._position, site.navigator.airframe.tube)
         if flight.adrift:
             way = self._position and flight.homing.escape(site, t, self._position, ZERO, self._charge(site))
@@ -383,18 +412,21 @@ class AgentCore:
             if flight.guidance.late > _TIME_TO_CLIMB:
                 flight.guidance.lands = on_route
             return TakeOff(LAUNCH_HEIGHT, site.navigator.airframe.speed)
-        charge = self._charge(site, evades=flight.order.evades and flight.escape is None)
-        if way := flight.homing.watch(site, flight.guidance.route, on_route, charge):
-            self._turn_home(flight, way, t)
         others = self._others(site, t)
-        if others and (
-            way := flight.give_way.keep_clear(t, flight.guidance, others, site.navigator, site.briefing, charge)
-        ):
-            self._refusal = "it gave way to another aircraft"
-            self._turn_home(flight, way, t)
+        if others or self._gauged_at == now:
+            charge = self._charge(site, evades=flight.order.evades and flight.escape is None)
+            if way := flight.homing.watch(site, flight.guidance.route, on_route, charge, flight.guidance.late):
+                self._turn_home(flight, way, t)
+            if others and (
+                way := flight.give_way.keep_clear(t, flight.guidance, others, site.navigator, site.briefing, charge)
+            ):
+                self._refusal = "it gave way to another aircraft"
+                self._turn_home(flight, way, t)
         return self._setpoint(flight, site, t, now)
 
     def _setpoint(self, flight: _Flight, site: Site, t: float, now: float) -> Setpoint:
+        if flight.hover and flight.guidance.stands_still(t):
+            return flight.hover
         windy = self._wind.speed > 0
         (east, north, height), velocity = flight.guidance.follow(
             t, self._position, windy=windy, motion=self._telemetry.velocity
@@ -412,7 +444,9 @@ class AgentCore:
             photo = photographer.wanted
             aim = aim or (looking.STRAIGHT_DOWN if photographer.is_near_work(on_route) else None)
         lat, lon = site.frame.to_global(east, north)
-        return Setpoint(lat, lon, height - self._datum, velocity, aim, flight.guidance.acceleration, photo)
+        setpoint = Setpoint(lat, lon, height - self._datum, velocity, aim, flight.guidance.acceleration, photo)
+        flight.hover = setpoint if flight.guidance.stands_still(t) and not flight.order.shoots else None
+        return setpoint
 
     def _raise_home(self, flight: _Flight) -> None:
         """Home takes the height of its pad only now, since a take-off's height counts from home."""

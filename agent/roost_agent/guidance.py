@@ -57,6 +57,13 @@ class Guidance:
         step = 0.0 if self.pause > 0 else step
         return tuple(self._ground.lifted(self.route.position(t - self.late + n * step)) for n in range(count))
 
+    def stands_still(self, t: float) -> bool:
+        """Whether the target that `follow` last gave will do for the next second."""
+        is_on_time = not self.late and self.pause <= 0
+        return (
+            is_on_time and self._velocities[self._next] == ZERO and t + _HALF + 1.0 < self._knots[self._next] < math.inf
+        )
+
     def await_take_off(self, t: float) -> None:
         self.late = max(self.late, t - self._steered.begins)
 

@@ -42,16 +42,16 @@ class Homing:
         self._escape_height = escape_height
         self._looked = -math.inf
 
-    def watch(self, site: Site, route: Route, t: float, charge: Charge) -> Route | None:
-        """A way to take at once in place of the route, on which the aircraft is at time `t`."""
-        if t - self._looked < _LOOK_WORRIED:
+    def watch(self, site: Site, route: Route, t: float, charge: Charge, late: float = 0.0) -> Route | None:
+        """A way to take at once in place of the route, on which the aircraft is at time `t`, and so much `late`."""
+        if t + late - self._looked < _LOOK_WORRIED:
             return None
         navigator = site.navigator
         to_finish, left = navigator.cost_from(route, t), charge.left
         worried = left - to_finish < HOMING_MARGIN
-        if not worried and t - self._looked < _LOOK_CALM:
+        if not worried and t + late - self._looked < _LOOK_CALM:
             return None
-        self._looked = t
+        self._looked = t + late
         way = _own_lane(navigator, route, t, left - _IN_HAND)
         plan = self.escape if worried else partial(self._quickest, self.pad)
         if (way := way or plan(site, t, route.position(t), route.velocity(t), charge)) is None:

@@ -18,9 +18,10 @@ class SteadyClock:
         self._heard: tuple[float, Sequence[MAVLink_message]] = (0.0, ())
         self._before: tuple[float, Sequence[MAVLink_message]] = self._heard
 
-    def read(self, system: float, messages: Sequence[MAVLink_message]) -> float:
+    def read(self, system: float, messages: Sequence[MAVLink_message], pause: float = TICK) -> float:
+        """`pause` is the time that should have passed since the last reading."""
         now, last = system + self.correction, self._last
-        if last is not None and not last < now < last + TICK + _SURELY_A_STEP:
+        if last is not None and not last < now < last + pause + _SURELY_A_STEP:
             told = self._by_the_autopilot(messages)
             true = last + TICK if now <= last else now if told is None else max(last + TICK, told)
             if now <= last or now - true > _SURELY_A_STEP:

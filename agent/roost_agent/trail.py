@@ -17,6 +17,10 @@ class Trail:
         self._marks: deque[Mark] = deque(maxlen=_KEPT)
         self._marked = -math.inf
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._marks
+
     def mark(self, t: float, position: Vec) -> None:
         if t - self._marked > MARK_INTERVAL - 0.1:
             self._marked = t

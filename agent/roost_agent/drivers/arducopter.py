@@ -9,7 +9,7 @@ from roost_agent.drivers.breach import BreachedReturn
 from roost_agent.drivers.camera import CAPTURE_ONE
 from roost_agent.drivers.commands import Answer, Exchange
 from roost_agent.drivers.multirotor import FLYING, NO_MEMORY, Multirotor
-from roost_agent.drivers.outgoing import Address, Command
+from roost_agent.drivers.outgoing import Command
 from roost_agent.drivers.setup.arducopter import ARDUCOPTER
 from roost_protocol.flight.vectors import ZERO
 
@@ -24,6 +24,7 @@ class ArduCopter(Multirotor):
     LAUNCH_MODE = STEERED_MODE
     LAND = Command(mavlink.MAV_CMD_NAV_LAND, mode=_LAND)
     PHOTO = CAPTURE_ONE
+    HOVER_SETPOINTS = 0.5
 
     def __init__(self, memory: DriverMemory = NO_MEMORY) -> None:
         super().__init__(memory)
@@ -31,11 +32,6 @@ class ArduCopter(Multirotor):
         self._refused_reset: Command | None = None
         self._speed_due = self._streaming = False
         self._breach = BreachedReturn()
-
-    def receive(self, now: float, message: MAVLink_message) -> None:
-        super().receive(now, message)
-        if message._header.msgId == mavlink.MAVLINK_MSG_ID_PARAM_VALUE and self._is_from_it(message):
-            self._breach.take(message)
 
     def poll(self, now: float, want: Want) -> list[MAVLink_message]:
         out = super().poll(now, want)
@@ -45,8 +41,10 @@ class ArduCopter(Multirotor):
             out += self._breach.poll(now, self._address, is_stuck=is_stuck, plans=plans)
         return out
 
-    def _is_from_it(self, message: MAVLink_message) -> bool:
-        return self._address == Address(message.get_srcSystem(), message.get_srcComponent())
+    def _take_answer(self, now: float, message: MAVLink_message) -> None:
+        super()._take_answer(now, message)
+        if message.get_msgId() == mavlink.MAVLINK_MSG_ID_PARAM_VALUE:
+            self._breach.take(message)
 
     def _launch(self, now: float, want: TakeOff) -> Command | None:
         self._speed = Command(mavlink.MAV_CMD_DO_CHANGE_SPEED, (_GROUND_SPEED, want.speed, _SAME_THROTTLE))

@@ -151,6 +151,10 @@ class Driver(Protocol):
 
     def receive(self, now: float, message: MAVLink_message) -> None: ...
 
+    @property
+    def longest_pause(self) -> float:
+        """Until the next poll, if the setpoint stays as it is."""
+
     def state(self, now: float) -> Telemetry: ...
 
     @property

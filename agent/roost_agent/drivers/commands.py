@@ -24,6 +24,10 @@ class Exchange:
         self._confirmation = 0
         self._resend_at = 0.0
 
+    @property
+    def is_pending(self) -> bool:
+        return self._pending is not None
+
     def pursue(self, now: float, to: Address, command: Command | None) -> list[MAVLink_message]:
         """What to send for the command that is wanted now. Any other is given up."""
         if command is None:

@@ -1,6 +1,7 @@
 """Picks the driver that the autopilot's heartbeat calls for."""
 
 import math
+from collections.abc import Iterable
 
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
@@ -10,6 +11,7 @@ from roost_agent.drivers.base import Backstop, DriverMemory, Telemetry, Want
 from roost_agent.drivers.multirotor import NO_MEMORY, UNHEARD, Multirotor
 from roost_agent.drivers.px4 import PX4
 from roost_agent.drivers.wiring import is_autopilot
+from roost_protocol.clock import TICK
 
 _KINDS: tuple[type[Multirotor], ...] = (ArduCopter, PX4)
 _DRIVERS = {kind.FIRMWARE.autopilot: kind for kind in _KINDS}
@@ -28,6 +30,10 @@ class AnyAutopilot:
     def memory(self) -> DriverMemory:
         return self._driver.memory if self._driver else self._first_memory
 
+    @property
+    def longest_pause(self) -> float:
+        return self._driver.longest_pause if self._driver else TICK
+
     def receive(self, now: float, message: MAVLink_message) -> None:
         header = message._header
         new = header.msgId == mavlink.MAVLINK_MSG_ID_HEARTBEAT and (header.srcSystem, message.autopilot) != self._chosen
@@ -35,6 +41,11 @@ class AnyAutopilot:
             self._choose(now, message)
         if self._driver:
             self._driver.receive(now, message)
+
+    def receive_all(self, now: float, messages: Iterable[MAVLink_message]) -> None:
+        receive = self._driver.receive if self._driver and self._driver.is_heard(now) else self.receive
+        for message in messages:
+            receive(now, message)
 
     def state(self, now: float) -> Telemetry:
         if self._driver:

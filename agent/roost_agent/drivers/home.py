@@ -39,7 +39,7 @@ class Home:
     def follow(self, home: LatLon, fix: LatLon, altitude: float) -> None:
         """For one that keeps it fixed until a reboot. A home that somebody else has set is left alone."""
         self._ours = self._ours or home
-        if _apart(home, self._ours) < _SAME_PLACE and _apart(home, fix) > _CARRIED:
+        if _apart(home, fix) > _CARRIED and _apart(home, self._ours) < _SAME_PLACE:
             self.move(fix, altitude)
 
     def poll(self, now: float, to: Address) -> list[MAVLink_message]:

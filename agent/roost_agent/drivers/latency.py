@@ -24,10 +24,12 @@ class Latency:
 
     def date(self, now: float, boot_ms: int) -> bool:
         """Returns whether the autopilot's clock has gone back."""
-        fell = boot_ms / 1000 < self._stamp - _REORDERING
-        self._stamp = boot_ms / 1000
-        self._latest = now - self._stamp
-        self._anchor(self._latest if fell else min(self._offset, self._latest))
+        stamp = boot_ms / 1000
+        fell, self._stamp, self._latest = stamp < self._stamp - _REORDERING, stamp, now - stamp
+        if fell or self._latest < self._offset:
+            self._offset = self._latest
+        excess = self._latest - self._offset - _USUAL
+        self.excess = excess if excess > 0 else 0.0
         return fell
 
     def poll(self, now: float) -> list[MAVLink_message]:
@@ -38,8 +40,5 @@ class Latency:
 
     def take(self, now: float, answer: MAVLink_message) -> None:
         if answer.tc1 and answer.ts1 in self._asked:
-            self._anchor(max(self._offset, self._latest - (now - answer.ts1 / _NANO)))
-
-    def _anchor(self, offset: float) -> None:
-        self._offset = offset
-        self.excess = max(0.0, self._latest - offset - _USUAL)
+            self._offset = max(self._offset, self._latest - (now - answer.ts1 / _NANO))
+            self.excess = max(0.0, self._latest - self._offset - _USUAL)

@@ -32,9 +32,10 @@ from roost_agent.drivers.home import Home
 from roost_agent.drivers.outgoing import Address, Command, heartbeat
 from roost_agent.drivers.preflight import ANSWERS, Preflight
 from roost_agent.drivers.rates import UNWANTED, Rates
-from roost_agent.drivers.readings import Readings
+from roost_agent.drivers.readings import Readings, Taker
 from roost_agent.drivers.setup.firmware import Firmware
 from roost_agent.drivers.wiring import Wiring, is_autopilot
+from roost_protocol.clock import TICK
 
 NO_MEMORY = DriverMemory()
 UNHEARD = "no heartbeat from the autopilot"
@@ -70,6 +71,7 @@ class Multirotor(ABC):
     STEERED_MODE: ClassVar[Command]  # in which it follows setpoints
     LAND: ClassVar[Command]
     PHOTO: ClassVar[Command]  # for a camera that the autopilot triggers
+    HOVER_SETPOINTS: ClassVar[float] = TICK  # s between them
 
     def __init__(self, memory: DriverMemory = NO_MEMORY) -> None:
         self._address: Address | None = None
@@ -97,10 +99,29 @@ class Multirotor(ABC):
         self._climbed = False
         self._regained = False  # and not yet seen to be off the ground
         self._refusal, self._refusal_until = "", -math.inf
+        self._last_setpoint: tuple[Setpoint, float, MAVLink_message] | None = None  # with the pad's altitude
+        self._takers: dict[int, Taker] = {
+            **self._readings.takers,
+            **dict.fromkeys(ANSWERS, self._take_answer),
+            **dict.fromkeys(UNWANTED, self._stem),
+            **dict.fromkeys(CONFIRMATIONS, self._camera.take),
+            mavlink.MAVLINK_MSG_ID_HEARTBEAT: self._take_heartbeat,
+            mavlink.MAVLINK_MSG_ID_COMMAND_ACK: self._settle,
+            mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: self._take_landed_state,
+            mavlink.MAVLINK_MSG_ID_STATUSTEXT: self._take_text,
+            mavlink.MAVLINK_MSG_ID_SYS_STATUS: self._take_status,
+        }
+
+    @property
+    def longest_pause(self) -> float:
+        return TICK if self._exchange.is_pending or self._home.due else self.HOVER_SETPOINTS
 
     @property
     def memory(self) -> DriverMemory:
         return DriverMemory(self._pad_altitude, self._taken_over)
+
+    def is_heard(self, now: float) -> bool:
+        return now < self._heard_until
 
     def back_up(self, backstop: Backstop) -> None:
         old, self._backstop = self._backstop, backstop
@@ -119,27 +140,15 @@ class Multirotor(ABC):
 
     def receive(self, now: float, message: MAVLink_message) -> None:
         header, address = message._header, self._address
-        kind = header.msgId
         if address is None or header.srcSystem != address.system or header.srcComponent != address.component:
             if address and header.srcSystem == address.system and header.srcComponent in CAMERAS:
                 self._camera.take(now, message)
             elif is_autopilot(message):
                 self._meet(now, message)
-        elif kind == mavlink.MAVLINK_MSG_ID_HEARTBEAT:
-            if message.autopilot == self.FIRMWARE.autopilot:
-                self._hear(now, message)
-            elif is_autopilot(message):
-                self._meet(now, message)
-        elif kind == mavlink.MAVLINK_MSG_ID_COMMAND_ACK:
-            self._settle(now, message)
-        elif kind in ANSWERS:
-            self._preflight.take(now, message)
-        elif kind in UNWANTED:
-            self._rates.stem(kind)
-        elif kind in CONFIRMATIONS:
-            self._camera.take(now, message)
-        else:
-            self._read(now, kind, message)
+        elif take := self._takers.get(header.msgId):  # some messages hide `id` behind a field of that name
+            take(now, message)
+            if self._phase is CLIMBING and header.msgId == mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT:
+                self._note_climb(now)
 
     def state(self, now: float) -> Telemetry:
         readings, phase = self._readings, self._phase
@@ -183,7 +192,7 @@ class Multirotor(ABC):
             return out
         aim = photo = None
         if self._armed and (setpoint := self._setpoint(now, want)):
-            out.append(address.setpoint(setpoint, self._zero()))
+            out.append(self._message_for(address, setpoint))
             aim, photo = setpoint.aim, setpoint.photo
         # Without heartbeats a take-over would go unseen, and a command could undo it.
         if now >= self._heard_until:
@@ -248,20 +257,39 @@ class Multirotor(ABC):
         """If somebody else launched it, home is all that is known of its pad."""
         return self._readings.home_altitude if self._pad_altitude is None else self._pad_altitude
 
+    def _message_for(self, address: Address, setpoint: Setpoint) -> MAVLink_message:
+        zero, last = self._zero(), self._last_setpoint
+        if last is None or last[0] is not setpoint or last[1] != zero:
+            last = self._last_setpoint = setpoint, zero, address.setpoint(setpoint, zero)
+        return last[2]
+
     def _new_preflight(self) -> Preflight:
         return Preflight(self.FIRMWARE, self._vehicle_type, self._backstop)
 
-    def _read(self, now: float, kind: int, message: MAVLink_message) -> None:
-        readings = self._readings
-        readings.take(now, message)
-        if kind == mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE:
-            self._note_ground_contact(now)
-        elif kind == mavlink.MAVLINK_MSG_ID_STATUSTEXT:
-            self._preflight.take(now, message)
-        elif self._phase is CLIMBING:
-            self._note_climb(now)
-        elif kind == mavlink.MAVLINK_MSG_ID_SYS_STATUS and not self._armed:
-            self._preflight.note_fence(is_on=bool(readings.sensors_enabled & mavlink.MAV_SYS_STATUS_GEOFENCE))
+    def _take_heartbeat(self, now: float, beat: MAVLink_message) -> None:
+        if beat.autopilot == self.FIRMWARE.autopilot:
+            self._hear(now, beat)
+        elif is_autopilot(beat):
+            self._meet(now, beat)
+
+    def _take_answer(self, now: float, message: MAVLink_message) -> None:
+        self._preflight.take(now, message)
+
+    def _take_text(self, now: float, message: MAVLink_message) -> None:
+        self._readings.take_text(now, message)
+        self._preflight.take(now, message)
+
+    def _take_landed_state(self, now: float, message: MAVLink_message) -> None:
+        self._readings.take_landed_state(now, message)
+        self._note_ground_contact(now)
+
+    def _take_status(self, now: float, status: MAVLink_message) -> None:
+        self._readings.take_status(now, status)
+        if not self._armed:
+            self._preflight.note_fence(is_on=bool(self._readings.sensors_enabled & mavlink.MAV_SYS_STATUS_GEOFENCE))
+
+    def _stem(self, now: float, message: MAVLink_message) -> None:
+        self._rates.stem(message.get_msgId())
 
     def _tend(self, now: float, address: Address) -> list[MAVLink_message]:
         """While it is disarmed."""

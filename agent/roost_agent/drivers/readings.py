@@ -1,6 +1,7 @@
 """The telemetry that every firmware gives in the same way, and how long each part stays good."""
 
 import math
+from collections.abc import Callable
 
 from pymavlink.dialects.v20 import all as mavlink
 from pymavlink.dialects.v20.all import MAVLink_message
@@ -19,10 +20,11 @@ _WIND_LIFE = 10.0
 _WARNING_LIFE = 35.0  # ArduCopter repeats a failing pre-arm check every 30 s
 _ESTIMATE_LIFE = 4.0
 _FAILING_VARIANCE = 0.8  # as ArduCopter's failsafe has it by default
-_ESTIMATOR_REPORTS = (mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT, mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS)
 _COULOMBS_A_MAH = 3.6
 _FULL_TURN = 36000
 UNKNOWN = 65535
+
+Taker = Callable[[float, MAVLink_message], None]
 
 
 class Readings:
@@ -52,58 +54,74 @@ class Readings:
         self._gps_until = self._estimate_until = -math.inf
         self._position_until = self._status_until = self._landed_until = self._warning_until = -math.inf
 
-    def take(self, now: float, message: MAVLink_message) -> None:
-        kind = message._header.msgId  # some messages hide `id` behind a field of that name
-        if kind == mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT:
-            if _is_possible(message):
-                self._take_position(now, message)
-        elif kind == mavlink.MAVLINK_MSG_ID_BATTERY_STATUS:
-            if message.id == 0:
-                self.drawn = message.current_consumed * _COULOMBS_A_MAH if message.current_consumed >= 0 else None
-        elif kind == mavlink.MAVLINK_MSG_ID_TIMESYNC:
-            self.latency.take(now, message)
-        else:
-            self._take_status(now - self.latency.excess, kind, message)
+    @property
+    def takers(self) -> dict[int, Taker]:
+        """For the kinds of message that call for nothing more than to be read."""
+        return {
+            mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: self._take_position,
+            mavlink.MAVLINK_MSG_ID_BATTERY_STATUS: self._take_count,
+            mavlink.MAVLINK_MSG_ID_TIMESYNC: self.latency.take,
+            mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT: self._take_estimate,
+            mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS: self._take_estimate,
+            mavlink.MAVLINK_MSG_ID_HOME_POSITION: self._take_home,
+            mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: self._take_gps,
+            mavlink.MAVLINK_MSG_ID_WIND: self._take_wind,
+            mavlink.MAVLINK_MSG_ID_WIND_COV: self._take_wind,
+            mavlink.MAVLINK_MSG_ID_ADSB_VEHICLE: self._take_transponder,
+        }
 
-    def _take_position(self, now: float, message: MAVLink_message) -> None:
-        # An autopilot that has no position yet sends zeros.
-        self._fix = (message.lat / 1e7, message.lon / 1e7) if message.lat or message.lon else None
-        self.altitude, self.altitude_known = message.alt / 1000, True
-        self.home_altitude = (message.alt - message.relative_alt) / 1000
-        self.velocity = (message.vy / 100, message.vx / 100, -message.vz / 100)
-        self.heading = message.hdg / 100 if message.hdg <= _FULL_TURN else None
-        self.clock_fell |= self.latency.date(now, message.time_boot_ms)
-        self._position_until = now - self.latency.excess + _POSITION_LIFE
-
-    def _take_status(self, now: float, kind: int, message: MAVLink_message) -> None:
-        if kind in _ESTIMATOR_REPORTS:
-            self._is_lost, self._estimate_until = _says_lost(kind, message), now + _ESTIMATE_LIFE
-        elif kind == mavlink.MAVLINK_MSG_ID_HOME_POSITION:
-            self.home = message.latitude / 1e7, message.longitude / 1e7
-        elif kind == mavlink.MAVLINK_MSG_ID_SYS_STATUS:
-            self._take_battery(message)
-            self.sensors_enabled = message.onboard_control_sensors_enabled
-            self.sensors_healthy = message.onboard_control_sensors_health
-            self._status_until, self.status_known = now + _STATUS_LIFE, True
-        elif kind == mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE:
-            known = message.landed_state != mavlink.MAV_LANDED_STATE_UNDEFINED
-            self._landed = message.landed_state == mavlink.MAV_LANDED_STATE_ON_GROUND if known else None
-            self._landed_until = now + _STATUS_LIFE
-        elif kind == mavlink.MAVLINK_MSG_ID_GPS_RAW_INT:
-            self._gps, self._gps_until = message, now + _GPS_LIFE
-        elif kind in (mavlink.MAVLINK_MSG_ID_WIND, mavlink.MAVLINK_MSG_ID_WIND_COV):
-            self._wind, self._wind_until = _wind_in(message), now + _WIND_LIFE
-        elif kind == mavlink.MAVLINK_MSG_ID_ADSB_VEHICLE and self.altitude_known:
-            self.transponders.take(now, message, self.altitude)
-        elif kind == mavlink.MAVLINK_MSG_ID_STATUSTEXT and message.severity <= mavlink.MAV_SEVERITY_WARNING:
-            self._warning, self._warning_until = message.text.strip(), now + _WARNING_LIFE
-
-    def _take_battery(self, status: MAVLink_message) -> None:
+    def take_status(self, now: float, status: MAVLink_message) -> None:
         percent = status.battery_remaining
         self._charge = percent / 100 if 0 <= percent <= 100 else None
         self.gives_percentage |= self._charge is not None
         self.volts = status.voltage_battery / 1000 if 0 < status.voltage_battery < UNKNOWN else None
         self.amps = status.current_battery / 100 if status.current_battery >= 0 else None
+        self.sensors_enabled = status.onboard_control_sensors_enabled
+        self.sensors_healthy = status.onboard_control_sensors_health
+        self._status_until, self.status_known = now - self.latency.excess + _STATUS_LIFE, True
+
+    def take_landed_state(self, now: float, message: MAVLink_message) -> None:
+        known = message.landed_state != mavlink.MAV_LANDED_STATE_UNDEFINED
+        self._landed = message.landed_state == mavlink.MAV_LANDED_STATE_ON_GROUND if known else None
+        self._landed_until = now - self.latency.excess + _STATUS_LIFE
+
+    def take_text(self, now: float, message: MAVLink_message) -> None:
+        if message.severity <= mavlink.MAV_SEVERITY_WARNING:
+            self._warning, self._warning_until = message.text.strip(), now - self.latency.excess + _WARNING_LIFE
+
+    def _take_position(self, now: float, message: MAVLink_message) -> None:
+        lat, lon, velocity = message.lat, message.lon, (message.vy / 100, message.vx / 100, -message.vz / 100)
+        # A report that repeated an impossible one would be dropped, and the aircraft would seem silent.
+        if not (-90e7 <= lat <= 90e7 and -180e7 <= lon <= 180e7 and math.hypot(*velocity) < FASTEST):
+            return
+        # An autopilot that has no position yet sends zeros.
+        self._fix = (lat / 1e7, lon / 1e7) if lat or lon else None
+        self.altitude, self.altitude_known = message.alt / 1000, True
+        self.home_altitude = (message.alt - message.relative_alt) / 1000
+        self.velocity = velocity
+        self.heading = message.hdg / 100 if message.hdg <= _FULL_TURN else None
+        self.clock_fell |= self.latency.date(now, message.time_boot_ms)
+        self._position_until = now - self.latency.excess + _POSITION_LIFE
+
+    def _take_count(self, now: float, battery: MAVLink_message) -> None:
+        if battery.id == 0:
+            self.drawn = battery.current_consumed * _COULOMBS_A_MAH if battery.current_consumed >= 0 else None
+
+    def _take_estimate(self, now: float, report: MAVLink_message) -> None:
+        self._is_lost, self._estimate_until = _says_lost(report), now - self.latency.excess + _ESTIMATE_LIFE
+
+    def _take_home(self, now: float, home: MAVLink_message) -> None:
+        self.home = home.latitude / 1e7, home.longitude / 1e7
+
+    def _take_gps(self, now: float, message: MAVLink_message) -> None:
+        self._gps, self._gps_until = message, now - self.latency.excess + _GPS_LIFE
+
+    def _take_wind(self, now: float, message: MAVLink_message) -> None:
+        self._wind, self._wind_until = _wind_in(message), now - self.latency.excess + _WIND_LIFE
+
+    def _take_transponder(self, now: float, message: MAVLink_message) -> None:
+        if self.altitude_known:
+            self.transponders.take(now - self.latency.excess, message, self.altitude)
 
     @property
     def is_in_breach(self) -> bool:
@@ -148,23 +166,17 @@ class Readings:
         return f"{problem}: {self._warning}" if now < self._warning_until else problem
 
 
-def _is_possible(position: MAVLink_message) -> bool:
-    """A report that repeated an impossible one would be dropped, and the aircraft would seem silent."""
-    on_earth = abs(position.lat) <= 90e7 and abs(position.lon) <= 180e7
-    return bool(on_earth and math.hypot(position.vx, position.vy, position.vz) / 100 < FASTEST)
-
-
-def _says_lost(kind: int, report: MAVLink_message) -> bool:
+def _says_lost(report: MAVLink_message) -> bool:
     """The two messages have the same flags. ArduCopter also gives up a position whose variances are too high."""
     if not report.flags & mavlink.EKF_POS_HORIZ_ABS:
         return True
-    if kind == mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS:
+    if report._header.msgId == mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS:
         return False
     if report.flags & mavlink.EKF_CONST_POS_MODE:
         return True
-    velocity = report.velocity_variance
-    variances = velocity, velocity / 2, report.pos_horiz_variance, report.compass_variance
-    return sum(variance >= _FAILING_VARIANCE for variance in variances) >= 2
+    velocity, most = report.velocity_variance, _FAILING_VARIANCE
+    failing = (velocity >= most) + (velocity >= 2 * most) + (report.pos_horiz_variance >= most)
+    return bool(failing + (report.compass_variance >= most) >= 2)
 
 
 def _wind_in(message: mavlink.MAVLink_message) -> XY:

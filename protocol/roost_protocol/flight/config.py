@@ -18,6 +18,7 @@ SMOOTHING = 2.0  # s over which the agent spreads each change of velocity
 LONGEST_COAST = 1.0  # s for which an autopilot may fly on after its last setpoint
 BRAKING = 2.5  # m/s², when it then stops, or a pilot stops it
 
+REPORT_AT_REST = 1.0  # s at least between the reports of one that stands ready with no order
 REPORT_EVERY = 0.5  # s, unless the mission says otherwise
 
 MOST_CELLS = 24  # in series
