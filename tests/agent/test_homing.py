@@ -48,6 +48,12 @@ def test_it_stays_until_twelve_seconds_are_to_spare_though_it_cannot_finish(spar
     assert homing.way_home == pytest.approx(BOOKED_WAY.duration)
 
 
+def test_it_goes_on_watching_while_it_is_held_at_one_point_of_its_route():
+    homing = Homing(PAD, ESCAPE_HEIGHT)
+    assert homing.watch(site(), SHIFT, 100.0, charge(BOOKED_WAY.duration + 40)) is None
+    assert homing.watch(site(), SHIFT, 100.0, charge(BOOKED_WAY.duration + 10), late=30.0)
+
+
 def test_from_a_post_it_takes_the_way_that_was_booked_for_it():
     way = Homing(PAD, ESCAPE_HEIGHT).watch(site(), SHIFT, 100.0, charge(BOOKED_WAY.duration + 5))
     assert [leg.to for leg in way.legs] == [leg.to for leg in BOOKED_WAY.legs]
