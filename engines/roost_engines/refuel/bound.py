@@ -12,16 +12,19 @@ from roost_engines.refuel.queue import Queue
 
 MOST_REMEMBERED = 1_000_000
 
+Pieces = list[tuple[float, float]]  # the rate and length of each, from the back
+
 
 class Bound:
     def __init__(self, queue: Queue) -> None:
         self.queue = queue
-        self.steps = 0
+        self.steps = 0.0
         self._latest_first = queue.by_deadline[::-1]
         self._deadlines = [*(queue.deadline[vehicle] for vehicle in self._latest_first), -inf]
         self._negated = [-deadline for deadline in self._deadlines]
         self._latest = list(accumulate((1 << vehicle for vehicle in self._latest_first), initial=0))
         self._known = {0: 0.0}
+        self._ends: dict[int, tuple[int, float, Pieces]] = {}
 
     def patient(self, now: float) -> int:
         """The vehicles whose service may end as late as this."""
@@ -36,7 +39,7 @@ class Bound:
             known = self._known = {0: 0.0}
         stretches = []
         while vehicles not in known:
-            rest, now, cost = self._stretch(vehicles, now)
+            rest, now, cost = self._stretch(vehicles, now, None)
             stretches.append((vehicles, cost))
             vehicles = rest
         total = known[vehicles]
@@ -44,7 +47,29 @@ class Bound:
             total = known[vehicles] = total + cost
         return total
 
-    def _stretch(self, vehicles: int, now: float) -> tuple[int, float, float]:
+    def may_fall_short(self, vehicles: int, now: float, rate: float, amount: float) -> bool:
+        """Whether the last few in some order of these could have `amount` less priority than their time at this rate.
+
+        For each length of time, no order ends with less priority in that time than the interrupted plan does.
+        """
+        ends = self._ends
+        if len(ends) > MOST_REMEMBERED // 10:
+            ends.clear()
+        short = 0.0
+        while vehicles:
+            if vehicles not in ends:
+                pieces: Pieces = []
+                rest, start, _ = self._stretch(vehicles, now, pieces)
+                ends[vehicles] = rest, start, pieces
+            vehicles, now, pieces = ends[vehicles]
+            self.steps += 0.2 * len(pieces)
+            for piece_rate, length in pieces:
+                short += (rate - piece_rate) * length
+                if short >= amount:
+                    return True
+        return False
+
+    def _stretch(self, vehicles: int, now: float, pieces: Pieces | None) -> tuple[int, float, float]:
         """Go back until no service is half done. From there on, the bound depends only on who is left."""
         service, rate = self.queue.service, self.queue.rate
         deadlines, latest, latest_first = self._deadlines, self._latest, self._latest_first
@@ -69,6 +94,8 @@ class Bound:
                 vehicles ^= 1 << vehicle
                 cost += rate[vehicle] * service[vehicle] ** 2
             cost += rate[vehicle] * (now - start) * (now + start)
+            if pieces is not None:
+                pieces.append((rate[vehicle], now - start))
             now = start
             if not unfinished:
                 self.steps += steps

@@ -41,5 +41,5 @@ def solve(problem: Problem, budget: Budget) -> Result[Answer]:
             break
         # When a fair sweep finds nothing better, the order is likely the best, and only the proof is missing.
         settled = provable and order is None and width >= GROWTH**2
-        width = min(width * (GROWTH**3 if settled else GROWTH), widest)
+        width = min(width * (GROWTH**4 if settled else GROWTH), widest)
     return Result("feasible", queue.answer(local.best))

@@ -38,7 +38,7 @@ class Sweep:
                 if len(layer) > 4 * width:
                     layer = dict(sorted(layer.items(), key=lambda item: item[1][0])[: 2 * width])
                     complete = False
-            states = sorted(self._undominated(layer), key=itemgetter(0))
+            states = sorted(self._undominated(layer, cost * PRECISION), key=itemgetter(0))
             complete = complete and len(states) <= width
             del states[width:]
             if not states:
@@ -83,15 +83,45 @@ class Sweep:
         first_gone = not left >> queue.previous[0] & 1
         return runs, ahead if free else -1, queue.weight * (2 * (runs - free) + first_gone)
 
-    def _undominated(self, layer: Layer) -> Iterable[State]:
-        """A state's front can save it one link at most, so it must be within one link of the best for its set."""
+    def _undominated(self, layer: Layer, noise: float) -> Iterable[State]:
+        """With K, a state's front can save it one link at most, so it must be within one of the best for its set."""
         if not self.queue.weight:
-            return layer.values()
+            return (state for state in layer.values() if self.budget.spent or not self._passes_over(state, noise))
         best: dict[int, float] = {}
         for _, cost, left, *_ in layer.values():
             best[left] = min(cost, best.get(left, inf))
         link = 2 * self.queue.weight
         return (state for (left, friend), state in layer.items() if state[1] <= best[left] + (friend >= 0) * link)
+
+    def _passes_over(self, state: State, noise: float) -> bool:
+        """Whether one of those left would surely be cheaper among those placed, however the others are ordered.
+
+        Moving it back makes nobody else later. For each unit of its service, it gains the priority of all that it
+        passes, less their time at its own rate. That is known for those placed, and bounded for those left.
+        """
+        queue, bound = self.queue, self.bound
+        _, _, left, now, _, (vehicle, rest) = state
+        ends: list[tuple[float, float]] = []  # the time and priority of the first few of those placed
+        time = priority = highest_rate = 0.0
+        while rest and len(ends) < LOOK_BACK:
+            time += queue.service[vehicle]
+            priority += queue.priority[vehicle]
+            ends.append((time, priority))
+            if priority > highest_rate * time:
+                highest_rate = priority / time
+            vehicle, rest = rest
+        steps, tried, found = bound.steps, 0, False
+        for vehicle in members(left & bound.patient(now + ends[0][0])):
+            rate, slack = queue.rate[vehicle], queue.deadline[vehicle] - now
+            if rate >= highest_rate:
+                break
+            tried += 1
+            gain = max((priority - rate * time for time, priority in ends if time <= slack), default=0.0)
+            gain -= noise / queue.service[vehicle]
+            if found := gain > 0 and not bound.may_fall_short(left, now, rate, gain):
+                break
+        self.budget.spend(0.005 + 0.003 * tried + 0.001 * (bound.steps - steps))
+        return found
 
     def _candidates(self, left: int, now: float) -> list[int]:
         """Who is worth trying in the last free place.
@@ -108,14 +138,16 @@ class Sweep:
             return [lowest]
         self.budget.spend(0.0005 * allowed.bit_count())
         kept: list[tuple[float, float, int]] = []
+        longest = 0.0
         for vehicle in members(allowed):
             service = queue.service[vehicle]
             excess = (queue.rate[vehicle] - queue.rate[lowest]) * service
-            for other_service, other_excess, _ in kept:
+            for other_service, other_excess, _ in kept if service <= longest else ():
                 if other_service >= service and other_excess <= excess:
                     break
             else:
                 kept.append((service, excess, vehicle))
+                longest = max(longest, service)
         return [vehicle for _, _, vehicle in kept]
 
     def _improvable(self, vehicle: int, end: float, tail: Tail, noise: float) -> bool:
