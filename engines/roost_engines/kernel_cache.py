@@ -105,4 +105,4 @@ def _write(path: Path, content: bytes) -> None:
 
 @cache
 def _announce(engine: str) -> None:
-    logging.getLogger(__name__).warning("Compiling the %s engine for this machine, which can take 20 s.", engine)
+    logging.getLogger(__name__).warning("Compiling the %s engine for this machine, which takes a while.", engine)

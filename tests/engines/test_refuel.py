@@ -15,6 +15,7 @@ from roost_engines.budget import Budget, Limits
 from roost_engines.refuel.queue import Queue
 from roost_engines.refuel.sweep import Sweep
 from roost_engines.solving import read, solve
+from tests.queues import hard_queues
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "problems"
 AMPLE = Limits(work=1e5)
@@ -91,6 +92,21 @@ def test_a_sweep_needs_no_good_order_to_start_from(weight):
         order, complete = Sweep(queue, Budget(AMPLE)).run(10_000, 1.01 * least)
         assert complete
         assert queue.cost(order) == pytest.approx(least)
+
+
+def test_proofs_of_hard_queues_agree_with_dp():
+    for seed in range(12):
+        for name, problem in hard_queues(8 + seed % 7, seed):
+            least = pytest.approx(solve(problem, "dp", AMPLE)["cost"], rel=1e-9)
+            queue = Queue(read(problem)[1])
+            order, complete = Sweep(queue, Budget(AMPLE)).run(10_000, 2 * least.expected)
+            assert complete, name
+            assert queue.cost(order) == least, name
+
+
+def test_a_queue_like_a_knapsack_is_proven():
+    problem = dict(hard_queues(60, 1))["square, fractions, slack 6, seed 1"]
+    assert solve(problem, limits=Limits(work=1500))["status"] == "optimal"
 
 
 @pytest.mark.parametrize("seed", [0, 1, 3, 4])
