@@ -22,7 +22,6 @@ ENGINES_NEED = ("highspy", "msgspec", "numba", "numpy")
 
 _LIST_KINDS = "from roost_engines.solving import KINDS; print(*KINDS)"
 _PREPARE = """
-import sys
 from roost_engines.solving import engine_of, prepare
 for method in engine_of(sys.argv[1]).methods:
     prepare(sys.argv[1], method)
@@ -63,9 +62,9 @@ class CompilingHook(BuildHookInterface):  # type: ignore[type-arg]
             "NUMBA_CACHE_DIR": self._scratch.name,
             "NUMBA_CPU_NAME": "generic",
             "NUMBA_DISABLE_INTEL_SVML": "1",
-            "PYTHONPATH": os.pathsep.join(filter(None, [str(ENGINES), os.environ.get("PYTHONPATH")])),
         }
-        command = [sys.executable, "-B", "-P", "-c", code, *arguments]
+        # Not by PYTHONPATH, from which pip's isolation takes this folder if it is also installed as editable.
+        command = [sys.executable, "-B", "-c", f"import sys; sys.path.insert(0, {str(ENGINES)!a})\n{code}", *arguments]
         return subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
