@@ -6,13 +6,11 @@ release's, which it takes from git. It begins with `examples/perimeter.yaml`.
 """
 
 import argparse
-import io
 import json
 import os
 import statistics
 import subprocess
 import sys
-import tarfile
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
@@ -20,14 +18,13 @@ from typing import NamedTuple
 
 import roost
 from benchmarks import bare
+from benchmarks.earlier import RELEASE, ROOT, unpacked
 from benchmarks.sites import many_yards
 from tests.missions import yard
 
 ROOST = [sys.executable, "-m", "roost"]
 DURATION = 1200
 STARTS = 7
-RELEASE = "289bb58"
-CHECKOUT = Path(__file__).parents[1]
 
 
 class Cost(NamedTuple):
@@ -50,17 +47,10 @@ def cost(command: list[str], source: Path | None = None) -> Cost:
     return Cost(time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
-def released(folder: Path) -> Path:
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=CHECKOUT, stdout=subprocess.PIPE, check=True).stdout
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-    return folder
-
-
 def rehearse(folder: Path, sizes: list[int]) -> None:
     """The command ends with 0 only if the run is safe and served. Only `duration` counts, not the flight home."""
     print(f"a bare sketch: {bare.rate():,.0f} vehicle-seconds per CPU second", flush=True)
-    release, missions = released(folder / "release"), {CHECKOUT / "examples" / "perimeter.yaml": STARTS}
+    release, missions = unpacked(RELEASE, folder / "release"), {ROOT / "examples" / "perimeter.yaml": STARTS}
     for size in sizes:
         (folder / f"{size}.json").write_text(json.dumps(many_yards(size, DURATION)))
         missions[folder / f"{size}.json"] = 1
