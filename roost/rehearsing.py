@@ -28,8 +28,9 @@ def rehearse(
     folder = None if out is None else Path(out)
     problems = None if save_problems is None else Path(save_problems)
     if faults:
-        report = Trials(loaded).report(seed, folder)
+        trials = Trials(loaded)
+        report = trials.report(seed, folder)
         if problems:
-            save_problems_of(loaded, report, problems)
+            save_problems_of(trials.upset(seed), report, problems)
         return report
     return watched_rehearsal(loaded, seed, folder, unwatched, problems)

@@ -1,7 +1,8 @@
 """Finds the kinds of task that are installed.
 
 A kind is a package that an entry point in the group `roost.tasks` names. Each of its modules holds one part, which is
-loaded only by whoever needs it: `keys`, `planner`, `judge` and `presentation`, and optionally `records` and `starter`.
+loaded only by whoever needs it: `keys`, `planner`, `judge` and `presentation`, and optionally `records`, `starter`
+and `upsets`.
 """
 
 from functools import cache

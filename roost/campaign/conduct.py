@@ -1,25 +1,24 @@
-"""A whole campaign: every seed, then each failure shrunk."""
+"""A whole campaign: every seed that is missing, then each failure shrunk."""
 
 from collections.abc import Callable
-from contextlib import closing
 
+from roost.campaign.jobs import Fly, Job
+from roost.campaign.logbook import Logbook
+from roost.campaign.outcome import Entry
 from roost.campaign.results import Results
 from roost.campaign.shrink import shrunk
-from roost.campaign.trials import Trials
-from roost.campaign.workers import Job, Workers, cores
 
 
-def conduct(trials: Trials, results: Results, *, shrink: bool, changed: Callable[[], None]) -> None:
+def conduct(fly: Fly, logbook: Logbook, results: Results, *, shrink: bool, changed: Callable[[], None]) -> None:
     """An interrupt ends it early, with the results so far on disk."""
     try:
-        with closing(Workers(trials, cores())) as workers:
-            for _, outcome in workers.outcomes(Job(seed) for seed in results.seeds):
-                results.add(outcome)
-                changed()
-            results.save()
-            for seed in sorted(results.failed) if shrink else ():
-                results.add_shrunk(shrunk(results.failed[seed], workers.outcomes))
-                changed()
+        for _, outcome in fly(map(Job, results.missing)):
+            results.add(logbook.add(Entry.of(outcome)))
+            changed()
+        results.save()
+        for seed in sorted(results.failed.keys() - results.shrunk.keys()) if shrink else ():
+            results.add(logbook.add(Entry.of(shrunk(results.failed[seed], fly), is_shrunk=True)))
+            changed()
         results.interrupted = False
     except KeyboardInterrupt:
         pass

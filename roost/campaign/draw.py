@@ -17,12 +17,13 @@ LONGEST_AGENT_CRASH = 30.0
 THIN_LINK = 1500.0, 4000.0  # bytes a second
 
 _LONGEST_WITHOUT_PHOTOS = 20.0  # s; in a longer time a site may use up its tries
-_TYPES: list[type[Fault]] = [kind for kind in get_args(Fault) if kind is not faults.Traffic]
+_TYPES: list[type[Fault]] = list(get_args(Fault))
 _LONGEST: dict[type[Fault], float] = {
     faults.AgentCrash: LONGEST_AGENT_CRASH,
     faults.Pilot: 90.0,
     faults.CameraFails: _LONGEST_WITHOUT_PHOTOS,
 }
+_TRAFFIC_SPEED, _TRAFFIC_WARNING = (30.0, 70.0), (45.0, 90.0)
 _LONGEST_OTHER = 600.0
 _SLOW_TO_TELL = faults.Drain, faults.Wind, faults.ChargerDown, faults.FalseFull, faults.LateSwap
 _LEAST_IF_SLOW = 60.0
@@ -43,7 +44,9 @@ class Draw:
         while True:
             kind = self._random.choice(self._types)
             fault = self._of_type(kind, at, self._random.choice(victims))
-            if kind is not faults.VehicleLost:
+            if isinstance(fault, faults.Traffic):
+                fault = replace(fault, lasts=round(max(min(2 * fault.warning, ends[1] - at), ends[0] - at), 2))
+            elif kind is not faults.VehicleLost:
                 least = _LEAST_IF_SLOW if kind in _SLOW_TO_TELL else 1.0
                 lasts = min(self._scaled(least, _LONGEST.get(kind, _LONGEST_OTHER)), ends[1] - at)
                 fault = replace(fault, lasts=round(max(lasts, ends[0] - at), 2))
@@ -54,6 +57,8 @@ class Draw:
         random, mission = self._random, self._mission
         if kind is faults.CameraFails:  # apart from the rest, whose numbers are all drawn whichever is wanted
             return faults.CameraFails(vehicle, self._up_to(0.2, 1.0), at=at)
+        if kind is faults.Traffic:
+            return self._traffic(at, vehicle)
         one_or_all = random.choice([vehicle, vehicle, None])
         home = next(each.station for each in mission.all_vehicles if each.id == vehicle)
         choices: list[Fault] = [
@@ -75,9 +80,24 @@ class Draw:
         ]
         return next(fault for fault in choices if type(fault) is kind)
 
+    def _traffic(self, at: float, vehicle: str) -> Fault:
+        airspace = self._mission.airspace
+        return faults.Traffic(
+            at=at,
+            vehicle=vehicle,
+            bearing=self._random.randrange(360),
+            speed=self._up_to(*_TRAFFIC_SPEED),
+            altitude=round(self._random.uniform(airspace.floor, airspace.ceiling)),
+            warning=round(self._down_to(*_TRAFFIC_WARNING)),
+            loss=self._up_to(0.0, 0.5),
+        )
+
     def _is_survivable(self, fault: Fault, others: Sequence[Fault]) -> bool:
         if isinstance(fault, faults.VehicleLost | faults.GpsLost):
             return fault.vehicle not in gone(others) and self._spares.enough_without(gone([fault, *others]))
+        if isinstance(fault, faults.Traffic):  # the way out of one's path may be the path of another
+            passing = (other for other in others if isinstance(other, faults.Traffic))
+            return all(other.ends <= fault.at or fault.ends <= other.at for other in passing)
         if isinstance(fault, _ADDING_UP):
             alike = (other for other in others if type(other) is type(fault) and vehicle_of(other) == fault.vehicle)
             return all(other.ends + _RESPITE <= fault.at or fault.ends + _RESPITE <= other.at for other in alike)

@@ -4,6 +4,7 @@ import traceback
 from pathlib import Path
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from roost.campaign.moments import Moment
 from roost.campaign.recovery import Service
@@ -31,7 +32,28 @@ class Outcome(Struct, frozen=True, kw_only=True):
     aimed_at: tuple[Moment, ...] = ()
     report: RunSummary | None = None  # None: an exception ended the run
     traceback: str = ""
-    overtime: float | None = None  # the longer duration, if it was flown again with one
+    overtime: int | float | None = None  # the longer duration, if it was flown again with one
+
+
+class Figures(Struct, frozen=True):
+    excused: int
+    lowest_charge: float
+    closest_approach: float | None
+    ended: float
+
+
+class Entry(Struct, frozen=True):
+    """What a campaign keeps of an outcome."""
+
+    outcome: Outcome  # without its report and its traceback
+    figures: Figures | None
+    is_shrunk: bool = False
+
+    @classmethod
+    def of(cls, outcome: Outcome, *, is_shrunk: bool = False) -> "Entry":
+        run = outcome.report
+        figures = Figures(len(run.excused), run.lowest_charge, run.closest_approach, run.ended) if run else None
+        return cls(replace(outcome, report=None, traceback=""), figures, is_shrunk)
 
 
 def of_breach(breach: Breach) -> Failure:

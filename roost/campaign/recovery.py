@@ -6,8 +6,10 @@ from typing import Literal, NamedTuple
 
 from roost.campaign.spares import vehicle_of
 from roost_coordinator.kernel.stations.shelf import longest_service
+from roost_mission import model
 from roost_mission.faults import Fault, LateSwap
-from roost_mission.model import Conditions, Mission, NewKeepOut, Resume, Station, Task, zones_of
+from roost_mission.judging.judge import cancelled_at
+from roost_mission.model import Mission, NewKeepOut, Station, Task, zones_of
 from roost_sim.simulation import Simulation
 
 Service = Literal["back", "unjudged", "cut short", "not back"]
@@ -16,7 +18,16 @@ _WORST_LAST: tuple[Service, ...] = ("back", "unjudged", "cut short", "not back")
 _FOLLOWED_AGAIN = 60.0  # s
 _READINGS = 4  # of work done, in the time allowed; each is costly for a search
 _LEAST_GAIN = 0.001  # of the work
-
+# Each ends a time in which an operator has kept aircraft from their work.
+_UNDOING = (
+    model.Resume
+    | model.Conditions
+    | model.InService
+    | model.CrewEvent
+    | model.MoveStation
+    | model.LeaveQueue
+    | model.TaskPriority
+)
 
 _LAPSES = {"posts": "a post was empty", "line": "part of its line was overdue", "sensors": "a call-out was late"}
 
@@ -63,7 +74,10 @@ class Recovery:
         self._simulation, self._mission = simulation, simulation.mission
         self._allowed, self._now = time_allowed(self._mission), 0
         mission, tasks = self._mission, self._mission.all_tasks
-        self._upsets = [(e.at, e.at) for e in mission.events if isinstance(e, Resume | Conditions)]
+        self._upsets = [(e.at, e.at) for e in mission.events if isinstance(e, _UNDOING)]
+        added = (task for task in tasks if task not in mission.tasks)
+        self._passing = {task.id: at for task in added if (at := cancelled_at(mission, task)) < math.inf}
+        self._upsets += [(at, at) for at in self._passing.values()]
         self._upsets += [(e.at, e.ends) for e in zones_of(mission.events) if isinstance(e, NewKeepOut) and e.lasts]
         self._gaps = dict.fromkeys([task.id for task in tasks if task.keeps_time], 0)
         self._lapsed = dict.fromkeys(self._gaps, -math.inf)
@@ -96,7 +110,12 @@ class Recovery:
         findings = [
             self._of_presence(task) if task.keeps_time else self._of_job(task, readings)
             for task in self._mission.all_tasks
+            if task.keeps_time or task.id in readings[-1][1]  # one that was refused has no figures
         ]
+        # A task that came and went leaves no doubt about those that stayed.
+        findings = [
+            each for each in findings if each.service != "unjudged" or each.task not in self._passing
+        ] or findings
         return max(findings, key=lambda finding: _WORST_LAST.index(finding.service), default=Finding("back"))
 
     def _note_lapses(self, second: int) -> None:

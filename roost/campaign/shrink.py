@@ -1,19 +1,19 @@
 """Finds the fewest of a failed run's faults that still fail in the same way."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 
+from roost.campaign.jobs import Fly, Job
 from roost.campaign.outcome import Outcome
-from roost.campaign.workers import Job
 from roost_mission.faults import Fault
-
-Fly = Callable[[Iterable[Job]], Iterator[tuple[Job, Outcome]]]
 
 _EXHAUSTIVE = 6  # faults, up to which every smaller set is tried
 
 
 def shrunk(failed: Outcome, fly: Fly) -> Outcome:
     """The same however many cores there are, since of several sets that fail the first in order is taken."""
+    if not failed.faults:
+        return failed
     search = _Search(failed, fly)
     best = search.first_failing([(), *combinations(failed.faults, 1)]) or failed
     while len(best.faults) > 2 and (smaller := search.first_failing(_less_a_run(best.faults))):

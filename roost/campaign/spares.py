@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from roost.feasibility.assessment import problems
 from roost_mission.faults import FalseFull, Fault, GpsLost, LateSwap, VehicleLost
-from roost_mission.model import Mission, Vehicle
+from roost_mission.model import Event, LandNow, Mission, Vehicle
 from roost_sim.summary import RunSummary
 
 _WEAK_PACK = 0.7
@@ -33,6 +33,11 @@ def left_with_a_bad_pack(faults: Iterable[Fault], report: RunSummary) -> set[str
     """A pack is changed only after a flight, so one that is too weak for any stays until a person comes."""
     packs = (fault for fault in faults if isinstance(fault, FalseFull) and fault.charge < _WEAK_PACK)
     return {fault.vehicle for fault in packs if abs(report.vehicles[fault.vehicle].charge - fault.charge) < 1e-3}
+
+
+def left_at_a_landing_site(events: Iterable[Event]) -> set[str]:
+    """No simulated crew fetches it."""
+    return {event.vehicle for event in events if isinstance(event, LandNow) and event.site and event.vehicle}
 
 
 class Spares:

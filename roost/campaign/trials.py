@@ -14,14 +14,16 @@ from roost.campaign import batteries, upsets
 from roost.campaign.outcome import Failure, Outcome, of_breach, of_exception
 from roost.campaign.recovery import Finding, Recovery, time_allowed
 from roost.campaign.saboteur import Saboteur
-from roost.campaign.spares import Spares, gone, left_with_a_bad_pack
+from roost.campaign.spares import Spares, gone, left_at_a_landing_site, left_with_a_bad_pack, vehicle_of
+from roost.campaign.upsets.fleet import losses_before, without_needless_releases
 from roost.runs.programs import Programs
 from roost.runs.rehearsal import require_an_end, staged, steps, unwatched, watched_rehearsal
 from roost.runs.simulated import Watch, require_pads
 from roost.solving.solvers import prepare
+from roost_mission.changes import as_of
 from roost_mission.faults import Fault
 from roost_mission.judging.judge import cancelled_at
-from roost_mission.model import Battery, Mission
+from roost_mission.model import Battery, Mission, MoveStation
 from roost_protocol.clock import TICK
 from roost_protocol.errors import InputError
 from roost_sim.simulation import Simulation
@@ -40,7 +42,8 @@ class Ordeal(NamedTuple):
 
     def upon(self, mission: Mission) -> Mission:
         upset = batteries.with_battery(upsets.with_events(mission, self.events), self.battery)
-        return replace(upset, faults=self.faults)
+        known = {None, *(vehicle.id for vehicle in upset.all_vehicles)}
+        return replace(upset, faults=tuple(fault for fault in self.faults if vehicle_of(fault) in known))
 
 
 class Trials:
@@ -66,10 +69,9 @@ class Trials:
         The seed's random events and battery come with random faults, or if it is `upset`.
         """
         is_drawn = upset or faults is None
-        events = upsets.drawn(self.mission, self._length, seed) if is_drawn else ()
-        battery = batteries.drawn(seed) if is_drawn else None
-        mission = batteries.with_battery(upsets.with_events(self.mission, events), battery)
-        mission = mission if faults is None else replace(mission, faults=tuple(faults))
+        events, battery = (self._events(seed), batteries.drawn(seed)) if is_drawn else ((), None)
+        events = events if faults is None else without_needless_releases(events, faults)
+        mission = self._under(events, battery, faults)
         saboteur = Saboteur(mission, self._length, self._spares, seed) if faults is None else None
         flight = _Flight(mission, self._length, saboteur)
         outcome = self._outcome(flight, seed, out, watch)
@@ -103,11 +105,25 @@ class Trials:
         flight.fly(seed, None, unwatched)
         faults = tuple(sorted(flight.faults, key=lambda fault: fault.at))
         patience = _SLOWEST * flight.now + 2 * time_allowed(self.mission)
-        return Ordeal(upsets.drawn(self.mission, self._length, seed), batteries.drawn(seed), faults, patience)
+        return Ordeal(self._events(seed), batteries.drawn(seed), faults, patience)
+
+    def upset(self, seed: int) -> Mission:
+        """With all that is drawn for the seed before its run begins."""
+        return self._under(self._events(seed), batteries.drawn(seed), None)
+
+    def _events(self, seed: int) -> tuple[upsets.Written, ...]:
+        lost = gone(self.mission.faults)
+        return upsets.drawn(self.mission, self._length, seed, lambda name: self._spares.enough_without({name, *lost}))
+
+    def _under(
+        self, events: Sequence[upsets.Written], battery: Battery | None, faults: Sequence[Fault] | None
+    ) -> Mission:
+        mission = batteries.with_battery(upsets.with_events(self.mission, events), battery)
+        own = *mission.faults, *losses_before(events, mission.faults)
+        return replace(mission, faults=own if faults is None else tuple(faults))
 
     def _under_random_faults(self, seed: int) -> "_Flight":
-        mission = upsets.with_events(self.mission, upsets.drawn(self.mission, self._length, seed))
-        mission = batteries.with_battery(mission, batteries.drawn(seed))
+        mission = self.upset(seed)
         return _Flight(mission, self._length, Saboteur(mission, self._length, self._spares, seed))
 
     def _outcome(self, flight: "_Flight", seed: int, out: Path | None, watch: Watch) -> Outcome:
@@ -121,13 +137,23 @@ class Trials:
             return Outcome(seed=seed, faults=flight.begun, failures=(failure,), traceback=traceback.format_exc())
         failures, finding = [of_breach(breach) for breach in report.breaches], flight.finding
         missing = gone(flight.begun) | left_with_a_bad_pack(flight.begun, report)
+        missing |= left_at_a_landing_site(flight.mission.events)
         if flight.is_stuck and report.vehicles.keys() - missing:
             failures.append(Failure("no end", f"the run was still going at {flight.now:.0f} s"))
         if not finding.is_back and not self._spares_of(flight).enough_without(missing):
             finding = Finding("unjudged")
+        if finding.service == "not back" and self._was_moved_too_far(flight, missing):
+            finding = Finding("unjudged")
         if finding.service == "not back":
             failures.append(Failure(f"service of {finding.task}", finding.detail))
         return Outcome(seed=seed, faults=flight.begun, failures=tuple(failures), service=finding.service, report=report)
+
+    def _was_moved_too_far(self, flight: "_Flight", missing: set[str]) -> bool:
+        """Whether a move that was drawn leaves work that `roost check` would refuse."""
+        if not any(isinstance(each, MoveStation) and each not in self.mission.events for each in flight.mission.events):
+            return False
+        moved = replace(flight.mission, stations=as_of(flight.mission, math.inf).stations, events=self.mission.events)
+        return not Spares(replace(moved, faults=()), known_to_serve=False).enough_without(missing)
 
     def _spares_of(self, flight: "_Flight") -> Spares:
         """A gauge that goes by voltage gives away part of each flight, so it takes more vehicles."""

@@ -68,6 +68,7 @@ def summary(report: RunSummary) -> str:
 
 def trial_summary(mission: Mission, outcome: Outcome) -> str:
     rows = [("fault", _fault(fault)) for fault in outcome.faults]
+    rows += [("event", f"{stopwatch(event['at'])} {event['type']}") for event in outcome.events]
     rows += [("aimed at", f"{stopwatch(m.at)} {m.kind}, {' and '.join(m.vehicles[:2])}") for m in outcome.aimed_at]
     overtime = f", with the duration raised to {stopwatch(outcome.overtime)}" if outcome.overtime else ""
     rows += [("service", outcome.service + overtime)]
@@ -79,7 +80,7 @@ def trial_summary(mission: Mission, outcome: Outcome) -> str:
 def campaign_progress(results: Results) -> Iterator[Callable[[], None]]:
     """Each failure and each shrunk case gets a line as it comes."""
     console, began = Console(stderr=True), time.monotonic()
-    printed, told = -math.inf, set[str]()
+    printed, told, earlier = -math.inf, set[str](), results.runs
 
     def changed() -> None:
         nonlocal printed
@@ -88,7 +89,7 @@ def campaign_progress(results: Results) -> Iterator[Callable[[], None]]:
         for line in [line for line in news if line not in told]:
             told.add(line)
             console.print(Text(line, "red"), soft_wrap=True)
-        state = _campaign_line(results, time.monotonic() - began)
+        state = _campaign_line(results, results.runs - earlier, time.monotonic() - began)
         if console.is_terminal:
             bar = ProgressBar(len(results.seeds), results.runs, width=60)
             live.update(Group(Text(results.mission, "bold"), bar, Text("\n" + state)), refresh=True)
@@ -106,6 +107,7 @@ def campaign_summary(results: Results) -> str:
     rows = [
         ("runs", f"{results.runs} of {len(results.seeds)}" + (", interrupted" if results.interrupted else "")),
         ("faults", str(results.faults.total())),
+        ("events", str(results.events.total())),
         ("aimed at", ", ".join(f"{kind} {count}" for kind, count in sorted(results.aimed_at.items())) or "-"),
         ("service", ", ".join(f"{state} {count}" for state, count in sorted(results.service.items())) or "-"),
         ("collisions", str(results.collisions)),
@@ -120,13 +122,13 @@ def campaign_summary(results: Results) -> str:
     return _labelled(results.mission, [*rows, ("results", str(results.folder / "runs.csv"))])
 
 
-def _campaign_line(results: Results, elapsed: float) -> str:
+def _campaign_line(results: Results, flown: int, elapsed: float) -> str:
     line, left = (
         f"runs {results.runs} of {len(results.seeds)}  failed {len(results.failed)}",
         len(results.seeds) - results.runs,
     )
-    if left and results.runs:
-        return f"{line}  about {stopwatch(elapsed * left / results.runs)} to go"
+    if left and flown:
+        return f"{line}  about {stopwatch(elapsed * left / flown)} to go"
     return f"{line}  shrunk {len(results.shrunk)}" if results.failed else line
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
+from roost.cli.clearance import require_feasible
 from roost.cli.options import (
     MapTiles,
     MissionFile,
@@ -48,6 +49,9 @@ def rehearse(
         typer.Option(help="Add random faults, or take only those listed in the file; then judge recovery too."),
     ] = None,
     seeds: Annotated[str | None, typer.Option(metavar="A..B", help="A campaign: a run for each seed.")] = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Fly the campaign on the workers of this Dask scheduler.")
+    ] = None,
     no_shrink: Annotated[bool, typer.Option("--no-shrink", help="Keep all the faults of a failed seed.")] = False,
     best_effort: BestEffort = False,
     save_problems: SaveProblems = None,
@@ -61,7 +65,9 @@ def rehearse(
             raise InputError("--seeds: it goes with `--faults random`, and in place of --seed")
         if save_problems:
             raise InputError("--save-problems: it saves those of one run; give --seed N in place of --seeds")
-        _campaign(mission_file, seed_range(seeds), out or Path("campaign"), not no_shrink, best_effort)
+        _campaign(mission_file, seed_range(seeds), out or Path("campaign"), cluster, not no_shrink, best_effort)
+    if cluster is not None:
+        raise InputError("--cluster: only a campaign runs on a cluster; give --seeds A..B")
     if no_shrink:
         raise InputError("--no-shrink: only a campaign shrinks; give --seeds A..B")
     mission = _cleared(mission_file, best_effort)
@@ -83,25 +89,16 @@ def _trial(mission: "Mission", seed: int, faults: Faults, out: Path | None, prob
     typer.echo(outcome.traceback, err=True, nl=False)
     print(trial_summary(mission, outcome))
     if problems and outcome.report:
-        save_problems_of(mission, outcome.report, problems)
+        save_problems_of(trials.upset(seed) if faults is Faults.RANDOM else mission, outcome.report, problems)
     raise typer.Exit(1 if outcome.failures else 0)
 
 
-def _campaign(path: Path, seeds: range, out: Path, shrink: bool, best_effort: bool) -> NoReturn:
-    from roost.campaign.case_file import CaseWriter
-    from roost.campaign.conduct import conduct
-    from roost.campaign.results import Results
-    from roost.campaign.trials import Trials
-    from roost.cli.display import campaign_progress, campaign_summary
-    from roost.common.out_folder import OF_A_CAMPAIGN, set_aside
+def _campaign(path: Path, seeds: range, out: Path, cluster: str | None, shrink: bool, best_effort: bool) -> NoReturn:
+    from roost.cli.campaigns import campaign
+    from roost.cli.display import campaign_summary
 
-    mission = _cleared(path, best_effort)
-    cases, trials = CaseWriter(path, mission.name, best_effort=best_effort), Trials(mission)
-    set_aside(out, OF_A_CAMPAIGN)
-    results = Results(out, mission.name, seeds, cases)
     _unwind_on(signal.SIGTERM, signal.SIGHUP)
-    with campaign_progress(results) as changed:
-        conduct(trials, results, shrink=shrink, changed=changed)
+    results = campaign(path, seeds, out, cluster, shrink=shrink, best_effort=best_effort)
     print(campaign_summary(results))
     raise typer.Exit(1 if results.failed else 128 + signal.SIGINT if results.interrupted else 0)
 
@@ -238,18 +235,14 @@ def _stop_signals() -> Iterator[Callable[[], bool]]:
 
 
 def _cleared(path: Path, best_effort: bool, *, must_end: bool = True) -> "Mission":
-    from roost.feasibility.assessment import problems
     from roost.runs.rehearsal import require_an_end
     from roost_mission.load import load
 
     mission = load(path)
     if must_end:
         require_an_end(mission)
-    if not best_effort and (found := problems(mission)):
-        for problem in found:
-            typer.echo(f"{path}: not feasible: {problem}", err=True)
-        typer.echo("`roost check` says what is lacking; `--best-effort` flies it anyway.", err=True)
-        raise typer.Exit(1)
+    if not best_effort:
+        require_feasible(mission, path)
     return mission
 
 

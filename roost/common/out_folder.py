@@ -14,6 +14,7 @@ from roost_protocol.errors import InputError
 
 OF_A_RUN = (f"{FILE}*", "truth.csv", "report.json", "report.html", "export", "sitl", "overtime")
 OF_A_CAMPAIGN = ("campaign.json", "runs.csv", "seed-*.yaml")
+CAMPAIGN_LOG = "flown.jsonl"
 
 _log = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ import pytest
 from roost.campaign.moments import coming
 from roost.campaign.saboteur import Saboteur
 from roost.campaign.spares import Spares, gone
-from roost_mission.faults import AgentCrash, CameraFails, Drain, Fault, Traffic, VehicleLost, Wind
+from roost_mission.faults import AgentCrash, CameraFails, Drain, Fault, VehicleLost, Wind
 from tests.missions import at, built, ring, yard
 from tests.stage import on_stage
 
@@ -55,7 +55,7 @@ def test_faults_are_of_every_type_and_reach_the_limits_but_never_pass_them(runs)
     def of(kind):
         return [fault for faults in runs for fault in faults if isinstance(fault, kind)]
 
-    assert all(of(kind) for kind in get_args(Fault) if kind not in (Traffic, CameraFails))
+    assert all(of(kind) for kind in get_args(Fault) if kind is not CameraFails)
     assert max(fault.speed for fault in of(Wind)) == 2 * MISSION.wind_limit
     assert max(fault.factor for fault in of(Drain)) == 1.5
     assert max(fault.lasts for fault in of(AgentCrash)) == 30
