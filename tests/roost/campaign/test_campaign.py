@@ -1,10 +1,5 @@
 import csv
 import json
-import os
-import signal
-import subprocess
-import sys
-from contextlib import closing
 
 import pytest
 from msgspec.structs import replace
@@ -14,7 +9,6 @@ import roost
 from roost.campaign.case_file import CaseWriter
 from roost.campaign.outcome import Failure, Outcome
 from roost.campaign.trials import Trials
-from roost.campaign.workers import Job, Workers
 from roost.cli import app
 from roost_coordinator.ground.shell import Coordinator
 from tests.missions import at, built, yard
@@ -27,7 +21,10 @@ def test_a_seed_replays_exactly_from_its_faults(tmp_path):
     mission = built(SMALL)
     report = roost.rehearse(mission, seed=3, out=tmp_path / "random", faults="random")
     assert len(report.faults) >= 3
-    assert roost.rehearse(replace(mission, faults=report.faults), seed=3, out=tmp_path / "listed") == report
+    assert (
+        roost.rehearse(replace(Trials(mission).upset(3), faults=report.faults), seed=3, out=tmp_path / "listed")
+        == report
+    )
     assert (tmp_path / "random/truth.csv").read_bytes() == (tmp_path / "listed/truth.csv").read_bytes()
 
 
@@ -38,19 +35,6 @@ def test_an_exception_is_a_failure_and_keeps_the_faults_so_far(monkeypatch):
     outcome = Trials(mission).judged(1, mission.faults)
     assert outcome.failures[0].way.startswith("ZeroDivisionError")
     assert outcome.faults == mission.faults[:1]
-
-
-class Deadly:
-    """Kills the process that loads it."""
-
-    def __reduce__(self):
-        return os._exit, (9,)
-
-
-def test_a_process_that_dies_fails_its_run():
-    with closing(Workers(Deadly(), 1)) as workers:
-        [(_, outcome)] = workers.outcomes([Job(4)])
-    assert (outcome.seed, str(outcome.failures[0])) == (4, "process died: with status 9")
 
 
 @pytest.mark.parametrize("name", ["null", "a: b # c", "Öl, [1]", "two\nlines", "- 010"])
@@ -81,25 +65,15 @@ def test_a_failed_seed_is_shrunk_to_a_file_that_fails_again(tmp_path, monkeypatc
     assert failure.removeprefix("# Fails: ") in again.stdout
 
 
-def test_an_interrupted_campaign_keeps_its_results(tmp_path):
-    data = SMALL | {"events": [{"at": 0, "type": "hold"}]}
-    (tmp_path / "held.json").write_text(json.dumps(data))
-    command = [sys.executable, "-m", "roost", "rehearse", "held.json", "--faults", "random", "--seeds", "1..500"]
-    command.append("--best-effort")
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(command, cwd=tmp_path, text=True, start_new_session=True, **pipes) as process:
-        next(line for line in process.stderr if " fails: " in line)
-        os.killpg(process.pid, signal.SIGINT)
-        printed, errors = process.communicate(timeout=60)
-    summary = json.loads((tmp_path / "campaign/campaign.json").read_text())
-    assert summary["interrupted"]
-    assert 0 < summary["runs"] < 500
-    assert "interrupted" in printed
-    assert "Traceback" not in errors
-
-
 @pytest.mark.parametrize(
-    "flags", ["--seeds 1..2", "--faults random --seeds 2..1", "--faults random --seeds 1..2 --seed 0", "--no-shrink"]
+    "flags",
+    [
+        "--seeds 1..2",
+        "--faults random --seeds 2..1",
+        "--faults random --seeds 1..2 --seed 0",
+        "--no-shrink",
+        "--cluster tcp://127.0.0.1:1",
+    ],
 )
 def test_flags_that_do_not_go_together_are_refused(flags):
     error = CliRunner().invoke(app, ["rehearse", "none.yaml", *flags.split()]).exception

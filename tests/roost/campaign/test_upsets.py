@@ -42,7 +42,8 @@ def test_upsets_are_over_in_good_time(draws):
 @pytest.mark.parametrize("name", PATHS)
 def test_a_case_file_in_another_folder_holds_the_events_of_its_seed(tmp_path, draws, name):
     mission, path = roost.load(PATHS[name]), tmp_path / "case.yaml"
-    for run in {event["type"]: run for run in draws[name] for event in run if "_" in event["type"]}.values():
+    one_of_each = {event["type"]: run for run in draws[name] for event in run if "_" in event["type"]}
+    for run in one_of_each.values():
         outcome = Outcome(seed=1, faults=(), failures=(), events=run)
         path.write_text(CaseWriter(PATHS[name], mission.name, best_effort=False).text(outcome, path))
         flown = with_events(mission, run).events
