@@ -16,6 +16,8 @@ MISSING = "missing"
 
 _PARTS = "protocol", "engines", "mission", "agent", "coordinator", "sim", "tasks"
 _OWN = "roost", *(f"roost_{part}" for part in _PARTS)
+_NOT_USERS = {*_OWN, *sys.stdlib_module_names, "__main__"}
+_INSTALLED = {"site-packages", "dist-packages"}
 _LIBRARIES = "highspy", "numba", "numpy", "scipy", "shapely"  # another version may plan another route
 
 
@@ -26,7 +28,7 @@ def build_here(modules: Iterable[str]) -> Build:
         "roost": _digest(own),
         "Python": "{}.{}".format(*sys.version_info),
         **{name: version(name) for name in _LIBRARIES},
-        **{f"the module {name}": _digest(_with_neighbours(name)) for name in modules},
+        **{f"the module {name}": _digest(_with_helpers(name)) for name in modules},
     }
 
 
@@ -51,13 +53,14 @@ def _sources(module: str) -> list[Path]:
     return [Path(spec.origin)] if spec and spec.origin and spec.has_location else []
 
 
-def _with_neighbours(module: str) -> list[Path]:
-    """With what it imports from the working folder, however indirectly."""
-    names, files, here = [module], [], Path.cwd()
+def _with_helpers(module: str) -> list[Path]:
+    """With all that it imports, however indirectly, other than installed libraries."""
+    names, files = [module], []
     for name in names:
-        files += (sources := _sources(name))
-        imported = {each for path in sources for each in _imports(path) if not is_own(each)} - set(names)
-        names += sorted(each for each in imported if (here / f"{each}.py").is_file() or (here / each).is_dir())
+        sources = _sources(name)
+        if name == module or not any(_INSTALLED.intersection(path.parts) for path in sources):
+            files += sources
+            names += sorted({each for path in sources for each in _imports(path)} - _NOT_USERS - set(names))
     return files
 
 

@@ -16,7 +16,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
-from distributed import Client, Future, KilledWorker
+from distributed import Client, KilledWorker
 from distributed.versions import VersionMismatchWarning
 
 from roost.campaign import outpost
@@ -52,7 +52,7 @@ class Cluster:
         """It raises InputError unless there are workers, all with that code."""
         self._address, self._code = address, code
         self._threads: dict[str, int] = {}  # of the workers that have been checked
-        self._flying: dict[Future[bytes], _Flight] = {}
+        self._flying: dict[Any, _Flight] = {}  # by future
         self._called = self._staffed = time.monotonic()
         self._client = _connected(address)
         try:
@@ -128,7 +128,7 @@ class Cluster:
             future = self._client.submit(pickle.loads, call, key=key, workers=[worker])
             self._flying[future] = _Flight(backlog.waiting.popleft(), worker)
 
-    def _answer(self, future: "Future[bytes]") -> Answer | None:
+    def _answer(self, future: Any) -> Answer | None:
         if self._flying[future].worker not in self._threads:
             return _LOST
         if not future.done():
@@ -142,7 +142,7 @@ class Cluster:
             return None
         return answer
 
-    def _give_up(self, futures: "list[Future[bytes]]") -> list[_Flight]:
+    def _give_up(self, futures: list[Any]) -> list[_Flight]:
         for future in futures:
             future.release()
         return [self._flying.pop(future) for future in futures]

@@ -13,7 +13,7 @@ from roost.campaign.outcome import Outcome
 from tests.missions import at, built, yard
 
 ROOT = Path(__file__).parents[3]
-TINY = yard(count=1, task={"posts": [at(40, 0)]}, duration=60, fleet={"endurance": 120}, station={"full_charge": 0})
+TINY = yard(count=1, task={"posts": [at(40, 0)]}, duration=60, fleet={"endurance": 400}, station={"full_charge": 0})
 CODE = Code.of(built(TINY))
 
 
@@ -63,7 +63,7 @@ def is_running(pid):
 
 
 def command(seeds, *flags):
-    return ["rehearse", "tiny.json", "--faults", "random", "--seeds", seeds, "--best-effort", "--no-shrink", *flags]
+    return ["rehearse", "tiny.json", "--faults", "random", "--seeds", seeds, "--best-effort", *flags]
 
 
 def started(folder, seeds, *flags, mission=TINY, **options):

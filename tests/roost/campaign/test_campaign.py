@@ -52,14 +52,14 @@ def test_a_failed_seed_is_shrunk_to_a_file_that_fails_again(tmp_path, monkeypatc
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("roost.cli.flying._unwind_on", lambda *numbers: None)
     (tmp_path / "held.json").write_text(json.dumps(data))
-    done = CliRunner().invoke(app, "rehearse held.json --faults random --seeds 2..2 --out all --best-effort")
+    done = CliRunner().invoke(app, "rehearse held.json --faults random --seeds 5..5 --out all --best-effort")
     summary = json.loads((tmp_path / "all/campaign.json").read_text())
-    assert (done.exit_code, summary["format"], summary["runs"], summary["failed"]) == (1, 1, 1, [2])
+    assert (done.exit_code, summary["format"], summary["runs"], summary["failed"]) == (1, 1, 1, [5])
     rows = list(csv.DictReader((tmp_path / "all/runs.csv").read_text().splitlines()))
-    assert [(row["mission"], row["seed"], row["result"]) for row in rows] == [("'=1+1", "2", "fail")]
+    assert [(row["mission"], row["seed"], row["result"]) for row in rows] == [("'=1+1", "5", "fail")]
     assert not list(tmp_path.rglob("truth.csv"))
-    assert roost.load(tmp_path / "all/seed-2.yaml").faults == ()
-    command, failure = (tmp_path / "all/seed-2.yaml").read_text().splitlines()[:2]
+    assert roost.load(tmp_path / "all/seed-5.yaml").faults == ()
+    command, failure = (tmp_path / "all/seed-5.yaml").read_text().splitlines()[:2]
     again = CliRunner().invoke(app, command.removeprefix("# roost "))
     assert again.exit_code == 1
     assert failure.removeprefix("# Fails: ") in again.stdout

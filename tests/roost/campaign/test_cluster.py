@@ -89,20 +89,22 @@ def refusal(tmp_path, monkeypatch):
 
 
 def test_a_campaign_that_is_killed_and_resumed_on_a_cluster_gives_the_files_of_a_local_one(farm, tmp_path):
-    held = TINY | {"events": [{"at": 0, "type": "hold"}], "airspace": {"keep_out": [{"file": "zone.geojson"}]}}
+    down = TINY | {"events": [{"at": 28, "type": "land"}], "airspace": {"keep_out": [{"file": "zone.geojson"}]}}
     zone = {"type": "Polygon", "coordinates": [[[8.21, 47.1], [8.211, 47.1], [8.21, 47.101], [8.21, 47.1]]]}
     for place in ("here", "there"):
         (tmp_path / place).mkdir()
         (tmp_path / place / "zone.geojson").write_text(json.dumps(zone))
-    started(tmp_path / "here", "1..4", mission=held).communicate()
+    started(tmp_path / "here", "1..4", mission=down).communicate()
     log, there = tmp_path / "there/campaign/flown.jsonl", (tmp_path / "there", "1..4", "--cluster", farm.address)
-    with started(*there, mission=held, env=farm.env) as process:
+    with started(*there, mission=down, env=farm.env) as process:
         until(lambda: log.exists() and log.read_bytes().count(b"\n") > 1)
         process.kill()
-    _, errors = started(*there, mission=held, env=farm.env).communicate()
+    _, errors = started(*there, mission=down, env=farm.env).communicate()
     assert "Resuming" in errors
     assert files(tmp_path / "there/campaign") == files(tmp_path / "here/campaign")
-    assert json.loads((tmp_path / "there/campaign/campaign.json").read_text())["runs"] == 4
+    summary = json.loads((tmp_path / "there/campaign/campaign.json").read_text())
+    assert (summary["runs"], summary["interrupted"]) == (4, False)
+    assert summary["failed"]
 
 
 def test_a_run_that_nobody_waits_for_is_stopped(farm, tmp_path):
