@@ -7,15 +7,17 @@ has not been checked, and the loss of a worker is held against only the jobs tha
 import logging
 import pickle
 import re
+import threading
 import time
 import uuid
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
+import dask.config
 from distributed import Client, KilledWorker
 from distributed.versions import VersionMismatchWarning
 
@@ -165,10 +167,28 @@ def _connected(address: str) -> Any:
     found = _ADDRESS.fullmatch(address)
     if not found or not 0 < int(found["port"]) < 2**16:
         raise InputError(f"--cluster: expected a scheduler's tcp://HOST:PORT or tls://HOST:PORT, found {address!r}")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what matters is raised too
+    if found[2] == "tls" and not dask.config.get("distributed.comm.tls.ca-file", None):
+        raise InputError(
+            f"--cluster {address}: Dask's configuration names no certificates under `distributed.comm.tls`"
+        )
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)  # what matters is raised too
+    warnings.simplefilter("ignore", VersionMismatchWarning)  # builds are compared instead
+    client = Future[Any]()
+
+    def connect() -> None:
+        try:
+            client.set_result(Client(address, timeout=_TIME_TO_ANSWER, set_as_default=False))  # type: ignore[no-untyped-call]
+        except Exception as error:  # noqa: BLE001 - whatever else listens there may answer anything
+            client.set_exception(error)
+
+    # Dask waits for ever on a port that takes the connection and then says nothing, as its own dashboard does.
+    threading.Thread(target=connect, daemon=True).start()
     try:
-        with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
-            return Client(address, timeout=_TIME_TO_ANSWER, set_as_default=False)  # type: ignore[no-untyped-call]
-    except Exception as error:  # noqa: BLE001 - whatever else listens there may answer anything
-        cause = error.__cause__ or error
-        raise InputError(f"--cluster {address}: no Dask scheduler answers ({str(cause) or 'timed out'})") from None
+        error = client.exception(1.2 * _TIME_TO_ANSWER)
+    except TimeoutError as silence:
+        error = silence
+    if error:
+        cause = str(error.__cause__ or error) or "something else may listen there"
+        raise InputError(f"--cluster {address}: no Dask scheduler answers: {cause}")
+    return client.result()

@@ -139,11 +139,14 @@ def test_a_wrong_address_is_refused(refusal, address):
     assert "expected a scheduler's" in refusal(address)
 
 
-def test_an_address_with_no_scheduler_is_refused(refusal, monkeypatch):
+@pytest.mark.parametrize("listens", [False, True])
+def test_an_address_with_no_scheduler_is_refused(refusal, monkeypatch, listens):
     monkeypatch.setattr("roost.campaign.cluster._TIME_TO_ANSWER", 0.2)
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        assert "no Dask scheduler answers" in refusal(f"127.0.0.1:{closed.getsockname()[1]}")
+    with socket.socket() as other:
+        other.bind(("127.0.0.1", 0))
+        if listens:
+            other.listen()
+        assert "no Dask scheduler answers" in refusal(f"127.0.0.1:{other.getsockname()[1]}")
 
 
 def test_a_missing_extra_is_named(refusal, monkeypatch):
