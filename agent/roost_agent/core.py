@@ -317,13 +317,15 @@ class AgentCore:
             if old:
                 guidance.carry_on(old.guidance, order.absorbs)
             homing = Homing(flat(order.route.destination), order.escape_height, order.way_back)
-            flight = _Flight(order, guidance, homing, GiveWay(homing.pad), launched=bool(old and old.launched))
+            flight = _Flight(
+                order, guidance, homing, GiveWay(homing.pad, order.escape_height), launched=bool(old and old.launched)
+            )
         self._set_flight(flight)
 
     def _set_flight(self, flight: _Flight | None) -> None:
         self._flight, site = flight, self._site
         if flight and flight.escape and flight.homing.turns_back(flight.escape):
-            flight.give_way = GiveWay(flight.homing.pad)
+            flight.give_way = GiveWay(flight.homing.pad, flight.order.escape_height)
         self.memory = (
             FlightMemory(
                 site.briefing, flight.order, flight.escape, self._time.offset, self._gauge.shortfall, self._datum

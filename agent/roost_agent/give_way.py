@@ -11,6 +11,7 @@ from roost_agent.guidance import Guidance
 from roost_agent.homing import Charge
 from roost_agent.neighbours import Other
 from roost_protocol.flight.config import LAND_HEIGHT
+from roost_protocol.flight.energy import HOMING_MARGIN
 from roost_protocol.flight.navigator import Navigator
 from roost_protocol.flight.pacing import braking
 from roost_protocol.flight.route import Route
@@ -33,8 +34,8 @@ _LAUNCHES = 60.0  # s, for which its own way up must be clear at most
 class GiveWay:
     """For one order."""
 
-    def __init__(self, pad: XY) -> None:
-        self._pad = pad
+    def __init__(self, pad: XY, escape_height: float) -> None:
+        self._pad, self._escape_height = pad, escape_height
         self._stopped_at, self._thought = math.inf, -math.inf
 
     def keep_clear(
@@ -59,9 +60,16 @@ class GiveWay:
         self._thought = t
         nearest = min(in_the_way, key=lambda other: _least(other, ahead, ground, other.look))
         heights = air.floor, air.ceiling - navigator.airframe.tube.vertical
-        ways = (way.delayed(t) for way in _ways(navigator, t, stop, nearest, self._pad, heights))
-        possible = (way for way in ways if navigator.cost(way) <= charge.until_empty - _LAST_DROP)
-        if way := _clearest(possible, ahead, others, navigator):
+
+        def clearest(cruise: float | None, seconds: float) -> Route | None:
+            ways = (way.delayed(t) for way in _ways(navigator, t, stop, nearest, self._pad, heights, cruise))
+            return _clearest((way for way in ways if navigator.cost(way) <= seconds), ahead, others, navigator)
+
+        # A crewed aircraft scatters the whole fleet, which may not hear each other, so each goes home in its own layer.
+        way = clearest(self._escape_height, charge.left - HOMING_MARGIN) if nearest.is_crewed else None
+        if way is None or _clearance(way, others, navigator) < _WELL_CLEAR:
+            way = clearest(None, charge.until_empty - _LAST_DROP)
+        if way:
             self._stopped_at = math.inf
         return way and way.delayed(-t)
 
@@ -73,19 +81,26 @@ def bars_launch(t: float, pad: Vec, others: Sequence[Other], ground: Ground) -> 
 
 def _clearest(ways: Iterable[Route], ahead: Route, others: Sequence[Other], navigator: Navigator) -> Route | None:
     """The quickest that is well clear, or else the clearest, if that is clearer than the route."""
-
-    def clearance(way: Route) -> float:
-        leasts = (_least(other, way, navigator.ground, _LOOKS_ON_A_DETOUR * other.look) for other in others)
-        return round(min(_WELL_CLEAR, *leasts), 1)
-
     admitted = (way for way in ways if navigator.admits(way, way.begins, is_aloft=True))
-    best = max(admitted, key=lambda way: (clearance(way), -navigator.cost(way)), default=None)
-    return best if best and clearance(best) > clearance(ahead) else None
+    best = max(admitted, key=lambda way: (_clearance(way, others, navigator), -navigator.cost(way)), default=None)
+    return best if best and _clearance(best, others, navigator) > _clearance(ahead, others, navigator) else None
+
+
+def _clearance(way: Route, others: Sequence[Other], navigator: Navigator) -> float:
+    leasts = (_least(other, way, navigator.ground, _LOOKS_ON_A_DETOUR * other.look) for other in others)
+    return round(min(_WELL_CLEAR, *leasts), 1)
 
 
 def _ways(
-    navigator: Navigator, t: float, stop: Route, other: Other, pad: XY, heights: tuple[float, float]
+    navigator: Navigator,
+    t: float,
+    stop: Route,
+    other: Other,
+    pad: XY,
+    heights: tuple[float, float],
+    cruise: float | None,
 ) -> Iterator[Route]:
+    """Aside, and then home at the height `cruise`, or with none at the height that it has by then."""
     here, room = stop.destination, other.room
     places = [add(here, heading, step * room.horizontal) for step in _STEPS for heading in _HEADINGS]
     places += [
@@ -95,7 +110,7 @@ def _ways(
         aside = stop.then(navigator.paced([here, place]))
         for wait in (0.0, other.look, 2 * other.look):
             waited = aside.held(aside.ends + wait)
-            if home := navigator.home_once_open(t + waited.ends, place, pad, max(place[2], heights[0])):
+            if home := navigator.home_once_open(t + waited.ends, place, pad, max(cruise or place[2], heights[0])):
                 yield waited.then(home)
 
 

@@ -31,6 +31,7 @@ class Other(NamedTuple):
     look: float  # s ahead
     patience: float  # s for which to wait for it, before going round
     stops_for_us: bool = False
+    is_crewed: bool = False
 
 
 class Neighbours:
@@ -74,7 +75,7 @@ class Neighbours:
         ]
         for contact in self.contacts:
             room = Extent(CLEAR_OF_TRAFFIC.horizontal, CLEAR_OF_TRAFFIC.vertical + contact.doubt)
-            others.append(Other(contact.expected, room, _TRAFFIC_LOOK, patience=_TRAFFIC_LOOK))
+            others.append(Other(contact.expected, room, _TRAFFIC_LOOK, patience=_TRAFFIC_LOOK, is_crewed=True))
         return others
 
 

@@ -102,3 +102,15 @@ def test_the_referee_tells_a_near_miss_and_excuses_it_only_if_there_was_no_time(
         stage.simulation.port("uav1").relays_traffic = False
         stage.run(110)
         assert [each.rule for each in stage.simulation.report().breaches] == ["separation"]
+
+
+def test_those_that_a_crewed_aircraft_sends_home_with_no_link_keep_to_layers_of_their_own():
+    data = yard(count=2, task={"posts": [at(150, 30), at(-150, -30)]}, faults=[NO_LINK, crewed(warning=45)])
+    with on_stage(data) as stage:
+        stage.run(80)
+        heights = dict.fromkeys(stage.aloft, 0.0)
+        while stage.aloft:
+            stage.run(1)
+            heights = {name: max(height, stage.truth[name].position[2]) for name, height in heights.items()}
+        assert abs(heights["uav1"] - heights["uav2"]) > 5
+        assert stage.simulation.report().breaches == ()
