@@ -65,9 +65,9 @@ class GiveWay:
             ways = (way.delayed(t) for way in _ways(navigator, t, stop, nearest, self._pad, heights, cruise))
             return _clearest((way for way in ways if navigator.cost(way) <= seconds), ahead, others, navigator)
 
-        # A crewed aircraft scatters the whole fleet, which may not hear each other, so each goes home in its own layer.
+        # A crewed aircraft scatters the whole fleet, which may not hear each other, so each keeps to its own layer.
         way = clearest(self._escape_height, charge.left - HOMING_MARGIN) if nearest.is_crewed else None
-        if way is None or _clearance(way, others, navigator) < _WELL_CLEAR:
+        if way is None or _clearance(way, others, navigator) < _TOO_NEAR:
             way = clearest(None, charge.until_empty - _LAST_DROP)
         if way:
             self._stopped_at = math.inf
@@ -100,14 +100,20 @@ def _ways(
     heights: tuple[float, float],
     cruise: float | None,
 ) -> Iterator[Route]:
-    """Aside, and then home at the height `cruise`, or with none at the height that it has by then."""
+    """Aside to the height `cruise` and home at that, or with none at the height that it has."""
     here, room = stop.destination, other.room
-    places = [add(here, heading, step * room.horizontal) for step in _STEPS for heading in _HEADINGS]
+    level = raised(here, cruise) if cruise else here
+    places = [add(level, heading, step * room.horizontal) for step in _STEPS for heading in _HEADINGS]
     places += [
         raised(here, min(max(here[2] + side * _STEPS[0] * room.vertical, heights[0]), heights[1])) for side in (-1, 1)
     ]
+    lasting = navigator  # from within the strip that is closed for traffic, any way that leaves it would be permitted
+    while lasting.reopened:
+        lasting = lasting.reopened[1]
     for place in places:
         aside = stop.then(navigator.paced([here, place]))
+        if other.is_crewed and not lasting.permits(aside):
+            continue
         for wait in (0.0, other.look, 2 * other.look):
             waited = aside.held(aside.ends + wait)
             if home := navigator.home_once_open(t + waited.ends, place, pad, max(cruise or place[2], heights[0])):

@@ -3,8 +3,9 @@
 import pytest
 from msgspec.structs import replace
 
-from roost_mission.faults import LinkDown, Pilot
-from tests.missions import at, yard
+import roost
+from roost_mission.faults import LinkDown, Pilot, Traffic
+from tests.missions import EXAMPLES, at, yard
 from tests.stage import on_stage
 from tests.watched import watched
 
@@ -114,3 +115,9 @@ def test_those_that_a_crewed_aircraft_sends_home_with_no_link_keep_to_layers_of_
             heights = {name: max(height, stage.truth[name].position[2]) for name, height in heights.items()}
         assert abs(heights["uav1"] - heights["uav2"]) > 5
         assert stage.simulation.report().breaches == ()
+
+
+def test_one_that_steps_out_of_a_crewed_aircrafts_strip_stays_inside_the_fence():
+    mission = roost.load(next(path for path in EXAMPLES if path.stem == "perimeter"))
+    passing = Traffic(at=90, vehicle="uav1", bearing=189, speed=35.05, altitude=90, warning=45, loss=0.5)
+    assert roost.rehearse(replace(mission, duration=150.0, faults=(passing,)), seed=8).breaches == ()
