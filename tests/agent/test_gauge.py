@@ -128,6 +128,18 @@ def test_noise_in_the_resting_voltage_is_smoothed():
     assert max(charges[40:]) - min(charges[40:]) < 0.015
 
 
+def test_on_the_flat_of_the_curve_a_count_is_believed_but_a_gain_needs_the_voltage():
+    def after(*readings):
+        gauge = Gauge()
+        for n, (percentage, cell) in enumerate(readings):
+            gauge.read(100.0 * n, Telemetry(heard=True, charge=percentage, pack=Pack(cell)), AIRFRAME)
+        return gauge.charge
+
+    assert after((0.46, 3.797)) == 0.46
+    assert after((0.25, 3.75), (0.46, 3.826)) == 0.46
+    assert after((0.25, 3.75), (0.46, 3.797)) == pytest.approx(0.37, abs=0.011)
+
+
 def test_a_charge_that_is_not_reported_is_reckoned():
     gauge = Gauge()
     gauge.read(0.0, flying(0.8), AIRFRAME)

@@ -27,6 +27,7 @@ class Gauge:
         self._flight: Discharge | None = None
         self._resting: float | None = None  # a cell's volts
         self._usual_amps: float | None = None
+        self._counted: float | None = None  # the charge as this stay on the ground began
         self._has_stood = False
         self._rested_at = -math.inf
         self._landed = -math.inf, 0.0  # when, and with what percentage
@@ -46,7 +47,7 @@ class Gauge:
     ) -> None:
         """`expected` is the power model's multiple of a hover, and `way_home` is in seconds of hover."""
         if telemetry.armed:
-            self._refill = None
+            self._refill = self._counted = None
         if telemetry.airborne and airframe:
             if self._flight is None:
                 start, load = self.charge if self._has_stood else None, Load(self._resting, self._usual_amps)
@@ -89,7 +90,9 @@ class Gauge:
             self._refill = None
             return
         smoothed, (landed, landed_with) = replace(pack, cell=self._resting), self._landed
-        lacking = rest.shortfall(percentage, smoothed, is_counted=not self.follows_load)
+        if self._counted is None:
+            self._counted = percentage - self.shortfall
+        lacking = rest.shortfall(percentage, smoothed, counted=None if self.follows_load else self._counted)
         is_recovering = now < landed + _RECOVERS_IN and percentage < landed_with + _BEING_CHARGED
         if lacking is not None and not (is_recovering and lacking > self.shortfall):
             self.shortfall = lacking
