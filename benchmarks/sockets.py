@@ -2,8 +2,9 @@
 
 A tick falls due every 25 ms. It is on time if the coordinator begins it within 100 ms, a fifth of the time between two
 reports. Each tick that a long one makes it skip is counted too, by its own lag. The CPU is that of all the threads of
-the coordinator's process, and not of the engine's. In the last stretch an operator adds a search and a visit, and then
-the engine's process is kept busy by `slow_method`.
+the coordinator's process, and not of the engine's. A turn is all that the main thread does from one tick to the next,
+in processor time, which other programs on the machine hardly change. In the last stretch an operator adds a search and
+a visit, and then the engine's process is kept busy by `slow_method`.
 """
 
 import argparse
@@ -132,22 +133,27 @@ def read(site: Site) -> Reading:
     return found
 
 
+def shares_within(histogram: str, gained: Reading) -> dict[float, float]:
+    buckets = {name.split()[1]: count for name, count in gained.items() if name.startswith(f"{histogram}_bucket")}
+    return {float(bound): count / gained[f"{histogram}_count"] for bound, count in buckets.items()}
+
+
+def longest(shares: Mapping[float, float]) -> str:
+    bound = min(bound for bound, share in shares.items() if share == 1)
+    return f"within {1e3 * bound:.0f} ms" if bound < math.inf else "over 1 s"
+
+
 def show(stretch: str, before: Reading, after: Reading, bare: float) -> None:
     gained = {name: value - before[name] for name, value in after.items()}
-    reports, ticks = gained["roost_reports_total"], gained["roost_tick_lag_seconds_count"]
-    within = {
-        float(name.split()[1]): count / ticks
-        for name, count in gained.items()
-        if name.startswith("roost_tick_lag_seconds_bucket")
-    }
-    longest = min(bound for bound, share in within.items() if share == 1)
+    reports = gained["roost_reports_total"]
+    within, turns = (shares_within(name, gained) for name in ("roost_tick_lag_seconds", "roost_turn_cpu_seconds"))
     cpu, engine = gained["cpu"] / reports, sum(cpu for name, cpu in gained.items() if name.startswith("child"))
     print(
         f"{stretch}, {gained['time']:.0f} s: {reports / gained['time']:.0f} reports/s, "
         f"{1e6 * cpu:.0f} µs of CPU a report, {cpu / bare:.1f} times the bare loop; "
-        f"{within[ON_TIME]:.1%} of ticks on time ({within[0.025]:.1%} within 25 ms, "
-        f"{f'all within {1e3 * longest:.0f} ms' if longest < math.inf else 'some over 1 s'}); "
-        f"engine {engine:.1f} CPU s",
+        f"{within[ON_TIME]:.2%} of ticks on time ({within[0.025]:.1%} within 25 ms, the latest {longest(within)}); "
+        f"longest turn {longest(turns)} of CPU; {1e6 * gained['roost_turn_cpu_seconds_sum'] / reports:.0f} µs a report "
+        f"in the main thread; {after['roost_vehicles air']:.0f} in the air; engine {engine:.1f} CPU s",
         flush=True,
     )
 
@@ -169,10 +175,9 @@ def measure(site: Site, stations: list[Json], seconds: float, bare: float) -> No
     last = stretch("new tasks being solved", reading, SOLVING)
     dropped = sum(count for name, count in last.items() if name.startswith("roost_dropped_frames"))
     print(
-        f"at the end: {last['roost_vehicles air']:.0f} in the air, {last['roost_vehicles silent']:.0f} silent, "
-        f"{dropped:.0f} frames dropped"
+        f"at the end: {last['roost_vehicles silent']:.0f} silent, {dropped:.0f} frames dropped"
     )
-    print(f"targets: at most 3 times the bare loop; 99% of ticks on time, that is within {1e3 * ON_TIME:.0f} ms")
+    print(f"targets: at most 2.5 times the bare loop; 99.9% of ticks on time, that is within {1e3 * ON_TIME:.0f} ms")
 
 
 async def run(folder: Path, link: str, agents: int, seconds: float) -> None:

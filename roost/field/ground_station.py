@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import logging
+import math
 import statistics
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -30,6 +31,7 @@ from roost_coordinator.ground.storage.mission_clock import MissionClock
 from roost_coordinator.kernel.agenda import planner_class
 from roost_coordinator.kernel.core import CoordinatorCore
 from roost_coordinator.kernel.notices import Notice, Topic
+from roost_coordinator.kernel.slicing import HasTime
 from roost_coordinator.kernel.stations.docks import DockLink
 from roost_mission import kinds
 from roost_mission.model import Mission
@@ -47,6 +49,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 TICK = 0.025
+_PLANNING = 0.015  # s of a tick, after which no further slice of a round is begun
 _OVERRUN = 0.5  # s
 _KEYS_READ_EVERY = 1.0
 _ASKING_THE_TIME = 1.5  # s beyond two reports, of which the first only earns a session
@@ -99,7 +102,7 @@ async def serve(
                 core.site.tankers[name].look(now, lookout.look(now))
             keyring.share_if_new(core)
             core.note_doubled(link.doubled())
-            coordinator.tick(now)
+            coordinator.tick(now, time_for(_PLANNING))
 
         control = Control(lambda: coordinator, link.dropped, start)
         pictures = LivePictures(control, "flight")
@@ -123,6 +126,7 @@ async def serve(
                 planner_class(kind)
         stack.enter_context(rare_collections())
         gc.freeze()
+        spent = time.thread_time()
         async for lags in beats(TICK):
             if notice := keyring.refresh(link, coordinator.core.fleet):
                 coordinator.core.site.notices.add(notice)
@@ -131,7 +135,21 @@ async def serve(
                 coordinator.core.cadence.catch_breath(clock.now())
             tick()
             follow()
-            PACE.note(lags, coordinator.reports_heard)
+            before, spent = spent, time.thread_time()
+            PACE.note(lags, coordinator.reports_heard, spent - before)
+
+
+def time_for(seconds: float) -> HasTime:
+    """They count from the first time that it is asked, so a flood of reports cannot leave a round with none."""
+    deadline = math.inf
+
+    def has_time() -> bool:
+        nonlocal deadline
+        now = time.monotonic()
+        deadline = min(deadline, now + seconds)
+        return now < deadline
+
+    return has_time
 
 
 def _docks(mission: Mission, stack: AsyncExitStack) -> DockLink | None:

@@ -8,6 +8,7 @@ from roost_coordinator.kernel.fleet.fleet import Fleet
 from roost_coordinator.kernel.fleet.states import Change
 from roost_coordinator.kernel.flights.tower import Tower
 from roost_coordinator.kernel.site import Site
+from roost_coordinator.kernel.slicing import Present
 from roost_protocol.flight.config import Extent
 from roost_protocol.flight.route import Route
 from roost_protocol.links.messages import NO_ORDER
@@ -74,7 +75,7 @@ class Field:
     def round(self, *duties, load=0.0):
         """Returns the name of each duty that has an aircraft, with that aircraft."""
         self.site.stations.forecast(self.now, self.fleet.values(), {}, may_launch=True)
-        self.dispatch.round(self.now, duties, load)
+        list(self.dispatch.round(Present(self.now), duties, load))
         return {each.shift.duty.key[1]: name for name, each in self.fleet.items() if each.shift}
 
     def notices(self):

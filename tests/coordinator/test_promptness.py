@@ -67,7 +67,8 @@ def test_stalls_put_off_a_round_but_not_for_ever():
 def test_each_tick_is_counted_by_its_own_lag():
     pace = _Pace()
     assert not list(pace.collect())
-    pace.note([0.11, 0.085, 0.06, 0.035, 0.01], reports=7)
-    ticks, reports = pace.collect()
+    pace.note([0.11, 0.085, 0.06, 0.035, 0.01], reports=7, cpu=0.035)
+    ticks, turns, reports = pace.collect()
     within = {each.labels["le"]: each.value for each in ticks.samples if each.labels}
     assert (within["0.025"], within["0.1"], within["+Inf"], reports.samples[0].value) == (1, 4, 5, 7)
+    assert next(each.labels["le"] for each in turns.samples if each.value) == "0.04"

@@ -14,6 +14,7 @@ from roost_coordinator.kernel.core import CoordinatorCore, Effects, SupersededEr
 from roost_coordinator.kernel.engine_requests import Solver
 from roost_coordinator.kernel.memory import Checkpoint, Memory, Reservations
 from roost_coordinator.kernel.notices import Notice, Topic
+from roost_coordinator.kernel.slicing import HasTime, always
 from roost_coordinator.kernel.stations.docks import DockLink
 from roost_mission.model import Event, Mission
 from roost_protocol.links import GroundLink
@@ -25,6 +26,7 @@ _ITSELF = "roost"
 _NOTICES_KEPT = 50
 _RETRY = 0.5  # s
 _BATCH = 5.0  # s of telemetry to a write, while nothing else has changed
+_BATCH_ROWS = 2000  # or as many, so that a large fleet's write is short too
 
 
 class Coordinator:
@@ -57,7 +59,8 @@ class Coordinator:
         self._written, self._events_written, self._caught_up_at = -math.inf, -1, -math.inf
         self._unrecorded: deque[tuple[Event, str, datetime]] = deque()  # commands that wait for room on the disk
 
-    def tick(self, now: float) -> None:
+    def tick(self, now: float, has_time: HasTime = always) -> None:
+        """A simulation's clock waits for it, so there it always `has_time` to finish a round."""
         self.now = now
         if self._docks:
             self.core.site.stations.docks.hear(self._docks.receive())
@@ -68,7 +71,7 @@ class Coordinator:
         reports = self._link.receive()
         self.reports_heard += len(reports)
         try:
-            effects = self.core.step(now, reports, self._solver.receive())
+            effects = self.core.step(now, reports, self._solver.receive(), has_time)
         except SupersededError as error:
             if now >= 0 or self.journal is None:
                 raise
@@ -151,4 +154,4 @@ class Coordinator:
 
     def _is_due(self, now: float, checkpoint: Checkpoint) -> bool:
         news = checkpoint.progress or checkpoint.events != self._events_written or not self.core.may_launch
-        return bool(news or checkpoint.captures) or now >= self._written + _BATCH
+        return bool(news or checkpoint.captures) or now >= self._written + _BATCH or len(self._telemetry) >= _BATCH_ROWS

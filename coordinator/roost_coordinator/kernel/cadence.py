@@ -8,7 +8,7 @@ from roost_coordinator.kernel.fleet.aircraft import SILENCE, Aircraft
 ROUND = 1.0  # s
 
 _HURRIED = 0.45
-_PROMPT = 0.0005  # s for each vehicle, since a larger fleet's round takes longer
+_PROMPT = 0.0001  # s for each vehicle, since a larger fleet's round takes longer
 _URGENCY = 3.0  # s after a command or a loss, in which neither answers nor orders wait for their turn
 _BREATHER, _LONGEST_REST = 0.25, 3.0
 

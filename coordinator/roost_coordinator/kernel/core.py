@@ -28,6 +28,7 @@ from roost_coordinator.kernel.operator import Operator
 from roost_coordinator.kernel.planning import FRESH, TaskServices
 from roost_coordinator.kernel.reservations import ReservationWatch
 from roost_coordinator.kernel.site import Site
+from roost_coordinator.kernel.slicing import HasTime, Present, SlicedRound, Slices, always
 from roost_coordinator.kernel.stations.crews import Crews
 from roost_coordinator.kernel.stations.shelf import longest_service
 from roost_coordinator.kernel.surveillance.passers import Passers
@@ -107,20 +108,28 @@ class CoordinatorCore:
         self._handing_back: list[Aircraft] = []  # told unasked, since each second that they hover costs reserve
         self._defectors: set[Aircraft] = set()
         self._doubled: set[str] = set()
+        self._round: SlicedRound | None = None  # while it is under way
+        self._has_events = False  # that round
+        self._asked: tuple[list[Solve], Checkpoint | None] = [], None  # until the end of the step
         self._recall(memory)
 
-    def step(self, now: float, reports: Iterable[tuple[str, Report]], solved: Iterable[Solved] = ()) -> Effects:
+    def step(
+        self,
+        now: float,
+        reports: Iterable[tuple[str, Report]],
+        solved: Iterable[Solved] = (),
+        has_time: HasTime = always,
+    ) -> Effects:
+        """Hears every report, and then works on the round for as long as it `has_time`."""
         fleet = self.fleet  # a simulated newcomer may report before a restarted core has come to its event
         heard = {name: fleet[name] for name, each in reports if name in fleet and self._hear(now, fleet[name], each)}
         for each in solved:
             self._engines.deliver(each)
             if self.cadence.is_urgent(now):
                 self.cadence.hasten()
-        solves: list[Solve] = []
-        checkpoint = None
-        if self.cadence.is_due(now) and self._mustered(now):
-            solves, checkpoint = self._round(now)
-        changed = self.fleet if checkpoint else heard
+        ordered = self._plan(now, has_time)
+        (solves, checkpoint), self._asked = self._asked, ([], None)
+        changed = self.fleet if checkpoint else heard | ordered
         reservations = {
             name: news for name, aircraft in changed.items() if (news := self._reservations.change(aircraft))
         }
@@ -132,6 +141,7 @@ class CoordinatorCore:
 
     def command(self, event: Event, *, recorded: bool = True) -> None:
         """An operator's event holds at once, even before the start."""
+        version = self.site.version
         if isinstance(event, Position):  # the next one replaces it, so it is not kept
             self.cadence.hurry()
             self.agenda.handle(event, self._view(event.at))
@@ -143,6 +153,8 @@ class CoordinatorCore:
         if isinstance(event, OperatorEvent):
             self.operator.impose_at_once(event, comes_up=recorded)
             self._crews.note_clearances(event.at)
+        if isinstance(event, ZoneEvent | Conditions) or self.site.version != version:
+            self._round = None  # it would plan for a site that is no more
 
     def note_recorded(self, event: Event) -> None:
         """It was carried out while it could not be recorded, and now takes its place among the events."""
@@ -163,8 +175,8 @@ class CoordinatorCore:
 
     @property
     def is_deciding(self) -> bool:
-        """Whether an event that is due may yet be refused."""
-        return bool(self._due(self.cadence.last + ROUND)) or self.agenda.is_vetting
+        """Whether an event that is due may yet be refused, or is still being acted on."""
+        return bool(self._due(self.cadence.last + ROUND)) or self._has_events or self.agenda.is_vetting
 
     @property
     def gaps(self) -> tuple[Gap, ...]:
@@ -268,6 +280,7 @@ class CoordinatorCore:
         if report.wind and report.state != "ground":
             if now > self._windy_until:
                 self.site.notices.post(Topic.WIND_FOUND, vehicle=aircraft.id, speed=report.wind)
+                self._round = None  # it would go on launching
             self._windy_until = now + _WIND_DROPS
         return True
 
@@ -284,9 +297,31 @@ class CoordinatorCore:
             self._defectors.add(aircraft)
             self.site.notices.post(Topic.DEFECTED, aircraft.id)
 
-    def _round(self, now: float) -> tuple[list[Solve], Checkpoint]:
-        self.cadence.begin(now)
-        due = self._due(now)
+    def _plan(self, now: float, has_time: HasTime) -> dict[str, Aircraft]:
+        is_due = self.cadence.is_due(now)
+        if self._round is None:
+            if not (is_due and self._mustered(now)):
+                return {}
+            self.cadence.begin(now)
+            self._round, is_due = SlicedRound(now, self._work), False
+        ordered = self._round.advance(now, has_time, next_is_due=is_due)
+        if self._round.is_over:
+            self._round, self._has_events = None, False
+        return ordered
+
+    def _work(self, present: Present) -> Slices:
+        self._survey(present.now)
+        yield None
+        duties = self._ask_the_tasks(present.now)
+        if self._opened:
+            yield from self._dispatch.round(present, duties, sum(task.load.aircraft for task in self.agenda.planners))
+        if docks := self.site.stations.docks:
+            needed = dock_needs.in_use(present.now, self.fleet.values(), self._dispatch.claims.duties, self.site)
+            docks.review(present.now, set(needed), self.site.notices)
+        ends = (flight.route.ends for aircraft in self.fleet.values() if (flight := aircraft.flight))
+        self._busy_until = max([self._busy_until, *ends])
+
+    def _survey(self, now: float) -> None:
         for traffic in self.site.traffic:
             traffic.advance(now)
         self._strays.review(now)
@@ -302,6 +337,11 @@ class CoordinatorCore:
         )
         if max(self.site.stations.ready.values(), default=math.inf) > now:  # by a fault, or by a wait for charge
             self._hindered = now
+
+    def _ask_the_tasks(self, now: float) -> list[Duty]:
+        """In one slice, so that they all see one moment, and what they have taken in is saved before it is acted on."""
+        due = self._due(now)
+        self._has_events |= bool(due)
         self._handle([event for event in due if not self._is_objected_to(event, now)], now)
         self._handled += len(due)
         self._handing_back = [
@@ -315,18 +355,12 @@ class CoordinatorCore:
             duties = [replace(duty, priority=priorities.get(duty.key[0], duty.priority)) for duty in duties]
         # Nor may the fleet go to whichever task happens to have its first plan soonest.
         self._opened = self._opened or not self._engines.unanswered or now >= self._began + 2 * _MUSTER
-        if self._opened:
-            self._dispatch.round(now, duties, sum(task.load.aircraft for task in self.agenda.planners))
-        if docks := self.site.stations.docks:
-            needed = dock_needs.in_use(now, self.fleet.values(), self._dispatch.claims.duties, self.site)
-            docks.review(now, set(needed), self.site.notices)
-        ends = (aircraft.flight.route.ends for aircraft in self.fleet.values() if aircraft.flight)
-        self._busy_until = max([self._busy_until, *ends])
         progress = {}
         has_sites = any(each.capture.site is not None for each in captures)  # that no aircraft will tell of again
         if due or vetting or has_sites or now >= self._progress_noted + _PROGRESS_INTERVAL:
             self._progress_noted, progress = now, self.agenda.progress() | self._crews.progress()
-        return self._engines.end_round(), Checkpoint(self._handled, progress, tuple(captures))
+        self._asked = self._engines.end_round(), Checkpoint(self._handled, progress, tuple(captures))
+        return duties
 
     def is_windy(self, now: float) -> bool:
         return now <= self._windy_until or is_too_windy(self.site.mission)

@@ -111,7 +111,7 @@ def add_operations(app: FastAPI, operations: Operations | None, pictures: Pictur
     @app.get("/metrics", operation_id="metrics", response_class=PlainTextResponse, responses=answers(None, 409))
     async def scrape() -> Response:
         """The status, the tasks and the alerts, in Prometheus's text format."""
-        text = metrics.exposition(live().status(), pictures.picture(None) if pictures else None)
+        text = await metrics.exposition(live(), pictures)
         return Response(text, headers=FRESH, media_type=metrics.CONTENT_TYPE)
 
 

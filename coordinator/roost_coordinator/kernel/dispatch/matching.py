@@ -1,6 +1,6 @@
 """Matches the duties that tasks want with aircraft: by priority, reliefs first. Nothing else picks a vehicle."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 
 from roost_coordinator.kernel.dispatch import quickest, refuelled
 from roost_coordinator.kernel.dispatch.aloft import Aloft
@@ -8,13 +8,15 @@ from roost_coordinator.kernel.dispatch.gaps import foreseen
 from roost_coordinator.kernel.dispatch.hopping import pick_for_hop
 from roost_coordinator.kernel.dispatch.pool import Claims, Pool
 from roost_coordinator.kernel.dispatch.revisions import Reviser
+from roost_coordinator.kernel.dispatch.tending import Tending
 from roost_coordinator.kernel.duty import Duty, DutyKey, Work
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.flights.tower import NOTICE, Tower
 from roost_coordinator.kernel.site import Site
+from roost_coordinator.kernel.slicing import Present, Slices
 
 _PLANS_PER_ROUND = 12  # and one more for every ten aircraft
-_MOST_PLANS = 40  # since the time that a round takes comes out of its orders' notice
+_MOST_PLANS = 40  # which is about as many as fit between two rounds
 _RETRY = 3.0  # s after a plan could not be had
 _RELIEF_IS_NEAR = 120.0
 _CALLED = 3  # aircraft that are tried for a call, lest the quickest have no clear way
@@ -29,73 +31,96 @@ class Dispatch:
         self._retry: dict[DutyKey, float] = {}
         self._plans_left = 0
         self._off_the_tanker: list[Aircraft] = []
+        self._put_off: Collection[Aircraft] = ()
 
-    def round(self, now: float, duties: Sequence[Duty], load: float) -> None:
+    def round(self, present: Present, duties: Sequence[Duty], load: float) -> Slices:
+        """Its first slice must see the fleet as the tasks saw it."""
+        now, fleet = present.now, tuple(self._fleet.values())
         self._plans_left = min(_MOST_PLANS, _PLANS_PER_ROUND + len(self._fleet) // 10)
         self._retry = {key: time for key, time in self._retry.items() if time > now}
         self._site.standing.update(duty.work.origin for duty in duties if duty.kind is Work.STAND)
         wanted = {duty.key: duty for duty in duties}
         busy: dict[Aircraft, Duty] = {}
-        for aircraft in self._fleet.values():
+        for aircraft in fleet:
             shift = aircraft.shift
             duty = wanted.pop(shift.duty.key, None) if shift and shift.ends > now else None
             if shift and duty and shift.ends > now + NOTICE and aircraft.available:
                 busy[aircraft] = duty
         self._reviser.look_ahead(now)
-        for aircraft, duty in busy.items():
-            self._reviser.tend(now, aircraft, duty, refuelled.needed_until(now, aircraft, busy, duties, self._site))
-        idle = refuelled.idle_with_a_tanker(now, self._fleet.values(), busy)
-        may_be_spared = idle if self.claims.work_waits else ()
-        spared = [each for each in may_be_spared if refuelled.can_be_spared(each, wanted.values(), self._site)]
-        self._off_the_tanker = [each for each in idle if each not in spared]
-        pool = Pool(now, self._site, load, refuelled.ready_times(now, self._site, wanted.values(), spared))
-        aloft = Aloft(now, self._fleet.values(), busy, self._site.stations)
-        waiting = [
-            duty
-            for duty in sorted(wanted.values(), key=lambda duty: _urgency(now, duty))
-            if not self._assign(now, duty, pool, aloft)
-        ]
-        for aircraft in self._fleet.values():
-            if aircraft.flight and not aircraft.available:
-                self._reviser.restrain(now, aircraft)
-            elif aircraft.flight and aircraft not in busy:
-                self._reviser.tend(now, aircraft, None)
+        tending = Tending(present, fleet, busy, duties, self._reviser, self._site, self._put_off)
+        yield None
+        yield from tending.in_turn(busy)
+        pool, aloft = self._muster(present.now, wanted.values(), busy, load)
+        yield None
+        waiting = []
+        for duty in sorted(wanted.values(), key=lambda duty: _urgency(now, duty)):
+            if tending.has_been_interrupted:
+                yield from tending.what_presses()
+            if not (yield from self._assign(present, duty, pool, aloft, tending)):
+                waiting.append(duty)
+            yield None
+        yield from tending.in_turn(fleet)
+        self._put_off = tending.left
         claims = busy | {each: duty for each, duty in pool.taken.items() if duty.rank >= busy.get(each, duty).rank}
         self.claims = Claims(
             claims,
             any(duty.can_wait for duty in waiting),
             pool.slack <= 0,
-            tuple(foreseen(now, duties, pool, busy)),
+            tuple(foreseen(present.now, duties, pool, busy)),
             tuple(duty for duty in waiting if duty.is_timed),
         )
 
-    def _assign(self, now: float, duty: Duty, pool: Pool, aloft: Aloft) -> bool:
+    def _muster(
+        self, now: float, wanted: Collection[Duty], busy: Mapping[Aircraft, Duty], load: float
+    ) -> tuple[Pool, Aloft]:
+        site, fleet = self._site, self._fleet.values()
+        idle = refuelled.idle_with_a_tanker(now, fleet, busy) if site.tankers else []
+        may_be_spared = idle if self.claims.work_waits else ()
+        spared = [each for each in may_be_spared if refuelled.can_be_spared(each, wanted, site)]
+        self._off_the_tanker = [each for each in idle if each not in spared]
+        pool = Pool(now, site, load, refuelled.ready_times(now, site, wanted, spared))
+        return pool, Aloft(now, fleet, busy, site.stations)
+
+    def _assign(
+        self, present: Present, duty: Duty, pool: Pool, aloft: Aloft, tending: Tending
+    ) -> Generator[Aircraft | None, None, bool]:
+        """Each route that is planned ends a slice."""
         named = self._fleet[duty.vehicle] if duty.vehicle and duty.exclusive else None
-        if named and aloft.is_about_to_launch_for_less(named, duty) and named.takes_orders(now):
-            self._tower.send_home(now, named)
-        if self._send_from_the_tanker(now, duty, pool):
-            return True
+        if named and aloft.is_about_to_launch_for_less(named, duty) and _is_at_hand(present.now, named, tending):
+            self._tower.send_home(present.now, named)
+            yield named
+        for aircraft in self._from_the_tanker(present.now, duty, pool) if self._off_the_tanker else ():
+            if self._may_plan(present) and _is_at_hand(present.now, aircraft, tending):
+                is_sent = self._send(present.now, aircraft, duty, pool)
+                yield aircraft
+                if is_sent:
+                    return True
+        now = pool.now = aloft.now = present.now
         picked = self._quickest(now, duty, pool) if duty.kind is Work.CALL else self._pick(now, duty, pool, aloft)
-        for aircraft in (
-            _then_the_pool(picked, duty, pool) if not duty.tentative and duty.key not in self._retry else ()
-        ):
-            if self._plans_left <= 0:
+        is_tried = picked and not duty.tentative and duty.key not in self._retry
+        for aircraft in _then_the_pool(picked, duty, pool) if is_tried else ():
+            if not self._may_plan(present):
                 break
-            if self._send(now, aircraft, duty, pool):
-                return True
-            self._retry[duty.key] = now + _RETRY
+            if _is_at_hand(present.now, aircraft, tending):
+                is_sent = self._send(present.now, aircraft, duty, pool)
+                yield aircraft
+                if is_sent:
+                    return True
+                self._retry[duty.key] = present.now + _RETRY
         if picked:
             pool.take(picked[0], duty)
         return False
 
-    def _send_from_the_tanker(self, now: float, duty: Duty, pool: Pool) -> bool:
+    def _may_plan(self, present: Present) -> bool:
+        return self._plans_left > 0 and not present.is_overtaken
+
+    def _from_the_tanker(self, now: float, duty: Duty, pool: Pool) -> list[Aircraft]:
         """Before any from a pad, which keeps its charge there."""
-        if not (self._off_the_tanker and duty.is_timed) or duty.tentative or duty.exclusive or duty.key in self._retry:
-            return False
+        if not duty.is_timed or duty.tentative or duty.exclusive or duty.key in self._retry:
+            return []
         named = self._fleet[duty.vehicle] if duty.vehicle else None
         idle = [each for each in self._off_the_tanker if each not in pool.taken]
-        fit = refuelled.straight_from_the_tanker(now, duty, [named] if named in idle else idle, self._site)
-        return any(self._plans_left > 0 and self._send(now, aircraft, duty, pool) for aircraft in fit)
+        return refuelled.straight_from_the_tanker(now, duty, [named] if named in idle else idle, self._site)
 
     def _send(self, now: float, aircraft: Aircraft, duty: Duty, pool: Pool) -> bool:
         self._plans_left -= 1
@@ -132,6 +157,12 @@ class Dispatch:
         if (picked := pool.pick(duty)) is not None:
             return picked
         return [] if flying == [] else aloft.pick(duty, pool.taken)
+
+
+def _is_at_hand(now: float, aircraft: Aircraft, tending: Tending) -> bool:
+    """Reports and commands may have come since it was picked."""
+    is_fit = aircraft.available and aircraft.takes_orders(now) if aircraft.flight else aircraft.can_launch(now)
+    return is_fit and tending.is_as_found(aircraft)
 
 
 def _then_the_pool(picked: list[Aircraft], duty: Duty, pool: Pool) -> Iterator[Aircraft]:

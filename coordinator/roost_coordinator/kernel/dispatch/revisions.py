@@ -64,6 +64,11 @@ class Reviser:
                 if flight
             }
 
+    def blocked_at(self, aircraft: Aircraft) -> float:
+        """When its flight meets a stray, a keep-out or too much wind, as last looked ahead."""
+        closed = self._closed.get(aircraft.flight.order.id, math.inf) if self._closed and aircraft.flight else math.inf
+        return min(self._crossed.get(aircraft.id, math.inf), closed)
+
     def _is_worth_the_reserve(self, stray: str, other: str) -> bool:
         """One that is only silent is mostly on its route, and a route that is not exposed passes it even if not."""
         if stray not in self._fleet or other not in self._fleet:
@@ -111,7 +116,7 @@ class Reviser:
         if is_barred and aircraft.report.state == "ground" and self._tower.send_home(now, aircraft):
             return
         shift = flight.shift if flight.shift and flight.shift.ends > now + NOTICE else None
-        blocked = min(self._crossed.get(aircraft.id, math.inf), self._closed.get(flight.order.id, math.inf))
+        blocked = self.blocked_at(aircraft)
         unsafe = blocked < math.inf or (shift is not None and _falls_short(now, aircraft, flight))
         unsafe |= stations.is_closed(flight.pad) and stations.pad_near(aircraft, flight.route.destination) != flight.pad
         until = -math.inf if unsafe else until
