@@ -3,6 +3,7 @@
 import argparse
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from statistics import mean
 from time import process_time
 from unittest.mock import patch
@@ -37,6 +38,8 @@ def measure(stations: int) -> str:
         def call(*arguments):
             began = process_time()
             result = method(*arguments)
+            if isinstance(result, Iterator):  # of slices, which a dry run does all at once
+                result = iter(list(result))
             spent[name].append(1000 * (process_time() - began))
             return result
 

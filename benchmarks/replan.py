@@ -23,7 +23,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.paper_agents import Turns, agents_of
 from benchmarks.sites import Json, many_yards, new_task
 from roost.common.gc_tuning import rare_collections
-from roost.field.ground_station import TICK
+from roost.field.ground_station import PLANNING, TICK, time_for
 from roost.solving.solvers import WorkerSolver, worker_solver
 from roost_coordinator.ground.console.live import LivePictures
 from roost_coordinator.ground.operating.control import Control
@@ -81,7 +81,7 @@ class Bench:
         if self._solver.busy:
             await asyncio.sleep(self._due - self.now)
         self._skipped += max(0.0, self._due - self.now)
-        self.coordinator.tick(self.now)
+        self.coordinator.tick(self.now, time_for(PLANNING if interval == TICK else interval))
         self._pictures.follow()
 
     async def pass_time(self, seconds: float) -> None:
@@ -91,12 +91,14 @@ class Bench:
             await self.tick(REPORT_EVERY if self.now < until - 1.5 and not self._solver.busy else TICK)
 
     async def time_to_orders(self, began: float, is_new: Callable[[Shift], bool]) -> float:
-        orders: list[OrderId] = []
+        core, orders, is_whole = self.coordinator.core, set[OrderId](), False
         while self.now < began + _PATIENCE:
             await self.tick()
-            proposed = (aircraft.proposed for aircraft in self.coordinator.core.fleet.values())
-            orders = orders or [each.order.id for each in proposed if each and each.shift and is_new(each.shift)]
-            if orders and all(order in self._sent for order in orders):
+            if not is_whole:
+                proposed = (aircraft.proposed for aircraft in core.fleet.values())
+                orders |= {each.order.id for each in proposed if each and each.shift and is_new(each.shift)}
+                is_whole = bool(orders) and not core.is_planning
+            if is_whole and all(order in self._sent for order in orders):
                 return max(self._sent[order] for order in orders) - began
         return math.inf
 

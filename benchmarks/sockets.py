@@ -174,9 +174,7 @@ def measure(site: Site, stations: list[Json], seconds: float, bare: float) -> No
         time.sleep(_BETWEEN_TASKS)
     last = stretch("new tasks being solved", reading, SOLVING)
     dropped = sum(count for name, count in last.items() if name.startswith("roost_dropped_frames"))
-    print(
-        f"at the end: {last['roost_vehicles silent']:.0f} silent, {dropped:.0f} frames dropped"
-    )
+    print(f"at the end: {last['roost_vehicles silent']:.0f} silent, {dropped:.0f} frames dropped")
     print(f"targets: at most 2.5 times the bare loop; 99.9% of ticks on time, that is within {1e3 * ON_TIME:.0f} ms")
 
 

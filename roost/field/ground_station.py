@@ -1,7 +1,6 @@
 """The ground station, as a program of its own."""
 
 import asyncio
-import gc
 import logging
 import math
 import statistics
@@ -12,7 +11,7 @@ from pathlib import Path
 from secrets import randbits
 from typing import TYPE_CHECKING
 
-from roost.common.gc_tuning import rare_collections
+from roost.common.gc_tuning import SteadyCollector, rare_collections
 from roost.common.out_folder import removed_if_refused, undone_if_refused
 from roost.field.live_log import LiveLog
 from roost.solving.solvers import worker_solver
@@ -49,7 +48,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 TICK = 0.025
-_PLANNING = 0.015  # s of a tick, after which no further slice of a round is begun
+PLANNING = 0.015  # s of a tick, after which no further slice of a round is begun
 _OVERRUN = 0.5  # s
 _KEYS_READ_EVERY = 1.0
 _ASKING_THE_TIME = 1.5  # s beyond two reports, of which the first only earns a session
@@ -102,7 +101,7 @@ async def serve(
                 core.site.tankers[name].look(now, lookout.look(now))
             keyring.share_if_new(core)
             core.note_doubled(link.doubled())
-            coordinator.tick(now, time_for(_PLANNING))
+            coordinator.tick(now, time_for(PLANNING))
 
         control = Control(lambda: coordinator, link.dropped, start)
         pictures = LivePictures(control, "flight")
@@ -124,9 +123,9 @@ async def serve(
             stack.callback(asyncio.create_task(solver.load_the_rest()).cancel)
             for kind in kinds.packages():  # or the first task of a kind would stall a tick
                 planner_class(kind)
+            follow()  # the first is slow
         stack.enter_context(rare_collections())
-        gc.freeze()
-        spent = time.thread_time()
+        collector, spent = SteadyCollector(), time.thread_time()
         async for lags in beats(TICK):
             if notice := keyring.refresh(link, coordinator.core.fleet):
                 coordinator.core.site.notices.add(notice)
@@ -135,6 +134,7 @@ async def serve(
                 coordinator.core.cadence.catch_breath(clock.now())
             tick()
             follow()
+            collector.collect()
             before, spent = spent, time.thread_time()
             PACE.note(lags, coordinator.reports_heard, spent - before)
 

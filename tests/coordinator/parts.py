@@ -75,7 +75,7 @@ class Field:
     def round(self, *duties, load=0.0):
         """Returns the name of each duty that has an aircraft, with that aircraft."""
         self.site.stations.forecast(self.now, self.fleet.values(), {}, may_launch=True)
-        list(self.dispatch.round(Present(self.now), duties, load))
+        list(self.dispatch.round(Present(self.now, self.now), duties, load))
         return {each.shift.duty.key[1]: name for name, each in self.fleet.items() if each.shift}
 
     def notices(self):

@@ -1,7 +1,7 @@
 """The planners of a mission's tasks, and the events that add, change and cancel them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import msgspec
 from msgspec.structs import replace
@@ -75,6 +75,12 @@ class Agenda:
             self._cancelled[event.task] = self._tasks.pop(event.task)
         for task in self.planners:
             task.handle(event, self._seen_by(task, view))
+
+    def follow_site(self, view: View) -> Iterator[None]:
+        """A slice for each task."""
+        for task in self.planners:
+            task.follow_site(self._seen_by(task, view))
+            yield
 
     def wanted(self, view: View) -> list[Duty]:
         duties = [duty for task in self.planners for duty in task.wanted(self._seen_by(task, view))]

@@ -45,6 +45,7 @@ from roost_mission.model import (
     NotReady,
     OperatorEvent,
     Position,
+    ServiceEvent,
     SiteEvent,
     TaskPriority,
     ZoneEvent,
@@ -97,7 +98,7 @@ class CoordinatorCore:
         self._engines = EngineRequests(self.epoch)
         self.agenda = Agenda(self._view(self._began), TaskServices(self._engines, site.notices, chance))
         self.events = sorted([*mission.events, *memory.commands], key=attrgetter("at"))
-        self._handled, self._equipped = 0, site.version
+        self._handled, self._equipped, self._followed = 0, site.version, site.version
         self.may_launch = True
         self._busy_until = self._began  # the end of the latest route that was ever taken
         self.cadence = Cadence(self.fleet.values(), mission.report_every)
@@ -153,7 +154,7 @@ class CoordinatorCore:
         if isinstance(event, OperatorEvent):
             self.operator.impose_at_once(event, comes_up=recorded)
             self._crews.note_clearances(event.at)
-        if isinstance(event, ZoneEvent | Conditions) or self.site.version != version:
+        if isinstance(event, ZoneEvent | Conditions | ServiceEvent) or self.site.version != version:
             self._round = None  # it would plan for a site that is no more
 
     def note_recorded(self, event: Event) -> None:
@@ -172,6 +173,11 @@ class CoordinatorCore:
 
     def clock_stepped(self, seconds: float) -> None:
         self._fleet.clock_stepped(seconds)
+
+    @property
+    def is_planning(self) -> bool:
+        """Whether a round has slices left."""
+        return self._round is not None
 
     @property
     def is_deciding(self) -> bool:
@@ -264,14 +270,18 @@ class CoordinatorCore:
             return False
         earlier, heard_at = aircraft.report, aircraft.received
         self._fleet.hear(now, aircraft, report)
-        self._crews.note_flying(now, aircraft)
-        self.operator.hear(aircraft)
+        is_parked = report.state == earlier.state == "ground" and not (aircraft.plan or aircraft.astray)
+        if not is_parked:
+            self._crews.note_flying(now, aircraft)
+        if aircraft.handed_back is not None:
+            self.operator.hear(aircraft)
         self._tower.reconcile(now, aircraft, earlier)
         if self._fleet.advance(now, aircraft) is Change.LANDING:
             self._crews.note_landing(now, aircraft)
             self._tower.note_landing(now, aircraft)
-        self._strays.hear(now, aircraft)
-        if self._crews.voids_ready(now, aircraft, earlier, heard_at):
+        if not is_parked:
+            self._strays.hear(now, aircraft)
+        if aircraft.ready_at is not None and self._crews.voids_ready(now, aircraft, earlier, heard_at):
             self._voided.append(aircraft.id)
         if report.captures:
             self.captures.hear(now, aircraft.id, report.captures)
@@ -310,9 +320,17 @@ class CoordinatorCore:
         return ordered
 
     def _work(self, present: Present) -> Slices:
-        self._survey(present.now)
+        for traffic in self.site.traffic:
+            traffic.advance(present.began)
+        yield from self._strays.review(present.began)
+        present.began = present.now
+        self._survey(present.began)
         yield None
-        duties = self._ask_the_tasks(present.now)
+        self._handle_due(present.began)
+        if self._followed != (version := self.site.version):
+            yield from self.agenda.follow_site(self._view(present.began))
+            self._followed = version
+        duties = self._ask_the_tasks(present.began)
         if self._opened:
             yield from self._dispatch.round(present, duties, sum(task.load.aircraft for task in self.agenda.planners))
         if docks := self.site.stations.docks:
@@ -322,9 +340,6 @@ class CoordinatorCore:
         self._busy_until = max([self._busy_until, *ends])
 
     def _survey(self, now: float) -> None:
-        for traffic in self.site.traffic:
-            traffic.advance(now)
-        self._strays.review(now)
         self.passers.review(now, self.fleet.values())
         if self.site.stations.former:
             self._crews.note_left_behind(now, self.site.stations.former)
@@ -338,12 +353,14 @@ class CoordinatorCore:
         if max(self.site.stations.ready.values(), default=math.inf) > now:  # by a fault, or by a wait for charge
             self._hindered = now
 
-    def _ask_the_tasks(self, now: float) -> list[Duty]:
-        """In one slice, so that they all see one moment, and what they have taken in is saved before it is acted on."""
+    def _handle_due(self, now: float) -> None:
         due = self._due(now)
-        self._has_events |= bool(due)
         self._handle([event for event in due if not self._is_objected_to(event, now)], now)
         self._handled += len(due)
+        self._has_events |= bool(due)
+
+    def _ask_the_tasks(self, now: float) -> list[Duty]:
+        """In one slice, so that they all see one moment, and what they have taken in is saved before it is acted on."""
         self._handing_back = [
             each for each in self.fleet.values() if each.handed_back is not None and each.is_heard(now)
         ]
@@ -357,7 +374,7 @@ class CoordinatorCore:
         self._opened = self._opened or not self._engines.unanswered or now >= self._began + 2 * _MUSTER
         progress = {}
         has_sites = any(each.capture.site is not None for each in captures)  # that no aircraft will tell of again
-        if due or vetting or has_sites or now >= self._progress_noted + _PROGRESS_INTERVAL:
+        if self._has_events or vetting or has_sites or now >= self._progress_noted + _PROGRESS_INTERVAL:
             self._progress_noted, progress = now, self.agenda.progress() | self._crews.progress()
         self._asked = self._engines.end_round(), Checkpoint(self._handled, progress, tuple(captures))
         return duties

@@ -84,6 +84,9 @@ class TaskPlanner(ABC):
     def wanted(self, view: View) -> Sequence[Duty]:
         """Those being flown too. A flight whose duty is left out goes home, and one whose duty changes is revised."""
 
+    def follow_site(self, view: View) -> None:  # noqa: B027
+        """Once zones, stations or conditions have changed, for slow work that would hold up `wanted`."""
+
     def handle(self, event: Event, view: View) -> None:  # noqa: B027 - most events concern few tasks
         """Every planner sees every event."""
 

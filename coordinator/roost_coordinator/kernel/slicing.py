@@ -1,6 +1,7 @@
 """A round is done in slices, so that reports are answered between any two of them.
 
-Each slice acts on the fleet and the time as they are then. Whoever steps the kernel says how many fit a turn.
+Tasks are asked and aircraft picked as at the round's beginning. Each order is planned and gated as things are when it
+is given. Whoever steps the kernel says how many slices fit a turn.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,7 +12,7 @@ from roost_coordinator.kernel.fleet.aircraft import Aircraft
 Slices = Iterator[Aircraft | None]  # each with the aircraft that it may have given an order
 HasTime = Callable[[], bool]  # for another slice in this turn
 
-_LEAST_TURNS = 8  # that a round gets, so that a stream of commands cannot keep every round from its work
+_LEAST_TURNS = 4  # for each stage of a round, so that neither overload nor a stream of commands can starve one
 
 
 def always() -> bool:
@@ -20,23 +21,33 @@ def always() -> bool:
 
 @dataclass(slots=True)
 class Present:
-    """It moves on between the slices of a round."""
+    """Where a round stands in time."""
 
+    began: float  # when it took stock of the fleet
     now: float
-    is_overtaken: bool = False  # the next round is due, so this one plans no more routes
+    next_is_due: bool = False
+    turns: int = 0  # of this stage
+
+    @property
+    def is_overtaken(self) -> bool:
+        """The rest of this stage is left to the next round."""
+        return self.next_is_due and self.turns > _LEAST_TURNS
+
+    def begin_stage(self) -> None:
+        self.turns = 0
 
 
 class SlicedRound:
     def __init__(self, now: float, work: Callable[[Present], Slices]) -> None:
         self.is_over = False
-        self._present, self._turns = Present(now), 0
+        self._present = Present(now, now)
         self._slices = work(self._present)
 
     def advance(self, now: float, has_time: HasTime, *, next_is_due: bool) -> dict[str, Aircraft]:
         """By one slice at least. Gives the aircraft that it has left with an order to answer."""
-        self._turns += 1
-        self._present.now = now
-        self._present.is_overtaken |= next_is_due and self._turns > _LEAST_TURNS
+        present = self._present
+        present.now, present.turns = now, present.turns + 1
+        present.next_is_due |= next_is_due
         ordered = {}
         for aircraft in self._slices:
             if aircraft and aircraft.proposed:

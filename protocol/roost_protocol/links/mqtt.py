@@ -8,7 +8,7 @@ from roost_protocol.links.broker_url import Broker, BrokerUrl, read_broker
 from roost_protocol.links.inbox import Inbox
 from roost_protocol.links.mailbox import Mailbox, open_mailbox
 from roost_protocol.links.messages import Beacon, Report
-from roost_protocol.links.wire import Accepted, AgentWire, GroundWire, Hello
+from roost_protocol.links.wire import Accepted, AgentWire, GroundWire
 
 
 class MqttGround:
@@ -25,11 +25,11 @@ class MqttGround:
     def receive(self) -> list[tuple[str, Report]]:
         reports = []
         for frame in self._mailbox.collect():
-            match self._wire.admit(frame):
-                case Accepted(vehicle, report):
-                    reports.append((vehicle, report))
-                case Hello(vehicle, hello):
-                    self._mailbox.post(_topic(self._broker, vehicle, "beacon"), hello)
+            admitted = self._wire.admit(frame)
+            if isinstance(admitted, Accepted):
+                reports.append((admitted.vehicle, admitted.report))
+            elif admitted:
+                self._mailbox.post(_topic(self._broker, admitted.vehicle, "beacon"), admitted.frame)
         return reports
 
     def rekey(self, keys: Mapping[str, bytes]) -> None:

@@ -9,9 +9,10 @@ from contextlib import suppress
 
 import zmq
 
+from roost_protocol.errors import InputError
 from roost_protocol.links.inbox import BYTES_PER_READ, Inbox
 from roost_protocol.links.messages import Beacon, Report
-from roost_protocol.links.wire import LARGEST_FRAME, Accepted, AgentWire, GroundWire, Hello
+from roost_protocol.links.wire import LARGEST_FRAME, Accepted, AgentWire, GroundWire
 
 REDIAL_AFTER = 10.0  # s without a beacon
 
@@ -20,6 +21,8 @@ _AGENT_BATCH = 64
 _QUEUED_PER_PEER = 32
 _MOST_SOCKETS = 4096
 _OPEN_FILES = 8192  # an agent that shares the coordinator's process takes three
+_OTHER_FILES = 128  # for the journal, the API's clients and the engines
+_AT_ONCE = int(zmq.NOBLOCK)
 _LAST_PART, _MORE_PARTS = int(zmq.NOBLOCK), int(zmq.NOBLOCK | zmq.SNDMORE)  # pyzmq's own enums are slow to combine
 
 
@@ -46,19 +49,19 @@ class ZeroMQGround:
             _offer(self._socket, frame, self._routes[vehicle])
 
     def receive(self) -> list[tuple[str, Report]]:
-        for route, frame, *surplus in _drain(self._socket, _GROUND_BATCH, routed=True):
-            if surplus:
+        for route, frame in _drain(self._socket, _GROUND_BATCH, routed=True):
+            if frame is None:
                 self.dropped["garbage"] += 1
             else:
                 self._inbox.put(frame, route)
         reports = []
         for authored, route in self._inbox.take():
-            match self._wire.admit(authored):
-                case Accepted(vehicle, report):
-                    self._routes[vehicle] = route
-                    reports.append((vehicle, report))
-                case Hello(frame=hello):
-                    _offer(self._socket, hello, route)
+            admitted = self._wire.admit(authored)
+            if isinstance(admitted, Accepted):
+                self._routes[admitted.vehicle] = route
+                reports.append((admitted.vehicle, admitted.report))
+            elif admitted:
+                _offer(self._socket, admitted.frame, route)
         return reports
 
     def rekey(self, keys: Mapping[str, bytes]) -> None:
@@ -89,7 +92,7 @@ class ZeroMQAgent:
             _offer(self._socket, frame)
 
     def receive(self) -> list[Beacon]:
-        opened = (self._wire.open(parts[0]) for parts in _drain(self._socket, _AGENT_BATCH))
+        opened = (self._wire.open(frame) for _, frame in _drain(self._socket, _AGENT_BATCH) if frame is not None)
         beacons = [beacon for beacon in opened if beacon is not None]
         now = time.monotonic()
         if beacons:
@@ -109,12 +112,28 @@ class ZeroMQAgent:
         self._socket.connect(self._url)
 
 
+def make_room_for(agents: int) -> None:
+    """Each takes a file, and a second for a while if it dials again."""
+    if (most := _allow_files(2 * agents + _OTHER_FILES)) < (needed := agents + _OTHER_FILES):
+        raise InputError(
+            f"link: {agents:,} aircraft need {needed:,} open files, and the system allows {most:,}; "
+            "raise that with `ulimit -Hn` or systemd's LimitNOFILE, or use an MQTT broker"
+        )
+
+
+def _allow_files(wanted: int) -> int:
+    """Gives how many of them it may open."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    most = hard if 0 <= hard < wanted else wanted
+    if 0 <= soft < most:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most, hard))
+    return most
+
+
 @functools.cache
 def _context(process: int) -> zmq.Context[zmq.Socket[bytes]]:
     """One for each process id, since a context does not survive a fork."""
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if 0 <= soft < _OPEN_FILES:
-        resource.setrlimit(resource.RLIMIT_NOFILE, (hard if 0 <= hard < _OPEN_FILES else _OPEN_FILES, hard))
+    _allow_files(_OPEN_FILES)
     context = zmq.Context()
     context.set(zmq.MAX_SOCKETS, _MOST_SOCKETS)
     return context
@@ -130,20 +149,27 @@ def _new_socket(kind: int, url: str) -> zmq.Socket[bytes]:
 
 
 def _offer(socket: zmq.Socket[bytes], frame: bytes, route: bytes | None = None) -> None:
-    with suppress(zmq.Again):
+    try:
         if route is not None:
             socket.send(route, _MORE_PARTS)
         socket.send(frame, _LAST_PART)
+    except zmq.Again:
+        return
 
 
-def _drain(socket: zmq.Socket[bytes], most: int, *, routed: bool = False) -> Iterator[list[bytes]]:
-    """ZeroMQ takes from its peers in turn, so a read that a flood cuts short has still served the others."""
-    taken = 0
+def _drain(socket: zmq.Socket[bytes], most: int, *, routed: bool = False) -> Iterator[tuple[bytes, bytes | None]]:
+    """Each message's route and its frame, or None if it has several parts.
+
+    ZeroMQ takes from its peers in turn, so a read that a flood cuts short has still served the others.
+    """
+    taken, receive = 0, socket.recv
     with suppress(zmq.Again):
         for _ in range(most):
-            parts = [socket.recv(zmq.NOBLOCK), socket.recv(zmq.NOBLOCK)] if routed else [socket.recv(zmq.NOBLOCK)]
-            while socket.get(zmq.RCVMORE):
-                parts.append(socket.recv(zmq.NOBLOCK))
-            yield parts
-            if (taken := taken + sum(map(len, parts))) >= BYTES_PER_READ:
+            route, part = receive(_AT_ONCE) if routed else b"", receive(_AT_ONCE, copy=False)
+            frame, taken = None if part.more else part.bytes, taken + len(part)
+            while part.more:
+                part = receive(_AT_ONCE, copy=False)
+                taken += len(part)
+            yield route, frame
+            if taken >= BYTES_PER_READ:
                 return

@@ -10,7 +10,7 @@ import zmq
 
 from roost_protocol.errors import InputError
 from roost_protocol.links.wire import AgentWire, GroundWire
-from roost_protocol.links.zeromq import ZeroMQAgent, ZeroMQGround
+from roost_protocol.links.zeromq import ZeroMQAgent, ZeroMQGround, make_room_for
 
 _BIND_TRIES, _BIND_PAUSE = 10, 0.03  # ZeroMQ frees a port a moment after its socket is closed
 
@@ -19,6 +19,7 @@ _BIND_TRIES, _BIND_PAUSE = 10, 0.03  # ZeroMQ frees a port a moment after its so
 async def open_ground(url: str, keys: Mapping[str, bytes]) -> AsyncIterator[ZeroMQGround]:
     """Port 0 picks a free port, and host `*` listens on every interface."""
     host, port = _split(url)
+    make_room_for(len(keys))
     address = "0.0.0.0" if host == "*" else await _resolve(url, host)
     with closing(await _listen(url, _join(address, port), GroundWire(keys))) as link:
         yield link

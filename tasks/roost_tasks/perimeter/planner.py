@@ -46,14 +46,17 @@ class PerimeterPlanner(TaskPlanner):
         elif isinstance(event, Intruder) and event.task == self._spec.id and not event.live:
             self._intruders.track(event, view)
 
+    def follow_site(self, view: View) -> None:
+        if self._ticket is None and view.zones is not self._zones:
+            self._move_posts(view)
+
     def wanted(self, view: View) -> Sequence[Duty]:
         self.finished = view.now >= (view.mission.duration or math.inf)
         if self._ticket is not None:
             if (solution := self._services.engines.answer(self._ticket)) is None:
                 return []
             self._spread_reliefs(solution, view)
-        if view.zones is not self._zones:
-            self._move_posts(view)
+        self.follow_site(view)
         duties, shifts = list(self._intruders.duties(view)), self._shifts_by_post(view)
         for post in self._posts:
             if not post.closed:

@@ -20,7 +20,7 @@ class Aloft:
     def __init__(
         self, now: float, fleet: Collection[Aircraft], busy: Mapping[Aircraft, Duty], stations: Stations
     ) -> None:
-        self.now, self._fleet, self._busy, self._stations = now, fleet, busy, stations
+        self._now, self._fleet, self._busy, self._stations = now, fleet, busy, stations
         self._free_for: dict[Rank, list[tuple[float, Aircraft]]] = {}
 
     def pick(self, duty: Duty, kept_back: Mapping[Aircraft, Duty]) -> list[Aircraft]:
@@ -32,6 +32,10 @@ class Aloft:
         ]
         free.sort(key=lambda aircraft: (aircraft in self._busy, self.arrival(duty, aircraft)))
         return list(islice((each for each in free if self.can_turn_to(duty, each, eager=duty.can_wait)), _TRIED))
+
+    def has_any_for(self, duty: Duty) -> bool:
+        """If not, then `pick` finds none either."""
+        return any(self._worth_asking(duty))
 
     def is_idle(self, aircraft: Aircraft) -> bool:
         return aircraft not in self._busy
@@ -50,17 +54,17 @@ class Aloft:
             flight is None
             or not aircraft.available
             or aircraft.report.state != "air"
-            or not aircraft.takes_orders(self.now)
+            or not aircraft.takes_orders(self._now)
         ):
             return False
-        if flight.route.use(self.now + _IN_HAND / 4) in (None, "land") or aircraft.navigator.cruise < duty.speed:
+        if flight.route.use(self._now + _IN_HAND / 4) in (None, "land") or aircraft.navigator.cruise < duty.speed:
             return False
         arrives = self.arrival(duty, aircraft)
         due = arrives + _IN_HAND >= duty.work.begins
         if not due and (not eager or (current and not duty.can_wait)):
             return False
         seconds = _least_work(duty) if due else duty.work.duration
-        left = self.now + flight_left(aircraft) - max(arrives, duty.work.begins) - seconds
+        left = self._now + flight_left(aircraft) - max(arrives, duty.work.begins) - seconds
         if duty.exclusive or left < LAND_TIME:
             return duty.exclusive
         last = duty.work.position(duty.work.begins + seconds)
@@ -70,13 +74,13 @@ class Aloft:
     def will_be_free_for(self, duty: Duty, aircraft: Aircraft) -> bool:
         """Whether it can go straight on from the work that it is doing."""
         shift, plan = aircraft.shift, aircraft.plan
-        if shift is None or plan is None or aircraft not in self._busy or not aircraft.in_touch(self.now):
+        if shift is None or plan is None or aircraft not in self._busy or not aircraft.in_touch(self._now):
             return False
         way = straight(plan.route.position(shift.ends), duty.work.origin, aircraft.navigator.cruise)
-        return shift.ends + way <= duty.work.begins < self.now + flight_left(aircraft) - duty.work.duration
+        return shift.ends + way <= duty.work.begins < self._now + flight_left(aircraft) - duty.work.duration
 
     def arrival(self, duty: Duty, aircraft: Aircraft) -> float:
-        return self.now + straight(aircraft.report.position or ZERO, duty.work.origin, aircraft.navigator.cruise)
+        return self._now + straight(aircraft.report.position or ZERO, duty.work.origin, aircraft.navigator.cruise)
 
     def _worth_asking(self, duty: Duty) -> Iterator[Aircraft]:
         """Most have work that matters as much, or only the charge to get home, and are passed over unasked."""
@@ -85,7 +89,7 @@ class Aloft:
             free = (each for each in flying if each not in self._busy or self._busy[each].yields_to(duty.rank))
             fullest_first = sorted(((flight_left(each), each) for each in free), key=itemgetter(0), reverse=True)
             self._free_for[duty.rank] = fullest_first
-        needed = max(0.0, duty.work.begins - self.now) + _least_work(duty) + LAND_TIME
+        needed = max(0.0, duty.work.begins - self._now) + _least_work(duty) + LAND_TIME
         for left, aircraft in self._free_for[duty.rank]:
             if left < needed and not duty.exclusive:
                 return

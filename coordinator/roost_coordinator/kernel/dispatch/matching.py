@@ -1,5 +1,6 @@
 """Matches the duties that tasks want with aircraft: by priority, reliefs first. Nothing else picks a vehicle."""
 
+from collections import deque
 from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 
 from roost_coordinator.kernel.dispatch import quickest, refuelled
@@ -35,7 +36,7 @@ class Dispatch:
 
     def round(self, present: Present, duties: Sequence[Duty], load: float) -> Slices:
         """Its first slice must see the fleet as the tasks saw it."""
-        now, fleet = present.now, tuple(self._fleet.values())
+        now, fleet = present.began, tuple(self._fleet.values())
         self._plans_left = min(_MOST_PLANS, _PLANS_PER_ROUND + len(self._fleet) // 10)
         self._retry = {key: time for key, time in self._retry.items() if time > now}
         self._site.standing.update(duty.work.origin for duty in duties if duty.kind is Work.STAND)
@@ -46,27 +47,34 @@ class Dispatch:
             duty = wanted.pop(shift.duty.key, None) if shift and shift.ends > now else None
             if shift and duty and shift.ends > now + NOTICE and aircraft.available:
                 busy[aircraft] = duty
-        self._reviser.look_ahead(now)
         tending = Tending(present, fleet, busy, duties, self._reviser, self._site, self._put_off)
         yield None
+        yield from self._reviser.look_ahead(present.now)
+        present.begin_stage()
         yield from tending.in_turn(busy)
-        pool, aloft = self._muster(present.now, wanted.values(), busy, load)
+        pool, aloft = self._muster(now, wanted.values(), busy, load)
+        unreached, waiting = deque(sorted(wanted.values(), key=lambda duty: _urgency(now, duty))), []
         yield None
-        waiting = []
-        for duty in sorted(wanted.values(), key=lambda duty: _urgency(now, duty)):
+        present.begin_stage()
+        while unreached and not present.is_overtaken:
             if tending.has_been_interrupted:
                 yield from tending.what_presses()
+            duty = unreached.popleft()
             if not (yield from self._assign(present, duty, pool, aloft, tending)):
                 waiting.append(duty)
             yield None
+        present.begin_stage()
         yield from tending.in_turn(fleet)
         self._put_off = tending.left
-        claims = busy | {each: duty for each, duty in pool.taken.items() if duty.rank >= busy.get(each, duty).rank}
+        waiting += unreached
+        keys = {duty.key for duty in unreached}
+        kept = {each: duty for each, duty in self.claims.duties.items() if duty.key in keys} if keys else {}
+        taken = {each: duty for each, duty in pool.taken.items() if each not in busy or duty.rank >= busy[each].rank}
         self.claims = Claims(
-            claims,
+            kept | busy | taken,
             any(duty.can_wait for duty in waiting),
             pool.slack <= 0,
-            tuple(foreseen(present.now, duties, pool, busy)),
+            tuple(foreseen(now, duties, pool, busy)),
             tuple(duty for duty in waiting if duty.is_timed),
         )
 
@@ -85,21 +93,20 @@ class Dispatch:
         self, present: Present, duty: Duty, pool: Pool, aloft: Aloft, tending: Tending
     ) -> Generator[Aircraft | None, None, bool]:
         """Each route that is planned ends a slice."""
-        named = self._fleet[duty.vehicle] if duty.vehicle and duty.exclusive else None
+        now, named = present.began, self._fleet[duty.vehicle] if duty.vehicle and duty.exclusive else None
         if named and aloft.is_about_to_launch_for_less(named, duty) and _is_at_hand(present.now, named, tending):
             self._tower.send_home(present.now, named)
             yield named
-        for aircraft in self._from_the_tanker(present.now, duty, pool) if self._off_the_tanker else ():
-            if self._may_plan(present) and _is_at_hand(present.now, aircraft, tending):
+        for aircraft in self._from_the_tanker(now, duty, pool) if self._off_the_tanker else ():
+            if self._plans_left > 0 and _is_at_hand(present.now, aircraft, tending):
                 is_sent = self._send(present.now, aircraft, duty, pool)
                 yield aircraft
                 if is_sent:
                     return True
-        now = pool.now = aloft.now = present.now
         picked = self._quickest(now, duty, pool) if duty.kind is Work.CALL else self._pick(now, duty, pool, aloft)
         is_tried = picked and not duty.tentative and duty.key not in self._retry
         for aircraft in _then_the_pool(picked, duty, pool) if is_tried else ():
-            if not self._may_plan(present):
+            if self._plans_left <= 0:
                 break
             if _is_at_hand(present.now, aircraft, tending):
                 is_sent = self._send(present.now, aircraft, duty, pool)
@@ -110,9 +117,6 @@ class Dispatch:
         if picked:
             pool.take(picked[0], duty)
         return False
-
-    def _may_plan(self, present: Present) -> bool:
-        return self._plans_left > 0 and not present.is_overtaken
 
     def _from_the_tanker(self, now: float, duty: Duty, pool: Pool) -> list[Aircraft]:
         """Before any from a pad, which keeps its charge there."""
@@ -148,7 +152,7 @@ class Dispatch:
                 return []
         if duty.can_wait and (idle := list(filter(aloft.is_idle, aloft.pick(duty, pool.taken)))):
             return idle
-        if duty.tentative:
+        if duty.tentative or not aloft.has_any_for(duty):
             return pool.pick(duty) or []
         late = None if duty.can_wait else pool.late_arrival(duty)
         flying = aloft.pick(duty, pool.taken) if late else None

@@ -59,7 +59,7 @@ class Pool:
         are ready at the times given."""
         self.taken: dict[Aircraft, Duty] = {}
         self.arrivals: dict[DutyKey, float] = {}  # of those that wait for an aircraft which will be late
-        self.now, self._site, self._ready = now, site, {**site.stations.ready, **refuelled}
+        self._now, self._site, self._ready = now, site, {**site.stations.ready, **refuelled}
         self._refuelled = {each for each, ready in refuelled.items() if ready <= now}
         self.slack = len(self._ready) - load - _UNCOUNTED
         self._queues: dict[str, dict[_Kind, list[Aircraft]]] = defaultdict(lambda: defaultdict(list))
@@ -98,7 +98,7 @@ class Pool:
         """The soonest, whatever the charge, if even that is after the work begins."""
         soonest = math.inf
         for offer in islice(self._offers(duty), _GROUPS_TRIED):
-            soonest = min(soonest, self.now + NOTICE + offer.trip.out)
+            soonest = min(soonest, self._now + NOTICE + offer.trip.out)
             if soonest <= duty.work.begins:
                 return None
         return soonest
@@ -113,9 +113,9 @@ class Pool:
             if not (able := self._able(duty, offer, duty.work.duration)):
                 self.take(aircraft, duty)
             return able
-        if duty.work.begins - offer.trip.out - self.now <= _LAST_CALL:
+        if duty.work.begins - offer.trip.out - self._now <= _LAST_CALL:
             return self._able(duty, offer, duty.minimum if duty.exclusive else duty.work.duration) or None
-        if duty.work.begins - offer.trip.out - self.now > BOOK_AHEAD and not duty.exclusive:
+        if duty.work.begins - offer.trip.out - self._now > BOOK_AHEAD and not duty.exclusive:
             # Any of its kind will do, and this one may be ready in time for work that comes sooner.
             offer = replace(offer, queue=self._queue_of[aircraft])
         return self._on_time(duty, offer)
@@ -158,9 +158,9 @@ class Pool:
 
     def _on_time(self, duty: Duty, offer: _Offer) -> list[Aircraft] | None:
         launch = duty.work.begins - offer.trip.out
-        if 0 <= launch - self.now <= BOOK_AHEAD and (able := self._able(duty, offer, duty.work.duration)):
+        if 0 <= launch - self._now <= BOOK_AHEAD and (able := self._able(duty, offer, duty.work.duration)):
             return able
-        if self._ready[offer.queue[0]] > launch - _LAST_CALL or launch - self.now <= _LAST_CALL:
+        if self._ready[offer.queue[0]] > launch - _LAST_CALL or launch - self._now <= _LAST_CALL:
             return None
         in_good_time = bisect_right(offer.queue, launch - BOOK_AHEAD, key=self._ready.__getitem__)
         self.take(offer.queue[max(0, in_good_time - 1)], duty)
@@ -171,7 +171,7 @@ class Pool:
         best = min(offers, key=lambda offer: self._ready[offer.queue[0]] + offer.trip.out)
         arrives_full = self._ready[best.queue[0]] + best.trip.out
         for offer in sorted(offers, key=lambda offer: offer.trip.out):
-            arrives = self.now + offer.trip.out
+            arrives = self._now + offer.trip.out
             due = duty.work.begins - arrives <= _LAST_CALL and arrives <= arrives_full
             able = self._able(duty, offer, duty.work.duration if duty.can_wait else duty.minimum) if due else []
             if able := [
@@ -213,6 +213,6 @@ class Pool:
             return flight_left(aircraft) >= needed + kept + (max(0.0, detour) if duty.kind is Work.STAND else 0.0)
 
         able = [
-            each for each in offer.queue if each.can_launch(self.now) and (self._is_full(each, duty) or lasts(each))
+            each for each in offer.queue if each.can_launch(self._now) and (self._is_full(each, duty) or lasts(each))
         ]
         return sorted(able, key=lambda aircraft: (aircraft.id in duty.avoid, -aircraft.charge))[:_TRIED]

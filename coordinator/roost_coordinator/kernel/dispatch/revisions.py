@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from roost_coordinator.kernel.duty import HOLDING, Duty, Shift, Work
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
@@ -39,7 +39,8 @@ class Reviser:
         self._version = site.version
         self._closed: dict[OrderId, float] = {}  # when each route planned before a keep-out or a wind is spoilt by it
 
-    def look_ahead(self, now: float) -> None:
+    def look_ahead(self, now: float) -> Iterator[None]:
+        """In slices, and before any flight is tended."""
         self._crossed, self._pressed, self._threats = {}, set(), defaultdict(dict)
         strays = [
             (each.id, route, each.astray.drift)
@@ -55,14 +56,14 @@ class Reviser:
                     self._pressed.add(other)
                 if time < now + _TIME_TO_DODGE and name in self._fleet and _is_seen_astray(now, self._fleet[name]):
                     self._threats[other].setdefault(name, route.position(time))
-        if self._version != self._site.version:
-            self._version = self._site.version
-            self._closed = {
-                flight.order.id: _spoilt_at(flight.route.since(now), aircraft.navigator)
-                for aircraft in self._fleet.values()
-                for flight in (aircraft.flight, aircraft.proposed)
-                if flight
-            }
+            yield
+        if self._version != (version := self._site.version):
+            closed = {}
+            for aircraft in tuple(self._fleet.values()):
+                for flight in filter(None, (aircraft.flight, aircraft.proposed)):
+                    closed[flight.order.id] = _spoilt_at(flight.route.since(now), aircraft.navigator)
+                    yield
+            self._version, self._closed = version, closed
 
     def blocked_at(self, aircraft: Aircraft) -> float:
         """When its flight meets a stray, a keep-out or too much wind, as last looked ahead."""

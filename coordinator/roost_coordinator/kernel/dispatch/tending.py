@@ -26,7 +26,7 @@ class Tending:
     ) -> None:
         """The last round had no time for those that were `put_off`."""
         self._present, self._busy, self._duties, self._reviser, self._site = present, busy, duties, reviser, site
-        self._put_off, self._first_turn = put_off, present.now
+        self._put_off, self._first_turn = put_off, present.began
         self._found = {each: each.flight for each in fleet if each.proposed is None}
         self.left = {each: each.available for each, flight in self._found.items() if flight}
 
@@ -40,7 +40,7 @@ class Tending:
         return self._present.now > self._first_turn
 
     def in_turn(self, fleet: Iterable[Aircraft]) -> Slices:
-        for aircraft in fleet:
+        for aircraft in filter(self.left.__contains__, fleet):
             if self.has_been_interrupted:
                 yield from self.what_presses()
             if self._present.is_overtaken:
@@ -53,7 +53,9 @@ class Tending:
         """Once a round outlasts its first turn, these go before all else. Until then, nothing holds them up."""
         self._first_turn, soon = math.inf, self._present.now + _IMMINENT
         blocked = {each: self._reviser.blocked_at(each) for each in self.left}
-        pressing = [each for each, at in blocked.items() if at < math.inf or each in self._put_off or not each.available]
+        pressing = [
+            each for each, at in blocked.items() if at < math.inf or each in self._put_off or not each.available
+        ]
         pressing.sort(key=lambda each: (min(blocked[each], soon), each not in self._put_off, blocked[each]))
         yield from self.in_turn(pressing)
 

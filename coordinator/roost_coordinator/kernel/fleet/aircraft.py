@@ -97,14 +97,16 @@ class Aircraft:
 
     @property
     def is_off_its_pad(self) -> bool:
-        position = self.report.position
-        return position is not None and across(position, self.pad.at) > self.spec.airframe.on_pad
+        position = self._link.report.position
+        return position is not None and across(position, self._orders.pad.at) > self._link.spec.airframe.on_pad
 
     @property
     def flies_unknown_order(self) -> bool:
         """It was sent while the journal could not be written, and the coordinator has restarted since."""
-        known = (NO_ORDER, *(flight.order.id for flight in (self.flight, self.proposed) if flight))
-        return self.flight is not None and self.report.flying not in known
+        flight, proposed, flying = self.flight, self.proposed, self.report.flying
+        if flight is None or flying in (flight.order.id, NO_ORDER):
+            return False
+        return proposed is None or flying != proposed.order.id
 
     @property
     def lag(self) -> float:
@@ -119,8 +121,8 @@ class Aircraft:
     @property
     def shift(self) -> Shift | None:
         """The work that it is expected to do."""
-        plan = self.plan
-        if plan is None or self.report.escape or self.report.state == "pilot":
+        plan, report = self._orders.proposed or self._orders.flight, self._link.report
+        if plan is None or report.escape or report.state == "pilot":
             return None
         return plan.shift
 

@@ -123,9 +123,11 @@ class Stations:
         return taken is not None
 
     def is_closed(self, pad: Pad) -> bool:
-        if pad in self._obstructed.values() or (self.former and self._is_in_old_ground(pad)):
+        if (self._obstructed and pad in self._obstructed.values()) or (self.former and self._is_in_old_ground(pad)):
             return True
-        return pad.station in self._out_of_service or pad in self._closed or bool(self.docks.trouble(pad.station))
+        if pad.station in self._out_of_service or (self._closed and pad in self._closed):
+            return True
+        return bool(self.docks.trouble(pad.station))
 
     def has_free_pad(self, station: str) -> bool:
         """One that is open, and that no aircraft holds."""

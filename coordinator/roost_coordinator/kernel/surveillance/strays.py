@@ -1,7 +1,7 @@
 """Reserves where an aircraft may be, when that is not, or may not be, on its route."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.fleet.records import Stray, Whereabouts
@@ -40,10 +40,13 @@ class Strays:
         if aircraft.astray or report.state != "ground":
             self._track(now, aircraft)
 
-    def review(self, now: float) -> None:
-        for aircraft in self._whereabouts:
-            if aircraft.report.state != "ground":
+    def review(self, now: float) -> Iterator[None]:
+        """A slice for each that is astray, since a failed link makes strays of a whole fleet at once."""
+        for aircraft in tuple(self._whereabouts):
+            if aircraft.report.state != "ground" and aircraft.received <= now:
                 self._track(now, aircraft)
+                if aircraft.astray:
+                    yield
 
     def clear(self, aircraft: Aircraft) -> None:
         for booking in aircraft.astray.bookings if aircraft.astray else ():
