@@ -275,3 +275,14 @@ async def test_a_bad_url_is_named(url, cause):
 async def test_an_agent_needs_a_real_port():
     with pytest.raises(InputError, match="own host and port"):
         await open_agent(ANY_PORT, "a", KEYS["a"]).__aenter__()
+
+
+async def test_too_few_open_files_for_the_fleet_are_refused_in_words(monkeypatch):
+    limits = [(256, 1024)]
+    monkeypatch.setattr(zeromq.resource, "getrlimit", lambda _: limits[-1])
+    monkeypatch.setattr(zeromq.resource, "setrlimit", lambda _, new: limits.append(new))
+    zeromq.make_room_for(800)
+    assert limits[-1] == (1024, 1024)
+    with pytest.raises(InputError, match="3,000 aircraft need 3,128 open files, and the system allows 1,024"):
+        async with open_ground(ANY_PORT, {f"v{n}": new_key() for n in range(3000)}):
+            pass

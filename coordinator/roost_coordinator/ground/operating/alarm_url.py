@@ -17,7 +17,7 @@ from roost_protocol.errors import InputError
 TIMEOUT = 10.0  # s for all of one try
 PAUSES = (1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 60.0, 120.0, 300.0)  # s before each further try
 
-_AT_ONCE, _MOST_WAITING = 8, 2000
+_AT_ONCE, _MOST_WAITING = 8, 5000
 _JSON = {"Content-Type": "application/json"}
 _SENT = ("id", "kind", "subject", "text", "action", "vehicle", "lat", "lon", "t", "time", "times")
 

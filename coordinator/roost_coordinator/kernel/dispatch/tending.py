@@ -53,10 +53,9 @@ class Tending:
         """Once a round outlasts its first turn, these go before all else. Until then, nothing holds them up."""
         self._first_turn, soon = math.inf, self._present.now + _IMMINENT
         blocked = {each: self._reviser.blocked_at(each) for each in self.left}
-        pressing = [
-            each for each, at in blocked.items() if at < math.inf or each in self._put_off or not each.available
-        ]
-        pressing.sort(key=lambda each: (min(blocked[each], soon), each not in self._put_off, blocked[each]))
+        put_off = self._put_off
+        pressing = [each for each, at in blocked.items() if at < math.inf or each in put_off or not each.available]
+        pressing.sort(key=lambda each: (min(blocked[each], soon), each not in put_off, blocked[each]))
         yield from self.in_turn(pressing)
 
     def _tend(self, aircraft: Aircraft) -> None:
