@@ -45,7 +45,6 @@ from roost_mission.model import (
     NotReady,
     OperatorEvent,
     Position,
-    ServiceEvent,
     SiteEvent,
     TaskPriority,
     ZoneEvent,
@@ -154,7 +153,7 @@ class CoordinatorCore:
         if isinstance(event, OperatorEvent):
             self.operator.impose_at_once(event, comes_up=recorded)
             self._crews.note_clearances(event.at)
-        if isinstance(event, ZoneEvent | Conditions | ServiceEvent) or self.site.version != version:
+        if isinstance(event, ZoneEvent | Conditions) or self.site.version != version:
             self._round = None  # it would plan for a site that is no more
 
     def note_recorded(self, event: Event) -> None:
@@ -443,13 +442,12 @@ class CoordinatorCore:
         return View(now, self.site, self.fleet, self._dispatch.claims, {})
 
     def _answer(self, now: float, aircraft: Aircraft) -> Beacon | None:
-        report, briefing_id = aircraft.report, (self.epoch, self._equipped)
-        unbriefed, order = report.briefing != briefing_id, aircraft.proposed.order if aircraft.proposed else None
-        asks_order = aircraft.flies_unknown_order
+        report, proposed, briefing_id = aircraft.report, aircraft.proposed, (self.epoch, self._equipped)
+        unbriefed, asks_order = report.briefing != briefing_id, aircraft.flies_unknown_order
         interval = _BEACON_INTERVAL if aircraft.handed_back is None else _HAND_BACK_INTERVAL
-        if not (unbriefed or order or asks_order or now - self._answered[aircraft.id] >= interval):
+        if not (unbriefed or proposed or asks_order or now - self._answered[aircraft.id] >= interval):
             return None
-        self._answered[aircraft.id] = now
+        self._answered[aircraft.id], order = now, proposed.order if proposed else None
         briefing = brief(briefing_id, aircraft, self.site) if unbriefed else None
         marks_until = aircraft.last_mark[0] if report.trail else None
         captures_until = self.captures.acknowledged(aircraft.id) if report.captures else None

@@ -3,10 +3,10 @@
 import math
 import re
 import zlib
-from collections.abc import Container
+from collections.abc import Callable, Container
 from functools import cache
 from operator import methodcaller
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import msgpack
 import msgspec
@@ -23,6 +23,7 @@ _WORTH_DEFLATING = 256
 _MAYBE_NON_FINITE = re.compile(rb"[\xca\xcb][\x7f\xff]")  # how every NaN and infinity begins, in 32 or 64 bits
 
 _plain_number = methodcaller("item")  # planners' NumPy scalars stand for floats and ints
+_ENCODER = msgspec.msgpack.Encoder(enc_hook=_plain_number)
 
 
 class MalformedError(ValueError):
@@ -30,7 +31,7 @@ class MalformedError(ValueError):
 
 
 def pack(message: msgspec.Struct) -> bytes:
-    return msgspec.msgpack.encode(message, enc_hook=_plain_number)
+    return _ENCODER.encode(message)
 
 
 def pack_tightly(message: msgspec.Struct, coarse: Container[str]) -> bytes:
@@ -76,9 +77,15 @@ def inflated(data: bytes, longest: int) -> bytes:
 def unpack_flat(data: bytes, kind: type[T]) -> T:
     """With no limits: for few bytes, or a struct with no list or map. What is unknown is skipped unbuilt."""
     try:
-        return msgspec.msgpack.decode(data, type=kind)
+        message: T = _decoder(kind)(data)
     except (ValueError, RecursionError, msgspec.DecodeError) as error:
         raise MalformedError(str(error)) from error
+    return message
+
+
+@cache
+def _decoder(kind: Any) -> Callable[[bytes], Any]:
+    return msgspec.msgpack.Decoder(kind).decode
 
 
 def unpack(data: bytes, kind: type[T]) -> T:

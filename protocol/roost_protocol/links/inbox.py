@@ -17,7 +17,7 @@ class Inbox(Generic[In]):
         self._author_of: Callable[[bytes], Authored[In] | None] = author_of
         self._dropped = dropped
         self._queues: dict[object, list[tuple[Authored[In], bytes]]] = {}
-        self._bytes: dict[object, int] = {}
+        self._bytes: dict[object, int] = {}  # of the authors that have sent several
         self._all_bytes = 0
 
     def put(self, frame: bytes, route: bytes = b"") -> None:
@@ -27,7 +27,11 @@ class Inbox(Generic[In]):
         if self._all_bytes >= _MOST_BYTES:
             self._dropped["flood"] += 1
             return
-        queue, before = self._queues.setdefault(authored.author, []), self._bytes.get(authored.author, 0)
+        if (queue := self._queues.get(authored.author)) is None:  # as nearly always, and one frame is within bounds
+            self._queues[authored.author] = [(authored, route)]
+            self._all_bytes += authored.size
+            return
+        before = self._bytes.get(authored.author) or queue[0][0].size
         queue.append((authored, route))
         held = before + authored.size
         while len(queue) > FRAMES_PER_AUTHOR or held > LARGEST_FRAME:

@@ -81,11 +81,12 @@ def _is_shoot(shoot: Shoot) -> bool:
 
 def _is_report(report: Report) -> bool:
     return (
-        _within(LARGEST, report.clock, report.t, report.drain, report.wind, report.wait, report.doubt, report.late)
-        and _within(FARTHEST, *report.position or ())
+        _within(LARGEST, report.clock, report.t, report.wait, report.doubt, report.late)
+        and (report.position is None or _within(FARTHEST, *report.position))
         and math.hypot(*report.velocity) <= FASTEST
         and 0 <= (report.charge or 0) <= 1
-        and min(report.drain, report.wind) >= 0
+        and 0 <= report.drain <= LARGEST
+        and 0 <= report.wind <= LARGEST
         and 0 <= report.pause <= LARGEST
         and 0 < report.next_in <= _RAREST_REPORT
         and _are_ids(report.briefing, report.flying, report.answered)

@@ -107,7 +107,7 @@ class _Sender:
     def is_late(self, now: float, stamp: float, length: int) -> bool:
         """A backlog comes in a burst. A lag that holds steady is a slower path or a clock's drift: the new normal."""
         lag = now - stamp
-        if lag > self._least_lag + LATE + max(0, length - _SHORT_PAYLOAD) / _THINNEST_LINK:
+        if lag > (limit := self._least_lag + LATE) and lag > limit + (length - _SHORT_PAYLOAD) / _THINNEST_LINK:
             if abs(lag - self._late_lag) > _STEADY:
                 self._late_lag, self._late_since = lag, now
             if now - self._late_since < LATE:
@@ -141,8 +141,8 @@ class _Channel(Generic[In]):
         )
         return body + _tag(self._outward, body)
 
-    def authenticate(self, frame: bytes) -> None:
-        if not hmac.compare_digest(_tag(self._inward, frame[:-_TAG_BYTES]), frame[-_TAG_BYTES:]):
+    def authenticate(self, body: bytes, tag: bytes) -> None:
+        if not hmac.compare_digest(_tag(self._inward, body), tag):
             raise _DropError("wrong key")
 
     def is_addressed(self, envelope: _Envelope) -> bool:
@@ -298,11 +298,13 @@ def _within_limit(frame: bytes, dropped: Counter[Reason]) -> bytes | None:
 
 def _author(frame: bytes, channels: Mapping[str, _Channel[In]], dropped: Counter[Reason]) -> Authored[In] | None:
     try:
-        envelope = _read_envelope(frame)
+        if len(frame) > LARGEST_FRAME:
+            raise _DropError("oversize")
+        envelope = _read_envelope(body := frame[:-_TAG_BYTES])
         channel = channels.get(envelope.vehicle)
         if channel is None:
             raise _DropError("unknown vehicle")
-        channel.authenticate(frame)
+        channel.authenticate(body, frame[-_TAG_BYTES:])
         if len(envelope.sender) != _SESSION_BYTES or not math.isfinite(envelope.stamp):
             raise _DropError("garbage")
     except _DropError as drop:
@@ -311,10 +313,7 @@ def _author(frame: bytes, channels: Mapping[str, _Channel[In]], dropped: Counter
     return Authored((envelope.vehicle, channel.is_new(envelope)), len(frame), envelope, channel)
 
 
-def _read_envelope(frame: bytes) -> _Envelope:
-    if len(frame) > LARGEST_FRAME:
-        raise _DropError("oversize")
-    body = frame[:-_TAG_BYTES]
+def _read_envelope(body: bytes) -> _Envelope:
     try:
         envelope = codec.unpack_flat(body, _Envelope)
     except codec.MalformedError:

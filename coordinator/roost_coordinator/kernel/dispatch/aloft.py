@@ -84,13 +84,13 @@ class Aloft:
 
     def _worth_asking(self, duty: Duty) -> Iterator[Aircraft]:
         """Most have work that matters as much, or only the charge to get home, and are passed over unasked."""
-        if duty.rank not in self._free_for:
+        if (rank := duty.rank) not in self._free_for:
             flying = (each for each in self._fleet if each.flight and each.report.state == "air")
-            free = (each for each in flying if each not in self._busy or self._busy[each].yields_to(duty.rank))
+            free = (each for each in flying if each not in self._busy or self._busy[each].yields_to(rank))
             fullest_first = sorted(((flight_left(each), each) for each in free), key=itemgetter(0), reverse=True)
-            self._free_for[duty.rank] = fullest_first
+            self._free_for[rank] = fullest_first
         needed = max(0.0, duty.work.begins - self._now) + _least_work(duty) + LAND_TIME
-        for left, aircraft in self._free_for[duty.rank]:
+        for left, aircraft in self._free_for[rank]:
             if left < needed and not duty.exclusive:
                 return
             yield aircraft

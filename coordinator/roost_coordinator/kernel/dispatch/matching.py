@@ -94,11 +94,11 @@ class Dispatch:
     ) -> Generator[Aircraft | None, None, bool]:
         """Each route that is planned ends a slice."""
         now, named = present.began, self._fleet[duty.vehicle] if duty.vehicle and duty.exclusive else None
-        if named and aloft.is_about_to_launch_for_less(named, duty) and _is_at_hand(present.now, named, tending):
+        if named and aloft.is_about_to_launch_for_less(named, duty) and self._is_at_hand(present.now, named, tending):
             self._tower.send_home(present.now, named)
             yield named
         for aircraft in self._from_the_tanker(now, duty, pool) if self._off_the_tanker else ():
-            if self._plans_left > 0 and _is_at_hand(present.now, aircraft, tending):
+            if self._plans_left > 0 and self._is_at_hand(present.now, aircraft, tending):
                 is_sent = self._send(present.now, aircraft, duty, pool)
                 yield aircraft
                 if is_sent:
@@ -108,7 +108,7 @@ class Dispatch:
         for aircraft in _then_the_pool(picked, duty, pool) if is_tried else ():
             if self._plans_left <= 0:
                 break
-            if _is_at_hand(present.now, aircraft, tending):
+            if self._is_at_hand(present.now, aircraft, tending):
                 is_sent = self._send(present.now, aircraft, duty, pool)
                 yield aircraft
                 if is_sent:
@@ -117,6 +117,14 @@ class Dispatch:
         if picked:
             pool.take(picked[0], duty)
         return False
+
+    def _is_at_hand(self, now: float, aircraft: Aircraft, tending: Tending) -> bool:
+        """Reports and events may have come since the pool was drawn up."""
+        if not tending.is_as_found(aircraft):
+            return False
+        if aircraft.flight:
+            return aircraft.available and aircraft.takes_orders(now)
+        return aircraft.can_launch(now) and not self._site.stations.is_closed(aircraft.pad)
 
     def _from_the_tanker(self, now: float, duty: Duty, pool: Pool) -> list[Aircraft]:
         """Before any from a pad, which keeps its charge there."""
@@ -161,12 +169,6 @@ class Dispatch:
         if (picked := pool.pick(duty)) is not None:
             return picked
         return [] if flying == [] else aloft.pick(duty, pool.taken)
-
-
-def _is_at_hand(now: float, aircraft: Aircraft, tending: Tending) -> bool:
-    """Reports and commands may have come since it was picked."""
-    is_fit = aircraft.available and aircraft.takes_orders(now) if aircraft.flight else aircraft.can_launch(now)
-    return is_fit and tending.is_as_found(aircraft)
 
 
 def _then_the_pool(picked: list[Aircraft], duty: Duty, pool: Pool) -> Iterator[Aircraft]:

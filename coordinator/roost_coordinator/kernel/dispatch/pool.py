@@ -62,16 +62,19 @@ class Pool:
         self._now, self._site, self._ready = now, site, {**site.stations.ready, **refuelled}
         self._refuelled = {each for each, ready in refuelled.items() if ready <= now}
         self.slack = len(self._ready) - load - _UNCOUNTED
-        self._queues: dict[str, dict[_Kind, list[Aircraft]]] = defaultdict(lambda: defaultdict(list))
+        at_stations: dict[str, dict[_Kind, list[Aircraft]]] = defaultdict(lambda: defaultdict(list))
         self._queue_of: dict[Aircraft, list[Aircraft]] = {}
         self._part_charged: dict[Aircraft, float] = {}  # what they launched with, for work at fixed times
         for aircraft in sorted(sorted(self._ready, key=attrgetter("landed")), key=self._ready.__getitem__):
             plan = aircraft.plan
             kind = aircraft.navigator, aircraft.spec.carries
-            queue = self._queue_of[aircraft] = self._queues[(plan or aircraft).pad.station][kind]
+            queue = self._queue_of[aircraft] = at_stations[(plan or aircraft).pad.station][kind]
             queue.append(aircraft)
             if plan and plan.launched_with < 1:
                 self._note_charge(aircraft)
+        self._least_first = {
+            station: sorted(queues.items(), key=lambda each: len(each[0][1])) for station, queues in at_stations.items()
+        }
 
     def take(self, aircraft: Aircraft, duty: Duty) -> None:
         self.taken.setdefault(aircraft, duty)
@@ -131,7 +134,7 @@ class Pool:
     def _offers(self, duty: Duty) -> Iterator[_Offer]:
         """Those that carry least come first, which leaves the others for work that needs them."""
         for station in self._site.stations.nearest_first(duty.work.origin):
-            for (navigator, _), queue in sorted(self._queues[station].items(), key=lambda each: len(each[0][1])):
+            for (navigator, _), queue in self._least_first.get(station, ()):
                 if queue and (offer := self._offer(duty, station, navigator, queue)):
                     yield offer
 

@@ -160,9 +160,11 @@ class Reviser:
 
     def _move_in(self, now: float, aircraft: Aircraft, route: Route, shift: Shift) -> None:
         """From beside its post, once reports show that nobody is there or still has to pass."""
-        work, leaves = shift.duty.work, route.position(shift.ends)
         is_due = shift.begins <= now < shift.ends - _WORTH_MOVING and now >= self._next_move.get(aircraft, now)
-        if not is_due or math.dist(leaves, work.origin) < _SAME_PLACE:
+        if not is_due:
+            return
+        work, leaves = shift.duty.work, route.position(shift.ends)
+        if math.dist(leaves, work.origin) < _SAME_PLACE:
             return
         self._next_move[aircraft] = now + _RETRY
         if not self._site.ledger.exposure(aircraft.id, Route(leaves, now).to(work.origin, shift.ends)):

@@ -33,6 +33,9 @@ class Strays:
     def hear(self, now: float, aircraft: Aircraft) -> None:
         """On each report. Only one that is steered along its order has left what lies behind it."""
         report, ledger = aircraft.report, self._site.ledger
+        if report.t is not None and _keeps_to_its_route(now, aircraft):
+            ledger.note_progress(aircraft.id, report.t - report.late - _LATE)
+            return
         if report.state == "ground":
             ledger.note_progress(aircraft.id, -math.inf)
         elif report.t is not None and report.position and not _is_unplanned(aircraft) and report.state == "air":
@@ -43,7 +46,11 @@ class Strays:
     def review(self, now: float) -> Iterator[None]:
         """A slice for each that is astray, since a failed link makes strays of a whole fleet at once."""
         for aircraft in tuple(self._whereabouts):
-            if aircraft.report.state != "ground" and aircraft.received <= now:
+            if (
+                aircraft.report.state != "ground"
+                and aircraft.received <= now
+                and not _keeps_to_its_route(now, aircraft)
+            ):
                 self._track(now, aircraft)
                 if aircraft.astray:
                     yield
@@ -55,8 +62,8 @@ class Strays:
 
     def _track(self, now: float, aircraft: Aircraft) -> None:
         report, own, site = aircraft.report, self._whereabouts[aircraft], self._site
-        if now > aircraft.heard + aircraft.charge * aircraft.spec.airframe.endurance > -math.inf and report.charge:
-            site.ledger.note_progress(aircraft.id, math.inf)  # it can no longer be in the air
+        if _is_spent(now, aircraft):
+            site.ledger.note_progress(aircraft.id, math.inf)
         cause = _cause(now, aircraft)
         if cause == (own.astray.cause if own.astray else None):
             return
@@ -69,6 +76,25 @@ class Strays:
         elif cause:
             routes = _routes(now, aircraft)
             own.astray = Stray(cause, routes, tuple(site.ledger.note(aircraft.id, route) for route in routes))
+
+
+def _keeps_to_its_route(now: float, aircraft: Aircraft) -> bool:
+    """As nearly all do, nearly always, and then there is nothing to reserve or to free."""
+    report, flight = aircraft.report, aircraft.flight
+    if aircraft.astray or flight is None or report.state != "air" or report.flying != flight.order.id:
+        return False
+    is_off = report.escape or report.wind or abs(report.late) >= _LATE / 2
+    return not (is_off or is_unsteered(now, aircraft) or _is_spent(now, aircraft))
+
+
+def _is_spent(now: float, aircraft: Aircraft) -> bool:
+    """It can no longer be in the air."""
+    charge = aircraft.report.charge
+    return (
+        charge is not None
+        and charge > 0
+        and now > aircraft.heard + charge * aircraft.spec.airframe.endurance > -math.inf
+    )
 
 
 def _cause(now: float, aircraft: Aircraft) -> object:
