@@ -8,8 +8,10 @@ from benchmarks.paper_agents import agents_of
 from roost.solving.solvers import InlineSolver
 from roost_coordinator.kernel.core import CoordinatorCore
 from roost_coordinator.kernel.flights.tower import NOTICE, Tower
+from roost_coordinator.kernel.slicing import Present
 from roost_mission.load import parse_event
 from roost_protocol.links.messages import NO_ORDER
+from tests.coordinator.parts import Field, errand, stand
 from tests.missions import at, built, ring, yard
 
 POSTS = 6
@@ -93,6 +95,15 @@ def test_no_launch_is_planned_for_a_site_that_has_changed(event):
     rig.command(**event)
     rig.run(3)
     assert sum(order.base == NO_ORDER for _, _, order in rig.orders.values()) == 1
+
+
+def test_an_order_that_is_taken_within_its_round_is_not_undone_by_it():
+    field = Field(count=1)
+    field.round(stand(0.0, 200.0))
+    field.at(50.0)
+    for _ in field.dispatch.round(Present(50.0, 50.0), [errand(30.0, (0.0, 140.0, 30.0))], 0.0):
+        field.at(50.0)
+    assert field.fleet["uav1"].flight.shift.duty.key[1] == "errand"
 
 
 def test_a_recall_does_not_wait_for_launches():

@@ -3,10 +3,10 @@
 import math
 import re
 import zlib
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Hashable
 from functools import cache
 from operator import methodcaller
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import msgpack
 import msgspec
@@ -77,7 +77,7 @@ def inflated(data: bytes, longest: int) -> bytes:
 def unpack_flat(data: bytes, kind: type[T]) -> T:
     """With no limits: for few bytes, or a struct with no list or map. What is unknown is skipped unbuilt."""
     try:
-        message: T = _decoder(kind)(data)
+        message: T = _decoder(cast(Hashable, kind))(data)
     except (ValueError, RecursionError, msgspec.DecodeError) as error:
         raise MalformedError(str(error)) from error
     return message
