@@ -122,6 +122,15 @@ def test_a_cancelled_search_flies_home():
     assert run.report.ended < 170
 
 
+def test_a_cancelled_search_leaves_its_ground_to_a_later_one():
+    patch = box(50, -40, 130, 40)
+    events = [
+        {"at": 10, "type": "cancel_task", "task": "wood"},
+        {"at": 12, "type": "add_task", "task": wood(patch, id="again")},
+    ]
+    assert covered(Run(job(wood(patch), count=2, events=events)), shape(patch)) > 0.99
+
+
 def test_aircraft_that_come_free_join_the_next_search():
     first, second = box(50, -130, 250, 0), box(50, 0, 400, 260)
     run = Run(job(wood(first, priority=1), wood(second, id="field"), count=2, fleet={"endurance": 900}))

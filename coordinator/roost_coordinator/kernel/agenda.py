@@ -71,10 +71,10 @@ class Agenda:
     def handle(self, event: model.Event, view: View) -> None:
         if isinstance(event, model.AddTask):
             self._add(event.task, view, on_request=True)
-        elif isinstance(event, model.CancelTask) and event.task in self._tasks:
-            self._cancelled[event.task] = self._tasks.pop(event.task)
         for task in self.planners:
             task.handle(event, self._seen_by(task, view))
+        if isinstance(event, model.CancelTask) and event.task in self._tasks:  # once its own planner has heard too
+            self._cancelled[event.task] = self._tasks.pop(event.task)
 
     def follow_site(self, view: View) -> Iterator[None]:
         """A slice for each task."""
