@@ -28,6 +28,7 @@ from roost_coordinator.kernel.operator import Operator
 from roost_coordinator.kernel.planning import FRESH, TaskServices
 from roost_coordinator.kernel.reservations import ReservationWatch
 from roost_coordinator.kernel.site import Site
+from roost_coordinator.kernel.slicing import HasTime, Present, SlicedRound, Slices, always
 from roost_coordinator.kernel.stations.crews import Crews
 from roost_coordinator.kernel.stations.shelf import longest_service
 from roost_coordinator.kernel.surveillance.passers import Passers
@@ -96,7 +97,7 @@ class CoordinatorCore:
         self._engines = EngineRequests(self.epoch)
         self.agenda = Agenda(self._view(self._began), TaskServices(self._engines, site.notices, chance))
         self.events = sorted([*mission.events, *memory.commands], key=attrgetter("at"))
-        self._handled, self._equipped = 0, site.version
+        self._handled, self._equipped, self._followed = 0, site.version, site.version
         self.may_launch = True
         self._busy_until = self._began  # the end of the latest route that was ever taken
         self.cadence = Cadence(self.fleet.values(), mission.report_every)
@@ -107,20 +108,28 @@ class CoordinatorCore:
         self._handing_back: list[Aircraft] = []  # told unasked, since each second that they hover costs reserve
         self._defectors: set[Aircraft] = set()
         self._doubled: set[str] = set()
+        self._round: SlicedRound | None = None  # while it is under way
+        self._has_events = False  # that round
+        self._asked: tuple[list[Solve], Checkpoint | None] = [], None  # until the end of the step
         self._recall(memory)
 
-    def step(self, now: float, reports: Iterable[tuple[str, Report]], solved: Iterable[Solved] = ()) -> Effects:
+    def step(
+        self,
+        now: float,
+        reports: Iterable[tuple[str, Report]],
+        solved: Iterable[Solved] = (),
+        has_time: HasTime = always,
+    ) -> Effects:
+        """Hears every report, and then works on the round for as long as it `has_time`."""
         fleet = self.fleet  # a simulated newcomer may report before a restarted core has come to its event
         heard = {name: fleet[name] for name, each in reports if name in fleet and self._hear(now, fleet[name], each)}
         for each in solved:
             self._engines.deliver(each)
             if self.cadence.is_urgent(now):
                 self.cadence.hasten()
-        solves: list[Solve] = []
-        checkpoint = None
-        if self.cadence.is_due(now) and self._mustered(now):
-            solves, checkpoint = self._round(now)
-        changed = self.fleet if checkpoint else heard
+        ordered = self._plan(now, has_time)
+        (solves, checkpoint), self._asked = self._asked, ([], None)
+        changed = self.fleet if checkpoint else heard | ordered
         reservations = {
             name: news for name, aircraft in changed.items() if (news := self._reservations.change(aircraft))
         }
@@ -132,6 +141,7 @@ class CoordinatorCore:
 
     def command(self, event: Event, *, recorded: bool = True) -> None:
         """An operator's event holds at once, even before the start."""
+        version = self.site.version
         if isinstance(event, Position):  # the next one replaces it, so it is not kept
             self.cadence.hurry()
             self.agenda.handle(event, self._view(event.at))
@@ -143,6 +153,8 @@ class CoordinatorCore:
         if isinstance(event, OperatorEvent):
             self.operator.impose_at_once(event, comes_up=recorded)
             self._crews.note_clearances(event.at)
+        if isinstance(event, ZoneEvent | Conditions) or self.site.version != version:
+            self._round = None  # it would plan for a site that is no more
 
     def note_recorded(self, event: Event) -> None:
         """It was carried out while it could not be recorded, and now takes its place among the events."""
@@ -162,9 +174,14 @@ class CoordinatorCore:
         self._fleet.clock_stepped(seconds)
 
     @property
+    def is_planning(self) -> bool:
+        """Whether a round has slices left."""
+        return self._round is not None
+
+    @property
     def is_deciding(self) -> bool:
-        """Whether an event that is due may yet be refused."""
-        return bool(self._due(self.cadence.last + ROUND)) or self.agenda.is_vetting
+        """Whether an event that is due may yet be refused, or is still being acted on."""
+        return bool(self._due(self.cadence.last + ROUND)) or self._has_events or self.agenda.is_vetting
 
     @property
     def gaps(self) -> tuple[Gap, ...]:
@@ -252,14 +269,18 @@ class CoordinatorCore:
             return False
         earlier, heard_at = aircraft.report, aircraft.received
         self._fleet.hear(now, aircraft, report)
-        self._crews.note_flying(now, aircraft)
-        self.operator.hear(aircraft)
+        is_parked = report.state == earlier.state == "ground" and not (aircraft.plan or aircraft.astray)
+        if not is_parked:
+            self._crews.note_flying(now, aircraft)
+        if aircraft.handed_back is not None:
+            self.operator.hear(aircraft)
         self._tower.reconcile(now, aircraft, earlier)
         if self._fleet.advance(now, aircraft) is Change.LANDING:
             self._crews.note_landing(now, aircraft)
             self._tower.note_landing(now, aircraft)
-        self._strays.hear(now, aircraft)
-        if self._crews.voids_ready(now, aircraft, earlier, heard_at):
+        if not is_parked:
+            self._strays.hear(now, aircraft)
+        if aircraft.ready_at is not None and self._crews.voids_ready(now, aircraft, earlier, heard_at):
             self._voided.append(aircraft.id)
         if report.captures:
             self.captures.hear(now, aircraft.id, report.captures)
@@ -268,6 +289,7 @@ class CoordinatorCore:
         if report.wind and report.state != "ground":
             if now > self._windy_until:
                 self.site.notices.post(Topic.WIND_FOUND, vehicle=aircraft.id, speed=report.wind)
+                self._round = None  # it would go on launching
             self._windy_until = now + _WIND_DROPS
         return True
 
@@ -284,12 +306,39 @@ class CoordinatorCore:
             self._defectors.add(aircraft)
             self.site.notices.post(Topic.DEFECTED, aircraft.id)
 
-    def _round(self, now: float) -> tuple[list[Solve], Checkpoint]:
-        self.cadence.begin(now)
-        due = self._due(now)
+    def _plan(self, now: float, has_time: HasTime) -> dict[str, Aircraft]:
+        is_due = self.cadence.is_due(now)
+        if self._round is None:
+            if not (is_due and self._mustered(now)):
+                return {}
+            self.cadence.begin(now)
+            self._round, is_due = SlicedRound(now, self._work), False
+        ordered = self._round.advance(now, has_time, next_is_due=is_due)
+        if self._round.is_over:
+            self._round, self._has_events = None, False
+        return ordered
+
+    def _work(self, present: Present) -> Slices:
         for traffic in self.site.traffic:
-            traffic.advance(now)
-        self._strays.review(now)
+            traffic.advance(present.began)
+        yield from self._strays.review(present.began)
+        present.began = present.now
+        self._survey(present.began)
+        yield None
+        self._handle_due(present.began)
+        if self._followed != (version := self.site.version):
+            yield from self.agenda.follow_site(self._view(present.began))
+            self._followed = version
+        duties = self._ask_the_tasks(present.began)
+        if self._opened:
+            yield from self._dispatch.round(present, duties, sum(task.load.aircraft for task in self.agenda.planners))
+        if docks := self.site.stations.docks:
+            needed = dock_needs.in_use(present.now, self.fleet.values(), self._dispatch.claims.duties, self.site)
+            docks.review(present.now, set(needed), self.site.notices)
+        ends = (flight.route.ends for aircraft in self.fleet.values() if (flight := aircraft.flight))
+        self._busy_until = max([self._busy_until, *ends])
+
+    def _survey(self, now: float) -> None:
         self.passers.review(now, self.fleet.values())
         if self.site.stations.former:
             self._crews.note_left_behind(now, self.site.stations.former)
@@ -302,8 +351,15 @@ class CoordinatorCore:
         )
         if max(self.site.stations.ready.values(), default=math.inf) > now:  # by a fault, or by a wait for charge
             self._hindered = now
+
+    def _handle_due(self, now: float) -> None:
+        due = self._due(now)
         self._handle([event for event in due if not self._is_objected_to(event, now)], now)
         self._handled += len(due)
+        self._has_events |= bool(due)
+
+    def _ask_the_tasks(self, now: float) -> list[Duty]:
+        """In one slice, so that they all see one moment, and what they have taken in is saved before it is acted on."""
         self._handing_back = [
             each for each in self.fleet.values() if each.handed_back is not None and each.is_heard(now)
         ]
@@ -315,18 +371,12 @@ class CoordinatorCore:
             duties = [replace(duty, priority=priorities.get(duty.key[0], duty.priority)) for duty in duties]
         # Nor may the fleet go to whichever task happens to have its first plan soonest.
         self._opened = self._opened or not self._engines.unanswered or now >= self._began + 2 * _MUSTER
-        if self._opened:
-            self._dispatch.round(now, duties, sum(task.load.aircraft for task in self.agenda.planners))
-        if docks := self.site.stations.docks:
-            needed = dock_needs.in_use(now, self.fleet.values(), self._dispatch.claims.duties, self.site)
-            docks.review(now, set(needed), self.site.notices)
-        ends = (aircraft.flight.route.ends for aircraft in self.fleet.values() if aircraft.flight)
-        self._busy_until = max([self._busy_until, *ends])
         progress = {}
         has_sites = any(each.capture.site is not None for each in captures)  # that no aircraft will tell of again
-        if due or vetting or has_sites or now >= self._progress_noted + _PROGRESS_INTERVAL:
+        if self._has_events or vetting or has_sites or now >= self._progress_noted + _PROGRESS_INTERVAL:
             self._progress_noted, progress = now, self.agenda.progress() | self._crews.progress()
-        return self._engines.end_round(), Checkpoint(self._handled, progress, tuple(captures))
+        self._asked = self._engines.end_round(), Checkpoint(self._handled, progress, tuple(captures))
+        return duties
 
     def is_windy(self, now: float) -> bool:
         return now <= self._windy_until or is_too_windy(self.site.mission)
@@ -392,13 +442,12 @@ class CoordinatorCore:
         return View(now, self.site, self.fleet, self._dispatch.claims, {})
 
     def _answer(self, now: float, aircraft: Aircraft) -> Beacon | None:
-        report, briefing_id = aircraft.report, (self.epoch, self._equipped)
-        unbriefed, order = report.briefing != briefing_id, aircraft.proposed.order if aircraft.proposed else None
-        asks_order = aircraft.flies_unknown_order
+        report, proposed, briefing_id = aircraft.report, aircraft.proposed, (self.epoch, self._equipped)
+        unbriefed, asks_order = report.briefing != briefing_id, aircraft.flies_unknown_order
         interval = _BEACON_INTERVAL if aircraft.handed_back is None else _HAND_BACK_INTERVAL
-        if not (unbriefed or order or asks_order or now - self._answered[aircraft.id] >= interval):
+        if not (unbriefed or proposed or asks_order or now - self._answered[aircraft.id] >= interval):
             return None
-        self._answered[aircraft.id] = now
+        self._answered[aircraft.id], order = now, proposed.order if proposed else None
         briefing = brief(briefing_id, aircraft, self.site) if unbriefed else None
         marks_until = aircraft.last_mark[0] if report.trail else None
         captures_until = self.captures.acknowledged(aircraft.id) if report.captures else None

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from roost_coordinator.kernel.duty import HOLDING, Duty, Shift, Work
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
@@ -39,7 +39,8 @@ class Reviser:
         self._version = site.version
         self._closed: dict[OrderId, float] = {}  # when each route planned before a keep-out or a wind is spoilt by it
 
-    def look_ahead(self, now: float) -> None:
+    def look_ahead(self, now: float) -> Iterator[None]:
+        """In slices, and before any flight is tended."""
         self._crossed, self._pressed, self._threats = {}, set(), defaultdict(dict)
         strays = [
             (each.id, route, each.astray.drift)
@@ -55,14 +56,19 @@ class Reviser:
                     self._pressed.add(other)
                 if time < now + _TIME_TO_DODGE and name in self._fleet and _is_seen_astray(now, self._fleet[name]):
                     self._threats[other].setdefault(name, route.position(time))
-        if self._version != self._site.version:
-            self._version = self._site.version
-            self._closed = {
-                flight.order.id: _spoilt_at(flight.route.since(now), aircraft.navigator)
-                for aircraft in self._fleet.values()
-                for flight in (aircraft.flight, aircraft.proposed)
-                if flight
-            }
+            yield
+        if self._version != (version := self._site.version):
+            closed = {}
+            for aircraft in tuple(self._fleet.values()):
+                for flight in filter(None, (aircraft.flight, aircraft.proposed)):
+                    closed[flight.order.id] = _spoilt_at(flight.route.since(now), aircraft.navigator)
+                    yield
+            self._version, self._closed = version, closed
+
+    def blocked_at(self, aircraft: Aircraft) -> float:
+        """When its flight meets a stray, a keep-out or too much wind, as last looked ahead."""
+        closed = self._closed.get(aircraft.flight.order.id, math.inf) if self._closed and aircraft.flight else math.inf
+        return min(self._crossed.get(aircraft.id, math.inf), closed)
 
     def _is_worth_the_reserve(self, stray: str, other: str) -> bool:
         """One that is only silent is mostly on its route, and a route that is not exposed passes it even if not."""
@@ -111,7 +117,7 @@ class Reviser:
         if is_barred and aircraft.report.state == "ground" and self._tower.send_home(now, aircraft):
             return
         shift = flight.shift if flight.shift and flight.shift.ends > now + NOTICE else None
-        blocked = min(self._crossed.get(aircraft.id, math.inf), self._closed.get(flight.order.id, math.inf))
+        blocked = self.blocked_at(aircraft)
         unsafe = blocked < math.inf or (shift is not None and _falls_short(now, aircraft, flight))
         unsafe |= stations.is_closed(flight.pad) and stations.pad_near(aircraft, flight.route.destination) != flight.pad
         until = -math.inf if unsafe else until
@@ -154,9 +160,11 @@ class Reviser:
 
     def _move_in(self, now: float, aircraft: Aircraft, route: Route, shift: Shift) -> None:
         """From beside its post, once reports show that nobody is there or still has to pass."""
-        work, leaves = shift.duty.work, route.position(shift.ends)
         is_due = shift.begins <= now < shift.ends - _WORTH_MOVING and now >= self._next_move.get(aircraft, now)
-        if not is_due or math.dist(leaves, work.origin) < _SAME_PLACE:
+        if not is_due:
+            return
+        work, leaves = shift.duty.work, route.position(shift.ends)
+        if math.dist(leaves, work.origin) < _SAME_PLACE:
             return
         self._next_move[aircraft] = now + _RETRY
         if not self._site.ledger.exposure(aircraft.id, Route(leaves, now).to(work.origin, shift.ends)):
