@@ -92,6 +92,15 @@ def test_the_referee_finds_out_what_was_not_done():
     assert figures.again[0] < 0.5
 
 
+@pytest.mark.parametrize("closes", [0, 12])
+def test_a_look_waits_for_a_keep_out_that_will_end(closes):
+    closure = {"at": closes, "type": "keep_out", "zone": box(250, 20, 350, 100), "for": 60}
+    events = [closure, event("look", 10, point=at(*SPOT), dwell=5)]
+    report = roost.rehearse(built(job(wood(searched=[FIELD]), count=1, events=events)))
+    assert (report.refused, report.breaches) == ((), ())
+    assert report.tasks["wood"].looks[0] > closes + 60
+
+
 FENCED = job(wood(holes=[CORNER]), count=1, airspace={"keep_out": [box(0, 200, 50, 250)]})
 IMPOSSIBLE = [
     ({"type": "look", "point": at(20, 220)}, "keep.out"),

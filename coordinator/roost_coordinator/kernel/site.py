@@ -60,6 +60,10 @@ class Site:
             )
         return self._navigators[airframe]
 
+    def lasting_navigator(self, airframe: Airframe) -> Navigator:
+        """As it will be once the zones that end have ended."""
+        return Navigator(airframe, winds_of(self.mission), self.lasting_zones, self.ground, self.streets)
+
     def share(self, peer_keys: Mapping[str, bytes]) -> None:
         self.peer_keys = peer_keys
         self.version += 1

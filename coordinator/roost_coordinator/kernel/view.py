@@ -57,6 +57,15 @@ class View:
         view.roadmap = roadmap(view.zones, self.layers.tube.horizontal)
         return view
 
+    def once_open(self) -> "View":
+        """Without the keep-outs that will end, for the roadmap and for `usual_trip`."""
+        view = copy(self)
+        view.zones, view.roadmap = self.lasting_zones, roadmap(self.lasting_zones, self.layers.tube.horizontal)
+        view._based = defaultdict(list)
+        for station, navigators in self._based.items():
+            view._based[station] = [self._site.lasting_navigator(each.airframe) for each in navigators]
+        return view
+
     def with_only(self, needs: Sequence[str]) -> "View":
         """The aircraft that carry these."""
         if not needs:

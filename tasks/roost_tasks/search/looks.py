@@ -43,6 +43,8 @@ class Looks:
         return [request.duty for request in self.owed.values()]
 
     def objection(self, event: LookHere, view: View) -> str | None:
+        """One that a keep-out bars only for a time waits for that to end."""
+        view = view.once_open()
         if not view.roadmap.is_free(event.point):
             return "the point is outside the fence, in a keep-out, or too near the edge of either or of the terrain"
         if view.usual_trip(self._spot(event), event.dwell + _SETTLING) is None:
@@ -77,7 +79,7 @@ class Looks:
     def _try_again(self, request: _Request, is_flown: bool, view: View) -> str | None:
         """Returns why it is no use."""
         shift = request.shift
-        if not view.roadmap.is_free(request.event.point):
+        if not (view.roadmap.is_free(request.event.point) or view.once_open().roadmap.is_free(request.event.point)):
             return "a keep-out now covers its point"
         if shift and not is_flown:
             is_known = view.in_touch(shift.vehicle) and view.has_trail(shift)
