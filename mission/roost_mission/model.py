@@ -207,6 +207,11 @@ class Task(Struct, frozen=True, kw_only=True, tag_field="kind"):
         return self.is_constant or self.period is not None or bool(self.when)
 
     @property
+    def can_wait(self) -> bool:
+        """It is served however long it takes, and in whatever order its engine puts it."""
+        return False
+
+    @property
     def takes_positions(self) -> bool:
         return False
 

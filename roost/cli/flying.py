@@ -238,6 +238,7 @@ def _stop_signals() -> Iterator[Callable[[], bool]]:
 
 
 def _cleared(path: Path, best_effort: bool, *, must_end: bool = True) -> "Mission":
+    from roost.cli.waiting import showing_progress
     from roost.feasibility.assessment import problems
     from roost.runs.rehearsal import require_an_end
     from roost_mission.load import load
@@ -245,7 +246,9 @@ def _cleared(path: Path, best_effort: bool, *, must_end: bool = True) -> "Missio
     mission = load(path)
     if must_end:
         require_an_end(mission)
-    if not best_effort and (found := problems(mission)):
+    with showing_progress():
+        found = [] if best_effort else problems(mission)
+    if found:
         for problem in found:
             typer.echo(f"{path}: not feasible: {problem}", err=True)
         typer.echo("`roost check` says what is lacking; `--best-effort` flies it anyway.", err=True)

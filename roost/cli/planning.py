@@ -36,13 +36,15 @@ def check(
     """Validate a mission, and say whether its fleet is enough."""
     import msgspec
 
+    from roost.cli.waiting import showing_progress
     from roost.feasibility.assessment import assess
     from roost.feasibility.supplies import CHARGERS, HANDS, PACKS
     from roost_mission.load import load
 
     drawing = None if plot is None else _svg(Path(plot or f"{mission_file.stem}.svg"))
-    mission = load(mission_file)
-    found = assess(mission)
+    with showing_progress():
+        mission = load(mission_file)
+        found = assess(mission)
     if drawing:
         _draw_site(drawing, mission, list(found.problems))
     if as_json:

@@ -1,5 +1,6 @@
 """Says whether a fleet is enough, and what it lacks, by dry runs of larger and smaller ones."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from itertools import islice
@@ -8,7 +9,8 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from roost.feasibility.cautions import cautions
-from roost.feasibility.dry_run import shortfall
+from roost.feasibility.dry_run import shortfall, steady_load
+from roost.feasibility.fewest import fewest, fewest_up_to
 from roost.feasibility.obstacles import gale, obstacles
 from roost.feasibility.stints import Stint
 from roost.feasibility.supplies import (
@@ -72,98 +74,112 @@ def _in_words(zone: ChartedZone) -> str:
     return f"{zone.name}: closed {' and '.join(limits) or 'at all heights'}{doubt}{times}"
 
 
+class _Trials:
+    """The dry runs of one mission with other numbers. None is flown twice."""
+
+    def __init__(self, mission: Mission) -> None:
+        load = steady_load(mission)
+        self.likely_vehicles, self.likely_chargers = math.ceil(load.aircraft), math.ceil(load.chargers)
+        self._flown: list[tuple[Mission, list[str], set[Stint]]] = []
+
+    def problems(self, mission: Mission, stints: set[Stint] | None = None) -> list[str]:
+        if (trial := next((each for each in self._flown if each[0] == mission), None)) is None:
+            work = set[Stint]()
+            self._flown.append(trial := (mission, problems(mission, work), work))
+        if stints is not None:
+            stints |= trial[2]
+        return trial[1]
+
+    def serves(self, mission: Mission) -> bool:
+        return not self.problems(mission)
+
+
 def _sized(mission: Mission, stints: set[Stint]) -> Feasibility:
     """Where packs are swapped, all the numbers that are needed serve together. So do those that are short, with the
     rest as it is."""
-    found, have = problems(mission, stints), len(mission.vehicles)
+    trials = _Trials(mission)
+    found, have = trials.problems(mission, stints), len(mission.vehicles)
     swaps = any(map(swaps_packs, mission.stations))
     if found:
         limit = min(_MOST_VEHICLES, max(_SMALL_FLEET, _GROWTH * have))
         if gale(mission):
             return Feasibility(False, None, None, tuple(found))
-        if (needed := _fleet_that_serves(mission, limit)) is None:
-            return Feasibility(False, None, None, tuple(dict.fromkeys([*found, *_why_none_serves(mission, limit)])))
+        if (needed := _fleet_that_serves(mission, limit, trials)) is None:
+            causes = _why_none_serves(mission, limit, trials)
+            return Feasibility(False, None, None, tuple(dict.fromkeys([*found, *causes])))
         ample = _resized(mission, max(have, needed))
-        if (supplied := _resupplied(ample) if swaps else with_every_charger(ample)) is None:
+        if (supplied := _resupplied(ample, trials) if swaps else with_every_charger(ample)) is None:
             return Feasibility(False, needed, None, (*found, "no number of packs and chargers was found to serve it"))
         repaired = supplied
-        shortfall(repaired, stints)  # for the work that the first run did not get to
+        trials.problems(repaired, stints)  # for the work that the first run did not get to
         if swaps and needed < have:
-            needed = _fewest(lambda count: _serves(_resized(repaired, count)), needed - 1, have)
+            needed = fewest(lambda count: trials.serves(_resized(repaired, count)), needed - 1, have, needed)
     else:
         ample = repaired = mission
-        needed = _fewest(lambda count: _serves(_resized(mission, count)), 0, have)
+        needed = fewest(lambda count: trials.serves(_resized(mission, count)), 0, have, trials.likely_vehicles)
     least = _resized(repaired, needed) if swaps else repaired
     counts = {"vehicles": (needed, have), "pads": (needed, sum(len(station.pads) for station in mission.stations))}
     for supply in (PACKS, CHARGERS, HANDS):
         if got := supply.count(mission):
             is_least_already = swaps and supply.count(repaired) > supply.count(ample)
-            least = least if is_least_already else _trimmed(least, supply)
+            least = least if is_least_already else _trimmed(least, supply, trials)
             counts[supply.name] = supply.count(least), supply.count(least) if supply.is_unlimited(mission) else got
     short = {what: f"it needs {want} {what} and has {got}" for what, (want, got) in counts.items() if want > got}
     packs, chargers, hands = (counts.get(supply.name, (None, 0))[0] for supply in (PACKS, CHARGERS, HANDS))
     return Feasibility(not found, needed, chargers, (*found, *short.values()), packs, hands, tuple(short))
 
 
-def _fleet_that_serves(mission: Mission, limit: int) -> int | None:
+def _fleet_that_serves(mission: Mission, limit: int, trials: _Trials) -> int | None:
     """The smallest, if nothing else is short."""
+    have = len(mission.vehicles)
 
     def serves(count: int) -> bool:
-        return _serves(with_every_hand(with_endless_packs(_resized(mission, count))))
+        return trials.serves(_with_plenty(mission, count))
 
-    too_few, enough = 0, len(mission.vehicles)
-    while not serves(enough):
-        if enough >= limit:
-            return None
-        too_few, enough = enough, min(limit, enough + max(2, enough // 2))
-    return _fewest(serves, too_few, enough)
+    if trials.likely_vehicles <= have and serves(have):
+        return fewest(serves, 0, have, trials.likely_vehicles)
+    return fewest_up_to(serves, limit, max(have + 1, trials.likely_vehicles))
 
 
-def _why_none_serves(mission: Mission, limit: int) -> list[str]:
+def _with_plenty(mission: Mission, vehicles: int) -> Mission:
+    return with_every_hand(with_endless_packs(_resized(mission, vehicles)))
+
+
+def _why_none_serves(mission: Mission, limit: int, trials: _Trials) -> list[str]:
     if named := list(islice(obstacles(mission), _MOST_NAMED)):
         return named
-    left = problems(with_every_hand(with_endless_packs(_resized(mission, limit))))
+    left = trials.problems(_with_plenty(mission, limit))
     return [f"no fleet of up to {limit} such vehicles serves it; with that many, {left[0]}"]
 
 
-def _resupplied(mission: Mission) -> Mission | None:
+def _resupplied(mission: Mission, trials: _Trials) -> Mission | None:
     """With more of what is short. Each is judged with plenty of those that come after it."""
     supplied: Mission | None = mission
     for supply, plenty in ((HANDS, with_endless_packs), (PACKS, with_every_charger), (CHARGERS, replace)):
-        supplied = supplied and _raised(supplied, supply, plenty)
+        supplied = supplied and _raised(supplied, supply, plenty, trials)
     return supplied
 
 
-def _raised(mission: Mission, supply: Supply, plenty: Callable[[Mission], Mission]) -> Mission | None:
+def _raised(mission: Mission, supply: Supply, plenty: Callable[[Mission], Mission], trials: _Trials) -> Mission | None:
     have = supply.count(mission)
     if not have or supply.is_unlimited(mission):
         return mission
 
     def serves(count: int) -> bool:
-        return _serves(plenty(supply.scaled(mission, count / have)))
+        return trials.serves(plenty(supply.scaled(mission, count / have)))
 
     too_few, enough = have - 1, have
     for _ in range(_MOST_DOUBLINGS):
         if serves(enough):
-            return supply.scaled(mission, _fewest(serves, too_few, enough) / have)
+            return supply.scaled(mission, fewest(serves, too_few, enough) / have)
         too_few, enough = enough, 2 * enough
     return None
 
 
-def _trimmed(mission: Mission, supply: Supply) -> Mission:
-    have = supply.count(mission)
-    return supply.scaled(mission, _fewest(lambda count: _serves(supply.scaled(mission, count / have)), 0, have) / have)
-
-
-def _serves(mission: Mission) -> bool:
-    return not problems(mission)
-
-
-def _fewest(serves: Callable[[int], bool], too_few: int, enough: int) -> int:
-    while enough - too_few > 1:
-        middle = (too_few + enough) // 2
-        too_few, enough = (too_few, middle) if serves(middle) else (middle, enough)
-    return enough
+def _trimmed(mission: Mission, supply: Supply, trials: _Trials) -> Mission:
+    have, guess = supply.count(mission), trials.likely_chargers if supply is CHARGERS else 1
+    least = fewest(lambda count: trials.serves(supply.scaled(mission, count / have)), 0, have, guess)
+    return supply.scaled(mission, least / have)
 
 
 def _resized(mission: Mission, count: int) -> Mission:

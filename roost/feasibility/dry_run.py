@@ -9,9 +9,11 @@ from msgspec.structs import replace
 
 from roost.feasibility.cases import by_calendar, drilled
 from roost.feasibility.paper_crews import PaperCrews
+from roost.feasibility.progress import begin_run
 from roost.feasibility.stints import Stint, stint_of
 from roost.solving.solvers import InlineSolver
 from roost_coordinator.kernel.core import CoordinatorCore
+from roost_coordinator.kernel.planning import Load
 from roost_coordinator.kernel.stations.shelf import longest_service, service_times, swaps_packs
 from roost_mission.feeds import Feeds
 from roost_mission.model import (
@@ -51,6 +53,7 @@ _PACK_CYCLES = 2
 _FLIGHTS_BY_TANKER = 12
 _FRESH = 0.9
 _USED_BY_VOLTAGE = 0.7  # the share of a flight that such a gauge leaves, until its curve is learnt
+_ROUGH_PLAN = 0.05  # of an engine's work
 _DOCK_OPENS = 30.0  # s
 _SLOW_SERVICE = 6.0  # s added to every service, so that a fleet that passes has something in hand
 
@@ -154,6 +157,16 @@ def shortfall(mission: Mission, stints: set[Stint] | None = None) -> str | None:
     return next(found, None)
 
 
+def steady_load(mission: Mission) -> Load:
+    """As far as the planners know it before anything flies."""
+    return _load(CoordinatorCore(mission))
+
+
+def _load(core: CoordinatorCore) -> Load:
+    loads = [task.load for task in core.agenda.planners]
+    return Load(sum(each.aircraft for each in loads), sum(each.chargers for each in loads))
+
+
 def _shortfalls(mission: Mission, stints: set[Stint] | None) -> Iterator[str | None]:
     unlike = {(task.priority, task.start) if task.is_constant else task.id for task in mission.tasks}
     for step in _STEPS if len(unlike) + len(mission.events) > 1 else _STEPS[:1]:
@@ -172,8 +185,9 @@ def _as_gauged(vehicle: Vehicle) -> Vehicle:
 
 
 def _flown(mission: Mission, step: float, stints: set[Stint] | None, horizon: float) -> str | None:
+    progress = begin_run(len(mission.vehicles))
     core, solver, fleet = CoordinatorCore(mission), InlineSolver(mission), _PaperFleet(mission, step)
-    feeds = Feeds(mission)
+    feeds, is_leisurely = Feeds(mission), _has_no_deadline(mission)
     now = _BOOT
     endless, flown_at = {task.id for task in mission.all_tasks if task.is_endless}, horizon
     lasting = endless | {tanker.id for tanker in mission.tankers}
@@ -188,7 +202,8 @@ def _flown(mission: Mission, step: float, stints: set[Stint] | None, horizon: fl
             if stints is not None and aircraft.briefing and (beacon.order or beacon.briefing):
                 stints.update(stint_of(core.fleet[name].plan, aircraft.briefing, mission, now))
         for solve in effects.solves:
-            solver.send(solve)
+            is_rough = is_leisurely and solve.method == "default"
+            solver.send(replace(solve, work=solve.work * _ROUGH_PLAN) if is_rough else solve)
         if found := _trouble(core, now):
             return found
         if now > horizon and any(each.task and each.task not in lasting for each in core.fleet.values()):
@@ -200,8 +215,13 @@ def _flown(mission: Mission, step: float, stints: set[Stint] | None, horizon: fl
                 return None
             if now > horizon:
                 return _overload(core, core.site.mission) or fleet.crews.overload((mission.duration or 0.0) - now)
-        now += step
+        progress.flown = now = now + step
     return None
+
+
+def _has_no_deadline(mission: Mission) -> bool:
+    """Then a plan that takes longer to fly serves as well as the best."""
+    return mission.duration is None and not mission.tankers and all(task.can_wait for task in mission.all_tasks)
 
 
 def _trouble(core: CoordinatorCore, now: float) -> str | None:
@@ -237,8 +257,8 @@ def _last_change(mission: Mission) -> float:
 
 
 def _overload(core: CoordinatorCore, mission: Mission) -> str | None:
-    aircraft = sum(task.load.aircraft for task in core.agenda.planners)
-    chargers = sum(task.load.chargers for task in core.agenda.planners)
+    load = _load(core)
+    aircraft, chargers = load.aircraft, load.chargers
     if any(map(swaps_packs, mission.stations)):  # that load counts an aircraft's time on a pad, and not a pack's
         chargers = 0.0
         if aircraft > len(mission.vehicles):

@@ -13,6 +13,7 @@ Floats = NDArray[np.float64]
 _FEW_EDGES = 64
 _BUNDLE = 24  # edges, at most
 _PAIRS_AT_ONCE = 16_384
+_FAR = 1e12  # m
 
 
 def nearest_on(points: Points, starts: Points, ends: Points) -> Points:
@@ -70,9 +71,8 @@ class Boundary:
         if self._is_small:
             return np.asarray(_winding(column, self.starts, self.ends) == self._open_winding)
         winding = np.zeros(len(points), np.int64)
-        for rows, starts, ends in self._near(
-            len(points), lambda part: _from_eastward_ray(self._centres - column[part])
-        ):
+        among = self._reaching(points, 0.0, eastward=np.inf)
+        for rows, starts, ends in self._near(len(points), among, lambda part, at: _from_eastward_ray(at - column[part])):
             np.add.at(winding, rows, _winding(column[rows], starts, ends))
         return np.asarray(winding == self._open_winding)
 
@@ -82,18 +82,22 @@ class Boundary:
         if self._is_small:
             return np.asarray(_distance(column, self.starts, self.ends).min(axis=1, initial=np.inf) >= margin)
         keeps = np.ones(len(points), bool)
-        for rows, starts, ends in self._near(len(points), lambda part: np.abs(column[part] - self._centres) - margin):
+        among = self._reaching(points, margin)
+        for rows, starts, ends in self._near(len(points), among, lambda part, at: np.abs(column[part] - at) - margin):
             keeps[rows[_distance(column[rows], starts, ends).min(axis=1) < margin]] = False
         return keeps
 
     def lines_keep(self, margin: float, starts: Points, ends: Points) -> NDArray[np.bool_]:
         """Which lines are that far from every edge. The arguments broadcast."""
-        keeps = self.points_keep(margin, starts) & self.points_keep(margin, ends)
         if self._is_small:
+            keeps = self.points_keep(margin, starts) & self.points_keep(margin, ends)
             return keeps & (_gap(starts[:, None], ends[:, None], self.starts, self.ends) >= margin)
         a, b = np.broadcast_arrays(starts[:, None], ends[:, None])
-        for rows, *edges in self._near(len(a), lambda part: _distance(self._centres, a[part], b[part]) - margin):
-            keeps[rows[_gap(a[rows], b[rows], *edges) < margin]] = False
+        keeps, among = np.ones(len(a), bool), self._reaching(np.concatenate([starts, ends]), margin)
+        for rows, *edges in self._near(len(a), among, lambda part, at: _distance(at, a[part], b[part]) - margin):
+            first, last = a[rows], b[rows]
+            from_ends = _distance(np.stack([first, last]), *edges).min(axis=(0, 2), initial=np.inf)
+            keeps[rows[np.minimum(_gap(first, last, *edges), from_ends) < margin]] = False
         return keeps
 
     def _bundle(self) -> None:
@@ -105,12 +109,27 @@ class Boundary:
         corners = np.hstack([self._bundled_starts, self._bundled_ends[:, -1:]])
         self._centres: Points = corners.mean(axis=1)
         self._radii: Floats = abs(corners - self._centres[:, None]).max(axis=1) + 1e-6
+        east, north, radii = self._centres.real, self._centres.imag, self._radii
+        self._boxes = east - radii, north - radii, east + radii, north + radii
+
+    def _reaching(self, points: Points, margin: float, eastward: float = 0.0) -> NDArray[np.intp]:
+        """The bundles that come within the margin of the box round the points."""
+        east, north, (wests, souths, easts, norths) = points.real, points.imag, self._boxes
+        return np.flatnonzero(
+            (wests <= east.max(initial=-_FAR) + margin + eastward)
+            & (easts >= east.min(initial=_FAR) - margin)
+            & (souths <= north.max(initial=-_FAR) + margin)
+            & (norths >= north.min(initial=_FAR) - margin)
+        )
 
     def _near(
-        self, count: int, from_centres: Callable[[slice], NDArray[np.floating]]
+        self, count: int, among: NDArray[np.intp], from_centres: Callable[[slice, Points], NDArray[np.floating]]
     ) -> Iterator[tuple[NDArray[np.intp], Points, Points]]:
         """Pairs of a question and a bundle that may matter to it, in batches that bound the memory."""
-        step = max(1, _PAIRS_AT_ONCE // len(self._centres))
+        if not among.size:
+            return
+        step, centres, radii = max(1, _PAIRS_AT_ONCE // len(among)), self._centres[among], self._radii[among]
         for first in range(0, count, step):
-            rows, bundles = np.nonzero(from_centres(slice(first, first + step)) <= self._radii)
-            yield first + rows, self._bundled_starts[bundles], self._bundled_ends[bundles]
+            rows, bundles = np.nonzero(from_centres(slice(first, first + step), centres) <= radii)
+            if rows.size:
+                yield first + rows, self._bundled_starts[among[bundles]], self._bundled_ends[among[bundles]]

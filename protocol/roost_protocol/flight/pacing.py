@@ -6,6 +6,7 @@ than `VELOCITY_STEP`, which the agent can spread over `SMOOTHING` seconds while 
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import groupby, pairwise
 
 from roost_protocol.flight.config import ACCELERATION, CLIMB, DESCENT, SMOOTHING
@@ -34,10 +35,10 @@ def pace(points: Sequence[Vec], cruise: float, use: Use = "move", ground: Ground
     legs: list[Leg] = []
     time = 0.0
     for n, length in enumerate(lengths):
-        point = corners[n]
-        for speed, seconds in _chords(length, speeds[n], speeds[n + 1], limits[n]):
-            point, time = add(point, headings[n], speed * seconds), time + seconds
-            legs.append(Leg(point, time, use))
+        (x, y, z), (east, north, up) = corners[n], headings[n]
+        for metres, seconds in _chords(length, speeds[n], speeds[n + 1], limits[n]):
+            x, y, z, time = x + east * metres, y + north * metres, z + up * metres, time + seconds
+            legs.append(Leg((x, y, z), time, use))
         legs[-1] = Leg(corners[n + 1], time, use)
     return Route(points[0], 0.0, tuple(legs))
 
@@ -98,14 +99,17 @@ def _corner_speeds(lengths: list[float], headings: list[Vec], limits: list[float
     return speeds
 
 
-def _chords(length: float, first: float, last: float, limit: float) -> Iterator[tuple[float, float]]:
-    """Speeds, each with the seconds for which it is held."""
+def _chords(length: float, first: float, last: float, limit: float) -> tuple[tuple[float, float], ...]:
+    """The metres and the seconds of each."""
     top = min(limit, math.sqrt(ACCELERATION * length + (first**2 + last**2) / 2))
     steady = (length - (2 * top**2 - first**2 - last**2) / (2 * ACCELERATION)) / top
-    yield from _ramp(first, top)
-    if steady > 1e-4:
-        yield top, steady
-    yield from _ramp(top, last)
+    level = ((top * steady, steady),) if steady > 1e-4 else ()
+    return _ramp_chords(first, top) + level + _ramp_chords(top, last)
+
+
+@lru_cache(maxsize=256)
+def _ramp_chords(first: float, last: float) -> tuple[tuple[float, float], ...]:
+    return tuple([(speed * seconds, seconds) for speed, seconds in _ramp(first, last)])
 
 
 def _ramp(first: float, last: float) -> Iterator[tuple[float, float]]:

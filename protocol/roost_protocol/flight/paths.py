@@ -10,7 +10,7 @@ Every line is still tested against every true edge.
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -29,6 +29,9 @@ _NO_RISK = 1e-9  # less is left by rounding
 _ROUGH, _FINE = 64, 512  # corners of an outline; the finer is tried where the rough one shows no way
 _NEAR_AN_END = 16  # corners
 _TRIED_FIRST = 64
+_FEW_CORNERS = 100  # that are all searched at once
+_FIRST_DETOUR, _WIDENING = 4.0, 3.0  # m, and times
+_POINTS_KEPT, _COSTS_KEPT = 2048, 4_000_000
 
 
 class Roadmap:
@@ -37,13 +40,12 @@ class Roadmap:
         self._zones, self._margin, self._detail = zones, margin, detail
         self._unbounded = not self._boundary.rings
         self._is_intricate = is_intricate(self._boundary.rings)
-        self._sight: dict[int, Floats] = {}
 
     def widened(self, extra: float) -> "Roadmap":
         return roadmap(self._zones, self._margin + extra)
 
     def is_free(self, point: XY | Vec) -> bool:
-        return self._unbounded or bool(self.free(np.array([complex(*flat(point))]))[0])
+        return self._unbounded or _is_free(self, point[0], point[1])
 
     def nearest_free(self, point: XY | Vec) -> XY | None:
         if self.is_free(point):
@@ -72,10 +74,7 @@ class Roadmap:
 
     def is_open(self, turns: Sequence[XY]) -> bool:
         """Whether the lines between them keep the margin."""
-        if self._unbounded or len(turns) < 2:
-            return True
-        knots = np.array([complex(*turn) for turn in turns])
-        return bool(self.clear(knots[:-1], knots[1:]).all())
+        return self._unbounded or len(turns) < 2 or _is_open(self, tuple(turns))
 
     def clear_until(self, route: Route) -> float:
         """The time at which the route first lacks the margin, to within a second; infinity if it never does."""
@@ -107,12 +106,28 @@ class Roadmap:
         return (start, *([way_out] if way_out != start else []), *turns, goal)
 
     def _turns(self, start: complex, goal: complex) -> list[XY] | None:
-        cheapest, last = float(self.costs(start, np.array([goal]))[0]), -1
-        if cheapest <= abs(goal - start) + 1e-9:
+        """A way costs at least its length. So one that is found among the corners in an ellipse round its two ends,
+        and that costs no more than the ellipse is long, is the cheapest of all."""
+        straight, direct = abs(goal - start), float(self.costs(start, np.array([goal]))[0])
+        if direct <= straight + 1e-9:
             return []
         corners = np.concatenate([self.corners, self._corners_near(start), self._corners_near(goal)])
-        best, to_goal, at_least = self.costs(start, corners), self.costs(goal, corners), abs(corners - goal)
-        came_from = np.full(len(corners), -1)
+        by_way_of = abs(corners - start) + abs(corners - goal)
+        longest = straight + _FIRST_DETOUR if len(corners) > _FEW_CORNERS else math.inf
+        while True:
+            within = np.flatnonzero(by_way_of <= longest + 1e-6)
+            cost, turns = self._cheapest(start, goal, direct, corners[within], within)
+            if cost <= longest or len(within) == len(corners):
+                return turns if cost < math.inf else None
+            longest = min(cost, straight + (longest - straight) * _WIDENING)
+
+    def _cheapest(
+        self, start: complex, goal: complex, cheapest: float, corners: Points, numbers: NDArray[np.intp]
+    ) -> tuple[float, list[XY]]:
+        if not corners.size:
+            return cheapest, []
+        best, to_goal = self._from(start, corners, numbers), self._from(goal, corners, numbers)
+        at_least, came_from, last = abs(corners - goal), np.full(len(corners), -1), -1
         queue = sorted((best[n] + at_least[n], int(n)) for n in np.flatnonzero(best < np.inf))
         while queue and queue[0][0] < cheapest - 1e-9:
             estimate, n = heapq.heappop(queue)
@@ -120,7 +135,7 @@ class Roadmap:
                 continue
             if best[n] + to_goal[n] < cheapest:
                 cheapest, last = best[n] + to_goal[n], n
-            through = best[n] + self._from_corner(n, corners)
+            through = best[n] + self._from(complex(corners[n]), corners, numbers)
             for m in np.flatnonzero(through < best - 1e-9):
                 best[m], came_from[m] = through[m], n
                 heapq.heappush(queue, (best[m] + at_least[m], int(m)))
@@ -128,21 +143,28 @@ class Roadmap:
         while last >= 0:
             turns.append(_xy(corners[last]))
             last = int(came_from[last])
-        return turns[::-1] if cheapest < math.inf else None
+        return cheapest, turns[::-1]
 
     def _corners_near(self, end: complex) -> Points:
         if not self._is_intricate:
             return np.empty(0, complex)
         return self._true_corners[np.argsort(abs(self._true_corners - end), kind="stable")[:_NEAR_AN_END]]
 
-    def _from_corner(self, n: int, corners: Points) -> Floats:
-        """`corners` begins with the roadmap's own, between which the costs are kept."""
-        own = len(self.corners)
-        if n >= own:
-            return self.costs(corners[n], corners)
-        if n not in self._sight:
-            self._sight[n] = self.costs(corners[n], self.corners)
-        return self._sight[n] if own == len(corners) else np.r_[self._sight[n], self.costs(corners[n], corners[own:])]
+    def _from(self, point: complex, corners: Points, numbers: NDArray[np.intp]) -> Floats:
+        """The costs to corners, by their `numbers`. Those to the roadmap's own, which come first, are kept."""
+        known = self._sight(point)
+        own = int(np.searchsorted(numbers, len(known)))
+        costs = np.full(len(corners), np.nan)
+        costs[:own] = known[numbers[:own]]
+        if (new := np.isnan(costs)).any():
+            costs[new] = self.costs(point, corners[new])
+            known[numbers[:own]] = costs[:own]
+        return costs
+
+    @cached_property
+    def _sight(self) -> Callable[[complex], Floats]:
+        count = len(self.corners)
+        return lru_cache(maxsize=min(_POINTS_KEPT, _COSTS_KEPT // (count + 1)))(lambda _: np.full(count, np.nan))
 
     def costs(self, point: complex, others: Points) -> Floats:
         """Of the straight lines from one point to others, in metres of safe flight; infinity where blocked."""
@@ -177,6 +199,8 @@ class Roadmap:
 
     def clear(self, starts: Points, ends: Points) -> NDArray[np.bool_]:
         """Which lines keep the margin from every edge."""
+        if self._unbounded:
+            return np.ones(np.broadcast(starts, ends).shape, bool)
         return self._boundary.lines_keep(self._margin, starts, ends)
 
     def free(self, points: Points) -> NDArray[np.bool_]:
@@ -227,8 +251,19 @@ def roadmap(zones: Zones, margin: float) -> Roadmap:
 _cached_path = lru_cache(maxsize=4096)(Roadmap.search)
 
 
+@lru_cache(maxsize=4096)
+def _is_free(ways: Roadmap, east: float, north: float) -> bool:
+    return bool(ways.free(np.array([complex(east, north)]))[0])
+
+
+@lru_cache(maxsize=4096)
+def _is_open(ways: Roadmap, turns: tuple[XY, ...]) -> bool:
+    knots = np.array([complex(*turn) for turn in turns])
+    return bool(ways.clear(knots[:-1], knots[1:]).all())
+
+
 def ground_track(route: Route) -> Points:
-    return np.array([complex(*flat(point)) for point in (route.origin, *(leg.to for leg in route.legs))])
+    return np.array([complex(east, north) for east, north, _ in (route.origin, *[leg.to for leg in route.legs])])
 
 
 def _xy(point: complex) -> XY:

@@ -105,7 +105,7 @@ class Route(Struct, frozen=True):
     def delayed(self, seconds: float) -> Route:
         if not seconds:
             return self
-        legs = tuple(Leg(leg.to, leg.at + seconds, leg.use) for leg in self.legs)
+        legs = tuple([Leg(leg.to, leg.at + seconds, leg.use) for leg in self.legs])
         return Route(self.origin, self.begins + seconds, legs)
 
     def then(self, other: Route) -> Route:

@@ -23,5 +23,9 @@ class Visit(Task, frozen=True, tag="visit"):
         return self.photos
 
     @property
+    def can_wait(self) -> bool:
+        return not self.is_endless
+
+    @property
     def period(self) -> float | None:
         return self.every

@@ -3,6 +3,8 @@
 A corridor is a leg's line over the ground, with the heights that the leg spans, and the aircraft's tube round it.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,8 +13,8 @@ from roost_coordinator.kernel.airspace.boxes import BoxIndex, Table
 from roost_protocol.flight.boundary import Floats, Points, nearest_on
 from roost_protocol.flight.config import BRAKING, LONGEST_COAST, Extent
 
-# The rows of a table. The first six are a box in east, north and up, and the last is added when it is booked.
-_FROM_EAST, _FROM_NORTH, _EASTWARD, _NORTHWARD, _BEGINS, _ENDS, _RUNS_OUT, _RADIUS, _VEHICLE = range(6, 15)
+# The rows of a table. The first six are a box in east, north and up, and the last two are added when it is booked.
+_FROM_EAST, _FROM_NORTH, _EASTWARD, _NORTHWARD, _BEGINS, _ENDS, _RUNS_OUT, _RADIUS, _VEHICLE, _BOOKING = range(6, 16)
 _OVERSHOOT = 3.3  # m past a planned stop; the tubes cover that much, since one that stands has no tracking error
 _NONE = np.empty(0), np.empty(0), np.empty(0, dtype=np.int64)
 
@@ -20,16 +22,40 @@ _NONE = np.empty(0), np.empty(0), np.empty(0, dtype=np.int64)
 def corridors(swept: Table, separation: Extent) -> Table:
     """Of a route's cylinders, less their room for separation. Each runs on as far as a stop at its end would."""
     begins, ends, start, velocity, radius, half = cylinders.fields(swept)
-    radius, half = radius - separation.horizontal / 2, half - separation.vertical / 2
-    speed = np.hypot(velocity[0], velocity[1])
-    onward = np.hstack([velocity[:2, 1:], velocity[:2, -1:]])
-    last = np.minimum(speed, np.hypot(*(velocity[:2] + onward)) / 2)
+    table, size = np.empty((_VEHICLE, swept.shape[1])), np.empty_like(start)
+    size[:2], size[2] = radius - separation.horizontal / 2, half - separation.vertical / 2
+    level = velocity[:2]
+    speed = np.hypot(level[0], level[1])
+    turning = level + np.concatenate([level[:, 1:], level[:, -1:]], axis=1)
+    last = np.minimum(speed, np.hypot(turning[0], turning[1]) / 2)
     beyond = np.maximum(last * (LONGEST_COAST + last / BRAKING / 2) - _OVERSHOOT, 0.0)
     runs_out = ends + beyond / np.maximum(speed, 1e-9)
-    end = start + velocity * np.vstack([runs_out - begins, runs_out - begins, ends - begins])
-    size = np.vstack([radius, radius, half])
-    box = np.minimum(start, end) - size, np.maximum(start, end) + size
-    return np.vstack([*box, start[:2], velocity[:2], begins, ends, runs_out, radius])
+    seconds = np.empty_like(start)
+    seconds[:2], seconds[2] = runs_out - begins, ends - begins
+    end = start + velocity * seconds
+    table[:3], table[3:6] = np.minimum(start, end) - size, np.maximum(start, end) + size
+    table[_FROM_EAST:_EASTWARD], table[_EASTWARD:_BEGINS] = start[:2], level
+    table[_BEGINS], table[_ENDS], table[_RUNS_OUT], table[_RADIUS] = begins, ends, runs_out, size[0]
+    return table
+
+
+class Witness(NamedTuple):
+    """A booked corridor that ours overlaps, at least until its vehicle has passed the time `lasts`."""
+
+    booking: int
+    vehicle: int
+    lasts: float
+
+
+class _Pairs(NamedTuple):
+    ours: Table
+    theirs: Table
+    owners: NDArray[np.int64]
+    since: Floats  # the time from which theirs is left
+    our_line: tuple[Points, Points]
+    their_line: tuple[Points, Points]
+    gaps: Floats
+    reach: Floats
 
 
 class Corridors(BoxIndex):
@@ -41,22 +67,39 @@ class Corridors(BoxIndex):
 
     def overlaps(self, ours: Table, vehicle: int) -> tuple[Floats, Floats, NDArray[np.int64]]:
         """For each pair that overlaps: how soon ours can meet theirs, how far apart they are, and whose it is."""
-        if (pairs := self.pairs(ours, vehicle)) is None:
+        if (near := self._near(ours, vehicle)) is None or not (met := near.gaps < near.reach).any():
             return _NONE
-        a, b = pairs
-        is_left = b[_ENDS] > self.passed[b[_VEHICLE].astype(np.int64)]
-        if not is_left.any():
-            return _NONE
-        a, b = a[:, is_left], b[:, is_left]
-        owners = b[_VEHICLE].astype(np.int64)
-        ours_line, theirs_line = _line(a, a[_BEGINS]), _line(b, np.maximum(b[_BEGINS], self.passed[owners]))
-        gaps, reach = _between(*ours_line, *theirs_line), a[_RADIUS] + b[_RADIUS]
+        a = near.ours
         velocity = a[_EASTWARD] + 1j * a[_NORTHWARD]
         speed = np.maximum(abs(velocity), 1e-9)
-        along = np.minimum(*(((end - ours_line[0]) * velocity.conj()).real / speed for end in theirs_line))
-        times = np.minimum(a[_BEGINS] + np.maximum(along - reach, 0.0) / speed, a[_ENDS])
-        met = gaps < reach
-        return times[met], gaps[met], owners[met]
+        along = np.minimum(*(((end - near.our_line[0]) * velocity.conj()).real / speed for end in near.their_line))
+        times = np.minimum(a[_BEGINS] + np.maximum(along - near.reach, 0.0) / speed, a[_ENDS])
+        return times[met], near.gaps[met], near.owners[met]
+
+    def witness(self, ours: Table, vehicle: int, first_booking: int) -> Witness | None:
+        """The one that lasts longest, if ours overlap any from that booking on."""
+        if (near := self._near(ours, vehicle, first_booking)) is None:
+            return None
+        if not (met := (near.gaps < near.reach).nonzero()[0]).size:
+            return None
+        n = met[near.since[met].argmax()]
+        return Witness(int(near.theirs[_BOOKING, n]), int(near.owners[n]), float(near.since[n]))
+
+    def stands(self, witness: Witness) -> bool:
+        return witness.booking in self and bool(self.passed[witness.vehicle] <= witness.lasts)
+
+    def _near(self, ours: Table, vehicle: int, first_booking: int = 0) -> _Pairs | None:
+        if (pairs := self.pairs(ours, vehicle, first_booking)) is None:
+            return None
+        a, b = pairs
+        owners = b[_VEHICLE].astype(np.int64)
+        if not (left := (b[_ENDS] > self.passed[owners]).nonzero()[0]).size:
+            return None
+        if left.size < owners.size:
+            a, b, owners = a.take(left, axis=1), b.take(left, axis=1), owners[left]
+        since = np.maximum(b[_BEGINS], self.passed[owners])
+        lines = _line(a, a[_BEGINS]), _line(b, since)
+        return _Pairs(a, b, owners, since, *lines, _between(*lines[0], *lines[1]), a[_RADIUS] + b[_RADIUS])
 
 
 def _line(table: Table, since: Floats) -> tuple[Points, Points]:
@@ -66,7 +109,7 @@ def _line(table: Table, since: Floats) -> tuple[Points, Points]:
 
 def _between(a: Points, b: Points, c: Points, d: Points) -> Floats:
     """From the line a b to the line c d."""
-    points, starts, ends = np.array([a, b, c, d]), np.array([c, c, a, a]), np.array([d, d, b, b])
+    points, starts, ends = np.concatenate([a, b, c, d, c, c, a, a, d, d, b, b]).reshape(3, 4, -1)
     sides = ((points - starts) * (ends - starts).conj()).imag
     crosses = (sides[0] * sides[1] < -1e-9) & (sides[2] * sides[3] < -1e-9)
-    return np.asarray(np.where(crosses, 0.0, abs(points - nearest_on(points, starts, ends)).min(axis=0)))
+    return np.asarray(np.where(crosses, 0.0, np.minimum.reduce(abs(points - nearest_on(points, starts, ends)))))

@@ -24,17 +24,22 @@ def sweep(route: Route, size: Extent, ground: Ground = FLAT, drift: float = 0.0)
     Heights are above the ground, so on a slope a cylinder is taller by what the ground rises within its radius.
     With a `drift`, in m/s, each is wider by as far as that has carried the aircraft since the route began.
     """
-    rows = []
-    for ((x, y, z), t, leg), slope in zip(route.spans(), ground.slopes(route, size.horizontal), strict=True):
-        radius = size.horizontal + drift * (leg.at - route.begins) - _GRAZE
-        (x1, y1, z1), seconds, half = leg.to, leg.at - t, size.vertical + slope * radius - _GRAZE
+    values: list[float] = []
+    (x, y, z), t, (across, up) = route.origin, route.begins, (size.horizontal, size.vertical)
+    for leg, slope in zip(route.legs, ground.slopes(route, across), strict=True):
+        (x1, y1, z1), at = leg.to, leg.at
+        radius = across + drift * (at - route.begins) - _GRAZE
+        seconds, half = at - t, up + slope * radius - _GRAZE
         if leg.use in ("launch", "land"):
             half += abs(z1 - z) / 2
             z = z1 = (z + z1) / 2
-        low = t, min(x, x1) - radius, min(y, y1) - radius, min(z, z1) - half
-        high = leg.at, max(x, x1) + radius, max(y, y1) + radius, max(z, z1) + half
-        rows.append((*low, *high, x, y, z, (x1 - x) / seconds, (y1 - y) / seconds, (z1 - z) / seconds, radius, half))
-    return np.array(rows, dtype=float).reshape(-1, _FIELDS).T
+        west, east = (x, x1) if x < x1 else (x1, x)
+        south, north = (y, y1) if y < y1 else (y1, y)
+        low, high = (z, z1) if z < z1 else (z1, z)
+        values += (t, west - radius, south - radius, low - half, at, east + radius, north + radius, high + half)
+        values += (x, y, z, (x1 - x) / seconds, (y1 - y) / seconds, (z1 - z) / seconds, radius, half)
+        (x, y, z), t = leg.to, at
+    return np.fromiter(values, float, len(values)).reshape(-1, _FIELDS).T.copy()
 
 
 def fields(table: Table) -> tuple[Table, Table, Table, Table, Table, Table]:

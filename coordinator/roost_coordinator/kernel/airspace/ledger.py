@@ -4,15 +4,16 @@ A route is booked twice. Its cylinders keep the full separation, in space and ti
 clearance in space alone, so that it is safe to finish wherever another aircraft has stopped.
 """
 
-import itertools
 import math
 from collections.abc import Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 from msgspec import Struct
 
 from roost_coordinator.kernel.airspace.boxes import Table
-from roost_coordinator.kernel.airspace.corridors import Corridors, corridors
+from roost_coordinator.kernel.airspace.corridors import Corridors, Witness, corridors
 from roost_coordinator.kernel.airspace.cylinders import Airspace, fields, sweep
 from roost_protocol.flight.config import Extent
 from roost_protocol.flight.route import Route
@@ -20,6 +21,8 @@ from roost_protocol.flight.terrain import FLAT, Ground
 from roost_protocol.flight.vectors import XY
 
 Booking = int
+
+_WAYS_KEPT = 4096
 
 
 class Pad(Struct, frozen=True):
@@ -35,6 +38,13 @@ class Exposure(Struct, frozen=True):
     other: str
 
 
+class _Unexposed(NamedTuple):
+    """By any booking before `booking`, for as long as there has been no further setback."""
+
+    booking: Booking
+    setbacks: int
+
+
 class Ledger:
     """A vehicle's own bookings never clash, so it can hold both routes of a revision."""
 
@@ -44,14 +54,16 @@ class Ledger:
         self._separation, self._ground = separation, ground
         self._airspace, self._corridors = Airspace(), Corridors(len(tubes))
         self._swept: tuple[object, Table] = None, np.empty(0)
-        self._bookings = itertools.count()
+        self._next_booking = 0
+        self._setbacks = 0  # times that corridors which had been passed came back
+        self._ways: dict[tuple[str, Route], Witness | _Unexposed] = {}
         self._holders: dict[Pad, str] = {}
         self._held: dict[str, list[Pad]] = {name: [] for name in tubes}
 
     def admit(self, tubes: Mapping[str, Extent]) -> None:
         """Those that it knows keep their bookings."""
         self._tubes |= tubes
-        self._swept = None, np.empty(0)
+        self._swept, self._ways = (None, np.empty(0)), {}
         for name in (name for name in tubes if name not in self._numbers):
             self._numbers[name], self._held[name] = len(self._names), []
             self._names.append(name)
@@ -81,9 +93,26 @@ class Ledger:
             return None
         return Exposure(float(times.min()), float(gaps.min()), self._names[owners[gaps.argmin()]])
 
+    def is_exposed(self, vehicle: str, way: Route) -> bool:
+        """Whether it has an `exposure`, for a way that is asked about again and again. Only what has changed since
+        the last time is looked at."""
+        known = self._ways.pop(key := (vehicle, way), None)
+        holds = _Unexposed(self._next_booking, self._setbacks)
+        if not (self._corridors.stands(known) if isinstance(known, Witness) else known == holds):
+            first = known.booking if isinstance(known, _Unexposed) and known.setbacks == self._setbacks else 0
+            ours = corridors(self._sweep(vehicle, way), self._separation)
+            known = self._corridors.witness(ours, self._numbers[vehicle], first)
+        if len(self._ways) >= _WAYS_KEPT:
+            self._ways = dict(islice(self._ways.items(), _WAYS_KEPT // 4, None))
+        self._ways[key] = known or holds
+        return isinstance(known, Witness)
+
     def note_progress(self, vehicle: str, passed: float) -> None:
         """It is known to have flown its routes up to that time."""
-        self._corridors.passed[self._numbers[vehicle]] = passed
+        number = self._numbers[vehicle]
+        if passed < self._corridors.passed[number]:
+            self._setbacks += 1
+        self._corridors.passed[number] = passed
 
     def is_open_to(self, vehicle: str, pad: Pad) -> bool:
         return self._holders.get(pad, vehicle) == vehicle
@@ -97,7 +126,8 @@ class Ledger:
 
     def note(self, vehicle: str, route: Route, drift: float = 0.0) -> Booking:
         """Reserve where a vehicle is going, with or without leave."""
-        booking, number, swept = next(self._bookings), self._numbers[vehicle], self._sweep(vehicle, route)
+        booking, number, swept = self._next_booking, self._numbers[vehicle], self._sweep(vehicle, route)
+        self._next_booking += 1
         self._airspace.add(self._sweep(vehicle, route, drift), booking, number)
         self._corridors.add(corridors(swept, self._separation), booking, number)
         return booking

@@ -19,6 +19,9 @@ WAITS = (0.0, 4.0, 8.0, 14.0, 22.0, 32.0, 45.0, 60.0)
 _INTERCEPT_STEPS = 12
 _OFF_HEIGHT = 9.0  # s of waiting that is better than a whole sweep at another height
 
+_Lane = tuple[float, int, float]  # the height, the street's rank, and the metres of level run at its end
+_Way = tuple[Route, Route]  # the transit and the run-up
+
 
 class Approach(Struct, frozen=True):
     placement: Placement
@@ -43,7 +46,12 @@ def approaches(
     def work_at(rank: int) -> Route:
         return displaced(duty.work, placements[rank].offset)
 
+    @cache
+    def way_to_spot(rank: int, height: float, street: int) -> _Way | None:
+        return _way_in(navigator, here, work_at(rank), duty.work.begins, (height, street, level_run))
+
     here, ready = stem.destination, stem.ends
+    is_still = all(leg.to == duty.work.origin for leg in duty.work.legs)
     roams = duty.roams and stem.use(ready - JUST_BEFORE) == "launch"
     # A climb at the work would bar the other heights there, to all whose rounds pass that place.
     level_run = site.layers.hand_over_width if duty.kind in (Work.ROUND, Work.CALL) else 0.0
@@ -62,8 +70,12 @@ def approaches(
             continue
         work = work_at(rank)
         if lanes.bars_climb(here, height) or (duty.can_wait and lanes.bars_climb(work.origin, height)):
+            no_way.add(lane)
             continue
-        met = _intercept(navigator, here, ready + wait, work, (height, street, level_run), duty.slides)
+        if is_still or duty.slides:
+            met = _joining(way_to_spot(*lane), ready + wait, work, duty.slides)
+        else:
+            met = _intercept(navigator, here, ready + wait, work, (height, street, level_run))
         if met is None or (fitness := lanes.judge(lane, met[0], height)) > lanes.worst:
             no_way.add(lane)
             continue
@@ -81,23 +93,37 @@ def approaches(
     yield from (approach for _, approach in second_best)
 
 
+def _joining(way: _Way | None, leaves: float, work: Route, slides: bool) -> tuple[Route, Route, float] | None:
+    """For work that is joined at the same place however late that is."""
+    if way is None:
+        return None
+    transit, entry = way
+    arrives = leaves + transit.duration + entry.duration
+    return (transit, entry, max(work.begins, arrives)) if slides or arrives <= work.begins or arrives < work.ends else None
+
+
 def _intercept(
-    navigator: Navigator, here: Vec, leaves: float, work: Route, lane: tuple[float, int, float], slides: bool
+    navigator: Navigator, here: Vec, leaves: float, work: Route, lane: _Lane
 ) -> tuple[Route, Route, float] | None:
     """The transit, the run-up, and the earliest time at which they join the work."""
     joins = work.begins
     for _ in range(_INTERCEPT_STEPS):
-        entry = run_up(work.position(joins), work.velocity(joins))
-        transit = _transit(navigator, here, entry.origin, *lane)
-        if transit is None or not navigator.permits(entry):
+        if (way := _way_in(navigator, here, work, joins, lane)) is None:
             return None
+        transit, entry = way
         arrives = leaves + transit.duration + entry.duration
-        if slides or arrives <= joins:
-            return transit, entry, max(joins, arrives)
+        if arrives <= joins:
+            return transit, entry, joins
         joins = arrives + (0.0 if work.position(arrives) == work.position(joins) else 1.0)
         if joins >= work.ends:
             return None
     return None
+
+
+def _way_in(navigator: Navigator, here: Vec, work: Route, joins: float, lane: _Lane) -> _Way | None:
+    entry = run_up(work.position(joins), work.velocity(joins))
+    transit = _transit(navigator, here, entry.origin, *lane)
+    return (transit, entry) if transit is not None and navigator.permits(entry) else None
 
 
 def _transit(navigator: Navigator, here: Vec, goal: Vec, height: float, street: int, level_run: float) -> Route | None:

@@ -45,7 +45,7 @@ class Lanes:
     def judge(self, lane: Hashable, way: Route, height: float) -> Fitness:
         if lane not in self._judged:
             site = self._site
-            if self.exposed_from(way) is not None:
+            if self.is_exposed(way):
                 self._judged[lane] = Fitness.EXPOSED
             else:
                 is_low = height < site.layers.floor + 2 * site.layers.spacing.vertical
@@ -58,10 +58,13 @@ class Lanes:
         if self.worst is Fitness.EXPOSED or abs(height - place[2]) < 1.0:
             return False
         if (place, height) not in self._climbs:
-            self._climbs[place, height] = (
-                self.exposed_from(Route(place, 0.0).to(raised(place, height), 1.0)) is not None
-            )
+            self._climbs[place, height] = self.is_exposed(Route(place, 0.0).to(raised(place, height), 1.0))
         return self._climbs[place, height]
+
+    def is_exposed(self, way: Route) -> bool:
+        is_exposed = self._site.ledger.is_exposed(self._vehicle, way)
+        self.met_others |= is_exposed
+        return is_exposed
 
     def exposed_from(self, route: Route) -> float | None:
         exposure = self._site.ledger.exposure(self._vehicle, route)

@@ -25,7 +25,7 @@ from roost_coordinator.kernel.flights.tanking import Saving
 from roost_coordinator.kernel.site import Site
 from roost_protocol.flight.pacing import VELOCITY_STEP, braking, stopping
 from roost_protocol.flight.route import JUST_BEFORE, Route
-from roost_protocol.flight.vectors import XY, ZERO, across, flat, raised, sub
+from roost_protocol.flight.vectors import XY, ZERO, Vec, across, flat, raised, sub
 
 _SETTLE_AFTER = (6.0, 25.0, 70.0)  # s after the spot is vacated
 _SORTIES_COMPARED = 5
@@ -221,6 +221,8 @@ class Planner:
                 yield replace(sortie, delay=delay, lost=sortie.lost + (way.late - soonest if duty.relieves else 0.0))
             flown[way.placement] += 1
             spot_taken[spot] = True
+            if all(flown[each] >= times_tried for each in places):
+                return
 
     def _placements(self, duty: Duty) -> list[Placement]:
         spot, stations = flat(duty.work.origin), self._site.stations
@@ -238,7 +240,7 @@ class Planner:
             if duty.kind is Work.STAND
             else duty.work.until(duty.work.begins + duty.minimum + _ROOM_TO_LEAVE / 2)
         )
-        free = [each for each in places if self.lanes.exposed_from(displaced(work, each.offset)) is None]
+        free = [each for each in places if not self.lanes.is_exposed(displaced(work, each.offset))]
         return free or ([] if self._strict else places)
 
     def _guard_is_there(self, duty: Duty) -> bool:
@@ -259,7 +261,7 @@ class Planner:
         guard_stays_on = self._guard_is_there(duty) and vacated == work.begins
         for wait in _SETTLE_AFTER[guard_stays_on:] if placement.may_settle and placement.offset != ZERO else ():
             settling = displaced(work, placement.offset, vacated + wait)
-            if self.lanes.exposed_from(settling) is not None:
+            if self.lanes.is_exposed(settling):
                 continue
             if self._is_clear(settling) and self._navigator.clear_until(settling) >= closes:
                 return self._work(way, settling, minimum)
@@ -333,14 +335,23 @@ class Planner:
         sidestep = self._layers.hand_over_width if at_work else 0.0
         stopped_after = cache(lambda cut: self._at_rest(self._left(route, latest - cut)))
         cost = self._navigator.cost
+        cost_until = cache(lambda cut: cost(stopped_after(cut) or route))
+
+        @cache
+        def way_home(leaves: float, start: Vec, cruise: float, street: int) -> tuple[Route | None, float]:
+            way = self._navigator.home_once_open(leaves, start, goal, cruise, sidestep, street)
+            return way, cost(way) if way else math.inf
+
         for wanted in map(Fitness, range(self.lanes.worst + 1)):
             for _, cut, wait, cruise, street in options:
-                if (stopped := stopped_after(cut)) is None or self._tries_home <= 0:
+                if self._tries_home <= 0:
+                    return None
+                if (stopped := stopped_after(cut)) is None:
                     continue
                 if self.lanes.known(lane := (stopped.destination, cruise, street)) not in (None, wanted):
                     continue
-                way = self._navigator.home_once_open(stopped.ends, stopped.destination, goal, cruise, sidestep, street)
-                if way is None or cost(stopped) + wait + cost(way) > self._start.allowance:
+                way, seconds = way_home(stopped.ends if self._navigator.reopened else 0.0, *lane)
+                if way is None or cost_until(cut) + wait + seconds > self._start.allowance:
                     continue
                 if self.lanes.judge(lane, way, cruise) is not wanted:
                     continue
