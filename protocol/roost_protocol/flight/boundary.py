@@ -72,7 +72,9 @@ class Boundary:
             return np.asarray(_winding(column, self.starts, self.ends) == self._open_winding)
         winding = np.zeros(len(points), np.int64)
         among = self._reaching(points, 0.0, eastward=np.inf)
-        for rows, starts, ends in self._near(len(points), among, lambda part, at: _from_eastward_ray(at - column[part])):
+        for rows, starts, ends in self._near(
+            len(points), among, lambda part, at: _from_eastward_ray(at - column[part])
+        ):
             np.add.at(winding, rows, _winding(column[rows], starts, ends))
         return np.asarray(winding == self._open_winding)
 

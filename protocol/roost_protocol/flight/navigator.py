@@ -141,6 +141,12 @@ class Navigator:
         ways = (_transit(self, start, goal, level, sidestep, street) for level in (height, *others))
         return next((way for way in ways if way and self.permits(way)), None)
 
+    def corners(self, start: Vec, goal: Vec, height: float, sidestep: float = 0.0, street: int = 0) -> list[Vec]:
+        """Points that the `transit` passes in turn. Empty if there is none, or if only pacing it would tell."""
+        if self._zones.slabs or across(start, goal) < 0.01:
+            return []
+        return _corners(self, start, goal, height, sidestep, street) or []
+
     def home(self, start: Vec, pad: XY, height: float, sidestep: float = 0.0, street: int = 0) -> Route | None:
         way = self.transit(start, raised(pad, LAND_HEIGHT), height, sidestep, street)
         return way and way.to(raised(pad, 0.0), way.ends + LAND_TIME, "land")
@@ -166,17 +172,28 @@ class Navigator:
 def _transit(navigator: Navigator, start: Vec, goal: Vec, height: float, sidestep: float, street: int) -> Route | None:
     if across(start, goal) < 0.01:
         return None if street else pace([start, goal], navigator.cruise)
+    corners = _corners(navigator, start, goal, height, sidestep, street)
+    return navigator.paced(corners) if corners else None
+
+
+def _corners(
+    navigator: Navigator, start: Vec, goal: Vec, height: float, sidestep: float, street: int
+) -> list[Vec] | None:
     ways = navigator.ways(height, height)
-    path = ways.path(flat(start), flat(goal))
-    path = path and by_street(navigator, ways, path, street)
-    if path is None:
+    if (path := _over_the_ground(navigator, ways, flat(start), flat(goal), street)) is None:
         return None
     first = raised(path[1], start[2])
     if len(path) > 2 and not ways.is_free(start):
         level = first  # changing height first would prolong a stay in a keep-out
     else:
         level = between(start, first, min(1.0, sidestep / max(across(start, first), 0.01)))
-    return navigator.paced([start, level, raised(level, height), *(raised(turn, height) for turn in path[1:]), goal])
+    return [start, level, raised(level, height), *[(east, north, height) for east, north in path[1:]], goal]
+
+
+@lru_cache(maxsize=2048)
+def _over_the_ground(navigator: Navigator, ways: Roadmap, start: XY, goal: XY, street: int) -> tuple[XY, ...] | None:
+    path = ways.path(start, goal)
+    return path and by_street(navigator, ways, path, street)
 
 
 def by_street(navigator: Navigator, ways: Roadmap, path: tuple[XY, ...], rank: int) -> tuple[XY, ...] | None:

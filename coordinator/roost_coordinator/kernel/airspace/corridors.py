@@ -12,9 +12,11 @@ from roost_coordinator.kernel.airspace import cylinders
 from roost_coordinator.kernel.airspace.boxes import BoxIndex, Table
 from roost_protocol.flight.boundary import Floats, Points, nearest_on
 from roost_protocol.flight.config import BRAKING, LONGEST_COAST, Extent
+from roost_protocol.flight.vectors import XY
 
 # The rows of a table. The first six are a box in east, north and up, and the last two are added when it is booked.
 _FROM_EAST, _FROM_NORTH, _EASTWARD, _NORTHWARD, _BEGINS, _ENDS, _RUNS_OUT, _RADIUS, _VEHICLE, _BOOKING = range(6, 16)
+_BOTTOM, _TOP = 2, 5
 _OVERSHOOT = 3.3  # m past a planned stop; the tubes cover that much, since one that stands has no tracking error
 _NONE = np.empty(0), np.empty(0), np.empty(0, dtype=np.int64)
 
@@ -84,6 +86,17 @@ class Corridors(BoxIndex):
             return None
         n = met[near.since[met].argmax()]
         return Witness(int(near.theirs[_BOOKING, n]), int(near.owners[n]), float(near.since[n]))
+
+    def heights_near(self, start: XY, end: XY, radius: float, vehicle: int) -> list[tuple[float, float]]:
+        """The bottom and the top of the corridors that come within `radius` of a line over the ground."""
+        (x, y), (x1, y1) = start, end
+        low = min(x, x1) - radius, min(y, y1) - radius, -np.inf
+        high = max(x, x1) + radius, max(y, y1) + radius, np.inf
+        wall = np.array([*low, *high, x, y, x1 - x, y1 - y, 0.0, 1.0, 1.0, radius])[:, None]
+        if (near := self._near(wall, vehicle)) is None:
+            return []
+        met = near.gaps < near.reach
+        return list(set(zip(near.theirs[_BOTTOM, met].tolist(), near.theirs[_TOP, met].tolist(), strict=True)))
 
     def stands(self, witness: Witness) -> bool:
         return witness.booking in self and bool(self.passed[witness.vehicle] <= witness.lasts)

@@ -6,7 +6,7 @@ clearance in space alone, so that it is safe to finish wherever another aircraft
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +18,12 @@ from roost_coordinator.kernel.airspace.cylinders import Airspace, fields, sweep
 from roost_protocol.flight.config import Extent
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.terrain import FLAT, Ground
-from roost_protocol.flight.vectors import XY
+from roost_protocol.flight.vectors import XY, Vec
 
 Booking = int
 
 _WAYS_KEPT = 4096
+_SURELY = 0.05  # m; more than pacing or rounding moves a route
 
 
 class Pad(Struct, frozen=True):
@@ -57,13 +58,14 @@ class Ledger:
         self._next_booking = 0
         self._setbacks = 0  # times that corridors which had been passed came back
         self._ways: dict[tuple[str, Route], Witness | _Unexposed] = {}
+        self._heights: dict[object, list[tuple[float, float]]] = {}  # by vehicle and line, until anything changes
         self._holders: dict[Pad, str] = {}
         self._held: dict[str, list[Pad]] = {name: [] for name in tubes}
 
     def admit(self, tubes: Mapping[str, Extent]) -> None:
         """Those that it knows keep their bookings."""
         self._tubes |= tubes
-        self._swept, self._ways = (None, np.empty(0)), {}
+        self._swept, self._ways, self._heights = (None, np.empty(0)), {}, {}
         for name in (name for name in tubes if name not in self._numbers):
             self._numbers[name], self._held[name] = len(self._names), []
             self._names.append(name)
@@ -107,12 +109,32 @@ class Ledger:
         self._ways[key] = known or holds
         return isinstance(known, Witness)
 
+    def is_surely_exposed(self, vehicle: str, corners: Sequence[Vec]) -> bool:
+        """Whether every route through these points has an `exposure`, whatever its pace. It may miss some that have.
+
+        Lanes at many heights share one line over the ground, so each line is looked at once for all of them.
+        """
+        tube = self._tubes[vehicle]
+        half = tube.vertical - _SURELY
+        for (x, y, z), (x1, y1, z1) in pairwise(corners):
+            if z != z1 and (x != x1 or y != y1):
+                continue
+            if (taken := self._heights.get(line := (vehicle, x, y, x1, y1))) is None:
+                radius, number = tube.horizontal - _SURELY, self._numbers[vehicle]
+                taken = self._heights[line] = self._corridors.heights_near((x, y), (x1, y1), radius, number)
+            low, high = (z - half, z1 + half) if z < z1 else (z1 - half, z + half)
+            for bottom, top in taken:
+                if bottom < high and top > low:
+                    return True
+        return False
+
     def note_progress(self, vehicle: str, passed: float) -> None:
         """It is known to have flown its routes up to that time."""
         number = self._numbers[vehicle]
         if passed < self._corridors.passed[number]:
             self._setbacks += 1
         self._corridors.passed[number] = passed
+        self._heights.clear()
 
     def is_open_to(self, vehicle: str, pad: Pad) -> bool:
         return self._holders.get(pad, vehicle) == vehicle
@@ -128,6 +150,7 @@ class Ledger:
         """Reserve where a vehicle is going, with or without leave."""
         booking, number, swept = self._next_booking, self._numbers[vehicle], self._sweep(vehicle, route)
         self._next_booking += 1
+        self._heights.clear()
         self._airspace.add(self._sweep(vehicle, route, drift), booking, number)
         self._corridors.add(corridors(swept, self._separation), booking, number)
         return booking
@@ -135,6 +158,7 @@ class Ledger:
     def release(self, booking: Booking) -> None:
         self._airspace.remove(booking)
         self._corridors.remove(booking)
+        self._heights.clear()
 
     def hold(self, vehicle: str, pads: Sequence[Pad]) -> None:
         """Keep these pads for the vehicle, and free any other that it had."""

@@ -1,7 +1,9 @@
 """Ways from where an aircraft is to its work, the most promising first."""
 
-from collections.abc import Iterator, Sequence
-from functools import cache
+import heapq
+import math
+from collections.abc import Container, Iterator, Sequence
+from functools import partial
 
 from msgspec import Struct
 
@@ -19,7 +21,7 @@ WAITS = (0.0, 4.0, 8.0, 14.0, 22.0, 32.0, 45.0, 60.0)
 _INTERCEPT_STEPS = 12
 _OFF_HEIGHT = 9.0  # s of waiting that is better than a whole sweep at another height
 
-_Lane = tuple[float, int, float]  # the height, the street's rank, and the metres of level run at its end
+_Lane = tuple[int, float, int]  # the placement's rank, the height, and the street's rank
 _Way = tuple[Route, Route]  # the transit and the run-up
 
 
@@ -37,93 +39,151 @@ class Approach(Struct, frozen=True):
         return waited.then(self.transit).held(self.work.begins - self.entry.duration).then(self.entry)
 
 
-def approaches(
-    navigator: Navigator, site: Site, lanes: Lanes, duty: Duty, placements: Sequence[Placement], stem: Route
-) -> Iterator[Approach]:
-    """On-time ways come first. With time in hand a wait is spent at the work, and otherwise before leaving."""
+# Whether it is exposed, how late it is at least, its turn among the options, and the way once that is worked out.
+_Queued = tuple[bool, float, int, _Lane, float, Approach | None]
 
-    @cache
-    def work_at(rank: int) -> Route:
-        return displaced(duty.work, placements[rank].offset)
 
-    @cache
-    def way_to_spot(rank: int, height: float, street: int) -> _Way | None:
-        return _way_in(navigator, here, work_at(rank), duty.work.begins, (height, street, level_run))
+class Approaches:
+    """For one proposal. There are thousands, so one that is not on time and clear is only worked out in its turn."""
 
-    here, ready = stem.destination, stem.ends
-    is_still = all(leg.to == duty.work.origin for leg in duty.work.legs)
-    roams = duty.roams and stem.use(ready - JUST_BEFORE) == "launch"
-    # A climb at the work would bar the other heights there, to all whose rounds pass that place.
-    level_run = site.layers.hand_over_width if duty.kind in (Work.ROUND, Work.CALL) else 0.0
-    options = sorted(
-        (wait + cost + rank * (_OFF_HEIGHT if duty.slides else 0.5), rank, height, street, wait)
-        for rank, placement in enumerate(placements)
-        for level in [duty.work.origin[2] + placement.offset[2]]
-        for cost, height, street in lanes.choices(level, site.layers.for_transit(level), roams=roams)
-        for wait in WAITS
-    )
-    second_best: list[tuple[Fitness, Approach]] = []
-    no_way: set[tuple[int, float, int]] = set()
-    punctual = None  # whether the best way is on time; if it is not, the others are only a little later
-    for _, rank, height, street, wait in options:
-        if (lane := (rank, height, street)) in no_way:
-            continue
-        work = work_at(rank)
-        if lanes.bars_climb(here, height) or (duty.can_wait and lanes.bars_climb(work.origin, height)):
-            no_way.add(lane)
-            continue
-        if is_still or duty.slides:
-            met = _joining(way_to_spot(*lane), ready + wait, work, duty.slides)
-        else:
-            met = _intercept(navigator, here, ready + wait, work, (height, street, level_run))
-        if met is None or (fitness := lanes.judge(lane, met[0], height)) > lanes.worst:
-            no_way.add(lane)
-            continue
-        transit, entry, joins = met
+    def __init__(
+        self, navigator: Navigator, site: Site, lanes: Lanes, duty: Duty, placements: Sequence[Placement], stem: Route
+    ) -> None:
+        self._navigator, self._layers, self._lanes = navigator, site.layers, lanes
+        self._duty, self._placements = duty, placements
+        self._here, self._ready = stem.destination, stem.ends
+        self._roams = duty.roams and stem.use(stem.ends - JUST_BEFORE) == "launch"
+        # A climb at the work would bar the other heights there, to all whose rounds pass that place.
+        self._level_run = site.layers.hand_over_width if duty.kind in (Work.ROUND, Work.CALL) else 0.0
+        self._is_still = all(leg.to == duty.work.origin for leg in duty.work.legs)
+        self._works: dict[int, Route] = {}
+        self._ways: dict[_Lane, _Way | None] = {}  # to where the work begins
+        self._soonest = math.inf  # the least lateness so far
+
+    def best_first(self, spent: Container[Placement]) -> Iterator[Approach]:
+        """On-time ways come first. With time in hand a wait is spent at the work, and otherwise before leaving.
+
+        The caller may add to `spent`. Ways to those placements are then left out, unless they are the soonest yet.
+        """
+        lanes, placements = self._lanes, self._placements
+        second_best: list[_Queued] = []
+        judged: dict[_Lane, Fitness] = {}
+        no_way: set[_Lane] = set()
+        punctual = None  # whether the best way is on time; if it is not, the others are only a little later
+        for turn, (_, lane, wait) in enumerate(self._options()):
+            if lane in no_way or (not self._soonest and placements[lane[0]] in spent):
+                continue
+            if lane not in judged:
+                is_barred = self._is_barred(lane)
+                is_exposed = not is_barred and self._is_ruled_out(lane)
+                if is_barred or (is_exposed and lanes.worst is not Fitness.EXPOSED):
+                    no_way.add(lane)
+                    continue
+                if is_exposed and punctual is not None:
+                    judged[lane] = Fitness.EXPOSED
+            least = self._least_late(lane, wait)
+            if least >= self._soonest and placements[lane[0]] in spent:
+                continue
+            if lane in judged and (judged[lane] or (least and punctual)):
+                second_best.append((judged[lane] is Fitness.EXPOSED, least, turn, lane, wait, None))
+                continue
+            approach = self._approach(lane, wait)
+            if approach is None or (fitness := lanes.judge(lane, approach.transit, lane[1])) > lanes.worst:
+                no_way.add(lane)
+                continue
+            judged[lane], punctual = fitness, not approach.late if punctual is None else punctual
+            if fitness or (approach.late and punctual):
+                second_best.append((fitness is Fitness.EXPOSED, approach.late, turn, lane, wait, approach))
+            else:
+                yield self._noted(approach)
+        yield from self._soonest_first(second_best, spent)
+
+    def _soonest_first(self, queue: list[_Queued], spent: Container[Placement]) -> Iterator[Approach]:
+        heapq.heapify(queue)
+        while queue:
+            is_exposed, late, turn, lane, wait, approach = heapq.heappop(queue)
+            if late >= self._soonest and self._placements[lane[0]] in spent:
+                continue
+            if approach:
+                yield self._noted(approach)
+            elif self._way_to_the_start(lane) and (least := self._least_late(lane, wait)) > late:
+                heapq.heappush(queue, (is_exposed, least, turn, lane, wait, None))
+            elif approach := self._approach(lane, wait):
+                heapq.heappush(queue, (is_exposed, approach.late, turn, lane, wait, approach))
+
+    def _noted(self, approach: Approach) -> Approach:
+        self._soonest = min(self._soonest, approach.late)
+        return approach
+
+    def _options(self) -> list[tuple[float, _Lane, float]]:
+        duty, options = self._duty, []
+        for rank, placement in enumerate(self._placements):
+            level, off = duty.work.origin[2] + placement.offset[2], rank * (_OFF_HEIGHT if duty.slides else 0.5)
+            for cost, height, street in self._lanes.choices(level, self._layers.for_transit(level), roams=self._roams):
+                lane = rank, height, street
+                options += [(wait + cost + off, lane, wait) for wait in WAITS]
+        return sorted(options)
+
+    def _work(self, rank: int) -> Route:
+        if rank not in self._works:
+            self._works[rank] = displaced(self._duty.work, self._placements[rank].offset)
+        return self._works[rank]
+
+    def _is_barred(self, lane: _Lane) -> bool:
+        rank, height, _ = lane
+        bars_climb = self._lanes.bars_climb
+        return bars_climb(self._here, height) or (self._duty.can_wait and bars_climb(self._work(rank).origin, height))
+
+    def _is_ruled_out(self, lane: _Lane) -> bool:
+        rank, height, street = lane
+        if self._level_run or not (self._is_still or self._duty.slides):
+            return False
+        work = self._work(rank)
+        goal = work.origin if self._is_still else run_up(work.origin, work.velocity(work.begins)).origin
+        return self._lanes.rules_out(partial(self._navigator.corners, self._here, goal, height, 0.0, street))
+
+    def _least_late(self, lane: _Lane, wait: float) -> float:
+        """As far as is known without planning anything."""
+        if (way := self._ways.get(lane)) is None:
+            return 0.0
+        return max(0.0, self._ready + wait + way[0].duration + way[1].duration - self._duty.work.begins)
+
+    def _approach(self, lane: _Lane, wait: float) -> Approach | None:
+        if (met := self._intercept(lane, self._ready + wait)) is None:
+            return None
+        (transit, entry), joins = met
+        work = self._work(lane[0])
         late = joins - work.begins
         leaves = joins - entry.duration - transit.duration - (0.0 if late else wait)
-        rest = work.delayed(late) if duty.slides else work.since(joins)
-        approach = Approach(placements[rank], rest, late, leaves, height, transit, entry)
-        punctual = not late if punctual is None else punctual
-        if fitness or (late and punctual):
-            second_best.append((fitness, approach))
-        else:
-            yield approach
-    second_best.sort(key=lambda each: (each[0] is Fitness.EXPOSED, each[1].late))
-    yield from (approach for _, approach in second_best)
+        rest = work.delayed(late) if self._duty.slides else work.since(joins)
+        return Approach(self._placements[lane[0]], rest, late, leaves, lane[1], transit, entry)
 
-
-def _joining(way: _Way | None, leaves: float, work: Route, slides: bool) -> tuple[Route, Route, float] | None:
-    """For work that is joined at the same place however late that is."""
-    if way is None:
+    def _intercept(self, lane: _Lane, leaves: float) -> tuple[_Way, float] | None:
+        """With the earliest time at which it joins the work."""
+        work, way = self._work(lane[0]), self._way_to_the_start(lane)
+        joins = work.begins
+        for step in range(_INTERCEPT_STEPS):
+            way = self._way_in(lane, joins) if step and not self._is_still else way
+            if way is None:
+                return None
+            arrives = leaves + way[0].duration + way[1].duration
+            if self._duty.slides or arrives <= joins:
+                return way, max(joins, arrives)
+            joins = arrives + (0.0 if self._is_still or work.position(arrives) == work.position(joins) else 1.0)
+            if joins >= work.ends:
+                return None
         return None
-    transit, entry = way
-    arrives = leaves + transit.duration + entry.duration
-    return (transit, entry, max(work.begins, arrives)) if slides or arrives <= work.begins or arrives < work.ends else None
 
+    def _way_to_the_start(self, lane: _Lane) -> _Way | None:
+        if lane not in self._ways:
+            self._ways[lane] = self._way_in(lane, self._duty.work.begins)
+        return self._ways[lane]
 
-def _intercept(
-    navigator: Navigator, here: Vec, leaves: float, work: Route, lane: _Lane
-) -> tuple[Route, Route, float] | None:
-    """The transit, the run-up, and the earliest time at which they join the work."""
-    joins = work.begins
-    for _ in range(_INTERCEPT_STEPS):
-        if (way := _way_in(navigator, here, work, joins, lane)) is None:
-            return None
-        transit, entry = way
-        arrives = leaves + transit.duration + entry.duration
-        if arrives <= joins:
-            return transit, entry, joins
-        joins = arrives + (0.0 if work.position(arrives) == work.position(joins) else 1.0)
-        if joins >= work.ends:
-            return None
-    return None
-
-
-def _way_in(navigator: Navigator, here: Vec, work: Route, joins: float, lane: _Lane) -> _Way | None:
-    entry = run_up(work.position(joins), work.velocity(joins))
-    transit = _transit(navigator, here, entry.origin, *lane)
-    return (transit, entry) if transit is not None and navigator.permits(entry) else None
+    def _way_in(self, lane: _Lane, joins: float) -> _Way | None:
+        rank, height, street = lane
+        entry = run_up(self._work(rank).position(joins), self._work(rank).velocity(joins))
+        transit = _transit(self._navigator, self._here, entry.origin, height, street, self._level_run)
+        return (transit, entry) if transit is not None and self._navigator.permits(entry) else None
 
 
 def _transit(navigator: Navigator, here: Vec, goal: Vec, height: float, street: int, level_run: float) -> Route | None:

@@ -1,6 +1,6 @@
 """Which heights and streets to try between a place and the work, and which of them are a nuisance to others."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from enum import IntEnum
 
 from roost_coordinator.kernel.airspace.streets import STREETS
@@ -10,6 +10,7 @@ from roost_protocol.flight.vectors import Vec, raised
 
 _ALREADY_ITS_OWN = -0.1
 _OTHER_STREET = 3.0  # s that the next street is taken to cost
+_CROWD = 3  # exposures in one proposal
 _AT_THE_WORK = 5.0  # s that a lane is taken to cost at the height of work that moves, since it may bar more of that
 
 
@@ -24,11 +25,15 @@ class Lanes:
 
     def __init__(self, site: Site, vehicle: str, *, strict: bool) -> None:
         self.worst = Fitness.DISCOURTEOUS if strict else Fitness.EXPOSED  # that will do
-        self.met_others = False
         self.out_at: float | None = None  # the height of its way out; coming home at it leaves most to others
         self._site, self._vehicle = site, vehicle
         self._climbs: dict[tuple[Vec, float], bool] = {}
         self._judged: dict[Hashable, Fitness] = {}
+        self._exposures = 0
+
+    @property
+    def met_others(self) -> bool:
+        return self._exposures > 0
 
     def choices(self, level: float, heights: Iterable[float], *, roams: bool) -> list[tuple[float, float, int]]:
         """The cost in seconds, the height and the street's rank."""
@@ -53,6 +58,10 @@ class Lanes:
                 self._judged[lane] = Fitness(is_rude)
         return self._judged[lane]
 
+    def rules_out(self, corners: Callable[[], Sequence[Vec]]) -> bool:
+        """Whether a lane is exposed for sure. In a crowd this is much quicker than to pace it and judge it."""
+        return self._exposures >= _CROWD and self._site.ledger.is_surely_exposed(self._vehicle, corners())
+
     def bars_climb(self, place: Vec, height: float) -> bool:
         """Many lanes share one climb, so they can be ruled out together."""
         if self.worst is Fitness.EXPOSED or abs(height - place[2]) < 1.0:
@@ -63,10 +72,10 @@ class Lanes:
 
     def is_exposed(self, way: Route) -> bool:
         is_exposed = self._site.ledger.is_exposed(self._vehicle, way)
-        self.met_others |= is_exposed
+        self._exposures += is_exposed
         return is_exposed
 
     def exposed_from(self, route: Route) -> float | None:
         exposure = self._site.ledger.exposure(self._vehicle, route)
-        self.met_others |= exposure is not None
+        self._exposures += exposure is not None
         return exposure.begins if exposure else None

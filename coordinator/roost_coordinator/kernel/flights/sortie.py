@@ -16,13 +16,14 @@ from msgspec.structs import replace
 from roost_coordinator.kernel.airspace.ledger import Pad
 from roost_coordinator.kernel.duty import Duty, Work
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
-from roost_coordinator.kernel.flights.approach import WAITS, approaches
+from roost_coordinator.kernel.flights.approach import WAITS, Approaches
 from roost_coordinator.kernel.flights.hopping import hop_routes
 from roost_coordinator.kernel.flights.lanes import Fitness, Lanes
 from roost_coordinator.kernel.flights.placement import Placement, displaced, placements, sinking
 from roost_coordinator.kernel.flights.pursuit import closing_on
 from roost_coordinator.kernel.flights.tanking import Saving
 from roost_coordinator.kernel.site import Site
+from roost_protocol.flight.config import LAND_HEIGHT
 from roost_protocol.flight.pacing import VELOCITY_STEP, braking, stopping
 from roost_protocol.flight.route import JUST_BEFORE, Route
 from roost_protocol.flight.vectors import XY, ZERO, Vec, across, flat, raised, sub
@@ -198,9 +199,10 @@ class Planner:
         places = self._open_first(duty, self._placements(duty))
         must_go = not start.grounded and self._is_shut_in(Route(stem.destination, stem.ends))
         times_tried = _SORTIES_COMPARED if len(places) == 1 else 1 + duty.slides
-        for way in approaches(self._navigator, self._site, self.lanes, duty, places, stem):
+        spent: set[Placement] = set()
+        for way in Approaches(self._navigator, self._site, self.lanes, duty, places, stem).best_first(spent):
             soonest, joins = min(soonest, way.late), way.work.begins
-            if flown[way.placement] >= times_tried:
+            if way.placement in spent:
                 continue
             if (spot := (way.placement, joins)) not in spot_taken:
                 spot_taken[spot] = not self._is_clear(way.work.until(joins + min(duty.minimum, _SETTLE_AFTER[0])))
@@ -221,7 +223,9 @@ class Planner:
                 yield replace(sortie, delay=delay, lost=sortie.lost + (way.late - soonest if duty.relieves else 0.0))
             flown[way.placement] += 1
             spot_taken[spot] = True
-            if all(flown[each] >= times_tried for each in places):
+            if flown[way.placement] >= times_tried:
+                spent.add(way.placement)
+            if spent.issuperset(places):
                 return
 
     def _placements(self, duty: Duty) -> list[Placement]:
@@ -342,13 +346,20 @@ class Planner:
             way = self._navigator.home_once_open(leaves, start, goal, cruise, sidestep, street)
             return way, cost(way) if way else math.inf
 
+        @cache
+        def is_ruled_out(start: Vec, cruise: float, street: int) -> bool:
+            corners = partial(self._navigator.corners, start, raised(goal, LAND_HEIGHT), cruise, sidestep, street)
+            return not self._navigator.reopened and self.lanes.rules_out(corners)
+
         for wanted in map(Fitness, range(self.lanes.worst + 1)):
             for _, cut, wait, cruise, street in options:
                 if self._tries_home <= 0:
                     return None
                 if (stopped := stopped_after(cut)) is None:
                     continue
-                if self.lanes.known(lane := (stopped.destination, cruise, street)) not in (None, wanted):
+                if (known := self.lanes.known(lane := (stopped.destination, cruise, street))) not in (None, wanted):
+                    continue
+                if known is None and wanted is not Fitness.EXPOSED and is_ruled_out(*lane):
                     continue
                 way, seconds = way_home(stopped.ends if self._navigator.reopened else 0.0, *lane)
                 if way is None or cost_until(cut) + wait + seconds > self._start.allowance:
