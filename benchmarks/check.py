@@ -11,7 +11,7 @@ from random import Random
 from tempfile import TemporaryDirectory
 
 from benchmarks.commands import ROOST, Cost, cost
-from benchmarks.sites import Json
+from benchmarks.sites import VEHICLES_PER_STATION, Json, many_yards
 from tests.missions import at, ring, yard
 
 SOLAR_FARM = Path(__file__).parents[1] / "examples" / "solar-farm.yaml"

@@ -7,8 +7,9 @@ from collections.abc import Collection, Iterable
 from msgspec.structs import replace
 
 from roost.feasibility.assessment import problems
+from roost.feasibility.spare import kind_of
 from roost_mission.faults import FalseFull, Fault, GpsLost, LateSwap, VehicleLost
-from roost_mission.model import Mission, Vehicle
+from roost_mission.model import Mission
 from roost_sim.summary import RunSummary
 
 _WEAK_PACK = 0.7
@@ -51,14 +52,10 @@ class Spares:
 
     def _last_of_their_kinds(self, names: Collection[str]) -> frozenset[str]:
         """Like vehicles stand in for each other, so that a whole campaign needs only a few dry runs."""
-        wanted = Counter(_kind(vehicle) for vehicle in self._mission.vehicles if vehicle.id in names)
+        wanted = Counter(kind_of(vehicle) for vehicle in self._mission.vehicles if vehicle.id in names)
         chosen = []
         for vehicle in reversed(self._mission.vehicles):
-            if wanted[_kind(vehicle)]:
-                wanted[_kind(vehicle)] -= 1
+            if wanted[kind_of(vehicle)]:
+                wanted[kind_of(vehicle)] -= 1
                 chosen.append(vehicle.id)
         return frozenset(chosen)
-
-
-def _kind(vehicle: Vehicle) -> object:
-    return vehicle.station, vehicle.airframe, vehicle.tanker, vehicle.carries

@@ -9,9 +9,10 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from roost.feasibility.cautions import cautions
-from roost.feasibility.dry_run import shortfall, steady_load
-from roost.feasibility.fewest import fewest, fewest_up_to
+from roost.feasibility.dry_run import Findings, shortfall, steady_load
+from roost.feasibility.fewest import fewest, strides
 from roost.feasibility.obstacles import gale, obstacles
+from roost.feasibility.spare import kind_of
 from roost.feasibility.stints import Stint
 from roost.feasibility.supplies import (
     CHARGERS,
@@ -29,6 +30,7 @@ from roost_mission.model import ChartedZone, Event, Mission, SiteEvent, Station,
 _MOST_VEHICLES = 4096
 _GROWTH = 4  # a fleet is tried up to this many times its size, and up to `_SMALL_FLEET` in any case
 _SMALL_FLEET = 96
+_TRIES_IN_VAIN = 2  # fleets in a row that fail with plenty to spare, after which no larger one is tried
 _MOST_DOUBLINGS = 8
 _MOST_NAMED = 5
 
@@ -45,11 +47,11 @@ class Feasibility(Struct, frozen=True):
     zones: tuple[str, ...] = ()  # those from files that apply
 
 
-def problems(mission: Mission, stints: set[Stint] | None = None) -> list[str]:
+def problems(mission: Mission, findings: Findings | None = None) -> list[str]:
     """Why the mission cannot be served as it stands."""
     if cause := gale(mission):
         return [cause]
-    return missing_pads(mission) or ([found] if (found := shortfall(mission, stints)) else [])
+    return missing_pads(mission) or ([found] if (found := shortfall(mission, findings)) else [])
 
 
 def missing_pads(mission: Mission) -> list[str]:
@@ -80,38 +82,37 @@ class _Trials:
     def __init__(self, mission: Mission) -> None:
         load = steady_load(mission)
         self.likely_vehicles, self.likely_chargers = math.ceil(load.aircraft), math.ceil(load.chargers)
-        self._flown: list[tuple[Mission, list[str], set[Stint]]] = []
+        self._flown: list[tuple[Mission, list[str], Findings]] = []
 
-    def problems(self, mission: Mission, stints: set[Stint] | None = None) -> list[str]:
+    def outcome(self, mission: Mission) -> tuple[list[str], Findings]:
         if (trial := next((each for each in self._flown if each[0] == mission), None)) is None:
-            work = set[Stint]()
-            self._flown.append(trial := (mission, problems(mission, work), work))
-        if stints is not None:
-            stints |= trial[2]
-        return trial[1]
+            findings = Findings()
+            self._flown.append(trial := (mission, problems(mission, findings), findings))
+        return trial[1:]
 
     def serves(self, mission: Mission) -> bool:
-        return not self.problems(mission)
+        return not self.outcome(mission)[0]
 
 
 def _sized(mission: Mission, stints: set[Stint]) -> Feasibility:
     """Where packs are swapped, all the numbers that are needed serve together. So do those that are short, with the
     rest as it is."""
     trials = _Trials(mission)
-    found, have = trials.problems(mission, stints), len(mission.vehicles)
+    (found, findings), have = trials.outcome(mission), len(mission.vehicles)
+    stints |= findings.stints
     swaps = any(map(swaps_packs, mission.stations))
     if found:
-        limit = min(_MOST_VEHICLES, max(_SMALL_FLEET, _GROWTH * have))
         if gale(mission):
             return Feasibility(False, None, None, tuple(found))
-        if (needed := _fleet_that_serves(mission, limit, trials)) is None:
-            causes = _why_none_serves(mission, limit, trials)
+        needed = _fleet_to_try(mission, trials)
+        if not trials.serves(_with_plenty(mission, needed)):
+            causes = _why_none_serves(mission, needed, trials)
             return Feasibility(False, None, None, tuple(dict.fromkeys([*found, *causes])))
         ample = _resized(mission, max(have, needed))
         if (supplied := _resupplied(ample, trials) if swaps else with_every_charger(ample)) is None:
             return Feasibility(False, needed, None, (*found, "no number of packs and chargers was found to serve it"))
         repaired = supplied
-        trials.problems(repaired, stints)  # for the work that the first run did not get to
+        stints |= trials.outcome(repaired)[1].stints  # for the work that the first run did not get to
         if swaps and needed < have:
             needed = fewest(lambda count: trials.serves(_resized(repaired, count)), needed - 1, have, needed)
     else:
@@ -129,27 +130,36 @@ def _sized(mission: Mission, stints: set[Stint]) -> Feasibility:
     return Feasibility(not found, needed, chargers, (*found, *short.values()), packs, hands, tuple(short))
 
 
-def _fleet_that_serves(mission: Mission, limit: int, trials: _Trials) -> int | None:
-    """The smallest, if nothing else is short."""
-    have = len(mission.vehicles)
+def _fleet_to_try(mission: Mission, trials: _Trials) -> int:
+    """The smallest that serves if nothing else is short, or else the largest that was tried."""
+    have, likely = len(mission.vehicles), trials.likely_vehicles
+    limit = min(_MOST_VEHICLES, max(_SMALL_FLEET, _GROWTH * have))
 
     def serves(count: int) -> bool:
         return trials.serves(_with_plenty(mission, count))
 
-    if trials.likely_vehicles <= have and serves(have):
-        return fewest(serves, 0, have, trials.likely_vehicles)
-    return fewest_up_to(serves, limit, max(have + 1, trials.likely_vehicles))
+    first = min(limit, max(have, likely))
+    too_few = in_vain = 0
+    for count in (min(limit, first + beyond) for beyond in strides(first)):
+        found, findings = trials.outcome(_with_plenty(mission, count))
+        if not found:
+            return fewest(serves, too_few, count, None if too_few else likely)
+        too_few, in_vain = count, in_vain + 1 if findings.spare else 0
+        if count == limit or in_vain == _TRIES_IN_VAIN:
+            break
+    return too_few
 
 
 def _with_plenty(mission: Mission, vehicles: int) -> Mission:
     return with_every_hand(with_endless_packs(_resized(mission, vehicles)))
 
 
-def _why_none_serves(mission: Mission, limit: int, trials: _Trials) -> list[str]:
+def _why_none_serves(mission: Mission, largest: int, trials: _Trials) -> list[str]:
     if named := list(islice(obstacles(mission), _MOST_NAMED)):
         return named
-    left = trials.problems(_with_plenty(mission, limit))
-    return [f"no fleet of up to {limit} such vehicles serves it; with that many, {left[0]}"]
+    left, findings = trials.outcome(_with_plenty(mission, largest))
+    in_vain = f", although at least {findings.spare} of them stood ready all the time" * bool(findings.spare)
+    return [f"no fleet of up to {largest} such vehicles was found to serve it; with that many, {left[0]}{in_vain}"]
 
 
 def _resupplied(mission: Mission, trials: _Trials) -> Mission | None:
@@ -186,7 +196,7 @@ def _resized(mission: Mission, count: int) -> Mission:
     """The same mix of vehicles in another number, with pads and packs added where they lack."""
     kinds: dict[object, list[Vehicle]] = defaultdict(list)
     for vehicle in mission.vehicles:
-        kinds[vehicle.station, vehicle.airframe, vehicle.tanker, vehicle.carries].append(vehicle)
+        kinds[kind_of(vehicle)].append(vehicle)
     have = len(mission.vehicles)
     turns = [
         (n / len(kind), k, n) for k, kind in enumerate(kinds.values()) for n in range(len(kind) * -(-count // have))

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from roost.feasibility.cases import by_calendar, drilled
 from roost.feasibility.paper_crews import PaperCrews
 from roost.feasibility.progress import begin_run
+from roost.feasibility.spare import Spare
 from roost.feasibility.stints import Stint, stint_of
 from roost.solving.solvers import InlineSolver
 from roost_coordinator.kernel.core import CoordinatorCore
@@ -139,11 +140,18 @@ class PaperAircraft:
         )
 
 
-def shortfall(mission: Mission, stints: set[Stint] | None = None) -> str | None:
+@dataclass(slots=True)
+class Findings:
+    """What dry runs show besides their verdict."""
+
+    stints: set[Stint] = field(default_factory=set)  # the work that was flown
+    spare: int = 0  # aircraft that stood ready throughout the run that failed, if there were plenty
+
+
+def shortfall(mission: Mission, findings: Findings | None = None) -> str | None:
     """The first way in which the mission is not served. Endless work is tried for some cycles, then by its load.
 
     Where unlike tasks or events meet, the outcome can hang on a second or two, so it must hold at two different paces.
-    The work that was flown is added to `stints`.
     """
     planned = tuple(
         event
@@ -152,7 +160,7 @@ def shortfall(mission: Mission, stints: set[Stint] | None = None) -> str | None:
     )
     mission = replace(mission, events=planned, vehicles=tuple(map(_as_gauged, mission.vehicles)))
     found = (
-        case.words + cause for case in by_calendar(mission) for cause in _shortfalls(case.mission, stints) if cause
+        case.words + cause for case in by_calendar(mission) for cause in _shortfalls(case.mission, findings) if cause
     )
     return next(found, None)
 
@@ -167,12 +175,12 @@ def _load(core: CoordinatorCore) -> Load:
     return Load(sum(each.aircraft for each in loads), sum(each.chargers for each in loads))
 
 
-def _shortfalls(mission: Mission, stints: set[Stint] | None) -> Iterator[str | None]:
+def _shortfalls(mission: Mission, findings: Findings | None) -> Iterator[str | None]:
     unlike = {(task.priority, task.start) if task.is_constant else task.id for task in mission.tasks}
     for step in _STEPS if len(unlike) + len(mission.events) > 1 else _STEPS[:1]:
-        yield _flown(mission, step, stints, _horizon(mission))
+        yield _flown(mission, step, findings, _horizon(mission))
     if (drills := drilled(mission, _cycle(mission))) and (
-        cause := _flown(drills, _STEPS[-1], stints, _horizon(drills, 1))
+        cause := _flown(drills, _STEPS[-1], findings, _horizon(drills, 1))
     ):
         yield f"with trial call-outs, {cause}"
 
@@ -184,11 +192,11 @@ def _as_gauged(vehicle: Vehicle) -> Vehicle:
     return replace(vehicle, airframe=replace(airframe, endurance=airframe.endurance * _USED_BY_VOLTAGE))
 
 
-def _flown(mission: Mission, step: float, stints: set[Stint] | None, horizon: float) -> str | None:
+def _flown(mission: Mission, step: float, findings: Findings | None, horizon: float) -> str | None:
     progress = begin_run(len(mission.vehicles))
     core, solver, fleet = CoordinatorCore(mission), InlineSolver(mission), _PaperFleet(mission, step)
     feeds, is_leisurely = Feeds(mission), _has_no_deadline(mission)
-    now = _BOOT
+    now, spare = _BOOT, Spare(mission.vehicles)
     endless, flown_at = {task.id for task in mission.all_tasks if task.is_endless}, horizon
     lasting = endless | {tanker.id for tanker in mission.tankers}
     by_tanker, patience = min(horizon, _horizon_by_tanker(mission)), _CYCLES * _cycle(mission)
@@ -199,12 +207,16 @@ def _flown(mission: Mission, step: float, stints: set[Stint] | None, horizon: fl
         effects = core.step(now, [(name, each.report(now)) for name, each in fleet.aircraft.items()], solver.receive())
         for name, beacon in effects.beacons:
             (aircraft := fleet.aircraft[name]).hear(beacon)
-            if stints is not None and aircraft.briefing and (beacon.order or beacon.briefing):
-                stints.update(stint_of(core.fleet[name].plan, aircraft.briefing, mission, now))
+            if findings and aircraft.briefing and (beacon.order or beacon.briefing):
+                findings.stints.update(stint_of(core.fleet[name].plan, aircraft.briefing, mission, now))
         for solve in effects.solves:
             is_rough = is_leisurely and solve.method == "default"
             solver.send(replace(solve, work=solve.work * _ROUGH_PLAN) if is_rough else solve)
+        if findings and spare.least:
+            spare.note(fleet.idle(core))
         if found := _trouble(core, now):
+            if findings:
+                findings.spare = spare.least
             return found
         if now > horizon and any(each.task and each.task not in lasting for each in core.fleet.values()):
             flown_at = now
@@ -286,6 +298,11 @@ class _PaperFleet:
     @property
     def lives_off_tankers(self) -> bool:
         return self._has_docked and not any(each.needs_its_pad for each in self.aircraft.values())
+
+    def idle(self, core: CoordinatorCore) -> list[str]:
+        claimed = {aircraft.id for aircraft in core.claims}
+        unordered = (name for name, each in self.aircraft.items() if each.order is None and each.charge >= 1.0)
+        return [name for name in unordered if name not in claimed]
 
     def advance(self, now: float, core: CoordinatorCore) -> None:
         if core.site.has_changed:

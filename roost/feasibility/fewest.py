@@ -4,9 +4,10 @@ A run that fails stops there, while one that passes is flown to its end. So the 
 seldom too high, and not from the middle.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import count
 
-_FIRST_STRIDES = 16  # in the guess
+_FIRST_STRIDES = 10  # in the guess
 
 
 def fewest(serves: Callable[[int], bool], too_few: int, enough: int, guess: int | None = None) -> int:
@@ -19,20 +20,18 @@ def fewest(serves: Callable[[int], bool], too_few: int, enough: int, guess: int 
     return enough
 
 
-def fewest_up_to(serves: Callable[[int], bool], limit: int, guess: int) -> int | None:
-    """None if not even `limit` serves."""
-    found = fewest(serves, 0, limit + 1, guess)
-    return found if found <= limit else None
+def strides(guess: int) -> Iterator[int]:
+    """How far from the guess each try is, from 0 on, by strides that double."""
+    return (max(1, guess // _FIRST_STRIDES) * (2**n - 1) for n in count())
 
 
 def _bracket(serves: Callable[[int], bool], too_few: int, enough: int, guess: int) -> tuple[int, int]:
-    """By strides that double, until one has crossed the answer."""
-    stride, first = max(1, guess // _FIRST_STRIDES), None
-    while enough - too_few > 1:
-        guess = min(max(guess, too_few + 1), enough - 1)
-        passes = serves(guess)
-        too_few, enough = (too_few, guess) if passes else (guess, enough)
-        if first is not None and passes != first:
+    """Away from the guess, until a try has crossed the answer."""
+    guess, downward = min(max(guess, too_few + 1), enough - 1), None
+    for away in strides(guess):
+        if not too_few < (tried := guess - away if downward else guess + away) < enough:
             break
-        first, guess, stride = passes, guess - stride if passes else guess + stride, 2 * stride
+        passes = serves(tried)
+        too_few, enough = (too_few, tried) if passes else (tried, enough)
+        downward = passes if downward is None else downward
     return too_few, enough

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from roost_coordinator.kernel.airspace.layers import Layers, tubes_of
 from roost_coordinator.kernel.airspace.ledger import Ledger
 from roost_coordinator.kernel.airspace.standing import StandingSpots
-from roost_coordinator.kernel.airspace.streets import Streets
+from roost_coordinator.kernel.airspace.streets import streets_among
 from roost_coordinator.kernel.airspace.tankers import TankerTrack
 from roost_coordinator.kernel.airspace.traffic import Traffic
 from roost_coordinator.kernel.notices import NoticeBoard, Topic
@@ -117,7 +117,7 @@ class Site:
     def _lay_streets(self) -> None:
         stations = self.mission.stations
         pads = [pad for station in stations for pad in station.pads] + sorted(pad.at for pad in self.stations.former)
-        self.streets = Streets(pads, self.layers.tube.horizontal)
+        self.streets = streets_among(frozenset(pads), self.layers.tube.horizontal)
         self.pads_near = {
             station.id: tuple(heapq.nsmallest(_PADS_TOLD, pads, key=partial(math.dist, station.at)))
             for station in stations

@@ -53,7 +53,7 @@ def _with_midpoints(trail: Any) -> list[Mark]:
     marks: list[Mark] = []
     for before, mark in pairwise(trail):
         if mark[0] - before[0] <= 2 * MARK_INTERVAL:
-            t, east, north, up = ((a + b) / 2 for a, b in zip(before, mark, strict=True))
-            marks.append((t, east, north, up))
+            (t, east, north, up), (t1, east1, north1, up1) = before, mark
+            marks.append(((t + t1) / 2, (east + east1) / 2, (north + north1) / 2, (up + up1) / 2))
         marks.append(mark)
     return marks

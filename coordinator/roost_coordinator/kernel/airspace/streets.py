@@ -77,18 +77,26 @@ class Streets:
         )
         costs = abs(out) + abs(along) + abs(onward) + _TURN * turning / (math.pi / 2)
         found: list[Street] = []
-        while firsts.size and len(found) < STREETS:
+        while firsts.size:
             best = costs.argmin()
             first, last = firsts[best], lasts[best]
             found.append(
                 tuple((float(turn.real), float(turn.imag)) for turn in dict.fromkeys((first, last)) if turn != here)
             )
+            if len(found) == STREETS:
+                break
             # The next must leave the pads by another street.
-            way = np.array([here, first, last, there])
-            differs = abs(lasts[:, None] - nearest_on(lasts[:, None], way[:-1], way[1:])).min(axis=1) > self._clearance
+            way = np.array([here, first, last, there])[:, None]
+            differs = abs(lasts - nearest_on(lasts, way[:-1], way[1:])).min(axis=0) > self._clearance
             firsts, lasts, costs = firsts[differs], lasts[differs], costs[differs]
         return tuple(found) or _STRAIGHT
 
     def _clear(self, starts: Points, ends: Points, columns: Points, more: float = 0.0) -> NDArray[np.bool_]:
-        gaps = abs(columns - nearest_on(columns, starts[:, None], ends[:, None]))
-        return np.asarray((gaps >= self._clearance + more).all(axis=1))
+        gaps = abs(columns[:, None] - nearest_on(columns[:, None], starts, ends))
+        return np.asarray((gaps >= self._clearance + more).all(axis=0))
+
+
+@lru_cache(maxsize=2)
+def streets_among(pads: frozenset[XY], tube: float) -> Streets:
+    """Dry runs and rehearsals of one site share the streets that have been found."""
+    return Streets(pads, tube)

@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Container, Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 
 from msgspec import Struct
 
@@ -115,14 +115,14 @@ class Approaches:
         self._soonest = min(self._soonest, approach.late)
         return approach
 
-    def _options(self) -> list[tuple[float, _Lane, float]]:
-        duty, options = self._duty, []
-        for rank, placement in enumerate(self._placements):
-            level, off = duty.work.origin[2] + placement.offset[2], rank * (_OFF_HEIGHT if duty.slides else 0.5)
-            for cost, height, street in self._lanes.choices(level, self._layers.for_transit(level), roams=self._roams):
-                lane = rank, height, street
-                options += [(wait + cost + off, lane, wait) for wait in WAITS]
-        return sorted(options)
+    def _options(self) -> Sequence[tuple[float, _Lane, float]]:
+        duty, lanes = self._duty, self._lanes
+        levels = [duty.work.origin[2] + placement.offset[2] for placement in self._placements]
+        choices = {
+            level: tuple(lanes.choices(level, self._layers.for_transit(level), roams=self._roams))
+            for level in set(levels)
+        }
+        return _in_order(tuple(choices[level] for level in levels), _OFF_HEIGHT if duty.slides else 0.5)
 
     def _work(self, rank: int) -> Route:
         if rank not in self._works:
@@ -184,6 +184,15 @@ class Approaches:
         entry = run_up(self._work(rank).position(joins), self._work(rank).velocity(joins))
         transit = _transit(self._navigator, self._here, entry.origin, height, street, self._level_run)
         return (transit, entry) if transit is not None and self._navigator.permits(entry) else None
+
+
+@lru_cache(maxsize=32)
+def _in_order(
+    choices: tuple[tuple[tuple[float, float, int], ...], ...], for_each_rank: float
+) -> Sequence[tuple[float, _Lane, float]]:
+    """The cost, the lane and the wait, from the lanes of each placement."""
+    lanes = ((cost, (rank, height, street)) for rank, own in enumerate(choices) for cost, height, street in own)
+    return sorted((wait + cost + lane[0] * for_each_rank, lane, wait) for cost, lane in lanes for wait in WAITS)
 
 
 def _transit(navigator: Navigator, here: Vec, goal: Vec, height: float, street: int, level_run: float) -> Route | None:

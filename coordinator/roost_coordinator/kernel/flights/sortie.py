@@ -6,8 +6,8 @@ since a clash on one does not depend on the other. A `strict` proposal also keep
 
 import math
 from collections import Counter
-from collections.abc import Iterator
-from functools import cache, partial
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache, partial
 from itertools import islice
 
 from msgspec import Struct
@@ -325,15 +325,9 @@ class Planner:
         here = route.position(latest)
         pad = self._pad_near(here)
         goal = away or pad.at
-        endings = [(wait, 0.0, wait) for wait in WAITS]
-        endings += [(cut * _CUT_PENALTY, cut, 0.0) for cut in _CUTS if latest - cut >= earliest]
         heights = self._layers.under(here[2]) if self._in_formation else self._layers.for_transit(here[2])
         lanes = self.lanes.choices(here[2], heights, roams=self._roams)
-        options = sorted(
-            (penalty + cost, cut, wait, cruise, street)
-            for penalty, cut, wait in endings
-            for cost, cruise, street in lanes
-        )
+        options = _ways_to_leave(tuple(cut for cut in _CUTS if latest - cut >= earliest), tuple(lanes))
         # The relief may be above or below, though it is not booked yet.
         at_work = self._hands_over and route.use(latest - JUST_BEFORE) == "work"
         sidestep = self._layers.hand_over_width if at_work else 0.0
@@ -383,3 +377,14 @@ class Planner:
 
     def _is_shut_in(self, stop: Route) -> bool:
         return self._navigator.clear_until(Route(stop.origin, 0.0).held(1.0)) < math.inf
+
+
+@lru_cache(maxsize=128)
+def _ways_to_leave(
+    cuts: tuple[float, ...], lanes: tuple[tuple[float, float, int], ...]
+) -> Sequence[tuple[float, float, float, float, int]]:
+    """The cost, the seconds of work given up, the wait, the height and the street; the cheapest first."""
+    endings = [*((wait, 0.0, wait) for wait in WAITS), *((cut * _CUT_PENALTY, cut, 0.0) for cut in cuts)]
+    return sorted(
+        (penalty + cost, cut, wait, cruise, street) for penalty, cut, wait in endings for cost, cruise, street in lanes
+    )
