@@ -1,6 +1,7 @@
 """Times `roost check` on large missions, each beside one with a tenth of the input.
 
-`python -m benchmarks.check [NAME ...]`, where a name is `keep-outs`, `sites`, `posts` or `solar-farm`.
+`python -m benchmarks.check [NAME ...]`, where a name is `keep-outs`, `sites`, `posts`, `spread-posts` or
+`solar-farm`.
 """
 
 import argparse
@@ -11,7 +12,7 @@ from random import Random
 from tempfile import TemporaryDirectory
 
 from benchmarks.commands import ROOST, Cost, cost
-from benchmarks.sites import VEHICLES_PER_STATION, Json, many_yards
+from benchmarks.sites import Json, many_yards
 from tests.missions import at, ring, yard
 
 SOLAR_FARM = Path(__file__).parents[1] / "examples" / "solar-farm.yaml"
@@ -38,11 +39,28 @@ def sites(count: int) -> Json:
 
 
 def posts(count: int) -> Json:
-    """On a ring of 400 m round one station, for an hour, with two aircraft for each post."""
+    """On a ring of 400 m round one station, for an hour, with two aircraft for each post.
+
+    So many posts crowd one station, and no fleet holds them. The time is that of finding this out.
+    """
     return yard(count=2 * count, task={"posts": ring(count, 400)}, fleet={"endurance": 900}, duration=3600)
 
 
-LARGE = {"keep-outs": (keep_outs, 1000), "sites": (sites, 500), "posts": (posts, 40)}
+def spread_posts(count: int) -> Json:
+    """Up to ten round each station, for an hour, with five aircraft for every two posts."""
+    data = many_yards(count * 5 // 2)
+    for task, fleet in zip(data["tasks"], data["fleet"], strict=True):
+        task["posts"] = task["posts"][:count]
+        fleet["count"] = len(task["posts"]) * 5 // 2
+    return data
+
+
+LARGE = {
+    "keep-outs": (keep_outs, 1000),
+    "sites": (sites, 500),
+    "posts": (posts, 40),
+    "spread-posts": (spread_posts, 40),
+}
 
 
 def _square(middle: Json, turn: float) -> list[Json]:
@@ -59,7 +77,7 @@ def _apart(a: Json, b: Json) -> float:
 
 def _checked(data: Json, folder: Path) -> Cost:
     (folder / "mission.json").write_text(json.dumps(data))
-    return cost([*ROOST, "check", str(folder / "mission.json")])
+    return cost([*ROOST, "check", str(folder / "mission.json")], allowed=(0, 1))
 
 
 def main(names: list[str], folder: Path) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from msgspec.structs import replace
@@ -205,10 +205,7 @@ def _flown(mission: Mission, step: float, findings: Findings | None, horizon: fl
         for position in feeds.due(now):
             core.command(position)
         effects = core.step(now, [(name, each.report(now)) for name, each in fleet.aircraft.items()], solver.receive())
-        for name, beacon in effects.beacons:
-            (aircraft := fleet.aircraft[name]).hear(beacon)
-            if findings and aircraft.briefing and (beacon.order or beacon.briefing):
-                findings.stints.update(stint_of(core.fleet[name].plan, aircraft.briefing, mission, now))
+        fleet.hear(now, effects.beacons, core, findings.stints if findings else None)
         for solve in effects.solves:
             is_rough = is_leisurely and solve.method == "default"
             solver.send(replace(solve, work=solve.work * _ROUGH_PLAN) if is_rough else solve)
@@ -284,7 +281,7 @@ class _PaperFleet:
     def __init__(self, mission: Mission, step: float) -> None:
         self._stations = {station.id: station for station in mission.stations}
         self._tankers = {tanker.id: tanker for tanker in mission.tankers}
-        self._depth, self._step = dock_depth(mission), step
+        self._mission, self._depth, self._step = mission, dock_depth(mission), step
         self.aircraft = {
             spec.id: PaperAircraft(spec, raised(self._stations[spec.station].pads[spec.pad], 0.0), spec.charge, step)
             for spec in mission.vehicles
@@ -299,8 +296,18 @@ class _PaperFleet:
     def lives_off_tankers(self) -> bool:
         return self._has_docked and not any(each.needs_its_pad for each in self.aircraft.values())
 
+    def hear(
+        self, now: float, beacons: Iterable[tuple[str, Beacon]], core: CoordinatorCore, stints: set[Stint] | None
+    ) -> None:
+        for name, beacon in beacons:
+            (aircraft := self.aircraft[name]).hear(beacon)
+            if stints is not None and aircraft.briefing and (beacon.order or beacon.briefing):
+                stints.update(stint_of(core.fleet[name].plan, aircraft.briefing, self._mission, now))
+
     def idle(self, core: CoordinatorCore) -> list[str]:
-        claimed = {aircraft.id for aircraft in core.claims}
+        """One that is kept back for work that never changes is free for any that is sooner, while none lacks one."""
+        are_free = not core.gaps and all(task.is_constant for task in core.site.mission.all_tasks)
+        claimed = set() if are_free else {aircraft.id for aircraft in core.claims}
         unordered = (name for name, each in self.aircraft.items() if each.order is None and each.charge >= 1.0)
         return [name for name in unordered if name not in claimed]
 

@@ -21,7 +21,7 @@ class Spare:
         self.least = len(fleet) if len(fleet) >= _AMPLE else 0  # at any time; 0 once there were not plenty
 
     def note(self, idle: Iterable[str]) -> None:
-        """Those that are charged, and that no duty flies or keeps back."""
+        """Those that stand charged, and that any duty could have."""
         counts = Counter(self._kinds[name] for name in idle if name in self._kinds)
         total = counts.total()
         is_ample = total >= _AMPLE and all(counts[kind] >= _AMPLE_SHARE * size for kind, size in self._sizes.items())

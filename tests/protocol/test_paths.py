@@ -7,9 +7,10 @@ import shapely
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from roost_protocol.flight import boundary, paths
 from roost_protocol.flight.pacing import pace
 from roost_protocol.flight.paths import Roadmap
-from roost_protocol.flight.zones import Zones, circle
+from roost_protocol.flight.zones import Hazard, Zones, circle
 
 BLOCK = ((-20, -50), (20, -50), (20, 50), (-20, 50))
 SPIKE = ((60, 0), (150, -10), (150, 10))
@@ -88,3 +89,37 @@ def test_a_fence_of_5000_corners(fence, start, goal, longest):
     assert shapely.LinearRing(fence).distance(line) >= 4 - 1e-6
     assert line.length < longest
     assert len(roadmap.corners) < 150
+
+
+def scattered_blocks(seed, hazards=0):
+    rng = random.Random(seed)
+    places = [(rng.uniform(-200, 200), rng.uniform(-200, 200), rng.uniform(5, 25)) for _ in range(40 + hazards)]
+    blocks = tuple(((x, y), (x + side, y), (x + side, y + 2 * side), (x, y + side)) for x, y, side in places[:40])
+    risks = tuple(Hazard((x, y), 3 * side, 0.3) for x, y, side in places[40:])
+    return Zones(blocks, circle((0, 0), 260, enclosing=False), risks)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_look_at_the_near_edges_agrees_with_one_at_all(seed, monkeypatch):
+    rng, bundled = np.random.default_rng(seed), Roadmap(scattered_blocks(seed), 4)
+    monkeypatch.setattr(boundary, "_FEW_EDGES", math.inf)
+    plain = Roadmap(scattered_blocks(seed), 4)
+    for spread in np.tile([3, 30, 200], 20):
+        starts, ends = (rng.uniform(-280, 280, 2) + rng.uniform(-spread, spread, (2, 12, 2))) @ [1, 1j]
+        assert (bundled.free(starts) == plain.free(starts)).all()
+        assert (bundled.clear(starts, ends) == plain.clear(starts, ends)).all()
+        assert (bundled.clear(starts[:1], ends) == plain.clear(starts[:1], ends)).all()
+
+
+@pytest.mark.parametrize(("seed", "hazards"), [(0, 0), (1, 3)])
+def test_a_search_in_an_ellipse_agrees_with_one_over_every_corner(seed, hazards, monkeypatch):
+    ends = [tuple(map(tuple, pair)) for pair in np.random.default_rng(seed).uniform(-190, 190, (15, 2, 2)).tolist()]
+
+    def found(few_corners):
+        monkeypatch.setattr(paths, "_FEW_CORNERS", few_corners)
+        roadmap = Roadmap(scattered_blocks(seed, hazards), 4)
+        return [roadmap.path(*pair) for pair in ends]
+
+    plain = found(math.inf)
+    assert found(0) == plain
+    assert sum(len(path or ()) > 3 for path in plain) >= 3

@@ -91,15 +91,13 @@ class Boundary:
 
     def lines_keep(self, margin: float, starts: Points, ends: Points) -> NDArray[np.bool_]:
         """Which lines are that far from every edge. The arguments broadcast."""
+        keeps = self.points_keep(margin, starts) & self.points_keep(margin, ends)
         if self._is_small:
-            keeps = self.points_keep(margin, starts) & self.points_keep(margin, ends)
             return keeps & (_gap(starts[:, None], ends[:, None], self.starts, self.ends) >= margin)
         a, b = np.broadcast_arrays(starts[:, None], ends[:, None])
-        keeps, among = np.ones(len(a), bool), self._reaching(np.concatenate([starts, ends]), margin)
+        among = self._reaching(np.concatenate([starts, ends]), margin)
         for rows, *edges in self._near(len(a), among, lambda part, at: _distance(at, a[part], b[part]) - margin):
-            first, last = a[rows], b[rows]
-            from_ends = _distance(np.stack([first, last]), *edges).min(axis=(0, 2), initial=np.inf)
-            keeps[rows[np.minimum(_gap(first, last, *edges), from_ends) < margin]] = False
+            keeps[rows[_gap(a[rows], b[rows], *edges) < margin]] = False
         return keeps
 
     def _bundle(self) -> None:

@@ -30,6 +30,7 @@ _ROUGH, _FINE = 64, 512  # corners of an outline; the finer is tried where the r
 _NEAR_AN_END = 16  # corners
 _TRIED_FIRST = 64
 _FEW_CORNERS = 100  # that are all searched at once
+_WORTH_NARROWING = 0.25  # of the corners, at most
 _FIRST_DETOUR, _WIDENING = 4.0, 3.0  # m, and times
 _POINTS_KEPT, _COSTS_KEPT = 2048, 4_000_000
 
@@ -116,6 +117,8 @@ class Roadmap:
         longest = straight + _FIRST_DETOUR if len(corners) > _FEW_CORNERS else math.inf
         while True:
             within = np.flatnonzero(by_way_of <= longest + 1e-6)
+            if len(within) > _WORTH_NARROWING * len(corners):
+                within = np.arange(len(corners))
             cost, turns = self._cheapest(start, goal, direct, corners[within], within)
             if cost <= longest or len(within) == len(corners):
                 return turns if cost < math.inf else None
@@ -135,7 +138,8 @@ class Roadmap:
                 continue
             if best[n] + to_goal[n] < cheapest:
                 cheapest, last = best[n] + to_goal[n], n
-            through = best[n] + self._from(complex(corners[n]), corners, numbers)
+            may_gain, through = best[n] + abs(corners - corners[n]) < best, np.full(len(corners), np.inf)
+            through[may_gain] = best[n] + self._from(complex(corners[n]), corners[may_gain], numbers[may_gain])
             for m in np.flatnonzero(through < best - 1e-9):
                 best[m], came_from[m] = through[m], n
                 heapq.heappush(queue, (best[m] + at_least[m], int(m)))

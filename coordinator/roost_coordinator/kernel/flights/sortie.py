@@ -351,9 +351,8 @@ class Planner:
                     return None
                 if (stopped := stopped_after(cut)) is None:
                     continue
-                if (known := self.lanes.known(lane := (stopped.destination, cruise, street))) not in (None, wanted):
-                    continue
-                if known is None and wanted is not Fitness.EXPOSED and is_ruled_out(*lane):
+                known = self.lanes.known(lane := (stopped.destination, cruise, street))
+                if known not in (None, wanted) or (known is None and wanted < Fitness.EXPOSED and is_ruled_out(*lane)):
                     continue
                 way, seconds = way_home(stopped.ends if self._navigator.reopened else 0.0, *lane)
                 if way is None or cost_until(cut) + wait + seconds > self._start.allowance:
