@@ -23,6 +23,7 @@ from roost.feasibility.supplies import (
     with_every_charger,
     with_every_hand,
 )
+from roost_coordinator.kernel.planning import Load
 from roost_coordinator.kernel.stations.shelf import swaps_packs
 from roost_mission.layout import more_pads
 from roost_mission.model import ChartedZone, Event, Mission, SiteEvent, Station, Vehicle
@@ -80,7 +81,8 @@ class _Trials:
     """The dry runs of one mission with other numbers. None is flown twice."""
 
     def __init__(self, mission: Mission) -> None:
-        load = steady_load(mission)
+        with_pads = _resized(mission, len(mission.vehicles))
+        load = Load() if missing_pads(with_pads) else steady_load(with_pads)
         self.likely_vehicles, self.likely_chargers = math.ceil(load.aircraft), math.ceil(load.chargers)
         self._flown: list[tuple[Mission, list[str], Findings]] = []
 
