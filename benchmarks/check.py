@@ -83,7 +83,8 @@ def _checked(data: Json, folder: Path) -> Cost:
 def main(names: list[str], folder: Path) -> None:
     for name in names:
         if name not in LARGE:
-            print(f"{name}: {cost([*ROOST, 'check', str(SOLAR_FARM)]).wall:.1f} s", flush=True)
+            spent = cost([*ROOST, "check", str(SOLAR_FARM)])
+            print(f"{name}: {spent.wall:.1f} s ({spent.cpu:.1f} s of CPU)", flush=True)
             continue
         mission, count = LARGE[name]
         _checked(mission(1), folder)  # so that no engine is compiled in a timed run
