@@ -33,7 +33,7 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def cost(command: list[str], source: Path | None = None) -> Cost:
+def cost(command: list[str], source: Path | None = None, *, allowed: tuple[int, ...] = (0,)) -> Cost:
     """With a `source`, the packages come from that folder."""
     paths = {"PYTHONPATH": os.pathsep.join(map(str, [source, *source.iterdir()]))} if source else {}
     began = time.perf_counter()
@@ -42,7 +42,7 @@ def cost(command: list[str], source: Path | None = None) -> Cost:
     )
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
+    if process.returncode not in allowed:
         sys.exit(f"{' '.join(command)} ended with {process.returncode}")
     return Cost(time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 

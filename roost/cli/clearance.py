@@ -10,9 +10,12 @@ if TYPE_CHECKING:
 
 
 def require_feasible(mission: "Mission", path: Path) -> None:
+    from roost.cli.waiting import showing_progress
     from roost.feasibility.assessment import problems
 
-    if found := problems(mission):
+    with showing_progress():
+        found = problems(mission)
+    if found:
         for problem in found:
             typer.echo(f"{path}: not feasible: {problem}", err=True)
         typer.echo("`roost check` says what is lacking; `--best-effort` flies it anyway.", err=True)

@@ -2,16 +2,19 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
 from roost.feasibility.cases import by_calendar, drilled
 from roost.feasibility.paper_crews import PaperCrews
+from roost.feasibility.progress import begin_run
+from roost.feasibility.spare import Spare
 from roost.feasibility.stints import Stint, stint_of
 from roost.solving.solvers import InlineSolver
 from roost_coordinator.kernel.core import CoordinatorCore
+from roost_coordinator.kernel.planning import Load
 from roost_coordinator.kernel.stations.shelf import longest_service, service_times, swaps_packs
 from roost_mission.feeds import Feeds
 from roost_mission.model import (
@@ -51,6 +54,7 @@ _PACK_CYCLES = 2
 _FLIGHTS_BY_TANKER = 12
 _FRESH = 0.9
 _USED_BY_VOLTAGE = 0.7  # the share of a flight that such a gauge leaves, until its curve is learnt
+_ROUGH_PLAN = 0.05  # of an engine's work
 _DOCK_OPENS = 30.0  # s
 _SLOW_SERVICE = 6.0  # s added to every service, so that a fleet that passes has something in hand
 
@@ -136,11 +140,18 @@ class PaperAircraft:
         )
 
 
-def shortfall(mission: Mission, stints: set[Stint] | None = None) -> str | None:
+@dataclass(slots=True)
+class Findings:
+    """What dry runs show besides their verdict."""
+
+    stints: set[Stint] = field(default_factory=set)  # the work that was flown
+    spare: int = 0  # aircraft that stood ready throughout the run that failed, if there were plenty
+
+
+def shortfall(mission: Mission, findings: Findings | None = None) -> str | None:
     """The first way in which the mission is not served. Endless work is tried for some cycles, then by its load.
 
     Where unlike tasks or events meet, the outcome can hang on a second or two, so it must hold at two different paces.
-    The work that was flown is added to `stints`.
     """
     planned = tuple(
         event
@@ -149,17 +160,27 @@ def shortfall(mission: Mission, stints: set[Stint] | None = None) -> str | None:
     )
     mission = replace(mission, events=planned, vehicles=tuple(map(_as_gauged, mission.vehicles)))
     found = (
-        case.words + cause for case in by_calendar(mission) for cause in _shortfalls(case.mission, stints) if cause
+        case.words + cause for case in by_calendar(mission) for cause in _shortfalls(case.mission, findings) if cause
     )
     return next(found, None)
 
 
-def _shortfalls(mission: Mission, stints: set[Stint] | None) -> Iterator[str | None]:
+def steady_load(mission: Mission) -> Load:
+    """As far as the planners know it before anything flies."""
+    return _load(CoordinatorCore(mission))
+
+
+def _load(core: CoordinatorCore) -> Load:
+    loads = [task.load for task in core.agenda.planners]
+    return Load(sum(each.aircraft for each in loads), sum(each.chargers for each in loads))
+
+
+def _shortfalls(mission: Mission, findings: Findings | None) -> Iterator[str | None]:
     unlike = {(task.priority, task.start) if task.is_constant else task.id for task in mission.tasks}
     for step in _STEPS if len(unlike) + len(mission.events) > 1 else _STEPS[:1]:
-        yield _flown(mission, step, stints, _horizon(mission))
+        yield _flown(mission, step, findings, _horizon(mission))
     if (drills := drilled(mission, _cycle(mission))) and (
-        cause := _flown(drills, _STEPS[-1], stints, _horizon(drills, 1))
+        cause := _flown(drills, _STEPS[-1], findings, _horizon(drills, 1))
     ):
         yield f"with trial call-outs, {cause}"
 
@@ -171,10 +192,11 @@ def _as_gauged(vehicle: Vehicle) -> Vehicle:
     return replace(vehicle, airframe=replace(airframe, endurance=airframe.endurance * _USED_BY_VOLTAGE))
 
 
-def _flown(mission: Mission, step: float, stints: set[Stint] | None, horizon: float) -> str | None:
+def _flown(mission: Mission, step: float, findings: Findings | None, horizon: float) -> str | None:
+    progress = begin_run(len(mission.vehicles))
     core, solver, fleet = CoordinatorCore(mission), InlineSolver(mission), _PaperFleet(mission, step)
-    feeds = Feeds(mission)
-    now = _BOOT
+    feeds, is_leisurely = Feeds(mission), _has_no_deadline(mission)
+    now, spare = _BOOT, Spare(mission.vehicles)
     endless, flown_at = {task.id for task in mission.all_tasks if task.is_endless}, horizon
     lasting = endless | {tanker.id for tanker in mission.tankers}
     by_tanker, patience = min(horizon, _horizon_by_tanker(mission)), _CYCLES * _cycle(mission)
@@ -183,13 +205,15 @@ def _flown(mission: Mission, step: float, stints: set[Stint] | None, horizon: fl
         for position in feeds.due(now):
             core.command(position)
         effects = core.step(now, [(name, each.report(now)) for name, each in fleet.aircraft.items()], solver.receive())
-        for name, beacon in effects.beacons:
-            (aircraft := fleet.aircraft[name]).hear(beacon)
-            if stints is not None and aircraft.briefing and (beacon.order or beacon.briefing):
-                stints.update(stint_of(core.fleet[name].plan, aircraft.briefing, mission, now))
+        fleet.hear(now, effects.beacons, core, findings.stints if findings else None)
         for solve in effects.solves:
-            solver.send(solve)
+            is_rough = is_leisurely and solve.method == "default"
+            solver.send(replace(solve, work=solve.work * _ROUGH_PLAN) if is_rough else solve)
+        if findings and spare.least:
+            spare.note(fleet.idle(core))
         if found := _trouble(core, now):
+            if findings:
+                findings.spare = spare.least
             return found
         if now > horizon and any(each.task and each.task not in lasting for each in core.fleet.values()):
             flown_at = now
@@ -200,8 +224,13 @@ def _flown(mission: Mission, step: float, stints: set[Stint] | None, horizon: fl
                 return None
             if now > horizon:
                 return _overload(core, core.site.mission) or fleet.crews.overload((mission.duration or 0.0) - now)
-        now += step
+        progress.flown = now = now + step
     return None
+
+
+def _has_no_deadline(mission: Mission) -> bool:
+    """Then a plan that takes longer to fly serves as well as the best."""
+    return mission.duration is None and not mission.tankers and all(task.can_wait for task in mission.all_tasks)
 
 
 def _trouble(core: CoordinatorCore, now: float) -> str | None:
@@ -237,8 +266,8 @@ def _last_change(mission: Mission) -> float:
 
 
 def _overload(core: CoordinatorCore, mission: Mission) -> str | None:
-    aircraft = sum(task.load.aircraft for task in core.agenda.planners)
-    chargers = sum(task.load.chargers for task in core.agenda.planners)
+    load = _load(core)
+    aircraft, chargers = load.aircraft, load.chargers
     if any(map(swaps_packs, mission.stations)):  # that load counts an aircraft's time on a pad, and not a pack's
         chargers = 0.0
         if aircraft > len(mission.vehicles):
@@ -252,7 +281,7 @@ class _PaperFleet:
     def __init__(self, mission: Mission, step: float) -> None:
         self._stations = {station.id: station for station in mission.stations}
         self._tankers = {tanker.id: tanker for tanker in mission.tankers}
-        self._depth, self._step = dock_depth(mission), step
+        self._mission, self._depth, self._step = mission, dock_depth(mission), step
         self.aircraft = {
             spec.id: PaperAircraft(spec, raised(self._stations[spec.station].pads[spec.pad], 0.0), spec.charge, step)
             for spec in mission.vehicles
@@ -266,6 +295,21 @@ class _PaperFleet:
     @property
     def lives_off_tankers(self) -> bool:
         return self._has_docked and not any(each.needs_its_pad for each in self.aircraft.values())
+
+    def hear(
+        self, now: float, beacons: Iterable[tuple[str, Beacon]], core: CoordinatorCore, stints: set[Stint] | None
+    ) -> None:
+        for name, beacon in beacons:
+            (aircraft := self.aircraft[name]).hear(beacon)
+            if stints is not None and aircraft.briefing and (beacon.order or beacon.briefing):
+                stints.update(stint_of(core.fleet[name].plan, aircraft.briefing, self._mission, now))
+
+    def idle(self, core: CoordinatorCore) -> list[str]:
+        """One that is kept back for work that never changes is free for any that is sooner, while none lacks one."""
+        are_free = not core.gaps and all(task.is_constant for task in core.site.mission.all_tasks)
+        claimed = set() if are_free else {aircraft.id for aircraft in core.claims}
+        unordered = (name for name, each in self.aircraft.items() if each.order is None and each.charge >= 1.0)
+        return [name for name in unordered if name not in claimed]
 
     def advance(self, now: float, core: CoordinatorCore) -> None:
         if core.site.has_changed:

@@ -6,8 +6,8 @@ since a clash on one does not depend on the other. A `strict` proposal also keep
 
 import math
 from collections import Counter
-from collections.abc import Iterator
-from functools import cache, partial
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache, partial
 from itertools import islice
 
 from msgspec import Struct
@@ -16,16 +16,17 @@ from msgspec.structs import replace
 from roost_coordinator.kernel.airspace.ledger import Pad
 from roost_coordinator.kernel.duty import Duty, Work
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
-from roost_coordinator.kernel.flights.approach import WAITS, approaches
+from roost_coordinator.kernel.flights.approach import WAITS, Approaches
 from roost_coordinator.kernel.flights.hopping import hop_routes
 from roost_coordinator.kernel.flights.lanes import Fitness, Lanes
 from roost_coordinator.kernel.flights.placement import Placement, displaced, placements, sinking
 from roost_coordinator.kernel.flights.pursuit import closing_on
 from roost_coordinator.kernel.flights.tanking import Saving
 from roost_coordinator.kernel.site import Site
+from roost_protocol.flight.config import LAND_HEIGHT
 from roost_protocol.flight.pacing import VELOCITY_STEP, braking, stopping
 from roost_protocol.flight.route import JUST_BEFORE, Route
-from roost_protocol.flight.vectors import XY, ZERO, across, flat, raised, sub
+from roost_protocol.flight.vectors import XY, ZERO, Vec, across, flat, raised, sub
 
 _SETTLE_AFTER = (6.0, 25.0, 70.0)  # s after the spot is vacated
 _SORTIES_COMPARED = 5
@@ -198,9 +199,10 @@ class Planner:
         places = self._open_first(duty, self._placements(duty))
         must_go = not start.grounded and self._is_shut_in(Route(stem.destination, stem.ends))
         times_tried = _SORTIES_COMPARED if len(places) == 1 else 1 + duty.slides
-        for way in approaches(self._navigator, self._site, self.lanes, duty, places, stem):
+        spent: set[Placement] = set()
+        for way in Approaches(self._navigator, self._site, self.lanes, duty, places, stem).best_first(spent):
             soonest, joins = min(soonest, way.late), way.work.begins
-            if flown[way.placement] >= times_tried:
+            if way.placement in spent:
                 continue
             if (spot := (way.placement, joins)) not in spot_taken:
                 spot_taken[spot] = not self._is_clear(way.work.until(joins + min(duty.minimum, _SETTLE_AFTER[0])))
@@ -221,6 +223,10 @@ class Planner:
                 yield replace(sortie, delay=delay, lost=sortie.lost + (way.late - soonest if duty.relieves else 0.0))
             flown[way.placement] += 1
             spot_taken[spot] = True
+            if flown[way.placement] >= times_tried:
+                spent.add(way.placement)
+            if spent.issuperset(places):
+                return
 
     def _placements(self, duty: Duty) -> list[Placement]:
         spot, stations = flat(duty.work.origin), self._site.stations
@@ -238,7 +244,7 @@ class Planner:
             if duty.kind is Work.STAND
             else duty.work.until(duty.work.begins + duty.minimum + _ROOM_TO_LEAVE / 2)
         )
-        free = [each for each in places if self.lanes.exposed_from(displaced(work, each.offset)) is None]
+        free = [each for each in places if not self.lanes.is_exposed(displaced(work, each.offset))]
         return free or ([] if self._strict else places)
 
     def _guard_is_there(self, duty: Duty) -> bool:
@@ -259,7 +265,7 @@ class Planner:
         guard_stays_on = self._guard_is_there(duty) and vacated == work.begins
         for wait in _SETTLE_AFTER[guard_stays_on:] if placement.may_settle and placement.offset != ZERO else ():
             settling = displaced(work, placement.offset, vacated + wait)
-            if self.lanes.exposed_from(settling) is not None:
+            if self.lanes.is_exposed(settling):
                 continue
             if self._is_clear(settling) and self._navigator.clear_until(settling) >= closes:
                 return self._work(way, settling, minimum)
@@ -319,28 +325,37 @@ class Planner:
         here = route.position(latest)
         pad = self._pad_near(here)
         goal = away or pad.at
-        endings = [(wait, 0.0, wait) for wait in WAITS]
-        endings += [(cut * _CUT_PENALTY, cut, 0.0) for cut in _CUTS if latest - cut >= earliest]
         heights = self._layers.under(here[2]) if self._in_formation else self._layers.for_transit(here[2])
         lanes = self.lanes.choices(here[2], heights, roams=self._roams)
-        options = sorted(
-            (penalty + cost, cut, wait, cruise, street)
-            for penalty, cut, wait in endings
-            for cost, cruise, street in lanes
-        )
+        options = _ways_to_leave(tuple(cut for cut in _CUTS if latest - cut >= earliest), tuple(lanes))
         # The relief may be above or below, though it is not booked yet.
         at_work = self._hands_over and route.use(latest - JUST_BEFORE) == "work"
         sidestep = self._layers.hand_over_width if at_work else 0.0
         stopped_after = cache(lambda cut: self._at_rest(self._left(route, latest - cut)))
         cost = self._navigator.cost
+        cost_until = cache(lambda cut: cost(stopped_after(cut) or route))
+
+        @cache
+        def way_home(leaves: float, start: Vec, cruise: float, street: int) -> tuple[Route | None, float]:
+            way = self._navigator.home_once_open(leaves, start, goal, cruise, sidestep, street)
+            return way, cost(way) if way else math.inf
+
+        @cache
+        def is_ruled_out(start: Vec, cruise: float, street: int) -> bool:
+            corners = partial(self._navigator.corners, start, raised(goal, LAND_HEIGHT), cruise, sidestep, street)
+            return not self._navigator.reopened and self.lanes.rules_out(corners)
+
         for wanted in map(Fitness, range(self.lanes.worst + 1)):
             for _, cut, wait, cruise, street in options:
-                if (stopped := stopped_after(cut)) is None or self._tries_home <= 0:
+                if self._tries_home <= 0:
+                    return None
+                if (stopped := stopped_after(cut)) is None:
                     continue
-                if self.lanes.known(lane := (stopped.destination, cruise, street)) not in (None, wanted):
+                known = self.lanes.known(lane := (stopped.destination, cruise, street))
+                if known not in (None, wanted) or (known is None and wanted < Fitness.EXPOSED and is_ruled_out(*lane)):
                     continue
-                way = self._navigator.home_once_open(stopped.ends, stopped.destination, goal, cruise, sidestep, street)
-                if way is None or cost(stopped) + wait + cost(way) > self._start.allowance:
+                way, seconds = way_home(stopped.ends if self._navigator.reopened else 0.0, *lane)
+                if way is None or cost_until(cut) + wait + seconds > self._start.allowance:
                     continue
                 if self.lanes.judge(lane, way, cruise) is not wanted:
                     continue
@@ -361,3 +376,14 @@ class Planner:
 
     def _is_shut_in(self, stop: Route) -> bool:
         return self._navigator.clear_until(Route(stop.origin, 0.0).held(1.0)) < math.inf
+
+
+@lru_cache(maxsize=128)
+def _ways_to_leave(
+    cuts: tuple[float, ...], lanes: tuple[tuple[float, float, int], ...]
+) -> Sequence[tuple[float, float, float, float, int]]:
+    """The cost, the seconds of work given up, the wait, the height and the street; the cheapest first."""
+    endings = [*((wait, 0.0, wait) for wait in WAITS), *((cut * _CUT_PENALTY, cut, 0.0) for cut in cuts)]
+    return sorted(
+        (penalty + cost, cut, wait, cruise, street) for penalty, cut, wait in endings for cost, cruise, street in lanes
+    )
