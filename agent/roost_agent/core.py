@@ -15,6 +15,7 @@ from roost_agent.homing import Charge, Homing
 from roost_agent.memory import FlightMemory
 from roost_agent.neighbours import LOOK_AHEAD, Neighbours, Other
 from roost_agent.photographer import Album, Photographer
+from roost_agent.shelter import Shelter
 from roost_agent.site import Site
 from roost_agent.timekeeper import Timekeeper
 from roost_agent.trail import Trail
@@ -33,6 +34,7 @@ _CLOCK_STEP = 2.0
 _TIME_TO_HEAR = 10.0  # s after a reboot in the air, before it goes home without knowing the time
 _TIME_TO_LIFT = 4.0  # s after its launch time; any later, its airspace is another's
 _TIME_TO_CLIMB = 20.0  # s late, after which a take-off counts as failed
+_GAVE_WAY = "it gave way to another aircraft"
 _IDLE, _LAND = Idle(), Land()
 
 
@@ -41,6 +43,7 @@ class _Flight(Struct):
     guidance: Guidance
     homing: Homing
     give_way: GiveWay
+    shelter: Shelter
     launched: bool = False
     escape: Route | None = None
     hover: Setpoint | None = None  # the latest, while the next will be the same
@@ -345,7 +348,7 @@ class AgentCore:
                 guidance.carry_on(old.guidance, order.absorbs)
             homing = Homing(flat(order.route.destination), order.escape_height, order.way_back)
             flight = _Flight(
-                order, guidance, homing, GiveWay(homing.pad, order.escape_height), launched=bool(old and old.launched)
+                order, guidance, homing, GiveWay(homing.pad), Shelter(), launched=bool(old and old.launched)
             )
         self._set_flight(flight)
 
@@ -354,7 +357,7 @@ class AgentCore:
         if flight:
             flight.hover = None
         if flight and flight.escape and flight.homing.turns_back(flight.escape):
-            flight.give_way = GiveWay(flight.homing.pad, flight.order.escape_height)
+            flight.give_way = GiveWay(flight.homing.pad)
         self.memory = (
             FlightMemory(
                 site.briefing, flight.order, flight.escape, self._time.offset, self._gauge.shortfall, self._datum
@@ -400,6 +403,7 @@ class AgentCore:
                 return _IDLE
             flight.interrupted, flight.hover = False, None
             flight.adrift |= not flight.guidance.rejoin(t, self._position, site.navigator.airframe.tube)
+        site = flight.shelter.site(site, self._neighbours.contacts)
         if flight.adrift:
             way = self._position and flight.homing.escape(site, t, self._position, ZERO, self._charge(site))
             if not way:
@@ -416,15 +420,23 @@ class AgentCore:
             return TakeOff(LAUNCH_HEIGHT, site.navigator.airframe.speed)
         others = self._others(site, t)
         if others or self._gauged_at == now:
-            charge = self._charge(site, evades=flight.order.evades and flight.escape is None)
-            if way := flight.homing.watch(site, flight.guidance.route, on_route, charge, flight.guidance.late):
-                self._turn_home(flight, way, t)
-            if others and (
-                way := flight.give_way.keep_clear(t, flight.guidance, others, site.navigator, site.briefing, charge)
-            ):
-                self._refusal = "it gave way to another aircraft"
-                self._turn_home(flight, way, t)
+            self._watch(flight, site, t, others)
         return self._setpoint(flight, site, t, now)
+
+    def _watch(self, flight: _Flight, site: Site, t: float, others: list[Other]) -> None:
+        """Its charge, crewed aircraft, and the rest of the fleet."""
+        charge, guidance = self._charge(site, evades=flight.order.evades and flight.escape is None), flight.guidance
+        way = homeward = flight.homing.watch(site, guidance.route, t - guidance.late, charge, guidance.late)
+        if contacts := self._neighbours.contacts:
+            way = flight.shelter.keep_clear(t, guidance, contacts, site, flight.homing, charge, homeward)
+        if way:
+            self._refusal = self._refusal if homeward else _GAVE_WAY
+            self._turn_home(flight, way, t)
+        if others and (
+            way := flight.give_way.keep_clear(t, flight.guidance, others, site.navigator, site.briefing, charge)
+        ):
+            self._refusal = _GAVE_WAY
+            self._turn_home(flight, way, t)
 
     def _setpoint(self, flight: _Flight, site: Site, t: float, now: float) -> Setpoint:
         if flight.hover and flight.guidance.stands_still(t):

@@ -1,4 +1,4 @@
-"""The rule by which an aircraft keeps clear of others, with no ground station.
+"""The rule by which an aircraft keeps clear of others of the fleet, with no ground station.
 
 It stops on its route if going on would bring it too near, since others' routes are safe wherever it stops. It leaves
 its route, and then goes home, only if it has waited in vain or is about to be run into.
@@ -11,7 +11,6 @@ from roost_agent.guidance import Guidance
 from roost_agent.homing import Charge
 from roost_agent.neighbours import Other
 from roost_protocol.flight.config import LAND_HEIGHT
-from roost_protocol.flight.energy import HOMING_MARGIN
 from roost_protocol.flight.navigator import Navigator
 from roost_protocol.flight.pacing import braking
 from roost_protocol.flight.route import Route
@@ -34,8 +33,8 @@ _LAUNCHES = 60.0  # s, for which its own way up must be clear at most
 class GiveWay:
     """For one order."""
 
-    def __init__(self, pad: XY, escape_height: float) -> None:
-        self._pad, self._escape_height = pad, escape_height
+    def __init__(self, pad: XY) -> None:
+        self._pad = pad
         self._stopped_at, self._thought = math.inf, -math.inf
 
     def keep_clear(
@@ -43,7 +42,7 @@ class GiveWay:
     ) -> Route | None:
         """Halts the guidance, or gives a way to take at once in place of its route."""
         ahead, ground = guidance.route.since(t - guidance.late).delayed(guidance.late), navigator.ground
-        in_the_way = [other for other in others if _threatens(other, ahead, ground, other.look)]
+        in_the_way = [other for other in others if not other.is_crewed and _threatens(other, ahead, ground, other.look)]
         if not in_the_way or navigator.cost(ahead) > charge.until_empty - _LAST_DROP:
             self._stopped_at = math.inf
             return None
@@ -60,15 +59,9 @@ class GiveWay:
         self._thought = t
         nearest = min(in_the_way, key=lambda other: _least(other, ahead, ground, other.look))
         heights = air.floor, air.ceiling - navigator.airframe.tube.vertical
-
-        def clearest(cruise: float | None, seconds: float) -> Route | None:
-            ways = (way.delayed(t) for way in _ways(navigator, t, stop, nearest, self._pad, heights, cruise))
-            return _clearest((way for way in ways if navigator.cost(way) <= seconds), ahead, others, navigator)
-
-        # A crewed aircraft scatters the whole fleet, which may not hear each other, so each keeps to its own layer.
-        way = clearest(self._escape_height, charge.left - HOMING_MARGIN) if nearest.is_crewed else None
-        if way is None or _clearance(way, others, navigator) < _TOO_NEAR:
-            way = clearest(None, charge.until_empty - _LAST_DROP)
+        ways = (way.delayed(t) for way in _ways(navigator, t, stop, nearest, self._pad, heights))
+        affordable = (way for way in ways if navigator.cost(way) <= charge.until_empty - _LAST_DROP)
+        way = _clearest(affordable, ahead, others, navigator)
         if way:
             self._stopped_at = math.inf
         return way and way.delayed(-t)
@@ -92,31 +85,18 @@ def _clearance(way: Route, others: Sequence[Other], navigator: Navigator) -> flo
 
 
 def _ways(
-    navigator: Navigator,
-    t: float,
-    stop: Route,
-    other: Other,
-    pad: XY,
-    heights: tuple[float, float],
-    cruise: float | None,
+    navigator: Navigator, t: float, stop: Route, other: Other, pad: XY, heights: tuple[float, float]
 ) -> Iterator[Route]:
-    """Aside to the height `cruise` and home at that, or with none at the height that it has."""
     here, room = stop.destination, other.room
-    level = raised(here, cruise) if cruise else here
-    places = [add(level, heading, step * room.horizontal) for step in _STEPS for heading in _HEADINGS]
+    places = [add(here, heading, step * room.horizontal) for step in _STEPS for heading in _HEADINGS]
     places += [
         raised(here, min(max(here[2] + side * _STEPS[0] * room.vertical, heights[0]), heights[1])) for side in (-1, 1)
     ]
-    lasting = navigator  # from within the strip that is closed for traffic, any way that leaves it would be permitted
-    while lasting.reopened:
-        lasting = lasting.reopened[1]
     for place in places:
         aside = stop.then(navigator.paced([here, place]))
-        if other.is_crewed and not lasting.permits(aside):
-            continue
         for wait in (0.0, other.look, 2 * other.look):
             waited = aside.held(aside.ends + wait)
-            if home := navigator.home_once_open(t + waited.ends, place, pad, max(cruise or place[2], heights[0])):
+            if home := navigator.home_once_open(t + waited.ends, place, pad, max(place[2], heights[0])):
                 yield waited.then(home)
 
 

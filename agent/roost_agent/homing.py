@@ -8,7 +8,6 @@ from msgspec.structs import replace
 
 from roost_agent.dash import dash
 from roost_agent.site import Site
-from roost_agent.way_in import WayIn
 from roost_protocol.flight.config import LAND_HEIGHT
 from roost_protocol.flight.energy import HOMING_MARGIN
 from roost_protocol.flight.navigator import Navigator
@@ -39,8 +38,12 @@ class Homing:
         self.pad, self.way_back = pad, way_back
         self.way_home = 0.0  # its cost in seconds, at the last look
         self.exposed = 1.0  # the share of that which a wind can slow
-        self._escape_height = escape_height
+        self.escape_height = escape_height
         self._looked = -math.inf
+
+    @property
+    def pads(self) -> tuple[XY, ...]:
+        return (self.pad, self.way_back) if self.way_back else (self.pad,)
 
     def watch(self, site: Site, route: Route, t: float, charge: Charge, late: float = 0.0) -> Route | None:
         """A way to take at once in place of the route, on which the aircraft is at time `t`, and so much `late`."""
@@ -52,7 +55,7 @@ class Homing:
         if not worried and t + late - self._looked < _LOOK_CALM:
             return None
         self._looked = t + late
-        way = _own_lane(navigator, route, t, left - _IN_HAND)
+        way = own_lane(navigator, route, t, left - _IN_HAND)
         plan = self.escape if worried else partial(self._quickest, self.pad)
         if (way := way or plan(site, t, route.position(t), route.velocity(t), charge)) is None:
             return None
@@ -65,11 +68,9 @@ class Homing:
 
     def escape(self, site: Site, t: float, position: Vec, velocity: Vec, charge: Charge) -> Route | None:
         """To the nearer of the pads that are held for it. It keeps away from the air above the others."""
-        briefing, ways = site.briefing, []
-        room = briefing.separation.horizontal + 2 * briefing.airframe.tube.horizontal
-        for pad in (self.pad, self.way_back) if self.way_back else (self.pad,):
-            careful = replace(site, navigator=site.navigator.by(WayIn(pad, briefing.pads, room)))
-            if way := self._quickest(pad, careful, t, position, velocity, charge):
+        ways = []
+        for pad in self.pads:
+            if way := self._quickest(pad, site.careful(pad), t, position, velocity, charge):
                 ways.append((across(way.destination, pad) > _SAME_PLACE, site.navigator.cost(way), way))
         return min(ways, key=lambda each: each[:2])[2] if ways else None
 
@@ -101,7 +102,7 @@ class Homing:
             stop = Route(position, 0.0)
         here, seconds = stop.destination, left - _IN_HAND
         lowest = LAND_HEIGHT if navigator.ground.is_flat else floor
-        for height in (self._escape_height, max(here[2], lowest)):
+        for height in (self.escape_height, max(here[2], lowest)):
             way = navigator.home_once_open(t + stop.duration, here, pad, height)
             if way is None or navigator.cost(stop) + navigator.cost(way) <= seconds:
                 return way and stop.then(way)
@@ -110,7 +111,7 @@ class Homing:
         return dash(navigator.hurried, position, velocity, pad, seconds, floor) or (way and stop.then(way))
 
 
-def _own_lane(navigator: Navigator, route: Route, t: float, seconds: float) -> Route | None:
+def own_lane(navigator: Navigator, route: Route, t: float, seconds: float) -> Route | None:
     """From a stay on one spot, the way home that was booked for it is clear of the others at any time."""
     here, leaves = route.position(t), t
     for leg in route.legs[route.index(t) :]:

@@ -1,11 +1,16 @@
 """The site as the agent knows it, from its briefing."""
 
+from collections.abc import Collection
+
 from msgspec import Struct
+from msgspec.structs import replace
 
 from roost_agent.drivers.base import Backstop, Needs
+from roost_agent.way_in import WayIn
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.ground import ground_of
 from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.vectors import XY
 from roost_protocol.links.messages import Briefing
 
 _TERRAIN_AGREES = 30.0  # m; a GPS receiver and a public model of the terrain may each be 15 m off
@@ -20,6 +25,20 @@ class Site(Struct, frozen=True):
     def of(cls, briefing: Briefing) -> "Site":
         navigator = Navigator(briefing.airframe, briefing.winds, briefing.zones, ground_of(briefing.terrain))
         return cls(briefing, Frame(*briefing.origin), navigator)
+
+    def hearing(self, names: Collection[str]) -> "Site":
+        """An agent that hears a crewed aircraft goes by that, and not by the wider strip that is closed for it."""
+        rings, navigator = [ring for name, ring in self.briefing.strips if name in names], self.navigator
+        if not rings:
+            return self
+        zones = self.briefing.zones.without(rings)
+        return replace(self, navigator=Navigator(navigator.airframe, navigator.winds, zones, navigator.ground))
+
+    def careful(self, pad: XY) -> "Site":
+        """Its ways to that pad keep away from the air above the others."""
+        briefing = self.briefing
+        room = briefing.separation.horizontal + 2 * briefing.airframe.tube.horizontal
+        return replace(self, navigator=self.navigator.by(WayIn(pad, briefing.pads, room)))
 
     @property
     def backstop(self) -> Backstop:

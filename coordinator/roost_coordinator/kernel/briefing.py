@@ -34,6 +34,7 @@ def brief(briefing_id: OrderId, aircraft: Aircraft, site: Site) -> Briefing:
         mission.airspace.separation,
         site.peer_keys.get(aircraft.id, b""),
         site.pads_near[aircraft.spec.station],
+        site.strips,
     )
 
 

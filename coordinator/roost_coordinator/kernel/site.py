@@ -24,7 +24,7 @@ from roost_protocol.flight.config import LAND_HEIGHT, Airframe
 from roost_protocol.flight.ground import ground_of
 from roost_protocol.flight.navigator import Navigator
 from roost_protocol.flight.paths import roadmap
-from roost_protocol.flight.zones import SKY, Slab, Zones
+from roost_protocol.flight.zones import SKY, Ring, Slab, Zones
 
 _PADS_TOLD = 64  # to an agent, whose briefing may cross a slow link
 
@@ -45,6 +45,7 @@ class Site:
         self.notices = NoticeBoard()
         self.version = 0  # of all that a briefing tells
         self.peer_keys: Mapping[str, bytes] = {}  # by vehicle, and wrapped
+        self.strips: tuple[tuple[str, Ring], ...] = ()  # the keep-outs that are for crewed aircraft, after their names
         self.priorities: dict[str, int] = {}  # of the tasks whose own an event has replaced
         self.has_changed = False  # in its fleet or its stations
         self.lid: float | None = None  # above which the whole sky is closed

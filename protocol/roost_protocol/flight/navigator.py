@@ -157,9 +157,9 @@ class Navigator:
         """Leaving at time `t`. If a keep-out bars the way for a while, it waits outside that."""
         if self.reopened is None or self.home(start, pad, height, sidestep):
             return self.home(start, pad, height, sidestep, street)
-        if (outside := self.ways(start[2], start[2]).widened(_WELL_OUTSIDE).nearest_free(start)) is None:
+        if (way_out := self.ways(start[2], start[2]).widened(_WELL_OUTSIDE).way_out(flat(start))) is None:
             return None
-        leave, navigator = self.paced([start, raised(outside, start[2])]), self
+        leave, navigator = self.paced([raised(turn, start[2]) for turn in way_out]), self
         while navigator.reopened:
             opens, navigator = navigator.reopened
             if way := navigator.home(leave.destination, pad, height, sidestep, street):
@@ -182,12 +182,13 @@ def _corners(
     ways = navigator.ways(height, height)
     if (path := _over_the_ground(navigator, ways, flat(start), flat(goal), street)) is None:
         return None
-    first = raised(path[1], start[2])
-    if len(path) > 2 and not ways.is_free(start):
-        level = first  # changing height first would prolong a stay in a keep-out
+    first, out = raised(path[1], start[2]), 1
+    if len(path) > 2 and not ways.is_free(start):  # changing height first would prolong a stay in a keep-out
+        out = next((n for n in range(1, len(path) - 1) if ways.is_free(path[n])), 1)
+        level = [raised(turn, start[2]) for turn in path[1 : out + 1]]
     else:
-        level = between(start, first, min(1.0, sidestep / max(across(start, first), 0.01)))
-    return [start, level, raised(level, height), *[(east, north, height) for east, north in path[1:]], goal]
+        level = [between(start, first, min(1.0, sidestep / max(across(start, first), 0.01)))]
+    return [start, *level, raised(level[-1], height), *[(east, north, height) for east, north in path[out:]], goal]
 
 
 @lru_cache(maxsize=2048)

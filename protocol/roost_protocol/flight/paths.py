@@ -20,7 +20,7 @@ from roost_protocol.flight.boundary import Boundary, Floats, Points, nearest_on
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.turning import coarse_spots, exact_spots, is_intricate
 from roost_protocol.flight.vectors import XY, Vec, flat
-from roost_protocol.flight.zones import Zones
+from roost_protocol.flight.zones import Ring, Zones
 
 _BEYOND_MARGIN = 0.5
 _KAPPA = 0.2
@@ -63,15 +63,32 @@ class Roadmap:
         return None
 
     def permits(self, route: Route) -> bool:
-        """Whether the route keeps the margin. It may start where it should not be, if it leaves and stays out."""
+        """Whether the route keeps the margin. It may start in a zone, if it enters no other, leaves and stays out."""
         if self._unbounded or not route.legs:
             return True
         knots = ground_track(route)
         free = self.free(knots)
         if not free.any():
             return False
-        knots = knots[free.argmax() :]
-        return bool(self.clear(knots[:-1], knots[1:]).all())
+        out = int(free.argmax())
+        others = _without_those_round(self, flat(route.origin)) if out else None
+        if others and not others.permits(Route(route.origin, route.begins, route.legs[:out])):
+            return False
+        return bool(self.clear(knots[out:-1], knots[out + 1 :]).all())
+
+    def way_out(self, start: XY) -> tuple[XY, ...] | None:
+        """To the nearest free place, round the zones that it is not in. Both ends included."""
+        if self.is_free(start):
+            return (start,)
+        if (outside := self.nearest_free(start)) is None:
+            return None
+        others = _without_those_round(self, start)
+        return (others and others.path(start, outside)) or (start, outside)
+
+    def without_those_round(self, point: XY) -> "Roadmap | None":
+        """None if it is in no keep-out."""
+        kept = tuple(ring for ring in self._zones.keep_outs if not _holds(ring, point))
+        return roadmap(Zones(kept, self._zones.fence), self._margin) if kept != self._zones.keep_outs else None
 
     def is_open(self, turns: Sequence[XY]) -> bool:
         """Whether the lines between them keep the margin."""
@@ -98,13 +115,13 @@ class Roadmap:
         return (start, goal) if self._unbounded and not self._zones.hazards else _cached_path(self, start, goal)
 
     def search(self, start: XY, goal: XY) -> tuple[XY, ...] | None:
-        way_out = self.nearest_free(start)
+        way_out = self.way_out(start)
         if way_out is None or not self.is_free(goal):
             return None
-        turns = self._turns(complex(*way_out), complex(*goal))
+        turns = self._turns(complex(*way_out[-1]), complex(*goal))
         if turns is None:
             return self._finer.search(start, goal) if self._is_intricate and self._detail < _FINE else None
-        return (start, *([way_out] if way_out != start else []), *turns, goal)
+        return (*way_out, *turns, goal)
 
     def _turns(self, start: complex, goal: complex) -> list[XY] | None:
         """A way costs at least its length. So one that is found among the corners in an ellipse round its two ends,
@@ -253,6 +270,12 @@ def roadmap(zones: Zones, margin: float) -> Roadmap:
 
 
 _cached_path = lru_cache(maxsize=4096)(Roadmap.search)
+_without_those_round = lru_cache(maxsize=256)(Roadmap.without_those_round)
+
+
+def _holds(ring: Ring, point: XY) -> bool:
+    is_near = all(min(axis) < at < max(axis) for at, axis in zip(point, zip(*ring, strict=True), strict=True))
+    return is_near and not Boundary(Zones((ring,))).is_open(np.array([complex(*point)]))[0]
 
 
 @lru_cache(maxsize=4096)

@@ -1,6 +1,7 @@
 """Where aircraft may fly."""
 
 import math
+from collections.abc import Collection
 
 from msgspec import Struct
 
@@ -56,6 +57,14 @@ class Zones(Struct, frozen=True):
         passing = [(ring, ends) for ring, ends in zip(self.keep_outs[lasting:], self.until, strict=True) if ends > t]
         keep_outs = self.keep_outs[:lasting] + tuple(ring for ring, _ in passing)
         slabs = tuple(slab for slab in self.slabs if slab.until is None or slab.until > t)
+        return Zones(keep_outs, self.fence, self.hazards, slabs, tuple(ends for _, ends in passing))
+
+    def without(self, rings: Collection[Ring]) -> "Zones":
+        """Without those of these outlines that will reopen."""
+        lasting = len(self.keep_outs) - len(self.until)
+        passing = [each for each in zip(self.keep_outs[lasting:], self.until, strict=True) if each[0] not in rings]
+        keep_outs = self.keep_outs[:lasting] + tuple(ring for ring, _ in passing)
+        slabs = tuple(slab for slab in self.slabs if slab.until is None or slab.ring not in rings)
         return Zones(keep_outs, self.fence, self.hazards, slabs, tuple(ends for _, ends in passing))
 
     @property

@@ -13,7 +13,7 @@ from roost_protocol.flight.shoots import Shoot
 from roost_protocol.flight.terrain import Terrain
 from roost_protocol.flight.vectors import XY, ZERO, Vec, add
 from roost_protocol.flight.wind import Winds
-from roost_protocol.flight.zones import Zones
+from roost_protocol.flight.zones import Ring, Zones
 
 OrderId = tuple[int, int]  # the coordinator's epoch, then a number that rises within it
 CaptureId = tuple[int, int, int]  # the id of its order, then a number that rises
@@ -68,6 +68,7 @@ class Briefing(Struct, frozen=True):
     separation: Extent = SEPARATION
     peer_key: bytes = b""  # with which agents sign for each other, wrapped in this vehicle's own key
     pads: tuple[XY, ...] = ()  # those nearest to its station
+    strips: tuple[tuple[str, Ring], ...] = ()  # those of `zones` that are closed for a contact, after its name
 
 
 class Look(Struct, frozen=True, array_like=True):

@@ -55,6 +55,7 @@ class Passers:
                 self.near[name] = Passer(contact, zone)
                 if old is None:
                     self._site.notices.post(Topic.PASSER, name)
+        self._site.strips = tuple((name, each.zone.zone) for name, each in self.near.items())
         self.changes += self.near != earlier
 
     def _in_use(self, fleet: Iterable[Aircraft]) -> shapely.Geometry:

@@ -1,0 +1,137 @@
+"""Ways out of a crewed aircraft's path: aside, a wait until it has passed, and home. Their times count from 0.
+
+It scatters the whole fleet, which may not hear each other. So the best ways are those on which two are least likely
+to meet: each leaves level, on a heading of its own, and then takes a layer of its own. Its escape height sets both.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+from roost_agent.clearance import Forecast, intrusion
+from roost_agent.dash import dash
+from roost_agent.homing import Homing, own_lane
+from roost_agent.site import Site
+from roost_protocol.flight.config import CLEAR_OF_TRAFFIC, CLIMB, DESCENT
+from roost_protocol.flight.energy import HOMING_MARGIN, PLAN_MARGIN
+from roost_protocol.flight.navigator import Navigator
+from roost_protocol.flight.pacing import braking
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.vectors import XY, Vec, across, add, between, flat, raised
+
+_AMPLE, _SCANT = 1.05, 0.93  # of the room that is kept from traffic
+_FAN = [math.radians(each) for each in (0, 24, -24, 12, -12, 36, -36)]  # from square to its course, for each layer
+_ALL_ROUND = [n * math.tau / 12 for n in range(12)]
+_BOTH_SIDES = 0.0, math.pi
+_LEVEL_FOR = 60.0  # m, in which two that were one above the other draw apart
+_LEAST_ASIDE = 140.0  # m, for a change of layer
+_STRIDE = 5.0  # m
+_FARTHEST = 3 * CLEAR_OF_TRAFFIC.horizontal
+_SAME_PLACE = 1.0  # m
+_AS_NEAR = 1.2  # times the least intrusion
+
+
+class Refuges:
+    def __init__(self, forecast: Forecast, site: Site, homing: Homing, ahead: Route, velocity: Vec) -> None:
+        self._forecast, self._ahead, self._velocity = forecast, ahead, velocity
+        self._stop = braking(ahead.origin, velocity)
+        here, briefing = self._stop.destination, site.briefing
+        self._pad = min(homing.pads, key=lambda pad: across(pad, here))
+        self._navigator, self._floor = site.careful(self._pad).navigator, briefing.floor
+        self._level = max(here[2], self._floor)
+        step = briefing.separation.vertical + 2 * briefing.airframe.tube.vertical
+        rank = round((homing.escape_height - self._floor) / step)
+        below = int((self._level - self._floor + _SAME_PLACE) // step)
+        self._high, self._low = homing.escape_height, self._floor + step * (rank % (1 + below))
+        contact = min(forecast.contacts, key=lambda each: _miss(each.expected(forecast.t), each.velocity, here))
+        self._square = math.atan2(contact.velocity[1], contact.velocity[0]) + math.pi / 2
+        self._fan = _FAN[rank % len(_FAN)]
+
+    def best(self, left: float, last: float) -> Route | None:
+        """Of the first kind that is clear within `left` seconds; else the cheapest of the clearest within `last`."""
+        navigator, tried = self._navigator, []
+        for margin, ways in self._kinds(left):
+            rated = [
+                (intrusion(self._forecast.gaps(way)), cost, way)
+                for way in ways
+                if way
+                and (cost := navigator.cost(way)) <= last
+                and navigator.admits(way.delayed(self._forecast.t), self._forecast.t, is_aloft=True)
+            ]
+            if good := [each for each in rated if not each[0] and each[1] <= left - margin]:
+                return _cheapest(good)
+            tried += rated
+        least = min((each[0] for each in tried), default=0.0)
+        return _cheapest([each for each in tried if each[0] <= _AS_NEAR * least])
+
+    def _kinds(self, left: float) -> Iterator[tuple[float, Iterable[Route | None]]]:
+        """Each after the seconds that it must leave above the reserve."""
+        navigator, here, pad = self._navigator, self._stop.destination, self._pad
+        own, square = [self._fan + side for side in _BOTH_SIDES], _BOTH_SIDES
+        down = navigator.home(here, pad, here[2]) if across(here, pad) < _SAME_PLACE else None
+        yield HOMING_MARGIN, [own_lane(navigator, self._ahead, 0.0, left), down and self._stop.then(down)]
+        for height in (self._high, self._low):
+            for turns in (own, [self._fan + turn for turn in _ALL_ROUND]):
+                places = self._places(here, turns, height, _AMPLE, _LEAST_ASIDE)
+                yield PLAN_MARGIN, (self._by(navigator, place, _AMPLE, _LEVEL_FOR) for place in places)
+        for hurry, height, room in ((navigator, self._low, 1.0), (navigator.hurried, self._floor, _SCANT)):
+            places = self._places(here, _ALL_ROUND, height, room) + self._places(pad, [*own, *square], height, room)
+            is_up = here[2] >= self._floor - navigator.airframe.tube.vertical
+            straight = dash(hurry, self._ahead.origin, self._velocity, pad, 0.0, height) if is_up else None
+            yield HOMING_MARGIN, [straight, *(self._by(hurry, place, room, 0.0) for place in dict.fromkeys(places))]
+
+    def _places(
+        self, start: XY | Vec, turns: Sequence[float], height: float, room: float, least: float = 0
+    ) -> list[Vec]:
+        """On each heading the first that has the room, or the nearest to that which the zones leave."""
+        ways, places = self._navigator.ways(height, height), []
+        for turn in turns:
+            heading, metres = (math.cos(self._square + turn), math.sin(self._square + turn), 0.0), least
+            while metres <= _FARTHEST:
+                place = add(raised(start, height), heading, metres)
+                if (lacks := room - self._forecast.gaps_at(place).min()) <= 0:
+                    places += [raised(free, height)] if (free := ways.nearest_free(place)) else []
+                    break
+                metres += max(_STRIDE, lacks * CLEAR_OF_TRAFFIC.horizontal)
+        return places
+
+    def _by(self, navigator: Navigator, place: Vec, room: float, level_for: float) -> Route | None:
+        here, t = self._stop.destination, self._forecast.t
+        path = navigator.ways(*sorted((here[2], place[2]))).path(flat(here), flat(place))
+        if path is None:
+            return None
+        rate = (CLIMB if place[2] > self._level else DESCENT) / navigator.airspeed
+        points = _changing_height(path, self._level, place[2], level_for, rate)
+        aside = self._stop.then(navigator.paced([here, *points, place]))
+        if (home := navigator.home_once_open(t + aside.ends, place, self._pad, place[2])) is None:
+            return None
+        room = min(room, self._forecast.gaps_at(place).min())
+        return aside.held(aside.ends + self._forecast.wait(home, aside.ends, room)).then(home)
+
+
+def _cheapest(rated: Sequence[tuple[float, float, Route]]) -> Route | None:
+    return min(rated, key=lambda each: each[1])[2] if rated else None
+
+
+def _miss(place: Vec, velocity: Vec, here: Vec) -> float:
+    """How near a straight course passes."""
+    (x, y, _), (vx, vy, _) = place, velocity
+    seconds = ((here[0] - x) * vx + (here[1] - y) * vy) / max(vx * vx + vy * vy, 1e-9)
+    return across(add(place, velocity, max(0.0, seconds)), here)
+
+
+def _changing_height(path: Sequence[XY], first: float, last: float, level_for: float, slope: float) -> list[Vec]:
+    """The path, level for so many metres and then on that slope. It may end short of the last height."""
+    done_at = level_for + abs(last - first) / slope
+
+    def lifted(point: Vec, metres: float) -> Vec:
+        return raised(point, first + math.copysign(slope * max(0.0, min(metres, done_at) - level_for), last - first))
+
+    points, flown = [raised(path[0], first)], 0.0
+    for start, end in pairwise(raised(turn, 0.0) for turn in path):
+        length = across(start, end)
+        bends = (metres for metres in (level_for, done_at) if flown < metres < flown + length)
+        points += [lifted(between(start, end, (metres - flown) / length), metres) for metres in bends]
+        flown += length
+        points.append(lifted(end, flown))
+    return points

@@ -1,0 +1,106 @@
+"""The rule by which an aircraft keeps clear of crewed aircraft, whether or not the coordinator has moved it.
+
+It stops on its route only where it is safe until they have passed. Otherwise it takes a refuge, and then goes home.
+"""
+
+import math
+from collections.abc import Sequence
+
+from roost_agent.clearance import TOO_NEAR, Forecast, intrusion
+from roost_agent.guidance import Guidance
+from roost_agent.homing import Charge, Homing
+from roost_agent.refuges import Refuges
+from roost_agent.site import Site
+from roost_protocol.flight.energy import REVISE_MARGIN
+from roost_protocol.flight.pacing import braking
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.vectors import ZERO
+from roost_protocol.links.messages import Contact
+
+_URGENT, _DUE = 45.0, 90.0  # s before it would be too near
+_TIME_FOR_AN_ORDER = 10.0  # s, which it waits unless that is urgent
+_LOOKS_AGAIN, _THINKS_AGAIN = 1.0, 3.0  # s
+_LAST_DROP = 20.0  # s before it is empty, which it spends on nobody
+_WORTH_TURNING = 0.5  # of the intrusion, for a way that is not clear either
+_WORTH_LEAVING = 4.0  # s that one clear way must save over another
+
+
+class Shelter:
+    """For one order."""
+
+    def __init__(self) -> None:
+        self._looked = self._thought = -math.inf
+        self._threatened_since = math.inf
+        self._halts = False
+        self._known: tuple[Site, set[str], Site] | None = None
+
+    def site(self, briefed: Site, contacts: Sequence[Contact]) -> Site:
+        if not briefed.briefing.strips:
+            return briefed
+        names = {each.name for each in contacts}
+        if self._known is None or self._known[0] is not briefed or self._known[1] != names:
+            self._known = briefed, names, briefed.hearing(names)
+        return self._known[2]
+
+    def keep_clear(
+        self,
+        t: float,
+        guidance: Guidance,
+        contacts: Sequence[Contact],
+        site: Site,
+        homing: Homing,
+        charge: Charge,
+        homeward: Route | None,
+    ) -> Route | None:
+        """Halts the guidance, or gives a way to take at once. `homeward` is one that its charge calls for."""
+        way = None
+        if homeward or not 0 <= t - self._looked < _LOOKS_AGAIN:
+            self._looked = t
+            way = self._look(Forecast(t, contacts, site.navigator.ground), guidance, site, homing, charge, homeward)
+        self._halts &= way is None
+        if self._halts:
+            guidance.halt()
+        return way
+
+    def _look(
+        self, forecast: Forecast, guidance: Guidance, site: Site, homing: Homing, charge: Charge, homeward: Route | None
+    ) -> Route | None:
+        t, cost, last = forecast.t, site.navigator.cost, charge.until_empty - _LAST_DROP
+        if homeward and (cost(homeward) > last or not intrusion(forecast.gaps(homeward))):
+            return homeward
+        ahead = guidance.route.since(t - guidance.late)
+        ahead = ahead.delayed(-ahead.begins)
+        gaps, self._halts = forecast.gaps(ahead), False
+        meets = int((gaps < TOO_NEAR).argmax()) if intrusion(gaps) else math.inf
+        self._threatened_since = min(self._threatened_since, t) if meets <= _DUE else math.inf
+        if not (homeward or meets <= _URGENT or t >= self._threatened_since + _TIME_FOR_AN_ORDER):
+            return None
+        velocity = ZERO if guidance.pause > 0 else ahead.velocity(0.0)
+        stop = braking(ahead.origin, velocity)
+        may_stand = not (intrusion(forecast.gaps_at(stop.origin)) or intrusion(forecast.gaps_at(stop.destination)))
+        if may_stand and not homeward and _can_wait(forecast, ahead, cost(ahead), homing, charge):
+            self._halts = True
+            return None
+        way = None
+        if not 0 <= t - self._thought < _THINKS_AGAIN:
+            self._thought = t
+            way = Refuges(forecast, site, homing, ahead, velocity).best(charge.left, last)
+        if way is None:
+            is_better = False
+        elif intrusion(gaps):
+            is_better = intrusion(forecast.gaps(way)) < _WORTH_TURNING * intrusion(gaps)
+        else:
+            is_better = not intrusion(forecast.gaps(way)) and cost(way) < cost(ahead) - _WORTH_LEAVING
+        if is_better:
+            return way
+        if homeward and cost(ahead) > last:
+            return homeward
+        self._halts = may_stand and meets <= _URGENT and cost(ahead) <= last
+        return None
+
+
+def _can_wait(forecast: Forecast, ahead: Route, to_finish: float, homing: Homing, charge: Charge) -> bool:
+    """Whether it keeps its reserve, by flying on late or by going home once the traffic has passed."""
+    passed = float((forecast.gaps(ahead) < TOO_NEAR).nonzero()[0][-1])
+    needs = min(to_finish + forecast.wait(ahead, 0.0, TOO_NEAR), homing.way_home + passed)
+    return needs <= charge.left - REVISE_MARGIN
