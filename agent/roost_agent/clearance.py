@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from roost_protocol.flight.config import CLEAR_OF_TRAFFIC
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.terrain import Ground
-from roost_protocol.flight.vectors import Vec
+from roost_protocol.flight.vectors import Vec, across
 from roost_protocol.links.messages import Contact
 
 Floats = NDArray[np.float64]
@@ -29,6 +29,11 @@ class Forecast:
         starts, velocities = np.array([[each.expected(t), each.velocity] for each in contacts]).swapaxes(0, 1)
         self._places = starts[:, None] + velocities[:, None] * _SECONDS[:, None]
         self._doubts = np.array([[each.doubt] for each in contacts])
+
+    def nearest(self, here: Vec) -> tuple[Contact, float]:
+        """The one that passes that place most nearly, and in how many seconds."""
+        contact = min(self.contacts, key=lambda each: across(each.expected(self.t + abeam(each, self.t, here)), here))
+        return contact, abeam(contact, self.t, here)
 
     def gaps(self, route: Route) -> Floats:
         places = self._aloft(route)
@@ -56,8 +61,14 @@ class Forecast:
 
     def _from(self, places: Floats, seconds: slice) -> Floats:
         east, north, up = np.moveaxis(self._places[:, seconds] - places, -1, 0)
-        across = np.sqrt(east * east + north * north) / CLEAR_OF_TRAFFIC.horizontal
-        return np.asarray(np.maximum(across, (abs(up) - self._doubts) / CLEAR_OF_TRAFFIC.vertical).min(axis=0))
+        level = np.sqrt(east * east + north * north) / CLEAR_OF_TRAFFIC.horizontal
+        return np.asarray(np.maximum(level, (abs(up) - self._doubts) / CLEAR_OF_TRAFFIC.vertical).min(axis=0))
+
+
+def abeam(contact: Contact, t: float, here: Vec) -> float:
+    """The seconds from `t` until it is nearest to that place."""
+    (x, y, _), (vx, vy, _) = contact.expected(t), contact.velocity
+    return max(0.0, ((here[0] - x) * vx + (here[1] - y) * vy) / max(vx * vx + vy * vy, 1e-9))
 
 
 def intrusion(gaps: Floats) -> float:

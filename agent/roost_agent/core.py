@@ -348,7 +348,12 @@ class AgentCore:
                 guidance.carry_on(old.guidance, order.absorbs)
             homing = Homing(flat(order.route.destination), order.escape_height, order.way_back)
             flight = _Flight(
-                order, guidance, homing, GiveWay(homing.pad), Shelter(), launched=bool(old and old.launched)
+                order,
+                guidance,
+                homing,
+                GiveWay(homing.pad),
+                Shelter(abreast=order.abreast),
+                launched=bool(old and old.launched),
             )
         self._set_flight(flight)
 

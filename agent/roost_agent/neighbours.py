@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
+from roost_agent.clearance import abeam
 from roost_agent.drivers.base import Sighting
 from roost_protocol.flight.config import CLEAR_OF_TRAFFIC, LONGEST_COAST, Extent
 from roost_protocol.flight.frame import Frame
@@ -94,9 +95,7 @@ def _along(intent: Intent, stops_after: float, t: float) -> Vec:
 
 
 def _nearest(contact: Contact, here: Vec) -> float:
-    (x, y, _), (vx, vy, _) = contact.position, contact.velocity
-    seconds = ((here[0] - x) * vx + (here[1] - y) * vy) / max(vx * vx + vy * vy, 1e-9)
-    return across(contact.expected(contact.t + min(max(seconds, 0.0), _MAY_COME)), here)
+    return across(contact.expected(contact.t + min(abeam(contact, contact.t, here), _MAY_COME)), here)
 
 
 def _is_low(contact: Contact, ceiling: float) -> bool:

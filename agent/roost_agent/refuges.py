@@ -2,6 +2,7 @@
 
 It scatters the whole fleet, which may not hear each other. So the best ways are those on which two are least likely
 to meet: each leaves level, on a heading of its own, and then takes a layer of its own. Its escape height sets both.
+Those that fly abreast would cross on such headings, so they all take the same.
 """
 
 import math
@@ -22,7 +23,7 @@ from roost_protocol.flight.vectors import XY, Vec, across, add, between, flat, r
 _AMPLE, _SCANT = 1.05, 0.93  # of the room that is kept from traffic
 _FAN = [math.radians(each) for each in (0, 24, -24, 12, -12, 36, -36)]  # from square to its course, for each layer
 _ALL_ROUND = [n * math.tau / 12 for n in range(12)]
-_BOTH_SIDES = 0.0, math.pi
+_BOTH_SIDES = 0.0, math.pi  # its own first
 _LEVEL_FOR = 60.0  # m, in which two that were one above the other draw apart
 _LEAST_ASIDE = 140.0  # m, for a change of layer
 _STRIDE = 5.0  # m
@@ -32,7 +33,9 @@ _AS_NEAR = 1.2  # times the least intrusion
 
 
 class Refuges:
-    def __init__(self, forecast: Forecast, site: Site, homing: Homing, ahead: Route, velocity: Vec) -> None:
+    def __init__(
+        self, forecast: Forecast, site: Site, homing: Homing, ahead: Route, velocity: Vec, *, abreast: bool
+    ) -> None:
         self._forecast, self._ahead, self._velocity = forecast, ahead, velocity
         self._stop = braking(ahead.origin, velocity)
         here, briefing = self._stop.destination, site.briefing
@@ -43,9 +46,10 @@ class Refuges:
         rank = round((homing.escape_height - self._floor) / step)
         below = int((self._level - self._floor + _SAME_PLACE) // step)
         self._high, self._low = homing.escape_height, self._floor + step * (rank % (1 + below))
-        contact = min(forecast.contacts, key=lambda each: _miss(each.expected(forecast.t), each.velocity, here))
-        self._square = math.atan2(contact.velocity[1], contact.velocity[0]) + math.pi / 2
-        self._fan = _FAN[rank % len(_FAN)]
+        contact, _ = forecast.nearest(here)
+        (x, y, _), (vx, vy, _) = contact.position, contact.velocity
+        self._square = math.atan2(vy, vx) + math.copysign(math.pi / 2, vx * (here[1] - y) - vy * (here[0] - x))
+        self._fan = 0.0 if abreast else _FAN[rank % len(_FAN)]
 
     def best(self, left: float, last: float) -> Route | None:
         """Of the first kind that is clear within `left` seconds; else the cheapest of the clearest within `last`."""
@@ -71,7 +75,7 @@ class Refuges:
         down = navigator.home(here, pad, here[2]) if across(here, pad) < _SAME_PLACE else None
         yield HOMING_MARGIN, [own_lane(navigator, self._ahead, 0.0, left), down and self._stop.then(down)]
         for height in (self._high, self._low):
-            for turns in (own, [self._fan + turn for turn in _ALL_ROUND]):
+            for turns in (own[:1], own[1:], [self._fan + turn for turn in _ALL_ROUND]):
                 places = self._places(here, turns, height, _AMPLE, _LEAST_ASIDE)
                 yield PLAN_MARGIN, (self._by(navigator, place, _AMPLE, _LEVEL_FOR) for place in places)
         for hurry, height, room in ((navigator, self._low, 1.0), (navigator.hurried, self._floor, _SCANT)):
@@ -111,13 +115,6 @@ class Refuges:
 
 def _cheapest(rated: Sequence[tuple[float, float, Route]]) -> Route | None:
     return min(rated, key=lambda each: each[1])[2] if rated else None
-
-
-def _miss(place: Vec, velocity: Vec, here: Vec) -> float:
-    """How near a straight course passes."""
-    (x, y, _), (vx, vy, _) = place, velocity
-    seconds = ((here[0] - x) * vx + (here[1] - y) * vy) / max(vx * vx + vy * vy, 1e-9)
-    return across(add(place, velocity, max(0.0, seconds)), here)
 
 
 def _changing_height(path: Sequence[XY], first: float, last: float, level_for: float, slope: float) -> list[Vec]:

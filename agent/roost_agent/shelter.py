@@ -1,12 +1,13 @@
 """The rule by which an aircraft keeps clear of crewed aircraft, whether or not the coordinator has moved it.
 
 It stops on its route only where it is safe until they have passed. Otherwise it takes a refuge, and then goes home.
+It does so no sooner than it must, since an order is safer, and since neighbours that leave together stay apart.
 """
 
 import math
 from collections.abc import Sequence
 
-from roost_agent.clearance import TOO_NEAR, Forecast, intrusion
+from roost_agent.clearance import TOO_NEAR, Floats, Forecast, intrusion
 from roost_agent.guidance import Guidance
 from roost_agent.homing import Charge, Homing
 from roost_agent.refuges import Refuges
@@ -19,6 +20,9 @@ from roost_protocol.links.messages import Contact
 
 _URGENT, _DUE = 45.0, 90.0  # s before it would be too near
 _TIME_FOR_AN_ORDER = 10.0  # s, which it waits unless that is urgent
+_LEAVES = 38.0  # s before the traffic is abeam, at the latest
+_LAST_CALL = 28.0  # s before it would be too near
+_IN_HAND = 15.0  # s of charge, without which it does not put off leaving
 _LOOKS_AGAIN, _THINKS_AGAIN = 1.0, 3.0  # s
 _LAST_DROP = 20.0  # s before it is empty, which it spends on nobody
 _WORTH_TURNING = 0.5  # of the intrusion, for a way that is not clear either
@@ -28,9 +32,10 @@ _WORTH_LEAVING = 4.0  # s that one clear way must save over another
 class Shelter:
     """For one order."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, abreast: bool) -> None:
+        self._abreast = abreast
         self._looked = self._thought = -math.inf
-        self._threatened_since = math.inf
+        self._threatened_since = self._leaves_at = math.inf
         self._halts = False
         self._known: tuple[Site, set[str], Site] | None = None
 
@@ -54,7 +59,7 @@ class Shelter:
     ) -> Route | None:
         """Halts the guidance, or gives a way to take at once. `homeward` is one that its charge calls for."""
         way = None
-        if homeward or not 0 <= t - self._looked < _LOOKS_AGAIN:
+        if homeward or t >= self._leaves_at or not 0 <= t - self._looked < _LOOKS_AGAIN:
             self._looked = t
             way = self._look(Forecast(t, contacts, site.navigator.ground), guidance, site, homing, charge, homeward)
         self._halts &= way is None
@@ -66,6 +71,7 @@ class Shelter:
         self, forecast: Forecast, guidance: Guidance, site: Site, homing: Homing, charge: Charge, homeward: Route | None
     ) -> Route | None:
         t, cost, last = forecast.t, site.navigator.cost, charge.until_empty - _LAST_DROP
+        is_due, self._leaves_at = t >= self._leaves_at, math.inf
         if homeward and (cost(homeward) > last or not intrusion(forecast.gaps(homeward))):
             return homeward
         ahead = guidance.route.since(t - guidance.late)
@@ -81,17 +87,17 @@ class Shelter:
         if may_stand and not homeward and _can_wait(forecast, ahead, cost(ahead), homing, charge):
             self._halts = True
             return None
+        time_in_hand = (
+            0.0 if homeward or is_due else min(forecast.nearest(ahead.origin)[1] - _LEAVES, meets - _LAST_CALL)
+        )
         way = None
-        if not 0 <= t - self._thought < _THINKS_AGAIN:
+        if is_due or not 0 <= t - self._thought < _THINKS_AGAIN:
             self._thought = t
-            way = Refuges(forecast, site, homing, ahead, velocity).best(charge.left, last)
-        if way is None:
-            is_better = False
-        elif intrusion(gaps):
-            is_better = intrusion(forecast.gaps(way)) < _WORTH_TURNING * intrusion(gaps)
-        else:
-            is_better = not intrusion(forecast.gaps(way)) and cost(way) < cost(ahead) - _WORTH_LEAVING
-        if is_better:
+            way = Refuges(forecast, site, homing, ahead, velocity, abreast=self._abreast).best(charge.left, last)
+        if time_in_hand > 0 and (way is None or _keeps(forecast, way, time_in_hand, charge.left - cost(way))):
+            self._leaves_at = t + time_in_hand
+            return None
+        if way and _is_better(forecast, way, gaps, cost(ahead) - cost(way)):
             return way
         if homeward and cost(ahead) > last:
             return homeward
@@ -104,3 +110,15 @@ def _can_wait(forecast: Forecast, ahead: Route, to_finish: float, homing: Homing
     passed = float((forecast.gaps(ahead) < TOO_NEAR).nonzero()[0][-1])
     needs = min(to_finish + forecast.wait(ahead, 0.0, TOO_NEAR), homing.way_home + passed)
     return needs <= charge.left - REVISE_MARGIN
+
+
+def _keeps(forecast: Forecast, way: Route, seconds: float, spare: float) -> bool:
+    """Whether the way will still do after so many seconds."""
+    later = Route(way.origin, 0.0).held(seconds).then(way)
+    return spare >= seconds + _IN_HAND and not intrusion(forecast.gaps(later))
+
+
+def _is_better(forecast: Forecast, way: Route, gaps: Floats, saves: float) -> bool:
+    """Than the route, which has those gaps."""
+    new, old = intrusion(forecast.gaps(way)), intrusion(gaps)
+    return new < _WORTH_TURNING * old if old else not new and saves > _WORTH_LEAVING

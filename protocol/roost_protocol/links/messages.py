@@ -135,6 +135,7 @@ class Order(Struct, frozen=True):
     absorbs: float = 0.0  # s by which its times are later than those of `base`, since the aircraft was that late
     shoots: tuple[Shoot, ...] = ()  # in order of time
     way_back: XY | None = None  # a second pad that is held for it, at the station that it leaves
+    abreast: bool = False  # others fly close by at its height
 
 
 class Beacon(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):

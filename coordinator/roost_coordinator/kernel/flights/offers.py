@@ -17,6 +17,7 @@ from roost_coordinator.kernel.flights.trips import above_reserve, flight_left
 from roost_coordinator.kernel.site import Site
 from roost_protocol.flight.config import SMOOTHING
 from roost_protocol.flight.navigator import take_off
+from roost_protocol.flight.route import Route
 from roost_protocol.flight.vectors import XY, Vec
 
 # Seconds for which work that can wait holds out for a clear route. In a crowd, waiting would only idle the fleet.
@@ -138,7 +139,14 @@ class Offers:
         in_formation = shift and shift.duty.kind is Work.FORMATION and shift.begins <= branch <= shift.ends
         breaks_off = in_formation and shift and (duty is None or duty.key != shift.duty.key)
         stem = sinking(route, branch, self._site.layers) if breaks_off else route.until(branch)
+        if breaks_off and self._met(aircraft, stem.since(branch)) - self._met(
+            aircraft, route.since(branch).until(stem.ends)
+        ):
+            return None  # the stem counts as settled, so nothing else would see one that passes below
         return Start(stem, allowance + min(SMOOTHING, now - route.begins), report.late)
+
+    def _met(self, aircraft: Aircraft, route: Route) -> set[str]:
+        return {name for name, _ in self._site.ledger.in_the_way(aircraft.id, route)}
 
 
 def _offer(start: Start, sortie: Sortie, branch: float, *, evades: bool, exposed: bool) -> Offer:

@@ -249,6 +249,7 @@ class Tower:
             absorbs=offer.start.absorbs,
             shoots=shoots_for(shift, old.order if old else None, now, request.branch, offer.start.absorbs),
             way_back=way_back(aircraft, request.pad, shift, self._site.stations),
+            abreast=shift is not None and shift.duty.kind is Work.FORMATION,
         )
         booking, charge = self._ledger.grant(aircraft.id, route, request.pad), aircraft.charge
         self._orders[aircraft].proposed = Flight(
