@@ -352,7 +352,7 @@ class AgentCore:
                 guidance,
                 homing,
                 GiveWay(homing.pad),
-                Shelter(abreast=order.abreast),
+                Shelter(order),
                 launched=bool(old and old.launched),
             )
         self._set_flight(flight)

@@ -38,7 +38,7 @@ class Homing:
         self.pad, self.way_back = pad, way_back
         self.way_home = 0.0  # its cost in seconds, at the last look
         self.exposed = 1.0  # the share of that which a wind can slow
-        self.escape_height = escape_height
+        self._escape_height = escape_height
         self._looked = -math.inf
 
     @property
@@ -102,7 +102,7 @@ class Homing:
             stop = Route(position, 0.0)
         here, seconds = stop.destination, left - _IN_HAND
         lowest = LAND_HEIGHT if navigator.ground.is_flat else floor
-        for height in (self.escape_height, max(here[2], lowest)):
+        for height in (self._escape_height, max(here[2], lowest)):
             way = navigator.home_once_open(t + stop.duration, here, pad, height)
             if way is None or navigator.cost(stop) + navigator.cost(way) <= seconds:
                 return way and stop.then(way)

@@ -1,8 +1,8 @@
 """Ways out of a crewed aircraft's path: aside, a wait until it has passed, and home. Their times count from 0.
 
 It scatters the whole fleet, which may not hear each other. So the best ways are those on which two are least likely
-to meet: each leaves level, on a heading of its own, and then takes a layer of its own. Its escape height sets both.
-Those that fly abreast would cross on such headings, so they all take the same.
+to meet: each leaves level, on a heading of its own, and then takes a layer of its own. Its refuge height sets both.
+Those in a formation would cross on such headings, so they all take the same, and never along their line.
 """
 
 import math
@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from roost_agent.clearance import Forecast, intrusion
 from roost_agent.dash import dash
-from roost_agent.homing import Homing, own_lane
+from roost_agent.homing import own_lane
 from roost_agent.site import Site
 from roost_protocol.flight.config import CLEAR_OF_TRAFFIC, CLIMB, DESCENT
 from roost_protocol.flight.energy import HOMING_MARGIN, PLAN_MARGIN
@@ -19,11 +19,13 @@ from roost_protocol.flight.navigator import Navigator
 from roost_protocol.flight.pacing import braking
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.vectors import XY, Vec, across, add, between, flat, raised
+from roost_protocol.links.messages import Order
 
 _AMPLE, _SCANT = 1.05, 0.93  # of the room that is kept from traffic
 _FAN = [math.radians(each) for each in (0, 24, -24, 12, -12, 36, -36)]  # from square to its course, for each layer
 _ALL_ROUND = [n * math.tau / 12 for n in range(12)]
 _BOTH_SIDES = 0.0, math.pi  # its own first
+_OFF_THE_LINE = math.radians(50)
 _LEVEL_FOR = 60.0  # m, in which two that were one above the other draw apart
 _LEAST_ASIDE = 140.0  # m, for a change of layer
 _STRIDE = 5.0  # m
@@ -34,22 +36,25 @@ _AS_NEAR = 1.2  # times the least intrusion
 
 class Refuges:
     def __init__(
-        self, forecast: Forecast, site: Site, homing: Homing, ahead: Route, velocity: Vec, *, abreast: bool
+        self, forecast: Forecast, site: Site, order: Order, pads: Sequence[XY], ahead: Route, velocity: Vec
     ) -> None:
         self._forecast, self._ahead, self._velocity = forecast, ahead, velocity
         self._stop = braking(ahead.origin, velocity)
         here, briefing = self._stop.destination, site.briefing
-        self._pad = min(homing.pads, key=lambda pad: across(pad, here))
+        self._pad = min(pads, key=lambda pad: across(pad, here))
         self._navigator, self._floor = site.careful(self._pad).navigator, briefing.floor
         self._level = max(here[2], self._floor)
         step = briefing.separation.vertical + 2 * briefing.airframe.tube.vertical
-        rank = round((homing.escape_height - self._floor) / step)
+        self._high = order.refuge_height or order.escape_height
+        rank = round((self._high - self._floor) / step)
         below = int((self._level - self._floor + _SAME_PLACE) // step)
-        self._high, self._low = homing.escape_height, self._floor + step * (rank % (1 + below))
+        self._low = self._floor + step * (rank % (1 + below))
         contact, _ = forecast.nearest(here)
         (x, y, _), (vx, vy, _) = contact.position, contact.velocity
         self._square = math.atan2(vy, vx) + math.copysign(math.pi / 2, vx * (here[1] - y) - vy * (here[0] - x))
-        self._fan = 0.0 if abreast else _FAN[rank % len(_FAN)]
+        bearings = order.echelon if ahead.use(0.0) == "work" else ()
+        self._line = min(bearings, key=lambda each: abs(each[0] - forecast.t))[1] if bearings else None
+        self._fan = 0.0 if bearings else _FAN[rank % len(_FAN)]
 
     def best(self, left: float, last: float) -> Route | None:
         """Of the first kind that is clear within `left` seconds; else the cheapest of the clearest within `last`."""
@@ -89,8 +94,8 @@ class Refuges:
     ) -> list[Vec]:
         """On each heading the first that has the room, or the nearest to that which the zones leave."""
         ways, places = self._navigator.ways(height, height), []
-        for turn in turns:
-            heading, metres = (math.cos(self._square + turn), math.sin(self._square + turn), 0.0), least
+        for angle in (_off_the_line(self._square + turn, self._line) for turn in turns):
+            heading, metres = (math.cos(angle), math.sin(angle), 0.0), least
             while metres <= _FARTHEST:
                 place = add(raised(start, height), heading, metres)
                 if (lacks := room - self._forecast.gaps_at(place).min()) <= 0:
@@ -115,6 +120,12 @@ class Refuges:
 
 def _cheapest(rated: Sequence[tuple[float, float, Route]]) -> Route | None:
     return min(rated, key=lambda each: each[1])[2] if rated else None
+
+
+def _off_the_line(angle: float, line: float | None) -> float:
+    if line is None or abs(off := math.remainder(angle - line, math.pi)) >= _OFF_THE_LINE:
+        return angle
+    return angle - off + math.copysign(_OFF_THE_LINE, off)
 
 
 def _changing_height(path: Sequence[XY], first: float, last: float, level_for: float, slope: float) -> list[Vec]:

@@ -16,7 +16,7 @@ from roost_protocol.flight.energy import REVISE_MARGIN
 from roost_protocol.flight.pacing import braking
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.vectors import ZERO
-from roost_protocol.links.messages import Contact
+from roost_protocol.links.messages import Contact, Order
 
 _URGENT, _DUE = 45.0, 90.0  # s before it would be too near
 _TIME_FOR_AN_ORDER = 10.0  # s, which it waits unless that is urgent
@@ -32,8 +32,8 @@ _WORTH_LEAVING = 4.0  # s that one clear way must save over another
 class Shelter:
     """For one order."""
 
-    def __init__(self, *, abreast: bool) -> None:
-        self._abreast = abreast
+    def __init__(self, order: Order) -> None:
+        self._order = order
         self._looked = self._thought = -math.inf
         self._threatened_since = self._leaves_at = math.inf
         self._halts = False
@@ -93,7 +93,7 @@ class Shelter:
         way = None
         if is_due or not 0 <= t - self._thought < _THINKS_AGAIN:
             self._thought = t
-            way = Refuges(forecast, site, homing, ahead, velocity, abreast=self._abreast).best(charge.left, last)
+            way = Refuges(forecast, site, self._order, homing.pads, ahead, velocity).best(charge.left, last)
         if time_in_hand > 0 and (way is None or _keeps(forecast, way, time_in_hand, charge.left - cost(way))):
             self._leaves_at = t + time_in_hand
             return None

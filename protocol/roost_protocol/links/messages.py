@@ -16,6 +16,8 @@ from roost_protocol.flight.wind import Winds
 from roost_protocol.flight.zones import Ring, Zones
 
 OrderId = tuple[int, int]  # the coordinator's epoch, then a number that rises within it
+# At some times, the direction of the line in which others work beside an aircraft, anticlockwise from east.
+Bearings = tuple[tuple[float, float], ...]
 CaptureId = tuple[int, int, int]  # the id of its order, then a number that rises
 State = Literal["unknown", "ground", "air", "pilot"]
 Mark = tuple[float, float, float, float]  # a time, and the position then
@@ -135,7 +137,8 @@ class Order(Struct, frozen=True):
     absorbs: float = 0.0  # s by which its times are later than those of `base`, since the aircraft was that late
     shoots: tuple[Shoot, ...] = ()  # in order of time
     way_back: XY | None = None  # a second pad that is held for it, at the station that it leaves
-    abreast: bool = False  # others fly close by at its height
+    echelon: Bearings = ()
+    refuge_height: float | None = None  # its own in the whole fleet, if there are enough, for when traffic scatters it
 
 
 class Beacon(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):

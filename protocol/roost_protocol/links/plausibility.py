@@ -122,7 +122,8 @@ def _is_order(order: Order | None) -> bool:
     return order is None or (
         _are_ids(order.id, order.base)
         and _within(LARGEST, order.branch, order.absorbs)
-        and _within(FARTHEST, order.escape_height, *(order.way_back or ()))
+        and _within(FARTHEST, order.escape_height, order.refuge_height or 0.0, *(order.way_back or ()))
+        and all(_within(LARGEST, *each) for each in order.echelon)
         and all(_within(FARTHEST, *look.spot, *look.at) for look in order.looks)
         and all(map(_is_shoot, order.shoots))
         and (order.route is None or _is_route(order.route))

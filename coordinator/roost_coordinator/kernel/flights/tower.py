@@ -249,7 +249,8 @@ class Tower:
             absorbs=offer.start.absorbs,
             shoots=shoots_for(shift, old.order if old else None, now, request.branch, offer.start.absorbs),
             way_back=way_back(aircraft, request.pad, shift, self._site.stations),
-            abreast=shift is not None and shift.duty.kind is Work.FORMATION,
+            echelon=shift.duty.echelon if shift else (),
+            refuge_height=self._refuge_height(aircraft, offer.sortie),
         )
         booking, charge = self._ledger.grant(aircraft.id, route, request.pad), aircraft.charge
         self._orders[aircraft].proposed = Flight(
@@ -275,6 +276,17 @@ class Tower:
 
         above = [height for height in layers.for_escape if height >= highest + layers.spacing.vertical]
         return min(above or layers.for_escape[::-1], key=use)
+
+    def _refuge_height(self, aircraft: Aircraft, sortie: Sortie) -> float:
+        """The lowest layer above the route that the fewest others have, since all may leave their routes at once."""
+        layers, highest = self._site.layers, max(leg.to[2] for leg in sortie.route.legs)
+        taken = Counter(
+            other.plan.order.refuge_height for other in self._orders if other.plan and other is not aircraft
+        )
+        above = [
+            height for height in layers.for_escape if height >= highest + 2 * layers.spacing.vertical - _ON_THE_SPOT
+        ]
+        return min(above or layers.for_escape[::-1], key=taken.__getitem__)
 
 
 def _notice(aircraft: Aircraft) -> float:

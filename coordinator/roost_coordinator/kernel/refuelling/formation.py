@@ -21,6 +21,7 @@ from roost_protocol.flight.boundary import Points
 from roost_protocol.flight.config import CLIMB, DESCENT
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.vectors import Vec, raised
+from roost_protocol.links.messages import Bearings
 
 DOCK = -1
 
@@ -29,6 +30,7 @@ _BEHIND = 0.6, 0.3, 0.0  # of a slot's distance to the side
 _SWINGS = (5, 10, 20, 40, 0)  # samples over which it follows a turn; with none it keeps one bearing
 _SPARE = 1.0  # m
 _FASTEST_MOVE = 3.5  # m/s
+_TOLD = 12.0  # s between the bearings of its line that an order gives
 
 
 class Place(NamedTuple):
@@ -80,6 +82,12 @@ class Formation:
         centre = rounded(self._loop, first, times.size, self.track.position)
         points = centre + slots * self._step * self._headings(first, times.size)
         return as_route(points, self._height - depths * self._drop, first)
+
+    def line(self, begins: float, ends: float) -> Bearings:
+        first = math.floor(begins / SAMPLE)
+        count = math.ceil(ends / SAMPLE) + 1 - first
+        bearings = np.angle(self._step * self._headings(first, count)).tolist()
+        return tuple(((first + n) * SAMPLE, round(bearings[n], 2)) for n in range(0, count, round(_TOLD / SAMPLE)))
 
     def _fit(self, speed: float, view: View) -> None:
         """The side and the swing that leave room for the most slots, all the way round the tanker's track.
