@@ -9,6 +9,8 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
+import numpy as np
+
 from roost_agent.clearance import Forecast, intrusion
 from roost_agent.dash import dash
 from roost_agent.homing import own_lane
@@ -52,9 +54,11 @@ class Refuges:
         contact, _ = forecast.nearest(here)
         (x, y, _), (vx, vy, _) = contact.position, contact.velocity
         self._square = math.atan2(vy, vx) + math.copysign(math.pi / 2, vx * (here[1] - y) - vy * (here[0] - x))
-        bearings = order.echelon if ahead.use(0.0) == "work" else ()
-        self._line = min(bearings, key=lambda each: abs(each[0] - forecast.t))[1] if bearings else None
-        self._fan = 0.0 if bearings else _FAN[rank % len(_FAN)]
+        self._fan, self._line = _FAN[rank % len(_FAN)], None
+        if order.line and ahead.use(0.0) == "work":
+            self._fan, self._line = 0.0, float(np.interp(forecast.t, *np.transpose(order.line.bearings)))
+            if here[2] < order.line.height - _SAME_PLACE:  # it passes under the others
+                self._high = self._low
 
     def best(self, left: float, last: float) -> Route | None:
         """Of the first kind that is clear within `left` seconds; else the cheapest of the clearest within `last`."""

@@ -7,7 +7,7 @@ from msgspec import Struct
 from roost_protocol.flight.config import Extent
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.shoots import Shoot
-from roost_protocol.links.messages import Bearings, Look
+from roost_protocol.links.messages import Line, Look
 
 DutyKey = tuple[str, str, int]  # the task's id, a part of its work, and a turn at that part
 Rank = tuple[int, float, int]  # the priority, how pressing it is from 0 to 1, and how much it is to be kept
@@ -50,7 +50,7 @@ class Duty(Struct, frozen=True, kw_only=True):
     avoid: tuple[str, ...] = ()  # vehicles that go only if no other is as ready
     needs: tuple[str, ...] = ()  # its task's, which the agenda fills in
     shoots: tuple[Shoot, ...] = ()  # the photos to take, in order, by the times of `work`
-    echelon: Bearings = ()
+    line: Line | None = None
 
     @property
     def can_wait(self) -> bool:

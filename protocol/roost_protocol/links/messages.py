@@ -16,8 +16,6 @@ from roost_protocol.flight.wind import Winds
 from roost_protocol.flight.zones import Ring, Zones
 
 OrderId = tuple[int, int]  # the coordinator's epoch, then a number that rises within it
-# At some times, the direction of the line in which others work beside an aircraft, anticlockwise from east.
-Bearings = tuple[tuple[float, float], ...]
 CaptureId = tuple[int, int, int]  # the id of its order, then a number that rises
 State = Literal["unknown", "ground", "air", "pilot"]
 Mark = tuple[float, float, float, float]  # a time, and the position then
@@ -123,6 +121,13 @@ class Intent(Struct, frozen=True, array_like=True):
     steered: bool  # so it will stop for others
 
 
+class Line(Struct, frozen=True, array_like=True):
+    """In which others work beside an aircraft."""
+
+    height: float
+    bearings: tuple[XY, ...]  # times, each with its angle then, anticlockwise from east
+
+
 class Order(Struct, frozen=True):
     """A route that ends on a pad. It equals the route of `base` until `branch`, and is refused after that time."""
 
@@ -137,7 +142,7 @@ class Order(Struct, frozen=True):
     absorbs: float = 0.0  # s by which its times are later than those of `base`, since the aircraft was that late
     shoots: tuple[Shoot, ...] = ()  # in order of time
     way_back: XY | None = None  # a second pad that is held for it, at the station that it leaves
-    echelon: Bearings = ()
+    line: Line | None = None
     refuge_height: float | None = None  # its own in the whole fleet, if there are enough, for when traffic scatters it
 
 

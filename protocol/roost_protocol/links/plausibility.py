@@ -9,7 +9,18 @@ from roost_protocol.flight.route import Route
 from roost_protocol.flight.shoots import LEAST_SPACING, Shoot
 from roost_protocol.flight.terrain import MOST_POSTS, Terrain
 from roost_protocol.flight.zones import Ring, Zones
-from roost_protocol.links.messages import Beacon, Briefing, Capture, CaptureId, Contact, Intent, Order, OrderId, Report
+from roost_protocol.links.messages import (
+    Beacon,
+    Briefing,
+    Capture,
+    CaptureId,
+    Contact,
+    Intent,
+    Line,
+    Order,
+    OrderId,
+    Report,
+)
 
 LARGEST = 1e9  # of a time, or of any number that has no bound of its own
 FARTHEST = 1e7  # m along an axis; an aircraft on the wrong side of the Earth can still say so
@@ -123,11 +134,15 @@ def _is_order(order: Order | None) -> bool:
         _are_ids(order.id, order.base)
         and _within(LARGEST, order.branch, order.absorbs)
         and _within(FARTHEST, order.escape_height, order.refuge_height or 0.0, *(order.way_back or ()))
-        and all(_within(LARGEST, *each) for each in order.echelon)
+        and (order.line is None or _is_line(order.line))
         and all(_within(FARTHEST, *look.spot, *look.at) for look in order.looks)
         and all(map(_is_shoot, order.shoots))
         and (order.route is None or _is_route(order.route))
     )
+
+
+def _is_line(line: Line) -> bool:
+    return bool(line.bearings) and all(_within(LARGEST, line.height, *each) for each in line.bearings)
 
 
 def _is_briefing(briefing: Briefing) -> bool:

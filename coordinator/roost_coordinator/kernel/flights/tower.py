@@ -249,7 +249,7 @@ class Tower:
             absorbs=offer.start.absorbs,
             shoots=shoots_for(shift, old.order if old else None, now, request.branch, offer.start.absorbs),
             way_back=way_back(aircraft, request.pad, shift, self._site.stations),
-            echelon=shift.duty.echelon if shift else (),
+            line=shift.duty.line if shift else None,
             refuge_height=self._refuge_height(aircraft, offer.sortie),
         )
         booking, charge = self._ledger.grant(aircraft.id, route, request.pad), aircraft.charge

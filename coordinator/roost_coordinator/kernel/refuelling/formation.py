@@ -21,7 +21,7 @@ from roost_protocol.flight.boundary import Points
 from roost_protocol.flight.config import CLIMB, DESCENT
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.vectors import Vec, raised
-from roost_protocol.links.messages import Bearings
+from roost_protocol.links.messages import Line
 
 DOCK = -1
 
@@ -83,11 +83,12 @@ class Formation:
         points = centre + slots * self._step * self._headings(first, times.size)
         return as_route(points, self._height - depths * self._drop, first)
 
-    def line(self, begins: float, ends: float) -> Bearings:
+    def line(self, begins: float, ends: float) -> Line:
         first = math.floor(begins / SAMPLE)
         count = math.ceil(ends / SAMPLE) + 1 - first
-        bearings = np.angle(self._step * self._headings(first, count)).tolist()
-        return tuple(((first + n) * SAMPLE, round(bearings[n], 2)) for n in range(0, count, round(_TOLD / SAMPLE)))
+        bearings = np.unwrap(np.angle(self._step * self._headings(first, count))).tolist()
+        told = range(0, count, round(_TOLD / SAMPLE))
+        return Line(self._height, tuple(((first + n) * SAMPLE, bearings[n]) for n in told))
 
     def _fit(self, speed: float, view: View) -> None:
         """The side and the swing that leave room for the most slots, all the way round the tanker's track.

@@ -94,12 +94,12 @@ class Member:
             vehicle=self.aircraft.id,
             exclusive=True,
             kind=Work.FORMATION,
-            echelon=formation.line(now, now + journey + _BOOKED_AHEAD),
+            line=formation.line(now, now + journey + _BOOKED_AHEAD),
         )
 
     def _restate(self, now: float, at_least_until: float) -> None:
         ends, shift = max(now + _BOOKED_AHEAD, at_least_until + 2 * _LEAST_STAY), self.aircraft.shift
         work = self._formation.route(self.goal, self._moves + self._pending, now, ends)
         minimum = at_least_until - (shift.begins if shift else now)
-        self.duty = replace(self.duty, work=work, minimum=minimum, echelon=self._formation.line(now, ends))
+        self.duty = replace(self.duty, work=work, minimum=minimum, line=self._formation.line(now, ends))
         self._stated, self._stated_for = now, self._formation.track.revision
