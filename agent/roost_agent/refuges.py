@@ -8,6 +8,7 @@ Those in a formation would cross on such headings, so they all take the same, an
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,14 +27,20 @@ from roost_protocol.links.messages import Order
 _AMPLE, _SCANT = 1.05, 0.93  # of the room that is kept from traffic
 _FAN = [math.radians(each) for each in (0, 24, -24, 12, -12, 36, -36)]  # from square to its course, for each layer
 _ALL_ROUND = [n * math.tau / 12 for n in range(12)]
-_BOTH_SIDES = 0.0, math.pi  # its own first
 _OFF_THE_LINE = math.radians(50)
+_SINKS = 8.0  # m, out of a formation, whose other members may fly on
 _LEVEL_FOR = 60.0  # m, in which two that were one above the other draw apart
 _LEAST_ASIDE = 140.0  # m, for a change of layer
 _STRIDE = 5.0  # m
 _FARTHEST = 3 * CLEAR_OF_TRAFFIC.horizontal
 _SAME_PLACE = 1.0  # m
 _AS_NEAR = 1.2  # times the least intrusion
+
+
+class _Rated(NamedTuple):
+    way: Route
+    cost: float
+    intrusion: float
 
 
 class Refuges:
@@ -53,45 +60,59 @@ class Refuges:
         self._low = self._floor + step * (rank % (1 + below))
         contact, _ = forecast.nearest(here)
         (x, y, _), (vx, vy, _) = contact.position, contact.velocity
+        # Square to its course, on the aircraft's own side.
         self._square = math.atan2(vy, vx) + math.copysign(math.pi / 2, vx * (here[1] - y) - vy * (here[0] - x))
         self._fan, self._line = _FAN[rank % len(_FAN)], None
         if order.line and ahead.use(0.0) == "work":
             self._fan, self._line = 0.0, float(np.interp(forecast.t, *np.transpose(order.line.bearings)))
             if here[2] < order.line.height - _SAME_PLACE:  # it passes under the others
-                self._high = self._low
+                self._high = self._low = min(self._low, max(here[2] - _SINKS, self._floor))
+            self._level = max(here[2] - _SINKS, self._floor)
+
+    def is_orderly(self, left: float) -> bool:
+        """Whether one of the best ways is clear, and costs no more than so many seconds."""
+        rated = (each for ways in self._orderly(left) for each in self._rated(ways, left - PLAN_MARGIN))
+        return any(not each.intrusion for each in rated)
 
     def best(self, left: float, last: float) -> Route | None:
         """Of the first kind that is clear within `left` seconds; else the cheapest of the clearest within `last`."""
-        navigator, tried = self._navigator, []
-        for margin, ways in self._kinds(left):
-            rated = [
-                (intrusion(self._forecast.gaps(way)), cost, way)
-                for way in ways
-                if way
-                and (cost := navigator.cost(way)) <= last
-                and navigator.admits(way.delayed(self._forecast.t), self._forecast.t, is_aloft=True)
-            ]
-            if good := [each for each in rated if not each[0] and each[1] <= left - margin]:
-                return _cheapest(good)
-            tried += rated
-        least = min((each[0] for each in tried), default=0.0)
-        return _cheapest([each for each in tried if each[0] <= _AS_NEAR * least])
+        tried = []
+        for margin, kinds in ((PLAN_MARGIN, self._orderly(left)), (HOMING_MARGIN, self._frugal())):
+            for ways in kinds:
+                rated = self._rated(ways, last)
+                if good := [each for each in rated if not each.intrusion and each.cost <= left - margin]:
+                    return _cheapest(good)
+                tried += rated
+        least = min((each.intrusion for each in tried), default=0.0)
+        return _cheapest([each for each in tried if each.intrusion <= _AS_NEAR * least])
 
-    def _kinds(self, left: float) -> Iterator[tuple[float, Iterable[Route | None]]]:
-        """Each after the seconds that it must leave above the reserve."""
+    def _rated(self, ways: Iterable[Route | None], seconds: float) -> list[_Rated]:
+        navigator, t = self._navigator, self._forecast.t
+        return [
+            _Rated(way, cost, intrusion(self._forecast.gaps(way)))
+            for way in ways
+            if way and (cost := navigator.cost(way)) <= seconds and navigator.admits(way.delayed(t), t, is_aloft=True)
+        ]
+
+    def _orderly(self, left: float) -> Iterator[Iterable[Route | None]]:
+        """Others cruise in the low layers, so it sinks to one only once it is aside."""
+        navigator, here = self._navigator, self._stop.destination
+        if across(here, self._pad) < _SAME_PLACE and (down := navigator.home(here, self._pad, here[2])):
+            yield [self._stop.then(down)]
+        for height, level_for in ((self._high, _LEVEL_FOR), (self._low, _FARTHEST)):
+            for turns in ([0.0], [math.pi], _ALL_ROUND):
+                places = self._places(here, [self._fan + turn for turn in turns], height, _AMPLE, _LEAST_ASIDE)
+                yield (self._by(navigator, place, _AMPLE, level_for) for place in places)
+            yield [own_lane(navigator, self._ahead, 0.0, left)]
+
+    def _frugal(self) -> Iterator[Iterable[Route | None]]:
         navigator, here, pad = self._navigator, self._stop.destination, self._pad
-        own, square = [self._fan + side for side in _BOTH_SIDES], _BOTH_SIDES
-        down = navigator.home(here, pad, here[2]) if across(here, pad) < _SAME_PLACE else None
-        yield HOMING_MARGIN, [own_lane(navigator, self._ahead, 0.0, left), down and self._stop.then(down)]
-        for height in (self._high, self._low):
-            for turns in (own[:1], own[1:], [self._fan + turn for turn in _ALL_ROUND]):
-                places = self._places(here, turns, height, _AMPLE, _LEAST_ASIDE)
-                yield PLAN_MARGIN, (self._by(navigator, place, _AMPLE, _LEVEL_FOR) for place in places)
+        square = [self._fan, self._fan + math.pi, 0.0, math.pi]
         for hurry, height, room in ((navigator, self._low, 1.0), (navigator.hurried, self._floor, _SCANT)):
-            places = self._places(here, _ALL_ROUND, height, room) + self._places(pad, [*own, *square], height, room)
+            places = self._places(here, _ALL_ROUND, height, room) + self._places(pad, square, height, room)
             is_up = here[2] >= self._floor - navigator.airframe.tube.vertical
             straight = dash(hurry, self._ahead.origin, self._velocity, pad, 0.0, height) if is_up else None
-            yield HOMING_MARGIN, [straight, *(self._by(hurry, place, room, 0.0) for place in dict.fromkeys(places))]
+            yield [straight, *(self._by(hurry, place, room, 0.0) for place in dict.fromkeys(places))]
 
     def _places(
         self, start: XY | Vec, turns: Sequence[float], height: float, room: float, least: float = 0
@@ -122,8 +143,8 @@ class Refuges:
         return aside.held(aside.ends + self._forecast.wait(home, aside.ends, room)).then(home)
 
 
-def _cheapest(rated: Sequence[tuple[float, float, Route]]) -> Route | None:
-    return min(rated, key=lambda each: each[1])[2] if rated else None
+def _cheapest(rated: Sequence[_Rated]) -> Route | None:
+    return min(rated, key=lambda each: each.cost).way if rated else None
 
 
 def _off_the_line(angle: float, line: float | None) -> float:

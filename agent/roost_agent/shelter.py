@@ -20,9 +20,9 @@ from roost_protocol.links.messages import Contact, Order
 
 _URGENT, _DUE = 45.0, 90.0  # s before it would be too near
 _TIME_FOR_AN_ORDER = 10.0  # s, which it waits unless that is urgent
-_LEAVES = 38.0  # s before the traffic is abeam, at the latest
+_LEAVES = 40.0  # s before the traffic is abeam, at the latest
 _LAST_CALL = 28.0  # s before it would be too near
-_IN_HAND = 15.0  # s of charge, without which it does not put off leaving
+_IN_HAND = 8.0  # s of charge, without which it does not put off leaving
 _LOOKS_AGAIN, _THINKS_AGAIN = 1.0, 3.0  # s
 _LAST_DROP = 20.0  # s before it is empty, which it spends on nobody
 _WORTH_TURNING = 0.5  # of the intrusion, for a way that is not clear either
@@ -87,16 +87,14 @@ class Shelter:
         if may_stand and not homeward and _can_wait(forecast, ahead, cost(ahead), homing, charge):
             self._halts = True
             return None
-        time_in_hand = (
-            0.0 if homeward or is_due else min(forecast.nearest(ahead.origin)[1] - _LEAVES, meets - _LAST_CALL)
-        )
-        way = None
-        if is_due or not 0 <= t - self._thought < _THINKS_AGAIN:
-            self._thought = t
-            way = Refuges(forecast, site, self._order, homing.pads, ahead, velocity).best(charge.left, last)
-        if time_in_hand > 0 and (way is None or _keeps(forecast, way, time_in_hand, charge.left - cost(way))):
-            self._leaves_at = t + time_in_hand
+        in_hand = 0.0 if homeward or is_due else min(forecast.nearest(ahead.origin)[1] - _LEAVES, meets - _LAST_CALL)
+        thinks = is_due or not 0 <= t - self._thought < _THINKS_AGAIN
+        self._thought = t if thinks else self._thought
+        if in_hand > 0 and (not thinks or self._can_leave_in(in_hand, forecast, ahead, site, homing, charge)):
+            self._leaves_at = t + in_hand
             return None
+        refuges = Refuges(forecast, site, self._order, homing.pads, ahead, velocity)
+        way = refuges.best(charge.left, last) if thinks else None
         if way and _is_better(forecast, way, gaps, cost(ahead) - cost(way)):
             return way
         if homeward and cost(ahead) > last:
@@ -104,18 +102,20 @@ class Shelter:
         self._halts = may_stand and meets <= _URGENT and cost(ahead) <= last
         return None
 
+    def _can_leave_in(
+        self, seconds: float, forecast: Forecast, ahead: Route, site: Site, homing: Homing, charge: Charge
+    ) -> bool:
+        later = Forecast(forecast.t + seconds, forecast.contacts, site.navigator.ground)
+        rest = ahead.since(seconds).delayed(-seconds)
+        refuges = Refuges(later, site, self._order, homing.pads, rest, rest.velocity(0.0))
+        return refuges.is_orderly(charge.left - seconds - _IN_HAND)
+
 
 def _can_wait(forecast: Forecast, ahead: Route, to_finish: float, homing: Homing, charge: Charge) -> bool:
     """Whether it keeps its reserve, by flying on late or by going home once the traffic has passed."""
     passed = float((forecast.gaps(ahead) < TOO_NEAR).nonzero()[0][-1])
     needs = min(to_finish + forecast.wait(ahead, 0.0, TOO_NEAR), homing.way_home + passed)
     return needs <= charge.left - REVISE_MARGIN
-
-
-def _keeps(forecast: Forecast, way: Route, seconds: float, spare: float) -> bool:
-    """Whether the way will still do after so many seconds."""
-    later = Route(way.origin, 0.0).held(seconds).then(way)
-    return spare >= seconds + _IN_HAND and not intrusion(forecast.gaps(later))
 
 
 def _is_better(forecast: Forecast, way: Route, gaps: Floats, saves: float) -> bool:
