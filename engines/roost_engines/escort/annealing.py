@@ -11,8 +11,10 @@ import numpy as np
 from roost_engines.budget import Budget
 from roost_engines.escort import moves
 from roost_engines.escort.labels import new_fronts
+from roost_engines.escort.master import Route
 from roost_engines.escort.moves import NOBODY
 from roost_engines.escort.tables import Floats, Ints, Tables
+from roost_engines.kernel import kernel
 
 STEPS_PER_WORK = 14_000
 BATCH = 0.25  # of work, between changes of temperature and weights
@@ -21,6 +23,7 @@ HOTTEST, COLDEST = 0.3, 0.02
 LIGHTEST, HEAVIEST = 1.5, 1e4
 # For each batch. Weights fade slowly while some job is left out, so that the search learns which ones are hard.
 RISE, FADE, RELAX = 1.2, 0.9997, 0.95
+MOST_MEMOS = 1 << 16  # more would outgrow the processor's cache
 NEAR = 0.002  # of the cost; the search is never quite at rest
 
 
@@ -42,6 +45,8 @@ class Annealing:
             best_owners=np.full(tables.jobs, NOBODY),
             best_cost=np.full(1, np.inf),
             fronts=new_fronts(tables.jobs + 1),
+            tokens=np.random.SeedSequence(0).generate_state(len(tables.places), np.uint64).astype(np.int64),
+            memos=np.zeros(min(MOST_MEMOS, 1 << (tables.jobs**2 * len(tables.crafts)).bit_length()), moves.MEMO),
             random=np.random.SeedSequence(budget.limits.seed % 2**64).generate_state(1, np.uint64).astype(np.uint64),
         )
         moves.measure(tables, self._fleet)
@@ -68,19 +73,41 @@ class Annealing:
         self._fleet.owners[:] = owners
         moves.measure(self._tables, self._fleet)
 
-    def cool(self, progress: Callable[[], float]) -> None:
-        """Go from hot to cold as `progress` goes from 0 to 1."""
+    def routes(self) -> dict[Route, float]:
+        """Those on which the search now stands, with their lengths."""
+        rows, lengths = self._fleet.routes, self._fleet.lengths[: len(self._tables.crafts)].tolist()
+        self._budget.spend(0.002 * len(lengths))
+        return {
+            Route(vehicle, tuple(rows[vehicle, 1 : 1 + rows[vehicle, 0]].tolist())): length
+            for vehicle, length in enumerate(lengths)
+        }
+
+    def cool(self, progress: Callable[[], float], warmth: float = 1.0) -> None:
+        """Go from hot to cold as `progress` goes from 0 to 1. `warmth` is the share of the cooling to run."""
         while (done := progress()) < 1:
-            temperature = self._leg * COLDEST * (HOTTEST / COLDEST) ** (1 - done)
+            temperature = self._leg * COLDEST * (HOTTEST / COLDEST) ** (warmth * (1 - done))
             moves.wander(self._tables, self._fleet, temperature, int(BATCH * STEPS_PER_WORK))
-            self._reweigh()
+            _reweigh(self._fleet, self._leg)
             self._budget.spend(BATCH)
 
-    def _reweigh(self) -> None:
-        fleet = self._fleet
-        dropped = fleet.owners == NOBODY
-        weights = fleet.weights * np.where(dropped, RISE, FADE if dropped.any() else RELAX)
-        np.minimum(weights.clip(LIGHTEST * self._leg, HEAVIEST * self._leg), fleet.penalties, out=fleet.weights)
+
+@kernel
+def _reweigh(fleet: moves.Fleet, leg: float) -> None:
+    fade = RELAX
+    for owner in fleet.owners:
+        if owner == NOBODY:
+            fade = FADE
+    for job in range(len(fleet.owners)):
+        weight = fleet.weights[job] * (RISE if fleet.owners[job] == NOBODY else fade)
+        fleet.weights[job] = min(max(weight, LIGHTEST * leg), HEAVIEST * leg, fleet.penalties[job])
+
+
+def phase(budget: Budget, until: float, work: float) -> Callable[[], float]:
+    """The progress of a phase that ends when that share of the budget is used, or after that much work."""
+    used, done = budget.used, budget.work_done
+    if used >= until:
+        return lambda: 1.0
+    return lambda: max((budget.used - used) / (until - used), (budget.work_done - done) / work)
 
 
 def typical_leg(tables: Tables) -> float:

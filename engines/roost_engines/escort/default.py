@@ -1,15 +1,15 @@
 """The default method: annealing for good plans, in turns with branch and price for proofs."""
 
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
 from roost_engines.base import Result
 from roost_engines.budget import Budget, Limits
-from roost_engines.escort.annealing import Annealing
+from roost_engines.escort.annealing import Annealing, phase
 from roost_engines.escort.branching import Branching
 from roost_engines.escort.model import Answer, Job, Problem, Station, Vehicle, require_at_most
+from roost_engines.escort.pool import Pooling
 from roost_engines.escort.rules import brought_home, order_is_forced
 from roost_engines.escort.stops import with_stations
 from roost_engines.escort.tables import Floats, Tables, tabulate
@@ -31,7 +31,7 @@ def solve(problem: Problem, budget: Budget) -> Result[Answer]:
     ceiling = _ceiling(problem, tables, penalties)
     search = Annealing(tables, penalties, ceiling, budget)
     proof = Branching(tables, penalties, ceiling, search, budget)
-    _take_turns(tables, search, proof, budget)
+    _take_turns(tables, search, proof, Pooling(tables, penalties, search, budget), budget)
     proven = proof.proven and complete and order_is_forced(problem)
     if search.cost >= ceiling:
         return Result("infeasible" if proven else "unknown")
@@ -45,7 +45,7 @@ def _ceiling(problem: Problem, tables: Tables, penalties: Floats) -> float:
     return float(1.01 * (legs * tables.legs.max() + penalties[np.isfinite(penalties)].sum()) + 1)
 
 
-def _take_turns(tables: Tables, search: Annealing, proof: Branching, budget: Budget) -> None:
+def _take_turns(tables: Tables, search: Annealing, proof: Branching, pooling: Pooling, budget: Budget) -> None:
     """Each turn is twice as long as the last, and the final one takes what is left."""
     proving = min(3.0, (EVEN_SPLIT / tables.jobs) ** 2)  # work on the proof, for each unit of annealing
     work, share, repeats = 1 + tables.jobs * len(tables.crafts) / 500, 0.0, 0
@@ -54,22 +54,17 @@ def _take_turns(tables: Tables, search: Annealing, proof: Branching, budget: Bud
         final = began + 4 * share > 1
         if share and not proof.finished and proving * work > proof.least_turn:
             until = began + (1 - began) * proving / (1 + proving)
-            proof.explore(_phase(budget, until, np.inf if final else proving * work))
+            proof.explore(phase(budget, until, np.inf if final else proving * work))
             if proof.proven:
                 return
-        search.cool(_phase(budget, 1.0, np.inf if final else work))
+        if proving < 1:
+            pooling.run(np.inf if final else work)
+        else:
+            search.cool(phase(budget, 1.0, np.inf if final else work))
         repeats = repeats + 1 if search.is_back_at(best) else 0
         if repeats >= REPEATS and budget.used >= LEAST_SHARE and proving < 1:
             return
         work, share = 2 * work, budget.used - began
-
-
-def _phase(budget: Budget, until: float, work: float) -> Callable[[], float]:
-    """The progress of a phase that ends when that share of the budget is used, or after that much work."""
-    used, done = budget.used, budget.work_done
-    if used >= until:
-        return lambda: 1.0
-    return lambda: max((budget.used - used) / (until - used), (budget.work_done - done) / work)
 
 
 @cache

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from roost_engines.escort.kernel import kernel
+from roost_engines.kernel import kernel
 
 OPTIONS = 4  # kept for each pair of stations, by rising number of hops
 CHAIN = np.dtype([("length", "f8"), ("hops", "i8")])  # no hops means no chain

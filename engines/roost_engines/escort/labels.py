@@ -7,9 +7,9 @@ holds the labels that no other beats in both, by rising cost and so by rising fu
 import numpy as np
 
 from roost_engines.escort.hops import OPTIONS
-from roost_engines.escort.kernel import kernel
 from roost_engines.escort.rules import SLACK
 from roost_engines.escort.tables import Floats, Ints, Records, Tables
+from roost_engines.kernel import kernel
 
 WIDEST = 95  # labels in a front
 DIRECT = -1

@@ -9,6 +9,19 @@ from roost_engines.budget import Budget
 from roost_engines.escort.tables import Floats, Ints
 
 PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
+# Such programs are mostly settled at the root, where heuristics and restarts would take most of the time.
+BRIEF_SEARCH: dict[str, object] = {
+    "presolve": "on",
+    "simplex_strategy": DUAL_SIMPLEX,
+    "mip_max_nodes": 100,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 class Route(NamedTuple):
@@ -69,6 +82,21 @@ class Master:
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         return np.array(highs.getSolution().row_dual, np.float64) * self._unit
+
+    def solve_whole(self, below: float) -> bool:
+        """Look, briefly, for whole routes that cost less than that. Returns whether a solution is at hand."""
+        highs, budget, columns = self._highs, self._budget, self._rows + len(self)
+        highs.changeColsIntegrality(columns, np.arange(columns, dtype=np.int32), np.ones(columns, np.uint8))
+        options = {**BRIEF_SEARCH, "objective_bound": below / self._unit}
+        if budget.limits.seconds:
+            options["time_limit"] = max(0.0, budget.limits.seconds - budget.elapsed)
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        highs.run()
+        info = highs.getInfo()
+        budget.spend(0.4 * columns + 5e-4 * columns * max(0, info.simplex_iteration_count))
+        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        return bool(found and info.objective_function_value * self._unit < below)
 
     def shares(self) -> Floats:
         """How much of each job each vehicle serves in the last solution."""

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from roost_engines.escort.kernel import kernel
 from roost_engines.escort.labels import route_length
 from roost_engines.escort.rules import SLACK
 from roost_engines.escort.tables import Floats, Ints, Records, Tables
+from roost_engines.kernel import kernel
 
 NOBODY = -1
 DRAFTS = 3  # the most routes that one move changes
@@ -19,6 +19,7 @@ DRAFTS = 3  # the most routes that one move changes
 HAND, SPARE = DRAFTS, DRAFTS + 1
 EXTRA_ROWS = DRAFTS + 2
 Random = NDArray[np.uint64]
+MEMO = np.dtype([("key", "i8"), ("length", "f8")])
 
 
 class Fleet(NamedTuple):
@@ -32,6 +33,8 @@ class Fleet(NamedTuple):
     best_owners: Ints
     best_cost: Floats  # one number
     fronts: Records
+    tokens: Ints  # random, by place. Those of a vehicle and its jobs make the route's key
+    memos: Records  # of routes that were measured, by the last bits of their keys
     random: Random
 
 
@@ -210,7 +213,13 @@ def _least_change(tables: Tables, fleet: Fleet) -> float:
 
 @kernel
 def _length(tables: Tables, fleet: Fleet, vehicle: int, row: int) -> float:
-    length = route_length(tables, vehicle, fleet.routes, row, fleet.fronts)
+    key = fleet.tokens[tables.jobs + vehicle]
+    for place in range(1, fleet.routes[row, 0] + 1):
+        key ^= fleet.tokens[fleet.routes[row, place]]
+    memo = fleet.memos[key & (len(fleet.memos) - 1)]
+    if memo["key"] != key:
+        memo["key"], memo["length"] = key, route_length(tables, vehicle, fleet.routes, row, fleet.fronts)
+    length: float = memo["length"]
     return length if fleet.routes[row, 0] else min(length, fleet.stranded)
 
 

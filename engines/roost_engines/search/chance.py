@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from roost_engines.compiled import compiled
+from roost_engines.kernel import kernel
 
 Chance = NDArray[np.uint64]
 
@@ -14,7 +14,7 @@ def seeded(seed: int) -> Chance:
     return np.array([seed % 2**64], np.uint64)
 
 
-@compiled
+@kernel
 def uniform(chance: Chance) -> float:
     """SplitMix64, scaled to lie from 0 up to 1."""
     chance[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -24,12 +24,12 @@ def uniform(chance: Chance) -> float:
     return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
 
 
-@compiled
+@kernel
 def below(chance: Chance, count: int) -> int:
     return int(uniform(chance) * count)
 
 
-@compiled
-def accepts(chance: Chance, rise: float, heat: float) -> bool:
-    """The Metropolis rule."""
-    return rise < 0 or (rise < 12 * heat and uniform(chance) < math.exp(-rise / heat))
+@kernel
+def allowance(chance: Chance, heat: float) -> float:
+    """How much worse a change may be, by the Metropolis rule."""
+    return -heat * math.log(1 - uniform(chance))

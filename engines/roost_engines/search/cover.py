@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roost_engines.budget import Budget
-from roost_engines.compiled import compiled
+from roost_engines.kernel import kernel
 from roost_engines.search.field import Field, Indices, Points, charge
 from roost_engines.search.geometry import cross, distance, dot, half_chord, swept
 
@@ -24,7 +24,7 @@ def cover_of(field: Field, tour: Points, budget: Budget) -> Cover:
     return cover
 
 
-@compiled
+@kernel
 def lay(field: Field, cover: Cover, path: Points, size: int) -> int:
     """Counts the legs between the first `size` points. Returns the ticks."""
     ticks = 0
@@ -36,7 +36,7 @@ def lay(field: Field, cover: Cover, path: Points, size: int) -> int:
     return ticks
 
 
-@compiled
+@kernel
 def lift(field: Field, cover: Cover, path: Points, size: int) -> tuple[int, int]:
     """Undoes `lay`. Returns how many orphans that leaves, and the ticks."""
     orphans = ticks = 0
@@ -52,7 +52,7 @@ def lift(field: Field, cover: Cover, path: Points, size: int) -> tuple[int, int]
     return orphans, ticks
 
 
-@compiled
+@kernel
 def _shorten(field: Field, orphans: Points, count: int, a: complex, b: complex) -> tuple[complex, complex]:
     """The least part of the leg that sweeps the orphans."""
     length = distance(a, b)
@@ -68,7 +68,7 @@ def _shorten(field: Field, orphans: Points, count: int, a: complex, b: complex) 
     return start, b if high >= length else end
 
 
-@compiled
+@kernel
 def trim(field: Field, cover: Cover, tour: Points, legs: Indices, ends: Points) -> int:
     """Cuts each leg, in the order given, down to a lane that is needed, or to NaN. Returns the ticks."""
     ticks = 0

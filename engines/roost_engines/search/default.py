@@ -1,4 +1,4 @@
-"""The default method: a few drafts from lanes, then the best is annealed, in turns by waypoints and by route."""
+"""The default method: drafts from lanes are annealed, in turns by waypoints and by route, and the best are bred."""
 
 import cmath
 import math
@@ -8,9 +8,9 @@ import numpy as np
 from roost_engines.base import ProblemError, Result
 from roost_engines.budget import Budget
 from roost_engines.search import rsa
-from roost_engines.search.chance import seeded, uniform
+from roost_engines.search.chance import below, seeded, uniform
 from roost_engines.search.cover import cover_of, trim
-from roost_engines.search.field import Field, Points, charge, excess_of, length_of, solve_with, without_repeats
+from roost_engines.search.field import Field, Indices, Points, charge, excess_of, length_of, solve_with, without_repeats
 from roost_engines.search.geometry import stop_short
 from roost_engines.search.guides import guides_of
 from roost_engines.search.lanes import Taste, cut_lanes, lay_lanes
@@ -19,33 +19,40 @@ from roost_engines.search.problem import Answer, Problem
 from roost_engines.search.routing import Effort, route
 from roost_engines.search.shaping import Mood, shape
 from roost_engines.search.zones import zones_of
+from roost_engines.second_core import on_two_cores
 
 # The shares of the budget by which each stage ends. The first three bind only on large problems.
 RSA_UNTIL = 0.4
 LANES_UNTIL = 0.7
 FIRST_TOUR_UNTIL = 0.85
-DRAFTS_UNTIL = 0.2
-RIVALS_UNTIL = 0.5
-ANNEAL_UNTIL = 0.96
+FOUNDERS_UNTIL = 0.3
+CHILDREN_UNTIL = 0.8
+ANNEAL_UNTIL = 0.97
 
 # In swaths
 TOLL = 0.02  # for each waypoint
 HOT = 0.3
-COLD = 0.015
+WARM = 0.15
+COLD = 0.03
 
 TOLL_PER_HEAT = 0.2  # or heat would breed waypoints
 TRIALS = 25
-PASSES = 4
+MENDS = 3
 PIECES = 16  # that a flight's worth of lane is cut into
-RIVALS = 4
+FOUNDER_ROUNDS, CHILD_ROUNDS, QUENCHES = 40, 20, 3
+RIVALS = 6
+GRAFTED = 0.6  # the share of children that have two parents
+LARGE = 2_000  # missed cells, above which a second core helps
 MOST_PRUNED = 10_000
 
 # For routing
 DRAFT_HEAT = 2.0  # in strides
 HOTTEST_ROUTE = 4.0
 DRAFT_TICKS = 60_000
-ROUTE_TICKS = 40_000
+GRAFT_TICKS = 150_000
+ROUTE_TICKS = 25_000
 FINE = 0.7
+RIVALS_FINE = 2.2  # or a plan that can never be made to fit would win
 STRICT = 1e6
 
 
@@ -59,7 +66,9 @@ def _plan(field: Field, budget: Budget) -> Result[Points]:
     out_and_back = np.array([field.base, stop_short(field, farthest), field.base])
     if cover_of(field, out_and_back, budget).counts.all():
         return Result("optimal", out_and_back)
-    return Result("feasible", _Search(field, budget).run())
+    if len(field.cells) <= LARGE:
+        return Result("feasible", _Search(field, budget).run())
+    return Result("feasible", min(on_two_cores(lambda own: _Search(field, own).run(), budget), key=length_of))
 
 
 class _Search:
@@ -77,16 +86,17 @@ class _Search:
         self._start_from_rsa()
         if self.budget.spent and len(self.best):
             return self._pruned(self.best)
-        drafts = [self._draft(Taste(1j, 2.0, 1.5, math.inf), STRICT), self.best]
-        while self.budget.used < DRAFTS_UNTIL:
-            drafts.append(self._draft(self._any_taste(), FINE))
-        self._anneal(self._winner(drafts), ANNEAL_UNTIL)
+        self._anneal(self._bred(self._founders()), WARM, math.inf)
+        heat = COLD
         while not self.budget.spent:
-            self._settle(self.best, 0.0)
+            self._settle(self.best, heat := 0.7 * heat)
         return self._pruned(self.best)
 
-    def _cost(self, tour: Points) -> float:
-        return length_of(tour) + TOLL * self.field.swath * len(tour) + FINE * excess_of(self.field, tour)
+    def _cost(self, tour: Points, fine: float = FINE) -> float:
+        return length_of(tour) + TOLL * self.field.swath * len(tour) + fine * excess_of(self.field, tour)
+
+    def _rank(self, tour: Points) -> float:
+        return self._cost(tour, RIVALS_FINE)
 
     def _offer(self, tour: Points) -> None:
         charge(self.budget, 40_000 + 60 * len(tour))
@@ -94,13 +104,35 @@ class _Search:
         if cost < self.best_cost and length_of(tour) <= self.longest and not excess_of(self.field, tour):
             self.best, self.best_cost = tour, cost
 
-    def _winner(self, drafts: list[Points]) -> Points:
-        """A draft's cost says only roughly where annealing will take it, so the best few get a short anneal each."""
-        drafts = sorted(drafts, key=self._cost)
-        if len(drafts) < 2 * RIVALS:
-            return drafts[0]
-        ends = np.linspace(DRAFTS_UNTIL, RIVALS_UNTIL, RIVALS + 1)[1:]
-        return min((self._anneal(draft, until) for draft, until in zip(drafts, ends, strict=False)), key=self._cost)
+    def _founders(self) -> list[Points]:
+        """Best first. A draft's cost says little of where annealing will take it, so each gets a short anneal."""
+        first = min(self._draft(Taste(1j, 2.0, 1.5, math.inf), STRICT), self.best, key=self._rank)
+        founders = [self._anneal(first, HOT, FOUNDER_ROUNDS)]
+        while self.budget.used < FOUNDERS_UNTIL:
+            draft = min((self._draft(self._any_taste(), FINE) for _ in range(2)), key=self._rank)
+            founders.append(self._anneal(draft, HOT, FOUNDER_ROUNDS))
+        return sorted(founders, key=self._rank)[:RIVALS]
+
+    def _bred(self, rivals: list[Points]) -> Points:
+        """A child replaces its host if it is better. Ever fewer rivals are hosts, until only the best is."""
+        while (used := self.budget.used) < CHILDREN_UNTIL and len(rivals) > 1:
+            left = (CHILDREN_UNTIL - used) / (CHILDREN_UNTIL - FOUNDERS_UNTIL)
+            host = child = rivals.pop(below(self.chance, 1 + int(left * (len(rivals) - 1))))
+            if uniform(self.chance) < GRAFTED:
+                child = self._grafted(host, rivals[below(self.chance, len(rivals))])
+            rivals.append(min(host, self._anneal(child, WARM, CHILD_ROUNDS), key=self._rank))
+            rivals.sort(key=self._rank)
+        return rivals[0]
+
+    def _grafted(self, host: Points, donor: Points) -> Points:
+        """A stretch of the donor's tour, with as much of the host's as is still needed."""
+        size = int(len(donor) * (0.1 + 0.4 * uniform(self.chance))) + 1
+        first = below(self.chance, len(donor) + size) - size
+        tour = np.concatenate([host, donor[max(first, 0) : first + size + 1], host[:1]])
+        lengths = abs(np.diff(tour))
+        legs = np.lexsort((lengths, np.arange(len(lengths)) >= len(host)))
+        effort = Effort(DRAFT_HEAT * self.stride, self.stride / 10, FINE, GRAFT_TICKS)
+        return route(self.field, self._lanes(tour, legs), effort, self.chance, self.budget, ANNEAL_UNTIL)
 
     def _start_from_rsa(self) -> None:
         try:
@@ -112,7 +144,7 @@ class _Search:
 
     def _any_taste(self) -> Taste:
         grain = cmath.rect(1, math.tau * (int(8 * uniform(self.chance)) / 8 + 1e-5))
-        loyalty = math.inf if uniform(self.chance) < 0.5 else 1 + 0.6 * uniform(self.chance)
+        loyalty = math.inf if uniform(self.chance) < 0.8 else 1 + 0.6 * uniform(self.chance)
         return Taste(grain, 0.5 * 12 ** uniform(self.chance), 1 + 1.5 * uniform(self.chance), loyalty)
 
     def _draft(self, taste: Taste, fine: float) -> Points:
@@ -129,26 +161,31 @@ class _Search:
         self._offer(tour)
         return self._settle(tour, COLD)
 
-    def _anneal(self, tour: Points, until: float) -> Points:
-        began, fine = self.budget.used, FINE
-        while (used := self.budget.used) < until:
-            heat = HOT * (COLD / HOT) ** ((used - began) / (until - began))
-            tour = self._settle(self._rerouted(tour, heat, fine), heat)
+    def _anneal(self, tour: Points, hot: float, rounds: float) -> Points:
+        """It cools over that many rounds, or faster if the budget would run out."""
+        began, fine, done = self.budget.used, FINE, 0
+        while (used := self.budget.used) < ANNEAL_UNTIL and done < rounds:
+            heat = hot * (COLD / hot) ** max(done / rounds, (used - began) / (ANNEAL_UNTIL - began))
+            tour, done = self._settle(self._rerouted(tour, heat, fine), heat), done + 1
             fine = min(STRICT, 1.3 * fine) if excess_of(self.field, tour) else max(FINE / 3, fine / 1.5)
+        for _ in range(QUENCHES):
+            tour = self._settle(tour, COLD / 3)
         return tour
 
     def _rerouted(self, tour: Points, heat: float, fine: float) -> Points:
-        """Trimming every leg to the part that is needed leaves lanes, and the links between them are free."""
+        ends = self._lanes(tour, np.argsort(abs(np.diff(tour)), kind="stable"))
+        cold = heat * self.stride / 2
+        hot = cold * (HOTTEST_ROUTE * self.stride / cold) ** uniform(self.chance)
+        return route(self.field, ends, Effort(hot, cold, fine, ROUTE_TICKS), self.chance, self.budget, ANNEAL_UNTIL)
+
+    def _lanes(self, tour: Points, legs: Indices) -> Points:
+        """Trimming the legs, in that order, to the parts that are needed leaves lanes. The links between are free."""
         field, budget = self.field, self.budget
         ends = np.empty(2 * len(tour) - 2, complex)
-        legs = np.argsort(abs(np.diff(tour)), kind="stable")
         charge(budget, 50_000 + trim(field, cover_of(field, tour, budget), tour, legs, ends))
         visits = np.where(tour[1:] == field.base, field.base, np.nan)
         ends = np.append([field.base] * 2, np.column_stack([ends[::2], ends[1::2], visits, visits]))
-        ends = cut_lanes(field, ends[~np.isnan(ends)], PIECES * 2 * (0.1 + uniform(self.chance)))
-        cold = heat * self.stride / 2
-        hot = cold * (HOTTEST_ROUTE * self.stride / cold) ** uniform(self.chance)
-        return route(field, ends, Effort(hot, cold, fine, ROUTE_TICKS), self.chance, budget, ANNEAL_UNTIL)
+        return cut_lanes(field, ends[~np.isnan(ends)], PIECES * 2 * (0.1 + uniform(self.chance)))
 
     def _settle(self, tour: Points, heat: float) -> Points:
         field, budget = self.field, self.budget
@@ -157,11 +194,8 @@ class _Search:
         cover = cover_of(field, tour, budget)
         if not cover.counts.all():  # rounding has lost a cell at the very edge of a lane
             return self.best
-        mood = Mood(heat * field.swath, (TOLL + TOLL_PER_HEAT * heat) * field.swath, TRIALS)
-        for _ in range(PASSES):
-            if budget.spent:
-                break
-            tour = shape(field, cover, tour, mood, self.chance, budget, 1.0)
+        mood = Mood(heat * field.swath, (TOLL + TOLL_PER_HEAT * heat) * field.swath, TRIALS, MENDS)
+        tour = shape(field, cover, tour, mood, self.chance, budget, 1.0)
         self._offer(tour)
         return without_repeats(tour)
 
@@ -170,7 +204,7 @@ class _Search:
         if len(tour) > MOST_PRUNED:
             return tour
         cover = cover_of(self.field, tour, self.budget)
-        mood = Mood(0.0, TOLL * self.field.swath, 0)
+        mood = Mood(0.0, TOLL * self.field.swath, 0, 0)
         while len(pruned := shape(self.field, cover, tour, mood, self.chance, self.budget, math.inf)) < len(tour):
             tour = pruned
         return tour

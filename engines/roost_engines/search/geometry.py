@@ -2,48 +2,48 @@
 
 import math
 
-from roost_engines.compiled import compiled
+from roost_engines.kernel import kernel
 from roost_engines.search.field import Field, Indices, Points
 
 
-@compiled
+@kernel
 def square(vector: complex) -> float:
     return vector.real * vector.real + vector.imag * vector.imag
 
 
-@compiled
+@kernel
 def distance(a: complex, b: complex) -> float:
     return math.sqrt(square(a - b))
 
 
-@compiled
+@kernel
 def dot(a: complex, b: complex) -> float:
     return a.real * b.real + a.imag * b.imag
 
 
-@compiled
+@kernel
 def cross(a: complex, b: complex) -> float:
     return a.real * b.imag - a.imag * b.real
 
 
-@compiled
+@kernel
 def inverse_square(vector: complex) -> float:
     return 1.0 / max(square(vector), 1e-200)
 
 
-@compiled
+@kernel
 def square_gap(offset: complex, leg: complex, inverse: float) -> float:
     """From a leg to the point at `offset` from its start. `inverse` is the leg's inverse square."""
     share = min(1.0, max(0.0, dot(offset, leg) * inverse))
     return square(complex(offset.real - share * leg.real, offset.imag - share * leg.imag))
 
 
-@compiled
+@kernel
 def half_chord(radius: float, aside: float) -> float:
     return math.sqrt(max(0.0, radius * radius - aside * aside))
 
 
-@compiled
+@kernel
 def path_length(path: Points, first: int, last: int) -> float:
     length = 0.0
     for index in range(first, last):
@@ -51,7 +51,7 @@ def path_length(path: Points, first: int, last: int) -> float:
     return length
 
 
-@compiled
+@kernel
 def stop_short(field: Field, cell: complex) -> complex:
     """The point nearest the base from which the cell is seen."""
     away = distance(cell, field.base)
@@ -59,12 +59,12 @@ def stop_short(field: Field, cell: complex) -> complex:
     return field.base + (cell - field.base) * (flown / away) if flown > 0 else field.base
 
 
-@compiled
+@kernel
 def _centres_below(position: float, count: int) -> int:
     return math.ceil(min(float(count), max(0.0, position - 0.5)))
 
 
-@compiled
+@kernel
 def swept(field: Field, a: complex, b: complex, found: Indices) -> tuple[int, int]:
     """Lists in `found` the missed cells that the leg sweeps. Returns how many, and the ticks."""
     cells, before, leg = field.cells, field.before, b - a

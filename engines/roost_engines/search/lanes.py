@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roost_engines.budget import Budget
-from roost_engines.compiled import compiled
+from roost_engines.kernel import kernel
 from roost_engines.search.field import TICKS_PER_CALL, Field, Flags, Indices, Points, charge
 from roost_engines.search.geometry import cross, distance, dot, half_chord, stop_short, swept
 from roost_engines.search.guides import Guides
@@ -62,7 +62,7 @@ def cut_lanes(field: Field, ends: Points, fineness: float) -> Points:
     return np.column_stack(cuts).ravel()
 
 
-@compiled
+@kernel
 def _grow(
     field: Field, taste: Taste, wanted: Flags, found: Indices, seed: complex, angle: float, aside: float
 ) -> tuple[Lane, int]:
@@ -90,7 +90,7 @@ def _grow(
     return lane, ticks
 
 
-@compiled
+@kernel
 def _wanted_beside(
     field: Field, wanted: Flags, found: Indices, size: int, origin: complex, heading: complex, near: float, far: float
 ) -> tuple[int, float, float]:
@@ -105,7 +105,7 @@ def _wanted_beside(
     return count, low, high
 
 
-@compiled
+@kernel
 def _freest_lane(field: Field, taste: Taste, wanted: Flags, found: Indices, seed: complex) -> tuple[Lane, int]:
     """The best at any angle, found coarsely and then refined."""
     best, ticks, radius = Lane(0.0, seed, seed, 0.0, 0.0), 0, field.swath / 2
@@ -122,7 +122,7 @@ def _freest_lane(field: Field, taste: Taste, wanted: Flags, found: Indices, seed
     return best, ticks
 
 
-@compiled
+@kernel
 def _choose(field: Field, guides: Guides, taste: Taste, wanted: Flags, found: Indices, cell: int) -> tuple[Lane, int]:
     """A lane that sweeps this cell and fits a flight. It may be a point."""
     seed, angle, aside = field.cells[cell], guides.angle[cell], guides.aside[cell]
@@ -137,7 +137,7 @@ def _choose(field: Field, guides: Guides, taste: Taste, wanted: Flags, found: In
     return lane if lane.merit else Lane(0.0, point, point, angle, aside), ticks
 
 
-@compiled
+@kernel
 def _lay_some(
     field: Field,
     guides: Guides,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roost_engines.budget import Budget
-from roost_engines.compiled import compiled
+from roost_engines.kernel import kernel
 from roost_engines.search.field import TICKS_PER_CALL, Field, Flags, Floats, Indices, Points, charge
 from roost_engines.search.geometry import distance
 
@@ -41,7 +41,7 @@ def link(field: Field, ways: Ways, budget: Budget, until: float) -> Indices:
     return np.append(by_x, HOME).take(order[: size + 1])
 
 
-@compiled
+@kernel
 def _nearest(
     ways: Ways, done: Flags, here: complex, place: int, base: complex, spare: float, looks: int
 ) -> tuple[int, int]:
@@ -61,7 +61,7 @@ def _nearest(
     return best, ticks
 
 
-@compiled
+@kernel
 def _extend(
     field: Field,
     ways: Ways,

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roost_engines.base import TOLERANCE
 from roost_engines.budget import Budget
-from roost_engines.compiled import compiled
-from roost_engines.search.chance import Chance, below, uniform
+from roost_engines.kernel import kernel
+from roost_engines.search.chance import Chance, allowance, below, uniform
 from roost_engines.search.field import (
     TICKS_PER_CALL,
     Field,
@@ -32,6 +33,7 @@ STAGES = 12
 
 class Routes(NamedTuple):
     ends: Points
+    lengths: Floats  # by lane
     order: Indices  # by place: the end at which the lane is entered. It is left at that end ^ 1
     places: Indices  # by lane
     flown: Floats  # by place: from the base to leaving this lane
@@ -51,7 +53,8 @@ def route(field: Field, ends: Points, effort: Effort, chance: Chance, budget: Bu
     ends = np.append(ends, [field.base] * 2)  # an empty flight, for when one more would help
     count = len(ends) // 2
     order, places = np.arange(0, 2 * count, 2), np.arange(count)
-    routes = Routes(ends, order, places, np.zeros(count), np.zeros(count), np.zeros(count, np.int64))
+    lengths = abs(ends[1::2] - ends[::2])
+    routes = Routes(ends, lengths, order, places, np.zeros(count), np.zeros(count), np.zeros(count, np.int64))
     given = without_repeats(ends)
     if budget.used >= until:
         return given
@@ -77,7 +80,7 @@ def _neighbours(ends: Points, budget: Budget) -> Indices:
     return nearest
 
 
-@compiled
+@kernel
 def _find_neighbours(points: Points, nearest: Indices, squares: Floats) -> int:
     """The points are in order of x."""
     ticks = 0
@@ -100,10 +103,10 @@ def _find_neighbours(points: Points, nearest: Indices, squares: Floats) -> int:
     return ticks
 
 
-@compiled
+@kernel
 def _measure(routes: Routes, base: complex, first: int, last: int) -> int:
     """Brings the tables up to date after a change between these places. Returns the ticks."""
-    ends, order, places, flown, to_fly, take_off = routes
+    ends, lengths, order, places, flown, to_fly, take_off = routes
     first = int(take_off[max(first - 1, 0)])
     for place in range(first + 1, len(order)):
         entry = order[place]
@@ -116,27 +119,27 @@ def _measure(routes: Routes, base: complex, first: int, last: int) -> int:
             if place > last:
                 return 12 * (place - first)
         else:
-            flown[place] = arrival + distance(ends[entry], ends[entry ^ 1])
+            flown[place] = arrival + lengths[entry >> 1]
             to_fly[place], take_off[place] = -arrival, take_off[place - 1]
     return 12 * (len(order) - first)
 
 
-@compiled
+@kernel
 def _reverse(order: Indices, first: int, last: int) -> None:
     while first <= last:
         order[first], order[last] = order[last] ^ 1, order[first] ^ 1
         first, last = first + 1, last - 1
 
 
-@compiled
+@kernel
 def _overrun(limit: float, one: float, other: float) -> float:
     return max(0.0, one - limit) + max(0.0, other - limit)
 
 
-@compiled
-def _try_reversal(routes: Routes, limit: float, fine: float, i: int, j: int, allowance: float) -> bool:
+@kernel
+def _try_reversal(routes: Routes, limit: float, fine: float, i: int, j: int, slack: float) -> bool:
     """Cuts the links after places i and j, where i < j, and flies what lies between backwards."""
-    ends, order, _, flown, to_fly, take_off = routes
+    ends, _, order, _, flown, to_fly, take_off = routes
     a, b, c, d = ends[order[i] ^ 1], ends[order[i + 1]], ends[order[j] ^ 1], ends[order[j + 1]]
     rise = distance(a, c) + distance(b, d) - distance(a, b) - distance(c, d)
     one, other = flown[i] + distance(a, b) + to_fly[i + 1], flown[j] + distance(c, d) + to_fly[j + 1]
@@ -145,16 +148,16 @@ def _try_reversal(routes: Routes, limit: float, fine: float, i: int, j: int, all
     else:
         heads, tails = flown[i] + distance(a, c) + flown[j], to_fly[i + 1] + distance(b, d) + to_fly[j + 1]
         over = _overrun(limit, heads, tails) - _overrun(limit, one, other)
-    if rise + fine * over >= allowance:
+    if rise + fine * over >= slack or abs(rise) + abs(over) < TOLERANCE:
         return False
     _reverse(order, i + 1, j)
     return True
 
 
-@compiled
-def _try_shift(routes: Routes, limit: float, fine: float, first: int, last: int, to: int, allowance: float) -> bool:
+@kernel
+def _try_shift(routes: Routes, limit: float, fine: float, first: int, last: int, to: int, slack: float) -> bool:
     """Moves a stretch of one flight to after the place `to`, whichever way round is shorter."""
-    ends, order, _, flown, to_fly, take_off = routes
+    ends, _, order, _, flown, to_fly, take_off = routes
     if first < 1 or last > len(order) - 2 or first - 1 <= to <= last or take_off[last] >= first:
         return False
     a, head, tail, b = ends[order[first - 1] ^ 1], ends[order[first]], ends[order[last] ^ 1], ends[order[last + 1]]
@@ -168,7 +171,7 @@ def _try_shift(routes: Routes, limit: float, fine: float, first: int, last: int,
     else:
         moved = flown[last] - flown[first - 1] - distance(a, head)
         over = _overrun(limit, giver - saved - moved, taker + added + moved) - _overrun(limit, giver, taker)
-    if added - saved + fine * over >= allowance:
+    if added - saved + fine * over >= slack or abs(added - saved) + abs(over) < TOLERANCE:
         return False
     if forwards < backwards:
         _reverse(order, first, last)
@@ -181,7 +184,7 @@ def _try_shift(routes: Routes, limit: float, fine: float, first: int, last: int,
     return True
 
 
-@compiled
+@kernel
 def _partner(neighbours: Indices, visits: Indices, end: int, chance: Chance) -> int:
     kind = uniform(chance)
     if kind < 0.1:
@@ -189,7 +192,7 @@ def _partner(neighbours: Indices, visits: Indices, end: int, chance: Chance) -> 
     return below(chance, len(neighbours)) if kind < 0.25 else int(neighbours[end, below(chance, NEIGHBOURS)])
 
 
-@compiled
+@kernel
 def _anneal(
     field: Field,
     routes: Routes,
@@ -211,13 +214,13 @@ def _anneal(
         first, last = min(i, j), max(i, j)
         if first == last or first < 0 or last > len(order) - 2:
             continue
-        allowance = -heat * math.log(1 - uniform(chance))
+        slack = allowance(chance, heat)
         if uniform(chance) < 0.4:
-            changed = _try_reversal(routes, field.range, fine, first, last, allowance)
+            changed = _try_reversal(routes, field.range, fine, first, last, slack)
         else:
             more = int(LONGEST_STRETCH * uniform(chance) ** 4)
             head, tail = (place, place + more) if i < place else (place - more, place)
-            changed = _try_shift(routes, field.range, fine, head, tail, j, allowance)
+            changed = _try_shift(routes, field.range, fine, head, tail, j, slack)
             first, last = min(head, j), max(tail, j)
         if changed:
             ticks += _measure(routes, field.base, first, last)

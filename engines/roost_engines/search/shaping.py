@@ -4,25 +4,28 @@ A window of a few legs slides along the tour. Its legs are lifted once, and many
 only the cells that nothing else sweeps.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from roost_engines.budget import Budget
-from roost_engines.compiled import compiled
-from roost_engines.search.chance import Chance, accepts, below, uniform
+from roost_engines.kernel import kernel
+from roost_engines.search.chance import Chance, allowance, below, uniform
 from roost_engines.search.cover import Cover, lay, lift
 from roost_engines.search.field import TICKS_PER_CALL, Field, Points, charge
-from roost_engines.search.geometry import cross, inverse_square, path_length, square_gap
+from roost_engines.search.geometry import cross, dot, inverse_square, path_length, square_gap
 
 WINDOW = 4  # points, of which the outer two stay put
 WIDEST = WINDOW + 1
+OVERSHOOT = 1.02  # of a mend, since a leg that turns falls a little short
 
 
 class Mood(NamedTuple):
     heat: float
     toll: float  # the length that a waypoint must save
     trials: int  # in each window
+    mends: int  # of each trial
 
 
 def shape(field: Field, cover: Cover, tour: Points, mood: Mood, chance: Chance, budget: Budget, until: float) -> Points:
@@ -37,20 +40,20 @@ def shape(field: Field, cover: Cover, tour: Points, mood: Mood, chance: Chance, 
             return np.concatenate((points[: done + 1], points[to_do:]))
 
 
-@compiled
+@kernel
 def _nudge(chance: Chance, swath: float) -> complex:
     """Of any size from the swath down, but mostly small."""
     return complex(uniform(chance) - 0.5, uniform(chance) - 0.5) * (2 * swath * (0.15 + 0.85 * uniform(chance)) ** 4)
 
 
-@compiled
+@kernel
 def _remove(path: Points, size: int, point: int) -> int:
     for index in range(point, size - 1):
         path[index] = path[index + 1]
     return size - 1
 
 
-@compiled
+@kernel
 def _insert(path: Points, size: int, leg: int, share: float, nudge: complex) -> int:
     for index in range(size, leg, -1):
         path[index] = path[index - 1]
@@ -58,14 +61,14 @@ def _insert(path: Points, size: int, leg: int, share: float, nudge: complex) -> 
     return size + 1
 
 
-@compiled
+@kernel
 def _meeting(a: complex, b: complex, c: complex, d: complex) -> complex:
     """Where the lines ab and cd cross, or b if they never do."""
     slant = cross(b - a, d - c)
     return a + (b - a) * (cross(c - a, d - c) / slant) if abs(slant) > 1e-12 else b
 
 
-@compiled
+@kernel
 def _change(path: Points, size: int, swath: float, chance: Chance) -> int:
     """Changes the path at random, and returns its new size."""
     kind, nudge = uniform(chance), _nudge(chance, swath)
@@ -92,7 +95,7 @@ def _change(path: Points, size: int, swath: float, chance: Chance) -> int:
     return size
 
 
-@compiled
+@kernel
 def _first_unswept(orphans: Points, count: int, path: Points, size: int, reach: float) -> int:
     """Or `count` if there is none. Orphans come leg by leg, so the leg that swept the last is asked first."""
     leg, start, along = 0, path[0], path[1] - path[0]
@@ -108,7 +111,24 @@ def _first_unswept(orphans: Points, count: int, path: Points, size: int, reach: 
     return count
 
 
-@compiled
+@kernel
+def _mend(path: Points, size: int, cell: complex, radius: float) -> None:
+    """Draws the nearest leg towards the cell until it is swept, moving its free ends as little as it can."""
+    nearest, least = 0, math.inf
+    for leg in range(size - 1):
+        along = path[leg + 1] - path[leg]
+        gap = square_gap(cell - path[leg], along, inverse_square(along))
+        if gap < least:
+            nearest, least = leg, gap
+    offset, along = cell - path[nearest], path[nearest + 1] - path[nearest]
+    share = min(1.0, max(0.0, dot(offset, along) * inverse_square(along)))
+    back, front = 1 - share if nearest else 0.0, share if nearest < size - 2 else 0.0
+    pull = (offset - along * share) * (OVERSHOOT * (1 - radius / math.sqrt(least)) / max(back**2 + front**2, 1e-4))
+    path[nearest] += pull * back
+    path[nearest + 1] += pull * front
+
+
+@kernel
 def _rework(
     field: Field,
     orphans: Points,
@@ -126,25 +146,30 @@ def _rework(
         for index in range(size):
             trial[index] = path[index]
         new_size = _remove(trial, size, 1) if turn == 0 and size > 2 else _change(trial, size, field.swath, chance)
-        new_length = path_length(trial, 0, new_size - 1)
-        ticks += 75
-        if new_length > max(longest, length) or not accepts(
-            chance, new_length - length + mood.toll * (new_size - size), mood.heat
-        ):
-            continue
-        unswept = _first_unswept(orphans, count, trial, new_size, field.reach)
-        ticks += 30 + 4 * unswept
-        if unswept == count:
-            size, length = new_size, new_length
-            for index in range(size):
-                path[index] = trial[index]
-        elif unswept >= culprits:  # a cell that spoils one change will likely spoil more, so ask it early
-            orphans[culprits], orphans[unswept] = orphans[unswept], orphans[culprits]
-            culprits += 1
+        allowed = min(max(longest, length), length + mood.toll * (size - new_size) + allowance(chance, mood.heat))
+        ticks += 55
+        for mends in range(mood.mends + 1):
+            new_length = path_length(trial, 0, new_size - 1)
+            ticks += 20
+            if new_length > allowed:
+                break
+            unswept = _first_unswept(orphans, count, trial, new_size, field.reach)
+            ticks += 30 + 4 * unswept
+            if unswept == count:
+                size, length = new_size, new_length
+                for index in range(size):
+                    path[index] = trial[index]
+                break
+            if mends < mood.mends:
+                _mend(trial, new_size, orphans[unswept], field.swath / 2)
+                ticks += 40
+            if unswept >= culprits:  # a cell that spoils one change will likely spoil more, so ask it early
+                orphans[culprits], orphans[unswept] = orphans[unswept], orphans[culprits]
+                culprits += 1
     return size, ticks
 
 
-@compiled
+@kernel
 def _spare_range(field: Field, points: Points, done: int, to_do: int) -> float:
     """Of the flight that the window is in."""
     take_off, landing = done, to_do
@@ -156,7 +181,7 @@ def _spare_range(field: Field, points: Points, done: int, to_do: int) -> float:
     return float(field.range - path_length(points, take_off, done) - between - path_length(points, to_do, landing))
 
 
-@compiled
+@kernel
 def _slide(
     field: Field,
     cover: Cover,

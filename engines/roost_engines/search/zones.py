@@ -9,7 +9,7 @@ import numpy as np
 
 from roost_engines.base import TOLERANCE
 from roost_engines.budget import Budget
-from roost_engines.compiled import compiled
+from roost_engines.kernel import kernel
 from roost_engines.search.field import Field, Flags, Indices, Points, charge
 from roost_engines.search.geometry import cross, distance, dot
 
@@ -53,7 +53,7 @@ def merged(rectangles: Points) -> tuple[Indices, int]:
     return _numbered(parents), ticks
 
 
-@compiled
+@kernel
 def _root(parents: Indices, member: int) -> int:
     while parents[member] != member:
         parents[member] = parents[parents[member]]
@@ -61,13 +61,13 @@ def _root(parents: Indices, member: int) -> int:
     return member
 
 
-@compiled
+@kernel
 def _join(parents: Indices, a: int, b: int) -> None:
     a, b = _root(parents, a), _root(parents, b)
     parents[max(a, b)] = min(a, b)
 
 
-@compiled
+@kernel
 def _numbered(parents: Indices) -> Indices:
     """Overwrites each parent, which never comes after its child, with the number of its set."""
     count = 0
@@ -78,7 +78,7 @@ def _numbered(parents: Indices) -> Indices:
     return parents
 
 
-@compiled
+@kernel
 def _join_neighbours(field: Field, parents: Indices) -> None:
     before, columns = field.before, field.before.shape[1] - 1
     for index in range(len(parents)):
@@ -90,7 +90,7 @@ def _join_neighbours(field: Field, parents: Indices) -> None:
                 _join(parents, index, other)
 
 
-@compiled
+@kernel
 def _hull(cells: Points, hull: Points) -> int:
     """Andrew's monotone chain. Returns the number of corners, and repeats the first after them."""
     size, floor = 0, 1
@@ -105,7 +105,7 @@ def _hull(cells: Points, hull: Points) -> int:
     return size - 1
 
 
-@compiled
+@kernel
 def _least_rectangle(hull: Points, corners: int) -> tuple[complex, complex, complex]:
     """One of its sides lies on an edge of the hull."""
     least, best = math.inf, (hull[0], 0j, 0j)
@@ -123,14 +123,14 @@ def _least_rectangle(hull: Points, corners: int) -> tuple[complex, complex, comp
     return best
 
 
-@compiled
+@kernel
 def _fit_all(cells: Points, stops: Indices, hull: Points, rectangles: Points) -> None:
     for zone in range(len(stops)):
         corners = _hull(cells[stops[zone - 1] if zone else 0 : stops[zone]], hull)
         rectangles[zone, 0], rectangles[zone, 1], rectangles[zone, 2] = _least_rectangle(hull, corners)
 
 
-@compiled
+@kernel
 def _parted(rectangles: Points, a: int, b: int, apart: complex, axis: complex) -> bool:
     shadows = 0.0
     for side in (rectangles[a, 1], rectangles[a, 2], rectangles[b, 1], rectangles[b, 2]):
@@ -138,7 +138,7 @@ def _parted(rectangles: Points, a: int, b: int, apart: complex, axis: complex) -
     return abs(dot(apart, axis)) > shadows / 2 + TOLERANCE * distance(axis, 0j)
 
 
-@compiled
+@kernel
 def _touch(rectangles: Points, a: int, b: int, apart: complex) -> bool:
     for side in (rectangles[a, 1], rectangles[b, 1]):
         if _parted(rectangles, a, b, apart, side) or _parted(rectangles, a, b, apart, 1j * side):
@@ -146,7 +146,7 @@ def _touch(rectangles: Points, a: int, b: int, apart: complex) -> bool:
     return True
 
 
-@compiled
+@kernel
 def _join_touching(rectangles: Points, middles: Points, halves: Points, upwards: Indices, parents: Indices) -> int:
     ticks = 0
     for rank in range(len(upwards)):

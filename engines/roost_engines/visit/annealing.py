@@ -13,11 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from roost_engines.budget import Budget
-from roost_engines.compiled import compiled
+from roost_engines.kernel import kernel
 from roost_engines.visit import tours
 from roost_engines.visit.distances import neighbours
 from roost_engines.visit.exchanges import exchange
 from roost_engines.visit.network import Floats, Ints, Network, Routes
+from roost_engines.visit.polishing import FEWEST_SITES, polished
 from roost_engines.visit.strings import LONGEST_STRING, MOST_STRINGS, insert, rebuild
 from roost_engines.visit.tours import Record, Records, reprice, survey
 
@@ -41,10 +42,13 @@ class Plan(NamedTuple):
 
 
 class Annealer:
-    """Each cooling ends when its `work` is done or the share `until` of the budget is used, and returns its best."""
+    """Each cooling ends when its `work` is done or the share `until` of the budget is used, and returns its best.
 
-    def __init__(self, network: Network, budget: Budget) -> None:
-        self._network, self._budget = network, budget
+    `heat` multiplies the temperature from which it balances.
+    """
+
+    def __init__(self, network: Network, budget: Budget, heat: float = 1.0) -> None:
+        self._network, self._budget, self._heat = network, budget, heat
         self._random = Random(budget.limits.seed)
         self._near = neighbours(network, _NEIGHBOURS)
         self._nodes = np.zeros(len(network.legs), tours.NODE)
@@ -70,6 +74,7 @@ class Annealer:
     def balance(self, routes: Routes, work: float, until: float, enough: float, warmth: float = 1.0) -> Plan:
         """Shorten the longest route, and stop if it reaches `enough`. `warmth` is the share of the cooling to run."""
         hot, cold = self._begin(routes)
+        hot *= self._heat
         for progress in self._stretch(work, until):
             if self._search.longest <= enough:
                 break
@@ -78,6 +83,15 @@ class Annealer:
             self._search.power = round(_FIRST_POWER * (_LAST_POWER / _FIRST_POWER) ** cooled)
             self._run(_STEPS_PER_CALL)
         return self._plan()
+
+    def polish(self, routes: Routes, until: float) -> Routes:
+        """Shorten each long route on its own."""
+        shorter = list(routes)
+        for vehicle, route in enumerate(routes):
+            if len(route) >= FEWEST_SITES and self._budget.used < until:
+                shorter[vehicle] = polished(self._network, self._near, self._search, vehicle, route)
+                self._charge()
+        return shorter
 
     def tidy(self, routes: Routes, work: float, until: float) -> Plan:
         """Shorten the total, without lengthening the longest route."""
@@ -130,11 +144,15 @@ class Annealer:
     def _run(self, steps: int) -> None:
         search = self._search
         _anneal(search, self._network.legs, self._near, self._nodes, self._routes, self._removals, self._best, steps)
+        self._charge()
+
+    def _charge(self) -> None:
+        search = self._search
         self._budget.spend(int(search.steps) / _STEPS_PER_UNIT * (1 + len(self._nodes) / _NODES_THAT_HALVE_SPEED))
         search.steps = 0
 
 
-@compiled
+@kernel
 def _fill(search: Record, legs: Floats, near: Ints, nodes: Records, routes: Records, sites: Ints) -> None:
     _survey_all(search, nodes, routes)
     for site in sites:
@@ -142,7 +160,7 @@ def _fill(search: Record, legs: Floats, near: Ints, nodes: Records, routes: Reco
         reprice(search, routes)
 
 
-@compiled
+@kernel
 def _anneal(
     search: Record, legs: Floats, near: Ints, nodes: Records, routes: Records, removals: Records, best: Ints, steps: int
 ) -> None:
@@ -160,13 +178,13 @@ def _anneal(
         _survey_all(search, nodes, routes)
 
 
-@compiled
+@kernel
 def _survey_all(search: Record, nodes: Records, routes: Records) -> None:
     for vehicle in range(len(routes)):
         survey(search, nodes, routes, vehicle)
 
 
-@compiled
+@kernel
 def _keep_if_best(search: Record, nodes: Records, routes: Records, best: Ints) -> None:
     longest = total = 0.0
     for vehicle in range(len(routes)):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roost_engines.compiled import compiled
+from roost_engines.kernel import kernel
 from roost_engines.visit.network import Flags, Floats, Ints, Network
 
 
@@ -26,7 +26,7 @@ def lower_bound(network: Network) -> float:
     return float(approaches(network, slice(network.vehicles)).max()) * (2 if network.returns else 1)
 
 
-@compiled
+@kernel
 def _rank(legs: Floats, first: int, near: Ints) -> None:
     stop, most = near.shape
     for site in range(first, stop):
@@ -43,7 +43,7 @@ def _rank(legs: Floats, first: int, near: Ints) -> None:
                 near[site, rank] = other
 
 
-@compiled
+@kernel
 def _relax(legs: Floats, first: int, ways: Floats, settled: Flags) -> None:
     nearest = 0
     for site in range(len(ways)):

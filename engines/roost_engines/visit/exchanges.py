@@ -3,7 +3,7 @@
 They move more sites at once than a string holds. Each needs the routes freshly surveyed, and leaves them so.
 """
 
-from roost_engines.compiled import compiled
+from roost_engines.kernel import kernel
 from roost_engines.visit.network import Floats, Ints
 from roost_engines.visit.tours import Record, Records, allowance, below, join, price_and_slope, survey
 
@@ -12,7 +12,7 @@ Piece = tuple[int, int, float, int]  # of a route: its first site, last site, le
 _NEIGHBOURS_TRIED = 8
 
 
-@compiled
+@kernel
 def exchange(search: Record, legs: Floats, near: Ints, nodes: Records, routes: Records) -> None:
     """Try to bring each site next to one of its neighbours."""
     for site in range(len(routes), len(near)):
@@ -30,7 +30,7 @@ def exchange(search: Record, legs: Floats, near: Ints, nodes: Records, routes: R
         search.steps += 40
 
 
-@compiled
+@kernel
 def _two_opt(search: Record, legs: Floats, nodes: Records, routes: Records, a: int, b: int, slack: float) -> None:
     if nodes[a].rank > nodes[b].rank:
         a, b = b, a
@@ -44,7 +44,7 @@ def _two_opt(search: Record, legs: Floats, nodes: Records, routes: Records, a: i
         survey(search, nodes, routes, nodes[a].route)
 
 
-@compiled
+@kernel
 def _swap_tails(
     search: Record, legs: Floats, nodes: Records, routes: Records, a: int, b: int, crossed: bool, slack: float
 ) -> None:
@@ -65,7 +65,7 @@ def _swap_tails(
             survey(search, nodes, routes, vehicle)
 
 
-@compiled
+@kernel
 def _split(nodes: Records, routes: Records, cut: int) -> tuple[Piece, Piece]:
     node = nodes[cut]
     start, route = nodes[node.route], routes[node.route]
@@ -74,12 +74,12 @@ def _split(nodes: Records, routes: Records, cut: int) -> tuple[Piece, Piece]:
     return head, (node.after, last, nodes[last].reach - node.reach - node.leg, route.size - node.rank)
 
 
-@compiled
+@kernel
 def _reversed(piece: Piece) -> Piece:
     return piece[1], piece[0], piece[2], piece[3]
 
 
-@compiled
+@kernel
 def _length(legs: Floats, start: int, pieces: tuple[Piece, Piece], end: int) -> float:
     length, here = 0.0, start
     for first, last, inside, size in pieces:
@@ -88,7 +88,7 @@ def _length(legs: Floats, start: int, pieces: tuple[Piece, Piece], end: int) -> 
     return float(length + legs[here, end])
 
 
-@compiled
+@kernel
 def _append(legs: Floats, nodes: Records, here: int, piece: Piece) -> int:
     """Link a piece on, whichever way it ran before. Returns the new last node."""
     site, last, _, size = piece

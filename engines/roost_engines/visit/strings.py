@@ -5,7 +5,7 @@ After Christiaens and Vanden Berghe's slack induction by string removals.
 
 import numpy as np
 
-from roost_engines.compiled import compiled
+from roost_engines.kernel import kernel
 from roost_engines.visit.network import Floats, Ints
 from roost_engines.visit.tours import (
     NOWHERE,
@@ -26,7 +26,7 @@ _NEIGHBOURS_TRIED = 10
 _BLINK = 0.03  # the chance to overlook a place, so that one ruin can be mended in many ways
 
 
-@compiled
+@kernel
 def rebuild(search: Record, legs: Floats, near: Ints, nodes: Records, routes: Records, removals: Records) -> bool:
     """One move of the annealing. Returns whether it was kept."""
     centre = _centre(search, near, nodes, routes)
@@ -41,7 +41,7 @@ def rebuild(search: Record, legs: Floats, near: Ints, nodes: Records, routes: Re
     return True
 
 
-@compiled
+@kernel
 def insert(search: Record, legs: Floats, near: Ints, nodes: Records, routes: Records, site: int) -> float:
     """Beside a near site, or at either end of a route. Returns the rise in price."""
     best = (np.inf, NOWHERE)
@@ -69,7 +69,7 @@ def insert(search: Record, legs: Floats, near: Ints, nodes: Records, routes: Rec
     return resize(search, route, route.length)
 
 
-@compiled
+@kernel
 def _cheaper(search: Record, route: Record, best: tuple[float, int], place: int, detour: float) -> tuple[float, int]:
     if detour * route.slope >= best[0]:  # the price is convex, so the rise is at least this
         return best
@@ -77,7 +77,7 @@ def _cheaper(search: Record, route: Record, best: tuple[float, int], place: int,
     return (rise, place) if rise < best[0] else best
 
 
-@compiled
+@kernel
 def _ruin(
     search: Record, legs: Floats, near: Ints, nodes: Records, routes: Records, removals: Records, centre: int
 ) -> float:
@@ -103,7 +103,7 @@ def _ruin(
     return rise
 
 
-@compiled
+@kernel
 def _centre(search: Record, near: Ints, nodes: Records, routes: Records) -> int:
     """Any site, but more often one on a long route."""
     site = 0
@@ -114,7 +114,7 @@ def _centre(search: Record, near: Ints, nodes: Records, routes: Records) -> int:
     return site
 
 
-@compiled
+@kernel
 def _remove_string(search: Record, legs: Floats, nodes: Records, routes: Records, removals: Records, site: int) -> None:
     route = routes[nodes[site].route]
     count = 1 + below(search, min(route.size, LONGEST_STRING))
@@ -131,7 +131,7 @@ def _remove_string(search: Record, legs: Floats, nodes: Records, routes: Records
         site = nodes[site].after
 
 
-@compiled
+@kernel
 def _prioritise(search: Record, legs: Floats, removals: Records, start: int) -> None:
     """At random, or by distance from the start of a route."""
     rule = uniform(search)
@@ -140,7 +140,7 @@ def _prioritise(search: Record, legs: Floats, removals: Records, start: int) -> 
         removals[turn].key = uniform(search) if rule < 0.6 else distance if rule < 0.9 else -distance
 
 
-@compiled
+@kernel
 def _take_turn(search: Record, removals: Records) -> int:
     first = 0
     for turn in range(1, search.removed):
@@ -151,7 +151,7 @@ def _take_turn(search: Record, removals: Records) -> int:
     return site
 
 
-@compiled
+@kernel
 def _undo(search: Record, legs: Floats, nodes: Records, routes: Records, removals: Records) -> None:
     for turn in range(search.removed):
         site = removals[turn].site

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from roost_engines.compiled import compiled
+from roost_engines.kernel import kernel
 from roost_engines.visit.network import Floats
 
 Record = Any  # Numba reads a record's fields as attributes, which NumPy's types do not describe
@@ -35,25 +35,25 @@ _THRIFT = 0.02  # keeps routes tidy that are too short to count in the norm
 _OVERRUN = 1e3
 
 
-@compiled
+@kernel
 def uniform(search: Record) -> float:
     """From 0 up to 1, by Knuth's 64-bit linear congruence."""
     search.random = np.uint64(search.random) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return float((search.random >> 11) & (2**53 - 1)) * 2.0**-53
 
 
-@compiled
+@kernel
 def below(search: Record, count: int) -> int:
     return int(uniform(search) * count)
 
 
-@compiled
+@kernel
 def allowance(search: Record) -> float:
     """How much worse a move may be, by Metropolis's rule."""
     return float(-search.temperature * np.log(1.0 - uniform(search)))
 
 
-@compiled
+@kernel
 def raised(base: float, power: int) -> float:
     result = 1.0
     while power:
@@ -63,7 +63,7 @@ def raised(base: float, power: int) -> float:
     return min(result, 1e100)
 
 
-@compiled
+@kernel
 def price_and_slope(search: Record, length: float) -> tuple[float, float]:
     """Convex in the length. Summed over routes it ranks answers as their p-norm does."""
     if search.power == 0:
@@ -72,7 +72,7 @@ def price_and_slope(search: Record, length: float) -> tuple[float, float]:
     return length * (weight / search.power + _THRIFT), weight + _THRIFT
 
 
-@compiled
+@kernel
 def resize(search: Record, route: Record, length: float) -> float:
     """Returns the rise in price."""
     old: float = route.price
@@ -81,12 +81,12 @@ def resize(search: Record, route: Record, length: float) -> float:
     return price - old
 
 
-@compiled
+@kernel
 def join(legs: Floats, nodes: Records, a: int, b: int) -> None:
     nodes[a].after, nodes[b].before, nodes[a].leg = b, a, legs[a, b]
 
 
-@compiled
+@kernel
 def take_out(legs: Floats, nodes: Records, routes: Records, site: int) -> None:
     node = nodes[site]
     before, route = nodes[node.before], routes[node.route]
@@ -97,7 +97,7 @@ def take_out(legs: Floats, nodes: Records, routes: Records, site: int) -> None:
     node.route = NOWHERE
 
 
-@compiled
+@kernel
 def put_after(legs: Floats, nodes: Records, routes: Records, site: int, place: int) -> None:
     node, before = nodes[site], nodes[place]
     route, saved = routes[before.route], before.leg
@@ -108,7 +108,7 @@ def put_after(legs: Floats, nodes: Records, routes: Records, site: int, place: i
     node.route = before.route
 
 
-@compiled
+@kernel
 def survey(search: Record, nodes: Records, routes: Records, vehicle: int) -> None:
     """Work out all else about a route from its links. This also clears the rounding that updates gather."""
     route, node = routes[vehicle], vehicle
@@ -121,7 +121,7 @@ def survey(search: Record, nodes: Records, routes: Records, vehicle: int) -> Non
     search.steps += rank
 
 
-@compiled
+@kernel
 def reprice(search: Record, routes: Records) -> None:
     """Set the scale to the power mean of the lengths, so that a unit of length costs about one."""
     if search.power:
