@@ -1,6 +1,6 @@
 """The default method: annealing for good plans, in turns with branch and price for proofs."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -8,16 +8,19 @@ from roost_engines.base import Result
 from roost_engines.budget import Budget, Limits
 from roost_engines.escort.annealing import Annealing, phase
 from roost_engines.escort.branching import Branching
+from roost_engines.escort.master import Route
 from roost_engines.escort.model import Answer, Job, Problem, Station, Vehicle, require_at_most
 from roost_engines.escort.pool import Pooling
 from roost_engines.escort.rules import brought_home, order_is_forced
 from roost_engines.escort.stops import with_stations
 from roost_engines.escort.tables import Floats, Tables, tabulate
+from roost_engines.second_core import on_two_cores
 
 EVEN_SPLIT = 50  # jobs, at which the proof gets as much work as the annealing
 # Above that size, the search ends once this many turns in a row have found the best plan again.
 REPEATS = 3
 LEAST_SHARE = 0.2  # of the budget, before it may do so
+LARGE = 100  # jobs, above which a second core helps
 
 
 def solve(problem: Problem, budget: Budget) -> Result[Answer]:
@@ -29,14 +32,24 @@ def solve(problem: Problem, budget: Budget) -> Result[Answer]:
     budget.spend(0.3 + 2e-5 * tables.legs.size + 5e-5 * tables.chains.size)
     penalties = np.array([np.inf if job.penalty is None else job.penalty for job in problem.jobs_in_order()])
     ceiling = _ceiling(problem, tables, penalties)
-    search = Annealing(tables, penalties, ceiling, budget)
-    proof = Branching(tables, penalties, ceiling, search, budget)
-    _take_turns(tables, search, proof, Pooling(tables, penalties, search, budget), budget)
-    proven = proof.proven and complete and order_is_forced(problem)
+    run = partial(_run, tables, penalties, ceiling, {})
+    outcomes = on_two_cores(run, budget) if tables.jobs > LARGE else [run(budget)]
+    search = min((search for search, _ in outcomes), key=lambda search: search.cost)
+    proven = any(is_proven for _, is_proven in outcomes) and complete and order_is_forced(problem)
     if search.cost >= ceiling:
         return Result("infeasible" if proven else "unknown")
     result = brought_home(problem, with_stations(problem, tables, search.owners))
     return Result("optimal", result.answer) if proven and result.answer is not None else result
+
+
+def _run(
+    tables: Tables, penalties: Floats, ceiling: float, pool: dict[Route, float], budget: Budget
+) -> tuple[Annealing, bool]:
+    """The search as it ended, and whether its best plan is proven."""
+    search = Annealing(tables, penalties, ceiling, budget)
+    proof = Branching(tables, penalties, ceiling, search, budget)
+    _take_turns(tables, search, proof, Pooling(tables, penalties, search, pool, budget), budget)
+    return search, proof.proven
 
 
 def _ceiling(problem: Problem, tables: Tables, penalties: Floats) -> float:

@@ -5,11 +5,15 @@ import math
 import random
 
 import msgspec
+import numpy as np
 import pytest
 
-from roost_engines.budget import Limits
+from roost_engines.budget import Budget, Limits
 from roost_engines.escort import Answer, Job, advance
+from roost_engines.escort.annealing import Annealing
+from roost_engines.escort.pool import Pooling
 from roost_engines.escort.rules import first_state, score
+from roost_engines.escort.tables import tabulate
 from roost_engines.solving import read, solve
 
 
@@ -123,6 +127,32 @@ def test_one_seed_gives_one_answer_that_serves_everything(method, work):
     first, second = (solve(posts(5, 10, 24, penalty=1e6), method, Limits(work=work, seed=3)) for _ in range(2))
     assert first["routes"] == second["routes"]
     assert first["dropped"] == 0
+
+
+def test_pooled_routes_make_a_better_plan_than_any_that_gave_them():
+    """Two sites lie far apart, and each plan sends the wrong vehicle to one of them."""
+    places = {"a": [0, 0], "b": [100, 0], "c": [0, 5000], "d": [100, 5000]}
+    problem = {"kind": "escort", "full_charge": 1, "setup": 1}
+    problem["stations"] = [{"id": f"s{name}", "at": at} for name, at in places.items()]
+    problem["vehicles"] = [{"id": name, "at": at, "speed": 10, "endurance": 100} for name, at in places.items()]
+    problem["jobs"] = [
+        {"id": name, "customer": name, "from": places[name], "to": places[name], "start": 50, "end": 60}
+        for name in "ac"
+    ]
+    tables, penalties, budget = tabulate(read(problem)[1])[0], np.full(2, np.inf), Budget(Limits(work=1000))
+    search, pool = Annealing(tables, penalties, 1e6, budget), {}
+    search._fleet.best_cost[0] = np.inf
+    for owners in ([1, 2], [0, 3]):
+        search.adopt(np.array(owners))
+        pool |= search.routes()
+    assert search.cost == pytest.approx(100)
+    assert Pooling(tables, penalties, search, pool, budget)._combine()
+    assert (search.cost, search.owners.tolist()) == (0, [0, 2])
+
+
+def test_one_seed_gives_one_answer_where_routes_are_pooled():
+    first, second = (solve(posts(5, 10, 21, penalty=1e6), limits=Limits(work=1500, seed=3)) for _ in range(2))
+    assert (first["routes"], first["dropped"]) == (second["routes"], 0)
 
 
 def test_hardly_any_work_still_gives_a_valid_answer():

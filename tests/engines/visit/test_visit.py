@@ -12,6 +12,7 @@ from roost_engines.base import InvalidAnswerError, ProblemError
 from roost_engines.budget import Budget, Limits
 from roost_engines.solving import read, solve
 from roost_engines.visit import ENGINE, Answer, sets
+from roost_engines.visit.annealing import Annealer
 from roost_engines.visit.network import answer_of, network_of
 
 EXAMPLES = Path(__file__).parents[3] / "examples" / "problems"
@@ -236,3 +237,23 @@ assert not recorder.buffer
 """
     problems = json.dumps([scattered(0, 3, 10, room=4), scattered(0, 1, 40, returns=False), scattered(0, 1, 1)])
     subprocess.run([sys.executable, "-c", script], input=problems, text=True, check=True)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_polish_untangles_a_route_through_a_grid(seed):
+    points = [[x, y] for x, y in product(range(6), range(8))]
+    sites = [{"id": f"s{n}", "at": at} for n, at in enumerate(points[1:])]
+    problem = {"kind": "visit", "return": True, "vehicles": [{"id": "v", "at": points[0]}], "sites": sites}
+    network = network_of(read(problem)[1])
+    tangled = Random(seed).sample(network.site_nodes.tolist(), len(sites))
+    routes = Annealer(network, Budget(Limits(work=100, seed=seed))).polish([tangled], until=1.0)
+    assert sorted(routes[0]) == sorted(tangled)
+    assert network.longest(routes) == pytest.approx(len(points))
+
+
+@pytest.mark.parametrize(("returns", "room", "grid"), [(True, None, 1000), (False, 40, 1000), (True, None, 4)])
+def test_long_routes_are_valid_and_repeat(returns, room, grid):
+    problem = scattered(1, 3, 120, returns, room, grid)
+    for posed in (problem, with_shortcuts(problem, 1)):
+        first, again = (solve(posed, limits=Limits(work=60)) for _ in range(2))
+        assert first["routes"] == again["routes"]
