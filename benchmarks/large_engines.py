@@ -49,14 +49,14 @@ AIMS = {
 
 def generated() -> Iterator[Case]:
     """The best known costs are the least that any run has found, with runs of four times the limit among them."""
-    yield Case("walks-160", walks(160, 1), W160)
-    yield Case("walks-180", walks(180, 1), W180)
-    yield Case("walks-200", walks(200, 1), W200)
-    yield Case("patches-160", patches(160, 1), P160)
-    yield Case("patches-200", patches(200, 1), P200)
-    yield Case("sites-200", sites(200, 3, 1), S200)
-    yield Case("sites-400", sites(400, 5, 1), S400)
-    yield Case("sites-1000", sites(1000, 5, 1), S1000)
+    yield Case("walks-160", walks(160, 1), 34_774.32)
+    yield Case("walks-180", walks(180, 1), 33_910.82)
+    yield Case("walks-200", walks(200, 1), 33_058.72)
+    yield Case("patches-160", patches(160, 1), 7_266.23)
+    yield Case("patches-200", patches(200, 1), 10_449.07)
+    yield Case("sites-200", sites(200, 3, 1), 35_109.82)
+    yield Case("sites-400", sites(400, 5, 1), 31_556.48)
+    yield Case("sites-1000", sites(1000, 5, 1), 47_755.32)
 
 
 def stored(folders: list[Path]) -> Iterator[Case]:

@@ -25,6 +25,7 @@ from roost_engines.second_core import on_two_cores
 RSA_UNTIL = 0.4
 LANES_UNTIL = 0.7
 FIRST_TOUR_UNTIL = 0.85
+DRAFTS_UNTIL = 0.15
 FOUNDERS_UNTIL = 0.3
 CHILDREN_UNTIL = 0.8
 ANNEAL_UNTIL = 0.97
@@ -40,6 +41,7 @@ TRIALS = 25
 MENDS = 3
 PIECES = 16  # that a flight's worth of lane is cut into
 FOUNDER_ROUNDS, CHILD_ROUNDS, QUENCHES = 40, 20, 3
+MOST_DRAFTS = 8  # for the first founder, which under a short limit is the only one
 RIVALS = 6
 GRAFTED = 0.6  # the share of children that have two parents
 LARGE = 2_000  # missed cells, above which a second core helps
@@ -106,8 +108,10 @@ class _Search:
 
     def _founders(self) -> list[Points]:
         """Best first. A draft's cost says little of where annealing will take it, so each gets a short anneal."""
-        first = min(self._draft(Taste(1j, 2.0, 1.5, math.inf), STRICT), self.best, key=self._rank)
-        founders = [self._anneal(first, HOT, FOUNDER_ROUNDS)]
+        drafts = [self._draft(Taste(1j, 2.0, 1.5, math.inf), STRICT), self.best]
+        while self.budget.used < DRAFTS_UNTIL and len(drafts) < MOST_DRAFTS:
+            drafts.append(self._draft(self._any_taste(), FINE))
+        founders = [self._anneal(min(drafts, key=self._rank), HOT, FOUNDER_ROUNDS)]
         while self.budget.used < FOUNDERS_UNTIL:
             draft = min((self._draft(self._any_taste(), FINE) for _ in range(2)), key=self._rank)
             founders.append(self._anneal(draft, HOT, FOUNDER_ROUNDS))

@@ -53,7 +53,7 @@ def route(field: Field, ends: Points, effort: Effort, chance: Chance, budget: Bu
     ends = np.append(ends, [field.base] * 2)  # an empty flight, for when one more would help
     count = len(ends) // 2
     order, places = np.arange(0, 2 * count, 2), np.arange(count)
-    lengths = abs(ends[1::2] - ends[::2])
+    lengths: Floats = np.abs(ends[1::2] - ends[::2])
     routes = Routes(ends, lengths, order, places, np.zeros(count), np.zeros(count), np.zeros(count, np.int64))
     given = without_repeats(ends)
     if budget.used >= until:
