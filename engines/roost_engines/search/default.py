@@ -8,7 +8,7 @@ import numpy as np
 from roost_engines.base import ProblemError, Result
 from roost_engines.budget import Budget
 from roost_engines.search import rsa
-from roost_engines.search.chance import below, seeded, uniform
+from roost_engines.search.chance import seeded, uniform
 from roost_engines.search.cover import cover_of, trim
 from roost_engines.search.field import Field, Indices, Points, charge, excess_of, length_of, solve_with, without_repeats
 from roost_engines.search.geometry import stop_short
@@ -100,6 +100,10 @@ class _Search:
     def _rank(self, tour: Points) -> float:
         return self._cost(tour, RIVALS_FINE)
 
+    def _below(self, count: int) -> int:
+        """Not the compiled `below`, which the warm-up does not load."""
+        return int(uniform(self.chance) * count)
+
     def _offer(self, tour: Points) -> None:
         charge(self.budget, 40_000 + 60 * len(tour))
         cost = self._cost(tour)
@@ -121,9 +125,9 @@ class _Search:
         """A child replaces its host if it is better. Ever fewer rivals are hosts, until only the best is."""
         while (used := self.budget.used) < CHILDREN_UNTIL and len(rivals) > 1:
             left = (CHILDREN_UNTIL - used) / (CHILDREN_UNTIL - FOUNDERS_UNTIL)
-            host = child = rivals.pop(below(self.chance, 1 + int(left * (len(rivals) - 1))))
+            host = child = rivals.pop(self._below(1 + int(left * (len(rivals) - 1))))
             if uniform(self.chance) < GRAFTED:
-                child = self._grafted(host, rivals[below(self.chance, len(rivals))])
+                child = self._grafted(host, rivals[self._below(len(rivals))])
             rivals.append(min(host, self._anneal(child, WARM, CHILD_ROUNDS), key=self._rank))
             rivals.sort(key=self._rank)
         return rivals[0]
@@ -131,7 +135,7 @@ class _Search:
     def _grafted(self, host: Points, donor: Points) -> Points:
         """A stretch of the donor's tour, with as much of the host's as is still needed."""
         size = int(len(donor) * (0.1 + 0.4 * uniform(self.chance))) + 1
-        first = below(self.chance, len(donor) + size) - size
+        first = self._below(len(donor) + size) - size
         tour = np.concatenate([host, donor[max(first, 0) : first + size + 1], host[:1]])
         lengths = abs(np.diff(tour))
         legs = np.lexsort((lengths, np.arange(len(lengths)) >= len(host)))
