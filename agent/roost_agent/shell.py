@@ -96,7 +96,7 @@ class Agent:
     def _pause_at(self, now: float) -> float:
         if self.core.is_idle:
             longest = REPORT_AT_REST
-        elif self._driver.longest_pause > TICK and not self._peers and self.core.hovers(now):
+        elif self._driver.longest_pause > TICK and self.core.hovers(now):
             longest = self._driver.longest_pause
         else:
             return TICK

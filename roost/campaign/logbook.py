@@ -75,12 +75,13 @@ class Logbook:
     def add(self, entry: Entry) -> Entry:
         """Returns it as it will be read back."""
         line = msgspec.json.encode(entry)
+        noted = self._note(line)  # first, since after an interrupt the file is written anew from what is noted
         try:
             with self._path.open("ab") as file:
                 file.write(line + b"\n")
         except OSError as error:
             raise unwritable(self._path, error) from None
-        return self._note(line)
+        return noted
 
     def _note(self, line: bytes) -> Entry:
         entry = msgspec.json.decode(line, type=Entry)

@@ -14,14 +14,14 @@ ALTITUDE = 70
 
 
 def queue(weights, service=20, events=(), fleet=(), tanker=(), **rest):
-    """Each asks for fuel at the start. The tanker flies straight for as long as any test lasts."""
+    """Each asks for fuel as the first is about to land from a short visit. The tanker flies straight for as long as any test lasts."""
     track = [at(-300, 80), at(900, 80), at(900, 400), at(-300, 400)]
     data = job({"kind": "visit", "id": "mast", "sites": [at(0, -50)], "altitude": 30}, count=len(weights), **rest)
     airframe = {"station": "base", "speed": 12, "endurance": 1500, "reserve": 0.2, "tanker": "t"} | dict(fleet)
     return data | {
         "tankers": [{"id": "t", "track": track, "altitude": ALTITUDE, "speed": 2, "service": service, **dict(tanker)}],
         "fleet": [{"id": name, "priority": weight, **airframe} for name, weight in weights.items()],
-        "events": [*({"at": 60, "type": "refuel", "vehicle": name} for name in weights), *events],
+        "events": [*({"at": 64, "type": "refuel", "vehicle": name} for name in weights), *events],
     }
 
 
