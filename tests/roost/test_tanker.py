@@ -14,7 +14,7 @@ ALTITUDE = 70
 
 
 def queue(weights, service=20, events=(), fleet=(), tanker=(), **rest):
-    """Each asks for fuel as the first is about to land from a short visit. The tanker flies straight for as long as any test lasts."""
+    """All ask for fuel as the first comes in from a short visit. The tanker flies straight while any test lasts."""
     track = [at(-300, 80), at(900, 80), at(900, 400), at(-300, 400)]
     data = job({"kind": "visit", "id": "mast", "sites": [at(0, -50)], "altitude": 30}, count=len(weights), **rest)
     airframe = {"station": "base", "speed": 12, "endurance": 1500, "reserve": 0.2, "tanker": "t"} | dict(fleet)

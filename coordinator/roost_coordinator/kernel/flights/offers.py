@@ -17,6 +17,7 @@ from roost_coordinator.kernel.flights.trips import above_reserve, flight_left
 from roost_coordinator.kernel.site import Site
 from roost_protocol.flight.config import SMOOTHING
 from roost_protocol.flight.navigator import take_off
+from roost_protocol.flight.route import Route
 from roost_protocol.flight.vectors import XY, Vec
 
 # Seconds for which work that can wait holds out for a clear route. In a crowd, waiting would only idle the fleet.
@@ -137,8 +138,17 @@ class Offers:
         route = route.since(now - SMOOTHING)
         in_formation = shift and shift.duty.kind is Work.FORMATION and shift.begins <= branch <= shift.ends
         breaks_off = in_formation and shift and (duty is None or duty.key != shift.duty.key)
-        stem = sinking(route, branch, self._site.layers) if breaks_off else route.until(branch)
+        stem = self._sunk(aircraft, route, branch) if breaks_off else route.until(branch)
         return Start(stem, allowance + min(SMOOTHING, now - route.begins), report.late)
+
+    def _sunk(self, aircraft: Aircraft, route: Route, branch: float) -> Route:
+        """The gate takes a stem for settled, so this one must meet nobody whom the old route would have missed."""
+        stem, ledger = sinking(route, branch, self._site.layers), self._site.ledger
+
+        def met(way: Route) -> set[str]:
+            return {name for name, _ in ledger.in_the_way(aircraft.id, way.since(branch))}
+
+        return stem if met(stem) <= met(route.until(stem.ends)) else route.until(branch)
 
 
 def _offer(start: Start, sortie: Sortie, branch: float, *, evades: bool, exposed: bool) -> Offer:
