@@ -5,11 +5,15 @@ import math
 import pytest
 
 from roost_agent.guidance import Guidance
+from roost_coordinator.kernel.duty import Work
 from roost_mission.faults import AgentCrash, LinkDown, Pilot
+from roost_protocol.flight.config import Extent
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.terrain import FLAT
+from tests.coordinator.parts import Field, stand
 from tests.missions import at, yard
 from tests.stage import on_stage
+from tests.truth import job
 
 FAR_POST = {"posts": [at(700, 0)], "altitude": 50}
 
@@ -245,3 +249,26 @@ def test_a_hand_back_gets_through_a_link_that_loses_most_messages():
             return stage.now - 71
 
     assert max(map(waited, range(8))) < 10
+
+
+def test_one_that_breaks_formation_does_not_sink_onto_one_that_passes_under_it():
+    field = Field(count=2)
+    track = Route((100.0, 0.0, 60.0), 80.0).to((400.0, 0.0, 60.0), 180.0, "work")
+    flight = field.send("uav1", stand(80, 180, kind=Work.FORMATION, work=track, leeway=Extent(0.0, 0.0)))
+    field.at(100.0)
+    under = Route((163.0, 0.0, 49.5), 101.0).to((196.0, 0.0, 49.5), 112.0)
+    assert field.site.ledger.conflict("uav2", under) is None
+    field.site.ledger.note("uav2", under)
+    assert field.tower.send_home(100.0, field.fleet["uav1"])
+    way = field.fleet["uav1"].proposed.route
+    assert way != flight.route
+    assert field.site.ledger.conflict("uav1", way) is None
+
+
+def test_passes_whose_orders_never_arrive_do_not_make_ground_unsearchable():
+    area = [at(60, -150), at(360, -150), at(360, 150), at(60, 150)]
+    faults = [{"type": "vehicle_lost", "at": 60, "vehicle": "uav2"}, fault("link_noise", 70, 900, loss=0.8, delay=3)]
+    with on_stage(
+        job({"kind": "search", "id": "wood", "altitude": 40, "swath": 40, "area": area}, count=2, faults=faults)
+    ) as stage:
+        assert stage.finish().tasks["wood"].coverage == 1

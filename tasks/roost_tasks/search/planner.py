@@ -295,11 +295,9 @@ class SearchPlanner(TaskPlanner):
             if aircraft.flight and aircraft.flight.shift and aircraft.flight.shift.duty.key == key:
                 self._taken_up.add(key)
             if key not in current and key not in self._taken_up:  # its order never got through
-                del self._shifts[key]
+                self._give_back_pass(self._swept([self._shifts.pop(key)]))
             elif silent and view.now > aircraft.last_mark[0] + _PATIENCE:
-                left = self._open & self._swept([shift])
-                self._open &= ~left
-                self._passes -= left & (self._passes > 0)  # only a pass that is flown shows what cannot be seen
+                self._open &= ~self._swept([shift])
                 self._close(key, view)
             elif not silent and key not in current and view.has_trail(shift):
                 self._close(key, view)
@@ -317,6 +315,11 @@ class SearchPlanner(TaskPlanner):
         unflown = ~self._swept([shift], view.fleet[shift.vehicle].last_mark[0])
         for cells in (self._open, *self._firsts.values()):
             cells &= unflown
+        self._give_back_pass(self._swept([shift]) & unflown)
+
+    def _give_back_pass(self, unflown: Mask) -> None:
+        """Only a pass that is flown shows what cannot be seen. Cells that are open will yet have this one."""
+        self._passes -= unflown & ~self._open & (self._passes > 0)
 
     def _swept(self, shifts: Sequence[Shift], until: float = math.inf) -> Mask:
         mask = self.grid.blank()
