@@ -72,6 +72,7 @@ class AgentCore:
         self._refusal: str | None = None
         self._lifting = False  # it has asked for a take-off, and has not been seen down since
         self._taken_over_at = self._began = math.inf
+        self._has_climbed = memory is not None
         self._gauged_at = -math.inf
         self._seen_down = self._order_is_asked = False
         if memory:
@@ -108,6 +109,11 @@ class AgentCore:
         if telemetry.taken_over != self._telemetry.taken_over:
             self._taken_over_at = now if telemetry.taken_over else math.inf
         self._telemetry = telemetry
+        if telemetry.steerable != self._has_climbed and (
+            telemetry.steerable or (telemetry.heard and not telemetry.airborne)
+        ):
+            self._has_climbed = telemetry.steerable
+            self._place_home()
 
     def hear(self, now: float, beacon: Beacon) -> None:
         before = self._time.offset
@@ -362,9 +368,17 @@ class AgentCore:
             if flight and site
             else None
         )
+        self._place_home()
+
+    def _place_home(self) -> None:
+        """It takes the height of its pad only after the take-off, whose height counts from home."""
+        flight, site = self._flight, self._site
         home = site.frame.to_global(*flight.homing.pad) if flight and site else None
-        if self.backstop and self.backstop.home != home:
-            self.backstop = replace(self.backstop, home=home, home_height=0.0)
+        height = (
+            round(self._ground.height(*flight.homing.pad) - self._datum, 1) if flight and self._has_climbed else 0.0
+        )
+        if self.backstop and (self.backstop.home, self.backstop.home_height) != (home, height):
+            self.backstop = replace(self.backstop, home=home, home_height=height)
 
     def _bar_to_launch(self, site: Site, now: float, t: float, overdue: float) -> str | None:
         if self._telemetry.taken_over:
@@ -436,8 +450,6 @@ class AgentCore:
         if headway := flight.guidance.headway:
             allowed = site.navigator.speed(*flat(velocity)) / CRUISE_SHARE
             self._wind.feel(now, site.navigator.airframe.speed - headway, allowed - headway)
-        if not self._ground.is_flat:
-            self._raise_home(flight)
         aim = looking.aim(looks, (east, north, height), self._ground) if (looks := flight.order.looks) else None
         photo = None
         if flight.order.shoots and flight.escape is None:
@@ -449,12 +461,6 @@ class AgentCore:
         setpoint = Setpoint(lat, lon, height - self._datum, velocity, aim, flight.guidance.acceleration, photo)
         flight.hover = setpoint if flight.guidance.stands_still(t) and not flight.order.shoots else None
         return setpoint
-
-    def _raise_home(self, flight: _Flight) -> None:
-        """Home takes the height of its pad only now, since a take-off's height counts from home."""
-        home_height = round(self._ground.height(*flight.homing.pad) - self._datum, 1)
-        if self.backstop and self.backstop.home_height != home_height:
-            self.backstop = replace(self.backstop, home_height=home_height)
 
     def _turn_home(self, flight: _Flight, way: Route, t: float) -> None:
         flight.escape = way.delayed(t)

@@ -72,6 +72,18 @@ def test_an_aircraft_crosses_a_ridge_and_lands_at_a_higher_station(pass_, firmwa
     assert 0.95 < used * 900 / len(flight) < 1.1
 
 
+@pytest.mark.parametrize("restarts", ["coordinator", "agent"])
+def test_a_restart_during_a_landing_on_a_higher_pad_leaves_it_gentle(pass_, restarts):
+    visit = {"kind": "visit", "id": "hut", "sites": [at(560, 60)], "altitude": 30}
+    data = job(visit, count=1, fleet=HARDY, terrain=pass_)
+    data["stations"].append(data["stations"][0] | {"id": "upper", "at": at(620, 0)})
+    with on_stage(data) as stage:
+        aircraft = stage.truth["uav1"]
+        stage.until(lambda: aircraft.position[0] > 600 and aircraft.height < 7, within=400)
+        stage.restart_coordinator(1.0) if restarts == "coordinator" else stage.restart_agent("uav1", 1.0)
+        assert stage.finish().breaches == ()
+
+
 def test_the_guard_brings_a_failing_aircraft_back_over_the_ridge(pass_):
     faults = [{"at": 200, "type": "link_down"}, {"at": 200, "type": "drain", "vehicle": "uav1", "factor": 1.4}]
     data = yard(count=1, fleet=HARDY, task={"posts": [at(560, 0)]}, terrain=pass_, faults=faults, duration=700)
