@@ -181,6 +181,15 @@ def test_a_charger_that_stops_just_short_has_finished_and_makes_no_false_pack():
     assert (gauge.topped_up, gauge.is_false) == (True, False)
 
 
+def test_a_false_pack_that_never_quite_reads_full_is_not_waited_for():
+    gauge = on_a_pad_that_charges_in(240.0)
+    for now, percentage, cell in (0.0, 0.5, 3.84), (100.0, 0.96, 4.049), (105.0, 0.96, 4.049):
+        gauge.read(now, Telemetry(heard=True, charge=percentage, pack=Pack(cell)), AIRFRAME)
+    assert not gauge.topped_up
+    gauge.read(130.0, Telemetry(heard=True, charge=0.96, pack=Pack(4.049)), AIRFRAME)
+    assert (gauge.topped_up, gauge.is_false, gauge.charge) == (True, True, pytest.approx(0.81))
+
+
 def test_a_part_charged_pack_that_read_full_at_boot_is_left_to_charge():
     gauge = on_a_pad_that_charges_in(1000.0)
     gauge.setup = 20.0

@@ -12,7 +12,7 @@ from roost_protocol.flight.config import Airframe
 
 _LAG, _NEW_PACK = 3.0, 0.12  # s over which the voltage at rest is smoothed; V a cell, which is no noise
 _RECOVERS_IN = 90.0  # s after a flight, for which a pack reads less than it holds
-_BEING_CHARGED = 0.02
+_BEING_CHARGED, _SURELY_FALSE = 0.02, 0.1
 
 
 class Gauge:
@@ -70,15 +70,21 @@ class Gauge:
                 self._usual_amps, self._flight, self._landed = self._flight.load.usual, None, (now, percentage)
             if not telemetry.armed:
                 self._rest(now, percentage, pack)
-        refill, reads_full = self._refill, percentage is not None and percentage >= 1.0
-        may_be_charging = (refill is not None and refill.is_rising(now)) or (telemetry.armed and not self.is_false)
-        self.is_false = self.shortfall > 0 and reads_full and not may_be_charging
-        self.topped_up = self.is_false or (refill is not None and refill.stopped_just_short(now))
+        self._judge_the_pack(now, percentage or 0.0, is_armed=telemetry.armed)
         if percentage is None:
             self.charge = None
         else:
             charge = percentage - self.shortfall
             self.charge = max(0.0, counted_down(charge, airframe) if airframe and not self.follows_load else charge)
+
+    def _judge_the_pack(self, now: float, percentage: float, *, is_armed: bool) -> None:
+        """A gauge that goes by voltage may never quite read full on a false pack."""
+        refill = self._refill
+        may_be_charging = (refill is not None and refill.is_rising(now)) or (is_armed and not self.is_false)
+        lacks = self.shortfall > 0 and not may_be_charging
+        has_stalled = lacks and refill is not None and percentage >= rest.NEARLY_FULL
+        self.is_false = (lacks and percentage >= 1.0) or (has_stalled and self.shortfall >= _SURELY_FALSE)
+        self.topped_up = self.is_false or has_stalled or (refill is not None and refill.stopped_just_short(now))
 
     def _note_voltage(self, now: float, pack: Pack | None) -> None:
         before = self._resting if pack and self._resting and abs(pack.cell - self._resting) < _NEW_PACK else None

@@ -9,7 +9,7 @@ _STEEP_FROM = 0.5  # lower down the curve is too flat to argue with a gauge that
 _AGREES_WITHIN, _DIFFERS_WIDELY = 0.015, 0.2
 _DOUBT = 1.15
 _REFILL_DOUBT = 1.05
-_NEARLY_FULL = 0.9
+NEARLY_FULL = 0.9
 _LEAST_PAUSE, _PAUSE_SHARE = 10.0, 0.05  # without a rise, after which charging is over: s, and of a full charge
 
 
@@ -51,4 +51,4 @@ class Refill:
 
     def stopped_just_short(self, now: float) -> bool:
         """Few chargers and sensors agree on what is full."""
-        return _NEARLY_FULL <= self._highest < 1 and now > self._rose_at + self._pause
+        return NEARLY_FULL <= self._highest < 1 and now > self._rose_at + self._pause
