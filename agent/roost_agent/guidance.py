@@ -1,6 +1,7 @@
 """Turns a route into setpoints. An aircraft that cannot keep up keeps its path and height, and falls behind in time."""
 
 import math
+from collections import deque
 
 from roost_protocol.clock import TICK
 from roost_protocol.flight.config import SMOOTHING, Extent
@@ -16,6 +17,7 @@ _LAG_TO_STOP = 4.0  # m more, at which the route waits altogether
 WARNING = 5.0  # s for which an aircraft waits after a stop, so that others can be moved out of its way
 _HALT = 1.5  # s
 _HELD_BACK = 8.0  # s of falling behind on one leg that show a headwind, and not a slow start
+_BEST_OF = 3.0  # s, in which its best speed is all that the wind allows; a turn may have cost it some since
 _UNDER_WAY, _TOO_SLOW, _GAINING = 2.0, 0.3, 0.2  # m/s
 _SLOW_FOR, _SHEDDING = 0.5, 2.5  # s
 _LONGEST_STOP = 90.0  # s; by then the autopilot has long gone home
@@ -40,6 +42,7 @@ class Guidance:
         self.acceleration = ZERO  # of the latest target
         self.headway: float | None = None  # the speed that it makes good, while that is too little
         self._behind_for = 0.0
+        self._speeds: deque[float] = deque(maxlen=round(_BEST_OF / TICK))
         self._slow_since = math.inf, -math.inf  # with its speed then
         self._outpaced_until = -math.inf
 
@@ -85,6 +88,8 @@ class Guidance:
         """
         target, velocity = self._smoothed(t - self.late)
         self.headway, behind_for, self._behind_for = None, self._behind_for, 0.0
+        if motion:
+            self._speeds.append(math.hypot(motion[0], motion[1]))
         if self.pause > 0:
             self.pause, self.late = self.pause - TICK, self.late + TICK
             self.acceleration = ZERO
@@ -103,7 +108,8 @@ class Guidance:
         self.late = max(0.0, self.late + slowed * TICK)
         if slowed > 0 and not self.route.velocity(t - self.late)[2]:
             self._behind_for = behind_for + TICK
-            self.headway = math.hypot(*velocity) * (1 - slowed) if behind_for >= _HELD_BACK else None
+            made_good = max(self._speeds, default=math.hypot(*velocity) * (1 - slowed))
+            self.headway = made_good if behind_for >= _HELD_BACK and made_good < math.hypot(*velocity) else None
         self.acceleration = scale(self.acceleration, (1 - slowed) ** 2)
         return target, scale(velocity, 1 - slowed)
 

@@ -272,3 +272,14 @@ def test_passes_whose_orders_never_arrive_do_not_make_ground_unsearchable():
         job({"kind": "search", "id": "wood", "altitude": 40, "swath": 40, "area": area}, count=2, faults=faults)
     ) as stage:
         assert stage.finish().tasks["wood"].coverage == 1
+
+
+def test_a_headwind_is_not_taken_for_more_than_it_is():
+    sites = [at(500, 0), at(520, 150), at(700, 150)]
+    visit = {"kind": "visit", "id": "masts", "sites": sites, "altitude": 30, "dwell": 5}
+    with on_stage(job(visit, count=1, faults=[fault("wind", 20, 400, speed=4, **{"from": 90})])) as stage:
+        felt = []
+        while stage.now < 160:
+            stage.step()
+            felt.append(stage.core.fleet["uav1"].report.wind)
+    assert max(felt) == pytest.approx(4, abs=0.5)
