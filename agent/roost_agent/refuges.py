@@ -28,7 +28,6 @@ _AMPLE, _SCANT = 1.05, 0.93  # of the room that is kept from traffic
 _FAN = [math.radians(each) for each in (0, 24, -24, 12, -12, 36, -36)]  # from square to its course, for each layer
 _ALL_ROUND = [n * math.tau / 12 for n in range(12)]
 _OFF_THE_LINE = math.radians(50)
-_SINKS = 8.0  # m, out of a formation, whose other members may fly on
 _LEVEL_FOR = 60.0  # m, in which two that were one above the other draw apart
 _LEAST_ASIDE = 140.0  # m, for a change of layer
 _STRIDE = 5.0  # m
@@ -62,12 +61,13 @@ class Refuges:
         (x, y, _), (vx, vy, _) = contact.position, contact.velocity
         # Square to its course, on the aircraft's own side.
         self._square = math.atan2(vy, vx) + math.copysign(math.pi / 2, vx * (here[1] - y) - vy * (here[0] - x))
-        self._fan, self._line = _FAN[rank % len(_FAN)], None
+        self._fan, self._line, self._rise = _FAN[rank % len(_FAN)], None, 0.0
         if order.line and ahead.use(0.0) == "work":
             self._fan, self._line = 0.0, float(np.interp(forecast.t, *np.transpose(order.line.bearings)))
             if here[2] < order.line.height - _SAME_PLACE:  # it passes under the others
-                self._high = self._low = min(self._low, max(here[2] - _SINKS, self._floor))
-            self._level = max(here[2] - _SINKS, self._floor)
+                self._high = self._low
+            else:
+                self._rise = order.line.rise
 
     def is_orderly(self, left: float) -> bool:
         """Whether one of the best ways is clear, and costs no more than so many seconds."""
@@ -99,20 +99,27 @@ class Refuges:
         navigator, here = self._navigator, self._stop.destination
         if across(here, self._pad) < _SAME_PLACE and (down := navigator.home(here, self._pad, here[2])):
             yield [self._stop.then(down)]
-        for height, level_for in ((self._high, _LEVEL_FOR), (self._low, _FARTHEST)):
+        styles = [(self._high, 0.0, self._rise)] if self._rise and self._high > here[2] else []
+        styles += [(self._high, _LEVEL_FOR, 0.0), (self._low, _FARTHEST, 0.0)]
+        for height, level_for, rise in styles:
             for turns in ([0.0], [math.pi], _ALL_ROUND):
                 places = self._places(here, [self._fan + turn for turn in turns], height, _AMPLE, _LEAST_ASIDE)
-                yield (self._by(navigator, place, _AMPLE, level_for) for place in places)
-            yield [own_lane(navigator, self._ahead, 0.0, left)]
+                yield (self._by(navigator, place, _AMPLE, level_for, rise) for place in places)
+            if height == self._high:
+                yield [own_lane(navigator, self._ahead, 0.0, left)]
 
     def _frugal(self) -> Iterator[Iterable[Route | None]]:
         navigator, here, pad = self._navigator, self._stop.destination, self._pad
         square = [self._fan, self._fan + math.pi, 0.0, math.pi]
-        for hurry, height, room in ((navigator, self._low, 1.0), (navigator.hurried, self._floor, _SCANT)):
+        for hurry, height, room, level_for in (
+            (navigator, self._low, 1.0, _FARTHEST),
+            (navigator.hurried, self._floor, _SCANT, _FARTHEST),
+            (navigator.hurried, self._floor, _SCANT, 0.0),
+        ):
             places = self._places(here, _ALL_ROUND, height, room) + self._places(pad, square, height, room)
             is_up = here[2] >= self._floor - navigator.airframe.tube.vertical
             straight = dash(hurry, self._ahead.origin, self._velocity, pad, 0.0, height) if is_up else None
-            yield [straight, *(self._by(hurry, place, room, 0.0) for place in dict.fromkeys(places))]
+            yield [straight, *(self._by(hurry, place, room, level_for) for place in dict.fromkeys(places))]
 
     def _places(
         self, start: XY | Vec, turns: Sequence[float], height: float, room: float, least: float = 0
@@ -129,13 +136,14 @@ class Refuges:
                 metres += max(_STRIDE, lacks * CLEAR_OF_TRAFFIC.horizontal)
         return places
 
-    def _by(self, navigator: Navigator, place: Vec, room: float, level_for: float) -> Route | None:
+    def _by(self, navigator: Navigator, place: Vec, room: float, level_for: float, rise: float = 0.0) -> Route | None:
         here, t = self._stop.destination, self._forecast.t
         path = navigator.ways(*sorted((here[2], place[2]))).path(flat(here), flat(place))
         if path is None:
             return None
-        rate = (CLIMB if place[2] > self._level else DESCENT) / navigator.airspeed
-        points = _changing_height(path, self._level, place[2], level_for, rate)
+        level = min(self._level + rise, place[2]) if rise else self._level
+        rate = (CLIMB if place[2] > level else DESCENT) / navigator.airspeed
+        points = _changing_height(path, level, place[2], level_for, rate)
         aside = self._stop.then(navigator.paced([here, *points, place]))
         if (home := navigator.home_once_open(t + aside.ends, place, self._pad, place[2])) is None:
             return None

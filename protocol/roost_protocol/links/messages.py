@@ -126,6 +126,7 @@ class Line(Struct, frozen=True, array_like=True):
 
     height: float
     bearings: tuple[XY, ...]  # times, each with its angle then, anticlockwise from east
+    rise: float = 0.0  # m straight up to clear all of them and their tanker; none for one that is right below that
 
 
 class Order(Struct, frozen=True):

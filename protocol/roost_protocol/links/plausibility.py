@@ -142,7 +142,7 @@ def _is_order(order: Order | None) -> bool:
 
 
 def _is_line(line: Line) -> bool:
-    return bool(line.bearings) and all(_within(LARGEST, line.height, *each) for each in line.bearings)
+    return bool(line.bearings) and all(_within(LARGEST, line.height, line.rise, *each) for each in line.bearings)
 
 
 def _is_briefing(briefing: Briefing) -> bool:

@@ -138,15 +138,17 @@ class Offers:
         route = route.since(now - SMOOTHING)
         in_formation = shift and shift.duty.kind is Work.FORMATION and shift.begins <= branch <= shift.ends
         breaks_off = in_formation and shift and (duty is None or duty.key != shift.duty.key)
-        stem = sinking(route, branch, self._site.layers) if breaks_off else route.until(branch)
-        if breaks_off and self._met(aircraft, stem.since(branch)) - self._met(
-            aircraft, route.since(branch).until(stem.ends)
-        ):
-            return None  # the stem counts as settled, so nothing else would see one that passes below
+        stem = self._sunk(aircraft, route, branch) if breaks_off else route.until(branch)
         return Start(stem, allowance + min(SMOOTHING, now - route.begins), report.late)
 
-    def _met(self, aircraft: Aircraft, route: Route) -> set[str]:
-        return {name for name, _ in self._site.ledger.in_the_way(aircraft.id, route)}
+    def _sunk(self, aircraft: Aircraft, route: Route, branch: float) -> Route:
+        """The gate takes a stem for settled, so this one must meet nobody whom the old route would have missed."""
+        stem, ledger = sinking(route, branch, self._site.layers), self._site.ledger
+
+        def met(way: Route) -> set[str]:
+            return {name for name, _ in ledger.in_the_way(aircraft.id, way.since(branch))}
+
+        return stem if met(stem) <= met(route.until(stem.ends)) else route.until(branch)
 
 
 def _offer(start: Start, sortie: Sortie, branch: float, *, evades: bool, exposed: bool) -> Offer:

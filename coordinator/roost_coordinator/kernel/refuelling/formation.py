@@ -50,6 +50,7 @@ class Formation:
         self.track = view.tankers[tanker.id]
         self._loop, self._height = self.track.loop, tanker.altitude - dock_depth(view.mission)
         self._drop, self._pitch = view.layers.spacing.vertical, view.layers.spacing.horizontal + 2.0
+        self._rise = dock_depth(view.mission) + self._drop
         self._move_speed = min(_FASTEST_MOVE, max(0.3, (cruise - tanker.speed) / 2))
         legs = np.diff(np.array([complex(*point) for point in self._loop.points]))
         self._bearings = np.unwrap(np.angle(np.append(legs, legs[0])))
@@ -83,12 +84,13 @@ class Formation:
         points = centre + slots * self._step * self._headings(first, times.size)
         return as_route(points, self._height - depths * self._drop, first)
 
-    def line(self, begins: float, ends: float) -> Line:
+    def line(self, places: Sequence[Place], begins: float, ends: float) -> Line:
         first = math.floor(begins / SAMPLE)
         count = math.ceil(ends / SAMPLE) + 1 - first
         bearings = np.unwrap(np.angle(self._step * self._headings(first, count))).tolist()
         told = range(0, count, round(_TOLD / SAMPLE))
-        return Line(self._height, tuple(((first + n) * SAMPLE, bearings[n]) for n in told))
+        rise = 0.0 if any(place.slot == DOCK for place in places) else self._rise
+        return Line(self._height, tuple(((first + n) * SAMPLE, bearings[n]) for n in told), rise)
 
     def _fit(self, speed: float, view: View) -> None:
         """The side and the swing that leave room for the most slots, all the way round the tanker's track.
