@@ -123,3 +123,12 @@ def test_a_search_in_an_ellipse_agrees_with_one_over_every_corner(seed, hazards,
     plain = found(math.inf)
     assert found(0) == plain
     assert sum(len(path or ()) > 3 for path in plain) >= 3
+
+
+def test_the_way_out_of_one_keep_out_goes_round_another():
+    strip = ((-1000, -80), (1000, -80), (1000, 600), (-1000, 600))
+    roadmap, start, goal = Roadmap(Zones((BLOCK, strip)), 4), (0, 100), (0, -150)
+    path = roadmap.path(start, goal)
+    assert shapely.LineString(path).distance(shapely.Polygon(BLOCK)) >= 4
+    assert roadmap.permits(pace([(*turn, 30) for turn in path], 10))
+    assert not roadmap.permits(pace([(*start, 30), (*goal, 30)], 10))

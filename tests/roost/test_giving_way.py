@@ -121,3 +121,11 @@ def test_one_that_steps_out_of_a_crewed_aircrafts_strip_stays_inside_the_fence()
     mission = roost.load(next(path for path in EXAMPLES if path.stem == "perimeter"))
     passing = Traffic(at=90, vehicle="uav1", bearing=189, speed=35.05, altitude=90, warning=45, loss=0.5)
     assert roost.rehearse(replace(mission, duration=150.0, faults=(passing,)), seed=8).breaches == ()
+
+
+def test_each_flight_of_a_tanker_queue_has_a_refuge_of_its_own_and_all_leave_it_apart():
+    mission = roost.load(next(path for path in EXAMPLES if path.stem == "tanker"))
+    passing = Traffic(at=157.5, vehicle="uav2", bearing=123, speed=61, altitude=43, warning=58)
+    faults = LinkDown(at=155.5, lasts=250), passing
+    report = roost.rehearse(replace(mission, faults=faults), seed=1)
+    assert (report.breaches, report.excused) == ((), ())
