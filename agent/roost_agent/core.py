@@ -24,7 +24,7 @@ from roost_protocol.flight.config import CRUISE_SHARE, LAUNCH_HEIGHT, REPORT_AT_
 from roost_protocol.flight.energy import time_left
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.terrain import FLAT
-from roost_protocol.flight.vectors import ZERO, Vec, add, flat, raised
+from roost_protocol.flight.vectors import ZERO, Vec, across, add, flat, raised
 from roost_protocol.links.messages import INTENT_STEP, NO_ORDER, Beacon, Briefing, Intent, Order, OrderId, Report, State
 
 _LIVE_LINK = 6.0  # s since a report was answered
@@ -34,6 +34,7 @@ _CLOCK_STEP = 2.0
 _TIME_TO_HEAR = 10.0  # s after a reboot in the air, before it goes home without knowing the time
 _TIME_TO_LIFT = 4.0  # s after its launch time; any later, its airspace is another's
 _TIME_TO_CLIMB = 20.0  # s late, after which a take-off counts as failed
+_OVER_ITS_PAD, _TIME_TO_CENTRE = 1.2, 6.0  # m, and s
 _GAVE_WAY = "it gave way to another aircraft"
 _IDLE, _LAND = Idle(), Land()
 
@@ -45,6 +46,7 @@ class _Flight(Struct):
     give_way: GiveWay
     shelter: Shelter
     launched: bool = False
+    must_land_at: float = math.inf
     escape: Route | None = None
     hover: Setpoint | None = None  # the latest, while the next will be the same
     adrift: bool = False  # it cannot go on along its route
@@ -319,7 +321,7 @@ class AgentCore:
         if (flight := self._flight) and flight.launched and not flight.interrupted:
             flight.escape = flight.guidance.route.delayed(seconds)
             flight.guidance = Guidance(flight.escape, self._ground, flight.guidance.late)
-            flight.homing = Homing(flat(flight.escape.destination), flight.order.escape_height, flight.homing.way_back)
+            flight.homing = Homing(flat(flight.escape.destination), flight.order.escape_height, flight.homing.pads)
         self._set_flight(flight if flight and flight.launched else None)
         self._trail = Trail()
 
@@ -352,7 +354,7 @@ class AgentCore:
             guidance = Guidance(order.route, self._ground)
             if old:
                 guidance.carry_on(old.guidance, order.absorbs)
-            homing = Homing(flat(order.route.destination), order.escape_height, order.way_back)
+            homing = Homing(flat(order.route.destination), order.escape_height, order.other_pads)
             flight = _Flight(
                 order,
                 guidance,
@@ -367,7 +369,7 @@ class AgentCore:
         self._flight, site = flight, self._site
         if flight:
             flight.hover = None
-        if flight and flight.escape and flight.homing.turns_back(flight.escape):
+        if flight and flight.escape and flight.homing.turns_aside(flight.escape):
             flight.give_way = GiveWay(flight.homing.pad)
         self.memory = (
             FlightMemory(
@@ -430,7 +432,7 @@ class AgentCore:
             spare = self._left(site) - site.navigator.cost(way)
             self._turn_home(flight, Route(way.origin, 0.0).held(min(WARNING, spare)).then(way), t)
         on_route = t - flight.guidance.late
-        if on_route >= flight.guidance.lands:
+        if on_route >= flight.guidance.lands and not self._waits_to_land(flight, now):
             return _LAND
         if not self._telemetry.steerable:
             flight.guidance.await_take_off(t)
@@ -441,6 +443,14 @@ class AgentCore:
         if others or self._gauged_at == now:
             self._watch(flight, site, t, others)
         return self._setpoint(flight, site, t, now)
+
+    def _waits_to_land(self, flight: _Flight, now: float) -> bool:
+        """A gust or a pilot may have left it beside its pad, and the autopilot would land it there."""
+        place, here = flight.guidance.route.destination, self._position
+        if here is None or not self._telemetry.steerable or across(here, place) <= _OVER_ITS_PAD:
+            return False
+        flight.must_land_at = min(flight.must_land_at, now + _TIME_TO_CENTRE)
+        return now < flight.must_land_at
 
     def _watch(self, flight: _Flight, site: Site, t: float, others: list[Other]) -> None:
         """Its charge, crewed aircraft, and the rest of the fleet."""

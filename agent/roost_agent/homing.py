@@ -34,16 +34,12 @@ class Charge(NamedTuple):
 class Homing:
     """Watches over one order."""
 
-    def __init__(self, pad: XY, escape_height: float, way_back: XY | None = None) -> None:
-        self.pad, self.way_back = pad, way_back
+    def __init__(self, pad: XY, escape_height: float, other_pads: tuple[XY, ...] = ()) -> None:
+        self.pad, self.pads = pad, tuple(dict.fromkeys((pad, *other_pads)))
         self.way_home = 0.0  # its cost in seconds, at the last look
         self.exposed = 1.0  # the share of that which a wind can slow
         self._escape_height = escape_height
         self._looked = -math.inf
-
-    @property
-    def pads(self) -> tuple[XY, ...]:
-        return (self.pad, self.way_back) if self.way_back else (self.pad,)
 
     def watch(self, site: Site, route: Route, t: float, charge: Charge, late: float = 0.0) -> Route | None:
         """A way to take at once in place of the route, on which the aircraft is at time `t`, and so much `late`."""
@@ -62,24 +58,25 @@ class Homing:
         self.way_home = navigator.cost(way)
         self.exposed = sum(leg.at - t for start, t, leg in way.spans() if across(start, leg.to)) / way.duration
         step = navigator.airframe.endurance / 100
-        gives_up_its_pad = across(way.destination, self.pad) > _SAME_PLACE
-        urgent = worried and (gives_up_its_pad or left - self.way_home < _TURN_BACK + step)
+        is_on_a_pad = any(across(way.destination, pad) <= _SAME_PLACE for pad in self.pads)
+        may_work_on = is_on_a_pad and any(leg.use == "work" for leg in route.legs[route.index(t) :])
+        is_in_vain = across(way.destination, self.pad) > _SAME_PLACE and not may_work_on
+        urgent = worried and (is_in_vain or left - self.way_home < _TURN_BACK + step)
         return way if urgent and self.way_home < to_finish - _WORTH_LEAVING else None
 
     def escape(self, site: Site, t: float, position: Vec, velocity: Vec, charge: Charge) -> Route | None:
-        """To the nearer of the pads that are held for it. It keeps away from the air above the others."""
+        """To the nearest of the pads that are held for it. It keeps away from the air above the others."""
         ways = []
         for pad in self.pads:
             if way := self._quickest(pad, site.careful(pad), t, position, velocity, charge):
                 ways.append((across(way.destination, pad) > _SAME_PLACE, site.navigator.cost(way), way))
         return min(ways, key=lambda each: each[:2])[2] if ways else None
 
-    def turns_back(self, way: Route) -> bool:
-        """Whether it ends on the pad that the aircraft left, which is then its only one."""
-        if self.way_back is None or across(way.destination, self.way_back) > _SAME_PLACE:
-            return False
-        self.pad, self.way_back = self.way_back, None
-        return True
+    def turns_aside(self, way: Route) -> bool:
+        """Whether it ends on another of its pads, which is then the one that it is bound for."""
+        pad = next((pad for pad in self.pads if across(way.destination, pad) <= _SAME_PLACE), self.pad)
+        is_another, self.pad = pad != self.pad, pad
+        return is_another
 
     def _quickest(self, pad: XY, site: Site, t: float, position: Vec, velocity: Vec, charge: Charge) -> Route | None:
         """To the pad. If that would leave next to nothing: to a landing site, or through a keep-out that will end."""

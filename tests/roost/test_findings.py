@@ -283,3 +283,32 @@ def test_a_headwind_is_not_taken_for_more_than_it_is():
             stage.step()
             felt.append(stage.core.fleet["uav1"].report.wind)
     assert max(felt) == pytest.approx(4, abs=0.5)
+
+
+def test_an_agent_that_restarted_in_the_air_flies_at_full_speed_after_a_pilot():
+    faults = [fault("agent_crash", 110, 5, vehicle="uav1"), fault("pilot", 130, 5, vehicle="uav1")]
+    with on_stage(yard(count=1, task=FAR_POST, fleet={"speed": 15}, duration=160, faults=faults)) as stage:
+        stage.run(140)
+        stage.until(lambda: math.hypot(*stage.truth["uav1"].velocity) > 12, within=60)
+
+
+def test_one_that_is_left_beside_its_pad_at_the_last_moment_still_lands_on_it():
+    with on_stage(yard(posts=1, count=1, duration=80)) as stage:
+        aircraft = stage.truth["uav1"]
+        stage.until(lambda: stage.now > 80 and aircraft.height < 9.5, within=200)
+        stage.simulation.take_over("uav1")
+        aircraft.put(5.0, 0.0, 6.0, joined=False)
+        stage.simulation.inject(Pilot("uav1", at=stage.now, lasts=2))
+        assert stage.finish().breaches == ()
+
+
+def test_one_that_runs_short_between_stations_turns_to_the_nearest_though_it_is_bound_for_another():
+    visit = {"kind": "visit", "id": "hut", "sites": [at(2000, 60)], "altitude": 30}
+    faults = [fault("link_down", 20, 900), fault("drain", 60, 900, vehicle="uav1", factor=4.5)]
+    data = job(visit, count=1, fleet={"endurance": 900}, faults=faults)
+    data["stations"] += [data["stations"][0] | {"id": f"at{east}", "at": at(east, 0)} for east in (1000, 2000)]
+    with on_stage(data) as stage:
+        stage.until(lambda: stage.aloft, within=30)
+        stage.until(lambda: not stage.aloft, within=400)
+        assert stage.simulation.report().breaches == ()
+        assert math.dist(stage.truth["uav1"].position[:2], (1000, 0)) < 5

@@ -28,7 +28,7 @@ class ArduCopter(Multirotor):
 
     def __init__(self, memory: DriverMemory = NO_MEMORY) -> None:
         super().__init__(memory)
-        self._speed: Command | None = None
+        self._speed: float | None = None
         self._refused_reset: Command | None = None
         self._speed_due = self._streaming = False
         self._breach = BreachedReturn()
@@ -47,7 +47,7 @@ class ArduCopter(Multirotor):
             self._breach.take(message)
 
     def _launch(self, now: float, want: TakeOff) -> Command | None:
-        self._speed = Command(mavlink.MAV_CMD_DO_CHANGE_SPEED, (_GROUND_SPEED, want.speed, _SAME_THROTTLE))
+        self._speed = want.speed
         self._speed_due, self._streaming = True, False
         return super()._launch(now, want)
 
@@ -67,7 +67,11 @@ class ArduCopter(Multirotor):
         return want if want.acceleration == ZERO else replace(want, acceleration=ZERO)
 
     def _in_flight(self, want: Want) -> Command | None:
-        return self._speed if self._speed_due else None
+        """An agent that started in the air saw no launch, and goes by its briefing."""
+        if not self._speed_due:
+            return None
+        speed = self._speed or ((needs := self._preflight.needs) and needs.airframe.speed)
+        return Command(mavlink.MAV_CMD_DO_CHANGE_SPEED, (_GROUND_SPEED, speed, _SAME_THROTTLE)) if speed else None
 
     def _at_rest(self, want: Want) -> Command | None:
         if not isinstance(want, Idle) or want.refilled is None:

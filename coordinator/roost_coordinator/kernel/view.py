@@ -163,7 +163,12 @@ class View:
         return self._site.stations.by_id[(aircraft.plan or aircraft).pad.station]
 
     def has_free_pad(self, station: str) -> bool:
-        return self._site.stations.has_free_pad(station)
+        """Or one for every aircraft, though those in flight may hold them all for now."""
+        stations = self._site.stations
+        is_roomy = sum(not stations.is_closed(pad) for pad in stations.pads[station]) >= len(
+            self._site.mission.vehicles
+        )
+        return is_roomy or bool(stations.free_pads(station))
 
     def trip(self, aircraft: Aircraft, point: Vec) -> Trip | None:
         return trip(aircraft.navigator, self.station(aircraft), point, self.layers.floor)

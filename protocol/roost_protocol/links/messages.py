@@ -142,7 +142,7 @@ class Order(Struct, frozen=True):
     looks: tuple[Look, ...] = ()
     absorbs: float = 0.0  # s by which its times are later than those of `base`, since the aircraft was that late
     shoots: tuple[Shoot, ...] = ()  # in order of time
-    way_back: XY | None = None  # a second pad that is held for it, at the station that it leaves
+    other_pads: tuple[XY, ...] = ()  # that are held for it too, at stations that it leaves or passes
     line: Line | None = None
     refuge_height: float | None = None  # its own in the whole fleet, if there are enough, for when traffic scatters it
 

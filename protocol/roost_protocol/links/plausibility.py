@@ -28,6 +28,7 @@ FASTEST = 200.0  # m/s; a mission's greatest airspeed, in its greatest wind
 MOST_ESCAPE_LEGS = 4096
 MOST_MARKS = 256
 MOST_FINDINGS = 64
+MOST_OTHER_PADS = 3
 MOST_CONTACTS = 4
 MOST_CAPTURES = 32
 LONGEST_FILE_NAME = 205  # as in MAVLink
@@ -133,7 +134,9 @@ def _is_order(order: Order | None) -> bool:
     return order is None or (
         _are_ids(order.id, order.base)
         and _within(LARGEST, order.branch, order.absorbs)
-        and _within(FARTHEST, order.escape_height, order.refuge_height or 0.0, *(order.way_back or ()))
+        and _within(FARTHEST, order.escape_height, order.refuge_height or 0.0)
+        and len(order.other_pads) <= MOST_OTHER_PADS
+        and all(_within(FARTHEST, *pad) for pad in order.other_pads)
         and (order.line is None or _is_line(order.line))
         and all(_within(FARTHEST, *look.spot, *look.at) for look in order.looks)
         and all(map(_is_shoot, order.shoots))

@@ -152,7 +152,7 @@ class Pool:
     def _one_way(self, duty: Duty, navigator: Navigator, there: Trip) -> Trip | None:
         """Work that is too far to come back from may be in reach on the way to the station that it names."""
         stations = self._site.stations
-        if duty.land_at is None or not stations.has_free_pad(duty.land_at):
+        if duty.land_at is None or not stations.free_pads(duty.land_at):
             return None
         end = trip(navigator, stations.by_id[duty.land_at], duty.work.destination, self._site.layers.floor)
         if end is None or (stay := there.stay + there.back - end.back) < duty.minimum:

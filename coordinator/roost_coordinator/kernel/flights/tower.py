@@ -16,10 +16,10 @@ from roost_coordinator.kernel.fleet.aircraft import CLOCK_DOUBT, Aircraft
 from roost_coordinator.kernel.fleet.records import Flight, Orders
 from roost_coordinator.kernel.flights import gate
 from roost_coordinator.kernel.flights.offers import Offer, Offers
+from roost_coordinator.kernel.flights.other_pads import other_pads
 from roost_coordinator.kernel.flights.shooting import shoots_for
 from roost_coordinator.kernel.flights.sortie import Sortie
 from roost_coordinator.kernel.flights.tanking import saving_for
-from roost_coordinator.kernel.flights.way_back import way_back
 from roost_coordinator.kernel.memory import Grant, Reservations
 from roost_coordinator.kernel.notices import Topic
 from roost_coordinator.kernel.site import Site
@@ -218,7 +218,7 @@ class Tower:
     def _hold_pads(self, aircraft: Aircraft, report: Report) -> None:
         """The pad that it stands on, and those that its routes end on or may turn back to."""
         flights = [flight for flight in (aircraft.flight, aircraft.proposed) if flight]
-        behind = {flight.order.way_back for flight in flights}
+        behind = {at for flight in flights for at in flight.order.other_pads}
         pads = [flight.pad for flight in flights] + [pad for pad in self._ledger.pads(aircraft.id) if pad.at in behind]
         if report.state == "ground" and (position := report.position):
             held = min(self._ledger.pads(aircraft.id), key=lambda pad: across(pad.at, position), default=None)
@@ -237,6 +237,8 @@ class Tower:
             return False
         old, route = aircraft.flight, request.route
         exposure = self._ledger.exposure(aircraft.id, route.since(request.settled)) if request.exposed else None
+        others = other_pads(now, aircraft, request, shift, self._site)
+        self._ledger.hold(aircraft.id, [*self._ledger.pads(aircraft.id), *others])
         order = Order(
             next(self._ids),
             old.order.id if old else NO_ORDER,
@@ -248,7 +250,7 @@ class Tower:
             looks=shift.duty.looks if shift else (),
             absorbs=offer.start.absorbs,
             shoots=shoots_for(shift, old.order if old else None, now, request.branch, offer.start.absorbs),
-            way_back=way_back(aircraft, request.pad, shift, self._site.stations),
+            other_pads=tuple(pad.at for pad in others),
             line=shift.duty.line if shift else None,
             refuge_height=self._refuge_height(aircraft, offer.sortie),
         )

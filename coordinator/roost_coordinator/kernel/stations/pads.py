@@ -129,9 +129,9 @@ class Stations:
             return True
         return bool(self.docks.trouble(pad.station))
 
-    def has_free_pad(self, station: str) -> bool:
-        """One that is open, and that no aircraft holds."""
-        return any(self._ledger.is_open_to("", pad) and not self.is_closed(pad) for pad in self.pads[station])
+    def free_pads(self, station: str) -> list[Pad]:
+        """Those that are open, and that no aircraft holds."""
+        return [pad for pad in self.pads[station] if self._ledger.is_open_to("", pad) and not self.is_closed(pad)]
 
     def pad_under(self, aircraft: Aircraft, point: Vec) -> Pad | None:
         """If it may have it."""
@@ -158,7 +158,8 @@ class Stations:
         for station in sorted(self.by_id, key=seconds):
             if station != own.station and not self.docks.is_open(station):
                 continue
-            for pad in [own, *self.pads[station]] if station == own.station else self.pads[station]:
+            held = [pad for pad in (own, *self._ledger.pads(aircraft.id)) if pad.station == station]
+            for pad in (*held, *self.pads[station]):
                 if not self.is_closed(pad) and self._ledger.is_open_to(aircraft.id, pad):
                     return pad
         return own
