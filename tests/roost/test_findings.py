@@ -312,3 +312,15 @@ def test_one_that_runs_short_between_stations_turns_to_the_nearest_though_it_is_
         stage.until(lambda: not stage.aloft, within=400)
         assert stage.simulation.report().breaches == ()
         assert math.dist(stage.truth["uav1"].position[:2], (1000, 0)) < 5
+
+
+def test_the_way_of_one_that_vanished_is_free_once_its_charge_must_be_gone():
+    faults = [{"type": "vehicle_lost", "at": 40, "vehicle": "uav1"}]
+    idle = {"type": "out_of_service", "at": 0, "vehicle": "uav2"}
+    with on_stage(yard(count=2, task=FAR_POST, duration=900, faults=faults, events=[idle])) as stage:
+        stage.run(60)
+        way, ledger = stage.core.fleet["uav1"].flight.route.since(60), stage.core.site.ledger
+        assert ledger.exposure("uav2", way)
+        stage.run(480)
+        assert stage.core.fleet["uav1"].is_heard(stage.now)
+        assert ledger.exposure("uav2", way) is None

@@ -57,6 +57,7 @@ _MUSTER = 10.0  # s at most
 _PROGRESS_INTERVAL = 5.0
 _WIND_DROPS = 20.0  # s after the last report of a wind over the limit
 _PATIENCE = 600.0
+_TIME_TO_LAUNCH = 60.0  # s, for work that has waited as long for a clear route
 _PATIENCE_WITH_FAULTS = 7200.0
 _BEACON_INTERVAL, _HAND_BACK_INTERVAL = 0.9, 0.25
 
@@ -223,7 +224,7 @@ class CoordinatorCore:
         mission = self.site.mission
         if mission.duration is not None or now < self._busy_until + _PATIENCE:
             return False
-        if now < min(self._hindered + _PATIENCE, self._busy_until + _PATIENCE_WITH_FAULTS):
+        if now < min(self._hindered + _PATIENCE + _TIME_TO_LAUNCH, self._busy_until + _PATIENCE_WITH_FAULTS):
             return False
         changes = [event.at + (event.lasts or 0.0 if isinstance(event, ZoneEvent) else 0.0) for event in self.events]
         quiet_since = max([self._busy_until, *changes, *(task.start for task in mission.all_tasks)])

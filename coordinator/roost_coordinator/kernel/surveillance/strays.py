@@ -88,13 +88,11 @@ def _keeps_to_its_route(now: float, aircraft: Aircraft) -> bool:
 
 
 def _is_spent(now: float, aircraft: Aircraft) -> bool:
-    """It can no longer be in the air."""
-    charge = aircraft.report.charge
-    return (
-        charge is not None
-        and charge > 0
-        and now > aircraft.heard + charge * aircraft.spec.airframe.endurance > -math.inf
-    )
+    """It can no longer be in the air. An agent that has lost its autopilot still reports, but knows no charge."""
+    report, since = aircraft.report, aircraft.heard
+    if report.state == "unknown":
+        report, since = aircraft.last_fix, aircraft.last_fix.t or since
+    return bool(report.charge and now > since + report.charge * aircraft.spec.airframe.endurance > -math.inf)
 
 
 def _cause(now: float, aircraft: Aircraft) -> object:
