@@ -21,7 +21,7 @@ def row(posts: int, *, rehearse: bool) -> str:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("posts", type=int, nargs="*", default=[3, 5, 10, 20, 40])
+    parser.add_argument("posts", type=int, nargs="*", default=[3, 5, 10, 20])
     parser.add_argument("--rehearse", action="store_true", help="fly each fleet, and print its verdict and gap")
     options = parser.parse_args()
     print("| Posts | Bound | In whole vehicles | roost | Above the bound |" + " Rehearsal |" * options.rehearse)
