@@ -42,6 +42,9 @@ class Forecast:
     def gaps_at(self, place: Vec) -> Floats:
         return self._from(np.array([self._ground.lifted(place)]), slice(None))
 
+    def least_at(self, place: Vec) -> float:
+        return float(self.gaps_at(place).min())
+
     def wait(self, route: Route, leaves: float, room: float) -> float:
         """The least delay with which a route that would begin at `leaves` keeps that room."""
         places = self._aloft(route)

@@ -14,6 +14,7 @@ from roost_protocol.clock import boot_id
 from roost_protocol.disk import make_private_folder, replace_file
 from roost_protocol.errors import InputError
 from roost_protocol.flight.route import Route
+from roost_protocol.links.codec import plain_number
 from roost_protocol.links.messages import Briefing, Order
 
 FORMAT = 1
@@ -93,10 +94,13 @@ class FileStore:
     def save(self, memory: AgentMemory) -> None:
         try:
             if (rest := replace(memory, album=Album())) != self._rest:
-                replace_file(self._path, msgspec.json.encode(_Stored(FORMAT, self._vehicle, boot_id(), rest)))
+                replace_file(
+                    self._path,
+                    msgspec.json.encode(_Stored(FORMAT, self._vehicle, boot_id(), rest), enc_hook=plain_number),
+                )
                 self._rest = rest
             if memory.album != self._album:
-                replace_file(self._album_path, msgspec.json.encode(memory.album))
+                replace_file(self._album_path, msgspec.json.encode(memory.album, enc_hook=plain_number))
                 self._album = memory.album
             self._failing = False
         except OSError as error:

@@ -130,7 +130,7 @@ class Refuges:
             heading, metres = (math.cos(angle), math.sin(angle), 0.0), least
             while metres <= _FARTHEST:
                 place = add(raised(start, height), heading, metres)
-                if (lacks := room - self._forecast.gaps_at(place).min()) <= 0:
+                if (lacks := room - self._forecast.least_at(place)) <= 0:
                     places += [raised(free, height)] if (free := ways.nearest_free(place)) else []
                     break
                 metres += max(_STRIDE, lacks * CLEAR_OF_TRAFFIC.horizontal)
@@ -147,7 +147,7 @@ class Refuges:
         aside = self._stop.then(navigator.paced([here, *points, place]))
         if (home := navigator.home_once_open(t + aside.ends, place, self._pad, place[2])) is None:
             return None
-        room = min(room, self._forecast.gaps_at(place).min())
+        room = min(room, self._forecast.least_at(place))
         return aside.held(aside.ends + self._forecast.wait(home, aside.ends, room)).then(home)
 
 

@@ -16,6 +16,7 @@ from roost.campaign.results import replace_file, unwritable
 from roost.common.out_folder import CAMPAIGN_LOG, OF_A_CAMPAIGN, set_aside
 from roost_mission.model import Mission
 from roost_protocol.errors import InputError
+from roost_protocol.links.codec import plain_number
 
 
 class Identity(Struct, frozen=True):
@@ -74,7 +75,7 @@ class Logbook:
 
     def add(self, entry: Entry) -> Entry:
         """Returns it as it will be read back."""
-        line = msgspec.json.encode(entry)
+        line = msgspec.json.encode(entry, enc_hook=plain_number)
         noted = self._note(line)  # first, since after an interrupt the file is written anew from what is noted
         try:
             with self._path.open("ab") as file:

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from roost.feasibility.assessment import missing_pads
 from roost_mission.model import Mission
 from roost_protocol.errors import InputError
+from roost_protocol.links.codec import plain_number
 from roost_sim.simulation import Replicas, Simulation
 
 Watch = Callable[[float, Simulation], None]  # called after each step, with the time
@@ -51,7 +52,7 @@ def recorded(
             is_stopped = False
         finally:
             report = replace(simulation.report(), stopped=is_stopped)
-            summary.write(msgspec.json.format(msgspec.json.encode(report)) + b"\n")
+            summary.write(msgspec.json.format(msgspec.json.encode(report, enc_hook=plain_number)) + b"\n")
             stack.close()
             if report.ended > 0:
                 from roost.report.simulation import leave_page

@@ -3,11 +3,13 @@
 import math
 from itertools import count
 
+import numpy as np
 import pytest
 from msgspec.structs import replace
 
 from roost_agent.guidance import Guidance
 from roost_agent.homing import Charge, Homing
+from roost_agent.memory import AgentMemory, FileStore, FlightMemory
 from roost_agent.shelter import Shelter
 from roost_agent.site import Site
 from roost_protocol.clock import TICK
@@ -54,6 +56,14 @@ def nearest(places, contact):
 def gap(one, other):
     """In separations."""
     return min(max(across(a, b) / 10, abs(a[2] - b[2]) / 5) for a, b in zip(one, other, strict=False))
+
+
+def test_its_way_aside_has_plain_numbers_and_a_stray_one_is_stored_all_the_same(tmp_path):
+    places, _ = flown(shift(), northbound(400, 80))
+    assert {type(metres) for place in places for metres in place} == {float}
+    order = Order((1, 1), NO_ORDER, 0.0, shift(), 60.0)
+    FileStore(tmp_path, "uav1").save(AgentMemory(FlightMemory(OPEN.briefing, order, None, np.float64(2.5))))
+    assert b"2.5" in b"".join(path.read_bytes() for path in tmp_path.glob("*.json"))
 
 
 def test_it_leaves_the_coordinator_time_and_then_keeps_clear():

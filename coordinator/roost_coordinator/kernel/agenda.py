@@ -13,6 +13,7 @@ from roost_coordinator.kernel.refuelling.queue import TankerQueue
 from roost_coordinator.kernel.view import View
 from roost_mission import kinds, model
 from roost_mission.presentation import listed
+from roost_protocol.links.codec import plain_number
 
 
 class Agenda:
@@ -52,7 +53,9 @@ class Agenda:
 
     def progress(self) -> dict[str, bytes]:
         """Of the tasks for which it has changed since the last call."""
-        news = {name: msgspec.msgpack.encode(task.progress()) for name, task in self._by_name.items()}
+        news = {
+            name: msgspec.msgpack.encode(task.progress(), enc_hook=plain_number) for name, task in self._by_name.items()
+        }
         news = {name: packed for name, packed in news.items() if packed != self._saved.get(name)}
         self._saved |= news
         return news

@@ -22,8 +22,8 @@ _RAW = -zlib.MAX_WBITS  # no header or checksum, since a frame has its tag
 _WORTH_DEFLATING = 256
 _MAYBE_NON_FINITE = re.compile(rb"[\xca\xcb][\x7f\xff]")  # how every NaN and infinity begins, in 32 or 64 bits
 
-_plain_number = methodcaller("item")  # planners' NumPy scalars stand for floats and ints
-_ENCODER = msgspec.msgpack.Encoder(enc_hook=_plain_number)
+plain_number = methodcaller("item")  # planners' NumPy scalars stand for floats and ints
+_ENCODER = msgspec.msgpack.Encoder(enc_hook=plain_number)
 
 
 class MalformedError(ValueError):
@@ -37,7 +37,7 @@ def pack(message: msgspec.Struct) -> bytes:
 def pack_tightly(message: msgspec.Struct, coarse: Container[str]) -> bytes:
     """Without the fields that equal their defaults, and with 32-bit floats in those named `coarse`."""
     fine, single = msgpack.Packer(), msgpack.Packer(use_single_float=True)
-    plain = msgspec.to_builtins(message, builtin_types=(bytes,), enc_hook=_plain_number)
+    plain = msgspec.to_builtins(message, builtin_types=(bytes,), enc_hook=plain_number)
     try:
         entries = [
             fine.pack(key) + (single if name in coarse else fine).pack(plain[key])

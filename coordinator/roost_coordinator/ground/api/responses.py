@@ -3,6 +3,8 @@
 from fastapi import Response
 from msgspec import Struct, json
 
+from roost_protocol.links.codec import plain_number
+
 FRESH = {
     "Cache-Control": "no-store",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -11,4 +13,4 @@ FRESH = {
 
 
 def as_json(reply: Struct) -> Response:
-    return Response(json.encode(reply), headers=FRESH, media_type="application/json")
+    return Response(json.encode(reply, enc_hook=plain_number), headers=FRESH, media_type="application/json")

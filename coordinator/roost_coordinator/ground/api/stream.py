@@ -13,6 +13,7 @@ from starlette.types import Receive, Scope, Send
 
 from roost_coordinator.ground.api.authorisation import holder_of, is_revoked
 from roost_coordinator.ground.console.picture import Pictures
+from roost_protocol.links.codec import plain_number
 
 MEDIA_TYPE = "text/event-stream"
 
@@ -79,7 +80,7 @@ class Stream:
 
     def _latest(self) -> bytes:
         if (beat := int(time.monotonic() / _INTERVAL)) != self._beat:
-            self._beat, self._picture = beat, msgspec.json.encode(self._pictures.picture(None))
+            self._beat, self._picture = beat, msgspec.json.encode(self._pictures.picture(None), enc_hook=plain_number)
         return self._picture
 
 

@@ -23,6 +23,7 @@ from roost_mission.model import Event, Mission
 from roost_protocol.disk import make_folder, make_private_folder
 from roost_protocol.errors import InputError
 from roost_protocol.keys import OPERATOR
+from roost_protocol.links.codec import plain_number
 
 _MOST_ROWS = {"telemetry": 20_000_000, "orders": 200_000, "notices": 100_000, "alarms": 100_000}
 _MOST_OUTAGES = 10_000
@@ -253,7 +254,7 @@ def _orders(now: float, holdings: Mapping[str, Reservations]) -> Iterator[tuple[
 
 
 def _pack(value: object) -> bytes:
-    return msgspec.msgpack.encode(value, enc_hook=lambda number: number.item())
+    return msgspec.msgpack.encode(value, enc_hook=plain_number)
 
 
 def _identity(mission: Mission) -> dict[str, object]:
