@@ -36,6 +36,11 @@ def left_with_a_bad_pack(faults: Iterable[Fault], report: RunSummary) -> set[str
     return {fault.vehicle for fault in packs if abs(report.vehicles[fault.vehicle].charge - fault.charge) < 1e-3}
 
 
+def run_empty(report: RunSummary) -> set[str]:
+    """Those that a fault left no way to save. No simulated crew fetches them."""
+    return {name for each in report.excused if each.rule == "empty" for name in each.vehicles}
+
+
 def left_at_a_landing_site(events: Iterable[Event]) -> set[str]:
     """No simulated crew fetches it."""
     return {event.vehicle for event in events if isinstance(event, LandNow) and event.site and event.vehicle}

@@ -14,7 +14,7 @@ from roost.campaign import batteries, upsets
 from roost.campaign.outcome import Failure, Outcome, of_breach, of_exception
 from roost.campaign.recovery import Finding, Recovery, time_allowed
 from roost.campaign.saboteur import Saboteur
-from roost.campaign.spares import Spares, gone, left_at_a_landing_site, left_with_a_bad_pack, vehicle_of
+from roost.campaign.spares import Spares, gone, left_at_a_landing_site, left_with_a_bad_pack, run_empty, vehicle_of
 from roost.campaign.upsets.fleet import losses_before, without_needless_releases
 from roost.runs.programs import Programs
 from roost.runs.rehearsal import require_an_end, staged, steps, unwatched, watched_rehearsal
@@ -137,7 +137,7 @@ class Trials:
             return Outcome(seed=seed, faults=flight.begun, failures=(failure,), traceback=traceback.format_exc())
         failures, finding = [of_breach(breach) for breach in report.breaches], flight.finding
         missing = gone(flight.begun) | left_with_a_bad_pack(flight.begun, report)
-        missing |= left_at_a_landing_site(flight.mission.events)
+        missing |= left_at_a_landing_site(flight.mission.events) | run_empty(report)
         if flight.is_stuck and report.vehicles.keys() - missing:
             failures.append(Failure("no end", f"the run was still going at {flight.now:.0f} s"))
         if not finding.is_back and not self._spares_of(flight).enough_without(missing):

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from roost.campaign.trials import Trials
 from roost_agent.guidance import Guidance
 from roost_coordinator.kernel.duty import Work
 from roost_mission.faults import AgentCrash, LinkDown, Pilot
@@ -11,7 +12,7 @@ from roost_protocol.flight.config import Extent
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.terrain import FLAT
 from tests.coordinator.parts import Field, stand
-from tests.missions import at, yard
+from tests.missions import at, built, yard
 from tests.stage import on_stage
 from tests.truth import job
 
@@ -324,3 +325,11 @@ def test_the_way_of_one_that_vanished_is_free_once_its_charge_must_be_gone():
         stage.run(480)
         assert stage.core.fleet["uav1"].is_heard(stage.now)
         assert ledger.exposure("uav2", way) is None
+
+
+def test_a_fleet_that_faults_have_run_empty_is_not_held_to_recover():
+    visit = {"kind": "visit", "id": "hut", "sites": [at(400, 0)], "altitude": 30}
+    stranding = Pilot("uav1", at=40, lasts=5), LinkDown(None, at=41, lasts=400)
+    outcome = Trials(built(job(visit, count=1, fleet={"endurance": 300}))).judged(1, stranding)
+    assert "empty" in {breach.rule for breach in outcome.report.excused}
+    assert (outcome.service, outcome.failures) == ("unjudged", ())
