@@ -19,7 +19,7 @@ _TURN_BACK = 6.0  # s of slack at which to go: one step of the gauge may come at
 _IN_HAND = 2.0
 _WORTH_LEAVING = 2.0  # s that a way of its own must save
 _LOOK_CALM = 10.0  # s between looks at the way home
-_LOOK_WORRIED = 1.0
+_LOOK_WORRIED = 0.85  # under a second, so that jitter does not make it two
 _LAST_DROP = 15.0  # s before it is empty
 _SAME_PLACE = 0.01
 

@@ -116,3 +116,9 @@ def test_one_that_turns_back_from_moving_work_keeps_away_from_them_too():
     sweep = Route(POST, 0.0).to((400.0, 30.0, 30.0), 300.0, "work").then(site().navigator.home((400, 30, 30), PAD, 30))
     way = Homing(PAD, ESCAPE_HEIGHT).watch(site(pads=(PAD, (20.0, 0.0))), sweep, 1.0, charge(95))
     assert track(way).distance(shapely.Point(20, 0)) >= 18
+
+
+def test_one_that_is_short_of_charge_looks_again_though_its_tick_comes_a_little_early():
+    homing = Homing(PAD, ESCAPE_HEIGHT)
+    assert homing.watch(site(), SHIFT, 100.0, charge(BOOKED_WAY.duration + 13)) is None
+    assert homing.watch(site(), SHIFT, 100.97, charge(BOOKED_WAY.duration + 11))
