@@ -200,3 +200,9 @@ def test_a_part_charged_pack_that_read_full_at_boot_is_left_to_charge():
     assert gauge.topped_up
     charging(gauge, 150.0, 1.0, 4.02)
     assert (gauge.topped_up, gauge.charge) == (False, 0.77)
+
+
+def test_a_pack_that_was_found_false_is_not_forgiven_on_the_flat_of_the_curve():
+    gauge = Gauge(shortfall=0.25)
+    gauge.read(0.0, Telemetry(heard=True, charge=0.45, pack=Pack(3.78)), AIRFRAME)
+    assert gauge.charge == pytest.approx(0.2)

@@ -13,16 +13,16 @@ NEARLY_FULL = 0.9
 _LEAST_PAUSE, _PAUSE_SHARE = 10.0, 0.05  # without a rise, after which charging is over: s, and of a full charge
 
 
-def shortfall(percentage: float, pack: Pack, *, counted: float | None) -> float | None:
+def shortfall(percentage: float, pack: Pack, *, counted: float | None, known: float) -> float | None:
     """By how much a pack at rest holds less than it is said to. None if there is no telling.
 
-    `counted` is the charge that it had when it was put down, if its gauge counts. Any gain since is only claimed.
+    `counted` is the charge that it had when it was put down, if its gauge counts, and `known` is its shortfall then.
+    Any gain since is only claimed.
     """
     lacking = percentage - pack.holds(pack.cell + pack.kind.doubt)
     if counted is not None and percentage < _STEEP_FROM and lacking < _DIFFERS_WIDELY:
         lacking = min(lacking, percentage - counted)
-        if lacking <= _AGREES_WITHIN:
-            return None
+        return max(known, round(lacking * _DOUBT, 2)) if lacking > _AGREES_WITHIN else None
     return round(lacking * _DOUBT, 2) if lacking > _AGREES_WITHIN else 0.0
 
 
