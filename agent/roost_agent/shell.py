@@ -51,7 +51,7 @@ class Agent:
         core, driver = self.core, self._driver
         heard = self._autopilot.receive()
         now = self._clock.read(now, heard, self._longest_pause)
-        driver.receive_all(now, heard)
+        driver.receive_all(now, heard, self._longest_pause)
         telemetry = driver.state(now)
         if self._port_trouble and (cause := self._port_trouble()):  # whatever the driver finds follows from it
             telemetry = replace(telemetry, problem=cause, findings=(cause,))

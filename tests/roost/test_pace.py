@@ -55,3 +55,21 @@ def test_one_that_stands_answers_its_order_as_soon_as_any():
         stage.until(lambda: any(each.proposed for each in stage.core.fleet.values()), within=120)
         stage.until(lambda: any(each.flight for each in stage.core.fleet.values()), within=0.75)
         assert not any(each.proposed for each in stage.core.fleet.values())
+
+
+def test_one_that_stands_takes_no_lost_position_for_a_slow_port(monkeypatch):
+    with on_stage(yard(posts=1, count=1, task={"start": 200})) as stage:
+        stage.run(30)
+        kind = type(stage.simulation.port("uav1"))
+        receive, problems = kind.receive, set()
+
+        def without_the_latest_position(port):
+            messages = receive(port)
+            positions = [each for each in messages if each.get_type() == "GLOBAL_POSITION_INT"]
+            return [each for each in messages if len(positions) < 2 or each is not positions[-1]]
+
+        monkeypatch.setattr(kind, "receive", without_the_latest_position)
+        for _ in range(20):
+            stage.step()
+            problems.add(stage.core.fleet["uav1"].report.problem)
+        assert problems == {None}

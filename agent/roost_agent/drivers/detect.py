@@ -42,7 +42,9 @@ class AnyAutopilot:
         if self._driver:
             self._driver.receive(now, message)
 
-    def receive_all(self, now: float, messages: Iterable[MAVLink_message]) -> None:
+    def receive_all(self, now: float, messages: Iterable[MAVLink_message], pause: float) -> None:
+        if self._driver:
+            self._driver.note_pause(pause)
         receive = self._driver.receive if self._driver and self._driver.is_heard(now) else self.receive
         for message in messages:
             receive(now, message)

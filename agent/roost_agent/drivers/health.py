@@ -18,7 +18,7 @@ _WORST_HDOP = 2.5
 
 
 def ailments(now: float, readings: Readings, firmware: Firmware, preflight: Preflight) -> list[str]:
-    if readings.latency.excess:
+    if readings.latency.is_port_slow:
         return [STALE]
     found = []
     if fault := _position_fault(now, readings):

@@ -17,6 +17,8 @@ class Latency:
 
     def __init__(self) -> None:
         self.excess = 0.0  # s, beyond the usual
+        self.own_delay = 0.0  # s of that, which the agent may cause by leaving out ticks
+        self.is_port_slow = False
         self._offset = self._latest = math.inf  # our clock less the autopilot's: the least, and the last
         self._stamp = 0.0
         self._asked: list[int] = []
@@ -29,7 +31,7 @@ class Latency:
         if fell or self._latest < self._offset:
             self._offset = self._latest
         excess = self._latest - self._offset - _USUAL
-        self.excess = excess if excess > 0 else 0.0
+        self.excess, self.is_port_slow = excess if excess > 0 else 0.0, excess > self.own_delay
         return fell
 
     def poll(self, now: float) -> list[MAVLink_message]:
@@ -42,3 +44,4 @@ class Latency:
         if answer.tc1 and answer.ts1 in self._asked:
             self._offset = max(self._offset, self._latest - (now - answer.ts1 / _NANO))
             self.excess = max(0.0, self._latest - self._offset - _USUAL)
+            self.is_port_slow &= self.excess > 0

@@ -123,6 +123,10 @@ class Multirotor(ABC):
     def is_heard(self, now: float) -> bool:
         return now < self._heard_until
 
+    def note_pause(self, seconds: float) -> None:
+        """For which the next messages may have lain unread."""
+        self._readings.latency.own_delay = seconds - TICK
+
     def back_up(self, backstop: Backstop) -> None:
         old, self._backstop = self._backstop, backstop
         if old is None or old.for_preflight != backstop.for_preflight:
