@@ -95,7 +95,7 @@ class Guidance:
             self.acceleration = ZERO
             return target, ZERO
         if velocity == ZERO:
-            if self.late:
+            if self.late and self._knots[self._next] < math.inf:  # no hold follows the last knot, but the landing
                 hold_left = self._knots[self._next] - _HALF - TICK - (t - self.late)
                 self.late -= max(0.0, min(self.late, hold_left))
             return target, velocity

@@ -87,3 +87,9 @@ def test_the_quickest_exchange_sets_the_clock():
     keeper.learn(sent=10.0, mission_time=500.01, now=10.02)
     keeper.learn(sent=11.0, mission_time=501.9, now=12.0)
     assert keeper.mission_time(20) == pytest.approx(510)
+
+
+def test_one_that_is_late_stays_so_while_it_centres_over_its_pad():
+    guidance = Guidance(order().route, FLAT, late=30.0)
+    guidance.follow(guidance.lands + 33.0, (3.0, 0.0, 8.0))
+    assert guidance.late == 30.0
