@@ -422,7 +422,7 @@ class AgentCore:
         if flight.interrupted:
             if self._position is None or not self._telemetry.steerable:
                 return _IDLE
-            flight.interrupted, flight.hover = False, None
+            flight.interrupted, flight.hover, flight.must_land_at = False, None, math.inf
             flight.adrift |= not flight.guidance.rejoin(t, self._position, site.navigator.airframe.tube)
         site = flight.shelter.site(site, self._neighbours.contacts)
         if flight.adrift:
@@ -492,5 +492,5 @@ class AgentCore:
     def _turn_home(self, flight: _Flight, way: Route, t: float) -> None:
         flight.escape = way.delayed(t)
         flight.guidance = Guidance(flight.escape, self._ground)
-        flight.adrift = False
+        flight.adrift, flight.must_land_at = False, math.inf
         self._set_flight(flight)

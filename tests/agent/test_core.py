@@ -8,6 +8,7 @@ from roost_agent.drivers.base import Idle, Land, Setpoint, TakeOff, Telemetry
 from roost_agent.guidance import Guidance
 from roost_agent.timekeeper import Timekeeper
 from roost_protocol.flight.config import Airframe
+from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.navigator import Navigator, take_off
 from roost_protocol.flight.terrain import FLAT
 from roost_protocol.flight.wind import Winds
@@ -93,3 +94,18 @@ def test_one_that_is_late_stays_so_while_it_centres_over_its_pad():
     guidance = Guidance(order().route, FLAT, late=30.0)
     guidance.follow(guidance.lands + 33.0, (3.0, 0.0, 8.0))
     assert guidance.late == 30.0
+
+
+def test_a_pilot_who_comes_while_it_centres_does_not_use_up_the_time_for_that():
+    core, lands = briefed(), order().route.legs[-2].at
+    core.hear(9, Beacon(9, 9, order=order()))
+
+    def beside_its_pad(now, **changes):
+        core.sense(now, replace(ALOFT, fix=Frame(*ORIGIN).to_global(3, 0), height=8, **changes))
+        return core.steer(now)
+
+    assert isinstance(beside_its_pad(lands), Setpoint)
+    beside_its_pad(lands + 1, taken_over=True, steerable=False)
+    wants = [beside_its_pad(lands + 20 + tick / 4) for tick in range(60)]
+    assert all(isinstance(want, Setpoint) for want in wants[:20])
+    assert wants[-1] == Land()
