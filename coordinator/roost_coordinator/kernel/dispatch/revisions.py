@@ -32,6 +32,7 @@ class Reviser:
         self._fleet, self._tower, self._site = fleet, tower, site
         self._retry: dict[Aircraft, float] = {}
         self._next_move: dict[Aircraft, float] = {}
+        self._next_withdrawal: dict[Aircraft, float] = {}
         self._brought_down: dict[Aircraft, OrderId] = {}
         self._crossed: dict[str, float] = {}
         self._pressed: set[str] = set()  # about to meet one that is worth some of their reserve
@@ -124,6 +125,8 @@ class Reviser:
         stays_on = shift and duty and min(until, duty.work.ends) > shift.ends + 1.0
         if not (unsafe or stays_on or (shift and duty != shift.duty)):
             self._save_the_reserve(now, aircraft, flight)
+            if flight.order.other_pads and aircraft.takes_orders(now):
+                self._withdraw_closed_pads(now, aircraft, flight, shift)
             if shift and shift.duty.kind is Work.STAND and aircraft.takes_orders(now):
                 self._move_in(now, aircraft, flight.route, shift)
             return
@@ -170,6 +173,18 @@ class Reviser:
         if not self._site.ledger.exposure(aircraft.id, Route(leaves, now).to(work.origin, shift.ends)):
             self._next_move[aircraft] = now + _NEXT_MOVE
             self._tower.move_in(now, aircraft, shift)
+
+    def _withdraw_closed_pads(self, now: float, aircraft: Aircraft, flight: Flight, shift: Shift | None) -> None:
+        """It may turn to any pad that its order names. A new order names none that is closed."""
+        named = (pad for pad in self._site.ledger.pads(aircraft.id) if pad.at in flight.order.other_pads)
+        is_due = now >= self._next_withdrawal.get(aircraft, now)
+        if not (is_due and any(map(self._site.stations.is_closed_on_the_ground, named))):
+            return
+        self._next_withdrawal[aircraft] = now + _RETRY
+        if shift:
+            self._tower.revise(now, aircraft, shift, shift.duty, at_once=False)
+        else:
+            self._tower.send_home(now, aircraft, can_wait=True)
 
     def _save_the_reserve(self, now: float, aircraft: Aircraft, flight: Flight) -> None:
         """What it evades may have gone since."""

@@ -129,6 +129,10 @@ class Stations:
             return True
         return bool(self.docks.trouble(pad.station))
 
+    def is_closed_on_the_ground(self, pad: Pad) -> bool:
+        """And not by a keep-out, of which the agents know too."""
+        return self.is_closed(pad) and pad not in self._closed
+
     def free_pads(self, station: str) -> list[Pad]:
         """Those that are open, and that no aircraft holds."""
         return [pad for pad in self.pads[station] if self._ledger.is_open_to("", pad) and not self.is_closed(pad)]
