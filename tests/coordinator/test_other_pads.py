@@ -1,5 +1,6 @@
 """The pads that are held for a flight besides its own must stay fit to land on."""
 
+from roost_coordinator.kernel.dispatch import dock_needs
 from tests.coordinator.parts import Field, stand
 from tests.missions import at
 
@@ -27,3 +28,11 @@ def test_an_aircraft_is_told_when_one_of_them_closes_and_works_on():
     assert (flight.order.other_pads, held(field), flight.shift.ends) == ((), {"hut"}, 300.0)
     field.round(BY_THE_HUT)
     assert field.fleet["uav1"].proposed is None
+
+
+def test_a_dock_stays_open_while_the_aircraft_that_left_it_may_turn_back():
+    field = two_stations(2200, dock="http://127.0.0.1:1/dock")
+    field.site.stations.docks.hear({"base": "open"})
+    assert field.send("uav1", stand(260.0, 285.0, (2160.0, 0.0, 30.0))).order.other_pads == ((0.0, 0.0),)
+    field.at(40.0)
+    assert set(dock_needs.in_use(40.0, field.fleet.values(), {}, field.site)) == {"base", "hut"}

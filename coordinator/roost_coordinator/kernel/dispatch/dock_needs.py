@@ -14,6 +14,8 @@ def in_use(now: float, fleet: Collection[Aircraft], claims: Mapping[Aircraft, Du
     for aircraft in fleet:
         flights = [flight for flight in (aircraft.flight, aircraft.proposed) if flight]
         yield from (flight.pad.station for flight in flights)
+        if any(flight.order.other_pads for flight in flights):
+            yield from (pad.station for pad in site.ledger.pads(aircraft.id))
         needs_refuge |= any(stations.is_closed(flight.pad) for flight in flights)
         if flights and (leaves := flights[0].route).use(max(now, leaves.begins)) == "launch":
             yield aircraft.pad.station
