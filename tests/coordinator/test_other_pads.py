@@ -1,5 +1,7 @@
 """The pads that are held for a flight besides its own must stay fit to land on."""
 
+from msgspec.structs import replace
+
 from roost_coordinator.kernel.dispatch import dock_needs
 from tests.coordinator.parts import Field, stand
 from tests.missions import at
@@ -36,3 +38,13 @@ def test_a_dock_stays_open_while_the_aircraft_that_left_it_may_turn_back():
     assert field.send("uav1", stand(260.0, 285.0, (2160.0, 0.0, 30.0))).order.other_pads == ((0.0, 0.0),)
     field.at(40.0)
     assert set(dock_needs.in_use(40.0, field.fleet.values(), {}, field.site)) == {"base", "hut"}
+
+
+def test_those_of_an_order_that_was_never_written_are_held_once_it_is_learnt():
+    field = two_stations()
+    field.send("uav1", stand(30.0, 300.0))
+    field.at(100.0)
+    assert held(field) == {"base"}
+    unknown = replace(field.fleet["uav1"].flight.order, id=(1, 9), other_pads=((600.0, 0.0),))
+    field.hear("uav1", flying=unknown.id, order=unknown)
+    assert held(field) == {"base", "hut"}

@@ -8,6 +8,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 
 from msgspec.structs import replace
 
@@ -23,7 +24,7 @@ from roost_coordinator.kernel.flights.tanking import saving_for
 from roost_coordinator.kernel.memory import Grant, Reservations
 from roost_coordinator.kernel.notices import Topic
 from roost_coordinator.kernel.site import Site
-from roost_protocol.flight.vectors import XY, ZERO, Vec, across
+from roost_protocol.flight.vectors import XY, ZERO, Vec, across, raised
 from roost_protocol.links.messages import NO_ORDER, Order, Report
 
 NOTICE = 3.0  # s from an order to its branch, for it to get through
@@ -190,7 +191,9 @@ class Tower:
         if old is None or route is None:
             return False
         self._ledger.release(old.booking)
-        pad = self._site.stations.pad_under(aircraft, route.destination) or old.pad
+        under = partial(self._site.stations.pad_under, aircraft)
+        pad, others = under(route.destination) or old.pad, (under(raised(at, 0.0)) for at in order.other_pads)
+        self._ledger.hold(aircraft.id, [*self._ledger.pads(aircraft.id), *filter(None, others)])
         self._orders[aircraft].flight = Flight(order, route, pad, self._ledger.note(aircraft.id, route))
         return True
 
