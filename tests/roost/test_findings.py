@@ -124,7 +124,7 @@ def test_the_reserve_is_spent_only_to_get_out_of_anothers_way():
     with on_stage(yard(posts=1, count=1, duration=300)) as stage:
         stage.run(80)
         aircraft, tower, agent = stage.core.fleet["uav1"], stage.core._tower, stage.programs.agents["uav1"].core
-        agent._gauge.shortfall = aircraft.charge - 0.3
+        agent._situation.gauge.shortfall = aircraft.charge - 0.3
         agent._flight.homing.watch = lambda *_: None
         stage.run(1)
         assert not tower.send_home(stage.now, aircraft)
