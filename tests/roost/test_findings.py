@@ -7,10 +7,13 @@ import pytest
 from roost.campaign.trials import Trials
 from roost_agent.guidance import Guidance
 from roost_coordinator.kernel.duty import Work
+from roost_coordinator.kernel.flights.dodging import sidesteps
 from roost_mission.faults import AgentCrash, LinkDown, Pilot
+from roost_mission.model import NewKeepOut
 from roost_protocol.flight.config import Extent
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.terrain import FLAT
+from roost_protocol.flight.zones import circle
 from tests.coordinator.parts import Field, stand
 from tests.missions import at, built, yard
 from tests.stage import on_stage
@@ -333,3 +336,14 @@ def test_a_fleet_that_faults_have_run_empty_is_not_held_to_recover():
     outcome = Trials(built(job(visit, count=1, fleet={"endurance": 300}))).judged(1, stranding)
     assert "empty" in {breach.rule for breach in outcome.report.excused}
     assert (outcome.service, outcome.failures) == ("unjudged", ())
+
+
+def test_one_that_a_keep_out_has_closed_round_can_still_dodge():
+    field = Field(count=2)
+    field.send("uav1", stand(60, 200))
+    field.at(100.0)
+    field.site.add_zone(NewKeepOut(circle((140, 200), 300, enclosing=True), at=100.0, lasts=60.0))
+    aircraft = field.fleet["uav1"]
+    field.records.equip(aircraft.spec, field.site.navigator(aircraft.spec.airframe))
+    stem = aircraft.flight.route.since(100.0).until(101.5)
+    assert list(sidesteps(field.site, aircraft, stem, {"uav2": (150.0, 0.0, 30.0)}))

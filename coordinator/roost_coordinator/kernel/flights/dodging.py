@@ -36,5 +36,7 @@ def _steps(
             return
         route = stopped.then(navigator.paced([here, add(here, heading, length)]))
         new = route.since(branch)
-        if navigator.permits(new) and all(name in strays for name, _ in site.ledger.in_the_way(aircraft.id, new)):
+        # Inside a keep-out that has closed round it, the gate judges the step together with the way out that follows.
+        is_permitted = navigator.permits(new) or not navigator.roadmap.is_free(here)
+        if is_permitted and all(name in strays for name, _ in site.ledger.in_the_way(aircraft.id, new)):
             yield route
