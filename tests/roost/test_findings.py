@@ -9,11 +9,10 @@ from roost_agent.guidance import Guidance
 from roost_coordinator.kernel.duty import Work
 from roost_coordinator.kernel.flights.dodging import sidesteps
 from roost_mission.faults import AgentCrash, LinkDown, Pilot
-from roost_mission.model import NewKeepOut
+from roost_mission.load import parse_event
 from roost_protocol.flight.config import Extent
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.terrain import FLAT
-from roost_protocol.flight.zones import circle
 from tests.coordinator.parts import Field, stand
 from tests.missions import at, built, yard
 from tests.stage import on_stage
@@ -338,11 +337,13 @@ def test_a_fleet_that_faults_have_run_empty_is_not_held_to_recover():
     assert (outcome.service, outcome.failures) == ("unjudged", ())
 
 
-def test_one_that_a_keep_out_has_closed_round_can_still_dodge():
+@pytest.mark.parametrize("heights", [{}, {"above": 25}], ids=str)
+def test_one_that_a_keep_out_has_closed_round_can_still_dodge(heights):
     field = Field(count=2)
     field.send("uav1", stand(60, 200))
     field.at(100.0)
-    field.site.add_zone(NewKeepOut(circle((140, 200), 300, enclosing=True), at=100.0, lasts=60.0))
+    closure = {"type": "keep_out", "zone": {"at": at(140, 200), "radius": 300}, "for": 60, **heights}
+    field.site.add_zone(parse_event(closure, field.site.mission, 100.0))
     aircraft = field.fleet["uav1"]
     field.records.equip(aircraft.spec, field.site.navigator(aircraft.spec.airframe))
     stem = aircraft.flight.route.since(100.0).until(101.5)

@@ -30,13 +30,15 @@ def _steps(
     def room(heading: Vec, metres: float) -> float:
         return min(across(add(here, heading, metres), place) for place in strays.values())
 
+    # Inside a keep-out that has closed round it, the gate judges the step together with the way out that follows.
+    is_shut_in = not navigator.permits(Route(here, branch).held(branch + 1.0))
     length = step * site.layers.spacing.horizontal
     for heading in sorted(_HEADINGS, key=lambda heading: -room(heading, length)):
         if room(heading, 1.0) < room(heading, 0.0):
             return
         route = stopped.then(navigator.paced([here, add(here, heading, length)]))
         new = route.since(branch)
-        # Inside a keep-out that has closed round it, the gate judges the step together with the way out that follows.
-        is_permitted = navigator.permits(new) or not navigator.roadmap.is_free(here)
-        if is_permitted and all(name in strays for name, _ in site.ledger.in_the_way(aircraft.id, new)):
+        if (is_shut_in or navigator.permits(new)) and all(
+            name in strays for name, _ in site.ledger.in_the_way(aircraft.id, new)
+        ):
             yield route
