@@ -47,11 +47,11 @@ class Ordeal(NamedTuple):
 
 
 class Trials:
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, *, changes_site: bool = False) -> None:
         require_an_end(mission)
         require_pads(mission)
         prepare(mission)
-        self.mission = mission
+        self.mission, self._changes_site = mission, changes_site
         self._length, self._spares = _length(mission), Spares(mission)
         self._spares_by_case: dict[tuple[Battery | None, bool], Spares] = {}
 
@@ -113,7 +113,13 @@ class Trials:
 
     def _events(self, seed: int) -> tuple[upsets.Written, ...]:
         lost = gone(self.mission.faults)
-        return upsets.drawn(self.mission, self._length, seed, lambda name: self._spares.enough_without({name, *lost}))
+        return upsets.drawn(
+            self.mission,
+            self._length,
+            seed,
+            lambda name: self._spares.enough_without({name, *lost}),
+            changes_site=self._changes_site,
+        )
 
     def _under(
         self, events: Sequence[upsets.Written], battery: Battery | None, faults: Sequence[Fault] | None

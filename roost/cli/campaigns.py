@@ -27,17 +27,26 @@ if TYPE_CHECKING:
     from roost.campaign.cluster import Cluster
 
 
-def campaign(path: Path, seeds: range, out: Path, cluster: str | None, *, shrink: bool, best_effort: bool) -> Results:
+def campaign(
+    path: Path,
+    seeds: range,
+    out: Path,
+    cluster: str | None,
+    *,
+    shrink: bool,
+    best_effort: bool,
+    changes_site: bool = False,
+) -> Results:
     mission = load(path)
     require_an_end(mission)
     cases, code = CaseWriter(path, mission.name, best_effort=best_effort), Code.of(mission)
-    identity = partial(Identity.of, build=code.build, shrink=shrink, best_effort=best_effort)
+    identity = partial(Identity.of, build=code.build, shrink=shrink, best_effort=best_effort, changes_site=changes_site)
     logbook = Logbook(out, identity(mission))
     if logbook.found and logbook.found.starts and not cases.states_its_start:  # it starts whenever it is loaded
         as_then = mission.started_at(logbook.found.starts)
         if identity(as_then) == logbook.found:
             mission, logbook = as_then, Logbook(out, logbook.found)
-    brief = cache(lambda: Brief.of(code, Trials(mission)))
+    brief = cache(lambda: Brief.of(code, Trials(mission, changes_site=changes_site)))
     with closing(Workers(cores()) if cluster is None else _cluster(cluster, code)) as workers:
 
         def fly(jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:

@@ -53,6 +53,9 @@ def rehearse(
         str | None, typer.Option(metavar="ADDRESS", help="Fly the campaign on the workers of this Dask scheduler.")
     ] = None,
     no_shrink: Annotated[bool, typer.Option("--no-shrink", help="Keep all the faults of a failed seed.")] = False,
+    change_site: Annotated[
+        bool, typer.Option("--change-site", help="Also add aircraft, and add or move stations, at random.")
+    ] = False,
     best_effort: BestEffort = False,
     save_problems: SaveProblems = None,
 ) -> None:
@@ -60,30 +63,36 @@ def rehearse(
     from roost.cli.display import progress
     from roost.runs.rehearsal import watched_rehearsal
 
+    if change_site and faults is not Faults.RANDOM:
+        raise InputError("--change-site: it goes with `--faults random`")
     if seeds is not None:
         if faults is not Faults.RANDOM or seed is not None:
             raise InputError("--seeds: it goes with `--faults random`, and in place of --seed")
         if save_problems:
             raise InputError("--save-problems: it saves those of one run; give --seed N in place of --seeds")
-        _campaign(mission_file, seed_range(seeds), out or Path("campaign"), cluster, not no_shrink, best_effort)
+        _campaign(
+            mission_file, seed_range(seeds), out or Path("campaign"), cluster, not no_shrink, best_effort, change_site
+        )
     if cluster is not None:
         raise InputError("--cluster: only a campaign runs on a cluster; give --seeds A..B")
     if no_shrink:
         raise InputError("--no-shrink: only a campaign shrinks; give --seeds A..B")
     mission = _cleared(mission_file, best_effort)
     if faults:
-        _trial(mission, seed or 0, faults, out, save_problems)
+        _trial(mission, seed or 0, faults, out, save_problems, change_site)
     with progress(mission, table=False, interval=None) as watch:
         report = watched_rehearsal(mission, seed or 0, out, watch, save_problems)
     _conclude(report)
 
 
-def _trial(mission: "Mission", seed: int, faults: Faults, out: Path | None, problems: Path | None) -> NoReturn:
+def _trial(
+    mission: "Mission", seed: int, faults: Faults, out: Path | None, problems: Path | None, changes_site: bool
+) -> NoReturn:
     from roost.campaign.trials import Trials
     from roost.cli.display import progress, trial_summary
     from roost.runs.rehearsal import save_problems_of
 
-    trials = Trials(mission)
+    trials = Trials(mission, changes_site=changes_site)
     with progress(mission, table=False, interval=None) as watch:
         outcome = trials.judged(seed, mission.faults if faults is Faults.LISTED else None, out, watch)
     typer.echo(outcome.traceback, err=True, nl=False)
@@ -93,12 +102,14 @@ def _trial(mission: "Mission", seed: int, faults: Faults, out: Path | None, prob
     raise typer.Exit(1 if outcome.failures else 0)
 
 
-def _campaign(path: Path, seeds: range, out: Path, cluster: str | None, shrink: bool, best_effort: bool) -> NoReturn:
+def _campaign(
+    path: Path, seeds: range, out: Path, cluster: str | None, shrink: bool, best_effort: bool, changes_site: bool
+) -> NoReturn:
     from roost.cli.campaigns import campaign
     from roost.cli.display import campaign_summary
 
     _unwind_on(signal.SIGTERM, signal.SIGHUP)
-    results = campaign(path, seeds, out, cluster, shrink=shrink, best_effort=best_effort)
+    results = campaign(path, seeds, out, cluster, shrink=shrink, best_effort=best_effort, changes_site=changes_site)
     print(campaign_summary(results))
     raise typer.Exit(1 if results.failed else 128 + signal.SIGINT if results.interrupted else 0)
 

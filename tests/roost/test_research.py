@@ -66,8 +66,8 @@ def test_each_lambda_in_a_dict_is_the_one_that_plans(tmp_path):
 
 
 def test_methods_and_like_missions_meet_the_same_random_faults():
-    results = roost.compare({"two": masts(2), "one": masts(1)}, [by_one(1), by_one(-1)], seeds=[2], faults="random")
-    drawn = roost.rehearse(masts(1), seed=2, faults="random").faults
+    results = roost.compare({"two": masts(2), "one": masts(1)}, [by_one(1), by_one(-1)], seeds=[3], faults="random")
+    drawn = roost.rehearse(masts(1), seed=3, faults="random").faults
     assert len(drawn) >= 3
     assert [(each.faults_of, each.report.faults) for each in results.trials] == [("one", drawn)] * 4
 

@@ -21,8 +21,14 @@ _MOST_COMMON, _MOST_OTHERS = 2, 3
 
 
 def drawn(
-    mission: Mission, length: float, seed: int, is_spare: Callable[[str], bool] = lambda vehicle: False
+    mission: Mission,
+    length: float,
+    seed: int,
+    is_spare: Callable[[str], bool] = lambda vehicle: False,
+    *,
+    changes_site: bool = False,
 ) -> tuple[Written, ...]:
+    """Only if it `changes_site` may a run have other pads or aircraft than its mission file."""
     random, events = Random(f"{seed} events"), list[Written]()
 
     def add(upset: Upset) -> bool:
@@ -36,7 +42,7 @@ def drawn(
 
     for upset in random.sample(_COMMON, random.randint(0, _MOST_COMMON)):
         add(upset)
-    others = [*sky.OTHERS, *fleet.ALL, *site.ALL, *work.others(mission)]
+    others = [*sky.OTHERS, *fleet.ALL, *(site.ALL if changes_site else ()), *work.others(mission)]
     wanted = random.randint(0, _MOST_OTHERS)
     for upset in random.sample(others, len(others)):
         wanted -= wanted and add(upset)

@@ -89,7 +89,7 @@ def refusal(tmp_path, monkeypatch):
 
 
 def test_a_campaign_that_is_killed_and_resumed_on_a_cluster_gives_the_files_of_a_local_one(farm, tmp_path):
-    down = TINY | {"events": [{"at": 28, "type": "land"}], "airspace": {"keep_out": [{"file": "zone.geojson"}]}}
+    down = TINY | {"events": [{"at": 34, "type": "land"}], "airspace": {"keep_out": [{"file": "zone.geojson"}]}}
     zone = {"type": "Polygon", "coordinates": [[[8.21, 47.1], [8.211, 47.1], [8.21, 47.101], [8.21, 47.1]]]}
     for place in ("here", "there"):
         (tmp_path / place).mkdir()

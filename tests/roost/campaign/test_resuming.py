@@ -55,7 +55,7 @@ def draw_zone(size):
 def desk(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("roost.cli.campaigns.Workers", lambda count: desk)
-    monkeypatch.setattr("roost.cli.campaigns.Trials", lambda mission: None)
+    monkeypatch.setattr("roost.cli.campaigns.Trials", lambda mission, changes_site: None)
     monkeypatch.setattr(Code, "of", lambda mission: CODE)
     Path("m.json").write_text(json.dumps(MAPPED))
     draw_zone(0.001)

@@ -22,7 +22,10 @@ def always(vehicle):
 @pytest.fixture(scope="module")
 def draws():
     missions = {name: roost.load(path) for name, path in PATHS.items()}
-    return {name: [drawn(mission, LENGTH, seed, always) for seed in SEEDS] for name, mission in missions.items()}
+    return {
+        name: [drawn(mission, LENGTH, seed, always, changes_site=True) for seed in SEEDS]
+        for name, mission in missions.items()
+    }
 
 
 @pytest.mark.slow
@@ -72,3 +75,12 @@ def test_a_mission_that_is_compared_goes_without_the_events_that_it_cannot_take(
     mission = built(yard())
     sent = [{"at": 5, "type": "hold", "vehicle": name} for name in ("uav1", "uav5")]
     assert len(with_events(replace(mission, vehicles=mission.vehicles[:2]), sent).events) == 1
+
+
+def test_unless_it_is_asked_for_a_run_keeps_the_pads_and_the_aircraft_of_its_file():
+    mission = built(yard())
+    types = [
+        {each["type"] for seed in range(40) for each in drawn(mission, LENGTH, seed, changes_site=asked)}
+        for asked in (False, True)
+    ]
+    assert [bool(each & {"add_vehicle", "add_station", "move_station"}) for each in types] == [False, True]
