@@ -81,10 +81,7 @@ def test_a_fault_is_told_with_what_is_done_about_it(fault, words):
         assert all(alert.action and alert.t >= 60 for alert in stage.picture.alerts if alert.active)
         stage.run(6)
         notices = [alert.text for alert in stage.picture.alerts if alert.level == "info"]
-        assert notices in (
-            [],
-            ["uav1 did not take its order: its charge is too little for the route"] * ("factor" in fault),
-        )
+        assert notices == []
 
 
 def test_a_notice_is_shown_only_if_no_alert_tells_it():
