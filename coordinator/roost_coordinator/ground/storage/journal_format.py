@@ -20,6 +20,7 @@ from roost_mission.model import Event, Mission
 from roost_mission.stored import event_from, mission_from
 from roost_protocol.errors import InputError
 from roost_protocol.flight.route import Route
+from roost_protocol.links.codec import plain_number
 from roost_protocol.links.messages import Order
 
 FILE = "journal.sqlite"
@@ -79,7 +80,7 @@ def note_mission(db: sqlite3.Connection, t: float, mission: Mission) -> None:
 
 
 def as_text(mission: Mission) -> str:
-    return json.dumps(msgspec.to_builtins(without_secrets(mission), enc_hook=lambda number: number.item()))
+    return json.dumps(msgspec.to_builtins(without_secrets(mission), enc_hook=plain_number))
 
 
 def missions(db: sqlite3.Connection) -> list[tuple[float, Mission]]:
