@@ -28,3 +28,7 @@ def test_it_stands_still_in_a_wind_and_feels_its_weight():
     body = flown(5, 0.0, wind=(10.0, 0.0), height=0.0)
     assert hypot(*body.position) < 0.01
     assert body.felt == pytest.approx((0, 0, -9.81), abs=0.01)
+
+
+def test_north_is_ahead_and_above_it_when_its_nose_is_down():
+    assert flown(0, 0.5, nose_down=30).in_its_axes((1.0, 0.0, 0.0)) == pytest.approx((cos(radians(30)), 0, -0.5))

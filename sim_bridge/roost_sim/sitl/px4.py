@@ -22,7 +22,6 @@ _POSITION_MODE = 2
 _START = f'export PX4_SIM_MODEL=none_iris PATH=".:$PATH"\n. etc/{_ITS_SCRIPT}\ntrue\n'
 _LINKS_AND_SENSORS = """\
 battery_simulator stop
-sensor_mag_sim start
 mavlink start -x -u 14580 -o 14540 -r 4000000 -m onboard
 mavlink start -x -u 18570 -o 14550 -r 4000000 -m custom
 logger start -t -b 1000 -r 25

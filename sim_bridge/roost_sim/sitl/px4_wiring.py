@@ -1,17 +1,17 @@
-"""PX4's sensors and motors, over its MAVLink interface for outside simulators.
-
-It makes its own compass from the true state that it is sent, since it has the model of the Earth's field.
-"""
+"""PX4's sensors and motors, over its MAVLink interface for outside simulators."""
 
 import struct
 import time
 from collections.abc import Sequence
-from math import atan2, degrees, hypot
+from math import atan2, cos, degrees, hypot, radians, sin
 from random import Random
 from socket import socket
 
+from pymavlink import mavextra
 from pymavlink.dialects.v20 import all as mavlink
 
+from roost_protocol.flight.frame import Frame
+from roost_protocol.flight.vectors import Vec
 from roost_sim.autopilot.battery import battery_of
 from roost_sim.sitl.cockpit import CENTRE
 from roost_sim.sitl.feed import Feed
@@ -21,9 +21,10 @@ from roost_sim.sitl.replica import Replica
 from roost_sim.world.ground import FLAT_ABOVE_SEA
 
 _CONTROLS = struct.Struct("<Q8x4f")  # of HIL_ACTUATOR_CONTROLS, which comes too often to parse in full
-_IMU, _BAROMETER = 0b111111, 0b1101 << 9
-_READINGS_A_TRUTH, _READINGS_A_FIX = 10, 20
+_IMU, _COMPASS, _BAROMETER = 0b111111, 0b111 << 6, 0b1101 << 9
+_READINGS_A_SLOW_ONE, _READINGS_A_FIX = 10, 20
 _ACCELEROMETER_NOISE, _GYRO_NOISE, _BAROMETER_NOISE = 0.2, 0.01, 0.02  # m/s², rad/s and hPa, from end to end
+_COMPASS_NOISE = 0.005  # gauss
 _TIME_TO_ANSWER = 2.0  # s of wall time, after which it is taken to have skipped an answer
 _MOST_CELLS_TOLD, _UNKNOWN = 10, 0xFFFF
 
@@ -35,6 +36,7 @@ class Px4Wiring:
         self.answers = 0
         self.throttles: Sequence[float] = (0.0, 0.0, 0.0, 0.0)
         self._line, self._feed, self._aircraft, self._frame = StreamLine(bound), feed, aircraft, placement.frame
+        self._earths_field = _earths_field(placement.frame)
         self._codec = mavlink.MAVLink(None)
         self._gauge = battery_of(aircraft, Random(placement.system), counts_down=False)
         self._random = Random(placement.system).random
@@ -61,19 +63,16 @@ class Px4Wiring:
         body, random = self._aircraft.body, self._random
         felt = [each + (random() - 0.5) * _ACCELEROMETER_NOISE for each in body.felt]
         rates = [each + (random() - 0.5) * _GYRO_NOISE for each in body.rates]
-        messages, fields, pressure = [], _IMU, 0.0
-        if self._readings % _READINGS_A_TRUTH == 0:
-            north, east, down = body.position
-            lat, lon = self._frame.to_global(east, north)
-            place = round(lat * 1e7), round(lon * 1e7), round((FLAT_ABOVE_SEA - down) * 1e3)
-            messages.append(self._truth(place))
-            # A receiver with no fix also says that its speed is unknown, which this message cannot. So it falls silent.
-            if self._readings % _READINGS_A_FIX == 0 and self._aircraft.has_gps:
-                messages.append(self._fix(place))
-            fields |= _BAROMETER
-            pressure = _hectopascals(FLAT_ABOVE_SEA - down) + (random() - 0.5) * _BAROMETER_NOISE
+        messages, fields, field, pressure = [], _IMU, [0.0, 0.0, 0.0], 0.0
+        # A receiver with no fix also says that its speed is unknown, which this message cannot. So it falls silent.
+        if self._readings % _READINGS_A_FIX == 0 and self._aircraft.has_gps:
+            messages.append(self._fix())
+        if self._readings % _READINGS_A_SLOW_ONE == 0:
+            fields |= _COMPASS | _BAROMETER
+            field = [each + (random() - 0.5) * _COMPASS_NOISE for each in body.in_its_axes(self._earths_field)]
+            pressure = _hectopascals(FLAT_ABOVE_SEA - body.position[2]) + (random() - 0.5) * _BAROMETER_NOISE
         messages.append(
-            mavlink.MAVLink_hil_sensor_message(self._stamp, *felt, *rates, 0, 0, 0, pressure, 0, 0, 15, fields)
+            mavlink.MAVLink_hil_sensor_message(self._stamp, *felt, *rates, *field, pressure, 0, 0, 15, fields)
         )
         self._line.write(b"".join([message.pack(self._codec) for message in messages]))
         self._sent_at = time.monotonic()
@@ -101,21 +100,15 @@ class Px4Wiring:
                 self.answers += 1
             del unparsed[: end + 2]
 
-    def _truth(self, place: tuple[int, int, int]) -> mavlink.MAVLink_message:
+    def _fix(self) -> mavlink.MAVLink_message:
         body = self._aircraft.body
-        return mavlink.MAVLink_hil_state_quaternion_message(
-            self._stamp, body.attitude, *body.rates, *place, *self._centimetres_a_second(), 0, 0, 0, 0, 0
-        )
-
-    def _fix(self, place: tuple[int, int, int]) -> mavlink.MAVLink_message:
-        north, east, down = self._centimetres_a_second()
+        lat, lon = self._frame.to_global(body.position[1], body.position[0])
+        place = round(lat * 1e7), round(lon * 1e7), round((FLAT_ABOVE_SEA - body.position[2]) * 1e3)
+        north, east, down = (round(each * 100) for each in body.velocity)
         course = round(degrees(atan2(east, north)) * 100) % 36000
         return mavlink.MAVLink_hil_gps_message(
             0, 3, *place, 60, 90, round(hypot(north, east)), north, east, down, course, 14
         )
-
-    def _centimetres_a_second(self) -> list[int]:
-        return [round(each * 100) for each in self._aircraft.body.velocity]
 
     def _battery(self) -> mavlink.MAVLink_message:
         """As a smart battery sends it. PX4's own simulated one is full whenever it is disarmed."""
@@ -123,6 +116,13 @@ class Px4Wiring:
         millivolts = [round(gauge.volts / told * 1e3)] * told + [_UNKNOWN] * (_MOST_CELLS_TOLD - told)
         readings = round(gauge.amps * 100), round(gauge.drawn / 3.6), -1, round(gauge.read_gauge() * 100)
         return mavlink.MAVLink_battery_status_message(0, 0, mavlink.MAV_BATTERY_TYPE_LIPO, 25, millivolts, *readings)
+
+
+def _earths_field(frame: Frame) -> Vec:
+    """North, east and down, in gauss. PX4's own simulated compass can stop on a busy machine."""
+    declination, dip, strength = mavextra.get_mag_field_ef(frame.lat, (frame.lon + 180) % 360 - 180)
+    level = strength * cos(radians(dip))
+    return level * cos(radians(declination)), level * sin(radians(declination)), strength * sin(radians(dip))
 
 
 def _hectopascals(altitude: float) -> float:

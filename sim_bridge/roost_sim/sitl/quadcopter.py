@@ -38,6 +38,14 @@ class Quadcopter:
         half = GRAVITY * tan(radians(TILT_AT_SPEED)) / 2
         self._rotor_drag, self._body_drag = half / speed, half / speed**2
 
+    def in_its_axes(self, vector: Vec) -> Vec:
+        (north, east, down), (forward, right, below) = vector, _axes(*self.attitude)
+        return (
+            north * forward[0] + east * forward[1] + down * forward[2],
+            north * right[0] + east * right[1] + down * right[2],
+            north * below[0] + east * below[1] + down * below[2],
+        )
+
     def advance(self, dt: float, throttles: Sequence[float]) -> None:
         """From 0 to 1: front right, rear left, front left, rear right. The first two turn anticlockwise."""
         a, b, c, d = self._rotors
@@ -45,9 +53,7 @@ class Quadcopter:
         lag = dt / (_ROTOR_LAG + dt)
         a, b, c, d = self._rotors = a + (ta - a) * lag, b + (tb - b) * lag, c + (tc - c) * lag, d + (td - d) * lag
         w, x, y, z = self.attitude
-        forward = 1 - 2 * (y * y + z * z), 2 * (x * y + w * z), 2 * (x * z - w * y)
-        right = 2 * (x * y - w * z), 1 - 2 * (x * x + z * z), 2 * (y * z + w * x)
-        below = 2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)
+        forward, right, below = _axes(w, x, y, z)
         north, east, down = self.position
         vn, ve, vd = self.velocity
         thrust = -_THRUST * (a + b + c + d)
@@ -69,11 +75,7 @@ class Quadcopter:
             q += (_TILTING * (a + c - b - d) - _SPIN_DAMPING * q) * dt
             r += (_TURNING * (a + b - c - d) - _SPIN_DAMPING * r) * dt
         self.rates = p, q, r
-        self.felt = (
-            fn * forward[0] + fe * forward[1] + fd * forward[2],
-            fn * right[0] + fe * right[1] + fd * right[2],
-            fn * below[0] + fe * below[1] + fd * below[2],
-        )
+        self.felt = self.in_its_axes((fn, fe, fd))
         vn, ve, vd = self.velocity = vn + fn * dt, ve + fe * dt, vd + (fd + GRAVITY) * dt
         self.position = north + vn * dt, east + ve * dt, down + vd * dt
         p, q, r = p * dt / 2, q * dt / 2, r * dt / 2
@@ -85,3 +87,12 @@ class Quadcopter:
         )
         size = sqrt(w * w + x * x + y * y + z * z)
         self.attitude = w / size, x / size, y / size, z / size
+
+
+def _axes(w: float, x: float, y: float, z: float) -> tuple[Vec, Vec, Vec]:
+    """Of a body with that attitude: forward, right and down, as directions in the world."""
+    return (
+        (1 - 2 * (y * y + z * z), 2 * (x * y + w * z), 2 * (x * z - w * y)),
+        (2 * (x * y - w * z), 1 - 2 * (x * x + z * z), 2 * (y * z + w * x)),
+        (2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)),
+    )
