@@ -109,6 +109,13 @@ def test_a_closed_zone_is_searched_once_it_reopens(monkeypatch):
     assert engine_methods(solved) == {"default"}
 
 
+def test_nothing_is_given_up_while_a_keep_out_that_will_end_bars_the_way():
+    closure = {"at": 160, "type": "keep_out", "zone": box(30, -6000, 60, 6000), "for": 100}
+    faults = [{"type": "vehicle_lost", "at": 58, "vehicle": "uav1"}]
+    run = Run(job(wood(box(100, -100, 250, 100)), count=2, events=[closure], faults=faults))
+    assert covered(run, shape(box(100, -100, 250, 100))) > 0.995
+
+
 @pytest.mark.parametrize("lasts", [40, 100])
 def test_what_was_flown_out_of_touch_is_not_searched_twice(lasts):
     run = Run(job(wood(), count=2, faults=[{"at": 40, "type": "link_down", "vehicle": "uav1", "for": lasts}]))

@@ -395,12 +395,18 @@ class SearchPlanner(TaskPlanner):
             )
             self._asked = self._services.engines.ask(question.problem, self._spec.method, _WORK), question, taken
         elif is_last and not self._shifts and not (self._owed & ~self._allowed & ~self.seen).any():
-            self._is_swept = True
-            for part in parts:
-                if (share := self._sight.unseen_share(part)) > (1 - COVERED) * 0.8:
-                    what = "the area" if part is self._owed else "an area to search again"
-                    cause = ": no camera confirms its photos" if is_blind else ""
-                    self._services.fall_short(self._spec.id, f"{share:.1%} of {what} cannot be searched{cause}")
+            self._conclude(parts, view, is_blind=is_blind)
+
+    def _conclude(self, parts: Sequence[Mask], view: View, *, is_blind: bool) -> None:
+        """A keep-out that will end may be all that bars the way to the rest, so nothing is given up before then."""
+        short = [(part, share) for part in parts if (share := self._sight.unseen_share(part)) > (1 - COVERED) * 0.8]
+        if short and not is_blind and view.zones.next_opening < math.inf:
+            return
+        self._is_swept = True
+        for part, share in short:
+            what = "the area" if part is self._owed else "an area to search again"
+            cause = ": no camera confirms its photos" if is_blind else ""
+            self._services.fall_short(self._spec.id, f"{share:.1%} of {what} cannot be searched{cause}")
 
     def _is_blind(self, view: View) -> bool:
         """Whether this pass has brought no photo, and no aircraft is left whose camera may work."""
