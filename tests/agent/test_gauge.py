@@ -206,3 +206,10 @@ def test_a_pack_that_was_found_false_is_not_forgiven_on_the_flat_of_the_curve():
     gauge = Gauge(shortfall=0.25)
     gauge.read(0.0, Telemetry(heard=True, charge=0.45, pack=Pack(3.78)), AIRFRAME)
     assert gauge.charge == pytest.approx(0.2)
+
+
+def test_a_voltage_that_falls_on_the_pad_is_believed_even_on_the_flat_of_the_curve():
+    gauge = Gauge()
+    for second in range(40):
+        gauge.read(second, Telemetry(heard=True, charge=0.46, pack=Pack(3.826 if second < 20 else 3.777)), AIRFRAME)
+    assert gauge.charge == pytest.approx(0.3, abs=0.02)

@@ -29,6 +29,7 @@ class Gauge:
         self._usual_amps: float | None = None
         self._counted: float | None = None  # the charge as this stay on the ground began
         self._known = shortfall  # and the shortfall then
+        self._fullest = 0.0  # by its voltage, in this stay
         self._has_stood = False
         self._rested_at = -math.inf
         self._landed = -math.inf, 0.0  # when, and with what percentage
@@ -98,8 +99,10 @@ class Gauge:
             return
         smoothed, (landed, landed_with) = replace(pack, cell=self._resting), self._landed
         if self._counted is None:
-            self._counted, self._known = percentage - self.shortfall, self.shortfall
-        counted = None if self.follows_load else self._counted
+            self._counted, self._known, self._fullest = percentage - self.shortfall, self.shortfall, 0.0
+        holds = pack.holds(self._resting)
+        self._fullest = max(self._fullest, holds)
+        counted = None if self.follows_load else self._counted - rest.fall(self._fullest, holds)
         lacking = rest.shortfall(percentage, smoothed, counted=counted, known=self._known)
         is_recovering = now < landed + _RECOVERS_IN and percentage < landed_with + _BEING_CHARGED
         if lacking is not None and not (is_recovering and lacking > self.shortfall):

@@ -7,6 +7,7 @@ from roost_protocol.flight.energy import GAUGE_STEP
 
 _STEEP_FROM = 0.5  # lower down the curve is too flat to argue with a gauge that counts, unless they differ widely
 _AGREES_WITHIN, _DIFFERS_WIDELY = 0.015, 0.2
+_NOISE = 0.03
 _DOUBT = 1.15
 _REFILL_DOUBT = 1.05
 NEARLY_FULL = 0.9
@@ -24,6 +25,11 @@ def shortfall(percentage: float, pack: Pack, *, counted: float | None, known: fl
         lacking = min(lacking, percentage - counted)
         return max(known, round(lacking * _DOUBT, 2)) if lacking > _AGREES_WITHIN else None
     return round(lacking * _DOUBT, 2) if lacking > _AGREES_WITHIN else 0.0
+
+
+def fall(fullest: float, holds: float) -> float:
+    """What a pack has lost while it stood, as when another is put in. A sensor's error is the same in both readings."""
+    return fullest - holds if fullest - holds > _NOISE else 0.0
 
 
 class Refill:
