@@ -194,6 +194,8 @@ class Multirotor(ABC):
             out.append(heartbeat(self.FIRMWARE.watches))
         if self._taken_over and now >= self._hand_back_until:
             return out
+        if self._readings.latency.excess:  # even if that has made the heartbeats seem stale, since nothing else ends it
+            out += self._readings.latency.poll(now)
         aim = photo = None
         if self._armed and (setpoint := self._setpoint(now, want)):
             out.append(self._message_for(address, setpoint))
@@ -204,8 +206,6 @@ class Multirotor(ABC):
         if self._taken_over:
             return out + self._pursue(now, address, self._steered_mode(now))
         out += self._pursue(now, address, self._next_command(now, want))
-        if self._readings.latency.excess:
-            out += self._readings.latency.poll(now)
         # Of two autopilots on one port, this one may be the wrong one to give a fence or a home to.
         if not self._armed and now >= self._wiring.shared_until:
             out += self._tend(now, address)

@@ -40,11 +40,14 @@ def test_telemetry_that_has_waited_in_a_queue_is_not_fresh(bench):
     assert_grounded(bench, "telemetry arrives late")
 
 
-def test_a_clock_that_only_drifts_is_put_right_by_a_round_trip(bench):
-    fall_behind(bench, 1)
+@pytest.mark.parametrize("seconds", [1, 12])
+def test_a_clock_that_only_drifts_is_put_right_by_a_round_trip(bench, seconds):
+    """Also once it is so far behind that the heartbeats seem stale."""
+    fall_behind(bench, seconds)
     query = next(each for _ in range(8) for each in only("TIMESYNC", bench.run(Idle())))
     bench.say(mavlink.MAVLink_timesync_message(1, query.ts1))
-    bench.run(Idle())
+    for _ in range(8):
+        bench.run(Idle())
     assert bench.state.findings == ()
 
 
