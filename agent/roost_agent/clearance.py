@@ -18,7 +18,7 @@ TOO_NEAR = 0.9  # of the room that is kept from traffic
 FORESIGHT = 120.0  # s
 
 _SECONDS = np.arange(FORESIGHT + 1)
-_STANDS = 4.0  # s at the end of a landing, which are only an allowance
+_STANDS = 1.0  # s at the end of a landing, by when even a slow one is down
 
 
 class Forecast:

@@ -22,12 +22,13 @@ from roost_protocol.flight.navigator import Navigator
 from roost_protocol.flight.pacing import braking
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.vectors import XY, Vec, across, add, between, flat, raised
-from roost_protocol.links.messages import Order
+from roost_protocol.links.messages import Line, Order
 
 _AMPLE, _SCANT = 1.05, 0.93  # of the room that is kept from traffic
 _FAN = [math.radians(each) for each in (0, 24, -24, 12, -12, 36, -36)]  # from square to its course, for each layer
 _ALL_ROUND = [n * math.tau / 12 for n in range(12)]
 _OFF_THE_LINE = math.radians(50)
+_LEAVING, _LAYERS_BESIDE = 40.0, 2.5  # s after its time in a formation, and layers under that
 _LEVEL_FOR = 60.0  # m, in which two that were one above the other draw apart
 _LEAST_ASIDE = 140.0  # m, for a change of layer
 _STRIDE = 5.0  # m
@@ -62,7 +63,7 @@ class Refuges:
         # Square to its course, on the aircraft's own side.
         self._square = math.atan2(vy, vx) + math.copysign(math.pi / 2, vx * (here[1] - y) - vy * (here[0] - x))
         self._fan, self._line, self._rise = _FAN[rank % len(_FAN)], None, 0.0
-        if order.line and ahead.use(0.0) == "work":
+        if order.line and (ahead.use(0.0) == "work" or _sinks_from(order.line, forecast.t, here[2], step)):
             self._fan, self._line = 0.0, float(np.interp(forecast.t, *np.transpose(order.line.bearings)))
             if here[2] < order.line.height - _SAME_PLACE:  # it passes under the others
                 self._high = self._low
@@ -153,6 +154,12 @@ class Refuges:
 
 def _cheapest(rated: Sequence[_Rated]) -> Route | None:
     return min(rated, key=lambda each: each.cost).way if rated else None
+
+
+def _sinks_from(line: Line, t: float, height: float, step: float) -> bool:
+    """Whether it has only just left its slot, so that others are still beside it."""
+    is_in_time = line.bearings[0][0] <= t <= line.bearings[-1][0] + _LEAVING
+    return is_in_time and line.height - _LAYERS_BESIDE * step < height < line.height + _SAME_PLACE
 
 
 def _off_the_line(angle: float, line: float | None) -> float:

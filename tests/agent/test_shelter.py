@@ -114,3 +114,22 @@ def test_it_does_not_leave_a_formation_through_the_others(rise):
     line = Line(40.0, ((0.0, math.pi),), rise)
     places, _ = flown(shift(), northbound(420, 45), line=line, refuge_height=80.0)
     assert all(gap(places, [(400.0 - 24 * slot, 0.0, 40.0)] * round(60 / TICK)) > 1 for slot in (1, 2, 3))
+
+
+def test_two_that_are_sinking_out_of_a_formation_leave_side_by_side():
+    line, contact = Line(50.0, ((0.0, math.pi),)), northbound(420, 41)
+
+    def leaving(east, height, refuge):
+        sinks = Route((east, 0.0, height), 0.0).to((east, 0.0, height - 1), 30.0)
+        route = sinks.then(OPEN.navigator.home(sinks.destination, PAD, 20.0))
+        places, _ = flown(route, contact, line=line, refuge_height=refuge)
+        return np.subtract(places[round(10 / TICK)], places[0])[:2]
+
+    assert leaving(400.0, 40.0, 70.0) == pytest.approx(leaving(376.0, 44.0, 80.0), abs=2)
+
+
+def test_it_does_not_count_on_being_down_a_moment_before_the_traffic_comes():
+    route = shift(ends=5)
+    contact = northbound(20, route.ends - 0.5)
+    places, _ = flown(route, contact)
+    assert nearest(places, contact) > 150
