@@ -22,7 +22,6 @@ from roost_coordinator.kernel.engine_requests import Solver
 from roost_mission.faults import AgentCrash, ClockSkew, CoordinatorCrash, DiskFull, Fault
 from roost_mission.feeds import Feeds
 from roost_mission.model import Refusal
-from roost_protocol.errors import InputError
 from roost_protocol.links import AgentLink, GroundLink, Link
 from roost_protocol.links.wire import Reason
 from roost_sim.simulation import Simulation
@@ -32,7 +31,6 @@ log = logging.getLogger(__name__)
 
 Ends = tuple[AgentLink, Link[MAVLink_message, MAVLink_message]]
 
-_RESTART_DELAY = 1.0  # s, as in its systemd unit
 _OPERATOR_REPEATS = 2.0
 _LAST_LAUNCH = 30.0  # s after the coordinator's death, by when no agent takes off any more
 
@@ -88,6 +86,7 @@ class Programs:
         self._with_photos = simulation.mission.tasks_with_photos
         self.agents = {name: self._agent(name) for name in ends}
         self.is_up = False
+        self._epoch = 0  # in the field, the wall clock keeps one that a full disk did not take from being used again
         self.start_coordinator(0.0)
 
     def tick(self, now: float) -> None:
@@ -95,7 +94,7 @@ class Programs:
         if self._simulation.faults is not self._faults:
             self._suffer(now, self._simulation.faults)
         if now >= self._restart_at:
-            self._try_restart(now)
+            self.start_coordinator(now)
         if self._simulation.world.unpowered is not self._unpowered:
             self._follow_power(now)
         skews, booted = self._skews, self._booted
@@ -151,7 +150,7 @@ class Programs:
             return False
         if self.is_up:
             return self.coordinator.core.done(now)
-        for_good = any(isinstance(f, CoordinatorCrash | DiskFull) and f.lasts is None for f in self._faults)
+        for_good = any(isinstance(f, CoordinatorCrash) and f.lasts is None for f in self._faults)
         duration = self._simulation.mission.duration or 0.0
         return for_good and now >= self._last_up + _LAST_LAUNCH and (now >= duration or duration == math.inf)
 
@@ -164,10 +163,11 @@ class Programs:
                 journal.refuse_writes(self._disk_is_full)
             docks = self._simulation.world.docks if any(station.dock for station in mission.stations) else None
             self.coordinator = Coordinator(
-                mission, self._ground, self._solver, journal, now, docks=docks, chance=self._simulation.seed
+                mission, self._ground, self._solver, journal, now, self._epoch + 1, docks, self._simulation.seed
             )
             on_failure.pop_all()
         self._journal, self.is_up, self._restart_at = journal, True, math.inf
+        self._epoch = self.coordinator.core.epoch
 
     def kill_coordinator(self) -> None:
         if self._journal:
@@ -251,15 +251,6 @@ class Programs:
         elif self._has_crashed:
             self._restart_at = now
         self._has_crashed = crashed
-
-    def _try_restart(self, now: float) -> None:
-        try:
-            self.start_coordinator(now)
-        except InputError as error:
-            if not self._disk_is_full:
-                raise
-            log.info("%.0f s: the coordinator does not start: %s", now, error)
-            self._restart_at = now + _RESTART_DELAY
 
     def _send(self, kind: str, vehicle: str) -> None:
         """By the API's own way in, which answers an operator's event without waiting."""

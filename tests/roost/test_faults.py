@@ -76,13 +76,13 @@ def test_a_crashed_coordinator_is_rebuilt_from_its_journal_and_its_refusals_are_
 @pytest.mark.parametrize(
     "faults", [[fault("coordinator_crash")], [fault("coordinator_crash", lasts=5), fault("disk_full")]]
 )
-def test_a_run_ends_though_its_coordinator_never_comes_back(faults):
+def test_a_run_ends_though_its_coordinator_never_launches_again(faults):
     report = rehearse(built(watch(*faults, duration=600)))
     assert (report.verdict, report.served, report.ended) == ("pass", False, 600)
     assert {figures.state for figures in report.vehicles.values()} == {"ground"}
 
 
-def test_a_full_disk_fails_writes_and_keeps_a_coordinator_from_starting():
+def test_a_full_disk_fails_writes_but_lets_a_coordinator_restart():
     with on_stage(watch(fault("disk_full", lasts=30), fault("coordinator_crash", 80, 2))) as stage:
         stage.run(75)
         assert "cannot be written" in stage.notices
@@ -90,7 +90,11 @@ def test_a_full_disk_fails_writes_and_keeps_a_coordinator_from_starting():
             stage.send("resume")
         stage.until(lambda: not stage.programs.is_up, 10)
         stage.until(lambda: stage.programs.is_up, 30)
-        assert 100 < stage.now < 102
+        assert stage.now < 83
+        journal = stage.programs.coordinator.journal
+        assert (journal.fact("epoch"), stage.core.epoch) == (1, 2)
+        stage.until(lambda: journal.fact("epoch") == 2, 30)
+        assert 82 <= journal.fact("outages")[0][1] < 83
         stage.send("resume")
         assert stage.finish().breaches == ()
 

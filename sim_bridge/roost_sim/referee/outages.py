@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from math import inf
 
-from roost_mission.faults import AgentCrash, CoordinatorCrash, DiskFull, Fault, LinkDown, LinkNoise, Pilot
+from roost_mission.faults import AgentCrash, CoordinatorCrash, Fault, LinkDown, LinkNoise, Pilot
 
 Spell = tuple[float, float]
 
@@ -31,12 +31,11 @@ class Outages:
         return since + seconds
 
     def _silences(self, vehicle: str) -> list[Spell]:
-        full = [(fault.at, fault.ends) for fault in self._faults if isinstance(fault, DiskFull)]
         silences = []
         for fault in self._faults:
             match fault:
                 case CoordinatorCrash():
-                    silences.append((fault.at, _first_gap(full, fault.ends)))  # it cannot start on a full disk
+                    silences.append((fault.at, fault.ends))
                 case LinkDown() | AgentCrash() | LinkNoise(loss=1.0) if fault.vehicle in (None, vehicle):
                     silences.append((fault.at, fault.ends))
         return silences

@@ -41,6 +41,7 @@ class Journal:
         """One that is not `durable` outlives its process, but not a power cut."""
         self.path, self._receipts = folder / FILE, Receipts(folder) if durable else None
         self._mission = mission
+        self._beginning: tuple[int, float] | None = None  # an epoch and its time, until they are on disk
         try:
             (make_private_folder if durable else make_folder)(folder)
             if self._receipts and (folder / receipts.FILE).exists():
@@ -73,10 +74,13 @@ class Journal:
                 },
                 capture_log.so_far(self._db),
             )
-            journal_format.note_mission(self._db, self.fact("t") or 0.0, self._mission)
-            self._set("epoch", epoch)
-            if now > 0 and epoch > 1:
-                self._set("outages", [*(self.fact("outages") or [])[-_MOST_OUTAGES:], (self.fact("t") or 0.0, now)])
+        self._beginning = epoch, now
+        try:
+            with self._writing():
+                pass
+        except UnwritableError as error:
+            if now < 0 or not self.fact("epoch"):  # aircraft in flight need a coordinator, even on a full disk
+                raise InputError(str(error)) from None
         return memory
 
     def fact(self, name: str) -> Any:
@@ -195,6 +199,13 @@ class Journal:
         if self._receipts:
             self._receipts.renew(db)
 
+    def _note_beginning(self, epoch: int, now: float) -> None:
+        last = self.fact("t") or 0.0
+        journal_format.note_mission(self._db, last, self._mission)
+        self._set("epoch", epoch)
+        if now > 0 and epoch > 1:
+            self._set("outages", [*(self.fact("outages") or [])[-_MOST_OUTAGES:], (last, now)])
+
     def _set(self, name: str, value: object) -> None:
         self._db.execute("REPLACE INTO facts VALUES (?, ?)", (name, msgspec.json.encode(value).decode()))
 
@@ -214,8 +225,11 @@ class Journal:
     def _writing(self) -> Iterator[None]:
         try:
             self._db.execute("BEGIN")
+            if self._beginning:
+                self._note_beginning(*self._beginning)
             yield
             self._db.execute("COMMIT")
+            self._beginning = None
         except sqlite3.Error as error:
             with suppress(sqlite3.Error):
                 self._db.execute("ROLLBACK")
