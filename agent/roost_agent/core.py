@@ -75,6 +75,8 @@ class AgentCore:
 
     def hear(self, now: float, beacon: Beacon) -> None:
         before = self._time.offset
+        if beacon.echo >= self._time.heard:
+            self._situation.neighbours.relayed = beacon.nearby
         self._time.learn(beacon.echo, beacon.t, now)
         if before is not None and self._time.offset is not None and abs(self._time.offset - before) > _CLOCK_STEP:
             self._clock_stepped(self._time.offset - before)

@@ -21,6 +21,7 @@ from roost_protocol.links.messages import Order
 IDLE, LAND = Idle(), Land()
 
 _TIME_TO_CLIMB = 20.0  # s late, after which a take-off counts as failed
+_STEP_ASIDE = 5.0  # s in which it does not think again, since each new way begins with a stop
 _OVER_ITS_PAD, _TIME_TO_CENTRE = 1.2, 6.0  # m, and s
 
 
@@ -36,7 +37,7 @@ class Flight:
         self._situation, self._photographer = situation, photographer
         self._give_way, self._shelter = GiveWay(self.homing.pad), Shelter(order)
         self._hover: Setpoint | None = None  # the latest, while the next will be the same
-        self._must_land_at = math.inf
+        self._must_land_at, self._steps_aside_until = math.inf, -math.inf
 
     def steer(self, site: Site, t: float, now: float) -> Want:
         """On each tick in the air."""
@@ -68,7 +69,7 @@ class Flight:
                 guidance.lands = on_route
             return TakeOff(LAUNCH_HEIGHT, site.navigator.airframe.speed)
         others = situation.others(site, t)
-        if others or situation.gauged_at == now:
+        if (others or situation.gauged_at == now) and not 0 < self._steps_aside_until - t <= _STEP_ASIDE:
             self._watch(site, t, others)
         return self._setpoint(site, t, now)
 
@@ -77,7 +78,8 @@ class Flight:
         if self._hover is None or not self.guidance.stands_still(t):
             return False
         situation = self._situation
-        return situation.telemetry.steerable and not (self.interrupted or self.adrift or situation.neighbours.contacts)
+        has_company = situation.neighbours.contacts or situation.neighbours.relayed
+        return situation.telemetry.steerable and not (self.interrupted or self.adrift or has_company)
 
     def aim_afresh(self) -> None:
         """Its site may have changed."""
@@ -119,7 +121,7 @@ class Flight:
         if others and (
             way := self._give_way.keep_clear(t, self.guidance, others, site.navigator, site.briefing, charge)
         ):
-            self.gave_way = True
+            self.gave_way, self._steps_aside_until = True, t + _STEP_ASIDE
             self._turn_home(site, way, t)
 
     def _setpoint(self, site: Site, t: float, now: float) -> Setpoint:

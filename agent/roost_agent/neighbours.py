@@ -10,7 +10,7 @@ from roost_agent.drivers.base import Sighting
 from roost_protocol.flight.config import CLEAR_OF_TRAFFIC, LONGEST_COAST, Extent
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.vectors import Vec, across, between
-from roost_protocol.links.messages import INTENT_STEP, Contact, Intent
+from roost_protocol.links.messages import INTENT_STEP, Contact, Intent, Relayed
 from roost_protocol.links.plausibility import MOST_CONTACTS
 
 LOOK_AHEAD = 4 * INTENT_STEP
@@ -20,6 +20,7 @@ _TRAFFIC_LOOK = 45.0
 _FRESH = 2.5  # s, after which a neighbour's agent may be dead
 _STOPS_AFTER = 2 * LONGEST_COAST + 1.0
 _HOVERS = 60.0  # s, until its autopilot has surely taken it home
+_RELAYED_FOR = 6.0  # s, after which what the coordinator said of a neighbour is forgotten
 _DOWN = 1.5  # m above the ground
 _EARSHOT = 300.0  # m, beyond which a neighbour cannot matter within the look ahead
 _MAY_COME = 120.0  # s
@@ -39,6 +40,7 @@ class Neighbours:
     def __init__(self) -> None:
         self.contacts: tuple[Contact, ...] = ()
         self._intents: dict[str, tuple[Intent, bool]] = {}
+        self.relayed: tuple[Relayed, ...] = ()  # by the latest beacon
 
     def hear(self, t: float, name: str, intent: Intent, *, goes_first: bool, ground: float) -> None:
         """`ground` is the height of that below it. An old intent may be a replay."""
@@ -66,13 +68,19 @@ class Neighbours:
         self.contacts = tuple(each for _, each in sorted(near, key=lambda pair: pair[0])[:MOST_CONTACTS])
 
     def near(self, t: float, here: Vec, separation: Extent) -> list[Other]:
-        if not (self._intents or self.contacts):
+        if not (self._intents or self.contacts or self.relayed):
             return []
         self._intents = {name: each for name, each in self._intents.items() if abs(t - each[0].t) < _HOVERS}
         others = [
-            _neighbour(t, intent, separation, goes_first=goes_first)
+            _neighbour(intent, separation, goes_first=goes_first, is_fresh=t - intent.t <= _FRESH)
             for intent, goes_first in self._intents.values()
             if across(intent.ahead[0], here) < _EARSHOT
+        ]
+        self.relayed = tuple(each for each in self.relayed if abs(t - each.intent.t) < _RELAYED_FOR)
+        others += [
+            _neighbour(each.intent, separation, goes_first=each.goes_first, is_fresh=True)
+            for each in self.relayed
+            if each.name not in self._intents
         ]
         for contact in self.contacts:
             room = Extent(CLEAR_OF_TRAFFIC.horizontal, CLEAR_OF_TRAFFIC.vertical + contact.doubt)
@@ -80,8 +88,7 @@ class Neighbours:
         return others
 
 
-def _neighbour(t: float, intent: Intent, room: Extent, *, goes_first: bool) -> Other:
-    is_fresh = t - intent.t <= _FRESH
+def _neighbour(intent: Intent, room: Extent, *, goes_first: bool, is_fresh: bool) -> Other:
     expected = partial(_along, intent, math.inf if is_fresh else _STOPS_AFTER)
     is_steered = is_fresh and intent.steered
     look = _FIRST_LOOKS if is_steered and not goes_first else LOOK_AHEAD

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from pymavlink.dialects.v20.all import MAVLink_message
 
 from roost_agent.core import AgentCore
-from roost_agent.drivers.base import Backstop
+from roost_agent.drivers.base import Backstop, Driver
 from roost_agent.drivers.detect import AnyAutopilot
 from roost_agent.memory import AgentMemory, Store
 from roost_agent.steady import SteadyClock
@@ -31,7 +31,7 @@ class Agent:
         self._link, self._autopilot, self._store, self._port_trouble = link, autopilot, store, port_trouble
         self._saved = store.load() if store else AgentMemory()
         self.core = AgentCore(self._saved.flight, self._saved.album, gauge_follows_load=self._saved.gauge_follows_load)
-        self._driver = AnyAutopilot(self._saved.driver)
+        self._driver: Driver = AnyAutopilot(self._saved.driver)
         self._pilot_had_it = self._saved.driver.taken_over
         self._backstop: Backstop | None = None
         self._calls_left = _CALLS
@@ -130,7 +130,7 @@ class Agent:
     def _listen(self, now: float) -> None:
         for beacon in self._link.receive():
             self.core.hear(now, beacon)
-            if beacon.order or beacon.briefing or beacon.asks_order:
+            if beacon.order or beacon.briefing or beacon.asks_order or beacon.nearby:
                 self._pause = TICK
             if beacon.handed_back is not None and self.core.is_handed_back(beacon):
                 self._driver.hand_back(now)

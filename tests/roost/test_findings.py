@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from msgspec.structs import replace
 
 from roost.campaign.trials import Trials
 from roost_agent.guidance import Guidance
@@ -347,4 +348,38 @@ def test_one_that_a_keep_out_has_closed_round_can_still_dodge(heights):
     aircraft = field.fleet["uav1"]
     field.records.equip(aircraft.spec, field.site.navigator(aircraft.spec.airframe))
     stem = aircraft.flight.route.since(100.0).until(101.5)
-    assert list(sidesteps(field.site, aircraft, stem, {"uav2": (150.0, 0.0, 30.0)}))
+    assert list(sidesteps(field.site, aircraft, stem, {"uav2": Route((150.0, 0.0, 30.0), 100.0)}))
+
+
+def test_a_pilot_can_hand_back_to_a_coordinator_that_has_restarted_on_a_full_disk():
+    faults = [fault("coordinator_crash", 60, 20), fault("pilot", 62, 5, vehicle="uav1"), fault("disk_full", 78, 600)]
+    with on_stage(yard(posts=1, count=1, duration=300, faults=faults)) as stage:
+        report = stage.finish(within=400)
+    assert (report.breaches, report.excused) == ((), ())
+
+
+def two_stations():
+    data = yard(count=2)
+    far = data["stations"][0] | {"id": "far", "at": at(300, 0)}
+    return Field(instead={"stations": [*data["stations"], far]}, count=2)
+
+
+def test_no_new_pad_is_taken_while_the_journal_cannot_keep_it():
+    field = two_stations()
+    stations, aircraft = field.site.stations, field.fleet["uav1"]
+    assert stations.pad_near(aircraft, (290.0, 0.0, 30.0)).station == "far"
+    stations.is_unrecorded = True
+    assert stations.pad_near(aircraft, (290.0, 0.0, 30.0)) == aircraft.pad
+
+
+def test_the_pad_of_a_route_that_is_learnt_is_held_even_while_a_pilot_flies():
+    field = two_stations()
+    field.send("uav1", stand(60, 200))
+    field.at(100.0)
+    aircraft, pad = field.fleet["uav1"], field.site.stations.pads["far"][0]
+    home = aircraft.navigator.home(aircraft.report.position, pad.at, 30.0).delayed(100.0)
+    order = replace(aircraft.flight.order, id=(1, 99), route=home)
+    field.at(101.0)
+    field.now += 0.5
+    field.hear("uav1", state="pilot", flying=order.id, order=order)
+    assert not field.site.ledger.is_open_to("uav2", pad)

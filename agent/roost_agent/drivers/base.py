@@ -1,6 +1,7 @@
 """What the agent's core and any driver say to each other. Heights are above the pad of the last launch."""
 
 import math
+from collections.abc import Iterable
 from typing import Protocol
 
 from msgspec import Struct
@@ -149,7 +150,8 @@ class DriverMemory(Struct, frozen=True):
 class Driver(Protocol):
     """A state machine with no I/O. It retries until acknowledged, but never against a take-over."""
 
-    def receive(self, now: float, message: MAVLink_message) -> None: ...
+    def receive_all(self, now: float, messages: Iterable[MAVLink_message], pause: float) -> None:
+        """They may have lain unread for `pause` seconds."""
 
     @property
     def longest_pause(self) -> float:

@@ -32,6 +32,7 @@ from roost_coordinator.kernel.slicing import HasTime, Present, SlicedRound, Slic
 from roost_coordinator.kernel.stations.crews import Crews
 from roost_coordinator.kernel.stations.shelf import longest_service
 from roost_coordinator.kernel.surveillance.passers import Passers
+from roost_coordinator.kernel.surveillance.relay import Relay
 from roost_coordinator.kernel.surveillance.strays import Strays
 from roost_coordinator.kernel.view import View
 from roost_mission.conditions import is_too_windy
@@ -90,6 +91,7 @@ class CoordinatorCore:
         self.fleet = fleet.aircraft
         self._tower, self._reservations = Tower(self.epoch, fleet.orders, site), ReservationWatch(site.ledger)
         self._strays, self.passers = Strays(fleet.whereabouts, site), Passers(site)
+        self._relay = Relay(self.fleet, site)
         self.captures = Captures(memory.photographed, site.notices)
         self._crews = Crews(mission, fleet.service, site.notices)
         self.operator = Operator(fleet.limits, site, self._crews, self._forget)
@@ -323,6 +325,7 @@ class CoordinatorCore:
         for traffic in self.site.traffic:
             traffic.advance(present.began)
         yield from self._strays.review(present.began)
+        yield from self._relay.review(present.began)
         present.began = present.now
         self._survey(present.began)
         yield None
@@ -341,6 +344,7 @@ class CoordinatorCore:
 
     def _survey(self, now: float) -> None:
         self.passers.review(now, self.fleet.values())
+        self.site.stations.is_unrecorded = not self.may_launch
         if self.site.stations.former:
             self._crews.note_left_behind(now, self.site.stations.former)
         swaps = self._crews.review(now)
@@ -446,10 +450,13 @@ class CoordinatorCore:
         report, proposed, briefing_id = aircraft.report, aircraft.proposed, (self.epoch, self._equipped)
         unbriefed, asks_order = report.briefing != briefing_id, aircraft.flies_unknown_order
         interval = _BEACON_INTERVAL if aircraft.handed_back is None else _HAND_BACK_INTERVAL
-        if not (unbriefed or proposed or asks_order or now - self._answered[aircraft.id] >= interval):
+        nearby = self._relay.nearby(now, aircraft)
+        if not (unbriefed or proposed or asks_order or nearby or now - self._answered[aircraft.id] >= interval):
             return None
         self._answered[aircraft.id], order = now, proposed.order if proposed else None
         briefing = brief(briefing_id, aircraft, self.site) if unbriefed else None
         marks_until = aircraft.last_mark[0] if report.trail else None
         captures_until = self.captures.acknowledged(aircraft.id) if report.captures else None
-        return Beacon(now, report.clock, briefing, order, marks_until, aircraft.handed_back, asks_order, captures_until)
+        return Beacon(
+            now, report.clock, briefing, order, marks_until, aircraft.handed_back, asks_order, captures_until, nearby
+        )

@@ -121,6 +121,14 @@ class Intent(Struct, frozen=True, array_like=True):
     steered: bool  # so it will stop for others
 
 
+class Relayed(Struct, frozen=True, array_like=True):
+    """What the coordinator expects of an aircraft that is about to meet this one, while either has left its route."""
+
+    name: str
+    intent: Intent
+    goes_first: bool
+
+
 class Line(Struct, frozen=True, array_like=True):
     """In which others work beside an aircraft."""
 
@@ -158,6 +166,7 @@ class Beacon(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):
     handed_back: float | None = None  # when an operator said that the pilot has let go
     asks_order: bool = False  # the report named an order that it does not know
     captures_until: CaptureId | None = None  # the latest that is on disk
+    nearby: tuple[Relayed, ...] = ()  # all that there are now
 
 
 class Report(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):

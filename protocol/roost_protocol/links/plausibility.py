@@ -30,6 +30,7 @@ MOST_MARKS = 256
 MOST_FINDINGS = 64
 MOST_OTHER_PADS = 3
 MOST_CONTACTS = 4
+MOST_RELAYED = 3
 MOST_CAPTURES = 32
 LONGEST_FILE_NAME = 205  # as in MAVLink
 FASTEST_CONTACT = 1000.0  # m/s
@@ -124,6 +125,10 @@ def _is_beacon(beacon: Beacon) -> bool:
     if not _within(LARGEST, beacon.t, beacon.echo, beacon.marks_until, beacon.handed_back):
         return False
     if beacon.captures_until and not _is_capture_id(beacon.captures_until):
+        return False
+    if beacon.nearby and not (
+        len(beacon.nearby) <= MOST_RELAYED and all(_is_intent(each.intent) for each in beacon.nearby)
+    ):
         return False
     if beacon.briefing and not _is_briefing(beacon.briefing):
         return False

@@ -4,6 +4,8 @@ import math
 
 import pytest
 
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.vectors import sub
 from roost_protocol.links.messages import NO_ORDER
 from tests.coordinator.parts import POST, Field, stand
 from tests.missions import at
@@ -133,12 +135,31 @@ def test_only_an_evasion_spends_the_reserve_and_only_half_of_it(charge, evades, 
 def test_a_dodge_comes_no_nearer_to_the_stray_and_then_goes_home():
     field, aircraft = guarding()
     stray = (130.0, 0.0, 30.0)
-    assert field.tower.dodge(field.now, aircraft, {"uav2": stray}, evades=True)
+    assert field.tower.dodge(field.now, aircraft, {"uav2": Route(stray, field.now)}, evades=True)
     flight = aircraft.proposed
     distances = [math.dist(flight.route.position(t), stray) for t in range(100, 109)]
     assert distances == sorted(distances)
     assert distances[-1] > 25
     assert (flight.order.branch, flight.order.evades, flight.route.destination) == (101.5, False, (*flight.pad.at, 0))
+
+
+def test_a_dodge_steps_off_the_way_of_a_stray_that_comes_on():
+    field, aircraft = guarding()
+    way = Route((160.0, 0.0, 30.0), field.now + 8).to((64.0, 0.0, 30.0), field.now + 16)
+    assert field.tower.dodge(field.now, aircraft, {"uav2": way}, evades=True)
+    assert abs(aircraft.proposed.route.position(field.now + 9)[1]) > 20
+
+
+def test_one_that_could_not_stop_and_step_aside_in_time_climbs_instead():
+    field = Field(count=2)
+    route = field.send("uav1", stand(80, 200, (400.0, 0.0, 30.0))).route
+    now = next(t for t in range(80) if route.position(t)[0] > 100)
+    field.at(float(now))
+    aircraft, (east, north, up) = field.fleet["uav1"], route.position(now)
+    way = Route((east + 110, north, up), now).to((east - 58, north, up), now + 14)
+    assert field.tower.dodge(field.now, aircraft, {"uav2": way}, evades=True)
+    apart = (sub(aircraft.proposed.route.position(now + n / 4), way.position(now + n / 4)) for n in range(56))
+    assert all(math.hypot(x, y) > 10 or z > 5 for x, y, z in apart)
 
 
 def test_a_silent_aircraft_holds_its_pad_until_it_is_forgotten():

@@ -14,17 +14,19 @@ from roost_coordinator.kernel.surveillance.strays import is_unsteered
 from roost_protocol.flight.energy import REVISE_MARGIN
 from roost_protocol.flight.navigator import Navigator
 from roost_protocol.flight.route import Route
-from roost_protocol.flight.vectors import Vec, across
-from roost_protocol.links.messages import OrderId
+from roost_protocol.flight.vectors import across
+from roost_protocol.links.messages import NO_ORDER, OrderId
 
 _RETRY = 2.0  # s after a revision could not be had
 _TIME_TO_TURN = 15.0
 _TIME_TO_EVADE = 30.0
 _TIME_TO_DODGE = 12.0
+_COMING, _PASSING = 1.0, 8.0  # s of a stray's way, before and after they would meet, that a dodge keeps off
 _WORTH_MOVING = 60.0  # s of a shift
 _NEXT_MOVE = 20.0  # s
 _SAME_PLACE = 0.5
 _DODGE = 6.0  # s for which it is then left alone
+_SIDESTEP = 11.0  # s for which a second dodge from the same strays would only stop the first
 
 
 class Reviser:
@@ -34,9 +36,10 @@ class Reviser:
         self._next_move: dict[Aircraft, float] = {}
         self._next_withdrawal: dict[Aircraft, float] = {}
         self._brought_down: dict[Aircraft, OrderId] = {}
+        self._dodges: dict[Aircraft, tuple[OrderId, tuple[str, ...], float]] = {}  # from whom, and until when
         self._crossed: dict[str, float] = {}
         self._pressed: set[str] = set()  # about to meet one that is worth some of their reserve
-        self._threats: dict[str, dict[str, Vec]] = {}  # the strays that each is about to meet, and where they will be
+        self._threats: dict[str, dict[str, Route]] = {}  # the strays that each is about to meet, and their ways there
         self._version = site.version
         self._closed: dict[OrderId, float] = {}  # when each route planned before a keep-out or a wind is spoilt by it
 
@@ -56,7 +59,7 @@ class Reviser:
                 if time < now + _TIME_TO_EVADE and self._is_worth_the_reserve(name, other):
                     self._pressed.add(other)
                 if time < now + _TIME_TO_DODGE and name in self._fleet and _is_seen_astray(now, self._fleet[name]):
-                    self._threats[other].setdefault(name, route.position(time))
+                    self._threats[other].setdefault(name, route.until(time + _PASSING).since(time - _COMING))
             yield
         if self._version != (version := self._site.version):
             closed = {}
@@ -148,7 +151,11 @@ class Reviser:
         if self._has_no_pad(now, aircraft, flight) and self._tower.divert(now, aircraft):
             return
         threats = self._threats.get(aircraft.id)
-        has_dodged = threats and self._tower.dodge(now, aircraft, threats, evades=evades)
+        order, dodged, until = self._dodges.get(aircraft, (NO_ORDER, (), now))
+        is_dodging = order == flight.order.id and now < until and all(name in dodged for name in threats or ())
+        has_dodged = threats and not is_dodging and self._tower.dodge(now, aircraft, threats, evades=evades)
+        if threats and has_dodged and aircraft.proposed:
+            self._dodges[aircraft] = aircraft.proposed.order.id, tuple(threats), now + _SIDESTEP
         self._retry[aircraft] = now + (_DODGE if has_dodged else _RETRY)
 
     def _has_no_pad(self, now: float, aircraft: Aircraft, flight: Flight) -> bool:

@@ -1,44 +1,100 @@
 """Ways out for an aircraft that is inside the airspace of a stray, or cannot stop short of it."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import partial
 from itertools import islice
+
+import shapely
 
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.site import Site
+from roost_protocol.flight.config import CLIMB, DESCENT, Extent
 from roost_protocol.flight.pacing import stopping
-from roost_protocol.flight.route import Route
-from roost_protocol.flight.vectors import Vec, across, add
+from roost_protocol.flight.route import Leg, Route
+from roost_protocol.flight.vectors import Vec, across, add, flat, raised
 
 _HEADINGS = [(math.cos(n * math.tau / 12), math.sin(n * math.tau / 12), 0.0) for n in range(12)]
 _STEPS = 1.7, 4.0  # spacings; the longer outruns one that drifts
 _TRIED = 3
+_AMPLE = 1.5  # separations
+_SAMPLE = 0.25  # s
+_GENTLY = 0.9  # of the usual rate, since the climb begins with no ramp
 
 
-def sidesteps(site: Site, aircraft: Aircraft, stem: Route, strays: Mapping[str, Vec]) -> Iterator[Route]:
-    """The stem, a stop, and a level step that comes no nearer to the strays and meets nobody else. Best first."""
+def sidesteps(site: Site, aircraft: Aircraft, stem: Route, strays: Mapping[str, Route]) -> Iterator[Route]:
+    """The stem, a stop, and a level step that comes no nearer to the strays' ways and meets nobody else. Best first.
+
+    If a stray would be upon it before it had stepped aside, it changes its height while it stops.
+    """
     stopped = stem.then(stopping(stem))
-    for step in _STEPS:
-        yield from islice(_steps(site, aircraft, stopped, stem.ends, strays, step), _TRIED)
+    level = (
+        route for step in _STEPS for route in islice(_steps(site, aircraft, stopped, stem.ends, strays, step), _TRIED)
+    )
+    first = next(level, None)
+    room = partial(_room, site.mission.airspace.separation, strays.values(), stem.ends)
+    if (least := room(first or stopped)) < _AMPLE:
+        changes = (
+            route for route in _changes_of_height(site, stem) if _is_open(site, aircraft, route, stem.ends, strays)
+        )
+        yield from sorted((route for route in changes if room(route) > max(least, 1.0)), key=room, reverse=True)
+    if first:
+        yield first
+        yield from level
+
+
+def _room(separation: Extent, ways: Iterable[Route], since: float, route: Route) -> float:
+    """In separations, at the worst moment."""
+    times = [(way, since + n * _SAMPLE) for way in ways for n in range(max(1, round((way.ends - since) / _SAMPLE)))]
+    pairs = ((way.position(t), route.position(t)) for way, t in times if t >= way.begins or not way.legs)
+    return min(
+        (max(across(a, b) / separation.horizontal, abs(a[2] - b[2]) / separation.vertical) for a, b in pairs),
+        default=math.inf,
+    )
+
+
+def _changes_of_height(site: Site, stem: Route) -> Iterator[Route]:
+    layers, stop = site.layers, stopping(stem)
+    (_, _, height), step = stop.origin, layers.spacing.vertical
+    is_level = all(leg.to[2] == height for leg in stop.legs)
+    for goal, rate in ((height + step, CLIMB), (height - step, DESCENT)) if is_level else ():
+        if layers.floor <= goal <= layers.lid:
+            there = step / (rate * _GENTLY)
+            way = stop.held(there)
+            way = way.until(there).then(way.since(there))
+            legs = (
+                Leg(raised(leg.to, height + (goal - height) * min(1.0, leg.at / there)), leg.at) for leg in way.legs
+            )
+            yield stem.then(Route(stop.origin, 0.0, tuple(legs)))
+
+
+def _is_open(site: Site, aircraft: Aircraft, route: Route, branch: float, strays: Collection[str]) -> bool:
+    """Inside a keep-out that has closed round it, the gate judges the step together with the way out that follows."""
+    navigator, new = aircraft.navigator, route.since(branch)
+    is_shut_in = not all(
+        navigator.permits(Route(at, branch).held(branch + 1.0))
+        for at in (new.origin, stopping(route.until(branch)).destination)
+    )
+    return (is_shut_in or navigator.permits(new)) and all(
+        name in strays for name, _ in site.ledger.in_the_way(aircraft.id, new)
+    )
 
 
 def _steps(
-    site: Site, aircraft: Aircraft, stopped: Route, branch: float, strays: Mapping[str, Vec], step: float
+    site: Site, aircraft: Aircraft, stopped: Route, branch: float, strays: Mapping[str, Route], step: float
 ) -> Iterator[Route]:
     here, navigator = stopped.destination, aircraft.navigator
+    ways = shapely.MultiLineString(
+        [[flat(way.origin), *(flat(leg.to) for leg in way.held(way.ends + 1).legs)] for way in strays.values()]
+    )
 
     def room(heading: Vec, metres: float) -> float:
-        return min(across(add(here, heading, metres), place) for place in strays.values())
+        return float(ways.distance(shapely.Point(flat(add(here, heading, metres)))))
 
-    # Inside a keep-out that has closed round it, the gate judges the step together with the way out that follows.
-    is_shut_in = not navigator.permits(Route(here, branch).held(branch + 1.0))
     length = step * site.layers.spacing.horizontal
     for heading in sorted(_HEADINGS, key=lambda heading: -room(heading, length)):
         if room(heading, 1.0) < room(heading, 0.0):
             return
         route = stopped.then(navigator.paced([here, add(here, heading, length)]))
-        new = route.since(branch)
-        if (is_shut_in or navigator.permits(new)) and all(
-            name in strays for name, _ in site.ledger.in_the_way(aircraft.id, new)
-        ):
+        if _is_open(site, aircraft, route, branch, strays):
             yield route

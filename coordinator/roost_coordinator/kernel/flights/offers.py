@@ -18,7 +18,7 @@ from roost_coordinator.kernel.site import Site
 from roost_protocol.flight.config import SMOOTHING
 from roost_protocol.flight.navigator import take_off
 from roost_protocol.flight.route import Route
-from roost_protocol.flight.vectors import XY, Vec
+from roost_protocol.flight.vectors import XY
 
 # Seconds for which work that can wait holds out for a clear route. In a crowd, waiting would only idle the fleet.
 _PATIENCE, _PATIENCE_IN_A_CROWD = 600.0, 30.0
@@ -78,7 +78,7 @@ class Offers:
         return self._best(aircraft, start, branch, Planner.down)
 
     def dodge(
-        self, now: float, aircraft: Aircraft, branch: float, strays: Mapping[str, Vec], *, evades: bool
+        self, now: float, aircraft: Aircraft, branch: float, strays: Mapping[str, Route], *, evades: bool
     ) -> Offer | None:
         start = self._start(now, aircraft, None, branch, above_reserve(aircraft, evades=evades))
         for stem in sidesteps(self._site, aircraft, start.stem, strays) if start else ():

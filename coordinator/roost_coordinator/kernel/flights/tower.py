@@ -24,7 +24,8 @@ from roost_coordinator.kernel.flights.tanking import saving_for
 from roost_coordinator.kernel.memory import Grant, Reservations
 from roost_coordinator.kernel.notices import Topic
 from roost_coordinator.kernel.site import Site
-from roost_protocol.flight.vectors import XY, ZERO, Vec, across, raised
+from roost_protocol.flight.route import Route
+from roost_protocol.flight.vectors import XY, ZERO, across, raised
 from roost_protocol.links.messages import NO_ORDER, Order, Report
 
 NOTICE = 3.0  # s from an order to its branch, for it to get through
@@ -128,7 +129,7 @@ class Tower:
                 return True
         return False
 
-    def dodge(self, now: float, aircraft: Aircraft, strays: Mapping[str, Vec], *, evades: bool) -> bool:
+    def dodge(self, now: float, aircraft: Aircraft, strays: Mapping[str, Route], *, evades: bool) -> bool:
         """Out from among strays that are too near for any clear route, and then home."""
         return self._issue(now, aircraft, self._offers.dodge(now, aircraft, now + _ALARM, strays, evades=evades))
 
@@ -192,9 +193,9 @@ class Tower:
             return False
         self._ledger.release(old.booking)
         under = partial(self._site.stations.pad_under, aircraft)
-        pad, others = under(route.destination) or old.pad, (under(raised(at, 0.0)) for at in order.other_pads)
-        self._ledger.hold(aircraft.id, [*self._ledger.pads(aircraft.id), *filter(None, others)])
-        self._orders[aircraft].flight = Flight(order, route, pad, self._ledger.note(aircraft.id, route))
+        pad, others = under(route.destination), (under(raised(at, 0.0)) for at in order.other_pads)
+        self._ledger.hold(aircraft.id, [*self._ledger.pads(aircraft.id), *filter(None, (pad, *others))])
+        self._orders[aircraft].flight = Flight(order, route, pad or old.pad, self._ledger.note(aircraft.id, route))
         return True
 
     def _settle(self, now: float, aircraft: Aircraft, proposed: Flight, report: Report) -> bool:
@@ -222,7 +223,8 @@ class Tower:
         """The pad that it stands on, and those that its routes end on or may turn back to."""
         flights = [flight for flight in (aircraft.flight, aircraft.proposed) if flight]
         behind = {at for flight in flights for at in flight.order.other_pads}
-        pads = [flight.pad for flight in flights] + [pad for pad in self._ledger.pads(aircraft.id) if pad.at in behind]
+        pads = [flight.pad for flight in flights if self._ledger.is_open_to(aircraft.id, flight.pad)]
+        pads += [pad for pad in self._ledger.pads(aircraft.id) if pad.at in behind]
         if report.state == "ground" and (position := report.position):
             held = min(self._ledger.pads(aircraft.id), key=lambda pad: across(pad.at, position), default=None)
             if held is None or across(held.at, position) > aircraft.spec.airframe.on_pad:

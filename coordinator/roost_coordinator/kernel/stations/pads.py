@@ -25,6 +25,7 @@ class Stations:
         self.nearest_first = lru_cache(maxsize=4096)(self._by_distance)
         self.docks = Docks(stations)
         self.former: set[Pad] = set()  # that stations have moved away from
+        self.is_unrecorded = False  # a pad that is taken now would be free again after a restart, so none is
         self._numbers = {pad: n for pads in self.pads.values() for n, pad in enumerate(pads, 1)}
         self._ledger = ledger
         self._closed: set[Pad] = set()
@@ -135,7 +136,8 @@ class Stations:
 
     def free_pads(self, station: str) -> list[Pad]:
         """Those that are open, and that no aircraft holds."""
-        return [pad for pad in self.pads[station] if self._ledger.is_open_to("", pad) and not self.is_closed(pad)]
+        pads = () if self.is_unrecorded else self.pads[station]
+        return [pad for pad in pads if self._ledger.is_open_to("", pad) and not self.is_closed(pad)]
 
     def pad_under(self, aircraft: Aircraft, point: Vec) -> Pad | None:
         """If it may have it."""
@@ -152,7 +154,7 @@ class Stations:
     def pad_near(self, aircraft: Aircraft, point: Vec, wanted: str | None = None) -> Pad:
         """Its own pad, unless a free one is at the wanted station, or nearer by more than the longer queue there."""
         own = (aircraft.plan or aircraft).pad
-        if len(self.by_id) == 1 and not self.is_closed(own):
+        if (len(self.by_id) == 1 or self.is_unrecorded) and not self.is_closed(own):
             return own
 
         def seconds(station: str) -> tuple[bool, float]:
