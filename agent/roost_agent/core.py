@@ -85,6 +85,8 @@ class AgentCore:
         if beacon.captures_until:
             self._photographer.acknowledge(beacon.captures_until)
         self._order_is_asked = beacon.asks_order
+        if beacon.spare_pad and self._flight and beacon.spare_pad[0] == self._flying:
+            self._flight.homing.add(beacon.spare_pad[1])
         if beacon.briefing:
             self._brief(beacon.briefing)
         if beacon.order and self._site and beacon.order.id > max(self._answered, self._flying):

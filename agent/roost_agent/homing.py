@@ -72,6 +72,9 @@ class Homing:
                 ways.append((across(way.destination, pad) > _SAME_PLACE, site.navigator.cost(way), way))
         return min(ways, key=lambda each: each[:2])[2] if ways else None
 
+    def add(self, pad: XY) -> None:
+        self.pads = tuple(dict.fromkeys((*self.pads, pad)))
+
     def turns_aside(self, way: Route) -> bool:
         """Whether it ends on another of its pads, which is then the one that it is bound for."""
         pad = next((pad for pad in self.pads if across(way.destination, pad) <= _SAME_PLACE), self.pad)

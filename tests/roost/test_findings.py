@@ -383,3 +383,21 @@ def test_the_pad_of_a_route_that_is_learnt_is_held_even_while_a_pilot_flies():
     field.now += 0.5
     field.hear("uav1", state="pilot", flying=order.id, order=order)
     assert not field.site.ledger.is_open_to("uav2", pad)
+
+
+def test_one_that_a_pilot_leaves_short_of_charge_is_given_the_last_pad_nearby():
+    faults = [fault("pilot", 30, 290, vehicle="uav1")]
+    data = yard(count=1, task=FAR_POST, duration=330, fleet={"endurance": 480}, faults=faults)
+    data["stations"] = [
+        data["stations"][0] | {"pads": 1},
+        data["stations"][0] | {"id": "far", "at": at(760, 0), "pads": 2},
+    ]
+    data["fleet"].append(data["fleet"][0] | {"id": "idle", "station": "far"})
+    data["events"] = [{"type": "out_of_service", "at": 0, "vehicle": "idle1"}]
+    with on_stage(data) as stage:
+        stage.run(29)
+        order = stage.core.fleet["uav1"].flight.order
+        assert (order.route.destination[0] > 700, order.other_pads) == (True, ())
+        report = stage.finish(within=400)
+        assert stage.core.fleet["uav1"].pad.station == "base"
+    assert (report.breaches, report.excused) == ((), ())

@@ -114,9 +114,11 @@ class Coordinator:
             self.core.note_recorded(self._unrecorded.popleft()[0])
 
     def _as_recorded(self, name: str, beacon: Beacon) -> Beacon:
-        """It neither launches nor acknowledges what the journal has not taken."""
+        """It neither launches, offers nor acknowledges what the journal has not taken."""
         if beacon.order and beacon.order.base == NO_ORDER and name in self._reservations:
             beacon = replace(beacon, order=None)
+        if beacon.spare_pad and name in self._reservations:
+            beacon = replace(beacon, spare_pad=None)
         if beacon.captures_until and self._checkpoint and self._checkpoint.captures:
             beacon = replace(beacon, captures_until=None)
         return beacon

@@ -369,6 +369,7 @@ class CoordinatorCore:
             each for each in self.fleet.values() if each.handed_back is not None and each.is_heard(now)
         ]
         self._tower.find_new_pads()
+        self._tower.hold_nearer_pads(now)
         captures, dead = self.captures.take_new(), self.captures.dead_cameras(now)
         view = View(now, self.site, self.fleet, self._dispatch.claims, self._fleet.take_trails(), captures, dead)
         vetting, duties = self.agenda.is_vetting, self.agenda.wanted(view)
@@ -455,8 +456,18 @@ class CoordinatorCore:
             return None
         self._answered[aircraft.id], order = now, proposed.order if proposed else None
         briefing = brief(briefing_id, aircraft, self.site) if unbriefed else None
+        spare_pad = aircraft.spare and (aircraft.spare[0], aircraft.spare[1].at)
         marks_until = aircraft.last_mark[0] if report.trail else None
         captures_until = self.captures.acknowledged(aircraft.id) if report.captures else None
         return Beacon(
-            now, report.clock, briefing, order, marks_until, aircraft.handed_back, asks_order, captures_until, nearby
+            now,
+            report.clock,
+            briefing,
+            order,
+            marks_until,
+            aircraft.handed_back,
+            asks_order,
+            captures_until,
+            nearby,
+            spare_pad,
         )

@@ -167,6 +167,7 @@ class Beacon(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):
     asks_order: bool = False  # the report named an order that it does not know
     captures_until: CaptureId | None = None  # the latest that is on disk
     nearby: tuple[Relayed, ...] = ()  # all that there are now
+    spare_pad: tuple[OrderId, XY] | None = None  # one more that is held for it, while it flies that order
 
 
 class Report(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):

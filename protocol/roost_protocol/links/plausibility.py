@@ -130,6 +130,8 @@ def _is_beacon(beacon: Beacon) -> bool:
         len(beacon.nearby) <= MOST_RELAYED and all(_is_intent(each.intent) for each in beacon.nearby)
     ):
         return False
+    if beacon.spare_pad and not _within(FARTHEST, *beacon.spare_pad[1]):
+        return False
     if beacon.briefing and not _is_briefing(beacon.briefing):
         return False
     return _is_order(beacon.order)

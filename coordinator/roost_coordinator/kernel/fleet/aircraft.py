@@ -14,7 +14,7 @@ from roost_mission.restraints import Kind
 from roost_protocol.flight.energy import GAUGE_STEP
 from roost_protocol.flight.navigator import Navigator
 from roost_protocol.flight.vectors import across
-from roost_protocol.links.messages import NO_ORDER, Mark, Report
+from roost_protocol.links.messages import NO_ORDER, Mark, OrderId, Report
 
 SILENCE = 8.0  # s without a report, after which an aircraft is not counted on
 CLOCK_DOUBT = 0.5
@@ -52,6 +52,7 @@ class Aircraft:
     proposed: ClassVar[Flight | None] = _read("_orders.proposed")
     missed: ClassVar[int] = _read("_orders.missed")
     rests_until: ClassVar[float] = _read("_orders.rests_until")
+    spare: ClassVar[tuple[OrderId, Pad] | None] = _read("_orders.spare")
 
     astray: ClassVar[Stray | None] = _read("_whereabouts.astray")
 

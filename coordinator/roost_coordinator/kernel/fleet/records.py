@@ -12,7 +12,7 @@ from roost_mission.model import Vehicle
 from roost_mission.restraints import Kind
 from roost_protocol.flight.navigator import Navigator
 from roost_protocol.flight.route import Route
-from roost_protocol.links.messages import Mark, Order, Report
+from roost_protocol.links.messages import Mark, Order, OrderId, Report
 
 _NO_REPORT = Report(-math.inf)
 
@@ -60,6 +60,7 @@ class Orders:
     proposed: Flight | None = None  # the one order that it has not answered yet
     missed: int = 0  # orders in a row that did not reach it in time
     rests_until: float = -math.inf
+    spare: tuple[OrderId, Pad] | None = None  # a nearer pad, held for as long as it flies that order
 
 
 @dataclass(slots=True)

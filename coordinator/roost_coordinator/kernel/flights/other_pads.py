@@ -15,6 +15,7 @@ from roost_protocol.links.plausibility import MOST_OTHER_PADS
 _FAR = 0.5  # of the flight that it has left
 _LEFT_FREE = 2  # at a station that has fewer pads than the fleet has aircraft
 _LOOKS_A_LEG = 4
+_SHORT = 30.0  # s for which it could still wait
 
 
 def other_pads(now: float, aircraft: Aircraft, request: Request, shift: Shift | None, site: Site) -> list[Pad]:
@@ -32,6 +33,18 @@ def other_pads(now: float, aircraft: Aircraft, request: Request, shift: Shift | 
             pads += [held[name]] if name in held else free[-1:]
     behind = _way_back(aircraft, goal, shift, site)
     return list(dict.fromkeys([*behind, *pads]))[:MOST_OTHER_PADS]
+
+
+def nearer_pad(aircraft: Aircraft, site: Site) -> Pad | None:
+    """For one that is short of charge and can take no order. It may have a station's last free pad."""
+    report, stations = aircraft.report, site.stations
+    if report.position is None or report.wait > _SHORT or not (report.escape or report.state == "pilot"):
+        return None
+    name = stations.nearest_first(report.position)[0]
+    if stations.by_id[name].dock or any(pad.station == name for pad in site.ledger.pads(aircraft.id)):
+        return None
+    here = report.position
+    return min(stations.free_pads(name), key=lambda pad: across(pad.at, here), default=None)
 
 
 def _passed(now: float, request: Request, site: Site) -> list[str]:

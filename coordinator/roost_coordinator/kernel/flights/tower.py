@@ -17,7 +17,7 @@ from roost_coordinator.kernel.fleet.aircraft import CLOCK_DOUBT, Aircraft
 from roost_coordinator.kernel.fleet.records import Flight, Orders
 from roost_coordinator.kernel.flights import gate
 from roost_coordinator.kernel.flights.offers import Offer, Offers
-from roost_coordinator.kernel.flights.other_pads import other_pads
+from roost_coordinator.kernel.flights.other_pads import nearer_pad, other_pads
 from roost_coordinator.kernel.flights.shooting import shoots_for
 from roost_coordinator.kernel.flights.sortie import Sortie
 from roost_coordinator.kernel.flights.tanking import saving_for
@@ -138,7 +138,7 @@ class Tower:
         own = self._orders[aircraft]
         for flight in filter(None, (own.flight, own.proposed)):
             self._ledger.release(flight.booking)
-        own.flight = own.proposed = None
+        own.flight = own.proposed = own.spare = None
         self._site.stations.note_standing(aircraft, None)
         self._ledger.hold(aircraft.id, [])
 
@@ -151,6 +151,13 @@ class Tower:
             if is_left_behind and (pad := stations.open_pad(aircraft.id, aircraft.pad)):
                 self._ledger.hold(aircraft.id, [*held, pad])
 
+    def hold_nearer_pads(self, now: float) -> None:
+        for aircraft, own in self._orders.items() if len(self._site.stations.by_id) > 1 else ():
+            is_open = own.flight and own.proposed is None and own.spare is None and aircraft.is_heard(now)
+            if own.flight and is_open and (pad := nearer_pad(aircraft, self._site)):
+                self._ledger.hold(aircraft.id, [*self._ledger.pads(aircraft.id), pad])
+                own.spare = own.flight.order.id, pad
+
     def restore(self, aircraft: Aircraft, saved: Reservations) -> None:
         own, name = self._orders[aircraft], aircraft.id
         own.pad, own.flight, own.proposed = (
@@ -159,6 +166,9 @@ class Tower:
             self._rebooked(name, saved.proposed),
         )
         self._ledger.hold(name, [pad for pad in saved.held if self._ledger.is_open_to(name, pad)])
+        if (flight := own.flight) and own.proposed is None:
+            unnamed = (pad for pad in self._ledger.pads(name) if pad.at not in flight.order.other_pads)
+            own.spare = next(((flight.order.id, pad) for pad in unnamed if pad not in (flight.pad, own.pad)), None)
 
     def reconcile(self, now: float, aircraft: Aircraft, earlier: Report) -> None:
         """With the report that has just come."""
@@ -225,6 +235,9 @@ class Tower:
         behind = {at for flight in flights for at in flight.order.other_pads}
         pads = [flight.pad for flight in flights if self._ledger.is_open_to(aircraft.id, flight.pad)]
         pads += [pad for pad in self._ledger.pads(aircraft.id) if pad.at in behind]
+        own = self._orders[aircraft]
+        own.spare = own.spare if own.spare and own.flight and own.spare[0] == own.flight.order.id else None
+        pads += [own.spare[1]] if own.spare and self._ledger.is_open_to(aircraft.id, own.spare[1]) else []
         if report.state == "ground" and (position := report.position):
             held = min(self._ledger.pads(aircraft.id), key=lambda pad: across(pad.at, position), default=None)
             if held is None or across(held.at, position) > aircraft.spec.airframe.on_pad:
@@ -232,7 +245,7 @@ class Tower:
             if self._site.stations.note_standing(aircraft, position) and not pads:
                 self._ledger.hold(aircraft.id, [])  # for the one whose pad it has taken
             elif held:
-                self._orders[aircraft].pad = held
+                own.pad = held
                 self._ledger.hold(aircraft.id, [held, *pads])
         elif report.state == "air" and pads:
             self._ledger.hold(aircraft.id, pads)
