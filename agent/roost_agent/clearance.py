@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from roost_protocol.flight.config import CLEAR_OF_TRAFFIC
+from roost_protocol.flight.config import CLEAR_OF_TRAFFIC, TOUCHDOWN
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.terrain import Ground
-from roost_protocol.flight.vectors import Vec, across
+from roost_protocol.flight.vectors import Vec, across, raised
 from roost_protocol.links.messages import Contact
 
 Floats = NDArray[np.float64]
@@ -18,6 +18,7 @@ TOO_NEAR = 0.9  # of the room that is kept from traffic
 FORESIGHT = 120.0  # s
 
 _SECONDS = np.arange(FORESIGHT + 1)
+_SLOWEST_DESCENT, _SLOW_BELOW = 0.7, 10.0  # m/s, as PX4 lands, and m
 _STANDS = 1.0  # s at the end of a landing, by when even a slow one is down
 
 
@@ -72,6 +73,13 @@ def abeam(contact: Contact, t: float, here: Vec) -> float:
     """The seconds from `t` until it is nearest to that place."""
     (x, y, _), (vx, vy, _) = contact.expected(t), contact.velocity
     return max(0.0, ((here[0] - x) * vx + (here[1] - y) * vy) / max(vx * vx + vy * vy, 1e-9))
+
+
+def meets_on_the_way_down(forecast: Forecast, here: Vec) -> bool:
+    """If the autopilot lands it where it is."""
+    slow = min(here[2], _SLOW_BELOW)
+    way = Route(here, 0.0).to(raised(here, slow), (here[2] - slow) / _SLOWEST_DESCENT)
+    return intrusion(forecast.gaps(way.to(raised(here, 0.0), way.ends + slow / TOUCHDOWN + _STANDS))) > 0
 
 
 def intrusion(gaps: Floats) -> float:

@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from roost_agent import orders
 from roost_agent.battery.gauge import Gauge
+from roost_agent.clearance import Forecast, meets_on_the_way_down
 from roost_agent.drivers.base import Backstop, Idle, TakeOff, Telemetry, Want
 from roost_agent.flight import IDLE, LAND, Flight
 from roost_agent.give_way import bars_launch
@@ -146,6 +147,15 @@ class AgentCore:
             return False
         self._taken_over_at += beacon.handed_back - began + 1.0
         return True
+
+    def lands_into_traffic(self, now: float) -> bool:
+        """In a blind landing. It must have its position again, and the charge to do something about it."""
+        situation, site, t = self._situation, self._site, self._time.mission_time(now)
+        here, contacts = situation.position, situation.neighbours.contacts
+        if not (here and contacts and site and self._flight) or t is None:
+            return False
+        has_charge = (situation.gauge.charge or 0.0) > site.briefing.airframe.reserve
+        return has_charge and meets_on_the_way_down(Forecast(t, contacts, self._ground), here)
 
     def steer(self, now: float) -> Want:
         self._began = min(self._began, now)

@@ -59,6 +59,8 @@ class Agent:
         self._listen(now)
         if self._peers:
             self._confer(now, self._peers)
+        if telemetry.lands_blind and core.lands_into_traffic(now):
+            driver.hand_back(now)
         want = core.steer(now)
         if core.backstop is not self._backstop and core.backstop:
             self._backstop = core.backstop

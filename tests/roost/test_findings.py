@@ -401,3 +401,27 @@ def test_one_that_a_pilot_leaves_short_of_charge_is_given_the_last_pad_nearby():
         report = stage.finish(within=400)
         assert stage.core.fleet["uav1"].pad.station == "base"
     assert (report.breaches, report.excused) == ((), ())
+
+
+def blinded(firmware, *more):
+    faults = [fault("gps_lost", 80, 12, vehicle="uav1"), *more]
+    data = yard(posts=1, count=1, duration=200, fleet={"firmware": firmware}, faults=faults)
+    data["tasks"][0]["altitude"] = 60
+    with on_stage(data) as stage:
+        return stage.finish(within=400)
+
+
+@pytest.mark.parametrize("firmware", ["ardupilot", "px4"])
+def test_a_blind_landing_is_broken_off_only_for_a_crewed_aircraft(firmware):
+    traffic = fault("traffic", 85, 90, vehicle="uav1", speed=50, altitude=25, warning=45, **{"from": 0})
+    assert [breach.rule for breach in blinded(firmware).excused] == ["pad"]
+    report = blinded(firmware, traffic)
+    assert (report.breaches, report.excused) == ((), ())
+
+
+@pytest.mark.parametrize("firmware", ["ardupilot", "px4"])
+def test_a_pilot_who_takes_over_a_blind_landing_is_not_overruled_for_traffic(firmware):
+    traffic = fault("traffic", 100, 90, vehicle="uav1", speed=50, altitude=25, warning=45, **{"from": 0})
+    report = blinded(firmware, fault("pilot", 97, 60, vehicle="uav1"), traffic)
+    assert report.breaches == ()
+    assert [breach.rule for breach in report.excused] == ["separation"]

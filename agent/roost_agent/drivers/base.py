@@ -102,6 +102,7 @@ class Telemetry(Struct, frozen=True, gc=False):
     drawn: float | None = None  # coulombs, by the autopilot's count
     by_voltage_alone: bool = False  # it has given no percentage yet, but gives the voltage of a known pack
     exposure: Exposure | None = None  # the latest that was answered
+    lands_blind: bool = False  # what took over is the failsafe for a lost position, and nobody has changed that since
 
 
 LatLon = tuple[float, float]

@@ -92,6 +92,7 @@ class Multirotor(ABC):
         self._armed = False
         self._arming_until = self._hand_back_until = -math.inf
         self._taken_over = memory.taken_over
+        self._lands_blind = False
         self._pad_altitude = memory.zero
         self._phase = GROUND
         self._launch_point: LatLon | None = None
@@ -182,6 +183,7 @@ class Multirotor(ABC):
             readings.drawn if is_fresh else None,
             pack is not None and not readings.gives_percentage,
             self._camera.exposure,
+            self._lands_blind and self._taken_over,
         )
 
     def poll(self, now: float, want: Want) -> list[MAVLink_message]:
@@ -430,9 +432,17 @@ class Multirotor(ABC):
             if mode != self._asked_mode and not self._taken_over and self._follows_by_itself(now, beat):
                 self._mode = mode
             else:
+                was_steered = self._phase is FLYING and not self._taken_over
                 self._note_mode(mode)
+                self._lands_blind = was_steered and self._is_a_blind_landing(now, beat)
         if not self._armed or self._taken_over:
             self._note_ground_contact(now)
+
+    def _is_a_blind_landing(self, now: float, beat: MAVLink_message) -> bool:
+        """A pilot's change of mode does not come with a failsafe's status."""
+        gps, is_failsafe = self._readings.gps(now), beat.system_status == mavlink.MAV_STATE_CRITICAL
+        is_blind = self._readings.fix(now) is None or gps is None or gps.fix_type < mavlink.GPS_FIX_TYPE_3D_FIX
+        return bool(is_failsafe and is_blind and beat.custom_mode == self.LAND.mode)
 
     def _note_reboot(self, now: float) -> None:
         self._readings.clock_fell = False
@@ -461,7 +471,7 @@ class Multirotor(ABC):
 
     def _let_go(self) -> None:
         """Whatever was under way is over: after a hand-back, an aircraft in the air takes setpoints."""
-        self._taken_over, self._hand_back_until = True, -math.inf
+        self._taken_over, self._hand_back_until, self._lands_blind = True, -math.inf, False
         self._asked_mode = None
         self._exchange = Exchange()
         self._gimbal.start_afresh()
