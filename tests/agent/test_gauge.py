@@ -213,3 +213,12 @@ def test_a_voltage_that_falls_on_the_pad_is_believed_even_on_the_flat_of_the_cur
     for second in range(40):
         gauge.read(second, Telemetry(heard=True, charge=0.46, pack=Pack(3.826 if second < 20 else 3.777)), AIRFRAME)
     assert gauge.charge == pytest.approx(0.3, abs=0.02)
+
+
+def test_a_pack_that_reads_lower_after_a_landing_than_before_it_is_not_recovering():
+    gauge = Gauge()
+    gauge.read(0.0, Telemetry(heard=True, charge=0.85, pack=Pack(4.065)), AIRFRAME)
+    for second in range(1, 20):
+        gauge.read(second, replace(flying(0.84), pack=Pack(3.9)), AIRFRAME)
+    gauge.read(20.0, Telemetry(heard=True, charge=0.84, pack=Pack(3.88)), AIRFRAME)
+    assert gauge.charge == pytest.approx(0.54, abs=0.03)

@@ -29,7 +29,7 @@ class Gauge:
         self._usual_amps: float | None = None
         self._counted: float | None = None  # the charge as this stay on the ground began
         self._known = shortfall  # and the shortfall then
-        self._fullest = 0.0  # by its voltage, in this stay
+        self._highest = 0.0  # a cell's volts in this stay, or without its load as the last flight ended
         self._has_stood = False
         self._rested_at = -math.inf
         self._landed = -math.inf, 0.0  # when, and with what percentage
@@ -69,6 +69,7 @@ class Gauge:
         if telemetry.heard and percentage is not None and not telemetry.airborne:
             self._has_stood = True
             if self._flight:
+                self._highest = self._flight.load.unloaded or 0.0
                 self._usual_amps, self._flight, self._landed = self._flight.load.usual, None, (now, percentage)
             if not telemetry.armed:
                 self._rest(now, percentage, pack)
@@ -99,14 +100,16 @@ class Gauge:
             return
         smoothed, (landed, landed_with) = replace(pack, cell=self._resting), self._landed
         if self._counted is None:
-            self._counted, self._known, self._fullest = percentage - self.shortfall, self.shortfall, 0.0
-        holds = pack.holds(self._resting)
-        self._fullest = max(self._fullest, holds)
-        counted = None if self.follows_load else self._counted - rest.fall(self._fullest, holds)
+            self._counted, self._known = percentage - self.shortfall, self.shortfall
+        self._highest = max(self._highest, self._resting)
+        fall = rest.fall(smoothed, self._highest)
+        counted = None if self.follows_load else self._counted - fall
         lacking = rest.shortfall(percentage, smoothed, counted=counted, known=self._known)
         is_recovering = now < landed + _RECOVERS_IN and percentage < landed_with + _BEING_CHARGED
-        if lacking is not None and not (is_recovering and lacking > self.shortfall):
-            self.shortfall = lacking
+        if lacking is not None:  # a pack that recovers only gains
+            self.shortfall = (
+                min(lacking, max(self.shortfall, self._known + rest.doubted(fall))) if is_recovering else lacking
+            )
         if self.full_charge is not None:
             self._refill = self._refill or rest.Refill(now, max(0.0, percentage - self.shortfall), self.setup)
             self._refill.read(now, percentage, smoothed, self.full_charge)

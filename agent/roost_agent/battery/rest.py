@@ -23,13 +23,18 @@ def shortfall(percentage: float, pack: Pack, *, counted: float | None, known: fl
     lacking = percentage - pack.holds(pack.cell + pack.kind.doubt)
     if counted is not None and percentage < _STEEP_FROM and lacking < _DIFFERS_WIDELY:
         lacking = min(lacking, percentage - counted)
-        return max(known, round(lacking * _DOUBT, 2)) if lacking > _AGREES_WITHIN else None
-    return round(lacking * _DOUBT, 2) if lacking > _AGREES_WITHIN else 0.0
+        return max(known, doubted(lacking)) if lacking > _AGREES_WITHIN else None
+    return doubted(lacking) if lacking > _AGREES_WITHIN else 0.0
 
 
-def fall(fullest: float, holds: float) -> float:
-    """What a pack has lost while it stood, as when another is put in. A sensor's error is the same in both readings."""
-    return fullest - holds if fullest - holds > _NOISE else 0.0
+def fall(pack: Pack, highest: float) -> float:
+    """What it has lost since a cell read so many volts, as when another is put in. A sensor's error cancels out."""
+    lost = pack.holds(highest) - pack.holds(pack.cell)
+    return lost if lost > _NOISE else 0.0
+
+
+def doubted(lacking: float) -> float:
+    return round(lacking * _DOUBT, 2)
 
 
 class Refill:
