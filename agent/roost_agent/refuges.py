@@ -30,6 +30,7 @@ _ALL_ROUND = [n * math.tau / 12 for n in range(12)]
 _OFF_THE_LINE = math.radians(50)
 _LEAVING, _LAYERS_BESIDE = 40.0, 2.5  # s after its time in a formation, and layers under that
 _LEVEL_FOR = 60.0  # m, in which two that were one above the other draw apart
+_CLEAR_OF_THE_TANKER = 20.0  # m in its place, since one of the queue may have stopped anywhere at that height
 _LEAST_ASIDE = 140.0  # m, for a change of layer
 _STRIDE = 5.0  # m
 _FARTHEST = 3 * CLEAR_OF_TRAFFIC.horizontal
@@ -101,7 +102,10 @@ class Refuges:
         if across(here, self._pad) < _SAME_PLACE and (down := navigator.home(here, self._pad, here[2])):
             yield [self._stop.then(down)]
         styles = [(self._high, 0.0, self._rise)] if self._rise and self._high > here[2] else []
-        styles += [(self._high, _LEVEL_FOR, 0.0), (self._low, _FARTHEST, 0.0)]
+        styles += [
+            (self._high, _CLEAR_OF_THE_TANKER if self._line is not None and self._high > here[2] else _LEVEL_FOR, 0.0),
+            (self._low, _FARTHEST, 0.0),
+        ]
         for height, level_for, rise in styles:
             for turns in ([0.0], [math.pi], _ALL_ROUND):
                 places = self._places(here, [self._fan + turn for turn in turns], height, _AMPLE, _LEAST_ASIDE)

@@ -133,3 +133,8 @@ def test_it_does_not_count_on_being_down_a_moment_before_the_traffic_comes():
     contact = northbound(20, route.ends - 0.5)
     places, _ = flown(route, contact)
     assert nearest(places, contact) > 150
+
+
+def test_it_climbs_from_the_dock_before_it_could_meet_one_of_the_queue_that_has_stopped():
+    places, _ = flown(shift(), northbound(420, 45), line=Line(40.0, ((0.0, math.pi),)), refuge_height=80.0)
+    assert next(up for *place, up in places if across(place, POST) > 55) > 45
