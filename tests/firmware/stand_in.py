@@ -8,6 +8,7 @@ It shares no table with the harness.
 import argparse
 import contextlib
 import json
+import math
 import re
 import socket
 import struct
@@ -138,6 +139,8 @@ class Px4Board:
             if message.get_type() != "HIL_SENSOR":
                 self.read(message)
                 continue
+            if message.fields_updated & 1 << 9:
+                assert 0.2 < math.hypot(message.xmag, message.ymag, message.zmag) < 0.7, "no compass"
             self.stamp, self.has_gps = message.time_usec, message.time_usec < self.fixed_at + 500_000
             answer = mavlink.MAVLink_hil_actuator_controls_message(self.stamp, [*throttles, *[0] * 12], 0, 1)
             self.sensors.send(answer.pack(self.codec))

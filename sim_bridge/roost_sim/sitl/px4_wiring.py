@@ -22,7 +22,7 @@ from roost_sim.world.ground import FLAT_ABOVE_SEA
 
 _CONTROLS = struct.Struct("<Q8x4f")  # of HIL_ACTUATOR_CONTROLS, which comes too often to parse in full
 _IMU, _COMPASS, _BAROMETER = 0b111111, 0b111 << 6, 0b1101 << 9
-_READINGS_A_SLOW_ONE, _READINGS_A_FIX = 10, 20
+_READINGS_A_TRUTH, _READINGS_A_FIX = 10, 20
 _ACCELEROMETER_NOISE, _GYRO_NOISE, _BAROMETER_NOISE = 0.2, 0.01, 0.02  # m/s², rad/s and hPa, from end to end
 _COMPASS_NOISE = 0.005  # gauss
 _TIME_TO_ANSWER = 2.0  # s of wall time, after which it is taken to have skipped an answer
@@ -64,13 +64,17 @@ class Px4Wiring:
         felt = [each + (random() - 0.5) * _ACCELEROMETER_NOISE for each in body.felt]
         rates = [each + (random() - 0.5) * _GYRO_NOISE for each in body.rates]
         messages, fields, field, pressure = [], _IMU, [0.0, 0.0, 0.0], 0.0
-        # A receiver with no fix also says that its speed is unknown, which this message cannot. So it falls silent.
-        if self._readings % _READINGS_A_FIX == 0 and self._aircraft.has_gps:
-            messages.append(self._fix())
-        if self._readings % _READINGS_A_SLOW_ONE == 0:
+        if self._readings % _READINGS_A_TRUTH == 0:
+            north, east, down = body.position
+            lat, lon = self._frame.to_global(east, north)
+            place = round(lat * 1e7), round(lon * 1e7), round((FLAT_ABOVE_SEA - down) * 1e3)
+            messages.append(self._truth(place))
+            # A receiver with no fix also says that its speed is unknown, which this message cannot. So it falls silent.
+            if self._readings % _READINGS_A_FIX == 0 and self._aircraft.has_gps:
+                messages.append(self._fix(place))
             fields |= _COMPASS | _BAROMETER
             field = [each + (random() - 0.5) * _COMPASS_NOISE for each in body.in_its_axes(self._earths_field)]
-            pressure = _hectopascals(FLAT_ABOVE_SEA - body.position[2]) + (random() - 0.5) * _BAROMETER_NOISE
+            pressure = _hectopascals(FLAT_ABOVE_SEA - down) + (random() - 0.5) * _BAROMETER_NOISE
         messages.append(
             mavlink.MAVLink_hil_sensor_message(self._stamp, *felt, *rates, *field, pressure, 0, 0, 15, fields)
         )
@@ -100,15 +104,21 @@ class Px4Wiring:
                 self.answers += 1
             del unparsed[: end + 2]
 
-    def _fix(self) -> mavlink.MAVLink_message:
+    def _truth(self, place: tuple[int, int, int]) -> mavlink.MAVLink_message:
         body = self._aircraft.body
-        lat, lon = self._frame.to_global(body.position[1], body.position[0])
-        place = round(lat * 1e7), round(lon * 1e7), round((FLAT_ABOVE_SEA - body.position[2]) * 1e3)
-        north, east, down = (round(each * 100) for each in body.velocity)
+        return mavlink.MAVLink_hil_state_quaternion_message(
+            self._stamp, body.attitude, *body.rates, *place, *self._centimetres_a_second(), 0, 0, 0, 0, 0
+        )
+
+    def _fix(self, place: tuple[int, int, int]) -> mavlink.MAVLink_message:
+        north, east, down = self._centimetres_a_second()
         course = round(degrees(atan2(east, north)) * 100) % 36000
         return mavlink.MAVLink_hil_gps_message(
             0, 3, *place, 60, 90, round(hypot(north, east)), north, east, down, course, 14
         )
+
+    def _centimetres_a_second(self) -> list[int]:
+        return [round(each * 100) for each in self._aircraft.body.velocity]
 
     def _battery(self) -> mavlink.MAVLink_message:
         """As a smart battery sends it. PX4's own simulated one is full whenever it is disarmed."""
