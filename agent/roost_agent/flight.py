@@ -15,7 +15,7 @@ from roost_agent.situation import Situation
 from roost_protocol.flight.config import CRUISE_SHARE, LAUNCH_HEIGHT
 from roost_protocol.flight.energy import time_left
 from roost_protocol.flight.route import Route
-from roost_protocol.flight.vectors import ZERO, across, flat
+from roost_protocol.flight.vectors import XY, ZERO, across, flat
 from roost_protocol.links.messages import Order
 
 IDLE, LAND = Idle(), Land()
@@ -28,7 +28,7 @@ _OVER_ITS_PAD, _TIME_TO_CENTRE = 1.2, 6.0  # m, and s
 class Flight:
     def __init__(self, order: Order, guidance: Guidance, situation: Situation, photographer: Photographer) -> None:
         self.order, self.guidance = order, guidance
-        self.homing = Homing(flat(guidance.route.destination), order.escape_height, order.other_pads)
+        self.homing = self._homing_for(guidance.route, order.other_pads)
         self.escape: Route | None = None
         self.launched = False
         self.adrift = False  # it cannot go on along its route
@@ -93,8 +93,11 @@ class Flight:
     def clock_stepped(self, site: Site, seconds: float) -> None:
         """It flies on just as it would have, and tells the coordinator that way in the new time."""
         route = self.guidance.route.delayed(seconds)
-        self.homing = Homing(flat(route.destination), self.order.escape_height, self.homing.pads)
+        self.homing = self._homing_for(route, self.homing.pads)
         self.leave_by(site, route, self.guidance.late)
+
+    def _homing_for(self, route: Route, pads: tuple[XY, ...]) -> Homing:
+        return Homing(flat(route.destination), self.order.escape_height, pads, is_in_line=self.order.line is not None)
 
     def _charge(self, site: Site, *, evades: bool = False) -> Charge:
         charge, drain = self._situation.gauge.charge or 0.0, self._situation.drain(site, self.homing.exposed)

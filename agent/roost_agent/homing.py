@@ -22,6 +22,7 @@ _LOOK_CALM = 10.0  # s between looks at the way home
 _LOOK_WORRIED = 0.85  # under a second, so that jitter does not make it two
 _LAST_DROP = 15.0  # s before it is empty
 _SAME_PLACE = 0.01
+_SIDESTEP = 1.65  # times the room between two routes, as in a hand-over
 
 
 class Charge(NamedTuple):
@@ -34,11 +35,14 @@ class Charge(NamedTuple):
 class Homing:
     """Watches over one order."""
 
-    def __init__(self, pad: XY, escape_height: float, other_pads: tuple[XY, ...] = ()) -> None:
+    def __init__(
+        self, pad: XY, escape_height: float, other_pads: tuple[XY, ...] = (), *, is_in_line: bool = False
+    ) -> None:
         self.pad, self.pads = pad, tuple(dict.fromkeys((pad, *other_pads)))
         self.way_home = 0.0  # its cost in seconds, at the last look
         self.exposed = 1.0  # the share of that which a wind can slow
         self._escape_height = escape_height
+        self._is_in_line = is_in_line  # so others are beside its work, and not above or below
         self._looked = -math.inf
 
     def watch(self, site: Site, route: Route, t: float, charge: Charge, late: float = 0.0) -> Route | None:
@@ -53,7 +57,9 @@ class Homing:
         self._looked = t + late
         way = own_lane(navigator, route, t, left - _IN_HAND)
         plan = self.escape if worried else partial(self._quickest, self.pad)
-        if (way := way or plan(site, t, route.position(t), route.velocity(t), charge)) is None:
+        may_be_relieved = route.use(t) == "work" and not self._is_in_line
+        sidestep = _SIDESTEP * site.room if may_be_relieved else 0.0
+        if (way := way or plan(site, t, route.position(t), route.velocity(t), charge, sidestep)) is None:
             return None
         self.way_home = navigator.cost(way)
         self.exposed = sum(leg.at - t for start, t, leg in way.spans() if across(start, leg.to)) / way.duration
@@ -64,11 +70,16 @@ class Homing:
         urgent = worried and (is_in_vain or left - self.way_home < _TURN_BACK + step)
         return way if urgent and self.way_home < to_finish - _WORTH_LEAVING else None
 
-    def escape(self, site: Site, t: float, position: Vec, velocity: Vec, charge: Charge) -> Route | None:
-        """To the nearest of the pads that are held for it. It keeps away from the air above the others."""
+    def escape(
+        self, site: Site, t: float, position: Vec, velocity: Vec, charge: Charge, sidestep: float = 0.0
+    ) -> Route | None:
+        """To the nearest of the pads that are held for it. It keeps away from the air above the others.
+
+        It flies level for `sidestep` metres first, since its relief may be right above it.
+        """
         ways = []
         for pad in self.pads:
-            if way := self._quickest(pad, site.careful(pad), t, position, velocity, charge):
+            if way := self._quickest(pad, site.careful(pad), t, position, velocity, charge, sidestep):
                 ways.append((across(way.destination, pad) > _SAME_PLACE, site.navigator.cost(way), way))
         return min(ways, key=lambda each: each[:2])[2] if ways else None
 
@@ -81,20 +92,28 @@ class Homing:
         is_another, self.pad = pad != self.pad, pad
         return is_another
 
-    def _quickest(self, pad: XY, site: Site, t: float, position: Vec, velocity: Vec, charge: Charge) -> Route | None:
+    def _quickest(
+        self, pad: XY, site: Site, t: float, position: Vec, velocity: Vec, charge: Charge, sidestep: float = 0.0
+    ) -> Route | None:
         """To the pad. If that would leave next to nothing: to a landing site, or through a keep-out that will end."""
         navigator, last = site.navigator, charge.until_empty - _LAST_DROP
-        way = self._to(pad, site, t, position, velocity, charge.left)
+        way = self._to(pad, site, t, position, velocity, charge.left, sidestep)
         if way and navigator.cost(way) <= last:
             return way
-        others = (self._to(place, site, t, position, velocity, charge.left) for place in site.briefing.landing_sites)
+        others = (
+            self._to(place, site, t, position, velocity, charge.left, sidestep) for place in site.briefing.landing_sites
+        )
         best = min(filter(None, (way, *others)), key=navigator.cost, default=None)
         while navigator.reopened and (best is None or navigator.cost(best) > last):
             navigator = navigator.reopened[1]
-            best = self._to(pad, replace(site, navigator=navigator), t, position, velocity, charge.left) or best
+            best = (
+                self._to(pad, replace(site, navigator=navigator), t, position, velocity, charge.left, sidestep) or best
+            )
         return best
 
-    def _to(self, pad: XY, site: Site, t: float, position: Vec, velocity: Vec, left: float) -> Route | None:
+    def _to(
+        self, pad: XY, site: Site, t: float, position: Vec, velocity: Vec, left: float, sidestep: float
+    ) -> Route | None:
         """At the escape height, where nobody else should be; or at the present one, if only that leaves the reserve."""
         navigator, floor = site.navigator, site.briefing.floor
         stop = braking(position, velocity)
@@ -103,7 +122,7 @@ class Homing:
         here, seconds = stop.destination, left - _IN_HAND
         lowest = LAND_HEIGHT if navigator.ground.is_flat else floor
         for height in (self._escape_height, max(here[2], lowest)):
-            way = navigator.home_once_open(t + stop.duration, here, pad, height)
+            way = navigator.home_once_open(t + stop.duration, here, pad, height, sidestep if height != here[2] else 0.0)
             if way is None or navigator.cost(stop) + navigator.cost(way) <= seconds:
                 return way and stop.then(way)
         if way and not navigator.ground.is_flat and here[2] < lowest - navigator.airframe.tube.vertical:

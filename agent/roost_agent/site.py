@@ -36,9 +36,12 @@ class Site(Struct, frozen=True):
 
     def careful(self, pad: XY) -> "Site":
         """Its ways to that pad keep away from the air above the others."""
-        briefing = self.briefing
-        room = briefing.separation.horizontal + 2 * briefing.airframe.tube.horizontal
-        return replace(self, navigator=self.navigator.by(WayIn(pad, briefing.pads, room)))
+        return replace(self, navigator=self.navigator.by(WayIn(pad, self.briefing.pads, self.room)))
+
+    @property
+    def room(self) -> float:
+        """Across, between two routes."""
+        return self.briefing.separation.horizontal + 2 * self.briefing.airframe.tube.horizontal
 
     @property
     def backstop(self) -> Backstop:

@@ -1,5 +1,7 @@
 """When an aircraft turns home unasked, and by what way."""
 
+import math
+
 import pytest
 import shapely
 
@@ -122,3 +124,14 @@ def test_one_that_is_short_of_charge_looks_again_though_its_tick_comes_a_little_
     homing = Homing(PAD, ESCAPE_HEIGHT)
     assert homing.watch(site(), SHIFT, 100.0, charge(BOOKED_WAY.duration + 13)) is None
     assert homing.watch(site(), SHIFT, 100.97, charge(BOOKED_WAY.duration + 11))
+
+
+@pytest.mark.parametrize(("is_in_line", "aside"), [(False, 29.7), (True, 0.0)])
+def test_it_leaves_moving_work_level_unless_others_are_beside_it(is_in_line, aside):
+    walk = Route(POST, 0.0).to((POST[0] + 1, *POST[1:]), 600.0, "work").then(BOOKED_WAY)
+    ways = (
+        Homing(PAD, ESCAPE_HEIGHT, is_in_line=is_in_line).watch(site(), walk, 1.0, charge(left))
+        for left in range(200, 0, -2)
+    )
+    climbs_from = next(start for start, _, leg in next(filter(None, ways)).spans() if leg.to[2] > POST[2])
+    assert math.dist(climbs_from, POST) == pytest.approx(aside, abs=0.5)
