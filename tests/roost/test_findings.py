@@ -425,3 +425,12 @@ def test_a_pilot_who_takes_over_a_blind_landing_is_not_overruled_for_traffic(fir
     report = blinded(firmware, fault("pilot", 97, 60, vehicle="uav1"), traffic)
     assert report.breaches == ()
     assert [breach.rule for breach in report.excused] == ["separation"]
+
+
+def test_the_place_of_one_that_a_pilot_has_left_with_no_link_stays_booked():
+    faults = [fault("pilot", 70, 5, vehicle="uav1"), fault("link_down", 73, 400, vehicle="uav1")]
+    with on_stage(yard(posts=1, count=2, duration=600, faults=faults)) as stage:
+        stage.run(200)
+        east, north, up = stage.core.fleet["uav1"].last_fix.position
+        over = Route((east, north - 50, up + 6), 200.0).to((east, north + 50, up + 6), 210.0)
+        assert "uav1" in {name for name, _ in stage.core.site.ledger.in_the_way("uav2", over.delayed(200))}

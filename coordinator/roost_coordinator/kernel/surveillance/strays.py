@@ -111,7 +111,10 @@ def _cause(now: float, aircraft: Aircraft) -> object:
 def _routes(now: float, aircraft: Aircraft) -> tuple[Route, ...]:
     report, fix, flight = aircraft.report, aircraft.last_fix, aircraft.flight
     spots = _stopping_places(fix, _last_place(aircraft))
-    hovers = tuple(Route(spot, now).held(now + _HOVER) for spot in spots)
+    # No failsafe ends a pilot's hover, and with no link it cannot be handed back.
+    is_stranded = fix.state == "pilot" and is_unsteered(now, aircraft)
+    lasts = max(_HOVER, (fix.charge or 1.0) * aircraft.spec.airframe.endurance) if is_stranded else _HOVER
+    hovers = tuple(Route(spot, now).held(now + lasts) for spot in spots)
     if flight is None or _is_unplanned(aircraft):
         return hovers
     way = (report.escape or flight.route).delayed(round(report.late / _LATE) * _LATE)
