@@ -39,6 +39,15 @@ def test_a_pilot_hands_back_while_the_agent_is_down():
     assert (report.breaches, report.excused) == ((), ())
 
 
+@pytest.mark.parametrize("firmware", ["ardupilot", "px4"])
+@pytest.mark.parametrize("dies", [75.5, 75.75, 76.0, 76.75, 77.0], ids=str)
+def test_an_agent_dies_while_it_takes_control_back(firmware, dies):
+    faults = [fault("pilot", 70, 5, vehicle="uav1"), fault("agent_crash", dies, 10, vehicle="uav1")]
+    with on_stage(yard(posts=1, count=1, duration=150, fleet={"firmware": firmware}, faults=faults)) as stage:
+        stage.run(100)
+        assert stage.core.fleet["uav1"].report.state == "air"
+
+
 @pytest.mark.parametrize(
     "hardship", [{"type": "agent_crash", "for": 30}, {"type": "drain", "factor": 1.45, "for": 200}], ids=str
 )

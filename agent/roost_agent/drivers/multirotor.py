@@ -119,7 +119,8 @@ class Multirotor(ABC):
 
     @property
     def memory(self) -> DriverMemory:
-        return DriverMemory(self._pad_altitude, self._taken_over)
+        """A hand-back is on disk before its command leaves, so after a restart the mode tells whether that worked."""
+        return DriverMemory(self._pad_altitude, self._taken_over and self._hand_back_until == -math.inf)
 
     def is_heard(self, now: float) -> bool:
         return now < self._heard_until
@@ -195,6 +196,7 @@ class Multirotor(ABC):
             self._next_heartbeat = max(self._next_heartbeat, now - _HEARTBEAT_EVERY / 10) + _HEARTBEAT_EVERY
             out.append(heartbeat(self.FIRMWARE.watches))
         if self._taken_over and now >= self._hand_back_until:
+            self._hand_back_until = -math.inf
             return out
         if self._readings.latency.excess:  # even if that has made the heartbeats seem stale, since nothing else ends it
             out += self._readings.latency.poll(now)
