@@ -162,6 +162,17 @@ def test_one_that_could_not_stop_and_step_aside_in_time_climbs_instead():
     assert all(math.hypot(x, y) > 10 or z > 5 for x, y, z in apart)
 
 
+def test_a_wait_that_spends_the_reserve_is_cut_short_though_no_way_saves_it_all():
+    field, aircraft = guarding()
+    field.now += 0.5
+    field.hear("uav1", charge=aircraft.spec.airframe.reserve + 0.1)
+    assert not field.tower.send_home(field.now, aircraft)
+    assert field.tower.cut_short(field.now, aircraft, aircraft.flight)
+    field.at(101.0)
+    assert aircraft.flight.route.ends < 170
+    assert not field.tower.cut_short(field.now, aircraft, aircraft.flight)
+
+
 def test_a_silent_aircraft_holds_its_pad_until_it_is_forgotten():
     field, aircraft = guarding()
     ledger, route = field.site.ledger, aircraft.flight.route

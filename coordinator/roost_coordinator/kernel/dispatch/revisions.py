@@ -196,7 +196,8 @@ class Reviser:
     def _save_the_reserve(self, now: float, aircraft: Aircraft, flight: Flight) -> None:
         """What it evades may have gone since."""
         if flight.order.evades and _falls_short(now, aircraft, flight):
-            self._tower.send_home(now, aircraft)
+            if not self._tower.send_home(now, aircraft):
+                self._tower.cut_short(now, aircraft, flight)
             self._retry[aircraft] = now + _RETRY
 
 

@@ -60,8 +60,11 @@ class Offers:
         start = start and replace(start, saving=saving)
         return self._best(aircraft, start, branch, lambda planner: planner.moving_in(duty), is_patient=True)
 
-    def home(self, now: float, aircraft: Aircraft, branch: float, *, evades: bool, can_wait: bool) -> Offer | None:
-        start = self._start(now, aircraft, None, branch, above_reserve(aircraft, evades=evades))
+    def home(
+        self, now: float, aircraft: Aircraft, branch: float, *, evades: bool, can_wait: bool, most: float = math.inf
+    ) -> Offer | None:
+        """It costs no more seconds than `most`."""
+        start = self._start(now, aircraft, None, branch, min(most, above_reserve(aircraft, evades=evades)))
         return self._best(aircraft, start, branch, Planner.home, evades=evades, is_patient=can_wait)
 
     def to_site(self, now: float, aircraft: Aircraft, branch: float, at: XY) -> Offer | None:

@@ -34,6 +34,7 @@ _ALARM = 1.5  # s in its place, when an order that is lost does no more harm tha
 _HEARD = 0.75  # s from a report until the order in its answer is taken, on a good link
 _MOVING_COSTS, _ON_THE_SPOT = 0.5, 0.5  # s, and m
 _MOST_NOTICES = 4
+_WORTH_CHANGING = 2.0  # s
 _CRUISED = 2.5  # a layer that is in use is worse than one which two others might escape at
 _REST_AFTER_REFUSAL = 5.0
 
@@ -102,6 +103,12 @@ class Tower:
             )
             return True
         return self._issue(now, aircraft, self._offers.home(now, aircraft, branch, evades=evades, can_wait=can_wait))
+
+    def cut_short(self, now: float, aircraft: Aircraft, flight: Flight) -> bool:
+        """Home by a way that spends less of the reserve than its own, if there is one."""
+        most = aircraft.navigator.cost_from(flight.route, now - aircraft.report.late) - _WORTH_CHANGING
+        offer = self._offers.home(now, aircraft, now + _notice(aircraft), evades=True, can_wait=False, most=most)
+        return self._issue(now, aircraft, offer)
 
     def hold(self, now: float, aircraft: Aircraft) -> bool:
         """Where it can next stop, for as long as its charge and other traffic allow."""
