@@ -116,6 +116,16 @@ def test_nothing_is_given_up_while_a_keep_out_that_will_end_bars_the_way():
     assert covered(run, shape(box(100, -100, 250, 100))) > 0.995
 
 
+def test_nothing_is_given_up_while_the_sky_is_closed_at_its_height():
+    events = [
+        {"at": 10, "type": "clear_sky", "below": 40},
+        {"at": 15, "type": "keep_out", "zone": box(500, 500, 550, 550), "for": 20},
+        {"at": 150, "type": "resume"},
+    ]
+    area = box(100, -50, 200, 50)
+    assert covered(Run(job(wood(area), count=1, events=events)), shape(area)) > 0.995
+
+
 @pytest.mark.parametrize("lasts", [40, 100])
 def test_what_was_flown_out_of_touch_is_not_searched_twice(lasts):
     run = Run(job(wood(), count=2, faults=[{"at": 40, "type": "link_down", "vehicle": "uav1", "for": lasts}]))
