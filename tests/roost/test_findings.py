@@ -443,3 +443,18 @@ def test_the_place_of_one_that_a_pilot_has_left_with_no_link_stays_booked():
         east, north, up = stage.core.fleet["uav1"].last_fix.position
         over = Route((east, north - 50, up + 6), 200.0).to((east, north + 50, up + 6), 210.0)
         assert "uav1" in {name for name, _ in stage.core.site.ledger.in_the_way("uav2", over.delayed(200))}
+
+
+@pytest.mark.parametrize(
+    "closure",
+    [
+        {"type": "clear_sky", "below": 35},
+        {"type": "keep_out", "zone": {"at": at(0, 0), "radius": 80}, "below": 25, "for": 300},
+    ],
+    ids=["the sky", "over the pads"],
+)
+def test_no_site_is_given_up_while_its_way_is_closed_for_a_time(closure):
+    visit = {"kind": "visit", "id": "hut", "sites": [at(300, 0)], "altitude": 40}
+    with on_stage(job(visit, count=1, events=[{"at": 1, **closure}])) as stage:
+        stage.run(30)
+        assert (stage.core.agenda.services.shortfalls, stage.core.finished) == ({}, False)

@@ -109,8 +109,13 @@ def test_a_closed_zone_is_searched_once_it_reopens(monkeypatch):
     assert engine_methods(solved) == {"default"}
 
 
-def test_nothing_is_given_up_while_a_keep_out_that_will_end_bars_the_way():
-    closure = {"at": 160, "type": "keep_out", "zone": box(30, -6000, 60, 6000), "for": 100}
+@pytest.mark.parametrize(
+    "bar",
+    [{"zone": box(30, -6000, 60, 6000)}, {"zone": box(-60, -60, 60, 60), "below": 25}],
+    ids=["a wall", "over the pads"],
+)
+def test_nothing_is_given_up_while_a_keep_out_that_will_end_bars_the_way(bar):
+    closure = {"at": 160, "type": "keep_out", "for": 100, **bar}
     faults = [{"type": "vehicle_lost", "at": 58, "vehicle": "uav1"}]
     run = Run(job(wood(box(100, -100, 250, 100)), count=2, events=[closure], faults=faults))
     assert covered(run, shape(box(100, -100, 250, 100))) > 0.995

@@ -135,6 +135,7 @@ class Site:
         zones, sky = _closed(fixed, closures), () if self.lid is None else (Slab(None, self.lid, SKY),)
         self.zones = replace(zones, hazards=fixed.hazards + hazards, slabs=zones.slabs + sky)
         self.lasting_zones = _closed(fixed, lasting)  # without those that will reopen
+        self.closures = self.zones.borders if self.zones.borders != self.lasting_zones.borders else None
         self.roadmap = roadmap(self.zones, self.layers.tube.horizontal)  # for the aircraft that needs the most room
         tube = self.layers.tube
         self.stations.close_pads(roadmap(self.zones.between(0.0, LAND_HEIGHT + 2 * tube.vertical), tube.horizontal))

@@ -40,6 +40,7 @@ class View:
         self.now, self.fleet = now, fleet
         self.mission, self.layers, self.ground = site.mission, site.layers, site.ground
         self.zones, self.lasting_zones, self.roadmap = site.zones, site.lasting_zones, site.roadmap
+        self.closures = site.closures  # the zones at every height, while the sky or any keep-out is closed for a time
         self.tankers = site.tankers
         self.trails = trails  # flown since the last round
         self.work_waits = claims.work_waits  # some work that can be done at any time has no aircraft

@@ -31,6 +31,7 @@ from roost_protocol.flight.energy import time_to_plan
 from roost_protocol.flight.frame import Frame
 from roost_protocol.flight.paths import ground_track
 from roost_protocol.flight.vectors import across
+from roost_protocol.flight.zones import Zones
 from roost_tasks.photos import kept_from_dead_cameras, too_close
 from roost_tasks.search.courses import first_lanes
 from roost_tasks.search.coverage import patches, share_of
@@ -87,6 +88,7 @@ class SearchPlanner(TaskPlanner):
         self._offers: list[Duty] = []
         self._asked: tuple[int, Revisit, Mask] | None = None
         self._facts: object = None
+        self._awaited: Zones | None = None  # the closures for whose end it has put off giving up
         self._requests: list[Steering] = []
         self._heeded = 0
         self._photos_before = self._blind_passes = 0
@@ -118,7 +120,7 @@ class SearchPlanner(TaskPlanner):
             if has_begun and view.now >= self._next_take:
                 self._next_take = view.now + _SHARE_LASTS
                 self._overlaps.take_seen()
-            if (view.zones.borders, view.layers.lid) != self._zones:
+            if view.zones.borders != self._zones or self._awaited not in (None, view.closures):
                 self._map(view)
             self._review(view)
         for number in range(self._heeded, len(self._requests)):
@@ -178,7 +180,7 @@ class SearchPlanner(TaskPlanner):
         return too_close(self._spec.photo_every, view) if self._spec.photo_every else None
 
     def _map(self, view: View) -> None:
-        self._zones, self._facts = (view.zones.borders, view.layers.lid), None
+        self._zones, self._facts, self._awaited = view.zones.borders, None, None
         self._owed, self._allowed = self.grid.open_cells(view.lasting_zones), self.grid.open_cells(view.zones)
         self._passes[:] = 0
         whole = first_lanes(self._spec, self.grid, self._allowed, self._radius, view.roadmap, view.ground)
@@ -398,13 +400,10 @@ class SearchPlanner(TaskPlanner):
             self._conclude(parts, view, is_blind=is_blind)
 
     def _conclude(self, parts: Sequence[Mask], view: View, *, is_blind: bool) -> None:
-        """A keep-out that will end, or a closed sky, may be all that bars the way to the rest, so nothing is given up before then."""
+        """A closure that will end may be all that bars the way to the rest, so nothing is given up before then."""
         short = [(part, share) for part in parts if (share := self._sight.unseen_share(part)) > (1 - COVERED) * 0.8]
-        if (
-            short
-            and not is_blind
-            and (view.zones.borders != view.lasting_zones.borders or view.layers.lid < view.layers.top)
-        ):
+        if short and not is_blind and view.closures:
+            self._awaited = view.closures
             return
         self._is_swept = True
         for part, share in short:

@@ -104,14 +104,14 @@ class VisitPlanner(TaskPlanner):
                 self._revisits.last = dict(progress.get("last") or dict.fromkeys(visited, progress["round"]))
 
     def _locate(self, view: View) -> None:
-        """A site under a keep-out that will reopen waits for that."""
+        """A site that a keep-out or a closed sky bars only for a time waits for that to end."""
         self._zones, self._spots, self._hopeless = view.zones, {}, set[int]()
         lasting = roadmap(view.lasting_zones, view.layers.tube.horizontal)
         for site, at in enumerate(self._spec.sites):
             spot = self._spot(at, view.roadmap, view)
             if spot and view.usual_trip(spot, self._stay):
                 self._spots[site] = spot
-            elif view.lasting_zones.keep_outs == view.zones.keep_outs or not self._spot(at, lasting, view):
+            elif not (view.closures and self._spot(at, lasting, view)):
                 self._hopeless.add(site)
                 if site in self._round.left:
                     cause = "no vehicle can fly there, stay and come back" if spot else "no aircraft may be there"
