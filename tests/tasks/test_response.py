@@ -41,6 +41,16 @@ def test_of_idle_aircraft_the_quickest_goes_that_carries_what_is_needed(needs, s
         assert answering(stage) == [sent]
 
 
+@pytest.mark.parametrize(("apart", "kept"), [(100, 1), (900, 2)])
+def test_one_aircraft_stands_by_for_two_stations_if_it_is_near_enough_to_all_their_sites(apart, kept):
+    data = job(sensors(sites=[at(0, -100), at(apart + 50, 0)]), count=1, duration=200)
+    data["stations"].append(data["stations"][0] | {"id": "annex", "at": at(apart, 0)})
+    data["fleet"].append(data["fleet"][0] | {"id": "other", "station": "annex"})
+    with on_stage(data) as stage:
+        stage.run(20)
+        assert len(stage.core.claims) == kept
+
+
 def test_a_patrol_that_passes_near_answers_and_another_takes_its_place():
     with on_stage(job(sensors(), fence(every=170), count=2, duration=330)) as stage:
         stage.until(lambda: any(each.position[0] > 100 for each in stage.truth.values()), 150)

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from itertools import takewhile
 
 from msgspec.structs import replace
 
 from roost_coordinator.kernel.duty import Duty
+from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.flights.tower import NOTICE
 from roost_coordinator.kernel.planning import TaskServices
 from roost_coordinator.kernel.view import View
@@ -38,9 +40,24 @@ class Readiness:
             self._services.fall_short(spec.id, f"at {view.now:.0f} s {self.lacking}", uncovered=True)
 
     def stand_bys(self, view: View) -> Iterator[Duty]:
-        """One for each station that some site depends on."""
+        """One for each station that some site depends on, unless an aircraft that is kept for another will do."""
+        claims = (
+            {claim.key: each for each in view.fleet.values() if (claim := view.claim_on(each))}
+            if len(self._groups) > 1
+            else {}
+        )
+        kept: set[Aircraft] = set()
         for group in self._groups:
-            yield replace(self._asking(group[0], max(view.now, self._spec.start), view), tentative=True)
+            if not (kept and all(self._is_covered(n, kept, view) for n in group)):
+                duty = replace(self._asking(group[0], max(view.now, self._spec.start), view), tentative=True)
+                kept.update(filter(None, [claims.get(duty.key)]))
+                yield duty
+
+    def _is_covered(self, index: int, kept: set[Aircraft], view: View) -> bool:
+        on_pads = takewhile(
+            lambda each: each.aircraft.report.state == "ground", view.arrivals(self._asking(index, view.now, view))
+        )
+        return any(each.aircraft in kept and each.seconds + IN_HAND <= self._spec.within for each in on_pads)
 
     def _survey(self, view: View) -> None:
         spec = self._spec
