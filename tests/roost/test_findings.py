@@ -458,3 +458,14 @@ def test_no_site_is_given_up_while_its_way_is_closed_for_a_time(closure):
     with on_stage(job(visit, count=1, events=[{"at": 1, **closure}])) as stage:
         stage.run(30)
         assert (stage.core.agenda.services.shortfalls, stage.core.finished) == ({}, False)
+
+
+def test_the_air_over_the_pad_of_one_that_has_long_been_silent_is_kept_free_up_to_its_escape_height():
+    with on_stage(yard(posts=1, count=2, duration=600, faults=[fault("link_down", 70, 400, vehicle="uav1")])) as stage:
+        stage.run(60)
+        flight, ledger = stage.core.fleet["uav1"].flight, stage.core.site.ledger
+        (east, north), up = flight.pad.at, flight.order.escape_height
+        over = Route((east, north - 50, up), 150.0).to((east, north + 50, up), 160.0)
+        assert ledger.conflict("uav2", over) is None
+        stage.run(100)
+        assert ledger.conflict("uav2", over) is not None

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator, Mapping
 
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
-from roost_coordinator.kernel.fleet.records import Stray, Whereabouts
+from roost_coordinator.kernel.fleet.records import Flight, Stray, Whereabouts
 from roost_coordinator.kernel.notices import Topic
 from roost_coordinator.kernel.site import Site
 from roost_protocol.flight.config import BRAKING, LONGEST_COAST, TOUCHDOWN
 from roost_protocol.flight.route import Route
-from roost_protocol.flight.vectors import ZERO, Vec, add, raised
+from roost_protocol.flight.vectors import ZERO, Vec, across, add, raised
 from roost_protocol.links.messages import Report
 
 _LATE = 1.0  # s, beyond which the tube no longer covers it
@@ -18,6 +18,8 @@ _SPOT_SPACING = 6.0  # m
 _MOST_SPOTS = 32
 _HOVER = 56.0  # s, until its autopilot gives up on the agent
 _RENEWAL = 2.0
+_LONG_SILENCE = 20.0  # s
+_COLUMN_STEP = 10  # m
 _LEVEL = 0.3  # m
 _BLIND_RENEWAL = 10.0
 _SLOW_TOUCHDOWN = 12.0  # s more
@@ -101,7 +103,8 @@ def _cause(now: float, aircraft: Aircraft) -> object:
     if report.state == "ground" or (flight is None and report.state == "unknown") or not aircraft.last_fix.position:
         return None
     if is_unsteered(now, aircraft):
-        return "unsteered", aircraft.last_fix.clock, report.state, _is_blind(report) and now // _BLIND_RENEWAL
+        renewal = _is_blind(report) and now // _BLIND_RENEWAL
+        return "unsteered", aircraft.last_fix.clock, report.state, renewal, _may_have_turned_home(now, aircraft)
     if _is_unplanned(aircraft):
         return "unplanned", now // _RENEWAL
     late, lag = round(report.late / _LATE), aircraft.lag
@@ -119,7 +122,20 @@ def _routes(now: float, aircraft: Aircraft) -> tuple[Route, ...]:
         return hovers
     way = (report.escape or flight.route).delayed(round(report.late / _LATE) * _LATE)
     ways = (way, way.delayed(aircraft.lag)) if aircraft.lag else (way,)
-    return (*ways, *hovers) if is_unsteered(now, aircraft) else ways
+    descents = _descents(now, aircraft, flight, way) if _may_have_turned_home(now, aircraft) else ()
+    return (*ways, *hovers, *descents) if is_unsteered(now, aircraft) else ways
+
+
+def _may_have_turned_home(now: float, aircraft: Aircraft) -> bool:
+    return aircraft.report.state == "air" and now - aircraft.received > _LONG_SILENCE
+
+
+def _descents(now: float, aircraft: Aircraft, flight: Flight, way: Route) -> Iterator[Route]:
+    """It would come down over its pad from its escape height, at a time that nobody knows."""
+    pad, fix = raised(flight.pad.at, 0.0), aircraft.last_fix
+    soonest = (fix.t or now) + across(fix.position or pad, pad) / aircraft.spec.airframe.speed
+    for height in range(round(flight.order.escape_height), 0, -_COLUMN_STEP) if max(now, soonest) < way.ends else ():
+        yield Route(raised(pad, height), max(now, soonest)).held(way.ends)
 
 
 def _drifting(now: float, cause: object, aircraft: Aircraft, site: Site) -> Stray:
