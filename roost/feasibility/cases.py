@@ -1,8 +1,8 @@
 """The stretches of a mission that dry runs must fly, for it to count as proven."""
 
 import math
-from collections.abc import Iterator
-from itertools import takewhile
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, takewhile
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -35,8 +35,10 @@ def by_calendar(mission: Mission) -> Iterator[Case]:
         events = tuple(n for n, each in enumerate(mission.events) if each.at < period[1] and not _is_passing(each))
         pattern = tasks, events, any(period[0] <= mission.events[n].at for n in events) and period
         longest[pattern] = max(longest.get(pattern, period), period, key=lambda each: each[1] - each[0])
-    for period in longest.values():
-        yield Case(_during(mission, period), f"counting from {mission.calendar.local(period[0]):%a %Y-%m-%d %H:%M}, ")
+    busiest = _with_the_closest_calls(mission)
+    for period in dict.fromkeys(filter(None, (*longest.values(), busiest))):
+        words = f"counting from {mission.calendar.local(period[0]):%a %Y-%m-%d %H:%M}, "
+        yield Case(_during(mission, period, _calls(mission, period) if period == busiest else ()), words)
     if others := {task.id for task in mission.all_tasks if not task.when}:
         in_periods = {task.id for task in mission.all_tasks} - others
         tasks_left = tuple(task for task in mission.tasks if task.id in others)
@@ -80,6 +82,22 @@ def _busy_periods(mission: Mission) -> Iterator[tuple[Period, tuple[str, ...]]]:
     yield from [((begins, ends), tuple(tasks))] * bool(tasks)
 
 
+def _with_the_closest_calls(mission: Mission) -> Period | None:
+    """Drills come one at a time, so they say nothing of call-outs that the mission lists close together."""
+    gaps = (
+        (later.at - earlier.at, period)
+        for period, _ in (_busy_periods(mission) if _calls(mission, (0.0, math.inf)) else ())
+        for earlier, later in pairwise(_calls(mission, period))
+    )
+    return min(gaps, default=(0.0, None))[1]
+
+
+def _calls(mission: Mission, period: Period) -> list[Event]:
+    kinds = {task.id: task.called_by for task in mission.tasks}
+    calls = (each for each in mission.events if isinstance(each, TaskEvent) and each.type == kinds.get(each.task))
+    return [each for each in calls if period[0] <= each.at < period[1]]
+
+
 def _of_a_year(mission: Mission, task: Task) -> Iterator[Period]:
     last = min(task.start + _YEAR, cancelled_at(mission, task))
     return takewhile(lambda period: period[0] < last, mission.periods(task))
@@ -89,7 +107,7 @@ def _is_passing(event: Event) -> bool:
     return isinstance(event, TaskEvent | Position)
 
 
-def _during(mission: Mission, period: Period) -> Mission:
+def _during(mission: Mission, period: Period, calls: Sequence[Event]) -> Mission:
     """As a mission of its own. Work that was to be done once before it is left out."""
     begins, ends = period
     assert mission.calendar
@@ -109,7 +127,7 @@ def _during(mission: Mission, period: Period) -> Mission:
         for event in mission.events
         if not (isinstance(event, ZoneEvent | Lift) or _is_passing(event) or event.subject_id in left_out)
     )
-    events = sorted((each for each in (*zones, *others) if each.at < ends), key=attrgetter("at"))
+    events = sorted((each for each in (*zones, *others, *calls) if each.at < ends), key=attrgetter("at"))
     return replace(
         mission.started_at((mission.calendar.starts or 0.0) + begins),
         duration=ends - begins,

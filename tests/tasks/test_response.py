@@ -95,6 +95,16 @@ def test_off_duty_a_call_out_is_refused_with_the_hour():
         assert answering(stage) == ["uav1"]
 
 
+@pytest.mark.parametrize(("second", "is_met"), [("22:01:35", False), ("22:12", True)])
+def test_check_flies_the_call_outs_that_a_mission_with_hours_lists_close_together(second, is_met):
+    hours = {"time_zone": "Europe/Zurich", "starts": "2027-01-04 21:58"}
+    calls = [call("2027-01-05 22:01:30", 1), call(f"2027-01-05 {second}", 2)]
+    task = sensors(when={"from": "22:00", "until": "22:15"}, within=70)
+    found = problems(built(job(task, count=2 if is_met else 1, duration="2 d", events=calls, **hours)))
+    assert [each for each in found if "Tue 2027-01-05" in each and "not met" in each] == ([] if is_met else found)
+    assert bool(found) != is_met
+
+
 def test_check_proves_the_worst_site_and_sizes_the_fleet_with_it():
     [cause] = problems(built(job(sensors(within=35), duration=600)))
     assert "no aircraft could be at gate within 35 s: it is 53 s from a pad" in cause
