@@ -469,3 +469,14 @@ def test_the_air_over_the_pad_of_one_that_has_long_been_silent_is_kept_free_up_t
         assert ledger.conflict("uav2", over) is None
         stage.run(100)
         assert ledger.conflict("uav2", over) is not None
+
+
+def test_agents_are_told_of_the_pads_that_a_station_has_left_only_while_an_aircraft_has_one():
+    move = {"type": "move_station", "at": 70, "station": "base", "to": at(-100, -40)}
+    with on_stage(yard(posts=1, count=2, duration=600, events=[move])) as stage:
+        told = set()
+        while stage.now < 130:
+            stage.run(0.5)
+            told.add(len(stage.core.site.pads_near["base"]))
+        assert told == {2, 4}
+        assert len(stage.programs.agents["uav1"].core.memory.briefing.pads) == 2

@@ -347,6 +347,7 @@ class CoordinatorCore:
         self.site.stations.is_unrecorded = not self.may_launch
         if self.site.stations.former:
             self._crews.note_left_behind(now, self.site.stations.former)
+            self.site.forget_former_pads()
         swaps = self._crews.review(now)
         for aircraft in self.fleet.values():
             if not aircraft.in_touch(now):  # the crew may have begun or given up its swap

@@ -2,14 +2,14 @@
 
 import heapq
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
 import shapely
 from msgspec.structs import replace
 
 from roost_coordinator.kernel.airspace.layers import Layers, tubes_of
-from roost_coordinator.kernel.airspace.ledger import Ledger
+from roost_coordinator.kernel.airspace.ledger import Ledger, Pad
 from roost_coordinator.kernel.airspace.standing import StandingSpots
 from roost_coordinator.kernel.airspace.streets import streets_among
 from roost_coordinator.kernel.airspace.tankers import TankerTrack
@@ -114,6 +114,12 @@ class Site:
             self._seen_from[height] = self.zones.between(low, high), self.lasting_zones.between(low, high)
         return self._seen_from[height]
 
+    def forget_former_pads(self) -> None:
+        """Once no aircraft holds any, agents need no longer keep away from the air above them."""
+        if self._former_told and all(self.ledger.is_open_to("", pad) for pad in self._former_told):
+            self._tell_of_pads(())
+            self.version += 1
+
     def expire_zones(self, now: float) -> None:
         if any(event.ends <= now for event in self._pop_ups):
             self._pop_ups = [event for event in self._pop_ups if event.ends > now]
@@ -123,6 +129,11 @@ class Site:
         stations = self.mission.stations
         pads = [pad for station in stations for pad in station.pads] + sorted(pad.at for pad in self.stations.former)
         self.streets = streets_among(frozenset(pads), self.layers.tube.horizontal)
+        self._tell_of_pads(self.stations.former)
+
+    def _tell_of_pads(self, former: Collection[Pad]) -> None:
+        stations, self._former_told = self.mission.stations, set(former)
+        pads = [pad for station in stations for pad in station.pads] + sorted(pad.at for pad in former)
         self.pads_near = {
             station.id: tuple(heapq.nsmallest(_PADS_TOLD, pads, key=partial(math.dist, station.at)))
             for station in stations
