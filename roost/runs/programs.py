@@ -1,6 +1,5 @@
 """The coordinator and the agents of a simulated run. Each can be killed, and starts again from what it had stored."""
 
-import logging
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -26,8 +25,6 @@ from roost_protocol.links import AgentLink, GroundLink, Link
 from roost_protocol.links.wire import Reason
 from roost_sim.simulation import Simulation
 from roost_sim.summary import PhotoFigures
-
-log = logging.getLogger(__name__)
 
 Ends = tuple[AgentLink, Link[MAVLink_message, MAVLink_message]]
 

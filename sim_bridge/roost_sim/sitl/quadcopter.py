@@ -39,12 +39,7 @@ class Quadcopter:
         self._rotor_drag, self._body_drag = half / speed, half / speed**2
 
     def in_its_axes(self, vector: Vec) -> Vec:
-        (north, east, down), (forward, right, below) = vector, _axes(*self.attitude)
-        return (
-            north * forward[0] + east * forward[1] + down * forward[2],
-            north * right[0] + east * right[1] + down * right[2],
-            north * below[0] + east * below[1] + down * below[2],
-        )
+        return _along(_axes(*self.attitude), vector)
 
     def advance(self, dt: float, throttles: Sequence[float]) -> None:
         """From 0 to 1: front right, rear left, front left, rear right. The first two turn anticlockwise."""
@@ -53,7 +48,7 @@ class Quadcopter:
         lag = dt / (_ROTOR_LAG + dt)
         a, b, c, d = self._rotors = a + (ta - a) * lag, b + (tb - b) * lag, c + (tc - c) * lag, d + (td - d) * lag
         w, x, y, z = self.attitude
-        forward, right, below = _axes(w, x, y, z)
+        forward, right, below = axes = _axes(w, x, y, z)
         north, east, down = self.position
         vn, ve, vd = self.velocity
         thrust = -_THRUST * (a + b + c + d)
@@ -75,7 +70,7 @@ class Quadcopter:
             q += (_TILTING * (a + c - b - d) - _SPIN_DAMPING * q) * dt
             r += (_TURNING * (a + b - c - d) - _SPIN_DAMPING * r) * dt
         self.rates = p, q, r
-        self.felt = self.in_its_axes((fn, fe, fd))
+        self.felt = _along(axes, (fn, fe, fd))
         vn, ve, vd = self.velocity = vn + fn * dt, ve + fe * dt, vd + (fd + GRAVITY) * dt
         self.position = north + vn * dt, east + ve * dt, down + vd * dt
         p, q, r = p * dt / 2, q * dt / 2, r * dt / 2
@@ -95,4 +90,13 @@ def _axes(w: float, x: float, y: float, z: float) -> tuple[Vec, Vec, Vec]:
         (1 - 2 * (y * y + z * z), 2 * (x * y + w * z), 2 * (x * z - w * y)),
         (2 * (x * y - w * z), 1 - 2 * (x * x + z * z), 2 * (y * z + w * x)),
         (2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)),
+    )
+
+
+def _along(axes: tuple[Vec, Vec, Vec], vector: Vec) -> Vec:
+    (forward, right, below), (north, east, down) = axes, vector
+    return (
+        north * forward[0] + east * forward[1] + down * forward[2],
+        north * right[0] + east * right[1] + down * right[2],
+        north * below[0] + east * below[1] + down * below[2],
     )

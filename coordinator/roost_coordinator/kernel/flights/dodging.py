@@ -1,7 +1,7 @@
 """Ways out for an aircraft that is inside the airspace of a stray, or cannot stop short of it."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import partial
 from itertools import islice
 
@@ -28,15 +28,13 @@ def sidesteps(site: Site, aircraft: Aircraft, stem: Route, strays: Mapping[str, 
     If a stray would be upon it before it had stepped aside, it changes its height while it stops.
     """
     stopped = stem.then(stopping(stem))
-    level = (
-        route for step in _STEPS for route in islice(_steps(site, aircraft, stopped, stem.ends, strays, step), _TRIED)
-    )
+    is_open = _test_of_openness(site, aircraft, stopped, stem.ends, strays)
+    steps = (filter(is_open, _steps(site, aircraft, stopped, strays, step)) for step in _STEPS)
+    level = (route for routes in steps for route in islice(routes, _TRIED))
     first = next(level, None)
     room = partial(_room, site.mission.airspace.separation, strays.values(), stem.ends)
     if (least := room(first or stopped)) < _AMPLE:
-        changes = (
-            route for route in _changes_of_height(site, stem) if _is_open(site, aircraft, route, stem.ends, strays)
-        )
+        changes = filter(is_open, _changes_of_height(site, stem))
         yield from sorted((route for route in changes if room(route) > max(least, 1.0)), key=room, reverse=True)
     if first:
         yield first
@@ -68,21 +66,23 @@ def _changes_of_height(site: Site, stem: Route) -> Iterator[Route]:
             yield stem.then(Route(stop.origin, 0.0, tuple(legs)))
 
 
-def _is_open(site: Site, aircraft: Aircraft, route: Route, branch: float, strays: Collection[str]) -> bool:
+def _test_of_openness(
+    site: Site, aircraft: Aircraft, stopped: Route, branch: float, strays: Collection[str]
+) -> Callable[[Route], bool]:
     """Inside a keep-out that has closed round it, the gate judges the step together with the way out that follows."""
-    navigator, new = aircraft.navigator, route.since(branch)
-    is_shut_in = not all(
-        navigator.permits(Route(at, branch).held(branch + 1.0))
-        for at in (new.origin, stopping(route.until(branch)).destination)
-    )
-    return (is_shut_in or navigator.permits(new)) and all(
-        name in strays for name, _ in site.ledger.in_the_way(aircraft.id, new)
-    )
+    navigator, places = aircraft.navigator, (stopped.position(branch), stopped.destination)
+    is_shut_in = not all(navigator.permits(Route(at, branch).held(branch + 1.0)) for at in places)
+
+    def is_open(route: Route) -> bool:
+        new = route.since(branch)
+        return (is_shut_in or navigator.permits(new)) and all(
+            name in strays for name, _ in site.ledger.in_the_way(aircraft.id, new)
+        )
+
+    return is_open
 
 
-def _steps(
-    site: Site, aircraft: Aircraft, stopped: Route, branch: float, strays: Mapping[str, Route], step: float
-) -> Iterator[Route]:
+def _steps(site: Site, aircraft: Aircraft, stopped: Route, strays: Mapping[str, Route], step: float) -> Iterator[Route]:
     here, navigator = stopped.destination, aircraft.navigator
     ways = shapely.MultiLineString(
         [[flat(way.origin), *(flat(leg.to) for leg in way.held(way.ends + 1).legs)] for way in strays.values()]
@@ -95,6 +95,4 @@ def _steps(
     for heading in sorted(_HEADINGS, key=lambda heading: -room(heading, length)):
         if room(heading, 1.0) < room(heading, 0.0):
             return
-        route = stopped.then(navigator.paced([here, add(here, heading, length)]))
-        if _is_open(site, aircraft, route, branch, strays):
-            yield route
+        yield stopped.then(navigator.paced([here, add(here, heading, length)]))

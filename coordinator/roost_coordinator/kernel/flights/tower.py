@@ -160,7 +160,7 @@ class Tower:
 
     def hold_nearer_pads(self, now: float) -> None:
         for aircraft, own in self._orders.items() if len(self._site.stations.by_id) > 1 else ():
-            is_open = own.flight and own.proposed is None and own.spare is None and aircraft.is_heard(now)
+            is_open = own.proposed is None and own.spare is None and aircraft.is_heard(now)
             if own.flight and is_open and (pad := nearer_pad(aircraft, self._site)):
                 self._ledger.hold(aircraft.id, [*self._ledger.pads(aircraft.id), pad])
                 own.spare = own.flight.order.id, pad
