@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from roost_protocol.flight.config import CLEAR_OF_TRAFFIC, TOUCHDOWN
+from roost_protocol.flight.config import BLIND_DESCENTS, CLEAR_OF_TRAFFIC, SLOW_BELOW, TOUCHDOWN
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.terrain import Ground
 from roost_protocol.flight.vectors import Vec, across, raised
@@ -18,7 +18,7 @@ TOO_NEAR = 0.9  # of the room that is kept from traffic
 FORESIGHT = 120.0  # s
 
 _SECONDS = np.arange(FORESIGHT + 1)
-_SLOWEST_DESCENT, _SLOW_BELOW = 0.7, 10.0  # m/s, as PX4 lands, and m
+_SLOWEST_DESCENT = min(rate for _, rate in BLIND_DESCENTS.values())
 _STANDS = 1.0  # s at the end of a landing, by when even a slow one is down
 
 
@@ -77,7 +77,7 @@ def abeam(contact: Contact, t: float, here: Vec) -> float:
 
 def meets_on_the_way_down(forecast: Forecast, here: Vec) -> bool:
     """If the autopilot lands it where it is."""
-    slow = min(here[2], _SLOW_BELOW)
+    slow = min(here[2], SLOW_BELOW)
     way = Route(here, 0.0).to(raised(here, slow), (here[2] - slow) / _SLOWEST_DESCENT)
     return intrusion(forecast.gaps(way.to(raised(here, 0.0), way.ends + slow / TOUCHDOWN + _STANDS))) > 0
 

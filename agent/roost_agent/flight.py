@@ -6,7 +6,7 @@ from roost_agent import looking
 from roost_agent.drivers.base import Idle, Land, Setpoint, TakeOff, Want
 from roost_agent.give_way import GiveWay
 from roost_agent.guidance import WARNING, Guidance
-from roost_agent.homing import Charge, Homing
+from roost_agent.homing import Charge, Departure, Homing
 from roost_agent.neighbours import Other
 from roost_agent.photographer import Photographer
 from roost_agent.shelter import Shelter
@@ -15,7 +15,7 @@ from roost_agent.situation import Situation
 from roost_protocol.flight.config import CRUISE_SHARE, LAUNCH_HEIGHT
 from roost_protocol.flight.energy import time_left
 from roost_protocol.flight.route import Route
-from roost_protocol.flight.vectors import XY, ZERO, across, flat
+from roost_protocol.flight.vectors import XY, across, flat
 from roost_protocol.links.messages import Order
 
 IDLE, LAND = Idle(), Land()
@@ -54,7 +54,7 @@ class Flight:
         site = self._shelter.site(site, situation.neighbours.contacts)
         if self.adrift:
             charge = self._charge(site)
-            way = position and self.homing.escape(site, t, position, ZERO, charge)
+            way = position and self.homing.escape(site, Departure(t, position), charge)
             if not way:
                 return LAND
             spare = charge.left - site.navigator.cost(way)

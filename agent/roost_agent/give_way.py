@@ -114,5 +114,4 @@ def _least(other: Other, way: Route, ground: Ground, look: float) -> float:
 
 def _apart(other: Other, way: Route, ground: Ground, t: float) -> float:
     """In rooms."""
-    (x, y, z), (x1, y1, z1) = ground.lifted(way.position(t)), other.expected(t)
-    return max(math.hypot(x1 - x, y1 - y) / other.room.horizontal, abs(z1 - z) / other.room.vertical)
+    return other.room.gap(ground.lifted(way.position(t)), other.expected(t))

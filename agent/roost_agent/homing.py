@@ -8,12 +8,12 @@ from msgspec.structs import replace
 
 from roost_agent.dash import dash
 from roost_agent.site import Site
-from roost_protocol.flight.config import LAND_HEIGHT
+from roost_protocol.flight.config import LAND_HEIGHT, WIDEST_OFFSET
 from roost_protocol.flight.energy import HOMING_MARGIN
 from roost_protocol.flight.navigator import Navigator
 from roost_protocol.flight.pacing import braking
 from roost_protocol.flight.route import Route
-from roost_protocol.flight.vectors import XY, Vec, across
+from roost_protocol.flight.vectors import XY, ZERO, Vec, across
 
 _TURN_BACK = 6.0  # s of slack at which to go: one step of the gauge may come at any moment
 _IN_HAND = 2.0
@@ -22,7 +22,6 @@ _LOOK_CALM = 10.0  # s between looks at the way home
 _LOOK_WORRIED = 0.85  # under a second, so that jitter does not make it two
 _LAST_DROP = 15.0  # s before it is empty
 _SAME_PLACE = 0.01
-_SIDESTEP = 1.65  # times the room between two routes, as in a hand-over
 
 
 class Charge(NamedTuple):
@@ -30,6 +29,13 @@ class Charge(NamedTuple):
 
     left: float  # above the reserve
     until_empty: float
+
+
+class Departure(NamedTuple):
+    t: float
+    position: Vec
+    velocity: Vec = ZERO
+    sidestep: float = 0.0  # m to fly level first, since its relief may be right above it
 
 
 class Homing:
@@ -58,8 +64,8 @@ class Homing:
         way = own_lane(navigator, route, t, left - _IN_HAND)
         plan = self.escape if worried else partial(self._quickest, self.pad)
         may_be_relieved = route.use(t) == "work" and not self._is_in_line
-        sidestep = _SIDESTEP * site.room if may_be_relieved else 0.0
-        if (way := way or plan(site, t, route.position(t), route.velocity(t), charge, sidestep)) is None:
+        sidestep = (1 + WIDEST_OFFSET) * site.room if may_be_relieved else 0.0
+        if (way := way or plan(site, Departure(t, route.position(t), route.velocity(t), sidestep), charge)) is None:
             return None
         self.way_home = navigator.cost(way)
         self.exposed = sum(leg.at - t for start, t, leg in way.spans() if across(start, leg.to)) / way.duration
@@ -70,16 +76,11 @@ class Homing:
         urgent = worried and (is_in_vain or left - self.way_home < _TURN_BACK + step)
         return way if urgent and self.way_home < to_finish - _WORTH_LEAVING else None
 
-    def escape(
-        self, site: Site, t: float, position: Vec, velocity: Vec, charge: Charge, sidestep: float = 0.0
-    ) -> Route | None:
-        """To the nearest of the pads that are held for it. It keeps away from the air above the others.
-
-        It flies level for `sidestep` metres first, since its relief may be right above it.
-        """
+    def escape(self, site: Site, start: Departure, charge: Charge) -> Route | None:
+        """To the nearest of the pads that are held for it. It keeps away from the air above the others."""
         ways = []
         for pad in self.pads:
-            if way := self._quickest(pad, site.careful(pad), t, position, velocity, charge, sidestep):
+            if way := self._quickest(pad, site.careful(pad), start, charge):
                 ways.append((across(way.destination, pad) > _SAME_PLACE, site.navigator.cost(way), way))
         return min(ways, key=lambda each: each[:2])[2] if ways else None
 
@@ -92,30 +93,23 @@ class Homing:
         is_another, self.pad = pad != self.pad, pad
         return is_another
 
-    def _quickest(
-        self, pad: XY, site: Site, t: float, position: Vec, velocity: Vec, charge: Charge, sidestep: float = 0.0
-    ) -> Route | None:
+    def _quickest(self, pad: XY, site: Site, start: Departure, charge: Charge) -> Route | None:
         """To the pad. If that would leave next to nothing: to a landing site, or through a keep-out that will end."""
         navigator, last = site.navigator, charge.until_empty - _LAST_DROP
-        way = self._to(pad, site, t, position, velocity, charge.left, sidestep)
+        way = self._to(pad, site, start, charge.left)
         if way and navigator.cost(way) <= last:
             return way
-        others = (
-            self._to(place, site, t, position, velocity, charge.left, sidestep) for place in site.briefing.landing_sites
-        )
+        others = (self._to(place, site, start, charge.left) for place in site.briefing.landing_sites)
         best = min(filter(None, (way, *others)), key=navigator.cost, default=None)
         while navigator.reopened and (best is None or navigator.cost(best) > last):
             navigator = navigator.reopened[1]
-            best = (
-                self._to(pad, replace(site, navigator=navigator), t, position, velocity, charge.left, sidestep) or best
-            )
+            best = self._to(pad, replace(site, navigator=navigator), start, charge.left) or best
         return best
 
-    def _to(
-        self, pad: XY, site: Site, t: float, position: Vec, velocity: Vec, left: float, sidestep: float
-    ) -> Route | None:
+    def _to(self, pad: XY, site: Site, start: Departure, left: float) -> Route | None:
         """At the escape height, where nobody else should be; or at the present one, if only that leaves the reserve."""
         navigator, floor = site.navigator, site.briefing.floor
+        t, position, velocity, sidestep = start
         stop = braking(position, velocity)
         if not navigator.permits(stop):
             stop = Route(position, 0.0)

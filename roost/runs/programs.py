@@ -77,7 +77,6 @@ class Programs:
         self._booted = dict.fromkeys(ends, 0.0)
         self._crew_spoke = -math.inf
         self._disk_is_full = self._has_crashed = False
-        self._restart_at = math.inf
         self.now = self._last_up = self._operator_spoke = 0.0
         self._earlier_refusals: list[Refusal] = []
         self._with_photos = simulation.mission.tasks_with_photos
@@ -90,8 +89,6 @@ class Programs:
         self.now = now
         if self._simulation.faults is not self._faults:
             self._suffer(now, self._simulation.faults)
-        if now >= self._restart_at:
-            self.start_coordinator(now)
         if self._simulation.world.unpowered is not self._unpowered:
             self._follow_power(now)
         skews, booted = self._skews, self._booted
@@ -163,7 +160,7 @@ class Programs:
                 mission, self._ground, self._solver, journal, now, self._epoch + 1, docks, self._simulation.seed
             )
             on_failure.pop_all()
-        self._journal, self.is_up, self._restart_at = journal, True, math.inf
+        self._journal, self.is_up = journal, True
         self._epoch = self.coordinator.core.epoch
 
     def kill_coordinator(self) -> None:
@@ -244,9 +241,8 @@ class Programs:
             self._journal.refuse_writes(self._disk_is_full)
         if crashed:
             self.kill_coordinator()
-            self._restart_at = math.inf
-        elif self._has_crashed:
-            self._restart_at = now
+        elif self._has_crashed and not self.is_up:
+            self.start_coordinator(now)
         self._has_crashed = crashed
 
     def _send(self, kind: str, vehicle: str) -> None:

@@ -5,11 +5,10 @@ import math
 import pytest
 import shapely
 
-from roost_agent.homing import Charge, Homing
+from roost_agent.homing import Charge, Departure, Homing
 from roost_agent.site import Site
 from roost_protocol.flight.config import Airframe
 from roost_protocol.flight.route import Route
-from roost_protocol.flight.vectors import ZERO
 from roost_protocol.flight.wind import Winds
 from roost_protocol.flight.zones import Zones, circle
 from roost_protocol.links.messages import Briefing
@@ -27,7 +26,7 @@ def charge(left):
 
 
 def escape(site, charge, position=POST):
-    return Homing(PAD, ESCAPE_HEIGHT).escape(site, 0.0, position, ZERO, charge)
+    return Homing(PAD, ESCAPE_HEIGHT).escape(site, Departure(0.0, position), charge)
 
 
 def track(way):

@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from roost_protocol.flight.curves import Curve
 from roost_protocol.flight.power import Power
+from roost_protocol.flight.vectors import Vec, across
 
 Chemistry = Literal["lipo", "lihv", "li-ion", "lifepo4"]
 
@@ -17,6 +18,9 @@ CRUISE_SHARE = 0.95  # of the airspeed; the rest is for catching up
 SMOOTHING = 2.0  # s over which the agent spreads each change of velocity
 LONGEST_COAST = 1.0  # s for which an autopilot may fly on after its last setpoint
 BRAKING = 2.5  # m/s², when it then stops, or a pilot stops it
+BLIND_DESCENTS = {"ardupilot": (4.0, 1.5), "px4": (0.5, 0.7)}  # with no position: s before it begins, and m/s
+SLOW_BELOW = 10.0  # m, under which that landing slows to a touchdown
+WIDEST_OFFSET = 0.65  # of the room between two routes, for an aircraft that stands aside for another
 
 REPORT_AT_REST = 1.0  # s at least between the reports of one that stands ready with no order
 REPORT_EVERY = 0.5  # s, unless the mission says otherwise
@@ -34,6 +38,10 @@ class Extent(Struct, frozen=True):
 
     horizontal: float
     vertical: float
+
+    def gap(self, a: Vec, b: Vec) -> float:
+        """Between two points, in cylinders of this size: under 1 if each is inside the other's."""
+        return max(across(a, b) / self.horizontal, abs(a[2] - b[2]) / self.vertical)
 
 
 SEPARATION = Extent(10.0, 5.0)  # unless the mission says otherwise

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 from roost_mission.model import Mission
-from roost_protocol.flight.config import DESCENT, Extent
+from roost_protocol.flight.config import DESCENT, WIDEST_OFFSET, Extent
 from roost_protocol.flight.ground import ground_of
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.terrain import Ground
@@ -25,7 +25,7 @@ class Layers:
         apart = mission.airspace.separation
         across, self._level_step = apart.horizontal + 2 * self.tube.horizontal, apart.vertical + 2 * self.tube.vertical
         self.spacing = Extent(across, self._level_step + across * min(ground.steepest, _USUAL_SLOPE))
-        self.widest_offset = 0.65 * self.spacing.horizontal  # of an aircraft that stands aside for another
+        self.widest_offset = WIDEST_OFFSET * self.spacing.horizontal
         self.hand_over_width = self.spacing.horizontal + self.widest_offset
         self.time_to_sink = self.spacing.vertical / DESCENT
         self.top = mission.airspace.ceiling - ground.margin(self.tube)

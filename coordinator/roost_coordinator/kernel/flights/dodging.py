@@ -12,7 +12,7 @@ from roost_coordinator.kernel.site import Site
 from roost_protocol.flight.config import CLIMB, DESCENT, Extent
 from roost_protocol.flight.pacing import stopping
 from roost_protocol.flight.route import Leg, Route
-from roost_protocol.flight.vectors import Vec, across, add, flat, raised
+from roost_protocol.flight.vectors import Vec, add, flat, raised
 
 _HEADINGS = [(math.cos(n * math.tau / 12), math.sin(n * math.tau / 12), 0.0) for n in range(12)]
 _STEPS = 1.7, 4.0  # spacings; the longer outruns one that drifts
@@ -44,11 +44,8 @@ def sidesteps(site: Site, aircraft: Aircraft, stem: Route, strays: Mapping[str, 
 def _room(separation: Extent, ways: Iterable[Route], since: float, route: Route) -> float:
     """In separations, at the worst moment."""
     times = [(way, since + n * _SAMPLE) for way in ways for n in range(max(1, round((way.ends - since) / _SAMPLE)))]
-    pairs = ((way.position(t), route.position(t)) for way, t in times if t >= way.begins or not way.legs)
-    return min(
-        (max(across(a, b) / separation.horizontal, abs(a[2] - b[2]) / separation.vertical) for a, b in pairs),
-        default=math.inf,
-    )
+    gaps = (separation.gap(way.position(t), route.position(t)) for way, t in times if t >= way.begins or not way.legs)
+    return min(gaps, default=math.inf)
 
 
 def _changes_of_height(site: Site, stem: Route) -> Iterator[Route]:

@@ -7,7 +7,7 @@ from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.fleet.records import Flight, Stray, Whereabouts
 from roost_coordinator.kernel.notices import Topic
 from roost_coordinator.kernel.site import Site
-from roost_protocol.flight.config import BRAKING, LONGEST_COAST, TOUCHDOWN
+from roost_protocol.flight.config import BLIND_DESCENTS, BRAKING, LONGEST_COAST, SLOW_BELOW, TOUCHDOWN
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.vectors import ZERO, Vec, across, add, raised
 from roost_protocol.links.messages import Report
@@ -23,8 +23,7 @@ _COLUMN_STEP = 10  # m
 _LEVEL = 0.3  # m
 _BLIND_RENEWAL = 10.0
 _SLOW_TOUCHDOWN = 12.0  # s more
-_BLIND_DESCENTS = {"ardupilot": (4.0, 1.5), "px4": (0.5, 0.7)}  # s before it begins, and m/s
-_BLIND_STEP, _SLOW_BELOW = 4.0, 10.0  # s, and m
+_BLIND_STEP = 4.0  # s
 _EVERY_OTHER = 2
 
 
@@ -141,12 +140,12 @@ def _descents(now: float, aircraft: Aircraft, flight: Flight, way: Route) -> Ite
 def _drifting(now: float, cause: object, aircraft: Aircraft, site: Site) -> Stray:
     """It sinks at its firmware's pace, and goes wherever the wind does."""
     fix, winds = aircraft.last_fix, aircraft.navigator.winds
-    pause, sink = _BLIND_DESCENTS[aircraft.spec.firmware]
+    pause, sink = BLIND_DESCENTS[aircraft.spec.firmware]
     ways = []
     for spot in dict.fromkeys(_stopping_places(fix, fix.position or ZERO)[::-_EVERY_OTHER]):
         way = Route(spot, fix.t or now).held((fix.t or now) + pause)
         while (here := way.destination)[2] > 0:
-            drop = _BLIND_STEP * (sink if here[2] > _SLOW_BELOW else TOUCHDOWN)
+            drop = _BLIND_STEP * (sink if here[2] > SLOW_BELOW else TOUCHDOWN)
             place = raised(add(here, raised(winds.steady, 0.0), _BLIND_STEP), max(0.0, here[2] - drop))
             way = way.to(place, way.ends + _BLIND_STEP, "land")
         ways.append(way.held(max(way.ends + _SLOW_TOUCHDOWN, now + _BLIND_RENEWAL + _RENEWAL), "land"))
