@@ -1,18 +1,20 @@
 """Judges from the simulated world whether service came back after the last fault."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from roost.campaign.spares import vehicle_of
 from roost_coordinator.kernel.stations.shelf import longest_service
 from roost_mission import model
 from roost_mission.faults import Fault, LateSwap
-from roost_mission.judging.judge import cancelled_at
+from roost_mission.judging.judge import Figures, cancelled_at
+from roost_mission.judging.judges import PeriodsFigures
 from roost_mission.model import Mission, NewKeepOut, Station, Task, zones_of
 from roost_sim.simulation import Simulation
 
 Service = Literal["back", "unjudged", "cut short", "not back"]
+_Readings = Sequence[tuple[float, Figures | None]]
 
 _WORST_LAST: tuple[Service, ...] = ("back", "unjudged", "cut short", "not back")
 _FOLLOWED_AGAIN = 60.0  # s
@@ -82,7 +84,7 @@ class Recovery:
         self._gaps = dict.fromkeys([task.id for task in tasks if task.keeps_time], 0)
         self._lapsed = dict.fromkeys(self._gaps, -math.inf)
         self._jobs = [task for task in tasks if not task.keeps_time]
-        self._readings: list[tuple[float, dict[str, tuple[float, bool]]]] = []  # since the calm: work done, and if all
+        self._readings: list[tuple[float, Mapping[str, Figures]]] = []  # since the calm
 
     @property
     def overtime(self) -> float:
@@ -100,15 +102,17 @@ class Recovery:
             self._note_lapses(second)
         due = self._readings[-1][0] + self._allowed / _READINGS if self._readings else self.calm
         if self._jobs and second >= due:
-            self._readings.append((second, self._work_done()))
+            self._readings.append((second, self._simulation.report().tasks))
 
     def finding(self) -> Finding:
         """The worst among the tasks, if the run ends now."""
         if self.calm == math.inf:
             return Finding("unjudged", detail="a fault never ends")
-        readings = [*self._readings, (self._now, self._work_done())] if self._jobs else []
+        readings = [*self._readings, (self._now, self._simulation.report().tasks)] if self._jobs else []
         findings = [
-            self._of_presence(task) if task.keeps_time else self._of_job(task, readings)
+            self._of_presence(task)
+            if task.keeps_time
+            else self._of_job(task, [(t, each.get(task.id)) for t, each in readings])
             for task in self._mission.all_tasks
             if task.keeps_time or task.id in readings[-1][1]  # one that was refused has no figures
         ]
@@ -116,15 +120,12 @@ class Recovery:
         findings = [
             each for each in findings if each.service != "unjudged" or each.task not in self._passing
         ] or findings
-        return max(findings, key=lambda finding: _WORST_LAST.index(finding.service), default=Finding("back"))
+        return _worst(findings, Finding("back"))
 
     def _note_lapses(self, second: int) -> None:
         gaps = {name: self._simulation.judges[name].unexcused_gap for name in self._gaps}
         self._lapsed |= {name: second for name, gap in gaps.items() if gap > self._gaps[name]}
         self._gaps = gaps
-
-    def _work_done(self) -> dict[str, tuple[float, bool]]:
-        return {name: (each.work_done, each.served) for name, each in self._simulation.report().tasks.items()}
 
     def _of_presence(self, task: Task) -> Finding:
         lapsed, owed = self._lapsed[task.id], self._simulation.judges[task.id].owed_until
@@ -136,23 +137,42 @@ class Recovery:
             return Finding("back")
         return self._undecided(task, owed)
 
-    def _of_job(self, task: Task, readings: list[tuple[float, dict[str, tuple[float, bool]]]]) -> Finding:
-        owed, every = self._simulation.judges[task.id].owed_until, task.period
+    def _of_job(self, task: Task, readings: _Readings) -> Finding:
+        """One that is on duty at set hours is work anew in each period, and nothing is owed between them."""
+        owed = self._simulation.judges[task.id].owed_until
+        if not isinstance(last := readings[-1][1], PeriodsFigures):
+            return self._of_work(task, readings, task.start, owed)
+        findings = []
+        for n, period in ((n, each) for n, each in enumerate(last.periods) if each.ends > self.calm):
+            begins, ends = period.begins, period.ends
+            finding = self._of_work(task, [(t, _in_period(each, n)) for t, each in readings], begins, ends)
+            is_due = begins >= self.calm + self._allowed
+            if finding.service in ("back", "not back") or (finding.service == "cut short" and not is_due):
+                findings.append(finding)
+            elif is_due and ends < owed:
+                findings.append(self._idle(task, begins, ends))
+        return _worst(findings, Finding("back" if last.served else "unjudged", task.id))
+
+    def _of_work(self, task: Task, readings: _Readings, begins: float, owed: float) -> Finding:
+        every = task.period
+        progress = [(t, each.work_done, each.served) if each else (t, 0.0, False) for t, each in readings]
         # The first round after a fault may be one that the fault spoilt.
         allowed = self._allowed + (2 * every if every else 0.0)
-        since, gained, done = max(self.calm, task.start), False, readings[0][1][task.id][0]
-        for t, work in readings:
-            amount, served = work[task.id]
+        since, gained, done = max(self.calm, begins), False, progress[0][1]
+        for t, amount, served in progress:
             if served and not every:
                 return Finding("back")
             if amount >= done + _LEAST_GAIN:
                 since, gained, done = t, True, amount
             elif min(t, owed) - since >= allowed:
-                detail = f"no work was done from {since:.0f} s to {min(t, owed):.0f} s, {self._since_calm(t)}"
-                return Finding("not back", task.id, detail)
+                return self._idle(task, since, min(t, owed))
         if self._now < owed - 1:
             return Finding("not back", task.id, f"the run ended at {self._now} s with work left")
         return Finding("back") if gained else self._undecided(task, owed)
+
+    def _idle(self, task: Task, since: float, until: float) -> Finding:
+        detail = f"no work was done from {since:.0f} s to {until:.0f} s, {self._since_calm(until)}"
+        return Finding("not back", task.id, detail)
 
     def _undecided(self, task: Task, owed: float) -> Finding:
         service: Service = "unjudged" if self._ends_by_itself(owed) else "cut short"
@@ -163,3 +183,11 @@ class Recovery:
 
     def _since_calm(self, t: float) -> str:
         return f"{t - self.calm:.0f} s after the last fault ({self._allowed:.0f} s are allowed)"
+
+
+def _worst(findings: Sequence[Finding], if_none: Finding) -> Finding:
+    return max(findings, key=lambda finding: _WORST_LAST.index(finding.service), default=if_none)
+
+
+def _in_period(figures: Figures | None, n: int) -> Figures | None:
+    return figures.periods[n].figures if isinstance(figures, PeriodsFigures) and n < len(figures.periods) else None

@@ -55,3 +55,22 @@ def test_a_long_mission_needs_no_overtime():
 def test_service_is_not_owed_when(faults):
     outcome = judged("perimeter", held=True, faults=faults, duration=600)
     assert (outcome.service, outcome.failures) == ("unjudged", ())
+
+
+def judged_in_hours(*events):
+    """It is on duty from 60 s to 240 s, and again from 1,200 s to 1,380 s."""
+    hours = [{"from": "12:01", "until": "12:04"}, {"from": "12:20", "until": "12:23"}]
+    data = yard(count=1, station={"full_charge": 0, "setup": 5}, fleet={"endurance": 240}, duration=1440)
+    data |= {"time_zone": "Europe/London", "starts": "2027-01-04 12:00", "events": list(events), "faults": [BLIP]}
+    mission = built(data | {"tasks": [{"id": "job", "altitude": 25, "when": hours, **TASKS["visit"]}]})
+    return Trials(mission).judged(1, mission.faults)
+
+
+def test_work_is_not_owed_between_its_hours_though_an_operator_made_it_miss_some():
+    outcome = judged_in_hours({"at": 0, "type": "hold"}, {"at": 250, "type": "resume"})
+    assert (outcome.service, outcome.failures) == ("back", ())
+
+
+def test_work_that_is_not_done_in_later_hours_fails_though_the_first_were_served():
+    outcome = judged_in_hours({"at": 600, "type": "hold"})
+    assert [failure.way for failure in outcome.failures] == ["service of job"]
