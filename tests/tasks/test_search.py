@@ -131,6 +131,16 @@ def test_nothing_is_given_up_while_the_sky_is_closed_at_its_height():
     assert covered(Run(job(wood(area), count=1, events=events)), shape(area)) > 0.995
 
 
+def test_passes_that_a_closed_sky_spoils_do_not_count_while_others_fly_on():
+    events = [
+        {"at": 60, "type": "clear_sky", "below": 40},
+        {"at": 65, "type": "keep_out", "zone": box(500, 500, 550, 550), "for": 10},
+        {"at": 100, "type": "resume"},
+    ]
+    area, silent = box(100, -150, 400, 150), {"at": 55, "type": "link_down", "vehicle": "uav1", "for": 90}
+    assert covered(Run(job(wood(area), count=2, events=events, faults=[silent])), shape(area)) > 0.995
+
+
 @pytest.mark.parametrize("lasts", [40, 100])
 def test_what_was_flown_out_of_touch_is_not_searched_twice(lasts):
     run = Run(job(wood(), count=2, faults=[{"at": 40, "type": "link_down", "vehicle": "uav1", "for": lasts}]))

@@ -88,7 +88,7 @@ class SearchPlanner(TaskPlanner):
         self._offers: list[Duty] = []
         self._asked: tuple[int, Revisit, Mask] | None = None
         self._facts: object = None
-        self._awaited: Zones | None = None  # the closures for whose end it has put off giving up
+        self._awaited: Zones | None = None  # closures that may have spoilt a pass, so it plans afresh after them
         self._requests: list[Steering] = []
         self._heeded = 0
         self._photos_before = self._blind_passes = 0
@@ -420,6 +420,7 @@ class SearchPlanner(TaskPlanner):
 
     def _adopt(self, solution: Json, question: Revisit, taken: Mask, view: View) -> None:
         self._asked, self._facts, self._open = None, None, taken.copy()
+        self._awaited = view.closures or self._awaited
         is_first = (taken & self._unplanned).any()
         self._passes += taken & ~self._unplanned
         self._unplanned &= ~taken
