@@ -37,6 +37,7 @@ _TRIES = 120  # looks at the ledger for each half of a route, in one proposal
 _CUT_PENALTY = 4.0  # a second of work is worth this many of other flight
 _ROOM_TO_LEAVE = 12.0  # s before a clash at which work must stop
 _SHORTEST_WAIT = 10.0
+_WORTH_A_LAUNCH = 0.25  # of a duty's minimum, for one that would join it late
 _WELL_DONE = 15.0  # s of work lost that is not worth another try
 
 
@@ -200,9 +201,11 @@ class Planner:
         must_go = not start.grounded and self._is_shut_in(Route(stem.destination, stem.ends))
         times_tried = _SORTIES_COMPARED if len(places) == 1 else 1 + duty.slides
         spent: set[Placement] = set()
+        may_miss_it = start.grounded and duty.kind is Work.TRACK
+        least = _WORTH_A_LAUNCH * min(duty.minimum, duty.work.duration) if may_miss_it else 0.0
         for way in Approaches(self._navigator, self._site, self.lanes, duty, places, stem).best_first(spent):
             soonest, joins = min(soonest, way.late), way.work.begins
-            if way.placement in spent:
+            if way.placement in spent or way.work.duration < least:
                 continue
             if (spot := (way.placement, joins)) not in spot_taken:
                 spot_taken[spot] = not self._is_clear(way.work.until(joins + min(duty.minimum, _SETTLE_AFTER[0])))
