@@ -82,9 +82,8 @@ async def serve(
         clock = MissionClock(journal)
         if clock.is_a_guess:
             await _ask_the_fleet(clock, link, mission.report_every)
-        # A new journal's epoch must pass that of any earlier one which the agents remember.
         coordinator = Coordinator(
-            mission, link, solver, journal, clock.now(), least_epoch=int(time.time()), docks=docks, chance=randbits(64)
+            mission, link, solver, journal, clock.now(), clock.least_epoch(), docks=docks, chance=randbits(64)
         )
 
         def start() -> None:

@@ -82,7 +82,7 @@ class Programs:
         self._with_photos = simulation.mission.tasks_with_photos
         self.agents = {name: self._agent(name) for name in ends}
         self.is_up = False
-        self._epoch = 0  # in the field, the wall clock keeps one that a full disk did not take from being used again
+        self._epoch = 0  # in the field, the mission's clock keeps one that a full disk did not take from being reused
         self.start_coordinator(0.0)
 
     def tick(self, now: float) -> None:

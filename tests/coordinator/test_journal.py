@@ -150,6 +150,22 @@ def test_mission_time_runs_on_through_a_restart_and_a_step_of_the_wall_clock(tmp
         assert (clock.now(), clock.is_a_guess) == (90.0, True)
 
 
+@pytest.mark.parametrize("recorded", [4990, 9000], ids=["by the wall clock", "ahead of it"])
+def test_epochs_that_a_full_disk_does_not_take_rise_whatever_the_wall_clock_does(tmp_path, monkeypatch, recorded):
+    world = {"uptime": 100.0, "wall": 5000.0}
+    monkeypatch.setattr(mission_clock, "uptime", lambda: world["uptime"])
+    monkeypatch.setattr(mission_clock, "boot_id", lambda: "a")
+    monkeypatch.setattr(mission_clock.time, "time", lambda: world["wall"])
+    with opened(tmp_path) as journal:
+        assert MissionClock(journal).least_epoch() == 5000
+        epochs = [journal.recall(-1.0, recorded).epoch]
+        MissionClock(journal).start()
+        for wall in (99999.0, 17.0, 17.0):
+            world |= {"uptime": world["uptime"] + 5, "wall": wall}
+            epochs.append(MissionClock(journal).least_epoch())
+    assert epochs == sorted(set(epochs))
+
+
 def test_the_last_landing_is_on_record(tmp_path):
     roost.rehearse(built(yard(posts=1, count=1, duration=100)), out=tmp_path)
     with closing(sqlite3.connect(tmp_path / FILE)) as db:

@@ -28,6 +28,16 @@ class MissionClock:
     def now(self) -> float:
         return uptime() + self._offset
 
+    def least_epoch(self) -> int:
+        """A new journal's must pass any that the agents remember, so it goes by the wall clock.
+
+        From the start it rises with the mission's time, so that it passes one which a full disk did not take.
+        """
+        if not self.started:
+            return int(time.time())
+        fact, now = self._journal.fact, self.now()
+        return int(max((fact("started") or 0.0) + now, (fact("epoch") or 0) + 1 + now - self.last_known))
+
     def start(self) -> None:
         if not self.started:
             self._journal.note_fact("started", time.time())
