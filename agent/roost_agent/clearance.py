@@ -6,20 +6,19 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from roost_protocol.flight.config import BLIND_DESCENTS, CLEAR_OF_TRAFFIC, SLOW_BELOW, TOUCHDOWN
+from roost_protocol.flight.config import CLEAR_OF_TRAFFIC
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.terrain import Ground
-from roost_protocol.flight.vectors import Vec, across, raised
+from roost_protocol.flight.vectors import Vec, across
 from roost_protocol.links.messages import Contact
 
 Floats = NDArray[np.float64]
 
 TOO_NEAR = 0.9  # of the room that is kept from traffic
 FORESIGHT = 120.0  # s
+STANDS = 1.0  # s at the end of a landing, by when even a slow one is down
 
 _SECONDS = np.arange(FORESIGHT + 1)
-_SLOWEST_DESCENT = min(rate for _, rate in BLIND_DESCENTS.values())
-_STANDS = 1.0  # s at the end of a landing, by when even a slow one is down
 
 
 class Forecast:
@@ -56,7 +55,7 @@ class Forecast:
         return max(0.0, len(_SECONDS) - leaves)
 
     def _aloft(self, route: Route) -> Floats:
-        times = _SECONDS[: max(1, math.ceil(route.ends - _STANDS))]
+        times = _SECONDS[: max(1, math.ceil(route.ends - STANDS))]
         knots = np.array([(route.begins, *route.origin), *((leg.at, *leg.to) for leg in route.legs)])
         places = np.column_stack([np.interp(times, knots[:, 0], knots[:, axis]) for axis in (1, 2, 3)])
         if not self._ground.is_flat:
@@ -73,13 +72,6 @@ def abeam(contact: Contact, t: float, here: Vec) -> float:
     """The seconds from `t` until it is nearest to that place."""
     (x, y, _), (vx, vy, _) = contact.expected(t), contact.velocity
     return max(0.0, ((here[0] - x) * vx + (here[1] - y) * vy) / max(vx * vx + vy * vy, 1e-9))
-
-
-def meets_on_the_way_down(forecast: Forecast, here: Vec) -> bool:
-    """If the autopilot lands it where it is."""
-    slow = min(here[2], SLOW_BELOW)
-    way = Route(here, 0.0).to(raised(here, slow), (here[2] - slow) / _SLOWEST_DESCENT)
-    return intrusion(forecast.gaps(way.to(raised(here, 0.0), way.ends + slow / TOUCHDOWN + _STANDS))) > 0
 
 
 def intrusion(gaps: Floats) -> float:

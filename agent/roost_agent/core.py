@@ -6,7 +6,6 @@ from msgspec.structs import replace
 
 from roost_agent import orders
 from roost_agent.battery.gauge import Gauge
-from roost_agent.clearance import Forecast, meets_on_the_way_down
 from roost_agent.drivers.base import Backstop, Idle, TakeOff, Telemetry, Want
 from roost_agent.flight import IDLE, LAND, Flight
 from roost_agent.give_way import bars_launch
@@ -76,7 +75,7 @@ class AgentCore:
 
     def hear(self, now: float, beacon: Beacon) -> None:
         before = self._time.offset
-        if beacon.echo >= self._time.heard:
+        if is_latest := beacon.echo >= self._time.heard:
             self._situation.neighbours.relayed = beacon.nearby
         self._time.learn(beacon.echo, beacon.t, now)
         if before is not None and self._time.offset is not None and abs(self._time.offset - before) > _CLOCK_STEP:
@@ -86,8 +85,9 @@ class AgentCore:
         if beacon.captures_until:
             self._photographer.acknowledge(beacon.captures_until)
         self._order_is_asked = beacon.asks_order
-        if beacon.spare_pad and self._flight and beacon.spare_pad[0] == self._flying:
-            self._flight.homing.add(beacon.spare_pad[1])
+        flight, (for_order, spare) = self._flight, beacon.spare_pad or (None, None)
+        if is_latest and spare and flight and for_order == self._flying and flight.homing.takes_spare(spare):
+            self._set_flight(flight)
         if beacon.briefing:
             self._brief(beacon.briefing)
         if beacon.order and self._site and beacon.order.id > max(self._answered, self._flying):
@@ -148,14 +148,10 @@ class AgentCore:
         self._taken_over_at += beacon.handed_back - began + 1.0
         return True
 
-    def lands_into_traffic(self, now: float) -> bool:
-        """In a blind landing. It must have its position again, and the charge to do something about it."""
-        situation, site, t = self._situation, self._site, self._time.mission_time(now)
-        here, contacts = situation.position, situation.neighbours.contacts
-        if not (here and contacts and site and self._flight) or t is None:
-            return False
-        has_charge = (situation.gauge.charge or 0.0) > site.briefing.airframe.reserve
-        return has_charge and meets_on_the_way_down(Forecast(t, contacts, self._ground), here)
+    def breaks_off_landing(self, now: float) -> bool:
+        """To be asked during a blind landing."""
+        flight, site, t = self._flight, self._site, self._time.mission_time(now)
+        return bool(flight and site and t is not None and flight.breaks_off_landing(site, t))
 
     def steer(self, now: float) -> Want:
         self._began = min(self._began, now)
@@ -225,6 +221,7 @@ class AgentCore:
             contacts=situation.neighbours.contacts,
             captures=captures,
             more_captures=len(captures) < len(self.album.captures),
+            last_fix=situation.last_fix(self._time.offset),
         )
 
     @property
@@ -274,6 +271,7 @@ class AgentCore:
         self._take(memory.order)
         if (flight := self._flight) and self._site:
             flight.launched = flight.interrupted = True
+            flight.homing.spare = memory.spare
             if memory.escape:
                 flight.leave_by(self._site, memory.escape)
             self._set_flight(flight)
@@ -307,7 +305,9 @@ class AgentCore:
         if flight and site:
             flight.aim_afresh()
             shortfall, datum = self._situation.gauge.shortfall, self._situation.datum
-            self.memory = FlightMemory(site.briefing, flight.order, flight.escape, self._time.offset, shortfall, datum)
+            self.memory = FlightMemory(
+                site.briefing, flight.order, flight.escape, self._time.offset, shortfall, datum, flight.homing.spare
+            )
         else:
             self.memory = None
         self._place_home()

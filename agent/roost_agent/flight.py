@@ -2,7 +2,8 @@
 
 import math
 
-from roost_agent import looking
+from roost_agent import breaking_off, looking
+from roost_agent.clearance import Forecast
 from roost_agent.drivers.base import Idle, Land, Setpoint, TakeOff, Want
 from roost_agent.give_way import GiveWay
 from roost_agent.guidance import WARNING, Guidance
@@ -22,6 +23,7 @@ IDLE, LAND = Idle(), Land()
 
 _TIME_TO_CLIMB = 20.0  # s late, after which a take-off counts as failed
 _STEP_ASIDE = 5.0  # s in which it does not think again, since each new way begins with a stop
+_WEIGHS_AGAIN = 1.0  # s
 _OVER_ITS_PAD, _TIME_TO_CENTRE = 1.2, 6.0  # m, and s
 
 
@@ -38,6 +40,7 @@ class Flight:
         self._give_way, self._shelter = GiveWay(self.homing.pad), Shelter(order)
         self._hover: Setpoint | None = None  # the latest, while the next will be the same
         self._must_land_at, self._steps_aside_until = math.inf, -math.inf
+        self._weighed_landing = -math.inf
 
     def steer(self, site: Site, t: float, now: float) -> Want:
         """On each tick in the air."""
@@ -73,6 +76,14 @@ class Flight:
             self._watch(site, t, others)
         return self._setpoint(site, t, now)
 
+    def breaks_off_landing(self, site: Site, t: float) -> bool:
+        here, contacts = self._situation.position, self._situation.neighbours.contacts
+        if here is None or not contacts or 0 <= t - self._weighed_landing < _WEIGHS_AGAIN:
+            return False
+        self._weighed_landing, site = t, self._shelter.site(site, contacts)
+        forecast = Forecast(t, contacts, site.navigator.ground)
+        return breaking_off.is_worth_it(forecast, site, self.order, self.homing, here, self._charge(site))
+
     def hovers(self, t: float) -> bool:
         """It is on time at one spot of its route, will stay there a while, and has nothing else to attend to."""
         if self._hover is None or not self.guidance.stands_still(t):
@@ -93,7 +104,8 @@ class Flight:
     def clock_stepped(self, site: Site, seconds: float) -> None:
         """It flies on just as it would have, and tells the coordinator that way in the new time."""
         route = self.guidance.route.delayed(seconds)
-        self.homing = self._homing_for(route, self.homing.pads)
+        spare, self.homing = self.homing.spare, self._homing_for(route, self.homing.named)
+        self.homing.spare = spare
         self.leave_by(site, route, self.guidance.late)
 
     def _homing_for(self, route: Route, pads: tuple[XY, ...]) -> Homing:

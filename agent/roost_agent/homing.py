@@ -44,12 +44,17 @@ class Homing:
     def __init__(
         self, pad: XY, escape_height: float, other_pads: tuple[XY, ...] = (), *, is_in_line: bool = False
     ) -> None:
-        self.pad, self.pads = pad, tuple(dict.fromkeys((pad, *other_pads)))
+        self.pad, self.named = pad, (pad, *other_pads)  # the one that it is bound for, and those of its order
+        self.spare: XY | None = None
         self.way_home = 0.0  # its cost in seconds, at the last look
         self.exposed = 1.0  # the share of that which a wind can slow
         self._escape_height = escape_height
         self._is_in_line = is_in_line  # so others are beside its work, and not above or below
         self._looked = -math.inf
+
+    @property
+    def pads(self) -> tuple[XY, ...]:
+        return tuple(dict.fromkeys((*self.named, self.spare) if self.spare else self.named))
 
     def watch(self, site: Site, route: Route, t: float, charge: Charge, late: float = 0.0) -> Route | None:
         """A way to take at once in place of the route, on which the aircraft is at time `t`, and so much `late`."""
@@ -84,8 +89,12 @@ class Homing:
                 ways.append((across(way.destination, pad) > _SAME_PLACE, site.navigator.cost(way), way))
         return min(ways, key=lambda each: each[:2])[2] if ways else None
 
-    def add(self, pad: XY) -> None:
-        self.pads = tuple(dict.fromkeys((*self.pads, pad)))
+    def takes_spare(self, pad: XY) -> bool:
+        """In place of the last, unless it is bound for that. Returns whether this changed anything."""
+        if pad == self.spare or (self.pad == self.spare and self.pad not in self.named):
+            return False
+        self.spare = pad
+        return True
 
     def turns_aside(self, way: Route) -> bool:
         """Whether it ends on another of its pads, which is then the one that it is bound for."""

@@ -14,6 +14,7 @@ from roost_protocol.clock import boot_id
 from roost_protocol.disk import make_private_folder, replace_file
 from roost_protocol.errors import InputError
 from roost_protocol.flight.route import Route
+from roost_protocol.flight.vectors import XY
 from roost_protocol.links.codec import plain_number
 from roost_protocol.links.messages import Briefing, Order
 
@@ -29,6 +30,7 @@ class FlightMemory(Struct, frozen=True):
     offset: float | None  # from its own clock to mission time
     shortfall: float = 0.0  # of its pack, against its gauge
     datum: float = 0.0  # the ground at its launch, above the origin
+    spare: XY | None = None  # a pad that is held for it besides those of its order
 
 
 class AgentMemory(Struct, frozen=True):

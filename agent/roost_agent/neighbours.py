@@ -71,16 +71,16 @@ class Neighbours:
         if not (self._intents or self.contacts or self.relayed):
             return []
         self._intents = {name: each for name, each in self._intents.items() if abs(t - each[0].t) < _HOVERS}
+        self.relayed = tuple(each for each in self.relayed if abs(t - each.intent.t) < _RELAYED_FOR)
+        heard_at = {name: intent.t for name, (intent, _) in self._intents.items()}
+        relayed = {each.name: each for each in self.relayed if heard_at.get(each.name, -math.inf) < t - _FRESH}
         others = [
             _neighbour(intent, separation, goes_first=goes_first, is_fresh=t - intent.t <= _FRESH)
-            for intent, goes_first in self._intents.values()
-            if across(intent.ahead[0], here) < _EARSHOT
+            for name, (intent, goes_first) in self._intents.items()
+            if name not in relayed and across(intent.ahead[0], here) < _EARSHOT
         ]
-        self.relayed = tuple(each for each in self.relayed if abs(t - each.intent.t) < _RELAYED_FOR)
         others += [
-            _neighbour(each.intent, separation, goes_first=each.goes_first, is_fresh=True)
-            for each in self.relayed
-            if each.name not in self._intents
+            _neighbour(each.intent, separation, goes_first=each.goes_first, is_fresh=True) for each in relayed.values()
         ]
         for contact in self.contacts:
             room = Extent(CLEAR_OF_TRAFFIC.horizontal, CLEAR_OF_TRAFFIC.vertical + contact.doubt)

@@ -59,7 +59,7 @@ class Agent:
         self._listen(now)
         if self._peers:
             self._confer(now, self._peers)
-        if telemetry.lands_blind and core.lands_into_traffic(now):
+        if telemetry.lands_blind and core.breaks_off_landing(now):
             driver.hand_back(now)
         want = core.steer(now)
         if core.backstop is not self._backstop and core.backstop:

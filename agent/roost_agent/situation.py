@@ -10,6 +10,7 @@ from roost_agent.headwind import Headwind
 from roost_agent.neighbours import Neighbours, Other
 from roost_agent.site import Site
 from roost_protocol.flight.vectors import ZERO, Vec, raised
+from roost_protocol.links.messages import Fix
 
 _GAUGE_EVERY = 0.9  # s in the air, while the percentage stays the same
 
@@ -20,7 +21,8 @@ class Situation:
         self.datum = datum  # the ground at its launch, above the origin
         self.telemetry = Telemetry()
         self.position: Vec | None = None
-        self.last_place = ZERO
+        self.last_place = self._last_velocity = ZERO
+        self._placed_at = -math.inf
         self.wind = Headwind()
         self.neighbours = Neighbours()
 
@@ -33,6 +35,7 @@ class Situation:
             below = site.navigator.ground.height(east, north)
             self.datum = self.datum if telemetry.airborne else below
             self.position = self.last_place = east, north, telemetry.height + self.datum - below
+            self._placed_at, self._last_velocity = now, telemetry.velocity
             if not telemetry.armed and (fault := site.terrain_fault(below, telemetry.altitude)):
                 telemetry = replace(
                     telemetry, problem=telemetry.problem or fault, findings=(*telemetry.findings, fault)
@@ -53,6 +56,12 @@ class Situation:
     def own_place(self) -> Vec:
         """With its height above the origin. Without a position, it is where it last had one."""
         return raised(self.last_place, self.telemetry.height + self.datum)
+
+    def last_fix(self, offset: float | None) -> Fix | None:
+        """Only while it is in the air with no position."""
+        if self.position or not self.telemetry.airborne or offset is None or self.last_place is ZERO:
+            return None
+        return Fix(self._placed_at + offset, self.last_place, self._last_velocity)
 
     def place_of(self, exposure: Exposure | None, site: Site | None) -> Vec | None:
         telemetry = self.telemetry

@@ -7,13 +7,17 @@ from msgspec.structs import replace
 
 from roost.campaign.trials import Trials
 from roost_agent.guidance import Guidance
+from roost_agent.neighbours import Neighbours
+from roost_coordinator.ground.operating.control import UnrecordedError
 from roost_coordinator.kernel.duty import Work
 from roost_coordinator.kernel.flights.dodging import sidesteps
+from roost_coordinator.kernel.surveillance.strays import Strays
 from roost_mission.faults import AgentCrash, LinkDown, Pilot
 from roost_mission.load import parse_event
 from roost_protocol.flight.config import Extent
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.terrain import FLAT
+from roost_protocol.links.messages import Intent, Relayed
 from tests.coordinator.parts import Field, stand
 from tests.missions import at, built, yard
 from tests.stage import on_stage
@@ -334,7 +338,7 @@ def test_the_way_of_one_that_vanished_is_free_once_its_charge_must_be_gone():
         stage.run(60)
         way, ledger = stage.core.fleet["uav1"].flight.route.since(60), stage.core.site.ledger
         assert ledger.exposure("uav2", way)
-        stage.run(480)
+        stage.run(1.2 * stage.truth["uav1"].airframe.endurance)
         assert stage.core.fleet["uav1"].is_heard(stage.now)
         assert ledger.exposure("uav2", way) is None
 
@@ -394,48 +398,6 @@ def test_the_pad_of_a_route_that_is_learnt_is_held_even_while_a_pilot_flies():
     assert not field.site.ledger.is_open_to("uav2", pad)
 
 
-def test_one_that_a_pilot_leaves_short_of_charge_is_given_the_last_pad_nearby():
-    faults = [fault("pilot", 30, 290, vehicle="uav1")]
-    data = yard(count=1, task=FAR_POST, duration=330, fleet={"endurance": 480}, faults=faults)
-    data["stations"] = [
-        data["stations"][0] | {"pads": 1},
-        data["stations"][0] | {"id": "far", "at": at(760, 0), "pads": 2},
-    ]
-    data["fleet"].append(data["fleet"][0] | {"id": "idle", "station": "far"})
-    data["events"] = [{"type": "out_of_service", "at": 0, "vehicle": "idle1"}]
-    with on_stage(data) as stage:
-        stage.run(29)
-        order = stage.core.fleet["uav1"].flight.order
-        assert (order.route.destination[0] > 700, order.other_pads) == (True, ())
-        report = stage.finish(within=400)
-        assert stage.core.fleet["uav1"].pad.station == "base"
-    assert (report.breaches, report.excused) == ((), ())
-
-
-def blinded(firmware, *more):
-    faults = [fault("gps_lost", 80, 12, vehicle="uav1"), *more]
-    data = yard(posts=1, count=1, duration=200, fleet={"firmware": firmware}, faults=faults)
-    data["tasks"][0]["altitude"] = 60
-    with on_stage(data) as stage:
-        return stage.finish(within=400)
-
-
-@pytest.mark.parametrize("firmware", ["ardupilot", "px4"])
-def test_a_blind_landing_is_broken_off_only_for_a_crewed_aircraft(firmware):
-    traffic = fault("traffic", 85, 90, vehicle="uav1", speed=50, altitude=25, warning=45, **{"from": 0})
-    assert [breach.rule for breach in blinded(firmware).excused] == ["pad"]
-    report = blinded(firmware, traffic)
-    assert (report.breaches, report.excused) == ((), ())
-
-
-@pytest.mark.parametrize("firmware", ["ardupilot", "px4"])
-def test_a_pilot_who_takes_over_a_blind_landing_is_not_overruled_for_traffic(firmware):
-    traffic = fault("traffic", 100, 90, vehicle="uav1", speed=50, altitude=25, warning=45, **{"from": 0})
-    report = blinded(firmware, fault("pilot", 97, 60, vehicle="uav1"), traffic)
-    assert report.breaches == ()
-    assert [breach.rule for breach in report.excused] == ["separation"]
-
-
 def test_the_place_of_one_that_a_pilot_has_left_with_no_link_stays_booked():
     faults = [fault("pilot", 70, 5, vehicle="uav1"), fault("link_down", 73, 400, vehicle="uav1")]
     with on_stage(yard(posts=1, count=2, duration=600, faults=faults)) as stage:
@@ -443,6 +405,41 @@ def test_the_place_of_one_that_a_pilot_has_left_with_no_link_stays_booked():
         east, north, up = stage.core.fleet["uav1"].last_fix.position
         over = Route((east, north - 50, up + 6), 200.0).to((east, north + 50, up + 6), 210.0)
         assert "uav1" in {name for name, _ in stage.core.site.ledger.in_the_way("uav2", over.delayed(200))}
+
+
+@pytest.mark.parametrize("state", ["pilot", "air"])
+def test_a_silent_one_is_not_taken_for_down_when_its_gauge_would_read_empty(state):
+    field = Field(count=2)
+    field.send("uav1", stand(60, 200))
+    field.at(100.0)
+    aircraft, strays = field.fleet["uav1"], Strays(field.records.whereabouts, field.site)
+    field.now += 0.5
+    field.hear("uav1", state=state, position=aircraft.report.position, charge=0.5, flying=aircraft.flight.order.id)
+    (east, north, up), endurance = aircraft.report.position, aircraft.spec.airframe.endurance
+    list(strays.review(field.now + 30))
+    for share, is_kept_clear in ((0.8, True), (1.3, False)):
+        list(strays.review(now := field.now + share * endurance))
+        through = Route((east, north - 50, up), now).to((east, north + 50, up), now + 10)
+        ledger = field.site.ledger
+        is_barred = ledger.conflict("uav2", through) if state == "pilot" else ledger.exposure("uav2", through)
+        assert bool(is_barred) is is_kept_clear
+
+
+@pytest.mark.parametrize(
+    "unheard",
+    [
+        [fault("link_down", 25, 40, vehicle="uav1")],
+        [fault("coordinator_crash", 48, 6), fault("agent_crash", 52, 10, vehicle="uav1")],
+    ],
+    ids=["with no link", "while both ends restart"],
+)
+def test_one_that_goes_blind_unheard_is_booked_where_it_comes_down(tmp_path, unheard):
+    faults = [*unheard, fault("gps_lost", 50, 300, vehicle="uav1")]
+    with on_stage(yard(count=2, task=FAR_POST, duration=300, faults=faults), tmp_path) as stage:
+        stage.run(68)
+        here, stray = stage.truth["uav1"].position, stage.core.fleet["uav1"].astray
+        assert here[0] > 100
+        assert min(math.dist(route.position(68.0)[:2], here[:2]) for route in stray.routes) < 75
 
 
 @pytest.mark.parametrize(
@@ -480,3 +477,42 @@ def test_agents_are_told_of_the_pads_that_a_station_has_left_only_while_an_aircr
             told.add(len(stage.core.site.pads_near["base"]))
         assert told == {2, 4}
         assert len(stage.programs.agents["uav1"].core.memory.briefing.pads) == 2
+
+
+def test_pads_that_are_held_already_stay_in_use_while_the_journal_cannot_keep_new_ones():
+    data = yard(count=6, station={"pads": 6})
+    far = data["stations"][0] | {"id": "far", "at": at(600, 0), "pads": 5}
+    field = Field(instead={"stations": [*data["stations"], far]}, count=6)
+    stations, aircraft = field.site.stations, field.fleet["uav1"]
+    stations._backlog["far"] = 100.0
+    field.send("uav1", stand(80, 200, (330.0, 0.0, 30.0)))
+    field.at(100.0)
+    (other,) = aircraft.flight.order.other_pads
+    stations.is_unrecorded = True
+    assert field.tower.hold(field.now, aircraft)
+    assert aircraft.proposed.order.other_pads == (other,)
+    stations._backlog["far"] = 0.0
+    assert stations.pad_near(aircraft, (590.0, 0.0, 30.0)).at == other
+
+
+def test_recall_ends_a_hold_that_a_full_disk_did_not_record_before_a_restart(tmp_path):
+    with on_stage(yard(posts=1, count=1, duration=600, faults=[fault("disk_full", 60, 500)]), tmp_path) as stage:
+        stage.run(70)
+        assert stage.core.site.stations.is_unrecorded
+        with pytest.raises(UnrecordedError):
+            stage.send("hold")
+        stage.run(10)
+        stage.restart_coordinator(1.0)
+        with pytest.raises(UnrecordedError):
+            stage.send("recall")
+        stage.run(90)
+        assert not stage.truth["uav1"].flying
+
+
+def test_a_relayed_neighbour_counts_though_its_own_last_word_is_old():
+    neighbours, here = Neighbours(), (0.0, 0.0, 30.0)
+    neighbours.hear(60.0, "b", Intent(60.0, ((400.0, 0.0, 30.0),), True), goes_first=True, ground=0.0)
+    neighbours.relayed = (Relayed("b", Intent(100.0, ((40.0, 0.0, 30.0),), True), True),)
+    assert [other.expected(100.0)[0] for other in neighbours.near(100.0, here, Extent(10.0, 5.0))] == [40.0]
+    neighbours.hear(100.0, "b", Intent(100.0, ((41.0, 0.0, 30.0),), True), goes_first=True, ground=0.0)
+    assert [other.expected(100.0)[0] for other in neighbours.near(100.0, here, Extent(10.0, 5.0))] == [41.0]

@@ -102,7 +102,7 @@ class Telemetry(Struct, frozen=True, gc=False):
     drawn: float | None = None  # coulombs, by the autopilot's count
     by_voltage_alone: bool = False  # it has given no percentage yet, but gives the voltage of a known pack
     exposure: Exposure | None = None  # the latest that was answered
-    lands_blind: bool = False  # what took over is the failsafe for a lost position, and nobody has changed that since
+    lands_blind: bool = False  # only the failsafe for a lost position has taken over, and no pilot has a hand in it
 
 
 LatLon = tuple[float, float]

@@ -24,6 +24,7 @@ from roost_agent.drivers.base import (
     Telemetry,
     Want,
 )
+from roost_agent.drivers.blind_landing import BlindLanding
 from roost_agent.drivers.camera import CAMERAS, CONFIRMATIONS, Camera
 from roost_agent.drivers.commands import Answer, Exchange
 from roost_agent.drivers.gimbal import Gimbal
@@ -72,6 +73,7 @@ class Multirotor(ABC):
     LAND: ClassVar[Command]
     PHOTO: ClassVar[Command]  # for a camera that the autopilot triggers
     HOVER_SETPOINTS: ClassVar[float] = TICK  # s between them
+    FAILSAFE_OUTLASTS_ITS_CAUSE: ClassVar[bool] = False  # in the heartbeat's status
 
     def __init__(self, memory: DriverMemory = NO_MEMORY) -> None:
         self._address: Address | None = None
@@ -92,7 +94,7 @@ class Multirotor(ABC):
         self._armed = False
         self._arming_until = self._hand_back_until = -math.inf
         self._taken_over = memory.taken_over
-        self._lands_blind = False
+        self._blind_landing = BlindLanding(self._readings, failsafe_outlasts_its_cause=self.FAILSAFE_OUTLASTS_ITS_CAUSE)
         self._pad_altitude = memory.zero
         self._phase = GROUND
         self._launch_point: LatLon | None = None
@@ -111,6 +113,7 @@ class Multirotor(ABC):
             mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: self._take_landed_state,
             mavlink.MAVLINK_MSG_ID_STATUSTEXT: self._take_text,
             mavlink.MAVLINK_MSG_ID_SYS_STATUS: self._take_status,
+            mavlink.MAVLINK_MSG_ID_RC_CHANNELS: self._blind_landing.take_channels,
         }
 
     @property
@@ -184,7 +187,7 @@ class Multirotor(ABC):
             readings.drawn if is_fresh else None,
             pack is not None and not readings.gives_percentage,
             self._camera.exposure,
-            self._lands_blind and self._taken_over,
+            self._taken_over and heard and self._blind_landing.may_be_ended(pack),
         )
 
     def poll(self, now: float, want: Want) -> list[MAVLink_message]:
@@ -421,7 +424,7 @@ class Multirotor(ABC):
         if now - late >= self._heard_until + _LONG_SILENCE:  # it may have rebooted, or been set up anew
             self._vehicle_type = beat.type
             self._preflight = self._new_preflight()
-        self._heard_until = now - late + _HEARTBEAT_LIFE
+        missed_beats, self._heard_until = now >= self._heard_until, now - late + _HEARTBEAT_LIFE
         self._wiring.hear(now, beat)
         mode = beat.custom_mode
         if now < self._lag_until and self._is_of_before(beat):
@@ -436,15 +439,11 @@ class Multirotor(ABC):
             else:
                 was_steered = self._phase is FLYING and not self._taken_over
                 self._note_mode(mode)
-                self._lands_blind = was_steered and self._is_a_blind_landing(now, beat)
+                if was_steered and self._taken_over and mode == self.LAND.mode:
+                    self._blind_landing.begin(now, beat)
+        self._blind_landing.follow(now, beat, missed_beats=missed_beats)
         if not self._armed or self._taken_over:
             self._note_ground_contact(now)
-
-    def _is_a_blind_landing(self, now: float, beat: MAVLink_message) -> bool:
-        """A pilot's change of mode does not come with a failsafe's status."""
-        gps, is_failsafe = self._readings.gps(now), beat.system_status == mavlink.MAV_STATE_CRITICAL
-        is_blind = self._readings.fix(now) is None or gps is None or gps.fix_type < mavlink.GPS_FIX_TYPE_3D_FIX
-        return bool(is_failsafe and is_blind and beat.custom_mode == self.LAND.mode)
 
     def _note_reboot(self, now: float) -> None:
         self._readings.clock_fell = False
@@ -473,7 +472,8 @@ class Multirotor(ABC):
 
     def _let_go(self) -> None:
         """Whatever was under way is over: after a hand-back, an aircraft in the air takes setpoints."""
-        self._taken_over, self._hand_back_until, self._lands_blind = True, -math.inf, False
+        self._taken_over, self._hand_back_until = True, -math.inf
+        self._blind_landing.end()
         self._asked_mode = None
         self._exchange = Exchange()
         self._gimbal.start_afresh()

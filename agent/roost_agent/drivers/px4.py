@@ -40,6 +40,7 @@ class PX4(Multirotor):
     STEERED_MODE = _switch_to(_OFFBOARD)
     LAND = Command(mavlink.MAV_CMD_NAV_LAND, (0, 0, 0, math.nan, math.nan, math.nan, math.nan), _LAND)
     PHOTO = SHOOT_ONCE  # outside a mission of its own, it does not take IMAGE_START_CAPTURE
+    FAILSAFE_OUTLASTS_ITS_CAUSE = True
 
     def __init__(self, memory: DriverMemory = NO_MEMORY) -> None:
         super().__init__(memory)

@@ -14,12 +14,14 @@ _HERTZ = {
     mavlink.MAVLINK_MSG_ID_SYS_STATUS: 2,
     mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: 1,
     mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: 2,
+    mavlink.MAVLINK_MSG_ID_RC_CHANNELS: 2,
     mavlink.MAVLINK_MSG_ID_HEARTBEAT: 2,  # a refusal does no harm: a take-over is then seen up to 1 s late
 }
 _HERTZ_AT_REST = {
     mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 2,
     mavlink.MAVLINK_MSG_ID_SYS_STATUS: 1,
     mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: 1,
+    mavlink.MAVLINK_MSG_ID_RC_CHANNELS: 0.2,
     mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1,
 }
 # What a companion's port gets unasked, at up to 100 Hz. A ground station on the same link shows those that stay.
@@ -27,7 +29,6 @@ UNWANTED = {
     mavlink.MAVLINK_MSG_ID_ATTITUDE: 4,
     mavlink.MAVLINK_MSG_ID_ALTITUDE: 2,
     mavlink.MAVLINK_MSG_ID_VFR_HUD: 2,
-    mavlink.MAVLINK_MSG_ID_RC_CHANNELS: 2,
     mavlink.MAVLINK_MSG_ID_ATTITUDE_QUATERNION: 0,
     mavlink.MAVLINK_MSG_ID_ATTITUDE_TARGET: 0,
     mavlink.MAVLINK_MSG_ID_HIGHRES_IMU: 0,

@@ -22,6 +22,7 @@ _ESTIMATE_LIFE = 4.0
 _FAILING_VARIANCE = 0.8  # as ArduCopter's failsafe has it by default
 _COULOMBS_A_MAH = 3.6
 _FULL_TURN = 36000
+_CRITICAL = mavlink.MAV_BATTERY_CHARGE_STATE_CRITICAL, mavlink.MAV_BATTERY_CHARGE_STATE_EMERGENCY
 UNKNOWN = 65535
 
 Taker = Callable[[float, MAVLink_message], None]
@@ -38,7 +39,7 @@ class Readings:
         self.volts: float | None = None
         self.amps: float | None = None
         self.drawn: float | None = None  # coulombs
-        self.gives_percentage = False
+        self.gives_percentage = self.is_battery_critical = False
         self.latency = Latency()
         self.transponders = Transponders()
         self.clock_fell = False  # the autopilot's clock has gone back; whoever acts on that clears it
@@ -105,6 +106,7 @@ class Readings:
 
     def _take_count(self, now: float, battery: MAVLink_message) -> None:
         if battery.id == 0:
+            self.is_battery_critical = battery.charge_state in _CRITICAL
             self.drawn = battery.current_consumed * _COULOMBS_A_MAH if battery.current_consumed >= 0 else None
 
     def _take_estimate(self, now: float, report: MAVLink_message) -> None:
@@ -133,6 +135,11 @@ class Readings:
     def is_vouched_for(self, now: float) -> bool:
         """Whether the estimator has lately said how good the position is."""
         return now < self._estimate_until
+
+    def is_known_to_be_lost(self, now: float) -> bool:
+        """By the estimator's word or the receiver's, and not by their silence."""
+        gps = self.gps(now)
+        return (self._is_lost and self.is_vouched_for(now)) or bool(gps and gps.fix_type <= mavlink.GPS_FIX_TYPE_NO_FIX)
 
     def position_age(self, now: float) -> float:
         return now - self._position_until + _POSITION_LIFE

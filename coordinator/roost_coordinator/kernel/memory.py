@@ -9,7 +9,7 @@ from roost_coordinator.kernel.airspace.ledger import Pad
 from roost_coordinator.kernel.duty import Shift
 from roost_mission.model import Event
 from roost_protocol.flight.route import Route
-from roost_protocol.links.messages import Capture, CaptureId, Order
+from roost_protocol.links.messages import Capture, CaptureId, Order, OrderId
 
 
 class Grant(Struct, frozen=True):
@@ -28,6 +28,7 @@ class Reservations(Struct, frozen=True):
     proposed: Grant | None
     flown_until: float = -math.inf
     carried: bool = False
+    spare: tuple[OrderId, Pad] | None = None
 
 
 class Logged(NamedTuple):

@@ -27,12 +27,19 @@ class ReservationWatch:
     def change(self, aircraft: Aircraft) -> Reservations | None:
         """Since the last call."""
         flight, proposed, held = aircraft.flight, aircraft.proposed, self._ledger.pads(aircraft.id)
-        facts = flight and flight.booking, proposed and proposed.booking, held, aircraft.is_cleared, aircraft.carried
+        bookings = flight and flight.booking, proposed and proposed.booking
+        facts = bookings, held, aircraft.spare, aircraft.is_cleared, aircraft.carried
         if facts == self._noted.get(aircraft):
             return None
         self._noted[aircraft] = facts
         return Reservations(
-            aircraft.pad, tuple(held), _grant(flight), _grant(proposed), aircraft.flown_until, aircraft.carried
+            aircraft.pad,
+            tuple(held),
+            _grant(flight),
+            _grant(proposed),
+            aircraft.flown_until,
+            aircraft.carried,
+            aircraft.spare,
         )
 
 

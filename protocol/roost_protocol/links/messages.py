@@ -113,6 +113,12 @@ class Contact(Struct, frozen=True, array_like=True):
         return add(self.position, self.velocity, t - self.t)
 
 
+class Fix(Struct, frozen=True, array_like=True):
+    t: float
+    position: Vec
+    velocity: Vec
+
+
 class Intent(Struct, frozen=True, array_like=True):
     """From an agent, to the others that can hear it. Heights are above the ground at the origin."""
 
@@ -202,3 +208,4 @@ class Report(Struct, frozen=True, omit_defaults=True, rename=_LETTERS):
     contacts: tuple[Contact, ...] = ()  # those that may come near
     captures: tuple[Capture, ...] = ()  # the oldest that are not yet acknowledged
     more_captures: bool = False  # than fit in this report
+    last_fix: Fix | None = None  # while it is in the air with no position, since no report of that may have come

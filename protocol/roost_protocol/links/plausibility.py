@@ -15,6 +15,7 @@ from roost_protocol.links.messages import (
     Capture,
     CaptureId,
     Contact,
+    Fix,
     Intent,
     Line,
     Order,
@@ -68,6 +69,10 @@ def _is_contact(contact: Contact) -> bool:
     )
 
 
+def _is_fix(fix: Fix) -> bool:
+    return _within(LARGEST, fix.t) and _within(FARTHEST, *fix.position) and math.hypot(*fix.velocity) <= FASTEST
+
+
 def _is_capture(capture: Capture) -> bool:
     start, end = capture.stretch or ((), ())
     return (
@@ -97,6 +102,7 @@ def _is_report(report: Report) -> bool:
         _within(LARGEST, report.clock, report.t, report.wait, report.doubt, report.late)
         and (report.position is None or _within(FARTHEST, *report.position))
         and math.hypot(*report.velocity) <= FASTEST
+        and (report.last_fix is None or _is_fix(report.last_fix))
         and 0 <= (report.charge or 0) <= 1
         and 0 <= report.drain <= LARGEST
         and 0 <= report.wind <= LARGEST

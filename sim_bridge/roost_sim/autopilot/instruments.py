@@ -16,6 +16,7 @@ from roost_sim.world.ground import origin_above_sea
 _AGE = 0.25  # s, of a position that is sent four times a second
 _MEAN_CELL_VOLTS = 3.85
 _UNKNOWN = 65535
+_CENTRED = (1500,) * 18
 _INT16 = 32767
 _INT32 = 2**31 - 1
 
@@ -41,6 +42,7 @@ class Instruments:
         self._frame, self._elevation = frame, origin_above_sea(aircraft.ground)
         self._sensors = _SENSORS | _RADIO * aircraft.airframe.radio
         self._statuses = Repeated(mavlink.MAVLink_sys_status_message)
+        self._channels = Repeated(mavlink.MAVLink_rc_channels_message)
         self.last_known: Vec | None = None
 
     @property
@@ -114,6 +116,10 @@ class Instruments:
             h_acc=int(accuracy.horizontal * 1000),
             v_acc=int(accuracy.vertical * 1000),
         )
+
+    def channels(self, now: float) -> mavlink.MAVLink_message | None:
+        """A simulated pilot only switches modes, so the sticks stay centred."""
+        return self._channels.of(0, 18, *_CENTRED, 255) if self._aircraft.airframe.radio else None
 
     def system_status(self, now: float, checks: int, passed: int) -> mavlink.MAVLink_message:
         """`checks` are the bits that a firmware has besides its sensors', and `passed` the healthy ones."""

@@ -178,6 +178,7 @@ class Personality(ABC):
             mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: instruments.gps,
             mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: self._global_position,
             mavlink.MAVLINK_MSG_ID_BATTERY_STATUS: instruments.battery_status,
+            mavlink.MAVLINK_MSG_ID_RC_CHANNELS: instruments.channels,
             mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: self._landed_state,
             mavlink.MAVLINK_MSG_ID_HOME_POSITION: lambda now: instruments.home_position(now, self._flight.home),
         }

@@ -43,7 +43,7 @@ class Bench:
         self.estimate, self.rally_points, self.home, self.fence_on = POSITIONED, 0, None, 0
         self.parameters = dict(self.PARAMETERS)
         self.fence, self.fence_result, self.homes, self.home_result, self.rates = None, 0, [], 0, {}
-        self.homes_here = 0
+        self.homes_here, self.channels = 0, None
         self.request = mavlink.MAVLink_mission_request_int_message
         self.drops = lambda message: False
         vars(self).update(settings)
@@ -138,6 +138,8 @@ class Bench:
         battery = (self.millivolts, 0, self.percent)
         checks = self.CHECKS | self.fence_on
         self.say(self.estimator_report())
+        if self.channels:
+            self.say(mavlink.MAVLink_rc_channels_message(clock, 18, *self.channels, 255))
         if self.home:
             self.say(mavlink.MAVLink_home_position_message(*self.home, 0, 0, 0, 0, [1, 0, 0, 0], 0, 0, 0))
         self.say(mavlink.MAVLink_sys_status_message(checks, checks, self.health, 0, *battery, *[0] * 6))

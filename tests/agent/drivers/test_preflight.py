@@ -180,7 +180,7 @@ def test_after_a_reboot_all_is_done_again(bench, silence):
     bench.run(Idle(), 2)
     bench.streaming = True
     bench.run(Idle(), 6)
-    assert (len(bench.fence), len(bench.rates)) == (7, 9)
+    assert (len(bench.fence), len(bench.rates)) == (7, 10)
     bench.launch()
 
 

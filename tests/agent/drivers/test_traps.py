@@ -83,6 +83,7 @@ def test_6_nor_is_another_systems_telemetry(flying):
 
 def test_7_rates_are_asked_for_and_again_when_they_stop(bench):
     wanted = {33: 250_000, 1: 500_000, 24: 1_000_000, 245: 500_000, 0: 500_000, 242: 5_000_000, 246: 50_000}
+    wanted |= {65: 500_000}
     wanted |= {3: {193: 500_000, 168: 2_000_000}, 12: {230: 500_000, 231: 2_000_000}}[bench.AUTOPILOT]
     assert bench.rates == wanted
     bench.rates, bench.streaming = {}, False

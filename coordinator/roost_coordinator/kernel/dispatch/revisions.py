@@ -126,7 +126,8 @@ class Reviser:
         unsafe |= stations.is_closed(flight.pad) and stations.pad_near(aircraft, flight.route.destination) != flight.pad
         until = -math.inf if unsafe else until
         stays_on = shift and duty and min(until, duty.work.ends) > shift.ends + 1.0
-        if not (unsafe or stays_on or (shift and duty != shift.duty)):
+        is_unwanted = duty != shift.duty if shift else flight.shift is None and _works_on(now, flight)
+        if not (unsafe or stays_on or is_unwanted):
             self._save_the_reserve(now, aircraft, flight)
             if flight.order.other_pads and aircraft.takes_orders(now):
                 self._withdraw_closed_pads(now, aircraft, flight, shift)
@@ -199,6 +200,12 @@ class Reviser:
             if not self._tower.send_home(now, aircraft):
                 self._tower.cut_short(now, aircraft, flight)
             self._retry[aircraft] = now + _RETRY
+
+
+def _works_on(now: float, flight: Flight) -> bool:
+    """An order that was learnt from a report comes with no shift, though it may have work."""
+    leaves = max(now, flight.order.branch) + _TIME_TO_TURN
+    return any(leg.use == "work" and leg.at > leaves for leg in flight.route.legs)
 
 
 def _is_seen_astray(now: float, aircraft: Aircraft) -> bool:

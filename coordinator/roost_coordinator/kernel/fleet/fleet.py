@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterable, Mapping
 from types import MappingProxyType
 
+from msgspec.structs import replace
+
 from roost_coordinator.kernel.airspace.ledger import Pad
 from roost_coordinator.kernel.duty import HOLDING
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
@@ -11,9 +13,11 @@ from roost_coordinator.kernel.fleet.states import TRANSITIONS, Change, State
 from roost_coordinator.kernel.notices import NoticeBoard, Topic
 from roost_mission.model import Vehicle
 from roost_protocol.flight.navigator import Navigator
-from roost_protocol.links.messages import Mark, Report
+from roost_protocol.links.messages import Fix, Mark, Report
 
 _REORDERING = 30.0  # s; a report whose clock is further back than this comes from a restarted aircraft
+_SAME_FIX = 1.0  # s
+_BLIND_UNHEARD = 8.0  # s, as a guess
 _MARKS_AHEAD = 10.0  # s by which a mark may seem to be from the future
 
 
@@ -48,6 +52,8 @@ class Fleet:
         link.report, link.received, link.heard = report, now, now if report.t is None else min(now, report.t)
         if report.position and (report.state != "ground" or aircraft.astray):
             link.last_fix = report
+        elif report.state in ("air", "pilot") and (fix := _missed_fix(now, aircraft)):
+            link.last_fix = replace(report, state="air", t=fix.t, position=fix.position, velocity=fix.velocity)
         for mark in report.trail:
             if link.last_mark[0] < mark[0] <= now + _MARKS_AHEAD:
                 self._trails.setdefault(aircraft.id, [link.last_mark]).append(mark)
@@ -86,6 +92,17 @@ class Fleet:
     def clock_stepped(self, seconds: float) -> None:
         for link in self._links.values():
             link.received += seconds
+
+
+def _missed_fix(now: float, aircraft: Aircraft) -> Fix | None:
+    """Of one that went blind unheard. If its agent has restarted too, only its route tells where."""
+    fix, known, flight = aircraft.report.last_fix, aircraft.last_fix, aircraft.flight
+    if fix:
+        return fix if known.t is None or fix.t > known.t + _SAME_FIX else None
+    if known.position or flight is None:
+        return None
+    t, route = now - _BLIND_UNHEARD, aircraft.report.escape or flight.route
+    return Fix(t, route.position(t), route.velocity(t))
 
 
 def _state_of(aircraft: Aircraft, now: float) -> State:

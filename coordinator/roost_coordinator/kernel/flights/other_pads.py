@@ -6,6 +6,7 @@ With no link, an aircraft could otherwise only fly on, even if its drain rose ju
 from roost_coordinator.kernel.airspace.ledger import Pad
 from roost_coordinator.kernel.duty import Shift, Work
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
+from roost_coordinator.kernel.fleet.records import Flight
 from roost_coordinator.kernel.flights.gate import Request
 from roost_coordinator.kernel.flights.trips import flight_left, straight_home
 from roost_coordinator.kernel.site import Site
@@ -29,22 +30,23 @@ def other_pads(now: float, aircraft: Aircraft, request: Request, shift: Shift | 
         if name == goal.station or stations.by_id[name].dock:
             continue
         free = stations.free_pads(name)
-        if len(free) > _LEFT_FREE or len(stations.pads[name]) >= len(site.mission.vehicles):
+        if stations.is_unrecorded or len(free) > _LEFT_FREE or len(stations.pads[name]) >= len(site.mission.vehicles):
             pads += [held[name]] if name in held else free[-1:]
     behind = _way_back(aircraft, goal, shift, site)
     return list(dict.fromkeys([*behind, *pads]))[:MOST_OTHER_PADS]
 
 
-def nearer_pad(aircraft: Aircraft, site: Site) -> Pad | None:
+def nearer_pad(aircraft: Aircraft, flight: Flight, site: Site) -> Pad | None:
     """For one that is short of charge and can take no order. It may have a station's last free pad."""
     report, stations = aircraft.report, site.stations
     if report.position is None or report.wait > _SHORT or not (report.escape or report.state == "pilot"):
         return None
     name = stations.nearest_first(report.position)[0]
-    if stations.by_id[name].dock or any(pad.station == name for pad in site.ledger.pads(aircraft.id)):
+    at_station = (pad for pad in site.ledger.pads(aircraft.id) if pad.station == name)
+    held, here = [pad for pad in at_station if not stations.is_closed_on_the_ground(pad)], report.position
+    if stations.by_id[name].dock or any(pad == flight.pad or pad.at in flight.order.other_pads for pad in held):
         return None
-    here = report.position
-    return min(stations.free_pads(name), key=lambda pad: across(pad.at, here), default=None)
+    return min(held or stations.free_pads(name), key=lambda pad: across(pad.at, here), default=None)
 
 
 def _passed(now: float, request: Request, site: Site) -> list[str]:

@@ -159,11 +159,18 @@ class Tower:
                 self._ledger.hold(aircraft.id, [*held, pad])
 
     def hold_nearer_pads(self, now: float) -> None:
-        for aircraft, own in self._orders.items() if len(self._site.stations.by_id) > 1 else ():
-            is_open = own.proposed is None and own.spare is None and aircraft.is_heard(now)
-            if own.flight and is_open and (pad := nearer_pad(aircraft, self._site)):
+        """One that closes gives way to another, or else to the pad that the order ends on."""
+        stations = self._site.stations
+        for aircraft, own in self._orders.items() if len(stations.by_id) > 1 else ():
+            if own.flight is None or own.proposed or not aircraft.is_heard(now):
+                continue
+            spare = own.spare[1] if own.spare and own.spare[1] != own.flight.pad else None
+            if spare and not stations.is_closed_on_the_ground(spare):
+                continue
+            if pad := nearer_pad(aircraft, own.flight, self._site):
                 self._ledger.hold(aircraft.id, [*self._ledger.pads(aircraft.id), pad])
-                own.spare = own.flight.order.id, pad
+            if pad or spare:
+                own.spare = own.flight.order.id, pad or own.flight.pad
 
     def restore(self, aircraft: Aircraft, saved: Reservations) -> None:
         own, name = self._orders[aircraft], aircraft.id
@@ -173,9 +180,7 @@ class Tower:
             self._rebooked(name, saved.proposed),
         )
         self._ledger.hold(name, [pad for pad in saved.held if self._ledger.is_open_to(name, pad)])
-        if (flight := own.flight) and own.proposed is None:
-            unnamed = (pad for pad in self._ledger.pads(name) if pad.at not in flight.order.other_pads)
-            own.spare = next(((flight.order.id, pad) for pad in unnamed if pad not in (flight.pad, own.pad)), None)
+        own.spare = saved.spare
 
     def reconcile(self, now: float, aircraft: Aircraft, earlier: Report) -> None:
         """With the report that has just come."""
@@ -240,6 +245,8 @@ class Tower:
         """The pad that it stands on, and those that its routes end on or may turn back to."""
         flights = [flight for flight in (aircraft.flight, aircraft.proposed) if flight]
         behind = {at for flight in flights for at in flight.order.other_pads}
+        turned_to = report.escape and self._site.stations.pad_under(aircraft, report.escape.destination)
+        behind |= {turned_to.at} if turned_to else set()
         pads = [flight.pad for flight in flights if self._ledger.is_open_to(aircraft.id, flight.pad)]
         pads += [pad for pad in self._ledger.pads(aircraft.id) if pad.at in behind]
         own = self._orders[aircraft]

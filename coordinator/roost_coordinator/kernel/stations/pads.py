@@ -154,8 +154,9 @@ class Stations:
     def pad_near(self, aircraft: Aircraft, point: Vec, wanted: str | None = None) -> Pad:
         """Its own pad, unless a free one is at the wanted station, or nearer by more than the longer queue there."""
         own = (aircraft.plan or aircraft).pad
-        if (len(self.by_id) == 1 or self.is_unrecorded) and not self.is_closed(own):
+        if len(self.by_id) == 1 and not self.is_closed(own):
             return own
+        may_take_another = not self.is_unrecorded or self.is_closed(own)
 
         def seconds(station: str) -> tuple[bool, float]:
             flight = across(self.by_id[station].at, point) / aircraft.navigator.cruise
@@ -165,7 +166,7 @@ class Stations:
             if station != own.station and not self.docks.is_open(station):
                 continue
             held = [pad for pad in (own, *self._ledger.pads(aircraft.id)) if pad.station == station]
-            for pad in (*held, *self.pads[station]):
+            for pad in (*held, *self.pads[station]) if may_take_another else held:
                 if not self.is_closed(pad) and self._ledger.is_open_to(aircraft.id, pad):
                     return pad
         return own

@@ -25,6 +25,7 @@ _BLIND_RENEWAL = 10.0
 _SLOW_TOUCHDOWN = 12.0  # s more
 _BLIND_STEP = 4.0  # s
 _EVERY_OTHER = 2
+_UNDER_READ, _OUTLASTS = 0.3, 1.2
 
 
 class Strays:
@@ -93,7 +94,12 @@ def _is_spent(now: float, aircraft: Aircraft) -> bool:
     report, since = aircraft.report, aircraft.heard
     if report.state == "unknown":
         report, since = aircraft.last_fix, aircraft.last_fix.t or since
-    return bool(report.charge and now > since + report.charge * aircraft.spec.airframe.endurance > -math.inf)
+    return bool(report.charge and now > since + _longest_aloft(aircraft, report.charge) > -math.inf)
+
+
+def _longest_aloft(aircraft: Aircraft, charge: float) -> float:
+    """A gauge errs on the low side, above all one that goes by voltage, and so may the rated endurance."""
+    return min(1.0, charge + _UNDER_READ) * aircraft.spec.airframe.endurance * _OUTLASTS
 
 
 def _cause(now: float, aircraft: Aircraft) -> object:
@@ -115,7 +121,7 @@ def _routes(now: float, aircraft: Aircraft) -> tuple[Route, ...]:
     spots = _stopping_places(fix, _last_place(aircraft))
     # No failsafe ends a pilot's hover, and with no link it cannot be handed back.
     is_stranded = fix.state == "pilot" and is_unsteered(now, aircraft)
-    lasts = max(_HOVER, (fix.charge or 1.0) * aircraft.spec.airframe.endurance) if is_stranded else _HOVER
+    lasts = max(_HOVER, _longest_aloft(aircraft, fix.charge or 1.0)) if is_stranded else _HOVER
     hovers = tuple(Route(spot, now).held(now + lasts) for spot in spots)
     if flight is None or _is_unplanned(aircraft):
         return hovers
