@@ -1,9 +1,10 @@
 """Which aircraft gets which duty, and when a flight is revised. The post is about 37 s from the pads."""
 
 import pytest
+from msgspec.structs import replace
 
 from roost_coordinator.kernel.dispatch import dock_needs
-from roost_coordinator.kernel.duty import Gap
+from roost_coordinator.kernel.duty import Gap, Work
 from roost_mission.load import parse_event
 from tests.coordinator.parts import POST, Field, errand, stand
 from tests.missions import at
@@ -86,6 +87,14 @@ def test_a_part_charged_aircraft_goes_only_if_the_fleet_has_slack_and_its_gauge_
     field = Field(count=1)
     field.hear("uav1", charge=0.8, gauge_sags=sags)
     assert bool(field.round(stand(0, 300), load=load)) == goes
+
+
+@pytest.mark.parametrize("kind", [Work.ROUND, Work.CALL])
+@pytest.mark.parametrize(("charge", "goes"), [(0.9, True), (0.65, False)])
+def test_one_whose_gauge_sags_goes_part_charged_to_short_work_that_is_due_if_it_has_plenty(kind, charge, goes):
+    field = Field(count=1)
+    field.hear("uav1", charge=charge, gauge_sags=True)
+    assert bool(field.round(replace(stand(0, 30, NEAR), kind=kind, minimum=30.0), load=0.9)) == goes
 
 
 @pytest.mark.parametrize(

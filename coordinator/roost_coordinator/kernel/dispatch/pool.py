@@ -18,7 +18,7 @@ from roost_coordinator.kernel.duty import Duty, DutyKey, Gap, Work
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.flights.tanking import kept_for_the_tanker
 from roost_coordinator.kernel.flights.tower import NOTICE
-from roost_coordinator.kernel.flights.trips import Trip, flight_left, pad_detour, trip
+from roost_coordinator.kernel.flights.trips import Trip, pad_detour, sure_flight, trip
 from roost_coordinator.kernel.site import Site
 from roost_mission.model import Station
 from roost_protocol.flight.navigator import Navigator
@@ -209,11 +209,11 @@ class Pool:
         needed = offer.trip.out + seconds + offer.trip.back + offer.trip.toll
 
         def lasts(aircraft: Aircraft) -> bool:
-            if aircraft.report.gauge_sags:
+            if aircraft.report.gauge_sags and (duty.can_wait or seconds < duty.work.duration):
                 return False
             detour = pad_detour(aircraft.navigator, offer.station, aircraft.pad.at, duty.work.origin)
             kept = kept_for_the_tanker(aircraft, self._site, duty.work.destination) if duty.is_timed else 0.0
-            return flight_left(aircraft) >= needed + kept + (max(0.0, detour) if duty.kind is Work.STAND else 0.0)
+            return sure_flight(aircraft) >= needed + kept + (max(0.0, detour) if duty.kind is Work.STAND else 0.0)
 
         able = [
             each for each in offer.queue if each.can_launch(self._now) and (self._is_full(each, duty) or lasts(each))

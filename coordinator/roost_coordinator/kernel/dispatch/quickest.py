@@ -8,7 +8,7 @@ from typing import NamedTuple
 from roost_coordinator.kernel.duty import Duty
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
 from roost_coordinator.kernel.flights.tower import NOTICE
-from roost_coordinator.kernel.flights.trips import flight_left, pad_detour, trip
+from roost_coordinator.kernel.flights.trips import flight_left, pad_detour, sure_flight, trip
 from roost_coordinator.kernel.site import Site
 from roost_protocol.flight.pacing import braking
 
@@ -31,9 +31,9 @@ def from_pads(
             continue
         station = stations.by_id[aircraft.pad.station]
         way = aircraft.spec.meets(duty.needs) and trip(aircraft.navigator, station, goal, site.layers.floor)
-        if way and (aircraft.is_full or not aircraft.report.gauge_sags):
+        if way:
             detour = pad_detour(aircraft.navigator, station, aircraft.pad.at, goal)
-            if flight_left(aircraft) >= way.out + duty.minimum + way.back + way.toll + max(0.0, detour):
+            if sure_flight(aircraft) >= way.out + duty.minimum + way.back + way.toll + max(0.0, detour):
                 shut = 0.0 if stations.docks.is_open(station.id) else _DOCK_OPENS
                 yield Arrival(NOTICE + shut + way.out + detour / 2, aircraft)
 

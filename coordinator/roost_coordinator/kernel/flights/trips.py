@@ -21,6 +21,8 @@ from roost_protocol.flight.navigator import Navigator
 from roost_protocol.flight.route import Route
 from roost_protocol.flight.vectors import XY, Vec, across, raised
 
+_MOST_SAG = 0.25  # of a full charge
+
 
 class Trip(Struct, frozen=True):
     """Seconds, for a full aircraft that goes from a station to a point and back."""
@@ -77,6 +79,12 @@ def straight_home(start: Vec, pad: XY, cruise: float) -> float:
 def flight_left(aircraft: Aircraft) -> float:
     """The longest route that may be planned on its present charge."""
     return time_to_plan(aircraft.spec.airframe, aircraft.charge, aircraft.report.drain)
+
+
+def sure_flight(aircraft: Aircraft) -> float:
+    """For one on its pad. A gauge that goes by voltage reads lower in flight, and so brings it home sooner."""
+    sag = _MOST_SAG if aircraft.report.gauge_sags and not aircraft.is_full else 0.0
+    return flight_left(aircraft) - sag * aircraft.spec.airframe.endurance
 
 
 def above_reserve(aircraft: Aircraft, *, evades: bool = False) -> float:
