@@ -90,7 +90,8 @@ class Recovery:
     def overtime(self) -> float:
         """A duration at which nothing is left undecided."""
         periods = (2 * task.period for task in self._jobs if task.period)
-        begun = max([self.calm, *(task.start for task in self._jobs)])
+        on_duty = (begins for task in self._jobs for begins, _ in self._mission.periods(task))
+        begun = max([self.calm, *(task.start for task in self._jobs), *on_duty])
         return math.ceil(begun + self._allowed + max([longest_flight(self._mission), *periods]) + 1)
 
     def sample(self, second: int, faults: Sequence[Fault]) -> None:
@@ -146,11 +147,12 @@ class Recovery:
         for n, period in ((n, each) for n, each in enumerate(last.periods) if each.ends > self.calm):
             begins, ends = period.begins, period.ends
             finding = self._of_work(task, [(t, _in_period(each, n)) for t, each in readings], begins, ends)
-            is_due = begins >= self.calm + self._allowed
-            if finding.service in ("back", "not back") or (finding.service == "cut short" and not is_due):
+            if finding.service != "unjudged":
                 findings.append(finding)
-            elif is_due and ends < owed:
+            elif begins >= self.calm + self._allowed and ends < owed:
                 findings.append(self._idle(task, begins, ends))
+        if any(self._now + 1 < begins < owed for begins, _ in self._mission.periods(task)):
+            findings.append(self._ended_early(task))
         return _worst(findings, Finding("back" if last.served else "unjudged", task.id))
 
     def _of_work(self, task: Task, readings: _Readings, begins: float, owed: float) -> Finding:
@@ -167,8 +169,11 @@ class Recovery:
             elif min(t, owed) - since >= allowed:
                 return self._idle(task, since, min(t, owed))
         if self._now < owed - 1:
-            return Finding("not back", task.id, f"the run ended at {self._now} s with work left")
+            return self._ended_early(task)
         return Finding("back") if gained else self._undecided(task, owed)
+
+    def _ended_early(self, task: Task) -> Finding:
+        return Finding("not back", task.id, f"the run ended at {self._now} s with work left")
 
     def _idle(self, task: Task, since: float, until: float) -> Finding:
         detail = f"no work was done from {since:.0f} s to {until:.0f} s, {self._since_calm(until)}"

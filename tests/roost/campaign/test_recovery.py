@@ -3,6 +3,7 @@
 import pytest
 
 from roost.campaign.trials import Trials
+from roost_coordinator.kernel.core import CoordinatorCore
 from tests.missions import at, built, yard
 
 BLIP = {"at": 20, "for": 2, "type": "link_down"}
@@ -57,10 +58,10 @@ def test_service_is_not_owed_when(faults):
     assert (outcome.service, outcome.failures) == ("unjudged", ())
 
 
-def judged_in_hours(*events):
+def judged_in_hours(*events, duration=1440):
     """It is on duty from 60 s to 240 s, and again from 1,200 s to 1,380 s."""
     hours = [{"from": "12:01", "until": "12:04"}, {"from": "12:20", "until": "12:23"}]
-    data = yard(count=1, station={"full_charge": 0, "setup": 5}, fleet={"endurance": 240}, duration=1440)
+    data = yard(count=1, station={"full_charge": 0, "setup": 5}, fleet={"endurance": 240}, duration=duration)
     data |= {"time_zone": "Europe/London", "starts": "2027-01-04 12:00", "events": list(events), "faults": [BLIP]}
     mission = built(data | {"tasks": [{"id": "job", "altitude": 25, "when": hours, **TASKS["visit"]}]})
     return Trials(mission).judged(1, mission.faults)
@@ -71,6 +72,17 @@ def test_work_is_not_owed_between_its_hours_though_an_operator_made_it_miss_some
     assert (outcome.service, outcome.failures) == ("back", ())
 
 
-def test_work_that_is_not_done_in_later_hours_fails_though_the_first_were_served():
-    outcome = judged_in_hours({"at": 600, "type": "hold"})
+@pytest.mark.parametrize("duration", [1440, 1380, 1210], ids=["after them", "with them", "within them"])
+def test_work_that_is_not_done_in_later_hours_fails_wherever_the_mission_ends(duration):
+    outcome = judged_in_hours({"at": 600, "type": "hold"}, duration=duration)
     assert [failure.way for failure in outcome.failures] == ["service of job"]
+
+
+def test_hours_that_the_end_cuts_short_are_flown_out():
+    outcome = judged_in_hours(duration=1210)
+    assert (outcome.service, outcome.failures, outcome.overtime > 1380) == ("back", (), True)
+
+
+def test_a_run_that_ends_before_its_later_hours_fails(monkeypatch):
+    monkeypatch.setattr(CoordinatorCore, "done", lambda _, now: now >= 300)
+    assert [failure.detail for failure in judged_in_hours().failures] == ["the run ended at 300 s with work left"]
