@@ -8,7 +8,7 @@ from roost.solving.solvers import InlineSolver
 from roost_coordinator.ground.operating.operations import UnrecordedError
 from roost_coordinator.ground.shell import Coordinator
 from roost_coordinator.ground.storage import mission_clock
-from roost_coordinator.ground.storage.journal import Journal
+from roost_coordinator.ground.storage.journal import Journal, UnwritableError
 from roost_coordinator.ground.storage.journal_format import FILE
 from roost_coordinator.ground.storage.mission_clock import MissionClock
 from roost_coordinator.kernel.core import SupersededError
@@ -164,6 +164,25 @@ def test_epochs_that_a_full_disk_does_not_take_rise_whatever_the_wall_clock_does
             world |= {"uptime": world["uptime"] + 5, "wall": wall}
             epochs.append(MissionClock(journal).least_epoch())
     assert epochs == sorted(set(epochs))
+
+
+def test_the_fleets_time_is_taken_after_a_reboot_even_on_a_full_disk(tmp_path):
+    with opened(tmp_path) as journal:
+        MissionClock(journal).start()
+        clock = MissionClock(journal)
+        journal._db.execute("PRAGMA query_only = ON")
+        with pytest.raises(UnwritableError):
+            clock.set(400.0)
+        assert 400 <= clock.now() < 460
+
+
+def test_a_checkpoint_from_before_the_start_does_not_count_as_an_outage_in_the_epoch(tmp_path):
+    with opened(tmp_path) as journal:
+        clock = MissionClock(journal)
+        first = journal.recall(clock.now(), clock.least_epoch()).epoch
+        journal.note_fact("t", clock.now())
+        clock.start()
+        assert first < MissionClock(journal).least_epoch() < first + 60
 
 
 def test_the_last_landing_is_on_record(tmp_path):

@@ -23,7 +23,7 @@ class MissionClock:
 
     @property
     def last_known(self) -> float:
-        return float(self._journal.fact("t") or 0.0)
+        return max(0.0, float(self._journal.fact("t") or 0.0))
 
     def now(self) -> float:
         return uptime() + self._offset
@@ -44,6 +44,9 @@ class MissionClock:
             self.set(0.0)
 
     def set(self, t: float) -> None:
+        """If it is running, it takes that time even if the journal does not."""
         here = uptime()
+        if self.started:
+            self._offset = t - here
         self._journal.note_fact("anchor", {"t": t, "boot": boot_id(), "uptime": here, "wall": time.time()})
         self._offset, self.started, self.is_a_guess = t - here, True, False
