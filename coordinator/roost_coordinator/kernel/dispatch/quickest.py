@@ -33,7 +33,8 @@ def from_pads(
         way = aircraft.spec.meets(duty.needs) and trip(aircraft.navigator, station, goal, site.layers.floor)
         if way:
             detour = pad_detour(aircraft.navigator, station, aircraft.pad.at, goal)
-            if sure_flight(aircraft) >= way.out + duty.minimum + way.back + way.toll + max(0.0, detour):
+            stay = duty.work.duration if aircraft.report.gauge_sags and not aircraft.is_full else duty.minimum
+            if sure_flight(aircraft) >= way.out + stay + way.back + way.toll + max(0.0, detour):
                 shut = 0.0 if stations.docks.is_open(station.id) else _DOCK_OPENS
                 yield Arrival(NOTICE + shut + way.out + detour / 2, aircraft)
 
