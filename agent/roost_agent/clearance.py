@@ -15,6 +15,7 @@ from roost_protocol.links.messages import Contact
 Floats = NDArray[np.float64]
 
 TOO_NEAR = 0.9  # of the room that is kept from traffic
+BARELY = 0.8  # likewise; it is still more than a near miss, so no reserve is spent to better it
 FORESIGHT = 120.0  # s
 STANDS = 1.0  # s at the end of a landing, by when even a slow one is down
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roost_agent.clearance import Forecast, intrusion
+from roost_agent.clearance import BARELY, Forecast, intrusion
 from roost_agent.dash import dash
 from roost_agent.homing import own_lane
 from roost_agent.site import Site
@@ -35,6 +35,7 @@ _LEAST_ASIDE = 140.0  # m, for a change of layer
 _STRIDE = 5.0  # m
 _FARTHEST = 3 * CLEAR_OF_TRAFFIC.horizontal
 _SAME_PLACE = 1.0  # m
+_WORTH_PASSING_NEARER = 10.0  # s of the reserve
 _AS_NEAR = 1.2  # times the least intrusion
 
 
@@ -42,6 +43,7 @@ class _Rated(NamedTuple):
     way: Route
     cost: float
     intrusion: float
+    least_gap: float
 
 
 class Refuges:
@@ -86,12 +88,14 @@ class Refuges:
                     return _cheapest(good)
                 tried += rated
         least = min((each.intrusion for each in tried), default=0.0)
-        return _cheapest([each for each in tried if each.intrusion <= _AS_NEAR * least])
+        clearest = [each for each in tried if each.intrusion <= _AS_NEAR * least]
+        worth_it = min((each.cost for each in clearest), default=0.0) - _WORTH_PASSING_NEARER
+        return _cheapest([each for each in tried if each.least_gap >= BARELY and each.cost <= worth_it] or clearest)
 
     def _rated(self, ways: Iterable[Route | None], seconds: float) -> list[_Rated]:
         navigator, t = self._navigator, self._forecast.t
         return [
-            _Rated(way, cost, intrusion(self._forecast.gaps(way)))
+            _Rated(way, cost, intrusion(gaps := self._forecast.gaps(way)), float(gaps.min()))
             for way in ways
             if way and (cost := navigator.cost(way)) <= seconds and navigator.admits(way.delayed(t), t, is_aloft=True)
         ]

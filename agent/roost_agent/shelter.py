@@ -7,7 +7,7 @@ It does so no sooner than it must, since an order is safer, and since neighbours
 import math
 from collections.abc import Sequence
 
-from roost_agent.clearance import TOO_NEAR, Floats, Forecast, intrusion
+from roost_agent.clearance import BARELY, TOO_NEAR, Floats, Forecast, intrusion
 from roost_agent.guidance import Guidance
 from roost_agent.homing import Charge, Homing
 from roost_agent.refuges import Refuges
@@ -95,6 +95,8 @@ class Shelter:
             return None
         refuges = Refuges(forecast, site, self._order, homing.pads, ahead, velocity)
         way = refuges.best(charge.left, last) if thinks else None
+        if way and gaps.min() >= BARELY and cost(way) > max(charge.left, cost(ahead)):
+            way = None
         if way and _is_better(forecast, way, gaps, cost(ahead) - cost(way)):
             return way
         if homeward and cost(ahead) > last:

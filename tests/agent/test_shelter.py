@@ -95,6 +95,14 @@ def test_its_charge_does_not_turn_it_home_into_the_traffic():
     assert len(places) * TICK < 125
 
 
+@pytest.mark.parametrize(("height", "lands_first"), [(85.5, True), (78.0, False)])
+def test_it_spends_no_reserve_on_traffic_that_will_barely_miss_its_landing(height, lands_first):
+    landing = OPEN.navigator.home((0.0, 0.0, 40.0), PAD, 40.0)
+    contact = replace(northbound(0, landing.ends - 6), position=(0.0, -50.0 * (landing.ends - 6), height))
+    places, _ = flown(landing, contact, charge=Charge(landing.ends + 5, landing.ends + 125))
+    assert (max(across(place, PAD) for place in places) < 1) is lands_first
+
+
 def test_it_goes_by_the_strip_only_for_traffic_that_it_does_not_hear():
     strip = ((150.0, -900.0), (650.0, -900.0), (650.0, 900.0), (150.0, 900.0))
     site = Site.of(replace(OPEN.briefing, zones=Zones((strip,), until=(99.0,)), strips=(("HELI", strip),)))
