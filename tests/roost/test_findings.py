@@ -1,10 +1,12 @@
 """Cases that campaigns have found, cut down to the faults that matter."""
 
 import math
+from pathlib import Path
 
 import pytest
 from msgspec.structs import replace
 
+import roost
 from roost.campaign.trials import Trials
 from roost_agent.guidance import Guidance
 from roost_agent.neighbours import Neighbours
@@ -516,3 +518,8 @@ def test_a_relayed_neighbour_counts_though_its_own_last_word_is_old():
     assert [other.expected(100.0)[0] for other in neighbours.near(100.0, here, Extent(10.0, 5.0))] == [40.0]
     neighbours.hear(100.0, "b", Intent(100.0, ((41.0, 0.0, 30.0),), True), goes_first=True, ground=0.0)
     assert [other.expected(100.0)[0] for other in neighbours.near(100.0, here, Extent(10.0, 5.0))] == [41.0]
+
+
+def test_one_that_leaves_a_tankers_queue_does_not_sink_onto_another_that_has_just_left():
+    mission = roost.load(Path(__file__).parents[2] / "examples/tanker.yaml")
+    assert Trials(mission, changes_site=True).judged(6005015).failures == ()

@@ -32,7 +32,7 @@ def sidesteps(site: Site, aircraft: Aircraft, stem: Route, strays: Mapping[str, 
     steps = (filter(is_open, _steps(site, aircraft, stopped, strays, step)) for step in _STEPS)
     level = (route for routes in steps for route in islice(routes, _TRIED))
     first = next(level, None)
-    room = partial(_room, site.mission.airspace.separation, strays.values(), stem.ends)
+    room = partial(least_room, site.mission.airspace.separation, strays.values(), stem.ends)
     if (least := room(first or stopped)) < _AMPLE:
         changes = filter(is_open, _changes_of_height(site, stem))
         yield from sorted((route for route in changes if room(route) > max(least, 1.0)), key=room, reverse=True)
@@ -41,7 +41,7 @@ def sidesteps(site: Site, aircraft: Aircraft, stem: Route, strays: Mapping[str, 
         yield from level
 
 
-def _room(separation: Extent, ways: Iterable[Route], since: float, route: Route) -> float:
+def least_room(separation: Extent, ways: Iterable[Route], since: float, route: Route) -> float:
     """In separations, at the worst moment."""
     times = [(way, since + n * _SAMPLE) for way in ways for n in range(max(1, round((way.ends - since) / _SAMPLE)))]
     gaps = (separation.gap(way.position(t), route.position(t)) for way, t in times if t >= way.begins or not way.legs)

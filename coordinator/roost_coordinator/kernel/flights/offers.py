@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from roost_coordinator.kernel.duty import Duty, Work
 from roost_coordinator.kernel.fleet.aircraft import Aircraft
-from roost_coordinator.kernel.flights.dodging import sidesteps
+from roost_coordinator.kernel.flights.dodging import least_room, sidesteps
 from roost_coordinator.kernel.flights.gate import Request
 from roost_coordinator.kernel.flights.placement import sinking
 from roost_coordinator.kernel.flights.sortie import Planner, Sortie, Start
@@ -25,6 +25,7 @@ _PATIENCE, _PATIENCE_IN_A_CROWD = 600.0, 30.0
 _SIDE_BY_SIDE = 1.5  # tubes
 _CROWD = 8  # flights from one station
 _GIVEN_UP = 10.0  # s with no request, after which that wait begins anew
+_NO_NEARER = 0.1  # of the room between two routes
 _SCANT = 1.5  # s above the reserve
 
 
@@ -145,13 +146,20 @@ class Offers:
         return Start(stem, allowance + min(SMOOTHING, now - route.begins), report.late)
 
     def _sunk(self, aircraft: Aircraft, route: Route, branch: float) -> Route:
-        """The gate takes a stem for settled, so this one must meet nobody whom the old route would have missed."""
-        stem, ledger = sinking(route, branch, self._site.layers), self._site.ledger
+        """The gate takes a stem for settled, so this one must come no nearer to anybody than the old route would."""
+        site = self._site
+        stem = sinking(route, branch, site.layers)
 
         def met(way: Route) -> set[str]:
-            return {name for name, _ in ledger.in_the_way(aircraft.id, way.since(branch))}
+            return {name for name, _ in site.ledger.in_the_way(aircraft.id, way.since(branch).until(stem.ends))}
 
-        return stem if met(stem) <= met(route.until(stem.ends)) else route.until(branch)
+        def room(way: Route, others: Route) -> float:
+            return least_room(site.layers.spacing, [others.since(branch).until(stem.ends)], branch, way)
+
+        beside = met(stem)
+        flights = (flight for each in self._fleet if each.id in beside for flight in (each.flight, each.proposed))
+        is_nearer = any(room(stem, each.route) < room(route, each.route) - _NO_NEARER for each in flights if each)
+        return stem if beside <= met(route) and not is_nearer else route.until(branch)
 
 
 def _offer(start: Start, sortie: Sortie, branch: float, *, evades: bool, exposed: bool) -> Offer:
