@@ -21,7 +21,7 @@ def dash(navigator: Navigator, position: Vec, velocity: Vec, pad: XY, seconds: f
 
 
 def _flown(navigator: Navigator, position: Vec, velocity: Vec, pad: XY, drop: float) -> Route | None:
-    path = _path(navigator, position, pad, drop)
+    path = way_across(navigator, position, pad, drop)
     if path is None:
         return None
     first = sub(raised(path[1], position[2]), position)
@@ -31,18 +31,18 @@ def _flown(navigator: Navigator, position: Vec, velocity: Vec, pad: XY, drop: fl
     if math.dist(ahead, velocity) <= VELOCITY_STEP and length > 2 * math.dist(position, stop.destination) > 0:
         # From rest at a point behind, it would pass here at about its present speed.
         behind = add(position, first, -math.dist(position, stop.destination) / length)
-        way = _landing(navigator, [behind, *(raised(turn, position[2]) for turn in path[1:])], drop)
+        way = landing(navigator, [behind, *(raised(turn, position[2]) for turn in path[1:])], drop)
         steps = (n * _SEARCH_STEP for n in range(round(2 * stop.duration / _SEARCH_STEP)))
         passes = min(steps, key=lambda t: math.dist(way.position(t), position))
         return way.since(passes).delayed(-passes)
     if not navigator.permits(stop):
         stop = Route(position, 0.0)
     here = stop.destination
-    path = _path(navigator, here, pad, drop)
-    return stop.then(_landing(navigator, [raised(turn, here[2]) for turn in path], drop)) if path else None
+    path = way_across(navigator, here, pad, drop)
+    return stop.then(landing(navigator, [raised(turn, here[2]) for turn in path], drop)) if path else None
 
 
-def _path(navigator: Navigator, start: Vec, pad: XY, drop: float) -> tuple[XY, ...] | None:
+def way_across(navigator: Navigator, start: Vec, pad: XY, drop: float) -> tuple[XY, ...] | None:
     """Through a slab only if there is no way round, since charge comes first. Other pads come before the reserve."""
     for ways in (navigator.ways(start[2] - drop, start[2]), navigator.roadmap):
         if path := ways.path(flat(start), pad):
@@ -50,7 +50,7 @@ def _path(navigator: Navigator, start: Vec, pad: XY, drop: float) -> tuple[XY, .
     return None
 
 
-def _landing(navigator: Navigator, points: list[Vec], drop: float) -> Route:
+def landing(navigator: Navigator, points: list[Vec], drop: float) -> Route:
     *way, over_pad = _gliding(points, drop, drop / DESCENT * navigator.airspeed) if drop > 0 else points
     low = min(over_pad[2], LAND_HEIGHT, navigator.ground.margin(navigator.airframe.tube))
     route = navigator.paced([*way, over_pad, raised(over_pad, low)])

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roost_agent.clearance import BARELY, Forecast, intrusion
-from roost_agent.dash import dash
+from roost_agent.dash import dash, landing, way_across
 from roost_agent.homing import own_lane
 from roost_agent.site import Site
 from roost_protocol.flight.config import CLEAR_OF_TRAFFIC, CLIMB, DESCENT
@@ -27,6 +27,7 @@ from roost_protocol.links.messages import Line, Order
 _AMPLE, _SCANT = 1.05, 0.93  # of the room that is kept from traffic
 _FAN = [math.radians(each) for each in (0, 24, -24, 12, -12, 36, -36)]  # from square to its course, for each layer
 _ALL_ROUND = [n * math.tau / 12 for n in range(12)]
+_BENDS = 0.4, 0.6, 0.7, 0.8, 0.9, 1.0  # of the way home, beside which to round the traffic
 _OFF_THE_LINE = math.radians(50)
 _LEAVING, _LAYERS_BESIDE = 40.0, 2.5  # s after its time in a formation, and layers under that
 _LEVEL_FOR = 60.0  # m, in which two that were one above the other draw apart
@@ -126,9 +127,13 @@ class Refuges:
             (navigator.hurried, self._floor, _SCANT, 0.0),
         ):
             places = self._places(here, _ALL_ROUND, height, room) + self._places(pad, square, height, room)
-            is_up = here[2] >= self._floor - navigator.airframe.tube.vertical
-            straight = dash(hurry, self._ahead.origin, self._velocity, pad, 0.0, height) if is_up else None
+            tube = navigator.airframe.tube
+            may_dash = here[2] >= self._floor - tube.vertical or across(here, pad) <= tube.horizontal
+            straight = dash(hurry, self._ahead.origin, self._velocity, pad, 0.0, height) if may_dash else None
             yield [straight, *(self._by(hurry, place, room, level_for) for place in dict.fromkeys(places))]
+        on_the_way = (between(here, raised(pad, here[2]), share) for share in _BENDS)
+        bends = (place for start in on_the_way for place in self._places(start, [0.0], self._floor, _SCANT))
+        yield [self._round(navigator.hurried, place) for place in bends] if here[2] >= self._floor else []
 
     def _places(
         self, start: XY | Vec, turns: Sequence[float], height: float, room: float, least: float = 0
@@ -158,6 +163,15 @@ class Refuges:
             return None
         room = min(room, self._forecast.least_at(place))
         return aside.held(aside.ends + self._forecast.wait(home, aside.ends, room)).then(home)
+
+    def _round(self, navigator: Navigator, place: Vec) -> Route | None:
+        """Home by that place with no stop there, in case the traffic has passed by then."""
+        here = self._stop.destination
+        out = navigator.ways(place[2], here[2]).path(flat(here), flat(place))
+        if out is None or (back := way_across(navigator, place, self._pad, 0.0)) is None:
+            return None
+        points = _changing_height(out, here[2], place[2], 0.0, DESCENT / navigator.airspeed)
+        return self._stop.then(landing(navigator, [*points, *(raised(turn, points[-1][2]) for turn in back[1:])], 0.0))
 
 
 def _cheapest(rated: Sequence[_Rated]) -> Route | None:

@@ -1,7 +1,7 @@
 """How an aircraft keeps clear of a crewed one by itself."""
 
 import math
-from itertools import count
+from itertools import count, pairwise
 
 import numpy as np
 import pytest
@@ -101,6 +101,20 @@ def test_it_spends_no_reserve_on_traffic_that_will_barely_miss_its_landing(heigh
     contact = replace(northbound(0, landing.ends - 6), position=(0.0, -50.0 * (landing.ends - 6), height))
     places, _ = flown(landing, contact, charge=Charge(landing.ends + 5, landing.ends + 125))
     assert (max(across(place, PAD) for place in places) < 1) is lands_first
+
+
+def test_one_that_hovers_low_beside_its_pad_lands_sooner_than_climb_and_flee():
+    hover = Route((1.5, 0.0, 11.0), 0.0).held(5.0)
+    places, _ = flown(hover.then(OPEN.navigator.home(hover.destination, PAD, 11.0)), northbound(0, 23))
+    assert (max(up for _, _, up in places) <= 11, len(places) * TICK < 20) == (True, True)
+
+
+def test_one_that_is_short_of_charge_rounds_oncoming_traffic_without_stopping():
+    route = OPEN.navigator.home((0.0, 600.0, 30.0), PAD, 30.0)
+    contact = northbound(-10, 24)
+    places, _ = flown(route, contact, charge=Charge(route.ends + 5, route.ends + 125))
+    aside = [across(a, b) / TICK for a, b in pairwise(places) if a[0] > 100]
+    assert (nearest(places, contact) > 170, min(aside) > 0.5) == (True, True)
 
 
 def test_it_goes_by_the_strip_only_for_traffic_that_it_does_not_hear():
