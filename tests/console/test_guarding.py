@@ -18,7 +18,7 @@ def test_an_operator_draws_a_patrol_with_its_hours_and_calls_an_aircraft_out(fly
     }
     mission = job(sensors(), count=2, fleet={"carries": "thermal"}, duration="forever", **keys)
     with flying(mission, "--speed", 8, "--best-effort") as served:
-        console = tab(served, failing=["ERR_CONNECTION"]).open()
+        console = tab(served, failing=["net::ERR_"]).open()  # the server ends while the page still polls
         page = console.page
         expect(page.locator("#clock span")).to_contain_text(re.compile("21:.. BST"))
         console.button("Patrol loop").click()
