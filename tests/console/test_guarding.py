@@ -18,7 +18,7 @@ def test_an_operator_draws_a_patrol_with_its_hours_and_calls_an_aircraft_out(fly
     }
     mission = job(sensors(), count=2, fleet={"carries": "thermal"}, duration="forever", **keys)
     with flying(mission, "--speed", 8, "--best-effort") as served:
-        console = tab(served, failing=["net::ERR_"]).open()  # the server ends while the page still polls
+        console = tab(served).open()
         page = console.page
         expect(page.locator("#clock span")).to_contain_text(re.compile("21:.. BST"))
         console.button("Patrol loop").click()
@@ -37,3 +37,4 @@ def test_an_operator_draws_a_patrol_with_its_hours_and_calls_an_aircraft_out(fly
         console.confirm("Call out")
         expect(page.locator("body")).to_contain_text("sensors is called out to Store")
         until(lambda: any(each["task"] == "sensors" for each in served.vehicles().values()))
+        page.close()  # or it would poll a server that has ended
